@@ -1,0 +1,43 @@
+"""Continuous-time heterogeneous-agent models, with an error bar on every statistic.
+
+``__all__`` is the whole public interface. Every submodule is private and may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from simpol.api import load_scenario, refine, solve
+    from simpol.config.income import Income
+    from simpol.config.scenario import Economy, Grid, Market, Postprocess, Solver
+    from simpol.errors import ConfigError, NotConverged
+
+__version__ = "0.1.0"
+__all__ = [
+    "ConfigError",
+    "Economy",
+    "Grid",
+    "Income",
+    "Market",
+    "NotConverged",
+    "Postprocess",
+    "Solver",
+    "load_scenario",
+    "refine",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> object:
+    # Loaded on first use, so that a stage depends only on the modules it imports itself.
+    if name in __all__:
+        for home in ("errors", "config.scenario", "api"):
+            module = import_module(f"simpol.{home}")
+            if hasattr(module, name):
+                globals()[name] = getattr(module, name)
+                return globals()[name]
+    raise AttributeError(f"module 'simpol' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

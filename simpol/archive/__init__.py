@@ -1,0 +1,1 @@
+"""The replication package: build, verify, upload."""

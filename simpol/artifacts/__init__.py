@@ -1,0 +1,1 @@
+"""Results as labelled Datasets, and Datasets as NetCDF files."""

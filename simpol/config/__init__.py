@@ -1,0 +1,1 @@
+"""The config: read once, validated up front, typed and frozen."""

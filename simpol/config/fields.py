@@ -1,0 +1,211 @@
+"""Single values as people type them, and the base class of every section."""
+
+import difflib
+import math
+import re
+from collections.abc import Iterable, Mapping
+from numbers import Real
+from typing import Annotated, Any, TypeVar, get_args
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from pydantic_core import ErrorDetails
+
+from simpol.errors import ConfigError
+
+BLANK: Any = type("Blank", (), {"__repr__": lambda _: "an empty value"})()
+"""What follows ``key:`` with nothing after it. Unlike ``null``, it unsets nothing."""
+
+
+def shown(value: object) -> str:
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def nearest(word: str, valid: Iterable[str]) -> str:
+    """The end of a message about an unknown word."""
+    options = list(valid)
+    close = difflib.get_close_matches(word, options, n=1, cutoff=0.5)
+    if close:
+        return f"did you mean {close[0]!r}?"
+    return f"use one of {', '.join(options[:20])}" if options else "none is defined"
+
+
+def _number(value: object) -> float:
+    if isinstance(value, str):
+        text = value.strip().replace("−", "-")
+        if re.fullmatch(r"[-+]?[\d.,]+\s*%", text):
+            raise ValueError(f"{shown(value)} is a percentage; write a fraction, 0.03 for 3%")
+        if re.fullmatch(r"[-+]?[\d.]*,[\d.,]*([eE][-+]?\d+)?", text):
+            raise ValueError(
+                f"{shown(value)} has a comma; use a decimal point (0.03) and no thousands "
+                "separator (100000 or 100_000)"
+            )
+        value = re.sub(r"(?i)^([-+]?)\.(nan|inf)$", r"\1\2", text)
+    elif getattr(value, "shape", None) == () and hasattr(value, "item"):
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, str | Real):
+        raise ValueError(f"{shown(value)} is not a number")
+    try:
+        parsed = float(value)
+    except (ValueError, OverflowError):
+        raise ValueError(f"{shown(value)} is not a number") from None
+    if not math.isfinite(parsed):
+        raise ValueError(f"{'NaN' if math.isnan(parsed) else parsed} is not a finite number")
+    return parsed + 0.0  # -0.0 is 0.0
+
+
+def number(
+    least: float = -math.inf, most: float = math.inf, *, positive: bool = False, hint: str = ""
+) -> BeforeValidator:
+    def parse(value: object) -> float:
+        x = _number(value)
+        if positive and x <= 0:
+            fault = "is not positive"
+        elif x < least:
+            fault = "is negative" if least == 0 else f"is below the limit of {least:g}"
+        elif x > most:
+            fault = f"is above the limit of {most:g}"
+        else:
+            return x
+        raise ValueError(f"{x:.12g} {fault}" + (f"; {hint}" if hint else ""))
+
+    return BeforeValidator(parse)
+
+
+def whole(least: int, most: int) -> BeforeValidator:
+    def parse(value: object) -> int:
+        x = _number(value)
+        if not x.is_integer():
+            raise ValueError(f"{x:.12g} is not a whole number")
+        if not least <= x <= most:
+            raise ValueError(f"{x:.16g} is outside the limits, {least:,} to {most:,}")
+        return int(x)
+
+    return BeforeValidator(parse)
+
+
+def choice(*options: str) -> BeforeValidator:
+    def parse(value: object) -> str:
+        word = re.sub(r"[- ]", "_", str(value).strip().lower())
+        if word not in options:
+            raise ValueError(f"{shown(value)} is not one of {', '.join(options)}")
+        return word
+
+    return BeforeValidator(parse)
+
+
+def _flag(value: object) -> bool:
+    word = str(value).strip().lower()
+    if word in ("true", "yes", "on", "1"):
+        return True
+    if word in ("false", "no", "off", "0"):
+        return False
+    raise ValueError(f"{shown(value)} is not true or false")
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise ValueError(f"{shown(value)} is not text")
+    if re.search(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]", value):
+        raise ValueError(f"{shown(value)} holds a control character")
+    return value.strip()
+
+
+def _items(value: Any) -> object:
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if not isinstance(value, list | tuple):
+        raise ValueError(f"{shown(value)} is not a list; write it as [first, second]")
+    return value
+
+
+Flag = Annotated[bool, BeforeValidator(_flag)]
+Text = Annotated[str, BeforeValidator(_text)]
+LIST = BeforeValidator(_items)
+
+
+def folded(mapping: Mapping[Any, Any]) -> dict[str, Any]:
+    """The mapping with its keys in lower case. A key that then repeats is a ValueError."""
+    result: dict[str, Any] = {}
+    for key, value in mapping.items():
+        name = str(key).strip().lower()
+        if name in result:
+            raise ValueError(f"the key {name!r} is repeated in another letter case; keep one")
+        result[name] = value
+    return result
+
+
+class _RaisesConfigError(type(BaseModel)):  # type: ignore[misc]
+    def __call__(cls: Any, **keys: Any) -> Any:
+        return validated(cls, keys, cls.__name__.lower())
+
+
+class Section(BaseModel, metaclass=_RaisesConfigError):
+    """A frozen group of settings. Keys ignore letter case, and None stands for the default."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _tidy(cls, data: Any) -> Any:
+        if isinstance(data, cls):
+            return data
+        if not isinstance(data, Mapping):
+            raise ValueError(f"{shown(data)} is not a section; write it as {{key: value}}")
+        known = cls.model_fields
+        return {k: v for k, v in folded(data).items() if v is not None or k not in known}
+
+
+S = TypeVar("S", bound=Section)
+
+
+def validated(section: type[S], data: object, path: str = "") -> S:
+    """The section, or a ConfigError that lists every problem in it."""
+    try:
+        return section.model_validate(data)
+    except ValidationError as error:
+        lines = [line for found in error.errors() for line in _explain(section, found, path)]
+        raise ConfigError("\n".join(lines)) from None
+
+
+def section_in(annotation: Any) -> type[Section] | None:
+    """The section class inside a type such as ``Income | None``, if it has one."""
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        return annotation
+    return next(filter(None, map(section_in, get_args(annotation))), None)
+
+
+def _explain(section: type[Section], error: ErrorDetails, path: str) -> list[str]:
+    for part in error["loc"]:
+        path += f"[{part}]" if isinstance(part, int) else f".{part}"
+    if error["type"] == "extra_forbidden":
+        for part in error["loc"][:-1]:
+            if part in section.model_fields:
+                section = section_in(section.model_fields[str(part)].annotation) or section
+        message = _unknown_key(str(error["loc"][-1]), section)
+    elif error["type"] == "missing":
+        message = "is missing, and has no default"
+    elif error["input"] is BLANK:
+        message = "has no value; give one, or write null for the default"
+    else:
+        message = error["msg"].removeprefix("Value error, ")
+    # A check across keys starts each of its lines with ".key: ", to say which one is at fault.
+    return [
+        (path + (line if line.startswith(".") else f": {line}")).lstrip(".: ")
+        for line in message.splitlines()
+    ]
+
+
+def _unknown_key(key: str, section: type[Section]) -> str:
+    if ":" in key:
+        return f"unknown key; put a space after the colon: {key.replace(':', ': ', 1)}"
+    for name, field in section.model_fields.items():
+        inner = section_in(field.annotation)
+        if inner and key in inner.model_fields:
+            return f"unknown key here; it belongs under {name!r}"
+    return f"unknown key; {nearest(key, section.model_fields)}"
+
+
+def refuse(problems: Iterable[str]) -> None:
+    """Fail a check across keys with all its problems, if it found any."""
+    if message := "\n".join(problems):
+        raise ValueError(message)

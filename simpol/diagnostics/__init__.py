@@ -1,0 +1,1 @@
+"""Checks of a solution, and studies of the method."""

@@ -1,0 +1,19 @@
+"""The failures that users are meant to read. Each message gives a cause and a remedy."""
+
+from typing import Any
+
+
+class SimpolError(Exception):
+    """A failure whose message is enough: it is shown without a traceback."""
+
+
+class ConfigError(SimpolError, ValueError):
+    """Bad input. The message has one line for each problem, starting with the key's path."""
+
+
+class NotConverged(SimpolError, RuntimeError):
+    """A solve failed. ``trace`` maps each recorded quantity to its values by iteration."""
+
+    def __init__(self, message: str, trace: dict[str, Any] | None = None) -> None:
+        super().__init__(message)
+        self.trace = trace or {}

@@ -1,0 +1,1 @@
+"""Households, firms and closed forms, with no grid."""

@@ -1,0 +1,1 @@
+"""Grids, generators and linear algebra, with no economics."""

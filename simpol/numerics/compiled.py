@@ -1,0 +1,41 @@
+"""Compile inner loops with numba, safely.
+
+numba drops a cached kernel only when its own file changes. So a kernel may call kernels, and read
+constants, from its own module alone; a test holds that rule.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from filelock import FileLock
+
+F = TypeVar("F", bound=Callable[..., Any])
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+
+
+def kernel(function: F) -> F:
+    """Compile on first use, and keep the result on disk wherever that is possible."""
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return function
+    try:
+        dispatcher: Any = numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # neither the install nor the user's cache folder is writable
+        return cast(F, numba.njit(**_OPTIONS)(function))
+    compile_now = dispatcher.compile
+
+    def compile_in_turn(signature: Any) -> Any:
+        # numba numbers its cache files without a lock, so two jobs that start cold on different
+        # processors could otherwise be handed each other's machine code.
+        with _lock(dispatcher.stats.cache_path):
+            return compile_now(signature)
+
+    dispatcher.compile = compile_in_turn
+    return cast(F, dispatcher)
+
+
+@cache
+def _lock(folder: str) -> FileLock:
+    return FileLock(Path(folder) / "kernels.lock", mode=0o666)

@@ -1,0 +1,45 @@
+"""Integrate dC/dt = c + AC in time, to high order, for a stiff generator of any kind.
+
+A step of length h applies a rational approximation of e^(hA) with one real pole,
+
+    R(z) = Σₖ αₖ·(1 − θz)^(−k),   k = 1…8,
+
+which has order 8 and is L-stable when 1/θ is the right root of the eighth Laguerre polynomial
+(Nørsett's restricted Padé approximation). One real factorisation serves every step. Contour
+methods need the resolvent in the left half-plane, where it overflows if drift dominates.
+"""
+
+from functools import cache
+from math import comb, factorial
+
+import numpy as np
+from numpy.polynomial import laguerre
+
+from simpol.numerics.elimination import Resolvent
+from simpol.numerics.generator import Generator
+from simpol.numerics.grid import Array
+
+STAGES = 8
+
+
+@cache
+def _approximation() -> tuple[float, list[float]]:
+    """θ, and the weights α that match the Taylor series of e^z."""
+    theta = 1 / float(laguerre.lagroots([0] * STAGES + [1])[3])
+    series = [[comb(k + p, p) for k in range(STAGES)] for p in range(STAGES)]
+    target = [1 / (factorial(p) * theta**p) for p in range(STAGES)]
+    return theta, np.linalg.solve(np.array(series, dtype=float), target).tolist()
+
+
+def accumulate(generator: Generator, flow: Array, start: Array, time: float, steps: int) -> Array:
+    """C after ``time``, from C = ``start``."""
+    theta, weights = _approximation()
+    shift = steps / (theta * time)
+    resolvent = Resolvent.of(generator, shift)
+    total = start
+    for _ in range(steps):
+        stage, total = total, np.zeros_like(total)
+        for weight in weights:
+            stage = resolvent.solve(shift * stage + flow)  # one implicit Euler step of θh
+            total += weight * stage
+    return total

@@ -1,0 +1,43 @@
+"""Graded grids, and the cells around their nodes."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+def nodes(low: float, high: float, points: int, power: float) -> Array:
+    """Nodes that crowd towards ``low``. Those for N points are among those for 2N − 1."""
+    x = low + (high - low) * (np.arange(points) / (points - 1)) ** power
+    x[-1] = high
+    return x
+
+
+def extended(x: Array, high: float, growth: float = 1.1) -> Array:
+    """The same nodes, followed by geometrically wider gaps until ``high`` is passed."""
+    gap = x[-1] - x[-2]
+    count = int(np.log1p((high - x[-1]) / gap * (growth - 1)) / np.log(growth)) + 1
+    return np.concatenate([x, x[-1] + gap * np.cumsum(growth ** np.arange(1, count + 1))])
+
+
+def subdivided(x: Array, parts: int) -> Array:
+    """Each gap cut into equal parts."""
+    return np.interp(np.arange((x.size - 1) * parts + 1) / parts, np.arange(x.size), x)
+
+
+def edges(x: Array) -> Array:
+    """The N + 1 edges of the cells around N nodes, with half cells at the ends."""
+    return np.concatenate([x[:1], (x[1:] + x[:-1]) / 2, x[-1:]])
+
+
+def resampled(values: Array, old: Array, new: Array) -> Array:
+    """Each row interpolated linearly on the new nodes, and held constant beyond the old."""
+    return np.array([np.interp(new, old, row) for row in values])
+
+
+def slope(values: Array, x: Array) -> Array:
+    """The derivative of each row: second order inside, one-sided at the ends."""
+    h = x[1:] - x[:-1]
+    secant = (values[:, 1:] - values[:, :-1]) / h
+    inside = (secant[:, 1:] * h[:-1] + secant[:, :-1] * h[1:]) / (h[:-1] + h[1:])
+    return np.concatenate([secant[:, :1], inside, secant[:, -1:]], axis=1)

@@ -1,0 +1,42 @@
+"""The spectral gap of a generator: the slowest rate at which a disturbance dies out."""
+
+import numpy as np
+from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
+
+from simpol.numerics.elimination import Resolvent
+from simpol.numerics.generator import Generator
+from simpol.numerics.grid import Array
+
+
+def spectral_gap(generator: Generator, mass: Array, shift: float) -> float:
+    """min(−Re λ) over the non-zero eigenvalues nearest ``shift``, or NaN if none is found.
+
+    Functions are weighted by √mass. That makes a one-state generator symmetric; unweighted, it
+    is so far from normal that round-off alone would move its eigenvalues.
+    """
+    held = np.flatnonzero(mass.ravel() > 1e-200)
+    root = np.sqrt(mass.ravel()[held])
+    resolvent = Resolvent.of(generator, shift)
+
+    def apply(weighted: Array) -> Array:
+        values = np.zeros(mass.size)
+        values[held] = weighted / root
+        result = root * resolvent.solve(values.reshape(mass.shape)).ravel()[held]
+        return result - root * (root * result).sum()  # without the eigenvalue zero
+
+    if held.size < 2:
+        return np.nan
+    if held.size <= 30:
+        inverse = np.linalg.eigvals([apply(unit) for unit in np.eye(held.size)])
+        inverse = inverse[np.argsort(abs(inverse))[1:]]
+    else:
+        operator = LinearOperator((held.size, held.size), apply, dtype=float)
+        start = root * np.cos(3 * np.cumsum(root**2)) + root * (held % mass.shape[1]) / mass.size
+        wanted = 1 if mass.shape[0] == 1 else 4  # with one state the eigenvalues are real
+        try:
+            inverse = eigs(
+                operator, wanted, v0=start, tol=1e-9, maxiter=300, return_eigenvectors=False, rng=0
+            )
+        except ArpackError:
+            return np.nan
+    return float(np.min((1 / inverse[inverse != 0]).real - shift, initial=np.inf))

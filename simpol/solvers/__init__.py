@@ -1,0 +1,1 @@
+"""From a model to its policy, distribution and prices."""

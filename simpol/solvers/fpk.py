@@ -1,0 +1,88 @@
+"""The stationary Fokker-Planck-Kolmogorov equation, Aᵀm = 0, with zero flux at both ends.
+
+The unknown is the probability mass at each node. The generator is always the hybrid one,
+whichever scheme found the policy.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from simpol.config.scenario import Scenario
+from simpol.numerics import grid
+from simpol.numerics.elimination import stationary_mass
+from simpol.numerics.generator import Generator, reflected
+from simpol.numerics.grid import Array
+from simpol.solvers.policy import Policy
+
+CROWDED_TOP = 1e-6  # the mass in the top 5% of the domain that draws a warning
+
+
+@dataclass(frozen=True)
+class Distribution:
+    policy: Policy
+    generator: Generator
+    mass: Array  # (income, wealth); all NaN where there is no stationary distribution
+    why_none: str = ""
+
+    @property
+    def density(self) -> Array:
+        return self.mass / np.diff(grid.edges(self.policy.wealth))
+
+    def mean(self, values: Array) -> float:
+        return float((self.mass * values).sum())
+
+    def mass_in_top(self, fraction: float) -> float:
+        a = self.policy.wealth
+        return float(self.mass[:, np.searchsorted(a, a[-1] - fraction * (a[-1] - a[0])) :].sum())
+
+    def flux(self) -> Array:
+        """The net flow of probability upwards between each pair of neighbouring nodes."""
+        up, down = self.mass * self.generator.up, self.mass * self.generator.down
+        return (up[:, :-1] - down[:, 1:]).sum(axis=0)
+
+
+def generator_of(policy: Policy) -> Generator:
+    household = policy.household
+    return reflected(policy.wealth, policy.drift, household.sigma**2, household.chain.jumps)
+
+
+def solve_fpk(policy: Policy, scenario: Scenario) -> Distribution:
+    household, generator = policy.household, generator_of(policy)
+    if household.is_patient:
+        why = (
+            f"no stationary distribution exists: r ({household.r:g}) is not below rho "
+            f"({household.rho:g}), so nothing pulls wealth back; lower r or raise rho to get one"
+        )
+    elif scenario.solver.enforce_mu_nonneg_sigma0 and household.sigma == 0:
+        why = (
+            "no unique stationary distribution exists: with enforce_mu_nonneg_sigma0 nobody "
+            "dissaves, so wealth depends on where it started"
+        )
+    elif (mass := stationary_mass(generator)) is not None:
+        return Distribution(policy, generator, mass)
+    else:
+        why = (
+            "no unique stationary distribution exists on this grid: wealth comes to rest at "
+            "several levels; raise grid.points, or turn post-processing off"
+        )
+    return Distribution(policy, generator, np.full_like(policy.drift, np.nan), why)
+
+
+def doubts(distribution: Distribution) -> list[str]:
+    """What a user should hear before trusting the distribution."""
+    if distribution.why_none:
+        return [distribution.why_none]
+    wealth, found = distribution.policy.wealth, []
+    if (top := distribution.mass_in_top(0.05)) > CROWDED_TOP:
+        found.append(
+            f"the top 5% of the grid holds {top:.2g} of the mass, so the cut at {wealth[-1]:g} "
+            "distorts the distribution; raise grid.a_max, or leave it out to have it chosen"
+        )
+    by_wealth = distribution.mass.sum(axis=0)
+    if distribution.policy.household.sigma > 0 and (most := by_wealth.max()) > 0.25:
+        found.append(
+            f"one node holds {most:.0%} of the mass, so the grid is too coarse for this "
+            "distribution; raise grid.points or grid.power, or lower grid.a_max"
+        )
+    return found

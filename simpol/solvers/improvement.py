@@ -1,0 +1,76 @@
+"""Policy improvement: the c that maximises the discrete Hamiltonian u(c) + (AV)(c) at each node.
+
+AV is piecewise linear in the drift μ. Its slope is the forward difference of V for μ above
+σ²/h⁺, the backward difference for μ below −σ²/h⁻, and the centred one in between; under the
+upwind scheme both kinks are at zero. Each piece has its own first-order condition.
+"""
+
+import numpy as np
+
+from simpol.numerics.compiled import kernel
+from simpol.numerics.grid import Array
+
+
+@kernel
+def best_consumption(
+    wealth: Array,
+    value: Array,
+    cash_flow: Array,
+    ghost_slope: Array,
+    gamma: float,
+    central_variance: float,
+    ceiling: float,
+    as_printed: bool,
+    may_dissave: bool,
+) -> Array:
+    """``central_variance`` is σ² for the hybrid scheme, and 0 for the one-sided ones."""
+    best = np.empty_like(value)
+    states, points = value.shape
+    for j in range(states):
+        above = wealth[1] - wealth[0]
+        forward = (value[j, 1] - value[j, 0]) / above
+        c_forward = _first_order(forward, gamma, ceiling)
+        best[j, 0] = min(c_forward, cash_flow[j, 0])  # the state constraint, μ ≥ 0
+        for i in range(1, points):
+            below, backward, c_backward = above, forward, c_forward
+            if i + 1 < points:
+                above = wealth[i + 1] - wealth[i]
+                forward = (value[j, i + 1] - value[j, i]) / above
+            else:
+                forward = ghost_slope[j]
+            c_forward = _first_order(forward, gamma, ceiling)
+
+            cash = cash_flow[j, i]
+            low, high = cash - central_variance / above, cash + central_variance / below
+            centred = (below * forward + above * backward) / (above + below)
+            c = min(max(_first_order(centred, gamma, ceiling), low), high) if low < high else cash
+            saving, c_saving = (backward, c_backward) if as_printed else (forward, c_forward)
+            spending, c_spending = (forward, c_forward) if as_printed else (backward, c_backward)
+
+            if not may_dissave:
+                c = min(c_saving, cash)
+            elif saving <= spending:  # the Hamiltonian is concave, so it has one peak
+                c = max(min(c, c_saving), c_spending)
+            else:  # it may peak on every piece: compare them
+                diffusion = central_variance * (forward - backward) / (above + below)
+                height = _utility(c, gamma) + centred * (cash - c) + diffusion
+                for rival, slope in ((min(c_saving, low), saving), (max(c_spending, high), spending)):
+                    rival_height = _utility(rival, gamma) + slope * (cash - rival)
+                    if rival_height > height:
+                        c, height = rival, rival_height
+            best[j, i] = c
+    return best
+
+
+@kernel
+def _first_order(slope: float, gamma: float, ceiling: float) -> float:
+    """The c with u′(c) = slope, or the ceiling where an early iterate has no positive slope."""
+    return min(slope ** (-1 / gamma), ceiling) if slope > 0 else ceiling
+
+
+@kernel
+def _utility(c: float, gamma: float) -> float:
+    """Utility up to a constant, which is all that ranking needs."""
+    if c <= 0:
+        return -np.inf
+    return np.log(c) if gamma == 1 else c ** (1 - gamma) / (1 - gamma)

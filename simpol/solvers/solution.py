@@ -1,0 +1,85 @@
+"""A whole scenario: choose the domain, find the prices if there is a market, and solve."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from simpol.config.scenario import Postprocess, Scenario, Solver
+from simpol.errors import NotConverged
+from simpol.model.market import household_at
+from simpol.numerics.grid import Array, nodes
+from simpol.solvers.equilibrium import DomainTooSmall, Equilibrium, clear_market, first_rate
+from simpol.solvers.steady_state import steady_state
+
+PILOT_POINTS = 61
+FIRST_SPAN = 20  # in mean incomes
+WIDEST_SPAN = 1e7
+TAIL = 1e-12  # the mass that a chosen domain may leave out
+
+
+def solve_on(wealth: Array, scenario: Scenario, near: Equilibrium | None = None) -> Equilibrium:
+    if scenario.market:
+        return clear_market(scenario, wealth, near)
+    return Equilibrium(steady_state(household_at(scenario), wealth, scenario, near and near.state))
+
+
+def solve_scenario(scenario: Scenario) -> Equilibrium:
+    wealth, pilot = choose_grid(scenario)
+    # Without a market the HJB starts cold, so that its trace is the method's own.
+    return solve_on(wealth, scenario, pilot if scenario.market else None)
+
+
+def unadorned(scenario: Scenario, scheme: str = "hybrid") -> Scenario:
+    """The same economy, with default tolerances and boundary and no post-processing."""
+    enforce = scenario.solver.enforce_mu_nonneg_sigma0
+    solver = Solver(scheme=scheme, enforce_mu_nonneg_sigma0=enforce)
+    return scenario.model_copy(update={"solver": solver, "postprocess": Postprocess()})
+
+
+def choose_grid(scenario: Scenario) -> tuple[Array, Equilibrium | None]:
+    """The scenario's nodes, and a rough solution if one was needed or will speed up a search."""
+    grid, a_min, pilot = scenario.grid, scenario.economy.a_min, None
+    a_max = grid.a_max
+    if a_max is None:
+        a_max, pilot = _holding_domain(unadorned(scenario))
+    elif scenario.market:
+        with suppress(NotConverged):  # the real grid has the last word
+            pilot = solve_on(nodes(a_min, a_max, PILOT_POINTS, 2), unadorned(scenario))
+    return nodes(a_min, a_max, grid.points, grid.power), pilot
+
+
+def _holding_domain(scenario: Scenario) -> tuple[float, Equilibrium | None]:
+    """An a_max half as far again as the point with a mass of 1e-12 beyond it."""
+    household = household_at(scenario, first_rate(scenario) if scenario.market else None)
+    a_min, income = household.a_min, household.mean_income
+    span = FIRST_SPAN * income
+    if household.is_patient or not household.faces_risk:
+        return a_min + span, None
+    pilot, may_shrink = None, True
+    while True:
+        at_widest = span >= WIDEST_SPAN * income
+        try:
+            pilot = solve_on(nodes(a_min, a_min + span, PILOT_POINTS, 2), scenario, pilot)
+        except DomainTooSmall:
+            if at_widest:
+                raise
+            span, may_shrink = 4 * span, False
+            continue
+        reach = _tail_point(pilot) - a_min
+        if not reach > 0:  # all mass is at the limit, or there is no distribution
+            return a_min + FIRST_SPAN * income, pilot
+        if reach > 0.8 * span and not at_widest:
+            span, may_shrink = 4 * span, False
+        elif reach < span / 20 and may_shrink and reach > 1e-6 * income:
+            span = 4 * reach  # too few nodes fell on the distribution to tell where it ends
+        else:
+            return a_min + 1.5 * reach, pilot
+
+
+def _tail_point(pilot: Equilibrium) -> float:
+    """Interpolated between nodes, so that results move smoothly with the parameters."""
+    distribution, wealth = pilot.state.distribution, pilot.state.wealth
+    beyond = np.cumsum(distribution.mass.sum(axis=0)[::-1])
+    if distribution.why_none or beyond[-2] == 0:
+        return float(wealth[0])
+    return float(np.interp(np.log(TAIL), np.log(beyond.clip(1e-300)), wealth[::-1]))
