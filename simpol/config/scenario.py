@@ -72,8 +72,8 @@ class Solver(Section):
     """The discretisation of the HJB, and when Howard's iteration stops."""
 
     scheme: Annotated[str, choice("hybrid", "upwind", "as_printed")] = "hybrid"
-    tol_foc: Annotated[float, number(most=1, positive=True)] = 1e-8
-    tol_hjb: Annotated[float, number(most=1, positive=True)] = 1e-8
+    tol_foc: Annotated[float, number(most=1, positive=True)] = 1e-6
+    tol_hjb: Annotated[float, number(most=1, positive=True)] = 1e-6
     max_iterations: Annotated[int, whole(1, 100_000)] = 400
     boundary: Annotated[str, choice("priced", "reflecting")] = "priced"
     enforce_mu_nonneg_sigma0: Flag = False

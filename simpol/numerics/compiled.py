@@ -13,17 +13,26 @@ import numba
 from filelock import FileLock
 
 F = TypeVar("F", bound=Callable[..., Any])
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 
 
 def kernel(function: F) -> F:
     """Compile on first use, and keep the result on disk wherever that is possible."""
+    return _compiled(function)
+
+
+def fused_kernel(function: F) -> F:
+    """A kernel that may fuse a·b + c, for code that relies on no exact cancellation."""
+    return _compiled(function, fastmath={"contract"})
+
+
+def _compiled(function: F, **options: Any) -> F:
+    options |= {"nogil": True, "error_model": "numpy"}
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
     try:
-        dispatcher: Any = numba.njit(cache=True, **_OPTIONS)(function)
+        dispatcher: Any = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the install nor the user's cache folder is writable
-        return cast(F, numba.njit(**_OPTIONS)(function))
+        return cast(F, numba.njit(**options)(function))
     compile_now = dispatcher.compile
 
     def compile_in_turn(signature: Any) -> Any:

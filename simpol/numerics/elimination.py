@@ -7,8 +7,9 @@ LAPACK's banded LU, which starts from the diagonal, loses it.
 
 Unknowns are ordered by node, then state, so the half-width w of the band is the number of states.
 ``band[k, w + d]`` is the rate from k to k + d. Elimination runs from the last unknown to the
-first, and leaves 1/pivot in ``band[k, w]``. The first w rows are padding, which spares the loops
-their edge cases; their indices are unsigned, which spares numba a test for negative ones.
+first, divides each row's downward rates by its pivot, and leaves 1/pivot in ``band[k, w]``. The
+first w rows are padding, which spares the loops their edge cases. Indices are unsigned, which
+spares numba a test for negative ones.
 """
 
 from dataclasses import dataclass
@@ -16,9 +17,19 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import uint64 as index
 
-from simpol.numerics.compiled import kernel
+from simpol.numerics.compiled import fused_kernel
 from simpol.numerics.generator import Generator
 from simpol.numerics.grid import Array
+
+Width = tuple[int, ...]
+
+
+def _width(states: int) -> Width:
+    """A narrow band's width as a tuple's length, which numba knows when it compiles.
+
+    It then unrolls the inner loops, which is several times faster. Wide bands share one version.
+    """
+    return (0,) * states if states <= 8 else ()
 
 
 @dataclass(frozen=True)
@@ -26,27 +37,41 @@ class Resolvent:
     """(shift·I − A)⁻¹, factorised once for any number of right-hand sides."""
 
     band: Array
+    shift: float
+    width: Width
 
     @classmethod
     def of(cls, generator: Generator, shift: float) -> "Resolvent":
-        return cls(_eliminate(generator.up, generator.down, generator.jumps, float(shift)))
+        width, band = _width(len(generator.up)), _pack(generator.up, generator.down, generator.jumps)
+        _eliminate(band, float(shift), width)
+        return cls(band, shift, width)
 
     def solve(self, b: Array) -> Array:
-        return _solve(self.band, b)
+        x = _by_node(b)
+        _substitute(self.band, x, self.width)
+        return _by_state(x, len(b))
 
     def solve_transposed(self, b: Array) -> Array:
-        return _solve_transposed(self.band, b)
+        x = _by_node(b)
+        _substitute_transposed(self.band, x)
+        return _by_state(x, len(b))
+
+    def combine_steps(self, start: Array, flow: Array, weights: Array, repeats: int) -> Array:
+        """Replace x by Σₖ weightsₖ·xₖ, where x₀ = x and (shift·I − A)xₖ = shift·xₖ₋₁ + flow."""
+        x, source = _by_node(start), _by_node(flow)
+        for _ in range(repeats):
+            x = _combine_steps(self.band, self.shift, x, source, weights, self.width)
+        return _by_state(x, len(start))
 
 
 def stationary_mass(generator: Generator) -> Array | None:
     """The probabilities m with Aᵀm = 0, or None if there is more than one such m."""
-    band = Resolvent.of(generator, 0).band
-    states = generator.up.shape[0]
+    band, states = Resolvent.of(generator, 0).band, len(generator.up)
     # A zero pivot marks the lowest unknown of a closed class: nothing leads below it.
-    closed = np.flatnonzero(band[states:, states] == 0)
+    (closed,) = (band[states:, states] == 0).nonzero()
     if closed.size != 1:
         return None
-    mass = _null_vector(band, int(closed[0]))
+    mass = _by_state(_null_vector(band, int(closed[0])), states)
     return mass / mass.sum()
 
 
@@ -54,7 +79,7 @@ def solve_with_pivoting(generator: Generator, shift: float, b: Array) -> Array:
     """(shift·I − A)⁻¹b where rates are negative, so that rows may need exchanging."""
     from scipy.linalg import solve_banded  # slow to import, and only a broken scheme needs it
 
-    w = b.shape[0]
+    w = len(b)
     rows = _pack(generator.up, generator.down, generator.jumps)[w:]
     rows[:, w] = -shift - rows.sum(axis=1)
     diagonals = np.array([np.roll(-rows[:, w + d], d) for d in range(w, -w - 1, -1)])
@@ -65,78 +90,84 @@ def solve_with_pivoting(generator: Generator, shift: float, b: Array) -> Array:
     return x.reshape(-1, w).T.copy()
 
 
-@kernel
+def _by_node(values: Array) -> Array:
+    w, points = values.shape
+    x = np.zeros((points + 2, w))
+    x[1:-1] = values.T
+    return x.ravel()
+
+
+def _by_state(x: Array, w: int) -> Array:
+    return x[w:-w].reshape(-1, w).T.copy()
+
+
+@fused_kernel
 def _pack(up: Array, down: Array, jumps: Array) -> Array:
     w, points = up.shape
     band = np.zeros((w * (points + 1), 2 * w + 1))
-    for i in range(points):
-        for j in range(w):
-            k = w * (i + 1) + j
-            band[k, 0] = down[j, i]
-            band[k, 2 * w] = up[j, i]
-            for to in range(w):
-                band[k, w + to - j] = jumps[j, to]
+    for j in range(w):
+        for i in range(points):
+            band[index(w * (i + 1) + j), 0] = down[j, i]
+            band[index(w * (i + 1) + j), index(2 * w)] = up[j, i]
+        for to in range(w):
+            for i in range(points if jumps[j, to] else 0):
+                band[index(w * (i + 1) + j), index(w + to - j)] = jumps[j, to]
     return band
 
 
-@kernel
-def _eliminate(up: Array, down: Array, jumps: Array, shift: float) -> Array:
-    band = _pack(up, down, jumps)
-    w, n = index(up.shape[0]), index(band.shape[0])
-    leak = np.full(band.shape[0], shift)  # each row's sum, the rate of leaving altogether
+@fused_kernel
+def _eliminate(band: Array, shift: float, width: Width) -> None:
+    w, n = index(len(width) or band.shape[1] // 2), index(len(band))
+    leak = np.full(len(band), shift)  # each row's sum, the rate of leaving altogether
+    row = np.empty(w)
     for done in range(n - w):
         k = n - index(1) - done
         pivot = leak[k]
         for d in range(w):
             pivot += band[k, d]
-        band[k, w] = 1 / pivot if pivot > 0 else 0.0
+        inverse = band[k, w] = 1 / pivot if pivot > 0 else 0.0
+        leaving = leak[k] * inverse if pivot > 0 else 1.0
+        for d in range(w):
+            row[d] = band[k, d] = band[k, d] * inverse
         for e in range(index(1), w + index(1)):
-            if band[k - e, w + e] != 0:
-                share = band[k - e, w + e] * band[k, w]
-                leak[k - e] += share * leak[k] if pivot > 0 else band[k - e, w + e]
-                for d in range(w):
-                    band[k - e, d + e] += share * band[k, d]
-    return band
+            rate = band[k - e, w + e]
+            leak[k - e] += rate * leaving
+            for d in range(w):
+                band[k - e, d + e] += rate * row[d]
 
 
-@kernel
-def _by_node(values: Array) -> Array:
-    w, points = values.shape
-    x = np.zeros(w * (points + 2))
-    for i in range(points):
-        for j in range(w):
-            x[index(w * (i + 1) + j)] = values[j, i]
-    return x
-
-
-@kernel
-def _by_state(x: Array, w: int) -> Array:
-    values = np.empty((w, x.size // w - 2))
-    for j in range(w):
-        for i in range(values.shape[1]):
-            values[j, i] = x[index(w * (i + 1) + j)]
-    return values
-
-
-@kernel
-def _solve(band: Array, b: Array) -> Array:
-    x = _by_node(b)
-    w, n = index(b.shape[0]), index(band.shape[0])
+@fused_kernel
+def _substitute(band: Array, x: Array, width: Width) -> None:
+    w, n = index(len(width) or band.shape[1] // 2), index(len(band))
+    last = 0.0  # the neighbour just found stays in a register: each unknown waits on it
     for done in range(n - w):
         k = n - index(1) - done
-        total = x[k]
-        for d in range(w):
+        total, inverse = x[k], band[k, w]
+        for d in range(w - index(1)):
             total += band[k, w + w - d] * x[k + w - d]
-        x[k] = total * band[k, w]
+        x[k] = last = (band[k, w + index(1)] * inverse) * last + total * inverse
     for k in range(w, n):
-        total = 0.0
-        for d in range(w):
+        total = x[k]
+        for d in range(w - index(1)):
             total += band[k, d] * x[k - w + d]
-        x[k] += total * band[k, w]
-    return _by_state(x, b.shape[0])
+        x[k] = last = total + band[k, w - index(1)] * last
 
 
-@kernel
+@fused_kernel
+def _combine_steps(
+    band: Array, shift: float, x: Array, flow: Array, weights: Array, width: Width
+) -> Array:
+    total = np.zeros(x.size)
+    for weight in weights:
+        for k in range(x.size):
+            x[k] = shift * x[k] + flow[k]
+        _substitute(band, x, width)
+        for k in range(x.size):
+            total[k] += weight * x[k]
+    return total
+
+
+@fused_kernel
 def _inflow(band: Array, x: Array, k: int) -> float:
     w = band.shape[1] // 2
     total = 0.0
@@ -145,22 +176,19 @@ def _inflow(band: Array, x: Array, k: int) -> float:
     return total
 
 
-@kernel
-def _solve_transposed(band: Array, b: Array) -> Array:
-    x = _by_node(b)
-    w, n = b.shape[0], band.shape[0]
+@fused_kernel
+def _substitute_transposed(band: Array, x: Array) -> None:
+    w, n = band.shape[1] // 2, len(band)
     for k in range(n - 1, w - 1, -1):
-        x[k] *= band[k, w]
         for d in range(w):
             x[index(k - w + d)] += band[index(k), index(d)] * x[k]
     for k in range(w, n):
-        x[k] += _inflow(band, x, k) * band[k, w]
-    return _by_state(x, w)
+        x[k] = (x[k] + _inflow(band, x, k)) * band[k, w]
 
 
-@kernel
+@fused_kernel
 def _null_vector(band: Array, first: int) -> Array:
-    w, n = band.shape[1] // 2, band.shape[0]
+    w, n = band.shape[1] // 2, len(band)
     x = np.zeros(n + w)
     x[w + first] = 1.0
     for k in range(w + first + 1, n):
@@ -168,4 +196,4 @@ def _null_vector(band: Array, first: int) -> Array:
         if x[k] > 1e100:  # the first unknown may hold next to no mass
             for earlier in range(k + 1):
                 x[earlier] *= 1e-100
-    return _by_state(x, w)
+    return x

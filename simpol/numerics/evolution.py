@@ -23,23 +23,16 @@ STAGES = 8
 
 
 @cache
-def _approximation() -> tuple[float, list[float]]:
+def _approximation() -> tuple[float, Array]:
     """θ, and the weights α that match the Taylor series of e^z."""
     theta = 1 / float(laguerre.lagroots([0] * STAGES + [1])[3])
     series = [[comb(k + p, p) for k in range(STAGES)] for p in range(STAGES)]
     target = [1 / (factorial(p) * theta**p) for p in range(STAGES)]
-    return theta, np.linalg.solve(np.array(series, dtype=float), target).tolist()
+    return theta, np.linalg.solve(np.array(series, dtype=float), target)
 
 
 def accumulate(generator: Generator, flow: Array, start: Array, time: float, steps: int) -> Array:
     """C after ``time``, from C = ``start``."""
     theta, weights = _approximation()
-    shift = steps / (theta * time)
-    resolvent = Resolvent.of(generator, shift)
-    total = start
-    for _ in range(steps):
-        stage, total = total, np.zeros_like(total)
-        for weight in weights:
-            stage = resolvent.solve(shift * stage + flow)  # one implicit Euler step of θh
-            total += weight * stage
-    return total
+    # Each power of the resolvent is one implicit Euler step of length θh.
+    return Resolvent.of(generator, steps / (theta * time)).combine_steps(start, flow, weights, steps)

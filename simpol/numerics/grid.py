@@ -13,13 +13,6 @@ def nodes(low: float, high: float, points: int, power: float) -> Array:
     return x
 
 
-def extended(x: Array, high: float, growth: float = 1.1) -> Array:
-    """The same nodes, followed by geometrically wider gaps until ``high`` is passed."""
-    gap = x[-1] - x[-2]
-    count = int(np.log1p((high - x[-1]) / gap * (growth - 1)) / np.log(growth)) + 1
-    return np.concatenate([x, x[-1] + gap * np.cumsum(growth ** np.arange(1, count + 1))])
-
-
 def subdivided(x: Array, parts: int) -> Array:
     """Each gap cut into equal parts."""
     return np.interp(np.arange((x.size - 1) * parts + 1) / parts, np.arange(x.size), x)

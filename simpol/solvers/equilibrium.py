@@ -3,7 +3,7 @@
 The rate lies below a ceiling: ρ, or the rate at which a_min becomes the natural limit. Mean
 wealth explodes towards ρ, so the search runs on z = log(ceiling − r) and on the log of supply over
 demand, which are nearly linear in each other. It steps until the sign changes, and Brent's
-method closes the bracket. Each household solve starts from the nearest one before it.
+method closes the bracket. Each household solve starts from the nearest ones before it.
 """
 
 import math
@@ -63,8 +63,10 @@ def first_rate(scenario: Scenario) -> float:
     return ceiling - min(scenario.economy.rho, ceiling - floor) / 4
 
 
-def clear_market(scenario: Scenario, wealth: Array, near: Equilibrium | None) -> Equilibrium:
-    search = _Search(scenario, wealth, near.state if near else None)
+def clear_market(
+    scenario: Scenario, wealth: Array, near: Equilibrium | None, tolerance: float = CLEARED
+) -> Equilibrium:
+    search = _Search(scenario, wealth, near.state.drift_on(wealth) if near else None, tolerance)
     r = near.state.household.r if near else first_rate(scenario)
     low, high = search.bracket(math.log(search.ceiling - r), near.slope if near else -1.0)
     z = low if low == high else brentq(search.excess, low, high, xtol=1e-13, disp=False)
@@ -78,8 +80,11 @@ def clear_market(scenario: Scenario, wealth: Array, near: Equilibrium | None) ->
 
 
 class _Search:
-    def __init__(self, scenario: Scenario, wealth: Array, near: SteadyState | None) -> None:
-        self.scenario, self.wealth, self.near = scenario, wealth, near
+    def __init__(
+        self, scenario: Scenario, wealth: Array, first_guess: Array | None, tolerance: float
+    ) -> None:
+        self.scenario, self.wealth = scenario, wealth
+        self.first_guess, self.tolerance = first_guess, tolerance
         self.floor, self.ceiling = rate_range(scenario)
         self.states: dict[float, SteadyState] = {}
         self.excesses: dict[float, float] = {}
@@ -98,30 +103,39 @@ class _Search:
                     NotConverged,
                     f"economy.a_min is past the natural limit at r = {r:.4g}; move it towards 0",
                 )
-            closest = min(self.states, key=lambda other: abs(other - z), default=None)
-            near = self.near if closest is None else self.states[closest]
-            state = self.states[z] = steady_state(household, self.wealth, self.scenario, near)
+            state = steady_state(household, self.wealth, self.scenario, self.drift_near(z))
+            self.states[z] = state
             if state.distribution.why_none:
                 raise self.failure(NotConverged, f"at r = {r:.6g}, {state.distribution.why_none}")
             supply, demand = state.distribution.mean(self.wealth), asset_demand(self.scenario, r)
             self.trials.append(Trial(r, supply, demand))
             scale = max(demand - a_min, 1e-9 * household.mean_income)
             excess = math.log1p(max(0.95 * (supply - demand) / scale, -0.95))
-            self.excesses[z] = 0.0 if abs(excess) < CLEARED else excess
+            self.excesses[z] = 0.0 if abs(excess) < self.tolerance else excess
         return self.excesses[z]
 
+    def drift_near(self, z: float) -> Array | None:
+        """The drift on the line through the two nearest solutions, if that is no far reach."""
+        nearest = sorted(self.states, key=lambda other: abs(other - z))[:2]
+        drifts = [self.states[other].hjb.policy.drift for other in nearest]
+        if len(nearest) == 2 and abs(z - nearest[0]) < min(abs(nearest[1] - nearest[0]), 0.1):
+            weight = (z - nearest[0]) / (nearest[1] - nearest[0])
+            return drifts[0] + weight * (drifts[1] - drifts[0])
+        return drifts[0] if drifts else self.first_guess
+
     def bracket(self, z: float, slope: float) -> tuple[float, float]:
-        """Newton's step with a little to spare, doubled until the sign changes."""
+        """Secant steps of bounded length, until the excess changes sign or vanishes."""
         width = math.log(self.ceiling - self.floor)
         nearest, farthest = width - 20, width - 1e-6
-        step = float(np.clip(-1.05 * self.excess(z) / slope, -1, 1))
-        while step:
+        while excess := self.excess(z):
+            step = min(max(-excess / slope, -2), 2)
             following = min(max(z + step, nearest), farthest, (z + width) / 2)
-            if self.excess(following) * self.excess(z) <= 0:
+            if self.excess(following) * excess < 0:
                 return min(z, following), max(z, following)
-            if following in (nearest, farthest):
+            if following in (nearest, farthest, z) or len(self.trials) > 100:
                 raise self.no_equilibrium(self.states[following])
-            z, step = following, float(np.clip(2 * step, -2, 2))
+            # Where supply is flat or bends backwards, keep going, and faster.
+            z, slope = following, min((self.excess(following) - excess) / (following - z), slope / 3)
         return z, z
 
     def slope_at(self, z: float) -> float:

@@ -8,8 +8,10 @@ from simpol.config.scenario import Postprocess, Scenario, Solver
 from simpol.errors import NotConverged
 from simpol.model.market import household_at
 from simpol.numerics.grid import Array, nodes
-from simpol.solvers.equilibrium import DomainTooSmall, Equilibrium, clear_market, first_rate
-from simpol.solvers.steady_state import steady_state
+from simpol.solvers import fpk
+from simpol.solvers.equilibrium import CLEARED, DomainTooSmall, Equilibrium, clear_market, first_rate
+from simpol.solvers.regularity import regularity
+from simpol.solvers.steady_state import SteadyState, steady_state
 
 PILOT_POINTS = 61
 FIRST_SPAN = 20  # in mean incomes
@@ -17,16 +19,41 @@ WIDEST_SPAN = 1e7
 TAIL = 1e-12  # the mass that a chosen domain may leave out
 
 
-def solve_on(wealth: Array, scenario: Scenario, near: Equilibrium | None = None) -> Equilibrium:
+def solve_on(
+    wealth: Array, scenario: Scenario, near: Equilibrium | None = None, tolerance: float = CLEARED
+) -> Equilibrium:
     if scenario.market:
-        return clear_market(scenario, wealth, near)
-    return Equilibrium(steady_state(household_at(scenario), wealth, scenario, near and near.state))
+        return clear_market(scenario, wealth, near, tolerance)
+    guess = near.state.drift_on(wealth) if near else None
+    return Equilibrium(steady_state(household_at(scenario), wealth, scenario, guess))
+
+
+def _pilot(span: float, scenario: Scenario, near: Equilibrium | None = None) -> Equilibrium:
+    a_min = scenario.economy.a_min
+    return solve_on(nodes(a_min, a_min + span, PILOT_POINTS, 2), scenario, near, tolerance=1e-4)
 
 
 def solve_scenario(scenario: Scenario) -> Equilibrium:
     wealth, pilot = choose_grid(scenario)
     # Without a market the HJB starts cold, so that its trace is the method's own.
     return solve_on(wealth, scenario, pilot if scenario.market else None)
+
+
+def doubts(state: SteadyState, scenario: Scenario) -> list[str]:
+    """Everything a user should hear before trusting this solution."""
+    found = model_doubts(scenario) + fpk.doubts(state.distribution)
+    if scenario.postprocess.when != "never":
+        found += regularity(state.hjb.policy, state.distribution.policy, scenario).doubts
+    return found
+
+
+def model_doubts(scenario: Scenario) -> list[str]:
+    if scenario.solver.boundary == "reflecting" and scenario.economy.sigma > 0:
+        return [
+            "solver.boundary: reflecting makes wealth free at the limit, so the policy has no "
+            "limit as the grid is refined; remove the key"
+        ]
+    return []
 
 
 def unadorned(scenario: Scenario, scheme: str = "hybrid") -> Scenario:
@@ -41,14 +68,14 @@ def choose_grid(scenario: Scenario) -> tuple[Array, Equilibrium | None]:
     grid, a_min, pilot = scenario.grid, scenario.economy.a_min, None
     a_max = grid.a_max
     if a_max is None:
-        a_max, pilot = _holding_domain(unadorned(scenario))
+        a_max, pilot = holding_domain(unadorned(scenario))
     elif scenario.market:
         with suppress(NotConverged):  # the real grid has the last word
-            pilot = solve_on(nodes(a_min, a_max, PILOT_POINTS, 2), unadorned(scenario))
+            pilot = _pilot(a_max - a_min, unadorned(scenario))
     return nodes(a_min, a_max, grid.points, grid.power), pilot
 
 
-def _holding_domain(scenario: Scenario) -> tuple[float, Equilibrium | None]:
+def holding_domain(scenario: Scenario) -> tuple[float, Equilibrium | None]:
     """An a_max half as far again as the point with a mass of 1e-12 beyond it."""
     household = household_at(scenario, first_rate(scenario) if scenario.market else None)
     a_min, income = household.a_min, household.mean_income
@@ -59,7 +86,7 @@ def _holding_domain(scenario: Scenario) -> tuple[float, Equilibrium | None]:
     while True:
         at_widest = span >= WIDEST_SPAN * income
         try:
-            pilot = solve_on(nodes(a_min, a_min + span, PILOT_POINTS, 2), scenario, pilot)
+            pilot = _pilot(span, scenario, pilot)
         except DomainTooSmall:
             if at_widest:
                 raise

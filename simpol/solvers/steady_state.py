@@ -24,6 +24,10 @@ class SteadyState:
     def wealth(self) -> Array:
         return self.hjb.policy.wealth
 
+    def drift_on(self, wealth: Array) -> Array:
+        """A guess from which to solve on another grid."""
+        return resampled(self.hjb.policy.drift, self.wealth, wealth)
+
 
 def final_policy(policy: Policy, scenario: Scenario) -> Policy:
     """The policy that households follow: the HJB's, post-processed if that is still due."""
@@ -34,13 +38,8 @@ def final_policy(policy: Policy, scenario: Scenario) -> Policy:
 
 
 def steady_state(
-    household: Household, wealth: Array, scenario: Scenario, near: SteadyState | None = None
+    household: Household, wealth: Array, scenario: Scenario, guess: Array | None = None
 ) -> SteadyState:
-    """Solve at given prices, starting from a solution at other prices or on another grid."""
-    guess = None
-    if near and not household.is_patient:
-        guess = near.hjb.policy.drift
-        if near.wealth is not wealth:
-            guess = resampled(guess, near.wealth, wealth)
-    hjb = solve_hjb(household, wealth, scenario, guess)
+    """Solve at given prices, from a guess of the drift if there is one."""
+    hjb = solve_hjb(household, wealth, scenario, None if household.is_patient else guess)
     return SteadyState(hjb, solve_fpk(final_policy(hjb.policy, scenario), scenario))

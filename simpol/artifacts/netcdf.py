@@ -1,0 +1,22 @@
+"""NetCDF files."""
+
+import errno
+import shutil
+from pathlib import Path
+
+import xarray as xr
+
+
+def write(data: xr.Dataset, path: Path) -> None:
+    """Write a new file. Jobs write into a scratch folder, never over a result."""
+    try:
+        data.to_netcdf(path, engine="netcdf4")
+    except (RuntimeError, PermissionError) as error:  # HDF5 hides the system's own error
+        if shutil.disk_usage(path.parent).free < data.nbytes + 2**20:
+            raise OSError(errno.ENOSPC, "No space left on device") from error
+        raise OSError(errno.EIO, f"{path.name} could not be written ({error})") from error
+
+
+def read(path: Path | str) -> xr.Dataset:
+    """Read through memory, so that HDF5 neither locks the file nor keeps it open."""
+    return xr.load_dataset(Path(path).read_bytes(), engine="netcdf4")

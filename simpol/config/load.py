@@ -1,0 +1,210 @@
+"""From a file to a valid Project, or to one error that lists every problem in it."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from simpol.config.fields import BLANK, folded, nearest, shown, validated
+from simpol.config.project import Merton, Paper, Project, TopLevel, merton_cases
+from simpol.config.scenario import Scenario
+from simpol.config.sweep import Sweep
+from simpol.config.yaml_file import read_yaml
+from simpol.errors import ConfigError
+
+MAX_NAMES = 1000
+MAX_NAME_BYTES = 100
+MAX_PROBLEMS = 100
+
+
+def load_project(path: Path) -> Project:
+    data, problems = read_yaml(path)
+    if not isinstance(data, dict) or not data:
+        raise ConfigError(f"{path}: has no scenarios section; `simpol init` writes an example")
+    project = _Loader(problems).project(data)
+    if project is None:
+        problems = list(dict.fromkeys(problems))
+        more = len(problems) - MAX_PROBLEMS
+        raise ConfigError("\n".join(problems[:MAX_PROBLEMS] + [f"and {more} more"] * (more > 0)))
+    return project
+
+
+def find_name(name: object, names: Mapping[str, Any]) -> str:
+    """The name as it is defined, given in any letter case."""
+    for defined in names:
+        if _key(defined) == _key(str(name)):
+            return defined
+    raise ConfigError(f"there is no scenario {shown(name)}; {nearest(str(name), names)}")
+
+
+def _key(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def _is_empty(value: object) -> bool:
+    return value is BLANK or value == {}
+
+
+class _Loader:
+    def __init__(self, problems: list[str]) -> None:
+        self.problems = problems
+
+    @contextmanager
+    def noting(self, path: str = "") -> Iterator[None]:
+        """Record a problem and carry on, so that the user hears of them all at once."""
+        try:
+            yield
+        except ValueError as error:
+            self.problems += [f"{path}: {line}".lstrip(": ") for line in str(error).splitlines()]
+
+    def project(self, data: dict[str, Any]) -> Project | None:
+        top = None
+        with self.noting():
+            # A key that starts with x- is ignored: it is a place to keep YAML anchors.
+            data = {k: v for k, v in folded(data).items() if not k.startswith("x-")}
+            data = {k: v for k, v in data.items() if not _is_empty(v) or k == "seed"}
+            top = validated(TopLevel, data)
+        written = self.named(data.get("scenarios"), "scenarios")
+        if not data.get("scenarios"):
+            self.problems.append("scenarios: is missing or empty; give at least one")
+        scenarios = self.scenarios(written)
+        sweeps = self.sweeps(self.named(data.get("sweeps"), "sweeps"), written, scenarios)
+        studied = {
+            section: self.studied(section, data.get(section), written, scenarios)
+            for section in ("merton", "paper")
+        }
+        if top is None or self.problems:
+            return None
+        paper = Paper(scenario=studied["paper"]) if top.paper else None
+        merton = top.merton and top.merton.model_copy(update={"scenario": studied["merton"]})
+        if paper and not merton:  # some of the paper's claims are about σ = 0
+            merton = Merton(scenario=paper.scenario)
+        return Project(top.seed, scenarios, merton, paper, sweeps, top.notebooks, top.archive)
+
+    def named(self, given: object, path: str) -> dict[str, Any]:
+        """A section's entries under names that can be folders on any system."""
+        if not isinstance(given, dict):
+            if given is not None:
+                self.problems.append(f"{path}: is not a section; write each as name: {{…}}")
+            return {}
+        if len(given) > MAX_NAMES:
+            self.problems.append(f"{path}: has {len(given):,}, above the limit of {MAX_NAMES:,}")
+            return {}
+        entries, seen = {}, dict[str, str]()
+        for written, entry in given.items():
+            name = unicodedata.normalize("NFC", written)
+            if fault := _folder_fault(name):
+                self.problems.append(f"{path}.{shown(name)}: cannot be a folder's name: {fault}")
+            if (twin := seen.get(_key(name))) is not None:
+                self.problems.append(
+                    f"{path}.{name}: differs from {twin!r} only by letter case, so on macOS and "
+                    "Windows they would share a folder; rename one"
+                )
+            seen[_key(name)], entries[name] = name, entry
+        return entries
+
+    def scenarios(self, written: dict[str, Any]) -> dict[str, Scenario]:
+        own, parents = {}, {}
+        for name, entry in written.items():
+            with self.noting(f"scenarios.{name}"):
+                entry = {} if entry is BLANK or entry is None else entry
+                if not isinstance(entry, dict):
+                    raise ValueError(f"{shown(entry)} is not a section; write it as {{key: value}}")
+                keys = {k: folded(v) if isinstance(v, dict) else v for k, v in folded(entry).items()}
+                parent = keys.pop("extends", None)
+                with self.noting(f"scenarios.{name}.extends"):
+                    if parent is not None and parent is not BLANK:
+                        parents[name] = find_name(parent, written)
+                    own[name] = keys
+
+        valid, faults = {}, dict[str, list[str]]()
+        for name in own:
+            if lineage := self.lineage(name, parents, own):
+                sections: dict[str, Any] = {}
+                for ancestor in reversed(lineage):
+                    sections = _overridden(sections, own[ancestor])
+                try:
+                    valid[name] = validated(Scenario, sections, "@")
+                except ConfigError as error:
+                    faults[name] = [line.removeprefix("@") for line in str(error).splitlines()]
+        for name, lines in faults.items():
+            inherited = faults.get(parents.get(name, ""), [])
+            self.problems += [f"scenarios.{name}{line}" for line in lines if line not in inherited]
+        return dict(sorted(valid.items()))
+
+    def lineage(self, name: str, parents: dict[str, str], own: dict[str, Any]) -> list[str]:
+        """The scenario, its parent, and so on up; empty if that chain is broken."""
+        chain = {name: None}
+        while (parent := parents.get(next(reversed(chain)))) is not None:
+            if parent in chain:
+                if parent == name == min(chain):
+                    cycle = " → ".join([*chain, name])
+                    self.problems.append(f"scenarios.{name}.extends: is a cycle: {cycle}")
+                return []
+            chain[parent] = None
+        return list(chain) if all(ancestor in own for ancestor in chain) else []
+
+    def sweeps(
+        self, given: dict[str, Any], written: dict[str, Any], scenarios: dict[str, Scenario]
+    ) -> dict[str, Sweep]:
+        sweeps = {}
+        for name, entry in sorted(given.items()):
+            path = f"sweeps.{name}"
+            base = self.reference(path, entry, written)
+            with self.noting():
+                sweep = validated(Sweep, {} if entry is BLANK else entry, path)
+                if base in scenarios:
+                    self.problems += [path + line for line in sweep.problems(scenarios[base])]
+                    sweeps[name] = sweep.model_copy(update={"scenario": base})
+        return sweeps
+
+    def reference(self, path: str, entry: object, written: dict[str, Any]) -> str:
+        """The scenario that a section names. Its schema reports a missing or malformed name."""
+        keys = entry if isinstance(entry, dict) else {}
+        name = next((v for k, v in keys.items() if k.lower() == "scenario"), None)
+        with self.noting(f"{path}.scenario"):
+            if isinstance(name, str):
+                return find_name(name, written)
+        return ""
+
+    def studied(
+        self, section: str, entry: object, written: dict[str, Any], scenarios: dict[str, Scenario]
+    ) -> str:
+        name = self.reference(section, entry, written)
+        if scenario := scenarios.get(name):
+            with self.noting(f"{section}.scenario"):
+                economy = scenario.economy
+                if scenario.income or economy.r is None or economy.r >= economy.rho:
+                    raise ValueError(
+                        f"{name!r} must be the paper's model: one income, no market, and r below "
+                        f"rho; name another scenario, or remove the {section} section"
+                    )
+                merton_cases(scenario)
+        return name
+
+
+def _overridden(parent: dict[str, Any], child: dict[str, Any]) -> dict[str, Any]:
+    """Key by key. A null is kept, since the schema reads it as the default."""
+    sections = dict(parent)
+    for name, section in child.items():
+        if isinstance(section, dict) and isinstance(parent.get(name), dict):
+            sections[name] = parent[name] | section
+        elif not _is_empty(section) or name not in Scenario.model_fields:
+            sections[name] = section
+    return sections
+
+
+def _folder_fault(name: str) -> str:
+    if not 1 <= len(name.encode(errors="replace")) <= MAX_NAME_BYTES:
+        return f"it must have 1 to {MAX_NAME_BYTES} bytes"
+    if found := re.search(r'[<>:"/\\|?*{}]', name):
+        return f"it holds {found[0]!r}"
+    if not name.isprintable():
+        return "it holds a control character"
+    if name != name.strip(" .") or name.startswith("-"):
+        return "it starts with a dash, or starts or ends with a dot or a space"
+    if re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?", name):
+        return "Windows reserves it"
+    return ""

@@ -1,0 +1,111 @@
+"""A whole config: the scenarios, and the studies, sweeps and archive built on them."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import PurePosixPath, PureWindowsPath
+from typing import Annotated, Any
+
+from pydantic import AfterValidator
+
+from simpol.config.fields import LIST, Section, Text, validated, whole
+from simpol.config.scenario import Points, Scenario
+from simpol.config.sweep import Sweep
+
+
+def _increasing(points: tuple[int, ...]) -> tuple[int, ...]:
+    if not 2 <= len(set(points)) <= 50:
+        raise ValueError("needs 2 to 50 different grid sizes, to measure an order")
+    return tuple(sorted(set(points)))
+
+
+class Merton(Section):
+    scenario: Text
+    points: Annotated[tuple[Points, ...], LIST, AfterValidator(_increasing)] = tuple(
+        60 * 2**k for k in range(7)
+    )
+
+
+class Paper(Section):
+    scenario: Text
+
+
+def _orcid(text: str) -> str:
+    orcid = re.sub(r"^(https?://)?(www\.)?orcid\.org/", "", text).upper()
+    if not re.fullmatch(r"(\d{4}-){3}\d{3}[\dX]", orcid):
+        raise ValueError(f"{text!r} is not an ORCID: four groups of four digits, with hyphens")
+    return orcid
+
+
+class Creator(Section):
+    name: Text
+    orcid: Annotated[Text, AfterValidator(_orcid)] | None = None
+    affiliation: Text | None = None
+
+
+def _licence(text: str) -> str:
+    from packaging.licenses import canonicalize_license_expression  # slow to import
+
+    try:
+        if re.fullmatch(r"(?!LicenseRef)[\w.-]+", text, re.IGNORECASE):
+            return str(canonicalize_license_expression(text))
+    except ValueError:
+        pass
+    raise ValueError(f"{text!r} is not an SPDX licence identifier, such as MIT or CC-BY-4.0")
+
+
+class Archive(Section):
+    title: Text = "Replication package: a run of the SIMPOL pipeline"
+    description: Text | None = None
+    creators: Annotated[tuple[Creator, ...], LIST] = ()
+    license: Annotated[Text, AfterValidator(_licence)] = "MIT"
+
+
+def _notebook(text: str) -> str:
+    path = PurePosixPath(text.replace("\\", "/"))
+    if path.is_absolute() or PureWindowsPath(text).drive or ".." in path.parts:
+        raise ValueError(f"{text!r} is outside the project; give a path inside it")
+    if path.suffix != ".ipynb":
+        raise ValueError(f"{text!r} is not a notebook; its name must end in .ipynb")
+    if path.parts[0].lower() in ("results", "reports", "simpol", "workflow"):
+        raise ValueError(f"{text!r} is in a folder that belongs to the workflow; move it out")
+    return str(path)
+
+
+class TopLevel(Section):
+    """The file's own keys. Scenarios and sweeps are checked one by one, under their names."""
+
+    seed: Annotated[int, whole(0, 2**53 - 1)] = 0
+    scenarios: Any = None
+    merton: Merton | None = None
+    paper: Paper | None = None
+    sweeps: Any = None
+    notebooks: Annotated[tuple[Annotated[Text, AfterValidator(_notebook)], ...], LIST] = ()
+    archive: Archive = Archive()
+
+
+@dataclass(frozen=True)
+class Project:
+    """A valid config. Every reference to a scenario is spelt as in ``scenarios``."""
+
+    seed: int
+    scenarios: dict[str, Scenario]
+    merton: Merton | None = None
+    paper: Paper | None = None
+    sweeps: dict[str, Sweep] = field(default_factory=dict)
+    notebooks: tuple[str, ...] = ()
+    archive: Archive = field(default_factory=Archive)
+
+
+def merton_cases(scenario: Scenario) -> dict[str, Scenario]:
+    """The scenario without risk: as it is, forbidden to dissave, and made patient."""
+    economy = scenario.settings()["economy"] | {"sigma": 0}
+    grid = {"a_max": scenario.grid.a_max, "power": scenario.grid.power}
+    cases = {
+        "impatient": {"economy": economy},
+        "enforced": {"economy": economy, "solver": {"enforce_mu_nonneg_sigma0": True}},
+        "patient": {"economy": economy | {"r": economy["rho"] + 0.01}},
+    }
+    return {
+        name: validated(Scenario, {"grid": grid, **case}, f"its {name} case")
+        for name, case in cases.items()
+    }

@@ -1,0 +1,161 @@
+"""A sweep: which keys of a scenario vary, over which values, and the points that makes."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, TypeAdapter, ValidationError
+
+from simpol.config.fields import (
+    Flag,
+    Section,
+    Text,
+    choice,
+    folded,
+    nearest,
+    number,
+    refuse,
+    section_in,
+    shown,
+    validated,
+    whole,
+)
+from simpol.config.scenario import MODEL_SECTIONS, Scenario
+from simpol.errors import ConfigError
+
+MAX_POINTS = 1_000_000
+MAX_KEYS = 20
+MAX_BATCHES = 10_000
+
+
+class Range(Section):
+    """``num`` evenly spaced values, with both ends included."""
+
+    start: Annotated[float, number()]
+    stop: Annotated[float, number()]
+    num: Annotated[int, whole(1, MAX_POINTS)]
+
+    def values(self) -> list[float]:
+        # Rounded, so that a value is found by the number one would type for it.
+        step, last = (self.stop - self.start) / max(self.num - 1, 1), self.num - 1
+        digits = 14 - math.floor(math.log10(max(abs(self.start), abs(self.stop), 1e-300)))
+        inside = [round(self.start + k * step, digits) + 0.0 for k in range(1, last)]
+        return [self.start, *inside, self.stop][: self.num]
+
+
+@cache
+def _fields() -> dict[str, Any]:
+    return {
+        f"{name}.{key}": Annotated[(field.annotation, *field.metadata)]
+        if field.metadata
+        else field.annotation
+        for name in MODEL_SECTIONS
+        if (section := section_in(Scenario.model_fields[name].annotation))
+        for key, field in section.model_fields.items()
+    }
+
+
+def _axis(key: str, given: object) -> list[Any]:
+    if key not in _fields():
+        raise ValueError(f"is not a key that the statistics depend on; {nearest(key, _fields())}")
+    if isinstance(given, Mapping):
+        given = validated(Range, given).values()
+    if not isinstance(given, list) or not given or None in given:
+        raise ValueError(f"{shown(given)} is not a list of values or {{start, stop, num}}")
+    adapter: TypeAdapter[Any] = TypeAdapter(list[_fields()[key]])  # type: ignore[index, misc]
+    try:
+        values = adapter.validate_python(given)
+    except ValidationError as error:
+        raise ValueError(error.errors()[0]["msg"].removeprefix("Value error, ")) from None
+    if len(set(values)) < len(values):
+        raise ValueError("repeats a value; each labels a point, so they must differ")
+    return values
+
+
+def _axes(vary: object) -> dict[str, list[Any]]:
+    if not isinstance(vary, Mapping) or not 1 <= len(vary) <= MAX_KEYS:
+        raise ValueError(f"needs 1 to {MAX_KEYS} keys with their values: {{economy.gamma: [1, 2]}}")
+    axes: dict[str, list[Any]] = {}
+    problems = []
+    for key, given in folded(vary).items():
+        try:
+            axes[key] = _axis(key, given)
+        except ConfigError as error:
+            problems += [f".{key}.{line}" for line in str(error).splitlines()]
+        except ValueError as error:
+            problems.append(f".{key}: {error}")
+        if sum(map(len, axes.values())) > MAX_POINTS + MAX_KEYS:
+            raise ValueError(f"has more points than the limit of {MAX_POINTS:,}")
+    refuse(problems)
+    return axes
+
+
+class Sweep(Section):
+    scenario: Text
+    vary: Annotated[dict[str, list[Any]], BeforeValidator(_axes)]
+    combine: Annotated[str, choice("product", "one_at_a_time")] = "product"
+    refine: Flag = False
+    batch_size: Annotated[int, whole(1, MAX_POINTS)] | None = None
+
+    def cases(self) -> list[dict[str, Any]]:
+        """One at a time: the scenario itself, then each single change."""
+        return [{}] + [{key: value} for key, values in self.vary.items() for value in values]
+
+    @property
+    def size(self) -> int:
+        lengths = [len(values) for values in self.vary.values()]
+        return math.prod(lengths) if self.combine == "product" else 1 + sum(lengths)
+
+    def changes(self, start: int, stop: int) -> Iterator[dict[str, Any]]:
+        """The changed keys of these points. In a product, the last key varies fastest."""
+        if self.combine != "product":
+            yield from self.cases()[start:stop]
+            return
+        for rest in range(start, min(stop, self.size)):
+            change = {}
+            for key, values in reversed(self.vary.items()):
+                rest, k = divmod(rest, len(values))
+                change[key] = values[k]
+            yield change
+
+    def batches(self, scenario: Scenario) -> list[tuple[int, int]]:
+        """Ranges of points, of about equal length and some seconds of work each."""
+        states = len(scenario.income.chain()[0]) if scenario.income else 1
+        cost = states * (3 if scenario.market else 1) * (2 if self.refine else 1)
+        cost *= max(1, scenario.grid.points // 500)
+        count = math.ceil(self.size / (self.batch_size or max(1, 5000 // cost)))
+        if not self.batch_size:
+            count = min(count + (count % 2 if self.size * cost > 1000 else 0), MAX_BATCHES)
+        count = min(count, self.size)
+        return [(k * self.size // count, (k + 1) * self.size // count) for k in range(count)]
+
+    def problems(self, scenario: Scenario) -> Iterator[str]:
+        """What is wrong with the sweep as a whole. A single bad point is only marked."""
+        if self.size > MAX_POINTS:
+            yield f".vary: makes {self.size:,} points, above the limit of {MAX_POINTS:,}"
+        elif self.batch_size and self.size > self.batch_size * MAX_BATCHES:
+            yield f".batch_size: makes more batches than the limit of {MAX_BATCHES:,}; raise it"
+        base = scenario.settings(*MODEL_SECTIONS)
+        for key in self.vary:
+            section, name = key.split(".")
+            if (key == "economy.r" and scenario.market) or (key == "economy.y" and scenario.has_firm):
+                yield f".vary.{key}: is an outcome of the scenario's market, so it cannot be varied"
+            elif section in ("income", "market") and name not in base.get(section, ()):
+                yield f".vary.{key}: the scenario does not use this key, so it cannot be varied"
+
+
+def changed(base: dict[str, Any], change: dict[str, Any]) -> dict[str, Any]:
+    """A scenario's sections with some dotted keys replaced."""
+    sections = dict(base)
+    for key, value in change.items():
+        section, name = key.split(".")
+        sections[section] = {**sections.get(section, {}), name: value}
+    return sections
+
+
+def label(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.15g}"
+    return value if isinstance(value, str) else json.dumps(value)

@@ -1,0 +1,174 @@
+"""Read a YAML file as people type and save it.
+
+Every scalar stays text, so that the schema, not YAML's guesses, decides what ``5e-6``, ``010``
+or ``no`` means. The tree is built from the parser's events, which is where repeated keys,
+decimal commas and runaway aliases can still be seen.
+"""
+
+import codecs
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from simpol.config.fields import BLANK
+from simpol.errors import ConfigError
+
+MAX_BYTES = 2_000_000
+MAX_VALUES = 500_000  # after aliases are expanded
+MAX_DEPTH = 30
+
+
+def read_yaml(path: Path) -> tuple[Any, list[str]]:
+    """The file's content, and the problems that did not stop the reading."""
+    text = _decode(path)
+    try:
+        events = yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        builder = _Builder(events, str(path))
+        return builder.document(), builder.problems
+    except yaml.YAMLError as error:
+        raise ConfigError(f"{path}: {_syntax_problem(error, text)}") from None
+
+
+def _decode(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise ConfigError(f"{path}: cannot be read: {error.strerror}") from None
+    if len(raw) > MAX_BYTES:
+        raise ConfigError(f"{path}: is larger than the limit of {MAX_BYTES:,} bytes")
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encodings = ["utf-32"]
+    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encodings = ["utf-16"]
+    elif b"\0" in raw[:2]:
+        encodings = ["utf-16-be" if raw[0] == 0 else "utf-16-le"]
+    else:
+        encodings = ["utf-8-sig", "cp1252"]
+    for encoding in encodings:
+        try:
+            text = raw.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        # Text pasted from a page or a PDF brings spaces that YAML does not take for spaces.
+        return re.sub("[\u00a0\u2007\u202f]", " ", re.sub("[\u200b\ufeff]", "", text))
+    raise ConfigError(f"{path}: is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+
+
+def _syntax_problem(error: yaml.YAMLError, text: str) -> str:
+    mark = getattr(error, "problem_mark", None)
+    if mark is None:
+        return f"is not valid YAML: {str(error).splitlines()[0]}"
+    lines = [*text.splitlines(), ""]
+    if re.match(r" *\t", lines[min(mark.line, len(lines) - 1)]):
+        return f"line {mark.line + 1} is indented with a tab; YAML needs spaces"
+    start = getattr(error, "context_mark", None)
+    within = f", in what starts on line {start.line + 1}" if start and start.line < mark.line else ""
+    return (
+        f"line {mark.line + 1} is not valid YAML: {getattr(error, 'problem', '')}{within}; check "
+        "the indentation and brackets, and quote text that holds a colon"
+    )
+
+
+class _Builder:
+    def __init__(self, events: Iterator[Any], file: str) -> None:
+        self.events, self.file = events, file
+        self.anchors: dict[str, tuple[Any, int]] = {}
+        self.values = 0
+        self.problems: list[str] = []
+
+    def document(self) -> Any:
+        documents = [
+            self.node(next(self.events), "", 0)
+            for event in self.events
+            if isinstance(event, yaml.DocumentStartEvent)
+        ]
+        documents = [document for document in documents if document is not BLANK]
+        if len(documents) > 1:
+            raise ConfigError(f"{self.file}: holds several documents; remove the --- between them")
+        return documents[0] if documents else BLANK
+
+    def refuse(self, event: Any, problem: str) -> ConfigError:
+        return ConfigError(f"{self.file}: line {event.start_mark.line + 1}: {problem}")
+
+    def node(self, event: Any, path: str, depth: int) -> Any:
+        before = self.values
+        if depth > MAX_DEPTH:
+            raise self.refuse(event, f"is nested deeper than the limit of {MAX_DEPTH} levels")
+        value: Any
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self.anchors:
+                raise self.refuse(event, f"the alias *{event.anchor} has no finished anchor above")
+            value, size = self.anchors[event.anchor]
+            self.values += size
+        elif isinstance(event, yaml.ScalarEvent):
+            special = {"": BLANK, "~": None, "null": None} if not event.style else {}
+            value = special.get(event.value.lower(), event.value)
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = self.sequence(path, depth)
+        else:
+            value = self.mapping(path, depth)
+        self.values += 1
+        if self.values > MAX_VALUES:
+            raise self.refuse(event, f"aliases expand past the limit of {MAX_VALUES:,} values")
+        if event.anchor and not isinstance(event, yaml.AliasEvent):
+            self.anchors[event.anchor] = value, self.values - before
+        return value
+
+    def sequence(self, path: str, depth: int) -> list[Any]:
+        items, events = [], []
+        while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
+            items.append(self.node(event, f"{path}[{len(events)}]", depth + 1))
+            events.append(event)
+        # [1,2,5] is three numbers, but [0,1, 0,2] and [0,03] have decimal commas.
+        spaced = any(b.start_mark.index > a.end_mark.index + 1 for a, b in pairwise(events))
+        for a, b in pairwise(events):
+            if _split_number(a, b) and (spaced or re.match(r"0\d", b.value)):
+                self.problems.append(
+                    f"{path}: '{a.value},{b.value}' has a comma, and may be one number or two; "
+                    "use a decimal point, or put a space after each comma"
+                )
+                break
+        return items
+
+    def mapping(self, path: str, depth: int) -> dict[str, Any]:
+        own: dict[str, Any] = {}
+        merged: dict[str, Any] = {}
+        key, previous = "", None
+        while not isinstance(event := next(self.events), yaml.MappingEndEvent):
+            if not isinstance(event, yaml.ScalarEvent):
+                raise self.refuse(event, "a key must be plain text")
+            where = f"{path}.{event.value}".lstrip(".")
+            value_event = next(self.events)
+            value = self.node(value_event, where, depth + 1)
+            if value is BLANK and key in own and _split_number(previous, event):
+                own[key] += f",{event.value}"  # {r: 0,03} is one value to its author
+                previous = event
+                continue
+            key, previous = event.value, value_event
+            if key == "<<" and not event.style:
+                for source in value if isinstance(value, list) else [value]:
+                    if not isinstance(source, dict):
+                        raise self.refuse(event, "<< can only merge sections")
+                    merged = source | merged
+            elif key in own:
+                line = event.start_mark.line + 1
+                self.problems.append(f"{where}: is repeated on line {line}; keep one")
+            else:
+                own[key] = value
+        overridden = {name.lower() for name in own}
+        return {k: v for k, v in merged.items() if k.lower() not in overridden} | own
+
+
+def _split_number(first: Any, second: Any) -> bool:
+    """Whether two scalars are digits with only a comma between them."""
+    return (
+        all(isinstance(one, yaml.ScalarEvent) and not one.style for one in (first, second))
+        and second.start_mark.index == first.end_mark.index + 1
+        and re.fullmatch(r"[-+]?\d+,\d+([eE][-+]?\d+)?%?", f"{first.value},{second.value}")
+        is not None
+    )

@@ -1,0 +1,153 @@
+"""How far each statistic is from the economy's exact solution.
+
+Three nested grids give the limit and its error. The limit is the economy's own: it leaves out
+post-processing, and it moves a_max out if the configured one cuts into the distribution. So the
+gap between a statistic as configured and its limit shows every numerical choice at once.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from simpol.config.scenario import Grid, Scenario
+from simpol.errors import NotConverged
+from simpol.numerics.extrapolation import Estimate, extrapolate
+from simpol.numerics.grid import Array, nodes
+from simpol.solvers import fpk
+from simpol.solvers.equilibrium import Equilibrium
+from simpol.solvers.solution import TAIL, choose_grid, doubts, holding_domain, solve_on, unadorned
+from simpol.solvers.statistics import Statistics, statistics
+
+COARSEST = 121  # no grid below this is used unless the user asks for it
+NOISE = 1e-9  # relative: round-off, the solver's tolerances and the search for r
+TIME_ERROR = 2e-7  # relative: integrating the MPC over its horizon
+COMPARED_POINTS = (61, 121, 241, 481, 961, 1921)
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    as_configured: dict[str, float]
+    estimates: dict[str, Estimate]
+    undefined: dict[str, str]
+    points: list[int]
+    by_points: dict[str, list[float]]
+    a_max: float  # of the grids behind the limit
+    doubts: list[str]
+
+
+def refine(scenario: Scenario) -> Accuracy:
+    wealth, pilot = choose_grid(scenario)
+    scheme = "upwind" if scenario.solver.scheme == "upwind" else "hybrid"
+    plain = unadorned(scenario, scheme)
+    rungs = _climb(plain, float(wealth[-1]), pilot)
+    found = [statistics(rung.state.distribution, plain) for rung in rungs]
+
+    # The configured solution is usually one of the three.
+    same = [k for k, rung in enumerate(rungs) if np.array_equal(rung.state.wealth, wealth)]
+    if same and plain == scenario:
+        state, configured = rungs[same[0]].state, found[same[0]]
+    else:
+        state = solve_on(wealth, scenario, pilot if scenario.market else None).state
+        configured = statistics(state.distribution, scenario)
+
+    undefined = {name: why for one in found for name, why in one.undefined.items()}
+    by_points = {name: [one.values[name] for one in found] for name in configured.values}
+    order = 2 if scheme == "hybrid" and scenario.economy.sigma > 0 else 1
+    finest = rungs[-1].state.distribution
+    estimates = {
+        name: Estimate(np.nan, np.nan, np.nan, False)
+        if name in undefined
+        else extrapolate(values, order, _noise(name, found[-1], finest, scenario))
+        for name, values in by_points.items()
+    }
+    return Accuracy(
+        configured.values,
+        {name: _in_range(name, estimate, scenario) for name, estimate in estimates.items()},
+        configured.undefined | undefined,
+        [rung.state.wealth.size for rung in rungs],
+        by_points,
+        float(finest.policy.wealth[-1]),
+        doubts(state, scenario),
+    )
+
+
+def ladder(points: int) -> list[int]:
+    """Three nested grids: the given one and coarser ones where it has them, else finer ones."""
+    gaps = points - 1
+    if gaps > 20_000:
+        gaps //= 4  # finer still would only add round-off
+    else:
+        for _ in range(2):
+            gaps //= 2 if gaps % 2 == 0 and gaps // 2 + 1 >= COARSEST else 1
+    return [gaps + 1, 2 * gaps + 1, 4 * gaps + 1]
+
+
+def _climb(plain: Scenario, a_max: float, near: Equilibrium | None) -> list[Equilibrium]:
+    a_min, power = plain.economy.a_min, plain.grid.power
+    if plain.economy.sigma == 0:
+        power = max(power, 2)  # c has a square-root kink at the limit, which costs order otherwise
+    sizes = ladder(plain.grid.points)
+    rungs = [solve_on(nodes(a_min, a_max, sizes[0], power), plain, near)]
+    if plain.grid.a_max is not None and rungs[0].state.distribution.mass_in_top(0.2) > TAIL:
+        wider, near = holding_domain(unadorned(plain))
+        if wider > a_max:
+            a_max, power = wider, max(power, 2)
+            rungs = [solve_on(nodes(a_min, a_max, sizes[0], power), plain, near)]
+    for points in sizes[1:]:
+        rungs.append(solve_on(nodes(a_min, a_max, points, power), plain, rungs[-1]))
+    return rungs
+
+
+def _noise(name: str, found: Statistics, finest: fpk.Distribution, scenario: Scenario) -> float:
+    """The error that no refinement reveals, the cut at a_max among it."""
+    if (name == "r" and not scenario.market) or (name == "mass_at_limit" and scenario.economy.sigma):
+        return 0.0
+    size, spread = abs(found.values[name]), found.values["std_wealth"]
+    if name.endswith("_wealth"):
+        size = max(size, spread)
+    elif name == "r":
+        size = scenario.economy.rho
+    a = finest.policy.wealth
+    # Mass beyond the cut is taken to be at most that just inside it, weighted as in the variance.
+    cut = finest.mass_in_top(0.05) * ((a[-1] - a[0]) / spread) ** 2 if spread > 0 else 0.0
+    return size * ((TIME_ERROR if name.startswith("mpc") else NOISE) + float(cut))
+
+
+def _in_range(name: str, estimate: Estimate, scenario: Scenario) -> Estimate:
+    """Extrapolation can overshoot a bound that the truth respects."""
+    a_min = scenario.economy.a_min
+    bounds = {
+        "mass_at_limit": (0, 1),
+        "std_wealth": (0, np.inf),
+        "mean_wealth": (a_min, np.inf),
+        "median_wealth": (a_min, np.inf),
+    }
+    low, high = bounds.get(name, (-np.inf, np.inf))
+    return estimate._replace(limit=float(min(max(estimate.limit, low), high)))
+
+
+@dataclass(frozen=True)
+class SchemeErrors:
+    statistic: str
+    errors: dict[str, Array]  # absolute, at COMPARED_POINTS; NaN where the solve failed
+
+
+def compare_schemes(scenario: Scenario, a_max: float) -> SchemeErrors:
+    """The error of one headline statistic against the number of points, for each scheme."""
+    name = "r" if scenario.market else "mean_wealth"
+    best = unadorned(scenario).model_copy(update={"grid": Grid()})
+    truth = refine(best).estimates[name].limit
+    errors = {}
+    for scheme in ("upwind", "hybrid") if scenario.economy.sigma > 0 else ("upwind",):
+        plain = unadorned(scenario, scheme)
+        for label, power in (("uniform", 1), ("graded", 2)):
+            found, near = np.full(len(COMPARED_POINTS), np.nan), None
+            for k, points in enumerate(COMPARED_POINTS):
+                with suppress(NotConverged):
+                    wealth = nodes(scenario.economy.a_min, a_max, points, power)
+                    near = solve_on(wealth, plain, near)
+                    state = near.state
+                    found[k] = state.household.r if name == "r" else state.distribution.mean(wealth)
+            errors[f"{scheme}, {label}"] = abs(found - truth)
+    return SchemeErrors(name, errors)

@@ -1,0 +1,141 @@
+"""Euler steps of wealth under an interpolated policy. No generator is involved.
+
+Agents move in fixed blocks, each with its own random stream, so the number of threads changes
+nothing. The draws do not depend on wealth, so two populations with the same stream get the same
+shocks and the same income paths.
+
+A shock is one of 65,536 equally likely quantiles of the normal, scaled to variance one. That
+takes 16 random bits where an exact draw would be most of a step's cost, and the law of an Euler
+path depends, to the scheme's order, only on the shocks' first three moments.
+"""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+
+import numpy as np
+from numpy import uint64 as index
+from numpy.typing import NDArray
+from scipy.special import ndtri
+
+from simpol.numerics.compiled import kernel
+from simpol.numerics.grid import Array
+from simpol.solvers.policy import Policy
+
+BLOCK = 2048  # agents; part of the random streams, so changing it changes every result
+STEPS_AT_ONCE = 128
+States = NDArray[np.uint8]
+
+
+@cache
+def _normal_quantiles() -> Array:
+    z = ndtri((np.arange(2**16) + 0.5) / 2**16)
+    return z / z.std()
+
+
+class Simulator:
+    """Wealth is mirrored at a_min if σ > 0 and clipped if not.
+
+    At a_max it is mirrored too, as in the FPK, unless ``bounded`` is off; then the drift of the
+    last cell continues in a straight line.
+    """
+
+    def __init__(self, policy: Policy, dt: float, bounded: bool = True) -> None:
+        household, self.dt = policy.household, dt
+        self.a_min = policy.wealth[0]
+        x = policy.wealth - self.a_min
+        slope = np.diff(policy.drift) / np.diff(x)
+        # In cell i, one step of drift takes x to lines[i, 0] + lines[i, 1]·x.
+        self.lines = np.stack([dt * (policy.drift[:, :-1] - slope * x[:-1]), 1 + dt * slope], -1)
+        self.lines = self.lines.reshape(-1, 2)
+        self.upper_edges = np.append(x[1:-1], np.inf)
+        # A table on √x, where graded nodes are about evenly spaced, replaces a binary search.
+        entries = max(2**14, 4 * x.size)
+        self.scale = entries**2 / x[-1]
+        starts = np.arange(entries + 1) ** 2 / self.scale
+        self.guide = np.searchsorted(self.upper_edges, starts).astype(np.uint32)
+        self.shocks = (household.sigma * np.sqrt(dt) * _normal_quantiles()).astype(np.float32)
+        self.mirror = -1.0 if household.sigma > 0 else 0.0
+        self.top = float(x[-1]) if bounded else np.inf
+        self.cumulative_rates = np.cumsum(household.chain.jumps, axis=1)
+
+    def run(
+        self, wealth: Array, income: States, steps: int, stream: Sequence[int], threads: int = 1
+    ) -> tuple[Array, States]:
+        """Everyone's wealth and income state after the steps."""
+        x, state = wealth - self.a_min, income.copy()
+
+        def move(first: int) -> None:
+            block = slice(first, first + BLOCK)
+            self._move(x[block], state[block], steps, np.random.default_rng([*stream, first]))
+
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(move, range(0, x.size, BLOCK)))
+        return x + self.a_min, state
+
+    def _move(self, x: Array, state: States, steps: int, rng: np.random.Generator) -> None:
+        next_jump = np.full(x.size, np.inf)
+        if len(self.cumulative_rates) > 1:
+            next_jump = rng.standard_exponential(x.size) / self.cumulative_rates[state, -1]
+        for done in range(0, steps, STEPS_AT_ONCE):
+            count = min(STEPS_AT_ONCE, steps - done)
+            words = rng.bit_generator.random_raw(count * -(-x.size // 4))
+            draws = words.view(np.uint16).reshape(count, -1)
+            _advance(
+                x,
+                state,
+                next_jump,
+                (done + 1 + np.arange(count)) * self.dt,
+                draws,
+                rng,
+                self.cumulative_rates,
+                self.shocks,
+                self.lines,
+                self.upper_edges,
+                self.guide,
+                self.scale,
+                self.mirror,
+                self.top,
+            )
+
+
+@kernel
+def _advance(
+    x: Array,
+    state: States,
+    next_jump: Array,
+    times: Array,
+    draws: NDArray[np.uint16],
+    rng: np.random.Generator,
+    cumulative_rates: Array,
+    shocks: NDArray[np.float32],
+    lines: Array,
+    upper_edges: Array,
+    guide: NDArray[np.uint32],
+    scale: float,
+    mirror: float,
+    top: float,
+) -> None:
+    cells, last = index(upper_edges.size), guide.size - 1.0
+    entry = np.empty(x.size, np.uint32)
+    for step in range(times.size):
+        for n in range(x.size):  # apart from the loop below, so that it vectorises
+            root = np.sqrt(x[n] * scale)
+            entry[n] = np.int32(root if root < last else last)
+        for n in range(x.size):
+            cell = index(guide[entry[n]])
+            while x[n] > upper_edges[cell]:
+                cell += index(1)
+            line = index(state[n]) * cells + cell
+            x[n] = lines[line, 0] + lines[line, 1] * x[n] + shocks[draws[step, n]]
+        for n in range(x.size):
+            inside = min(x[n], 2 * top - x[n])
+            x[n] = max(inside, mirror * inside)
+        if len(cumulative_rates) > 1:
+            for n in range(x.size):
+                while next_jump[n] <= times[step]:  # waiting times are exact, whatever the step
+                    target, to = rng.random() * cumulative_rates[state[n], -1], 0
+                    while cumulative_rates[state[n], to] <= target:
+                        to += 1
+                    state[n] = to
+                    next_jump[n] += rng.standard_exponential() / cumulative_rates[to, -1]
