@@ -5,6 +5,7 @@ post-processing, and it moves a_max out if the configured one cuts into the dist
 gap between a statistic as configured and its limit shows every numerical choice at once.
 """
 
+from collections.abc import Container
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -21,7 +22,10 @@ from simpol.solvers.statistics import Statistics, statistics
 
 COARSEST = 121  # no grid below this is used unless the user asks for it
 NOISE = 1e-9  # relative: round-off, the solver's tolerances and the search for r
-TIME_ERROR = 2e-7  # relative: integrating the MPC over its horizon
+# Relative, from integrating the MPC in time: at least twice the largest seen against steps 16
+# times shorter. Without noise to smooth it, expected consumption has a kink in time.
+TIME_ERROR, KINKED_TIME_ERROR = 2e-7, 4e-4
+AT_THE_KINK = ("mass_at_limit", "mpc_quarter", "mpc_year")  # with σ = 0, these have no clean order
 COMPARED_POINTS = (61, 121, 241, 481, 961, 1921)
 
 
@@ -55,10 +59,15 @@ def refine(scenario: Scenario) -> Accuracy:
     by_points = {name: [one.values[name] for one in found] for name in configured.values}
     order = 2 if scheme == "hybrid" and scenario.economy.sigma > 0 else 1
     finest = rungs[-1].state.distribution
+    rough: Container[str] = ()
+    if order == 2 and _variance_added(rungs[0].state.distribution) > 1e-7:
+        rough = by_points  # the scheme turns one-sided under some of the mass: orders mix
+    elif scenario.economy.sigma == 0 and scenario.income:
+        rough = AT_THE_KINK
     estimates = {
         name: Estimate(np.nan, np.nan, np.nan, False)
         if name in undefined
-        else extrapolate(values, order, _noise(name, found[-1], finest, scenario))
+        else extrapolate(values, order, _noise(name, found[-1], finest, scenario), name not in rough)
         for name, values in by_points.items()
     }
     return Accuracy(
@@ -99,6 +108,14 @@ def _climb(plain: Scenario, a_max: float, near: Equilibrium | None) -> list[Equi
     return rungs
 
 
+def _variance_added(distribution: fpk.Distribution) -> float:
+    """The mean share by which the hybrid scheme raises σ² to stay monotone."""
+    policy = distribution.policy
+    gaps, mu = np.diff(policy.wealth), policy.drift[:, 1:-1]
+    ratio = np.maximum(mu * gaps[1:], -mu * gaps[:-1]) / policy.household.sigma**2
+    return float((distribution.mass[:, 1:-1] * np.maximum(ratio - 1, 0)).sum())
+
+
 def _noise(name: str, found: Statistics, finest: fpk.Distribution, scenario: Scenario) -> float:
     """The error that no refinement reveals, the cut at a_max among it."""
     if (name == "r" and not scenario.market) or (name == "mass_at_limit" and scenario.economy.sigma):
@@ -111,7 +128,9 @@ def _noise(name: str, found: Statistics, finest: fpk.Distribution, scenario: Sce
     a = finest.policy.wealth
     # Mass beyond the cut is taken to be at most that just inside it, weighted as in the variance.
     cut = finest.mass_in_top(0.05) * ((a[-1] - a[0]) / spread) ** 2 if spread > 0 else 0.0
-    return size * ((TIME_ERROR if name.startswith("mpc") else NOISE) + float(cut))
+    if name.startswith("mpc"):
+        return size * ((TIME_ERROR if scenario.economy.sigma else KINKED_TIME_ERROR) + float(cut))
+    return size * (NOISE + float(cut))
 
 
 def _in_range(name: str, estimate: Estimate, scenario: Scenario) -> Estimate:

@@ -90,7 +90,9 @@ def check_by_simulation(
     elif income_z > INCOME_Z:
         failure = f"an income share is {income_z:.1f} standard errors from the chain's"
     if failure:
-        if steps * dt < needed:
+        if path.distance[-1] > floor + 0.01:
+            cause = "the FPK itself does not settle from this start; raise grid.points"
+        elif steps * dt < needed:
             cause = f"the start is not yet forgotten; raise monte_carlo.horizon to {needed:.3g}"
         else:
             cause = _cause(policy, scenario, edges, expected, simulated, dt)

@@ -64,15 +64,13 @@ class Resolvent:
         return _by_state(x, len(start))
 
 
-def stationary_mass(generator: Generator) -> Array | None:
-    """The probabilities m with Aᵀm = 0, or None if there is more than one such m."""
+def stationary_mass(generator: Generator) -> tuple[Array, bool]:
+    """The probabilities m with Aᵀm = 0 reached from the first node, and whether no others exist."""
     band, states = Resolvent.of(generator, 0).band, len(generator.up)
     # A zero pivot marks the lowest unknown of a closed class: nothing leads below it.
     (closed,) = (band[states:, states] == 0).nonzero()
-    if closed.size != 1:
-        return None
     mass = _by_state(_null_vector(band, int(closed[0])), states)
-    return mass / mass.sum()
+    return mass / mass.sum(), closed.size == 1
 
 
 def solve_with_pivoting(generator: Generator, shift: float, b: Array) -> Array:

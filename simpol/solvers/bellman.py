@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simpol.config.scenario import Solver
+from simpol.errors import ConfigError
 from simpol.model.household import Household
 from simpol.model.preferences import utility
 from simpol.numerics.compiled import kernel
@@ -31,11 +32,22 @@ class System(NamedTuple):
     is_m_matrix: bool
 
 
+class Value(NamedTuple):
+    level: Array
+    rise: Array  # from each node to the next
+
+
 class Bellman:
     def __init__(self, household: Household, wealth: Array, solver: Solver) -> None:
         self.unit = household.mean_income
         self.household = h = household.in_units_of(self.unit)
         self.wealth = a = wealth / self.unit
+        if not a[1] > a[0]:
+            raise ConfigError(
+                "grid: the first nodes coincide, since their gap is lost beside economy.a_min; "
+                "lower grid.points or grid.power"
+            )
+        self.is_very_fine = bool(a[1] - a[0] < 1e-6)
         self.scheme = solver.scheme
         self.cash_flow = h.cash_flow(a)
         self.may_dissave = not (solver.enforce_mu_nonneg_sigma0 and h.sigma == 0)
@@ -68,18 +80,28 @@ class Bellman:
         generator = Generator(up, down, h.chain.jumps)
         return System(c, generator, flow, theta, generator.is_monotone())
 
-    def evaluate(self, system: System) -> Array:
+    def evaluate(self, system: System) -> Value:
         """The value of following the system's policy for ever."""
-        if system.is_m_matrix:
-            return Resolvent.of(system.generator, self.household.rho).solve(system.flow)
-        return solve_with_pivoting(system.generator, self.household.rho, system.flow)
+        rho, generator = self.household.rho, system.generator
+        if not system.is_m_matrix:
+            level = solve_with_pivoting(generator, rho, system.flow)
+            return Value(level, _rise(level))
+        resolvent = Resolvent.of(generator, rho)
+        level = resolvent.solve(system.flow)
+        if not self.is_very_fine:
+            return Value(level, _rise(level))
+        # Neighbouring values share most of their digits, so one step of iterative refinement
+        # recovers the rest of each difference. Without it, noise can outweigh the drift near
+        # the limit, and strand the atom there on the wrong node.
+        correction = resolvent.solve(system.flow + generator.apply(level) - rho * level)
+        return Value(level, _rise(level) + _rise(correction))
 
-    def improve(self, system: System, value: Array) -> Array:
+    def improve(self, system: System, value: Value) -> Array:
         h, a = self.household, self.wealth
-        ghost = self.top_slope + system.theta * (value[:, -1] - value[:, -2]) / (a[-1] - a[-2])
+        ghost = self.top_slope + system.theta * value.rise[:, -1] / (a[-1] - a[-2])
         c = best_consumption(
             a,
-            value,
+            value.rise,
             self.cash_flow,
             ghost,
             h.gamma,
@@ -92,7 +114,7 @@ class Bellman:
             c[:, -1] = np.maximum(c[:, -1], self.cash_flow[:, -1])  # μ ≤ 0
         return c
 
-    def errors(self, c: Array, value: Array, improved: System) -> tuple[float, float]:
+    def errors(self, c: Array, value: Value, improved: System) -> tuple[float, float]:
         """The FOC error of c and the HJB residual of its value: relative, and net of round-off."""
         h, generator = self.household, improved.generator
         return _errors(
@@ -100,13 +122,18 @@ class Bellman:
             c,
             improved.consumption,
             improved.consumption ** (1 - h.gamma),
-            value,
+            value.level,
             improved.flow,
-            generator.apply(value),
+            generator.apply(value.level),
             generator.up + generator.down + generator.jumps.sum(axis=1, keepdims=True),
             h.rho,
             h.gamma,
+            self.is_very_fine,
         )
+
+
+def _rise(level: Array) -> Array:
+    return level[:, 1:] - level[:, :-1]
 
 
 @kernel
@@ -121,6 +148,7 @@ def _errors(
     exit_rate: Array,
     rho: float,
     gamma: float,
+    slopes_are_exact: bool,
 ) -> tuple[float, float]:
     foc = residual = 0.0
     for j in range(c.shape[0]):
@@ -128,7 +156,7 @@ def _errors(
             h = wealth[max(i, 1)] - wealth[max(i, 1) - 1]
             v, eight_ulps = value[j, i], 2.0**-49
             noise = eight_ulps * abs(v) * better[j, i] / (gamma * h * scale[j, i])
-            foc = max(foc, abs(better[j, i] / c[j, i] - 1) - noise)
+            foc = max(foc, abs(better[j, i] / c[j, i] - 1) - (0 if slopes_are_exact else noise))
             noise = eight_ulps * (abs(flow[j, i]) + (rho + 2 * abs(exit_rate[j, i])) * abs(v))
             excess = (abs(flow[j, i] + generated[j, i] - rho * v) - noise) / scale[j, i]
             if not np.isfinite(excess):

@@ -105,8 +105,6 @@ class _Search:
                 )
             state = steady_state(household, self.wealth, self.scenario, self.drift_near(z))
             self.states[z] = state
-            if state.distribution.why_none:
-                raise self.failure(NotConverged, f"at r = {r:.6g}, {state.distribution.why_none}")
             supply, demand = state.distribution.mean(self.wealth), asset_demand(self.scenario, r)
             self.trials.append(Trial(r, supply, demand))
             scale = max(demand - a_min, 1e-9 * household.mean_income)
@@ -152,6 +150,8 @@ class _Search:
         elif state.distribution.mass_in_top(0.05) > 1e-6 or demand >= self.wealth[-1]:
             remedy = f"but the grid stops at {self.wealth[-1]:g}; raise grid.a_max or leave it out"
             return self.failure(DomainTooSmall, f"{facts}, {remedy}")
+        elif self.scenario.postprocess.when != "never":
+            remedy = "and the slope band keeps them from saving more; turn post-processing off"
         elif self.ceiling < self.scenario.economy.rho:
             remedy = "and any higher rate puts economy.a_min past the natural limit; raise a_min"
         else:

@@ -24,6 +24,7 @@ class Distribution:
     generator: Generator
     mass: Array  # (income, wealth); all NaN where there is no stationary distribution
     why_none: str = ""
+    is_unique: bool = True
 
     @property
     def density(self) -> Array:
@@ -59,13 +60,9 @@ def solve_fpk(policy: Policy, scenario: Scenario) -> Distribution:
             "no unique stationary distribution exists: with enforce_mu_nonneg_sigma0 nobody "
             "dissaves, so wealth depends on where it started"
         )
-    elif (mass := stationary_mass(generator)) is not None:
-        return Distribution(policy, generator, mass)
     else:
-        why = (
-            "no unique stationary distribution exists on this grid: wealth comes to rest at "
-            "several levels; raise grid.points, or turn post-processing off"
-        )
+        mass, is_unique = stationary_mass(generator)
+        return Distribution(policy, generator, mass, is_unique=is_unique)
     return Distribution(policy, generator, np.full_like(policy.drift, np.nan), why)
 
 
@@ -78,6 +75,11 @@ def doubts(distribution: Distribution) -> list[str]:
         found.append(
             f"the top 5% of the grid holds {top:.2g} of the mass, so the cut at {wealth[-1]:g} "
             "distorts the distribution; raise grid.a_max, or leave it out to have it chosen"
+        )
+    if not distribution.is_unique:
+        found.append(
+            "the grid is too coarse for so weak a drift, and traps wealth at several levels; this "
+            "is the distribution reached from the limit; raise grid.points"
         )
     by_wealth = distribution.mass.sum(axis=0)
     if distribution.policy.household.sigma > 0 and (most := by_wealth.max()) > 0.25:

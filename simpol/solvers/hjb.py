@@ -62,8 +62,8 @@ def iterate(
                 break
         unit = bellman.unit
         policy = Policy(household, wealth, c * unit, (bellman.cash_flow - c) * unit)
-        value = value * np.float64(unit) ** (1 - household.gamma)
-    return HjbSolution(policy, value, iterations, stopped and bool(np.isfinite(value).all()))
+        level = value.level * np.float64(unit) ** (1 - household.gamma)
+    return HjbSolution(policy, level, iterations, stopped and bool(np.isfinite(level).all()))
 
 
 def solve_hjb(

@@ -14,7 +14,7 @@ from simpol.numerics.grid import Array
 @kernel
 def best_consumption(
     wealth: Array,
-    value: Array,
+    rise: Array,
     cash_flow: Array,
     ghost_slope: Array,
     gamma: float,
@@ -23,19 +23,19 @@ def best_consumption(
     as_printed: bool,
     may_dissave: bool,
 ) -> Array:
-    """``central_variance`` is σ² for the hybrid scheme, and 0 for the one-sided ones."""
-    best = np.empty_like(value)
-    states, points = value.shape
+    """``rise`` is V's step to the next node; ``central_variance`` is σ² if hybrid, else 0."""
+    best = np.empty_like(cash_flow)
+    states, points = cash_flow.shape
     for j in range(states):
         above = wealth[1] - wealth[0]
-        forward = (value[j, 1] - value[j, 0]) / above
+        forward = rise[j, 0] / above
         c_forward = _first_order(forward, gamma, ceiling)
         best[j, 0] = min(c_forward, cash_flow[j, 0])  # the state constraint, μ ≥ 0
         for i in range(1, points):
             below, backward, c_backward = above, forward, c_forward
             if i + 1 < points:
                 above = wealth[i + 1] - wealth[i]
-                forward = (value[j, i + 1] - value[j, i]) / above
+                forward = rise[j, i] / above
             else:
                 forward = ghost_slope[j]
             c_forward = _first_order(forward, gamma, ceiling)

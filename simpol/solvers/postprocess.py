@@ -3,6 +3,7 @@
 import numpy as np
 
 from simpol.config.scenario import Postprocess
+from simpol.errors import NotConverged
 from simpol.numerics.compiled import kernel
 from simpol.numerics.grid import Array
 
@@ -11,6 +12,11 @@ def postprocess(c: Array, wealth: Array, r: float, settings: Postprocess) -> tup
     """The new policy, and how far the band alone moved it at each node."""
     smooth = smoothed(c, wealth, settings.smoothing_passes)
     banded = _into_band(smooth, np.diff(wealth), r + settings.s_min, r + settings.s_max)
+    if banded.min() <= 0:
+        raise NotConverged(
+            f"post-processing made consumption negative, since the band's top, r + s_max, is "
+            f"{r + settings.s_max:g}; raise postprocess.s_max or set postprocess.when to never"
+        )
     return banded, banded - smooth
 
 

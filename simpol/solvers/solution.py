@@ -6,6 +6,7 @@ import numpy as np
 
 from simpol.config.scenario import Postprocess, Scenario, Solver
 from simpol.errors import NotConverged
+from simpol.model.household import Household
 from simpol.model.market import household_at
 from simpol.numerics.grid import Array, nodes
 from simpol.solvers import fpk
@@ -29,8 +30,18 @@ def solve_on(
 
 
 def _pilot(span: float, scenario: Scenario, near: Equilibrium | None = None) -> Equilibrium:
-    a_min = scenario.economy.a_min
-    return solve_on(nodes(a_min, a_min + span, PILOT_POINTS, 2), scenario, near, tolerance=1e-4)
+    """A rough solution, with more points on a wide domain.
+
+    Only a weak drift needs a wide domain, and a coarse grid's error would outweigh it.
+    """
+    household = _typical_household(scenario)
+    finer = min(max(span / (16 * FIRST_SPAN * household.mean_income), 1) ** 0.5, 32)
+    wealth = nodes(household.a_min, household.a_min + span, round(PILOT_POINTS * finer), 2)
+    return solve_on(wealth, scenario, near, tolerance=1e-4)
+
+
+def _typical_household(scenario: Scenario) -> Household:
+    return household_at(scenario, first_rate(scenario) if scenario.market else None)
 
 
 def solve_scenario(scenario: Scenario) -> Equilibrium:
@@ -77,7 +88,7 @@ def choose_grid(scenario: Scenario) -> tuple[Array, Equilibrium | None]:
 
 def holding_domain(scenario: Scenario) -> tuple[float, Equilibrium | None]:
     """An a_max half as far again as the point with a mass of 1e-12 beyond it."""
-    household = household_at(scenario, first_rate(scenario) if scenario.market else None)
+    household = _typical_household(scenario)
     a_min, income = household.a_min, household.mean_income
     span = FIRST_SPAN * income
     if household.is_patient or not household.faces_risk:

@@ -47,7 +47,7 @@ def approach(distribution: Distribution, gap: float) -> Approach:
     spread = np.sqrt(distribution.mean((a - mean) ** 2)) or policy.household.mean_income
     node = int(np.clip(np.searchsorted(a, mean + 4 * spread), 2, a.size - 1))
     # Without a gap, the time it takes to travel down sets the pace.
-    speed = abs(policy.drift[:, 1 : node + 1]).max(axis=0).clip(1e-300)
+    speed = abs(policy.drift[:, 1 : node + 1]).max(axis=0).clip(1e-6 * policy.household.mean_income)
     travel = float((np.diff(a[: node + 1]) / speed).sum())
     dt = travel / 200 if np.isnan(gap) else 1 / (50 * gap)
 
