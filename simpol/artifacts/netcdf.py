@@ -3,6 +3,7 @@
 import errno
 import shutil
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
@@ -20,3 +21,8 @@ def write(data: xr.Dataset, path: Path) -> None:
 def read(path: Path | str) -> xr.Dataset:
     """Read through memory, so that HDF5 neither locks the file nor keeps it open."""
     return xr.load_dataset(Path(path).read_bytes(), engine="netcdf4")
+
+
+def attributes(path: Path) -> dict[str, Any]:
+    with xr.open_dataset(path.read_bytes(), engine="netcdf4") as data:
+        return dict(data.attrs)

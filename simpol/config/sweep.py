@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import cache, cached_property
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, TypeAdapter, ValidationError
@@ -57,27 +57,36 @@ def _fields() -> dict[str, Any]:
     }
 
 
-def _axis(key: str, given: object) -> list[Any]:
-    if key not in _fields():
-        raise ValueError(f"is not a key that the statistics depend on; {nearest(key, _fields())}")
-    if isinstance(given, Mapping):
-        given = validated(Range, given).values()
-    if not isinstance(given, list) or not given or None in given:
-        raise ValueError(f"{shown(given)} is not a list of values or {{start, stop, num}}")
+def _typed(key: str, values: list[Any]) -> list[Any]:
     adapter: TypeAdapter[Any] = TypeAdapter(list[_fields()[key]])  # type: ignore[index, misc]
     try:
-        values = adapter.validate_python(given)
+        return adapter.validate_python(values)
     except ValidationError as error:
         raise ValueError(error.errors()[0]["msg"].removeprefix("Value error, ")) from None
+
+
+def _axis(key: str, given: object) -> list[Any] | Range:
+    """A range stays a range, so that a million values need not be stored for every batch."""
+    if key not in _fields():
+        raise ValueError(f"is not a key that the statistics depend on; {nearest(key, _fields())}")
+    axis: list[Any] | Range
+    if isinstance(given, Mapping):
+        axis = validated(Range, given)
+        values = axis.values()
+        _typed(key, values[:2] + values[-1:])  # the rest lie between these, at the same step
+    elif isinstance(given, list) and given and None not in given:
+        axis = values = _typed(key, given)
+    else:
+        raise ValueError(f"{shown(given)} is not a list of values or {{start, stop, num}}")
     if len(set(values)) < len(values):
         raise ValueError("repeats a value; each labels a point, so they must differ")
-    return values
+    return axis
 
 
-def _axes(vary: object) -> dict[str, list[Any]]:
+def _axes(vary: object) -> dict[str, list[Any] | Range]:
     if not isinstance(vary, Mapping) or not 1 <= len(vary) <= MAX_KEYS:
         raise ValueError(f"needs 1 to {MAX_KEYS} keys with their values: {{economy.gamma: [1, 2]}}")
-    axes: dict[str, list[Any]] = {}
+    axes: dict[str, list[Any] | Range] = {}
     problems = []
     for key, given in folded(vary).items():
         try:
@@ -86,26 +95,40 @@ def _axes(vary: object) -> dict[str, list[Any]]:
             problems += [f".{key}.{line}" for line in str(error).splitlines()]
         except ValueError as error:
             problems.append(f".{key}: {error}")
-        if sum(map(len, axes.values())) > MAX_POINTS + MAX_KEYS:
+        if sum(map(_length, axes.values())) > MAX_POINTS + MAX_KEYS:
             raise ValueError(f"has more points than the limit of {MAX_POINTS:,}")
     refuse(problems)
-    return axes
+    return dict(sorted(axes.items()))  # the order in the file changes no result
+
+
+def _length(axis: list[Any] | Range) -> int:
+    return axis.num if isinstance(axis, Range) else len(axis)
 
 
 class Sweep(Section):
     scenario: Text
-    vary: Annotated[dict[str, list[Any]], BeforeValidator(_axes)]
+    vary: Annotated[dict[str, Any], BeforeValidator(_axes)]
     combine: Annotated[str, choice("product", "one_at_a_time")] = "product"
     refine: Flag = False
     batch_size: Annotated[int, whole(1, MAX_POINTS)] | None = None
 
+    @cached_property
+    def axes(self) -> dict[str, list[Any]]:
+        axes = {}
+        for key, axis in self.vary.items():
+            if isinstance(axis, Range):
+                kind = type(_typed(key, [axis.start])[0])
+                axis = [kind(value) for value in axis.values()]
+            axes[key] = axis
+        return axes
+
     def cases(self) -> list[dict[str, Any]]:
         """One at a time: the scenario itself, then each single change."""
-        return [{}] + [{key: value} for key, values in self.vary.items() for value in values]
+        return [{}] + [{key: value} for key, values in self.axes.items() for value in values]
 
     @property
     def size(self) -> int:
-        lengths = [len(values) for values in self.vary.values()]
+        lengths = [_length(axis) for axis in self.vary.values()]
         return math.prod(lengths) if self.combine == "product" else 1 + sum(lengths)
 
     def changes(self, start: int, stop: int) -> Iterator[dict[str, Any]]:
@@ -115,7 +138,7 @@ class Sweep(Section):
             return
         for rest in range(start, min(stop, self.size)):
             change = {}
-            for key, values in reversed(self.vary.items()):
+            for key, values in reversed(self.axes.items()):
                 rest, k = divmod(rest, len(values))
                 change[key] = values[k]
             yield change

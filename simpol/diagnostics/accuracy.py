@@ -26,7 +26,6 @@ NOISE = 1e-9  # relative: round-off, the solver's tolerances and the search for 
 # times shorter. Without noise to smooth it, expected consumption has a kink in time.
 TIME_ERROR, KINKED_TIME_ERROR = 2e-7, 4e-4
 AT_THE_KINK = ("mass_at_limit", "mpc_quarter", "mpc_year")  # with σ = 0, these have no clean order
-COMPARED_POINTS = (61, 121, 241, 481, 961, 1921)
 
 
 @dataclass(frozen=True)
@@ -144,29 +143,3 @@ def _in_range(name: str, estimate: Estimate, scenario: Scenario) -> Estimate:
     }
     low, high = bounds.get(name, (-np.inf, np.inf))
     return estimate._replace(limit=float(min(max(estimate.limit, low), high)))
-
-
-@dataclass(frozen=True)
-class SchemeErrors:
-    statistic: str
-    errors: dict[str, Array]  # absolute, at COMPARED_POINTS; NaN where the solve failed
-
-
-def compare_schemes(scenario: Scenario, a_max: float) -> SchemeErrors:
-    """The error of one headline statistic against the number of points, for each scheme."""
-    name = "r" if scenario.market else "mean_wealth"
-    best = unadorned(scenario).model_copy(update={"grid": Grid()})
-    truth = refine(best).estimates[name].limit
-    errors = {}
-    for scheme in ("upwind", "hybrid") if scenario.economy.sigma > 0 else ("upwind",):
-        plain = unadorned(scenario, scheme)
-        for label, power in (("uniform", 1), ("graded", 2)):
-            found, near = np.full(len(COMPARED_POINTS), np.nan), None
-            for k, points in enumerate(COMPARED_POINTS):
-                with suppress(NotConverged):
-                    wealth = nodes(scenario.economy.a_min, a_max, points, power)
-                    near = solve_on(wealth, plain, near)
-                    state = near.state
-                    found[k] = state.household.r if name == "r" else state.distribution.mean(wealth)
-            errors[f"{scheme}, {label}"] = abs(found - truth)
-    return SchemeErrors(name, errors)

@@ -7,11 +7,12 @@ method closes the bracket. Each household solve starts from the nearest ones bef
 """
 
 import math
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from simpol.config.scenario import Scenario
 from simpol.errors import NotConverged
@@ -52,7 +53,7 @@ def rate_range(scenario: Scenario) -> tuple[float, float]:
         return float(household_at(scenario, r).income.min() + r * a_min)
 
     if a_min < 0 and left_at_limit(ceiling) <= 0:
-        ceiling = brentq(left_at_limit, 1e-12, ceiling, xtol=1e-15)
+        ceiling = _root(left_at_limit, 1e-12, ceiling)
     if a_min > 0 and not scenario.has_firm:
         floor = max(floor, -left_at_limit(0.0) / a_min)
     return floor, ceiling
@@ -69,7 +70,7 @@ def clear_market(
     search = _Search(scenario, wealth, near.state.drift_on(wealth) if near else None, tolerance)
     r = near.state.household.r if near else first_rate(scenario)
     low, high = search.bracket(math.log(search.ceiling - r), near.slope if near else -1.0)
-    z = low if low == high else brentq(search.excess, low, high, xtol=1e-13, disp=False)
+    z = low if low == high else _root(search.excess, low, high)
     if abs(search.excess(z)) > 1e-6:
         raise search.failure(
             NotConverged,
@@ -77,6 +78,12 @@ def clear_market(
             "raise grid.points, tighten solver.tol_foc, or turn post-processing off",
         )
     return Equilibrium(search.states[z], search.trials, search.slope_at(z))
+
+
+def _root(function: Callable[[float], float], low: float, high: float) -> float:
+    from scipy.optimize import brentq  # slow to import, and only a market needs it
+
+    return brentq(function, low, high, xtol=1e-14, rtol=1e-14, disp=False)
 
 
 class _Search:
@@ -161,3 +168,19 @@ class _Search:
     def failure(self, kind: type[NotConverged], cause: str) -> NotConverged:
         columns = np.array(self.trials).reshape(-1, 3).T
         return kind(f"no equilibrium: {cause}", dict(zip(Trial._fields, columns, strict=True)))
+
+
+def supply_curve(scenario: Scenario, state: SteadyState) -> list[Trial]:
+    """Both sides of the market at rates around the equilibrium, as far as the grid holds them."""
+    search = _Search(scenario, state.wealth, state.hjb.policy.drift, 0.0)
+    centre = math.log(search.ceiling - state.household.r)
+    for side in (np.linspace(0, 1.2, 9), np.linspace(0, -1.2, 9)):
+        with suppress(NotConverged):
+            for z in centre + side:
+                if search.rate(z) < (search.floor + search.rate(centre)) / 2:
+                    break
+                search.excess(z)
+                if z != centre and search.states[z].distribution.mass_in_top(0.05) > 1e-4:
+                    search.trials.pop()
+                    break
+    return sorted(search.trials)

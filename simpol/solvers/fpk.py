@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simpol.config.scenario import Scenario
+from simpol.model.household import Household
 from simpol.numerics import grid
 from simpol.numerics.elimination import stationary_mass
 from simpol.numerics.generator import Generator, reflected
@@ -49,21 +50,25 @@ def generator_of(policy: Policy) -> Generator:
 
 
 def solve_fpk(policy: Policy, scenario: Scenario) -> Distribution:
-    household, generator = policy.household, generator_of(policy)
+    generator = generator_of(policy)
+    if why := why_no_distribution(policy.household, scenario):
+        return Distribution(policy, generator, np.full_like(policy.drift, np.nan), why)
+    mass, is_unique = stationary_mass(generator)
+    return Distribution(policy, generator, mass, is_unique=is_unique)
+
+
+def why_no_distribution(household: Household, scenario: Scenario) -> str:
     if household.is_patient:
-        why = (
+        return (
             f"no stationary distribution exists: r ({household.r:g}) is not below rho "
             f"({household.rho:g}), so nothing pulls wealth back; lower r or raise rho to get one"
         )
-    elif scenario.solver.enforce_mu_nonneg_sigma0 and household.sigma == 0:
-        why = (
+    if scenario.solver.enforce_mu_nonneg_sigma0 and household.sigma == 0:
+        return (
             "no unique stationary distribution exists: with enforce_mu_nonneg_sigma0 nobody "
             "dissaves, so wealth depends on where it started"
         )
-    else:
-        mass, is_unique = stationary_mass(generator)
-        return Distribution(policy, generator, mass, is_unique=is_unique)
-    return Distribution(policy, generator, np.full_like(policy.drift, np.nan), why)
+    return ""
 
 
 def doubts(distribution: Distribution) -> list[str]:

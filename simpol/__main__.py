@@ -1,0 +1,5 @@
+import sys
+
+from simpol.cli import main
+
+sys.exit(main())

@@ -1,0 +1,36 @@
+"""What every stage does at its two ends: read its settings and inputs, and save its artifact."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import xarray as xr
+
+from simpol.artifacts import netcdf
+from simpol.artifacts.variables import Variables, dataset
+from simpol.config.fields import validated
+from simpol.config.scenario import Scenario
+from simpol.pipeline.job import Task
+
+
+def scenario_of(task: Task) -> Scenario:
+    """The job's sections alone. The others have their defaults, and the stage must not use them."""
+    return validated(Scenario, {k: v for k, v in task.settings.items() if k in Scenario.model_fields})
+
+
+def read(task: Task, role: str) -> xr.Dataset:
+    return netcdf.read(task.job.inputs[role])
+
+
+def save(
+    task: Task,
+    variables: Variables,
+    coordinates: Variables,
+    warnings: Iterable[str] = (),
+    failures: Iterable[str] = (),
+    **attrs: Any,
+) -> None:
+    """``failures`` are the checks that failed. Both they and the warnings reach the terminal."""
+    warnings, failures = list(filter(None, warnings)), list(filter(None, failures))
+    data = dataset(variables, coordinates, task.settings, warnings, **attrs)
+    netcdf.write(data.assign_attrs(failures="\n".join(failures)), task.output())
+    task.warnings.extend(failures + warnings)

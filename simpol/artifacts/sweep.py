@@ -1,0 +1,85 @@
+"""A sweep's points as labelled variables, and as a table with one row for each."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from simpol.artifacts.csv_file import write_rows
+from simpol.artifacts.variables import STATISTICS, Variables, variable
+from simpol.config.sweep import Sweep, label
+
+OF_THE_FIRM = ("wage", "capital", "output")
+WHY_NAN = "see the variable `reason` at the same point"
+
+
+def sweep_variables(
+    sweep: Sweep, points: Iterable[dict[str, Any]], has_firm: bool
+) -> tuple[Variables, Variables]:
+    names = [name for name in STATISTICS if has_firm or name not in OF_THE_FIRM]
+    values, errors = np.full((2, len(names), sweep.size), np.nan)
+    converged = np.zeros(sweep.size, dtype=bool)
+    reasons, warnings = np.full((2, sweep.size), "", dtype=object)
+    for k, point in zip(range(sweep.size), points, strict=True):
+        converged[k] = bool(point["values"])
+        values[:, k] = [point["values"].get(name, np.nan) for name in names]
+        errors[:, k] = [point["errors"].get(name, np.nan) for name in names]
+        reasons[k], warnings[k] = sys.intern(point["reason"]), sys.intern(point["warnings"])
+
+    coordinates = _coordinates(sweep)
+    dims = list(sweep.axes) if sweep.combine == "product" else ["case"]
+    shape = [coordinates[dim].size for dim in dims]
+    variables = {}
+    for name, value, error in zip(names, values, errors, strict=True):
+        variables[name] = variable(STATISTICS[name], value.reshape(shape), *dims, reason=WHY_NAN)
+        if sweep.refine:
+            long_name = f"{STATISTICS[name]}: error estimate"
+            variables[f"{name}_error"] = variable(long_name, error.reshape(shape), *dims)
+    variables |= {
+        "converged": variable("Whether the point was solved", converged.reshape(shape), *dims),
+        "reason": variable("Why it failed, or has undefined statistics", reasons.reshape(shape), *dims),
+        "warnings": variable("Doubts about the point", warnings.reshape(shape), *dims),
+    }
+    return variables, coordinates
+
+
+def _coordinates(sweep: Sweep) -> Variables:
+    if sweep.combine == "product":
+        return {
+            key: variable(key, [_plain(value) for value in values], key)
+            for key, values in sweep.axes.items()
+        }
+    cases = [
+        "".join(f"{key} = {label(value)}" for key, value in change.items()) or "baseline"
+        for change in sweep.cases()
+    ]
+    return {"case": variable("The key that differs from the scenario", cases, "case")}
+
+
+def _plain(value: object) -> object:
+    return label(value) if isinstance(value, tuple | list) else value
+
+
+def tally(variables: Variables) -> Iterator[str]:
+    """How many points failed, and how many have doubts, each with the first as an example."""
+    failed = ~variables["converged"].values
+    doubted = variables["warnings"].values != ""
+    for marked, verb, column in ((failed, "failed", "reason"), (doubted, "have warnings", "warnings")):
+        if marked.any():
+            first = variables[column].values[marked][0]
+            yield f"{marked.sum():,} of {marked.size:,} points {verb}; the first: {first}"
+
+
+def write_csv(sweep: Sweep, base: dict[str, Any], variables: Variables, path: Path) -> None:
+    keys = {key: key.split(".") for key in sweep.axes}
+    unchanged = {key: base.get(section, {}).get(name, "") for key, (section, name) in keys.items()}
+    columns = {name: one.values.ravel().tolist() for name, one in variables.items()}
+    if sweep.combine != "product":
+        columns = {"case": _coordinates(sweep)["case"].values.tolist(), **columns}
+    rows = (
+        [*map(_plain, (unchanged | change).values()), *row]
+        for change, *row in zip(sweep.changes(0, sweep.size), *columns.values(), strict=True)
+    )
+    write_rows(path, [*keys, *columns], rows)

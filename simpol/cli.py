@@ -1,0 +1,133 @@
+"""The ``simpol`` command. It exits 0 on success, 2 on bad input and 1 on any other failure."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from simpol import __version__
+from simpol.errors import ConfigError, SimpolError
+from simpol.pipeline.layout import SHIPPED, find_config
+
+EXAMPLES = {"paper": SHIPPED / "config.yaml"} | {
+    path.stem: path for path in sorted((SHIPPED / "examples").glob("*.yaml"))
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a name must not break a plain console
+    words = list(sys.argv[1:] if argv is None else argv)
+    split = words.index("--") if "--" in words and words[0] in ("run", "archive") else len(words)
+    parser = _parser()
+    arguments, late = parser.parse_known_args(words[:split])
+    if late and ("targets" not in arguments or any(word.startswith("-") for word in late)):
+        parser.error(f"unrecognized arguments: {' '.join(late)}")
+    if late:  # targets on both sides of an option
+        arguments.targets += late
+    arguments.extra = words[split + 1 :]
+    try:
+        arguments.command(arguments)
+    except (SimpolError, OSError) as error:
+        sys.stdout.flush()
+        print(f"error: {error}".replace("\n", "\n       "), file=sys.stderr)
+        return 2 if isinstance(error, ConfigError) else 1
+    except KeyboardInterrupt:
+        print("Interrupted. The same command carries on from here.", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="simpol", description="Solve, check and archive heterogeneous-agent models."
+    )
+    parser.add_argument("--version", action="version", version=f"simpol {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def add(name: str, command: object, summary: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        added.set_defaults(command=command)
+        return added
+
+    run = add("run", _run, "bring results/ and reports/ up to date")
+    run.add_argument("targets", nargs="*", metavar="TARGET", help="a path under either folder")
+    run.add_argument("--dry-run", action="store_true", help="say what would run, and why")
+    init = add("init", _init, "write a commented config.yaml")
+    init.add_argument("--example", choices=EXAMPLES, default="starter", type=str.lower)
+    archive = add("archive", _archive, "bring everything up to date, and write one zip")
+    archive.add_argument("--output", type=Path, metavar="FILE", help="default: replication.zip")
+    for command in (run, archive):
+        command.add_argument(
+            "--config", type=Path, metavar="FILE", help="default: ./config.yaml, else the paper's"
+        )
+        command.add_argument("--cores", type=_cores, metavar="N", help="default: all")
+        command.epilog = "Anything after -- goes to Snakemake."
+    verify = add("verify", _verify, "check an archive against its checksums")
+    verify.add_argument("file", type=Path, metavar="FILE")
+    verify.add_argument("--rerun", action="store_true", help="also recompute every result")
+    upload = add("upload", _upload, "make a Zenodo draft, with the token in ZENODO_TOKEN")
+    upload.add_argument("file", type=Path, metavar="FILE")
+    where = upload.add_mutually_exclusive_group()
+    where.add_argument("--sandbox", action="store_true", help="use Zenodo's test site")
+    where.add_argument("--url", help="use another server with the same API")
+    return parser
+
+
+def _cores(text: str) -> int | None:
+    if text == "all":
+        return None
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a positive whole number")
+    return int(text)
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    from simpol.pipeline.run import dry_run, exclusive, run
+
+    config, archiving = find_config(arguments.config), arguments.targets == ["archive"]
+    if arguments.dry_run:
+        dry_run(config, [] if archiving else arguments.targets)
+    elif archiving:
+        _archive(argparse.Namespace(**vars(arguments), output=None))
+    else:
+        with exclusive():
+            run(config, arguments.targets, arguments.cores, arguments.extra)
+
+
+def _init(arguments: argparse.Namespace) -> None:
+    from simpol.pipeline.files import replacing
+
+    config = Path("config.yaml")
+    if config.exists() or config.is_symlink():
+        raise ConfigError("config.yaml already exists, and is left as it is; use another folder")
+    with replacing(config) as partial:
+        partial.write_bytes(EXAMPLES[arguments.example].read_bytes())
+    print("Wrote config.yaml. Edit it, then type: simpol run")
+
+
+def _archive(arguments: argparse.Namespace) -> None:
+    from simpol.archive.build import build, checked_output
+    from simpol.pipeline.run import exclusive, run
+
+    output = checked_output(arguments.output)
+    with exclusive():
+        build(run(find_config(arguments.config), (), arguments.cores, arguments.extra), output)
+
+
+def _verify(arguments: argparse.Namespace) -> None:
+    from simpol.archive.verify import verify
+
+    verify(arguments.file)
+    if arguments.rerun:
+        from simpol.archive.rerun import rerun
+
+        rerun(arguments.file)
+
+
+def _upload(arguments: argparse.Namespace) -> None:
+    from simpol.archive.upload import SANDBOX, ZENODO, upload
+
+    upload(arguments.file, arguments.url or (SANDBOX if arguments.sandbox else ZENODO))

@@ -1,0 +1,98 @@
+"""Execute a notebook with papermill on this interpreter, and keep the machine out of the result."""
+
+import json
+import logging
+import os
+import re
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+import zmq
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
+
+from simpol.errors import SimpolError
+from simpol.pipeline.layout import PACKAGE
+
+KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+
+
+def without_outputs(path: Path) -> Any:
+    """The notebook as a source: its cells alone, for the standard kernel."""
+    notebook = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = [], None
+    return _tidied(notebook)
+
+
+def execute(path: Path, parameters: dict[str, Any]) -> Any:
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        os.environ["IPYTHONDIR"] = folder  # none of the user's start-up files, and no history
+        try:
+            notebook = papermill.execute_notebook(
+                without_outputs(path),
+                None,
+                parameters,
+                kernel_name=KERNEL["name"],
+                progress_bar=False,
+                start_timeout=300,
+                kernel_manager_class=_own_kernel(folder),
+            )
+        except papermill.PapermillExecutionError as error:
+            raise SimpolError(
+                f"{path.name}, code cell {error.exec_count}: {error.ename}: {error.evalue}; "
+                "mend the notebook and run again"
+            ) from None
+        except DeadKernelError:
+            raise SimpolError(f"{path.name}: its kernel died; is memory short?") from None
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = nbformat.from_dict(json.loads(_anonymous(json.dumps(cell.outputs))))
+    return _tidied(notebook)
+
+
+def as_text(notebook: Any) -> str:
+    return nbformat.writes(notebook) + "\n"
+
+
+def _own_kernel(folder: str) -> type[AsyncKernelManager]:
+    """A manager that sees no installed kernel, so it falls back on the running interpreter."""
+    # Sockets in a private folder cannot clash with a parallel notebook's, as ports can.
+    has_ipc = sys.platform != "win32" and zmq.has("ipc") and len(folder) < 80
+    transport = {"transport": "ipc", "ip": f"{folder}/kernel"} if has_ipc else {}
+
+    class OwnKernel(AsyncKernelManager):
+        def __init__(self, **options: Any) -> None:
+            specs = KernelSpecManager(kernel_dirs=[])
+            super().__init__(kernel_spec_manager=specs, **options, **transport)
+
+    return OwnKernel
+
+
+def _tidied(notebook: Any) -> Any:
+    """Without timings, paths and random ids, so that equal runs give equal bytes."""
+    notebook.metadata = nbformat.from_dict({"kernelspec": KERNEL, "language_info": {"name": "python"}})
+    notebook.nbformat_minor = 5
+    for k, cell in enumerate(notebook.cells):
+        tags = cell.metadata.get("tags")
+        cell.id, cell.metadata = f"cell-{k}", nbformat.from_dict({"tags": tags} if tags else {})
+    return notebook
+
+
+def _anonymous(text: str) -> str:
+    """Outputs, as JSON, with this machine's folders replaced: warnings and reprs print them."""
+    folders = {Path.home(): "~", Path(sys.base_prefix): "<python>", Path(sys.prefix): "<python>"}
+    folders |= {PACKAGE: "simpol", Path.cwd(): "."}
+    for folder in sorted(folders, key=lambda one: -len(str(one))):
+        if len(folder.parts) > 1:
+            spelt = re.escape(json.dumps(str(folder))[1:-1])
+            # Not inside a longer run of letters and slashes, such as an image in base64.
+            text = re.sub(rf"(?:(?<![\w/+])|(?<=\\n)){spelt}(?!\w)", folders[folder], text)
+    return re.sub(r"[\w/\\:.~-]*ipykernel_\d+[/\\]+\d+\.py", "<cell>", text)

@@ -1,0 +1,79 @@
+"""One style for every figure, and figures whose bytes repeat."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import matplotlib as mpl
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999"]
+GREY = "#777777"
+STYLE: Any = {
+    "axes.prop_cycle": f"cycler(color={COLOURS})",
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.formatter.useoffset": False,
+    "axes.titlesize": 9,
+    "font.size": 9,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "lines.linewidth": 1.5,
+    "lines.markersize": 4,
+    "pdf.fonttype": 42,  # journals refuse the default, Type 3
+    "text.parse_math": False,  # a $ in a user's name is a $
+}
+
+
+class Chart(NamedTuple):
+    figure: Figure
+    caption: str
+
+    def save(self, stem: Path) -> None:
+        self.figure.savefig(f"{stem}.png", dpi=200, metadata={"Software": None})
+        self.figure.set_layout_engine("none")  # it is laid out now, and layout is most of the cost
+        self.figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
+
+
+def canvas(rows: int = 1, columns: int = 1, wide: bool = False, **options: Any) -> tuple[Figure, Any]:
+    mpl.rcdefaults()  # a user's matplotlibrc must not change a result
+    mpl.rcParams.update(STYLE)
+    figure = Figure((8.4 if wide else 4.2, 0.3 + 2.7 * rows), layout="constrained")
+    return figure, figure.subplots(rows, columns, **options)
+
+
+def logarithmic(axes: Axes, *names: str) -> None:
+    """Log scales, with tick labels that need no maths parser."""
+    for name in names:
+        axes.set(**{f"{name}scale": "log"})
+        axis = getattr(axes, f"{name}axis")
+        axis.set_major_formatter(lambda x, _: f"{x:g}" if 0.01 <= x < 1e5 else f"{x:.0e}")
+        axis.set_minor_formatter("")
+        axis.set_minor_locator(mpl.ticker.NullLocator())
+
+
+def label(axes: Axes, x: str, y: str, **legend: Any) -> None:
+    axes.set(xlabel=x, ylabel=y)
+    axes.legend(**legend)
+
+
+def by_income(data: xr.Dataset, alone: str) -> Iterator[tuple[int, dict[str, Any]]]:
+    """Up to seven income states, each with its colour and label."""
+    levels = data["income_level"].values
+    if levels.size == 1:
+        yield 0, {"label": alone, "color": COLOURS[0]}
+        return
+    chosen = np.argsort(levels)[np.unique(np.linspace(0, levels.size - 1, 7).round().astype(int))]
+    colours = mpl.colormaps["viridis"](np.linspace(0, 0.85, chosen.size))
+    for j, colour in zip(chosen, colours, strict=True):
+        yield int(j), {"label": f"income {levels[j]:.3g}", "color": colour}
+
+
+def where_the_mass_is(fpk: xr.Dataset) -> slice:
+    """The nodes up to the 99.9th percentile; all of them if there is no spread to show."""
+    cdf = np.cumsum(fpk["mass"].values.sum(axis=0))
+    return slice(None) if not cdf[0] < 0.999 else slice(max(int(np.searchsorted(cdf, 0.999)), 5) + 2)

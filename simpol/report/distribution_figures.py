@@ -1,0 +1,132 @@
+"""Figures of the wealth distribution. Each is None where there is nothing to draw."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib import colormaps
+from matplotlib.figure import Figure
+
+from simpol.numerics.grid import Array
+from simpol.report.chart import (
+    COLOURS,
+    GREY,
+    Chart,
+    by_income,
+    canvas,
+    label,
+    logarithmic,
+    where_the_mass_is,
+)
+
+ATOM = " The atom at the borrowing limit is a mass, not a density, and is drawn apart."
+
+
+def _with_atom(fpk: xr.Dataset, bars: list[tuple[int, Any]]) -> tuple[Figure, Any, xr.Dataset, str]:
+    """A canvas, with a narrow panel for the atom if there is one, and the nodes left to draw."""
+    shown = fpk.isel(wealth=where_the_mass_is(fpk))
+    if not fpk["mass_at_limit"] > 0:
+        return *canvas(), shown, ""
+    figure, (left, axes) = canvas(1, 2, width_ratios=[1, 8])
+    mass, stacked = fpk["mass"].values[:, 0], 0.0
+    for j, colour in bars:
+        left.bar(0, mass[j], bottom=stacked, color=colour)
+        stacked += mass[j]
+    left.bar(0, mass.sum() - stacked, bottom=stacked, color=GREY if bars else COLOURS[0])
+    left.set(xticks=[0], xticklabels=["at the\nlimit"], ylabel="Mass", ylim=(0, 1.1 * mass.sum()))
+    return figure, axes, shown.isel(wealth=slice(1, None)), ATOM
+
+
+def _fit_height(axes: Any, wealth: Array, density: Array) -> None:
+    """The density is unbounded next to an atom, so the first few nodes do not set the scale."""
+    peak = density[..., wealth > wealth[0] + 0.01 * (wealth[-1] - wealth[0])].max()
+    axes.set_ylim(0, min(1.6 * peak, 1.1 * density.max()) or 1)
+
+
+def density(fpk: xr.Dataset, monte_carlo: xr.Dataset) -> Chart | None:
+    if "reason" in fpk.attrs:
+        return None
+    figure, axes, shown, atom = _with_atom(fpk, [])
+    edges, shares = monte_carlo["bin_edge"].values, monte_carlo["simulated"].values
+    first = 1 if atom else 0  # the first bin holds the atom, and the last the whole tail
+    if shares.size > first + 1:
+        heights = (shares / np.diff(edges))[first:-1]
+        axes.stairs(heights, edges[first:-1], fill=True, color=COLOURS[4], alpha=0.5, label="simulation")
+    a, total = shown["wealth"].values, shown["density"].values.sum(axis=0)
+    axes.plot(a, total, color=COLOURS[0], label="FPK")
+    _fit_height(axes, a, total)
+    label(axes, "Wealth", "Density")
+    caption = "The stationary density against the simulation, whose last bin, the tail, is left out."
+    return Chart(figure, caption + atom)
+
+
+def density_by_income(fpk: xr.Dataset) -> Chart | None:
+    if "reason" in fpk.attrs or fpk.sizes["income"] == 1:
+        return None
+    states = list(by_income(fpk, ""))
+    figure, axes, shown, atom = _with_atom(fpk, [(j, style["color"]) for j, style in states])
+    for j, style in states:
+        axes.plot(shown["wealth"], shown["density"][j], **style)
+    _fit_height(axes, shown["wealth"].values, shown["density"].values)
+    label(axes, "Wealth", "Joint density")
+    return Chart(figure, "The stationary distribution by income." + atom)
+
+
+def approach(fpk: xr.Dataset) -> Chart | None:
+    if "reason" in fpk.attrs:
+        return None
+    figure, (left, right) = canvas(1, 2, wide=True)
+    start, a = float(fpk["start_wealth"]), fpk["wealth"].values
+    near = (a <= a[0] + 1.3 * (start - a[0])) & (a > a[0] if fpk["mass_at_limit"] > 0 else True)
+    paths, settled = fpk["snapshot_density"].values[:, near], fpk["density"].values.sum(axis=0)[near]
+    colours = colormaps["viridis"](np.linspace(0.9, 0.1, len(paths)))
+    for years, path, colour in zip(fpk["snapshot"].values, paths, colours, strict=True):
+        left.plot(a[near], path, color=colour, label=f"{years:.3g} years")
+    left.plot(a[near], settled, "k--", label="stationary")
+    left.set_ylim(0, 1.35 * max(paths[0].max(), np.quantile(settled, 0.85)) or 1)
+    label(left, "Wealth", "Density", ncols=3, loc="upper center", columnspacing=1)
+
+    time, distance, gap = fpk["time"].values, fpk["distance"].values, float(fpk["spectral_gap"])
+    right.plot(time, distance.clip(1e-16), label="L1 distance")
+    if np.isfinite(gap):
+        late = time[time.size // 3 :]
+        guide = 3 * distance[-1] * np.exp(gap * (time[-1] - late))
+        right.plot(late, guide, "--", color=GREY, label=f"slope of the spectral gap, {gap:.2g}")
+    logarithmic(right, "y")
+    label(right, "Years", "Distance from the stationary distribution")
+    return Chart(figure, f"The approach to stationarity, with everyone starting at {start:.3g}.")
+
+
+def lorenz(by_name: Mapping[str, xr.Dataset]) -> Chart | None:
+    defined = [(name, fpk) for name, fpk in by_name.items() if np.isfinite(fpk["gini"])]
+    if not defined:
+        return None
+    figure, axes = canvas()
+    lines = axes.plot([0, 1], [0, 1], ":", color=GREY)
+    for _, fpk in defined[: len(COLOURS)]:
+        mass = fpk["mass"].values.sum(axis=0)
+        held = np.append(0, np.cumsum(mass * fpk["wealth"].values))
+        lines += axes.plot(np.append(0, np.cumsum(mass)), held / held[-1])
+    names = ["equality", *(name for name, _ in defined)][: len(lines)]
+    label(axes, "Share of households, poorest first", "Share of wealth", handles=lines, labels=names)
+    return Chart(figure, "The Lorenz curve of wealth." + _first_few(len(defined)))
+
+
+def cumulative(by_name: Mapping[str, xr.Dataset]) -> Chart | None:
+    defined = [(name, fpk) for name, fpk in by_name.items() if "reason" not in fpk.attrs]
+    if not defined:
+        return None
+    figure, axes = canvas()
+    lines = []
+    for _, fpk in defined[: len(COLOURS)]:
+        shown = fpk.isel(wealth=where_the_mass_is(fpk))
+        a, cdf = shown["wealth"].values, np.cumsum(shown["mass"].values.sum(axis=0))
+        lines += axes.plot(np.append(a[0], (a[1:] + a[:-1]) / 2), np.append(0, cdf[:-1]))
+    names = [name for name, _ in defined][: len(lines)]
+    label(axes, "Wealth", "Share of households below", handles=lines, labels=names)
+    return Chart(figure, "The distribution of wealth in each scenario." + _first_few(len(defined)))
+
+
+def _first_few(count: int) -> str:
+    return f" The first {len(COLOURS)} of {count} are drawn." if count > len(COLOURS) else ""

@@ -1,0 +1,196 @@
+"""The tables and sentences that describe a scenario."""
+
+import json
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+
+from simpol.artifacts.distribution import CHECKS
+from simpol.artifacts.variables import STATISTICS
+from simpol.report.numbers import Number, number, plus_minus, to_place_of, with_error
+from simpol.report.table import Cell, Table, yes
+
+Run = Mapping[str, xr.Dataset]
+COMPARED = {
+    "mean_wealth": "Mean wealth",
+    "gini": "Gini",
+    "top_10_share": "Top 10% share",
+    "mpc_year": "MPC, year",
+    "r": "r",
+}
+
+
+def description(run: Run) -> str:
+    hjb = run["hjb"]
+    settings, a = json.loads(run["policy"].attrs["settings"]), hjb["wealth"].values
+    symbols = {"rho": "ρ", "gamma": "γ", "sigma": "σ"}
+    economy = ", ".join(f"{symbols.get(k, k)} = {v:g}" for k, v in settings["economy"].items())
+    sentences = [f"The economy has {economy}."]
+    if "income" in settings:
+        sentences.append(f"Income takes {hjb.sizes['income']} levels.")
+    if "market" in settings:
+        sentences.append(f"Prices clear the market of {settings['market']['kind'].title()}'s model.")
+    grid = "uniform" if settings["grid"]["power"] == 1 else "graded"
+    chosen = "" if "a_max" in settings["grid"] else ", a domain chosen automatically"
+    sentences.append(
+        f"The {settings['solver']['scheme']} scheme took {hjb.sizes['iteration']} iterations on "
+        f"{a.size:,} {grid} points from {a[0]:.4g} to {a[-1]:.4g}{chosen}."
+    )
+    if reason := run["fpk"].attrs.get("reason"):
+        return " ".join([*sentences, f"{reason[0].upper()}{reason[1:]}."])
+    name = "r" if "market" in settings else "mean_wealth"
+    one = run["accuracy"].sel(statistic=name)
+    gap, limit = float(one["as_configured"] - one["limit"]), float(one["limit"])
+    if abs(gap) > one["error"] and limit:
+        size = f"{abs(gap) * 1e4:.2g} basis points" if name == "r" else f"{abs(gap / limit) * 100:.2g}%"
+        side = "above" if gap > 0 else "below"
+        sentences.append(f"{STATISTICS[name]} on this grid is {size} {side} its limit.")
+    return " ".join(sentences)
+
+
+def statistics(accuracy: xr.Dataset) -> Table:
+    reasons = dict(line.split(": ", 1) for line in accuracy["limit"].attrs.get("reason", "").splitlines())
+    rows: list[list[Cell]] = []
+    for name in accuracy["statistic"].values:
+        one = accuracy.sel(statistic=name)
+        configured, limit, error = (float(one[k]) for k in ("as_configured", "limit", "error"))
+        note = reasons.get(name, "erratic order; error widened" if one["erratic"] else "")
+        shown = to_place_of(configured, max(abs(configured - limit), error))
+        order = number(one["order"], ".1f", "")
+        rows.append([name, STATISTICS[name], shown, *with_error(limit, error), order, note.split(";")[0] if name in reasons else note])
+    grids = ", ".join(f"{points:,}" for points in accuracy["points"].values)
+    return Table(
+        f"Statistics, each cut at its first uncertain digit. The limit is extrapolated from grids of "
+        f"{grids} points, without post-processing; the error estimates its distance from the truth.",
+        {
+            "statistic": "",
+            "description": "Statistic",
+            "as_configured": "As configured",
+            "limit": "Limit",
+            "error": "Error",
+            "order": "Order",
+            "note": "Note" if any(row[-1] for row in rows) else "",
+        },
+        rows,
+        {"note": 0.25},
+    )
+
+
+def trace(hjb: xr.Dataset) -> Table:
+    rows = [
+        [number(k, "d"), number(residual, ".3e"), number(foc, ".3e"), yes(held)]
+        for k, residual, foc, held in zip(
+            *(hjb[name].values for name in ("iteration", "hjb_residual", "foc_error", "m_matrix_ok")),
+            strict=True,
+        )
+    ]
+    columns = {
+        "iteration": "Iteration",
+        "hjb_residual": "HJB residual",
+        "foc_error": "FOC error",
+        "m_matrix_ok": "M-matrix",
+    }
+    return Table("The convergence trace. Errors are relative, and net of round-off.", columns, rows)
+
+
+def postprocessing(policy: xr.Dataset) -> Table | None:
+    when = json.loads(policy.attrs["settings"])["postprocess"]["when"]
+    if when == "never":
+        return None
+    binds = policy["wealth"].values[policy["band_binds"].values.any(axis=0)]
+    rows = [
+        ["Largest change in consumption", number(policy["max_change"], ".3g")],
+        ["Nodes that the band moved", number(binds.size, "d")],
+        ["Lowest wealth that it moved", number(binds[0] if binds.size else np.nan, ".3g", "none")],
+        ["FOC error afterwards", number(policy["foc_error"], ".1e")],
+    ]
+    caption = f"What post-processing did (when: {when})."
+    return Table(caption, {"quantity": "Quantity", "value": "Value"}, rows)
+
+
+def conservation(fpk: xr.Dataset) -> Table | None:
+    if "reason" in fpk.attrs:
+        return None
+    rows = [
+        [title, number(fpk[name], ".1e"), number(limit, "g"), yes(fpk[name] <= limit)]
+        for name, title in CHECKS.items()
+        for limit in [fpk[name].attrs["tolerance"]]
+    ]
+    gap = fpk["spectral_gap"]
+    rate = f"undefined ({gap.attrs['reason']})" if np.isnan(gap) else f"{float(gap):.2g} a year"
+    caption = f"Checks of the FPK. On this grid the spectral gap is {rate}"
+    if inflow := float(fpk["reflection_inflow"]):
+        caption += f", and reflection at the limit adds {inflow:.2g} a year to resources"
+    columns = {"check": "Check", "value": "Value", "tolerance": "Tolerance", "passed": "Passed"}
+    return Table(f"{caption}.", columns, rows, {"check": 0.55})
+
+
+def simulation(monte_carlo: xr.Dataset) -> Table | None:
+    if "reason" in monte_carlo.attrs:
+        return None
+    agents = json.loads(monte_carlo.attrs["settings"])["monte_carlo"]["agents"]
+    cells: dict[tuple[str, str], Cell] = {
+        ("agents", "Agents"): number(agents, ",d"),
+        ("dt", "Step"): number(monte_carlo["dt"], ".3g"),
+        ("horizon", "Years"): number(monte_carlo["horizon"], ".0f" if monte_carlo["horizon"] > 99 else ".2g"),
+        ("bins", "Bins"): number(monte_carlo.sizes["bin"], "d"),
+        ("l1", "L1"): number(monte_carlo["l1"], ".4f"),
+        ("l1_floor", "Sampling floor"): number(monte_carlo["l1_floor"], ".4f"),
+    }
+    caption = "The Monte Carlo check, which passes if L1 is at most twice its floor."
+    if monte_carlo.sizes["income"] > 1:
+        cells["income_z", "Income gap"] = number(monte_carlo["income_z"], ".1f")
+        caption += " The income gap, in standard errors, must be at most 5."
+    cells["passed", "Passed"] = yes(monte_carlo["passed"])
+    if failure := monte_carlo.attrs["failures"]:
+        caption += f" Here {failure}."
+    return Table(caption, dict(cells.keys()), [list(cells.values())])
+
+
+def contraction(w2: xr.Dataset) -> Table:
+    names = ("lower_quartile", "median", "upper_quartile")
+    rows = [
+        [name, *(number(w2[k][row], ".5f") for k in names), number(w2["bound"], ".5f")]
+        for row, name in enumerate(w2["populations"].values.tolist())
+    ]
+    settings = json.loads(w2.attrs["settings"])["w2"]
+    return Table(
+        f"W2 ratios over {settings['trials']} trials of {settings['agents']:,} agents, after "
+        f"{settings['steps']} steps of {settings['dt']:g}. The check "
+        f"{'passed' if w2['passed'] else 'failed'}.",
+        {"populations": "Starting ranges"}
+        | {k: k.replace("_", " ").capitalize() for k in (*names, "bound")},
+        rows,
+    )
+
+
+def search(equilibrium: xr.Dataset | None) -> Table | None:
+    if equilibrium is None:
+        return None
+    rates, supply, demand = (equilibrium[f"search_{k}"].values for k in ("r", "supply", "demand"))
+    rows = [
+        [number(k + 1, "d"), number(r, ".8f"), number(excess, ".1e")]
+        for k, (r, excess) in enumerate(zip(rates, supply - demand, strict=True))
+    ]
+    return Table(
+        "The search for r on the configured grid, which starts from a coarse grid's answer.",
+        {"trial": "Trial", "r": "Rate tried", "excess_supply": "Excess supply"},
+        rows,
+    )
+
+
+def comparison(runs: Mapping[str, Run]) -> Table:
+    rows = []
+    for name, run in runs.items():
+        row: list[Cell] = [name]
+        for statistic in COMPARED:
+            one = run["accuracy"].sel(statistic=statistic)
+            limit, error = float(one["limit"]), float(one["error"])
+            row += [plus_minus(limit, error), Number(error, "")]
+        rows.append(row)
+    columns = {"scenario": "Scenario"}
+    for statistic, title in COMPARED.items():
+        columns |= {statistic: title, f"{statistic}_error": ""}
+    caption = "Each scenario's limits, with their errors. Its own section says why one is undefined."
+    return Table(caption, columns, rows)

@@ -1,0 +1,146 @@
+"""A sweep in the report: lines for one key, heat maps for two, slices beyond, or a table."""
+
+import json
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib import colormaps
+
+from simpol.artifacts.variables import STATISTICS
+from simpol.config.sweep import label
+from simpol.report.chart import Chart, canvas
+from simpol.report.numbers import Number, number, plus_minus
+from simpol.report.scenario_tables import COMPARED
+from simpol.report.table import Cell, Table
+
+MOST_LISTED = 10
+MOST_SLICES = 6
+
+
+def _has_market(sweep: xr.Dataset) -> bool:
+    return "market" in json.loads(sweep.attrs["settings"])["base"]
+
+
+def _quality(sweep: xr.Dataset) -> str:
+    if "r_error" in sweep:
+        return "Values are extrapolated limits."
+    return "Values are on each point's own grid, with no error estimate; refine: true adds one."
+
+
+def description(sweep: xr.Dataset) -> str:
+    settings = json.loads(sweep.attrs["settings"])["sweep"]
+    solved, doubted = sweep["converged"].values, sweep["warnings"].values != ""
+    how = "one at a time" if "case" in sweep.dims else "in every combination"
+    return (
+        f"Scenario {settings['scenario']}, with {', '.join(settings['vary'])} varied {how}: "
+        f"{solved.size:,} points, of which {(~solved).sum():,} failed and {doubted.sum():,} have "
+        f"warnings. {_quality(sweep)}"
+    )
+
+
+def marked_points(sweep: xr.Dataset) -> Table | None:
+    failed, doubted = ~sweep["converged"].values, sweep["warnings"].values != ""
+    rows = []
+    for status, marked, column in (("failed", failed, "reason"), ("warning", doubted, "warnings")):
+        for position in np.argwhere(marked)[:MOST_LISTED]:
+            point = sweep[column][tuple(position)]
+            where = ", ".join(f"{k} = {label(point[k].item())}" for k in sweep[column].dims)
+            rows.append([where.removeprefix("case = "), status, point.item()])
+    caption = f"Points that failed or have warnings: at most {MOST_LISTED} of each. The CSV has all."
+    columns = {"point": "Point", "status": "Status", "reason": "Reason"}
+    return Table(caption, columns, rows, {"point": 0.25, "reason": 0.5}) if rows else None
+
+
+def robustness(sweep: xr.Dataset) -> Table | None:
+    if "case" not in sweep.dims:
+        return None
+    names = [name for name in COMPARED if name != "r" or _has_market(sweep)]
+    columns, is_refined = {"case": "Case"}, "r_error" in sweep
+    for name in names:
+        columns |= {name: COMPARED[name]} | ({f"{name}_error": ""} if is_refined else {})
+    values = {name: sweep[name].values for name in [*columns, "converged", "warnings"]}
+    rows = []
+    for k, case in enumerate(values["case"].tolist()):
+        row: list[Cell] = [case + " (warning)" * bool(values["warnings"][k])]
+        for name in names:
+            value, error = values[name][k], values[f"{name}_error"][k] if is_refined else np.nan
+            cell = plus_minus(value, error) if is_refined else number(value, "#.3g")
+            row.append(cell if values["converged"][k] else Number(np.nan, "failed"))
+            row += [Number(error, "")] * is_refined
+        rows.append(row)
+    undefined = {why for why in sweep["reason"].values[values["converged"]] if why}
+    notes = "".join(f" Undefined: {why}." for why in sorted(undefined)[:3])
+    return Table(f"Robustness to each single change. {_quality(sweep)}{notes}", columns, rows)
+
+
+def chart(sweep: xr.Dataset) -> Chart | None:
+    """Of the first four statistics that are defined somewhere and differ between points."""
+    if "case" in sweep.dims:
+        return None
+    preferred = ["r"] * _has_market(sweep) + ["mean_wealth", "gini", "mpc_year", "std_wealth"]
+    names = [name for name in [*preferred, "median_wealth"] if np.isfinite(sweep[name]).any()]
+    if "capital" not in sweep and _has_market(sweep) and "market.bond_supply" not in sweep.dims:
+        names = [name for name in names if name != "mean_wealth"]  # it is the bond supply
+    keys = sorted(map(str, sweep["r"].dims), key=lambda key: -sweep.sizes[key])
+    keys = [key for key in keys if sweep.sizes[key] > 1] or keys[:1]
+    sweep = sweep.squeeze([key for key in sweep["r"].dims if key not in keys]).sortby(keys)
+    if not names:
+        return None
+    if len(keys) == 1:
+        return _lines(sweep, names[:4], keys[0])
+    if len(keys) == 2:
+        panels = [(sweep[name], STATISTICS[name], "") for name in names[:4]]
+        return _heat_maps(panels, keys, "The sweep's statistics.", {})
+    return _slices(sweep[names[0]], keys)
+
+
+def _lines(sweep: xr.Dataset, names: list[str], key: str) -> Chart:
+    figure, panels = _panels(len(names), 2)
+    x = sweep[key].values
+    x = x.astype(str) if x.dtype == bool else x
+    for axes, name in zip(panels, names, strict=True):
+        axes.plot(x, sweep[name], "o-" if x.size <= 40 else "-", label=STATISTICS[name])
+        if f"{name}_error" in sweep:
+            value, error = sweep[name].values, sweep[f"{name}_error"].values
+            axes.fill_between(x, value - error, value + error, alpha=0.25, label="error estimate")
+        axes.set(xlabel=key, ylabel=STATISTICS[name])
+    panels[0].legend()
+    return Chart(figure, f"The sweep's statistics against {key}. A gap is a point with no value.")
+
+
+def _slices(values: xr.DataArray, keys: list[str]) -> Chart:
+    fixed = {key: values.sizes[key] // 2 for key in keys[3:]}
+    values, third = values.isel(fixed), keys[2]
+    chosen = np.unique(np.linspace(0, values.sizes[third] - 1, MOST_SLICES).round().astype(int))
+    slices = [values.isel({third: k}) for k in chosen]
+    title = values.attrs["long_name"]
+    panels = [(one, title, f"{third} = {label(one[third].item())}") for one in slices]
+    held = "".join(f", with {key} = {label(values[key].item())}" for key in fixed)
+    finite = values.values[np.isfinite(values.values)]
+    scale = {"vmin": finite.min(), "vmax": finite.max()} if finite.size else {}
+    return _heat_maps(panels, keys, f"{title} in slices along {third}{held}.", scale)
+
+
+def _heat_maps(
+    maps: list[tuple[xr.DataArray, str, str]], keys: list[str], caption: str, scale: dict[str, Any]
+) -> Chart:
+    figure, panels = _panels(len(maps), 2)
+    colours = colormaps["viridis"].with_extremes(bad="lightgrey")
+    for axes, (values, quantity, title) in zip(panels, maps, strict=True):
+        grid = values.transpose(keys[1], keys[0]).values
+        image = axes.imshow(grid, colours, origin="lower", aspect="auto", interpolation="nearest", **scale)
+        figure.colorbar(image, label=quantity)
+        for axis, key in zip((axes.xaxis, axes.yaxis), keys, strict=False):
+            ticks = np.arange(0, values.sizes[key], 1 + (values.sizes[key] - 1) // 6)
+            shown = values[key].values[ticks].tolist()
+            axis.set_ticks(ticks, [f"{x:.4g}" if isinstance(x, float) else str(x) for x in shown])
+        axes.set(xlabel=keys[0], ylabel=keys[1], title=title)
+    return Chart(figure, f"{caption} Each cell is one point; a grey one has no value.")
+
+
+def _panels(count: int, columns: int) -> tuple[Any, list[Any]]:
+    figure, grid = canvas(-(-count // columns), columns, wide=True, squeeze=False)
+    for spare in grid.ravel()[count:]:
+        spare.remove()
+    return figure, list(grid.ravel()[:count])

@@ -1,0 +1,43 @@
+"""Assemble reports/index.html, with every failed check and warning at its top."""
+
+import json
+import posixpath
+from pathlib import Path
+from typing import Any
+
+from simpol import __version__
+from simpol.artifacts import netcdf
+from simpol.pipeline.job import Task
+from simpol.report.page import render
+
+
+def run(task: Task) -> None:
+    alerts: dict[str, list[tuple[str, str]]] = {"failures": [], "warnings": []}
+    for path in (Path(one) for one in task.job.inputs.values() if one.endswith(".nc")):
+        subject = path.parent.name if path.parts[1] == "scenarios" else path.stem
+        subject = f"Sweep {subject}" if path.parts[1] == "sweeps" else subject
+        attrs = netcdf.attributes(path)
+        for kind, lines in alerts.items():
+            lines += [(subject, line) for line in attrs.get(kind, "").splitlines()]
+    sections = task.settings["sections"]
+    own = [
+        (name, _link(path), [*map(_link, _notebook(path)["metadata"]["simpol"]["files"])])
+        for name, path in task.settings["own"].items()
+    ]
+    page = render(
+        [*map(_notebook, sections)],
+        title=task.settings["title"] or "SIMPOL results",
+        version=__version__,
+        sections=[*map(_link, sections)],
+        own=own,
+        **alerts,
+    )
+    task.output().write_text(page, encoding="utf-8", newline="\n")
+
+
+def _notebook(path: str) -> Any:
+    return json.loads(Path(path).read_bytes())
+
+
+def _link(path: str) -> str:
+    return posixpath.relpath(path, "reports")

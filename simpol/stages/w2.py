@@ -1,0 +1,33 @@
+"""Check that the wealth process contracts in the Wasserstein-2 metric."""
+
+import numpy as np
+
+from simpol.artifacts.exchange import read, save, scenario_of
+from simpol.artifacts.household import policy_from
+from simpol.artifacts.variables import variable
+from simpol.diagnostics.wasserstein import check_contraction
+from simpol.pipeline.job import Task
+from simpol.solvers.fpk import why_no_distribution
+
+
+def run(task: Task) -> None:
+    scenario = scenario_of(task)
+    policy = policy_from(read(task, "policy"), scenario)
+    check = check_contraction(policy, scenario.w2, task.settings["seed"])
+    lower, median, upper = np.quantile(check.ratio, [0.25, 0.5, 0.75], axis=1)
+    by = "populations"
+    variables = {
+        "ratio": variable("W2 after over W2 before", check.ratio, by, "trial"),
+        "lower_quartile": variable("Lower quartile of the ratio", lower, by),
+        "median": variable("Median ratio", median, by),
+        "upper_quartile": variable("Upper quartile of the ratio", upper, by),
+        "bound": variable("Theoretical bound on the ratio", check.bound),
+        "passed": variable("Whether every ratio is under the bound and under 1", not check.failure),
+    }
+    labels = ["[{:.6g}, {:.6g}], [{:.6g}, {:.6g}]".format(*pair.ravel()) for pair in check.ranges]
+    coordinates = {
+        by: variable("Ranges of starting wealth", labels, by),
+        "trial": variable("Trial", np.arange(scenario.w2.trials), "trial"),
+    }
+    why = why_no_distribution(policy.household, scenario)
+    save(task, variables, coordinates, failures=[check.failure], reason=why)
