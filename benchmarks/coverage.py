@@ -67,7 +67,10 @@ def misses(sections: Sections) -> dict[str, tuple[float, float]]:
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    for title, draw, count in (("One income", one_income, 300), ("Income risk", with_income_risk, 120)):
+    for title, draw, count in (
+        ("One income", one_income, 300),
+        ("Income risk", with_income_risk, 120),
+    ):
         results = defaultdict(list)
         for seed in range(count):
             for name, pair in misses(draw(seed)).items():

@@ -81,7 +81,7 @@ def refine(
     postprocess: Postprocess | Keys | None = None,
     **checks: Keys | None,
 ) -> xr.Dataset:
-    """Each statistic ``as_configured``, its ``limit`` with no grid error, and that limit's ``error``.
+    """Each statistic ``as_configured``, its ``limit`` on no grid, and that limit's ``error``.
 
     It takes the same keywords as ``solve``, and raises and warns in the same way.
     """

@@ -14,7 +14,9 @@ from simpol.pipeline.job import Task
 
 def scenario_of(task: Task) -> Scenario:
     """The job's sections alone. The others have their defaults, and the stage must not use them."""
-    return validated(Scenario, {k: v for k, v in task.settings.items() if k in Scenario.model_fields})
+    return validated(
+        Scenario, {k: v for k, v in task.settings.items() if k in Scenario.model_fields}
+    )
 
 
 def read(task: Task, role: str) -> xr.Dataset:

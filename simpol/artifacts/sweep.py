@@ -39,7 +39,9 @@ def sweep_variables(
             variables[f"{name}_error"] = variable(long_name, error.reshape(shape), *dims)
     variables |= {
         "converged": variable("Whether the point was solved", converged.reshape(shape), *dims),
-        "reason": variable("Why it failed, or has undefined statistics", reasons.reshape(shape), *dims),
+        "reason": variable(
+            "Why it failed, or has undefined statistics", reasons.reshape(shape), *dims
+        ),
         "warnings": variable("Doubts about the point", warnings.reshape(shape), *dims),
     }
     return variables, coordinates
@@ -66,7 +68,10 @@ def tally(variables: Variables) -> Iterator[str]:
     """How many points failed, and how many have doubts, each with the first as an example."""
     failed = ~variables["converged"].values
     doubted = variables["warnings"].values != ""
-    for marked, verb, column in ((failed, "failed", "reason"), (doubted, "have warnings", "warnings")):
+    for marked, verb, column in (
+        (failed, "failed", "reason"),
+        (doubted, "have warnings", "warnings"),
+    ):
         if marked.any():
             first = variables[column].values[marked][0]
             yield f"{marked.sum():,} of {marked.size:,} points {verb}; the first: {first}"

@@ -68,4 +68,6 @@ def dataset(
         "settings": json.dumps(settings, sort_keys=True),
         "warnings": "\n".join(filter(None, warnings)),
     }
-    return xr.Dataset(variables, coordinates, provenance | {k: v for k, v in attrs.items() if v != ""})
+    return xr.Dataset(
+        variables, coordinates, provenance | {k: v for k, v in attrs.items() if v != ""}
+    )

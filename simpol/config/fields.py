@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from numbers import Real
-from typing import Annotated, Any, TypeVar, get_args
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
@@ -134,7 +134,15 @@ def folded(mapping: Mapping[Any, Any]) -> dict[str, Any]:
     return result
 
 
-class _RaisesConfigError(type(BaseModel)):  # type: ignore[misc]
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
+
+
+class _RaisesConfigError(ModelMetaclass):
+    """Makes ``Economy(rho=-1)`` fail in the same words as the config does."""
+
     def __call__(cls: Any, **keys: Any) -> Any:
         return validated(cls, keys, cls.__name__.lower())
 
@@ -198,9 +206,10 @@ def _explain(section: type[Section], error: ErrorDetails, path: str) -> list[str
 def _unknown_key(key: str, section: type[Section]) -> str:
     if ":" in key:
         return f"unknown key; put a space after the colon: {key.replace(':', ': ', 1)}"
+    is_misspelt = difflib.get_close_matches(key, section.model_fields, cutoff=0.8)
     for name, field in section.model_fields.items():
         inner = section_in(field.annotation)
-        if inner and key in inner.model_fields:
+        if inner and key in inner.model_fields and not is_misspelt:
             return f"unknown key here; it belongs under {name!r}"
     return f"unknown key; {nearest(key, section.model_fields)}"
 

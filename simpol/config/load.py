@@ -112,7 +112,9 @@ class _Loader:
                 entry = {} if entry is BLANK or entry is None else entry
                 if not isinstance(entry, dict):
                     raise ValueError(f"{shown(entry)} is not a section; write it as {{key: value}}")
-                keys = {k: folded(v) if isinstance(v, dict) else v for k, v in folded(entry).items()}
+                keys = {
+                    k: folded(v) if isinstance(v, dict) else v for k, v in folded(entry).items()
+                }
                 parent = keys.pop("extends", None)
                 with self.noting(f"scenarios.{name}.extends"):
                     if parent is not None and parent is not BLANK:

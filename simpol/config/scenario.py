@@ -178,7 +178,9 @@ class Scenario(Section):
         """The sections (all, by default) as plain data with defaults filled in."""
         data = self.model_dump(mode="json", exclude_none=True)
         if self.market:
-            data["market"] = {k: v for k, v in data["market"].items() if k not in self.market.unused}
+            data["market"] = {
+                k: v for k, v in data["market"].items() if k not in self.market.unused
+            }
         if self.has_firm:
             del data["economy"]["y"]
         return {name: data[name] for name in sections or data if name in data}

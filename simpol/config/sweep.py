@@ -4,7 +4,7 @@ import json
 import math
 from collections.abc import Iterator, Mapping
 from functools import cache, cached_property
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from pydantic import BeforeValidator, TypeAdapter, ValidationError
 
@@ -58,7 +58,7 @@ def _fields() -> dict[str, Any]:
 
 
 def _typed(key: str, values: list[Any]) -> list[Any]:
-    adapter: TypeAdapter[Any] = TypeAdapter(list[_fields()[key]])  # type: ignore[index, misc]
+    adapter: TypeAdapter[Any] = TypeAdapter(cast(Any, list)[_fields()[key]])
     try:
         return adapter.validate_python(values)
     except ValidationError as error:
@@ -163,7 +163,9 @@ class Sweep(Section):
         base = scenario.settings(*MODEL_SECTIONS)
         for key in self.vary:
             section, name = key.split(".")
-            if (key == "economy.r" and scenario.market) or (key == "economy.y" and scenario.has_firm):
+            if (key == "economy.r" and scenario.market) or (
+                key == "economy.y" and scenario.has_firm
+            ):
                 yield f".vary.{key}: is an outcome of the scenario's market, so it cannot be varied"
             elif section in ("income", "market") and name not in base.get(section, ()):
                 yield f".vary.{key}: the scenario does not use this key, so it cannot be varied"

@@ -67,7 +67,9 @@ def _syntax_problem(error: yaml.YAMLError, text: str) -> str:
     if re.match(r" *\t", lines[min(mark.line, len(lines) - 1)]):
         return f"line {mark.line + 1} is indented with a tab; YAML needs spaces"
     start = getattr(error, "context_mark", None)
-    within = f", in what starts on line {start.line + 1}" if start and start.line < mark.line else ""
+    within = (
+        f", in what starts on line {start.line + 1}" if start and start.line < mark.line else ""
+    )
     return (
         f"line {mark.line + 1} is not valid YAML: {getattr(error, 'problem', '')}{within}; check "
         "the indentation and brackets, and quote text that holds a colon"
@@ -120,7 +122,7 @@ class _Builder:
         return value
 
     def sequence(self, path: str, depth: int) -> list[Any]:
-        items, events = [], []
+        items, events = [], list[Any]()
         while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
             items.append(self.node(event, f"{path}[{len(events)}]", depth + 1))
             events.append(event)
@@ -139,8 +141,9 @@ class _Builder:
         own: dict[str, Any] = {}
         merged: dict[str, Any] = {}
         key, previous = "", None
+        event: Any
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
-            if not isinstance(event, yaml.ScalarEvent):
+            if not hasattr(event, "value"):
                 raise self.refuse(event, "a key must be plain text")
             where = f"{path}.{event.value}".lstrip(".")
             value_event = next(self.events)

@@ -12,7 +12,11 @@ from simpol.numerics.grid import Array, nodes
 from simpol.solvers.hjb import HjbSolution, iterate, solve_hjb
 from simpol.solvers.solution import choose_grid, unadorned
 
-IN_LOOP, PRINTED, REFLECTING = {"when": "in_loop"}, {"scheme": "as_printed"}, {"boundary": "reflecting"}
+IN_LOOP, PRINTED, REFLECTING = (
+    {"when": "in_loop"},
+    {"scheme": "as_printed"},
+    {"boundary": "reflecting"},
+)
 VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
     "ours": ("Ours", {}),
     "in_loop": ("Post-processing in the loop", {"postprocess": IN_LOOP}),
@@ -53,7 +57,9 @@ def ablation(scenario: Scenario) -> dict[str, Outcome]:
         converged = last.foc_error < solver.tol_foc and last.hjb_residual < solver.tol_hjb
         truth = _true_consumption(variant, wealth)
         error = float(abs(solution.policy.consumption[0] / truth - 1).max())
-        outcomes[name] = Outcome(description, solution, converged and solution.stopped, truth, error)
+        outcomes[name] = Outcome(
+            description, solution, converged and solution.stopped, truth, error
+        )
     return outcomes
 
 

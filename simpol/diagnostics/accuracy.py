@@ -6,15 +6,13 @@ gap between a statistic as configured and its limit shows every numerical choice
 """
 
 from collections.abc import Container
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from simpol.config.scenario import Grid, Scenario
-from simpol.errors import NotConverged
+from simpol.config.scenario import Scenario
 from simpol.numerics.extrapolation import Estimate, extrapolate
-from simpol.numerics.grid import Array, nodes
+from simpol.numerics.grid import nodes
 from simpol.solvers import fpk
 from simpol.solvers.equilibrium import Equilibrium
 from simpol.solvers.solution import TAIL, choose_grid, doubts, holding_domain, solve_on, unadorned
@@ -66,7 +64,9 @@ def refine(scenario: Scenario) -> Accuracy:
     estimates = {
         name: Estimate(np.nan, np.nan, np.nan, False)
         if name in undefined
-        else extrapolate(values, order, _noise(name, found[-1], finest, scenario), name not in rough)
+        else extrapolate(
+            values, order, _noise(name, found[-1], finest, scenario), name not in rough
+        )
         for name, values in by_points.items()
     }
     return Accuracy(
@@ -117,7 +117,9 @@ def _variance_added(distribution: fpk.Distribution) -> float:
 
 def _noise(name: str, found: Statistics, finest: fpk.Distribution, scenario: Scenario) -> float:
     """The error that no refinement reveals, the cut at a_max among it."""
-    if (name == "r" and not scenario.market) or (name == "mass_at_limit" and scenario.economy.sigma):
+    if (name == "r" and not scenario.market) or (
+        name == "mass_at_limit" and scenario.economy.sigma
+    ):
         return 0.0
     size, spread = abs(found.values[name]), found.values["std_wealth"]
     if name.endswith("_wealth"):

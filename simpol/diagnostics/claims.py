@@ -63,7 +63,9 @@ def _of_the_solver(hjb: xr.Dataset, ablation: xr.Dataset) -> Iterator[Claim]:
     ours, in_loop, literal = (_steps(ablation, name) for name in ("ours", "in_loop", "literal"))
 
     def ending(trace: xr.Dataset) -> str:
-        return f"FOC error {trace['foc_error'].values[-1]:.1e} after {trace.sizes['iteration']} steps"
+        return (
+            f"FOC error {trace['foc_error'].values[-1]:.1e} after {trace.sizes['iteration']} steps"
+        )
 
     yield Claim(
         "Howard's iteration converges to the tolerances",
@@ -75,8 +77,8 @@ def _of_the_solver(hjb: xr.Dataset, ablation: xr.Dataset) -> Iterator[Claim]:
     )
 
     shown, values = list(printed.TABLE_3), np.array(list(printed.TABLE_3.values()))
-    traces = ablation[["hjb_residual", "foc_error"]].reindex(iteration=shown).to_dataarray()
-    traces = traces.transpose("variant", "iteration", "variable").values
+    both = ablation[["hjb_residual", "foc_error"]].reindex(iteration=shown).to_dataarray()
+    traces = both.transpose("variant", "iteration", "variable").values
     matches = int((abs(traces / values - 1) < 0.05).all(axis=(1, 2)).sum())
     yield Claim(
         "The convergence trace of Table 3",
@@ -97,7 +99,9 @@ def _of_the_solver(hjb: xr.Dataset, ablation: xr.Dataset) -> Iterator[Claim]:
         "Reproduced if it holds at every step of both; corrected if only in this run.",
     )
 
-    risky, riskless = (_monotone(_steps(ablation, v)) for v in ("as_printed", "as_printed_riskless"))
+    risky, riskless = (
+        _monotone(_steps(ablation, v)) for v in ("as_printed", "as_printed_riskless")
+    )
     yield Claim(
         "The upwind direction is monotone",
         "Backward difference when μ > 0, forward when μ < 0",

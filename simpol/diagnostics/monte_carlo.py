@@ -41,7 +41,9 @@ class MonteCarloCheck:
 def bin_edges(wealth: Array, mass: Array) -> Array:
     """Edges of the FPK's cells, so that no cell is split."""
     last_cells = np.searchsorted(np.cumsum(mass), np.arange(1, MAX_BINS) / MAX_BINS)
-    return grid.edges(wealth)[np.unique([0, *(last_cells + 1), wealth.size])]
+    # A cell that fills several bins gets one to itself, or a misplaced atom would go unseen.
+    heavy = last_cells[1:][np.diff(last_cells) == 0]
+    return grid.edges(wealth)[np.unique([0, *(last_cells + 1), *heavy, wealth.size])]
 
 
 def binned(wealth: Array, edges: Array, weights: Array | None = None) -> Array:

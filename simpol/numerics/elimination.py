@@ -42,7 +42,10 @@ class Resolvent:
 
     @classmethod
     def of(cls, generator: Generator, shift: float) -> "Resolvent":
-        width, band = _width(len(generator.up)), _pack(generator.up, generator.down, generator.jumps)
+        width, band = (
+            _width(len(generator.up)),
+            _pack(generator.up, generator.down, generator.jumps),
+        )
         _eliminate(band, float(shift), width)
         return cls(band, shift, width)
 
@@ -144,7 +147,8 @@ def _substitute(band: Array, x: Array, width: Width) -> None:
         for d in range(w - index(1)):
             total += band[k, w + w - d] * x[k + w - d]
         x[k] = last = (band[k, w + index(1)] * inverse) * last + total * inverse
-    for k in range(w, n):
+    for done in range(n - w):
+        k = w + done
         total = x[k]
         for d in range(w - index(1)):
             total += band[k, d] * x[k - w + d]

@@ -35,4 +35,6 @@ def accumulate(generator: Generator, flow: Array, start: Array, time: float, ste
     """C after ``time``, from C = ``start``."""
     theta, weights = _approximation()
     # Each power of the resolvent is one implicit Euler step of length θh.
-    return Resolvent.of(generator, steps / (theta * time)).combine_steps(start, flow, weights, steps)
+    return Resolvent.of(generator, steps / (theta * time)).combine_steps(
+        start, flow, weights, steps
+    )

@@ -1,9 +1,11 @@
 """Graded grids, and the cells around their nodes."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating[Any]]
 
 
 def nodes(low: float, high: float, points: int, power: float) -> Array:

@@ -151,7 +151,7 @@ def clear(jobs: dict[str, Job], stale: dict[str, str]) -> None:
         kept = {job.record(kind) for job in jobs.values() if job.id not in gone}
         for path in set((STATE / kind).glob("*")) - kept:
             path.unlink(missing_ok=True)
-    for folder in ("results", "reports"):
-        for partial in Path(folder).rglob(".*.partial"):
+    for top in ("results", "reports"):
+        for partial in Path(top).rglob(".*.partial"):
             partial.unlink()
     shutil.rmtree(SCRATCH, ignore_errors=True)

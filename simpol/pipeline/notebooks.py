@@ -78,7 +78,9 @@ def _own_kernel(folder: str) -> type[AsyncKernelManager]:
 
 def _tidied(notebook: Any) -> Any:
     """Without timings, paths and random ids, so that equal runs give equal bytes."""
-    notebook.metadata = nbformat.from_dict({"kernelspec": KERNEL, "language_info": {"name": "python"}})
+    notebook.metadata = nbformat.from_dict(
+        {"kernelspec": KERNEL, "language_info": {"name": "python"}}
+    )
     notebook.nbformat_minor = 5
     for k, cell in enumerate(notebook.cells):
         tags = cell.metadata.get("tags")

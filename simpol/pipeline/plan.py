@@ -1,4 +1,4 @@
-"""The jobs that a config asks for, each with exactly the settings and code its result depends on."""
+"""The jobs that a config asks for, each with just the settings and code that it depends on."""
 
 import math
 import sys
@@ -46,7 +46,7 @@ class _Planner:
         inputs: dict[str, str],
         settings: dict[str, Any],
         notebook: Path | None = None,
-        **resources: int,
+        **resources: Any,
     ) -> str:
         stage = "notebook" if notebook else rule
         code, locations = self.fingerprint(stage, notebook)
@@ -73,11 +73,13 @@ class _Planner:
         made = self.artifacts[name] = {}
         seed = {"seed": self.project.seed}
 
-        def stage(rule: str, reads: list[str], settings: dict[str, Any], **resources: int) -> None:
+        def stage(rule: str, reads: list[str], settings: dict[str, Any], **resources: Any) -> None:
             inputs = {role: made[role] for role in reads}
             output = f"results/scenarios/{name}/{rule}.nc"
             resources = _solve_resources(scenario) | resources
-            made[rule] = self.add(rule, f"scenarios.{name}", [output], inputs, settings, **resources)
+            made[rule] = self.add(
+                rule, f"scenarios.{name}", [output], inputs, settings, None, **resources
+            )
 
         model = scenario.settings(*MODEL_SECTIONS)
         # Post-processing reaches the HJB only from inside the loop, or through the prices.
@@ -122,7 +124,7 @@ class _Planner:
             output = f"{STATE.as_posix()}/batches/{name}/{k}.json"
             own = settings | {"batch": f"{k} of {len(ranges)}", "points": list(points)}
             resources = _solve_resources(scenario) | {"runtime": 60}
-            batches[str(k)] = self.add("sweep_batch", subject, [output], {}, own, **resources)
+            batches[str(k)] = self.add("sweep_batch", subject, [output], {}, own, None, **resources)
         outputs = [f"results/sweeps/{name}.{suffix}" for suffix in ("nc", "csv")]
         self.add("sweep", subject, outputs, batches, settings, mem_mb=1500 + sweep.size // 400)
 
@@ -146,8 +148,9 @@ class _Planner:
             section("paper", "paper", inputs, name=name)
         if project.merton:
             section("merton", "merton", merton)
-        for name, made in self.artifacts.items():
-            section("scenario", f"scenarios.{name}", made, name=name)
+        first = project.paper and project.paper.scenario
+        for name in sorted(self.artifacts, key=lambda name: name != first):
+            section("scenario", f"scenarios.{name}", self.artifacts[name], name=name)
         for name in project.sweeps:
             section("sweep", f"sweeps.{name}", {"sweep": f"results/sweeps/{name}.nc"}, name=name)
 

@@ -41,7 +41,9 @@ def dry_run(config: Path, targets: Sequence[str]) -> None:
     due = _due(schedule, _resolve(schedule, targets))
     for job in due:
         print(f"would run {job.title} → {job.id} ({schedule.stale[job.id]})")
-    remade = {path for job in due for path in (ledger.receipt_of(job) or {"wrote": job.outputs})["wrote"]}
+    remade = {
+        path for job in due for path in (ledger.receipt_of(job) or {"wrote": job.outputs})["wrote"]
+    }
     for path in ledger.leftovers(schedule.jobs, schedule.stale):
         if path.as_posix() not in remade and not path.is_relative_to(STATE):
             print(f"would remove {path.as_posix()} (out of date)")
@@ -49,7 +51,11 @@ def dry_run(config: Path, targets: Sequence[str]) -> None:
 
 
 def run(
-    config: Path, targets: Sequence[str] = (), cores: int | None = None, extra: Sequence[str] = ()
+    config: Path,
+    targets: Sequence[str] = (),
+    cores: int | None = None,
+    extra: Sequence[str] = (),
+    announce: bool = True,
 ) -> Schedule:
     """Bring the targets up to date, or raise SimpolError. The caller holds ``exclusive``."""
     schedule = Schedule.of(config)
@@ -68,9 +74,9 @@ def run(
     _print_warnings([job for job in _needed(schedule, wanted) if job.id not in pending])
     if status:
         raise SimpolError(_failures(schedule, unfinished, bool(extra)))
-    if not unfinished:
-        for target in wanted:
-            print(f"{'Report' if target == REPORT else 'Result'}: {Path(target).absolute()}")
+    if announce and not unfinished:
+        for target in [REPORT] if REPORT in wanted else targets:
+            print(f"{'Report' if target == REPORT else 'Up to date'}: {Path(target).absolute()}")
     return schedule
 
 
@@ -86,7 +92,9 @@ def _resolve(schedule: Schedule, targets: Sequence[str]) -> list[str]:
         elif drawn := re.fullmatch(r"reports/(?:figures|tables)(?:/(.+))?", path):
             wanted += _notebooks_behind(schedule, drawn[1] or "")
         else:
-            raise ConfigError(f"{target}: the workflow makes no such file; {nearest(path, schedule.jobs)}")
+            raise ConfigError(
+                f"{target}: the workflow makes no such file; {nearest(path, schedule.jobs)}"
+            )
     return list(dict.fromkeys(wanted)) or [REPORT]
 
 
@@ -190,4 +198,6 @@ def _failures(schedule: Schedule, unfinished: list[Job], was_shown: bool) -> str
         return f"Snakemake stopped:\n{said}" if said else "Snakemake stopped; is the disk full?"
     skipped = len(unfinished) - len(lines)
     lines = lines[:20] + [f"and {len(lines) - 20} more"] * (len(lines) > 20)
-    return "\n".join(lines + [f"{skipped} later jobs did not run; there is no report."] * (skipped > 0))
+    return "\n".join(
+        lines + [f"{skipped} later jobs did not run; there is no report."] * (skipped > 0)
+    )

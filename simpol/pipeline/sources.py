@@ -12,7 +12,9 @@ from simpol.errors import ConfigError
 from simpol.pipeline.layout import PACKAGE, SHIPPED
 
 # An import statement, at any depth. Parsing only these, not whole files, keeps a no-op run quick.
-_IMPORT = re.compile(r"\b(from[ \t]+[\w.]+[ \t]+)?import[ \t]+(\([^)]*\)|(?:[\w., \t*]|\\\n)+)")
+_IMPORT = re.compile(
+    r"\b(from[ \t]+[\w.]+[ \t]+)?import[ \t]+(\((?:#.*|[^)#])*\)|(?:[\w., \t*]|\\\n)+)"
+)
 _FOR_TYPES_ONLY = re.compile(r"^if TYPE_CHECKING:\n(?:[ \t]+.*\n)+", re.MULTILINE)
 
 
@@ -45,7 +47,7 @@ class Sources:
         self._closure = cache(self._walk)
 
     def of_stage(self, stage: str) -> set[Path]:
-        return self._closure(PACKAGE / "stages" / f"{stage}.py")
+        return self._closure(PACKAGE / "stages" / f"{stage}.py") | {PACKAGE / "stages/__init__.py"}
 
     def of_notebook(self, path: Path) -> set[Path]:
         return self._closure(path)

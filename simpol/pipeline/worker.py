@@ -32,6 +32,7 @@ THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "NUMEXPR", "NUMBA")
 def main(ticket_path: Path, threads: int) -> int:
     os.environ |= {f"{library}_NUM_THREADS": "1" for library in THREAD_LIMITS}
     os.environ |= {"VECLIB_MAXIMUM_THREADS": "1", "HDF5_USE_FILE_LOCKING": "FALSE"}
+    os.environ.pop("ZENODO_TOKEN", None)  # no notebook can then print it into an archive
     ticket = read_json(ticket_path)
     job, scratch = Job(**ticket["job"]), None
     try:

@@ -39,7 +39,9 @@ class Chart(NamedTuple):
         self.figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
 
 
-def canvas(rows: int = 1, columns: int = 1, wide: bool = False, **options: Any) -> tuple[Figure, Any]:
+def canvas(
+    rows: int = 1, columns: int = 1, wide: bool = False, **options: Any
+) -> tuple[Figure, Any]:
     mpl.rcdefaults()  # a user's matplotlibrc must not change a result
     mpl.rcParams.update(STYLE)
     figure = Figure((8.4 if wide else 4.2, 0.3 + 2.7 * rows), layout="constrained")
@@ -76,4 +78,6 @@ def by_income(data: xr.Dataset, alone: str) -> Iterator[tuple[int, dict[str, Any
 def where_the_mass_is(fpk: xr.Dataset) -> slice:
     """The nodes up to the 99.9th percentile; all of them if there is no spread to show."""
     cdf = np.cumsum(fpk["mass"].values.sum(axis=0))
-    return slice(None) if not cdf[0] < 0.999 else slice(max(int(np.searchsorted(cdf, 0.999)), 5) + 2)
+    return (
+        slice(None) if not cdf[0] < 0.999 else slice(max(int(np.searchsorted(cdf, 0.999)), 5) + 2)
+    )

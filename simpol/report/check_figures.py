@@ -2,6 +2,7 @@
 
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
 
 from simpol.artifacts.variables import STATISTICS
 from simpol.report.chart import COLOURS, GREY, Chart, canvas, label, logarithmic
@@ -18,13 +19,14 @@ def w2_ratios(w2: xr.Dataset) -> Chart:
     axes.axvline(1, color=GREY, linewidth=0.6)
     axes.set_yticks(rows, [name.replace("], ", "]\n") for name in w2["populations"].values])
     axes.locator_params("x", nbins=4)
-    label(axes, "W2 after / W2 before", "Ranges of starting wealth", loc="upper left")
+    axes.set(xlabel="W2 after / W2 before", ylabel="Ranges of starting wealth")
+    figure.legend(loc="outside upper right", ncols=3)
     return Chart(figure, "W2 ratios by starting population, against their theoretical bound.")
 
 
-def _points_axis(axes: object, points: xr.DataArray) -> None:
-    logarithmic(axes, "x", "y")  # type: ignore[arg-type]
-    axes.set_xticks(points.values[:: 1 + points.size // 8])  # type: ignore[attr-defined]
+def _points_axis(axes: Axes, points: xr.DataArray) -> None:
+    logarithmic(axes, "x", "y")
+    axes.set_xticks(points.values[:: 1 + points.size // 8])
 
 
 def scheme_errors(accuracy: xr.Dataset) -> Chart | None:

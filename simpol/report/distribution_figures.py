@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from simpol.numerics.grid import Array
+from simpol.numerics.grid import Array, edges
 from simpol.report.chart import (
     COLOURS,
     GREY,
@@ -21,6 +21,7 @@ from simpol.report.chart import (
 )
 
 ATOM = " The atom at the borrowing limit is a mass, not a density, and is drawn apart."
+DASHES = ["-", "--", "-.", ":"] * (len(COLOURS) // 4)  # curves often coincide
 
 
 def _with_atom(fpk: xr.Dataset, bars: list[tuple[int, Any]]) -> tuple[Figure, Any, xr.Dataset, str]:
@@ -48,16 +49,20 @@ def density(fpk: xr.Dataset, monte_carlo: xr.Dataset) -> Chart | None:
     if "reason" in fpk.attrs:
         return None
     figure, axes, shown, atom = _with_atom(fpk, [])
-    edges, shares = monte_carlo["bin_edge"].values, monte_carlo["simulated"].values
+    bins, shares = monte_carlo["bin_edge"].values, monte_carlo["simulated"].values
     first = 1 if atom else 0  # the first bin holds the atom, and the last the whole tail
     if shares.size > first + 1:
-        heights = (shares / np.diff(edges))[first:-1]
-        axes.stairs(heights, edges[first:-1], fill=True, color=COLOURS[4], alpha=0.5, label="simulation")
+        heights = (shares / np.diff(bins))[first:-1]
+        axes.stairs(
+            heights, bins[first:-1], fill=True, color=COLOURS[4], alpha=0.5, label="simulation"
+        )
     a, total = shown["wealth"].values, shown["density"].values.sum(axis=0)
     axes.plot(a, total, color=COLOURS[0], label="FPK")
     _fit_height(axes, a, total)
     label(axes, "Wealth", "Density")
-    caption = "The stationary density against the simulation, whose last bin, the tail, is left out."
+    caption = (
+        "The stationary density against the simulation, whose last bin, the tail, is left out."
+    )
     return Chart(figure, caption + atom)
 
 
@@ -79,7 +84,10 @@ def approach(fpk: xr.Dataset) -> Chart | None:
     figure, (left, right) = canvas(1, 2, wide=True)
     start, a = float(fpk["start_wealth"]), fpk["wealth"].values
     near = (a <= a[0] + 1.3 * (start - a[0])) & (a > a[0] if fpk["mass_at_limit"] > 0 else True)
-    paths, settled = fpk["snapshot_density"].values[:, near], fpk["density"].values.sum(axis=0)[near]
+    paths, settled = (
+        fpk["snapshot_density"].values[:, near],
+        fpk["density"].values.sum(axis=0)[near],
+    )
     colours = colormaps["viridis"](np.linspace(0.9, 0.1, len(paths)))
     for years, path, colour in zip(fpk["snapshot"].values, paths, colours, strict=True):
         left.plot(a[near], path, color=colour, label=f"{years:.3g} years")
@@ -92,7 +100,7 @@ def approach(fpk: xr.Dataset) -> Chart | None:
     if np.isfinite(gap):
         late = time[time.size // 3 :]
         guide = 3 * distance[-1] * np.exp(gap * (time[-1] - late))
-        right.plot(late, guide, "--", color=GREY, label=f"slope of the spectral gap, {gap:.2g}")
+        right.plot(late, guide, "--", color=GREY, label=f"slope of the spectral gap, {gap:#.2g}")
     logarithmic(right, "y")
     label(right, "Years", "Distance from the stationary distribution")
     return Chart(figure, f"The approach to stationarity, with everyone starting at {start:.3g}.")
@@ -104,12 +112,14 @@ def lorenz(by_name: Mapping[str, xr.Dataset]) -> Chart | None:
         return None
     figure, axes = canvas()
     lines = axes.plot([0, 1], [0, 1], ":", color=GREY)
-    for _, fpk in defined[: len(COLOURS)]:
+    for (_, fpk), dashes in zip(defined, DASHES, strict=False):
         mass = fpk["mass"].values.sum(axis=0)
         held = np.append(0, np.cumsum(mass * fpk["wealth"].values))
-        lines += axes.plot(np.append(0, np.cumsum(mass)), held / held[-1])
+        lines += axes.plot(np.append(0, np.cumsum(mass)), held / held[-1], linestyle=dashes)
     names = ["equality", *(name for name, _ in defined)][: len(lines)]
-    label(axes, "Share of households, poorest first", "Share of wealth", handles=lines, labels=names)
+    label(
+        axes, "Share of households, poorest first", "Share of wealth", handles=lines, labels=names
+    )
     return Chart(figure, "The Lorenz curve of wealth." + _first_few(len(defined)))
 
 
@@ -119,12 +129,19 @@ def cumulative(by_name: Mapping[str, xr.Dataset]) -> Chart | None:
         return None
     figure, axes = canvas()
     lines = []
-    for _, fpk in defined[: len(COLOURS)]:
-        shown = fpk.isel(wealth=where_the_mass_is(fpk))
-        a, cdf = shown["wealth"].values, np.cumsum(shown["mass"].values.sum(axis=0))
-        lines += axes.plot(np.append(a[0], (a[1:] + a[:-1]) / 2), np.append(0, cdf[:-1]))
+    for (_, fpk), dashes in zip(defined, DASHES, strict=False):
+        a = edges(fpk["wealth"].values) / float(fpk["mean_consumption"])
+        cdf = np.append(0, np.cumsum(fpk["mass"].values.sum(axis=0)))
+        last = np.searchsorted(cdf, 0.999) + 1
+        lines += axes.plot(a[:last], cdf[:last], linestyle=dashes)
     names = [name for name, _ in defined][: len(lines)]
-    label(axes, "Wealth", "Share of households below", handles=lines, labels=names)
+    label(
+        axes,
+        "Wealth, in years of mean consumption",
+        "Share of households below",
+        handles=lines,
+        labels=names,
+    )
     return Chart(figure, "The distribution of wealth in each scenario." + _first_few(len(defined)))
 
 

@@ -1,6 +1,7 @@
 """Figures of the value function, the policy and the market."""
 
 import json
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -22,13 +23,18 @@ def _shown(data: xr.Dataset, fpk: xr.Dataset) -> xr.Dataset:
     return data.isel(wealth=where_the_mass_is(fpk)) if data.sizes["income"] > 1 else data
 
 
+def _beside(data: xr.Dataset) -> dict[str, Any]:
+    """Many curves leave no room for a legend among them."""
+    return {"loc": "upper left", "bbox_to_anchor": (1, 1)} if data.sizes["income"] > 3 else {}
+
+
 def _curves(data: xr.Dataset, name: str, symbol: str, axis: str, caption: str) -> Chart:
     figure, axes = canvas()
     if name == "drift":
         axes.axhline(0, color=GREY, linewidth=0.6)
     for j, style in by_income(data, symbol):
         axes.plot(data["wealth"], data[name][j], **style)
-    label(axes, "Wealth", axis)
+    label(axes, "Wealth", axis, **_beside(data))
     return Chart(figure, caption)
 
 
@@ -65,7 +71,7 @@ def slope(policy: xr.Dataset, fpk: xr.Dataset) -> Chart:
     typical = final[:, middle > a[0] + 0.005 * (a[-1] - a[0])]  # the slope is infinite at a kink
     top = 1.1 * max(typical.max(), min(high, 1.5 * final.max()))
     axes.set_ylim(min(0, typical.min()), top if top > 0 else None)
-    label(axes, "Wealth", "Slope of consumption", loc="upper right")
+    label(axes, "Wealth", "Slope of consumption")
     return Chart(figure, "The slope of consumption against the band [r + s_min, r + s_max].")
 
 
@@ -89,10 +95,10 @@ def market(equilibrium: xr.Dataset | None) -> Chart | None:
         return None
     figure, axes = canvas()
     rates, r = equilibrium["curve_r"].values, float(equilibrium["r"])
-    axes.plot(equilibrium["curve_supply"], rates, label="supply: households' mean wealth")
-    demand = "the firm's capital" if "capital" in equilibrium else "bonds outstanding"
+    axes.plot(equilibrium["curve_supply"], rates, label="supply: mean wealth")
+    demand = "capital" if "capital" in equilibrium else "bonds"
     axes.plot(equilibrium["curve_demand"], rates, label=f"demand: {demand}")
     held = np.interp(r, rates, equilibrium["curve_demand"])
     axes.plot(held, r, "ko", label="equilibrium")
-    label(axes, "Assets", "Interest rate", loc="lower right")
+    label(axes, "Assets", "Interest rate")
     return Chart(figure, "Asset supply and demand, on the configured grid.")

@@ -17,7 +17,8 @@ def number(value: object, spec: str = ".4g", missing: str = UNDEFINED) -> Number
     x = float(value)  # type: ignore[arg-type]
     if math.isnan(x):
         return Number(x, missing)
-    return Number(int(x) if spec.endswith("d") else x, _signed(format(round(x) if spec.endswith("d") else x, spec)))
+    x = round(x) if spec.endswith("d") else x
+    return Number(x, _signed(format(x, spec)))
 
 
 def to_place_of(value: float, error: float) -> Number:

@@ -10,7 +10,7 @@ import xarray as xr
 from simpol.diagnostics import printed
 from simpol.diagnostics.claims import Claim
 from simpol.report.numbers import number
-from simpol.report.table import Table, yes
+from simpol.report.table import Cell, Table, yes
 
 PARAMETERS = {
     "economy.r": "Interest rate, r",
@@ -72,11 +72,13 @@ def rules(found: list[Claim]) -> Table:
 
 def modules() -> Table:
     columns = {"module": "Module", "role": "Role", "rule": "Rule", "file": "File"}
-    return Table("The paper's Table 1: its modules, as built here.", columns, MODULES, {"role": 0.35})
+    return Table(
+        "The paper's Table 1: its modules, as built here.", columns, MODULES, {"role": 0.35}
+    )
 
 
 def parameters(run: Mapping[str, xr.Dataset]) -> Table:
-    rows = [
+    rows: list[list[Cell]] = [
         [PARAMETERS[key], key, number(printed.TABLE_2[key], "g"), number(value, "g")]
         for key, value in _settings(run).items()
     ]
@@ -85,7 +87,7 @@ def parameters(run: Mapping[str, xr.Dataset]) -> Table:
 
 
 def ablation(study: xr.Dataset) -> Table:
-    rows = []
+    rows: list[list[Cell]] = []
     for name in study["variant"].values.tolist():
         one = study.sel(variant=name)
         steps = int(one["iterations"])
@@ -110,7 +112,8 @@ def ablation(study: xr.Dataset) -> Table:
         "relative_error": "Error of c",
     }
     caption = (
-        "The ablation. M-matrix counts the steps at which that check held. The error of c is "
+        "The ablation. Converged means that both errors met their tolerances with an M-matrix; "
+        "the next columns count all steps, and those with an M-matrix. The error of c is "
         "the largest relative one, against a fine solution or the closed form."
     )
     return Table(caption, columns, rows)
@@ -118,14 +121,17 @@ def ablation(study: xr.Dataset) -> Table:
 
 def merton(study: xr.Dataset) -> Table:
     cases = study["case"].values.tolist()
-    rows = [
-        [f"{points}", *(number(x, ".2e") for x in study["relative_error"].sel(points=points).values)]
+    rows: list[list[Cell]] = [
+        [
+            f"{points}",
+            *(number(x, ".2e") for x in study["relative_error"].sel(points=points).values),
+        ]
         for points in study["points"].values
     ]
     rows.append(["order", *(number(order, ".2f", "exact") for order in study["order"].values)])
     patient = float(study["r"].sel(case="patient"))
     return Table(
-        f"The largest relative error of consumption at σ = 0. The patient case has r = {patient:g}.",
+        f"The largest relative error of c at σ = 0. The patient case has r = {patient:g}.",
         {"points": "Points"} | {case: case.capitalize() for case in cases},
         rows,
     )

@@ -24,13 +24,16 @@ COMPARED = {
 def description(run: Run) -> str:
     hjb = run["hjb"]
     settings, a = json.loads(run["policy"].attrs["settings"]), hjb["wealth"].values
-    symbols = {"rho": "ρ", "gamma": "γ", "sigma": "σ"}
-    economy = ", ".join(f"{symbols.get(k, k)} = {v:g}" for k, v in settings["economy"].items())
+    symbols = {"r": "r", "rho": "ρ", "gamma": "γ", "y": "y", "sigma": "σ", "a_min": "a_min"}
+    given = settings["economy"]
+    economy = ", ".join(f"{symbol} = {given[k]:g}" for k, symbol in symbols.items() if k in given)
     sentences = [f"The economy has {economy}."]
     if "income" in settings:
         sentences.append(f"Income takes {hjb.sizes['income']} levels.")
     if "market" in settings:
-        sentences.append(f"Prices clear the market of {settings['market']['kind'].title()}'s model.")
+        sentences.append(
+            f"Prices clear the market of {settings['market']['kind'].title()}'s model."
+        )
     grid = "uniform" if settings["grid"]["power"] == 1 else "graded"
     chosen = "" if "a_max" in settings["grid"] else ", a domain chosen automatically"
     sentences.append(
@@ -43,26 +46,31 @@ def description(run: Run) -> str:
     one = run["accuracy"].sel(statistic=name)
     gap, limit = float(one["as_configured"] - one["limit"]), float(one["limit"])
     if abs(gap) > one["error"] and limit:
-        size = f"{abs(gap) * 1e4:.2g} basis points" if name == "r" else f"{abs(gap / limit) * 100:.2g}%"
+        amount, unit = (gap * 1e4, " basis points") if name == "r" else (gap / limit * 100, "%")
+        size = np.format_float_positional(abs(amount), 2, fractional=False, trim="-") + unit
         side = "above" if gap > 0 else "below"
-        sentences.append(f"{STATISTICS[name]} on this grid is {size} {side} its limit.")
+        sentences.append(f"As configured, {STATISTICS[name].lower()} is {size} {side} its limit.")
     return " ".join(sentences)
 
 
 def statistics(accuracy: xr.Dataset) -> Table:
-    reasons = dict(line.split(": ", 1) for line in accuracy["limit"].attrs.get("reason", "").splitlines())
+    reasons = dict(
+        line.split(": ", 1) for line in accuracy["limit"].attrs.get("reason", "").splitlines()
+    )
     rows: list[list[Cell]] = []
     for name in accuracy["statistic"].values:
         one = accuracy.sel(statistic=name)
         configured, limit, error = (float(one[k]) for k in ("as_configured", "limit", "error"))
-        note = reasons.get(name, "erratic order; error widened" if one["erratic"] else "")
+        note = reasons.get(name, "").split(";")[0]  # the remedy is at the top of the page
+        note = "no clean order, so the error is widened" if one["erratic"] else note
         shown = to_place_of(configured, max(abs(configured - limit), error))
         order = number(one["order"], ".1f", "")
-        rows.append([name, STATISTICS[name], shown, *with_error(limit, error), order, note.split(";")[0] if name in reasons else note])
+        rows.append([name, STATISTICS[name], shown, *with_error(limit, error), order, note])
     grids = ", ".join(f"{points:,}" for points in accuracy["points"].values)
     return Table(
-        f"Statistics, each cut at its first uncertain digit. The limit is extrapolated from grids of "
-        f"{grids} points, without post-processing; the error estimates its distance from the truth.",
+        "Statistics, each cut at its first uncertain digit. The limit is extrapolated from grids "
+        f"of {grids} points, without post-processing; the error estimates its distance from the "
+        "truth.",
         {
             "statistic": "",
             "description": "Statistic",
@@ -78,10 +86,13 @@ def statistics(accuracy: xr.Dataset) -> Table:
 
 
 def trace(hjb: xr.Dataset) -> Table:
-    rows = [
+    rows: list[list[Cell]] = [
         [number(k, "d"), number(residual, ".3e"), number(foc, ".3e"), yes(held)]
         for k, residual, foc, held in zip(
-            *(hjb[name].values for name in ("iteration", "hjb_residual", "foc_error", "m_matrix_ok")),
+            *(
+                hjb[name].values
+                for name in ("iteration", "hjb_residual", "foc_error", "m_matrix_ok")
+            ),
             strict=True,
         )
     ]
@@ -99,7 +110,7 @@ def postprocessing(policy: xr.Dataset) -> Table | None:
     if when == "never":
         return None
     binds = policy["wealth"].values[policy["band_binds"].values.any(axis=0)]
-    rows = [
+    rows: list[list[Cell]] = [
         ["Largest change in consumption", number(policy["max_change"], ".3g")],
         ["Nodes that the band moved", number(binds.size, "d")],
         ["Lowest wealth that it moved", number(binds[0] if binds.size else np.nan, ".3g", "none")],
@@ -112,13 +123,13 @@ def postprocessing(policy: xr.Dataset) -> Table | None:
 def conservation(fpk: xr.Dataset) -> Table | None:
     if "reason" in fpk.attrs:
         return None
-    rows = [
+    rows: list[list[Cell]] = [
         [title, number(fpk[name], ".1e"), number(limit, "g"), yes(fpk[name] <= limit)]
         for name, title in CHECKS.items()
         for limit in [fpk[name].attrs["tolerance"]]
     ]
     gap = fpk["spectral_gap"]
-    rate = f"undefined ({gap.attrs['reason']})" if np.isnan(gap) else f"{float(gap):.2g} a year"
+    rate = f"undefined ({gap.attrs['reason']})" if np.isnan(gap) else f"{float(gap):#.2g} a year"
     caption = f"Checks of the FPK. On this grid the spectral gap is {rate}"
     if inflow := float(fpk["reflection_inflow"]):
         caption += f", and reflection at the limit adds {inflow:.2g} a year to resources"
@@ -133,7 +144,9 @@ def simulation(monte_carlo: xr.Dataset) -> Table | None:
     cells: dict[tuple[str, str], Cell] = {
         ("agents", "Agents"): number(agents, ",d"),
         ("dt", "Step"): number(monte_carlo["dt"], ".3g"),
-        ("horizon", "Years"): number(monte_carlo["horizon"], ".0f" if monte_carlo["horizon"] > 99 else ".2g"),
+        ("horizon", "Years"): number(
+            monte_carlo["horizon"], ".0f" if monte_carlo["horizon"] > 99 else ".2g"
+        ),
         ("bins", "Bins"): number(monte_carlo.sizes["bin"], "d"),
         ("l1", "L1"): number(monte_carlo["l1"], ".4f"),
         ("l1_floor", "Sampling floor"): number(monte_carlo["l1_floor"], ".4f"),
@@ -150,7 +163,7 @@ def simulation(monte_carlo: xr.Dataset) -> Table | None:
 
 def contraction(w2: xr.Dataset) -> Table:
     names = ("lower_quartile", "median", "upper_quartile")
-    rows = [
+    rows: list[list[Cell]] = [
         [name, *(number(w2[k][row], ".5f") for k in names), number(w2["bound"], ".5f")]
         for row, name in enumerate(w2["populations"].values.tolist())
     ]
@@ -169,7 +182,7 @@ def search(equilibrium: xr.Dataset | None) -> Table | None:
     if equilibrium is None:
         return None
     rates, supply, demand = (equilibrium[f"search_{k}"].values for k in ("r", "supply", "demand"))
-    rows = [
+    rows: list[list[Cell]] = [
         [number(k + 1, "d"), number(r, ".8f"), number(excess, ".1e")]
         for k, (r, excess) in enumerate(zip(rates, supply - demand, strict=True))
     ]
@@ -192,5 +205,7 @@ def comparison(runs: Mapping[str, Run]) -> Table:
     columns = {"scenario": "Scenario"}
     for statistic, title in COMPARED.items():
         columns |= {statistic: title, f"{statistic}_error": ""}
-    caption = "Each scenario's limits, with their errors. Its own section says why one is undefined."
+    caption = (
+        "Each scenario's limits, with their errors. Its own section says why one is undefined."
+    )
     return Table(caption, columns, rows)

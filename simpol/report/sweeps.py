@@ -47,7 +47,9 @@ def marked_points(sweep: xr.Dataset) -> Table | None:
             point = sweep[column][tuple(position)]
             where = ", ".join(f"{k} = {label(point[k].item())}" for k in sweep[column].dims)
             rows.append([where.removeprefix("case = "), status, point.item()])
-    caption = f"Points that failed or have warnings: at most {MOST_LISTED} of each. The CSV has all."
+    caption = (
+        f"Points that failed or have warnings: at most {MOST_LISTED} of each. The CSV has all."
+    )
     columns = {"point": "Point", "status": "Status", "reason": "Reason"}
     return Table(caption, columns, rows, {"point": 0.25, "reason": 0.5}) if rows else None
 
@@ -129,7 +131,9 @@ def _heat_maps(
     colours = colormaps["viridis"].with_extremes(bad="lightgrey")
     for axes, (values, quantity, title) in zip(panels, maps, strict=True):
         grid = values.transpose(keys[1], keys[0]).values
-        image = axes.imshow(grid, colours, origin="lower", aspect="auto", interpolation="nearest", **scale)
+        image = axes.imshow(
+            grid, colours, origin="lower", aspect="auto", interpolation="nearest", **scale
+        )
         figure.colorbar(image, label=quantity)
         for axis, key in zip((axes.xaxis, axes.yaxis), keys, strict=False):
             ticks = np.arange(0, values.sizes[key], 1 + (values.sizes[key] - 1) // 6)

@@ -15,7 +15,9 @@ Cell = str | Number
 @dataclass(frozen=True)
 class Table:
     caption: str
-    columns: dict[str, str]  # the CSV's heading, and the reader's; an empty one is for the CSV alone
+    columns: dict[
+        str, str
+    ]  # the CSV's heading, and the reader's; an empty one is for the CSV alone
     rows: Sequence[Sequence[Cell]]
     widths: dict[str, float] = field(default_factory=dict)  # of columns that wrap, as a share
 

@@ -53,9 +53,13 @@ def best_consumption(
                 c = max(min(c, c_saving), c_spending)
             else:  # it may peak on every piece: compare them
                 diffusion = central_variance * (forward - backward) / (above + below)
-                height = _utility(c, gamma) + centred * (cash - c) + diffusion
-                for rival, slope in ((min(c_saving, low), saving), (max(c_spending, high), spending)):
-                    rival_height = _utility(rival, gamma) + slope * (cash - rival)
+                base = c if c > 0 else c_spending
+                height = _gain(c, base, gamma) + centred * (cash - c) + diffusion
+                for rival, slope in (
+                    (min(c_saving, low), saving),
+                    (max(c_spending, high), spending),
+                ):
+                    rival_height = _gain(rival, base, gamma) + slope * (cash - rival)
                     if rival_height > height:
                         c, height = rival, rival_height
             best[j, i] = c
@@ -69,8 +73,11 @@ def _first_order(slope: float, gamma: float, ceiling: float) -> float:
 
 
 @kernel
-def _utility(c: float, gamma: float) -> float:
-    """Utility up to a constant, which is all that ranking needs."""
+def _gain(c: float, base: float, gamma: float) -> float:
+    """u(c) − u(base), with all its digits even where c is near the base or γ is near 1."""
     if c <= 0:
         return -np.inf
-    return np.log(c) if gamma == 1 else c ** (1 - gamma) / (1 - gamma)
+    growth = np.log(c / base)
+    if gamma == 1:
+        return growth
+    return base ** (1 - gamma) * np.expm1((1 - gamma) * growth) / (1 - gamma)

@@ -10,7 +10,13 @@ from simpol.model.household import Household
 from simpol.model.market import household_at
 from simpol.numerics.grid import Array, nodes
 from simpol.solvers import fpk
-from simpol.solvers.equilibrium import CLEARED, DomainTooSmall, Equilibrium, clear_market, first_rate
+from simpol.solvers.equilibrium import (
+    CLEARED,
+    DomainTooSmall,
+    Equilibrium,
+    clear_market,
+    first_rate,
+)
 from simpol.solvers.regularity import regularity
 from simpol.solvers.steady_state import SteadyState, steady_state
 

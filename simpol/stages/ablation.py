@@ -16,7 +16,9 @@ def run(task: Task) -> None:
     variables = {
         "description": variable("Description", [one.description for one in found], by),
         "converged": variable("Whether both tolerances were met", [x.converged for x in found], by),
-        "stopped": variable("Whether its own stopping test was met", [x.stopped for x in solutions], by),
+        "stopped": variable(
+            "Whether its own stopping test was met", [x.stopped for x in solutions], by
+        ),
         "iterations": variable("Iterations run", lengths, by),
         "relative_error": variable(
             "Largest relative error of consumption", [one.relative_error for one in found], by

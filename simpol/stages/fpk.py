@@ -21,7 +21,9 @@ def run(task: Task) -> None:
     distribution = solve_fpk(policy, scenario)
     why_none = distribution.why_none
     gap, checks = gap_of(distribution), conservation(distribution, scenario)
-    variables = distribution_variables(distribution, statistics(distribution, scenario), gap, checks)
+    variables = distribution_variables(
+        distribution, statistics(distribution, scenario), gap, checks
+    )
     variables |= check_variables(checks, why_none)
     if not why_none:
         variables |= approach_variables(approach(distribution, gap[0]), policy)

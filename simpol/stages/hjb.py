@@ -13,7 +13,10 @@ def run(task: Task) -> None:
     scenario = scenario_of(task)
     if scenario.market:
         market = read(task, "equilibrium")
-        household, wealth = household_at(scenario, float(market["r"])), market["wealth"].values.copy()
+        household, wealth = (
+            household_at(scenario, float(market["r"])),
+            market["wealth"].values.copy(),
+        )
     else:
         household, wealth = household_at(scenario), choose_grid(scenario)[0]
     solved = solve_hjb(household, wealth, scenario)

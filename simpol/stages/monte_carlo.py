@@ -31,7 +31,9 @@ def run(task: Task) -> None:
             "simulated": variable("Share of agents", check.simulated, "bin"),
             "income_expected": variable("The chain's stationary share", shares, "income"),
             "income_simulated": variable("Share of agents", check.income_shares, "income"),
-            "income_z": variable("Largest gap in income shares, in standard errors", check.income_z),
+            "income_z": variable(
+                "Largest gap in income shares, in standard errors", check.income_z
+            ),
             "dt": variable("Time step, in years", check.dt),
             "horizon": variable("Years simulated", check.horizon),
         }

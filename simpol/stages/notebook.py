@@ -32,7 +32,9 @@ def _run_own(task: Task, source: Path) -> Any:
         for path in _listing().keys() - before.keys():
             Path(path).unlink()
         raise
-    task.made_in_place.extend(path for path, stamp in _listing().items() if before.get(path) != stamp)
+    task.made_in_place.extend(
+        path for path, stamp in _listing().items() if before.get(path) != stamp
+    )
     if taken := set(task.made_in_place) & _made_by_others(task):
         raise SimpolError(f"it overwrote {min(taken)}, which the workflow makes; use another name")
     return notebook

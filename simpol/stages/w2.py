@@ -24,7 +24,7 @@ def run(task: Task) -> None:
         "bound": variable("Theoretical bound on the ratio", check.bound),
         "passed": variable("Whether every ratio is under the bound and under 1", not check.failure),
     }
-    labels = ["[{:.6g}, {:.6g}], [{:.6g}, {:.6g}]".format(*pair.ravel()) for pair in check.ranges]
+    labels = ["[{:.4g}, {:.4g}], [{:.4g}, {:.4g}]".format(*pair.ravel()) for pair in check.ranges]
     coordinates = {
         by: variable("Ranges of starting wealth", labels, by),
         "trial": variable("Trial", np.arange(scenario.w2.trials), "trial"),

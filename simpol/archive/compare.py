@@ -1,0 +1,110 @@
+"""How far an archived result is from its recomputed twin, allowing for another machine's rounding.
+
+A difference is |a − b| / max(|a|, |b|, floor), and must not exceed TOLERANCE. The floor keeps
+round-off around zero from counting. It is a thousandth of the largest value for a function of
+wealth, a thousandth of income (or of 1) for other numbers, and larger for those in FLOORS.
+"""
+
+import csv
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from simpol.artifacts import netcdf
+
+TOLERANCE = 1e-6
+FLOORS = {
+    **dict.fromkeys(("hjb_residual", "foc_error"), 1.0),  # they end in round-off
+    **dict.fromkeys(("l1", "simulated"), 100.0),  # an agent on the edge of a bin may change sides
+    "order": 5e4,  # the log of a ratio of differences near round-off
+}
+UNTIL_CONVERGED = ("iteration", "search")  # rounding may add or save a step
+
+
+class Difference(NamedTuple):
+    size: float
+    where: str
+
+
+def of_netcdf(archived: Path, recomputed: Path) -> Difference:
+    new = netcdf.read(recomputed)
+    try:
+        old = netcdf.read(archived)
+        return max(_differences(old, new), default=Difference(0, ""))
+    except (OSError, ValueError, KeyError, TypeError):
+        return Difference(np.inf, "it is unreadable, or not of this kind")
+
+
+def _differences(old: xr.Dataset, new: xr.Dataset) -> Iterator[Difference]:
+    settings = json.loads(new.attrs["settings"])
+    if not _is_within(json.loads(old.attrs["settings"]), settings):
+        yield Difference(np.inf, "its settings")
+    for notes in ("warnings", "failures"):
+        if bool(old.attrs.get(notes)) != bool(new.attrs.get(notes)):
+            yield Difference(np.inf, f"its {notes}")
+    # A later version may add variables, and may never drop one.
+    same_version = old.attrs["simpol_version"] == new.attrs["simpol_version"]
+    for name in old.variables.keys() ^ new.variables.keys():
+        if same_version or name in old.variables:
+            yield Difference(np.inf, f"{name} is in only one")
+    for dim in UNTIL_CONVERGED:
+        if dim in old.dims and abs(old.sizes[dim] - new.sizes[dim]) <= 2:
+            common = {dim: slice(min(old.sizes[dim], new.sizes[dim]))}
+            old, new = old.isel(common), new.isel(common)
+    unit = max(1.0, settings.get("base", settings)["economy"].get("y", 1.0))
+    for name in old.variables.keys() & new.variables.keys():
+        a, b = old[name], new[name]
+        if "variant" in b.dims and b.dtype.kind == "f":  # a failing iteration amplifies rounding
+            a, b = a.where(new["stopped"]), b.where(new["stopped"])
+        floor = FLOORS.get(str(name), 1e-3 * unit)
+        if "wealth" in b.dims and b.dtype.kind == "f":
+            floor = 1e-3 * np.nan_to_num(abs(b.values)).max()
+        yield Difference(_distance(a.values, b.values, floor), str(name))
+
+
+def _is_within(old: Any, new: Any) -> bool:
+    if isinstance(old, dict) and isinstance(new, dict):
+        return all(key in new and _is_within(old[key], new[key]) for key in old)
+    return bool(old == new)
+
+
+def _distance(a: Any, b: Any, floor: float) -> float:
+    if a.shape != b.shape:
+        return np.inf
+    if b.dtype.kind in "OU":  # messages quote numbers, so only their presence must agree
+        is_prose = np.vectorize(lambda text: len(text) > 60, otypes=[bool])(b)
+        return 0.0 if np.where(is_prose, a != "", a == b).all() else np.inf
+    a, b = a.astype(float), b.astype(float)
+    differs = (a != b) & ~(np.isnan(a) & np.isnan(b))
+    a, b = a[differs], b[differs]
+    with np.errstate(all="ignore"):
+        gaps = abs(a - b) / np.maximum(np.maximum(abs(a), abs(b)), floor)
+    return float(np.nan_to_num(gaps, nan=np.inf, posinf=np.inf).max(initial=0))
+
+
+def of_csv(archived: Path, recomputed: Path) -> Difference:
+    worst = Difference(0, "")
+    try:
+        for line, rows in enumerate(zip(_rows(archived), _rows(recomputed), strict=True), start=1):
+            for old, new in zip(*rows, strict=True):
+                if old != new:
+                    worst = max(worst, Difference(_cell_distance(old, new), f"line {line}"))
+    except (ValueError, csv.Error):
+        return Difference(np.inf, "its rows or columns")
+    return worst
+
+
+def _rows(path: Path) -> Iterator[list[str]]:
+    with path.open(encoding="utf-8", newline="") as file:
+        yield from csv.reader(file)
+
+
+def _cell_distance(old: str, new: str) -> float:
+    try:
+        return _distance(np.array([float(old)]), np.array([float(new)]), 1e-3)
+    except ValueError:
+        return _distance(np.array([old]), np.array([new]), 0)

@@ -1,0 +1,135 @@
+"""The archive's README, under the headings of the Social Science Data Editors' template."""
+
+import math
+import platform
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from simpol import __version__
+from simpol.archive.metadata import PAPER, description, relation_to_paper
+from simpol.config.project import Project
+from simpol.pipeline.job import Job
+from simpol.pipeline.ledger import Receipt
+
+MAIN_LIBRARIES = (
+    "snakemake",
+    "numpy",
+    "scipy",
+    "numba",
+    "xarray",
+    "netcdf4",
+    "matplotlib",
+    "papermill",
+)
+PROGRAMS = [
+    ("`config.yaml`", "The scenarios and settings, as they were run"),
+    ("`Snakefile`, `workflow/rules/`", "One rule for each stage"),
+    ("`simpol/`", "The solvers, checks and figures; `simpol/stages/RULE.py` runs each rule"),
+    ("`workflow/notebooks/`", "The notebooks that write the report's sections"),
+    ("`Makefile`, `requirements.txt`", "The set-up, and the versions that it installs"),
+    ("`results/`", "The numerical results, as NetCDF"),
+    ("`reports/`", "`index.html`, with its tables, figures and executed notebooks"),
+]
+
+
+def readme(
+    project: Project, jobs: dict[str, Job], receipts: dict[str, Receipt], pins: dict[str, str]
+) -> str:
+    machines = "; ".join(sorted({receipt["machine"] for receipt in receipts.values()}))
+    seconds = sum(receipt["seconds"] for receipt in receipts.values())
+    own = [(_text(name), "The depositor's own notebook, run last") for name in project.notebooks]
+    python = ".".join(platform.python_version_tuple()[:2])
+    return f"""# {_text(project.archive.title)}
+
+## Overview
+
+{_text(description(project))}
+
+Start with `reports/index.html`, which opens in a browser with no network.
+{relation_to_paper(project)}: {PAPER}. This package's pipeline is independent of that author.
+
+## Data availability and provenance statements
+
+The workflow reads no external data. Every result is computed from the parameters in `config.yaml`.
+The results and reports are under the licence {project.archive.license}. The pipeline's code is
+under the MIT licence, in `LICENSE`.
+
+## Computational requirements
+
+### Software requirements
+
+Python {platform.python_version()}, make, and simpol {__version__}, which is included. The results
+were made with {", ".join(f"{name} {pins[name]}" for name in MAIN_LIBRARIES)}.
+`requirements.txt` pins every package that the pipeline needs.
+
+### Controlled randomness
+
+The seed is {project.seed}, under `seed` in `config.yaml`. Only the rules `monte_carlo` and `w2`
+draw random numbers. Their streams depend on the seed and the rule alone, not on the cores.
+
+### Memory, runtime and storage requirements
+
+The {len(receipts)} jobs took {math.ceil(seconds):,} seconds in all, on {machines}. Each recorded
+its own time and peak memory when it ran. The environment takes about 1 GB of storage.
+
+{_table(("Rule", "Jobs", "Seconds in all", "Peak memory, MB"), _costs(jobs, receipts))}
+
+## Description of programs/code
+
+{_table(("Path", "What it is"), PROGRAMS + own)}
+
+## Instructions to replicators
+
+1. Check the files: `sha256sum -c SHA256SUMS`.
+2. Type `make PYTHON=python{python}`, or just `make`. It installs the pinned packages into `.venv`,
+   which needs the network, and recomputes everything in `results/` and `reports/`.
+3. Open `reports/index.html`.
+
+To have the recomputed numbers compared with the deposited ones, within stated tolerances, type
+`.venv/bin/simpol verify --rerun FILE`, where FILE is the zip.
+
+## List of tables and figures
+
+{_table(("File", "Rule", "Program"), _exhibits(jobs, receipts))}
+
+## References
+
+- {PAPER}.
+- These headings follow L. Vilhuber, M. Connolly, M. Koren, J. Llull and P. Morrow (2022),
+  A template README for social science replication packages, doi:10.5281/zenodo.7293838.
+"""
+
+
+def _costs(jobs: dict[str, Job], receipts: dict[str, Receipt]) -> Iterable[Sequence[str]]:
+    by_rule = defaultdict(list)
+    for name, receipt in receipts.items():
+        by_rule[jobs[name].rule].append(receipt)
+    for rule, ran in by_rule.items():
+        seconds, peak = sum(one["seconds"] for one in ran), max(one["peak_mb"] for one in ran)
+        yield f"`{rule}`", f"{len(ran)}", f"{seconds:,.1f}", f"{peak:,.0f}"
+
+
+def _exhibits(jobs: dict[str, Job], receipts: dict[str, Receipt]) -> Iterable[Sequence[str]]:
+    for name, receipt in receipts.items():
+        job = jobs[name]
+        if job.rule == "notebook":
+            program = f"`workflow/notebooks/{Path(job.locations['notebook']).name}`"
+        else:
+            program = (
+                _text(job.subject) if job.rule == "own_notebook" else "`simpol/stages/sweep.py`"
+            )
+        for path in receipt["wrote"]:
+            if path != job.id:
+                yield _text(path), f"`{job.rule}`", program
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
+
+
+def _text(words: str) -> str:
+    """As Markdown that shows these words. An underscore inside a word means nothing there."""
+    special = r"[\\`*\[\]<>|&$#~]|(?<![^\W_])_|_(?![^\W_])"
+    return re.sub(special, r"\\\g<0>", " ".join(words.split()))

@@ -1,0 +1,131 @@
+"""Uploads over real HTTP, to a server that the tests start. None reaches the real service."""
+
+import json
+import shutil
+import threading
+from contextlib import contextmanager
+
+import pytest
+
+from simpol.archive import zenodo
+from simpol.cli import main
+from simpol.errors import ConfigError
+from tests.archive import zips
+from tests.archive.server import TOKEN, Server
+
+
+@contextmanager
+def serving():
+    with Server() as server:
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+@pytest.fixture
+def server():
+    with serving() as server:
+        yield server
+
+
+@pytest.fixture
+def waits(monkeypatch):
+    monkeypatch.setattr(zenodo.time, "sleep", (waited := []).append)
+    return waited
+
+
+@pytest.fixture
+def upload(finished, server, waits, tmp_path, monkeypatch, capsys):
+    def upload(status):
+        assert main(["upload", str(upload.path), "--url", server.url]) == status
+        output = "".join(capsys.readouterr())
+        kept = [path.read_text() for path in tmp_path.glob("*.json")]
+        assert "a-token" not in output + str(server.requests) + str(kept)
+        return output
+
+    upload.path = shutil.copy(finished / "replication.zip", tmp_path / "my run.zip")
+    monkeypatch.setenv("ZENODO_TOKEN", f"{TOKEN}\n")
+    return upload
+
+
+def test_a_draft_is_made_and_never_published(upload, server):
+    output = upload(0)
+    assert [step for step, _ in server.requests] == ["create", "file", "metadata"]
+    assert server.drafts["1"]["files"] == {"my%20run.zip": upload.path.read_bytes()}
+    assert server.drafts["1"]["metadata"]["title"] == "A <b>test</b> & more"
+    assert all(words in output for words in ("checksum matches", f"{server.url}/deposit/1", "100%"))
+
+
+def test_resets_rate_limits_and_server_errors_are_retried(upload, server, waits):
+    server.faults["create"] = [(429, {}, {"Retry-After": "7"})]
+    server.faults["file"] = ["reset", (502, {})]
+    server.faults["metadata"] = [(503, {}, {"Retry-After": "Wed, 21 Oct 2015 07:28:00 GMT"})]
+    upload(0)
+    assert waits == [7, 0.5, 1, 0.5]
+    assert server.drafts["1"]["files"]["my%20run.zip"] == upload.path.read_bytes()
+
+
+def test_retries_end_and_a_second_try_continues_the_draft(upload, server):
+    server.faults["file"] = [(500, {})] * zenodo.ATTEMPTS
+    assert "gave up" in upload(1)
+    assert "Continuing" in upload(0)
+    assert server.created == 1
+    server.drafts.clear()
+    assert "That draft is gone" in upload(0)
+    assert list(server.drafts) == ["2"]
+
+
+@pytest.mark.parametrize(
+    ("step", "fault", "status", "words"),
+    [
+        ("create", (429, {}, {"Retry-After": "3600"}), 1, "a wait of 3600 s"),
+        ("create", (201, {}), 1, "names no draft"),
+        ("create", (307, {}, {"Location": "/elsewhere"}), 1, "answered 307"),
+        ("file", (201, {"checksum": "md5:00"}), 1, "checksum is 00"),
+        ("file", (201, {}), 0, "no checksum came back"),
+        (
+            "metadata",
+            (400, {"message": "Invalid", "errors": [{"field": "license", "message": "Unknown"}]}),
+            1,
+            "400: Invalid license: Unknown",
+        ),
+    ],
+)
+def test_other_answers_are_explained_and_not_retried(
+    upload, server, waits, step, fault, status, words
+):
+    server.faults[step] = [fault]
+    assert words in upload(status)
+    assert not waits
+
+
+def test_a_wrong_token_shows_the_servers_message(upload, monkeypatch):
+    monkeypatch.setenv("ZENODO_TOKEN", "a-token-that-is-wrong")
+    assert "401: Not authorised: Bearer [token]" in upload(1)
+
+
+def test_the_token_does_not_follow_a_link_to_another_server(upload, server):
+    with serving() as other:
+        server.bucket_host = other.url
+        assert "the token is not sent there" in upload(1)
+        assert not other.requests
+
+
+@pytest.mark.parametrize(
+    "url", ["http://zenodo.invalid", "ftp://127.0.0.1", "https://a:b@zenodo.invalid", "x"]
+)
+def test_an_unsafe_address_is_refused_before_any_connection(url):
+    with pytest.raises(ConfigError, match="--url"):
+        zenodo.Zenodo(url, TOKEN)
+
+
+def test_nothing_is_sent_without_a_token_a_creator_and_a_sound_archive(upload, server, monkeypatch):
+    files = zips.members(upload.path)
+    monkeypatch.delenv("ZENODO_TOKEN")
+    assert "ZENODO_TOKEN" in upload(2)
+    files[".zenodo.json"] = json.dumps({"creators": []}).encode()
+    zips.write(upload.path, files)
+    assert "altered: .zenodo.json" in upload(1)
+    zips.write(upload.path, files, redo_checksums=True)
+    assert "archive.creators" in upload(2)
+    assert not server.requests

@@ -1,0 +1,178 @@
+"""The config as people type and save it."""
+
+import pytest
+
+import simpol
+from simpol.config.load import load_project
+from tests.projects import ROOT
+
+CLEAN = """\
+scenarios:
+  régime_a:
+    economy: {r: 0.03, rho: 0.04, gamma: 2}
+    solver: {scheme: upwind, tol_foc: 0.000005}
+    monte_carlo: {agents: 100000}
+"""
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(text, encoding="utf-8"):
+        (tmp_path / "config.yaml").write_bytes(text.encode(encoding))
+        return load_project(tmp_path / "config.yaml")
+
+    return load
+
+
+def settings(project):
+    return {name: scenario.settings() for name, scenario in project.scenarios.items()}
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("0.000005", "5e-6"),
+        ("100000", "1e5"),
+        ("100000", "100_000"),
+        ("0.03", '"0.030"'),
+        ("0.03", ".03"),
+        ("gamma: 2", "gamma: 02"),
+        ("\n", "\r\n"),
+        (": {r", ":\u00a0{r"),
+        ("é", "e\u0301"),
+        ("upwind", "UpWind"),
+        ("economy: {r:", "Economy: {R:"),
+        ("scenarios:", "sweeps:\nmerton:\nnotebooks:\nSCENARIOS:"),
+        ("    solver", "    grid:\n    income:\n    solver"),
+        ("{r: 0.03, rho: 0.04,", "{<<: [{r: 0.03}, {r: 1, RHO: 1}], rho: 0.04,"),
+    ],
+)
+def test_reads_as_meant(load, old, new):
+    assert settings(load(CLEAN.replace(old, new))) == settings(load(CLEAN))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+def test_encodings(load, encoding):
+    assert settings(load(CLEAN, encoding)) == settings(load(CLEAN))
+
+
+def test_names_stay_text_and_anchors_work(load):
+    project = load(
+        "x-shared: &e {r: 0, rho: 0.04, gamma: 2}\nscenarios:\n  2024: {economy: *e}\n"
+        "  no: {extends: 2024}\n  high risk: {extends: NO}\n  1.50: {extends: high risk}\n"
+    )
+    assert list(project.scenarios) == ["1.50", "2024", "high risk", "no"]
+
+
+def test_extends_overrides_by_key_null_unsets_and_an_empty_section_inherits(load):
+    child = load(
+        CLEAN + "  child:\n    extends: régime_a\n    economy: {r: null, a_min: -1, sigma: 0.1}\n"
+        "    market: {kind: Huggett}\n    monte_carlo: null\n    solver:\n"
+    ).scenarios["child"]
+    assert (child.economy.r, child.economy.rho, child.solver.scheme) == (None, 0.04, "upwind")
+    assert not child.monte_carlo.model_fields_set
+
+
+def with_section(text):
+    return f"{CLEAN}    {text}\n"
+
+
+def with_sweep(vary):
+    return f"{CLEAN}sweeps:\n  s: {{scenario: régime_a, vary: {vary}}}\n"
+
+
+BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{k + 1}: &a{k + 1} [*a{k}, *a{k}]\n" for k in range(60))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (
+            CLEAN.replace("gamma", "gama"),
+            r"régime_a\.economy\.gama: unknown key; did you mean 'gamma'",
+        ),
+        (CLEAN.replace("scenarios", "scenario"), "did you mean 'scenarios'"),
+        (with_section("sigma: 0.2"), "belongs under 'economy'"),
+        (CLEAN.replace("r: 0.03", "r:0.03"), "space after the colon"),
+        (CLEAN.replace("gamma: 2", "gamma: 2, gamma: 3"), r"economy\.gamma: is repeated on line 3"),
+        (CLEAN.replace("gamma: 2", "gamma: 2, Gamma: 3"), "repeated in another letter case"),
+        (CLEAN.replace("    solver", "\tsolver"), "line 4 is indented with a tab"),
+        (CLEAN.replace("0.03", "0,03"), r"economy\.r: '0,03' has a comma"),
+        (CLEAN.replace("100000", "1,000,000"), "agents: '1,000,000' has a comma"),
+        (with_section("grid:\n      a_max: 2,5"), "a_max: '2,5' has a comma"),
+        (with_section("income: {levels: [0,1, 0,2]}"), "may be one number or two"),
+        (CLEAN.replace("0.03", "3%"), "percentage"),
+        (CLEAN.replace("0.03", "3"), "0.03 for 3%"),
+        (CLEAN.replace("0.03", ".nan"), "NaN"),
+        (CLEAN.replace("gamma: 2", "gamma: yes"), "not a number"),
+        (CLEAN.replace("gamma: 2", "gamma: "), "gamma: has no value"),
+        (CLEAN.replace("gamma: 2", "gamma: 2, sigma: -0.3"), "sigma: -0.3 is negative; use 0"),
+        (CLEAN.replace("100000", "1e12"), "outside the limits"),
+        (with_section("grid: {points: 240.5}"), "not a whole number"),
+        (with_section("grid: {points: 1e6, power: 3}"), "round-off"),
+        (with_section("grid: {a_max: 0}"), "not above the borrowing limit"),
+        (with_section("w2: {agents: 1e7, steps: 1e6}"), "agent-steps"),
+        (with_section("postprocess: {s_min: 1}"), "above s_max"),
+        (with_section("extends: b") + "  b: {extends: régime_a}", "cycle: b → régime_a → b"),
+        (with_section("extends: regime"), "did you mean 'régime_a'"),
+        (CLEAN + "  RÉGIME_A: {extends: régime_a}", "only by letter case"),
+        *((CLEAN.replace("régime_a", name), "folder") for name in ("a/b", "..", "con", "x" * 200)),
+        (CLEAN.replace("gamma: 2", "gamma: 2, a_min: -40"), "natural limit of -33.3"),
+        (with_section("market: {kind: huggett, bond_supply: 1}"), r"economy\.r: with a market"),
+        (with_section("market: {kind: huggett}"), "there is no equilibrium"),
+        (with_section("market: {kind: aiyagari, alpha: 0.3}"), r"market\.delta: is missing"),
+        (
+            with_section("income: {levels: [1, 2], rates: [[0.9, 0.1], [0.2, 0.8]]}"),
+            "probabilities",
+        ),
+        (with_section("income: {levels: [1, 2], rates: [[-1, 2], [1, -1]]}"), r"\[0\]: sums to 1"),
+        (with_section("income: {levels: [1, 2], rates: [[-1, 1], [0, 0]]}"), "reducible"),
+        (with_section("income: {levels: [1, 2], rates: [[0]]}"), "needs 2 rows"),
+        (with_section("income: {levels: [1], states: 3}"), "not both"),
+        (with_sweep("{economy.gama: [1]}"), "did you mean 'economy.gamma'"),
+        (with_sweep("{economy.gamma: [1, 1]}"), "repeats a value"),
+        (with_sweep("{grid.points: {start: 100, stop: 101, num: 3}}"), "not a whole number"),
+        (with_sweep("{income.log_sd: [0.1]}"), "does not use this key"),
+        (
+            with_sweep("{economy.r: &r {start: 0.1, stop: 1, num: 2000}, economy.y: *r}"),
+            "4,000,000",
+        ),
+        (CLEAN + "paper: {scenario: other}", r"paper\.scenario: there is no scenario"),
+        (CLEAN.replace("0.03", "0.05") + "merton: {scenario: régime_a}", "r below rho"),
+        (CLEAN + "notebooks: [../x.ipynb]", "outside the project"),
+        (CLEAN + "archive: {creators: [{name: x, orcid: 12}]}", r"creators\[0\]\.orcid"),
+        (CLEAN + "archive: {license: mine}", "SPDX"),
+        ("", "no scenarios"),
+        (CLEAN + "---\nseed: 1", "several documents"),
+        pytest.param(BOMB, "aliases expand past the limit", id="aliases"),
+        pytest.param("a: " + "[" * 40 + "]" * 40, "nested deeper", id="nesting"),
+        pytest.param("#" * 2_000_001, "larger than the limit", id="size"),
+        pytest.param(
+            "scenarios:" + "".join(f"\n  s{k}:" for k in range(1001)), "limit of 1,000", id="many"
+        ),
+    ],
+)
+def test_refuses_with_the_cause(load, text, words):
+    with pytest.raises(simpol.ConfigError, match=words):
+        load(text)
+
+
+def test_every_problem_is_reported_once(load):
+    text = (
+        CLEAN.replace("0.03", "3%").replace("upwind", "up")
+        + "  b: {extends: régime_a, w3: {}}\nsed: 1"
+    )
+    with pytest.raises(simpol.ConfigError) as error:
+        load(text)
+    assert sorted(line.split(":")[0] for line in str(error.value).splitlines()) == [
+        "scenarios.b.w3",
+        "scenarios.régime_a.economy.r",
+        "scenarios.régime_a.solver.scheme",
+        "sed",
+    ]
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.yaml")), ids=lambda path: path.stem)
+def test_every_example_solves(path):
+    for name in load_project(path).scenarios:
+        assert simpol.solve(**simpol.load_scenario(path, name)).attrs["warnings"] == ""

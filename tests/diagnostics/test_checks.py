@@ -1,0 +1,108 @@
+"""Each check passes on a right answer, and fails on a wrong one."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from simpol.config.scenario import W2
+from simpol.diagnostics.conservation import conservation
+from simpol.diagnostics.monte_carlo import check_by_simulation
+from simpol.diagnostics.simulation import Simulator
+from simpol.diagnostics.wasserstein import check_contraction
+from simpol.errors import ConfigError
+from simpol.solvers.transition import approach, gap_of
+from tests.reference import HUGGETT, SEVEN_STATES, TABLE_2, TABLE_2_ECONOMY
+from tests.solving import solved
+
+
+def simulated(spoil=lambda mass: mass, **sections):
+    scenario, state = solved(**sections)
+    right = state.distribution
+    path = approach(right, gap_of(right)[0])
+    return check_by_simulation(replace(right, mass=spoil(right.mass)), path, scenario, 0, 2)
+
+
+@pytest.mark.parametrize(
+    "sections",
+    [
+        {"economy": TABLE_2_ECONOMY | {"sigma": 0}},
+        {"economy": TABLE_2_ECONOMY | {"sigma": 1, "gamma": 10}},
+        {"economy": {"r": -0.05, "rho": 0.04, "gamma": 0.5, "y": 5e4, "sigma": 500}},
+        HUGGETT["scenario"],
+        SEVEN_STATES["scenario"],
+    ],
+)
+def test_default_numerics_pass_every_check(sections):
+    scenario, state = solved(**sections)
+    assert not conservation(state.distribution, scenario).failures
+    assert not check_contraction(state.distribution.policy, W2(trials=3), 0).failure
+    assert not simulated(**sections).failure
+
+
+@pytest.mark.parametrize("sigma", [0.22, 0])
+def test_a_wrong_density_fails_l1(sigma):
+    sections = TABLE_2 | {
+        "economy": TABLE_2_ECONOMY | {"sigma": sigma},
+        "monte_carlo": {"agents": 20_000},
+    }
+    check = simulated(lambda mass: np.roll(mass, 1), **sections)
+    assert check.l1 > 2 * check.floor
+    assert "Monte Carlo check failed" in check.failure
+
+
+@pytest.mark.parametrize(
+    ("sections", "words"),
+    [
+        (TABLE_2 | {"economy": TABLE_2_ECONOMY | {"sigma": 0.05}}, "grid's error, not sampling"),
+        (HUGGETT["scenario"] | {"grid": HUGGETT["grid"]}, "grid's error, not sampling"),
+        (TABLE_2 | {"monte_carlo": {"horizon": 5}}, "monte_carlo.horizon"),
+        ({"economy": TABLE_2_ECONOMY, "monte_carlo": {"dt": 5}}, "monte_carlo.dt"),
+    ],
+)
+def test_a_failure_names_its_cause(sections, words):
+    assert words in simulated(**sections).failure
+
+
+def test_a_wrong_mass_fails_conservation():
+    scenario, state = solved(**HUGGETT["scenario"])
+    wrong = state.distribution.mass * [[1.2], [0.9]]
+    wrong[0, -1] = -1e-9
+    assert len(conservation(replace(state.distribution, mass=wrong), scenario).failures) == 5
+
+
+def test_an_expanding_drift_fails_w2():
+    policy = solved(**TABLE_2)[1].distribution.policy
+    check = check_contraction(replace(policy, drift=0.05 * policy.wealth[None]), W2(trials=2), 0)
+    assert "not below 1" in check.failure
+
+
+def test_w2_of_a_linear_drift_is_its_bound():
+    policy = solved(**TABLE_2)[1].distribution.policy
+    linear = replace(policy, drift=0.1 * (10 - policy.wealth[None]))
+    check = check_contraction(linear, W2(trials=2, populations=[[[5, 5], [8, 8]]]), 0)
+    assert check.ratio == pytest.approx((1 - 0.1 * 0.0025) ** 32)
+    assert check.bound == pytest.approx(np.exp(-0.1 * 0.08))
+
+
+def test_populations_beyond_a_chosen_domain_are_refused():
+    policy = solved(economy=TABLE_2_ECONOMY)[1].distribution.policy
+    with pytest.raises(ConfigError, match=r"w2\.populations\[0\]: leaves the grid"):
+        check_contraction(policy, W2(populations=[[[0, 10], [10, 200]]]), 0)
+
+
+def test_threads_change_nothing_and_the_seed_changes_everything():
+    simulator = Simulator(solved(**HUGGETT["scenario"])[1].distribution.policy, 0.05)
+    start = np.zeros(5001), np.zeros(5001, np.uint8)
+    one, three, other = (
+        simulator.run(*start, 300, [seed], n)[0] for seed, n in ((0, 1), (0, 3), (1, 1))
+    )
+    assert np.array_equal(one, three)
+    assert np.mean(one == other) < 0.01
+
+
+def test_the_path_settles_at_the_rate_of_the_gap():
+    distribution = solved(**TABLE_2)[1].distribution
+    path = approach(distribution, gap := gap_of(distribution)[0])
+    assert path.snapshots.sum(axis=1) == pytest.approx(1)
+    assert -np.diff(np.log(path.distance[-2:])) / path.times[1] == pytest.approx(gap, rel=0.02)

@@ -1,0 +1,59 @@
+"""The cache of compiled kernels is never stale, and never in the way."""
+
+import ast
+import os
+import subprocess
+import sys
+
+from tests.projects import ROOT
+
+MODULE = """\
+from simpol.numerics.compiled import kernel
+
+@kernel
+def answer(x):
+    return x + 1
+
+print(answer(1), sum(answer.stats.cache_hits.values()))
+"""
+
+
+def start(path, **environment):
+    command = [sys.executable, str(path)]
+    return subprocess.Popen(
+        command, env=os.environ | environment, stdout=subprocess.PIPE, text=True
+    )
+
+
+def test_parallel_cold_starts_share_one_cache_that_follows_the_content(tmp_path):
+    path = tmp_path / "kernels.py"
+    path.write_text(MODULE)
+    assert sorted(job.communicate()[0] for job in [start(path), start(path)]) == ["2 0\n", "2 1\n"]
+    dates = path.stat()
+    path.write_text(MODULE.replace("x + 1", "x + 2"))
+    os.utime(path, ns=(dates.st_atime_ns, dates.st_mtime_ns))
+    assert start(path).communicate()[0] == "3 0\n"
+
+
+def test_kernels_run_where_no_cache_can_be_written(tmp_path):
+    path, blocked = tmp_path / "kernels.py", tmp_path / "__pycache__"
+    path.write_text(MODULE)
+    blocked.write_text("a file, so that not even root can make the folder")
+    nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked / "x"))
+    assert start(path, **nowhere).communicate()[0] == "2 0\n"
+
+
+def test_no_kernel_uses_code_from_another_module():
+    kernels = 0
+    for path in (ROOT / "simpol").rglob("*.py"):
+        tree = ast.parse(path.read_text("utf-8"))
+        ours = [n for n in tree.body if isinstance(n, ast.ImportFrom) and "simpol" in n.module]
+        imported = {alias.asname or alias.name for node in ours for alias in node.names}
+        for function in (node for node in tree.body if isinstance(node, ast.FunctionDef)):
+            if any(ast.unparse(one).endswith("kernel") for one in function.decorator_list):
+                kernels += 1
+                nodes = [node for line in function.body for node in ast.walk(line)]
+                assert not imported & {n.id for n in nodes if isinstance(n, ast.Name)}, (
+                    function.name
+                )
+    assert kernels > 10

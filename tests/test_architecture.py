@@ -1,0 +1,63 @@
+"""Imports point one way, and the workflow's own reading of them is right."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from simpol.pipeline.sources import Sources
+from tests.projects import ROOT
+
+LAYERS = [
+    *("errors", "config", "numerics", "model", "solvers", "diagnostics", "pipeline", "artifacts"),
+    *("report", "stages", "archive", "api", "cli", "__main__"),
+]
+PACKAGE = ROOT / "simpol"
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+def test_imports_point_one_way():
+    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
+        layer = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        for package, *rest in (name.split(".") for name in imports(path)):
+            if package == "simpol" and rest != ["__version__"]:
+                assert LAYERS.index(rest[0]) <= LAYERS.index(layer), path
+                assert rest[0] != "stages", path
+            if layer in ("numerics", "model", "solvers", "diagnostics"):
+                assert package not in ("snakemake", "netCDF4", "matplotlib"), path
+
+
+@pytest.mark.parametrize("stage", ["accuracy", "sweep", "sweep_batch", "report"])
+def test_a_stage_loads_only_what_its_fingerprint_covers(stage):
+    code = f"import sys, simpol.stages.{stage}\nfor m in [*sys.modules.values()]: print(vars(m).get('__file__'))"
+    loaded = set(
+        map(Path, subprocess.check_output([sys.executable, "-c", code], text=True).splitlines())
+    )
+    assert {path for path in loaded if path.is_relative_to(PACKAGE)} == Sources().of_stage(stage)
+    packages = {path.parent.name for path in loaded}
+    assert ("numba" in packages) == (stage in ("accuracy", "sweep_batch"))
+    assert ("xarray" in packages) == (stage != "sweep_batch")
+
+
+def test_every_form_of_import_is_followed(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine").mkdir()
+    for name in ("a", "b", "c", "d", "unused", "mine/__init__", "mine/f"):
+        (tmp_path / f"{name}.py").touch()
+    (tmp_path / "mine/e.py").write_text("from . import f\n")
+    start = tmp_path / "start.py"
+    start.write_text(
+        "import os, a as x  # b\nif x: import b; import \\\n c\n"
+        "def later():\n    from d import (  # why (not)\n        y,\n    )\n    from mine import e\n"
+    )
+    found = {path.relative_to(tmp_path).as_posix()[:-3] for path in Sources().of_notebook(start)}
+    assert found == {"start", "a", "b", "c", "d", "mine/__init__", "mine/e", "mine/f"}
