@@ -75,7 +75,7 @@ def main() -> None:
         for seed in range(count):
             for name, pair in misses(draw(seed)).items():
                 results[name].append(pair)
-        print(f"\n{title}, {count} economies\n")
+        print(f"\n### {title}, {count} economies\n")
         print("| Statistic | Cases | Covered | Worst error/estimate | Median estimate, relative |")
         print("|---|--:|--:|--:|--:|")
         for name, pairs in results.items():
@@ -84,7 +84,3 @@ def main() -> None:
                 f"| `{name}` | {ratio.size} | {np.mean(ratio <= 1):.1%} | {ratio.max():.2f} "
                 f"| {np.nanmedian(width):.1e} |"
             )
-
-
-if __name__ == "__main__":
-    main()

@@ -15,7 +15,15 @@ from simpol.numerics.extrapolation import Estimate, extrapolate
 from simpol.numerics.grid import nodes
 from simpol.solvers import fpk
 from simpol.solvers.equilibrium import Equilibrium
-from simpol.solvers.solution import TAIL, choose_grid, doubts, holding_domain, solve_on, unadorned
+from simpol.solvers.solution import (
+    TAIL,
+    choose_grid,
+    doubts,
+    holding_domain,
+    solve_configured,
+    solve_on,
+    unadorned,
+)
 from simpol.solvers.statistics import Statistics, statistics
 
 COARSEST = 121  # no grid below this is used unless the user asks for it
@@ -49,7 +57,7 @@ def refine(scenario: Scenario) -> Accuracy:
     if same and plain == scenario:
         state, configured = rungs[same[0]].state, found[same[0]]
     else:
-        state = solve_on(wealth, scenario, pilot if scenario.market else None).state
+        state = solve_configured(scenario, wealth, pilot).state
         configured = statistics(state.distribution, scenario)
 
     undefined = {name: why for one in found for name, why in one.undefined.items()}

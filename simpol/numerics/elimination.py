@@ -106,13 +106,12 @@ def _by_state(x: Array, w: int) -> Array:
 def _pack(up: Array, down: Array, jumps: Array) -> Array:
     w, points = up.shape
     band = np.zeros((w * (points + 1), 2 * w + 1))
-    for j in range(w):
-        for i in range(points):
-            band[index(w * (i + 1) + j), 0] = down[j, i]
-            band[index(w * (i + 1) + j), index(2 * w)] = up[j, i]
-        for to in range(w):
-            for i in range(points if jumps[j, to] else 0):
-                band[index(w * (i + 1) + j), index(w + to - j)] = jumps[j, to]
+    for i in range(points):
+        for j in range(w):
+            k = index(w * (i + 1) + j)
+            band[k, 0], band[k, index(2 * w)] = down[j, i], up[j, i]
+            for to in range(w):
+                band[k, index(w + to - j)] = jumps[j, to]
     return band
 
 

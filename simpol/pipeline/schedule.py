@@ -70,18 +70,16 @@ class Schedule:
                 raise ConfigError("settings come from one file: use one --configfile, no --config")
             schedule = cls.of(find_config(next(iter(given.configfiles), None)))
         except ConfigError as error:
-            from snakemake.exceptions import WorkflowError
-
-            raise WorkflowError(str(error)) from None
+            raise _refusal(str(error)) from None
         schedule.save()
         return schedule
 
     def start(self, is_local: bool) -> None:
         """What must happen once Snakemake is really about to run jobs."""
         for job in self.jobs.values():
-            # Snakemake puts wildcards on a cluster's command line with Python's quoting.
-            if not is_local and "'" in job.id and re.search("[$`]", job.id):
-                raise ConfigError(f"{job.subject}: on a cluster, a name cannot mix ' with $ or `")
+            # Snakemake passes wildcards to a cluster as key=value, in Python's quoting.
+            if not is_local and re.search("['=]", job.id):
+                raise _refusal(f"{job.subject}: on a cluster, a name cannot hold ' or =; rename it")
         ledger.clear(self.jobs, self.stale)
 
     @cached_property
@@ -111,3 +109,10 @@ class Schedule:
             "mem_mb": self._each(rule, lambda job: job.mem_mb),
             "runtime": self._each(rule, lambda job: job.runtime),
         }
+
+
+def _refusal(message: str) -> Exception:
+    """An error that Snakemake shows without a traceback."""
+    from snakemake.exceptions import WorkflowError
+
+    return WorkflowError(message)

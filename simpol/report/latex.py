@@ -49,8 +49,8 @@ def escape(text: str) -> str:
 def _character(char: str) -> str:
     if char in _SPECIAL or char.isascii():
         return _SPECIAL.get(char, char)
-    base, *marks = unicodedata.normalize("NFD", char)
-    if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+    parts = unicodedata.normalize("NFD", char)
+    if parts[0].isascii() and parts[0].isalpha() and parts[1:] in _ACCENTS:
+        return f"\\{_ACCENTS[parts[1:]]}{{{parts[0]}}}"
     # XeTeX and LuaTeX can set any character; pdfTeX shows its number instead of stopping.
     return rf"\ifdefined\Uchar\Uchar{ord(char)} \else{{[}}U+{ord(char):04X}{{]}}\fi{{}}"

@@ -23,6 +23,7 @@ from simpol.solvers.steady_state import SteadyState, steady_state
 PILOT_POINTS = 61
 FIRST_SPAN = 20  # in mean incomes
 WIDEST_SPAN = 1e7
+ROUGHLY = 1e-4  # the relative excess supply that is close enough for a first guess
 TAIL = 1e-12  # the mass that a chosen domain may leave out
 
 
@@ -43,7 +44,7 @@ def _pilot(span: float, scenario: Scenario, near: Equilibrium | None = None) -> 
     household = _typical_household(scenario)
     finer = min(max(span / (16 * FIRST_SPAN * household.mean_income), 1) ** 0.5, 32)
     wealth = nodes(household.a_min, household.a_min + span, round(PILOT_POINTS * finer), 2)
-    return solve_on(wealth, scenario, near, tolerance=1e-4)
+    return solve_on(wealth, scenario, near, ROUGHLY)
 
 
 def _typical_household(scenario: Scenario) -> Household:
@@ -51,9 +52,19 @@ def _typical_household(scenario: Scenario) -> Household:
 
 
 def solve_scenario(scenario: Scenario) -> Equilibrium:
-    wealth, pilot = choose_grid(scenario)
-    # Without a market the HJB starts cold, so that its trace is the method's own.
-    return solve_on(wealth, scenario, pilot if scenario.market else None)
+    return solve_configured(scenario, *choose_grid(scenario))
+
+
+def solve_configured(scenario: Scenario, wealth: Array, pilot: Equilibrium | None) -> Equilibrium:
+    if not scenario.market:
+        return solve_on(wealth, scenario)  # from cold, so that the trace is the method's own
+    # Most of the search is then done on grids 4, 16, … times coarser, where it is cheap.
+    for halvings in range(14, 0, -2):
+        if pilot and (points := wealth.size >> halvings) > 2 * pilot.state.wealth.size:
+            with suppress(NotConverged):
+                coarse = nodes(wealth[0], wealth[-1], points, scenario.grid.power)
+                pilot = solve_on(coarse, unadorned(scenario), pilot, ROUGHLY)
+    return solve_on(wealth, scenario, pilot)
 
 
 def doubts(state: SteadyState, scenario: Scenario) -> list[str]:

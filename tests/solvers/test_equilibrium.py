@@ -52,8 +52,10 @@ def test_the_final_policy_clears_the_market(changes):
 
 
 def test_a_limit_that_is_past_the_natural_one_only_at_higher_rates():
-    found = simpol.solve(**huggett(a_min=-2.5) | {"market": {"kind": "huggett", "bond_supply": -2}})
-    assert found.mean_wealth == pytest.approx(-2)
+    found = simpol.solve(
+        **huggett(a_min=-2.5) | {"market": {"kind": "huggett", "bond_supply": -2.2}}
+    )
+    assert found.mean_wealth == pytest.approx(-2.2)
     assert found.r < 0.1 / 2.5
 
 

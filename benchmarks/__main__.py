@@ -1,0 +1,15 @@
+"""``make bench``, or ``make bench ONLY=solvers``. It prints the tables of docs/performance.md."""
+
+import os
+import platform
+import sys
+from importlib import import_module
+from importlib.metadata import version
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in the workflow's jobs, and for both sides alike
+libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "numba"))
+print(
+    f"{platform.system()}, {os.cpu_count()} cores, Python {platform.python_version()}, {libraries}"
+)
+for part in sys.argv[1:] or ("solvers", "scaling", "workflow", "coverage"):
+    import_module(f"benchmarks.{part}").main()

@@ -1,0 +1,48 @@
+"""Ten times the size: the time and the memory."""
+
+import tracemalloc
+from collections.abc import Callable
+
+import numpy as np
+
+import simpol
+from benchmarks.timing import TABLE_2, heading, ms, row, seconds
+from simpol.config.scenario import Scenario
+from simpol.diagnostics.simulation import Simulator
+from simpol.solvers.solution import solve_scenario
+from tests.reference import SEVEN_STATES
+
+
+def peak_mb(work: Callable[[], object]) -> float:
+    """NumPy and numba both allocate through Python, so tracemalloc sees their arrays."""
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def tenfold(name: str, work: Callable[[int], object], size: int, memory: float = 12) -> None:
+    works = [lambda n=n: work(n) for n in (size, 10 * size)]
+    (short, long), (small, large) = seconds(*works, rounds=5), map(peak_mb, works)
+    name = f"{name}, {size:,} to {10 * size:,}"
+    row(f"{name}: time", f"{ms(short)} to {ms(long)}", long / short, most=12)
+    row(f"{name}: memory", f"{small:.1f} to {large:.1f} MB", large / small, most=memory)
+
+
+def main() -> None:
+    heading("Ten times the size")
+    simulator = Simulator(solve_scenario(Scenario(economy=TABLE_2)).state.hjb.policy, 0.05)
+
+    def simulate(agents: int, steps: int) -> object:
+        return simulator.run(np.ones(agents), np.zeros(agents, np.uint8), steps, [0])
+
+    many = SEVEN_STATES["scenario"] | {"income": {"persistence": 0.9, "log_sd": 0.4, "states": 40}}
+    tenfold("Points", lambda n: simpol.solve(economy=TABLE_2, grid={"points": n}), 10_000)
+    tenfold("Agents", lambda n: simulate(n, 128), 100_000)
+    tenfold("Steps", lambda n: simulate(20_000, n), 500, memory=1.1)
+    tenfold(
+        "Points, with 40 incomes in equilibrium",
+        lambda n: simpol.solve(**many, grid={"points": n}),
+        1000,
+    )

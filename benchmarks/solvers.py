@@ -1,0 +1,99 @@
+"""The solvers against the textbook method, and against sequence-jacobian."""
+
+import numpy as np
+from scipy.optimize import brentq
+from sequence_jacobian.hetblocks.hh_sim import hh_extended
+
+import simpol
+from benchmarks import baseline, collocation
+from benchmarks.timing import TABLE_2, heading, ms, row, seconds
+from simpol.config.scenario import Scenario
+from simpol.diagnostics.simulation import Simulator
+from simpol.solvers.solution import solve_scenario
+from tests.reference import HUGGETT, SEVEN_STATES
+
+
+def versus(work: str, theirs: object, ours: object, least: float, note: str = "") -> None:
+    slow, fast = seconds(theirs, ours)
+    row(work, f"{ms(fast)} against {ms(slow)}{note}", slow / fast, least)
+
+
+def discrete_time(points: int) -> float:
+    """The seven-state Aiyagari rate from sequence-jacobian's household, with annual periods."""
+
+    def excess(r: float) -> float:
+        capital = (0.36 / (r + 0.08)) ** (1 / 0.64)
+        grids = {"min_a": 0, "max_a": 200, "n_a": points, "rho_e": 0.9, "sd_e": 0.4, "n_e": 7}
+        prices = {"r": r, "w": 0.64 * capital**0.36}
+        return (
+            hh_extended.steady_state(grids | prices | {"beta": np.exp(-0.04), "eis": 0.5})["A"]
+            - capital
+        )
+
+    return brentq(excess, 0.01, 0.038, xtol=1e-7)
+
+
+def rate_error(case: dict, **sections: object) -> float:
+    found = simpol.refine(**case["scenario"], **sections).limit.sel(statistic="r")
+    return abs(float(found) - case["limit"]["r"])
+
+
+def main() -> None:
+    heading("Solvers: how many times faster")
+    truth, refined = collocation.statistics(**TABLE_2), simpol.refine(economy=TABLE_2).limit
+    ours = max(abs(float(refined.sel(statistic=k)) / v - 1) for k, v in truth.items())
+    theirs = abs(baseline.table_2(3840) / truth["mean_wealth"] - 1)
+    versus(
+        "`refine`, all statistics; baseline on 3,840 points, mean wealth",
+        lambda: baseline.table_2(3840),
+        lambda: simpol.refine(economy=TABLE_2),
+        3,
+        f"; relative errors {ours:.0e} and {theirs:.0e}",
+    )
+    sections = {"economy": TABLE_2, "grid": {"a_max": 20, "points": 3840, "power": 1}}
+    scenario = Scenario(**sections)
+    versus(
+        "HJB and FPK on that grid",
+        lambda: baseline.table_2(3840),
+        lambda: solve_scenario(scenario),
+        5,
+    )
+    versus(
+        "All of `solve` on that grid",
+        lambda: baseline.table_2(3840),
+        lambda: simpol.solve(**sections),
+        1.5,
+    )
+
+    theirs = abs(baseline.huggett(1000) - HUGGETT["limit"]["r"])
+    for label, grid in (("defaults", None), ("481 points", {"points": 481})):
+        versus(
+            f"Huggett `refine`, {label}; baseline with bisection on 1,000 points",
+            lambda: baseline.huggett(1000),
+            lambda grid=grid: simpol.refine(**HUGGETT["scenario"], grid=grid),
+            5,
+            f"; errors in r {rate_error(HUGGETT, grid=grid):.0e} and {theirs:.0e}",
+        )
+    theirs = abs(discrete_time(500) - discrete_time(4000))
+    for label, grid in (("defaults", None), ("481 points", {"points": 481})):
+        versus(
+            f"Seven-state Aiyagari `refine`, {label}; sequence-jacobian at 7 × 500",
+            lambda: discrete_time(500),
+            lambda grid=grid: simpol.refine(**SEVEN_STATES["scenario"], grid=grid),
+            20,
+            f"; errors in r {rate_error(SEVEN_STATES, grid=grid):.0e} and {theirs:.0e}",
+        )
+
+    grid = {"a_max": 20, "points": 240, "power": 1}
+    policy = solve_scenario(Scenario(economy=TABLE_2, grid=grid)).state.hjb.policy
+    agents, steps = 100_000, 200
+    start = np.ones(agents), np.zeros(agents, np.uint8)
+    plain, *threaded = seconds(
+        lambda: baseline.monte_carlo(policy.wealth, policy.drift[0], 0.22, 0.05, agents, steps),
+        *(lambda n=n: Simulator(policy, 0.05).run(*start, steps, [0], n) for n in (1, 2)),
+        rounds=5,
+    )
+    for time, label, least in zip(threaded, ("one thread", "two threads"), (6, 10), strict=True):
+        each = 1e9 / agents / steps
+        measured = f"{time * each:.1f} ns an agent-step against {plain * each:.0f} ns"
+        row(f"Monte Carlo on {label}; a NumPy loop", measured, plain / time, least)

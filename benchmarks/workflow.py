@@ -1,0 +1,97 @@
+"""The whole workflow: from cold, warm, with nothing to do, and on large sweeps."""
+
+import json
+import shutil
+import tempfile
+import time
+from pathlib import Path
+
+import yaml
+
+from benchmarks.timing import TABLE_2, command, heading, row, seconds
+from simpol.config.scenario import Scenario
+from simpol.pipeline.layout import SHIPPED
+from simpol.solvers.solution import solve_scenario
+from simpol.solvers.statistics import statistics
+
+RUN = ("-m", "simpol", "run", "--cores", "2")
+
+
+def shipped(folder: Path) -> None:
+    solve, cache = f"import simpol; simpol.refine(economy={TABLE_2})", str(folder / "kernels")
+    cold, warm = (command(folder, "-c", solve, NUMBA_CACHE_DIR=cache) for _ in range(2))
+    row(
+        "A new Python's first `refine`: compiling, then cached",
+        f"{cold:.1f} s, then {warm:.1f} s",
+        cold / warm,
+    )
+    shutil.rmtree(cache)
+    for label in ("compiling", "cached"):
+        shutil.rmtree(folder / ".simpol", ignore_errors=True)
+        taken = command(folder, *RUN, NUMBA_CACHE_DIR=cache)
+        row(f"The shipped workflow on two cores, {label}; a minute", f"{taken:.0f} s", taken / 60)
+
+    trivial = folder / "trivial"
+    trivial.mkdir()
+    (trivial / "Snakefile").write_text("rule all:\n    input: 'Snakefile'\n")
+    least, ours, bare = seconds(
+        lambda: command(trivial, "-m", "snakemake", "--cores", "2"),
+        lambda: command(folder, *RUN),
+        lambda: command(folder, "-m", "snakemake", "--snakefile", str(SHIPPED / "Snakefile")),
+        rounds=7,
+    )
+    for name, taken in (("simpol run", ours), ("snakemake", bare)):
+        measured = f"{taken:.2f} s against {least:.2f} s"
+        row(f"Nothing to do: `{name}`; a trivial Snakefile", measured, taken / least, most=1.5)
+
+
+def sweep(folder: Path, rows: int) -> tuple[float, float]:
+    """The seconds for 100 × rows points, and the peak memory of a batch."""
+    vary = {
+        "economy.gamma": {"start": 1, "stop": 5, "num": rows},
+        "economy.sigma": {"start": 0.1, "stop": 0.5, "num": 100},
+    }
+    config = {
+        "scenarios": {"base": {"economy": TABLE_2}},
+        "sweeps": {"big": {"scenario": "base", "vary": vary}},
+    }
+    (folder / "config.yaml").write_text(yaml.safe_dump(config))
+    taken = command(folder, *RUN, "results/sweeps")
+    receipts = [json.loads(path.read_text()) for path in folder.glob(".simpol/receipts/*")]
+    return taken, max(one["peak_mb"] for one in receipts if "batch" in one["settings"])
+
+
+def solves_alone() -> float:
+    """The seconds that the 10,000 solves take in one warm process, from every tenth of them."""
+    changes = [
+        {"gamma": 1 + 4 * j / 9, "sigma": 0.1 + 0.4 * k / 99} for j in range(10) for k in range(100)
+    ]
+    scenarios = [Scenario(economy=TABLE_2 | change) for change in changes]
+    statistics(solve_scenario(scenarios[0]).state.distribution, scenarios[0])
+    start = time.perf_counter()
+    for scenario in scenarios:
+        statistics(solve_scenario(scenario).state.distribution, scenario)
+    return 10 * (time.perf_counter() - start)
+
+
+def main() -> None:
+    heading("The workflow")
+    with tempfile.TemporaryDirectory() as folder:
+        shipped(Path(folder))
+    with tempfile.TemporaryDirectory() as folder:
+        ideal = solves_alone() / 2
+        (short, small), (long, large) = sweep(Path(folder), 100), sweep(Path(folder), 1000)
+    measured = f"{short:.1f} s against {ideal:.1f} s"
+    row(
+        "10,000 points on two cores, less 3 s of start-up; the ideal",
+        measured,
+        (short - 3) / ideal,
+        most=1.5,
+    )
+    row("100,000 points against 10,000: time", f"{long:.0f} s", long / short, most=11)
+    row(
+        "100,000 points against 10,000: a batch's memory",
+        f"{large:.0f} against {small:.0f} MB",
+        large / small,
+        most=1.1,
+    )
