@@ -66,16 +66,15 @@ def main() -> None:
     )
 
     theirs = abs(baseline.huggett(1000) - HUGGETT["limit"]["r"])
-    for label, grid in (("defaults", None), ("481 points", {"points": 481})):
-        versus(
-            f"Huggett `refine`, {label}; baseline with bisection on 1,000 points",
-            lambda: baseline.huggett(1000),
-            lambda grid=grid: simpol.refine(**HUGGETT["scenario"], grid=grid),
-            5,
-            f"; errors in r {rate_error(HUGGETT, grid=grid):.0e} and {theirs:.0e}",
-        )
+    versus(
+        "Huggett `refine`; baseline with bisection on 1,000 points",
+        lambda: baseline.huggett(1000),
+        lambda: simpol.refine(**HUGGETT["scenario"]),
+        5,
+        f"; errors in r {rate_error(HUGGETT):.0e} and {theirs:.0e}",
+    )
     theirs = abs(discrete_time(500) - discrete_time(4000))
-    for label, grid in (("defaults", None), ("481 points", {"points": 481})):
+    for label, grid in (("defaults", None), ("`points: 61`", {"points": 61})):
         versus(
             f"Seven-state Aiyagari `refine`, {label}; sequence-jacobian at 7 × 500",
             lambda: discrete_time(500),

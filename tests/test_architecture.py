@@ -38,7 +38,8 @@ def test_imports_point_one_way():
 
 @pytest.mark.parametrize("stage", ["accuracy", "sweep", "sweep_batch", "report"])
 def test_a_stage_loads_only_what_its_fingerprint_covers(stage):
-    code = f"import sys, simpol.stages.{stage}\nfor m in [*sys.modules.values()]: print(vars(m).get('__file__'))"
+    code = f"import sys, simpol.stages.{stage}\n"
+    code += "for module in [*sys.modules.values()]: print(vars(module).get('__file__'))"
     loaded = set(
         map(Path, subprocess.check_output([sys.executable, "-c", code], text=True).splitlines())
     )
@@ -57,7 +58,8 @@ def test_every_form_of_import_is_followed(tmp_path, monkeypatch):
     start = tmp_path / "start.py"
     start.write_text(
         "import os, a as x  # b\nif x: import b; import \\\n c\n"
-        "def later():\n    from d import (  # why (not)\n        y,\n    )\n    from mine import e\n"
+        "def later():\n    from d import (  # why (not)\n        y,\n    )\n"
+        "    from mine import e\n"
     )
     found = {path.relative_to(tmp_path).as_posix()[:-3] for path in Sources().of_notebook(start)}
     assert found == {"start", "a", "b", "c", "d", "mine/__init__", "mine/e", "mine/f"}

@@ -1,6 +1,7 @@
 """From a file to a valid Project, or to one error that lists every problem in it."""
 
 import re
+import sys
 import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -205,6 +206,8 @@ def _folder_fault(name: str) -> str:
         return f"it holds {found[0]!r}"
     if not name.isprintable():
         return "it holds a control character"
+    if name.encode(sys.getfilesystemencoding(), "replace").count(b"?"):
+        return "this system's locale cannot spell it; use a UTF-8 locale, or set PYTHONUTF8=1"
     if name != name.strip(" .") or name.startswith("-"):
         return "it starts with a dash, or starts or ends with a dot or a space"
     if re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?", name):

@@ -66,6 +66,8 @@ def _syntax_problem(error: yaml.YAMLError, text: str) -> str:
     lines = [*text.splitlines(), ""]
     if re.match(r" *\t", lines[min(mark.line, len(lines) - 1)]):
         return f"line {mark.line + 1} is indented with a tab; YAML needs spaces"
+    if lines[min(mark.line, len(lines) - 1)].startswith("```"):
+        return f"line {mark.line + 1} is a Markdown fence, copied with the text; remove it"
     start = getattr(error, "context_mark", None)
     within = (
         f", in what starts on line {start.line + 1}" if start and start.line < mark.line else ""

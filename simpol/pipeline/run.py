@@ -193,6 +193,8 @@ def _failures(schedule: Schedule, unfinished: list[Job], was_shown: bool) -> str
                 f"{job.title} ended without a message: it was killed, or memory or disk space ran "
                 f"out; run again, with fewer --cores if memory is short (the log is {LOG})"
             )
+    if not lines and was_shown:
+        return "Snakemake stopped; its own messages are above"
     if not lines:
         said = "\n".join(log.strip().splitlines()[-8:])
         return f"Snakemake stopped:\n{said}" if said else "Snakemake stopped; is the disk full?"

@@ -77,9 +77,9 @@ class Schedule:
     def start(self, is_local: bool) -> None:
         """What must happen once Snakemake is really about to run jobs."""
         for job in self.jobs.values():
-            # Snakemake passes wildcards to a cluster as key=value, in Python's quoting.
-            if not is_local and re.search("['=]", job.id):
-                raise _refusal(f"{job.subject}: on a cluster, a name cannot hold ' or =; rename it")
+            # Snakemake passes wildcards to a cluster as a list with commas, in Python's quoting.
+            if not is_local and re.search("[',]", job.id):
+                raise _refusal(f"{job.subject}: on a cluster, a name cannot hold ' or a comma")
         ledger.clear(self.jobs, self.stale)
 
     @cached_property

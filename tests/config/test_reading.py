@@ -143,6 +143,7 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{k + 1}: &a{k + 1} [*a{k}, *a{k}]\n" for 
         (CLEAN + "archive: {creators: [{name: x, orcid: 12}]}", r"creators\[0\]\.orcid"),
         (CLEAN + "archive: {license: mine}", "SPDX"),
         ("", "no scenarios"),
+        (f"```yaml\n{CLEAN}```", "Markdown fence"),
         (CLEAN + "---\nseed: 1", "several documents"),
         pytest.param(BOMB, "aliases expand past the limit", id="aliases"),
         pytest.param("a: " + "[" * 40 + "]" * 40, "nested deeper", id="nesting"),

@@ -9,7 +9,7 @@ import pytest
 from tests.projects import Project
 
 pytestmark = pytest.mark.slurm
-NAME = "a $HOME, b"  # it must reach the job as it is
+NAME = "a $HOME & b=1"  # it must reach the job as it is
 CONFIG = {
     "scenarios": {"base": {"economy": {"r": 0.03, "rho": 0.04, "gamma": 2, "sigma": 0.22}}},
     "sweeps": {
