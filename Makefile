@@ -4,15 +4,12 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 RUN := $(BIN)/python -m
 UV := uv==0.13.15
 
-# A replication package carries requirements.txt: the exact versions that made its results.
-INSTALL := $(if $(wildcard requirements.txt),\
-	pip install --quiet --python .venv --constraint requirements.txt --editable .,\
-	sync --quiet --frozen --inexact --no-default-groups)
+# requirements.txt is the lock file. In a replication package it has the versions that made the run.
+INSTALL := $(RUN) uv pip install --quiet --python .venv --compile-bytecode -c requirements.txt
 # An environment does not survive a move, so its stamp is named after the folder.
 HERE := .venv/made-in-$(firstword $(shell pwd | cksum))
-export UV_PROJECT_ENVIRONMENT := .venv
 
-.PHONY: all archive test test-install test-slurm lint bench clean
+.PHONY: all archive test test-install test-slurm lint bench lock clean
 
 all: .venv/has-simpol
 	@$(RUN) simpol run
@@ -29,7 +26,7 @@ test-install: .venv/has-dev
 
 # Needs root, and Debian's slurmctld, slurmd, slurm-client, munge and iproute2.
 test-slurm: .venv/has-dev
-	$(RUN) uv sync --quiet --frozen --inexact --extra slurm
+	$(INSTALL) --editable '.[slurm]'
 	$(RUN) pytest -m slurm tests/slurm
 
 lint: .venv/has-dev
@@ -38,8 +35,13 @@ lint: .venv/has-dev
 	$(RUN) mypy simpol
 
 bench: .venv/has-dev
-	$(RUN) uv sync --quiet --frozen --inexact --group bench
+	$(INSTALL) --group bench
 	$(RUN) benchmarks $(ONLY)
+
+# After a change to the dependencies in pyproject.toml. Other pins stay as they are.
+lock: $(HERE)
+	$(RUN) uv pip compile --quiet --universal --python-version 3.11 --no-annotate --all-extras \
+		--group dev --group bench --custom-compile-command "make lock" -o requirements.txt pyproject.toml
 
 clean:
 	rm -rf .simpol .snakemake results/scenarios results/sweeps results/merton.nc results/ablation.nc
@@ -52,10 +54,10 @@ $(HERE):
 	$(RUN) pip install --quiet $(UV)
 	@touch $@
 
-.venv/has-simpol: $(HERE) pyproject.toml uv.lock
-	$(RUN) uv $(strip $(INSTALL))
+.venv/has-simpol: $(HERE) pyproject.toml requirements.txt
+	$(INSTALL) --editable .
 	@touch $@
 
 .venv/has-dev: .venv/has-simpol
-	$(RUN) uv sync --quiet --frozen --inexact
+	$(INSTALL) --group dev
 	@touch $@

@@ -9,7 +9,6 @@ from collections import defaultdict
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 import simpol
 from benchmarks import collocation
@@ -47,15 +46,26 @@ def with_income_risk(seed: int) -> Sections:
     return {"economy": economy, "income": income}
 
 
-def much_finer(sections: Sections, found: xr.Dataset) -> dict[str, float]:
-    grid = {"points": 15361, "a_max": 2 * found.attrs["a_max"]}
-    return simpol.refine(**sections, grid=grid)["limit"].to_series().to_dict()
+def on_any_grid(seed: int) -> Sections:
+    """Either kind of economy, with numerical settings that may be poor ones."""
+    rng = np.random.default_rng([3, seed])
+    sections = (with_income_risk if seed % 3 == 1 else one_income)(seed)
+    a_max = sections["economy"].get("y", 1) * 10 ** rng.uniform(0.3, 3)
+    grid = {"points": int(10 ** rng.uniform(1.3, 3.3)), "power": rng.choice([1, 2, 3])}
+    grid |= {"a_max": a_max} if rng.random() < 0.6 else {}
+    return sections | {"grid": grid, "solver": {"scheme": rng.choice(["upwind", "hybrid"])}}
+
+
+def much_finer(sections: Sections) -> dict[str, float]:
+    economy = {name: keys for name, keys in sections.items() if name not in ("grid", "solver")}
+    grid = {"points": 15361, "a_max": 2 * simpol.solve(**economy).attrs["a_max"]}
+    return simpol.refine(**economy, grid=grid)["limit"].to_series().to_dict()
 
 
 def misses(sections: Sections) -> dict[str, tuple[float, float]]:
     """For each statistic: the true error over the estimate, and the estimate over the value."""
     found = simpol.refine(**sections)
-    truth = much_finer(sections, found)
+    truth = much_finer(sections)
     if "income" not in sections:
         truth |= collocation.statistics(**sections["economy"])
     table = found[["limit", "error"]].to_dataframe().query("error > 0")
@@ -70,6 +80,7 @@ def main() -> None:
     for title, draw, count in (
         ("One income", one_income, 300),
         ("Income risk", with_income_risk, 120),
+        ("Random grids and schemes", on_any_grid, 240),
     ):
         results = defaultdict(list)
         for seed in range(count):

@@ -21,7 +21,7 @@ from simpol.pipeline.schedule import Schedule
 
 TOP = "replication"
 SHIPPED_FILES = (
-    *("LICENSE", "Makefile", "Snakefile", "environment.yml", "pyproject.toml", "uv.lock"),
+    *("LICENSE", "Makefile", "Snakefile", "environment.yml", "pyproject.toml"),
     *("examples/*.yaml", "profiles/default/config.yaml", "workflow/*/*.smk", "workflow/*/*.ipynb"),
     "profiles/slurm/config.yaml",
 )

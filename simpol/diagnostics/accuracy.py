@@ -6,16 +6,18 @@ gap between a statistic as configured and its limit shows every numerical choice
 """
 
 from collections.abc import Container
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simpol.config.scenario import Scenario
+from simpol.config.scenario import Grid, Scenario
+from simpol.errors import NotConverged
 from simpol.numerics.extrapolation import Estimate, extrapolate
 from simpol.numerics.grid import nodes
 from simpol.solvers import fpk
 from simpol.solvers.equilibrium import Equilibrium
 from simpol.solvers.solution import (
+    PILOT_POINTS,
     TAIL,
     choose_grid,
     doubts,
@@ -46,6 +48,36 @@ class Accuracy:
 
 
 def refine(scenario: Scenario) -> Accuracy:
+    """Extrapolate on the scenario's own grids, and hold unusual ones against the default's.
+
+    Three grids that are all too coarse can agree with each other, and be wrong.
+    """
+    found, grid, default = _extrapolated(scenario), scenario.grid, with_default_numerics(scenario)
+    is_upwind = scenario.solver.scheme == "upwind" and scenario.economy.sigma > 0
+    if not is_upwind and grid.a_max is None and grid.power == 2 and grid.points >= PILOT_POINTS:
+        return found
+    try:
+        second = _extrapolated(default).estimates
+    except NotConverged:
+        return found
+    is_finer = not is_upwind and grid.points >= default.grid.points and grid.power >= 2
+    estimates = {k: _held_against(one, second[k], is_finer) for k, one in found.estimates.items()}
+    return replace(found, estimates=estimates)
+
+
+def with_default_numerics(scenario: Scenario) -> Scenario:
+    return unadorned(scenario).model_copy(update={"grid": Grid()})
+
+
+def _held_against(own: Estimate, second: Estimate, is_finer: bool) -> Estimate:
+    gap = abs(own.limit - second.limit)
+    agree = gap <= own.error + second.error
+    if (is_finer and agree) or not gap + second.error > own.error:
+        return own
+    return own._replace(error=gap + second.error, erratic=own.erratic or not agree)
+
+
+def _extrapolated(scenario: Scenario) -> Accuracy:
     wealth, pilot = choose_grid(scenario)
     scheme = "upwind" if scenario.solver.scheme == "upwind" else "hybrid"
     plain = unadorned(scenario, scheme)
@@ -125,9 +157,8 @@ def _variance_added(distribution: fpk.Distribution) -> float:
 
 def _noise(name: str, found: Statistics, finest: fpk.Distribution, scenario: Scenario) -> float:
     """The error that no refinement reveals, the cut at a_max among it."""
-    if (name == "r" and not scenario.market) or (
-        name == "mass_at_limit" and scenario.economy.sigma
-    ):
+    is_exact = {"r": scenario.market is None, "mass_at_limit": scenario.economy.sigma > 0}
+    if is_exact.get(name):
         return 0.0
     size, spread = abs(found.values[name]), found.values["std_wealth"]
     if name.endswith("_wealth"):

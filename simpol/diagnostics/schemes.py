@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simpol.config.scenario import Grid, Scenario
-from simpol.diagnostics.accuracy import refine
+from simpol.config.scenario import Scenario
+from simpol.diagnostics.accuracy import refine, with_default_numerics
 from simpol.errors import NotConverged
 from simpol.numerics.grid import Array, nodes
 from simpol.solvers.solution import solve_on, unadorned
@@ -24,7 +24,7 @@ def compare_schemes(scenario: Scenario, a_max: float) -> SchemeErrors | None:
     """Errors from the limit under default numerics, or None if those find none."""
     name = "r" if scenario.market else "mean_wealth"
     try:
-        best = refine(unadorned(scenario).model_copy(update={"grid": Grid()}))
+        best = refine(with_default_numerics(scenario))
     except NotConverged:
         return None
     errors = {}

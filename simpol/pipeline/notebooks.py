@@ -48,7 +48,7 @@ def execute(path: Path, parameters: dict[str, Any]) -> Any:
         except papermill.PapermillExecutionError as error:
             raise SimpolError(
                 f"{path.name}, code cell {error.exec_count}: {error.ename}: {error.evalue}; "
-                "mend the notebook and run again"
+                "mend that and run again"
             ) from None
         except DeadKernelError:
             raise SimpolError(f"{path.name}: its kernel died; is memory short?") from None

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -76,6 +77,8 @@ def run(
         raise SimpolError(_failures(schedule, unfinished, bool(extra)))
     if announce and not unfinished:
         for target in [REPORT] if REPORT in wanted else targets:
+            if not Path(target).exists():  # only a notebook knows its figures and tables
+                raise ConfigError(f"{target}: the workflow makes no such file")
             print(f"{'Report' if target == REPORT else 'Up to date'}: {Path(target).absolute()}")
     return schedule
 
@@ -182,6 +185,8 @@ def _print_warnings(jobs: list[Job]) -> None:
 
 
 def _failures(schedule: Schedule, unfinished: list[Job], was_shown: bool) -> str:
+    if shutil.disk_usage(".").free < 2**20:
+        return "the disk is full; free some space, and the same command carries on from here"
     log = "" if was_shown else LOG.read_text(encoding="utf-8", errors="replace")
     pending, lines = {job.id for job in unfinished}, []
     for job in unfinished:
@@ -190,14 +195,14 @@ def _failures(schedule: Schedule, unfinished: list[Job], was_shown: bool) -> str
             lines.append(f"{job.title} failed: {failure['message']}")
         elif job.record("tickets").name in log and pending.isdisjoint(job.inputs.values()):
             lines.append(
-                f"{job.title} ended without a message: it was killed, or memory or disk space ran "
+                f"{job.title} ended without a message: it was killed, or memory or a quota ran "
                 f"out; run again, with fewer --cores if memory is short (the log is {LOG})"
             )
     if not lines and was_shown:
         return "Snakemake stopped; its own messages are above"
     if not lines:
         said = "\n".join(log.strip().splitlines()[-8:])
-        return f"Snakemake stopped:\n{said}" if said else "Snakemake stopped; is the disk full?"
+        return f"Snakemake stopped:\n{said}"
     skipped = len(unfinished) - len(lines)
     lines = lines[:20] + [f"and {len(lines) - 20} more"] * (len(lines) > 20)
     return "\n".join(

@@ -140,10 +140,8 @@ class _Search:
             if following in (nearest, farthest, z) or len(self.trials) > 100:
                 raise self.no_equilibrium(self.states[following])
             # Where supply is flat or bends backwards, keep going, and faster.
-            z, slope = (
-                following,
-                min((self.excess(following) - excess) / (following - z), slope / 3),
-            )
+            secant = (self.excess(following) - excess) / (following - z)
+            z, slope = following, min(secant, slope / 3)
         return z, z
 
     def slope_at(self, z: float) -> float:

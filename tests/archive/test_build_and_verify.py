@@ -25,7 +25,7 @@ def test_it_holds_the_run_its_source_and_nothing_private(finished, files):
     assert {k for k in files if k.startswith(("results/", "reports/"))} == finished.files().keys()
     assert {name.split("/")[0] for name in files} == {
         *("results", "reports", "simpol", "workflow", "profiles", "examples", "mine.ipynb"),
-        *("config.yaml", "Makefile", "Snakefile", "pyproject.toml", "uv.lock", "requirements.txt"),
+        *("config.yaml", "Makefile", "Snakefile", "pyproject.toml", "requirements.txt"),
         *("environment.yml", "README.md", "SHA256SUMS", ".zenodo.json", "CITATION.cff", "LICENSE"),
     }
     for name, content in files.items():

@@ -23,13 +23,14 @@ def test_the_estimate_covers_the_truth(draw, seed):
     assert draw is coverage.with_income_risk or misses["mean_wealth"][1] < 1e-5
 
 
-@pytest.mark.filterwarnings("ignore:the top 5%")
+@pytest.mark.filterwarnings("ignore:the top 5%", "ignore:one node holds")
 @pytest.mark.parametrize(
     ("sections", "gap"),
     [
         (TABLE_2, 0.038),
         ({"economy": TABLE_2_ECONOMY, "grid": {"a_max": 1.5}}, -0.04),
         ({"economy": TABLE_2_ECONOMY, "grid": {"points": 30_000}}, 0),
+        ({"economy": TABLE_2_ECONOMY, "grid": {"points": 20, "a_max": 1000, "power": 1}}, None),
     ],
 )
 def test_the_limit_is_the_economys_whatever_the_settings(sections, gap):
@@ -38,7 +39,7 @@ def test_the_limit_is_the_economys_whatever_the_settings(sections, gap):
         assert abs(found.limit - truth).sel(statistic=name) < found.error.sel(statistic=name)
     mean = found.sel(statistic="mean_wealth")
     assert mean.as_configured == pytest.approx(simpol.solve(**sections).mean_wealth.item(), 1e-10)
-    assert mean.as_configured / mean.limit - 1 == pytest.approx(gap, abs=0.01)
+    assert gap is None or mean.as_configured / mean.limit - 1 == pytest.approx(gap, abs=0.01)
 
 
 def test_a_household_with_nothing_spends_a_windfall_at_once():

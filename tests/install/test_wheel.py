@@ -15,7 +15,7 @@ pytestmark = pytest.mark.install
 
 def test_the_wheel_runs_anywhere_and_its_archive_rebuilds_itself(tmp_path):
     def call(*command, cwd=tmp_path):
-        hidden = ("VIRTUAL_ENV", "PYTHONPATH", "MAKEFLAGS", "UV_PROJECT_ENVIRONMENT")
+        hidden = ("VIRTUAL_ENV", "PYTHONPATH", "MAKEFLAGS")
         environment = {k: v for k, v in os.environ.items() if k not in hidden}
         done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout + done.stderr
