@@ -9,7 +9,7 @@ INSTALL := $(RUN) uv pip install --quiet --python .venv --compile-bytecode -c re
 # An environment does not survive a move, so its stamp is named after the folder.
 HERE := .venv/made-in-$(firstword $(shell pwd | cksum))
 
-.PHONY: all archive test test-install test-slurm lint bench lock clean
+.PHONY: all archive test test-install test-slurm lint bench lock
 
 all: .venv/has-simpol
 	@$(RUN) simpol run
@@ -43,10 +43,6 @@ lock: $(HERE)
 	$(RUN) uv pip compile --quiet --universal --python-version 3.11 --no-annotate --all-extras \
 		--group dev --group bench --custom-compile-command "make lock" -o requirements.txt pyproject.toml
 
-clean:
-	rm -rf .simpol .snakemake results/scenarios results/sweeps results/merton.nc results/ablation.nc
-	rm -rf reports/figures reports/tables reports/notebooks reports/index.html
-
 $(HERE):
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
 		"Python 3.11 or later is needed; name one with: make PYTHON=python3.12")'
@@ -55,7 +51,7 @@ $(HERE):
 	@touch $@
 
 .venv/has-simpol: $(HERE) pyproject.toml requirements.txt
-	$(INSTALL) --editable .
+	$(INSTALL) --editable . $(addprefix -r ,$(wildcard requirements-notebooks.txt))
 	@touch $@
 
 .venv/has-dev: .venv/has-simpol

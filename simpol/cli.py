@@ -85,10 +85,14 @@ def _cores(text: str) -> int | None:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    from simpol.pipeline.run import dry_run, exclusive, run
+    from simpol.pipeline.lock import exclusive
+    from simpol.pipeline.run import dry_run, run
 
     config, archiving = find_config(arguments.config), arguments.targets == ["archive"]
-    if arguments.dry_run:
+    if arguments.dry_run and arguments.extra:  # only Snakemake knows what its arguments would do
+        with exclusive():
+            run(config, [] if archiving else arguments.targets, None, [*arguments.extra, "-n"])
+    elif arguments.dry_run:
         dry_run(config, [] if archiving else arguments.targets)
     elif archiving:
         _archive(argparse.Namespace(**vars(arguments), output=None))
@@ -110,7 +114,8 @@ def _init(arguments: argparse.Namespace) -> None:
 
 def _archive(arguments: argparse.Namespace) -> None:
     from simpol.archive.build import build, checked_output
-    from simpol.pipeline.run import exclusive, run
+    from simpol.pipeline.lock import exclusive
+    from simpol.pipeline.run import run
 
     output = checked_output(arguments.output)
     with exclusive():

@@ -6,12 +6,15 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import nbformat
+import pytest
 import yaml
 
 ROOT = Path(__file__).parents[1]
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits")
 ODD_NAME = "régime $x_1$ & 5%"
 SMALL = {
     "seed": 0,
@@ -51,6 +54,13 @@ def small(changes=()):
         if value is ...:
             del section[key]
     return config
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 300
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
 
 
 def artifacts(name, *stages):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from simpol.pipeline.sources import Sources
+from simpol.pipeline.sources import Sources, imported
 from tests.projects import ROOT
 
 LAYERS = [
@@ -49,17 +49,9 @@ def test_a_stage_loads_only_what_its_fingerprint_covers(stage):
     assert ("xarray" in packages) == (stage != "sweep_batch")
 
 
-def test_every_form_of_import_is_followed(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "mine").mkdir()
-    for name in ("a", "b", "c", "d", "unused", "mine/__init__", "mine/f"):
-        (tmp_path / f"{name}.py").touch()
-    (tmp_path / "mine/e.py").write_text("from . import f\n")
-    start = tmp_path / "start.py"
-    start.write_text(
-        "import os, a as x  # b\nif x: import b; import \\\n c\n"
-        "def later():\n    from d import (  # why (not)\n        y,\n    )\n"
-        "    from mine import e\n"
+def test_every_form_of_import_is_read(tmp_path):
+    (tmp_path / "start.py").write_text(
+        "import a, b.c as x  # d\nif x: import e; import \\\n f\n"
+        "def later():\n    from g import (  # why (not)\n        h,\n    )\n"
     )
-    found = {path.relative_to(tmp_path).as_posix()[:-3] for path in Sources().of_notebook(start)}
-    assert found == {"start", "a", "b", "c", "d", "mine/__init__", "mine/e", "mine/f"}
+    assert list(map(".".join, imported(tmp_path / "start.py"))) == ["a", "b.c", "e", "f", "g.h"]

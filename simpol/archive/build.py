@@ -70,21 +70,29 @@ def _members(schedule: Schedule) -> Members:
         members[path.relative_to(SHIPPED).as_posix()] = _source_of(path) if is_notebook else path
 
     own: Members = {"config.yaml": CONFIG_AS_RUN}
+    packages: set[str] = set()
     for job in schedule.jobs.values():
         if job.rule == "own_notebook":
-            own[job.subject] = _source_of(Path(job.locations["notebook"]))
-            own |= {k: Path(v) for k, v in job.locations.items() if k not in ("notebook", *members)}
-            own |= {name: Path(name) for name in receipts[job.id]["wrote"]}
+            source, receipt = Path(job.locations["notebook"]), receipts[job.id]
+            used = [name for name in receipt["relied_on"] if name not in (*members, "config.yaml")]
+            own |= {name: Path(name) for name in (*receipt["wrote"], *used)}
+            own[job.subject] = _source_of(source)
+            modules = [source, *(Path(name) for name in used if name.endswith(".py"))]
+            packages |= metadata.packages_imported_by(modules)
     for name, content in own.items():
         _check_private(name, content)
 
-    pins = metadata.pinned_versions()
+    pins = metadata.pinned_versions(packages)
     generated = {
         "README.md": readme(project, schedule.jobs, receipts, pins),
         "requirements.txt": "".join(f"{name}=={version}\n" for name, version in pins.items()),
         ".zenodo.json": metadata.zenodo(project),
         "CITATION.cff": metadata.citation(project),
     }
+    if beyond := sorted(packages - metadata.pinned_versions(set()).keys()):
+        generated["requirements-notebooks.txt"] = "".join(f"{name}\n" for name in beyond)
+    if taken := own.keys() & {*generated, CHECKSUMS}:
+        raise SimpolError(f"your notebook uses {min(taken)}, a name that the archive needs")
     return members | own | {name: text.encode() for name, text in generated.items()}
 
 

@@ -2,11 +2,12 @@
 
 A difference is |a − b| / max(|a|, |b|, floor), and must not exceed TOLERANCE. The floor keeps
 round-off around zero from counting. It is a thousandth of the largest value for a function of
-wealth, a thousandth of income (or of 1) for other numbers, and larger for those in FLOORS.
+wealth, of income for other amounts of goods, and of 1 for the rest but those in FLOORS.
 """
 
 import csv
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -55,15 +56,34 @@ def _differences(old: xr.Dataset, new: xr.Dataset) -> Iterator[Difference]:
         if dim in old.dims and abs(old.sizes[dim] - new.sizes[dim]) <= 2:
             common = {dim: slice(min(old.sizes[dim], new.sizes[dim]))}
             old, new = old.isel(common), new.isel(common)
-    unit = max(1.0, settings.get("base", settings)["economy"].get("y", 1.0))
-    for name in old.variables.keys() & new.variables.keys():
+    if "a_max" in new.attrs:
+        yield Difference(_distance(old.attrs["a_max"], new.attrs["a_max"], 0), "a_max")
+    for name in map(str, old.variables.keys() & new.variables.keys()):
         a, b = old[name], new[name]
-        if "variant" in b.dims and b.dtype.kind == "f":  # a failing iteration amplifies rounding
-            a, b = a.where(new["stopped"]), b.where(new["stopped"])
-        floor = FLOORS.get(str(name), 1e-3 * unit)
-        if "wealth" in b.dims and b.dtype.kind == "f":
+        floor: Any = _floor(name, _income(new))
+        if "statistic" in b.dims and name not in FLOORS:
+            floor = new["statistic"].copy(
+                data=[_floor(k, _income(new)) for k in new["statistic"].values]
+            )
+            floor = floor.broadcast_like(b).values
+        elif "wealth" in b.dims and b.dtype.kind == "f":
             floor = 1e-3 * np.nan_to_num(abs(b.values)).max()
-        yield Difference(_distance(a.values, b.values, floor), str(name))
+        if "variant" in b.dims and b.dtype.kind == "f":  # a failing iteration amplifies rounding
+            if name == "relative_error":
+                floor = np.where(new["stopped"], floor, FLOORS["order"])
+            else:
+                a, b = a.where(new["stopped"]), b.where(new["stopped"])
+        yield Difference(_distance(a.values, b.values, floor), name)
+
+
+def _income(data: xr.Dataset) -> float:
+    settings = json.loads(data.attrs["settings"])
+    return max(1.0, settings.get("base", settings)["economy"].get("y", 1.0))
+
+
+def _floor(name: str, income: float) -> float:
+    is_in_goods = re.search("wealth|consumption|supply|demand|inflow", name)
+    return FLOORS.get(name, 1e-3 * (income if is_in_goods else 1))
 
 
 def _is_within(old: Any, new: Any) -> bool:
@@ -72,7 +92,8 @@ def _is_within(old: Any, new: Any) -> bool:
     return bool(old == new)
 
 
-def _distance(a: Any, b: Any, floor: float) -> float:
+def _distance(a: Any, b: Any, floor: Any) -> float:
+    a, b = np.asarray(a), np.asarray(b)
     if a.shape != b.shape:
         return np.inf
     if b.dtype.kind in "OU":  # messages quote numbers, so only their presence must agree
@@ -80,19 +101,22 @@ def _distance(a: Any, b: Any, floor: float) -> float:
         return 0.0 if np.where(is_prose, a != "", a == b).all() else np.inf
     a, b = a.astype(float), b.astype(float)
     differs = (a != b) & ~(np.isnan(a) & np.isnan(b))
-    a, b = a[differs], b[differs]
+    a, b, floor = a[differs], b[differs], np.broadcast_to(floor, a.shape)[differs]
     with np.errstate(all="ignore"):
         gaps = abs(a - b) / np.maximum(np.maximum(abs(a), abs(b)), floor)
     return float(np.nan_to_num(gaps, nan=np.inf, posinf=np.inf).max(initial=0))
 
 
 def of_csv(archived: Path, recomputed: Path) -> Difference:
-    worst = Difference(0, "")
+    worst, header = Difference(0, ""), next(_rows(recomputed))
+    income = _income(netcdf.read(recomputed.with_suffix(".nc")))
     try:
-        for line, rows in enumerate(zip(_rows(archived), _rows(recomputed), strict=True), start=1):
-            for old, new in zip(*rows, strict=True):
+        for rows in zip(_rows(archived), _rows(recomputed), strict=True):
+            for name, old, new in zip(header, *rows, strict=True):
                 if old != new:
-                    worst = max(worst, Difference(_cell_distance(old, new), f"line {line}"))
+                    worst = max(
+                        worst, Difference(_cell_distance(old, new, _floor(name, income)), name)
+                    )
     except (ValueError, csv.Error):
         return Difference(np.inf, "its rows or columns")
     return worst
@@ -103,8 +127,8 @@ def _rows(path: Path) -> Iterator[list[str]]:
         yield from csv.reader(file)
 
 
-def _cell_distance(old: str, new: str) -> float:
+def _cell_distance(old: str, new: str, floor: float) -> float:
     try:
-        return _distance(np.array([float(old)]), np.array([float(new)]), 1e-3)
+        return _distance(float(old), float(new), floor)
     except ValueError:
-        return _distance(np.array([old]), np.array([new]), 0)
+        return _distance(old, new, 0)

@@ -3,6 +3,7 @@
 import html
 import json
 from importlib import metadata
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -11,6 +12,7 @@ from packaging.utils import canonicalize_name
 
 from simpol import __version__
 from simpol.config.project import Creator, Project
+from simpol.pipeline.sources import imported
 
 PAPER_TITLE = "SIMPOL Model for Solving Continuous-Time Heterogeneous Agent Problems"
 PAPER_CODE_DOI = "10.5281/zenodo.17216748"
@@ -81,10 +83,16 @@ def _person(creator: Creator) -> dict[str, Any]:
     return {key: value for key, value in fields.items() if value}
 
 
-def pinned_versions() -> dict[str, str]:
-    """All that simpol needs, however indirectly, as installed: that may not be the lock file's."""
-    pins: dict[str, str] = {}
-    seen, frontier = set[tuple[str, str]](), [("simpol", "")]
+def packages_imported_by(files: list[Path]) -> set[str]:
+    providers = metadata.packages_distributions()
+    found = {one for file in files for name in imported(file) for one in providers.get(name[0], ())}
+    return {str(canonicalize_name(one)) for one in found} - {"simpol"}
+
+
+def pinned_versions(also: set[str]) -> dict[str, str]:
+    """All that simpol and these packages need, as installed: that may not be the lock file's."""
+    pins = {name: metadata.version(name) for name in also}
+    seen, frontier = set[tuple[str, str]](), [(name, "") for name in ("simpol", *also)]
     while frontier:
         package, extra = frontier.pop()
         for needed in map(Requirement, metadata.requires(package) or ()):

@@ -40,6 +40,10 @@ def readme(
     machines = "; ".join(sorted({receipt["machine"] for receipt in receipts.values()}))
     seconds = sum(receipt["seconds"] for receipt in receipts.values())
     own = [(_text(name), "The depositor's own notebook, run last") for name in project.notebooks]
+    used = ", ".join(sorted({_text(k) for one in receipts.values() for k in one["relied_on"]}))
+    data = f"The depositor's notebooks also read these files, which are included: {used}.\n" * bool(
+        used
+    )
     python = ".".join(platform.python_version_tuple()[:2])
     return f"""# {_text(project.archive.title)}
 
@@ -52,8 +56,8 @@ Start with `reports/index.html`, which opens in a browser with no network.
 
 ## Data availability and provenance statements
 
-The workflow reads no external data. Every result is computed from the parameters in `config.yaml`.
-The results and reports are under the licence {project.archive.license}. The pipeline's code is
+The pipeline reads no external data: it computes its results from the parameters in `config.yaml`.
+{data}The results and reports are under the licence {project.archive.license}. The pipeline's code is
 under the MIT licence, in `LICENSE`.
 
 ## Computational requirements

@@ -28,7 +28,8 @@ from simpol.artifacts import netcdf
 from simpol.config.load import load_project
 from simpol.errors import SimpolError
 from simpol.pipeline.job import Job
-from simpol.pipeline.run import exclusive, run
+from simpol.pipeline.lock import exclusive
+from simpol.pipeline.run import run
 from simpol.pipeline.schedule import Schedule
 
 CONFIG = Path("config.yaml")
@@ -48,7 +49,12 @@ def rerun(path: Path) -> None:
         print(f"Not compared: {printable(line)}")
     if failed := [name for name, found in rows.items() if not found.size <= TOLERANCE]:
         raise SimpolError(f"the archive does not reproduce: {printable(', '.join(failed))}")
-    print("The archive reproduces.")
+    has_report = any(name.startswith("reports/") for name in rows)
+    print(
+        "The archive reproduces."
+        if has_report
+        else "The results reproduce; the report is unchecked."
+    )
 
 
 def _compare(package: Package) -> tuple[dict[str, Difference], list[str]]:
@@ -71,7 +77,7 @@ def _compare(package: Package) -> tuple[dict[str, Difference], list[str]]:
     judged = ["results/"]
     if any(not found.size <= TOLERANCE for found in rows.values()):
         unchecked.append("the report, since its results differ")
-    elif (made_by := netcdf.attributes(ARCHIVED / results[0])["simpol_version"]) != __version__:
+    elif (made_by := _version(package, results)) != __version__:
         unchecked.append(f"the report, which simpol {made_by} laid out; this is {__version__}")
     else:
         drawn = _redraw(schedule, own)
@@ -82,6 +88,16 @@ def _compare(package: Package) -> tuple[dict[str, Difference], list[str]]:
         if name.startswith(tuple(judged)):
             rows[name] = Difference(np.inf, "the config does not make it")
     return rows, unchecked
+
+
+def _version(package: Package, results: list[str]) -> str:
+    versions = {
+        netcdf.attributes(ARCHIVED / k)["simpol_version"] for k in results if k.endswith(".nc")
+    }
+    made_by = str(versions.pop())
+    if versions or f'"{made_by}"'.encode() not in package.read("simpol/__init__.py"):
+        raise SimpolError("altered: its results and its source disagree on the version of simpol")
+    return made_by
 
 
 def _unpack(package: Package, name: str, path: Path) -> None:
@@ -139,23 +155,32 @@ def _redraw(schedule: Schedule, own: list[Job]) -> list[str]:
 def _report(package: Package, drawn: list[str], unchecked: list[str]) -> dict[str, Difference]:
     pins = package.read("requirements.txt").decode(errors="replace").split()
     same_plots = f"matplotlib=={version('matplotlib')}" in pins
-    rows, same, skipped = {}, 0, 0
-    for name in drawn:
-        if name not in package.files:
-            rows[name] = Difference(np.inf, "the archive lacks it")
-            continue
+    present = [name for name in drawn if name in package.files]
+    for name in present:
         _unpack(package, name, ARCHIVED / name)
-        if filecmp.cmp(ARCHIVED / name, name, shallow=False):
-            same += 1
-        elif name.endswith((".pdf", ".ipynb")) or (name.endswith(".png") and not same_plots):
-            skipped += 1
-        elif name.endswith(".png") and _looks_alike(ARCHIVED / name, Path(name)):
-            same += 1
-        else:
+    same = {name for name in present if filecmp.cmp(ARCHIVED / name, name, shallow=False)}
+    # A PDF can only be compared by its bytes, which says something once this machine has shown
+    # that it writes other PDFs, and this figure's PNG, exactly as the depositor's did.
+    same_pdfs = any(name.endswith(".pdf") for name in same)
+    rows = dict.fromkeys(set(drawn) - set(present), Difference(np.inf, "the archive lacks it"))
+    skipped = []
+    for name in sorted(set(present) - same):
+        path = Path(name)
+        if path.suffix == ".png" and same_plots and _looks_alike(ARCHIVED / name, path):
+            continue
+        comparable = {
+            ".png": same_plots,
+            ".pdf": same_pdfs and path.with_suffix(".png").as_posix() in same,
+            ".ipynb": False,
+        }
+        if comparable.get(path.suffix, True):
             rows[name] = Difference(np.inf, "it is not what the results give")
-    if skipped:
-        unchecked.append(f"{skipped} figures or notebooks whose bytes differ, as between libraries")
-    return rows | {f"reports/ ({same} files alike)": Difference(0, "")}
+        else:
+            skipped.append(name)
+    unchecked += [f"{name}, whose bytes differ, as they do between libraries" for name in skipped]
+    return rows | {
+        f"reports/ ({len(drawn) - len(rows) - len(skipped)} files alike)": Difference(0, "")
+    }
 
 
 def _looks_alike(first: Path, second: Path) -> bool:

@@ -190,6 +190,8 @@ def _explain(section: type[Section], error: ErrorDetails, path: str) -> list[str
             if part in section.model_fields:
                 section = section_in(section.model_fields[str(part)].annotation) or section
         message = _unknown_key(str(error["loc"][-1]), section)
+        if error["input"] is BLANK:
+            message += " (if it is the rest of a text with a comma, put that text in quotes)"
     elif error["type"] == "missing":
         message = "is missing, and has no default"
     elif error["input"] is BLANK:

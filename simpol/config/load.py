@@ -10,7 +10,7 @@ from typing import Any
 
 from simpol.config.fields import BLANK, folded, nearest, shown, validated
 from simpol.config.project import Merton, Paper, Project, TopLevel, merton_cases
-from simpol.config.scenario import Scenario
+from simpol.config.scenario import NO_RATE, Scenario
 from simpol.config.sweep import Sweep
 from simpol.config.yaml_file import read_yaml
 from simpol.errors import ConfigError
@@ -117,23 +117,35 @@ class _Loader:
                     k: folded(v) if isinstance(v, dict) else v for k, v in folded(entry).items()
                 }
                 parent = keys.pop("extends", None)
-                with self.noting(f"scenarios.{name}.extends"):
-                    if parent is not None and parent is not BLANK:
+                own[name] = keys
+                if parent is not None and parent is not BLANK:
+                    parents[name] = ""  # a broken link, unless the next line succeeds
+                    with self.noting(f"scenarios.{name}.extends"):
                         parents[name] = find_name(parent, written)
-                    own[name] = keys
 
         valid, faults = {}, dict[str, list[str]]()
         for name in own:
-            if lineage := self.lineage(name, parents, own):
-                sections: dict[str, Any] = {}
-                for ancestor in reversed(lineage):
-                    sections = _overridden(sections, own[ancestor])
-                try:
-                    valid[name] = validated(Scenario, sections, "@")
-                except ConfigError as error:
-                    faults[name] = [line.removeprefix("@") for line in str(error).splitlines()]
+            lineage = self.lineage(name, parents, own)
+            sections: dict[str, Any] = {}
+            for ancestor in reversed(lineage or [name]):
+                sections = _overridden(sections, own[ancestor])
+            try:
+                valid[name] = validated(Scenario, sections, "@")
+            except ConfigError as error:
+                lines = [line.removeprefix("@") for line in str(error).splitlines()]
+                economy = sections.get("economy")
+                if (
+                    isinstance(economy, dict)
+                    and economy.get("r") is None
+                    and not sections.get("market")
+                ):
+                    lines.append(NO_RATE)  # the schema checks this only once all else is right
+                # What seems missing may be in the parent that could not be found.
+                faults[name] = [line for line in lines if lineage or "is missing" not in line]
         for name, lines in faults.items():
-            inherited = faults.get(parents.get(name, ""), [])
+            inherited = (
+                faults.get(parents.get(name, ""), []) if self.lineage(name, parents, own) else []
+            )
             self.problems += [f"scenarios.{name}{line}" for line in lines if line not in inherited]
         return dict(sorted(valid.items()))
 

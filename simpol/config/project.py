@@ -64,6 +64,8 @@ def _notebook(text: str) -> str:
     path = PurePosixPath(text.replace("\\", "/"))
     if path.is_absolute() or PureWindowsPath(text).drive or ".." in path.parts:
         raise ValueError(f"{text!r} is outside the project; give a path inside it")
+    if re.search("[{}]", text):
+        raise ValueError(f"{text!r} holds a brace, which Snakemake reserves; rename it")
     if path.suffix != ".ipynb":
         raise ValueError(f"{text!r} is not a notebook; its name must end in .ipynb")
     if path.parts[0].lower() in ("results", "reports", "simpol", "workflow"):

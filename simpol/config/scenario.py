@@ -13,6 +13,7 @@ MAX_POINTS = 1_000_000
 MAX_MATRIX = 50_000_000  # points × states², which sets the memory of a solve
 MAX_GRADING = 1e12  # the domain over the first gap; beyond it, slopes are lost to round-off
 MAX_AGENT_STEPS = 1e12
+NO_RATE = ".economy.r: is missing; give a rate, or a market that determines it"
 FRACTION = "rates are fractions per year, 0.03 for 3%"
 
 Points = Annotated[int, whole(10, MAX_POINTS)]
@@ -103,8 +104,8 @@ class MonteCarlo(Section):
 
     @model_validator(mode="after")
     def _can_finish(self) -> Self:
-        if self.dt and self.horizon:
-            refuse(too_much_work(self.agents, self.horizon / self.dt))
+        if self.dt:  # a chosen horizon is known only later, and is seldom under ten years
+            refuse(too_much_work(self.agents, (self.horizon or 10) / self.dt))
         return self
 
 
@@ -195,7 +196,7 @@ def _given_rate_problems(scenario: Scenario, levels: list[float]) -> Iterator[st
     economy = scenario.economy
     r, lowest = economy.r, economy.y * min(levels)
     if r is None:
-        yield ".economy.r: is missing; give a rate, or a market that determines it"
+        yield NO_RATE
         return
     if economy.rho <= (1 - economy.gamma) * r and economy.gamma < 1:
         yield (

@@ -88,7 +88,7 @@ def _axes(vary: object) -> dict[str, list[Any] | Range]:
         raise ValueError(f"needs 1 to {MAX_KEYS} keys with their values: {{economy.gamma: [1, 2]}}")
     axes: dict[str, list[Any] | Range] = {}
     problems = []
-    for key, given in folded(vary).items():
+    for key, given in folded(dict(_dotted(vary))).items():
         try:
             axes[key] = _axis(key, given)
         except ConfigError as error:
@@ -99,6 +99,15 @@ def _axes(vary: object) -> dict[str, list[Any] | Range]:
             raise ValueError(f"has more points than the limit of {MAX_POINTS:,}")
     refuse(problems)
     return dict(sorted(axes.items()))  # the order in the file changes no result
+
+
+def _dotted(vary: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Keys may also be nested, as they are in a scenario."""
+    for key, given in vary.items():
+        if str(key).lower() in MODEL_SECTIONS and isinstance(given, Mapping):
+            yield from ((f"{key}.{name}", values) for name, values in given.items())
+        else:
+            yield key, given
 
 
 def _length(axis: list[Any] | Range) -> int:
@@ -161,6 +170,9 @@ class Sweep(Section):
         elif self.batch_size and self.size > self.batch_size * MAX_BATCHES:
             yield f".batch_size: makes more batches than the limit of {MAX_BATCHES:,}; raise it"
         base = scenario.settings(*MODEL_SECTIONS)
+        is_unprocessed = (
+            scenario.postprocess.when == "never" and "postprocess.when" not in self.vary
+        )
         for key in self.vary:
             section, name = key.split(".")
             if (key == "economy.r" and scenario.market) or (
@@ -169,6 +181,8 @@ class Sweep(Section):
                 yield f".vary.{key}: is an outcome of the scenario's market, so it cannot be varied"
             elif section in ("income", "market") and name not in base.get(section, ()):
                 yield f".vary.{key}: the scenario does not use this key, so it cannot be varied"
+            elif section == "postprocess" and is_unprocessed:
+                yield f".vary.{key}: has no effect while postprocess.when is never; set it to after"
 
 
 def changed(base: dict[str, Any], change: dict[str, Any]) -> dict[str, Any]:

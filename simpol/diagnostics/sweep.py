@@ -30,7 +30,7 @@ def solve_point(sections: dict[str, Any], refine: bool) -> Point:
             found = statistics(state.distribution, scenario)
             values, errors = found.values, {}
             undefined, warnings = found.undefined, doubts(state, scenario)
-    except SimpolError as error:
+    except (SimpolError, ArithmeticError, ValueError) as error:
         return Point(values={}, errors={}, reason="; ".join(str(error).splitlines()), warnings="")
     reason = "; ".join(dict.fromkeys(undefined.values()))
     return Point(values=values, errors=errors, reason=reason, warnings="; ".join(warnings))

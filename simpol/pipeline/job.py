@@ -10,8 +10,7 @@ from simpol.pipeline.layout import STATE
 
 @dataclass(frozen=True)
 class Job:
-    rule: str
-    stage: str  # the module under simpol/stages
+    rule: str  # and the module under simpol/stages that runs it
     subject: str  # the scenario, sweep or study, as the user would name it
     outputs: list[str]  # the first one identifies the job; a notebook adds figures and tables
     inputs: dict[str, str]  # by role
@@ -32,7 +31,7 @@ class Job:
         return f"{self.subject}: {self.rule}{batch}"
 
     def record(self, kind: str) -> Path:
-        """The job's ticket, receipt or failure. The name is safe in any shell."""
+        """The job's ticket, receipt, failure or journal. The name is safe in any shell."""
         return STATE / kind / f"{hashlib.sha256(self.id.encode()).hexdigest()[:20]}.json"
 
 
@@ -45,6 +44,7 @@ class Task:
     threads: int
     warnings: list[str] = field(default_factory=list)
     made_in_place: list[str] = field(default_factory=list)  # by a user's own notebook
+    relied_on: list[str] = field(default_factory=list)  # the user's files that it opened
 
     @property
     def settings(self) -> dict[str, Any]:

@@ -8,6 +8,7 @@ PACKAGE = Path(__file__).resolve().parents[1]
 SHIPPED = PACKAGE / "_project" if (PACKAGE / "_project").is_dir() else PACKAGE.parent
 
 REPORT = "reports/index.html"
+SCENARIO_STAGES = ("equilibrium", "hjb", "policy", "fpk", "monte_carlo", "w2", "accuracy")
 STATE = Path(".simpol")  # losing it costs a rerun, never a wrong result
 PLAN = STATE / "plan.json"
 CONFIG_AS_RUN = STATE / "config.yaml"

@@ -6,20 +6,15 @@ anything runs, so a file that exists is never stale, however the run ends.
 """
 
 import os
-import shutil
 import time
 import uuid
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TypedDict
 
 from simpol.pipeline.files import read_json, sha256, write_json
 from simpol.pipeline.job import Job
-from simpol.pipeline.layout import REPORT, SCRATCH, STATE
-
-SCENARIO_STAGES = ("equilibrium", "hjb", "policy", "fpk", "monte_carlo", "w2", "accuracy")
 
 
 class Receipt(TypedDict):
@@ -28,6 +23,8 @@ class Receipt(TypedDict):
     code: dict[str, str]
     read: dict[str, str]  # the digest of each file
     wrote: dict[str, str]
+    in_place: list[str]  # of those, what a user's notebook wrote by itself
+    relied_on: dict[str, str]  # the user's own files that it opened
     warnings: list[str]
     seconds: float
     peak_mb: float
@@ -35,10 +32,10 @@ class Receipt(TypedDict):
 
 
 def receipt_of(job: Job) -> Receipt | None:
-    return _read_receipt(job.record("receipts"))
+    return read_receipt(job.record("receipts"))
 
 
-def _read_receipt(path: Path) -> Receipt | None:
+def read_receipt(path: Path) -> Receipt | None:
     found = read_json(path)
     return found if isinstance(found, dict) and found.keys() == Receipt.__required_keys__ else None  # type: ignore[return-value]
 
@@ -66,11 +63,11 @@ def _difference(job: Job, receipt: Receipt, current: dict[str, str]) -> str:
     inputs = {path: current.get(path) for path in job.inputs.values()}
     if changed := [*_changed_keys(receipt["read"], inputs)]:
         return f"inputs change: {_some(changed)}"
-    for path, digest in receipt["wrote"].items():
+    for path, digest in (receipt["wrote"] | receipt["relied_on"]).items():
         if not Path(path).is_file():
             return f"{path} is missing"
         if sha256(Path(path)) != digest:
-            return f"{path} was altered"
+            return f"{path} was {'altered' if path in receipt['wrote'] else 'edited'}"
     return ""
 
 
@@ -104,54 +101,3 @@ def _moved(job: Job) -> bool:
     """A current job needs a sound ticket too, in case the user forces it."""
     ticket = read_json(job.record("tickets"))
     return not ticket or ticket["job"] != vars(job)
-
-
-def leftovers(jobs: dict[str, Job], stale: dict[str, str]) -> list[Path]:
-    """The workflow's files that no current job vouches for. The user's own are never among them."""
-    kept = {job.record("receipts"): receipt_of(job) for job in jobs.values() if job.id not in stale}
-    ours = [REPORT]
-    for path in STATE.glob("receipts/*.json"):
-        if path not in kept and (receipt := _read_receipt(path)):
-            ours += receipt["wrote"]
-    # What follows finds the same files by name, for when the receipts are lost.
-    vouched = {path for receipt in kept.values() if receipt for path in receipt["wrote"]}
-    for notebook in Path("reports/notebooks").rglob("*.ipynb"):
-        if notebook.as_posix() not in vouched:
-            with suppress(KeyError, TypeError):
-                ours += [*read_json(notebook)["metadata"]["simpol"]["files"], notebook.as_posix()]
-    patterns = [f"results/scenarios/*/{stage}.nc" for stage in SCENARIO_STAGES]
-    patterns += ["results/merton.nc", "results/ablation.nc", f"{STATE.as_posix()}/batches/*/*"]
-    ours += [path.as_posix() for pattern in patterns for path in Path().glob(pattern)]
-    for sweep in Path().glob("results/sweeps/*.nc"):
-        ours += [sweep.with_suffix(".csv").as_posix(), sweep.as_posix()]
-    ours += [output for name in stale for output in jobs[name].outputs]
-
-    identity = {_identity(Path(path)) for path in vouched}  # a name's case or form may differ
-    found = [Path(path) for path in dict.fromkeys(ours) if _is_inside(Path(path))]
-    return [path for path in found if path.is_file() and _identity(path) not in identity]
-
-
-def _identity(path: Path) -> object:
-    status = path.lstat()
-    return (status.st_dev, status.st_ino) if status.st_nlink == 1 and status.st_ino else path
-
-
-def _is_inside(path: Path) -> bool:
-    return path.parts[:1] in (("results",), ("reports",), STATE.parts) and ".." not in path.parts
-
-
-def clear(jobs: dict[str, Job], stale: dict[str, str]) -> None:
-    """Remove all that is stale: the report first, so that a kill midway leaves none behind."""
-    for path in leftovers(jobs, stale):
-        path.unlink()
-        for folder in path.parents[:-2]:
-            with suppress(OSError):
-                folder.rmdir()
-    for kind, gone in (("receipts", stale), ("tickets", {}), ("failures", jobs)):
-        kept = {job.record(kind) for job in jobs.values() if job.id not in gone}
-        for path in set((STATE / kind).glob("*")) - kept:
-            path.unlink(missing_ok=True)
-    for top in ("results", "reports"):
-        for partial in Path(top).rglob(".*.partial"):
-            partial.unlink()
-    shutil.rmtree(SCRATCH, ignore_errors=True)

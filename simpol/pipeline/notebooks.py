@@ -17,6 +17,7 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
 from simpol.errors import SimpolError
+from simpol.pipeline.job import Task
 from simpol.pipeline.layout import PACKAGE
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
@@ -31,10 +32,14 @@ def without_outputs(path: Path) -> Any:
     return _tidied(notebook)
 
 
-def execute(path: Path, parameters: dict[str, Any]) -> Any:
+def execute(path: Path, parameters: dict[str, Any], start_up: str = "") -> Any:
+    """The executed notebook. The kernel runs ``start_up`` before the first cell."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         os.environ["IPYTHONDIR"] = folder  # none of the user's start-up files, and no history
+        script = Path(folder, "profile_default", "startup", "start.py")
+        script.parent.mkdir(parents=True)
+        script.write_text(start_up, encoding="utf-8")
         try:
             notebook = papermill.execute_notebook(
                 without_outputs(path),
@@ -48,7 +53,7 @@ def execute(path: Path, parameters: dict[str, Any]) -> Any:
         except papermill.PapermillExecutionError as error:
             raise SimpolError(
                 f"{path.name}, code cell {error.exec_count}: {error.ename}: {error.evalue}; "
-                "mend that and run again"
+                "mend that and run again" + _hint(error.ename)
             ) from None
         except DeadKernelError:
             raise SimpolError(f"{path.name}: its kernel died; is memory short?") from None
@@ -58,8 +63,18 @@ def execute(path: Path, parameters: dict[str, Any]) -> Any:
     return _tidied(notebook)
 
 
+def save(notebook: Any, task: Task, files: list[str]) -> None:
+    """Write the executed notebook, with a list of the files that it made."""
+    notebook.metadata["simpol"] = {"files": sorted(files)}
+    task.output().write_text(as_text(notebook), encoding="utf-8", newline="\n")
+
+
 def as_text(notebook: Any) -> str:
     return nbformat.writes(notebook) + "\n"
+
+
+def _hint(error_name: str) -> str:
+    return " (paths start from the project's folder)" * (error_name == "FileNotFoundError")
 
 
 def _own_kernel(folder: str) -> type[AsyncKernelManager]:

@@ -48,23 +48,23 @@ class _Planner:
         notebook: Path | None = None,
         **resources: Any,
     ) -> str:
-        stage = "notebook" if notebook else rule
-        code, locations = self.fingerprint(stage, notebook)
-        job = Job(rule, stage, subject, outputs, inputs, settings, code, locations, **resources)
+        code, locations = self.fingerprint(rule, notebook)
+        job = Job(rule, subject, outputs, inputs, settings, code, locations, **resources)
         self.jobs[job.id] = job
         return job.id
 
     def _fingerprint(self, stage: str, notebook: Path | None) -> tuple[dict[str, str], ...]:
         files = self.sources.of_stage(stage)
         if notebook:
-            is_shipped = notebook.parent == NOTEBOOKS
-            files = files | (
-                self.sources.of_notebook if is_shipped else self.sources.of_own_notebook
-            )(notebook)
+            files |= self.sources.closure(notebook)
+        if stage == "own_notebook":  # it may reach any public name, also through its own modules
+            files |= self.sources.closure(PACKAGE / "api.py")
         if stage == "report":
             files = files | {PACKAGE / "report" / "page.html"}
         named = {"notebook" if file == notebook else _portable(file): file for file in files}
-        libraries = NUMERICAL_LIBRARIES + REPORT_LIBRARIES * (stage in ("notebook", "report"))
+        libraries = NUMERICAL_LIBRARIES + REPORT_LIBRARIES * (
+            stage.endswith(("notebook", "report"))
+        )
         code = {name: self.sources.digest(named[name]) for name in sorted(named)}
         code |= {name: _version(name) for name in ("python", *libraries)}
         return code, {name: str(file) for name, file in named.items()}
@@ -130,7 +130,8 @@ class _Planner:
 
     def report(self, config_folder: Path) -> None:
         project = self.project
-        results = {path: path for path in self.jobs if path.startswith("results/")}
+        outputs = (path for job in self.jobs.values() for path in job.outputs)
+        results = {path: path for path in outputs if path.startswith("results/")}
         sections = []
 
         def section(kind: str, subject: str, inputs: dict[str, str], **parameters: Any) -> None:
@@ -178,8 +179,7 @@ def _solve_resources(scenario: Scenario) -> dict[str, int]:
 
 
 def _portable(file: Path) -> str:
-    root = PACKAGE.parent if file.is_relative_to(PACKAGE) else Path.cwd()
-    return file.relative_to(root).as_posix()
+    return file.relative_to(PACKAGE.parent).as_posix()
 
 
 @cache

@@ -6,35 +6,22 @@ import shutil
 import signal
 import subprocess
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
-
-from filelock import FileLock, Timeout
 
 from simpol.config.fields import nearest
 from simpol.errors import ConfigError, SimpolError
-from simpol.pipeline import ledger
+from simpol.pipeline import cleaning, ledger
 from simpol.pipeline.files import read_json
 from simpol.pipeline.job import Job
 from simpol.pipeline.layout import LOG, REPORT, SHIPPED, STATE, pin_package
 from simpol.pipeline.schedule import PLANNED, Schedule
 
 SLURM_PROFILE = "profiles/slurm"
-
-
-@contextmanager
-def exclusive() -> Iterator[None]:
-    """The operating system holds this lock, so it ends with the process, however that ends."""
-    STATE.mkdir(exist_ok=True)
-    with ExitStack() as stack:
-        try:
-            stack.enter_context(FileLock(STATE / "run.lock", timeout=0))
-        except Timeout:
-            raise SimpolError(
-                "another run is in progress in this folder; wait for it, or stop it"
-            ) from None
-        yield
+ONLY_LOOKS = re.compile(
+    r"-[a-z]*[nhl][a-z]*|--(dry-?run|help|version|lint|list.*|.*(dag|graph|summary))"
+)
 
 
 def dry_run(config: Path, targets: Sequence[str]) -> None:
@@ -45,7 +32,7 @@ def dry_run(config: Path, targets: Sequence[str]) -> None:
     remade = {
         path for job in due for path in (ledger.receipt_of(job) or {"wrote": job.outputs})["wrote"]
     }
-    for path in ledger.leftovers(schedule.jobs, schedule.stale):
+    for path in cleaning.leftovers(schedule.jobs, schedule.stale) + cleaning.strays(schedule.jobs):
         if path.as_posix() not in remade and not path.is_relative_to(STATE):
             print(f"would remove {path.as_posix()} (out of date)")
     print(f"{len(due)} of {len(schedule.jobs)} jobs would run." if due else "Nothing to be done.")
@@ -59,11 +46,13 @@ def run(
     announce: bool = True,
 ) -> Schedule:
     """Bring the targets up to date, or raise SimpolError. The caller holds ``exclusive``."""
+    if any(re.match("--config|-C", word) for word in extra):
+        raise ConfigError("Snakemake's --config options are not used; put --config FILE before --")
     schedule = Schedule.of(config)
     wanted = _resolve(schedule, targets)
     due = _due(schedule, wanted)
-    if not extra:  # with them Snakemake may run nothing, so clearing waits for its own start
-        ledger.clear(schedule.jobs, schedule.stale)
+    if not any(map(ONLY_LOOKS.fullmatch, extra)):
+        cleaning.clear(schedule.jobs, schedule.stale)
     schedule.save()
     status, unfinished = 0, due
     if due or extra:
@@ -104,7 +93,7 @@ def _resolve(schedule: Schedule, targets: Sequence[str]) -> list[str]:
 def _notebooks_behind(schedule: Schedule, file: str) -> list[str]:
     """A figure or table is named KIND-NAME after its scenario or sweep, or else just KIND."""
     name = Path(file).stem.partition("-")[2]
-    notebooks = [job for job in schedule.jobs.values() if job.stage == "notebook"]
+    notebooks = [job for job in schedule.jobs.values() if job.rule.endswith("notebook")]
     named = [job for job in notebooks if name and Path(job.id).stem.partition("-")[2] == name]
     return [job.id for job in named or notebooks]
 

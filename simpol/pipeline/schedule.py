@@ -13,15 +13,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from simpol.errors import ConfigError
-from simpol.pipeline import ledger
+from simpol.errors import ConfigError, SimpolError
+from simpol.pipeline import cleaning, ledger
 from simpol.pipeline.files import read_json, replacing, write_json
 from simpol.pipeline.job import Job
-from simpol.pipeline.layout import CONFIG_AS_RUN, PLAN, find_config, pin_package
+from simpol.pipeline.layout import CONFIG_AS_RUN, PLAN, SCENARIO_STAGES, find_config, pin_package
+from simpol.pipeline.lock import exclusive
 
 PLANNED = "SIMPOL_PLANNED"  # set for Snakemake by `simpol run`, which has saved the plan already
 OUTPUTS = {
-    **{stage: f"results/scenarios/{{name}}/{stage}.nc" for stage in ledger.SCENARIO_STAGES},
+    **{stage: f"results/scenarios/{{name}}/{stage}.nc" for stage in SCENARIO_STAGES},
     "merton": "results/merton.nc",
     "ablation": "results/ablation.nc",
     "sweep_batch": ".simpol/batches/{name}/{batch}.json",
@@ -69,9 +70,10 @@ class Schedule:
             if given.config or len(given.configfiles) > 1:
                 raise ConfigError("settings come from one file: use one --configfile, no --config")
             schedule = cls.of(find_config(next(iter(given.configfiles), None)))
-        except ConfigError as error:
+            with exclusive():  # new tickets would take the jobs away from a `simpol run`
+                schedule.save()
+        except SimpolError as error:
             raise _refusal(str(error)) from None
-        schedule.save()
         return schedule
 
     def start(self, is_local: bool) -> None:
@@ -80,7 +82,7 @@ class Schedule:
             # Snakemake passes wildcards to a cluster as a list with commas, in Python's quoting.
             if not is_local and re.search("[',]", job.id):
                 raise _refusal(f"{job.subject}: on a cluster, a name cannot hold ' or a comma")
-        ledger.clear(self.jobs, self.stale)
+        cleaning.clear(self.jobs, self.stale)
 
     @cached_property
     def makers(self) -> dict[str, Job]:

@@ -1,19 +1,19 @@
-"""Which source files a job depends on, derived from their import statements."""
+"""Which of the package's files a job depends on, derived from their import statements."""
 
 import ast
 import hashlib
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
 from simpol.errors import ConfigError
-from simpol.pipeline.layout import PACKAGE, SHIPPED
+from simpol.pipeline.layout import PACKAGE
 
 # An import statement, at any depth. Parsing only these, not whole files, keeps a no-op run quick.
 _IMPORT = re.compile(
-    r"\b(from[ \t]+[\w.]+[ \t]+)?import[ \t]+(\((?:#.*|[^)#])*\)|(?:[\w., \t*]|\\\n)+)"
+    r"\b(from[ \t]+[\w.]+[ \t]+)?import[ \t]+(\((?:#.*+|[^)#])*+\)|(?:[\w., \t*]|\\\n)+)"
 )
 _FOR_TYPES_ONLY = re.compile(r"^if TYPE_CHECKING:\n(?:[ \t]+.*\n)+", re.MULTILINE)
 
@@ -38,55 +38,14 @@ def notebook_cells(path: Path) -> list[tuple[str, str, list[str]]]:
         raise ConfigError(f"notebooks: {path} is not a Jupyter notebook; save it again") from None
 
 
-class Sources:
-    """The import graph as it is on disk now."""
-
-    def __init__(self) -> None:
-        self.digest = cache(digest)
-        self._imports = cache(self._read_imports)
-        self._closure = cache(self._walk)
-
-    def of_stage(self, stage: str) -> set[Path]:
-        return self._closure(PACKAGE / "stages" / f"{stage}.py") | {PACKAGE / "stages/__init__.py"}
-
-    def of_notebook(self, path: Path) -> set[Path]:
-        return self._closure(path)
-
-    def of_own_notebook(self, path: Path) -> set[Path]:
-        """A user's notebook can reach any public name, and modules in the project's folder."""
-        found = self._closure(path)
-        if PACKAGE / "__init__.py" in found:
-            return found | self._closure(PACKAGE / "api.py")
-        return found
-
-    def _walk(self, start: Path) -> set[Path]:
-        found, frontier = {start}, [start]
-        while frontier:
-            new = self._imports(frontier.pop()) - found
-            found |= new
-            frontier += new
-        return found
-
-    def _read_imports(self, path: Path) -> set[Path]:
-        if path.suffix == ".ipynb":
-            text = "\n".join(text for kind, text, _ in notebook_cells(path) if kind == "code")
-        else:
-            text = path.read_text(encoding="utf-8", errors="replace")
-        is_ours = path.is_relative_to(PACKAGE)
-        root = PACKAGE.parent if is_ours else Path.cwd()
-        package = path.parent.relative_to(root).parts if path.is_relative_to(root) else ()
-        found = set()
-        for module in _imported(_FOR_TYPES_ONLY.sub("", text), package):
-            if module[0] == "simpol":
-                found |= set(_files(PACKAGE.parent, module))
-            elif not is_ours and not path.is_relative_to(SHIPPED / "workflow"):
-                found |= set(_files(root, module))
-        return found
-
-
-def _imported(text: str, package: tuple[str, ...]) -> Iterable[tuple[str, ...]]:
-    """Every dotted name that a statement might load, as a tuple of its parts."""
-    for match in _IMPORT.finditer(text):
+def imported(path: Path) -> Iterator[tuple[str, ...]]:
+    """Every dotted name that a module or notebook might load, as a tuple of its parts."""
+    if path.suffix == ".ipynb":
+        text = "\n".join(text for kind, text, _ in notebook_cells(path) if kind == "code")
+    else:
+        text = path.read_text(encoding="utf-8", errors="replace")
+    package = path.parent.relative_to(PACKAGE.parent).parts if path.is_relative_to(PACKAGE) else ()
+    for match in _IMPORT.finditer(_FOR_TYPES_ONLY.sub("", text)):
         try:
             statement = ast.parse(match[0]).body[0]
         except SyntaxError:  # the word was in a comment or a string
@@ -100,12 +59,32 @@ def _imported(text: str, package: tuple[str, ...]) -> Iterable[tuple[str, ...]]:
             yield base + tuple(alias.name.split("."))
 
 
-def _files(root: Path, module: tuple[str, ...]) -> Iterator[Path]:
+class Sources:
+    """The import graph as it is on disk now."""
+
+    def __init__(self) -> None:
+        self.digest = cache(digest)
+        self._imports = cache(lambda path: {f for name in imported(path) for f in _files(name)})
+
+    def of_stage(self, stage: str) -> set[Path]:
+        return self.closure(PACKAGE / "stages" / f"{stage}.py") | {PACKAGE / "stages/__init__.py"}
+
+    def closure(self, start: Path) -> set[Path]:
+        found, frontier = {start}, [start]
+        while frontier:
+            new = self._imports(frontier.pop()) - found
+            found |= new
+            frontier += new
+        return found
+
+
+def _files(module: tuple[str, ...]) -> Iterator[Path]:
     """The module's file, and the __init__.py of each package on the way to it."""
-    for part in module:
-        root = root / part
-        if (file := root.with_name(f"{part}.py")).is_file():
+    folder = PACKAGE.parent
+    for part in module if module[0] == "simpol" else ():
+        if (file := folder / f"{part}.py").is_file():
             yield file
             return
-        if (root / "__init__.py").is_file():
-            yield root / "__init__.py"
+        folder /= part
+        if (folder / "__init__.py").is_file():
+            yield folder / "__init__.py"

@@ -45,6 +45,7 @@ def main(ticket_path: Path, threads: int) -> int:
         for path in reversed(receipt["wrote"]):
             if (scratch / path).exists():
                 publish(scratch / path, Path(path))
+        job.record("journals").unlink(missing_ok=True)
     except Exception as error:
         if scratch:
             shutil.rmtree(scratch, ignore_errors=True)  # on a full disk, this makes room to report
@@ -63,7 +64,7 @@ def _run(task: Task, run: str) -> Receipt:
     job, started = task.job, time.perf_counter()
     read = {path: sha256(Path(path)) for path in job.inputs.values()}
     gc.disable()  # most jobs are mostly imports, and those leave no garbage
-    stage = import_module(f"simpol.stages.{job.stage}")
+    stage = import_module(f"simpol.stages.{job.rule}")
     gc.freeze()
     gc.enable()
     with warnings.catch_warnings(record=True) as caught:
@@ -82,6 +83,8 @@ def _run(task: Task, run: str) -> Receipt:
         code=job.code,
         read=read,
         wrote=wrote,
+        in_place=task.made_in_place,
+        relied_on={path: sha256(Path(path)) for path in task.relied_on},
         warnings=list(dict.fromkeys(task.warnings + unexpected)),
         seconds=time.perf_counter() - started,
         peak_mb=_peak_mb(),

@@ -38,7 +38,7 @@ def with_error(value: float, error: float) -> tuple[Number, Number]:
     for _ in range(2):  # the second pass matters only if the first moved the decimal place
         shown = round(value, -math.floor(math.log10(bound)))
         bound = max(bound, _rounded_up(error + abs(shown - value)))
-    text = f"{bound:,.0f}" if bound >= 1 else f"{bound:.0e}".replace("e-0", "e-")
+    text = to_place_of(bound, bound).text if bound >= 1e-4 else f"{bound:.0e}".replace("e-0", "e-")
     return to_place_of(value, bound), Number(error, text)
 
 

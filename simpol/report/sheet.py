@@ -13,6 +13,7 @@ import xarray as xr
 from IPython.display import display
 
 from simpol.artifacts import netcdf
+from simpol.pipeline.layout import SCENARIO_STAGES
 from simpol.report.chart import Chart
 from simpol.report.table import Table
 
@@ -20,7 +21,7 @@ from simpol.report.table import Table
 def scenario_results(name: str, *stages: str) -> dict[str, xr.Dataset]:
     """A scenario's artifacts by stage: those named, or else all."""
     folder = Path("results/scenarios") / name
-    stages = stages or ("equilibrium", "hjb", "policy", "fpk", "monte_carlo", "w2", "accuracy")
+    stages = stages or SCENARIO_STAGES
     paths = {stage: folder / f"{stage}.nc" for stage in stages}
     return {stage: netcdf.read(path) for stage, path in paths.items() if path.exists()}
 

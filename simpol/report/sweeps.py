@@ -22,6 +22,11 @@ def _has_market(sweep: xr.Dataset) -> bool:
     return "market" in json.loads(sweep.attrs["settings"])["base"]
 
 
+def _is_bond_supply(sweep: xr.Dataset) -> bool:
+    """Whether mean wealth is only the supply of bonds, and so says nothing."""
+    return _has_market(sweep) and "capital" not in sweep
+
+
 def _quality(sweep: xr.Dataset) -> str:
     if "r_error" in sweep:
         return "Values are extrapolated limits."
@@ -58,9 +63,13 @@ def robustness(sweep: xr.Dataset) -> Table | None:
     if "case" not in sweep.dims:
         return None
     names = [name for name in COMPARED if name != "r" or _has_market(sweep)]
+    if _is_bond_supply(sweep):
+        names = ["std_wealth", "mpc_year", "r"]
     columns, is_refined = {"case": "Case"}, "r_error" in sweep
     for name in names:
-        columns |= {name: COMPARED[name]} | ({f"{name}_error": ""} if is_refined else {})
+        columns |= {name: COMPARED.get(name, "Wealth, s.d.")} | (
+            {f"{name}_error": ""} if is_refined else {}
+        )
     values = {name: sweep[name].values for name in [*columns, "converged", "warnings"]}
     rows = []
     for k, case in enumerate(values["case"].tolist()):
@@ -82,8 +91,8 @@ def chart(sweep: xr.Dataset) -> Chart | None:
         return None
     preferred = ["r"] * _has_market(sweep) + ["mean_wealth", "gini", "mpc_year", "std_wealth"]
     names = [name for name in [*preferred, "median_wealth"] if np.isfinite(sweep[name]).any()]
-    if "capital" not in sweep and _has_market(sweep) and "market.bond_supply" not in sweep.dims:
-        names = [name for name in names if name != "mean_wealth"]  # it is the bond supply
+    if _is_bond_supply(sweep):
+        names = [name for name in names if name != "mean_wealth"]
     keys = sorted(map(str, sweep["r"].dims), key=lambda key: -sweep.sizes[key])
     keys = [key for key in keys if sweep.sizes[key] > 1] or keys[:1]
     sweep = sweep.squeeze([key for key in sweep["r"].dims if key not in keys]).sortby(keys)

@@ -10,6 +10,7 @@ import pytest
 import xarray as xr
 import yaml
 
+import simpol
 from simpol.archive import compare
 from simpol.cli import main
 from tests.archive import zips
@@ -115,17 +116,19 @@ def test_verify_refuses_what_is_unsafe_to_unpack(finished, tmp_path, capsys):
     assert "past the limit" in refusal()
 
 
-def test_rerun_runs_none_of_the_archives_code_and_catches_an_edited_table(files, tmp_path):
+def test_rerun_runs_none_of_the_archives_code_and_catches_an_edited_report(files, tmp_path):
     trap = f"open({str(tmp_path / 'ran')!r}, 'w')"
     notebook = json.loads(files["mine.ipynb"])
     notebook["cells"][0]["source"] = trap
-    files |= dict.fromkeys(("Snakefile", "simpol/__init__.py", "numpy.py"), trap.encode())
+    files |= dict.fromkeys(("Snakefile", "simpol/api.py", "numpy.py"), trap.encode())
     files["mine.ipynb"] = json.dumps(notebook).encode()
     table = "reports/tables/statistics-base.tex"
     files[table] = files[table].replace(b"0.47", b"0.57")
+    figure = "reports/figures/drift-base.pdf"
+    files[figure] = files["reports/figures/value-base.pdf"]
     zips.write(tmp_path / "a.zip", files, redo_checksums=True)
     output = Project(tmp_path).simpol("verify", "a.zip", "--rerun", status=1)
-    assert output.endswith(f"the archive does not reproduce: {table}\n")
+    assert output.endswith(f"the archive does not reproduce: {figure}, {table}\n")
     assert output.count("0.0e+00      1e-06  ok") == 15
     assert "Not compared: reports/tables/mine.csv" in output
     assert not (tmp_path / "ran").exists()
@@ -165,3 +168,12 @@ def test_rounding_is_allowed_and_edits_are_not(finished, tmp_path, change, agree
     assert (
         compare.of_netcdf(tmp_path / "changed.nc", original).size <= compare.TOLERANCE
     ) == agrees
+
+
+@pytest.mark.parametrize("function", [simpol.solve, simpol.refine])
+def test_large_units_hide_no_edit_to_a_pure_number(function, tmp_path):
+    data = function(economy={"r": 0.03, "rho": 0.04, "gamma": 2, "y": 5e7, "sigma": 1e7})
+    data.to_netcdf(tmp_path / "right.nc")
+    (data["r"] if "r" in data else data["limit"][-1]).values[...] += 1e-5
+    data.to_netcdf(tmp_path / "edited.nc")
+    assert compare.of_netcdf(tmp_path / "edited.nc", tmp_path / "right.nc").size > 1e-4

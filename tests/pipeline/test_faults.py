@@ -3,23 +3,11 @@
 import os
 import shutil
 import signal
-import sys
-import time
 
 import psutil
-import pytest
 import xarray as xr
 
-from tests.projects import ODD_NAME, Project, artifacts, small
-
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits")
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 300
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
+from tests.projects import ODD_NAME, ROOT, Project, artifacts, posix_only, small, wait_for
 
 
 def is_gone(process):
@@ -53,6 +41,8 @@ def test_a_run_that_is_stopped_in_every_way_ends_with_the_same_bytes(finished, t
             made = batch.stat().st_ctime_ns
         if k == 1:
             assert "another run is in progress" in project.simpol("run", status=1)
+            bare = project.simpol("-n", "-s", ROOT / "Snakefile", module="snakemake", status=1)
+            assert "another run is in progress" in bare
         children = psutil.Process(running.pid).children(recursive=True)
         stop(running.pid)
         assert "Traceback" not in running.communicate()[0]
@@ -73,12 +63,6 @@ def test_a_failing_scenario_leaves_nothing_stale_and_stops_no_other(project):
     assert all(words in message for words in (ODD_NAME, "did not converge", "max_iterations"))
     assert not [path for path in project.files() if ODD_NAME in path or "index" in path]
     assert (project / "reports/figures/my own.png").exists()
-
-
-def test_a_failing_notebook_names_its_cell_and_leaves_no_table(project):
-    project.add_notebook('open("reports/tables/half.csv", "w").close(); 1 / 0')
-    assert "mine.ipynb, code cell 1: ZeroDivisionError" in project.simpol("run", status=1)
-    assert not {"reports/tables/half.csv", "reports/tables/mine.csv"} & project.files().keys()
 
 
 @posix_only

@@ -151,3 +151,20 @@ def test_an_edited_result_is_made_again(project):
     (project / path).write_bytes(b"edited")
     assert project.rewritten_by("run", "results") == {path}
     assert project.digests()[path] == before[path]
+
+
+def test_the_users_copies_of_results_are_left_alone(project):
+    shutil.copytree(project / "results/scenarios/base", project / "results/scenarios/submitted")
+    shutil.copy(project / "reports/notebooks/overview.ipynb", project / "reports/notebooks/2.ipynb")
+    before = project.digests()
+    project.simpol("run")
+    assert project.digests() == before
+
+
+def test_arguments_for_snakemake_neither_hide_a_change_nor_pass_for_a_config(project):
+    project.write(small({("seed",): 1}))
+    assert "--config FILE" in project.simpol("run", "--", "--config", "seed=2", status=2)
+    assert "monte_carlo" in project.simpol("run", "--dry-run", "--", "--forceall")
+    assert "reports/index.html" in project.files()
+    project.simpol("run", *artifacts("base", "hjb"), "--", "--quiet")
+    assert "reports/index.html" not in project.files()

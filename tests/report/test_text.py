@@ -23,7 +23,7 @@ def test_the_printed_interval_holds_the_true_one(value, error):
 @pytest.mark.parametrize(
     ("value", "error", "texts"),
     [
-        (0.4774839, 2.6e-4, ("0.4775", "3e-4")),
+        (0.4774839, 2.6e-4, ("0.4775", "0.0003")),
         (23874.2, 130, ("23,900", "200")),
         (-1e-14, 1e-10, ("0.0000000000", "2e-10")),
         (0.03, 0, ("0.03", "exact")),
