@@ -57,8 +57,8 @@ Start with `reports/index.html`, which opens in a browser with no network.
 ## Data availability and provenance statements
 
 The pipeline reads no external data: it computes its results from the parameters in `config.yaml`.
-{data}The results and reports are under the licence {project.archive.license}. The pipeline's code is
-under the MIT licence, in `LICENSE`.
+{data}The results and reports are under the licence {project.archive.license}.
+The pipeline's code is under the MIT licence, in `LICENSE`.
 
 ## Computational requirements
 

@@ -42,10 +42,7 @@ class Resolvent:
 
     @classmethod
     def of(cls, generator: Generator, shift: float) -> "Resolvent":
-        width, band = (
-            _width(len(generator.up)),
-            _pack(generator.up, generator.down, generator.jumps),
-        )
+        width, band = _width(len(generator.up)), _band(generator)
         _eliminate(band, float(shift), width)
         return cls(band, shift, width)
 
@@ -81,7 +78,7 @@ def solve_with_pivoting(generator: Generator, shift: float, b: Array) -> Array:
     from scipy.linalg import solve_banded  # slow to import, and only a broken scheme needs it
 
     w = len(b)
-    rows = _pack(generator.up, generator.down, generator.jumps)[w:]
+    rows = _band(generator)[w:]
     rows[:, w] = -shift - rows.sum(axis=1)
     diagonals = np.array([np.roll(-rows[:, w + d], d) for d in range(w, -w - 1, -1)])
     try:
@@ -89,6 +86,14 @@ def solve_with_pivoting(generator: Generator, shift: float, b: Array) -> Array:
     except np.linalg.LinAlgError:
         return np.full_like(b, np.nan)
     return x.reshape(-1, w).T.copy()
+
+
+def _band(generator: Generator) -> Array:
+    # NumPy asks the system for huge pages and numba does not, which tells on a large band.
+    w, points = generator.up.shape
+    band = np.zeros((w * (points + 1), 2 * w + 1))
+    _pack(band, generator.up, generator.down, generator.jumps)
+    return band
 
 
 def _by_node(values: Array) -> Array:
@@ -103,16 +108,14 @@ def _by_state(x: Array, w: int) -> Array:
 
 
 @fused_kernel
-def _pack(up: Array, down: Array, jumps: Array) -> Array:
+def _pack(band: Array, up: Array, down: Array, jumps: Array) -> None:
     w, points = up.shape
-    band = np.zeros((w * (points + 1), 2 * w + 1))
     for i in range(points):
         for j in range(w):
             k = index(w * (i + 1) + j)
             band[k, 0], band[k, index(2 * w)] = down[j, i], up[j, i]
             for to in range(w):
                 band[k, index(w + to - j)] = jumps[j, to]
-    return band
 
 
 @fused_kernel

@@ -80,6 +80,11 @@ def test_the_verdicts(shipped):
         rows = list(csv.DictReader(file))
     assert list(rows[0]) == ["claim", "paper", "measured", "verdict"]
     assert {row["claim"]: row["verdict"] for row in rows} == VERDICTS
+    quoted = re.findall(
+        r"^\| (.+?) \| (.*(?:reprod|determ).*?) \|", (ROOT / "README.md").read_text("utf-8"), re.M
+    )
+    assert len(quoted) > 5
+    assert dict(quoted).items() <= VERDICTS.items()
 
 
 @pytest.mark.parametrize(
