@@ -2,7 +2,8 @@
 
 import sys
 
-from simpol.pipeline.schedule import OUTPUTS, Schedule
+from simpol.pipeline.layout import OUTPUTS
+from simpol.pipeline.schedule import Schedule
 
 schedule = Schedule.for_snakefile(workflow)
 

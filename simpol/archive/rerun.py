@@ -28,6 +28,7 @@ from simpol.artifacts import netcdf
 from simpol.config.load import load_project
 from simpol.errors import SimpolError
 from simpol.pipeline.job import Job
+from simpol.pipeline.layout import OUTPUTS
 from simpol.pipeline.lock import exclusive
 from simpol.pipeline.run import run
 from simpol.pipeline.schedule import Schedule
@@ -60,8 +61,8 @@ def rerun(path: Path) -> None:
 def _compare(package: Package) -> tuple[dict[str, Difference], list[str]]:
     _unpack(package, "config.yaml", CONFIG)
     for name in load_project(CONFIG).notebooks:
-        for copy in (name, f"reports/notebooks/own/{name}"):
-            _unpack(package, copy, ARCHIVED / copy)
+        executed = OUTPUTS["own_notebook"].format(path=name)
+        _unpack(package, executed, ARCHIVED / executed)
         _unpack(package, name, Path(name))
     with exclusive():
         schedule = run(CONFIG, ["results"], announce=False)

@@ -124,8 +124,8 @@ class _Loader:
                         parents[name] = find_name(parent, written)
 
         valid, faults = {}, dict[str, list[str]]()
-        for name in own:
-            lineage = self.lineage(name, parents, own)
+        lineages = {name: self.lineage(name, parents, own) for name in own}
+        for name, lineage in lineages.items():
             sections: dict[str, Any] = {}
             for ancestor in reversed(lineage or [name]):
                 sections = _overridden(sections, own[ancestor])
@@ -143,9 +143,7 @@ class _Loader:
                 # What seems missing may be in the parent that could not be found.
                 faults[name] = [line for line in lines if lineage or "is missing" not in line]
         for name, lines in faults.items():
-            inherited = (
-                faults.get(parents.get(name, ""), []) if self.lineage(name, parents, own) else []
-            )
+            inherited = faults.get(parents.get(name, ""), []) if lineages[name] else []
             self.problems += [f"scenarios.{name}{line}" for line in lines if line not in inherited]
         return dict(sorted(valid.items()))
 

@@ -166,10 +166,14 @@ class Scenario(Section):
 
     @model_validator(mode="after")
     def _well_posed(self) -> Self:
-        levels = self.income.chain()[0] if self.income else [1.0]
+        levels = self.income_levels
         prices = _market_problems if self.market else _given_rate_problems
         refuse([*prices(self, levels), *_grid_problems(self, len(levels))])
         return self
+
+    @property
+    def income_levels(self) -> list[float]:
+        return self.income.chain()[0] if self.income else [1.0]
 
     @property
     def has_firm(self) -> bool:

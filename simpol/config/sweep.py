@@ -154,7 +154,7 @@ class Sweep(Section):
 
     def batches(self, scenario: Scenario) -> list[tuple[int, int]]:
         """Ranges of points, of about equal length and some seconds of work each."""
-        states = len(scenario.income.chain()[0]) if scenario.income else 1
+        states = len(scenario.income_levels)
         cost = states * (3 if scenario.market else 1) * (2 if self.refine else 1)
         cost *= max(1, scenario.grid.points // 500)
         count = math.ceil(self.size / (self.batch_size or max(1, 5000 // cost)))

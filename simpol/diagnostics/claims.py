@@ -9,6 +9,8 @@ import xarray as xr
 
 from simpol.diagnostics import printed
 from simpol.diagnostics.conservation import TOLERANCES
+from simpol.diagnostics.monte_carlo import within_floor
+from simpol.diagnostics.wasserstein import SLACK
 
 REPRODUCED = "reproduced"
 CORRECTED = "reproduced with a correction"
@@ -168,7 +170,7 @@ def _of_the_distribution(fpk: xr.Dataset, monte_carlo: xr.Dataset) -> Iterator[C
         "The FPK agrees with a Monte Carlo simulation",
         "Low L1 error; no figure given",
         absent or f"L1 is {l1:.4f}; sampling alone gives {floor:.4f}.",
-        _verdict(l1 <= 2 * floor + 1e-12),
+        _verdict(within_floor(l1, floor)),
         "Reproduced if L1 is at most twice its sampling floor.",
     )
 
@@ -179,7 +181,7 @@ def _of_contraction(w2: xr.Dataset) -> Iterator[Claim]:
         "The process contracts in W2",
         "The ratio is consistently below 1",
         f"The largest of {ratio.size} ratios is {ratio.max():.5f}; the bound is {bound:.5f}.",
-        _verdict(ratio.max() < 1 and ratio.max() <= bound + 1e-12),
+        _verdict(ratio.max() < 1 and ratio.max() <= bound + SLACK),
         "Reproduced if every ratio is below 1 and within the bound.",
     )
     rule = (

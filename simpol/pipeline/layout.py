@@ -14,6 +14,17 @@ PLAN = STATE / "plan.json"
 CONFIG_AS_RUN = STATE / "config.yaml"
 LOG = STATE / "snakemake.log"
 SCRATCH = STATE / "scratch"
+# By rule, for both the Snakefile and the plan.
+OUTPUTS = {
+    **{stage: f"results/scenarios/{{name}}/{stage}.nc" for stage in SCENARIO_STAGES},
+    "merton": "results/merton.nc",
+    "ablation": "results/ablation.nc",
+    "sweep_batch": ".simpol/batches/{name}/{batch}.json",
+    "sweep": "results/sweeps/{name}.nc",
+    "notebook": "reports/notebooks/{name}.ipynb",
+    "own_notebook": "reports/notebooks/own/{path}",
+    "report": REPORT,
+}
 
 
 def find_config(given: Path | str | None) -> Path:

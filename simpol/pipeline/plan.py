@@ -11,7 +11,7 @@ from simpol.config.project import Project
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
 from simpol.config.sweep import Sweep
 from simpol.pipeline.job import Job
-from simpol.pipeline.layout import PACKAGE, REPORT, SHIPPED, STATE
+from simpol.pipeline.layout import OUTPUTS, PACKAGE, REPORT, SHIPPED
 from simpol.pipeline.sources import Sources
 
 NUMERICAL_LIBRARIES = ("netcdf4", "numba", "numpy", "scipy", "xarray")
@@ -75,7 +75,7 @@ class _Planner:
 
         def stage(rule: str, reads: list[str], settings: dict[str, Any], **resources: Any) -> None:
             inputs = {role: made[role] for role in reads}
-            output = f"results/scenarios/{name}/{rule}.nc"
+            output = OUTPUTS[rule].format(name=name)
             resources = _solve_resources(scenario) | resources
             made[rule] = self.add(
                 rule, f"scenarios.{name}", [output], inputs, settings, None, **resources
@@ -108,10 +108,10 @@ class _Planner:
         if project.merton:
             scenario = project.scenarios[project.merton.scenario]
             settings = {**scenario.settings("economy", "grid"), "points": [*project.merton.points]}
-            self.add("merton", "merton", ["results/merton.nc"], {}, settings)
+            self.add("merton", "merton", [OUTPUTS["merton"]], {}, settings)
         if project.paper:
             settings = project.scenarios[project.paper.scenario].settings(*MODEL_SECTIONS)
-            self.add("ablation", "paper", ["results/ablation.nc"], {}, settings)
+            self.add("ablation", "paper", [OUTPUTS["ablation"]], {}, settings)
 
     def sweep(self, name: str, sweep: Sweep) -> None:
         scenario, subject = self.project.scenarios[sweep.scenario], f"sweeps.{name}"
@@ -121,11 +121,11 @@ class _Planner:
         }
         ranges, batches = sweep.batches(scenario), {}
         for k, points in enumerate(ranges, start=1):
-            output = f"{STATE.as_posix()}/batches/{name}/{k}.json"
+            output = OUTPUTS["sweep_batch"].format(name=name, batch=k)
             own = settings | {"batch": f"{k} of {len(ranges)}", "points": list(points)}
             resources = _solve_resources(scenario) | {"runtime": 60}
             batches[str(k)] = self.add("sweep_batch", subject, [output], {}, own, None, **resources)
-        outputs = [f"results/sweeps/{name}.{suffix}" for suffix in ("nc", "csv")]
+        outputs = [OUTPUTS["sweep"].format(name=name), f"results/sweeps/{name}.csv"]
         self.add("sweep", subject, outputs, batches, settings, mem_mb=1500 + sweep.size // 400)
 
     def report(self, config_folder: Path) -> None:
@@ -136,16 +136,17 @@ class _Planner:
 
         def section(kind: str, subject: str, inputs: dict[str, str], **parameters: Any) -> None:
             suffix = f"-{parameters['name']}" if kind in ("scenario", "sweep") else ""
-            output, source = f"reports/notebooks/{kind}{suffix}.ipynb", NOTEBOOKS / f"{kind}.ipynb"
+            output = OUTPUTS["notebook"].format(name=kind + suffix)
+            source = NOTEBOOKS / f"{kind}.ipynb"
             settings = {"parameters": parameters}
             sections.append(self.add("notebook", subject, [output], inputs, settings, source))
 
         compared = [made[k] for made in self.artifacts.values() for k in ("fpk", "accuracy")]
         section("overview", "overview", {path: path for path in compared}, names=[*self.artifacts])
-        merton = {"merton": "results/merton.nc"}
+        merton = {"merton": OUTPUTS["merton"]}
         if project.paper:
             name = project.paper.scenario
-            inputs = self.artifacts[name] | merton | {"ablation": "results/ablation.nc"}
+            inputs = self.artifacts[name] | merton | {"ablation": OUTPUTS["ablation"]}
             section("paper", "paper", inputs, name=name)
         if project.merton:
             section("merton", "merton", merton)
@@ -153,13 +154,16 @@ class _Planner:
         for name in sorted(self.artifacts, key=lambda name: name != first):
             section("scenario", f"scenarios.{name}", self.artifacts[name], name=name)
         for name in project.sweeps:
-            section("sweep", f"sweeps.{name}", {"sweep": f"results/sweeps/{name}.nc"}, name=name)
+            section(
+                "sweep", f"sweeps.{name}", {"sweep": OUTPUTS["sweep"].format(name=name)}, name=name
+            )
 
         # The user's notebooks write where they like, so each runs alone, after everything else.
         own: dict[str, str] = {}
         for path in dict.fromkeys(project.notebooks):
             inputs = results | {made: made for made in (*sections, *own.values())}
-            output, source = f"reports/notebooks/own/{path}", (config_folder / path).absolute()
+            output = OUTPUTS["own_notebook"].format(path=path)
+            source = (config_folder / path).absolute()
             own[path] = self.add("own_notebook", path, [output], inputs, {}, source, runtime=120)
 
         title = project.archive.title if "title" in project.archive.model_fields_set else None
@@ -170,7 +174,7 @@ class _Planner:
 
 def _solve_resources(scenario: Scenario) -> dict[str, int]:
     """Room for the finest grid of the accuracy stage, with the solutions that a search keeps."""
-    states = len(scenario.income.chain()[0]) if scenario.income else 1
+    states = len(scenario.income_levels)
     unknowns = 4 * max(scenario.grid.points, 1000) * states
     return {
         "mem_mb": 1000 + unknowns * 8 * (4 * states + 200) // 10**6,

@@ -17,20 +17,10 @@ from simpol.errors import ConfigError, SimpolError
 from simpol.pipeline import cleaning, ledger
 from simpol.pipeline.files import read_json, replacing, write_json
 from simpol.pipeline.job import Job
-from simpol.pipeline.layout import CONFIG_AS_RUN, PLAN, SCENARIO_STAGES, find_config, pin_package
+from simpol.pipeline.layout import CONFIG_AS_RUN, OUTPUTS, PLAN, find_config, pin_package
 from simpol.pipeline.lock import exclusive
 
 PLANNED = "SIMPOL_PLANNED"  # set for Snakemake by `simpol run`, which has saved the plan already
-OUTPUTS = {
-    **{stage: f"results/scenarios/{{name}}/{stage}.nc" for stage in SCENARIO_STAGES},
-    "merton": "results/merton.nc",
-    "ablation": "results/ablation.nc",
-    "sweep_batch": ".simpol/batches/{name}/{batch}.json",
-    "sweep": "results/sweeps/{name}.nc",
-    "notebook": "reports/notebooks/{name}.ipynb",
-    "own_notebook": "reports/notebooks/own/{path}",
-    "report": "reports/index.html",
-}
 
 
 @dataclass

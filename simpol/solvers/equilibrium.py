@@ -18,6 +18,7 @@ from simpol.config.scenario import Scenario
 from simpol.errors import NotConverged
 from simpol.model.market import asset_demand, household_at
 from simpol.numerics.grid import Array
+from simpol.solvers.fpk import CROWDED_TOP
 from simpol.solvers.steady_state import SteadyState, steady_state
 
 CLEARED = 1e-10  # the relative excess supply that ends the search
@@ -155,7 +156,7 @@ class _Search:
         facts = f"at r = {r:.6g} households hold {supply:.6g} and the market needs {demand:.6g}"
         if supply > demand:
             remedy = "even at the lowest rate tried; lower economy.a_min or the risk"
-        elif state.distribution.mass_in_top(0.05) > 1e-6 or demand >= self.wealth[-1]:
+        elif state.distribution.mass_in_top(0.05) > CROWDED_TOP or demand >= self.wealth[-1]:
             remedy = f"but the grid stops at {self.wealth[-1]:g}; raise grid.a_max or leave it out"
             return self.failure(DomainTooSmall, f"{facts}, {remedy}")
         elif self.scenario.postprocess.when != "never":
