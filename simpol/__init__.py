@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from simpol.config.scenario import Economy, Grid, Market, Postprocess, Solver
     from simpol.errors import ConfigError, NotConverged
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "ConfigError",
     "Economy",

@@ -14,6 +14,7 @@ from simpol.diagnostics.claims import CORRECTED, NOT_REPRODUCED, REPRODUCED, UND
 from tests.latex import compile_tables, needs_latex
 from tests.projects import ODD_NAME, ROOT, STAGES, Project
 from tests.reference import AT_TABLE_2
+from tests.released.stored import assert_same_layout, assert_same_values, unpacked
 
 VERDICTS = {
     "Howard's iteration converges to the tolerances": CORRECTED,
@@ -57,6 +58,19 @@ def test_every_check_holds_and_python_agrees(shipped, name):
     sections = simpol.load_scenario(ROOT / "config.yaml", name)
     assert simpol.solve(**sections).mass.equals(run["fpk"].mass)
     assert simpol.refine(**sections).limit.equals(run["accuracy"].limit)
+
+
+def test_it_gives_the_files_and_numbers_of_the_first_release(shipped, tmp_path):
+    stored = Project(unpacked("shipped.zip", tmp_path)).files()
+    assert stored.keys() <= shipped.files().keys()
+    for name, path in stored.items():
+        if name.endswith(".nc"):
+            old, new = xr.load_dataset(path), xr.load_dataset(shipped / name)
+            assert_same_layout(old, new)
+            assert_same_values(old, new)
+        elif name.endswith(".csv"):
+            old, new = (one.read_text("utf-8").splitlines() for one in (path, shipped / name))
+            assert (new[0], len(new)) == (old[0], len(old)), name
 
 
 def test_the_papers_numbers(shipped):
