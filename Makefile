@@ -9,7 +9,7 @@ INSTALL := $(RUN) uv pip install --quiet --python .venv --compile-bytecode -c re
 # An environment does not survive a move, so its stamp is named after the folder.
 HERE := .venv/made-in-$(firstword $(shell pwd | cksum))
 
-.PHONY: all archive test test-install test-slurm lint bench lock
+.PHONY: all archive test test-slow test-install test-slurm lint bench lock
 
 all: .venv/has-simpol
 	@$(RUN) simpol run
@@ -19,6 +19,10 @@ archive: .venv/has-simpol
 
 test: .venv/has-dev
 	$(RUN) pytest --numprocesses 2 --dist loadfile
+
+# Whole runs of the workflow: reruns, faults, users' own code, and what earlier releases stored.
+test-slow: .venv/has-dev
+	$(RUN) pytest --numprocesses 2 --dist worksteal -m slow
 
 # The built wheel in a clean environment, and an archive that rebuilds itself with `make`.
 test-install: .venv/has-dev

@@ -7,10 +7,9 @@ import numpy as np
 
 import simpol
 from benchmarks.timing import TABLE_2, heading, ms, row, seconds
-from simpol.config.scenario import Scenario
 from simpol.diagnostics.simulation import Simulator
-from simpol.solvers.solution import solve_scenario
 from tests.reference import SEVEN_STATES
+from tests.solving import solved
 
 
 def peak_mb(work: Callable[[], object]) -> float:
@@ -32,7 +31,7 @@ def tenfold(name: str, work: Callable[[int], object], size: int, memory: float =
 
 def main() -> None:
     heading("Ten times the size")
-    simulator = Simulator(solve_scenario(Scenario(economy=TABLE_2)).state.hjb.policy, 0.05)
+    simulator = Simulator(solved(economy=TABLE_2)[1].hjb.policy, 0.05)
 
     def simulate(agents: int, steps: int) -> object:
         return simulator.run(np.ones(agents), np.zeros(agents, np.uint8), steps, [0])

@@ -7,10 +7,10 @@ from sequence_jacobian.hetblocks.hh_sim import hh_extended
 import simpol
 from benchmarks import baseline, collocation
 from benchmarks.timing import TABLE_2, heading, ms, row, seconds
-from simpol.config.scenario import Scenario
 from simpol.diagnostics.simulation import Simulator
-from simpol.solvers.solution import solve_scenario
+from simpol.solvers.solution import solve_economy
 from tests.reference import HUGGETT, SEVEN_STATES
+from tests.solving import equilibrium, solved
 
 
 def versus(work: str, theirs: object, ours: object, least: float, note: str = "") -> None:
@@ -51,11 +51,11 @@ def main() -> None:
         f"; relative errors {ours:.0e} and {theirs:.0e}",
     )
     sections = {"economy": TABLE_2, "grid": {"a_max": 20, "points": 3840, "power": 1}}
-    scenario = Scenario(**sections)
+    scenario, market, _ = equilibrium(**sections)
     versus(
         "HJB and FPK on that grid",
         lambda: baseline.table_2(3840),
-        lambda: solve_scenario(scenario),
+        lambda: solve_economy(market, scenario.numerics),
         5,
     )
     versus(
@@ -84,7 +84,7 @@ def main() -> None:
         )
 
     grid = {"a_max": 20, "points": 240, "power": 1}
-    policy = solve_scenario(Scenario(economy=TABLE_2, grid=grid)).state.hjb.policy
+    policy = solved(economy=TABLE_2, grid=grid)[1].hjb.policy
     agents, steps = 100_000, 200
     start = np.ones(agents), np.zeros(agents, np.uint8)
     plain, *threaded = seconds(

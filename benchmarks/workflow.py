@@ -9,10 +9,8 @@ from pathlib import Path
 import yaml
 
 from benchmarks.timing import TABLE_2, command, heading, row, seconds
-from simpol.config.scenario import Scenario
+from simpol.diagnostics.sweep import solve_point
 from simpol.pipeline.layout import SHIPPED
-from simpol.solvers.solution import solve_scenario
-from simpol.solvers.statistics import statistics
 
 RUN = ("-m", "simpol", "run", "--cores", "2")
 
@@ -27,7 +25,8 @@ def shipped(folder: Path) -> None:
     )
     shutil.rmtree(cache)
     for label in ("compiling", "cached"):
-        shutil.rmtree(folder / ".simpol", ignore_errors=True)
+        for made in (".simpol", "results", "reports"):
+            shutil.rmtree(folder / made, ignore_errors=True)
         taken = command(folder, *RUN, NUMBA_CACHE_DIR=cache)
         row(f"The shipped workflow on two cores, {label}; a minute", f"{taken:.0f} s", taken / 60)
 
@@ -58,7 +57,7 @@ def sweep(folder: Path, rows: int) -> tuple[float, float]:
     (folder / "config.yaml").write_text(yaml.safe_dump(config))
     taken = command(folder, *RUN, "results/sweeps")
     receipts = [json.loads(path.read_text()) for path in folder.glob(".simpol/receipts/*")]
-    return taken, max(one["peak_mb"] for one in receipts if "batch" in one["settings"])
+    return taken, max(one["peak_mb"] for one in receipts if "batch" in one["job"]["settings"])
 
 
 def solves_alone() -> float:
@@ -66,11 +65,10 @@ def solves_alone() -> float:
     changes = [
         {"gamma": 1 + 4 * j / 9, "sigma": 0.1 + 0.4 * k / 99} for j in range(10) for k in range(100)
     ]
-    scenarios = [Scenario(economy=TABLE_2 | change) for change in changes]
-    statistics(solve_scenario(scenarios[0]).state.distribution, scenarios[0])
+    solve_point({"economy": TABLE_2}, refine=False)
     start = time.perf_counter()
-    for scenario in scenarios:
-        statistics(solve_scenario(scenario).state.distribution, scenario)
+    for change in changes:
+        solve_point({"economy": TABLE_2 | change}, refine=False)
     return 10 * (time.perf_counter() - start)
 
 

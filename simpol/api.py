@@ -10,11 +10,9 @@ import xarray as xr
 
 from simpol.artifacts.accuracy import accuracy_dataset
 from simpol.artifacts.distribution import distribution_variables
-from simpol.artifacts.household import policy_variables, value_variables
+from simpol.artifacts.household import hjb_variables, policy_variables
 from simpol.artifacts.variables import dataset, grid_coordinates
-from simpol.config.fields import validated
 from simpol.config.income import Income
-from simpol.config.load import find_name, load_project
 from simpol.config.scenario import (
     MODEL_SECTIONS,
     Economy,
@@ -26,9 +24,11 @@ from simpol.config.scenario import (
 )
 from simpol.diagnostics import accuracy
 from simpol.diagnostics.conservation import conservation
-from simpol.solvers.solution import doubts, solve_scenario
-from simpol.solvers.statistics import statistics
-from simpol.solvers.transition import gap_of
+from simpol.load import find_name, load_project
+from simpol.model.market import market_of
+from simpol.model.validity import checked_scenario
+from simpol.solvers.settling import gap_of
+from simpol.solvers.solution import solution_warnings, solve_economy, statistics_of
 
 Keys = Mapping[str, Any]
 
@@ -52,23 +52,23 @@ def solve(
     answer. An undefined statistic is NaN, with the cause in its ``reason`` attribute.
     """
     scenario = _scenario([economy, income, market, grid, solver, postprocess], checks)
-    state = solve_scenario(scenario).state
-    distribution, policy = state.distribution, state.distribution.policy
+    economy_model, numerics = market_of(scenario), scenario.numerics
+    found = solve_economy(economy_model, numerics)
+    state, distribution = found.state, found.state.distribution
     variables = {
-        **value_variables(policy, state.hjb.value, state.hjb.trace),
-        **policy_variables(policy),
+        **hjb_variables(state.hjb, found.prices),
+        **policy_variables(distribution.policy, found.prices),  # after any post-processing
         **distribution_variables(
             distribution,
-            statistics(distribution, scenario),
+            statistics_of(found, economy_model),
             gap_of(distribution),
-            conservation(distribution, scenario),
+            conservation(distribution, economy_model, found.prices),
         ),
     }
-    found = doubts(state, scenario)
-    _warn(found)
-    coordinates = grid_coordinates(policy.household, policy.wealth)
-    settings = scenario.settings(*MODEL_SECTIONS)
-    return dataset(variables, coordinates, settings, found, a_max=policy.wealth[-1])
+    messages = solution_warnings(state, numerics)
+    _warn(messages)
+    coordinates, settings = grid_coordinates(state.problem), scenario.settings(*MODEL_SECTIONS)
+    return dataset(variables, coordinates, settings, messages, a_max=state.wealth[-1])
 
 
 def refine(
@@ -86,8 +86,8 @@ def refine(
     It takes the same keywords as ``solve``, and raises and warns in the same way.
     """
     scenario = _scenario([economy, income, market, grid, solver, postprocess], checks)
-    found = accuracy.refine(scenario)
-    _warn(found.doubts)
+    found = accuracy.refine(market_of(scenario), scenario.numerics)
+    _warn(found.warnings)
     return accuracy_dataset(found, scenario)
 
 
@@ -100,7 +100,7 @@ def load_scenario(path: str | PathLike[str], name: str) -> dict[str, dict[str, A
 
 
 def _scenario(sections: list[Any], checks: Keys) -> Scenario:
-    return validated(Scenario, {**dict(zip(MODEL_SECTIONS, sections, strict=True)), **checks})
+    return checked_scenario({**dict(zip(MODEL_SECTIONS, sections, strict=True)), **checks})
 
 
 def _warn(messages: Iterable[str]) -> None:

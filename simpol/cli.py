@@ -2,13 +2,18 @@
 
 import argparse
 import io
+import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from simpol import __version__
 from simpol.errors import ConfigError, SimpolError
-from simpol.pipeline.layout import SHIPPED, find_config
+from simpol.pipeline.config_file import USUAL_NAMES, ConfigFile, find_config, refuse_inside_outputs
+from simpol.pipeline.files import replacing
+from simpol.pipeline.job import Plan
+from simpol.pipeline.layout import REPORT, SHIPPED, is_writable
 
 EXAMPLES = {"paper": SHIPPED / "config.yaml"} | {
     path.stem: path for path in sorted((SHIPPED / "examples").glob("*.yaml"))
@@ -53,7 +58,7 @@ def _parser() -> argparse.ArgumentParser:
         return added
 
     run = add("run", _run, "bring results/ and reports/ up to date")
-    run.add_argument("targets", nargs="*", metavar="TARGET", help="a path under either folder")
+    run.add_argument("targets", nargs="*", metavar="TARGET", help="a file, a folder or a rule")
     run.add_argument("--dry-run", action="store_true", help="say what would run, and why")
     init = add("init", _init, "write a commented config.yaml")
     init.add_argument("--example", choices=EXAMPLES, default="starter", type=str.lower)
@@ -61,7 +66,10 @@ def _parser() -> argparse.ArgumentParser:
     archive.add_argument("--output", type=Path, metavar="FILE", help="default: replication.zip")
     for command in (run, archive):
         command.add_argument(
-            "--config", type=Path, metavar="FILE", help="default: ./config.yaml, else the paper's"
+            "--config",
+            type=Path,
+            metavar="FILE",
+            help="default: ./config.yaml, else the one last run here, else the paper's",
         )
         command.add_argument("--cores", type=_cores, metavar="N", help="default: all")
         command.epilog = "Anything after -- goes to Snakemake."
@@ -85,41 +93,64 @@ def _cores(text: str) -> int | None:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    from simpol.pipeline.lock import exclusive
-    from simpol.pipeline.run import dry_run, run
+    from simpol.pipeline.run import announce, dry_run
 
-    config, archiving = find_config(arguments.config), arguments.targets == ["archive"]
-    if arguments.dry_run and arguments.extra:  # only Snakemake knows what its arguments would do
-        with exclusive():
-            run(config, [] if archiving else arguments.targets, None, [*arguments.extra, "-n"])
-    elif arguments.dry_run:
-        dry_run(config, [] if archiving else arguments.targets)
-    elif archiving:
+    is_archive = arguments.targets == ["archive"]
+    targets = [] if is_archive else arguments.targets
+    if arguments.dry_run:
+        dry_run(_config(arguments), targets, arguments.extra)
+    elif is_archive:
         _archive(argparse.Namespace(**vars(arguments), output=None))
     else:
+        with _up_to_date(_config(arguments), targets, arguments) as plan:
+            if plan:
+                announce(plan, targets)
+
+
+def _config(arguments: argparse.Namespace) -> ConfigFile:
+    config = find_config(arguments.config)
+    print(config.announcement, flush=True)
+    return config
+
+
+@contextmanager
+def _up_to_date(
+    config: ConfigFile, targets: Sequence[str], arguments: argparse.Namespace
+) -> Iterator[Plan | None]:
+    """Run, and hold the folder. A read-only project will do, if it has nothing left to run."""
+    from simpol.pipeline.lock import exclusive
+    from simpol.pipeline.run import confirm_finished, run
+
+    if is_writable():
         with exclusive():
-            run(config, arguments.targets, arguments.cores, arguments.extra)
+            yield run(config, targets, arguments.cores, arguments.extra)
+    else:
+        yield confirm_finished(config, targets)
 
 
 def _init(arguments: argparse.Namespace) -> None:
-    from simpol.pipeline.files import replacing
-
-    config = Path("config.yaml")
-    if config.exists() or config.is_symlink():
-        raise ConfigError("config.yaml already exists, and is left as it is; use another folder")
-    with replacing(config) as partial:
+    refuse_inside_outputs()
+    for name in USUAL_NAMES:
+        if os.path.lexists(name):
+            raise ConfigError(f"{name} already exists, and is left as it is; use another folder")
+    with replacing(Path("config.yaml")) as partial:
         partial.write_bytes(EXAMPLES[arguments.example].read_bytes())
     print("Wrote config.yaml. Edit it, then type: simpol run")
 
 
 def _archive(arguments: argparse.Namespace) -> None:
     from simpol.archive.build import build, checked_output
-    from simpol.pipeline.lock import exclusive
-    from simpol.pipeline.run import run
+    from simpol.pipeline.receipts import all_receipts
+    from simpol.pipeline.run import announce
 
     output = checked_output(arguments.output)
-    with exclusive():
-        build(run(find_config(arguments.config), (), arguments.cores, arguments.extra), output)
+    config = _config(arguments)
+    with _up_to_date(config, ["all"], arguments) as plan:
+        if plan is None or REPORT not in plan.needed:
+            raise SimpolError("the arguments for Snakemake left the run unfinished; no archive")
+        announce(plan, ())
+        receipts = [receipt for receipt in all_receipts() if receipt.job.id in plan.jobs]
+        build(output, receipts, config.path, config.folder)
 
 
 def _verify(arguments: argparse.Namespace) -> None:

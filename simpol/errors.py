@@ -1,6 +1,10 @@
 """The failures that users are meant to read. Each message gives a cause and a remedy."""
 
+import errno
 from typing import Any
+
+# What a file system with no locks answers: Lustre without flock, or NFS without its lock daemon.
+NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.ENOTSUP, errno.EOPNOTSUPP)
 
 
 class SimpolError(Exception):
@@ -17,3 +21,10 @@ class NotConverged(SimpolError, RuntimeError):
     def __init__(self, message: str, trace: dict[str, Any] | None = None) -> None:
         super().__init__(message)
         self.trace = trace or {}
+
+
+def first_few(items: list[str], most: int) -> list[str]:
+    """For a message: the first items, and then a count of the rest."""
+    if len(items) <= most:
+        return items
+    return [*items[:most], f"and {len(items) - most:,} more"]

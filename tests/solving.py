@@ -1,10 +1,21 @@
 """Short ways into the private solvers."""
 
-from simpol.config.fields import validated
-from simpol.config.scenario import Scenario
-from simpol.solvers.solution import solve_scenario
+from simpol.model.market import market_of
+from simpol.model.validity import checked_scenario
+from simpol.solvers.solution import solve_economy
+
+
+def equilibrium(**sections):
+    scenario = checked_scenario(sections)
+    market = market_of(scenario)
+    return scenario, market, solve_economy(market, scenario.numerics)
 
 
 def solved(**sections):
-    scenario = validated(Scenario, sections)
-    return scenario, solve_scenario(scenario).state
+    scenario, _, found = equilibrium(**sections)
+    return scenario, found.state
+
+
+def problem_on(wealth, **sections):
+    market = market_of(checked_scenario(sections))
+    return market.household.problem(market.first_prices(), wealth)

@@ -11,8 +11,8 @@ from simpol.pipeline.sources import Sources, imported
 from tests.projects import ROOT
 
 LAYERS = [
-    *("errors", "config", "numerics", "model", "solvers", "diagnostics", "pipeline", "artifacts"),
-    *("report", "stages", "archive", "api", "cli", "__main__"),
+    *("errors", "config", "numerics", "model", "solvers", "diagnostics", "artifacts", "report"),
+    *("paper", "load", "pipeline", "stages", "archive", "api", "cli", "__main__"),
 ]
 PACKAGE = ROOT / "simpol"
 
@@ -31,9 +31,25 @@ def test_imports_point_one_way():
         for package, *rest in (name.split(".") for name in imports(path)):
             if package == "simpol" and rest != ["__version__"]:
                 assert LAYERS.index(rest[0]) <= LAYERS.index(layer), path
-                assert rest[0] != "stages", path
+                assert rest[0] != "stages" or rest[1] in ("exchange", "execution"), path
             if layer in ("numerics", "model", "solvers", "diagnostics"):
                 assert package not in ("snakemake", "netCDF4", "matplotlib"), path
+
+
+def test_solvers_are_never_handed_a_scenario_and_the_hjb_sees_only_arrays():
+    for path in PACKAGE.glob("solvers/*.py"):
+        assert "simpol.config.scenario.Scenario" not in set(imports(path)), path
+    behind_the_hjb = Sources().closure([PACKAGE / "solvers/hjb.py"])
+    assert not {"household.py", "market.py"} & {path.name for path in behind_the_hjb}
+
+
+def test_snakemake_is_imported_by_the_hooks_alone():
+    users = {
+        path.name
+        for path in PACKAGE.rglob("*.py")
+        if any(name.split(".")[0] == "snakemake" for name in imports(path))
+    }
+    assert users == {"engine.py", "hooks.py", "own_rules.py", "snakemake_report.py"}
 
 
 @pytest.mark.parametrize("stage", ["accuracy", "sweep", "sweep_batch", "report"])
@@ -43,7 +59,9 @@ def test_a_stage_loads_only_what_its_fingerprint_covers(stage):
     loaded = set(
         map(Path, subprocess.check_output([sys.executable, "-c", code], text=True).splitlines())
     )
-    assert {path for path in loaded if path.is_relative_to(PACKAGE)} == Sources().of_stage(stage)
+    code = Sources().code_of(f"simpol/stages/{stage}.py")
+    covered = {ROOT / name for name in code if name.endswith(".py")}
+    assert {path for path in loaded if path.is_relative_to(PACKAGE)} == covered
     packages = {path.parent.name for path in loaded}
     assert ("numba" in packages) == (stage in ("accuracy", "sweep_batch"))
     assert ("xarray" in packages) == (stage != "sweep_batch")

@@ -7,6 +7,7 @@ import pytest
 from tests.projects import ROOT, Project
 
 
+@pytest.mark.slow
 def test_the_tutorial(tmp_path, monkeypatch):
     project, names, outputs = Project(tmp_path), {}, []
     monkeypatch.chdir(tmp_path)

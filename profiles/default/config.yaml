@@ -2,7 +2,7 @@
 cores: all
 keep-going: true  # one scenario's failure does not stop the others
 scheduler: greedy  # jobs are short, and the default solves an integer program for each round
-# The receipts in .simpol/ decide what reruns, and outputs appear whole or not at all.
-rerun-triggers: [mtime]
-drop-metadata: true
+# After a kill these two would ask for --unlock and --rerun-incomplete. The lock in .simpol/ ends
+# with its process, and a job with no receipt runs again.
+nolock: true
 ignore-incomplete: true

@@ -2,44 +2,68 @@
 
 import hashlib
 import io
+import json
 import os
 import shutil
 import sys
 import zipfile
 from pathlib import Path
+from typing import Any
 
 from simpol.archive import metadata
+from simpol.archive.own_files import MANIFEST, OwnFiles, check_private, own_files
 from simpol.archive.readme import readme
 from simpol.archive.verify import CHECKSUMS, size_problem
-from simpol.config.load import load_project
+from simpol.config.project import Project
 from simpol.errors import ConfigError, SimpolError
-from simpol.pipeline import ledger
+from simpol.load import load_project
+from simpol.pipeline.config_file import last_run
 from simpol.pipeline.files import replacing
-from simpol.pipeline.layout import CONFIG_AS_RUN, PACKAGE, SHIPPED, STATE
-from simpol.pipeline.notebooks import as_text, without_outputs
-from simpol.pipeline.schedule import Schedule
+from simpol.pipeline.layout import PACKAGE, SHIPPED, STATE
+from simpol.pipeline.receipts import Receipt, all_receipts, why_stale
+from simpol.pipeline.sources import Sources
+from simpol.pipeline.worker import logged
+from simpol.stages.execution import as_text, without_outputs
 
 TOP = "replication"
 SHIPPED_FILES = (
-    *("LICENSE", "Makefile", "Snakefile", "environment.yml", "pyproject.toml"),
-    *("examples/*.yaml", "profiles/default/config.yaml", "workflow/*/*.smk", "workflow/*/*.ipynb"),
-    "profiles/slurm/config.yaml",
+    *("LICENSE", "Makefile", "Snakefile", "environment.yml", "pyproject.toml", "examples/*.yaml"),
+    *("profiles/default/config.yaml", "profiles/slurm/config.yaml"),
+    *("workflow/rules/*.smk", "workflow/scripts/*.py", "workflow/notebooks/*.ipynb"),
 )
 Members = dict[str, Path | bytes]
 
 
 def checked_output(given: Path | None) -> Path:
+    """Where the zip will go, or a ConfigError before any work is done."""
     output = given or Path(f"{TOP}.zip")
     if output.is_dir() or (output.exists() and output.suffix.lower() != ".zip"):
         raise ConfigError(f"--output: {output} exists and is not a zip file; choose another name")
+    folder = next(folder for folder in output.absolute().parents if folder.exists())
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise ConfigError(f"{output} cannot be written in {folder}; name another with --output")
     return output
 
 
-def build(schedule: Schedule, output: Path) -> None:
-    if stale := ledger.outdated(schedule.jobs):
-        name, reason = next(iter(stale.items()))
-        raise SimpolError(f"{name} is not up to date ({reason}), so no archive was written")
-    members = _members(schedule)
+def run_rule(snakemake: Any) -> int:
+    """The Snakemake target. Its inputs are current, and so every receipt is."""
+
+    def work() -> list[str]:
+        config = last_run()
+        build(checked_output(None), all_receipts(), config.path, config.folder)
+        return []
+
+    return logged("archive", snakemake.log[0], work)
+
+
+def build(output: Path, receipts: list[Receipt], config: Path, config_folder: Path) -> None:
+    """Zip the run that these receipts describe."""
+    for receipt in receipts:
+        if reason := why_stale(receipt.job):
+            raise SimpolError(
+                f"{receipt.job.id} is not up to date ({reason}), so no archive was written"
+            )
+    members = _members(receipts, config, Sources(config_folder))
     sums = "".join(f"{_sha256(members[name])}  {name}\n" for name in sorted(members))
     members[CHECKSUMS] = sums.encode()
     with replacing(output) as partial:
@@ -48,70 +72,70 @@ def build(schedule: Schedule, output: Path) -> None:
                 _add(archive, f"{TOP}/{name}", members[name])
         if problem := size_problem(archive.infolist(), partial.stat().st_size):
             raise SimpolError(f"the archive {problem}; split the config into several projects")
-    print(
-        f"Archive: {output.absolute()} ({len(members)} files, {output.stat().st_size / 1e6:.1f} MB)"
-    )
+    megabytes = output.stat().st_size / 1e6
+    print(f"Archive: {output.absolute()} ({len(members)} files, {megabytes:.1f} MB)")
 
 
-def _members(schedule: Schedule) -> Members:
-    project = load_project(CONFIG_AS_RUN)
-    receipts = {
-        job.id: receipt for job in schedule.jobs.values() if (receipt := ledger.receipt_of(job))
+def _members(receipts: list[Receipt], config: Path, sources: Sources) -> Members:
+    project, pipeline = load_project(config), _pipeline()
+    ours = [receipt for receipt in receipts if not receipt.job.is_own]
+    made = [Path(path) for receipt in ours for path in receipt.wrote]
+    results: Members = {path.as_posix(): path for path in made if not path.is_relative_to(STATE)}
+
+    own = own_files(receipts, project.rules, sources)
+    for name in (*pipeline, "config.yaml"):
+        own.used.pop(name, None)
+    theirs: Members = {"config.yaml": config, **own.included}
+    theirs |= {name: _source_of(own.code[name]) for name in project.notebooks}
+    for name, content in theirs.items():
+        check_private(name, content)
+    for name in own.outside:
+        print(f"warning: {name} is outside the project, so it is not archived", file=sys.stderr)
+
+    generated = _descriptions(project, receipts, own)
+    taken = theirs.keys() & {*generated, CHECKSUMS}
+    taken |= {
+        k for k in theirs.keys() & pipeline.keys() if _sha256(theirs[k]) != _sha256(pipeline[k])
     }
-    made = [Path(path) for receipt in receipts.values() for path in receipt["wrote"]]
-    members: Members = {path.as_posix(): path for path in made if not path.is_relative_to(STATE)}
+    if taken:
+        raise SimpolError(f"your {min(taken)} has a name that the archive needs; rename it")
+    return results | theirs | pipeline | {name: text.encode() for name, text in generated.items()}
+
+
+def _pipeline() -> Members:
+    """All that `make` needs in order to regenerate the results."""
+    members: Members = {}
     for path in PACKAGE.rglob("*"):
         module = path.relative_to(PACKAGE.parent)
         hidden = any(part.startswith((".", "_project")) for part in module.parts)
         if path.suffix in (".py", ".html", ".typed") and not hidden:
-            members[module.as_posix()] = path
+            members[module.as_posix()] = path.read_bytes()
     for path in (path for pattern in SHIPPED_FILES for path in SHIPPED.glob(pattern)):
-        is_notebook = path.suffix == ".ipynb"
-        members[path.relative_to(SHIPPED).as_posix()] = _source_of(path) if is_notebook else path
+        content = _source_of(path) if path.suffix == ".ipynb" else path.read_bytes()
+        members[path.relative_to(SHIPPED).as_posix()] = content
+    return members
 
-    own: Members = {"config.yaml": CONFIG_AS_RUN}
-    packages: set[str] = set()
-    for job in schedule.jobs.values():
-        if job.rule == "own_notebook":
-            source, receipt = Path(job.locations["notebook"]), receipts[job.id]
-            used = [name for name in receipt["relied_on"] if name not in (*members, "config.yaml")]
-            own |= {name: Path(name) for name in (*receipt["wrote"], *used)}
-            own[job.subject] = _source_of(source)
-            modules = [source, *(Path(name) for name in used if name.endswith(".py"))]
-            packages |= metadata.packages_imported_by(modules)
-    for name, content in own.items():
-        _check_private(name, content)
 
+def _descriptions(project: Project, receipts: list[Receipt], own: OwnFiles) -> dict[str, str]:
+    programs = [*own.code.values(), *(path for path in own.used.values() if path.suffix == ".py")]
+    packages = metadata.packages_imported_by(programs)
     pins = metadata.pinned_versions(packages)
-    generated = {
-        "README.md": readme(project, schedule.jobs, receipts, pins),
+    texts = {
+        "README.md": readme(project, receipts, own, pins),
         "requirements.txt": "".join(f"{name}=={version}\n" for name, version in pins.items()),
         ".zenodo.json": metadata.zenodo(project),
         "CITATION.cff": metadata.citation(project),
     }
     if beyond := sorted(packages - metadata.pinned_versions(set()).keys()):
-        generated["requirements-notebooks.txt"] = "".join(f"{name}\n" for name in beyond)
-    if taken := own.keys() & {*generated, CHECKSUMS}:
-        raise SimpolError(f"your notebook uses {min(taken)}, a name that the archive needs")
-    return members | own | {name: text.encode() for name, text in generated.items()}
+        texts["requirements-notebooks.txt"] = "".join(f"{name}\n" for name in beyond)
+    if own.included:
+        listed = {"made": sorted(own.made), "used": sorted(own.used)}
+        texts[MANIFEST] = json.dumps(listed, indent=1) + "\n"
+    return texts
 
 
 def _source_of(notebook: Path) -> bytes:
     return as_text(without_outputs(notebook)).encode()
-
-
-def _check_private(name: str, content: Path | bytes) -> None:
-    """The user's own files go in as they are, so say if one gives something away."""
-    if any(char in name for char in "\\\n\r:"):
-        raise SimpolError(f"{name!r} cannot be a name in an archive; rename it")
-    data = content.read_bytes() if isinstance(content, Path) else content
-    token = os.environ.get("ZENODO_TOKEN", "").strip()
-    if len(token) >= 8 and token.encode() in data:
-        raise SimpolError(f"{name} holds your Zenodo token, so no archive was written; remove it")
-    for folder in (Path.cwd(), Path.home()):
-        if len(folder.parts) > 1 and os.fsencode(f"{folder}{os.sep}") in data:
-            print(f"warning: {name} names {folder}; use a relative path", file=sys.stderr)
-            return
 
 
 def _open(content: Path | bytes) -> io.BufferedReader | io.BytesIO:
@@ -125,18 +149,12 @@ def _sha256(content: Path | bytes) -> str:
 
 def _add(archive: zipfile.ZipFile, name: str, content: Path | bytes) -> None:
     info = zipfile.ZipInfo(name)  # dated 1980, the earliest that the format has
-    info.compress_type, info.create_system, info.external_attr = (
-        zipfile.ZIP_DEFLATED,
-        3,
-        0o100644 << 16,
-    )
-    info.file_size = content.stat().st_size if isinstance(content, Path) else len(content)
-    with _open(content) as source, archive.open(info, "w") as target:
-        shutil.copyfileobj(source, target)
-
-
-if __name__ == "__main__":  # the Snakemake target
-    try:
-        build(Schedule.load(), checked_output(None))
-    except SimpolError as error:
-        sys.exit(f"error: {error}")
+    with _open(content) as source:
+        is_program = source.read(2) == b"#!"  # a rule may run it by its name
+        info.file_size = source.seek(0, os.SEEK_END)
+        source.seek(0)
+        info.compress_type = zipfile.ZIP_DEFLATED
+        info.create_system = 3  # Unix, whatever this machine is
+        info.external_attr = (0o100755 if is_program else 0o100644) << 16
+        with archive.open(info, "w") as target:
+            shutil.copyfileobj(source, target)

@@ -6,9 +6,7 @@ wealth, of income for other amounts of goods, and of 1 for the rest but those in
 """
 
 import csv
-import json
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,12 +14,22 @@ import numpy as np
 import xarray as xr
 
 from simpol.artifacts import netcdf
+from simpol.artifacts.settings import scenario_in, stored_settings
+from simpol.solvers.statistics import STATISTICS, Unit
 
 TOLERANCE = 1e-6
 FLOORS = {
     **dict.fromkeys(("hjb_residual", "foc_error"), 1.0),  # they end in round-off
     **dict.fromkeys(("l1", "simulated"), 100.0),  # an agent on the edge of a bin may change sides
     "order": 5e4,  # the log of a ratio of differences near round-off
+}
+UNREADABLE = (OSError, ValueError, KeyError, TypeError)
+STATISTICS_IN_GOODS = [k for k, one in STATISTICS.items() if one.unit in (Unit.GOODS, Unit.WEALTH)]
+IN_GOODS = {
+    *STATISTICS_IN_GOODS,
+    *(f"{name}_error" for name in STATISTICS_IN_GOODS),
+    *("start_wealth", "reflection_inflow", "excess_supply"),
+    *("search_supply", "search_demand", "curve_supply", "curve_demand"),
 }
 UNTIL_CONVERGED = ("iteration", "search")  # rounding may add or save a step
 
@@ -30,19 +38,24 @@ class Difference(NamedTuple):
     size: float
     where: str
 
+    @property
+    def is_small(self) -> bool:
+        return self.size <= TOLERANCE
 
-def of_netcdf(archived: Path, recomputed: Path) -> Difference:
-    new = netcdf.read(recomputed)
+
+def of_netcdf(archived: Path, recomputed: Path, left_out: Sequence[str] = ()) -> Difference:
+    """The largest difference between two artifacts, in all variables but those left out."""
+    new = netcdf.read(recomputed).drop_vars(left_out)
     try:
-        old = netcdf.read(archived)
+        old = netcdf.read(archived).drop_vars(left_out)
         return max(_differences(old, new), default=Difference(0, ""))
-    except (OSError, ValueError, KeyError, TypeError):
+    except UNREADABLE:
         return Difference(np.inf, "it is unreadable, or not of this kind")
 
 
 def _differences(old: xr.Dataset, new: xr.Dataset) -> Iterator[Difference]:
-    settings = json.loads(new.attrs["settings"])
-    if not _is_within(json.loads(old.attrs["settings"]), settings):
+    income = _income(new)
+    if not _is_within(stored_settings(old), stored_settings(new)):
         yield Difference(np.inf, "its settings")
     for notes in ("warnings", "failures"):
         if bool(old.attrs.get(notes)) != bool(new.attrs.get(notes)):
@@ -60,11 +73,9 @@ def _differences(old: xr.Dataset, new: xr.Dataset) -> Iterator[Difference]:
         yield Difference(_distance(old.attrs["a_max"], new.attrs["a_max"], 0), "a_max")
     for name in map(str, old.variables.keys() & new.variables.keys()):
         a, b = old[name], new[name]
-        floor: Any = _floor(name, _income(new))
+        floor: Any = _floor(name, income)
         if "statistic" in b.dims and name not in FLOORS:
-            floor = new["statistic"].copy(
-                data=[_floor(k, _income(new)) for k in new["statistic"].values]
-            )
+            floor = new["statistic"].copy(data=[_floor(k, income) for k in new["statistic"].values])
             floor = floor.broadcast_like(b).values
         elif "wealth" in b.dims and b.dtype.kind == "f":
             floor = 1e-3 * np.nan_to_num(abs(b.values)).max()
@@ -77,13 +88,11 @@ def _differences(old: xr.Dataset, new: xr.Dataset) -> Iterator[Difference]:
 
 
 def _income(data: xr.Dataset) -> float:
-    settings = json.loads(data.attrs["settings"])
-    return max(1.0, settings.get("base", settings)["economy"].get("y", 1.0))
+    return max(1.0, scenario_in(data).economy.y)
 
 
 def _floor(name: str, income: float) -> float:
-    is_in_goods = re.search("wealth|consumption|supply|demand|inflow", name)
-    return FLOORS.get(name, 1e-3 * (income if is_in_goods else 1))
+    return FLOORS.get(name, 1e-3 * (income if name in IN_GOODS else 1))
 
 
 def _is_within(old: Any, new: Any) -> bool:
@@ -108,6 +117,7 @@ def _distance(a: Any, b: Any, floor: Any) -> float:
 
 
 def of_csv(archived: Path, recomputed: Path) -> Difference:
+    """The largest difference between two CSV files of a sweep."""
     worst, header = Difference(0, ""), next(_rows(recomputed))
     income = _income(netcdf.read(recomputed.with_suffix(".nc")))
     try:

@@ -5,13 +5,12 @@ import platform
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
 from simpol import __version__
 from simpol.archive.metadata import PAPER, description, relation_to_paper
+from simpol.archive.own_files import OwnFiles
 from simpol.config.project import Project
-from simpol.pipeline.job import Job
-from simpol.pipeline.ledger import Receipt
+from simpol.pipeline.receipts import Receipt
 
 MAIN_LIBRARIES = (
     "snakemake",
@@ -34,16 +33,15 @@ PROGRAMS = [
 ]
 
 
-def readme(
-    project: Project, jobs: dict[str, Job], receipts: dict[str, Receipt], pins: dict[str, str]
-) -> str:
-    machines = "; ".join(sorted({receipt["machine"] for receipt in receipts.values()}))
-    seconds = sum(receipt["seconds"] for receipt in receipts.values())
-    own = [(_text(name), "The depositor's own notebook, run last") for name in project.notebooks]
-    used = ", ".join(sorted({_text(k) for one in receipts.values() for k in one["relied_on"]}))
-    data = f"The depositor's notebooks also read these files, which are included: {used}.\n" * bool(
-        used
-    )
+def readme(project: Project, receipts: list[Receipt], own: OwnFiles, pins: dict[str, str]) -> str:
+    """The text of README.md."""
+    machines = "; ".join(sorted({receipt.machine for receipt in receipts}))
+    seconds = sum(receipt.seconds for receipt in receipts)
+    programs = [(_text(name), _role(name, project)) for name in sorted(own.code)]
+    data = ""
+    if own.used:
+        used = ", ".join(map(_text, sorted(own.used)))
+        data = f"The depositor's own code also reads these files, which are included: {used}.\n"
     python = ".".join(platform.python_version_tuple()[:2])
     return f"""# {_text(project.archive.title)}
 
@@ -78,11 +76,11 @@ draw random numbers. Their streams depend on the seed and the rule alone, not on
 The {len(receipts)} jobs took {math.ceil(seconds):,} seconds in all, on {machines}. Each recorded
 its own time and peak memory when it ran. The environment takes about 1 GB of storage.
 
-{_table(("Rule", "Jobs", "Seconds in all", "Peak memory, MB"), _costs(jobs, receipts))}
+{_table(("Rule", "Jobs", "Seconds in all", "Peak memory, MB"), _costs(receipts))}
 
 ## Description of programs/code
 
-{_table(("Path", "What it is"), PROGRAMS + own)}
+{_table(("Path", "What it is"), PROGRAMS + programs)}
 
 ## Instructions to replicators
 
@@ -96,7 +94,7 @@ To have the recomputed numbers compared with the deposited ones, within stated t
 
 ## List of tables and figures
 
-{_table(("File", "Rule", "Program"), _exhibits(jobs, receipts))}
+{_table(("File", "Rule", "Program"), _exhibits(receipts))}
 
 ## References
 
@@ -106,26 +104,36 @@ To have the recomputed numbers compared with the deposited ones, within stated t
 """
 
 
-def _costs(jobs: dict[str, Job], receipts: dict[str, Receipt]) -> Iterable[Sequence[str]]:
+def _role(name: str, project: Project) -> str:
+    if name in project.notebooks:
+        return "The depositor's own notebook, run last"
+    if name.endswith(".smk"):
+        return "The depositor's own rules"
+    return "Code that the depositor's rules run"
+
+
+def _costs(receipts: list[Receipt]) -> Iterable[Sequence[str]]:
     by_rule = defaultdict(list)
-    for name, receipt in receipts.items():
-        by_rule[jobs[name].rule].append(receipt)
-    for rule, ran in by_rule.items():
-        seconds, peak = sum(one["seconds"] for one in ran), max(one["peak_mb"] for one in ran)
-        yield f"`{rule}`", f"{len(ran)}", f"{seconds:,.1f}", f"{peak:,.0f}"
+    for receipt in receipts:
+        by_rule[receipt.job.rule].append(receipt)
+    for rule, ran in sorted(by_rule.items()):
+        seconds, peak = sum(one.seconds for one in ran), max(one.peak_mb or 0 for one in ran)
+        memory = f"{peak:,.0f}" if peak else "not measured"
+        yield f"`{rule}`", f"{len(ran)}", f"{seconds:,.1f}", memory
 
 
-def _exhibits(jobs: dict[str, Job], receipts: dict[str, Receipt]) -> Iterable[Sequence[str]]:
-    for name, receipt in receipts.items():
-        job = jobs[name]
-        if job.rule == "notebook":
-            program = f"`workflow/notebooks/{Path(job.locations['notebook']).name}`"
+def _exhibits(receipts: list[Receipt]) -> Iterable[Sequence[str]]:
+    for receipt in receipts:
+        job = receipt.job
+        if job.is_own:
+            program = ", ".join(map(_text, job.rule_files))
+        elif job.rule == "own_notebook":
+            program = _text(job.settings["notebook"])
         else:
-            program = (
-                _text(job.subject) if job.rule == "own_notebook" else "`simpol/stages/sweep.py`"
-            )
-        for path in receipt["wrote"]:
-            if path != job.id:
+            program = f"`{job.settings.get('notebook', job.stage)}`"
+        for path in receipt.wrote:
+            is_exhibit = path not in job.temporary if job.is_own else path != job.id
+            if is_exhibit:
                 yield _text(path), f"`{job.rule}`", program
 
 

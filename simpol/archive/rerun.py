@@ -1,8 +1,8 @@
 """Recompute an archive with the installed code, and compare.
 
 Only data is unpacked: the config, the results, and notebooks as JSON that is read and never run.
-Results are recomputed from the config. Then the report is redrawn from the archived results, so
-that its tables must match to the letter, whatever this machine's rounding.
+Results are recomputed from the config, without its rules. Then the report is redrawn from the
+archived results, so that its tables must match to the letter, whatever this machine's rounding.
 """
 
 import contextlib
@@ -14,6 +14,7 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
 
@@ -23,165 +24,198 @@ from matplotlib.image import imread
 from simpol import __version__
 from simpol.archive import compare
 from simpol.archive.compare import TOLERANCE, Difference
+from simpol.archive.own_files import MANIFEST
 from simpol.archive.verify import Package, opened, printable
+from simpol.archive.versions import change_since
 from simpol.artifacts import netcdf
-from simpol.config.load import load_project
 from simpol.errors import SimpolError
-from simpol.pipeline.job import Job
-from simpol.pipeline.layout import OUTPUTS
+from simpol.load import load_project
+from simpol.pipeline.config_file import ConfigFile
+from simpol.pipeline.engine import child_environment
+from simpol.pipeline.exhibits import drawn_by, listed_files
+from simpol.pipeline.job import Job, Plan
 from simpol.pipeline.lock import exclusive
 from simpol.pipeline.run import run
-from simpol.pipeline.schedule import Schedule
 
 CONFIG = Path("config.yaml")
 ARCHIVED = Path("archived")
 MOST_PIXELS = 1e-3  # the share of a PNG's pixels that may visibly differ
+LACKING = Difference(np.inf, "the archive lacks it")
 
 
 def rerun(path: Path) -> None:
+    """Print each artifact's largest difference, and raise SimpolError if one is too large."""
     with opened(path) as package, tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        rows, unchecked = _compare(package)
-    width = max(len(name) for name in rows)
+        found = _Comparison(package)
+        found.make()
+    width = max(len(name) for name in found.rows)
     print(f"\n{'Artifact':{width}}  Largest difference  Tolerance  Verdict")
-    for name, (size, where) in rows.items():
-        verdict = "ok" if size <= TOLERANCE else f"DIFFERS: {where}"
-        print(printable(f"{name:{width}}  {size:18.1e}  {TOLERANCE:9.0e}  {verdict}"))
-    for line in unchecked:
-        print(f"Not compared: {printable(line)}")
-    if failed := [name for name, found in rows.items() if not found.size <= TOLERANCE]:
+    for name, difference in found.rows.items():
+        verdict = "ok" if difference.is_small else f"DIFFERS: {difference.where}"
+        print(printable(f"{name:{width}}  {difference.size:18.1e}  {TOLERANCE:9.0e}  {verdict}"))
+    for kind, names in found.not_compared.items():
+        for name in names:
+            print(f"Not compared: {printable(name)}: {printable(kind)}")
+    if failed := found.failed:
         raise SimpolError(f"the archive does not reproduce: {printable(', '.join(failed))}")
-    has_report = any(name.startswith("reports/") for name in rows)
-    print(
-        "The archive reproduces."
-        if has_report
-        else "The results reproduce; the report is unchecked."
-    )
+    print(printable(found.summary()))
 
 
-def _compare(package: Package) -> tuple[dict[str, Difference], list[str]]:
-    _unpack(package, "config.yaml", CONFIG)
-    for name in load_project(CONFIG).notebooks:
-        executed = OUTPUTS["own_notebook"].format(path=name)
-        _unpack(package, executed, ARCHIVED / executed)
-        _unpack(package, name, Path(name))
-    with exclusive():
-        schedule = run(CONFIG, ["results"], announce=False)
-    own = [job for job in schedule.jobs.values() if job.rule == "own_notebook"]
-    users = {file for job in own for file in _files_of(ARCHIVED / job.id)}
-    unchecked = [
-        f"{file}, from the depositor's notebook, which is not run" for file in sorted(users)
-    ]
+class _Comparison:
+    """It works in the current folder, which is an empty one."""
 
-    results = [name for name in schedule.makers if name.startswith("results/")]
-    rows = {name: _result(package, name) for name in results}
-    expected = {*results, *users, *(job.id for job in own)}
-    judged = ["results/"]
-    if any(not found.size <= TOLERANCE for found in rows.values()):
-        unchecked.append("the report, since its results differ")
-    elif (made_by := _version(package, results)) != __version__:
-        unchecked.append(f"the report, which simpol {made_by} laid out; this is {__version__}")
-    else:
-        drawn = _redraw(schedule, own)
-        rows |= _report(package, drawn, unchecked)
-        expected |= set(drawn)
-        judged.append("reports/")
-    for name in package.files.keys() - expected:
-        if name.startswith(tuple(judged)):
-            rows[name] = Difference(np.inf, "the config does not make it")
-    return rows, unchecked
+    def __init__(self, package: Package) -> None:
+        self.package = package
+        self.rows: dict[str, Difference] = {}
+        self.not_compared: dict[str, list[str]] = {}  # by reason
+
+    @property
+    def failed(self) -> list[str]:
+        return [name for name, difference in self.rows.items() if not difference.is_small]
+
+    def summary(self) -> str:
+        results = sum(name.startswith("results/") for name in self.rows)
+        compared = f"{results} results"
+        if any(name.startswith("reports/") for name in self.rows):
+            compared += " and the report"
+        if not self.not_compared:
+            return f"The archive reproduces: all {compared}."
+        rest = "; ".join(
+            f"{names[0] if len(names) == 1 else f'{len(names)} files'} ({reason})"
+            for reason, names in self.not_compared.items()
+        )
+        return f"Reproduced: {compared}. Not compared: {rest}. For those, type make in the archive."
+
+    def skip(self, name: str, reason: str) -> None:
+        self.not_compared.setdefault(reason, []).append(name)
+
+    def make(self) -> None:
+        self.unpack("config.yaml", CONFIG)
+        for name in load_project(CONFIG).notebooks:
+            self.unpack(name, Path(name))
+        with exclusive():
+            plan = run(ConfigFile(CONFIG, CONFIG), ["results"], with_own_rules=False)
+        assert plan
+        outputs = [name for job in plan.jobs.values() for name in job.outputs]
+        results = sorted(name for name in outputs if name.startswith("results/"))
+        for name in results:
+            self.compare_result(name)
+
+        executed = [job.id for job in plan.jobs.values() if job.rule == "own_notebook"]
+        made, used = self.depositors_files(executed)
+        expected, judged = {*results, *made, *used}, ["results/"]
+        if self.failed:
+            self.skip("the report", "its results differ")
+        elif (made_by := self.version(results)) != __version__:
+            self.skip("the report", f"simpol {made_by} laid it out, and this is {__version__}")
+        else:
+            drawn = _redraw(plan, executed)
+            self.compare_report([name for name in drawn if name not in executed])
+            expected.update(drawn)
+            judged.append("reports/")
+        for name in sorted(made - self.rows.keys()):
+            if drawn_by(name) not in plan.jobs:
+                self.skip(name, "made by the depositor's own code, which is not run")
+        for name in sorted(self.package.files.keys() - expected):
+            if name.startswith(tuple(judged)):
+                self.rows[name] = Difference(np.inf, "the config does not make it")
+
+    def unpack(self, name: str, path: Path | None = None) -> Path:
+        if name not in self.package.files:
+            raise SimpolError(f"missing: {printable(name)}")
+        path = path or ARCHIVED / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with self.package.archive.open(self.package.files[name]) as source, path.open("wb") as copy:
+            shutil.copyfileobj(source, copy)
+        return path
+
+    def depositors_files(self, executed: list[str]) -> tuple[set[str], set[str]]:
+        """What the depositor's notebooks and rules made, and what they used."""
+        made, used, name = set(executed), set[str](), ""
+        try:
+            for name in executed:
+                made.update(listed_files(self.unpack(name)))
+            if (name := MANIFEST) in self.package.files:
+                listed = json.loads(self.package.read(MANIFEST))
+                made.update(map(str, listed["made"]))
+                used.update(map(str, listed["used"]))
+        except (ValueError, KeyError, TypeError):
+            raise SimpolError(f"altered: {printable(name)}") from None
+        return made, used
+
+    def version(self, results: list[str]) -> str:
+        artifacts = [ARCHIVED / name for name in results if name.endswith(".nc")]
+        versions = {netcdf.attributes(path)["simpol_version"] for path in artifacts}
+        made_by = str(versions.pop())
+        if versions or f'"{made_by}"'.encode() not in self.package.read("simpol/__init__.py"):
+            raise SimpolError(
+                "altered: its results and its source disagree on the version of simpol"
+            )
+        return made_by
+
+    def compare_result(self, name: str) -> None:
+        if name not in self.package.files:
+            self.rows[name] = LACKING
+            return
+        archived, change = self.unpack(name), None
+        if name.endswith(".csv"):
+            self.rows[name] = compare.of_csv(archived, Path(name))
+            return
+        with contextlib.suppress(*compare.UNREADABLE):  # the comparison then says so
+            change = change_since(name, netcdf.read(archived))
+        if change and change.variables is None:
+            self.skip(name, change.reason)
+            return
+        left_out = change.variables if change and change.variables else ()
+        self.rows[name] = compare.of_netcdf(archived, Path(name), left_out)
+        if change:
+            self.skip(f"{', '.join(left_out)} in {name}", change.reason)
+
+    def compare_report(self, drawn: list[str]) -> None:
+        pins = self.package.read("requirements.txt").decode(errors="replace").split()
+        same_plots = f"matplotlib=={version('matplotlib')}" in pins
+        present = [name for name in drawn if name in self.package.files]
+        self.rows |= dict.fromkeys(sorted(set(drawn) - set(present)), LACKING)
+        same = {name for name in present if filecmp.cmp(self.unpack(name), name, shallow=False)}
+        # A PDF can only be compared by its bytes, which says something once this machine has shown
+        # that it writes other PDFs, and this figure's PNG, exactly as the depositor's did.
+        same_pdfs = any(name.endswith(".pdf") for name in same)
+        alike = len(same)
+        for name in sorted(set(present) - same):
+            path = Path(name)
+            is_comparable = {
+                ".png": same_plots,
+                ".pdf": same_pdfs and path.with_suffix(".png").as_posix() in same,
+                ".ipynb": False,
+            }
+            if path.suffix == ".png" and same_plots and _looks_alike(ARCHIVED / name, path):
+                alike += 1
+            elif is_comparable.get(path.suffix, True):
+                self.rows[name] = Difference(np.inf, "it is not what the results give")
+            else:
+                self.skip(name, "the bytes differ, as they do between libraries")
+        self.rows[f"reports/ ({alike} files alike)"] = Difference(0, "")
 
 
-def _version(package: Package, results: list[str]) -> str:
-    versions = {
-        netcdf.attributes(ARCHIVED / k)["simpol_version"] for k in results if k.endswith(".nc")
-    }
-    made_by = str(versions.pop())
-    if versions or f'"{made_by}"'.encode() not in package.read("simpol/__init__.py"):
-        raise SimpolError("altered: its results and its source disagree on the version of simpol")
-    return made_by
-
-
-def _unpack(package: Package, name: str, path: Path) -> None:
-    if name not in package.files:
-        raise SimpolError(f"missing: {printable(name)}")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with package.archive.open(package.files[name]) as source, path.open("wb") as target:
-        shutil.copyfileobj(source, target)
-
-
-def _files_of(notebook: Path) -> list[str]:
-    try:
-        return [
-            str(file) for file in json.loads(notebook.read_bytes())["metadata"]["simpol"]["files"]
-        ]
-    except (ValueError, KeyError, TypeError):
-        raise SimpolError(f"altered: {notebook.relative_to(ARCHIVED).as_posix()}") from None
-
-
-def _result(package: Package, name: str) -> Difference:
-    if name not in package.files:
-        return Difference(np.inf, "the archive lacks it")
-    _unpack(package, name, ARCHIVED / name)
-    return (compare.of_csv if name.endswith(".csv") else compare.of_netcdf)(
-        ARCHIVED / name, Path(name)
-    )
-
-
-def _redraw(schedule: Schedule, own: list[Job]) -> list[str]:
+def _redraw(plan: Plan, executed: list[str]) -> list[str]:
+    """Outside Snakemake, which would take the archived results for altered ones."""
     print("Redrawing the report from the archived results.", flush=True)
     shutil.copytree(ARCHIVED / "results", "results", dirs_exist_ok=True)
 
     def work(job: Job) -> None:
-        command = [
-            sys.executable,
-            "-P",
-            "-m",
-            "simpol.pipeline.worker",
-            str(job.record("tickets")),
-            "1",
-        ]
-        done = subprocess.run(command, capture_output=True, text=True, check=False)
+        command = [sys.executable, "-P", "-m", "simpol.pipeline.worker"]
+        given, environment = json.dumps(asdict(job)), child_environment()
+        done = subprocess.run(command, input=given, env=environment, capture_output=True, text=True)
         if done.returncode:
             raise SimpolError(done.stderr.strip())
 
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
-        list(pool.map(work, [job for job in schedule.jobs.values() if job.rule == "notebook"]))
-    for job in own:  # the page only reads their lists of files
-        Path(job.id).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(ARCHIVED / job.id, job.id)
-    work(next(job for job in schedule.jobs.values() if job.rule == "report"))
+        list(pool.map(work, [job for job in plan.jobs.values() if job.rule == "notebook"]))
+    for name in executed:  # the depositor's notebooks, of which the page only reads the file lists
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ARCHIVED / name, name)
+    work(next(job for job in plan.jobs.values() if job.rule == "report"))
     return sorted(path.as_posix() for path in Path("reports").rglob("*") if path.is_file())
-
-
-def _report(package: Package, drawn: list[str], unchecked: list[str]) -> dict[str, Difference]:
-    pins = package.read("requirements.txt").decode(errors="replace").split()
-    same_plots = f"matplotlib=={version('matplotlib')}" in pins
-    present = [name for name in drawn if name in package.files]
-    for name in present:
-        _unpack(package, name, ARCHIVED / name)
-    same = {name for name in present if filecmp.cmp(ARCHIVED / name, name, shallow=False)}
-    # A PDF can only be compared by its bytes, which says something once this machine has shown
-    # that it writes other PDFs, and this figure's PNG, exactly as the depositor's did.
-    same_pdfs = any(name.endswith(".pdf") for name in same)
-    rows = dict.fromkeys(set(drawn) - set(present), Difference(np.inf, "the archive lacks it"))
-    skipped = []
-    for name in sorted(set(present) - same):
-        path = Path(name)
-        if path.suffix == ".png" and same_plots and _looks_alike(ARCHIVED / name, path):
-            continue
-        comparable = {
-            ".png": same_plots,
-            ".pdf": same_pdfs and path.with_suffix(".png").as_posix() in same,
-            ".ipynb": False,
-        }
-        if comparable.get(path.suffix, True):
-            rows[name] = Difference(np.inf, "it is not what the results give")
-        else:
-            skipped.append(name)
-    unchecked += [f"{name}, whose bytes differ, as they do between libraries" for name in skipped]
-    return rows | {
-        f"reports/ ({len(drawn) - len(rows) - len(skipped)} files alike)": Difference(0, "")
-    }
 
 
 def _looks_alike(first: Path, second: Path) -> bool:

@@ -8,8 +8,8 @@ from simpol.diagnostics.conservation import TOLERANCES, Conservation
 from simpol.numerics.grid import edges
 from simpol.solvers.fpk import Distribution, generator_of
 from simpol.solvers.policy import Policy
-from simpol.solvers.statistics import Statistics
-from simpol.solvers.transition import Approach
+from simpol.solvers.settling import Approach
+from simpol.solvers.statistics import Measured
 
 CHECKS = {
     "mass_error": "Distance of the total mass from one",
@@ -21,7 +21,7 @@ CHECKS = {
 
 
 def distribution_variables(
-    distribution: Distribution, found: Statistics, gap: tuple[float, str], checks: Conservation
+    distribution: Distribution, found: Measured, gap: tuple[float, str], checks: Conservation
 ) -> Variables:
     why = distribution.why_none
     return {

@@ -1,35 +1,66 @@
-"""The household's value and policy as variables, and a policy back from them."""
+"""The prices, value and policy that were found, as variables and back."""
+
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from simpol.artifacts.variables import ON_GRID, STATISTICS, TRACE, Variables, variable
-from simpol.config.scenario import Scenario
-from simpol.model.market import household_at
-from simpol.model.preferences import constant_left_out
+from simpol.artifacts.settings import scenario_in
+from simpol.artifacts.variables import ON_GRID, TRACE, Variables, statistic_variables, variable
+from simpol.model.household import Prices
+from simpol.model.market import Market, market_of
 from simpol.numerics.grid import Array
+from simpol.solvers.hjb import HjbSolution, Iteration
 from simpol.solvers.policy import Policy
 
 
-def value_variables(policy: Policy, value: Array, trace: dict[str, Array]) -> Variables:
-    household = policy.household
-    constant = constant_left_out(household.mean_income, household.gamma) / household.rho
-    iterations = np.arange(1, len(trace["foc_error"]) + 1)
-    return {
-        "value": variable("Value", value, *ON_GRID, constant_left_out=constant),
-        "iteration": variable("Iteration", iterations, "iteration"),
-        **{name: variable(TRACE[name], trace[name], "iteration") for name in TRACE},
-    }
+class Stored(NamedTuple):
+    """What a later stage takes from an earlier one, and never works out again."""
+
+    market: Market
+    prices: Prices
+    policy: Policy
 
 
-def policy_variables(policy: Policy) -> Variables:
+def policy_variables(policy: Policy, prices: Prices) -> Variables:
+    """A policy, and the prices at which it was found."""
     return {
         "consumption": variable("Consumption", policy.consumption, *ON_GRID),
         "drift": variable("Drift of wealth", policy.drift, *ON_GRID),
-        "r": variable(STATISTICS["r"], policy.household.r),
+        **statistic_variables({"r": prices.r}, {}),
+        "y": variable("Income, for each unit of the income level", prices.y),
     }
 
 
-def policy_from(data: xr.Dataset, scenario: Scenario) -> Policy:
-    arrays = (np.array(data[name].values, order="C") for name in ("wealth", "consumption", "drift"))
-    return Policy(household_at(scenario, float(data["r"])), *arrays)
+def hjb_variables(solution: HjbSolution, prices: Prices) -> Variables:
+    """The value and the trace, with the policy and its prices."""
+    problem, trace = solution.policy.problem, solution.trace
+    constant = problem.preferences.constant_left_out(problem.unit) / problem.discount
+    iterations = np.arange(1, len(solution.iterations) + 1)
+    return {
+        "value": variable("Value", solution.value, *ON_GRID, constant_left_out=constant),
+        "iteration": variable("Iteration", iterations, "iteration"),
+        **{name: variable(TRACE[name], trace[name], "iteration") for name in TRACE},
+        **policy_variables(solution.policy, prices),
+    }
+
+
+def stored_in(data: xr.Dataset) -> Stored:
+    """The economy, prices and policy of an artifact that has ``policy_variables``."""
+    market = market_of(scenario_in(data))
+    prices = Prices(*(float(data[name]) for name in Prices._fields))
+    problem = market.household.problem(prices, _array(data, "wealth"))
+    policy = Policy(problem, _array(data, "consumption"), _array(data, "drift"))
+    return Stored(market, prices, policy)
+
+
+def hjb_in(data: xr.Dataset) -> tuple[HjbSolution, Prices]:
+    """The inverse of ``hjb_variables``."""
+    stored = stored_in(data)
+    columns = (data[name].values.tolist() for name in Iteration._fields)
+    iterations = [Iteration(*row) for row in zip(*columns, strict=True)]
+    return HjbSolution(stored.policy, _array(data, "value"), iterations, True), stored.prices
+
+
+def _array(data: xr.Dataset, name: str) -> Array:
+    return np.array(data[name].values, order="C")  # a writable copy, as the kernels expect

@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 
 from simpol.artifacts.csv_file import write_rows
-from simpol.artifacts.variables import STATISTICS, Variables, variable
+from simpol.artifacts.variables import Variables, variable
 from simpol.config.sweep import Sweep, label
+from simpol.solvers.statistics import STATISTICS
 
-OF_THE_FIRM = ("wage", "capital", "output")
 WHY_NAN = "see the variable `reason` at the same point"
 
 
 def sweep_variables(
-    sweep: Sweep, points: Iterable[dict[str, Any]], has_firm: bool
+    sweep: Sweep, points: Iterable[dict[str, Any]], names: list[str]
 ) -> tuple[Variables, Variables]:
-    names = [name for name in STATISTICS if has_firm or name not in OF_THE_FIRM]
+    """The variables and coordinates of a sweep, with the statistics named."""
     values, errors = np.full((2, len(names), sweep.size), np.nan)
     converged = np.zeros(sweep.size, dtype=bool)
     reasons, warnings = np.full((2, sweep.size), "", dtype=object)
@@ -33,9 +33,11 @@ def sweep_variables(
     shape = [coordinates[dim].size for dim in dims]
     variables = {}
     for name, value, error in zip(names, values, errors, strict=True):
-        variables[name] = variable(STATISTICS[name], value.reshape(shape), *dims, reason=WHY_NAN)
+        variables[name] = variable(
+            STATISTICS[name].label, value.reshape(shape), *dims, reason=WHY_NAN
+        )
         if sweep.refine:
-            long_name = f"{STATISTICS[name]}: error estimate"
+            long_name = f"{STATISTICS[name].label}: error estimate"
             variables[f"{name}_error"] = variable(long_name, error.reshape(shape), *dims)
     variables |= {
         "converged": variable("Whether the point was solved", converged.reshape(shape), *dims),
@@ -65,12 +67,12 @@ def _plain(value: object) -> object:
 
 
 def tally(variables: Variables) -> Iterator[str]:
-    """How many points failed, and how many have doubts, each with the first as an example."""
+    """How many points failed, and how many have warnings, each with the first as an example."""
     failed = ~variables["converged"].values
-    doubted = variables["warnings"].values != ""
+    warned = variables["warnings"].values != ""
     for marked, verb, column in (
         (failed, "failed", "reason"),
-        (doubted, "have warnings", "warnings"),
+        (warned, "have warnings", "warnings"),
     ):
         if marked.any():
             first = variables[column].values[marked][0]

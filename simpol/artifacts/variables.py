@@ -8,26 +8,11 @@ import numpy as np
 import xarray as xr
 
 from simpol import __version__
-from simpol.model.household import Household
-from simpol.numerics.grid import Array
+from simpol.model.problem import Problem
+from simpol.solvers.statistics import STATISTICS
 
 FORMAT_VERSION = 1
 ON_GRID = ("income", "wealth")
-STATISTICS = {
-    "mean_wealth": "Mean wealth",
-    "std_wealth": "Standard deviation of wealth",
-    "median_wealth": "Median wealth",
-    "gini": "Gini index of wealth",
-    "top_10_share": "Wealth share of the top 10%",
-    "mean_consumption": "Mean consumption",
-    "mass_at_limit": "Mass at the borrowing limit",
-    "mpc_quarter": "Mean MPC over a quarter",
-    "mpc_year": "Mean MPC over a year",
-    "r": "Interest rate",
-    "wage": "Wage",
-    "capital": "Capital",
-    "output": "Output",
-}
 TRACE = {
     "hjb_residual": "HJB residual",
     "foc_error": "FOC error",
@@ -42,8 +27,9 @@ def variable(long_name: str, data: Any, *dims: str, reason: str = "", **attrs: A
     return xr.Variable(dims, np.asarray(data), attrs, fastpath=True)
 
 
-def grid_coordinates(household: Household, wealth: Array) -> Variables:
-    levels = household.chain.levels
+def grid_coordinates(problem: Problem) -> Variables:
+    """The coordinates of a function of the state."""
+    wealth, levels = problem.wealth, problem.chain.levels
     return {
         "wealth": variable("Wealth", wealth, "wealth"),
         "income": variable("Income state", np.arange(levels.size), "income"),
@@ -52,7 +38,11 @@ def grid_coordinates(household: Household, wealth: Array) -> Variables:
 
 
 def statistic_variables(values: Mapping[str, float], undefined: Mapping[str, str]) -> Variables:
-    return {k: variable(STATISTICS[k], v, reason=undefined.get(k, "")) for k, v in values.items()}
+    """One scalar for each statistic, under its declared label."""
+    return {
+        name: variable(STATISTICS[name].label, value, reason=undefined.get(name, ""))
+        for name, value in values.items()
+    }
 
 
 def dataset(
@@ -62,6 +52,7 @@ def dataset(
     warnings: Iterable[str] = (),
     **attrs: Any,
 ) -> xr.Dataset:
+    """With the attributes that every artifact has. An empty one of ``attrs`` is left out."""
     provenance = {
         "format_version": FORMAT_VERSION,
         "simpol_version": __version__,

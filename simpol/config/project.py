@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator
 
-from simpol.config.fields import LIST, Section, Text, validated, whole
+from simpol.config.fields import LIST, Section, Text, whole
 from simpol.config.scenario import Points, Scenario
 from simpol.config.sweep import Sweep
 
@@ -59,17 +59,35 @@ class Archive(Section):
     creators: Annotated[tuple[Creator, ...], LIST] = ()
     license: Annotated[Text, AfterValidator(_licence)] = "MIT"
 
+    @property
+    def given_title(self) -> str | None:
+        return self.title if "title" in self.model_fields_set else None
 
-def _notebook(text: str) -> str:
+
+def _path_inside(text: str) -> PurePosixPath:
     path = PurePosixPath(text.replace("\\", "/"))
     if path.is_absolute() or PureWindowsPath(text).drive or ".." in path.parts:
         raise ValueError(f"{text!r} is outside the project; give a path inside it")
     if re.search("[{}]", text):
         raise ValueError(f"{text!r} holds a brace, which Snakemake reserves; rename it")
+    if path.parts and path.parts[0].lower() in ("results", "reports", "simpol"):
+        raise ValueError(f"{text!r} is in a folder that belongs to the workflow; move it out")
+    return path
+
+
+def _notebook(text: str) -> str:
+    path = _path_inside(text)
     if path.suffix != ".ipynb":
         raise ValueError(f"{text!r} is not a notebook; its name must end in .ipynb")
-    if path.parts[0].lower() in ("results", "reports", "simpol", "workflow"):
+    if path.parts[0].lower() == "workflow":
         raise ValueError(f"{text!r} is in a folder that belongs to the workflow; move it out")
+    return str(path)
+
+
+def _rule_file(text: str) -> str:
+    path = _path_inside(text)
+    if path.suffix != ".smk":
+        raise ValueError(f"{text!r} is not a file of rules; its name must end in .smk")
     return str(path)
 
 
@@ -82,6 +100,7 @@ class TopLevel(Section):
     paper: Paper | None = None
     sweeps: Any = None
     notebooks: Annotated[tuple[Annotated[Text, AfterValidator(_notebook)], ...], LIST] = ()
+    rules: Annotated[tuple[Annotated[Text, AfterValidator(_rule_file)], ...], LIST] = ()
     archive: Archive = Archive()
 
 
@@ -96,18 +115,4 @@ class Project:
     sweeps: dict[str, Sweep] = field(default_factory=dict)
     notebooks: tuple[str, ...] = ()
     archive: Archive = field(default_factory=Archive)
-
-
-def merton_cases(scenario: Scenario) -> dict[str, Scenario]:
-    """The scenario without risk: as it is, forbidden to dissave, and made patient."""
-    economy = scenario.settings()["economy"] | {"sigma": 0}
-    grid = {"a_max": scenario.grid.a_max, "power": scenario.grid.power}
-    cases = {
-        "impatient": {"economy": economy},
-        "enforced": {"economy": economy, "solver": {"enforce_mu_nonneg_sigma0": True}},
-        "patient": {"economy": economy | {"r": economy["rho"] + 0.01}},
-    }
-    return {
-        name: validated(Scenario, {"grid": grid, **case}, f"its {name} case")
-        for name, case in cases.items()
-    }
+    rules: tuple[str, ...] = ()

@@ -1,7 +1,8 @@
-"""A scenario's sections, and the checks that make its economy well posed."""
+"""A scenario's sections. Whether its economy has a solution is for model/validity.py to say."""
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
 from pydantic import model_validator
@@ -34,28 +35,40 @@ class Economy(Section):
     a_min: Wealth = 0.0
 
 
+KEYS_OF_MARKET = {"huggett": ("bond_supply",), "aiyagari": ("alpha", "delta", "tfp")}
+# The keys of ``economy`` that each market determines, and why.
+OUTCOMES_OF_MARKET = {
+    "huggett": {"r": "with a market, r is an outcome"},
+    "aiyagari": {
+        "r": "with a market, r is an outcome",
+        "y": "with an Aiyagari market, y is the wage, an outcome",
+    },
+}
+
+
 class Market(Section):
     """What closes the model: bonds in fixed supply, or a Cobb-Douglas firm."""
 
-    kind: Annotated[str, choice("huggett", "aiyagari")]
+    kind: Annotated[str, choice(*KEYS_OF_MARKET)]
     bond_supply: Wealth = 0.0
     alpha: Annotated[float, number(0.01, 0.9, positive=True)] | None = None
     delta: Annotated[float, number(0, 1, hint=FRACTION)] | None = None
     tfp: Scale = 1.0
 
     @property
-    def unused(self) -> set[str]:
-        return {"bond_supply"} if self.kind == "aiyagari" else {"alpha", "delta", "tfp"}
+    def parameters(self) -> dict[str, float]:
+        """The keys that this kind of market uses, with their values."""
+        return {key: getattr(self, key) for key in KEYS_OF_MARKET[self.kind]}
 
     @model_validator(mode="after")
     def _keys_of_its_kind(self) -> Self:
-        given = self.model_fields_set
-        missing = {"alpha", "delta"} - self.unused - given
+        missing = [key for key, value in self.parameters.items() if value is None]
+        unused = sorted(self.model_fields_set - {"kind", *self.parameters})
         refuse(
-            [f".{key}: is missing, and has no default" for key in sorted(missing)]
+            [f".{key}: is missing, and has no default" for key in missing]
             + [
                 f".{key}: has no meaning in a market of kind {self.kind}; remove it"
-                for key in sorted(self.unused & given)
+                for key in unused
             ]
         )
         return self
@@ -152,6 +165,21 @@ def too_much_work(agents: int, steps: float) -> Iterator[str]:
 MODEL_SECTIONS = ("economy", "income", "market", "grid", "solver", "postprocess")
 
 
+@dataclass(frozen=True)
+class Numerics:
+    """How to solve: all that the solvers are told, beside the problem's arrays."""
+
+    grid: Grid
+    solver: Solver
+    postprocess: Postprocess
+
+    def with_default_solver(self, scheme: str = "hybrid") -> "Numerics":
+        """With the default tolerances and boundary, and no post-processing."""
+        enforce = self.solver.enforce_mu_nonneg_sigma0  # it changes the economy, so it stays
+        solver = Solver(scheme=scheme, enforce_mu_nonneg_sigma0=enforce)
+        return Numerics(self.grid, solver, Postprocess())
+
+
 class Scenario(Section):
     """One economy, and how to solve and check it."""
 
@@ -164,30 +192,36 @@ class Scenario(Section):
     monte_carlo: MonteCarlo = MonteCarlo()
     w2: W2 = W2()
 
-    @model_validator(mode="after")
-    def _well_posed(self) -> Self:
-        levels = self.income_levels
-        prices = _market_problems if self.market else _given_rate_problems
-        refuse([*prices(self, levels), *_grid_problems(self, len(levels))])
-        return self
+    @property
+    def numerics(self) -> Numerics:
+        return Numerics(self.grid, self.solver, self.postprocess)
 
     @property
-    def income_levels(self) -> list[float]:
-        return self.income.chain()[0] if self.income else [1.0]
+    def states(self) -> int:
+        """The number of income states."""
+        return len(self.income.chain()[0]) if self.income else 1
 
     @property
-    def has_firm(self) -> bool:
-        return self.market is not None and self.market.kind == "aiyagari"
+    def outcomes(self) -> dict[str, str]:
+        """The keys of ``economy`` that the market determines, each with the reason."""
+        return OUTCOMES_OF_MARKET[self.market.kind] if self.market else {}
+
+    def conflicts(self) -> Iterator[str]:
+        """What is wrong between sections that are each right alone."""
+        if self.market is None and self.economy.r is None:
+            yield NO_RATE
+        for key, reason in self.outcomes.items():
+            if key in self.economy.model_fields_set:
+                yield f".economy.{key}: {reason}; remove it ({key}: null if it is inherited)"
+        yield from _grid_problems(self)
 
     def settings(self, *sections: str) -> dict[str, Any]:
         """The sections (all, by default) as plain data with defaults filled in."""
         data = self.model_dump(mode="json", exclude_none=True)
         if self.market:
-            data["market"] = {
-                k: v for k, v in data["market"].items() if k not in self.market.unused
-            }
-        if self.has_firm:
-            del data["economy"]["y"]
+            data["market"] = {"kind": self.market.kind, **self.market.parameters}
+        for key in self.outcomes:
+            data["economy"].pop(key, None)
         return {name: data[name] for name in sections or data if name in data}
 
     def but(self, **sections: dict[str, Any]) -> Self:
@@ -196,68 +230,8 @@ class Scenario(Section):
         return self.model_copy(update=changed)
 
 
-def _given_rate_problems(scenario: Scenario, levels: list[float]) -> Iterator[str]:
-    economy = scenario.economy
-    r, lowest = economy.r, economy.y * min(levels)
-    if r is None:
-        yield NO_RATE
-        return
-    if economy.rho <= (1 - economy.gamma) * r and economy.gamma < 1:
-        yield (
-            f".economy: the problem is ill-posed: with gamma = {economy.gamma:g}, utility is "
-            f"unbounded unless rho ({economy.rho:g}) exceeds (1 − gamma)·r "
-            f"({(1 - economy.gamma) * r:g}); raise rho or gamma, or lower r"
-        )
-    if lowest + r * economy.a_min <= 1e-12 * lowest:
-        natural = f" of {-lowest / r + 0.0:g}" if r else ""
-        yield (
-            f".economy.a_min: {economy.a_min:g} is at or past the natural limit{natural}, where "
-            f"the lowest income ({lowest:g}) leaves nothing after interest; move a_min so that "
-            "lowest income + r·a_min > 0"
-        )
-    if scenario.solver.enforce_mu_nonneg_sigma0 and economy.sigma == 0 and r < 0:
-        a_max = scenario.grid.a_max
-        if a_max is None or lowest + r * a_max <= 0:
-            yield (
-                ".solver.enforce_mu_nonneg_sigma0: with r < 0 nobody above wealth "
-                f"{-lowest / r:g} can avoid dissaving; set grid.a_max below that, or turn this off"
-            )
-    if abs((1 - economy.gamma) * math.log10(economy.y * (max(levels) or 1))) > 200:
-        yield ".economy.y: with this gamma, utility overflows; measure income in units nearer 1"
-
-
-def _market_problems(scenario: Scenario, levels: list[float]) -> Iterator[str]:
-    economy, market = scenario.economy, scenario.market
-    assert market
-    if economy.r is not None:
-        yield ".economy.r: with a market, r is an outcome; remove it (r: null if it is inherited)"
-    if scenario.has_firm and "y" in economy.model_fields_set:
-        yield (
-            ".economy.y: with an Aiyagari market, y is the wage, an outcome; remove it "
-            "(y: null if it is inherited)"
-        )
-    if economy.sigma == 0 and min(levels) == max(levels):
-        yield (
-            ".market: with no risk, nobody saves below r = rho and any wealth is held at it, so "
-            "there is no equilibrium distribution; add an income section or economy.sigma"
-        )
-    if not scenario.has_firm and market.bond_supply <= economy.a_min:
-        yield (
-            f".market.bond_supply: there is no equilibrium: mean wealth must equal "
-            f"{market.bond_supply:g}, but nobody holds less than a_min = {economy.a_min:g}; "
-            "lower economy.a_min or raise the supply"
-        )
-    if min(levels) == 0 and economy.a_min <= 0:
-        yield (
-            ".economy.a_min: with an income level of zero, the natural limit is zero and a_min "
-            "is at or past it; make the lowest level positive"
-        )
-    if scenario.solver.enforce_mu_nonneg_sigma0 and economy.sigma == 0:
-        yield ".solver.enforce_mu_nonneg_sigma0: no market clears if nobody dissaves; turn it off"
-
-
-def _grid_problems(scenario: Scenario, states: int) -> Iterator[str]:
-    grid, a_min = scenario.grid, scenario.economy.a_min
+def _grid_problems(scenario: Scenario) -> Iterator[str]:
+    grid, a_min, states = scenario.grid, scenario.economy.a_min, scenario.states
     if grid.a_max is not None and grid.a_max <= a_min:
         yield f".grid.a_max: {grid.a_max:g} is not above the borrowing limit, a_min = {a_min:g}"
     if grid.points * states**2 > MAX_MATRIX:

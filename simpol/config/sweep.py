@@ -28,6 +28,7 @@ from simpol.errors import ConfigError
 MAX_POINTS = 1_000_000
 MAX_KEYS = 20
 MAX_BATCHES = 10_000
+COST_OF_A_BATCH = 5000
 
 
 class Range(Section):
@@ -154,14 +155,25 @@ class Sweep(Section):
 
     def batches(self, scenario: Scenario) -> list[tuple[int, int]]:
         """Ranges of points, of about equal length and some seconds of work each."""
-        states = len(scenario.income_levels)
-        cost = states * (3 if scenario.market else 1) * (2 if self.refine else 1)
-        cost *= max(1, scenario.grid.points // 500)
-        count = math.ceil(self.size / (self.batch_size or max(1, 5000 // cost)))
-        if not self.batch_size:
-            count = min(count + (count % 2 if self.size * cost > 1000 else 0), MAX_BATCHES)
+        if self.batch_size:
+            count = math.ceil(self.size / self.batch_size)
+        else:
+            cost = self._cost_of_a_point(scenario)
+            count = math.ceil(self.size / max(1, COST_OF_A_BATCH // cost))
+            if count % 2 and self.size * cost > COST_OF_A_BATCH / 5:
+                count += 1  # so that two cores share the work evenly
+            count = min(count, MAX_BATCHES)
         count = min(count, self.size)
         return [(k * self.size // count, (k + 1) * self.size // count) for k in range(count)]
+
+    def _cost_of_a_point(self, scenario: Scenario) -> int:
+        """Roughly, in solves of one income state on 500 points."""
+        cost = scenario.states * max(1, scenario.grid.points // 500)
+        if scenario.market:
+            cost *= 3
+        if self.refine:
+            cost *= 2
+        return cost
 
     def problems(self, scenario: Scenario) -> Iterator[str]:
         """What is wrong with the sweep as a whole. A single bad point is only marked."""
@@ -175,9 +187,7 @@ class Sweep(Section):
         )
         for key in self.vary:
             section, name = key.split(".")
-            if (key == "economy.r" and scenario.market) or (
-                key == "economy.y" and scenario.has_firm
-            ):
+            if section == "economy" and name in scenario.outcomes:
                 yield f".vary.{key}: is an outcome of the scenario's market, so it cannot be varied"
             elif section in ("income", "market") and name not in base.get(section, ()):
                 yield f".vary.{key}: the scenario does not use this key, so it cannot be varied"

@@ -5,35 +5,28 @@ post-processing, and it moves a_max out if the configured one cuts into the dist
 gap between a statistic as configured and its limit shows every numerical choice at once.
 """
 
-from collections.abc import Container
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simpol.config.scenario import Grid, Scenario
+from simpol.config.scenario import Grid, Numerics
 from simpol.errors import NotConverged
+from simpol.model.market import Market
 from simpol.numerics.extrapolation import Estimate, extrapolate
 from simpol.numerics.grid import nodes
-from simpol.solvers import fpk
-from simpol.solvers.equilibrium import Equilibrium
-from simpol.solvers.solution import (
-    PILOT_POINTS,
-    TAIL,
-    choose_grid,
-    doubts,
-    holding_domain,
-    solve_configured,
-    solve_on,
-    unadorned,
-)
-from simpol.solvers.statistics import Statistics, statistics
+from simpol.solvers.domain import PILOT_POINTS, TAIL, choose_grid, holding_domain
+from simpol.solvers.equilibrium import Equilibrium, equilibrium_on
+from simpol.solvers.fpk import Distribution
+from simpol.solvers.solution import solution_warnings, solve_from_pilot, statistics_of
+from simpol.solvers.statistics import STATISTICS, Statistic, Unit
 
 COARSEST = 121  # no grid below this is used unless the user asks for it
 NOISE = 1e-9  # relative: round-off, the solver's tolerances and the search for r
 # Relative, from integrating the MPC in time: at least twice the largest seen against steps 16
 # times shorter. Without noise to smooth it, expected consumption has a kink in time.
 TIME_ERROR, KINKED_TIME_ERROR = 2e-7, 4e-4
-AT_THE_KINK = ("mass_at_limit", "mpc_quarter", "mpc_year")  # with σ = 0, these have no clean order
+UNDEFINED = Estimate(math.nan, math.nan, math.nan, False)
 
 
 @dataclass(frozen=True)
@@ -44,143 +37,155 @@ class Accuracy:
     points: list[int]
     by_points: dict[str, list[float]]
     a_max: float  # of the grids behind the limit
-    doubts: list[str]
+    warnings: list[str]
 
 
-def refine(scenario: Scenario) -> Accuracy:
-    """Extrapolate on the scenario's own grids, and hold unusual ones against the default's.
+def refine(market: Market, numerics: Numerics) -> Accuracy:
+    """Extrapolate on the configured grids, and check unusual ones against the default grids.
 
     Three grids that are all too coarse can agree with each other, and be wrong.
     """
-    found, grid, default = _extrapolated(scenario), scenario.grid, with_default_numerics(scenario)
-    is_upwind = scenario.solver.scheme == "upwind" and scenario.economy.sigma > 0
-    if not is_upwind and grid.a_max is None and grid.power == 2 and grid.points >= PILOT_POINTS:
+    found, grid = _extrapolated(market, numerics), numerics.grid
+    loses_order = numerics.solver.scheme == "upwind" and market.household.has_noise
+    has_usual_grid = grid.a_max is None and grid.power == 2 and grid.points >= PILOT_POINTS
+    if has_usual_grid and not loses_order:
         return found
+    default = default_numerics(numerics)
     try:
-        second = _extrapolated(default).estimates
+        by_default = _extrapolated(market, default).estimates
     except NotConverged:
         return found
-    is_finer = not is_upwind and grid.points >= default.grid.points and grid.power >= 2
-    estimates = {k: _held_against(one, second[k], is_finer) for k, one in found.estimates.items()}
+    is_finer = not loses_order and grid.points >= default.grid.points and grid.power >= 2
+    estimates = {
+        name: _widened_to_cover(own, by_default[name], is_finer)
+        for name, own in found.estimates.items()
+    }
     return replace(found, estimates=estimates)
 
 
-def with_default_numerics(scenario: Scenario) -> Scenario:
-    return unadorned(scenario).model_copy(update={"grid": Grid()})
+def default_numerics(numerics: Numerics) -> Numerics:
+    """The default grid and solver, for the same economy."""
+    return replace(numerics.with_default_solver(), grid=Grid())
 
 
-def _held_against(own: Estimate, second: Estimate, is_finer: bool) -> Estimate:
-    gap = abs(own.limit - second.limit)
-    agree = gap <= own.error + second.error
-    if (is_finer and agree) or not gap + second.error > own.error:
+def _widened_to_cover(own: Estimate, other: Estimate, is_finer: bool) -> Estimate:
+    """The estimate, with an error that reaches over the other's whole interval."""
+    gap = abs(own.limit - other.limit)
+    if math.isnan(gap):
         return own
-    return own._replace(error=gap + second.error, erratic=own.erratic or not agree)
+    agree = gap <= own.error + other.error
+    covering = gap + other.error
+    if (is_finer and agree) or covering <= own.error:
+        return own
+    return own._replace(error=covering, erratic=own.erratic or not agree)
 
 
-def _extrapolated(scenario: Scenario) -> Accuracy:
-    wealth, pilot = choose_grid(scenario)
-    scheme = "upwind" if scenario.solver.scheme == "upwind" else "hybrid"
-    plain = unadorned(scenario, scheme)
-    rungs = _climb(plain, float(wealth[-1]), pilot)
-    found = [statistics(rung.state.distribution, plain) for rung in rungs]
+def _extrapolated(market: Market, numerics: Numerics) -> Accuracy:
+    wealth, pilot = choose_grid(market, numerics)
+    scheme = "upwind" if numerics.solver.scheme == "upwind" else "hybrid"
+    plain = numerics.with_default_solver(scheme)
+    solutions = _on_nested_grids(market, plain, float(wealth[-1]), pilot)
+    measured = [statistics_of(solution, market) for solution in solutions]
 
     # The configured solution is usually one of the three.
-    same = [k for k, rung in enumerate(rungs) if np.array_equal(rung.state.wealth, wealth)]
-    if same and plain == scenario:
-        state, configured = rungs[same[0]].state, found[same[0]]
+    same = [k for k, one in enumerate(solutions) if np.array_equal(one.state.wealth, wealth)]
+    if same and plain == numerics:
+        configured, as_configured = solutions[same[0]], measured[same[0]]
     else:
-        state = solve_configured(scenario, wealth, pilot).state
-        configured = statistics(state.distribution, scenario)
+        configured = solve_from_pilot(wealth, market, numerics, pilot)
+        as_configured = statistics_of(configured, market)
 
-    undefined = {name: why for one in found for name, why in one.undefined.items()}
-    by_points = {name: [one.values[name] for one in found] for name in configured.values}
-    order = 2 if scheme == "hybrid" and scenario.economy.sigma > 0 else 1
-    finest = rungs[-1].state.distribution
-    rough: Container[str] = ()
-    if order == 2 and _variance_added(rungs[0].state.distribution) > 1e-7:
-        rough = by_points  # the scheme turns one-sided under some of the mass: orders mix
-    elif scenario.economy.sigma == 0 and scenario.income:
-        rough = AT_THE_KINK
-    estimates = {
-        name: Estimate(np.nan, np.nan, np.nan, False)
-        if name in undefined
-        else extrapolate(
-            values, order, _noise(name, found[-1], finest, scenario), name not in rough
-        )
-        for name, values in by_points.items()
-    }
+    undefined = {name: why for one in measured for name, why in one.undefined.items()}
+    by_points = {name: [one.values[name] for one in measured] for name in as_configured.values}
+    coarsest, finest = solutions[0].state.distribution, solutions[-1].state.distribution
+    problem = finest.policy.problem
+    order = 2 if scheme == "hybrid" and problem.has_noise else 1
+    # Where the hybrid scheme falls back on upwinding, and households live there, orders mix.
+    orders_mix = order == 2 and _variance_added(coarsest) > 1e-7
+    has_kink = problem.has_atom and len(problem.cash_flow) > 1
+
+    estimates = dict.fromkeys(by_points, UNDEFINED)
+    for name in by_points.keys() - undefined.keys():
+        statistic, values = STATISTICS[name], by_points[name]
+        is_given = statistic.measure is None and not market.unknowns
+        spread = measured[-1].values["std_wealth"]
+        noise = 0.0 if is_given else _noise(statistic, values[-1], spread, finest)
+        is_smooth = not (orders_mix or (has_kink and statistic.at_kink))
+        estimate = extrapolate(values, order, noise, is_smooth)
+        estimates[name] = _within_bounds(estimate, statistic, problem.wealth[0])
     return Accuracy(
-        configured.values,
-        {name: _in_range(name, estimate, scenario) for name, estimate in estimates.items()},
-        configured.undefined | undefined,
-        [rung.state.wealth.size for rung in rungs],
+        as_configured.values,
+        estimates,
+        as_configured.undefined | undefined,
+        [solution.state.wealth.size for solution in solutions],
         by_points,
-        float(finest.policy.wealth[-1]),
-        doubts(state, scenario),
+        float(problem.wealth[-1]),
+        solution_warnings(configured.state, numerics),
     )
 
 
-def ladder(points: int) -> list[int]:
+def nested_sizes(points: int) -> list[int]:
     """Three nested grids: the given one and coarser ones where it has them, else finer ones."""
     gaps = points - 1
     if gaps > 20_000:
         gaps //= 4  # finer still would only add round-off
     else:
         for _ in range(2):
-            gaps //= 2 if gaps % 2 == 0 and gaps // 2 + 1 >= COARSEST else 1
+            if gaps % 2 == 0 and gaps // 2 + 1 >= COARSEST:
+                gaps //= 2
     return [gaps + 1, 2 * gaps + 1, 4 * gaps + 1]
 
 
-def _climb(plain: Scenario, a_max: float, near: Equilibrium | None) -> list[Equilibrium]:
-    a_min, power = plain.economy.a_min, plain.grid.power
-    if plain.economy.sigma == 0:
+def _on_nested_grids(
+    market: Market, numerics: Numerics, a_max: float, near: Equilibrium | None
+) -> list[Equilibrium]:
+    a_min, power = market.household.a_min, numerics.grid.power
+    if not market.household.has_noise:
         power = max(power, 2)  # c has a square-root kink at the limit, which costs order otherwise
-    sizes = ladder(plain.grid.points)
-    rungs = [solve_on(nodes(a_min, a_max, sizes[0], power), plain, near)]
-    if plain.grid.a_max is not None and rungs[0].state.distribution.mass_in_top(0.2) > TAIL:
-        wider, near = holding_domain(unadorned(plain))
+    fewest, *more = nested_sizes(numerics.grid.points)
+    coarsest = equilibrium_on(nodes(a_min, a_max, fewest, power), market, numerics, near)
+    if numerics.grid.a_max is not None and coarsest.state.distribution.mass_in_top(0.2) > TAIL:
+        wider, near = holding_domain(market, numerics)
         if wider > a_max:
             a_max, power = wider, max(power, 2)
-            rungs = [solve_on(nodes(a_min, a_max, sizes[0], power), plain, near)]
-    for points in sizes[1:]:
-        rungs.append(solve_on(nodes(a_min, a_max, points, power), plain, rungs[-1]))
-    return rungs
+            coarsest = equilibrium_on(nodes(a_min, a_max, fewest, power), market, numerics, near)
+    solutions = [coarsest]
+    for points in more:
+        wealth = nodes(a_min, a_max, points, power)
+        solutions.append(equilibrium_on(wealth, market, numerics, solutions[-1]))
+    return solutions
 
 
-def _variance_added(distribution: fpk.Distribution) -> float:
-    """The mean share by which the hybrid scheme raises σ² to stay monotone."""
+def _variance_added(distribution: Distribution) -> float:
+    """The mean share by which the hybrid scheme raises the variance to stay monotone."""
     policy = distribution.policy
     gaps, mu = np.diff(policy.wealth), policy.drift[:, 1:-1]
-    ratio = np.maximum(mu * gaps[1:], -mu * gaps[:-1]) / policy.household.sigma**2
+    ratio = np.maximum(mu * gaps[1:], -mu * gaps[:-1]) / policy.problem.variance[:, 1:-1]
     return float((distribution.mass[:, 1:-1] * np.maximum(ratio - 1, 0)).sum())
 
 
-def _noise(name: str, found: Statistics, finest: fpk.Distribution, scenario: Scenario) -> float:
+def _noise(statistic: Statistic, value: float, spread: float, finest: Distribution) -> float:
     """The error that no refinement reveals, the cut at a_max among it."""
-    is_exact = {"r": scenario.market is None, "mass_at_limit": scenario.economy.sigma > 0}
-    if is_exact.get(name):
+    problem, a = finest.policy.problem, finest.policy.wealth
+    if statistic.is_atom and not problem.has_atom:
         return 0.0
-    size, spread = abs(found.values[name]), found.values["std_wealth"]
-    if name.endswith("_wealth"):
+    size = abs(value)
+    if statistic.unit is Unit.WEALTH:
         size = max(size, spread)
-    elif name == "r":
-        size = scenario.economy.rho
-    a = finest.policy.wealth
-    # Mass beyond the cut is taken to be at most that just inside it, weighted as in the variance.
-    cut = finest.mass_in_top(0.05) * ((a[-1] - a[0]) / spread) ** 2 if spread > 0 else 0.0
-    if name.startswith("mpc"):
-        return size * ((TIME_ERROR if scenario.economy.sigma else KINKED_TIME_ERROR) + float(cut))
-    return size * (NOISE + float(cut))
+    elif statistic.unit is Unit.RATE:
+        size = problem.discount
+    relative = NOISE
+    if statistic.over_time:
+        relative = KINKED_TIME_ERROR if problem.has_atom else TIME_ERROR
+    if spread > 0:
+        # Mass beyond the cut is at most that just inside it, weighted as in the variance.
+        relative += finest.mass_in_top(0.05) * float((a[-1] - a[0]) / spread) ** 2
+    return size * relative
 
 
-def _in_range(name: str, estimate: Estimate, scenario: Scenario) -> Estimate:
+def _within_bounds(estimate: Estimate, statistic: Statistic, a_min: float) -> Estimate:
     """Extrapolation can overshoot a bound that the truth respects."""
-    a_min = scenario.economy.a_min
-    bounds = {
-        "mass_at_limit": (0, 1),
-        "std_wealth": (0, np.inf),
-        "mean_wealth": (a_min, np.inf),
-        "median_wealth": (a_min, np.inf),
-    }
-    low, high = bounds.get(name, (-np.inf, np.inf))
+    low, high = statistic.bounds
+    if statistic.is_above_limit:
+        low = a_min
     return estimate._replace(limit=float(min(max(estimate.limit, low), high)))

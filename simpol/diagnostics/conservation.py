@@ -1,9 +1,10 @@
 """What a stationary distribution must conserve: probability, the income shares, and goods."""
 
+import math
 from dataclasses import dataclass
 
-from simpol.config.scenario import Scenario
-from simpol.model.market import asset_demand
+from simpol.model.household import Prices
+from simpol.model.market import Market
 from simpol.solvers.fpk import Distribution
 
 TOLERANCES = {
@@ -27,25 +28,27 @@ class Conservation:
             f"the FPK check failed: {name} is {error:.2g}, above {TOLERANCES[name]:g}"
             + ("; raise grid.a_max" if name == "resource_error" else "")
             for name, error in self.errors.items()
-            if not error <= TOLERANCES[name]
+            if math.isnan(error) or error > TOLERANCES[name]
         ]
 
 
-def conservation(distribution: Distribution, scenario: Scenario) -> Conservation:
+def conservation(distribution: Distribution, market: Market, prices: Prices) -> Conservation:
+    """How far the distribution is from conserving each of them."""
     policy, mass = distribution.policy, distribution.mass
-    household, a = policy.household, policy.wealth
+    problem = policy.problem
     # An end cell's mass is constant, so what crosses its inner edge would have to cross the end.
     flux = distribution.flux()[[0, -1]]
     gross = (mass * distribution.generator.up).sum(axis=0)[[0, -2]].clip(1)
-    inflow = household.sigma**2 / 2 * float(distribution.density[:, 0].sum())
-    assets = asset_demand(scenario, household.r) if scenario.market else distribution.mean(a)
-    resources = household.mean_income + household.r * assets + inflow
+    inflow = float(problem.variance[:, 0] @ distribution.density[:, 0]) / 2
+    # Nobody pays interest on assets that are not on offer, so this checks the market too.
+    unpaid = prices.r * market.excess_assets(prices, distribution.totals())
+    resources = distribution.mean(problem.cash_flow) - unpaid + inflow
     shortfall = distribution.mean(policy.consumption) - resources
     errors = {
         "mass_error": abs(mass.sum() - 1),
         "negative_mass": abs(mass.clip(max=0).sum()),
         "flux_error": (abs(flux) / gross).max(),
-        "income_share_error": abs(mass.sum(axis=1) - household.chain.shares).max(),
-        "resource_error": abs(shortfall) / household.mean_income,
+        "income_share_error": abs(mass.sum(axis=1) - problem.chain.shares).max(),
+        "resource_error": abs(shortfall) / problem.unit,
     }
     return Conservation((flux[0], flux[1]), inflow, {k: float(v) for k, v in errors.items()})

@@ -9,14 +9,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simpol.config.scenario import Scenario, too_much_work
+from simpol.config.scenario import MonteCarlo, too_much_work
 from simpol.diagnostics.simulation import Simulator
 from simpol.errors import ConfigError
 from simpol.numerics import grid
+from simpol.numerics.elimination import stationary_mass
+from simpol.numerics.generator import reflected
 from simpol.numerics.grid import Array
-from simpol.solvers.fpk import Distribution, solve_fpk
+from simpol.solvers.fpk import Distribution
 from simpol.solvers.policy import Policy
-from simpol.solvers.transition import Approach
+from simpol.solvers.settling import Approach
 
 STREAM = 1
 MAX_BINS = 50
@@ -61,18 +63,20 @@ def within_floor(l1: float, floor: float) -> bool:
 
 
 def check_by_simulation(
-    distribution: Distribution, path: Approach, scenario: Scenario, seed: int, threads: int = 1
+    distribution: Distribution, path: Approach, settings: MonteCarlo, seed: int, threads: int = 1
 ) -> MonteCarloCheck:
+    """Simulate from the start of ``path``, for as long as the FPK takes to forget it."""
     policy, mass = distribution.policy, distribution.mass.sum(axis=0)
-    agents, chain = scenario.monte_carlo.agents, policy.household.chain
+    agents, chain = settings.agents, policy.problem.chain
     edges = bin_edges(policy.wealth, mass)
     expected = binned(policy.wealth, edges, mass)
     floor = sampling_floor(expected, agents)
 
-    unsettled = np.flatnonzero(path.distance > 0.1 * min(floor, agents**-0.5 * 5))
+    settled = 0.1 * min(floor, agents**-0.5 * 5)  # a tenth of what sampling alone explains
+    unsettled = np.flatnonzero(path.distance > settled)
     needed = float(path.times[unsettled[-1] if unsettled.size else -1])
-    horizon = scenario.monte_carlo.horizon or needed
-    dt = scenario.monte_carlo.dt or _default_step(policy, agents, needed, horizon)
+    horizon = settings.horizon or needed
+    dt = settings.dt or _default_step(policy, agents, needed, horizon)
     for problem in too_much_work(agents, horizon / dt):
         raise ConfigError(f"monte_carlo: {problem}")
     steps = max(1, math.ceil(horizon / dt - 1e-9))
@@ -97,7 +101,7 @@ def check_by_simulation(
         elif steps * dt < needed:
             cause = f"the start is not yet forgotten; raise monte_carlo.horizon to {needed:.3g}"
         else:
-            cause = _cause(policy, scenario, edges, expected, simulated, dt)
+            cause = _cause(policy, edges, expected, simulated, dt)
         failure = f"the Monte Carlo check failed: {failure}: {cause}"
     return MonteCarloCheck(
         edges, expected, simulated, shares, income_z, l1, floor, dt, steps * dt, failure
@@ -106,22 +110,21 @@ def check_by_simulation(
 
 def _default_step(policy: Policy, agents: int, settling_time: float, horizon: float) -> float:
     """Short beside the time to settle and a typical income spell, and shorter for more agents."""
-    chain = policy.household.chain
+    chain = policy.problem.chain
     jump_rate = float(chain.shares @ chain.jumps.sum(axis=1))
     dt = min(settling_time / 1500, 0.04 / jump_rate if jump_rate else np.inf)
     return max(dt * min(1, math.sqrt(1e5 / agents)), horizon / MAX_DEFAULT_STEPS)
 
 
-def _cause(
-    policy: Policy, scenario: Scenario, edges: Array, expected: Array, simulated: Array, dt: float
-) -> str:
+def _cause(policy: Policy, edges: Array, expected: Array, simulated: Array, dt: float) -> str:
     """Tell the grid's error from the step's, by solving the FPK of the same policy more finely."""
     states, points = policy.drift.shape
     parts = 2 * int(np.clip(2e7 // (points * states**2), 1, 8)) + 1  # odd: cells stay in their bins
     fine = grid.subdivided(policy.wealth, parts)
-    c, drift = (grid.resampled(v, policy.wealth, fine) for v in (policy.consumption, policy.drift))
-    mass = solve_fpk(Policy(policy.household, fine, c, drift), scenario).mass.sum(axis=0)
-    finer = binned(fine, edges, mass)
+    drift = grid.resampled(policy.drift, policy.wealth, fine)
+    variance = grid.resampled(policy.problem.variance, policy.wealth, fine)
+    mass, _ = stationary_mass(reflected(fine, drift, variance, policy.problem.chain.jumps))
+    finer = binned(fine, edges, mass.sum(axis=0))
     from_grid, rest = abs(finer - expected).sum(), abs(finer - simulated).sum()
     if from_grid > abs(simulated - expected).sum() / 2:
         return (

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simpol.config.scenario import Scenario
-from simpol.diagnostics.accuracy import refine, with_default_numerics
+from simpol.config.scenario import Numerics
+from simpol.diagnostics.accuracy import default_numerics, refine
 from simpol.errors import NotConverged
+from simpol.model.market import Market
 from simpol.numerics.grid import Array, nodes
-from simpol.solvers.solution import solve_on, unadorned
+from simpol.solvers.equilibrium import Equilibrium, equilibrium_on
 
 COMPARED_POINTS = (61, 121, 241, 481, 961, 1921)
 
@@ -20,23 +21,26 @@ class SchemeErrors:
     errors: dict[str, Array]  # absolute, at COMPARED_POINTS; NaN where the solve failed
 
 
-def compare_schemes(scenario: Scenario, a_max: float) -> SchemeErrors | None:
+def compare_schemes(market: Market, numerics: Numerics, a_max: float) -> SchemeErrors | None:
     """Errors from the limit under default numerics, or None if those find none."""
-    name = "r" if scenario.market else "mean_wealth"
+    name = "r" if market.unknowns else "mean_wealth"
+
+    def headline(found: Equilibrium) -> float:
+        return found.prices.r if market.unknowns else found.state.distribution.totals().wealth
+
     try:
-        best = refine(with_default_numerics(scenario))
+        limit = refine(market, default_numerics(numerics)).estimates[name].limit
     except NotConverged:
         return None
     errors = {}
-    for scheme in ("upwind", "hybrid") if scenario.economy.sigma > 0 else ("upwind",):
-        plain = unadorned(scenario, scheme)
+    for scheme in ("upwind", "hybrid") if market.household.has_noise else ("upwind",):
+        plain = numerics.with_default_solver(scheme)
         for label, power in (("uniform", 1), ("graded", 2)):
-            found, near = np.full(len(COMPARED_POINTS), np.nan), None
+            values, near = np.full(len(COMPARED_POINTS), np.nan), None
             for k, points in enumerate(COMPARED_POINTS):
                 with suppress(NotConverged):
-                    wealth = nodes(scenario.economy.a_min, a_max, points, power)
-                    near = solve_on(wealth, plain, near)
-                    state = near.state
-                    found[k] = state.household.r if name == "r" else state.distribution.mean(wealth)
-            errors[f"{scheme}, {label}"] = abs(found - best.estimates[name].limit)
+                    wealth = nodes(market.household.a_min, a_max, points, power)
+                    near = equilibrium_on(wealth, market, plain, near)
+                    values[k] = headline(near)
+            errors[f"{scheme}, {label}"] = abs(values - limit)
     return SchemeErrors(name, errors)

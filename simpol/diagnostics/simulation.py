@@ -9,6 +9,7 @@ takes 16 random bits where an exact draw would be most of a step's cost, and the
 path depends, to the scheme's order, only on the shocks' first three moments.
 """
 
+import math
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -33,31 +34,42 @@ def _normal_quantiles() -> Array:
     return z / z.std()
 
 
+def _lines_through(x: Array, values: Array) -> tuple[Array, Array]:
+    """The intercept and slope of the line between each node and the next."""
+    slope = np.diff(values) / np.diff(x)
+    return values[:, :-1] - slope * x[:-1], slope
+
+
 class Simulator:
-    """Wealth is mirrored at a_min if σ > 0 and clipped if not.
+    """Wealth is mirrored at a_min if there is noise there, and clipped if not.
 
     At a_max it is mirrored too, as in the FPK, unless ``bounded`` is off; then the drift of the
     last cell continues in a straight line.
     """
 
     def __init__(self, policy: Policy, dt: float, bounded: bool = True) -> None:
-        household, self.dt = policy.household, dt
+        problem, self.dt = policy.problem, dt
         self.a_min = policy.wealth[0]
         x = policy.wealth - self.a_min
-        slope = np.diff(policy.drift) / np.diff(x)
         # In cell i, one step of drift takes x to lines[i, 0] + lines[i, 1]·x.
-        self.lines = np.stack([dt * (policy.drift[:, :-1] - slope * x[:-1]), 1 + dt * slope], -1)
-        self.lines = self.lines.reshape(-1, 2)
+        intercept, slope = _lines_through(x, policy.drift)
+        self.lines = np.stack([dt * intercept, 1 + dt * slope], -1).reshape(-1, 2)
+        # A shock is drawn at the largest volatility, and scaled by a line of the same kind.
+        volatility = np.sqrt(problem.variance)
+        largest = float(volatility.max())
+        self.shocks = (largest * np.sqrt(dt) * _normal_quantiles()).astype(np.float32)
+        self.shock_lines = None
+        if volatility.min() < largest:
+            self.shock_lines = np.stack(_lines_through(x, volatility / largest), -1).reshape(-1, 2)
         self.upper_edges = np.append(x[1:-1], np.inf)
         # A table on √x, where graded nodes are about evenly spaced, replaces a binary search.
         entries = max(2**14, 4 * x.size)
         self.scale = entries**2 / x[-1]
         starts = np.arange(entries + 1) ** 2 / self.scale
         self.guide = np.searchsorted(self.upper_edges, starts).astype(np.uint32)
-        self.shocks = (household.sigma * np.sqrt(dt) * _normal_quantiles()).astype(np.float32)
-        self.mirror = -1.0 if household.sigma > 0 else 0.0
+        self.mirror = 0.0 if problem.has_atom else -1.0
         self.top = float(x[-1]) if bounded else np.inf
-        self.cumulative_rates = np.cumsum(household.chain.jumps, axis=1)
+        self.cumulative_rates = np.cumsum(problem.chain.jumps, axis=1)
 
     def run(
         self, wealth: Array, income: States, steps: int, stream: Sequence[int], threads: int = 1
@@ -79,7 +91,7 @@ class Simulator:
             next_jump = rng.standard_exponential(x.size) / self.cumulative_rates[state, -1]
         for done in range(0, steps, STEPS_AT_ONCE):
             count = min(STEPS_AT_ONCE, steps - done)
-            words = rng.bit_generator.random_raw(count * -(-x.size // 4))
+            words = rng.bit_generator.random_raw(count * math.ceil(x.size / 4))  # 4 draws each
             draws = words.view(np.uint16).reshape(count, -1)
             _advance(
                 x,
@@ -91,6 +103,7 @@ class Simulator:
                 self.cumulative_rates,
                 self.shocks,
                 self.lines,
+                self.shock_lines,
                 self.upper_edges,
                 self.guide,
                 self.scale,
@@ -110,6 +123,7 @@ def _advance(
     cumulative_rates: Array,
     shocks: NDArray[np.float32],
     lines: Array,
+    shock_lines: Array | None,  # None where the volatility is constant
     upper_edges: Array,
     guide: NDArray[np.uint32],
     scale: float,
@@ -127,7 +141,10 @@ def _advance(
             while x[n] > upper_edges[cell]:
                 cell += index(1)
             line = index(state[n]) * cells + cell
-            x[n] = lines[line, 0] + lines[line, 1] * x[n] + shocks[draws[step, n]]
+            shock = shocks[draws[step, n]]
+            if shock_lines is not None:
+                shock *= shock_lines[line, 0] + shock_lines[line, 1] * x[n]
+            x[n] = lines[line, 0] + lines[line, 1] * x[n] + shock
         for n in range(x.size):
             inside = min(x[n], 2 * top - x[n])
             x[n] = max(inside, mirror * inside)

@@ -2,12 +2,11 @@
 
 from typing import Any, TypedDict
 
-from simpol.config.fields import validated
-from simpol.config.scenario import Scenario
 from simpol.diagnostics import accuracy
 from simpol.errors import SimpolError
-from simpol.solvers.solution import doubts, solve_scenario
-from simpol.solvers.statistics import statistics
+from simpol.model.market import market_of
+from simpol.model.validity import checked_scenario
+from simpol.solvers.solution import solution_warnings, solve_economy, statistics_of
 
 
 class Point(TypedDict):
@@ -18,18 +17,20 @@ class Point(TypedDict):
 
 
 def solve_point(sections: dict[str, Any], refine: bool) -> Point:
+    """A point that is ill-posed or fails is marked, and raises nothing."""
     try:
-        scenario = validated(Scenario, sections)
+        scenario = checked_scenario(sections)
+        market, numerics = market_of(scenario), scenario.numerics
         if refine:
-            refined = accuracy.refine(scenario)
+            refined = accuracy.refine(market, numerics)
             values = {name: one.limit for name, one in refined.estimates.items()}
             errors = {name: one.error for name, one in refined.estimates.items()}
-            undefined, warnings = refined.undefined, refined.doubts
+            undefined, warnings = refined.undefined, refined.warnings
         else:
-            state = solve_scenario(scenario).state
-            found = statistics(state.distribution, scenario)
-            values, errors = found.values, {}
-            undefined, warnings = found.undefined, doubts(state, scenario)
+            found = solve_economy(market, numerics)
+            measured = statistics_of(found, market)
+            values, errors = measured.values, {}
+            undefined, warnings = measured.undefined, solution_warnings(found.state, numerics)
     except (SimpolError, ArithmeticError, ValueError) as error:
         return Point(values={}, errors={}, reason="; ".join(str(error).splitlines()), warnings="")
     reason = "; ".join(dict.fromkeys(undefined.values()))

@@ -33,7 +33,8 @@ def w2_distance(first: Array, second: Array) -> float:
 
 
 def check_contraction(policy: Policy, settings: W2, seed: int) -> ContractionCheck:
-    ranges, shares = _starting_ranges(policy, settings), policy.household.chain.shares
+    """The ratio of W2 after to W2 before, for each pair of populations and each trial."""
+    ranges, shares = _starting_ranges(policy, settings), policy.problem.chain.shares
     simulator = Simulator(policy, settings.dt, bounded=False)
     ratio = np.empty((len(ranges), settings.trials))
     for trial in range(settings.trials):
@@ -52,12 +53,12 @@ def check_contraction(policy: Policy, settings: W2, seed: int) -> ContractionChe
 
 
 def _failure(worst: float, bound: float) -> str:
-    if not worst <= bound + SLACK:
+    if np.isnan(worst) or worst > bound + SLACK:
         return (
             f"the W2 check failed: a ratio of {worst:.6f} is above its bound of {bound:.6f}, "
             "so the Euler step overshoots; lower w2.dt"
         )
-    if not worst < 1 - SLACK:
+    if worst >= 1 - SLACK:
         return (
             f"the W2 check failed: a ratio of {worst:.6f} is not below 1, so wealth does not "
             "contract; that is expected when r is not below rho, or nobody may dissave"
@@ -71,5 +72,5 @@ def _starting_ranges(policy: Policy, settings: W2) -> Array:
         for problem in settings.outside(low, high):
             raise ConfigError(problem)
         return np.array(settings.populations)
-    unit = min(policy.household.mean_income, (high - low) / (2 * DEFAULT_WIDTHS[-1]))
+    unit = min(policy.problem.unit, (high - low) / (2 * DEFAULT_WIDTHS[-1]))
     return low + unit * np.array([[[0, w], [w, 2 * w]] for w in DEFAULT_WIDTHS])

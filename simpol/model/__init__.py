@@ -1,1 +1,1 @@
-"""Households, firms and closed forms, with no grid."""
+"""All of the economics: preferences, income, the budget and the markets."""

@@ -1,90 +1,81 @@
-"""The household's problem at given prices:
+"""The household. With wealth a ≥ a_min and an income level z_j, its budget is
 
-max E ∫ e^(−ρt) u(c) dt,    da = (r·a + y_j − c) dt + σ dW,    a ≥ a_min,
+    da = (r·a + y·z_j − c) dt + σ dW.
 
-where income y_j follows a Markov chain. The paper's model is the chain with one state.
+``cash_flow`` and ``variance`` are the only statements of it. All else is derived from them.
 """
 
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from simpol.config.income import Income
-from simpol.config.scenario import Scenario
+from simpol.config.scenario import Economy
+from simpol.model.income import Chain
+from simpol.model.preferences import Preferences
+from simpol.model.problem import Problem
 from simpol.numerics.grid import Array
 
-
-@dataclass(frozen=True)
-class Chain:
-    """Income levels, the rates of jumping between them, and their stationary shares."""
-
-    levels: Array
-    jumps: Array
-    shares: Array
-    mean: float
-
-    @property
-    def rates(self) -> Array:
-        return self.jumps - np.diag(self.jumps.sum(axis=1))
+# Beside this much wealth, income is lost in rounding. A power of two adds no rounding of its own.
+VAST_WEALTH = 2.0**400
 
 
-@lru_cache(maxsize=16)
-def income_chain(income: Income | None) -> Chain:
-    levels, jumps = map(np.array, income.chain() if income else ([1.0], [[0.0]]))
-    balance = jumps.T - np.diag(jumps.sum(axis=1))
-    balance[-1] = 1  # one balance equation is redundant; the shares sum to one instead
-    shares = np.linalg.solve(balance, np.eye(levels.size)[-1]).clip(0)
-    return Chain(levels, jumps, shares, float(shares @ levels))
+class Prices(NamedTuple):
+    """What the household takes as given."""
+
+    r: float  # the interest rate
+    y: float  # income, for each unit of the income level
 
 
 @dataclass(frozen=True)
 class Household:
-    rho: float
-    gamma: float
-    sigma: float
-    a_min: float
+    economy: Economy  # its parameters; r and y come from Prices, since a market may set them
     chain: Chain
-    r: float
-    y: float
 
-    @classmethod
-    def of(cls, scenario: Scenario, r: float | None = None, y: float | None = None) -> "Household":
-        """The scenario's household, at these prices or else at the scenario's own."""
-        economy = scenario.economy
-        r, y = economy.r if r is None else r, economy.y if y is None else y
-        assert r is not None
-        chain = income_chain(scenario.income)
-        return cls(economy.rho, economy.gamma, economy.sigma, economy.a_min, chain, r, y)
+    def cash_flow(self, prices: Prices, wealth: Array) -> Array:
+        """The consumption that leaves wealth unchanged, by (income, wealth)."""
+        interest = prices.r * wealth
+        earnings = prices.y * self.chain.levels[:, None]
+        return interest + earnings
 
-    @property
-    def income(self) -> Array:
-        return self.y * self.chain.levels
+    def variance(self, wealth: Array) -> Array:
+        """The variance of wealth per year, by (income, wealth)."""
+        return np.full((self.chain.levels.size, wealth.size), self.economy.sigma**2)
 
     @property
-    def mean_income(self) -> float:
-        return self.y * self.chain.mean
+    def a_min(self) -> float:
+        return self.economy.a_min
 
     @property
-    def kappa(self) -> float:
-        """Merton's propensity to consume out of total wealth."""
-        return (self.rho - (1 - self.gamma) * self.r) / self.gamma
+    def preferences(self) -> Preferences:
+        return Preferences(self.economy.gamma)
 
     @property
-    def is_patient(self) -> bool:
-        return self.rho <= self.r
+    def has_noise(self) -> bool:
+        """Whether wealth moves at random, at the limit or among the rich."""
+        return bool(self.variance(np.array([self.a_min, VAST_WEALTH])).any())
 
-    @property
-    def faces_risk(self) -> bool:
-        return self.sigma > 0 or self.chain.levels.min() < self.chain.levels.max()
+    def typical_income(self, prices: Prices) -> float:
+        """Mean earnings, which set the scale of grids and tolerances."""
+        return prices.y * self.chain.mean
 
-    def cash_flow(self, wealth: Array) -> Array:
-        """r·a + y_j, by (income, wealth): the consumption that leaves wealth unchanged."""
-        return self.r * wealth + self.income[:, None]
+    def least_cash_flow(self, prices: Prices, wealth: float) -> float:
+        """The cash flow at this wealth in the worst income state."""
+        return float(self.cash_flow(prices, np.array([wealth])).min())
 
-    def human_wealth(self) -> Array:
-        """The expected present value of income from each state, for r > 0."""
-        return np.linalg.solve(self.r * np.eye(self.income.size) - self.chain.rates, self.income)
+    def top_return(self, prices: Prices) -> float:
+        """What a unit of wealth earns the very rich in a year."""
+        return self.least_cash_flow(prices, VAST_WEALTH) / VAST_WEALTH
 
-    def in_units_of(self, unit: float) -> "Household":
-        return replace(self, sigma=self.sigma / unit, a_min=self.a_min / unit, y=self.y / unit)
+    def problem(self, prices: Prices, wealth: Array) -> Problem:
+        """The arrays that the solvers work on."""
+        return Problem(
+            wealth=wealth,
+            cash_flow=self.cash_flow(prices, wealth),
+            variance=self.variance(wealth),
+            chain=self.chain,
+            discount=self.economy.rho,
+            preferences=self.preferences,
+            top_return=self.top_return(prices),
+            unit=self.typical_income(prices),
+        )

@@ -1,7 +1,10 @@
-"""CRRA utility, u(c) = (c^(1−γ) − 1)/(1 − γ), in a form that keeps its digits.
+"""CRRA utility, u(c) = (c^(1−γ) − 1)/(1 − γ). No other module knows its form.
 
 Above γ = 2 the constant would swamp c^(1−γ), so it is left out. Near γ = 1 it must stay in.
 """
+
+import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,16 +13,51 @@ from simpol.numerics.grid import Array
 KEEPS_CONSTANT_UP_TO = 2
 
 
-def utility(c: Array, gamma: float) -> Array:
-    if gamma == 1:
-        return np.log(c)
-    if gamma <= KEEPS_CONSTANT_UP_TO:
-        return np.expm1((1 - gamma) * np.log(c)) / (1 - gamma)
-    return c ** (1 - gamma) / (1 - gamma)
+@dataclass(frozen=True)
+class Preferences:
+    gamma: float  # relative risk aversion
 
+    def utility(self, c: Array) -> Array:
+        """u(c), up to ``constant_left_out``."""
+        gamma = self.gamma
+        if gamma == 1:
+            return np.log(c)
+        if gamma <= KEEPS_CONSTANT_UP_TO:
+            return np.expm1((1 - gamma) * np.log(c)) / (1 - gamma)
+        return c ** (1 - gamma) / (1 - gamma)
 
-def constant_left_out(unit: float, gamma: float) -> float:
-    """The k in u(c) = unit^(1−γ)·utility(c/unit) + k."""
-    if gamma <= KEEPS_CONSTANT_UP_TO:
-        return float(utility(np.array(unit), gamma))
-    return 1 / (gamma - 1)
+    def marginal_utility(self, c: Array) -> Array:
+        """u′(c)."""
+        return c**-self.gamma
+
+    def consumption_at(self, marginal_utility: Array) -> Array:
+        """The c at which u′(c) has this value, or infinity if the value is not positive."""
+        with np.errstate(divide="ignore", over="ignore"):
+            # Unlike **, float_power rounds alike whatever vector instructions the processor has.
+            return np.float_power(np.maximum(marginal_utility, 0), -1 / self.gamma)
+
+    def scale(self, c: Array) -> Array:
+        """c·u′(c), the size of utility near c. Counting goods in units of c divides u by it."""
+        return c ** (1 - self.gamma)
+
+    def gain(self, c: Array, base: Array) -> Array:
+        """u(c) − u(base), with all its digits even where c is near the base or γ is near 1."""
+        with np.errstate(all="ignore"):
+            growth = np.log(c / base)
+            if self.gamma != 1:
+                growth = np.expm1((1 - self.gamma) * growth) / (1 - self.gamma)
+            return np.where(c > 0, self.scale(base) * growth, -np.inf)
+
+    def constant_left_out(self, unit: float) -> float:
+        """The k in u(c) = scale(unit)·utility(c/unit) + k."""
+        if self.gamma <= KEEPS_CONSTANT_UP_TO:
+            return float(self.utility(np.array(unit)))
+        return 1 / (self.gamma - 1)
+
+    def overflows_at(self, c: float) -> bool:
+        """Whether utility at c is too large or too small to compute with."""
+        return abs((1 - self.gamma) * math.log10(c)) > 200
+
+    def merton_mpc(self, rho: float, r: float) -> float:
+        """κ, the share of its total wealth that a household with no risk consumes in a year."""
+        return (rho - (1 - self.gamma) * r) / self.gamma

@@ -41,15 +41,15 @@ class Generator:
         return bool(self.up.min() >= 0 and self.down.min() >= 0 and self.jumps.min() >= 0)
 
 
-def step_rates(x: Array, drift: Array, variance: float, scheme: str) -> tuple[Array, Array]:
+def step_rates(x: Array, drift: Array, variance: Array, scheme: str) -> tuple[Array, Array]:
     """The rates up and down, reflected at the first node.
 
     The last node's rate up leads to a ghost node, one gap beyond it. The caller closes it.
     """
-    return _rates(x, drift, float(variance), scheme == "hybrid", scheme == "as_printed")
+    return _rates(x, drift, variance, scheme == "hybrid", scheme == "as_printed")
 
 
-def reflected(x: Array, drift: Array, variance: float, jumps: Array) -> Generator:
+def reflected(x: Array, drift: Array, variance: Array, jumps: Array) -> Generator:
     """The hybrid generator with zero flux at both ends."""
     up, down = step_rates(x, drift, variance, "hybrid")
     down[:, -1] += up[:, -1]
@@ -59,13 +59,13 @@ def reflected(x: Array, drift: Array, variance: float, jumps: Array) -> Generato
 
 @kernel
 def _rates(
-    x: Array, drift: Array, variance: float, hybrid: bool, as_printed: bool
+    x: Array, drift: Array, variance: Array, hybrid: bool, as_printed: bool
 ) -> tuple[Array, Array]:
     up, down = np.empty_like(drift), np.empty_like(drift)
     states, points = drift.shape
     for j in range(states):
         h = x[1] - x[0]
-        up[j, 0] = variance / h**2 + max(drift[j, 0], 0.0) / h
+        up[j, 0] = variance[j, 0] / h**2 + max(drift[j, 0], 0.0) / h
         down[j, 0] = 0.0
         for i in range(1, points):
             below = x[i] - x[i - 1]
@@ -73,11 +73,11 @@ def _rates(
             mu = drift[j, i]
             d = max(mu * above, -mu * below)
             if hybrid:
-                s = max(variance, d)
+                s = max(variance[j, i], d)
             elif as_printed:
-                s = variance - max(mu * below, -mu * above)
+                s = variance[j, i] - max(mu * below, -mu * above)
             else:
-                s = variance + d
+                s = variance[j, i] + d
             up[j, i] = (s + mu * below) / (above * (above + below))
             down[j, i] = (s - mu * above) / (below * (above + below))
     return up, down

@@ -31,7 +31,11 @@ def spectral_gap(generator: Generator, mass: Array, shift: float) -> float:
         inverse = inverse[np.argsort(abs(inverse))[1:]]
     else:
         operator = LinearOperator((held.size, held.size), apply, dtype=float)
-        start = root * np.cos(3 * np.cumsum(root**2)) + root * (held % mass.shape[1]) / mass.size
+        # A fixed start makes the result repeat. The slowest mode is about half a wave across the
+        # distribution; the tilt in wealth keeps some of it if that wave runs across incomes.
+        half_wave = np.cos(3 * np.cumsum(root**2))
+        node = held % mass.shape[1]
+        start = root * half_wave + root * node / mass.size
         wanted = 1 if mass.shape[0] == 1 else 4  # with one state the eigenvalues are real
         try:
             inverse = eigs(

@@ -1,1 +1,1 @@
-"""Which jobs a config asks for, which are out of date, and how they run."""
+"""What Snakemake lacks: receipts, source digests, cleaning, a lock and brief messages."""

@@ -1,95 +1,129 @@
-"""Remove what is stale before anything runs, and never a file of the user's."""
+"""Clear stale files before anything runs, so that a file that exists is current.
 
+A file is deleted only if a receipt shows that the workflow wrote those very bytes. Any other
+file that is in the way, or could pass for a result, is set aside.
+"""
+
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
+from simpol.errors import first_few
 from simpol.pipeline import journal
-from simpol.pipeline.files import read_json, sha256
-from simpol.pipeline.job import Job
-from simpol.pipeline.layout import REPORT, SCENARIO_STAGES, SCRATCH, STATE
-from simpol.pipeline.ledger import read_receipt
+from simpol.pipeline.exhibits import drawn_by, listed_files
+from simpol.pipeline.files import digests, files_at, set_aside
+from simpol.pipeline.job import Plan
+from simpol.pipeline.layout import REPORT, SCRATCH, SET_ASIDE, STATE
+from simpol.pipeline.receipts import all_receipts
 
 RECEIPTS_ARE_WHOLE = STATE / "cleaned"  # every file made since this one has had a receipt
-SET_ASIDE = STATE / "set-aside"
 
 
-def leftovers(jobs: dict[str, Job], stale: dict[str, str]) -> list[Path]:
-    """The workflow's files that no current job vouches for, the report first."""
-    current = {job.record("receipts") for job in jobs.values() if job.id not in stale}
-    names = [output for name in reversed(stale) for output in jobs[name].outputs]
+class Leftovers(NamedTuple):
+    remove: list[str]
+    keep_aside: dict[str, str]  # with the reason
+
+
+def leftovers(plan: Plan) -> Leftovers:
+    """The files that no current job vouches for."""
     vouched: set[str] = set()
-    for path in STATE.glob("receipts/*.json"):
-        if not (receipt := read_receipt(path)):
+    remove, aside = set(), {}
+    for receipt in all_receipts():
+        name = receipt.job.id
+        if name in plan.jobs and name not in plan.stale:
+            vouched.update(receipt.wrote, receipt.relied_on, receipt.read)
             continue
-        if path in current:
-            vouched.update(receipt["wrote"], receipt["relied_on"])
-            continue
-        for name, digest in receipt["wrote"].items():
-            # What a user's notebook wrote and the user then edited is the user's.
-            if name not in receipt["in_place"] or (
-                Path(name).is_file() and sha256(Path(name)) == digest
-            ):
-                names.append(name)
-    for path in STATE.glob("journals/*.json"):  # of a notebook that was killed
-        names += journal.entries(path)[0]
-    return _existing(name for name in names if name not in vouched)
+        for path, digest in digests(receipt.wrote).items():
+            if digest == receipt.wrote.get(path):
+                remove.add(path)
+            elif name in plan.jobs or path not in receipt.in_place:  # else it is now the user's
+                aside[path] = "changed since the workflow wrote it"
+    for path in _in_the_way(plan):
+        if path not in remove:
+            aside.setdefault(path, "there is no record that the workflow wrote it")
+
+    def may_go(path: str) -> bool:
+        return path not in vouched and not Path(path).is_absolute() and ".." not in Path(path).parts
+
+    # The report goes first, so that a kill midway leaves none that rests on removed results.
+    in_order = sorted(filter(may_go, remove), key=lambda path: (path != REPORT, path))
+    return Leftovers(in_order, {path: aside[path] for path in sorted(aside) if may_go(path)})
 
 
-def strays(jobs: dict[str, Job]) -> list[Path]:
+def _in_the_way(plan: Plan) -> Iterator[str]:
+    for name in plan.stale:
+        yield from files_at(plan.jobs[name].outputs)
+    for path in files_at(["reports/figures", "reports/tables"]):
+        if drawn_by(path) in plan.stale:
+            yield path
+    for record in STATE.glob("journals/*.json"):  # of a notebook that was killed
+        yield from journal.entries(record)[0]
+    if not RECEIPTS_ARE_WHOLE.exists():
+        yield from _like_results(plan)
+
+
+def _like_results(plan: Plan) -> Iterator[str]:
     """When the receipts are lost, the files that look like the workflow's, by their names."""
-    if RECEIPTS_ARE_WHOLE.exists():
-        return []
-    patterns = [f"results/scenarios/*/{stage}.nc" for stage in SCENARIO_STAGES]
-    patterns += ["results/merton.nc", "results/ablation.nc", "results/sweeps/*.nc", REPORT]
-    names = [path.as_posix() for pattern in patterns for path in Path().glob(pattern)]
-    names += [f"{name[:-3]}.csv" for name in names if name.startswith("results/sweeps/")]
+    stages = {"equilibrium", *(job.rule for job in plan.jobs.values() if not job.is_own)}
+    found = [path for path in Path("results/scenarios").glob("*/*.nc") if path.stem in stages]
+    found += [Path("results/merton.nc"), Path("results/ablation.nc")]
+    for sweep in Path("results/sweeps").glob("*.nc"):
+        found += [sweep, sweep.with_suffix(".csv")]
     for notebook in Path("reports/notebooks").rglob("*.ipynb"):
-        with suppress(KeyError, TypeError):
-            listed = read_json(notebook)["metadata"]["simpol"]["files"]
-            names += [notebook.as_posix()]
-            names += [name for name in listed if name.startswith(("results/", "reports/"))]
-    known = {output for job in jobs.values() for output in job.outputs}
-    for path in STATE.glob("receipts/*.json"):
-        known.update((read_receipt(path) or {"wrote": ()})["wrote"])
-    return _existing(name for name in names if name not in known)
+        with suppress(ValueError):
+            listed = [
+                name for name in listed_files(notebook) if re.match("results/|reports/", name)
+            ]
+            found += [notebook, *map(Path, listed)]
+    return files_at(path.as_posix() for path in found)
 
 
-def _existing(names: Iterator[str]) -> list[Path]:
-    paths = map(Path, dict.fromkeys(names))
-    return [p for p in paths if not p.is_absolute() and ".." not in p.parts and p.is_file()]
-
-
-def clear(jobs: dict[str, Job], stale: dict[str, str]) -> None:
-    """The report goes first, so that a kill midway leaves none that rests on removed results."""
-    removed, doubtful = leftovers(jobs, stale), strays(jobs)
-    for path in removed:
-        path.unlink(missing_ok=True)
-    for path in doubtful:
-        (SET_ASIDE / path).parent.mkdir(parents=True, exist_ok=True)
-        shutil.move(path, SET_ASIDE / path)
-    for path in removed + doubtful:
-        for folder in path.parents[:-2]:
+def clear(plan: Plan) -> Iterator[str]:
+    """Do it, and say what a user would not expect."""
+    remove, aside = leftovers(plan)
+    for path in remove:
+        Path(path).unlink(missing_ok=True)
+    moved = [f"{path} → {set_aside(Path(path))} ({reason})" for path, reason in aside.items()]
+    for path in (*remove, *aside):
+        for folder in Path(path).parents[:-2]:
             with suppress(OSError):
                 folder.rmdir()
-    planned = {output for job in jobs.values() for output in job.outputs}
-    if gone := [p for p in removed if p.parts[0] == "results" and p.as_posix() not in planned]:
-        print(f"Removed {len(gone)} results that are not in this config, such as {gone[0]}.")
-    if doubtful:
-        print(f"Moved {len(doubtful)} earlier files, of which there is no record, to {SET_ASIDE}.")
+    _clear_records(plan)
 
-    for kind, ended in (
-        ("receipts", stale),
-        ("tickets", {}),
-        ("failures", jobs),
-        ("journals", jobs),
-    ):
-        kept = {job.record(kind) for job in jobs.values() if job.id not in ended}
-        for path in set((STATE / kind).glob("*")) - kept:
-            path.unlink(missing_ok=True)
+    if gone := not_remade(remove, plan):
+        yield f"Removed what is out of date: {', '.join(first_few(gone, 3))}."
+    if moved:
+        yield "\n  ".join([f"Set aside in {SET_ASIDE}, and not deleted:", *first_few(moved, 10)])
+
+
+def not_remade(removed: list[str], plan: Plan) -> list[str]:
+    """Of these files, those that the run is not about to make again."""
+    due = {job.id: job for job in plan.due}
+    remade = {path for job in due.values() for path in job.outputs}
+    return [
+        path
+        for path in removed
+        if path not in remade and drawn_by(path) not in due and not Path(path).is_relative_to(STATE)
+    ]
+
+
+def _clear_records(plan: Plan) -> None:
+    current = {job.record("receipts") for job in plan.jobs.values() if job.id not in plan.stale}
+    for path in set(STATE.glob("receipts/*")) - current:
+        path.unlink()
+    for folder in (SCRATCH, STATE / "journals"):
+        shutil.rmtree(folder, ignore_errors=True)
     for top in ("results", "reports"):
-        for partial in Path(top).rglob(".*.partial"):
+        for partial in Path(top).rglob(".[0-9]*.partial"):
             partial.unlink()
-    shutil.rmtree(SCRATCH, ignore_errors=True)
+    logs = {
+        Path(path) for job in plan.jobs.values() if job.id not in plan.stale for path in job.log
+    }
+    for path in set(STATE.glob("logs/**/*.log")) - logs:
+        path.unlink()
+        with suppress(OSError):
+            path.parent.rmdir()
     RECEIPTS_ARE_WHOLE.touch()

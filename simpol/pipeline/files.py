@@ -1,14 +1,17 @@
-"""Files that appear whole or not at all."""
+"""Files that appear whole or not at all, their digests, and a safe place for the user's."""
 
 import errno
 import hashlib
+import itertools
 import json
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+from simpol.pipeline.layout import SET_ASIDE
 
 
 @contextmanager
@@ -53,3 +56,29 @@ def read_json(path: Path) -> Any:
 def sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def files_at(paths: Iterable[str]) -> Iterator[str]:
+    """Those of the paths that exist. A folder stands for the files in it."""
+    for name in paths:
+        path = Path(name)
+        if path.is_dir():
+            inside = (one for one in sorted(path.rglob("*")) if not one.is_dir())
+            yield from (one.as_posix() for one in inside if one.name != ".snakemake_timestamp")
+        elif os.path.lexists(path):
+            yield name
+
+
+def digests(paths: Iterable[str]) -> dict[str, str]:
+    """The SHA-256 of each file at these paths."""
+    return {name: sha256(Path(name)) for name in files_at(paths) if Path(name).is_file()}
+
+
+def set_aside(path: Path, keep_original: bool = False) -> Path:
+    """Move a file out of the workflow's way, over nothing that was set aside before."""
+    numbered = (path.with_stem(f"{path.stem}.{k}") for k in itertools.count(2))
+    places = (SET_ASIDE / name for name in itertools.chain([path], numbered))
+    place = next(place for place in places if not os.path.lexists(place))
+    place.parent.mkdir(parents=True, exist_ok=True)
+    (shutil.copy2 if keep_original else shutil.move)(path, place)
+    return place

@@ -1,6 +1,7 @@
-"""One job of the workflow: as it is planned, and as its stage sees it."""
+"""A job as plain data, copied from what its rule declares; and a job as its stage sees it."""
 
 import hashlib
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,29 +11,72 @@ from simpol.pipeline.layout import STATE
 
 @dataclass(frozen=True)
 class Job:
-    rule: str  # and the module under simpol/stages that runs it
-    subject: str  # the scenario, sweep or study, as the user would name it
+    rule: str
+    wildcards: dict[str, str]
+    inputs: list[str]
     outputs: list[str]  # the first one identifies the job; a notebook adds figures and tables
-    inputs: dict[str, str]  # by role
+    log: list[str]
     settings: dict[str, Any]
     code: dict[str, str]  # the digest of each source file, and the version of each library
-    locations: dict[str, str]  # where those files are on this machine
-    threads: int = 1
-    mem_mb: int = 1500
-    runtime: int = 20  # minutes
+    rule_files: list[str] = field(default_factory=list)  # only for a rule of the user's own
+    temporary: list[str] = field(default_factory=list)  # outputs that Snakemake removes once used
+
+    @classmethod
+    def declared(cls, rule: str, job: Any) -> "Job":
+        """From Snakemake's job, or from what it gives a script. For the workflow's own rules."""
+        files = ([str(path) for path in paths] for paths in (job.input, job.output, job.log))
+        inputs, outputs, log = files
+        wildcards = dict(job.wildcards.items())
+        return cls(rule, wildcards, inputs, outputs, log, job.params.settings, job.params.code)
 
     @property
     def id(self) -> str:
         return self.outputs[0]
 
     @property
+    def stage(self) -> str:
+        """The file that one of the workflow's own rules runs: the first in its code."""
+        return next(iter(self.code))
+
+    @property
+    def is_own(self) -> bool:
+        return bool(self.rule_files)
+
+    @property
+    def subject(self) -> str:
+        """The scenario, sweep or study, as the config names it."""
+        if self.is_own:
+            return self.id
+        for wildcard, name in self.wildcards.items():
+            if wildcard in ("scenario", "with_market"):
+                return f"scenarios.{name}"
+            if wildcard == "sweep":
+                return f"sweeps.{name}"
+            if wildcard == "section":
+                return re.sub("^(scenario|sweep)-", r"\1s.", name)
+        return self.wildcards.get("notebook", self.rule)
+
+    @property
     def title(self) -> str:
-        batch = f" {self.settings['batch']}" if "batch" in self.settings else ""
-        return f"{self.subject}: {self.rule}{batch}"
+        return f"{self.subject}: {self.rule} {self.settings.get('batch', '')}".strip()
 
     def record(self, kind: str) -> Path:
-        """The job's ticket, receipt, failure or journal. The name is safe in any shell."""
+        """The job's file among the receipts or the journals."""
         return STATE / kind / f"{hashlib.sha256(self.id.encode()).hexdigest()[:20]}.json"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What Snakemake has decided."""
+
+    jobs: dict[str, Job]  # all that the config has, by id, each after those that it reads from
+    stale: dict[str, str]  # with the reason
+    needed: list[str]  # for the targets, stale or not
+    is_executed: bool  # and not only looked at
+
+    @property
+    def due(self) -> list[Job]:
+        return [self.jobs[name] for name in self.needed if name in self.stale]
 
 
 @dataclass(frozen=True)
@@ -40,6 +84,7 @@ class Task:
     """A running job. It writes under ``scratch``, and its files are moved into place together."""
 
     job: Job
+    inputs: dict[str, Any]  # those that the rule names
     scratch: Path
     threads: int
     warnings: list[str] = field(default_factory=list)
@@ -51,6 +96,7 @@ class Task:
         return self.job.settings
 
     def output(self, position: int = 0) -> Path:
+        """Where to write one of the rule's outputs."""
         path = self.scratch / self.job.outputs[position]
         path.parent.mkdir(parents=True, exist_ok=True)
         return path

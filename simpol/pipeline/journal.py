@@ -8,9 +8,11 @@ import importlib.util
 import json
 import os
 import sys
-from contextlib import suppress
+from contextlib import chdir, suppress
 from pathlib import Path
 from typing import Any
+
+from simpol.pipeline.files import set_aside
 
 
 def watch(journal: str) -> None:
@@ -31,6 +33,9 @@ def watch(journal: str) -> None:
         made = replaces or (writes and not path.exists())
         if made or path.is_file():
             seen.add(inside)
+            if made and path.is_file():  # its own outputs were cleared, so this is someone's work
+                with chdir(root):
+                    set_aside(inside, keep_original=True)
             os.write(descriptor, f"{json.dumps([inside.as_posix(), made])}\n".encode())
 
     def hook(event: str, arguments: tuple[Any, ...]) -> None:

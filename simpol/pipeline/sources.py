@@ -1,15 +1,20 @@
-"""Which of the package's files a job depends on, derived from their import statements."""
+"""The code that a job depends on, read from import statements, which Snakemake does not follow."""
 
 import ast
 import hashlib
 import json
+import os
 import re
-from collections.abc import Iterator
+import sys
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 
 from simpol.errors import ConfigError
-from simpol.pipeline.layout import PACKAGE
+from simpol.pipeline.layout import PACKAGE, SHIPPED
+
+NUMERICAL_LIBRARIES: tuple[str, ...] = ("python", "netcdf4", "numba", "numpy", "scipy", "xarray")
+REPORT_LIBRARIES = ("matplotlib", "pandas", "papermill")
 
 # An import statement, at any depth. Parsing only these, not whole files, keeps a no-op run quick.
 _IMPORT = re.compile(
@@ -60,28 +65,96 @@ def imported(path: Path) -> Iterator[tuple[str, ...]]:
 
 
 class Sources:
-    """The import graph as it is on disk now."""
+    """The source as it is on disk now. The user's own files are named from the config's folder."""
 
-    def __init__(self) -> None:
-        self.digest = cache(digest)
-        self._imports = cache(lambda path: {f for name in imported(path) for f in _files(name)})
+    def __init__(self, config_folder: Path = Path()) -> None:
+        self.config_folder = config_folder
+        self._digest = cache(digest)
+        self._imports = cache(_package_files_imported_by)
+        self.code_of = cache(self._code_of)
 
-    def of_stage(self, stage: str) -> set[Path]:
-        return self.closure(PACKAGE / "stages" / f"{stage}.py") | {PACKAGE / "stages/__init__.py"}
+    def _code_of(self, *names: str) -> dict[str, str]:
+        """For a rule's ``code``: its stage, any other files named, and all that they import."""
+        files = self.closure([*map(self.locate, names), PACKAGE / "stages/__init__.py"])
+        inside = sorted(_portable(file) for file in files if file.is_relative_to(PACKAGE))
+        code = {name: self._digest(self.locate(name)) for name in (*names, *inside)}
+        libraries = NUMERICAL_LIBRARIES
+        if any(name.endswith((".ipynb", ".html")) for name in names):
+            libraries += REPORT_LIBRARIES
+        return code | {name: _version(name) for name in libraries}
 
-    def closure(self, start: Path) -> set[Path]:
-        found, frontier = {start}, [start]
-        while frontier:
-            new = self._imports(frontier.pop()) - found
-            found |= new
-            frontier += new
-        return found
+    def code_of_own(self, scripts: list[Path], others: list[Path]) -> dict[str, str]:
+        """For a user's rule: its scripts, the user's modules behind all of these, and simpol's
+        code if any of them imports it."""
+        starts = [*scripts, *others]
+        files = self.own_modules(starts)
+        code = {self.own_name(file): self._digest(file) for file in sorted(files - set(others))}
+        if any(name[0] == "simpol" for file in files for name in imported(file)):
+            of_simpol = json.dumps(self.code_of("simpol/api.py"))
+            code["simpol"] = hashlib.sha256(of_simpol.encode()).hexdigest()
+        return code
+
+    def own_modules(self, starts: list[Path]) -> set[Path]:
+        """These files, and the modules that they import from beside them or from the project."""
+
+        def neighbours(file: Path) -> set[Path]:
+            names = [name for name in imported(file) if name[0] != "simpol"]
+            return {
+                f for name in names for root in (file.parent, Path()) for f in _files(name, root)
+            }
+
+        return _reachable([path for path in starts if path.is_file()], neighbours)
+
+    def closure(self, starts: list[Path]) -> set[Path]:
+        """These files, and the package's modules that they import, however indirectly."""
+        return _reachable(starts, self._imports)
+
+    def own_name(self, path: Path) -> str:
+        """The name of a file of the user's, in receipts and in the archive."""
+        return Path(os.path.relpath(path, self.config_folder)).as_posix()
+
+    def locate(self, name: str) -> Path:
+        """Where a file that ``code_of`` names is on this machine."""
+        roots = {"simpol": PACKAGE.parent, "workflow": SHIPPED}
+        return roots.get(name.split("/")[0], self.config_folder) / name
+
+    def edited(self, code: dict[str, str], is_own: bool = False) -> str:
+        """The first of a job's files that no longer has its digest, if there is one."""
+        for name in (name for name in code if Path(name).suffix):
+            path = self.config_folder / name if is_own else self.locate(name)
+            if not path.is_file() or self._digest(path) != code[name]:
+                return name
+        return ""
 
 
-def _files(module: tuple[str, ...]) -> Iterator[Path]:
+def _package_files_imported_by(path: Path) -> set[Path]:
+    names = [name for name in imported(path) if name[0] == "simpol"]
+    return {file for name in names for file in _files(name, PACKAGE.parent)}
+
+
+def _reachable(starts: list[Path], neighbours: Callable[[Path], set[Path]]) -> set[Path]:
+    found, frontier = set(starts), list(starts)
+    while frontier:
+        new = neighbours(frontier.pop()) - found
+        found |= new
+        frontier += new
+    return found
+
+
+def _portable(file: Path) -> str:
+    return file.relative_to(PACKAGE.parent).as_posix()
+
+
+@cache
+def _version(library: str) -> str:
+    from importlib.metadata import version  # slow to import, and a job does not need it
+
+    return "{}.{}".format(*sys.version_info) if library == "python" else version(library)
+
+
+def _files(module: tuple[str, ...], folder: Path) -> Iterator[Path]:
     """The module's file, and the __init__.py of each package on the way to it."""
-    folder = PACKAGE.parent
-    for part in module if module[0] == "simpol" else ():
+    for part in module:
         if (file := folder / f"{part}.py").is_file():
             yield file
             return

@@ -1,4 +1,4 @@
-"""Run one job from its ticket: ``python -m simpol.pipeline.worker TICKET THREADS``.
+"""Run one job's stage.
 
 The stage writes into a scratch folder. Then the receipt is written, and only then are the files
 renamed into place, so that every file under a final name is whole and accounted for.
@@ -6,89 +6,100 @@ renamed into place, so that every file under a final name is whole and accounted
 
 import errno
 import gc
+import json
 import os
-import platform
 import shutil
 import sys
 import tempfile
 import time
 import traceback
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from simpol.errors import SimpolError
-from simpol.pipeline.files import publish, read_json, sha256, write_json
+from simpol.pipeline.config_file import last_run
+from simpol.pipeline.files import digests, publish, read_json, set_aside, sha256
 from simpol.pipeline.job import Job, Task
-from simpol.pipeline.layout import SCRATCH
-from simpol.pipeline.ledger import Receipt
-from simpol.pipeline.sources import digest
+from simpol.pipeline.layout import FAILED, HOLDER, SCRATCH
+from simpol.pipeline.receipts import Receipt
+from simpol.pipeline.sources import Sources
 
 # One BLAS thread: more would oversubscribe a node, and would let the core count reach the last bit.
 THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "NUMEXPR", "NUMBA")
 
 
-def main(ticket_path: Path, threads: int) -> int:
+def run_rule(snakemake: Any) -> int:
+    """From the object that Snakemake gives a script, to that script's exit status."""
+    job = Job.declared(snakemake.rule, snakemake)
+    inputs = dict(snakemake.input.items())
+    return logged(job.title, job.log[0], lambda: _work(job, inputs, snakemake.threads))
+
+
+def logged(title: str, log: str, work: Callable[[], list[str]]) -> int:
+    """Do the work, which returns its warnings. Those, or its failure, go to the log and stderr."""
+    try:
+        status, text = 0, "".join(f"warning: {line}\n" for line in work())
+        print(text, end="", file=sys.stderr)
+    except Exception as error:
+        message = _explain(error)
+        print(f"{title} failed: {message}", file=sys.stderr)
+        status, text = 1, f"{traceback.format_exc()}{FAILED}{message}\n"
+    with suppress(OSError):  # the disk may be full
+        Path(log).write_text(text, encoding="utf-8")
+    return status
+
+
+def _work(job: Job, inputs: dict[str, Any], threads: int) -> list[str]:
     os.environ |= {f"{library}_NUM_THREADS": "1" for library in THREAD_LIMITS}
     os.environ |= {"VECLIB_MAXIMUM_THREADS": "1", "HDF5_USE_FILE_LOCKING": "FALSE"}
     os.environ.pop("ZENODO_TOKEN", None)  # no notebook can then print it into an archive
-    ticket = read_json(ticket_path)
-    job, scratch = Job(**ticket["job"]), None
+    run = read_json(HOLDER)
+    SCRATCH.mkdir(parents=True, exist_ok=True)
+    scratch = Path(tempfile.mkdtemp(dir=SCRATCH))
     try:
-        SCRATCH.mkdir(parents=True, exist_ok=True)
-        scratch = Path(tempfile.mkdtemp(dir=SCRATCH))
-        receipt = _run(Task(job, scratch, threads), ticket["run"])
-        if read_json(ticket_path) != ticket:
-            return 1  # this process outlived its run, and a newer run has taken the job over
-        write_json(job.record("receipts"), receipt)
-        for path in reversed(receipt["wrote"]):
+        receipt = _run_stage(Task(job, inputs, scratch, threads))
+        if read_json(HOLDER) != run:
+            raise SimpolError("it outlived the run that started it; run again")
+        receipt.save()
+        for path in map(Path, reversed(receipt.wrote)):  # the job's first output comes last
             if (scratch / path).exists():
-                publish(scratch / path, Path(path))
+                if path.exists():  # it came after the stale files were cleared
+                    set_aside(path)
+                publish(scratch / path, path)
         job.record("journals").unlink(missing_ok=True)
-    except Exception as error:
-        if scratch:
-            shutil.rmtree(scratch, ignore_errors=True)  # on a full disk, this makes room to report
-        message = _explain(error)
-        print(f"{job.title} failed: {message}", file=sys.stderr)
-        with suppress(OSError):
-            write_json(job.record("failures"), {"run": ticket["run"], "message": message})
-        return 1
-    shutil.rmtree(scratch, ignore_errors=True)
-    for warning in receipt["warnings"]:
-        print(f"warning: {job.subject}: {warning}", file=sys.stderr)
-    return 0
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+    return [f"{job.subject}: {line}" for line in receipt.warnings]
 
 
-def _run(task: Task, run: str) -> Receipt:
+def _run_stage(task: Task) -> Receipt:
     job, started = task.job, time.perf_counter()
-    read = {path: sha256(Path(path)) for path in job.inputs.values()}
+    read = digests(job.inputs)
     gc.disable()  # most jobs are mostly imports, and those leave no garbage
-    stage = import_module(f"simpol.stages.{job.rule}")
+    stage = import_module(job.stage.removesuffix(".py").replace("/", "."))
     gc.freeze()
     gc.enable()
     with warnings.catch_warnings(record=True) as caught:
         stage.run(task)
-    for name, location in job.locations.items():
-        if digest(Path(location)) != job.code[name]:
-            raise SimpolError(f"{name} was edited while the job ran; run again")
+    if edited := Sources(last_run().folder).edited(job.code):
+        raise SimpolError(f"{edited} was edited while the job ran; run again")
     made = sorted(path for path in task.scratch.rglob("*") if path.is_file())
     wrote = {path: sha256(task.scratch / path) for path in job.outputs}
     wrote |= {path.relative_to(task.scratch).as_posix(): sha256(path) for path in made}
-    wrote |= {path: sha256(Path(path)) for path in task.made_in_place}
     unexpected = [str(one.message) for one in caught if "size changed" not in str(one.message)]
     return Receipt(
-        run=run,
-        settings=job.settings,
-        code=job.code,
+        job=job,
         read=read,
-        wrote=wrote,
-        in_place=task.made_in_place,
-        relied_on={path: sha256(Path(path)) for path in task.relied_on},
-        warnings=list(dict.fromkeys(task.warnings + unexpected)),
+        wrote=wrote | digests(task.made_in_place),
         seconds=time.perf_counter() - started,
         peak_mb=_peak_mb(),
-        machine=f"{platform.system()} on {platform.machine()}, {os.cpu_count()} cores",
+        in_place=task.made_in_place,
+        relied_on=digests(task.relied_on),
+        warnings=list(dict.fromkeys(task.warnings + unexpected)),
     )
 
 
@@ -100,7 +111,6 @@ def _explain(error: Exception) -> str:
     if isinstance(error, OSError):
         remedy = "free some space" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "mend that"
         return f"{error}; {remedy} and run again"
-    traceback.print_exception(error)
     place = traceback.extract_tb(error.__traceback__)[-1]
     return f"{type(error).__name__}: {error} (in {Path(place.filename).name}, line {place.lineno})"
 
@@ -116,5 +126,6 @@ def _peak_mb() -> float:
     return sum(usage.ru_maxrss for usage in peaks) * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
-if __name__ == "__main__":
-    sys.exit(main(Path(sys.argv[1]), int(sys.argv[2])))
+if __name__ == "__main__":  # a job given as JSON, which `verify --rerun` runs outside Snakemake
+    given = Job(**json.load(sys.stdin))
+    sys.exit(logged(given.title, given.log[0], lambda: _work(given, {}, 1)))

@@ -58,6 +58,12 @@ def logarithmic(axes: Axes, *names: str) -> None:
         axis.set_minor_locator(mpl.ticker.NullLocator())
 
 
+def points_axis(axes: Axes, points: xr.DataArray) -> None:
+    """Log scales, with a tick at each size of grid."""
+    logarithmic(axes, "x", "y")
+    axes.set_xticks(points.values[:: 1 + points.size // 8])
+
+
 def label(axes: Axes, x: str, y: str, **legend: Any) -> None:
     axes.set(xlabel=x, ylabel=y)
     axes.legend(**legend)
@@ -78,6 +84,7 @@ def by_income(data: xr.Dataset, alone: str) -> Iterator[tuple[int, dict[str, Any
 def where_the_mass_is(fpk: xr.Dataset) -> slice:
     """The nodes up to the 99.9th percentile; all of them if there is no spread to show."""
     cdf = np.cumsum(fpk["mass"].values.sum(axis=0))
-    return (
-        slice(None) if not cdf[0] < 0.999 else slice(max(int(np.searchsorted(cdf, 0.999)), 5) + 2)
-    )
+    if np.isnan(cdf[0]) or cdf[0] >= 0.999:
+        return slice(None)
+    last = max(int(np.searchsorted(cdf, 0.999)), 5)
+    return slice(last + 2)

@@ -1,11 +1,12 @@
 """Figures of the value function, the policy and the market."""
 
-import json
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from simpol.artifacts.settings import scenario_in
+from simpol.model.market import market_of
 from simpol.report.chart import (
     COLOURS,
     GREY,
@@ -55,13 +56,13 @@ def drift(policy: xr.Dataset, fpk: xr.Dataset) -> Chart:
 
 
 def slope(policy: xr.Dataset, fpk: xr.Dataset) -> Chart:
-    band, r = json.loads(policy.attrs["settings"])["postprocess"], float(policy["r"])
-    policy, is_imposed = _shown(policy, fpk), band["when"] != "never"
+    band, r = scenario_in(policy).postprocess, float(policy["r"])
+    policy, is_imposed = _shown(policy, fpk), band.when != "never"
     a = policy["wealth"].values
     middle = (a[1:] + a[:-1]) / 2
     final, before = (np.diff(policy[k].values) / np.diff(a) for k in ("consumption", "unprocessed"))
     figure, axes = canvas()
-    low, high = r + band["s_min"], r + band["s_max"]
+    low, high = r + band.s_min, r + band.s_max
     name = "the band" if is_imposed else "the band (not imposed)"
     axes.axhspan(low, high, color=GREY, alpha=0.15, linewidth=0, label=name)
     for j, style in by_income(policy, "final policy"):
@@ -76,17 +77,19 @@ def slope(policy: xr.Dataset, fpk: xr.Dataset) -> Chart:
 
 
 def convergence(hjb: xr.Dataset) -> Chart:
-    solver = json.loads(hjb.attrs["settings"])["solver"]
+    solver = scenario_in(hjb).solver
     figure, axes = canvas()
-    pairs = (("hjb_residual", "tol_hjb"), ("foc_error", "tol_foc"))
+    pairs = (("hjb_residual", solver.tol_hjb), ("foc_error", solver.tol_foc))
     for (name, tolerance), colour, dashes in zip(pairs, COLOURS, ("--", ":"), strict=False):
         errors = hjb[name].clip(1e-16)
         axes.plot(hjb["iteration"], errors, "o-", color=colour, label=hjb[name].attrs["long_name"])
-        axes.axhline(solver[tolerance], color=colour, linestyle=dashes, linewidth=0.8)
+        axes.axhline(tolerance, color=colour, linestyle=dashes, linewidth=0.8)
     logarithmic(axes, "y")
     axes.xaxis.get_major_locator().set_params(integer=True)
     label(axes, "Iteration", "Error")
     caption = "Howard's iteration. Broken lines are the tolerances; 1e-16 stands for round-off."
+    if scenario_in(hjb).market:
+        caption += " This is the last solve of the search for r, which starts from those before."
     return Chart(figure, caption)
 
 
@@ -96,7 +99,7 @@ def market(equilibrium: xr.Dataset | None) -> Chart | None:
     figure, axes = canvas()
     rates, r = equilibrium["curve_r"].values, float(equilibrium["r"])
     axes.plot(equilibrium["curve_supply"], rates, label="supply: mean wealth")
-    demand = "capital" if "capital" in equilibrium else "bonds"
+    demand = market_of(scenario_in(equilibrium)).asset
     axes.plot(equilibrium["curve_demand"], rates, label=f"demand: {demand}")
     held = np.interp(r, rates, equilibrium["curve_demand"])
     axes.plot(held, r, "ko", label="equilibrium")

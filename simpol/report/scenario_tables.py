@@ -1,55 +1,51 @@
 """The tables and sentences that describe a scenario."""
 
-import json
 from collections.abc import Mapping
 
 import numpy as np
 import xarray as xr
 
 from simpol.artifacts.distribution import CHECKS
-from simpol.artifacts.variables import STATISTICS
+from simpol.artifacts.settings import scenario_in
 from simpol.report.numbers import Number, number, plus_minus, to_place_of, with_error
 from simpol.report.table import Cell, Table, yes
+from simpol.solvers.statistics import STATISTICS
 
 Run = Mapping[str, xr.Dataset]
-COMPARED = {
-    "mean_wealth": "Mean wealth",
-    "gini": "Gini",
-    "top_10_share": "Top 10% share",
-    "mpc_year": "MPC, year",
-    "r": "r",
-}
+COMPARED = ("mean_wealth", "gini", "top_10_share", "mpc_year", "r")
+SYMBOLS = {"rho": "ρ", "gamma": "γ", "sigma": "σ"}
 
 
 def description(run: Run) -> str:
-    hjb = run["hjb"]
-    settings, a = json.loads(run["policy"].attrs["settings"]), hjb["wealth"].values
-    symbols = {"r": "r", "rho": "ρ", "gamma": "γ", "y": "y", "sigma": "σ", "a_min": "a_min"}
-    given = settings["economy"]
-    economy = ", ".join(f"{symbol} = {given[k]:g}" for k, symbol in symbols.items() if k in given)
+    """The economy, its grid, and how far that grid is from the limit."""
+    hjb, scenario = run["hjb"], scenario_in(run["policy"])
+    a, given = hjb["wealth"].values, scenario.settings()["economy"]
+    economy = ", ".join(f"{SYMBOLS.get(key, key)} = {value:g}" for key, value in given.items())
     sentences = [f"The economy has {economy}."]
-    if "income" in settings:
+    if scenario.income:
         sentences.append(f"Income takes {hjb.sizes['income']} levels.")
-    if "market" in settings:
-        sentences.append(
-            f"Prices clear the market of {settings['market']['kind'].title()}'s model."
-        )
-    grid = "uniform" if settings["grid"]["power"] == 1 else "graded"
-    chosen = "" if "a_max" in settings["grid"] else ", a domain chosen automatically"
+    steps = f"took {hjb.sizes['iteration']} iterations"
+    if scenario.market:
+        sentences.append(f"Prices clear the market of {scenario.market.kind.title()}'s model.")
+        steps = "was solved"  # its last solve starts from the one before, so the count says little
+    grid = "uniform" if scenario.grid.power == 1 else "graded"
+    chosen = ", a domain chosen automatically" if scenario.grid.a_max is None else ""
     sentences.append(
-        f"The {settings['solver']['scheme']} scheme took {hjb.sizes['iteration']} iterations on "
+        f"The {scenario.solver.scheme} scheme {steps} on "
         f"{a.size:,} {grid} points from {a[0]:.4g} to {a[-1]:.4g}{chosen}."
     )
     if reason := run["fpk"].attrs.get("reason"):
         return " ".join([*sentences, f"{reason[0].upper()}{reason[1:]}."])
-    name = "r" if "market" in settings else "mean_wealth"
+    name = "r" if scenario.market else "mean_wealth"
     one = run["accuracy"].sel(statistic=name)
     gap, limit = float(one["as_configured"] - one["limit"]), float(one["limit"])
     if abs(gap) > one["error"] and limit:
         amount, unit = (gap * 1e4, " basis points") if name == "r" else (gap / limit * 100, "%")
         size = np.format_float_positional(abs(amount), 2, fractional=False, trim="-") + unit
         side = "above" if gap > 0 else "below"
-        sentences.append(f"As configured, {STATISTICS[name].lower()} is {size} {side} its limit.")
+        sentences.append(
+            f"As configured, {STATISTICS[name].label.lower()} is {size} {side} its limit."
+        )
     return " ".join(sentences)
 
 
@@ -65,7 +61,7 @@ def statistics(accuracy: xr.Dataset) -> Table:
         note = "no clean order, so the error is widened" if one["erratic"] else note
         shown = to_place_of(configured, max(abs(configured - limit), error))
         order = number(one["order"], ".1f", "")
-        rows.append([name, STATISTICS[name], shown, *with_error(limit, error), order, note])
+        rows.append([name, STATISTICS[name].label, shown, *with_error(limit, error), order, note])
     grids = ", ".join(f"{points:,}" for points in accuracy["points"].values)
     return Table(
         "Statistics, each cut at its first uncertain digit. The limit is extrapolated from grids "
@@ -106,7 +102,7 @@ def trace(hjb: xr.Dataset) -> Table:
 
 
 def postprocessing(policy: xr.Dataset) -> Table | None:
-    when = json.loads(policy.attrs["settings"])["postprocess"]["when"]
+    when = scenario_in(policy).postprocess.when
     if when == "never":
         return None
     binds = policy["wealth"].values[policy["band_binds"].values.any(axis=0)]
@@ -140,7 +136,7 @@ def conservation(fpk: xr.Dataset) -> Table | None:
 def simulation(monte_carlo: xr.Dataset) -> Table | None:
     if "reason" in monte_carlo.attrs:
         return None
-    agents = json.loads(monte_carlo.attrs["settings"])["monte_carlo"]["agents"]
+    agents = scenario_in(monte_carlo).monte_carlo.agents
     cells: dict[tuple[str, str], Cell] = {
         ("agents", "Agents"): number(agents, ",d"),
         ("dt", "Step"): number(monte_carlo["dt"], ".3g"),
@@ -167,10 +163,10 @@ def contraction(w2: xr.Dataset) -> Table:
         [name, *(number(w2[k][row], ".5f") for k in names), number(w2["bound"], ".5f")]
         for row, name in enumerate(w2["populations"].values.tolist())
     ]
-    settings = json.loads(w2.attrs["settings"])["w2"]
+    settings = scenario_in(w2).w2
     return Table(
-        f"W2 ratios over {settings['trials']} trials of {settings['agents']:,} agents, after "
-        f"{settings['steps']} steps of {settings['dt']:g}. The check "
+        f"W2 ratios over {settings.trials} trials of {settings.agents:,} agents, after "
+        f"{settings.steps} steps of {settings.dt:g}. The check "
         f"{'passed' if w2['passed'] else 'failed'}.",
         {"populations": "Starting ranges"}
         | {k: k.replace("_", " ").capitalize() for k in (*names, "bound")},
@@ -203,8 +199,8 @@ def comparison(runs: Mapping[str, Run]) -> Table:
             row += [plus_minus(limit, error), Number(error, "")]
         rows.append(row)
     columns = {"scenario": "Scenario"}
-    for statistic, title in COMPARED.items():
-        columns |= {statistic: title, f"{statistic}_error": ""}
+    for statistic in COMPARED:
+        columns |= {statistic: STATISTICS[statistic].heading, f"{statistic}_error": ""}
     caption = (
         "Each scenario's limits, with their errors. Its own section says why one is undefined."
     )

@@ -13,15 +13,13 @@ import xarray as xr
 from IPython.display import display
 
 from simpol.artifacts import netcdf
-from simpol.pipeline.layout import SCENARIO_STAGES
 from simpol.report.chart import Chart
 from simpol.report.table import Table
 
 
 def scenario_results(name: str, *stages: str) -> dict[str, xr.Dataset]:
-    """A scenario's artifacts by stage: those named, or else all."""
+    """A scenario's artifacts by stage. With no market, it has no equilibrium."""
     folder = Path("results/scenarios") / name
-    stages = stages or SCENARIO_STAGES
     paths = {stage: folder / f"{stage}.nc" for stage in stages}
     return {stage: netcdf.read(path) for stage, path in paths.items() if path.exists()}
 

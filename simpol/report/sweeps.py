@@ -1,53 +1,55 @@
 """A sweep in the report: lines for one key, heat maps for two, slices beyond, or a table."""
 
-import json
+import math
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib import colormaps
 
-from simpol.artifacts.variables import STATISTICS
+from simpol.artifacts.settings import scenario_in, sweep_in
 from simpol.config.sweep import label
+from simpol.model.market import Huggett, market_of
 from simpol.report.chart import Chart, canvas
 from simpol.report.numbers import Number, number, plus_minus
 from simpol.report.scenario_tables import COMPARED
 from simpol.report.table import Cell, Table
+from simpol.solvers.statistics import STATISTICS
 
 MOST_LISTED = 10
 MOST_SLICES = 6
 
 
 def _has_market(sweep: xr.Dataset) -> bool:
-    return "market" in json.loads(sweep.attrs["settings"])["base"]
+    return scenario_in(sweep).market is not None
 
 
 def _is_bond_supply(sweep: xr.Dataset) -> bool:
     """Whether mean wealth is only the supply of bonds, and so says nothing."""
-    return _has_market(sweep) and "capital" not in sweep
+    return isinstance(market_of(scenario_in(sweep)), Huggett)
 
 
 def _quality(sweep: xr.Dataset) -> str:
-    if "r_error" in sweep:
+    if sweep_in(sweep).refine:
         return "Values are extrapolated limits."
     return "Values are on each point's own grid, with no error estimate; refine: true adds one."
 
 
 def description(sweep: xr.Dataset) -> str:
-    settings = json.loads(sweep.attrs["settings"])["sweep"]
-    solved, doubted = sweep["converged"].values, sweep["warnings"].values != ""
+    settings = sweep_in(sweep)
+    solved, warned = sweep["converged"].values, sweep["warnings"].values != ""
     how = "one at a time" if "case" in sweep.dims else "in every combination"
     return (
-        f"Scenario {settings['scenario']}, with {', '.join(settings['vary'])} varied {how}: "
-        f"{solved.size:,} points, of which {(~solved).sum():,} failed and {doubted.sum():,} have "
+        f"Scenario {settings.scenario}, with {', '.join(settings.vary)} varied {how}: "
+        f"{solved.size:,} points, of which {(~solved).sum():,} failed and {warned.sum():,} have "
         f"warnings. {_quality(sweep)}"
     )
 
 
 def marked_points(sweep: xr.Dataset) -> Table | None:
-    failed, doubted = ~sweep["converged"].values, sweep["warnings"].values != ""
+    failed, warned = ~sweep["converged"].values, sweep["warnings"].values != ""
     rows = []
-    for status, marked, column in (("failed", failed, "reason"), ("warning", doubted, "warnings")):
+    for status, marked, column in (("failed", failed, "reason"), ("warning", warned, "warnings")):
         for position in np.argwhere(marked)[:MOST_LISTED]:
             point = sweep[column][tuple(position)]
             where = ", ".join(f"{k} = {label(point[k].item())}" for k in sweep[column].dims)
@@ -65,20 +67,21 @@ def robustness(sweep: xr.Dataset) -> Table | None:
     names = [name for name in COMPARED if name != "r" or _has_market(sweep)]
     if _is_bond_supply(sweep):
         names = ["std_wealth", "mpc_year", "r"]
-    columns, is_refined = {"case": "Case"}, "r_error" in sweep
+    columns, is_refined = {"case": "Case"}, sweep_in(sweep).refine
     for name in names:
-        columns |= {name: COMPARED.get(name, "Wealth, s.d.")} | (
-            {f"{name}_error": ""} if is_refined else {}
-        )
+        columns[name] = STATISTICS[name].heading
+        if is_refined:
+            columns[f"{name}_error"] = ""
     values = {name: sweep[name].values for name in [*columns, "converged", "warnings"]}
     rows = []
     for k, case in enumerate(values["case"].tolist()):
-        row: list[Cell] = [case + " (warning)" * bool(values["warnings"][k])]
+        row: list[Cell] = [f"{case} (warning)" if values["warnings"][k] else case]
         for name in names:
             value, error = values[name][k], values[f"{name}_error"][k] if is_refined else np.nan
             cell = plus_minus(value, error) if is_refined else number(value, "#.3g")
             row.append(cell if values["converged"][k] else Number(np.nan, "failed"))
-            row += [Number(error, "")] * is_refined
+            if is_refined:
+                row.append(Number(error, ""))
         rows.append(row)
     undefined = {why for why in sweep["reason"].values[values["converged"]] if why}
     notes = "".join(f" Undefined: {why}." for why in sorted(undefined)[:3])
@@ -89,8 +92,10 @@ def chart(sweep: xr.Dataset) -> Chart | None:
     """Of the first four statistics that are defined somewhere and differ between points."""
     if "case" in sweep.dims:
         return None
-    preferred = ["r"] * _has_market(sweep) + ["mean_wealth", "gini", "mpc_year", "std_wealth"]
-    names = [name for name in [*preferred, "median_wealth"] if np.isfinite(sweep[name]).any()]
+    preferred = ["mean_wealth", "gini", "mpc_year", "std_wealth", "median_wealth"]
+    if _has_market(sweep):
+        preferred.insert(0, "r")
+    names = [name for name in preferred if np.isfinite(sweep[name]).any()]
     if _is_bond_supply(sweep):
         names = [name for name in names if name != "mean_wealth"]
     keys = sorted(map(str, sweep["r"].dims), key=lambda key: -sweep.sizes[key])
@@ -101,7 +106,7 @@ def chart(sweep: xr.Dataset) -> Chart | None:
     if len(keys) == 1:
         return _lines(sweep, names[:4], keys[0])
     if len(keys) == 2:
-        panels = [(sweep[name], STATISTICS[name], "") for name in names[:4]]
+        panels = [(sweep[name], STATISTICS[name].label, "") for name in names[:4]]
         return _heat_maps(panels, keys, "The sweep's statistics.", {})
     return _slices(sweep[names[0]], keys)
 
@@ -111,11 +116,11 @@ def _lines(sweep: xr.Dataset, names: list[str], key: str) -> Chart:
     x = sweep[key].values
     x = x.astype(str) if x.dtype == bool else x
     for axes, name in zip(panels, names, strict=True):
-        axes.plot(x, sweep[name], "o-" if x.size <= 40 else "-", label=STATISTICS[name])
+        axes.plot(x, sweep[name], "o-" if x.size <= 40 else "-", label=STATISTICS[name].label)
         if f"{name}_error" in sweep:
             value, error = sweep[name].values, sweep[f"{name}_error"].values
             axes.fill_between(x, value - error, value + error, alpha=0.25, label="error estimate")
-        axes.set(xlabel=key, ylabel=STATISTICS[name])
+        axes.set(xlabel=key, ylabel=STATISTICS[name].label)
     panels[0].legend()
     return Chart(figure, f"The sweep's statistics against {key}. A gap is a point with no value.")
 
@@ -153,7 +158,7 @@ def _heat_maps(
 
 
 def _panels(count: int, columns: int) -> tuple[Any, list[Any]]:
-    figure, grid = canvas(-(-count // columns), columns, wide=True, squeeze=False)
+    figure, grid = canvas(math.ceil(count / columns), columns, wide=True, squeeze=False)
     for spare in grid.ravel()[count:]:
         spare.remove()
     return figure, list(grid.ravel()[:count])

@@ -15,9 +15,8 @@ Cell = str | Number
 @dataclass(frozen=True)
 class Table:
     caption: str
-    columns: dict[
-        str, str
-    ]  # the CSV's heading, and the reader's; an empty one is for the CSV alone
+    # The CSV's heading, and the reader's. Where that is empty, the column is for the CSV alone.
+    columns: dict[str, str]
     rows: Sequence[Sequence[Cell]]
     widths: dict[str, float] = field(default_factory=dict)  # of columns that wrap, as a share
 
@@ -43,7 +42,7 @@ class Table:
         )
 
         def line(cells: Sequence[str]) -> str:
-            ragged = (r"\raggedright " * (key in self.widths) for key in shown["keys"])
+            ragged = (r"\raggedright " if key in self.widths else "" for key in shown["keys"])
             ending = r" \tabularnewline" if self.widths else r" \\"
             return " & ".join(a + escape(b) for a, b in zip(ragged, cells, strict=True)) + ending
 

@@ -1,29 +1,33 @@
-"""The discrete HJB, ρV = u(c) + A(c)V, and the two steps of Howard's method on it.
+"""The discrete HJB at one date, and the two halves of a step of Howard's method on it:
 
-Everything here is in units of mean income.
+    ρV = u(c) + A(c)V + (later value − V)/dt,
 
-At the limit, noise is reflected and each unit it adds costs p = u′(lowest income + r·a_min),
+where dt = ∞ gives the stationary equation. Everything here is in units of a typical income.
+
+At the limit, noise is reflected and each unit it adds costs p = u′(the least cash flow there),
 which is V′(a_min) = p. At the top the domain is only cut off, so a ghost node continues V: with
 the curvature of Merton's policy if the household is impatient, and with its slope if it is not.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from simpol.config.scenario import Solver
 from simpol.errors import ConfigError
-from simpol.model.household import Household
-from simpol.model.preferences import utility
+from simpol.model.problem import Problem
 from simpol.numerics.compiled import kernel
 from simpol.numerics.elimination import Resolvent, solve_with_pivoting
 from simpol.numerics.generator import Generator, step_rates
 from simpol.numerics.grid import Array
-from simpol.solvers.improvement import best_consumption
+from simpol.solvers.improvement import Improvement
+
+ROUND_OFF = 2.0**-49  # eight units in the last place
 
 
 class System(NamedTuple):
-    """(ρI − A)V = flow, for one policy."""
+    """(shift·I − A)V = flow, for one policy."""
 
     consumption: Array
     generator: Generator
@@ -37,11 +41,23 @@ class Value(NamedTuple):
     rise: Array  # from each node to the next
 
 
+def may_dissave(problem: Problem, solver: Solver) -> bool:
+    """The paper forbids it, on request, to a household with no noise."""
+    return problem.has_noise or not solver.enforce_mu_nonneg_sigma0
+
+
 class Bellman:
-    def __init__(self, household: Household, wealth: Array, solver: Solver) -> None:
-        self.unit = household.mean_income
-        self.household = h = household.in_units_of(self.unit)
-        self.wealth = a = wealth / self.unit
+    def __init__(
+        self,
+        problem: Problem,
+        solver: Solver,
+        later_value: Array | None = None,
+        dt: float = math.inf,
+    ) -> None:
+        self.unit, self.preferences = problem.unit, problem.preferences
+        self.unit_of_value = self.preferences.scale(np.array(problem.unit))
+        self.problem = problem = problem.in_units_of_income()
+        self.wealth, self.cash_flow = a, cash_flow = problem.wealth, problem.cash_flow
         if not a[1] > a[0]:
             raise ConfigError(
                 "grid: the first nodes coincide, since their gap is lost beside economy.a_min; "
@@ -49,85 +65,89 @@ class Bellman:
             )
         self.is_very_fine = bool(a[1] - a[0] < 1e-6)
         self.scheme = solver.scheme
-        self.cash_flow = h.cash_flow(a)
-        self.may_dissave = not (solver.enforce_mu_nonneg_sigma0 and h.sigma == 0)
-        self.ceiling = 1e3 * float(self.cash_flow.max() + h.sigma + (a[-1] - a[0]) / h.gamma)
-        price = self.cash_flow[:, 0].min() ** -h.gamma if solver.boundary == "priced" else 0
-        self.reflection_cost = price * h.sigma**2 / (a[1] - a[0])
-        self.top_slope = np.zeros(h.income.size)
-        if h.is_patient:
-            self.top_slope = (h.kappa * (a[-1] + h.human_wealth())) ** -h.gamma
+        self.may_dissave = may_dissave(problem, solver)
+        self.shift = problem.discount + 1 / dt
+        self.from_later = None if later_value is None else later_value / self.unit_of_value / dt
+
+        # Far above any sensible consumption. It only keeps early iterates finite.
+        volatility, span = math.sqrt(problem.variance.max()), a[-1] - a[0]
+        self.ceiling = 1e3 * float(cash_flow.max() + volatility + span / self.preferences.gamma)
+        self.improvement = Improvement(problem, self.scheme, self.ceiling, self.may_dissave)
+
+        self.reflection_cost: Array = np.zeros(len(cash_flow))
+        if solver.boundary == "priced":
+            price = self.preferences.marginal_utility(cash_flow[:, 0].min())
+            self.reflection_cost = price * problem.variance[:, 0] / (a[1] - a[0])
+        self.top_slope: Array = np.zeros(len(cash_flow))
+        if problem.is_patient:
+            consumption_at_top = problem.top_mpc * problem.total_wealth_at_top()
+            self.top_slope = self.preferences.marginal_utility(consumption_at_top)
 
     def start(self) -> Array:
         """A policy that is positive and feasible at every node, whatever the sign of r."""
-        h = self.household
         if not self.may_dissave:
             return self.cash_flow
-        return self.cash_flow + max(h.rho - h.r, 0) * (self.wealth - self.wealth[0])
+        impatience = max(self.problem.discount - self.problem.top_return, 0)
+        return self.cash_flow + impatience * (self.wealth - self.wealth[0])
 
     def discretise(self, c: Array) -> System:
-        h, gap = self.household, self.wealth[-1] - self.wealth[-2]
-        up, down = step_rates(self.wealth, self.cash_flow - c, h.sigma**2, self.scheme)
-        flow = utility(c, h.gamma)
+        """The linear system whose solution is the value of the policy c."""
+        problem, gap = self.problem, self.wealth[-1] - self.wealth[-2]
+        up, down = step_rates(self.wealth, self.cash_flow - c, problem.variance, self.scheme)
+        flow = self.preferences.utility(c)
         flow[:, 0] -= self.reflection_cost
-        if h.is_patient:
-            theta = np.zeros(len(c))
+        if self.from_later is not None:
+            flow += self.from_later
+        if problem.is_patient:
+            theta: Array = np.zeros(len(c))
             flow[:, -1] += up[:, -1] * gap * self.top_slope
         else:
-            theta = (1 + max(h.kappa, 0) * gap / c[:, -1]) ** -h.gamma
+            growth_of_c = 1 + max(problem.top_mpc, 0) * gap / c[:, -1]
+            theta = self.preferences.marginal_utility(growth_of_c)
             down[:, -1] -= theta * up[:, -1]
         up[:, -1] = 0
-        generator = Generator(up, down, h.chain.jumps)
+        generator = Generator(up, down, problem.chain.jumps)
         return System(c, generator, flow, theta, generator.is_monotone())
 
     def evaluate(self, system: System) -> Value:
-        """The value of following the system's policy for ever."""
-        rho, generator = self.household.rho, system.generator
+        """The value of following the system's policy."""
+        shift, generator = self.shift, system.generator
         if not system.is_m_matrix:
-            level = solve_with_pivoting(generator, rho, system.flow)
+            level = solve_with_pivoting(generator, shift, system.flow)
             return Value(level, _rise(level))
-        resolvent = Resolvent.of(generator, rho)
+        resolvent = Resolvent.of(generator, shift)
         level = resolvent.solve(system.flow)
         if not self.is_very_fine:
             return Value(level, _rise(level))
         # Neighbouring values share most of their digits, so one step of iterative refinement
         # recovers the rest of each difference. Without it, noise can outweigh the drift near
         # the limit, and strand the atom there on the wrong node.
-        correction = resolvent.solve(system.flow + generator.apply(level) - rho * level)
+        correction = resolvent.solve(system.flow + generator.apply(level) - shift * level)
         return Value(level, _rise(level) + _rise(correction))
 
     def improve(self, system: System, value: Value) -> Array:
-        h, a = self.household, self.wealth
-        ghost = self.top_slope + system.theta * value.rise[:, -1] / (a[-1] - a[-2])
-        c = best_consumption(
-            a,
-            value.rise,
-            self.cash_flow,
-            ghost,
-            h.gamma,
-            h.sigma**2 if self.scheme == "hybrid" else 0.0,
-            self.ceiling,
-            self.scheme == "as_printed",
-            self.may_dissave,
-        )
-        if not h.is_patient:
+        """The best policy, given this value."""
+        gap = self.wealth[-1] - self.wealth[-2]
+        ghost_slope = self.top_slope + system.theta * value.rise[:, -1] / gap
+        c = self.improvement.best_consumption(value.rise, ghost_slope)
+        if not self.problem.is_patient:
             c[:, -1] = np.maximum(c[:, -1], self.cash_flow[:, -1])  # μ ≤ 0
         return c
 
     def errors(self, c: Array, value: Value, improved: System) -> tuple[float, float]:
         """The FOC error of c and the HJB residual of its value: relative, and net of round-off."""
-        h, generator = self.household, improved.generator
+        generator = improved.generator
         return _errors(
             self.wealth,
             c,
             improved.consumption,
-            improved.consumption ** (1 - h.gamma),
+            self.preferences.scale(improved.consumption),
             value.level,
             improved.flow,
             generator.apply(value.level),
             generator.up + generator.down + generator.jumps.sum(axis=1, keepdims=True),
-            h.rho,
-            h.gamma,
+            self.shift,
+            self.preferences.gamma,
             self.is_very_fine,
         )
 
@@ -144,21 +164,22 @@ def _errors(
     scale: Array,  # c·u′(c) at the better policy
     value: Array,
     flow: Array,
-    generated: Array,
+    generated: Array,  # AV
     exit_rate: Array,
-    rho: float,
-    gamma: float,
+    shift: float,
+    risk_aversion: float,
     slopes_are_exact: bool,
 ) -> tuple[float, float]:
     foc = residual = 0.0
     for j in range(c.shape[0]):
         for i in range(c.shape[1]):
-            h = wealth[max(i, 1)] - wealth[max(i, 1) - 1]
-            v, eight_ulps = value[j, i], 2.0**-49
-            noise = eight_ulps * abs(v) * better[j, i] / (gamma * h * scale[j, i])
-            foc = max(foc, abs(better[j, i] / c[j, i] - 1) - (0 if slopes_are_exact else noise))
-            noise = eight_ulps * (abs(flow[j, i]) + (rho + 2 * abs(exit_rate[j, i])) * abs(v))
-            excess = (abs(flow[j, i] + generated[j, i] - rho * v) - noise) / scale[j, i]
+            v, change = value[j, i], abs(better[j, i] / c[j, i] - 1)
+            if not slopes_are_exact:  # rounding in V moves its slope, and that moves c
+                h = wealth[max(i, 1)] - wealth[max(i, 1) - 1]
+                change -= ROUND_OFF * abs(v) * better[j, i] / (risk_aversion * h * scale[j, i])
+            foc = max(foc, change)
+            noise = ROUND_OFF * (abs(flow[j, i]) + (shift + 2 * abs(exit_rate[j, i])) * abs(v))
+            excess = (abs(flow[j, i] + generated[j, i] - shift * v) - noise) / scale[j, i]
             if not np.isfinite(excess):
                 return np.inf, np.inf
             residual = max(residual, excess)

@@ -1,28 +1,30 @@
-"""The interest rate at which households hold exactly the assets on offer.
+"""The prices at which a market's gap closes, on one grid.
 
-The rate lies below a ceiling: ρ, or the rate at which a_min becomes the natural limit. Mean
-wealth explodes towards ρ, so the search runs on z = log(ceiling − r) and on the log of supply over
-demand, which are nearly linear in each other. It steps until the sign changes, and Brent's
-method closes the bracket. Each household solve starts from the nearest ones before it.
+The interest rate lies below a ceiling, towards which mean wealth explodes. So the search runs on
+z = log(ceiling − r) and on the log of supply over demand, which are nearly linear in each other.
+It steps until the sign changes, and Brent's method closes the bracket. Each household solve
+starts from the nearest ones before it.
 """
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from simpol.config.scenario import Scenario
+from simpol.config.scenario import Numerics
 from simpol.errors import NotConverged
-from simpol.model.market import asset_demand, household_at
+from simpol.model.household import Prices
+from simpol.model.market import Market
 from simpol.numerics.grid import Array
+from simpol.numerics.roots import root_between
 from simpol.solvers.fpk import CROWDED_TOP
 from simpol.solvers.steady_state import SteadyState, steady_state
 
 CLEARED = 1e-10  # the relative excess supply that ends the search
-LOWEST_RATE = -1.0
+LONGEST_STEP = 2  # in z
+MOST_TRIALS = 100
 
 
 class DomainTooSmall(NotConverged):
@@ -37,87 +39,86 @@ class Trial(NamedTuple):
 
 @dataclass(frozen=True)
 class Equilibrium:
-    """A steady state. With a market, it also has the search that found its prices."""
+    """A steady state and its prices. Where they were unknown, also the search that found them."""
 
+    prices: Prices
     state: SteadyState
     trials: list[Trial] = field(default_factory=list)
     slope: float = -1.0  # of the excess in z, which aims a search on the next grid
 
 
-def rate_range(scenario: Scenario) -> tuple[float, float]:
-    """The open interval of rates at which the firm's and the household's problems are sound."""
-    assert scenario.market
-    floor = -(scenario.market.delta or 0.0) if scenario.has_firm else LOWEST_RATE
-    ceiling, a_min = scenario.economy.rho, scenario.economy.a_min
-
-    def left_at_limit(r: float) -> float:
-        return float(household_at(scenario, r).income.min() + r * a_min)
-
-    if a_min < 0 and left_at_limit(ceiling) <= 0:
-        ceiling = _root(left_at_limit, 1e-12, ceiling)
-    if a_min > 0 and not scenario.has_firm:
-        floor = max(floor, -left_at_limit(0.0) / a_min)
-    return floor, ceiling
-
-
-def first_rate(scenario: Scenario) -> float:
-    floor, ceiling = rate_range(scenario)
-    return ceiling - min(scenario.economy.rho, ceiling - floor) / 4
-
-
-def clear_market(
-    scenario: Scenario, wealth: Array, near: Equilibrium | None, tolerance: float = CLEARED
+def equilibrium_on(
+    wealth: Array,
+    market: Market,
+    numerics: Numerics,
+    near: Equilibrium | None = None,
+    tolerance: float = CLEARED,
 ) -> Equilibrium:
-    search = _Search(scenario, wealth, near.state.drift_on(wealth) if near else None, tolerance)
-    r = near.state.household.r if near else first_rate(scenario)
-    low, high = search.bracket(math.log(search.ceiling - r), near.slope if near else -1.0)
-    z = low if low == high else _root(search.excess, low, high)
+    """Solve on these nodes, starting from a solution on other ones if there is one."""
+    guess = near.state.drift_on(wealth) if near else None
+    if not market.unknowns:
+        prices = market.prices(())
+        problem = market.household.problem(prices, wealth)
+        return Equilibrium(prices, steady_state(problem, numerics, guess))
+
+    search = _Search(wealth, market, numerics, guess, tolerance)
+    if near:
+        low, high = search.bracket(search.z_of(near.prices.r), near.slope)
+    else:
+        low, high = search.bracket(search.z_of(search.unknown.first_guess), -1.0)
+    z = low if low == high else root_between(search.excess, low, high)
     if abs(search.excess(z)) > 1e-6:
         raise search.failure(
             NotConverged,
             f"asset supply jumps past demand at r = {search.rate(z):.8g} without meeting it; "
             "raise grid.points, tighten solver.tol_foc, or turn post-processing off",
         )
-    return Equilibrium(search.states[z], search.trials, search.slope_at(z))
-
-
-def _root(function: Callable[[float], float], low: float, high: float) -> float:
-    from scipy.optimize import brentq  # slow to import, and only a market needs it
-
-    return brentq(function, low, high, xtol=1e-14, rtol=1e-14, disp=False)
+    prices = market.prices([search.rate(z)])
+    return Equilibrium(prices, search.states[z], search.trials, search.slope_at(z))
 
 
 class _Search:
     def __init__(
-        self, scenario: Scenario, wealth: Array, first_guess: Array | None, tolerance: float
+        self,
+        wealth: Array,
+        market: Market,
+        numerics: Numerics,
+        first_drift: Array | None,
+        tolerance: float,
     ) -> None:
-        self.scenario, self.wealth = scenario, wealth
-        self.first_guess, self.tolerance = first_guess, tolerance
-        self.floor, self.ceiling = rate_range(scenario)
+        self.wealth, self.market, self.numerics = wealth, market, numerics
+        self.first_drift, self.tolerance = first_drift, tolerance
+        (self.unknown,) = market.unknowns
         self.states: dict[float, SteadyState] = {}
         self.excesses: dict[float, float] = {}
         self.trials: list[Trial] = []
 
     def rate(self, z: float) -> float:
-        return self.ceiling - math.exp(z)
+        return self.unknown.ceiling - math.exp(z)
+
+    def z_of(self, r: float) -> float:
+        return math.log(self.unknown.ceiling - r)
 
     def excess(self, z: float) -> float:
         """Roughly log(supply/demand), both counted from a_min; exactly 0 once the market clears."""
-        if z not in self.excesses:
-            r, a_min = self.rate(z), self.scenario.economy.a_min
-            household = household_at(self.scenario, r)
-            if household.income.min() + r * a_min <= 0:
-                raise self.failure(
-                    NotConverged,
-                    f"economy.a_min is past the natural limit at r = {r:.4g}; move it towards 0",
-                )
-            state = steady_state(household, self.wealth, self.scenario, self.drift_near(z))
-            self.states[z] = state
-            supply, demand = state.distribution.mean(self.wealth), asset_demand(self.scenario, r)
-            self.trials.append(Trial(r, supply, demand))
-            scale = max(demand - a_min, 1e-9 * household.mean_income)
-            excess = math.log1p(max(0.95 * (supply - demand) / scale, -0.95))
-            self.excesses[z] = 0.0 if abs(excess) < self.tolerance else excess
+        if z in self.excesses:
+            return self.excesses[z]
+        r = self.rate(z)
+        prices = self.market.prices([r])
+        problem = self.market.household.problem(prices, self.wealth)
+        if problem.cash_flow[:, 0].min() <= 0:
+            raise self.failure(
+                NotConverged,
+                f"economy.a_min is past the natural limit at r = {r:.4g}; move it towards 0",
+            )
+        state = self.states[z] = steady_state(problem, self.numerics, self.drift_near(z))
+        ((supply, demand),) = self.market.gaps(prices, state.distribution.totals())
+        self.trials.append(Trial(r, supply, demand))
+
+        scale = max(demand - self.wealth[0], 1e-9 * problem.unit)
+        # The 0.95 keeps the logarithm finite where everyone is at the limit.
+        excess = math.log1p(max(0.95 * (supply - demand) / scale, -0.95))
+        self.excesses[z] = 0.0 if abs(excess) < self.tolerance else excess
         return self.excesses[z]
 
     def drift_near(self, z: float) -> Array | None:
@@ -127,18 +128,21 @@ class _Search:
         if len(nearest) == 2 and abs(z - nearest[0]) < min(abs(nearest[1] - nearest[0]), 0.1):
             weight = (z - nearest[0]) / (nearest[1] - nearest[0])
             return drifts[0] + weight * (drifts[1] - drifts[0])
-        return drifts[0] if drifts else self.first_guess
+        return drifts[0] if drifts else self.first_drift
 
     def bracket(self, z: float, slope: float) -> tuple[float, float]:
         """Secant steps of bounded length, until the excess changes sign or vanishes."""
-        width = math.log(self.ceiling - self.floor)
-        nearest, farthest = width - 20, width - 1e-6
+        z_of_floor = self.z_of(self.unknown.floor)
+        next_to_ceiling = z_of_floor - 20  # within 2e-9 of the range of rates
+        next_to_floor = z_of_floor - 1e-6
         while excess := self.excess(z):
-            step = min(max(-excess / slope, -2), 2)
-            following = min(max(z + step, nearest), farthest, (z + width) / 2)
+            step = min(max(-excess / slope, -LONGEST_STEP), LONGEST_STEP)
+            halfway_to_floor = (z + z_of_floor) / 2  # demand may explode there, so creep up on it
+            following = max(z + step, next_to_ceiling)
+            following = min(following, halfway_to_floor, next_to_floor)
             if self.excess(following) * excess < 0:
                 return min(z, following), max(z, following)
-            if following in (nearest, farthest, z) or len(self.trials) > 100:
+            if following in (next_to_ceiling, next_to_floor, z) or len(self.trials) > MOST_TRIALS:
                 raise self.no_equilibrium(self.states[following])
             # Where supply is flat or bends backwards, keep going, and faster.
             secant = (self.excess(following) - excess) / (following - z)
@@ -146,9 +150,12 @@ class _Search:
         return z, z
 
     def slope_at(self, z: float) -> float:
+        """The secant from the root z to the nearest trial that is clear of its rounding."""
         apart = [other for other in self.excesses if abs(other - z) > 1e-6]
-        other = min(apart, key=lambda other: abs(other - z), default=z + 1)
-        slope = self.excesses.get(other, -1) / (other - z)
+        if not apart:
+            return -1.0
+        other = min(apart, key=lambda other: abs(other - z))
+        slope = self.excesses[other] / (other - z)
         return slope if slope < 0 else -1.0
 
     def no_equilibrium(self, state: SteadyState) -> NotConverged:
@@ -159,9 +166,9 @@ class _Search:
         elif state.distribution.mass_in_top(0.05) > CROWDED_TOP or demand >= self.wealth[-1]:
             remedy = f"but the grid stops at {self.wealth[-1]:g}; raise grid.a_max or leave it out"
             return self.failure(DomainTooSmall, f"{facts}, {remedy}")
-        elif self.scenario.postprocess.when != "never":
+        elif self.numerics.postprocess.when != "never":
             remedy = "and the slope band keeps them from saving more; turn post-processing off"
-        elif self.ceiling < self.scenario.economy.rho:
+        elif self.unknown.ceiling < state.problem.discount:
             remedy = "and any higher rate puts economy.a_min past the natural limit; raise a_min"
         else:
             remedy = "and r must stay below rho; add risk, or raise grid.points"
@@ -172,14 +179,15 @@ class _Search:
         return kind(f"no equilibrium: {cause}", dict(zip(Trial._fields, columns, strict=True)))
 
 
-def supply_curve(scenario: Scenario, state: SteadyState) -> list[Trial]:
+def supply_curve(found: Equilibrium, market: Market, numerics: Numerics) -> list[Trial]:
     """Both sides of the market at rates around the equilibrium, as far as the grid holds them."""
-    search = _Search(scenario, state.wealth, state.hjb.policy.drift, 0.0)
-    centre = math.log(search.ceiling - state.household.r)
+    search = _Search(found.state.wealth, market, numerics, found.state.hjb.policy.drift, 0.0)
+    centre = search.z_of(found.prices.r)
+    lowest_rate = (search.unknown.floor + found.prices.r) / 2
     for side in (np.linspace(0, 1.2, 9), np.linspace(0, -1.2, 9)):
         with suppress(NotConverged):
             for z in centre + side:
-                if search.rate(z) < (search.floor + search.rate(centre)) / 2:
+                if search.rate(z) < lowest_rate:
                     break
                 search.excess(z)
                 if z != centre and search.states[z].distribution.mass_in_top(0.05) > 1e-4:

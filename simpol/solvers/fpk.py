@@ -8,12 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simpol.config.scenario import Scenario
-from simpol.model.household import Household
+from simpol.config.scenario import Solver
+from simpol.model.market import Totals
+from simpol.model.problem import Problem
 from simpol.numerics import grid
 from simpol.numerics.elimination import stationary_mass
 from simpol.numerics.generator import Generator, reflected
 from simpol.numerics.grid import Array
+from simpol.solvers.bellman import may_dissave
 from simpol.solvers.policy import Policy
 
 CROWDED_TOP = 1e-6  # the mass in the top 5% of the domain that draws a warning
@@ -32,9 +34,15 @@ class Distribution:
         return self.mass / np.diff(grid.edges(self.policy.wealth))
 
     def mean(self, values: Array) -> float:
+        """The mean of a function of wealth, or of income and wealth."""
         return float((self.mass * values).sum())
 
+    def totals(self) -> Totals:
+        """What a market needs to know of the households."""
+        return Totals(wealth=self.mean(self.policy.wealth))
+
     def mass_in_top(self, fraction: float) -> float:
+        """The mass in this fraction of the domain, counted from its top."""
         a = self.policy.wealth
         return float(self.mass[:, np.searchsorted(a, a[-1] - fraction * (a[-1] - a[0])) :].sum())
 
@@ -45,25 +53,28 @@ class Distribution:
 
 
 def generator_of(policy: Policy) -> Generator:
-    household = policy.household
-    return reflected(policy.wealth, policy.drift, household.sigma**2, household.chain.jumps)
+    """The generator of wealth and income under the policy."""
+    problem = policy.problem
+    return reflected(problem.wealth, policy.drift, problem.variance, problem.chain.jumps)
 
 
-def solve_fpk(policy: Policy, scenario: Scenario) -> Distribution:
+def solve_fpk(policy: Policy, solver: Solver) -> Distribution:
+    """The stationary distribution, or NaNs and the reason that there is none."""
     generator = generator_of(policy)
-    if why := why_no_distribution(policy.household, scenario):
+    if why := why_no_distribution(policy.problem, solver):
         return Distribution(policy, generator, np.full_like(policy.drift, np.nan), why)
     mass, is_unique = stationary_mass(generator)
     return Distribution(policy, generator, mass, is_unique=is_unique)
 
 
-def why_no_distribution(household: Household, scenario: Scenario) -> str:
-    if household.is_patient:
+def why_no_distribution(problem: Problem, solver: Solver) -> str:
+    """The reason, or nothing if there is a stationary distribution."""
+    if problem.is_patient:
         return (
-            f"no stationary distribution exists: r ({household.r:g}) is not below rho "
-            f"({household.rho:g}), so nothing pulls wealth back; lower r or raise rho to get one"
+            f"no stationary distribution exists: r ({problem.top_return:g}) is not below rho "
+            f"({problem.discount:g}), so nothing pulls wealth back; lower r or raise rho to get one"
         )
-    if scenario.solver.enforce_mu_nonneg_sigma0 and household.sigma == 0:
+    if not may_dissave(problem, solver):
         return (
             "no unique stationary distribution exists: with enforce_mu_nonneg_sigma0 nobody "
             "dissaves, so wealth depends on where it started"
@@ -71,7 +82,7 @@ def why_no_distribution(household: Household, scenario: Scenario) -> str:
     return ""
 
 
-def doubts(distribution: Distribution) -> list[str]:
+def distribution_warnings(distribution: Distribution) -> list[str]:
     """What a user should hear before trusting the distribution."""
     if distribution.why_none:
         return [distribution.why_none]
@@ -87,7 +98,7 @@ def doubts(distribution: Distribution) -> list[str]:
             "is the distribution reached from the limit; raise grid.points"
         )
     by_wealth = distribution.mass.sum(axis=0)
-    if distribution.policy.household.sigma > 0 and (most := by_wealth.max()) > 0.25:
+    if not distribution.policy.problem.has_atom and (most := by_wealth.max()) > 0.25:
         found.append(
             f"one node holds {most:.0%} of the mass, so the grid is too coarse for this "
             "distribution; raise grid.points or grid.power, or lower grid.a_max"

@@ -1,13 +1,14 @@
 """Howard's policy iteration: evaluate the policy, improve it, and repeat until neither moves."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from simpol.config.scenario import Scenario
+from simpol.config.scenario import Numerics
 from simpol.errors import NotConverged
-from simpol.model.household import Household
+from simpol.model.problem import Problem
 from simpol.numerics.grid import Array
 from simpol.solvers.bellman import Bellman
 from simpol.solvers.policy import Policy
@@ -23,25 +24,48 @@ class Iteration(NamedTuple):
 @dataclass(frozen=True)
 class HjbSolution:
     policy: Policy
-    value: Array  # up to the constant that preferences.constant_left_out gives
+    value: Array  # up to a constant that depends on the problem's unit: see Preferences
     iterations: list[Iteration]
     stopped: bool  # the stopping test was met
 
     @property
     def trace(self) -> dict[str, Any]:
+        """Each field of Iteration, as an array."""
         columns = map(np.array, zip(*self.iterations, strict=True))
         return dict(zip(Iteration._fields, columns, strict=True))
 
 
-def iterate(
-    household: Household, wealth: Array, scenario: Scenario, guess: Array | None = None
+def backward(
+    problem: Problem,
+    numerics: Numerics,
+    later_value: Array | None = None,
+    dt: float = math.inf,
+    guess: Array | None = None,
 ) -> HjbSolution:
-    """Run the iteration, from a guess of the drift if there is one, and report how it ended."""
-    solver, in_loop = scenario.solver, scenario.postprocess.when == "in_loop"
-    bellman = Bellman(household, wealth, solver)
-    c = bellman.start() if guess is None else _feasible(bellman, guess)
+    """One implicit step back in time, from the value dt years later; or NotConverged.
+
+    The stationary solution is the step with dt = ∞, which needs no later value. ``guess`` is a
+    drift to start from. The later value must come from a problem with the same unit.
+    """
+    solution = iterate(problem, numerics, later_value, dt, guess)
+    if not solution.stopped:
+        raise NotConverged(_diagnosis(solution, numerics), solution.trace)
+    return solution
+
+
+def iterate(
+    problem: Problem,
+    numerics: Numerics,
+    later_value: Array | None = None,
+    dt: float = math.inf,
+    guess: Array | None = None,
+) -> HjbSolution:
+    """As ``backward``, but it reports how the iteration ended, converged or not."""
+    solver, in_loop = numerics.solver, numerics.postprocess.when == "in_loop"
     iterations: list[Iteration] = []
     with np.errstate(all="ignore"):  # a scheme that is not monotone may overflow: see the trace
+        bellman = Bellman(problem, solver, later_value, dt)
+        c = bellman.start() if guess is None else _feasible(bellman, guess)
         system = bellman.discretise(c)
         for _ in range(solver.max_iterations):
             value = bellman.evaluate(system)
@@ -49,8 +73,9 @@ def iterate(
             foc, residual = bellman.errors(system.consumption, value, following)
             iterations.append(Iteration(residual, foc, system.is_m_matrix))
             if in_loop:
-                c = following.consumption
-                c, _moved = postprocess(c, bellman.wealth, household.r, scenario.postprocess)
+                c, _moved = postprocess(
+                    following.consumption, bellman.problem, numerics.postprocess
+                )
                 following = bellman.discretise(c)
                 settled = bool(abs(c - system.consumption).max() < solver.tol_foc)
             else:
@@ -60,20 +85,9 @@ def iterate(
             system = following
             if stopped or not np.isfinite(residual):
                 break
-        unit = bellman.unit
-        policy = Policy(household, wealth, c * unit, (bellman.cash_flow - c) * unit)
-        level = value.level * np.float64(unit) ** (1 - household.gamma)
+        policy = Policy(problem, c * problem.unit, (bellman.cash_flow - c) * problem.unit)
+        level = value.level * bellman.unit_of_value
     return HjbSolution(policy, level, iterations, stopped and bool(np.isfinite(level).all()))
-
-
-def solve_hjb(
-    household: Household, wealth: Array, scenario: Scenario, guess: Array | None = None
-) -> HjbSolution:
-    """The converged solution, or NotConverged."""
-    solution = iterate(household, wealth, scenario, guess)
-    if not solution.stopped:
-        raise NotConverged(_diagnosis(solution, scenario), solution.trace)
-    return solution
 
 
 def _feasible(bellman: Bellman, drift: Array) -> Array:
@@ -84,8 +98,8 @@ def _feasible(bellman: Bellman, drift: Array) -> Array:
     return c if c.min() > 0 and bellman.may_dissave else bellman.start()
 
 
-def _diagnosis(solution: HjbSolution, scenario: Scenario) -> str:
-    solver, last = scenario.solver, solution.iterations[-1]
+def _diagnosis(solution: HjbSolution, numerics: Numerics) -> str:
+    solver, last = numerics.solver, solution.iterations[-1]
     broken = sum(not step.m_matrix_ok for step in solution.iterations)
     if broken and solver.scheme == "as_printed":
         remedy = (
@@ -94,7 +108,7 @@ def _diagnosis(solution: HjbSolution, scenario: Scenario) -> str:
         )
     elif not np.isfinite(last.hjb_residual) or not np.isfinite(solution.value).all():
         remedy = "Utility overflowed. Lower economy.gamma or grid.a_max, or narrow the incomes."
-    elif scenario.postprocess.when == "in_loop":
+    elif numerics.postprocess.when == "in_loop":
         remedy = "Set postprocess.when to after, or raise solver.max_iterations."
     else:
         remedy = "Raise solver.max_iterations, or loosen solver.tol_foc and solver.tol_hjb."

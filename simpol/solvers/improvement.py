@@ -5,79 +5,86 @@ AV is piecewise linear in the drift μ. Its slope is the forward difference of V
 upwind scheme both kinks are at zero. Each piece has its own first-order condition.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from simpol.numerics.compiled import kernel
+from simpol.model.problem import Problem
 from simpol.numerics.grid import Array
 
 
-@kernel
-def best_consumption(
-    wealth: Array,
-    rise: Array,
-    cash_flow: Array,
-    ghost_slope: Array,
-    gamma: float,
-    central_variance: float,
-    ceiling: float,
-    as_printed: bool,
-    may_dissave: bool,
-) -> Array:
-    """``rise`` is V's step to the next node; ``central_variance`` is σ² if hybrid, else 0."""
-    best = np.empty_like(cash_flow)
-    states, points = cash_flow.shape
-    for j in range(states):
-        above = wealth[1] - wealth[0]
-        forward = rise[j, 0] / above
-        c_forward = _first_order(forward, gamma, ceiling)
-        best[j, 0] = min(c_forward, cash_flow[j, 0])  # the state constraint, μ ≥ 0
-        for i in range(1, points):
-            below, backward, c_backward = above, forward, c_forward
-            if i + 1 < points:
-                above = wealth[i + 1] - wealth[i]
-                forward = rise[j, i] / above
-            else:
-                forward = ghost_slope[j]
-            c_forward = _first_order(forward, gamma, ceiling)
+class Piece(NamedTuple):
+    """One linear piece of AV: its slope in the drift, and the c at which u′(c) equals that."""
 
-            cash = cash_flow[j, i]
-            low, high = cash - central_variance / above, cash + central_variance / below
-            centred = (below * forward + above * backward) / (above + below)
-            c = min(max(_first_order(centred, gamma, ceiling), low), high) if low < high else cash
-            saving, c_saving = (backward, c_backward) if as_printed else (forward, c_forward)
-            spending, c_spending = (forward, c_forward) if as_printed else (backward, c_backward)
-
-            if not may_dissave:
-                c = min(c_saving, cash)
-            elif saving <= spending:  # the Hamiltonian is concave, so it has one peak
-                c = max(min(c, c_saving), c_spending)
-            else:  # it may peak on every piece: compare them
-                diffusion = central_variance * (forward - backward) / (above + below)
-                base = c if c > 0 else c_spending
-                height = _gain(c, base, gamma) + centred * (cash - c) + diffusion
-                for rival, slope in (
-                    (min(c_saving, low), saving),
-                    (max(c_spending, high), spending),
-                ):
-                    rival_height = _gain(rival, base, gamma) + slope * (cash - rival)
-                    if rival_height > height:
-                        c, height = rival, rival_height
-            best[j, i] = c
-    return best
+    slope: Array
+    c: Array
 
 
-@kernel
-def _first_order(slope: float, gamma: float, ceiling: float) -> float:
-    """The c with u′(c) = slope, or the ceiling where an early iterate has no positive slope."""
-    return min(slope ** (-1 / gamma), ceiling) if slope > 0 else ceiling
+class Improvement:
+    """Arrays here cover every node but the first, where the household can only save."""
 
+    def __init__(self, problem: Problem, scheme: str, ceiling: float, may_dissave: bool) -> None:
+        self.preferences, self.ceiling, self.may_dissave = problem.preferences, ceiling, may_dissave
+        self.is_as_printed = scheme == "as_printed"
+        self.has_centre = scheme == "hybrid" and problem.has_noise
+        self.below = problem.wealth[1:] - problem.wealth[:-1]
+        self.above = np.append(self.below[1:], self.below[-1])
+        self.cash_at_limit, self.cash = problem.cash_flow[:, 0], problem.cash_flow[:, 1:]
+        self.variance = problem.variance[:, 1:] if self.has_centre else 0.0
+        self.least_centred = self.most_centred = self.cash  # the consumption at the two kinks
+        if self.has_centre:
+            self.least_centred = self.cash - self.variance / self.above
+            self.most_centred = self.cash + self.variance / self.below
 
-@kernel
-def _gain(c: float, base: float, gamma: float) -> float:
-    """u(c) − u(base), with all its digits even where c is near the base or γ is near 1."""
-    if c <= 0:
-        return -np.inf
-    growth = np.log(c / base)
-    if gamma == 1:
-        return growth
-    return base ** (1 - gamma) * np.expm1((1 - gamma) * growth) / (1 - gamma)
+    def best_consumption(self, rise: Array, ghost_slope: Array) -> Array:
+        """``rise`` is V's step to the next node, and ``ghost_slope`` its slope beyond the last."""
+        slope = np.concatenate([rise / self.below, ghost_slope[:, None]], axis=1)
+        best = self._first_order(slope)
+        forward, backward = Piece(slope[:, 1:], best[:, 1:]), Piece(slope[:, :-1], best[:, :-1])
+        saving, spending = (backward, forward) if self.is_as_printed else (forward, backward)
+        if self.may_dissave:
+            best[:, 1:] = self._peak(saving, spending, self._centre(forward, backward))
+        else:
+            best[:, 1:] = np.minimum(saving.c, self.cash)
+        best[:, 0] = np.minimum(best[:, 0], self.cash_at_limit)  # the state constraint, μ ≥ 0
+        return best
+
+    def _first_order(self, slope: Array) -> Array:
+        """The ceiling stands in where an early iterate has no positive slope."""
+        return np.fmin(self.preferences.consumption_at(slope), self.ceiling)
+
+    def _centre(self, forward: Piece, backward: Piece) -> Piece:
+        """The best c between the two kinks."""
+        if not self.has_centre:
+            return Piece(forward.slope, self.cash)  # with no drift, the slope does not matter
+        above, below = self.above, self.below
+        slope = (below * forward.slope + above * backward.slope) / (above + below)
+        c = np.maximum(self._first_order(slope), self.least_centred)
+        return Piece(slope, np.minimum(c, self.most_centred))
+
+    def _peak(self, saving: Piece, spending: Piece, centre: Piece) -> Array:
+        # Where V is concave the Hamiltonian is too, so it has one peak.
+        c = np.maximum(np.minimum(centre.c, saving.c), spending.c)
+        is_concave = saving.slope <= spending.slope
+        if is_concave.all():
+            return c
+        return np.where(is_concave, c, self._highest_peak(saving, spending, centre))
+
+    def _highest_peak(self, saving: Piece, spending: Piece, centre: Piece) -> Array:
+        """Elsewhere it may peak on every piece, so compare them."""
+        base = np.where(centre.c > 0, centre.c, spending.c)
+
+        def height(c: Array, slope: Array) -> Array:
+            return self.preferences.gain(c, base) + slope * (self.cash - c)
+
+        diffusion = self.variance * (saving.slope - spending.slope) / (self.above + self.below)
+        best, highest = centre.c, height(centre.c, centre.slope) + diffusion
+        for rival, slope in (
+            (np.minimum(saving.c, self.least_centred), saving.slope),
+            (np.maximum(spending.c, self.most_centred), spending.slope),
+        ):
+            rival_height = height(rival, slope)
+            is_higher = rival_height > highest
+            best = np.where(is_higher, rival, best)
+            highest = np.where(is_higher, rival_height, highest)
+        return best

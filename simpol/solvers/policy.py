@@ -2,16 +2,20 @@
 
 from dataclasses import dataclass, replace
 
-from simpol.model.household import Household
+from simpol.model.problem import Problem
 from simpol.numerics.grid import Array
 
 
 @dataclass(frozen=True)
 class Policy:
-    household: Household
-    wealth: Array
+    problem: Problem
     consumption: Array  # (income, wealth)
     drift: Array  # kept beside consumption so that a drift of exactly zero stays zero
 
+    @property
+    def wealth(self) -> Array:
+        return self.problem.wealth
+
     def with_consumption(self, c: Array) -> "Policy":
+        """The policy that consumes c, and saves the difference."""
         return replace(self, consumption=c, drift=self.drift - (c - self.consumption))

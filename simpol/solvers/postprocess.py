@@ -4,12 +4,14 @@ import numpy as np
 
 from simpol.config.scenario import Postprocess
 from simpol.errors import NotConverged
+from simpol.model.problem import Problem
 from simpol.numerics.compiled import kernel
 from simpol.numerics.grid import Array
 
 
-def postprocess(c: Array, wealth: Array, r: float, settings: Postprocess) -> tuple[Array, Array]:
+def postprocess(c: Array, problem: Problem, settings: Postprocess) -> tuple[Array, Array]:
     """The new policy, and how far the band alone moved it at each node."""
+    wealth, r = problem.wealth, problem.top_return
     smooth = smoothed(c, wealth, settings.smoothing_passes)
     banded = _into_band(smooth, np.diff(wealth), r + settings.s_min, r + settings.s_max)
     if banded.min() <= 0:

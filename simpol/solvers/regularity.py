@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from simpol.config.scenario import Scenario
+from simpol.config.scenario import Numerics
 from simpol.numerics.grid import Array
 from simpol.solvers.bellman import Bellman
 from simpol.solvers.policy import Policy
@@ -18,16 +18,16 @@ class Regularity:
     max_change: float
     band_binds: NDArray[np.bool_]
     foc_error: float
-    doubts: list[str]
+    warnings: list[str]
 
 
-def regularity(solved: Policy, final: Policy, scenario: Scenario) -> Regularity:
+def regularity(solved: Policy, final: Policy, numerics: Numerics) -> Regularity:
     """Compare the HJB's policy with the final one.
 
     Inside the loop they are the same, so the comparison is with one more step of improvement.
     """
-    settings, household = scenario.postprocess, final.household
-    bellman = Bellman(household, final.wealth, scenario.solver)
+    settings, solver = numerics.postprocess, numerics.solver
+    bellman = Bellman(final.problem, solver)
     system = bellman.discretise(bellman.cash_flow - final.drift / bellman.unit)
     value = bellman.evaluate(system)
     improved = bellman.improve(system, value)
@@ -36,17 +36,18 @@ def regularity(solved: Policy, final: Policy, scenario: Scenario) -> Regularity:
     raw = improved * bellman.unit if settings.when == "in_loop" else solved.consumption
     binds = np.zeros(raw.shape, dtype=bool)
     if settings.when != "never":
-        binds = abs(postprocess(raw, final.wealth, household.r, settings)[1]) > 1e-12 * raw
+        _, moved_by_band = postprocess(raw, final.problem, settings)
+        binds = abs(moved_by_band) > 1e-12 * raw
     change = abs(final.consumption - raw)
-    doubts = []
-    if settings.when == "in_loop" and foc_error > scenario.solver.tol_foc:
-        doubts.append(
+    warnings = []
+    if settings.when == "in_loop" and foc_error > solver.tol_foc:
+        warnings.append(
             f"the policy stopped changing, but it is not optimal: its FOC error is {foc_error:.1e} "
-            f"(tol_foc {scenario.solver.tol_foc:g}); set postprocess.when to after or never"
+            f"(tol_foc {solver.tol_foc:g}); set postprocess.when to after or never"
         )
     if (most := (change / raw).max()) > 0.05:
-        doubts.append(
+        warnings.append(
             f"post-processing moved consumption by up to {most:.0%}; widen the band "
             "(postprocess.s_min, s_max) or set postprocess.when to never"
         )
-    return Regularity(raw, float(change.max()), binds, foc_error, doubts)
+    return Regularity(raw, float(change.max()), binds, foc_error, warnings)

@@ -1,84 +1,151 @@
-"""The statistics of a stationary distribution."""
+"""Every statistic, declared once. Artifacts, error bars, sweeps and tables all follow this list."""
 
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from enum import Enum, auto
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from simpol.config.scenario import Scenario
-from simpol.model.market import prices
-from simpol.numerics import grid
-from simpol.numerics.evolution import accumulate
-from simpol.numerics.grid import Array
-from simpol.numerics.interpolation import at_quantile
-from simpol.solvers.fpk import Distribution
+if TYPE_CHECKING:
+    from simpol.solvers.population import Population
 
-OF_THE_DISTRIBUTION = (
-    "mean_wealth",
-    "std_wealth",
-    "median_wealth",
-    "gini",
-    "top_10_share",
-    "mean_consumption",
-    "mass_at_limit",
-    "mpc_quarter",
-    "mpc_year",
-)
-NO_SHARES = "mean wealth is not clearly positive, so shares of it have no meaning"
+
+class Unit(Enum):
+    NUMBER = auto()
+    RATE = auto()  # per year; its noise is measured against ρ
+    GOODS = auto()
+    WEALTH = auto()  # goods too, whose noise is measured against the spread of wealth
 
 
 @dataclass(frozen=True)
-class Statistics:
+class Statistic:
+    label: str
+    unit: Unit
+    measure: Callable[[Population], float] | None = None  # None if the market gives it
+    short_label: str = ""  # for the head of a column
+    bounds: tuple[float, float] = (-math.inf, math.inf)
+    is_above_limit: bool = False  # at least a_min
+    is_atom: bool = False  # exactly zero wherever noise leaves no atom at the limit
+    at_kink: bool = False  # rests on the policy's kink at the limit, so has no clean order there
+    over_time: bool = False  # is integrated in time, which has an error of its own
+
+    @property
+    def heading(self) -> str:
+        return self.short_label or self.label
+
+
+class Undefined(Exception):
+    """A statistic has no meaning in this economy. The message says why."""
+
+
+STATISTICS: dict[str, Statistic] = {}
+
+
+def statistic(label: str, unit: Unit, **traits: Any) -> Callable[[Callable[..., float]], Any]:
+    """Declare the function below as a statistic, under its own name."""
+
+    def declare(measure: Callable[[Population], float]) -> Callable[[Population], float]:
+        STATISTICS[measure.__name__] = Statistic(label, unit, measure, **traits)
+        return measure
+
+    return declare
+
+
+@statistic("Mean wealth", Unit.WEALTH, is_above_limit=True)
+def mean_wealth(people: Population) -> float:
+    return people.mean_wealth
+
+
+@statistic(
+    "Standard deviation of wealth", Unit.WEALTH, short_label="Wealth, s.d.", bounds=(0, math.inf)
+)
+def std_wealth(people: Population) -> float:
+    return math.sqrt((people.mass * (people.wealth - people.mean_wealth) ** 2).sum())
+
+
+@statistic("Median wealth", Unit.WEALTH, is_above_limit=True)
+def median_wealth(people: Population) -> float:
+    return people.quantile(0.5)[0]
+
+
+@statistic("Gini index of wealth", Unit.NUMBER, short_label="Gini")
+def gini(people: Population) -> float:
+    """∫F(1 − F) da over the mean."""
+    below = people.cdf[:-1]
+    return (below * (1 - below).clip(0) * np.diff(people.wealth)).sum() / _total_to_share(people)
+
+
+@statistic("Wealth share of the top 10%", Unit.NUMBER, short_label="Top 10% share")
+def top_10_share(people: Population) -> float:
+    return 1 - people.quantile(0.9)[1] / _total_to_share(people)
+
+
+@statistic("Mean consumption", Unit.GOODS)
+def mean_consumption(people: Population) -> float:
+    return people.mean(people.consumption)
+
+
+@statistic("Mass at the borrowing limit", Unit.NUMBER, bounds=(0, 1), is_atom=True, at_kink=True)
+def mass_at_limit(people: Population) -> float:
+    return people.mass[0] if people.problem.has_atom else 0.0
+
+
+@statistic("Mean MPC over a quarter", Unit.NUMBER, at_kink=True, over_time=True)
+def mpc_quarter(people: Population) -> float:
+    return people.mean(people.mpcs[0])
+
+
+@statistic(
+    "Mean MPC over a year", Unit.NUMBER, short_label="MPC, year", at_kink=True, over_time=True
+)
+def mpc_year(people: Population) -> float:
+    return people.mean(people.mpcs[1])
+
+
+STATISTICS |= {
+    "r": Statistic("Interest rate", Unit.RATE, short_label="r"),
+    "wage": Statistic("Wage", Unit.GOODS),
+    "capital": Statistic("Capital", Unit.GOODS),
+    "output": Statistic("Output", Unit.GOODS),
+}
+
+
+def _total_to_share(people: Population) -> float:
+    if people.mean_wealth <= 1e-4 * abs(people.mass * people.wealth).sum():
+        raise Undefined("mean wealth is not clearly positive, so shares of it have no meaning")
+    return people.mean_wealth
+
+
+@dataclass(frozen=True)
+class Measured:
     values: dict[str, float]
     undefined: dict[str, str]  # the reason for each NaN
 
 
-def statistics(distribution: Distribution, scenario: Scenario) -> Statistics:
-    policy = distribution.policy
-    values = dict.fromkeys(OF_THE_DISTRIBUTION, np.nan) | prices(scenario, policy.household.r)
-    if distribution.why_none:
-        return Statistics(values, dict.fromkeys(OF_THE_DISTRIBUTION, distribution.why_none))
-
-    a, mass = policy.wealth, distribution.mass.sum(axis=0)
-    held = mass * a
-    mean, cdf, total = float(held.sum()), np.cumsum(mass), np.cumsum(held)
-    has_atom = policy.household.sigma == 0
-    quarter, year = propensities(distribution)
-    values |= {
-        "mean_wealth": mean,
-        "std_wealth": float(np.sqrt((mass * (a - mean) ** 2).sum())),
-        "median_wealth": _quantile(a, cdf, total, 0.5, has_atom)[0],
-        "mean_consumption": distribution.mean(policy.consumption),
-        "mass_at_limit": float(mass[0]) if has_atom else 0.0,
-        "mpc_quarter": distribution.mean(quarter),
-        "mpc_year": distribution.mean(year),
-    }
-    if mean <= 1e-4 * abs(held).sum():
-        return Statistics(values, {"gini": NO_SHARES, "top_10_share": NO_SHARES})
-    values["gini"] = float((cdf[:-1] * (1 - cdf[:-1]).clip(0) * np.diff(a)).sum() / mean)
-    values["top_10_share"] = 1 - _quantile(a, cdf, total, 0.9, has_atom)[1] / mean
-    return Statistics(values, {})
+def statistic_names(outcome_names: tuple[str, ...]) -> list[str]:
+    """The statistics of an economy whose market has these outcomes."""
+    return [name for name, one in STATISTICS.items() if one.measure or name in outcome_names]
 
 
-def propensities(distribution: Distribution) -> tuple[Array, Array]:
-    """The MPC over a quarter and over a year, by (income, wealth).
-
-    It is the slope in wealth of expected consumption summed over the horizon, dC/dτ = c + AC.
-    """
-    policy, generator = distribution.policy, distribution.generator
-    # Only slopes matter, and near the limit they keep more digits once the level is removed.
-    flow = policy.consumption - policy.consumption[:, 0].min()
-    quarter = accumulate(generator, flow, np.zeros_like(flow), 0.25, steps=4)
-    year = accumulate(generator, flow, quarter, 0.75, steps=3)
-    return grid.slope(quarter, policy.wealth), grid.slope(year, policy.wealth)
+def measure_all(people: Population, outcomes: Mapping[str, float]) -> Measured:
+    """Every statistic of these households, beside their market's outcomes."""
+    found = Measured({}, {})
+    for name in statistic_names(tuple(outcomes)):
+        try:
+            found.values[name] = _measured(name, people, outcomes)
+        except Undefined as reason:
+            found.values[name], found.undefined[name] = math.nan, str(reason)
+    return found
 
 
-def _quantile(
-    a: Array, cdf: Array, total: Array, level: float, has_atom: bool
-) -> tuple[float, float]:
-    """The wealth below which a share ``level`` lies, and the wealth that this share holds."""
-    if has_atom and level <= cdf[0]:
-        return float(a[0]), float(level * a[0])
-    edges = grid.edges(a)
-    if has_atom:
-        return at_quantile(edges[1:], cdf, total, level)
-    return at_quantile(edges, np.append(0.0, cdf), np.append(0.0, total), level)
+def _measured(name: str, people: Population, outcomes: Mapping[str, float]) -> float:
+    measure = STATISTICS[name].measure
+    if measure is None:
+        return outcomes[name]
+    if people.distribution.why_none:
+        raise Undefined(people.distribution.why_none)
+    return float(measure(people))

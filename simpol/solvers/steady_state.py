@@ -1,12 +1,12 @@
-"""One pass from prices to the distribution: the HJB, post-processing, the FPK."""
+"""One pass from a problem to its distribution: the HJB, post-processing, the FPK."""
 
 from dataclasses import dataclass
 
-from simpol.config.scenario import Scenario
-from simpol.model.household import Household
+from simpol.config.scenario import Numerics, Postprocess
+from simpol.model.problem import Problem
 from simpol.numerics.grid import Array, resampled
 from simpol.solvers.fpk import Distribution, solve_fpk
-from simpol.solvers.hjb import HjbSolution, solve_hjb
+from simpol.solvers.hjb import HjbSolution, backward
 from simpol.solvers.policy import Policy
 from simpol.solvers.postprocess import postprocess
 
@@ -17,29 +17,28 @@ class SteadyState:
     distribution: Distribution
 
     @property
-    def household(self) -> Household:
-        return self.hjb.policy.household
+    def problem(self) -> Problem:
+        return self.hjb.policy.problem
 
     @property
     def wealth(self) -> Array:
-        return self.hjb.policy.wealth
+        return self.problem.wealth
 
     def drift_on(self, wealth: Array) -> Array:
         """A guess from which to solve on another grid."""
         return resampled(self.hjb.policy.drift, self.wealth, wealth)
 
 
-def final_policy(policy: Policy, scenario: Scenario) -> Policy:
+def final_policy(policy: Policy, settings: Postprocess) -> Policy:
     """The policy that households follow: the HJB's, post-processed if that is still due."""
-    if scenario.postprocess.when != "after":
+    if settings.when != "after":
         return policy
-    c, _ = postprocess(policy.consumption, policy.wealth, policy.household.r, scenario.postprocess)
+    c, _ = postprocess(policy.consumption, policy.problem, settings)
     return policy.with_consumption(c)
 
 
-def steady_state(
-    household: Household, wealth: Array, scenario: Scenario, guess: Array | None = None
-) -> SteadyState:
+def steady_state(problem: Problem, numerics: Numerics, guess: Array | None = None) -> SteadyState:
     """Solve at given prices, from a guess of the drift if there is one."""
-    hjb = solve_hjb(household, wealth, scenario, None if household.is_patient else guess)
-    return SteadyState(hjb, solve_fpk(final_policy(hjb.policy, scenario), scenario))
+    hjb = backward(problem, numerics, guess=None if problem.is_patient else guess)
+    policy = final_policy(hjb.policy, numerics.postprocess)
+    return SteadyState(hjb, solve_fpk(policy, numerics.solver))

@@ -1,1 +1,4 @@
-"""One module for each rule of the workflow: read, call, write."""
+"""One module for each rule of the workflow: read, call, write.
+
+``exchange`` and ``execution`` are what they share.
+"""

@@ -4,22 +4,25 @@ from dataclasses import replace
 
 from simpol.artifacts import netcdf
 from simpol.artifacts.accuracy import accuracy_dataset
-from simpol.artifacts.exchange import read, scenario_of
+from simpol.artifacts.settings import scenario_in
 from simpol.artifacts.variables import variable
 from simpol.diagnostics.accuracy import refine
 from simpol.diagnostics.schemes import COMPARED_POINTS, compare_schemes
+from simpol.model.market import market_of
 from simpol.pipeline.job import Task
+from simpol.stages.exchange import read, scenario_of
 
 
 def run(task: Task) -> None:
     scenario, fpk = scenario_of(task), read(task, "fpk")
-    found = refine(scenario)
-    # The values and doubts of the configured grid are the earlier stages', to the last bit.
+    market = market_of(scenario_in(fpk))
+    found = refine(market, scenario.numerics)
+    # The values and warnings of the configured grid are the earlier stages', to the last bit.
     as_configured = {name: float(fpk[name]) for name in found.as_configured}
-    data = accuracy_dataset(replace(found, as_configured=as_configured, doubts=[]), scenario)
+    data = accuracy_dataset(replace(found, as_configured=as_configured, warnings=[]), scenario)
     if "reason" in fpk.attrs:
         data.attrs["reason"] = fpk.attrs["reason"]
-    elif compared := compare_schemes(scenario, found.a_max):
+    elif compared := compare_schemes(market, scenario.numerics, found.a_max):
         data["scheme"] = variable("Scheme and grid", list(compared.errors), "scheme")
         data["scheme_points"] = variable("Grid points", COMPARED_POINTS, "scheme_points")
         data["scheme_error"] = variable(

@@ -1,28 +1,31 @@
-"""Find the prices that clear the market, and trace asset supply around them."""
+"""Find the prices that clear the market and the policy at them, and trace asset supply nearby."""
 
-from simpol.artifacts.exchange import save, scenario_of
-from simpol.artifacts.variables import statistic_variables, variable
-from simpol.model.market import asset_demand, prices
+from simpol.artifacts.household import hjb_variables
+from simpol.artifacts.variables import grid_coordinates, statistic_variables, variable
+from simpol.model.market import market_of
 from simpol.pipeline.job import Task
 from simpol.solvers.equilibrium import supply_curve
-from simpol.solvers.solution import solve_scenario
+from simpol.solvers.solution import solve_economy
+from simpol.stages.exchange import save, scenario_of
 
 
 def run(task: Task) -> None:
     scenario = scenario_of(task)
-    found = solve_scenario(scenario)
-    state, r = found.state, found.state.household.r
-    excess = state.distribution.mean(state.wealth) - asset_demand(scenario, r)
+    market, numerics = market_of(scenario), scenario.numerics
+    found = solve_economy(market, numerics)
+    state = found.state
+    excess = market.excess_assets(found.prices, state.distribution.totals())
     variables = {
-        **statistic_variables(prices(scenario, r), {}),
+        **hjb_variables(state.hjb, found.prices),
+        **statistic_variables(market.outcomes(found.prices), {}),
         "excess_supply": variable("Mean wealth less the assets on offer", excess),
     }
-    for name, trials in (("search", found.trials), ("curve", supply_curve(scenario, state))):
+    curve = supply_curve(found, market, numerics)
+    for name, trials in (("search", found.trials), ("curve", curve)):
         rates, supply, demand = zip(*trials, strict=True)
         variables |= {
             f"{name}_r": variable("Interest rate", rates, name),
             f"{name}_supply": variable("Mean wealth", supply, name),
             f"{name}_demand": variable("Assets on offer", demand, name),
         }
-    coordinates = {"wealth": variable("Wealth", state.wealth, "wealth")}
-    save(task, variables, coordinates, a_max=state.wealth[-1])
+    save(task, variables, grid_coordinates(state.problem), a_max=state.wealth[-1])

@@ -5,28 +5,29 @@ from simpol.artifacts.distribution import (
     check_variables,
     distribution_variables,
 )
-from simpol.artifacts.exchange import read, save, scenario_of
-from simpol.artifacts.household import policy_from
+from simpol.artifacts.household import stored_in
 from simpol.artifacts.variables import grid_coordinates
 from simpol.diagnostics.conservation import conservation
 from simpol.pipeline.job import Task
-from simpol.solvers.fpk import doubts, solve_fpk
-from simpol.solvers.statistics import statistics
-from simpol.solvers.transition import approach, gap_of
+from simpol.solvers.fpk import distribution_warnings, solve_fpk
+from simpol.solvers.population import Population
+from simpol.solvers.settling import approach, gap_of
+from simpol.solvers.statistics import measure_all
+from simpol.stages.exchange import read, save, scenario_of
 
 
 def run(task: Task) -> None:
-    scenario = scenario_of(task)
-    policy = policy_from(read(task, "policy"), scenario)
-    distribution = solve_fpk(policy, scenario)
+    market, prices, policy = stored_in(read(task, "policy"))
+    distribution = solve_fpk(policy, scenario_of(task).solver)
     why_none = distribution.why_none
-    gap, checks = gap_of(distribution), conservation(distribution, scenario)
-    variables = distribution_variables(
-        distribution, statistics(distribution, scenario), gap, checks
-    )
+    measured = measure_all(Population(distribution), market.outcomes(prices))
+    gap, checks = gap_of(distribution), conservation(distribution, market, prices)
+    variables = distribution_variables(distribution, measured, gap, checks)
     variables |= check_variables(checks, why_none)
     if not why_none:
         variables |= approach_variables(approach(distribution, gap[0]), policy)
-    coordinates = grid_coordinates(policy.household, policy.wealth)
+    coordinates = grid_coordinates(policy.problem)
     failures = [] if why_none else checks.failures
-    save(task, variables, coordinates, doubts(distribution), failures, reason=why_none)
+    save(
+        task, variables, coordinates, distribution_warnings(distribution), failures, reason=why_none
+    )

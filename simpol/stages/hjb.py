@@ -1,26 +1,27 @@
-"""Solve the household's problem, at the market's prices if there is a market."""
+"""Solve the household's problem, or take the solution that cleared the market."""
 
-from simpol.artifacts.exchange import read, save, scenario_of
-from simpol.artifacts.household import policy_variables, value_variables
+from simpol.artifacts.household import hjb_in, hjb_variables
 from simpol.artifacts.variables import grid_coordinates
-from simpol.model.market import household_at
+from simpol.model.market import market_of
 from simpol.pipeline.job import Task
-from simpol.solvers.hjb import solve_hjb
-from simpol.solvers.solution import choose_grid, model_doubts
+from simpol.solvers.domain import choose_grid
+from simpol.solvers.hjb import backward
+from simpol.solvers.solution import boundary_warnings
+from simpol.stages.exchange import read, save, scenario_of
 
 
 def run(task: Task) -> None:
     scenario = scenario_of(task)
     if scenario.market:
-        market = read(task, "equilibrium")
-        household, wealth = (
-            household_at(scenario, float(market["r"])),
-            market["wealth"].values.copy(),
-        )
+        solution, prices = hjb_in(read(task, "equilibrium"))
     else:
-        household, wealth = household_at(scenario), choose_grid(scenario)[0]
-    solved = solve_hjb(household, wealth, scenario)
-    variables = value_variables(solved.policy, solved.value, solved.trace)
-    variables |= policy_variables(solved.policy)
-    coordinates = grid_coordinates(household, wealth)
-    save(task, variables, coordinates, model_doubts(scenario), a_max=wealth[-1])
+        market = market_of(scenario)
+        prices = market.prices(())
+        wealth, _ = choose_grid(market, scenario.numerics)
+        solution = backward(market.household.problem(prices, wealth), scenario.numerics)
+    problem = solution.policy.problem
+    variables, warnings = (
+        hjb_variables(solution, prices),
+        boundary_warnings(problem, scenario.solver),
+    )
+    save(task, variables, grid_coordinates(problem), warnings, a_max=problem.wealth[-1])

@@ -1,14 +1,13 @@
 """Execute the notebook behind one section of the report."""
 
 import os
-from pathlib import Path
 
 from simpol.pipeline.job import Task
-from simpol.pipeline.notebooks import execute, save
+from simpol.stages.execution import execute, save, source_of
 
 
 def run(task: Task) -> None:
     os.environ["SIMPOL_OUTPUT"] = str(task.scratch)
-    notebook = execute(Path(task.job.locations["notebook"]), task.settings["parameters"])
+    notebook = execute(source_of(task), task.settings["parameters"])
     drawn = [path.relative_to(task.scratch).as_posix() for path in task.scratch.glob("*/*/*")]
     save(notebook, task, drawn)

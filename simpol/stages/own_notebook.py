@@ -1,19 +1,19 @@
 """Execute one of the user's notebooks, and take note of the files that it reads and writes."""
 
-import json
 from pathlib import Path
 
 from simpol.errors import SimpolError
 from simpol.pipeline import journal
 from simpol.pipeline.job import Task
-from simpol.pipeline.notebooks import execute, save
+from simpol.pipeline.receipts import all_receipts
+from simpol.stages.execution import execute, save, source_of
 
 # Compiled libraries write these without telling Python, so they are found by looking.
 UNANNOUNCED = (".nc", ".h5", ".parquet", ".feather", ".pdf")
 
 
 def run(task: Task) -> None:
-    source, record = Path(task.job.locations["notebook"]), task.job.record("journals")
+    source, record = source_of(task), task.job.record("journals")
     record.parent.mkdir(exist_ok=True)
     start_up = (
         "import sys, simpol.pipeline.journal\n"
@@ -21,7 +21,7 @@ def run(task: Task) -> None:
         f"simpol.pipeline.journal.watch({str(record)!r})\n"
         "del sys, simpol"
     )
-    workflows, before = _made_by_the_workflow(task), _dates()
+    workflows, before = _made_by_the_workflow(), _dates()
     try:
         notebook = execute(source, {}, start_up)
         after = _dates()
@@ -38,11 +38,8 @@ def run(task: Task) -> None:
         raise
 
 
-def _made_by_the_workflow(task: Task) -> set[str]:
-    made = set(task.job.inputs.values())
-    for path in [path for path in made if path.endswith(".ipynb")]:
-        made.update(json.loads(Path(path).read_bytes())["metadata"]["simpol"]["files"])
-    return made
+def _made_by_the_workflow() -> set[str]:
+    return {path for receipt in all_receipts() for path in receipt.wrote}
 
 
 def _dates() -> dict[str, int]:

@@ -7,13 +7,14 @@ from typing import Any
 
 from simpol import __version__
 from simpol.artifacts import netcdf
+from simpol.pipeline.exhibits import listed_files
 from simpol.pipeline.job import Task
 from simpol.report.page import render
 
 
 def run(task: Task) -> None:
     alerts: dict[str, list[tuple[str, str]]] = {"failures": [], "warnings": []}
-    for path in (Path(one) for one in task.job.inputs.values() if one.endswith(".nc")):
+    for path in (Path(one) for one in task.job.inputs if one.endswith(".nc")):
         subject = path.parent.name if path.parts[1] == "scenarios" else path.stem
         subject = f"Sweep {subject}" if path.parts[1] == "sweeps" else subject
         attrs = netcdf.attributes(path)
@@ -21,7 +22,7 @@ def run(task: Task) -> None:
             lines += [(subject, line) for line in attrs.get(kind, "").splitlines()]
     sections = task.settings["sections"]
     own = [
-        (name, _link(path), [*map(_link, _notebook(path)["metadata"]["simpol"]["files"])])
+        (name, _link(path), [*map(_link, listed_files(Path(path)))])
         for name, path in task.settings["own"].items()
     ]
     page = render(

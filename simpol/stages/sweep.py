@@ -5,22 +5,24 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from simpol.artifacts.exchange import save
 from simpol.artifacts.sweep import sweep_variables, tally, write_csv
 from simpol.config.fields import validated
 from simpol.config.sweep import Sweep
+from simpol.model.market import market_of
 from simpol.pipeline.job import Task
+from simpol.solvers.statistics import statistic_names
+from simpol.stages.exchange import save, scenario_of
 
 
 def run(task: Task) -> None:
     sweep = validated(Sweep, task.settings["sweep"])
-    has_firm = task.settings["base"].get("market", {}).get("kind") == "aiyagari"
-    variables, coordinates = sweep_variables(sweep, _points(task), has_firm)
+    names = statistic_names(market_of(scenario_of(task)).outcome_names)
+    variables, coordinates = sweep_variables(sweep, _points(task), names)
     save(task, variables, coordinates, tally(variables))
     write_csv(sweep, task.settings["base"], variables, task.output(1))
 
 
 def _points(task: Task) -> Iterator[dict[str, Any]]:
-    for path in task.job.inputs.values():
+    for path in task.job.inputs:
         with Path(path).open(encoding="utf-8") as lines:
             yield from map(json.loads, lines)

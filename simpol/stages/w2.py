@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from simpol.artifacts.exchange import read, save, scenario_of
-from simpol.artifacts.household import policy_from
+from simpol.artifacts.household import stored_in
 from simpol.artifacts.variables import variable
 from simpol.diagnostics.wasserstein import check_contraction
 from simpol.pipeline.job import Task
 from simpol.solvers.fpk import why_no_distribution
+from simpol.stages.exchange import read, save, scenario_of
 
 
 def run(task: Task) -> None:
     scenario = scenario_of(task)
-    policy = policy_from(read(task, "policy"), scenario)
+    policy = stored_in(read(task, "policy")).policy
     check = check_contraction(policy, scenario.w2, task.settings["seed"])
     lower, median, upper = np.quantile(check.ratio, [0.25, 0.5, 0.75], axis=1)
     by = "populations"
@@ -29,5 +29,5 @@ def run(task: Task) -> None:
         by: variable("Ranges of starting wealth", labels, by),
         "trial": variable("Trial", np.arange(scenario.w2.trials), "trial"),
     }
-    why = why_no_distribution(policy.household, scenario)
+    why = why_no_distribution(policy.problem, scenario.solver)
     save(task, variables, coordinates, failures=[check.failure], reason=why)

@@ -61,6 +61,7 @@ def test_the_same_results_give_the_same_bytes_by_either_command(finished, projec
     assert "not a zip" in project.simpol("archive", "--output", "config.yaml", status=2)
 
 
+@pytest.mark.slow
 def test_a_removed_scenario_leaves_the_results_the_report_and_the_archive(project):
     project.write(small({("scenarios", ODD_NAME): ...}))
     assert not [path for path in project.rewritten_by("archive") if path.startswith("results/")]
@@ -76,6 +77,7 @@ def test_a_token_in_the_users_files_stops_the_archive(project):
     assert "config.yaml holds your Zenodo token" in project.simpol("archive", status=1)
 
 
+@pytest.mark.slow
 def test_unzipped_elsewhere_it_regenerates_itself_from_its_own_source(finished, tmp_path):
     shutil.unpack_archive(finished / "replication.zip", tmp_path)
     unzipped = Project(tmp_path / "replication")
@@ -116,6 +118,7 @@ def test_verify_refuses_what_is_unsafe_to_unpack(finished, tmp_path, capsys):
     assert "past the limit" in refusal()
 
 
+@pytest.mark.slow
 def test_rerun_runs_none_of_the_archives_code_and_catches_an_edited_report(files, tmp_path):
     trap = f"open({str(tmp_path / 'ran')!r}, 'w')"
     notebook = json.loads(files["mine.ipynb"])
@@ -134,6 +137,7 @@ def test_rerun_runs_none_of_the_archives_code_and_catches_an_edited_report(files
     assert not (tmp_path / "ran").exists()
 
 
+@pytest.mark.slow
 def test_rerun_catches_an_edited_result(finished, files, tmp_path):
     name = "results/scenarios/base/fpk.nc"
     data = xr.load_dataset(finished / name)

@@ -3,7 +3,7 @@
 import pytest
 
 import simpol
-from simpol.config.load import load_project
+from simpol.load import load_project
 from tests.projects import ROOT
 
 CLEAN = """\

@@ -11,16 +11,18 @@ from simpol.diagnostics.monte_carlo import check_by_simulation
 from simpol.diagnostics.simulation import Simulator
 from simpol.diagnostics.wasserstein import check_contraction
 from simpol.errors import ConfigError
-from simpol.solvers.transition import approach, gap_of
+from simpol.solvers.settling import approach, gap_of
 from tests.reference import HUGGETT, SEVEN_STATES, TABLE_2, TABLE_2_ECONOMY
-from tests.solving import solved
+from tests.solving import equilibrium, solved
 
 
 def simulated(spoil=lambda mass: mass, **sections):
     scenario, state = solved(**sections)
     right = state.distribution
     path = approach(right, gap_of(right)[0])
-    return check_by_simulation(replace(right, mass=spoil(right.mass)), path, scenario, 0, 2)
+    return check_by_simulation(
+        replace(right, mass=spoil(right.mass)), path, scenario.monte_carlo, 0, 2
+    )
 
 
 @pytest.mark.parametrize(
@@ -34,8 +36,9 @@ def simulated(spoil=lambda mass: mass, **sections):
     ],
 )
 def test_default_numerics_pass_every_check(sections):
-    scenario, state = solved(**sections)
-    assert not conservation(state.distribution, scenario).failures
+    _, market, found = equilibrium(**sections)
+    state = found.state
+    assert not conservation(state.distribution, market, found.prices).failures
     assert not check_contraction(state.distribution.policy, W2(trials=3), 0).failure
     assert not simulated(**sections).failure
 
@@ -65,10 +68,14 @@ def test_a_failure_names_its_cause(sections, words):
 
 
 def test_a_wrong_mass_fails_conservation():
-    scenario, state = solved(**HUGGETT["scenario"])
+    _, market, found = equilibrium(**HUGGETT["scenario"])
+    state = found.state
     wrong = state.distribution.mass * [[1.2], [0.9]]
     wrong[0, -1] = -1e-9
-    assert len(conservation(replace(state.distribution, mass=wrong), scenario).failures) == 5
+    assert (
+        len(conservation(replace(state.distribution, mass=wrong), market, found.prices).failures)
+        == 5
+    )
 
 
 def test_an_expanding_drift_fails_w2():
@@ -106,3 +113,9 @@ def test_the_path_settles_at_the_rate_of_the_gap():
     path = approach(distribution, gap := gap_of(distribution)[0])
     assert path.snapshots.sum(axis=1) == pytest.approx(1)
     assert -np.diff(np.log(path.distance[-2:])) / path.times[1] == pytest.approx(gap, rel=0.02)
+
+
+def test_a_market_that_does_not_clear_fails_conservation():
+    _, market, found = equilibrium(**HUGGETT["scenario"])
+    checks = conservation(found.state.distribution, replace(market, bond_supply=0.01), found.prices)
+    assert ["resource_error" in line for line in checks.failures] == [True]

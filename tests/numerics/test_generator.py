@@ -19,16 +19,21 @@ def dense(generator):
     return matrix - np.diag(matrix.sum(axis=1))
 
 
+def with_noise(x, drift, variance, jumps):
+    return reflected(x, drift, np.full_like(drift, variance), jumps)
+
+
 def random_generator(seed, states, points=12, variance=0.3):
     rng = np.random.default_rng(seed)
     jumps = rng.random((states, states)) * (1 - np.eye(states))
-    return reflected(nodes(0, 3, points, 1.5), rng.normal(size=(states, points)), variance, jumps)
+    drift = rng.normal(size=(states, points))
+    return with_noise(nodes(0, 3, points, 1.5), drift, variance, jumps)
 
 
 @pytest.mark.parametrize("scheme", ["upwind", "hybrid", "as_printed"])
 def test_rates_have_the_right_drift(scheme):
     x, drift = nodes(0, 3, 9, 2), np.linspace(2, -2, 9)[None]
-    up, down = step_rates(x, drift, 0.1, scheme)
+    up, down = step_rates(x, drift, np.full_like(drift, 0.1), scheme)
     gaps = np.diff(x)
     assert up[0, 1:-1] * gaps[1:] - down[0, 1:-1] * gaps[:-1] == pytest.approx(drift[0, 1:-1])
     assert (min(up.min(), down.min()) >= 0) == (scheme != "as_printed")
@@ -52,7 +57,7 @@ def test_solves_agree_with_dense_algebra(seed, states):
 
 def test_a_small_shift_survives_huge_rates():
     x = nodes(0, 1, 1000, 3)
-    generator = reflected(x, np.zeros((1, x.size)), 1.0, np.zeros((1, 1)))
+    generator = with_noise(x, np.zeros((1, x.size)), 1.0, np.zeros((1, 1)))
     assert generator.up.max() > 1e17
     assert Resolvent.of(generator, 0.04).solve(np.ones((1, x.size))) == pytest.approx(25, rel=1e-12)
 
@@ -61,7 +66,7 @@ def test_mass_is_found_where_the_first_node_holds_none():
     x = nodes(0, 1, 2001, 1)
     for variance in (0.0, 3e-4):  # the first node is transient, then merely below 1e-308
         mass, is_unique = stationary_mass(
-            reflected(x, (0.9 - x)[None] / 2, variance, np.zeros((1, 1)))
+            with_noise(x, (0.9 - x)[None] / 2, variance, np.zeros((1, 1)))
         )
         assert is_unique
         assert mass[0] @ x == pytest.approx(0.9, abs=1e-3)
@@ -85,7 +90,7 @@ def test_accumulation_agrees_with_the_matrix_exponential(variance):
 
 def test_gap_of_an_ornstein_uhlenbeck_process_is_its_pull():
     x = nodes(-3, 3, 2001, 1)
-    generator = reflected(x, -0.7 * x[None], 0.05, np.zeros((1, 1)))
+    generator = with_noise(x, -0.7 * x[None], 0.05, np.zeros((1, 1)))
     assert spectral_gap(generator, stationary_mass(generator)[0], 0.01) == pytest.approx(0.7, 1e-5)
 
 

@@ -5,9 +5,12 @@ import shutil
 import signal
 
 import psutil
+import pytest
 import xarray as xr
 
 from tests.projects import ODD_NAME, ROOT, Project, artifacts, posix_only, small, wait_for
+
+pytestmark = pytest.mark.slow
 
 
 def is_gone(process):

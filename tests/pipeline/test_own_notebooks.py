@@ -3,8 +3,13 @@
 import os
 import signal
 
+import pytest
+
 from tests.archive import zips
 from tests.projects import posix_only, small, wait_for
+
+pytestmark = pytest.mark.slow
+
 
 WITH_DATA = """\
 import hypothesis, helper

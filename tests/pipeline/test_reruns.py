@@ -8,6 +8,9 @@ import xarray as xr
 
 from tests.projects import ODD_NAME, STAGES, artifacts, small
 
+pytestmark = pytest.mark.slow
+
+
 BASE, ODD = ("scenarios", "base"), ("scenarios", ODD_NAME)
 SWEEP = {"results/sweeps/risk.nc", "results/sweeps/risk.csv"}
 PAGE = {"reports/index.html", "reports/notebooks/own/mine.ipynb"}

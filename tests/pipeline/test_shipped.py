@@ -10,7 +10,9 @@ import pytest
 import xarray as xr
 
 import simpol
-from simpol.diagnostics.claims import CORRECTED, NOT_REPRODUCED, REPRODUCED, UNDETERMINED, claims
+from simpol.artifacts.settings import scenario_in
+from simpol.paper.claims import CORRECTED, NOT_REPRODUCED, REPRODUCED, UNDETERMINED, claims
+from tests.balance import assert_is_stationary
 from tests.latex import compile_tables, needs_latex
 from tests.projects import ODD_NAME, ROOT, STAGES, Project
 from tests.reference import AT_TABLE_2
@@ -50,7 +52,7 @@ def load(project, name):
 @pytest.mark.parametrize("name", ["paper", "accurate", "high_risk"])
 def test_every_check_holds_and_python_agrees(shipped, name):
     run = load(shipped, name)
-    assert abs(run["fpk"].mass.sum() - 1) < 1e-12
+    assert_is_stationary(run["fpk"].mass, run["policy"].drift, scenario_in(run["fpk"]))
     assert run["fpk"].mass.min() >= 0
     assert abs(run["fpk"].boundary_flux).max() < 1e-12
     assert run["monte_carlo"].l1 < 2 * run["monte_carlo"].l1_floor

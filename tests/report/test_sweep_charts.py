@@ -10,6 +10,7 @@ from simpol.config.scenario import Scenario
 from simpol.config.sweep import Sweep, changed
 from simpol.diagnostics.sweep import solve_point
 from simpol.report import sweeps
+from simpol.solvers.statistics import statistic_names
 from tests.reference import HUGGETT, TABLE_2_ECONOMY
 
 BASE = {"economy": TABLE_2_ECONOMY, "grid": {"points": 121}}
@@ -19,7 +20,7 @@ def swept(vary, base=BASE, **options):
     sweep = Sweep(scenario="base", vary=vary, **options)
     points = (solve_point(changed(base, one), sweep.refine) for one in sweep.changes(0, sweep.size))
     settings = {"base": base, "sweep": sweep.model_dump(mode="json")}
-    variables, coordinates = sweep_variables(sweep, points, has_firm=False)
+    variables, coordinates = sweep_variables(sweep, points, statistic_names(("r",)))
     return dataset(variables, coordinates, settings, tally(variables))
 
 

@@ -3,7 +3,7 @@ import pytest
 from scipy.linalg import expm
 
 import simpol
-from simpol.model.household import income_chain
+from simpol.model.income import income_chain
 from tests.reference import AIYAGARI, HUGGETT, SEVEN_STATES
 
 

@@ -8,6 +8,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import simpol
+from simpol.artifacts.settings import scenario_in
+from tests.balance import assert_is_stationary
 from tests.reference import RISKY, TABLE_2_ECONOMY
 
 economies = st.fixed_dictionaries(
@@ -37,7 +39,7 @@ def test_the_answer_is_a_distribution_that_conserves_resources(economy, income):
     for name, values in found.data_vars.items():
         assert np.isfinite(values).all() or values.attrs["reason"], name
     assert found.mass.min() >= 0
-    assert found.mass.sum() == pytest.approx(1, abs=1e-12)
+    assert_is_stationary(found.mass, found.drift, scenario_in(found))
     assert found.consumption.min() > 0
     assert (found.value.diff("wealth") > 0).all()
     assert found.drift[:, 0].min() >= 0
@@ -129,3 +131,9 @@ def test_a_doubtful_answer_comes_with_a_warning(sections, words):
 def test_an_ill_posed_problem_is_refused():
     with pytest.raises(simpol.ConfigError, match="ill-posed"):
         simpol.solve(economy={"r": 0.08, "rho": 0.04, "gamma": 0.5})
+
+
+def test_a_mass_that_only_sums_to_one_is_not_taken_for_stationary():
+    found = simpol.solve(economy=TABLE_2_ECONOMY)
+    with pytest.raises(AssertionError):
+        assert_is_stationary(found.mass, found.drift * 1.01, scenario_in(found))

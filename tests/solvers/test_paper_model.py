@@ -4,14 +4,11 @@ import numpy as np
 import pytest
 
 import simpol
-from simpol.config.fields import validated
-from simpol.config.scenario import Scenario
-from simpol.model.closed_forms import riskless_consumption
-from simpol.model.household import Household
+from simpol.paper.closed_forms import riskless_consumption
 from simpol.solvers.bellman import Bellman, Value
+from simpol.solvers.population import Population
 from simpol.solvers.postprocess import postprocess, smoothed
 from simpol.solvers.regularity import regularity
-from simpol.solvers.statistics import propensities
 from tests.reference import (
     AT_TABLE_2,
     RISKLESS,
@@ -21,7 +18,7 @@ from tests.reference import (
     TABLE_2_ECONOMY,
     WEALTH,
 )
-from tests.solving import solved
+from tests.solving import problem_on, solved
 
 
 def test_table_2_converges_and_matches():
@@ -33,7 +30,7 @@ def test_table_2_converges_and_matches():
     assert steps[-1].hjb_residual < 5e-5
     c = np.interp(1, state.wealth, state.hjb.policy.consumption[0])
     assert c == pytest.approx(AT_TABLE_2["c_at_1"], abs=5e-7)
-    moved = regularity(state.hjb.policy, state.distribution.policy, scenario)
+    moved = regularity(state.hjb.policy, state.distribution.policy, scenario.numerics)
     assert moved.max_change == pytest.approx(AT_TABLE_2["max_change"], abs=5e-5)
     assert state.wealth[moved.band_binds[0]][0] == pytest.approx(10.4, abs=0.15)
     assert solution.mean_wealth == pytest.approx(AT_TABLE_2["mean"], abs=5e-7)
@@ -73,30 +70,29 @@ def test_riskless_limit_is_approached_at_first_order():
 
 
 def test_closed_form_matches_the_reference():
-    household = Household.of(validated(Scenario, {"economy": TABLE_2_ECONOMY}))
-    assert riskless_consumption(household, np.array(WEALTH, float)) == pytest.approx(RISKLESS, 5e-8)
+    problem = problem_on(np.array(WEALTH, float), economy=TABLE_2_ECONOMY)
+    assert riskless_consumption(problem) == pytest.approx(RISKLESS, 5e-8)
 
 
 @pytest.mark.parametrize("r", [0, -0.04, 0.04, 0.05])  # r = 0, r + g = 0, r = ρ and r > ρ
 def test_solver_meets_the_closed_form_in_its_special_cases(r):
     _, state = solved(economy={"r": r, "rho": 0.04, "gamma": 2, "a_min": -1}, grid={"points": 4001})
-    exact = riskless_consumption(state.household, state.wealth)
+    exact = riskless_consumption(state.problem)
     assert state.hjb.policy.consumption[0] == pytest.approx(exact, rel=1e-12 if r == 0.04 else 5e-4)
 
 
 def test_mpc_of_a_linear_policy_has_its_closed_form():
     r, kappa = 0.05, 0.045
     _, state = solved(economy={"r": r, "rho": 0.04, "gamma": 2}, grid={"points": 8001})
-    for mpc, horizon in zip(propensities(state.distribution), (0.25, 1), strict=True):
+    for mpc, horizon in zip(Population(state.distribution).mpcs, (0.25, 1), strict=True):
         exact = kappa * np.expm1((r - kappa) * horizon) / (r - kappa)
         assert mpc[0, 1000:6000] == pytest.approx(exact, rel=3e-4)
 
 
 @pytest.mark.parametrize("scheme", ["upwind", "hybrid", "as_printed"])
 def test_improvement_maximises_the_hamiltonian_even_where_value_is_not_concave(scheme):
-    scenario = validated(Scenario, {"economy": TABLE_2_ECONOMY, "solver": {"scheme": scheme}})
     wealth = np.linspace(0, 2, 30) ** 2
-    bellman = Bellman(Household.of(scenario), wealth, scenario.solver)
+    bellman = Bellman(problem_on(wealth, economy=TABLE_2_ECONOMY), simpol.Solver(scheme=scheme))
     level = np.cumsum(np.random.default_rng(0).uniform(0.3, 2, 30) * np.gradient(wealth))[None]
 
     def hamiltonian(c):
@@ -117,11 +113,17 @@ def test_smoothing_is_the_moving_average_and_keeps_a_line_on_any_grid():
 
 def test_band_holds_after_post_processing():
     wealth, c = np.arange(50.0) ** 1.5 / 10, 2 + np.sin(np.arange(50.0))[None] + np.arange(50) / 10
-    banded, _ = postprocess(c, wealth, 0.03, simpol.Postprocess(when="after"))
+    banded, _ = postprocess(
+        c, problem_on(wealth, economy=TABLE_2_ECONOMY), simpol.Postprocess(when="after")
+    )
     slope = np.diff(banded) / np.diff(wealth)
     assert (slope.min(), slope.max()) == pytest.approx((0.0375, 0.28))
     with pytest.raises(simpol.NotConverged, match="made consumption negative"):
-        postprocess(c, wealth, -0.9, simpol.Postprocess(when="after"))
+        postprocess(
+            c,
+            problem_on(wealth, economy=TABLE_2_ECONOMY | {"r": -0.9}),
+            simpol.Postprocess(when="after"),
+        )
 
 
 def test_post_processing_in_the_loop_stalls_and_says_so():

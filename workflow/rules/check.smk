@@ -1,48 +1,54 @@
 rule monte_carlo:
     """The distribution against a simulation."""
-    input: schedule.inputs("monte_carlo")
-    output: OUTPUTS["monte_carlo"]
-    params: ticket=schedule.ticket("monte_carlo")
-    threads: schedule.threads("monte_carlo")
-    resources: **schedule.resources("monte_carlo")
-    shell: WORKER
+    input:
+        policy="results/scenarios/{scenario}/policy.nc",
+        fpk="results/scenarios/{scenario}/fpk.nc",
+    output:
+        "results/scenarios/{scenario}/monte_carlo.nc",
+    params:
+        settings=simulation_settings("monte_carlo"),
+        code=code_of("simpol/stages/monte_carlo.py"),
+    log:
+        ".simpol/logs/scenarios/{scenario}/monte_carlo.log",
+    threads: lambda wildcards: min(8, math.ceil(simulated_agents(wildcards) / 250_000))
+    resources:
+        mem_mb=lambda wildcards: solve_megabytes(wildcards) + simulated_agents(wildcards) // 20_000,
+        runtime=lambda wildcards: 20 + simulated_agents(wildcards) // 1_000_000,
+    script:
+        "../scripts/stage.py"
 
 
 rule w2:
     """Contraction in the Wasserstein-2 metric."""
-    input: schedule.inputs("w2")
-    output: OUTPUTS["w2"]
-    params: ticket=schedule.ticket("w2")
-    threads: schedule.threads("w2")
-    resources: **schedule.resources("w2")
-    shell: WORKER
+    input:
+        policy="results/scenarios/{scenario}/policy.nc",
+    output:
+        "results/scenarios/{scenario}/w2.nc",
+    params:
+        settings=simulation_settings("w2"),
+        code=code_of("simpol/stages/w2.py"),
+    log:
+        ".simpol/logs/scenarios/{scenario}/w2.log",
+    resources:
+        mem_mb=solve_megabytes,
+        runtime=120,
+    script:
+        "../scripts/stage.py"
 
 
 rule accuracy:
     """Each statistic's limit and error."""
-    input: schedule.inputs("accuracy")
-    output: OUTPUTS["accuracy"]
-    params: ticket=schedule.ticket("accuracy")
-    threads: schedule.threads("accuracy")
-    resources: **schedule.resources("accuracy")
-    shell: WORKER
-
-
-rule merton:
-    """The solver against the closed forms at σ = 0."""
-    input: schedule.inputs("merton")
-    output: OUTPUTS["merton"]
-    params: ticket=schedule.ticket("merton")
-    threads: schedule.threads("merton")
-    resources: **schedule.resources("merton")
-    shell: WORKER
-
-
-rule ablation:
-    """The method with each correction undone."""
-    input: schedule.inputs("ablation")
-    output: OUTPUTS["ablation"]
-    params: ticket=schedule.ticket("ablation")
-    threads: schedule.threads("ablation")
-    resources: **schedule.resources("ablation")
-    shell: WORKER
+    input:
+        fpk="results/scenarios/{scenario}/fpk.nc",
+    output:
+        "results/scenarios/{scenario}/accuracy.nc",
+    params:
+        settings=model_settings,
+        code=code_of("simpol/stages/accuracy.py"),
+    log:
+        ".simpol/logs/scenarios/{scenario}/accuracy.log",
+    resources:
+        mem_mb=solve_megabytes,
+        runtime=solve_minutes,
+    script:
+        "../scripts/stage.py"

@@ -1,37 +1,81 @@
 rule notebook:
-    """One section of the report, with its figures and tables."""
-    input: schedule.inputs("notebook")
-    output: OUTPUTS["notebook"]
-    params: ticket=schedule.ticket("notebook")
-    threads: schedule.threads("notebook")
-    resources: **schedule.resources("notebook")
-    shell: WORKER
+    """One section of the report. It also writes the figures and tables that it shows."""
+    input:
+        section_inputs,
+    output:
+        "reports/notebooks/{section}.ipynb",
+    params:
+        settings=lambda wildcards: {
+            "notebook": section_source(wildcards),
+            "parameters": section_parameters(wildcards),
+        },
+        code=lambda wildcards: code_of("simpol/stages/notebook.py", section_source(wildcards)),
+    log:
+        ".simpol/logs/reports/notebooks/{section}.log",
+    resources:
+        mem_mb=1500,
+        runtime=20,
+    script:
+        "../scripts/stage.py"
 
 
 rule own_notebook:
-    """One of the user's notebooks."""
-    input: schedule.inputs("own_notebook")
-    output: OUTPUTS["own_notebook"]
-    params: ticket=schedule.ticket("own_notebook")
-    threads: schedule.threads("own_notebook")
-    resources: **schedule.resources("own_notebook")
-    shell: WORKER
+    """One of the user's notebooks. They write where they like, so each runs alone, and last."""
+    input:
+        all_artifacts(),
+        EXECUTED_SECTIONS,
+        HOOKS.own_targets,
+        earlier_notebooks,
+    output:
+        "reports/notebooks/own/{notebook}",
+    params:
+        settings=lambda wildcards: {"notebook": wildcards.notebook},
+        code=lambda wildcards: code_of(
+            "simpol/stages/own_notebook.py", "simpol/api.py", wildcards.notebook
+        ),
+    log:
+        ".simpol/logs/reports/notebooks/own/{notebook}.log",
+    resources:
+        mem_mb=1500,
+        runtime=120,
+    script:
+        "../scripts/stage.py"
 
 
 rule report:
     """The page that joins the sections."""
-    input: schedule.inputs("report")
-    output: OUTPUTS["report"]
-    params: ticket=schedule.ticket("report")
-    threads: schedule.threads("report")
-    resources: **schedule.resources("report")
-    shell: WORKER
+    input:
+        all_artifacts(),
+        EXECUTED_SECTIONS,
+        EXECUTED_NOTEBOOKS.values(),
+    output:
+        "reports/index.html",
+    params:
+        settings={
+            "title": PROJECT.archive.given_title,
+            "sections": EXECUTED_SECTIONS,
+            "own": EXECUTED_NOTEBOOKS,
+        },
+        code=code_of("simpol/stages/report.py", "simpol/report/page.html"),
+    log:
+        ".simpol/logs/reports/index.log",
+    resources:
+        mem_mb=1500,
+        runtime=20,
+    script:
+        "../scripts/stage.py"
 
 
 rule archive:
     """The replication package, replication.zip. It is written afresh each time it is asked for."""
     localrule: True
-    input: OUTPUTS["report"]
-    threads: 1
-    resources: mem_mb=1000, runtime=20
-    shell: "{sys.executable:q} -P -m simpol.archive.build"
+    input:
+        "reports/index.html",
+        HOOKS.own_targets,
+    log:
+        ".simpol/logs/archive.log",
+    resources:
+        mem_mb=1000,
+        runtime=20,
+    script:
+        "../scripts/archive.py"

@@ -1,38 +1,68 @@
 rule equilibrium:
-    """The prices that clear the market, for a scenario that has one."""
-    input: schedule.inputs("equilibrium")
-    output: OUTPUTS["equilibrium"]
-    params: ticket=schedule.ticket("equilibrium")
-    threads: schedule.threads("equilibrium")
-    resources: **schedule.resources("equilibrium")
-    shell: WORKER
+    """The prices that clear the market, and the policy at them."""
+    output:
+        "results/scenarios/{with_market}/equilibrium.nc",
+    params:
+        settings=solver_settings,
+        code=code_of("simpol/stages/equilibrium.py"),
+    log:
+        ".simpol/logs/scenarios/{with_market}/equilibrium.log",
+    resources:
+        mem_mb=solve_megabytes,
+        runtime=solve_minutes,
+    script:
+        "../scripts/stage.py"
 
 
 rule hjb:
     """The value function and policy, by Howard's iteration."""
-    input: schedule.inputs("hjb")
-    output: OUTPUTS["hjb"]
-    params: ticket=schedule.ticket("hjb")
-    threads: schedule.threads("hjb")
-    resources: **schedule.resources("hjb")
-    shell: WORKER
+    input:
+        equilibrium=equilibrium_if_any,
+    output:
+        "results/scenarios/{scenario}/hjb.nc",
+    params:
+        settings=solver_settings,
+        code=code_of("simpol/stages/hjb.py"),
+    log:
+        ".simpol/logs/scenarios/{scenario}/hjb.log",
+    resources:
+        mem_mb=solve_megabytes,
+        runtime=solve_minutes,
+    script:
+        "../scripts/stage.py"
 
 
 rule policy:
     """The policy after smoothing and the slope band."""
-    input: schedule.inputs("policy")
-    output: OUTPUTS["policy"]
-    params: ticket=schedule.ticket("policy")
-    threads: schedule.threads("policy")
-    resources: **schedule.resources("policy")
-    shell: WORKER
+    input:
+        hjb="results/scenarios/{scenario}/hjb.nc",
+    output:
+        "results/scenarios/{scenario}/policy.nc",
+    params:
+        settings=model_settings,
+        code=code_of("simpol/stages/policy.py"),
+    log:
+        ".simpol/logs/scenarios/{scenario}/policy.log",
+    resources:
+        mem_mb=solve_megabytes,
+        runtime=solve_minutes,
+    script:
+        "../scripts/stage.py"
 
 
 rule fpk:
     """The stationary distribution, its statistics, and the path towards it."""
-    input: schedule.inputs("fpk")
-    output: OUTPUTS["fpk"]
-    params: ticket=schedule.ticket("fpk")
-    threads: schedule.threads("fpk")
-    resources: **schedule.resources("fpk")
-    shell: WORKER
+    input:
+        policy="results/scenarios/{scenario}/policy.nc",
+    output:
+        "results/scenarios/{scenario}/fpk.nc",
+    params:
+        settings=model_settings,
+        code=code_of("simpol/stages/fpk.py"),
+    log:
+        ".simpol/logs/scenarios/{scenario}/fpk.log",
+    resources:
+        mem_mb=solve_megabytes,
+        runtime=solve_minutes,
+    script:
+        "../scripts/stage.py"

@@ -1,18 +1,33 @@
 rule sweep_batch:
     """One batch of a sweep's points."""
-    input: schedule.inputs("sweep_batch")
-    output: OUTPUTS["sweep_batch"]
-    params: ticket=schedule.ticket("sweep_batch")
-    threads: schedule.threads("sweep_batch")
-    resources: **schedule.resources("sweep_batch")
-    shell: WORKER
+    output:
+        ".simpol/batches/{sweep}/{batch}.json",
+    params:
+        settings=batch_settings,
+        code=code_of("simpol/stages/sweep_batch.py"),
+    log:
+        ".simpol/logs/batches/{sweep}/{batch}.log",
+    resources:
+        mem_mb=solve_megabytes,
+        runtime=60,
+    script:
+        "../scripts/stage.py"
 
 
 rule sweep:
     """A sweep's batches, gathered."""
-    input: schedule.inputs("sweep")
-    output: OUTPUTS["sweep"], "results/sweeps/{name}.csv"
-    params: ticket=schedule.ticket("sweep")
-    threads: schedule.threads("sweep")
-    resources: **schedule.resources("sweep")
-    shell: WORKER
+    input:
+        batch_files,
+    output:
+        "results/sweeps/{sweep}.nc",
+        "results/sweeps/{sweep}.csv",
+    params:
+        settings=sweep_settings,
+        code=code_of("simpol/stages/sweep.py"),
+    log:
+        ".simpol/logs/sweeps/{sweep}.log",
+    resources:
+        mem_mb=lambda wildcards: 1500 + PROJECT.sweeps[wildcards.sweep].size // 400,
+        runtime=20,
+    script:
+        "../scripts/stage.py"

@@ -17,10 +17,17 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
 from simpol.errors import SimpolError
+from simpol.pipeline.config_file import last_run
 from simpol.pipeline.job import Task
 from simpol.pipeline.layout import PACKAGE
+from simpol.pipeline.sources import Sources
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+
+
+def source_of(task: Task) -> Path:
+    """The notebook that a job runs."""
+    return Sources(last_run().folder).locate(task.settings["notebook"]).absolute()
 
 
 def without_outputs(path: Path) -> Any:
@@ -74,7 +81,7 @@ def as_text(notebook: Any) -> str:
 
 
 def _hint(error_name: str) -> str:
-    return " (paths start from the project's folder)" * (error_name == "FileNotFoundError")
+    return " (paths start from the project's folder)" if error_name == "FileNotFoundError" else ""
 
 
 def _own_kernel(folder: str) -> type[AsyncKernelManager]:

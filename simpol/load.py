@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from simpol.config.fields import BLANK, folded, nearest, shown, validated
-from simpol.config.project import Merton, Paper, Project, TopLevel, merton_cases
+from simpol.config.project import Merton, Paper, Project, TopLevel
 from simpol.config.scenario import NO_RATE, Scenario
 from simpol.config.sweep import Sweep
 from simpol.config.yaml_file import read_yaml
-from simpol.errors import ConfigError
+from simpol.errors import ConfigError, first_few
+from simpol.model.validity import checked_scenario
+from simpol.paper.cases import is_papers_model, merton_cases
 
 MAX_NAMES = 1000
 MAX_NAME_BYTES = 100
@@ -21,14 +23,13 @@ MAX_PROBLEMS = 100
 
 
 def load_project(path: Path) -> Project:
+    """The config in this file, or a ConfigError."""
     data, problems = read_yaml(path)
     if not isinstance(data, dict) or not data:
         raise ConfigError(f"{path}: has no scenarios section; `simpol init` writes an example")
     project = _Loader(problems).project(data)
     if project is None:
-        problems = list(dict.fromkeys(problems))
-        more = len(problems) - MAX_PROBLEMS
-        raise ConfigError("\n".join(problems[:MAX_PROBLEMS] + [f"and {more} more"] * (more > 0)))
+        raise ConfigError("\n".join(first_few(list(dict.fromkeys(problems)), MAX_PROBLEMS)))
     return project
 
 
@@ -82,7 +83,8 @@ class _Loader:
         merton = top.merton and top.merton.model_copy(update={"scenario": studied["merton"]})
         if paper and not merton:  # some of the paper's claims are about σ = 0
             merton = Merton(scenario=paper.scenario)
-        return Project(top.seed, scenarios, merton, paper, sweeps, top.notebooks, top.archive)
+        notebooks, rules = (tuple(dict.fromkeys(paths)) for paths in (top.notebooks, top.rules))
+        return Project(top.seed, scenarios, merton, paper, sweeps, notebooks, top.archive, rules)
 
     def named(self, given: object, path: str) -> dict[str, Any]:
         """A section's entries under names that can be folders on any system."""
@@ -130,7 +132,7 @@ class _Loader:
             for ancestor in reversed(lineage or [name]):
                 sections = _overridden(sections, own[ancestor])
             try:
-                valid[name] = validated(Scenario, sections, "@")
+                valid[name] = checked_scenario(sections, "@")
             except ConfigError as error:
                 lines = [line.removeprefix("@") for line in str(error).splitlines()]
                 economy = sections.get("economy")
@@ -139,7 +141,7 @@ class _Loader:
                     and economy.get("r") is None
                     and not sections.get("market")
                 ):
-                    lines.append(NO_RATE)  # the schema checks this only once all else is right
+                    lines.append(NO_RATE)  # conflicts are sought only once all else is right
                 # What seems missing may be in the parent that could not be found.
                 faults[name] = [line for line in lines if lineage or "is missing" not in line]
         for name, lines in faults.items():
@@ -188,8 +190,7 @@ class _Loader:
         name = self.reference(section, entry, written)
         if scenario := scenarios.get(name):
             with self.noting(f"{section}.scenario"):
-                economy = scenario.economy
-                if scenario.income or economy.r is None or economy.r >= economy.rho:
+                if not is_papers_model(scenario):
                     raise ValueError(
                         f"{name!r} must be the paper's model: one income, no market, and r below "
                         f"rho; name another scenario, or remove the {section} section"

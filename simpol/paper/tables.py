@@ -1,14 +1,14 @@
 """The tables that answer the paper: its claims, its own three tables, and the two studies."""
 
-import json
 from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
 import xarray as xr
 
-from simpol.diagnostics import printed
-from simpol.diagnostics.claims import Claim
+from simpol.artifacts.settings import scenario_in
+from simpol.paper import printed
+from simpol.paper.claims import Claim
 from simpol.report.numbers import number
 from simpol.report.table import Cell, Table, yes
 
@@ -40,7 +40,7 @@ MODULES = [
 
 
 def _settings(run: Mapping[str, xr.Dataset]) -> dict[str, float]:
-    sections = json.loads(run["w2"].attrs["settings"])
+    sections = scenario_in(run["w2"]).settings()
     sections["grid"]["a_max"] = run["hjb"].attrs["a_max"]
     return {key: sections[key.split(".")[0]][key.split(".")[1]] for key in PARAMETERS}
 

@@ -1,16 +1,16 @@
 """Each checkable statement in the paper's results, judged from the artifacts by a stated rule."""
 
-import json
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from simpol.diagnostics import printed
+from simpol.artifacts.settings import scenario_in
 from simpol.diagnostics.conservation import TOLERANCES
 from simpol.diagnostics.monte_carlo import within_floor
 from simpol.diagnostics.wasserstein import SLACK
+from simpol.paper import printed
 
 REPRODUCED = "reproduced"
 CORRECTED = "reproduced with a correction"
@@ -39,7 +39,9 @@ def claims(run: Mapping[str, xr.Dataset]) -> list[Claim]:
 
 
 def _verdict(as_printed: object, corrected: object = False, otherwise: str = CORRECTED) -> str:
-    return REPRODUCED if as_printed else otherwise if corrected else NOT_REPRODUCED
+    if as_printed:
+        return REPRODUCED
+    return otherwise if corrected else NOT_REPRODUCED
 
 
 def _steps(ablation: xr.Dataset, variant: str) -> xr.Dataset:
@@ -127,8 +129,8 @@ def _of_the_solver(hjb: xr.Dataset, ablation: xr.Dataset) -> Iterator[Claim]:
 
 
 def _of_the_band(policy: xr.Dataset) -> Claim:
-    band, r = json.loads(policy.attrs["settings"])["postprocess"], float(policy["r"])
-    low, high, a = r + band["s_min"], r + band["s_max"], policy["wealth"].values
+    band, r = scenario_in(policy).postprocess, float(policy["r"])
+    low, high, a = r + band.s_min, r + band.s_max, policy["wealth"].values
 
     def outside(name: str) -> np.ndarray:
         slope = np.diff(policy[name].values[0]) / np.diff(a)

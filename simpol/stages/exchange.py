@@ -6,21 +6,20 @@ from typing import Any
 import xarray as xr
 
 from simpol.artifacts import netcdf
+from simpol.artifacts.settings import scenario_from
 from simpol.artifacts.variables import Variables, dataset
-from simpol.config.fields import validated
 from simpol.config.scenario import Scenario
 from simpol.pipeline.job import Task
 
 
 def scenario_of(task: Task) -> Scenario:
     """The job's sections alone. The others have their defaults, and the stage must not use them."""
-    return validated(
-        Scenario, {k: v for k, v in task.settings.items() if k in Scenario.model_fields}
-    )
+    return scenario_from(task.settings)
 
 
 def read(task: Task, role: str) -> xr.Dataset:
-    return netcdf.read(task.job.inputs[role])
+    """The artifact that the rule names ``role`` among its inputs."""
+    return netcdf.read(task.inputs[role])
 
 
 def save(

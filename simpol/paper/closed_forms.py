@@ -4,24 +4,24 @@ import numpy as np
 from scipy.optimize.elementwise import bracket_root, find_root
 from scipy.special import exprel
 
-from simpol.model.household import Household
+from simpol.model.problem import Problem
 from simpol.numerics.grid import Array
 
 
-def riskless_consumption(household: Household, wealth: Array, may_dissave: bool = True) -> Array:
+def riskless_consumption(problem: Problem, may_dissave: bool = True) -> Array:
     """The optimal policy at σ = 0.
 
     A patient household consumes κ(a + y/r). An impatient one lets consumption fall at the rate
     g = (ρ − r)/γ until wealth runs out after T years, so c = y·e^(gT), where T makes the present
     value of c − y equal to wealth. If it may not dissave, it consumes r·a + y.
     """
-    r = household.r
-    a, y = wealth - household.a_min, household.mean_income + r * household.a_min
-    if household.is_patient:
-        return household.kappa * (a + y / r)
+    r = problem.top_return
+    a, y = problem.wealth - problem.wealth[0], problem.cash_flow[0, 0]  # counted from the limit
+    if problem.is_patient:
+        return problem.top_mpc * (a + y / r)
     if not may_dissave:
         return r * a + y
-    g = (household.rho - r) / household.gamma
+    g = (problem.discount - r) / problem.preferences.gamma
 
     def shortfall(years: Array, target: Array) -> Array:
         # exprel(x) = (e^x − 1)/x covers r = 0 and r + g = 0 with no special case.

@@ -29,12 +29,12 @@ class Approach:
 
 def gap_of(distribution: Distribution) -> tuple[float, str]:
     """The spectral gap, or NaN and the reason."""
-    household = distribution.policy.household
+    problem = distribution.policy.problem
     if distribution.why_none:
         return np.nan, distribution.why_none
-    if not household.faces_risk:
+    if not problem.faces_risk:
         return np.nan, "with no risk, wealth runs out in finite time; a gap would be the grid's"
-    gap = spectral_gap(distribution.generator, distribution.mass, household.rho / 4)
+    gap = spectral_gap(distribution.generator, distribution.mass, problem.discount / 4)
     if not 0 < gap < np.inf:
         return np.nan, "the grid does not resolve the slowest mode; raise grid.points"
     return gap, ""
@@ -44,10 +44,10 @@ def approach(distribution: Distribution, gap: float) -> Approach:
     """The path from a start four standard deviations above the mean."""
     policy, a = distribution.policy, distribution.policy.wealth
     mean = distribution.mean(a)
-    spread = np.sqrt(distribution.mean((a - mean) ** 2)) or policy.household.mean_income
+    spread = np.sqrt(distribution.mean((a - mean) ** 2)) or policy.problem.unit
     node = int(np.clip(np.searchsorted(a, mean + 4 * spread), 2, a.size - 1))
     # Without a gap, the time it takes to travel down sets the pace.
-    speed = abs(policy.drift[:, 1 : node + 1]).max(axis=0).clip(1e-6 * policy.household.mean_income)
+    speed = abs(policy.drift[:, 1 : node + 1]).max(axis=0).clip(1e-6 * policy.problem.unit)
     travel = float((np.diff(a[: node + 1]) / speed).sum())
     dt = travel / 200 if np.isnan(gap) else 1 / (50 * gap)
 

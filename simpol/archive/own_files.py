@@ -1,0 +1,70 @@
+"""The depositor's own part of an archive: notebooks and rules, with what they read and wrote."""
+
+import os
+import sys
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+
+from simpol.errors import SimpolError
+from simpol.pipeline.receipts import Receipt
+from simpol.pipeline.sources import Sources
+
+MANIFEST = "workflow/own-files.json"  # tells `verify --rerun` which files are the depositor's
+
+
+@dataclass
+class OwnFiles:
+    """Each by its name in the archive."""
+
+    code: dict[str, Path] = field(default_factory=dict)  # notebooks, rule files and scripts
+    used: dict[str, Path] = field(default_factory=dict)  # data and modules
+    made: dict[str, Path] = field(default_factory=dict)
+    outside: list[str] = field(default_factory=list)  # of the project, and so not in the archive
+
+    @property
+    def included(self) -> dict[str, Path]:
+        return self.code | self.used | self.made
+
+
+def own_files(receipts: list[Receipt], rule_files: tuple[str, ...], sources: Sources) -> OwnFiles:
+    """From the receipts of a finished run."""
+    found = OwnFiles()
+    results = {path for receipt in receipts for path in receipt.wrote}
+
+    def add(kind: dict[str, Path], path: Path, name: str) -> None:
+        if ".." in PurePosixPath(name).parts:
+            found.outside.append(Path(name).name)
+        elif path.exists():  # a temporary output is gone
+            kind[name] = path
+
+    code = set(rule_files)
+    for receipt in receipts:
+        job = receipt.job
+        if job.is_own:
+            code.update(job.rule_files, (name for name in job.code if Path(name).suffix))
+        elif job.rule == "own_notebook":
+            code.add(job.settings["notebook"])
+        else:
+            continue
+        for name in receipt.wrote:
+            add(found.made, Path(name), Path(os.path.relpath(name)).as_posix())
+        for name in {*receipt.read, *receipt.relied_on} - results:
+            add(found.used, Path(name), Path(os.path.relpath(name)).as_posix())
+    for name in code:
+        add(found.code, sources.config_folder / name, name)
+    found.outside = sorted(set(found.outside))
+    return found
+
+
+def check_private(name: str, content: Path | bytes) -> None:
+    """The user's own files go in as they are, so say if one gives something away."""
+    if any(char in name for char in "\\\n\r:"):
+        raise SimpolError(f"{name!r} cannot be a name in an archive; rename it")
+    data = content.read_bytes() if isinstance(content, Path) else content
+    token = os.environ.get("ZENODO_TOKEN", "").strip()
+    if len(token) >= 8 and token.encode() in data:
+        raise SimpolError(f"{name} holds your Zenodo token, so no archive was written; remove it")
+    for folder in (Path.cwd(), Path.home()):
+        if len(folder.parts) > 1 and os.fsencode(f"{folder}{os.sep}") in data:
+            print(f"warning: {name} names {folder}; use a relative path", file=sys.stderr)
+            return

@@ -1,0 +1,34 @@
+"""Income as a Markov chain. The paper's model is the chain with one state."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from simpol.config.income import Income
+from simpol.numerics.grid import Array
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Income levels, the rates of jumping between them, and their stationary shares."""
+
+    levels: Array
+    jumps: Array  # (from, to), zero on the diagonal
+    shares: Array
+    mean: float
+
+    @property
+    def rates(self) -> Array:
+        """The chain's generator, whose rows sum to zero."""
+        return self.jumps - np.diag(self.jumps.sum(axis=1))
+
+
+@lru_cache(maxsize=16)
+def income_chain(income: Income | None) -> Chain:
+    """The chain that an ``income`` section describes. With no section, one level of 1."""
+    levels, jumps = map(np.array, income.chain() if income else ([1.0], [[0.0]]))
+    balance = jumps.T - np.diag(jumps.sum(axis=1))
+    balance[-1] = 1  # one balance equation is redundant; the shares sum to one instead
+    shares = np.linalg.solve(balance, np.eye(levels.size)[-1]).clip(0)
+    return Chain(levels, jumps, shares, float(shares @ levels))

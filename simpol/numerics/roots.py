@@ -1,0 +1,10 @@
+"""The root of a function of one number."""
+
+from collections.abc import Callable
+
+
+def root_between(function: Callable[[float], float], low: float, high: float) -> float:
+    """Brent's method, to the last digits. The function must change sign between the two."""
+    from scipy.optimize import brentq  # slow to import, and only a market needs it
+
+    return brentq(function, low, high, xtol=1e-14, rtol=1e-14, disp=False)

@@ -1,0 +1,25 @@
+"""The paper's economy, and its three cases without risk."""
+
+from simpol.config.scenario import Scenario
+from simpol.model.validity import checked_scenario
+
+
+def is_papers_model(scenario: Scenario) -> bool:
+    """One income, given prices, and an impatient household."""
+    economy = scenario.economy
+    return scenario.income is None and economy.r is not None and economy.r < economy.rho
+
+
+def merton_cases(scenario: Scenario) -> dict[str, Scenario]:
+    """The scenario without risk: as it is, forbidden to dissave, and made patient."""
+    economy = scenario.settings()["economy"] | {"sigma": 0}
+    grid = {"a_max": scenario.grid.a_max, "power": scenario.grid.power}
+    cases = {
+        "impatient": {"economy": economy},
+        "enforced": {"economy": economy, "solver": {"enforce_mu_nonneg_sigma0": True}},
+        "patient": {"economy": economy | {"r": economy["rho"] + 0.01}},
+    }
+    return {
+        name: checked_scenario({"grid": grid, **case}, f"its {name} case")
+        for name, case in cases.items()
+    }

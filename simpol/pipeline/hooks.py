@@ -1,0 +1,317 @@
+"""Where the project joins Snakemake. This module alone changes how Snakemake works. It does so
+through private parts, and tests/pipeline/test_snakemake.py holds each of them.
+
+Snakemake builds the graph from the rules and decides what runs. Three things are added:
+
+- Asked whether a job has changed, its records answer from our receipts. Its own go by dates,
+  and say "nothing to be done" once .snakemake/ is lost.
+- Before the graph of the targets it builds that of the whole config, so that every stale file
+  can be cleared, asked for or not.
+- A job of the user's own rules gets its receipt when it ends.
+"""
+
+import atexit
+import os
+import re
+import shlex
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from snakemake.exceptions import (
+    MissingRuleException,
+    RuleException,
+    WorkflowError,
+    get_exception_origin,
+)
+from snakemake.settings.enums import RerunTrigger
+from snakemake.settings.types import DAGSettings
+
+from simpol.errors import ConfigError, SimpolError
+from simpol.load import load_project
+from simpol.pipeline import cleaning, exhibits, lock
+from simpol.pipeline.config_file import ConfigFile, find_config, last_run, remember
+from simpol.pipeline.events import Request
+from simpol.pipeline.files import digests, files_at
+from simpol.pipeline.job import Job, Plan
+from simpol.pipeline.layout import PACKAGE, SET_ASIDE, check_folders
+from simpol.pipeline.own_rules import default_targets, own_job
+from simpol.pipeline.receipts import Receipt, all_receipts, receipt_of, why_stale
+from simpol.pipeline.snakemake_report import marked_exhibits
+from simpol.pipeline.sources import Sources, digest
+from simpol.pipeline.targets import resolved
+
+# A newer input counts only if its content differs, whatever its size, and a script's date never.
+BY_CONTENT: dict[str, Any] = {
+    "rerun_triggers": frozenset({RerunTrigger.MTIME, RerunTrigger.PARAMS}),
+    "max_checksum_file_size": sys.maxsize,
+}
+
+
+class Hooks:
+    def __init__(self, workflow: Any) -> None:
+        self.workflow, self.request = workflow, Request.take()
+        self.own_rules: list[Any] = []
+        self.rule_files: list[Path] = []
+        self.jobs: dict[str, Job] = {}
+        self.reasons: dict[str, str] = {}
+        _use_this_python()
+        with self._refusing():
+            self.config = self._find_config()
+            self.config_text = self.config.path.read_bytes() if self.config.path.is_file() else b""
+            self.project = load_project(self.config.path)
+            self.sources = Sources(self.config.folder)
+            for notebook in self.project.notebooks:
+                digest(self.sources.locate(notebook))  # refuses one that cannot be read
+        if workflow.is_main_process:
+            self._prepare_dag, workflow._prepare_dag = workflow._prepare_dag, self._prepare_both
+            self._build_dag, workflow._build_dag = workflow._build_dag, self._build_and_clear
+
+    # What the Snakefile calls
+
+    def include_own_rules(self) -> None:
+        """Read the files under ``rules`` in the config."""
+        workflow = self.workflow
+        ours, files, configs = list(workflow.rules), set(workflow.linemaps), [*workflow.configfiles]
+        names = dict(workflow.globals)
+        workflow.modifier.wildcard_constraints.clear()
+        with self._refusing():
+            for name in self.project.rules if self.request.with_own_rules else ():
+                self._include(self.config.folder / name)
+            for name, value in names.items():
+                if workflow.globals.get(name) is not value and _is_ours(name, value):
+                    raise ConfigError(f"rules: the workflow uses the name {name}; choose another")
+            self.own_rules = [rule for rule in workflow.rules if rule not in ours]
+            for rule in self.own_rules:
+                if rule.is_checkpoint:
+                    raise ConfigError(
+                        f"rules: {rule.name} is a checkpoint, but every job must be known before "
+                        "the run; make it a rule with a directory() as its output"
+                    )
+        self.rule_files = [Path(path) for path in workflow.linemaps if path not in files]
+        workflow.own_configfiles = [path for path in workflow.configfiles if path not in configs]
+        workflow.default_target = "all"
+
+    def own_targets(self, _wildcards: Any) -> list[str]:
+        """The files that a plain run asks of the user's rules."""
+        return [file for rule in self.own_rules for file in default_targets(rule)]
+
+    def exhibits(self, _wildcards: Any) -> list[str]:
+        """For --report, the figures and tables. Only their notebooks know which there are."""
+        if self.workflow.executor_plugin is not None:
+            return []
+        return marked_exhibits(self.workflow.sourcecache.runtime_cache_path)
+
+    # Before the run
+
+    def _find_config(self) -> ConfigFile:
+        if not self.workflow.is_main_process:
+            return last_run()
+        if self.request.answers:
+            return ConfigFile(Path(self.request.config), Path(self.request.origin))
+        given = self.workflow.config_settings
+        if given.config or len(given.configfiles) > 1:
+            raise ConfigError("settings come from one file: use one --configfile, no --config")
+        other = lock.holder()
+        if other.get("command") == "simpol" and lock.is_alive_here(other):
+            raise SimpolError(f"{lock.BUSY}; `simpol run --dry-run` shows what it has left to do")
+        config = find_config(next(iter(given.configfiles), None))
+        self.request.tell("notice", config.announcement)
+        return config
+
+    def _include(self, path: Path) -> None:
+        if not path.is_file():
+            raise ConfigError(f"rules: {path} does not exist; paths start from the config's folder")
+        try:
+            self.workflow.include(str(path.absolute()))
+        except Exception as error:
+            line, file = get_exception_origin(error, self.workflow.linemaps) or (None, None)
+            where = f"{path}"
+            if file and Path(file).suffix == ".smk":
+                where = f"{os.path.relpath(file)}, line {self.workflow.linemaps[file][line]}"
+            raise ConfigError(f"rules: {where}: {type(error).__name__}: {error}") from None
+
+    def _prepare_both(self, **options: Any) -> None:
+        workflow, asked = self.workflow, self.workflow.dag_settings
+        self.is_executed = workflow.executor_plugin is not None and not workflow.dryrun
+        with self._refusing():
+            if workflow.touch:
+                raise ConfigError(
+                    "--touch would pass stale results off as current. Dates decide nothing here, "
+                    "so only what has really changed will run: leave it out"
+                )
+            if self.is_executed and not self.request.answers:  # `simpol run` holds it already
+                held = ExitStack()
+                held.enter_context(lock.exclusive("snakemake"))
+                atexit.register(held.close)
+            wanted = [rule.name for rule in self.own_rules if default_targets(rule)]
+            everything = DAGSettings(targets=frozenset({"all", *wanted}))
+            self._prepare(everything, forceall=False, ignore_incomplete=True, lock_warn_only=True)
+            self.whole = workflow.dag
+            workflow.async_run(self._build_whole())
+            targets = resolved(self.request.targets, self._jobs_of(self.whole), self.own_rules)
+        self._prepare(replace(asked, targets=frozenset({*asked.targets, *targets})), **options)
+
+    def _prepare(self, settings: Any, **options: Any) -> None:
+        self.workflow.dag_settings = replace(settings, **BY_CONTENT)
+        self._prepare_dag(**options)
+        dag, records = self.workflow.dag, self.workflow.persistence
+        records.has_metadata = lambda job: True
+        records.has_outdated_metadata = lambda job: False
+        records.params_changed = lambda job, file=None: self._why_stale(job)
+        records.input_checksums = self._recorded_checksums
+        file2jobs = dag.file2jobs
+
+        async def also_exhibits(file: str, wildcards_dict: Any = None) -> Any:
+            try:
+                return await file2jobs(file, wildcards_dict)
+            except MissingRuleException:
+                if notebook := exhibits.drawn_by(str(file)):
+                    return await file2jobs(notebook)
+                raise
+
+        dag.file2jobs = also_exhibits
+
+    async def _build_whole(self) -> None:
+        """With the files of the user's rules that were once asked for by name, to keep them."""
+        receipts = all_receipts()
+        self.recorded = {path for receipt in receipts for path in receipt.wrote}
+        for file in (receipt.job.id for receipt in receipts if receipt.job.is_own):
+            with suppress(WorkflowError, RuleException):
+                job = await self.whole.update(await self.whole.file2jobs(file), file=file)
+                self.whole.targetjobs.add(job)
+        await self.whole.init()
+
+    def _job(self, job: Any) -> Job:
+        name = str(job.output[0])
+        if name not in self.jobs:
+            if job.rule in self.own_rules:
+                self.jobs[name] = own_job(job, self.rule_files, self.sources)
+            else:
+                self.jobs[name] = Job.declared(job.rule.name, job)
+        return self.jobs[name]
+
+    def _jobs_of(self, dag: Any) -> dict[str, Job]:
+        """Each after those that it reads from."""
+        levels = ([self._job(job) for job in level if job.output] for level in dag.toposorted())
+        return {job.id: job for level in levels for job in sorted(level, key=lambda one: one.id)}
+
+    def _orphaned_input(self, job: Any) -> str:
+        """A file that the job reads, and that is left over from a job that no longer exists."""
+        made = {file for files in job.dag.dependencies[job].values() for file in files}
+        return next((file for file in job.input if file in self.recorded and file not in made), "")
+
+    def _why_stale(self, job: Any) -> str:
+        if not job.output:
+            return ""
+        plain = self._job(job)
+        if plain.id not in self.reasons:
+            orphan = self._orphaned_input(job)
+            self.reasons[plain.id] = f"nothing makes {orphan}" if orphan else why_stale(plain)
+        return self.reasons[plain.id]
+
+    def _recorded_checksums(self, job: Any, file: str) -> set[str]:
+        receipt = receipt_of(self._job(job)) if job.output else None
+        return {f"sha256:{receipt.read[file]}"} if receipt and file in receipt.read else set()
+
+    def _build_and_clear(self) -> None:
+        with self._refusing():
+            self._build_dag()
+            plan = self._plan()
+            self._check(plan)
+            self.request.tell("plan", plan)
+            if self.is_executed:
+                for notice in cleaning.clear(plan):
+                    self.request.tell("notice", notice)
+                remember(self.config, self.config_text)
+                self._follow(self.workflow.dag)
+
+    def _plan(self) -> Plan:
+        asked, stale = self.workflow.dag, {}
+        for job in (*self.whole.needrun_jobs(), *asked.needrun_jobs()):
+            if job.output:
+                reason = "forced" if job.dag.reason(job).forced else "inputs change"
+                stale[self._job(job).id] = self._why_stale(job) or reason
+        needed = self._jobs_of(asked)
+        return Plan(self._jobs_of(self.whole) | needed, stale, list(needed), self.is_executed)
+
+    def _check(self, plan: Plan) -> None:
+        for job in self.workflow.dag.needrun_jobs():
+            if orphan := self._orphaned_input(job):
+                raise ConfigError(
+                    f"rules: {job.rule.name} reads {orphan}, which nothing can make any more; "
+                    "restore its scenario, or its rule and that rule's inputs"
+                )
+        for job in plan.jobs.values():
+            for output in job.outputs if job.is_own else ():
+                if exhibits.drawn_by(output) in plan.jobs:
+                    raise ConfigError(f"rules: {job.rule}: the report makes {output}; rename yours")
+            # Snakemake passes wildcards to a cluster as a list with commas, in Python's quoting.
+            is_remote = self.is_executed and not self.workflow.local_exec
+            if is_remote and re.search("[',]", "".join(job.wildcards.values())):
+                raise ConfigError(f"{job.subject}: on a cluster, a name cannot hold ' or a comma")
+        check_folders(Path(output) for job in plan.jobs.values() for output in job.outputs)
+
+    # During the run
+
+    def _follow(self, dag: Any) -> None:
+        register_running, finish = dag.register_running, dag.finish
+        started: dict[str, tuple[float, dict[str, str]]] = {}
+        already_aside = set(files_at([str(SET_ASIDE)]))
+
+        def members(job: Any) -> list[Job]:
+            return [self._job(one) for one in (job if job.is_group() else [job]) if one.output]
+
+        def on_start(jobs: Any) -> None:
+            register_running(jobs)
+            for job in (member for one in jobs for member in members(one)):
+                started[job.id] = time.monotonic(), digests(job.inputs if job.is_own else ())
+                self.request.tell("started", job.id)
+
+        async def on_success(ended: Any, **options: Any) -> Any:
+            for job in members(ended):
+                if job.is_own:
+                    began, read = started[job.id]  # an input may have been edited since
+                    read = digests(job.inputs) | read
+                    Receipt(job, read, digests(job.outputs), time.monotonic() - began).save()
+                self.request.tell("finished", job.id)
+            for path in sorted(set(files_at([str(SET_ASIDE)])) - already_aside):
+                already_aside.add(path)
+                self.request.tell("notice", f"A job wrote over a file, which is kept as {path}.")
+            return await finish(ended, **options)
+
+        dag.register_running, dag.finish = on_start, on_success
+
+    @contextmanager
+    def _refusing(self) -> Iterator[None]:
+        """Pass an error on to `simpol run`, and to Snakemake as one that needs no traceback."""
+        try:
+            yield
+        except (SimpolError, OSError, WorkflowError, RuleException) as error:
+            is_bad_input = isinstance(error, ConfigError | WorkflowError | RuleException)
+            self.request.tell("refusal" if is_bad_input else "failure", str(error))
+            raise WorkflowError(str(error)) from None
+
+
+def _is_ours(name: str, value: object) -> bool:
+    """Whether a global of the Snakefile is one that the workflow's rules look up later."""
+    code = getattr(value, "__code__", None)
+    return (
+        name.isupper()
+        or name in ("math", "code_of")
+        or bool(code and code.co_filename.endswith("common.smk"))
+    )
+
+
+def _use_this_python() -> None:
+    """Make jobs run this Python, and import the copy of the package whose source was hashed."""
+    python = Path(sys.executable)
+    for name, folder in (("PYTHONPATH", PACKAGE.parent), ("PATH", python.parent)):
+        others = filter(None, os.environ.get(name, "").split(os.pathsep))
+        os.environ[name] = os.pathsep.join(dict.fromkeys([str(folder), *others]))
+    if python.is_absolute() and shlex.quote(str(python)) != str(python):
+        sys.executable = python.name  # Snakemake puts it into commands without quotes

@@ -1,0 +1,186 @@
+"""A user's own rules: targets like any other, never stale, and in the archive."""
+
+import json
+import shutil
+
+import pytest
+
+from tests.archive import zips
+from tests.projects import Project, artifacts, posix_only
+
+pytestmark = [pytest.mark.slow, posix_only]
+CONFIG = {
+    "scenarios": {
+        "base": {
+            "economy": {"r": 0.03, "rho": 0.04, "gamma": 2, "sigma": 0.22},
+            "monte_carlo": {"agents": 3000},
+            "w2": {"agents": 100, "trials": 3},
+        }
+    },
+    "rules": ["rules/mine.smk"],
+}
+FILES = {
+    "rules/mine.smk": """\
+rule scaled:
+    input: "results/scenarios/{scenario}/fpk.nc"
+    output: "results/mine/{scenario}.txt"
+    params: factor=2
+    script: "scale.py"
+
+rule joined:
+    input: "results/mine/base.txt", "data/note.txt"
+    output: "reports/tables/joined.txt"
+    shell: "python tools/join.py {input:q} > {output:q}"
+
+rule copied:
+    input: "reports/tables/statistics-base.csv"
+    output: temp("scratch.csv")
+    shell: "cp {input} {output}"
+
+rule pages:
+    input: "scratch.csv"
+    output: directory("paper")
+    run:
+        os.mkdir(output[0])
+        Path(output[0], "table.csv").write_text(Path(input[0]).read_text())
+
+rule stamp:
+    output: "results/mine/stamp-{word}.txt"
+    shell: "echo {wildcards.word} > {output}"
+""",
+    "rules/scale.py": """\
+import xarray as xr
+from helper import DIGITS
+mean = xr.load_dataset(snakemake.input[0]).mean_wealth.item()
+open(snakemake.output[0], "w").write(f"{snakemake.params.factor * mean:.{DIGITS}f}")
+""",
+    "rules/helper.py": "DIGITS = 2\n",
+    "tools/join.py": "import sys\nprint(*(open(name).read() for name in sys.argv[1:]), sep='|')\n",
+    "data/note.txt": "one",
+}
+SCALED, JOINED = "results/mine/base.txt", "reports/tables/joined.txt"
+
+
+@pytest.fixture(scope="module")
+def archived(tmp_path_factory):
+    project = Project(tmp_path_factory.mktemp("own rules"))
+    project.write(CONFIG)
+    for name, text in FILES.items():
+        (project / name).parent.mkdir(exist_ok=True)
+        (project / name).write_text(text)
+    project.simpol("archive")
+    return project
+
+
+@pytest.fixture
+def project(archived, tmp_path):
+    return archived.copy_to(tmp_path / "moved")
+
+
+def edit(path, old, new):
+    text = path.read_text()
+    assert old in text
+    path.write_text(text.replace(old, new))
+
+
+def test_a_plain_run_makes_them_and_then_has_nothing_to_do(project):
+    assert (project / JOINED).read_text() == "0.95|one\n"
+    table = (project / "reports/tables/statistics-base.csv").read_text()
+    assert (project / "paper/table.csv").read_text() == table
+    shutil.rmtree(project / ".snakemake")
+    assert not project.due()
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "rerun", "text"),
+    [
+        ("rules/mine.smk", "factor=2", "factor=4", {SCALED, JOINED}, "1.91|one"),
+        ("rules/scale.py", "factor * mean", "factor + mean", {SCALED, JOINED}, "2.48|one"),
+        ("rules/helper.py", "2", "1", {SCALED, JOINED}, "1.0|one"),
+        ("rules/mine.smk", "{input:q} >", "{input[1]} >", {JOINED}, "one"),
+        ("tools/join.py", "'|'", "'+'", {JOINED}, "0.95+one"),
+        ("data/note.txt", "one", "two", {JOINED}, "0.95|two"),
+    ],
+)
+def test_a_change_of_parameter_code_or_input_reruns_just_what_follows(
+    project, name, old, new, rerun, text
+):
+    edit(project / name, old, new)
+    assert project.rewritten_by("run") == rerun
+    assert (project / JOINED).read_text() == f"{text}\n"
+
+
+def test_a_change_of_the_economy_reaches_them_and_leaves_none_stale(project):
+    edit(project / "config.yaml", "gamma: 2", "gamma: 1")
+    assert project.rewritten_by("run", "joined") == {
+        *artifacts("base", "hjb", "policy", "fpk"),
+        *(SCALED, JOINED),
+    }
+    assert (project / JOINED).read_text() == "0.71|one\n"
+    assert not (project / "paper/table.csv").exists()
+
+
+def test_a_file_asked_for_by_name_is_kept_until_its_rule_goes(project):
+    stamp = "results/mine/stamp-a.txt"
+    assert project.rewritten_by("run", stamp) == {stamp}
+    assert not project.rewritten_by("run")
+    assert (project / stamp).exists()
+    project.write(CONFIG | {"rules": []})
+    project.simpol("run")
+    assert not {stamp, SCALED, JOINED} & project.files().keys()
+    assert all((project / name).exists() for name in FILES)
+
+
+def test_a_failure_shows_its_message_and_leaves_no_output(project):
+    edit(project / "tools/join.py", "import sys", "import sys; sys.exit('no such column')")
+    output = project.simpol("run", status=1)
+    assert f"{JOINED}: joined failed" in output
+    assert "no such column" in output
+    assert not (project / JOINED).exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "words"),
+    [
+        ("config.yaml", "mine.smk", "yours.smk", "rules/yours.smk does not exist"),
+        ("config.yaml", "  base:", "  renamed:", "results/scenarios/base/fpk.nc"),
+        ("rules/mine.smk", "factor=2", "factor=two", "rules/mine.smk, line 4: NameError"),
+        ("rules/mine.smk", "rule stamp", "rule report", "report is already used"),
+        ("rules/mine.smk", "rule stamp", "checkpoint stamp", "every job must be known"),
+        ("rules/mine.smk", "rule stamp", "PROJECT = 1\nrule stamp", "uses the name PROJECT"),
+        ("rules/mine.smk", "note.txt", "absent.txt", "data/absent.txt"),
+        ("rules/mine.smk", "joined.txt", "comparison.csv", "the report makes"),
+    ],
+)
+def test_a_fault_in_them_is_named_and_touches_nothing(project, name, old, new, words):
+    before = project.digests()
+    edit(project / name, old, new)
+    assert words in project.simpol("run", status=2)
+    assert project.digests() == before
+
+
+def test_the_archive_holds_them_and_regenerates_their_outputs(archived, tmp_path):
+    files = zips.members(archived / "replication.zip")
+    assert {*FILES, SCALED, JOINED, "paper/table.csv"} <= files.keys()
+    assert f"| {JOINED} | `joined` | rules/mine.smk |".encode() in files["README.md"]
+    shutil.unpack_archive(archived / "replication.zip", tmp_path)
+    unzipped = Project(tmp_path / "replication")
+    shutil.rmtree(unzipped / "reports")
+    unzipped.simpol("run", "joined")
+    assert (unzipped / JOINED).read_bytes() == files[JOINED]
+
+
+def test_verify_runs_none_of_them_and_says_so_last(archived, tmp_path):
+    files = zips.members(archived / "replication.zip")
+    trap = f"open({str(tmp_path / 'ran')!r}, 'w')\n".encode()
+    files |= {name: trap + files[name] for name in FILES}
+    # Nor can a result be excused by listing it as the depositor's.
+    listed = json.loads(files["workflow/own-files.json"])
+    listed["made"] += sorted(artifacts("base"))
+    files["workflow/own-files.json"] = json.dumps(listed).encode()
+    zips.write(tmp_path / "a.zip", files, redo_checksums=True)
+    output = Project(tmp_path).simpol("verify", "a.zip", "--rerun")
+    assert not (tmp_path / "ran").exists()
+    assert f"Not compared: {JOINED}" in output
+    last = output.splitlines()[-1]
+    assert last.startswith("Reproduced: 6 results and the report. Not compared: 3 files (made by")

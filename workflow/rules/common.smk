@@ -1,0 +1,188 @@
+"""What the rules look up in the config.
+
+Each job has two parameters. `settings` is the part of the config that it may use. `code` has the
+digests of its stage and of all that the stage imports. A change in either reruns the job.
+"""
+
+import math
+import re
+
+from simpol.config.scenario import MODEL_SECTIONS
+
+code_of = HOOKS.sources.code_of
+
+# The artifacts that the report asks of every scenario.
+SCENARIO_STAGES = ["hjb", "policy", "fpk", "monte_carlo", "w2", "accuracy"]
+
+
+def report_sections():
+    """The notebooks that make up the page, in its order. The paper's scenario comes first."""
+    first = PROJECT.paper.scenario if PROJECT.paper else None
+    scenarios = sorted(PROJECT.scenarios, key=lambda name: name != first)
+    return [
+        "overview",
+        *(study for study in ("paper", "merton") if getattr(PROJECT, study)),
+        *(f"scenario-{name}" for name in scenarios),
+        *(f"sweep-{name}" for name in PROJECT.sweeps),
+    ]
+
+
+def any_of(names):
+    """A wildcard's constraint. With no names, nothing matches it."""
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
+wildcard_constraints:
+    scenario=any_of(PROJECT.scenarios),
+    with_market=any_of(name for name, one in PROJECT.scenarios.items() if one.market),
+    sweep=any_of(PROJECT.sweeps),
+    batch=r"\d+",
+    section=any_of(report_sections()),
+    notebook=any_of(PROJECT.notebooks),
+
+
+# Scenarios
+
+
+def scenario_named(wildcards):
+    return PROJECT.scenarios[wildcards.get("scenario") or wildcards.with_market]
+
+
+def model_settings(wildcards):
+    return scenario_named(wildcards).settings(*MODEL_SECTIONS)
+
+
+def solver_settings(wildcards):
+    """Post-processing reaches the HJB only from inside its loop, or through the prices."""
+    scenario, settings = scenario_named(wildcards), model_settings(wildcards)
+    when = scenario.postprocess.when
+    if when == "never" or (when == "after" and not scenario.market):
+        del settings["postprocess"]
+    return settings
+
+
+def simulation_settings(section):
+    return lambda wildcards: {
+        **scenario_named(wildcards).settings(*MODEL_SECTIONS, section),
+        "seed": PROJECT.seed,
+    }
+
+
+def equilibrium_if_any(wildcards):
+    if scenario_named(wildcards).market:
+        return f"results/scenarios/{wildcards.scenario}/equilibrium.nc"
+    return []
+
+
+def simulated_agents(wildcards):
+    return scenario_named(wildcards).monte_carlo.agents
+
+
+def unknowns_and_states(wildcards):
+    """Of the finest grid, which is the accuracy stage's."""
+    if wildcards.get("sweep"):
+        scenario = swept_scenario(wildcards.sweep)
+    else:
+        scenario = scenario_named(wildcards)
+    return 4 * max(scenario.grid.points, 1000) * scenario.states, scenario.states
+
+
+def solve_megabytes(wildcards):
+    """Room for the band, and for the solutions that a search keeps."""
+    unknowns, states = unknowns_and_states(wildcards)
+    return 1000 + unknowns * 8 * (4 * states + 200) // 10**6
+
+
+def solve_minutes(wildcards):
+    unknowns, states = unknowns_and_states(wildcards)
+    return 10 + unknowns * states // 10**6
+
+
+# Sweeps
+
+
+def swept_scenario(name):
+    return PROJECT.scenarios[PROJECT.sweeps[name].scenario]
+
+
+SWEEP_BATCHES = {name: one.batches(swept_scenario(name)) for name, one in PROJECT.sweeps.items()}
+
+
+def sweep_settings(wildcards):
+    return {
+        "base": swept_scenario(wildcards.sweep).settings(*MODEL_SECTIONS),
+        "sweep": PROJECT.sweeps[wildcards.sweep].model_dump(mode="json", exclude={"batch_size"}),
+    }
+
+
+def batch_settings(wildcards):
+    batches, number = SWEEP_BATCHES[wildcards.sweep], int(wildcards.batch)
+    batch = {"batch": f"{number} of {len(batches)}", "points": list(batches[number - 1])}
+    return sweep_settings(wildcards) | batch
+
+
+def batch_files(wildcards):
+    count = len(SWEEP_BATCHES[wildcards.sweep])
+    return [f".simpol/batches/{wildcards.sweep}/{k}.json" for k in range(1, count + 1)]
+
+
+# The report
+
+
+def scenario_artifacts(name, stages=None):
+    if stages is None:
+        has_market = PROJECT.scenarios[name].market
+        stages = ["equilibrium", *SCENARIO_STAGES] if has_market else SCENARIO_STAGES
+    return [f"results/scenarios/{name}/{stage}.nc" for stage in stages]
+
+
+def all_artifacts():
+    files = [path for name in PROJECT.scenarios for path in scenario_artifacts(name)]
+    if PROJECT.merton:
+        files.append("results/merton.nc")
+    if PROJECT.paper:
+        files.append("results/ablation.nc")
+    for name in PROJECT.sweeps:
+        files += [f"results/sweeps/{name}.nc", f"results/sweeps/{name}.csv"]
+    return files
+
+
+def section_inputs(wildcards):
+    match wildcards.section.split("-", 1):
+        case ["overview"]:
+            compared = ["fpk", "accuracy"]
+            return [path for one in PROJECT.scenarios for path in scenario_artifacts(one, compared)]
+        case ["paper"]:
+            studies = ["results/merton.nc", "results/ablation.nc"]
+            return scenario_artifacts(PROJECT.paper.scenario) + studies
+        case ["merton"]:
+            return ["results/merton.nc"]
+        case ["scenario", name]:
+            return scenario_artifacts(name)
+        case ["sweep", name]:
+            return [f"results/sweeps/{name}.nc"]
+
+
+def section_parameters(wildcards):
+    match wildcards.section.split("-", 1):
+        case ["overview"]:
+            return {"names": list(PROJECT.scenarios)}
+        case ["paper"]:
+            return {"name": PROJECT.paper.scenario}
+        case [_, name]:
+            return {"name": name}
+    return {}
+
+
+def section_source(wildcards):
+    kind = wildcards.section.split("-", 1)[0]
+    return f"workflow/notebooks/{kind}.ipynb"
+
+
+EXECUTED_SECTIONS = [f"reports/notebooks/{section}.ipynb" for section in report_sections()]
+EXECUTED_NOTEBOOKS = {path: f"reports/notebooks/own/{path}" for path in PROJECT.notebooks}
+
+
+def earlier_notebooks(wildcards):
+    position = list(EXECUTED_NOTEBOOKS).index(wildcards.notebook)
+    return list(EXECUTED_NOTEBOOKS.values())[:position]
