@@ -1,4 +1,4 @@
-# `make` sets up .venv and regenerates everything. It needs only Python 3.11 or later.
+# `make` sets up .venv and regenerates everything. It needs only Python 3.11, 3.12 or 3.13.
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 RUN := $(BIN)/python -m
@@ -8,6 +8,9 @@ UV := uv==0.13.15
 INSTALL := $(RUN) uv pip install --quiet --python .venv --compile-bytecode -c requirements.txt
 # An environment does not survive a move, so its stamp is named after the folder.
 HERE := .venv/made-in-$(firstword $(shell pwd | cksum))
+
+NO_WHEELS := If a package failed to build: Python 3.14 and Intel Macs lack some ready-made ones. \
+	For the first, delete .venv and type: make PYTHON=python3.13. For the second, use Linux.
 
 .PHONY: all archive test test-slow test-install test-slurm lint bench lock
 
@@ -24,9 +27,9 @@ test: .venv/has-dev
 test-slow: .venv/has-dev
 	$(RUN) pytest --numprocesses 2 --dist worksteal -m slow
 
-# The built wheel in a clean environment, and an archive that rebuilds itself with `make`.
+# Wheels for each platform, the lowest versions allowed, the built wheel, and its archive's `make`.
 test-install: .venv/has-dev
-	$(RUN) pytest -m install tests/install
+	$(RUN) pytest --numprocesses 2 --dist worksteal -m install tests/install
 
 # Needs root, and Debian's slurmctld, slurmd, slurm-client, munge and iproute2.
 test-slurm: .venv/has-dev
@@ -55,7 +58,8 @@ $(HERE):
 	@touch $@
 
 .venv/has-simpol: $(HERE) pyproject.toml requirements.txt
-	$(INSTALL) --editable . $(addprefix -r ,$(wildcard requirements-notebooks.txt))
+	$(INSTALL) --editable . $(addprefix -r ,$(wildcard requirements-notebooks.txt)) || \
+		{ echo "$(NO_WHEELS)" >&2; exit 1; }
 	@touch $@
 
 .venv/has-dev: .venv/has-simpol

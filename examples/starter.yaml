@@ -18,6 +18,7 @@ scenarios:
     extends: baseline  # the same, but for the keys below
     economy: {sigma: 0.4}
 
+# rules: [my_rules.smk]         # your own Snakemake rules, run and archived with ours
 # notebooks: [my_tables.ipynb]  # run after the results, and archived with them
 
 # archive:

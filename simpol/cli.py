@@ -77,7 +77,14 @@ def _parser() -> argparse.ArgumentParser:
     verify.add_argument("file", type=Path, metavar="FILE")
     verify.add_argument("--rerun", action="store_true", help="also recompute every result")
     upload = add("upload", _upload, "make a Zenodo draft, with the token in ZENODO_TOKEN")
-    upload.add_argument("file", type=Path, metavar="FILE")
+    upload.add_argument("file", type=Path, nargs="?", metavar="FILE", help="the archive")
+    upload.add_argument(
+        "--new-version",
+        nargs="?",
+        const="",
+        metavar="RECORD",
+        help="draft the next version of a published record (default: the one this file went to)",
+    )
     where = upload.add_mutually_exclusive_group()
     where.add_argument("--sandbox", action="store_true", help="use Zenodo's test site")
     where.add_argument("--url", help="use another server with the same API")
@@ -166,4 +173,9 @@ def _verify(arguments: argparse.Namespace) -> None:
 def _upload(arguments: argparse.Namespace) -> None:
     from simpol.archive.upload import SANDBOX, ZENODO, upload
 
-    upload(arguments.file, arguments.url or (SANDBOX if arguments.sandbox else ZENODO))
+    file, record = arguments.file, arguments.new_version
+    if file is None and record:  # in `--new-version FILE`, the file was taken for the record
+        file, record = Path(record), ""
+    if file is None:
+        raise ConfigError("name the archive, as in: simpol upload replication.zip")
+    upload(file, arguments.url or (SANDBOX if arguments.sandbox else ZENODO), record)

@@ -1,10 +1,6 @@
 """The failures that users are meant to read. Each message gives a cause and a remedy."""
 
-import errno
 from typing import Any
-
-# What a file system with no locks answers: Lustre without flock, or NFS without its lock daemon.
-NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.ENOTSUP, errno.EOPNOTSUPP)
 
 
 class SimpolError(Exception):

@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 
 import nbformat
+import psutil
 import pytest
 import yaml
 
@@ -56,8 +57,24 @@ def small(changes=()):
     return config
 
 
+def without_locks(code):
+    """Python that makes every file system look like one that has no locks."""
+    return (
+        "import errno, fcntl, os\n"
+        f"def refuse(*_): raise OSError(errno.{code}, os.strerror(errno.{code}))\n"
+        "fcntl.flock = refuse\n"
+    )
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
 def wait_for(condition):
-    deadline = time.monotonic() + 300
+    deadline = time.monotonic() + 180
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.02)
@@ -69,7 +86,7 @@ def artifacts(name, *stages):
 
 class Project:
     def __init__(self, folder):
-        self.folder, self.environment = folder, {}
+        self.folder, self.environment, self.prefix = folder, {}, []
         folder.mkdir(exist_ok=True)
 
     def __truediv__(self, path):
@@ -98,7 +115,7 @@ class Project:
 
     def start(self, *arguments, module="simpol", **options):
         return subprocess.Popen(
-            [sys.executable, "-P", "-m", module, *map(str, arguments)],
+            [*self.prefix, sys.executable, "-P", "-m", module, *map(str, arguments)],
             cwd=self.folder,
             env=os.environ | self.environment,
             stdout=subprocess.PIPE,

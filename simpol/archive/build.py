@@ -89,8 +89,9 @@ def _members(receipts: list[Receipt], config: Path, sources: Sources) -> Members
     theirs |= {name: _source_of(own.code[name]) for name in project.notebooks}
     for name, content in theirs.items():
         check_private(name, content)
-    for name in own.outside:
-        print(f"warning: {name} is outside the project, so it is not archived", file=sys.stderr)
+    warnings = [f"{name} is outside the project, so it is not archived" for name in own.outside]
+    for line in (*warnings, *metadata.deposit_warnings(project)):
+        print(f"warning: {line}", file=sys.stderr)
 
     generated = _descriptions(project, receipts, own)
     taken = theirs.keys() & {*generated, CHECKSUMS}

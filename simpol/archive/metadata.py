@@ -2,6 +2,7 @@
 
 import html
 import json
+from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,9 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from simpol import __version__
-from simpol.config.project import Creator, Project
+from simpol.archive import creators
+from simpol.archive.licences import IN_CITATION_CFF, ON_ZENODO
+from simpol.config.project import Project
 from simpol.pipeline.sources import imported
 
 PAPER_TITLE = "SIMPOL Model for Solving Continuous-Time Heterogeneous Agent Problems"
@@ -20,7 +23,8 @@ PAPER = f"R. A. Fernández Salguero, {PAPER_TITLE} (code record: doi:{PAPER_CODE
 
 
 def relation_to_paper(project: Project) -> str:
-    return "The work reproduced" if project.paper else "The work whose method is reproduced"
+    """Only a config with a ``paper`` section reproduces it."""
+    return "The work reproduced" if project.paper else "The source of the method"
 
 
 def description(project: Project) -> str:
@@ -38,7 +42,7 @@ def zenodo(project: Project) -> str:
     record = {
         "upload_type": "software",
         "title": archive.title,
-        "creators": [creator.model_dump(exclude_none=True) for creator in archive.creators],
+        "creators": [*map(creators.for_zenodo, archive.creators)],
         "description": "".join(f"<p>{html.escape(text)}</p>" for text in paragraphs),
         "access_right": "open",
         "license": archive.license,
@@ -49,6 +53,7 @@ def zenodo(project: Project) -> str:
 
 
 def citation(project: Project) -> str:
+    """The text of CITATION.cff."""
     archive = project.archive
     people = dict.fromkeys(archive.creators)
     paper = {
@@ -58,6 +63,9 @@ def citation(project: Project) -> str:
         "identifiers": [{"type": "doi", "value": PAPER_CODE_DOI, "description": "Its code record"}],
         "scope": relation_to_paper(project),
     }
+    licence = {"license": archive.license}
+    if archive.license.lower() not in IN_CITATION_CFF:
+        licence = {"license-url": f"https://spdx.org/licenses/{archive.license}.html"}
     record = {
         "cff-version": "1.2.0",
         "message": "Please cite this package, and the paper under references.",
@@ -65,22 +73,45 @@ def citation(project: Project) -> str:
         "title": archive.title,
         "abstract": description(project),
         # The format requires an author, and this is its word for none.
-        "authors": [*map(_person, people)] or [{"name": "anonymous"}],
-        "license": archive.license,
+        "authors": [*map(creators.for_citation, people)] or [{"name": "anonymous"}],
+        **licence,
         "references": [paper],
     }
     return yaml.safe_dump(record, allow_unicode=True, sort_keys=False)
 
 
-def _person(creator: Creator) -> dict[str, Any]:
-    family, _, given = creator.name.partition(",")
-    fields = {
-        "family-names": family.strip(),
-        "given-names": given.strip(),
-        "orcid": creator.orcid and f"https://orcid.org/{creator.orcid}",
-        "affiliation": creator.affiliation,
-    }
-    return {key: value for key, value in fields.items() if value}
+def problems_on_zenodo(record: dict[str, Any]) -> Iterator[str]:
+    """What Zenodo would refuse in this metadata only after the upload, or drop without a word."""
+    licence = record["license"]
+    if licence.lower() not in ON_ZENODO:
+        renamed = f"{licence}-only"  # as SPDX now spells its GNU licences
+        others = renamed if renamed.lower() in ON_ZENODO else "CC-BY-4.0, CC0-1.0 or MIT"
+        yield f"archive.license: Zenodo does not take {licence}; choose another, such as {others}"
+    for k, creator in enumerate(record["creators"]):
+        if "orcid" in creator and not creators.has_valid_check_digit(creator["orcid"]):
+            yield (
+                f"archive.creators[{k}].orcid: {creator['orcid']} fails its check digit, so it is "
+                "mistyped, and Zenodo would drop it; copy it again from orcid.org"
+            )
+
+
+def deposit_warnings(project: Project) -> Iterator[str]:
+    """What the depositor should hear now, and not after sending the archive."""
+    archive = project.archive
+    yield from problems_on_zenodo(json.loads(zenodo(project)))
+    if archive.license.lower() not in IN_CITATION_CFF:
+        yield (
+            f"archive.license: CITATION.cff 1.2.0 does not know {archive.license}, so that file "
+            "gives the address of its text instead"
+        )
+    for k, creator in enumerate(archive.creators):
+        if guess := creators.how_it_was_read(creator):
+            yield f"archive.creators[{k}].name: {guess}"
+        if creators.is_institution(creator):
+            yield (
+                f"archive.creators[{k}]: Zenodo's API takes every creator for a person; after the "
+                f"upload, mark {creator.name!r} as an organisation on the site"
+            )
 
 
 def packages_imported_by(files: list[Path]) -> set[str]:

@@ -38,10 +38,6 @@ def readme(project: Project, receipts: list[Receipt], own: OwnFiles, pins: dict[
     machines = "; ".join(sorted({receipt.machine for receipt in receipts}))
     seconds = sum(receipt.seconds for receipt in receipts)
     programs = [(_text(name), _role(name, project)) for name in sorted(own.code)]
-    data = ""
-    if own.used:
-        used = ", ".join(map(_text, sorted(own.used)))
-        data = f"The depositor's own code also reads these files, which are included: {used}.\n"
     python = ".".join(platform.python_version_tuple()[:2])
     return f"""# {_text(project.archive.title)}
 
@@ -54,9 +50,7 @@ Start with `reports/index.html`, which opens in a browser with no network.
 
 ## Data availability and provenance statements
 
-The pipeline reads no external data: it computes its results from the parameters in `config.yaml`.
-{data}The results and reports are under the licence {project.archive.license}.
-The pipeline's code is under the MIT licence, in `LICENSE`.
+{_data_statements(project, own)}
 
 ## Computational requirements
 
@@ -92,7 +86,7 @@ its own time and peak memory when it ran. The environment takes about 1 GB of st
 To have the recomputed numbers compared with the deposited ones, within stated tolerances, type
 `.venv/bin/simpol verify --rerun FILE`, where FILE is the zip.
 
-## List of tables and figures
+## List of tables and programs
 
 {_table(("File", "Rule", "Program"), _exhibits(receipts))}
 
@@ -102,6 +96,45 @@ To have the recomputed numbers compared with the deposited ones, within stated t
 - These headings follow L. Vilhuber, M. Connolly, M. Koren, J. Llull and P. Morrow (2022),
   A template README for social science replication packages, doi:10.5281/zenodo.7293838.
 """
+
+
+def _data_statements(project: Project, own: OwnFiles) -> str:
+    """The rights in the depositor's own files are theirs to state, so nothing is certified here."""
+    provenance = (
+        "The pipeline reads no external data: it computes its results from the parameters in "
+        "`config.yaml`."
+    )
+    rights = (
+        f"The results and reports are under the licence {project.archive.license}. The pipeline's "
+        "code is under the MIT licence, in `LICENSE`."
+    )
+    availability = "All the data are in this package."
+    if own.used:
+        used = ", ".join(map(_text, sorted(own.used)))
+        provenance += (
+            f" The depositor's own code also reads these files, which are included: {used}."
+        )
+        rights += " The pipeline cannot tell the source of the depositor's files, or their terms."
+    if own.outside:
+        outside = ", ".join(map(_text, own.outside))
+        availability = f"The depositor's rules use these files, which are not included: {outside}."
+    datasets = [
+        ("`config.yaml`", "The depositor's parameters", "Yes"),
+        *((_text(name), "The depositor", "Yes") for name in sorted(own.used) if name[-3:] != ".py"),
+        *((_text(name), "The depositor", "No") for name in own.outside),
+        ("`results/`", "Computed by the pipeline", "Yes"),
+    ]
+    return "\n\n".join(
+        [
+            provenance,
+            "### Statement about Rights",
+            rights,
+            "### Summary of Availability",
+            availability,
+            "## Dataset list",
+            _table(("Data file", "Source", "Provided"), datasets),
+        ]
+    )
 
 
 def _role(name: str, project: Project) -> str:

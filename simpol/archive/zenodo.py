@@ -13,6 +13,7 @@ import requests
 from urllib3.exceptions import InvalidHeader
 from urllib3.util import Retry
 
+from simpol import __version__
 from simpol.archive.verify import printable
 from simpol.errors import ConfigError, SimpolError
 
@@ -45,6 +46,7 @@ class Zenodo:
             )
         self.api = url.rstrip("/").removesuffix("/api") + "/api"
         self._token, self._session = token, requests.Session()
+        self._session.headers["User-Agent"] = f"simpol/{__version__}"  # Zenodo refuses the default
         self._session.auth = self._authorise  # as `auth`, so that no .netrc can replace it
         self._session.trust_env = not is_loopback  # a proxy would see plain http
 

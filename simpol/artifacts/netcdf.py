@@ -10,8 +10,10 @@ import xarray as xr
 
 def write(data: xr.Dataset, path: Path) -> None:
     """Write a new file. Jobs write into a scratch folder, never over a result."""
+    integers = [name for name, one in data.variables.items() if one.dtype.kind == "i"]
+    encoding = {name: {"dtype": "int32"} for name in integers}  # R has no 64-bit integers
     try:
-        data.to_netcdf(path, engine="netcdf4")
+        data.to_netcdf(path, engine="netcdf4", encoding=encoding)
     except (RuntimeError, PermissionError) as error:  # HDF5 hides the system's own error
         if shutil.disk_usage(path.parent).free < data.nbytes + 2**20:
             raise OSError(errno.ENOSPC, "No space left on device") from error

@@ -54,7 +54,7 @@ def dataset(
 ) -> xr.Dataset:
     """With the attributes that every artifact has. An empty one of ``attrs`` is left out."""
     provenance = {
-        "format_version": FORMAT_VERSION,
+        "format_version": np.int32(FORMAT_VERSION),  # R has no 64-bit integers
         "simpol_version": __version__,
         "settings": json.dumps(settings, sort_keys=True),
         "warnings": "\n".join(filter(None, warnings)),

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator
 
-from simpol.config.fields import LIST, Section, Text, whole
+from simpol.config.fields import LIST, Section, Text, choice, whole
 from simpol.config.scenario import Points, Scenario
 from simpol.config.sweep import Sweep
 
@@ -40,6 +40,7 @@ class Creator(Section):
     name: Text
     orcid: Annotated[Text, AfterValidator(_orcid)] | None = None
     affiliation: Text | None = None
+    kind: Annotated[str, choice("person", "institution")] | None = None
 
 
 def _licence(text: str) -> str:

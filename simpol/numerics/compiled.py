@@ -5,6 +5,7 @@ constants, from its own module alone; a test holds that rule.
 """
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -13,6 +14,8 @@ import numba
 from filelock import FileLock
 
 F = TypeVar("F", bound=Callable[..., Any])
+LONGEST_WAIT = 20  # seconds for another process's turn, which is seldom more than three
+_unlockable: set[str] = set()
 
 
 def kernel(function: F) -> F:
@@ -38,13 +41,26 @@ def _compiled(function: F, **options: Any) -> F:
     def compile_in_turn(signature: Any) -> Any:
         # numba numbers its cache files without a lock, so two jobs that start cold on different
         # processors could otherwise be handed each other's machine code.
-        with _lock(dispatcher.stats.cache_path):
+        with ExitStack() as stack:
+            if not _locked(dispatcher.stats.cache_path, stack):
+                dispatcher._cache.disable()
             return compile_now(signature)
 
     dispatcher.compile = compile_in_turn
     return cast(F, dispatcher)
 
 
+def _locked(folder: str, stack: ExitStack) -> bool:
+    """Take the cache's lock if that can be done soon. After one failure, do without the cache."""
+    if folder not in _unlockable:
+        try:
+            stack.enter_context(_lock(folder))
+        except OSError:  # the file system has no locks, or the holder is stuck (a TimeoutError)
+            _unlockable.add(folder)
+    return folder not in _unlockable
+
+
 @cache
 def _lock(folder: str) -> FileLock:
-    return FileLock(Path(folder) / "kernels.lock", mode=0o666)
+    path = Path(folder) / "kernels.lock"
+    return FileLock(path, timeout=LONGEST_WAIT, mode=0o666, fallback_to_soft=False)

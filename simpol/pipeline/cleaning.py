@@ -6,6 +6,7 @@ file that is in the way, or could pass for a result, is set aside.
 
 import re
 import shutil
+import stat
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -24,20 +25,26 @@ RECEIPTS_ARE_WHOLE = STATE / "cleaned"  # every file made since this one has had
 
 class Leftovers(NamedTuple):
     remove: list[str]
+    not_remade: list[str]  # of those, what the run is not about to make again
     keep_aside: dict[str, str]  # with the reason
 
 
 def leftovers(plan: Plan) -> Leftovers:
     """The files that no current job vouches for."""
     vouched: set[str] = set()
-    remove, aside = set(), {}
+    remove, remade, aside = set(), set[str](), {}
+    due = {job.id for job in plan.due}
     for receipt in all_receipts():
         name = receipt.job.id
         if name in plan.jobs and name not in plan.stale:
             vouched.update(receipt.wrote, receipt.relied_on, receipt.read)
             continue
+        if name in due or Path(name).is_relative_to(STATE):
+            remade.update(receipt.wrote)
         for path, digest in digests(receipt.wrote).items():
-            if digest == receipt.wrote.get(path):
+            if not Path(path).stat().st_mode & stat.S_IWUSR:
+                aside[path] = "out of date, but write-protected"
+            elif digest == receipt.wrote.get(path):
                 remove.add(path)
             elif name in plan.jobs or path not in receipt.in_place:  # else it is now the user's
                 aside[path] = "changed since the workflow wrote it"
@@ -50,7 +57,8 @@ def leftovers(plan: Plan) -> Leftovers:
 
     # The report goes first, so that a kill midway leaves none that rests on removed results.
     in_order = sorted(filter(may_go, remove), key=lambda path: (path != REPORT, path))
-    return Leftovers(in_order, {path: aside[path] for path in sorted(aside) if may_go(path)})
+    not_remade = [path for path in reversed(in_order) if path not in remade]  # results first
+    return Leftovers(in_order, not_remade, {k: aside[k] for k in sorted(aside) if may_go(k)})
 
 
 def _in_the_way(plan: Plan) -> Iterator[str]:
@@ -83,7 +91,7 @@ def _like_results(plan: Plan) -> Iterator[str]:
 
 def clear(plan: Plan) -> Iterator[str]:
     """Do it, and say what a user would not expect."""
-    remove, aside = leftovers(plan)
+    remove, not_remade, aside = leftovers(plan)
     for path in remove:
         Path(path).unlink(missing_ok=True)
     moved = [f"{path} → {set_aside(Path(path))} ({reason})" for path, reason in aside.items()]
@@ -93,21 +101,10 @@ def clear(plan: Plan) -> Iterator[str]:
                 folder.rmdir()
     _clear_records(plan)
 
-    if gone := not_remade(remove, plan):
-        yield f"Removed what is out of date: {', '.join(first_few(gone, 3))}."
+    if not_remade:
+        yield f"Removed what is out of date: {', '.join(first_few(not_remade, 2))}."
     if moved:
         yield "\n  ".join([f"Set aside in {SET_ASIDE}, and not deleted:", *first_few(moved, 10)])
-
-
-def not_remade(removed: list[str], plan: Plan) -> list[str]:
-    """Of these files, those that the run is not about to make again."""
-    due = {job.id: job for job in plan.due}
-    remade = {path for job in due.values() for path in job.outputs}
-    return [
-        path
-        for path in removed
-        if path not in remade and drawn_by(path) not in due and not Path(path).is_relative_to(STATE)
-    ]
 
 
 def _clear_records(plan: Plan) -> None:

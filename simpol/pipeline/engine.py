@@ -11,11 +11,14 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, BinaryIO
+
+import psutil
 
 from simpol.errors import ConfigError, SimpolError
 from simpol.pipeline.events import Request
@@ -107,7 +110,9 @@ def _listen(
     process: subprocess.Popen[bytes], lines: BinaryIO, outcome: Outcome, may_be_remote: bool
 ) -> None:
     assert process.stdin
-    unread = b""
+    unread, jobs = b"", list[psutil.Process]()
+    snakemake_process = psutil.Process(process.pid)
+    next_look = 0.0
     try:
         while process.returncode is None:
             with suppress(subprocess.TimeoutExpired):
@@ -115,6 +120,12 @@ def _listen(
             *whole, unread = (unread + lines.read()).split(b"\n")
             for line in whole:
                 outcome.hear(*json.loads(line))
+            if process.returncode is None and time.monotonic() > next_look:
+                next_look = time.monotonic() + 1
+                with suppress(psutil.Error):
+                    jobs = snakemake_process.children(recursive=True) or jobs
+        if process.returncode < 0:  # it was killed, and could not end its jobs
+            _kill(jobs)
     except KeyboardInterrupt:
         if may_be_remote and sys.platform != "win32":  # let Snakemake cancel its cluster's jobs
             process.send_signal(signal.SIGINT)
@@ -128,12 +139,15 @@ def _listen(
 
 def _end_with_parent(pipe: int) -> None:
     os.read(pipe, 1)
-    import psutil
-
-    for child in psutil.Process().children(recursive=True):
-        with suppress(psutil.Error):
-            child.kill()
+    _kill(psutil.Process().children(recursive=True))
     os._exit(1)
+
+
+def _kill(processes: list[psutil.Process]) -> None:
+    for process in processes:
+        with suppress(psutil.Error):
+            for one in (*process.children(recursive=True), process):
+                one.kill()
 
 
 if __name__ == "__main__":

@@ -148,8 +148,7 @@ class Hooks:
                 held = ExitStack()
                 held.enter_context(lock.exclusive("snakemake"))
                 atexit.register(held.close)
-            wanted = [rule.name for rule in self.own_rules if default_targets(rule)]
-            everything = DAGSettings(targets=frozenset({"all", *wanted}))
+            everything = DAGSettings(targets=frozenset({"all"}))
             self._prepare(everything, forceall=False, ignore_incomplete=True, lock_warn_only=True)
             self.whole = workflow.dag
             workflow.async_run(self._build_whole())
@@ -177,14 +176,27 @@ class Hooks:
         dag.file2jobs = also_exhibits
 
     async def _build_whole(self) -> None:
-        """With the files of the user's rules that were once asked for by name, to keep them."""
-        receipts = all_receipts()
+        whole, receipts = self.whole, all_receipts()
         self.recorded = {path for receipt in receipts for path in receipt.wrote}
-        for file in (receipt.job.id for receipt in receipts if receipt.job.is_own):
-            with suppress(WorkflowError, RuleException):
-                job = await self.whole.update(await self.whole.file2jobs(file), file=file)
-                self.whole.targetjobs.add(job)
-        await self.whole.init()
+        await whole.init()
+        if not self.own_rules:
+            return
+
+        async def also_make(file: str) -> None:
+            if not any(file in job.output for job in whole.jobs):
+                whole.targetjobs.add(await whole.update(await whole.file2jobs(file), file=file))
+
+        # Snakemake silently drops a rule that lacks an input, if its output exists. This raises.
+        for file in self.own_targets(None):
+            with suppress(MissingRuleException):
+                await also_make(file)
+        # Files that were once asked for by name are kept while they are current.
+        for job in (receipt.job for receipt in receipts):
+            if job.is_own and Path(job.id).exists():
+                with suppress(WorkflowError, RuleException):
+                    await also_make(job.id)
+        whole.cleanup()
+        await whole.update_needrun()
 
     def _job(self, job: Any) -> Job:
         name = str(job.output[0])
@@ -227,6 +239,7 @@ class Hooks:
             if self.is_executed:
                 for notice in cleaning.clear(plan):
                     self.request.tell("notice", notice)
+                self.workflow.iocache.deactivate()  # it still lists the files just cleared
                 remember(self.config, self.config_text)
                 self._follow(self.workflow.dag)
 

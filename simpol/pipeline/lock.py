@@ -4,6 +4,7 @@ The operating system holds the lock, so it ends with the process, however that e
 file systems have no locks. There the file that names the holder is the lock.
 """
 
+import errno
 import json
 import os
 import socket
@@ -15,10 +16,12 @@ from typing import Any
 import psutil
 from filelock import FileLock, Timeout
 
-from simpol.errors import NO_LOCKS, SimpolError
+from simpol.errors import SimpolError
 from simpol.pipeline.files import read_json, write_json
 from simpol.pipeline.layout import HOLDER, STATE, check_folders
 
+# What Lustre without flock answers, or NFS without its lock daemon.
+NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.ENOTSUP, errno.EOPNOTSUPP)
 BUSY = "another run is in progress in this folder"
 
 

@@ -38,7 +38,8 @@ def own_job(job: Any, rule_files: list[Path], sources: Sources) -> Job:
     inputs = [str(file) for file in job.input if file not in passing]
 
     # A script counts whether the rule lists it or only names it in its command.
-    named = SCRIPT_IN_A_COMMAND.findall(job.shellcmd or "")
+    params = json.dumps(list(job.non_derived_params), default=_plain)
+    named = SCRIPT_IN_A_COMMAND.findall(f"{rule.shellcmd} {params}")
     named = [name for name in named if Path(name).is_file() and name not in job.products()]
     programs = [Path(name) for name in (*named, *inputs) if name.endswith(".py")]
     modules = sources.own_modules(programs)
@@ -47,11 +48,11 @@ def own_job(job: Any, rule_files: list[Path], sources: Sources) -> Job:
 
     scripts = []
     if script := rule.script or rule.notebook:
-        scripts.append(Path(str(rule.basedir), job.format_wildcards(str(script))))
+        name = str(script).format(wildcards=job.wildcards, params=job.params)
+        scripts.append(Path(rule.snakefile).parent / name)
     code = sources.code_of_own(scripts, [*rule_files, *modules])
     code[f"rule {rule.name}"] = _digest_of_rule(rule, rule_files)
 
-    params = json.dumps(list(job.non_derived_params), default=_plain)
     return Job(
         rule=rule.name,
         wildcards=dict(job.wildcards.items()),

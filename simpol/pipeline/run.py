@@ -27,7 +27,8 @@ def survey(
 ) -> Plan | None:
     """What a run would do. It changes nothing, and needs neither the lock nor leave to write."""
     outcome = snakemake(_request(config, targets, extra), ["--dry-run"], extra, is_dry=True)
-    if outcome.status:
+    # With the plan made, it can only object to write-protected outputs, which a run clears first.
+    if outcome.status and outcome.plan is None:
         raise SimpolError(_failures(outcome, bool(extra)))
     return outcome.plan
 
@@ -39,8 +40,8 @@ def dry_run(config: ConfigFile, targets: Sequence[str], extra: Sequence[str] = (
         return
     for job in plan.due:
         print(f"would run {job.title} → {job.id} ({plan.stale[job.id]})")
-    remove, aside = cleaning.leftovers(plan)
-    for path in cleaning.not_remade(remove, plan):
+    _, not_remade, aside = cleaning.leftovers(plan)
+    for path in not_remade:
         print(f"would remove {path} (out of date)")
     for path, reason in aside.items():
         print(f"would set aside {path} ({reason})")
@@ -81,7 +82,7 @@ def run(
 
 def confirm_finished(config: ConfigFile, targets: Sequence[str]) -> Plan:
     """In place of ``run``, for a folder that cannot be written."""
-    plan = survey(ConfigFile(config.path.absolute(), config.origin.absolute()), targets)
+    plan = survey(config, targets)
     assert plan
     if plan.due:
         job = plan.due[0]
@@ -123,7 +124,11 @@ def print_warnings(jobs: list[Job]) -> None:
 def _request(config: ConfigFile, targets: Sequence[str], extra: Sequence[str]) -> Request:
     if any(re.match("--config|-C", word) for word in extra):
         raise ConfigError("Snakemake's --config options are not used; put --config FILE before --")
-    return Request(str(config.path), str(config.origin), list(targets))
+    # A dry run may look at the project through links, from where ".." leads elsewhere.
+    path, origin = (
+        one.absolute() if ".." in one.parts else one for one in (config.path, config.origin)
+    )
+    return Request(str(path), str(origin), list(targets))
 
 
 def _check_nothing_changed(plan: Plan, config: ConfigFile) -> None:

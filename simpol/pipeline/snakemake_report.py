@@ -24,7 +24,9 @@ def marked_exhibits(caption_folder: Path) -> list[Any]:
                 # A backslash before each mark keeps it from both Jinja and reStructuredText.
                 caption.write_text(re.sub(r"[^\w\s]|_", r"\\\g<0>", shown["caption"]), "utf-8")
                 labels = {"kind": shown["kind"], "name": shown["stem"]}
-                marked.append(report(path, LocalSourceFile(caption), notebook.stem, labels=labels))
+                marked.append(
+                    report(path, LocalSourceFile(str(caption)), notebook.stem, labels=labels)
+                )
     return marked
 
 

@@ -41,11 +41,17 @@ def test_its_descriptions(files):
     readme = files["README.md"].decode()
     for words in ("Overview", "Data availability", "Controlled randomness", "Instructions to repl"):
         assert f"# {words}" in readme
+    for words in ("Statement about Rights", "Summary of Availability", "Dataset list"):
+        assert f"# {words}\n" in readme
+    assert "## List of tables and programs" in readme
+    for name in ("README.md", "CITATION.cff", ".zenodo.json"):  # this config has no `paper`
+        assert b"reproduced" not in files[name]
+        assert b"The source of the method" in files[name]
     assert r"# A \<b\>test\</b\> \& more" in readme
     assert "| reports/tables/mine.csv | `own_notebook` | mine.ipynb |" in readme
     assert "| reports/figures/value-base.pdf | `notebook` |" in readme
     citation, record = yaml.safe_load(files["CITATION.cff"]), json.loads(files[".zenodo.json"])
-    assert citation["authors"] == [{"family-names": "The test suite"}]
+    assert citation["authors"] == [{"name": "The test suite"}]
     assert citation["references"][0]["authors"][0]["family-names"] == "Fernández Salguero"
     assert record["creators"] == [{"name": "The test suite"}]
     assert "&amp; 5%" in record["description"]

@@ -5,7 +5,10 @@ import os
 import subprocess
 import sys
 
-from tests.projects import ROOT
+import pytest
+from filelock import FileLock
+
+from tests.projects import ROOT, posix_only, without_locks
 
 MODULE = """\
 from simpol.numerics.compiled import kernel
@@ -57,3 +60,21 @@ def test_no_kernel_uses_code_from_another_module():
                     function.name
                 )
     assert kernels > 10
+
+
+@posix_only
+@pytest.mark.parametrize("code", ["ENOSYS", "ENOLCK"])
+def test_a_cache_that_cannot_be_locked_is_done_without(tmp_path, code):
+    path = tmp_path / "kernels.py"
+    path.write_text(without_locks(code) + MODULE)
+    (tmp_path / "__pycache__").mkdir()
+    (tmp_path / "__pycache__/kernels.lock").write_text("left by an earlier run")
+    assert start(path).communicate(timeout=120)[0] == "2 0\n"
+    assert not list(tmp_path.rglob("*.nbi"))
+
+
+def test_a_stuck_holder_of_the_cache_is_not_waited_for(tmp_path):
+    path = tmp_path / "kernels.py"
+    path.write_text(f"from simpol.numerics import compiled\ncompiled.LONGEST_WAIT = 0.1\n{MODULE}")
+    with FileLock(tmp_path / "__pycache__/kernels.lock"):
+        assert start(path).communicate(timeout=120)[0] == "2 0\n"

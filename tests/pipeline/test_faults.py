@@ -8,16 +8,9 @@ import psutil
 import pytest
 import xarray as xr
 
-from tests.projects import ODD_NAME, ROOT, Project, artifacts, posix_only, small, wait_for
+from tests.projects import ODD_NAME, ROOT, Project, artifacts, is_gone, posix_only, small, wait_for
 
 pytestmark = pytest.mark.slow
-
-
-def is_gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 @posix_only

@@ -140,6 +140,14 @@ def test_artifacts_describe_themselves_and_not_the_machine(shipped):
             assert path.suffix == ".png" or str(private).encode() not in path.read_bytes(), path
 
 
+def test_artifacts_hold_no_64_bit_integer_which_r_lacks(shipped):
+    for path in shipped.folder.glob("results/**/*.nc"):
+        data = xr.load_dataset(path, decode_cf=False)
+        for holder in (data, *data.variables.values()):
+            assert np.int64 not in [type(value) for value in holder.attrs.values()], path
+        assert np.dtype("int64") not in [one.dtype for one in data.variables.values()], path
+
+
 def test_each_point_of_the_sweep_is_what_it_would_be_alone(shipped, finished):
     sweep = xr.load_dataset(shipped / "results/sweeps/risk.nc")
     economy = simpol.load_scenario(ROOT / "config.yaml", "accurate")["economy"]

@@ -1,7 +1,6 @@
 """Snakemake's own options do what its users expect. These also hold the private parts of
 Snakemake that simpol/pipeline/hooks.py relies on."""
 
-import json
 import os
 import re
 import zipfile
@@ -26,10 +25,9 @@ def test_touch_is_refused_and_changes_nothing(project):
 
 
 def test_lint_asks_only_for_an_environment(project):
-    output = bare(project, "--lint", "json", "--configfile", ROOT / "config.yaml", status=1)
-    findings = json.loads(output[output.index("{\n") : output.rindex("\n}") + 2])
-    titles = {lint["title"] for kind in findings.values() for one in kind for lint in one["lints"]}
-    assert titles == {"Specify a conda environment or container for each rule."}
+    output = bare(project, "--lint", "--configfile", ROOT / "config.yaml", status=1)
+    findings = set(re.findall(r"^    \* (.*):$", output, re.MULTILINE))
+    assert findings == {"Specify a conda environment or container for each rule."}
 
 
 @pytest.mark.slow

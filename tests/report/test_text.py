@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from simpol.report.latex import escape
 from simpol.report.numbers import number, with_error
 from simpol.report.table import Table
 from tests.latex import compile_tables, needs_latex
@@ -47,3 +48,14 @@ def test_any_text_compiles(tmp_path):
     Table("a\nb", {"a": "A"}, [[text] for text in HOSTILE]).write_latex(tmp_path / "t.tex")
     compile_tables([tmp_path / "t.tex"], tmp_path)
     assert r"\textbackslash{}input\{x\}" in (tmp_path / "t.tex").read_text()
+
+
+@needs_latex
+def test_european_letters_and_money_are_set_as_themselves(tmp_path):
+    words = ["Łódź", "Brașov", "Wałęsa", "Þórður", "Đà Nẵng", "Győr", "İzmir", "£5 €6 ¥7", "«½ °»"]
+    assert not [word for word in words if "U+" in escape(word)]
+    assert escape("Łș£€") == r"\L{}\textcommabelow{s}\pounds{}\texteuro{}"
+    everything = "".join(map(chr, range(0xA1, 0x2270)))
+    rows = [[everything[k : k + 50]] for k in range(0, len(everything), 50)]
+    Table("", {"a": "A"}, rows).write_latex(tmp_path / "t.tex")
+    compile_tables([tmp_path / "t.tex"], tmp_path)
