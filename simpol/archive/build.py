@@ -39,6 +39,13 @@ def checked_output(given: Path | None) -> Path:
     output = given or Path(f"{TOP}.zip")
     if output.is_dir() or (output.exists() and output.suffix.lower() != ".zip"):
         raise ConfigError(f"--output: {output} exists and is not a zip file; choose another name")
+    if zipfile.is_zipfile(output):
+        with zipfile.ZipFile(output) as existing:
+            if not any(name.endswith(CHECKSUMS) for name in existing.namelist()):
+                raise ConfigError(
+                    f"{output} exists and is not one of simpol's archives; "
+                    "move it, or name another with --output"
+                )
     folder = next(folder for folder in output.absolute().parents if folder.exists())
     if not folder.is_dir() or not os.access(folder, os.W_OK):
         raise ConfigError(f"{output} cannot be written in {folder}; name another with --output")

@@ -24,6 +24,7 @@ class Deposit:
     doi: str  # as reserved
     metadata: dict[str, Any]
     files: dict[str, str]  # the id of each, by its name
+    checksums: dict[str, str]  # likewise; empty where the server gives none
     FROM_THE_CONFIG: ClassVar = ("title", "creators", "description", "license")
 
     @classmethod
@@ -39,6 +40,7 @@ class Deposit:
             address = f"{server.api}/deposit/depositions/{number}"
             is_published = bool(answer.get("submitted") or answer.get("state") == "done")
             metadata = dict(answer.get("metadata") or {})
+            files = {str(one["filename"]): one for one in answer.get("files") or ()}
             reserved = metadata.pop("prereserve_doi", None)
             page = links.get("html") or f"{server.api.removesuffix('/api')}/deposit/{number}"
             return cls(
@@ -50,7 +52,8 @@ class Deposit:
                 is_published=is_published,
                 doi=server.safe(reserved.get("doi", "")) if isinstance(reserved, dict) else "",
                 metadata=metadata,
-                files={str(one["filename"]): str(one["id"]) for one in answer.get("files") or ()},
+                files={name: str(one["id"]) for name, one in files.items()},
+                checksums={name: str(one.get("checksum") or "") for name, one in files.items()},
             )
         except (KeyError, TypeError, AttributeError, ValueError):
             raise SimpolError(

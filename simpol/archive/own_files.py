@@ -3,9 +3,10 @@
 import os
 import sys
 from dataclasses import dataclass, field
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from simpol.errors import SimpolError
+from simpol.pipeline.files import is_inside
 from simpol.pipeline.receipts import Receipt
 from simpol.pipeline.sources import Sources
 
@@ -32,7 +33,7 @@ def own_files(receipts: list[Receipt], rule_files: tuple[str, ...], sources: Sou
     results = {path for receipt in receipts for path in receipt.wrote}
 
     def add(kind: dict[str, Path], path: Path, name: str) -> None:
-        if ".." in PurePosixPath(name).parts:
+        if not is_inside(name):
             found.outside.append(Path(name).name)
         elif path.exists():  # a temporary output is gone
             kind[name] = path
@@ -51,7 +52,13 @@ def own_files(receipts: list[Receipt], rule_files: tuple[str, ...], sources: Sou
         for name in {*receipt.read, *receipt.relied_on} - results:
             add(found.used, Path(name), Path(os.path.relpath(name)).as_posix())
     for name in code:
-        add(found.code, sources.config_folder / name, name)
+        path = sources.config_folder / name
+        if not is_inside(name) and is_inside(in_project := os.path.relpath(path)):
+            raise SimpolError(
+                f"{in_project} is not under the config's folder, which becomes the top of the "
+                f"archive; move it into {sources.config_folder}, or move the config up"
+            )
+        add(found.code, path, name)
     found.outside = sorted(set(found.outside))
     return found
 

@@ -124,11 +124,15 @@ def _next_version(server: Zenodo, note: Note, record: str) -> Deposit:
     draft = Deposit.of(server, server.send("GET", Deposit.of(server, answer).latest_draft))
     if draft.is_published:
         raise SimpolError(f"the server made no new draft of the record {number}; try on the site")
-    # It starts with copies of the old version's files. Any other file was added by the user.
-    old = published.files or draft.files
-    note.begin(draft, follows=number, inherited=[v for k, v in draft.files.items() if k in old])
-    for name in draft.files.keys() - old.keys():
-        print(f"The draft already holds {server.safe(name)}, which is left in it.")
+    # It starts with copies of the old version's files. Any other file is the user's.
+    old = published.checksums or draft.checksums
+    copies = [name for name, checksum in draft.checksums.items() if old.get(name) == checksum]
+    note.begin(draft, follows=number, inherited=[draft.files[name] for name in copies])
+    for name in draft.files:
+        if name in copies:
+            print(f"The old version keeps {server.safe(name)}; the draft's copy is removed.")
+        else:
+            print(f"The draft already holds {server.safe(name)}, which is left in it.")
     print(f"Made a draft of the version that follows the record {number}.")
     return draft
 

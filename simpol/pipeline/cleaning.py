@@ -7,7 +7,7 @@ file that is in the way, or could pass for a result, is set aside.
 import re
 import shutil
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from typing import NamedTuple
 from simpol.errors import first_few
 from simpol.pipeline import journal
 from simpol.pipeline.exhibits import drawn_by, listed_files
-from simpol.pipeline.files import digests, files_at, set_aside
+from simpol.pipeline.files import digests, files_at, is_inside, set_aside
 from simpol.pipeline.job import Plan
 from simpol.pipeline.layout import REPORT, SCRATCH, SET_ASIDE, STATE
 from simpol.pipeline.receipts import all_receipts
@@ -52,8 +52,10 @@ def leftovers(plan: Plan) -> Leftovers:
         if path not in remove:
             aside.setdefault(path, "there is no record that the workflow wrote it")
 
+    declared = set(files_at(path for job in plan.jobs.values() for path in job.outputs))
+
     def may_go(path: str) -> bool:
-        return path not in vouched and not Path(path).is_absolute() and ".." not in Path(path).parts
+        return path not in vouched and (is_inside(path) or path in declared)
 
     # The report goes first, so that a kill midway leaves none that rests on removed results.
     in_order = sorted(filter(may_go, remove), key=lambda path: (path != REPORT, path))
@@ -95,7 +97,7 @@ def clear(plan: Plan) -> Iterator[str]:
     for path in remove:
         Path(path).unlink(missing_ok=True)
     moved = [f"{path} → {set_aside(Path(path))} ({reason})" for path, reason in aside.items()]
-    for path in (*remove, *aside):
+    for path in filter(is_inside, (*remove, *aside)):
         for folder in Path(path).parents[:-2]:
             with suppress(OSError):
                 folder.rmdir()
@@ -105,6 +107,13 @@ def clear(plan: Plan) -> Iterator[str]:
         yield f"Removed what is out of date: {', '.join(first_few(not_remade, 2))}."
     if moved:
         yield "\n  ".join([f"Set aside in {SET_ASIDE}, and not deleted:", *first_few(moved, 10)])
+
+
+def spare_edits(outputs: Iterable[str]) -> Iterator[str]:
+    """Before Snakemake deletes these outputs on request, set aside what it did not write."""
+    written = {item for receipt in all_receipts() for item in receipt.wrote.items()}
+    for path, _ in sorted(digests(outputs).items() - written):
+        yield f"{path} is not as the workflow wrote it, and is kept as {set_aside(Path(path))}."
 
 
 def _clear_records(plan: Plan) -> None:

@@ -74,10 +74,30 @@ def digests(paths: Iterable[str]) -> dict[str, str]:
     return {name: sha256(Path(name)) for name in files_at(paths) if Path(name).is_file()}
 
 
+def input_digests(paths: Iterable[str]) -> dict[str, str]:
+    """Like ``digests``, but also through links to folders. Nothing is ever deleted through one."""
+    found, seen, waiting = dict[str, str](), set[Path](), list(paths)
+    while waiting:
+        path = Path(name := waiting.pop(0))
+        if path.is_dir() and path.resolve() in seen:
+            continue
+        found |= digests([name])
+        if path.is_dir():
+            seen.add(path.resolve())
+            waiting += sorted(str(one) for one in path.rglob("*") if one.is_symlink())
+    return found
+
+
+def is_inside(path: str | Path) -> bool:
+    """Whether the path is spelt as one in the project's folder."""
+    return not Path(path).is_absolute() and ".." not in Path(path).parts
+
+
 def set_aside(path: Path, keep_original: bool = False) -> Path:
     """Move a file out of the workflow's way, over nothing that was set aside before."""
-    numbered = (path.with_stem(f"{path.stem}.{k}") for k in itertools.count(2))
-    places = (SET_ASIDE / name for name in itertools.chain([path], numbered))
+    name = path if is_inside(path) else Path("elsewhere", path.name)
+    numbered = (name.with_stem(f"{name.stem}.{k}") for k in itertools.count(2))
+    places = (SET_ASIDE / one for one in itertools.chain([name], numbered))
     place = next(place for place in places if not os.path.lexists(place))
     place.parent.mkdir(parents=True, exist_ok=True)
     (shutil.copy2 if keep_original else shutil.move)(path, place)

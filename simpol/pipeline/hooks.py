@@ -33,13 +33,12 @@ from snakemake.settings.types import DAGSettings
 
 from simpol.errors import ConfigError, SimpolError
 from simpol.load import load_project
-from simpol.pipeline import cleaning, exhibits, lock
+from simpol.pipeline import cleaning, exhibits, lock, own_rules
 from simpol.pipeline.config_file import ConfigFile, find_config, last_run, remember
 from simpol.pipeline.events import Request
-from simpol.pipeline.files import digests, files_at
+from simpol.pipeline.files import digests, files_at, input_digests
 from simpol.pipeline.job import Job, Plan
 from simpol.pipeline.layout import PACKAGE, SET_ASIDE, check_folders
-from simpol.pipeline.own_rules import default_targets, own_job
 from simpol.pipeline.receipts import Receipt, all_receipts, receipt_of, why_stale
 from simpol.pipeline.snakemake_report import marked_exhibits
 from simpol.pipeline.sources import Sources, digest
@@ -67,6 +66,9 @@ class Hooks:
             self.sources = Sources(self.config.folder)
             for notebook in self.project.notebooks:
                 digest(self.sources.locate(notebook))  # refuses one that cannot be read
+        # A user's rules find the same `config` whether or not --configfile was given.
+        workflow.config.clear()
+        workflow.config_settings.overwrite_config.clear()
         if workflow.is_main_process:
             self._prepare_dag, workflow._prepare_dag = workflow._prepare_dag, self._prepare_both
             self._build_dag, workflow._build_dag = workflow._build_dag, self._build_and_clear
@@ -87,18 +89,14 @@ class Hooks:
                     raise ConfigError(f"rules: the workflow uses the name {name}; choose another")
             self.own_rules = [rule for rule in workflow.rules if rule not in ours]
             for rule in self.own_rules:
-                if rule.is_checkpoint:
-                    raise ConfigError(
-                        f"rules: {rule.name} is a checkpoint, but every job must be known before "
-                        "the run; make it a rule with a directory() as its output"
-                    )
+                own_rules.check_rule(rule)
         self.rule_files = [Path(path) for path in workflow.linemaps if path not in files]
         workflow.own_configfiles = [path for path in workflow.configfiles if path not in configs]
         workflow.default_target = "all"
 
     def own_targets(self, _wildcards: Any) -> list[str]:
         """The files that a plain run asks of the user's rules."""
-        return [file for rule in self.own_rules for file in default_targets(rule)]
+        return [file for rule in self.own_rules for file in own_rules.default_targets(rule)]
 
     def exhibits(self, _wildcards: Any) -> list[str]:
         """For --report, the figures and tables. Only their notebooks know which there are."""
@@ -163,7 +161,7 @@ class Hooks:
         records.has_outdated_metadata = lambda job: False
         records.params_changed = lambda job, file=None: self._why_stale(job)
         records.input_checksums = self._recorded_checksums
-        file2jobs = dag.file2jobs
+        file2jobs, clean = dag.file2jobs, dag.clean
 
         async def also_exhibits(file: str, wildcards_dict: Any = None) -> Any:
             try:
@@ -173,7 +171,14 @@ class Hooks:
                     return await file2jobs(notebook)
                 raise
 
-        dag.file2jobs = also_exhibits
+        async def clean_and_spare(only_temp: bool, dryrun: bool) -> None:
+            outputs = (file for job in dag.jobs for file in job.output)
+            doomed = (str(f) for f in outputs if not only_temp or own_rules.is_temporary(f))
+            for notice in () if dryrun else cleaning.spare_edits(doomed):
+                self.request.tell("notice", notice)
+            await clean(only_temp, dryrun)
+
+        dag.file2jobs, dag.clean = also_exhibits, clean_and_spare
 
     async def _build_whole(self) -> None:
         whole, receipts = self.whole, all_receipts()
@@ -202,7 +207,7 @@ class Hooks:
         name = str(job.output[0])
         if name not in self.jobs:
             if job.rule in self.own_rules:
-                self.jobs[name] = own_job(job, self.rule_files, self.sources)
+                self.jobs[name] = own_rules.own_job(job, self.rule_files, self.sources)
             else:
                 self.jobs[name] = Job.declared(job.rule.name, job)
         return self.jobs[name]
@@ -223,12 +228,17 @@ class Hooks:
         plain = self._job(job)
         if plain.id not in self.reasons:
             orphan = self._orphaned_input(job)
-            self.reasons[plain.id] = f"nothing makes {orphan}" if orphan else why_stale(plain)
+            reason = f"nothing makes {orphan}" if orphan else why_stale(plain)
+            receipt = receipt_of(plain) if plain.is_own and not reason else None
+            if receipt and own_rules.derived_params_changed(job, receipt.job):
+                reason = "settings changed: params"
+            self.reasons[plain.id] = reason
         return self.reasons[plain.id]
 
     def _recorded_checksums(self, job: Any, file: str) -> set[str]:
         receipt = receipt_of(self._job(job)) if job.output else None
-        return {f"sha256:{receipt.read[file]}"} if receipt and file in receipt.read else set()
+        path = own_rules.original_path(file)
+        return {f"sha256:{receipt.read[path]}"} if receipt and path in receipt.read else set()
 
     def _build_and_clear(self) -> None:
         with self._refusing():
@@ -250,10 +260,22 @@ class Hooks:
                 reason = "forced" if job.dag.reason(job).forced else "inputs change"
                 stale[self._job(job).id] = self._why_stale(job) or reason
         needed = self._jobs_of(asked)
+        due = (
+            stale.keys() & needed.keys()
+        )  # what follows a forced job is stale too, asked for or not
+        for job in (job for level in self.whole.toposorted() for job in level if job.output):
+            earlier = {self._job(other).id for other in self.whole.dependencies[job]}
+            if self._job(job).id not in needed and earlier & due:
+                due.add(self._job(job).id)
+                stale.setdefault(self._job(job).id, "inputs change")
         return Plan(self._jobs_of(self.whole) | needed, stale, list(needed), self.is_executed)
 
     def _check(self, plan: Plan) -> None:
-        for job in self.workflow.dag.needrun_jobs():
+        results = self.recorded.union(*(job.outputs for job in plan.jobs.values()))
+        for job in (*self.whole.jobs, *self.workflow.dag.jobs):
+            if job.rule in self.own_rules:
+                own_rules.check_job(job, results)
+        for job in sorted(self.workflow.dag.needrun_jobs(), key=lambda job: list(job.output)):
             if orphan := self._orphaned_input(job):
                 raise ConfigError(
                     f"rules: {job.rule.name} reads {orphan}, which nothing can make any more; "
@@ -276,20 +298,27 @@ class Hooks:
         started: dict[str, tuple[float, dict[str, str]]] = {}
         already_aside = set(files_at([str(SET_ASIDE)]))
 
-        def members(job: Any) -> list[Job]:
-            return [self._job(one) for one in (job if job.is_group() else [job]) if one.output]
+        def members(job: Any) -> list[Any]:
+            return list(job) if job.is_group() else [job]
 
         def on_start(jobs: Any) -> None:
             register_running(jobs)
-            for job in (member for one in jobs for member in members(one)):
-                started[job.id] = time.monotonic(), digests(job.inputs if job.is_own else ())
-                self.request.tell("started", job.id)
+            for member in (member for one in jobs for member in members(one)):
+                if member.output:
+                    job = self._job(member)
+                    read = input_digests(job.inputs) if job.is_own else {}
+                    started[job.id] = time.monotonic(), read
+                    self.request.tell("started", job.id)
+                elif not member.is_norun:
+                    self.request.tell("started", member.rule.name)
 
         async def on_success(ended: Any, **options: Any) -> Any:
-            for job in members(ended):
+            for member in (member for member in members(ended) if member.output):
+                job = self._job(member)
                 if job.is_own:
                     began, read = started[job.id]  # an input may have been edited since
-                    read = digests(job.inputs) | read
+                    read = input_digests(job.inputs) | read
+                    job = replace(job, derived_params=own_rules.derived_params(member))
                     Receipt(job, read, digests(job.outputs), time.monotonic() - began).save()
                 self.request.tell("finished", job.id)
             for path in sorted(set(files_at([str(SET_ASIDE)])) - already_aside):

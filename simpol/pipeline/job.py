@@ -20,6 +20,7 @@ class Job:
     code: dict[str, str]  # the digest of each source file, and the version of each library
     rule_files: list[str] = field(default_factory=list)  # only for a rule of the user's own
     temporary: list[str] = field(default_factory=list)  # outputs that Snakemake removes once used
+    derived_params: list[str] = field(default_factory=list)  # of a user's rule, as it last ran
 
     @classmethod
     def declared(cls, rule: str, job: Any) -> "Job":

@@ -1,20 +1,61 @@
 """Jobs of the user's own rules. Those declare no settings or code, so both are worked out here."""
 
 import hashlib
+import inspect
 import json
 import os
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
+from string import Formatter
 from typing import Any
 
-from snakemake.io import is_flagged
+from snakemake.io import get_flag_value, is_flagged
 
+from simpol.errors import ConfigError
 from simpol.pipeline.job import Job
 from simpol.pipeline.sources import Sources
 
 # A rule's heading, and the indented or empty lines under it.
 RULE_BLOCK = re.compile(r"^rule[ \t]+(\w+)[ \t]*:.*\n(?:(?:[ \t].*)?\n)*", re.MULTILINE)
 SCRIPT_IN_A_COMMAND = re.compile(r"[\w./-]+\.(?:py|[Rr]|Rmd|jl|m|do|sh|awk|pl)\b")
+MODULE_IN_A_COMMAND = re.compile(r"\s-m\s+([\w.]+)")
+FOLDER_IN_A_COMMAND = re.compile(r"\bcd\s+['\"]?([\w./-]+)")
+FIELD_IN_A_COMMAND = re.compile(r"\{([\w.\[\]]+)(?::q)?\}")
+NOT_YET_KNOWN = '"<TBD>"'  # Snakemake's value for a parameter that reads a missing input
+
+
+def check_rule(rule: Any) -> None:
+    """Refuse what would defeat the promise that every file is current."""
+    if rule.is_checkpoint:
+        raise ConfigError(
+            f"rules: {rule.name} is a checkpoint, but every job must be known before "
+            "the run; make it a rule with a directory() as its output"
+        )
+
+
+def check_job(job: Any, results: set[str]) -> None:
+    """The same for one of a rule's jobs. ``results`` are the files that the workflow writes."""
+    name = job.rule.name
+    if any(getattr(file, "is_ancient", False) for file in job.input):
+        raise ConfigError(
+            f"rules: {name}: ancient() would keep a stale result. Dates decide nothing here, so "
+            "the rule reruns only if the input's content changes: leave it out"
+        )
+    if any(is_flagged(file, "update") for file in job.output):
+        raise ConfigError(
+            f"rules: {name}: update() builds on an old output, which an archive could not "
+            "regenerate; write the whole file each time"
+        )
+    made = {file for files in job.dag.dependencies[job].values() for file in files}
+    for folder in (Path(file) for file in job.input if file not in made and Path(file).is_dir()):
+        whole = folder.resolve()
+        if inside := [path for path in results if Path(path).resolve().is_relative_to(whole)]:
+            raise ConfigError(
+                f"rules: {name} reads the folder {folder}, and so could run before what is in it "
+                f'is up to date; list the files that it needs, such as "{min(inside)}"'
+            )
 
 
 def is_temporary(file: Any) -> bool:
@@ -35,12 +76,11 @@ def own_job(job: Any, rule_files: list[Path], sources: Sources) -> Job:
     rule = job.rule
     producers = job.dag.dependencies[job]
     passing = {file for other in producers for file in other.output if is_temporary(file)}
-    inputs = [str(file) for file in job.input if file not in passing]
+    inputs = [original_path(file) for file in job.input if file not in passing]
 
     # A script counts whether the rule lists it or only names it in its command.
     params = json.dumps(list(job.non_derived_params), default=_plain)
-    named = SCRIPT_IN_A_COMMAND.findall(f"{rule.shellcmd} {params}")
-    named = [name for name in named if Path(name).is_file() and name not in job.products()]
+    named = [name for name in _scripts_named(job, params) if name not in job.products()]
     programs = [Path(name) for name in (*named, *inputs) if name.endswith(".py")]
     modules = sources.own_modules(programs)
     inputs += [*named, *(os.path.relpath(path) for path in sorted(modules - set(programs)))]
@@ -64,6 +104,49 @@ def own_job(job: Any, rule_files: list[Path], sources: Sources) -> Job:
         rule_files=[sources.own_name(path) for path in rule_files],
         temporary=[str(file) for file in job.output if is_temporary(file)],
     )
+
+
+def original_path(file: Any) -> str:
+    """An input's own path. For ``source_path``, Snakemake hands over a temporary copy."""
+    if is_flagged(file, "sourcecache_entry"):
+        return os.path.relpath(get_flag_value(file, "sourcecache_entry"))
+    return str(file)
+
+
+def derived_params(job: Any) -> list[str]:
+    """The parameters that are functions of the job's files, and not of the machine."""
+
+    def counts(declared: Any) -> bool:
+        takes = set(inspect.signature(declared).parameters) if callable(declared) else set()
+        return bool(takes & {"input", "output"}) and not takes & {"threads", "resources"}
+
+    pairs = zip(job.rule.params, job.params, strict=True)
+    return [json.dumps(value, default=_plain) for declared, value in pairs if counts(declared)]
+
+
+def derived_params_changed(job: Any, last_run: Job) -> bool:
+    """Whether any differs from when the job ran. Before then, it may not have been known."""
+    pairs = zip(derived_params(job), last_run.derived_params, strict=False)
+    return any(now not in (before, NOT_YET_KNOWN) for now, before in pairs)
+
+
+def _scripts_named(job: Any, params: str) -> Iterator[str]:
+    known = job.dag.workflow.globals | {"wildcards": job.wildcards, "params": job.params}
+
+    def filled_in(field: re.Match[str]) -> str:
+        with suppress(LookupError, AttributeError):  # such as {input}, which is tracked anyway
+            return str(Formatter().get_field(field[1], (), known)[0])
+        return " "
+
+    text = FIELD_IN_A_COMMAND.sub(filled_in, job.rule.shellcmd or "") + f" {params}"
+    names = SCRIPT_IN_A_COMMAND.findall(text)
+    for module in MODULE_IN_A_COMMAND.findall(text):
+        names += [module.replace(".", "/") + ending for ending in (".py", "/__main__.py")]
+    passing_copies = str(job.dag.workflow.sourcecache.runtime_cache_path)
+    for folder in (".", *FOLDER_IN_A_COMMAND.findall(text)):
+        for path in (os.path.normpath(Path(folder, name)) for name in names):
+            if Path(path).is_file() and not path.startswith(passing_copies):
+                yield path
 
 
 def _digest_of_rule(rule: Any, rule_files: list[Path]) -> str:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from simpol.errors import first_few
-from simpol.pipeline.files import digests, read_json, write_json
+from simpol.pipeline.files import digests, input_digests, read_json, write_json
 from simpol.pipeline.job import Job
 from simpol.pipeline.layout import STATE
 
@@ -69,7 +69,7 @@ def why_stale(job: Job) -> str:
         return f"settings changed: {changed}"
     if changed := _differences(receipt.job.code, job.code):
         return f"code changed: {changed}"
-    if changed := _differences(receipt.read, digests(job.inputs)):
+    if changed := _differences(receipt.read, input_digests(job.inputs)):
         return f"inputs change: {changed}"
     if job.outputs != receipt.job.outputs:
         return "its outputs changed"

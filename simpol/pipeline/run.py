@@ -66,7 +66,7 @@ def run(
     plan = outcome.plan if outcome.plan and outcome.plan.is_executed else None
     unfinished = {job.id for job in outcome.unfinished}
     if plan:
-        if not plan.due and not extra:
+        if not (plan.due or outcome.started or extra):
             print("No job had to run." if outcome.notices else NOTHING_TO_DO)
         print_warnings([plan.jobs[name] for name in plan.needed if name not in unfinished])
     if outcome.status:

@@ -48,7 +48,12 @@ class Server(HTTPServer):
             "state": "done" if deposit["submitted"] else "unsubmitted",
             "metadata": deposit["metadata"] | {"prereserve_doi": reserved},
             "files": [
-                {"id": file_id(*one), "filename": one[0]} for one in deposit["files"].items()
+                {
+                    "id": file_id(name, data),
+                    "filename": name,
+                    "checksum": hashlib.md5(data).hexdigest(),
+                }
+                for name, data in deposit["files"].items()
             ],
             "links": {
                 "bucket": f"{self.bucket_host}/api/files/{number}",

@@ -192,6 +192,15 @@ def test_after_publication_a_revision_is_a_new_draft_with_only_the_new_zip(uploa
     assert server.drafts["3"]["follows"] == "2"
 
 
+def test_a_file_that_the_user_revised_in_the_new_draft_stays(upload, server):
+    upload(0)
+    server.drafts["1"]["files"]["appendix.pdf"] = b"first"
+    server.publish("1")
+    server.create(follows="1", files={"appendix.pdf": b"revised"}, metadata={})
+    assert "already holds appendix.pdf" in upload(0, "--new-version")
+    assert server.drafts["2"]["files"]["appendix.pdf"] == b"revised"
+
+
 def test_a_new_version_needs_a_published_record(upload, server):
     assert "give the published record's number" in upload(2, "--new-version")
     assert "has no record 7" in upload(2, "--new-version", "7")

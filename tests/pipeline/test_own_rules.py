@@ -149,6 +149,14 @@ def test_a_failure_shows_its_message_and_leaves_no_output(project):
         ("rules/mine.smk", "rule stamp", "checkpoint stamp", "every job must be known"),
         ("rules/mine.smk", "rule stamp", "PROJECT = 1\nrule stamp", "uses the name PROJECT"),
         ("rules/mine.smk", "note.txt", "absent.txt", "data/absent.txt"),
+        (
+            "rules/mine.smk",
+            '"data/note.txt"',
+            '"results/scenarios"',
+            "list the files that it needs",
+        ),
+        ("rules/mine.smk", '"data/note.txt"', 'ancient("data/note.txt")', "would keep a stale"),
+        ("rules/mine.smk", 'temp("scratch.csv")', 'update("scratch.csv")', "write the whole file"),
         ("rules/mine.smk", "joined.txt", "comparison.csv", "the report makes"),
     ],
 )
@@ -157,6 +165,63 @@ def test_a_fault_in_them_is_named_and_touches_nothing(project, name, old, new, w
     edit(project / name, old, new)
     assert words in project.simpol("run", status=2)
     assert project.digests() == before
+
+
+def with_rules(folder, text, files=()):
+    project = Project(folder)
+    project.write(CONFIG | {"rules": ["my.smk"]})
+    for name, content in {"my.smk": text, **dict(files)}.items():
+        (project / name).parent.mkdir(parents=True, exist_ok=True)
+        (project / name).write_text(content)
+    return project
+
+
+def test_a_change_is_seen_however_indirectly_a_rule_depends_on_it(tmp_path):
+    ways = {
+        "variable": 'shell: "python {TOOLS}/one.py > {output}"',
+        "folder": 'shell: "(cd tools && python one.py) > {output}"',
+        "module": 'shell: "python -m tools.one > {output}"',
+        "copy": 'input: workflow.source_path("other/value")\n    shell: "cp {input} {output}"',
+        "link": 'input: "data"\n    shell: "cat data/linked/value > {output}"',
+        "params": 'params: lambda wildcards, output: VALUE\n    shell: "echo {params} > {output}"',
+    }
+    text = 'TOOLS = "tools"\nVALUE = int(Path("other/value").read_text())\n'
+    text += "".join(f'rule {k}_:\n    output: "{k}.txt"\n    {way}\n' for k, way in ways.items())
+    files = {"tools/one.py": "print(1)", "other/value": "1\n", "data/a": ""}
+    project, outputs = with_rules(tmp_path, text, files), [f"{name}.txt" for name in ways]
+    (project / "data/linked").symlink_to("../other")
+    (project / "data/loop").symlink_to(".")
+    project.simpol("run", *outputs)
+    assert "Nothing to be done" in project.simpol("run", *outputs)
+    edit(project / "tools/one.py", "1", "2")
+    edit(project / "other/value", "1", "2")
+    project.simpol("run", *outputs)
+    assert {name: (project / name).read_text() for name in outputs} == dict.fromkeys(outputs, "2\n")
+
+
+def test_an_output_outside_the_project_costs_no_work_of_the_users(tmp_path):
+    text = 'rule table:\n    output: "../table.tex"\n    shell: "echo made > {output}"\n'
+    project = with_rules(tmp_path / "project", text, {"../table.tex": "mine"})
+    assert "elsewhere/table.tex" in project.simpol("run", "table")
+    assert (tmp_path / "table.tex").read_text() == "made\n"
+    (tmp_path / "table.tex").write_text("edited")
+    project.simpol("run", "table", "--", "--delete-all-output")
+    assert {path.read_text() for path in project.folder.rglob("table*.tex")} == {"mine", "edited"}
+
+
+def test_what_follows_a_forced_job_goes_and_a_rule_with_no_output_is_reported(tmp_path):
+    text = 'rule a:\n    output: "a.txt"\n    shell: "echo $$ > {output}"\n'
+    text += 'rule b:\n    input: "a.txt"\n    output: "b.txt"\n    shell: "cp {input} {output}"\n'
+    project = with_rules(tmp_path, text + 'rule c:\n    input: "a.txt"\n    shell: "false"\n')
+    project.simpol("run", "b")
+    project.simpol("run", "a", "--", "--forcerun", "a")
+    assert not (project / "b.txt").exists()
+    assert "Nothing to be done" not in project.simpol("run", "c", status=1)
+
+
+def test_another_zip_is_not_written_over(project):
+    shutil.make_archive(project / "mine", "zip", project / "data")
+    assert "not one of simpol's" in project.simpol("archive", "--output", "mine.zip", status=2)
 
 
 def test_the_archive_holds_them_and_regenerates_their_outputs(archived, tmp_path):
