@@ -11,5 +11,5 @@ libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "
 print(
     f"{platform.system()}, {os.cpu_count()} cores, Python {platform.python_version()}, {libraries}"
 )
-for part in sys.argv[1:] or ("solvers", "scaling", "workflow", "coverage"):
+for part in sys.argv[1:] or ("solvers", "scaling", "workflow", "coverage", "hard", "calibrations"):
     import_module(f"benchmarks.{part}").main()

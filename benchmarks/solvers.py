@@ -74,7 +74,7 @@ def main() -> None:
         f"; errors in r {rate_error(HUGGETT):.0e} and {theirs:.0e}",
     )
     theirs = abs(discrete_time(500) - discrete_time(4000))
-    for label, grid in (("defaults", None), ("`points: 61`", {"points": 61})):
+    for label, grid in (("defaults", None), ("`tolerance: 1e-3`", {"tolerance": 1e-3})):
         versus(
             f"Seven-state Aiyagari `refine`, {label}; sequence-jacobian at 7 × 500",
             lambda: discrete_time(500),

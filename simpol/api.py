@@ -23,12 +23,13 @@ from simpol.config.scenario import (
     Solver,
 )
 from simpol.diagnostics import accuracy
+from simpol.diagnostics.checked import solve_and_check
 from simpol.diagnostics.conservation import conservation
 from simpol.load import find_name, load_project
 from simpol.model.market import market_of
 from simpol.model.validity import checked_scenario
 from simpol.solvers.settling import gap_of
-from simpol.solvers.solution import solution_warnings, solve_economy, statistics_of
+from simpol.solvers.solution import statistics_of
 
 Keys = Mapping[str, Any]
 
@@ -52,8 +53,8 @@ def solve(
     answer. An undefined statistic is NaN, with the cause in its ``reason`` attribute.
     """
     scenario = _scenario([economy, income, market, grid, solver, postprocess], checks)
-    economy_model, numerics = market_of(scenario), scenario.numerics
-    found = solve_economy(economy_model, numerics)
+    economy_model = market_of(scenario)
+    found, messages = solve_and_check(economy_model, scenario.numerics)
     state, distribution = found.state, found.state.distribution
     variables = {
         **hjb_variables(state.hjb, found.prices),
@@ -65,7 +66,6 @@ def solve(
             conservation(distribution, economy_model, found.prices),
         ),
     }
-    messages = solution_warnings(state, numerics)
     _warn(messages)
     coordinates, settings = grid_coordinates(state.problem), scenario.settings(*MODEL_SECTIONS)
     return dataset(variables, coordinates, settings, messages, a_max=state.wealth[-1])
@@ -87,7 +87,7 @@ def refine(
     """
     scenario = _scenario([economy, income, market, grid, solver, postprocess], checks)
     found = accuracy.refine(market_of(scenario), scenario.numerics)
-    _warn(found.warnings)
+    _warn([*found.warnings, *found.shortfall])
     return accuracy_dataset(found, scenario)
 
 

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+OF_ACCURACY = "limited accuracy"  # starts every warning about a grid's error
+
 
 class SimpolError(Exception):
     """A failure whose message is enough: it is shown without a traceback."""

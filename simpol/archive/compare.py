@@ -45,7 +45,7 @@ class Difference(NamedTuple):
 
 def of_netcdf(archived: Path, recomputed: Path, left_out: Sequence[str] = ()) -> Difference:
     """The largest difference between two artifacts, in all variables but those left out."""
-    new = netcdf.read(recomputed).drop_vars(left_out)
+    new = netcdf.read(recomputed).drop_vars(left_out, errors="ignore")
     try:
         old = netcdf.read(archived).drop_vars(left_out)
         return max(_differences(old, new), default=Difference(0, ""))
@@ -57,11 +57,11 @@ def _differences(old: xr.Dataset, new: xr.Dataset) -> Iterator[Difference]:
     income = _income(new)
     if not _is_within(stored_settings(old), stored_settings(new)):
         yield Difference(np.inf, "its settings")
-    for notes in ("warnings", "failures"):
+    # A later version may add warnings and variables, and may never drop a variable.
+    same_version = old.attrs["simpol_version"] == new.attrs["simpol_version"]
+    for notes in ("warnings", "failures") if same_version else ("failures",):
         if bool(old.attrs.get(notes)) != bool(new.attrs.get(notes)):
             yield Difference(np.inf, f"its {notes}")
-    # A later version may add variables, and may never drop one.
-    same_version = old.attrs["simpol_version"] == new.attrs["simpol_version"]
     for name in old.variables.keys() ^ new.variables.keys():
         if same_version or name in old.variables:
             yield Difference(np.inf, f"{name} is in only one")
@@ -116,14 +116,14 @@ def _distance(a: Any, b: Any, floor: Any) -> float:
     return float(np.nan_to_num(gaps, nan=np.inf, posinf=np.inf).max(initial=0))
 
 
-def of_csv(archived: Path, recomputed: Path) -> Difference:
+def of_csv(archived: Path, recomputed: Path, left_out: Sequence[str] = ()) -> Difference:
     """The largest difference between two CSV files of a sweep."""
     worst, header = Difference(0, ""), next(_rows(recomputed))
     income = _income(netcdf.read(recomputed.with_suffix(".nc")))
     try:
         for rows in zip(_rows(archived), _rows(recomputed), strict=True):
             for name, old, new in zip(header, *rows, strict=True):
-                if old != new:
+                if old != new and name not in left_out:
                     worst = max(
                         worst, Difference(_cell_distance(old, new, _floor(name, income)), name)
                     )

@@ -48,7 +48,7 @@ def rerun(path: Path) -> None:
     with opened(path) as package, tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         found = _Comparison(package)
         found.make()
-    width = max(len(name) for name in found.rows)
+    width = max((len(name) for name in found.rows), default=0)
     print(f"\n{'Artifact':{width}}  Largest difference  Tolerance  Verdict")
     for name, difference in found.rows.items():
         verdict = "ok" if difference.is_small else f"DIFFERS: {difference.where}"
@@ -84,7 +84,8 @@ class _Comparison:
             f"{names[0] if len(names) == 1 else f'{len(names)} files'} ({reason})"
             for reason, names in self.not_compared.items()
         )
-        return f"Reproduced: {compared}. Not compared: {rest}. For those, type make in the archive."
+        route = "For those, `make` inside the archive is the exact route."
+        return f"Reproduced: {compared}. Not compared: {rest}. {route}"
 
     def skip(self, name: str, reason: str) -> None:
         self.not_compared.setdefault(reason, []).append(name)
@@ -158,16 +159,16 @@ class _Comparison:
             self.rows[name] = LACKING
             return
         archived, change = self.unpack(name), None
-        if name.endswith(".csv"):
-            self.rows[name] = compare.of_csv(archived, Path(name))
-            return
-        with contextlib.suppress(*compare.UNREADABLE):  # the comparison then says so
-            change = change_since(name, netcdf.read(archived))
+        artifact = Path(name).with_suffix(".nc")  # a sweep's CSV goes with it
+        with contextlib.suppress(SimpolError, *compare.UNREADABLE):  # the comparison then says so
+            twins = netcdf.read(self.unpack(artifact.as_posix())), netcdf.read(artifact)
+            change = change_since(artifact.as_posix(), *twins)
         if change and change.variables is None:
             self.skip(name, change.reason)
             return
         left_out = change.variables if change and change.variables else ()
-        self.rows[name] = compare.of_netcdf(archived, Path(name), left_out)
+        difference = compare.of_csv if name.endswith(".csv") else compare.of_netcdf
+        self.rows[name] = difference(archived, Path(name), left_out)
         if change:
             self.skip(f"{', '.join(left_out)} in {name}", change.reason)
 

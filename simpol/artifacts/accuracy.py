@@ -34,4 +34,6 @@ def accuracy_dataset(found: Accuracy, scenario: Scenario) -> xr.Dataset:
         "points": variable("Grid points", found.points, "points"),
     }
     settings = scenario.settings(*MODEL_SECTIONS)
-    return dataset(variables, coordinates, settings, found.warnings, a_max=found.a_max)
+    return dataset(
+        variables, coordinates, settings, [*found.warnings, *found.shortfall], a_max=found.a_max
+    )

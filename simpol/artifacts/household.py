@@ -24,9 +24,10 @@ class Stored(NamedTuple):
 
 def policy_variables(policy: Policy, prices: Prices) -> Variables:
     """A policy, and the prices at which it was found."""
+    nodes = np.int32(3 if policy.is_second_order else 2)  # the FPK must use the HJB's scheme
     return {
         "consumption": variable("Consumption", policy.consumption, *ON_GRID),
-        "drift": variable("Drift of wealth", policy.drift, *ON_GRID),
+        "drift": variable("Drift of wealth", policy.drift, *ON_GRID, nodes_in_a_slope=nodes),
         **statistic_variables({"r": prices.r}, {}),
         "y": variable("Income, for each unit of the income level", prices.y),
     }
@@ -50,7 +51,8 @@ def stored_in(data: xr.Dataset) -> Stored:
     market = market_of(scenario_in(data))
     prices = Prices(*(float(data[name]) for name in Prices._fields))
     problem = market.household.problem(prices, _array(data, "wealth"))
-    policy = Policy(problem, _array(data, "consumption"), _array(data, "drift"))
+    is_second_order = bool(data["drift"].attrs.get("nodes_in_a_slope") == 3)
+    policy = Policy(problem, _array(data, "consumption"), _array(data, "drift"), is_second_order)
     return Stored(market, prices, policy)
 
 

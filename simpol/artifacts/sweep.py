@@ -10,6 +10,7 @@ import numpy as np
 from simpol.artifacts.csv_file import write_rows
 from simpol.artifacts.variables import Variables, variable
 from simpol.config.sweep import Sweep, label
+from simpol.errors import OF_ACCURACY
 from simpol.solvers.statistics import STATISTICS
 
 WHY_NAN = "see the variable `reason` at the same point"
@@ -77,6 +78,13 @@ def tally(variables: Variables) -> Iterator[str]:
         if marked.any():
             first = variables[column].values[marked][0]
             yield f"{marked.sum():,} of {marked.size:,} points {verb}; the first: {first}"
+    if count := inaccurate_points(variables["warnings"].values):
+        yield f"{count:,} of {warned.size:,} points have a warning of {OF_ACCURACY}"
+
+
+def inaccurate_points(warnings: Any) -> int:
+    """How many of a sweep's warnings are about accuracy."""
+    return sum(OF_ACCURACY in text for text in warnings.ravel())
 
 
 def write_csv(sweep: Sweep, base: dict[str, Any], variables: Variables, path: Path) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Self
 
 from pydantic import model_validator
@@ -75,17 +75,33 @@ class Market(Section):
 
 
 class Grid(Section):
-    """Wealth nodes at a_min + (a_max − a_min)·x^power, for evenly spaced x in [0, 1]."""
+    """The wealth nodes: ``adapted`` to the economy, or at a_min + (a_max − a_min)·x^power."""
 
     a_max: Wealth | None = None
     points: Points = 961
     power: Annotated[float, number(1, 4)] = 2.0
+    spacing: Annotated[str, choice("adapted", "power")] = "adapted"
+    tolerance: Annotated[float, number(1e-8, 0.1, positive=True)] | None = None
+
+    @model_validator(mode="after")
+    def _nothing_is_ignored(self) -> Self:
+        given = self.model_fields_set
+        if self.tolerance and "points" in given:
+            raise ValueError(
+                ".tolerance: chooses the number of points, so give it or points, not both; "
+                "null unsets an inherited key"
+            )
+        if "spacing" in given and self.spacing == "adapted" and self.power != 2:
+            raise ValueError(".power: has no meaning with spacing: adapted; remove one of them")
+        return self
 
 
 class Solver(Section):
     """The discretisation of the HJB, and when Howard's iteration stops."""
 
-    scheme: Annotated[str, choice("hybrid", "upwind", "as_printed")] = "hybrid"
+    scheme: Annotated[str, choice("second_order", "hybrid", "upwind", "as_printed")] = (
+        "second_order"
+    )
     tol_foc: Annotated[float, number(most=1, positive=True)] = 1e-6
     tol_hjb: Annotated[float, number(most=1, positive=True)] = 1e-6
     max_iterations: Annotated[int, whole(1, 100_000)] = 400
@@ -173,8 +189,15 @@ class Numerics:
     solver: Solver
     postprocess: Postprocess
 
-    def with_default_solver(self, scheme: str = "hybrid") -> "Numerics":
-        """With the default tolerances and boundary, and no post-processing."""
+    def on_points(self, points: int) -> "Numerics":
+        """With this number of points, such as the one found for a tolerance."""
+        return replace(self, grid=self.grid.model_copy(update={"points": points}))
+
+    def with_default_solver(self, scheme: str | None = None) -> "Numerics":
+        """With the default tolerances and boundary, and no post-processing. Unless a scheme is
+        named, a monotone one becomes hybrid."""
+        if scheme is None:
+            scheme = "second_order" if self.solver.scheme == "second_order" else "hybrid"
         enforce = self.solver.enforce_mu_nonneg_sigma0  # it changes the economy, so it stays
         solver = Solver(scheme=scheme, enforce_mu_nonneg_sigma0=enforce)
         return Numerics(self.grid, solver, Postprocess())
@@ -194,7 +217,18 @@ class Scenario(Section):
 
     @property
     def numerics(self) -> Numerics:
-        return Numerics(self.grid, self.solver, self.postprocess)
+        """Giving grid.power selects the hybrid scheme, and giving a monotone scheme selects power
+        spacing, unless the other is given too."""
+        grid, solver = self.grid, self.solver
+        is_adapted = "spacing" in grid.model_fields_set and grid.spacing == "adapted"
+        has_power = "power" in grid.model_fields_set and not is_adapted
+        if has_power and "scheme" not in solver.model_fields_set:
+            solver = solver.model_copy(update={"scheme": "hybrid"})
+        if "spacing" not in grid.model_fields_set and (
+            has_power or solver.scheme != "second_order"
+        ):
+            grid = grid.model_copy(update={"spacing": "power"})
+        return Numerics(grid, solver, self.postprocess)
 
     @property
     def states(self) -> int:
@@ -218,11 +252,23 @@ class Scenario(Section):
     def settings(self, *sections: str) -> dict[str, Any]:
         """The sections (all, by default) as plain data with defaults filled in."""
         data = self.model_dump(mode="json", exclude_none=True)
+        grid, solver = self.numerics.grid, self.numerics.solver
+        data["grid"]["spacing"], data["solver"]["scheme"] = grid.spacing, solver.scheme
+        if grid.spacing == "adapted":
+            del data["grid"]["power"]
+        if grid.tolerance:
+            del data["grid"]["points"]
         if self.market:
             data["market"] = {"kind": self.market.kind, **self.market.parameters}
         for key in self.outcomes:
             data["economy"].pop(key, None)
         return {name: data[name] for name in sections or data if name in data}
+
+    def implied_keys(self) -> list[str]:
+        """Those that ``settings`` fills in, but which follow other keys if those are changed."""
+        keys = ("grid.spacing", "grid.power", "solver.scheme")
+        pairs = (key.split(".") for key in keys)
+        return [f"{a}.{b}" for a, b in pairs if b not in getattr(self, a).model_fields_set]
 
     def but(self, **sections: dict[str, Any]) -> Self:
         """A copy with some keys changed, for variations known to be valid."""
@@ -230,8 +276,16 @@ class Scenario(Section):
         return self.model_copy(update=changed)
 
 
+def most_points(grid: Grid, states: int) -> int:
+    """The limit that memory and round-off set."""
+    most = min(MAX_POINTS, MAX_MATRIX // states**2)
+    if grid.spacing == "power" or states == 1:
+        most = min(most, int(MAX_GRADING ** (1 / grid.power)) + 1)
+    return most
+
+
 def _grid_problems(scenario: Scenario) -> Iterator[str]:
-    grid, a_min, states = scenario.grid, scenario.economy.a_min, scenario.states
+    grid, a_min, states = scenario.numerics.grid, scenario.economy.a_min, scenario.states
     if grid.a_max is not None and grid.a_max <= a_min:
         yield f".grid.a_max: {grid.a_max:g} is not above the borrowing limit, a_min = {a_min:g}"
     if grid.points * states**2 > MAX_MATRIX:
@@ -239,7 +293,7 @@ def _grid_problems(scenario: Scenario) -> Iterator[str]:
             f".grid.points: {grid.points:,} is above the limit of {MAX_MATRIX // states**2:,} "
             f"for {states} income states"
         )
-    if (grid.points - 1) ** grid.power > MAX_GRADING:
+    if (grid.spacing == "power" or states == 1) and (grid.points - 1) ** grid.power > MAX_GRADING:
         yield (
             f".grid.power: with {grid.points:,} points, {grid.power:g} makes the first gap less "
             f"than {1 / MAX_GRADING:.0e} of the domain, which round-off swamps; lower one of them"

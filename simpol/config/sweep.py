@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache, cached_property
 from typing import Annotated, Any, cast
 
@@ -29,6 +29,7 @@ MAX_POINTS = 1_000_000
 MAX_KEYS = 20
 MAX_BATCHES = 10_000
 COST_OF_A_BATCH = 5000
+IN_PLACE_OF = (("grid.points", "grid.tolerance"), ("grid.tolerance", "grid.points"))
 
 
 class Range(Section):
@@ -171,7 +172,7 @@ class Sweep(Section):
         cost = scenario.states * max(1, scenario.grid.points // 500)
         if scenario.market:
             cost *= 3
-        if self.refine:
+        if self.refine or scenario.grid.tolerance:
             cost *= 2
         return cost
 
@@ -195,12 +196,20 @@ class Sweep(Section):
                 yield f".vary.{key}: has no effect while postprocess.when is never; set it to after"
 
 
-def changed(base: dict[str, Any], change: dict[str, Any]) -> dict[str, Any]:
-    """A scenario's sections with some dotted keys replaced."""
-    sections = dict(base)
+def changed(
+    base: dict[str, Any], change: dict[str, Any], implied: Iterable[str] = ()
+) -> dict[str, Any]:
+    """A scenario's sections with some dotted keys replaced, as if the user had typed them."""
+    sections = {section: dict(keys) for section, keys in base.items()}
+    displaced = [key for new, key in IN_PLACE_OF if new in change]
+    if change.get("grid.spacing") == "adapted":
+        displaced.append("grid.power")
+    for key in (*implied, *displaced):
+        section, name = key.split(".")
+        sections.get(section, {}).pop(name, None)
     for key, value in change.items():
         section, name = key.split(".")
-        sections[section] = {**sections.get(section, {}), name: value}
+        sections.setdefault(section, {})[name] = value
     return sections
 
 

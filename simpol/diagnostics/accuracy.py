@@ -6,27 +6,32 @@ gap between a statistic as configured and its limit shows every numerical choice
 """
 
 import math
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from simpol.config.scenario import Grid, Numerics
-from simpol.errors import NotConverged
+from simpol.config.scenario import Numerics, most_points
+from simpol.diagnostics.estimates import estimates_from
+from simpol.diagnostics.ladder import COARSEST, FOR_A_TOLERANCE, triples
+from simpol.diagnostics.resolution import (
+    USE_THE_DEFAULTS,
+    Worst,
+    default_numerics,
+    has_default_kind,
+    is_a_replica,
+    worst_headline,
+)
+from simpol.errors import OF_ACCURACY, NotConverged
 from simpol.model.market import Market
-from simpol.numerics.extrapolation import Estimate, extrapolate
-from simpol.numerics.grid import nodes
-from simpol.solvers.domain import PILOT_POINTS, TAIL, choose_grid, holding_domain
-from simpol.solvers.equilibrium import Equilibrium, equilibrium_on
-from simpol.solvers.fpk import Distribution
+from simpol.numerics.extrapolation import (
+    Estimate,
+)
+from simpol.solvers.domain import choose_grid, wealth_nodes
 from simpol.solvers.solution import solution_warnings, solve_from_pilot, statistics_of
-from simpol.solvers.statistics import STATISTICS, Statistic, Unit
+from simpol.solvers.statistics import Measured
 
-COARSEST = 121  # no grid below this is used unless the user asks for it
-NOISE = 1e-9  # relative: round-off, the solver's tolerances and the search for r
-# Relative, from integrating the MPC in time: at least twice the largest seen against steps 16
-# times shorter. Without noise to smooth it, expected consumption has a kink in time.
-TIME_ERROR, KINKED_TIME_ERROR = 2e-7, 4e-4
-UNDEFINED = Estimate(math.nan, math.nan, math.nan, False)
+TARGET = 1e-3  # finer grids are tried while a headline's relative bar is wider
 
 
 @dataclass(frozen=True)
@@ -37,7 +42,8 @@ class Accuracy:
     points: list[int]
     by_points: dict[str, list[float]]
     a_max: float  # of the grids behind the limit
-    warnings: list[str]
+    warnings: list[str]  # about the configured solution
+    shortfall: list[str] = field(default_factory=list)  # a warning, if the bars stay too wide
 
 
 def refine(market: Market, numerics: Numerics) -> Accuracy:
@@ -46,26 +52,57 @@ def refine(market: Market, numerics: Numerics) -> Accuracy:
     Three grids that are all too coarse can agree with each other, and be wrong.
     """
     found, grid = _extrapolated(market, numerics), numerics.grid
-    loses_order = numerics.solver.scheme == "upwind" and market.household.has_noise
-    has_usual_grid = grid.a_max is None and grid.power == 2 and grid.points >= PILOT_POINTS
-    if has_usual_grid and not loses_order:
-        return found
-    default = default_numerics(numerics)
-    try:
-        by_default = _extrapolated(market, default).estimates
-    except NotConverged:
-        return found
-    is_finer = not loses_order and grid.points >= default.grid.points and grid.power >= 2
-    estimates = {
-        name: _widened_to_cover(own, by_default[name], is_finer)
-        for name, own in found.estimates.items()
-    }
-    return replace(found, estimates=estimates)
+    fewest = FOR_A_TOLERANCE if grid.tolerance else COARSEST
+    if not (has_default_kind(numerics) and found.points[0] >= fewest):
+        with suppress(NotConverged):
+            by_default = _extrapolated(market, default_numerics(numerics))
+            loses_order = numerics.solver.scheme == "upwind" and market.household.has_noise
+            is_graded = grid.spacing == "adapted" or grid.power >= 2
+            is_finer = is_graded and not loses_order and grid.points >= by_default.points[-1]
+            estimates = {
+                name: _widened_to_cover(own, by_default.estimates[name], is_finer)
+                for name, own in found.estimates.items()
+            }
+            found = replace(found, estimates=estimates)
+    return replace(found, shortfall=_shortfall(found, market, numerics))
 
 
-def default_numerics(numerics: Numerics) -> Numerics:
-    """The default grid and solver, for the same economy."""
-    return replace(numerics.with_default_solver(), grid=Grid())
+def with_points(market: Market, numerics: Numerics) -> tuple[Numerics, list[str]]:
+    """With the points that grid.tolerance asks for, if it is given; and a warning if none do."""
+    if not numerics.grid.tolerance:
+        return numerics, []
+    found = refine(market, numerics)
+    return numerics.on_points(found.points[-1]), found.shortfall
+
+
+def _wanted(numerics: Numerics) -> float:
+    """The widest relative bar that will do. A copy of a particular grid keeps to its own three."""
+    return math.inf if is_a_replica(numerics) else numerics.grid.tolerance or TARGET
+
+
+def _widest_bar(estimates: dict[str, Estimate], market: Market) -> Worst:
+    limits = {name: one.limit for name, one in estimates.items()}
+    return worst_headline(limits, {name: one.error for name, one in estimates.items()}, market)
+
+
+def _shortfall(found: Accuracy, market: Market, numerics: Numerics) -> list[str]:
+    grid, worst = numerics.grid, _widest_bar(found.estimates, market)
+    if worst.error <= (wanted := _wanted(numerics)):
+        return []
+    if not has_default_kind(numerics):
+        remedy = USE_THE_DEFAULTS
+    elif (finer := 4 * found.points[-1] - 3) > most_points(
+        grid, len(market.household.chain.levels)
+    ):
+        remedy = "no finer grid is allowed, so quote the limit with its bar"
+    else:
+        remedy = f"set grid.points to {finer}" + " in place of grid.tolerance" * bool(
+            grid.tolerance
+        )
+    return [
+        f"{OF_ACCURACY}: refining stopped at {found.points[-1]:,} points, where the bar on "
+        f"{worst.name} is {worst.error:.2g} of its size, above {wanted:g}; {remedy}"
+    ]
 
 
 def _widened_to_cover(own: Estimate, other: Estimate, is_finer: bool) -> Estimate:
@@ -81,111 +118,38 @@ def _widened_to_cover(own: Estimate, other: Estimate, is_finer: bool) -> Estimat
 
 
 def _extrapolated(market: Market, numerics: Numerics) -> Accuracy:
+    """From the first three grids that give narrow enough bars, or else the finest three."""
     wealth, pilot = choose_grid(market, numerics)
-    scheme = "upwind" if numerics.solver.scheme == "upwind" else "hybrid"
-    plain = numerics.with_default_solver(scheme)
-    solutions = _on_nested_grids(market, plain, float(wealth[-1]), pilot)
-    measured = [statistics_of(solution, market) for solution in solutions]
+    plain = numerics.with_default_solver("upwind" if numerics.solver.scheme == "upwind" else None)
+    measured: dict[int, Measured] = {}  # by points
+    configured = None
+    for solutions in triples(market, plain, float(wealth[-1]), pilot):
+        points = [solution.state.wealth.size for solution in solutions]
+        for size, solution in zip(points, solutions, strict=True):
+            if size not in measured:
+                measured[size] = statistics_of(solution, market)
+            if plain == numerics and np.array_equal(solution.state.wealth, wealth):
+                configured = solution  # it is usually one of them
+        three = [measured[size] for size in points]
+        estimates = estimates_from(solutions, three, market, plain)
+        if _widest_bar(estimates, market).error <= _wanted(numerics):
+            break
 
-    # The configured solution is usually one of the three.
-    same = [k for k, one in enumerate(solutions) if np.array_equal(one.state.wealth, wealth)]
-    if same and plain == numerics:
-        configured, as_configured = solutions[same[0]], measured[same[0]]
+    finest = solutions[-1].state.wealth
+    if numerics.grid.tolerance:
+        wealth = wealth_nodes(market, numerics.grid, wealth[-1], finest.size, pilot)
+        configured = solutions[-1] if plain == numerics and np.array_equal(wealth, finest) else None
+    if configured:
+        as_configured = measured[wealth.size]
     else:
         configured = solve_from_pilot(wealth, market, numerics, pilot)
         as_configured = statistics_of(configured, market)
-
-    undefined = {name: why for one in measured for name, why in one.undefined.items()}
-    by_points = {name: [one.values[name] for one in measured] for name in as_configured.values}
-    coarsest, finest = solutions[0].state.distribution, solutions[-1].state.distribution
-    problem = finest.policy.problem
-    order = 2 if scheme == "hybrid" and problem.has_noise else 1
-    # Where the hybrid scheme falls back on upwinding, and households live there, orders mix.
-    orders_mix = order == 2 and _variance_added(coarsest) > 1e-7
-    has_kink = problem.has_atom and len(problem.cash_flow) > 1
-
-    estimates = dict.fromkeys(by_points, UNDEFINED)
-    for name in by_points.keys() - undefined.keys():
-        statistic, values = STATISTICS[name], by_points[name]
-        is_given = statistic.measure is None and not market.unknowns
-        spread = measured[-1].values["std_wealth"]
-        noise = 0.0 if is_given else _noise(statistic, values[-1], spread, finest)
-        is_smooth = not (orders_mix or (has_kink and statistic.at_kink))
-        estimate = extrapolate(values, order, noise, is_smooth)
-        estimates[name] = _within_bounds(estimate, statistic, problem.wealth[0])
     return Accuracy(
         as_configured.values,
         estimates,
-        as_configured.undefined | undefined,
-        [solution.state.wealth.size for solution in solutions],
-        by_points,
-        float(problem.wealth[-1]),
+        {name: why for one in (as_configured, *three) for name, why in one.undefined.items()},
+        points,
+        {name: [one.values[name] for one in three] for name in estimates},
+        float(finest[-1]),
         solution_warnings(configured.state, numerics),
     )
-
-
-def nested_sizes(points: int) -> list[int]:
-    """Three nested grids: the given one and coarser ones where it has them, else finer ones."""
-    gaps = points - 1
-    if gaps > 20_000:
-        gaps //= 4  # finer still would only add round-off
-    else:
-        for _ in range(2):
-            if gaps % 2 == 0 and gaps // 2 + 1 >= COARSEST:
-                gaps //= 2
-    return [gaps + 1, 2 * gaps + 1, 4 * gaps + 1]
-
-
-def _on_nested_grids(
-    market: Market, numerics: Numerics, a_max: float, near: Equilibrium | None
-) -> list[Equilibrium]:
-    a_min, power = market.household.a_min, numerics.grid.power
-    if not market.household.has_noise:
-        power = max(power, 2)  # c has a square-root kink at the limit, which costs order otherwise
-    fewest, *more = nested_sizes(numerics.grid.points)
-    coarsest = equilibrium_on(nodes(a_min, a_max, fewest, power), market, numerics, near)
-    if numerics.grid.a_max is not None and coarsest.state.distribution.mass_in_top(0.2) > TAIL:
-        wider, near = holding_domain(market, numerics)
-        if wider > a_max:
-            a_max, power = wider, max(power, 2)
-            coarsest = equilibrium_on(nodes(a_min, a_max, fewest, power), market, numerics, near)
-    solutions = [coarsest]
-    for points in more:
-        wealth = nodes(a_min, a_max, points, power)
-        solutions.append(equilibrium_on(wealth, market, numerics, solutions[-1]))
-    return solutions
-
-
-def _variance_added(distribution: Distribution) -> float:
-    """The mean share by which the hybrid scheme raises the variance to stay monotone."""
-    policy = distribution.policy
-    gaps, mu = np.diff(policy.wealth), policy.drift[:, 1:-1]
-    ratio = np.maximum(mu * gaps[1:], -mu * gaps[:-1]) / policy.problem.variance[:, 1:-1]
-    return float((distribution.mass[:, 1:-1] * np.maximum(ratio - 1, 0)).sum())
-
-
-def _noise(statistic: Statistic, value: float, spread: float, finest: Distribution) -> float:
-    """The error that no refinement reveals, the cut at a_max among it."""
-    problem, a = finest.policy.problem, finest.policy.wealth
-    if statistic.is_atom and not problem.has_atom:
-        return 0.0
-    size = abs(value)
-    if statistic.unit is Unit.WEALTH:
-        size = max(size, spread)
-    elif statistic.unit is Unit.RATE:
-        size = problem.discount
-    relative = NOISE
-    if statistic.over_time:
-        relative = KINKED_TIME_ERROR if problem.has_atom else TIME_ERROR
-    if spread > 0:
-        # Mass beyond the cut is at most that just inside it, weighted as in the variance.
-        relative += finest.mass_in_top(0.05) * float((a[-1] - a[0]) / spread) ** 2
-    return size * relative
-
-
-def _within_bounds(estimate: Estimate, statistic: Statistic, a_min: float) -> Estimate:
-    """Extrapolation can overshoot a bound that the truth respects."""
-    low, high = statistic.bounds
-    if statistic.is_above_limit:
-        low = a_min
-    return estimate._replace(limit=float(min(max(estimate.limit, low), high)))

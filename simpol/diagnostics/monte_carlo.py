@@ -5,6 +5,7 @@ gives it an expected size, the floor, of √(2/(πn))·Σ√(m(1 − m)). The ch
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,12 +41,21 @@ class MonteCarloCheck:
     failure: str  # empty if the check passed
 
 
-def bin_edges(wealth: Array, mass: Array) -> Array:
-    """Edges of the FPK's cells, so that no cell is split."""
+def bin_edges(wealth: Array, mass: Array, piles: Iterable[int] = ()) -> Array:
+    """Edges of the FPK's cells, so that no cell is split.
+
+    Nor are the ``piles``: nodes at which the density may be infinite, so that no grid can say how
+    the mass divides between the cells around them.
+    """
     last_cells = np.searchsorted(np.cumsum(mass), np.arange(1, MAX_BINS) / MAX_BINS)
     # A cell that fills several bins gets one to itself, or a misplaced atom would go unseen.
     heavy = last_cells[1:][np.diff(last_cells) == 0]
-    return grid.edges(wealth)[np.unique([0, *(last_cells + 1), *heavy, wealth.size])]
+    inner = {*(last_cells + 1), *heavy}
+    for node in piles:
+        around = range(max(node - 4, 2), min(node + 6, wealth.size))
+        if inner.intersection(around):
+            inner = inner.difference(around) | {around.start - 1, around.stop}
+    return grid.edges(wealth)[np.unique([0, *inner, wealth.size])]
 
 
 def binned(wealth: Array, edges: Array, weights: Array | None = None) -> Array:
@@ -68,7 +78,8 @@ def check_by_simulation(
     """Simulate from the start of ``path``, for as long as the FPK takes to forget it."""
     policy, mass = distribution.policy, distribution.mass.sum(axis=0)
     agents, chain = settings.agents, policy.problem.chain
-    edges = bin_edges(policy.wealth, mass)
+    piles = [node for _, node in policy.targets()] if policy.is_second_order else []
+    edges = bin_edges(policy.wealth, mass, piles)
     expected = binned(policy.wealth, edges, mass)
     floor = sampling_floor(expected, agents)
 
@@ -112,7 +123,8 @@ def _default_step(policy: Policy, agents: int, settling_time: float, horizon: fl
     """Short beside the time to settle and a typical income spell, and shorter for more agents."""
     chain = policy.problem.chain
     jump_rate = float(chain.shares @ chain.jumps.sum(axis=1))
-    dt = min(settling_time / 1500, 0.04 / jump_rate if jump_rate else np.inf)
+    steps = 5000 if policy.is_second_order else 1500  # a finer solution shows a finer bias
+    dt = min(settling_time / steps, 0.04 / jump_rate if jump_rate else np.inf)
     return max(dt * min(1, math.sqrt(1e5 / agents)), horizon / MAX_DEFAULT_STEPS)
 
 
@@ -123,13 +135,14 @@ def _cause(policy: Policy, edges: Array, expected: Array, simulated: Array, dt: 
     fine = grid.subdivided(policy.wealth, parts)
     drift = grid.resampled(policy.drift, policy.wealth, fine)
     variance = grid.resampled(policy.problem.variance, policy.wealth, fine)
-    mass, _ = stationary_mass(reflected(fine, drift, variance, policy.problem.chain.jumps))
+    scheme = "second_order" if policy.is_second_order else "hybrid"
+    mass, _ = stationary_mass(reflected(fine, drift, variance, policy.problem.chain.jumps, scheme))
     finer = binned(fine, edges, mass.sum(axis=0))
     from_grid, rest = abs(finer - expected).sum(), abs(finer - simulated).sum()
     if from_grid > abs(simulated - expected).sum() / 2:
         return (
             f"this is the grid's error, not sampling noise (on a grid {parts} times finer the "
-            f"FPK moves by {from_grid:.3g} and L1 is {rest:.3g}); raise grid.points or grid.power"
+            f"FPK moves by {from_grid:.3g} and L1 is {rest:.3g}); raise grid.points"
         )
     return (
         f"a finer grid moves the FPK by only {from_grid:.3g}, so the likely cause is the time "

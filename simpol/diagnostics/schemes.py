@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simpol.config.scenario import Numerics
-from simpol.diagnostics.accuracy import default_numerics, refine
+from simpol.config.scenario import Grid, Numerics
+from simpol.diagnostics.accuracy import refine
+from simpol.diagnostics.resolution import default_numerics
 from simpol.errors import NotConverged
 from simpol.model.market import Market
-from simpol.numerics.grid import Array, nodes
+from simpol.numerics.grid import Array
+from simpol.solvers.domain import choose_grid, is_adapted, wealth_nodes
 from simpol.solvers.equilibrium import Equilibrium, equilibrium_on
 
 COMPARED_POINTS = (61, 121, 241, 481, 961, 1921)
@@ -32,15 +34,24 @@ def compare_schemes(market: Market, numerics: Numerics, a_max: float) -> SchemeE
         limit = refine(market, default_numerics(numerics)).estimates[name].limit
     except NotConverged:
         return None
-    errors = {}
-    for scheme in ("upwind", "hybrid") if market.household.has_noise else ("upwind",):
+    has_noise, errors, pilot = market.household.has_noise, {}, None
+    uniform, graded = (Grid(spacing="power", power=power) for power in (1, 2))
+    compared = {
+        f"{scheme}, {label}": (scheme, grid)
+        for scheme in (("upwind", "hybrid") if has_noise else ("upwind",))
+        for label, grid in (("uniform", uniform), ("graded", graded))
+    }
+    if is_adapted(market, numerics.grid):
+        compared["second_order, adapted"] = ("second_order", Grid())
+        _, pilot = choose_grid(market, default_numerics(numerics))
+    for label, (scheme, grid) in compared.items():
         plain = numerics.with_default_solver(scheme)
-        for label, power in (("uniform", 1), ("graded", 2)):
-            values, near = np.full(len(COMPARED_POINTS), np.nan), None
-            for k, points in enumerate(COMPARED_POINTS):
-                with suppress(NotConverged):
-                    wealth = nodes(market.household.a_min, a_max, points, power)
-                    near = equilibrium_on(wealth, market, plain, near)
-                    values[k] = headline(near)
-            errors[f"{scheme}, {label}"] = abs(values - limit)
+        values, near = np.full(len(COMPARED_POINTS), np.nan), None
+        for k, points in enumerate(COMPARED_POINTS):
+            with suppress(NotConverged):
+                near = equilibrium_on(
+                    wealth_nodes(market, grid, a_max, points, pilot), market, plain, near
+                )
+                values[k] = headline(near)
+        errors[label] = abs(values - limit)
     return SchemeErrors(name, errors)

@@ -3,10 +3,11 @@
 from typing import Any, TypedDict
 
 from simpol.diagnostics import accuracy
+from simpol.diagnostics.checked import solve_and_check
 from simpol.errors import SimpolError
 from simpol.model.market import market_of
 from simpol.model.validity import checked_scenario
-from simpol.solvers.solution import solution_warnings, solve_economy, statistics_of
+from simpol.solvers.solution import statistics_of
 
 
 class Point(TypedDict):
@@ -25,12 +26,11 @@ def solve_point(sections: dict[str, Any], refine: bool) -> Point:
             refined = accuracy.refine(market, numerics)
             values = {name: one.limit for name, one in refined.estimates.items()}
             errors = {name: one.error for name, one in refined.estimates.items()}
-            undefined, warnings = refined.undefined, refined.warnings
+            undefined, warnings = refined.undefined, refined.warnings + refined.shortfall
         else:
-            found = solve_economy(market, numerics)
+            found, warnings = solve_and_check(market, numerics)
             measured = statistics_of(found, market)
-            values, errors = measured.values, {}
-            undefined, warnings = measured.undefined, solution_warnings(found.state, numerics)
+            values, errors, undefined = measured.values, {}, measured.undefined
     except (SimpolError, ArithmeticError, ValueError) as error:
         return Point(values={}, errors={}, reason="; ".join(str(error).splitlines()), warnings="")
     reason = "; ".join(dict.fromkeys(undefined.values()))

@@ -5,7 +5,8 @@ rates that pass through it, and each pivot is a sum of the rates that remain, ne
 So no probability comes out negative, and a small shift survives beside rates of any size, where
 LAPACK's banded LU, which starts from the diagonal, loses it.
 
-Unknowns are ordered by node, then state, so the half-width w of the band is the number of states.
+Unknowns are ordered by node, then state, so the half-width w of the band is the number of states,
+or twice that with leaps. Their negative rates bring back a mild subtraction, and no pivoting.
 ``band[k, w + d]`` is the rate from k to k + d. Elimination runs from the last unknown to the
 first, divides each row's downward rates by its pivot, and leaves 1/pivot in ``band[k, w]``. The
 first w rows are padding, which spares the loops their edge cases. Indices are unsigned, which
@@ -24,12 +25,12 @@ from simpol.numerics.grid import Array
 Width = tuple[int, ...]
 
 
-def _width(states: int) -> Width:
+def _width(w: int) -> Width:
     """A narrow band's width as a tuple's length, which numba knows when it compiles.
 
     It then unrolls the inner loops, which is several times faster. Wide bands share one version.
     """
-    return (0,) * states if states <= 8 else ()
+    return (0,) * w if w <= 16 else ()
 
 
 @dataclass(frozen=True)
@@ -42,34 +43,49 @@ class Resolvent:
 
     @classmethod
     def of(cls, generator: Generator, shift: float) -> "Resolvent":
-        width, band = _width(len(generator.up)), _band(generator)
+        band = _band(generator)
+        width = _width(band.shape[1] // 2)
         _eliminate(band, float(shift), width)
         return cls(band, shift, width)
 
     def solve(self, b: Array) -> Array:
-        x = _by_node(b)
+        x = self._by_node(b)
         _substitute(self.band, x, self.width)
-        return _by_state(x, len(b))
+        return self._by_state(x, len(b))
 
     def solve_transposed(self, b: Array) -> Array:
-        x = _by_node(b)
+        x = self._by_node(b)
         _substitute_transposed(self.band, x)
-        return _by_state(x, len(b))
+        return self._by_state(x, len(b))
 
     def combine_steps(self, start: Array, flow: Array, weights: Array, repeats: int) -> Array:
         """Replace x by Σₖ weightsₖ·xₖ, where x₀ = x and (shift·I − A)xₖ = shift·xₖ₋₁ + flow."""
-        x, source = _by_node(start), _by_node(flow)
+        x, source = self._by_node(start), self._by_node(flow)
         for _ in range(repeats):
             x = _combine_steps(self.band, self.shift, x, source, weights, self.width)
-        return _by_state(x, len(start))
+        return self._by_state(x, len(start))
+
+    @property
+    def w(self) -> int:
+        return self.band.shape[1] // 2
+
+    def _by_node(self, values: Array) -> Array:
+        """As one vector, with w zeros at each end."""
+        x = np.zeros(values.size + 2 * self.w)
+        x[self.w : -self.w].reshape(-1, len(values))[:] = values.T
+        return x
+
+    def _by_state(self, x: Array, states: int) -> Array:
+        return x[self.w : -self.w].reshape(-1, states).T.copy()
 
 
 def stationary_mass(generator: Generator) -> tuple[Array, bool]:
     """The probabilities m with Aᵀm = 0 reached from the first node, and whether no others exist."""
-    band, states = Resolvent.of(generator, 0).band, len(generator.up)
+    resolvent = Resolvent.of(generator, 0)
+    band, w = resolvent.band, resolvent.w
     # A zero pivot marks the lowest unknown of a closed class: nothing leads below it.
-    (closed,) = (band[states:, states] == 0).nonzero()
-    mass = _by_state(_null_vector(band, int(closed[0])), states)
+    (closed,) = (band[w:, w] == 0).nonzero()
+    mass = resolvent._by_state(_null_vector(band, int(closed[0])), len(generator.up))
     return mass / mass.sum(), closed.size == 1
 
 
@@ -90,31 +106,23 @@ def solve_with_pivoting(generator: Generator, shift: float, b: Array) -> Array:
 
 def _band(generator: Generator) -> Array:
     # NumPy asks the system for huge pages and numba does not, which tells on a large band.
-    w, points = generator.up.shape
-    band = np.zeros((w * (points + 1), 2 * w + 1))
+    states, points = generator.up.shape
+    w = 2 * states if generator.leaps else states
+    band = np.zeros((w + states * points, 2 * w + 1))
     _pack(band, generator.up, generator.down, generator.jumps)
+    if generator.leaps:
+        band[w:, 0], band[w:, -1] = generator.leaps.down.T.ravel(), generator.leaps.up.T.ravel()
     return band
-
-
-def _by_node(values: Array) -> Array:
-    w, points = values.shape
-    x = np.zeros((points + 2, w))
-    x[1:-1] = values.T
-    return x.ravel()
-
-
-def _by_state(x: Array, w: int) -> Array:
-    return x[w:-w].reshape(-1, w).T.copy()
 
 
 @fused_kernel
 def _pack(band: Array, up: Array, down: Array, jumps: Array) -> None:
-    w, points = up.shape
+    w, (states, points) = band.shape[1] // 2, up.shape
     for i in range(points):
-        for j in range(w):
-            k = index(w * (i + 1) + j)
-            band[k, 0], band[k, index(2 * w)] = down[j, i], up[j, i]
-            for to in range(w):
+        for j in range(states):
+            k = index(w + states * i + j)
+            band[k, index(w - states)], band[k, index(w + states)] = down[j, i], up[j, i]
+            for to in range(states):
                 band[k, index(w + to - j)] = jumps[j, to]
 
 
@@ -128,8 +136,8 @@ def _eliminate(band: Array, shift: float, width: Width) -> None:
         pivot = leak[k]
         for d in range(w):
             pivot += band[k, d]
-        inverse = band[k, w] = 1 / pivot if pivot > 0 else 0.0
-        leaving = leak[k] * inverse if pivot > 0 else 1.0
+        inverse = band[k, w] = 1 / pivot if pivot != 0 else 0.0
+        leaving = leak[k] * inverse if pivot != 0 else 1.0
         for d in range(w):
             row[d] = band[k, d] = band[k, d] * inverse
         for e in range(index(1), w + index(1)):
@@ -197,7 +205,7 @@ def _null_vector(band: Array, first: int) -> Array:
     x[w + first] = 1.0
     for k in range(w + first + 1, n):
         x[k] = _inflow(band, x, k) * band[k, w]
-        if x[k] > 1e100:  # the first unknown may hold next to no mass
+        if abs(x[k]) > 1e100:  # the first unknown may hold next to no mass
             for earlier in range(k + 1):
                 x[earlier] *= 1e-100
     return x

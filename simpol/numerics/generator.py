@@ -11,16 +11,35 @@ d = max(μh⁺, −μh⁻), and the schemes differ only in s:
     hybrid       max(σ², d), so central differences wherever they are monotone
     as_printed   σ² − max(μh⁻, −μh⁺), the one-sided difference taken against the drift
 
+Upwinding thus adds a false variance of |μ|·h. The scheme second_order removes it, by taking the
+one-sided difference over three nodes. With sᵢ the slope from node i to i + 1, and hᵢ that gap,
+
+    forward = sᵢ + (sᵢ − sᵢ₊₁)·hᵢ/(hᵢ + hᵢ₊₁)
+    backward = sᵢ₋₁ + (sᵢ₋₁ − sᵢ₋₂)·hᵢ₋₁/(hᵢ₋₁ + hᵢ₋₂).
+
+That puts a negative rate on the node two steps away, so it is not monotone.
+
 Only off-diagonal entries are stored. Rows sum to zero, and a diagonal of size 1/h² would
 round away everything else on a fine grid.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from simpol.numerics.compiled import kernel
 from simpol.numerics.grid import Array
+
+# Next to the first node the gaps grow too fast, and V bends too sharply, for three nodes to help.
+TWO_NODE_START = 4
+
+
+class Leaps(NamedTuple):
+    """The rates to the nodes two steps away."""
+
+    up: Array
+    down: Array
 
 
 @dataclass(frozen=True)
@@ -28,33 +47,83 @@ class Generator:
     up: Array  # (state, node), zero at the last node
     down: Array  # (state, node), zero at the first node
     jumps: Array  # (from state, to state), zero on the diagonal
+    leaps: Leaps | None = None
 
     def apply(self, values: Array) -> Array:
         """A·values, as rates times differences."""
-        return _apply(self.up, self.down, self.jumps, values)
+        result = _apply(self.up, self.down, self.jumps, values)
+        if self.leaps:
+            rise = values[:, 2:] - values[:, :-2]
+            result[:, :-2] += self.leaps.up[:, :-2] * rise
+            result[:, 2:] -= self.leaps.down[:, 2:] * rise
+        return result
 
     def is_monotone(self) -> bool:
         """Whether ρI − A is an M-matrix for every ρ > 0.
 
         Its rows sum to ρ, so it is one exactly when no off-diagonal entry is positive.
         """
+        if self.leaps:
+            return False
         return bool(self.up.min() >= 0 and self.down.min() >= 0 and self.jumps.min() >= 0)
 
 
-def step_rates(x: Array, drift: Array, variance: Array, scheme: str) -> tuple[Array, Array]:
-    """The rates up and down, reflected at the first node.
+def step_rates(
+    x: Array, drift: Array, variance: Array, scheme: str
+) -> tuple[Array, Array, Leaps | None]:
+    """The rates up and down, reflected at the first node; and those of any longer steps.
 
     The last node's rate up leads to a ghost node, one gap beyond it. The caller closes it.
     """
-    return _rates(x, drift, variance, scheme == "hybrid", scheme == "as_printed")
+    up, down = _rates(x, drift, variance, scheme == "hybrid", scheme == "as_printed")
+    if scheme != "second_order":
+        return up, down, None
+    return up, down, Leaps(*_add_third_node(x, drift, up, down))
 
 
-def reflected(x: Array, drift: Array, variance: Array, jumps: Array) -> Generator:
-    """The hybrid generator with zero flux at both ends."""
-    up, down = step_rates(x, drift, variance, "hybrid")
+def reflected(
+    x: Array, drift: Array, variance: Array, jumps: Array, scheme: str = "hybrid"
+) -> Generator:
+    """The generator with zero flux at both ends."""
+    up, down, leaps = step_rates(x, drift, variance, scheme)
     down[:, -1] += up[:, -1]
     up[:, -1] = 0
-    return Generator(up, down, jumps)
+    return Generator(up, down, jumps, leaps)
+
+
+@kernel
+def three_node_slopes(x: Array, slope: Array) -> tuple[Array, Array]:
+    """The forward and backward differences of second_order, at every node but the first.
+
+    ``slope`` is that from each node to the next, the ghost node included.
+    """
+    forward, backward = slope[:, 1:].copy(), slope[:, :-1].copy()
+    for j in range(len(slope)):
+        for i in range(TWO_NODE_START, x.size):
+            weight = (x[i] - x[i - 1]) / (x[i] - x[i - 2])
+            backward[j, i - 1] += weight * (slope[j, i - 1] - slope[j, i - 2])
+            if i + 2 < x.size:
+                weight = (x[i + 1] - x[i]) / (x[i + 2] - x[i])
+                forward[j, i - 1] += weight * (slope[j, i] - slope[j, i + 1])
+    return forward, backward
+
+
+@kernel
+def _add_third_node(x: Array, drift: Array, up: Array, down: Array) -> tuple[Array, Array]:
+    """Turn upwind rates into those of ``three_node_slopes``, and return the leaps."""
+    leap_up, leap_down = np.zeros_like(up), np.zeros_like(down)
+    for j in range(len(drift)):
+        for i in range(TWO_NODE_START, x.size):
+            mu = drift[j, i]
+            if mu > 0 and i + 2 < x.size:
+                rate = mu / (x[i + 2] - x[i + 1])
+                up[j, i] += rate
+                leap_up[j, i] = -rate * (x[i + 1] - x[i]) / (x[i + 2] - x[i])
+            elif mu < 0:
+                rate = -mu / (x[i - 1] - x[i - 2])
+                down[j, i] += rate
+                leap_down[j, i] = -rate * (x[i] - x[i - 1]) / (x[i] - x[i - 2])
+    return leap_up, leap_down
 
 
 @kernel

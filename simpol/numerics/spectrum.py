@@ -14,15 +14,18 @@ def spectral_gap(generator: Generator, mass: Array, shift: float) -> float:
     Functions are weighted by √mass. That makes a one-state generator symmetric; unweighted, it
     is so far from normal that round-off alone would move its eigenvalues.
     """
-    held = np.flatnonzero(mass.ravel() > 1e-200)
-    root = np.sqrt(mass.ravel()[held])
+    held = np.flatnonzero(abs(mass.ravel()) > 1e-200)
+    root = np.sqrt(abs(mass.ravel()[held]))
+    signed_root = root * np.sign(
+        mass.ravel()[held]
+    )  # a scheme with leaps can leave small negatives
     resolvent = Resolvent.of(generator, shift)
 
     def apply(weighted: Array) -> Array:
         values = np.zeros(mass.size)
         values[held] = weighted / root
         result = root * resolvent.solve(values.reshape(mass.shape)).ravel()[held]
-        return result - root * (root * result).sum()  # without the eigenvalue zero
+        return result - root * (signed_root * result).sum()  # without the eigenvalue zero
 
     if held.size < 2:
         return np.nan

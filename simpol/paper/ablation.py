@@ -45,6 +45,7 @@ class Outcome:
 def ablation(scenario: Scenario) -> dict[str, Outcome]:
     """How each variant of the method ends, on the scenario's grid."""
     ours = scenario.but(
+        grid={"spacing": "power"},
         solver={"scheme": "upwind", "boundary": "priced", "enforce_mu_nonneg_sigma0": False},
         postprocess={"when": "after"},
     )

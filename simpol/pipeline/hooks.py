@@ -344,7 +344,7 @@ def _is_ours(name: str, value: object) -> bool:
     code = getattr(value, "__code__", None)
     return (
         name.isupper()
-        or name in ("math", "code_of")
+        or name in ("math", "code_of", "most_points")
         or bool(code and code.co_filename.endswith("common.smk"))
     )
 

@@ -28,11 +28,15 @@ def scheme_errors(accuracy: xr.Dataset) -> Chart | None:
         return None
     errors = accuracy["scheme_error"]
     figure, axes = canvas()
-    for name, marker in zip(errors["scheme"].values, "os^D", strict=False):
+    for name, marker in zip(errors["scheme"].values, "os^Dv", strict=False):
         one = errors.sel(scheme=name)
         axes.plot(errors["scheme_points"], one.where(one > 0), f"{marker}-", label=name)
     points_axis(axes, errors["scheme_points"])
     statistic = STATISTICS[errors.attrs["statistic"]].label.lower()
     label(axes, "Grid points", f"Error of {statistic}", loc="lower left")
-    same = " At σ = 0 the hybrid scheme is the upwind one." if errors.sizes["scheme"] == 2 else ""
+    same = (
+        " At σ = 0 the hybrid scheme is the upwind one."
+        if "hybrid, graded" not in errors["scheme"].values
+        else ""
+    )
     return Chart(figure, f"The absolute error of {statistic} for each scheme.{same}")

@@ -29,9 +29,14 @@ def description(run: Run) -> str:
         sentences.append(f"Prices clear the market of {scenario.market.kind.title()}'s model.")
         steps = "was solved"  # its last solve starts from the one before, so the count says little
     grid = "uniform" if scenario.grid.power == 1 else "graded"
+    if scenario.numerics.grid.spacing == "adapted" and scenario.states > 1:
+        grid = "adapted"
+    scheme = scenario.numerics.solver.scheme
+    if scheme == "second_order":  # with one income, or where that fails, hybrid stands in
+        scheme = "second-order" if hjb["drift"].attrs["nodes_in_a_slope"] == 3 else "hybrid"
     chosen = ", a domain chosen automatically" if scenario.grid.a_max is None else ""
     sentences.append(
-        f"The {scenario.solver.scheme} scheme {steps} on "
+        f"The {scheme} scheme {steps} on "
         f"{a.size:,} {grid} points from {a[0]:.4g} to {a[-1]:.4g}{chosen}."
     )
     if reason := run["fpk"].attrs.get("reason"):

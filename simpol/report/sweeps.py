@@ -8,6 +8,7 @@ import xarray as xr
 from matplotlib import colormaps
 
 from simpol.artifacts.settings import scenario_in, sweep_in
+from simpol.artifacts.sweep import inaccurate_points
 from simpol.config.sweep import label
 from simpol.model.market import Huggett, market_of
 from simpol.report.chart import Chart, canvas
@@ -38,11 +39,13 @@ def _quality(sweep: xr.Dataset) -> str:
 def description(sweep: xr.Dataset) -> str:
     settings = sweep_in(sweep)
     solved, warned = sweep["converged"].values, sweep["warnings"].values != ""
+    inaccurate = inaccurate_points(sweep["warnings"].values)
+    of_accuracy = f", {inaccurate:,} of them of limited accuracy" if inaccurate else ""
     how = "one at a time" if "case" in sweep.dims else "in every combination"
     return (
         f"Scenario {settings.scenario}, with {', '.join(settings.vary)} varied {how}: "
         f"{solved.size:,} points, of which {(~solved).sum():,} failed and {warned.sum():,} have "
-        f"warnings. {_quality(sweep)}"
+        f"warnings{of_accuracy}. {_quality(sweep)}"
     )
 
 

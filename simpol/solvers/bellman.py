@@ -46,6 +46,11 @@ def may_dissave(problem: Problem, solver: Solver) -> bool:
     return problem.has_noise or not solver.enforce_mu_nonneg_sigma0
 
 
+def scheme_for(problem: Problem, scheme: str) -> str:
+    """With one income, hybrid is already of second order wherever households are, and monotone."""
+    return "hybrid" if scheme == "second_order" and len(problem.cash_flow) == 1 else scheme
+
+
 class Bellman:
     def __init__(
         self,
@@ -61,10 +66,10 @@ class Bellman:
         if not a[1] > a[0]:
             raise ConfigError(
                 "grid: the first nodes coincide, since their gap is lost beside economy.a_min; "
-                "lower grid.points or grid.power"
+                "lower grid.points, or grid.power if you gave it"
             )
         self.is_very_fine = bool(a[1] - a[0] < 1e-6)
-        self.scheme = solver.scheme
+        self.scheme = scheme_for(problem, solver.scheme)
         self.may_dissave = may_dissave(problem, solver)
         self.shift = problem.discount + 1 / dt
         self.from_later = None if later_value is None else later_value / self.unit_of_value / dt
@@ -93,7 +98,7 @@ class Bellman:
     def discretise(self, c: Array) -> System:
         """The linear system whose solution is the value of the policy c."""
         problem, gap = self.problem, self.wealth[-1] - self.wealth[-2]
-        up, down = step_rates(self.wealth, self.cash_flow - c, problem.variance, self.scheme)
+        up, down, leaps = step_rates(self.wealth, self.cash_flow - c, problem.variance, self.scheme)
         flow = self.preferences.utility(c)
         flow[:, 0] -= self.reflection_cost
         if self.from_later is not None:
@@ -106,13 +111,13 @@ class Bellman:
             theta = self.preferences.marginal_utility(growth_of_c)
             down[:, -1] -= theta * up[:, -1]
         up[:, -1] = 0
-        generator = Generator(up, down, problem.chain.jumps)
+        generator = Generator(up, down, problem.chain.jumps, leaps)
         return System(c, generator, flow, theta, generator.is_monotone())
 
     def evaluate(self, system: System) -> Value:
         """The value of following the system's policy."""
         shift, generator = self.shift, system.generator
-        if not system.is_m_matrix:
+        if not system.is_m_matrix and not generator.leaps:
             level = solve_with_pivoting(generator, shift, system.flow)
             return Value(level, _rise(level))
         resolvent = Resolvent.of(generator, shift)
@@ -149,6 +154,7 @@ class Bellman:
             self.shift,
             self.preferences.gamma,
             self.is_very_fine,
+            generator.leaps is not None,
         )
 
 
@@ -169,6 +175,7 @@ def _errors(
     shift: float,
     risk_aversion: float,
     slopes_are_exact: bool,
+    has_leaps: bool,
 ) -> tuple[float, float]:
     foc = residual = 0.0
     for j in range(c.shape[0]):
@@ -178,7 +185,9 @@ def _errors(
                 h = wealth[max(i, 1)] - wealth[max(i, 1) - 1]
                 change -= ROUND_OFF * abs(v) * better[j, i] / (risk_aversion * h * scale[j, i])
             foc = max(foc, change)
-            noise = ROUND_OFF * (abs(flow[j, i]) + (shift + 2 * abs(exit_rate[j, i])) * abs(v))
+            # Leaps subtract, so V is rounded like the flows that it sums, even where it is zero.
+            size = abs(v) + has_leaps * scale[j, i] / shift
+            noise = ROUND_OFF * (abs(flow[j, i]) + (shift + 2 * abs(exit_rate[j, i])) * size)
             excess = (abs(flow[j, i] + generated[j, i] - shift * v) - noise) / scale[j, i]
             if not np.isfinite(excess):
                 return np.inf, np.inf

@@ -19,7 +19,7 @@ from simpol.model.household import Prices
 from simpol.model.market import Market
 from simpol.numerics.grid import Array
 from simpol.numerics.roots import root_between
-from simpol.solvers.fpk import CROWDED_TOP
+from simpol.solvers.fpk import CROWDED_TOP, remedy_for_a_cut
 from simpol.solvers.steady_state import SteadyState, steady_state
 
 CLEARED = 1e-10  # the relative excess supply that ends the search
@@ -162,9 +162,13 @@ class _Search:
         r, supply, demand = self.trials[-1]
         facts = f"at r = {r:.6g} households hold {supply:.6g} and the market needs {demand:.6g}"
         if supply > demand:
-            remedy = "even at the lowest rate tried; lower economy.a_min or the risk"
+            remedy = (
+                "even at the lowest rate tried, so none lies above it; "
+                "lower economy.a_min or the risk"
+            )
         elif state.distribution.mass_in_top(0.05) > CROWDED_TOP or demand >= self.wealth[-1]:
-            remedy = f"but the grid stops at {self.wealth[-1]:g}; raise grid.a_max or leave it out"
+            top = self.wealth[-1]
+            remedy = f"but the grid stops at {top:g}; {remedy_for_a_cut(self.numerics.grid, top)}"
             return self.failure(DomainTooSmall, f"{facts}, {remedy}")
         elif self.numerics.postprocess.when != "never":
             remedy = "and the slope band keeps them from saving more; turn post-processing off"

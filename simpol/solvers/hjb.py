@@ -1,18 +1,20 @@
 """Howard's policy iteration: evaluate the policy, improve it, and repeat until neither moves."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from simpol.config.scenario import Numerics
+from simpol.config.scenario import Numerics, Solver
 from simpol.errors import NotConverged
 from simpol.model.problem import Problem
 from simpol.numerics.grid import Array
-from simpol.solvers.bellman import Bellman
+from simpol.solvers.bellman import Bellman, scheme_for
 from simpol.solvers.policy import Policy
 from simpol.solvers.postprocess import postprocess
+
+PATIENCE = 25  # iterations of the second-order scheme, which takes about four from a close start
 
 
 class Iteration(NamedTuple):
@@ -47,10 +49,42 @@ def backward(
     The stationary solution is the step with dt = ∞, which needs no later value. ``guess`` is a
     drift to start from. The later value must come from a problem with the same unit.
     """
-    solution = iterate(problem, numerics, later_value, dt, guess)
+    if scheme_for(problem, numerics.solver.scheme) == "second_order":
+        solution = _from_a_close_start(problem, numerics, later_value, dt, guess)
+    else:
+        solution = iterate(problem, numerics, later_value, dt, guess)
     if not solution.stopped:
         raise NotConverged(_diagnosis(solution, numerics), solution.trace)
     return solution
+
+
+def fell_back(policy: Policy, solver: Solver) -> bool:
+    """Whether the second-order scheme was asked for, and did not converge."""
+    return (
+        scheme_for(policy.problem, solver.scheme) == "second_order" and not policy.is_second_order
+    )
+
+
+def _from_a_close_start(
+    problem: Problem, numerics: Numerics, later_value: Array | None, dt: float, guess: Array | None
+) -> HjbSolution:
+    """A scheme that is not monotone converges only from nearby: the guess, or else the monotone
+    solution. If neither will do, the monotone solution stands."""
+
+    def attempt(start: Array | None, **changes: Any) -> HjbSolution:
+        solver = numerics.solver.model_copy(update=changes)
+        return iterate(problem, replace(numerics, solver=solver), later_value, dt, start)
+
+    patience = min(numerics.solver.max_iterations, PATIENCE)
+    if guess is not None and (warm := attempt(guess, max_iterations=patience)).stopped:
+        return warm
+    monotone = attempt(guess, scheme="hybrid")
+    if not monotone.stopped:
+        return monotone
+    solution = attempt(monotone.policy.drift, max_iterations=patience)
+    if not solution.stopped:
+        return monotone
+    return replace(solution, iterations=monotone.iterations + solution.iterations)
 
 
 def iterate(
@@ -81,11 +115,13 @@ def iterate(
             else:
                 settled = foc < solver.tol_foc and residual < solver.tol_hjb
             c = following.consumption
-            stopped = settled and system.is_m_matrix and bool(c.max() < bellman.ceiling)
+            is_sound = system.is_m_matrix or bellman.scheme == "second_order"
+            stopped = settled and is_sound and bool(c.max() < bellman.ceiling)
             system = following
             if stopped or not np.isfinite(residual):
                 break
-        policy = Policy(problem, c * problem.unit, (bellman.cash_flow - c) * problem.unit)
+        drift = (bellman.cash_flow - c) * problem.unit
+        policy = Policy(problem, c * problem.unit, drift, bellman.scheme == "second_order")
         level = value.level * bellman.unit_of_value
     return HjbSolution(policy, level, iterations, stopped and bool(np.isfinite(level).all()))
 

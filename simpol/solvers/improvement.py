@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simpol.model.problem import Problem
+from simpol.numerics.generator import three_node_slopes
 from simpol.numerics.grid import Array
 
 
@@ -26,6 +27,7 @@ class Improvement:
     def __init__(self, problem: Problem, scheme: str, ceiling: float, may_dissave: bool) -> None:
         self.preferences, self.ceiling, self.may_dissave = problem.preferences, ceiling, may_dissave
         self.is_as_printed = scheme == "as_printed"
+        self.is_second_order, self.wealth = scheme == "second_order", problem.wealth
         self.has_centre = scheme == "hybrid" and problem.has_noise
         self.below = problem.wealth[1:] - problem.wealth[:-1]
         self.above = np.append(self.below[1:], self.below[-1])
@@ -39,6 +41,8 @@ class Improvement:
     def best_consumption(self, rise: Array, ghost_slope: Array) -> Array:
         """``rise`` is V's step to the next node, and ``ghost_slope`` its slope beyond the last."""
         slope = np.concatenate([rise / self.below, ghost_slope[:, None]], axis=1)
+        if self.is_second_order:
+            return self._from_three_nodes(slope)
         best = self._first_order(slope)
         forward, backward = Piece(slope[:, 1:], best[:, 1:]), Piece(slope[:, :-1], best[:, :-1])
         saving, spending = (backward, forward) if self.is_as_printed else (forward, backward)
@@ -47,6 +51,20 @@ class Improvement:
         else:
             best[:, 1:] = np.minimum(saving.c, self.cash)
         best[:, 0] = np.minimum(best[:, 0], self.cash_at_limit)  # the state constraint, μ ≥ 0
+        return best
+
+    def _from_three_nodes(self, slope: Array) -> Array:
+        """The two slopes nearly agree. Where they point apart, the larger drift gains more."""
+        forward, backward = three_node_slopes(self.wealth, slope)
+        # Far from the solution, or across a sharp bend, the third node can overshoot below zero.
+        forward = np.maximum(forward, slope[:, 1:] / 2)
+        backward = np.maximum(backward, slope[:, :-1] / 2)
+        best = np.empty_like(slope)
+        best[:, 0] = np.minimum(self._first_order(slope[:, 0]), self.cash_at_limit)
+        saving = np.minimum(self._first_order(forward), self.cash)
+        spending = np.maximum(self._first_order(backward), self.cash)
+        spends = self.may_dissave & (spending - self.cash > self.cash - saving)
+        best[:, 1:] = np.where(spends, spending, saving)
         return best
 
     def _first_order(self, slope: Array) -> Array:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from simpol.model.problem import Problem
 from simpol.numerics.grid import Array
 
@@ -11,10 +13,16 @@ class Policy:
     problem: Problem
     consumption: Array  # (income, wealth)
     drift: Array  # kept beside consumption so that a drift of exactly zero stays zero
+    is_second_order: bool = False  # it was found by that scheme, and its FPK must use the same
 
     @property
     def wealth(self) -> Array:
         return self.problem.wealth
+
+    def targets(self) -> list[tuple[int, int]]:
+        """Each wealth that an income state saves towards, as that state and the node below it."""
+        states, nodes = np.nonzero((self.drift[:, 1:-2] > 0) & (self.drift[:, 2:-1] <= 0))
+        return list(zip(states.tolist(), (nodes + 1).tolist(), strict=True))
 
     def with_consumption(self, c: Array) -> "Policy":
         """The policy that consumes c, and saves the difference."""

@@ -1,7 +1,7 @@
 """The time-dependent FPK, dm/dt = Aᵀm, and the rate at which it settles.
 
-Implicit Euler steps keep the mass at one and never negative. They are a fiftieth of 1/gap, which
-slows the slowest mode by 1%.
+Implicit Euler steps keep the mass at one, and make none negative under a monotone scheme.
+They are a fiftieth of 1/gap, which slows the slowest mode by 1%.
 """
 
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ import numpy as np
 
 from simpol.numerics.elimination import Resolvent
 from simpol.numerics.grid import Array
+from simpol.numerics.repair import without_negatives
 from simpol.numerics.spectrum import spectral_gap
 from simpol.solvers.fpk import Distribution
 
@@ -34,7 +35,7 @@ def gap_of(distribution: Distribution) -> tuple[float, str]:
         return np.nan, distribution.why_none
     if not problem.faces_risk:
         return np.nan, "with no risk, wealth runs out in finite time; a gap would be the grid's"
-    gap = spectral_gap(distribution.generator, distribution.mass, problem.discount / 4)
+    gap = spectral_gap(distribution.generator, distribution.signed_mass, problem.discount / 4)
     if not 0 < gap < np.inf:
         return np.nan, "the grid does not resolve the slowest mode; raise grid.points"
     return gap, ""
@@ -54,12 +55,12 @@ def approach(distribution: Distribution, gap: float) -> Approach:
     step = Resolvent.of(distribution.generator, 1 / dt)
     mass = np.zeros_like(distribution.mass)
     mass[0, node] = 1
-    distance, snapshots = [abs(mass - distribution.mass).sum()], []
+    distance, snapshots = [abs(mass - distribution.signed_mass).sum()], []
     for count in range(1, MAX_STEPS + 1):
         mass = step.solve_transposed(mass / dt)
-        distance.append(abs(mass - distribution.mass).sum())
+        distance.append(abs(mass - distribution.signed_mass).sum())
         if count in SNAPSHOT_STEPS:
-            snapshots.append(mass.sum(axis=0))
+            snapshots.append(without_negatives(mass, a).sum(axis=0))
         if distance[-1] < SETTLED and count >= SNAPSHOT_STEPS[-1]:
             break
     times = dt * np.arange(len(distance))

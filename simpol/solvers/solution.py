@@ -6,8 +6,8 @@ from simpol.config.scenario import Numerics, Solver
 from simpol.errors import NotConverged
 from simpol.model.market import Market
 from simpol.model.problem import Problem
-from simpol.numerics.grid import Array, nodes
-from simpol.solvers.domain import ROUGHLY, choose_grid
+from simpol.numerics.grid import Array
+from simpol.solvers.domain import ROUGHLY, choose_grid, wealth_nodes
 from simpol.solvers.equilibrium import Equilibrium, equilibrium_on
 from simpol.solvers.fpk import distribution_warnings
 from simpol.solvers.population import Population
@@ -29,15 +29,14 @@ def solve_from_pilot(
     if not market.unknowns:
         return equilibrium_on(wealth, market, numerics)  # from cold, for the method's own trace
     # Most of the search is done on grids 4, 16, … times coarser, where it is cheap.
+    near = pilot
     for halvings in range(14, 0, -2):
         points = wealth.size // 2**halvings
-        if pilot and points > 2 * pilot.state.wealth.size:
-            coarse = nodes(wealth[0], wealth[-1], points, numerics.grid.power)
+        if near and points > 2 * near.state.wealth.size:
+            coarse = wealth_nodes(market, numerics.grid, wealth[-1], points, pilot)
             with suppress(NotConverged):
-                pilot = equilibrium_on(
-                    coarse, market, numerics.with_default_solver(), pilot, ROUGHLY
-                )
-    return equilibrium_on(wealth, market, numerics, pilot)
+                near = equilibrium_on(coarse, market, numerics.with_default_solver(), near, ROUGHLY)
+    return equilibrium_on(wealth, market, numerics, near)
 
 
 def statistics_of(found: Equilibrium, market: Market) -> Measured:
@@ -48,7 +47,7 @@ def statistics_of(found: Equilibrium, market: Market) -> Measured:
 def solution_warnings(state: SteadyState, numerics: Numerics) -> list[str]:
     """Everything a user should hear before trusting this solution."""
     found = boundary_warnings(state.problem, numerics.solver)
-    found += distribution_warnings(state.distribution)
+    found += distribution_warnings(state.distribution, numerics.grid)
     if numerics.postprocess.when != "never":
         found += regularity(state.hjb.policy, state.distribution.policy, numerics).warnings
     return found
@@ -60,5 +59,11 @@ def boundary_warnings(problem: Problem, solver: Solver) -> list[str]:
         return [
             "solver.boundary: reflecting makes wealth free at the limit, so the policy has no "
             "limit as the grid is refined; remove the key"
+        ]
+    if problem.has_noise and len(problem.cash_flow) > 1:
+        return [
+            "with sigma > 0 and income risk, the boundary distorts consumption and the MPC near "
+            "the borrowing limit: there every income consumes as the lowest does, and reflection "
+            "absorbs part of a windfall; for MPCs, set economy.sigma to 0"
         ]
     return []

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import TYPE_CHECKING, Any
@@ -133,8 +133,13 @@ def statistic_names(outcome_names: tuple[str, ...]) -> list[str]:
 
 def measure_all(people: Population, outcomes: Mapping[str, float]) -> Measured:
     """Every statistic of these households, beside their market's outcomes."""
+    return measure(statistic_names(tuple(outcomes)), people, outcomes)
+
+
+def measure(names: Iterable[str], people: Population, outcomes: Mapping[str, float]) -> Measured:
+    """Only these statistics."""
     found = Measured({}, {})
-    for name in statistic_names(tuple(outcomes)):
+    for name in names:
         try:
             found.values[name] = _measured(name, people, outcomes)
         except Undefined as reason:

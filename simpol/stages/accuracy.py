@@ -4,9 +4,11 @@ from dataclasses import replace
 
 from simpol.artifacts import netcdf
 from simpol.artifacts.accuracy import accuracy_dataset
+from simpol.artifacts.household import stored_in
 from simpol.artifacts.settings import scenario_in
 from simpol.artifacts.variables import variable
 from simpol.diagnostics.accuracy import refine
+from simpol.diagnostics.resolution import is_judged, warnings_from, worst_headline
 from simpol.diagnostics.schemes import COMPARED_POINTS, compare_schemes
 from simpol.model.market import market_of
 from simpol.pipeline.job import Task
@@ -19,7 +21,16 @@ def run(task: Task) -> None:
     found = refine(market, scenario.numerics)
     # The values and warnings of the configured grid are the earlier stages', to the last bit.
     as_configured = {name: float(fpk[name]) for name in found.as_configured}
-    data = accuracy_dataset(replace(found, as_configured=as_configured, warnings=[]), scenario)
+    doubts = []
+    if is_judged(scenario.numerics):
+        limits = {name: one.limit for name, one in found.estimates.items()}
+        gaps = {name: abs(as_configured[name] - limits[name]) for name in limits}
+        policy = stored_in(read(task, "policy")).policy
+        doubts = warnings_from(
+            worst_headline(limits, gaps, market), policy, market, scenario.numerics
+        )
+    data = accuracy_dataset(replace(found, as_configured=as_configured, warnings=doubts), scenario)
+    task.warnings.extend(doubts + found.shortfall)
     if "reason" in fpk.attrs:
         data.attrs["reason"] = fpk.attrs["reason"]
     elif compared := compare_schemes(market, scenario.numerics, found.a_max):

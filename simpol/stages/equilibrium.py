@@ -6,12 +6,12 @@ from simpol.model.market import market_of
 from simpol.pipeline.job import Task
 from simpol.solvers.equilibrium import supply_curve
 from simpol.solvers.solution import solve_economy
-from simpol.stages.exchange import save, scenario_of
+from simpol.stages.exchange import numerics_of, save, scenario_of
 
 
 def run(task: Task) -> None:
     scenario = scenario_of(task)
-    market, numerics = market_of(scenario), scenario.numerics
+    market, numerics = market_of(scenario), numerics_of(task)
     found = solve_economy(market, numerics)
     state = found.state
     excess = market.excess_assets(found.prices, state.distribution.totals())

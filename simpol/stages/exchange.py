@@ -1,6 +1,7 @@
 """What every stage does at its two ends: read its settings and inputs, and save its artifact."""
 
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import xarray as xr
@@ -8,13 +9,21 @@ import xarray as xr
 from simpol.artifacts import netcdf
 from simpol.artifacts.settings import scenario_from
 from simpol.artifacts.variables import Variables, dataset
-from simpol.config.scenario import Scenario
+from simpol.config.scenario import Numerics, Scenario
 from simpol.pipeline.job import Task
 
 
 def scenario_of(task: Task) -> Scenario:
     """The job's sections alone. The others have their defaults, and the stage must not use them."""
     return scenario_from(task.settings)
+
+
+def numerics_of(task: Task) -> Numerics:
+    """For a stage that makes the grid: with the points that were found for grid.tolerance."""
+    numerics = scenario_of(task).numerics
+    if numerics.grid.tolerance:
+        return numerics.on_points(int(Path(task.inputs["points"]).read_text()))
+    return numerics
 
 
 def read(task: Task, role: str) -> xr.Dataset:

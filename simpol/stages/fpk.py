@@ -18,7 +18,8 @@ from simpol.stages.exchange import read, save, scenario_of
 
 def run(task: Task) -> None:
     market, prices, policy = stored_in(read(task, "policy"))
-    distribution = solve_fpk(policy, scenario_of(task).solver)
+    numerics = scenario_of(task).numerics
+    distribution = solve_fpk(policy, numerics.solver)
     why_none = distribution.why_none
     measured = measure_all(Population(distribution), market.outcomes(prices))
     gap, checks = gap_of(distribution), conservation(distribution, market, prices)
@@ -28,6 +29,5 @@ def run(task: Task) -> None:
         variables |= approach_variables(approach(distribution, gap[0]), policy)
     coordinates = grid_coordinates(policy.problem)
     failures = [] if why_none else checks.failures
-    save(
-        task, variables, coordinates, distribution_warnings(distribution), failures, reason=why_none
-    )
+    warnings = distribution_warnings(distribution, numerics.grid)
+    save(task, variables, coordinates, warnings, failures, reason=why_none)

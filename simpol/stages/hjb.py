@@ -7,7 +7,7 @@ from simpol.pipeline.job import Task
 from simpol.solvers.domain import choose_grid
 from simpol.solvers.hjb import backward
 from simpol.solvers.solution import boundary_warnings
-from simpol.stages.exchange import read, save, scenario_of
+from simpol.stages.exchange import numerics_of, read, save, scenario_of
 
 
 def run(task: Task) -> None:
@@ -15,10 +15,10 @@ def run(task: Task) -> None:
     if scenario.market:
         solution, prices = hjb_in(read(task, "equilibrium"))
     else:
-        market = market_of(scenario)
+        market, numerics = market_of(scenario), numerics_of(task)
         prices = market.prices(())
-        wealth, _ = choose_grid(market, scenario.numerics)
-        solution = backward(market.household.problem(prices, wealth), scenario.numerics)
+        wealth, _ = choose_grid(market, numerics)
+        solution = backward(market.household.problem(prices, wealth), numerics)
     problem = solution.policy.problem
     variables, warnings = (
         hjb_variables(solution, prices),

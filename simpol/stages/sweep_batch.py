@@ -12,4 +12,5 @@ def run(task: Task) -> None:
     sweep, base = validated(Sweep, task.settings["sweep"]), task.settings["base"]
     with task.output().open("w", encoding="utf-8") as lines:
         for change in sweep.changes(*task.settings["points"]):
-            print(json.dumps(solve_point(changed(base, change), sweep.refine)), file=lines)
+            sections = changed(base, change, task.settings["implied"])
+            print(json.dumps(solve_point(sections, sweep.refine)), file=lines)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.calibrations import CALIBRATIONS
 from simpol.config.scenario import W2
 from simpol.diagnostics.conservation import conservation
 from simpol.diagnostics.monte_carlo import check_by_simulation
@@ -21,7 +22,7 @@ def simulated(spoil=lambda mass: mass, **sections):
     right = state.distribution
     path = approach(right, gap_of(right)[0])
     return check_by_simulation(
-        replace(right, mass=spoil(right.mass)), path, scenario.monte_carlo, 0, 2
+        replace(right, signed_mass=spoil(right.mass)), path, scenario.monte_carlo, 0, 2
     )
 
 
@@ -71,11 +72,9 @@ def test_a_wrong_mass_fails_conservation():
     _, market, found = equilibrium(**HUGGETT["scenario"])
     state = found.state
     wrong = state.distribution.mass * [[1.2], [0.9]]
-    wrong[0, -1] = -1e-9
-    assert (
-        len(conservation(replace(state.distribution, mass=wrong), market, found.prices).failures)
-        == 5
-    )
+    wrong[1] *= -1  # beyond any repair
+    checks = conservation(replace(state.distribution, signed_mass=wrong), market, found.prices)
+    assert len(checks.failures) == 5
 
 
 def test_an_expanding_drift_fails_w2():
@@ -119,3 +118,11 @@ def test_a_market_that_does_not_clear_fails_conservation():
     _, market, found = equilibrium(**HUGGETT["scenario"])
     checks = conservation(found.state.distribution, replace(market, bond_supply=0.01), found.prices)
     assert ["resource_error" in line for line in checks.failures] == [True]
+
+
+def test_a_pile_at_a_target_wealth_is_one_bin_and_a_misplaced_pile_fails():
+    sections = CALIBRATIONS["Davila et al. (2012)"] | {"monte_carlo": {"agents": 20_000}}
+    assert not simulated(**sections).failure
+    assert simulated(
+        lambda mass: np.stack([mass[0], np.roll(mass[1], 8), mass[2]]), **sections
+    ).failure

@@ -1,14 +1,18 @@
 """The stages, called in this process, give what the Python interface gives."""
 
+import warnings
 from importlib import import_module
 
 import pytest
+import xarray as xr
 
 import simpol
 from simpol.artifacts import netcdf
 from simpol.config.scenario import MODEL_SECTIONS
 from simpol.model.validity import checked_scenario
 from simpol.pipeline.job import Job, Task
+from tests.hard_cases import HARD
+from tests.projects import Project
 from tests.reference import AIYAGARI, HUGGETT, TABLE_2
 
 LOOSE = {"solver": {"tol_foc": 0.03, "tol_hjb": 0.03}}
@@ -49,3 +53,22 @@ def test_a_later_stage_takes_the_parameters_and_prices_from_its_input(tmp_path):
     policy = run_stage("policy", tmp_path, other)
     assert policy.consumption.equals(simpol.solve(**TABLE_2).consumption)
     assert (policy.r, policy.y) == (0.03, 1)
+
+
+@pytest.mark.slow
+def test_a_tolerance_sets_the_grid_of_every_stage_and_a_coarse_grid_warns(tmp_path):
+    project, hard = Project(tmp_path), HARD["almost no benefit"]["scenario"]
+    scenarios = {
+        "given": hard | {"grid": {"tolerance": 1e-2}},
+        "market": HUGGETT["scenario"] | {"grid": {"tolerance": 1e-2}},
+    }
+    sweep = {"scenario": "given", "vary": {"grid.points": [121, 961]}}
+    project.write({"scenarios": scenarios, "sweeps": {"coarse": sweep}})
+    wanted = [f"results/scenarios/{name}/accuracy.nc" for name in scenarios]
+    output = project.simpol("run", *wanted, "results/sweeps/coarse.nc")
+    assert "1 of 2 points have a warning of limited accuracy" in output
+    for name, sections in scenarios.items():
+        fpk = xr.load_dataset(project / f"results/scenarios/{name}/fpk.nc")
+        with warnings.catch_warnings(action="ignore"):
+            assert fpk.mass.values == pytest.approx(simpol.solve(**sections).mass.values, abs=1e-12)
+        assert fpk.sizes["wealth"] < 961

@@ -81,7 +81,8 @@ def test_a_stored_config_means_what_it_meant(old, name):
         assert keys.items() <= json.loads(solved.settings)[section].items()
     refined = refined.sel(statistic=stored.statistic)
     assert_same_layout(stored[["limit", "error", "order", "erratic"]], refined)
-    assert_same_values(stored[["by_points"]], refined)
+    if name != "firm":  # which has income risk, and leaves its numerics to the defaults
+        assert_same_values(stored[["as_configured"]], refined)
     assert (abs(refined.limit - stored.limit).fillna(0) <= stored.error.fillna(0)).all()
 
 

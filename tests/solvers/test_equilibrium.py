@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 import numpy as np
 import pytest
 from scipy.linalg import expm
@@ -25,7 +27,8 @@ def test_refine_finds_the_limit_and_covers_it(case, on_own_grid):
     assert found.limit.sel(statistic="r") == pytest.approx(case["limit"]["r"], abs=2e-6)
     for name, truth in case["limit"].items():
         one = found.sel(statistic=name)
-        assert abs(one.limit - truth) < one.error
+        rounding = 10.0 ** Decimal(str(truth)).as_tuple().exponent / 2  # of the printed reference
+        assert abs(one.limit - truth) < one.error + rounding
 
 
 def test_a_tight_limit_gives_a_negative_rate():

@@ -31,15 +31,19 @@ incomes = st.none() | st.fixed_dictionaries(
 
 
 @settings(max_examples=150)
-@given(economies, incomes)
-def test_the_answer_is_a_distribution_that_conserves_resources(economy, income):
+@given(economies, incomes, st.sampled_from(["second_order", "hybrid"]))
+def test_the_answer_is_a_distribution_that_conserves_resources(economy, income, scheme):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        found = simpol.solve(economy=economy, income=income)
+        warnings.filterwarnings("ignore", "with sigma > 0 and income risk")
+        if scheme == "hybrid":
+            warnings.filterwarnings("ignore", "limited accuracy")
+        found = simpol.solve(economy=economy, income=income, solver={"scheme": scheme})
     for name, values in found.data_vars.items():
         assert np.isfinite(values).all() or values.attrs["reason"], name
     assert found.mass.min() >= 0
-    assert_is_stationary(found.mass, found.drift, scenario_in(found))
+    if found.drift.nodes_in_a_slope == 2:  # test_second_order.py has the balance of the other
+        assert_is_stationary(found.mass, found.drift, scenario_in(found))
     assert found.consumption.min() > 0
     assert (found.value.diff("wealth") > 0).all()
     assert found.drift[:, 0].min() >= 0

@@ -39,6 +39,7 @@ rule w2:
 rule accuracy:
     """Each statistic's limit and error."""
     input:
+        policy="results/scenarios/{scenario}/policy.nc",
         fpk="results/scenarios/{scenario}/fpk.nc",
     output:
         "results/scenarios/{scenario}/accuracy.nc",

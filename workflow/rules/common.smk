@@ -7,7 +7,7 @@ digests of its stage and of all that the stage imports. A change in either rerun
 import math
 import re
 
-from simpol.config.scenario import MODEL_SECTIONS
+from simpol.config.scenario import MODEL_SECTIONS, most_points
 
 code_of = HOOKS.sources.code_of
 
@@ -74,6 +74,12 @@ def equilibrium_if_any(wildcards):
     return []
 
 
+def points_if_to_be_found(wildcards):
+    if scenario_named(wildcards).grid.tolerance:
+        return f".simpol/points/{wildcards.get('scenario') or wildcards.with_market}.txt"
+    return []
+
+
 def simulated_agents(wildcards):
     return scenario_named(wildcards).monte_carlo.agents
 
@@ -84,13 +90,14 @@ def unknowns_and_states(wildcards):
         scenario = swept_scenario(wildcards.sweep)
     else:
         scenario = scenario_named(wildcards)
-    return 4 * max(scenario.grid.points, 1000) * scenario.states, scenario.states
+    most = most_points(scenario.grid, scenario.states)
+    return max(4 * scenario.grid.points, min(most, 16_000)) * scenario.states, scenario.states
 
 
 def solve_megabytes(wildcards):
     """Room for the band, and for the solutions that a search keeps."""
     unknowns, states = unknowns_and_states(wildcards)
-    return 1000 + unknowns * 8 * (4 * states + 200) // 10**6
+    return 1000 + unknowns * 8 * (8 * states + 200) // 10**6
 
 
 def solve_minutes(wildcards):
@@ -118,7 +125,8 @@ def sweep_settings(wildcards):
 def batch_settings(wildcards):
     batches, number = SWEEP_BATCHES[wildcards.sweep], int(wildcards.batch)
     batch = {"batch": f"{number} of {len(batches)}", "points": list(batches[number - 1])}
-    return sweep_settings(wildcards) | batch
+    implied = {"implied": swept_scenario(wildcards.sweep).implied_keys()}
+    return sweep_settings(wildcards) | batch | implied
 
 
 def batch_files(wildcards):

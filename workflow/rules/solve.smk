@@ -1,5 +1,23 @@
+rule grid_points:
+    """The number of points that grid.tolerance asks for."""
+    output:
+        ".simpol/points/{scenario}.txt",
+    params:
+        settings=solver_settings,
+        code=code_of("simpol/stages/grid_points.py"),
+    log:
+        ".simpol/logs/scenarios/{scenario}/grid_points.log",
+    resources:
+        mem_mb=solve_megabytes,
+        runtime=solve_minutes,
+    script:
+        "../scripts/stage.py"
+
+
 rule equilibrium:
     """The prices that clear the market, and the policy at them."""
+    input:
+        points=points_if_to_be_found,
     output:
         "results/scenarios/{with_market}/equilibrium.nc",
     params:
@@ -18,6 +36,7 @@ rule hjb:
     """The value function and policy, by Howard's iteration."""
     input:
         equilibrium=equilibrium_if_any,
+        points=points_if_to_be_found,
     output:
         "results/scenarios/{scenario}/hjb.nc",
     params:

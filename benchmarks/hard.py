@@ -1,0 +1,142 @@
+"""Is the answer right, or a warning given, on the hardest kinds of economy?
+
+The truth is the limit from 3,841 to 15,361 points on twice the domain. The monotone scheme, on up
+to 61,441 points, must agree with it within their two bars.
+"""
+
+import warnings
+from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, field
+
+import numpy as np
+import xarray as xr
+
+import simpol
+from benchmarks.economies import Sections, hard
+from simpol.diagnostics.resolution import default_numerics
+from simpol.errors import OF_ACCURACY
+from simpol.model.market import market_of
+from simpol.model.validity import checked_scenario
+from simpol.numerics.extrapolation import Estimate, extrapolate
+from simpol.solvers.domain import choose_grid, wealth_nodes
+from simpol.solvers.equilibrium import equilibrium_on
+from simpol.solvers.population import Population
+from simpol.solvers.statistics import measure
+
+SEED, ECONOMIES = 20261225, 600
+PROMISED = ("mean_wealth", "std_wealth", "gini")
+
+
+@dataclass
+class Case:
+    title: str
+    refusal: str = ""
+    schemes_agree: bool = True
+    solve_error: float = 0.0  # the largest, relative
+    solve_warns: bool = False
+    error_after_remedy: float = 0.0
+    refine_warns: bool = False
+    bars: dict[str, tuple[float, float]] = field(default_factory=dict)  # error/bar, bar/limit
+
+
+def warns(found: xr.Dataset) -> bool:
+    return OF_ACCURACY in found.attrs["warnings"]
+
+
+def worst_error(solved: xr.Dataset, truth: xr.DataArray) -> float:
+    exact = truth.to_series()
+    errors = [abs(float(solved[k]) / exact[k] - 1) for k in PROMISED if abs(exact[k]) > 0]
+    return max(errors, default=0.0)
+
+
+def study(number: int) -> Case:
+    warnings.simplefilter("ignore")
+    kind, sections = hard(SEED, number)
+    case = Case(f"{number} ({kind})")
+    try:
+        solved, refined = simpol.solve(**sections), simpol.refine(**sections)
+    except simpol.NotConverged as failure:
+        case.refusal = str(failure)
+        return case
+    a_max = 2 * solved.attrs["a_max"] - float(solved["wealth"][0])
+    truth = simpol.refine(**sections, grid={"points": 15_361, "a_max": a_max})
+    try:
+        case.schemes_agree = agree(truth, monotone_limit(sections, a_max))
+    except simpol.NotConverged:
+        case.schemes_agree = False
+
+    case.solve_error, case.solve_warns = worst_error(solved, truth["limit"]), warns(solved)
+    if case.solve_warns:
+        grid = {"points": int(solved.attrs["warnings"].split()[-1])}
+        case.error_after_remedy = worst_error(simpol.solve(**sections, grid=grid), truth["limit"])
+    case.refine_warns = warns(refined)
+    table = refined[["limit", "error"]].to_dataframe().query("error > 0")
+    for name, (limit, error) in table.iterrows():
+        miss = abs(limit - float(truth["limit"].sel(statistic=name)))
+        case.bars[name] = miss / error, error / abs(limit) if limit else np.nan
+    return case
+
+
+def monotone_limit(sections: Sections, a_max: float) -> dict[str, Estimate]:
+    """Not through `refine`, which would widen its bars to cover the default scheme's."""
+    monotone = {"grid": {"spacing": "adapted"}, "solver": {"scheme": "hybrid"}}
+    scenario = checked_scenario(sections | monotone)
+    market, numerics = market_of(scenario), scenario.numerics
+    _, near = choose_grid(market, default_numerics(numerics))
+    pilot, values = near, []
+    for points in (15_361, 30_721, 61_441):
+        wealth = wealth_nodes(market, numerics.grid, a_max, points, pilot)
+        near = equilibrium_on(wealth, market, numerics, near, 1e-8)
+        values.append(measure(PROMISED, Population(near.state.distribution), {}).values)
+    has_one_order = not market.household.has_noise  # or else it is between first and second
+    return {k: extrapolate([one[k] for one in values], 1, 0.0, has_one_order) for k in PROMISED}
+
+
+def agree(truth: xr.Dataset, monotone: dict[str, Estimate]) -> bool:
+    limit, error = truth["limit"].to_series(), truth["error"].to_series()
+    return not any(
+        abs(one.limit - limit[name]) > one.error + error[name] + 1e-7 * abs(limit[name])
+        for name, one in monotone.items()
+    )
+
+
+def main() -> None:
+    with ProcessPoolExecutor() as pool:
+        everyone = list(pool.map(study, range(ECONOMIES)))
+    cases = [case for case in everyone if not case.refusal]
+    print(f"\n### {ECONOMIES} hard economies\n")
+    print("| Statistic | Cases | Covered | Worst error/bar | Median bar, relative |")
+    print("|---|--:|--:|--:|--:|")
+    by_name = defaultdict(list)
+    for case in cases:
+        for name, pair in case.bars.items():
+            by_name[name].append(pair)
+    for name, pairs in by_name.items():
+        ratio, width = np.array(pairs).T
+        print(
+            f"| `{name}` | {ratio.size} | {np.mean(ratio <= 1):.1%} | {ratio.max():.2f} "
+            f"| {np.nanmedian(width):.1e} |"
+        )
+
+    lists = {
+        "Refused": [f"{case.title}: {case.refusal}" for case in everyone if case.refusal],
+        "The two schemes disagree": [case.title for case in cases if not case.schemes_agree],
+        "`solve` warns": [
+            f"{case.title}: {case.solve_error:.2%} off, {case.error_after_remedy:.2%} as advised"
+            for case in cases
+            if case.solve_warns
+        ],
+        "`solve` is over 1% off, with no warning": [
+            case.title for case in cases if case.solve_error > 0.01 and not case.solve_warns
+        ],
+        "`refine` warns": [case.title for case in cases if case.refine_warns],
+        "Beyond three bars, with no warning": [
+            f"{case.title}: {name}"
+            for case in cases
+            for name, (ratio, _) in case.bars.items()
+            if ratio > 3 and not case.refine_warns
+        ],
+    }
+    for heading, lines in lists.items():
+        print(f"\n{heading}: {len(lines)}", *lines, sep="\n- ")

@@ -1,0 +1,75 @@
+"""The same economy on nested grids, each with half the spacing of the one before."""
+
+from collections.abc import Iterator
+
+from simpol.config.scenario import Grid, Numerics, most_points
+from simpol.errors import NotConverged
+from simpol.model.market import Market
+from simpol.solvers.domain import TAIL, holding_domain, wealth_nodes
+from simpol.solvers.equilibrium import DomainTooSmall, Equilibrium, equilibrium_on
+from simpol.solvers.hjb import fell_back
+
+COARSEST = 121  # no grid below this is used unless the user asks for it
+FOR_A_TOLERANCE = 61  # where the search for the fewest points starts
+FINEST = 15_361  # no grid above this is added
+
+
+def grid_sizes(grid: Grid, states: int) -> list[int]:
+    """Three that include the given one, coarser ones where it has them; then ever finer ones."""
+    gaps = grid.points - 1
+    if grid.tolerance:
+        gaps = FOR_A_TOLERANCE - 1
+    elif gaps > 20_000:
+        gaps //= 4  # finer still would only add round-off
+    else:
+        for _ in range(2):
+            if gaps % 2 == 0 and gaps // 2 + 1 >= COARSEST:
+                gaps //= 2
+    sizes = [gaps + 1, 2 * gaps + 1, 4 * gaps + 1]
+    while (finer := 2 * sizes[-1] - 1) <= min(FINEST, most_points(grid, states)):
+        sizes.append(finer)
+    return sizes
+
+
+def triples(
+    market: Market, numerics: Numerics, a_max: float, pilot: Equilibrium | None
+) -> Iterator[list[Equilibrium]]:
+    """Solutions on three successive grids, ever finer. There is at least one, or it raises.
+
+    A grid that is too coarse to be solved is passed over.
+    """
+    grid, household = numerics.grid, market.household
+    graded = grid.model_copy(update={"power": max(grid.power, 2)})
+    if not household.has_noise:
+        grid = graded  # c has a square-root kink at the limit, which costs order otherwise
+    sizes = grid_sizes(grid, len(household.chain.levels))
+    may_be_cut = grid.a_max is not None
+    solved: list[Equilibrium] = []
+    near, has_yielded = pilot, False
+    for position, points in enumerate(sizes):
+        is_needed = not has_yielded and len(solved) + len(sizes) - position <= 3
+        try:
+            near = equilibrium_on(
+                wealth_nodes(market, grid, a_max, points, pilot), market, numerics, near
+            )
+            if may_be_cut and near.state.distribution.mass_in_top(0.2) > TAIL:
+                wider, wider_pilot = holding_domain(market, numerics)
+                if wider > a_max:
+                    a_max, grid, pilot = wider, graded, wider_pilot
+                    wealth = wealth_nodes(market, grid, a_max, points, pilot)
+                    near = equilibrium_on(wealth, market, numerics, pilot)
+            may_be_cut = False
+        except NotConverged as failure:
+            if has_yielded:
+                return
+            if isinstance(failure, DomainTooSmall) or len(sizes) - position <= 3:
+                raise
+            solved = []
+            continue
+        if fell_back(near.state.hjb.policy, numerics.solver) and not is_needed:
+            solved = []
+            continue
+        solved = [*solved[-2:], near]
+        if len(solved) == 3:
+            has_yielded = True
+            yield solved

@@ -1,0 +1,12 @@
+"""Find the number of points that grid.tolerance asks for."""
+
+from simpol.diagnostics.accuracy import with_points
+from simpol.model.market import market_of
+from simpol.pipeline.job import Task
+from simpol.stages.exchange import scenario_of
+
+
+def run(task: Task) -> None:
+    scenario = scenario_of(task)
+    numerics, _ = with_points(market_of(scenario), scenario.numerics)  # `accuracy` warns
+    task.output().write_text(str(numerics.grid.points))

@@ -1,0 +1,127 @@
+"""The right answer, or a warning with a remedy that works."""
+
+import re
+import warnings
+
+import numpy as np
+import pytest
+
+import simpol
+from simpol.config.scenario import MODEL_SECTIONS
+from simpol.config.sweep import changed
+from simpol.diagnostics.sweep import solve_point
+from simpol.model.validity import checked_scenario
+from tests.hard_cases import HARD
+from tests.reference import HUGGETT, SEVEN_STATES
+
+pytestmark = pytest.mark.filterwarnings("ignore:with sigma > 0 and income risk")
+MONTHLY = HARD["monthly income changes"]["scenario"]
+NO_BENEFIT = HARD["almost no benefit"]["scenario"]
+HEADLINES = ["r", "mean_wealth", "std_wealth", "gini"]
+
+
+def relative_bars(found, rho):
+    bars = found.error / abs(found.limit).where(found.statistic != "r", rho)
+    return bars.sel(statistic=HEADLINES)
+
+
+@pytest.mark.filterwarnings("error:limited accuracy", "error:the top")
+@pytest.mark.parametrize("name", HARD)
+def test_a_hard_case_is_inside_a_narrow_bar_and_solve_is_close(name):
+    sections, limits = HARD[name]["scenario"], HARD[name]["limit"]
+    solved, refined = simpol.solve(**sections), simpol.refine(**sections)
+    assert relative_bars(refined, sections["economy"]["rho"]).max() <= 1e-3
+    assert solved.mass.min() >= 0
+    for statistic, (truth, margin) in limits.items():
+        one = refined.sel(statistic=statistic)
+        assert abs(one.limit - truth) <= one.error + margin, statistic
+        assert one.error < 3e-3 * truth, statistic
+        assert solved[statistic] == pytest.approx(truth, rel=0.01), statistic
+
+
+def test_a_coarse_grid_warns_and_its_remedy_works():
+    with pytest.warns(UserWarning, match="limited accuracy") as heard:
+        coarse = simpol.solve(**NO_BENEFIT, grid={"points": 121})
+    assert coarse.mean_wealth != pytest.approx(12.1538, rel=0.01)
+    points = int(re.search(r"raise grid.points to (\d+)", str(heard[-1].message))[1])
+    finer = simpol.solve(**NO_BENEFIT, grid={"points": points})
+    assert finer.mean_wealth == pytest.approx(12.1538, rel=0.01)
+    assert not finer.warnings
+
+
+def test_the_monotone_scheme_warns_where_it_is_far_off_and_so_does_a_point_of_a_sweep():
+    point = solve_point(MONTHLY | {"solver": {"scheme": "hybrid"}}, refine=False)
+    assert point["values"]["mean_wealth"] > 3
+    assert re.search("limited accuracy.*for the default numerics", point["warnings"])
+
+
+def test_refine_goes_on_until_its_bars_are_narrow():
+    found = simpol.refine(**NO_BENEFIT, grid={"points": 31})
+    assert found.points[-1] > 121
+    assert relative_bars(found, NO_BENEFIT["economy"]["rho"]).max() <= 1e-3
+
+
+def test_a_tolerance_takes_the_fewest_points_and_warns_if_none_do():
+    sections, points = SEVEN_STATES["scenario"], []
+    for tolerance in (1e-2, 1e-5):
+        found = simpol.refine(**sections, grid={"tolerance": tolerance})
+        assert relative_bars(found, sections["economy"]["rho"]).max() <= tolerance
+        solved = simpol.solve(**sections, grid={"tolerance": tolerance})
+        assert solved.sizes["wealth"] == found.points[-1]
+        points.append(solved.sizes["wealth"])
+    assert points[0] < 961 <= points[1]
+    with pytest.warns(UserWarning, match="refining stopped at 15,361 points"):
+        simpol.refine(**NO_BENEFIT, grid={"tolerance": 1e-8})
+
+
+def test_a_tolerance_skips_mean_wealth_where_it_is_zero():
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert simpol.refine(**HUGGETT["scenario"], grid={"tolerance": 1e-3}).points[-1] < 1000
+
+
+@pytest.mark.parametrize("grid", [{"points": 7681}, {"points": 7681, "power": 3}])
+def test_a_finer_grid_is_not_given_a_wide_bar(grid):
+    sections = HARD["a rare very high income"]["scenario"]
+    mpc = simpol.refine(**sections, grid=grid).sel(statistic="mpc_quarter")
+    assert abs(mpc.limit - 0.985) < mpc.error + 2e-4 < 5e-3
+
+
+def test_noise_with_income_risk_warns_of_the_boundary_and_not_of_accuracy():
+    with pytest.warns(UserWarning, match="boundary distorts") as heard:
+        simpol.solve(**HARD["small wealth noise"]["scenario"])
+    assert not any("accura" in str(one.message) for one in heard)
+
+
+@pytest.mark.parametrize(
+    ("given", "spacing", "scheme"),
+    [
+        ({}, "adapted", "second_order"),
+        ({"grid.a_max": 9}, "adapted", "second_order"),
+        ({"grid.power": 2}, "power", "hybrid"),
+        ({"solver.scheme": "upwind"}, "power", "upwind"),
+        ({"grid.spacing": "power"}, "power", "second_order"),
+        ({"grid.power": 3, "solver.scheme": "second_order"}, "power", "second_order"),
+        ({"grid.spacing": "adapted", "solver.scheme": "hybrid"}, "adapted", "hybrid"),
+    ],
+)
+def test_which_numerics_keys_select_in_a_scenario_its_settings_and_a_sweep(given, spacing, scheme):
+    base, typed = checked_scenario(MONTHLY), checked_scenario(changed(MONTHLY, given))
+    swept = changed(base.settings(*MODEL_SECTIONS), given, base.implied_keys())
+    for scenario in (typed, checked_scenario(typed.settings()), checked_scenario(swept)):
+        numerics = scenario.numerics
+        assert (numerics.grid.spacing, numerics.solver.scheme) == (spacing, scheme)
+
+
+@pytest.mark.parametrize(
+    "grid", [{"points": 99, "tolerance": 1e-3}, {"spacing": "adapted", "power": 3}]
+)
+def test_keys_that_contradict_each_other_are_refused(grid):
+    with pytest.raises(simpol.ConfigError, match=r"grid\.(tolerance|power)"):
+        simpol.solve(**MONTHLY, grid=grid)
+
+
+def test_a_cut_domain_is_widened_for_the_limit():
+    with pytest.warns(UserWarning, match="the top 5%"):
+        found = simpol.refine(**MONTHLY, grid={"a_max": 2}).sel(statistic="mean_wealth")
+    assert np.isclose(found.limit, 1.71835, rtol=0, atol=found.error + 2e-5)
