@@ -24,9 +24,7 @@ from simpol.diagnostics.resolution import (
 )
 from simpol.errors import OF_ACCURACY, NotConverged
 from simpol.model.market import Market
-from simpol.numerics.extrapolation import (
-    Estimate,
-)
+from simpol.numerics.extrapolation import Estimate
 from simpol.solvers.domain import choose_grid, wealth_nodes
 from simpol.solvers.solution import solution_warnings, solve_from_pilot, statistics_of
 from simpol.solvers.statistics import Measured
@@ -89,16 +87,14 @@ def _shortfall(found: Accuracy, market: Market, numerics: Numerics) -> list[str]
     grid, worst = numerics.grid, _widest_bar(found.estimates, market)
     if worst.error <= (wanted := _wanted(numerics)):
         return []
+    finer = 4 * found.points[-1] - 3
+    remedy = f"set grid.points to {finer}"
     if not has_default_kind(numerics):
         remedy = USE_THE_DEFAULTS
-    elif (finer := 4 * found.points[-1] - 3) > most_points(
-        grid, len(market.household.chain.levels)
-    ):
+    elif finer > most_points(grid, len(market.household.chain.levels)):
         remedy = "no finer grid is allowed, so quote the limit with its bar"
-    else:
-        remedy = f"set grid.points to {finer}" + " in place of grid.tolerance" * bool(
-            grid.tolerance
-        )
+    elif grid.tolerance:
+        remedy += " in place of grid.tolerance"
     return [
         f"{OF_ACCURACY}: refining stopped at {found.points[-1]:,} points, where the bar on "
         f"{worst.name} is {worst.error:.2g} of its size, above {wanted:g}; {remedy}"

@@ -13,7 +13,7 @@ from simpol.solvers.equilibrium import Equilibrium, equilibrium_on
 from simpol.solvers.hjb import fell_back
 from simpol.solvers.policy import Policy
 from simpol.solvers.population import Population
-from simpol.solvers.statistics import STATISTICS, measure
+from simpol.solvers.statistics import measure
 
 USE_THE_DEFAULTS = "leave out solver.scheme, grid.spacing and grid.power, for the default numerics"
 HEADLINES = ("r", "mean_wealth", "std_wealth", "gini")
@@ -93,10 +93,7 @@ def warnings_from(worst: Worst, policy: Policy, market: Market, numerics: Numeri
     if worst.error <= DOUBTFUL:
         return []
     times = (4 * worst.error / DOUBTFUL) ** (1 / 2 if policy.is_second_order else 1)
-    label = STATISTICS[worst.name].label
-    cause = f"the {label[0].lower()}{label[1:]} may be {worst.error:.1%} off".replace(
-        "gini", "Gini"
-    )
+    cause = f"{worst.name} may be {worst.error:.1%} off"
     return [_warning(cause, times, points, market, numerics)]
 
 

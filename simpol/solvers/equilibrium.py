@@ -174,6 +174,8 @@ class _Search:
             remedy = "and the slope band keeps them from saving more; turn post-processing off"
         elif self.unknown.ceiling < state.problem.discount:
             remedy = "and any higher rate puts economy.a_min past the natural limit; raise a_min"
+        elif len(state.problem.cash_flow) > 1 and self.numerics.solver.scheme != "second_order":
+            remedy = "but this scheme's error may hide it; set solver.scheme to second_order"
         else:
             remedy = "and r must stay below rho; add risk, or raise grid.points"
         return self.failure(NotConverged, f"{facts}, {remedy}")
