@@ -76,7 +76,8 @@ def coarseness_warnings(found: Equilibrium, market: Market, numerics: Numerics) 
     try:
         coarser = equilibrium_on(half, market, numerics.with_default_solver(), found, CLOSE_ENOUGH)
     except NotConverged:
-        return [_warning("half as many points find no solution", 4, wealth.size, market, numerics)]
+        cause = "the error is unknown, since half as many find no solution"
+        return [_warning(cause, _times_finer(wealth.size), wealth.size, market, numerics)]
     own, other = _headlines(found, market), _headlines(coarser, market)
     policy = state.hjb.policy
     share = 1 / 3 if policy.is_second_order else 1  # hybrid can be of first order where it counts
@@ -89,12 +90,17 @@ def warnings_from(worst: Worst, policy: Policy, market: Market, numerics: Numeri
     points = policy.wealth.size
     if fell_back(policy, numerics.solver):
         cause = "the second-order scheme did not converge, so this is the first-order solution"
-        return [_warning(cause, 4, points, market, numerics)]
+        return [_warning(cause, _times_finer(points), points, market, numerics)]
     if worst.error <= DOUBTFUL:
         return []
     times = (4 * worst.error / DOUBTFUL) ** (1 / 2 if policy.is_second_order else 1)
     cause = f"{worst.name} may be {worst.error:.1%} off"
     return [_warning(cause, times, points, market, numerics)]
+
+
+def _times_finer(points: int) -> float:
+    """With no estimate of the error to go by: four times, and no coarser than the default."""
+    return max(4, (Grid().points - 1) / (points - 1))
 
 
 def _headlines(found: Equilibrium, market: Market) -> dict[str, float]:

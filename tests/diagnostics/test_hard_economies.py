@@ -14,7 +14,6 @@ from simpol.model.validity import checked_scenario
 from tests.hard_cases import HARD
 from tests.reference import HUGGETT, SEVEN_STATES
 
-pytestmark = pytest.mark.filterwarnings("ignore:with sigma > 0 and income risk")
 MONTHLY = HARD["monthly income changes"]["scenario"]
 NO_BENEFIT = HARD["almost no benefit"]["scenario"]
 HEADLINES = ["r", "mean_wealth", "std_wealth", "gini"]
@@ -39,13 +38,14 @@ def test_a_hard_case_is_inside_a_narrow_bar_and_solve_is_close(name):
         assert solved[statistic] == pytest.approx(truth, rel=0.01), statistic
 
 
-def test_a_coarse_grid_warns_and_its_remedy_works():
+@pytest.mark.parametrize("points", [31, 121, 241])
+def test_a_coarse_grid_warns_and_its_remedy_works(points):
     with pytest.warns(UserWarning, match="limited accuracy") as heard:
-        coarse = simpol.solve(**NO_BENEFIT, grid={"points": 121})
-    assert coarse.mean_wealth != pytest.approx(12.1538, rel=0.01)
-    points = int(re.search(r"raise grid.points to (\d+)", str(heard[-1].message))[1])
-    finer = simpol.solve(**NO_BENEFIT, grid={"points": points})
-    assert finer.mean_wealth == pytest.approx(12.1538, rel=0.01)
+        coarse = simpol.solve(**NO_BENEFIT, grid={"points": points})
+    assert [coarse.mean_wealth, coarse.std_wealth] != pytest.approx([12.1538, 3.5625], rel=0.01)
+    advised = int(re.search(r"raise grid.points to (\d+)", str(heard[-1].message))[1])
+    finer = simpol.solve(**NO_BENEFIT, grid={"points": advised})
+    assert [finer.mean_wealth, finer.std_wealth] == pytest.approx([12.1538, 3.5625], rel=0.01)
     assert not finer.warnings
 
 
