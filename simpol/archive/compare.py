@@ -55,7 +55,7 @@ def of_netcdf(archived: Path, recomputed: Path, left_out: Sequence[str] = ()) ->
 
 def _differences(old: xr.Dataset, new: xr.Dataset) -> Iterator[Difference]:
     income = _income(new)
-    if not _is_within(stored_settings(old), stored_settings(new)):
+    if not _is_within(stored_settings(old), _as_then(stored_settings(new), old)):
         yield Difference(np.inf, "its settings")
     # A later version may add warnings and variables, and may never drop a variable.
     same_version = old.attrs["simpol_version"] == new.attrs["simpol_version"]
@@ -85,6 +85,14 @@ def _differences(old: xr.Dataset, new: xr.Dataset) -> Iterator[Difference]:
             else:
                 a, b = a.where(new["stopped"]), b.where(new["stopped"])
         yield Difference(_distance(a.values, b.values, floor), name)
+
+
+def _as_then(settings: dict[str, Any], old: xr.Dataset) -> dict[str, Any]:
+    """With one income the default scheme is still hybrid, as version 0.1.0 named it."""
+    solver = settings.get("base", settings).get("solver", {})
+    if old.attrs["simpol_version"] == "0.1.0" and solver.get("scheme") == "second_order":
+        solver["scheme"] = "hybrid"
+    return settings
 
 
 def _income(data: xr.Dataset) -> float:

@@ -254,8 +254,6 @@ class Scenario(Section):
         data = self.model_dump(mode="json", exclude_none=True)
         grid, solver = self.numerics.grid, self.numerics.solver
         data["grid"]["spacing"], data["solver"]["scheme"] = grid.spacing, solver.scheme
-        if grid.spacing == "adapted":
-            del data["grid"]["power"]
         if grid.tolerance:
             del data["grid"]["points"]
         if self.market:

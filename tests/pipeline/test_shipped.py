@@ -10,6 +10,9 @@ import pytest
 import xarray as xr
 
 import simpol
+from simpol.archive import compare
+from simpol.archive.versions import change_since
+from simpol.artifacts import netcdf
 from simpol.artifacts.settings import scenario_in
 from simpol.paper.claims import CORRECTED, NOT_REPRODUCED, REPRODUCED, UNDETERMINED, claims
 from tests.balance import assert_is_stationary
@@ -73,6 +76,13 @@ def test_it_gives_the_files_and_numbers_of_the_first_release(shipped, tmp_path):
         elif name.endswith(".csv"):
             old, new = (one.read_text("utf-8").splitlines() for one in (path, shipped / name))
             assert (new[0], len(new)) == (old[0], len(old)), name
+
+
+def test_verify_would_compare_all_that_the_first_release_shipped(shipped, tmp_path):
+    for name, path in Project(unpacked("shipped.zip", tmp_path)).files().items():
+        if name.endswith(".nc"):
+            assert change_since(name, netcdf.read(path), netcdf.read(shipped / name)) is None
+            assert compare.of_netcdf(path, shipped / name).is_small, name
 
 
 def test_the_papers_numbers(shipped):

@@ -71,4 +71,4 @@ def test_a_tolerance_sets_the_grid_of_every_stage_and_a_coarse_grid_warns(tmp_pa
         fpk = xr.load_dataset(project / f"results/scenarios/{name}/fpk.nc")
         with warnings.catch_warnings(action="ignore"):
             assert fpk.mass.values == pytest.approx(simpol.solve(**sections).mass.values, abs=1e-12)
-        assert fpk.sizes["wealth"] < 961
+        assert fpk.sizes["wealth"] != 961

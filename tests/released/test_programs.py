@@ -7,6 +7,7 @@ import pytest
 import xarray as xr
 
 import simpol
+from simpol.archive.versions import NEW_NUMERICS, change_since
 from simpol.cli import main
 from tests.released.stored import ARCHIVE, assert_same_layout, assert_same_values, unpacked
 
@@ -81,10 +82,20 @@ def test_a_stored_config_means_what_it_meant(old, name):
         assert keys.items() <= json.loads(solved.settings)[section].items()
     refined = refined.sel(statistic=stored.statistic)
     assert_same_layout(stored[["limit", "error", "order", "erratic"]], refined)
-    if name != "firm":  # which has income risk, and leaves its numerics to the defaults
-        assert_same_values(stored[["as_configured"]], refined)
+    assert_same_values(stored[["by_points"]], refined)
     assert (abs(refined.limit - stored.limit).fillna(0) <= stored.error.fillna(0)).all()
 
 
 def test_a_stored_archive_passes_verify():
     assert main(["verify", str(ARCHIVE)]) == 0
+
+
+def test_a_result_of_the_old_defaults_with_income_risk_is_not_compared(old):
+    name = "results/scenarios/bonds/fpk.nc"
+    stored, sections = (
+        xr.load_dataset(old / name),
+        simpol.load_scenario(old / "config.yaml", "bonds"),
+    )
+    assert change_since(name, stored, simpol.solve(**sections)) is None
+    by_default = simpol.solve(**sections | {"grid": None})
+    assert change_since(name, stored, by_default) == (None, NEW_NUMERICS)

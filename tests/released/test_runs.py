@@ -27,8 +27,8 @@ def test_a_stored_folder_is_brought_up_to_date_with_every_file_and_variable(tmp_
 def test_a_stored_archive_reproduces(tmp_path):
     output = Project(tmp_path).simpol("verify", ARCHIVE, "--rerun")
     assert "DIFFERS" not in output
-    for name in ("scenarios/base/fpk.nc", "scenarios/bonds/hjb.nc", "bonds/equilibrium.nc"):
+    for name in ("scenarios/base/fpk.nc", "scenarios/bonds/hjb.nc", "firm/equilibrium.nc"):
         (line,) = [line for line in output.splitlines() if name in line and "Not comp" not in line]
         assert line.endswith("ok")
-    assert "Not compared: results/scenarios/firm/fpk.nc: the default numerics" in output
+    assert "in results/scenarios/bonds/accuracy.nc: the default numerics have changed" in output
     assert "`make` inside the archive is the exact route" in output
