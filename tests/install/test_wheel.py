@@ -37,6 +37,36 @@ def call(tmp_path):
     return call
 
 
+def command_in(environment):
+    return shutil.which("simpol", path=environment / ("Scripts" if os.name == "nt" else "bin"))
+
+
+# The longest comes first, so that the other worker does the rest meanwhile.
+def test_the_wheel_runs_anywhere_and_its_archive_rebuilds_itself(call, tmp_path):
+    environment = tmp_path / "an environment"
+    call(*UV, "build", "--wheel", "--out-dir", tmp_path, ROOT)
+    (wheel,) = tmp_path.glob("*.whl")
+    assert not [name for name in zipfile.ZipFile(wheel).namelist() if "__pycache__" in name]
+    call(*UV, "venv", "--python", sys.executable, environment)
+    call(*UV, "pip", "install", "--compile-bytecode", "--python", environment, wheel)
+    simpol = command_in(environment)
+
+    project = Project(tmp_path / "an empty folder")
+    assert call(simpol, "run", cwd=project.folder).endswith("index.html\n")
+    assert (project / "reports/tables/claims.csv").exists()
+    call(simpol, "archive", cwd=project.folder)
+    assert "The archive reproduces" in call(
+        simpol, "verify", project / "replication.zip", "--rerun"
+    )
+
+    shutil.unpack_archive(project / "replication.zip", tmp_path / "years later")
+    unzipped = Project(tmp_path / "years later/replication")
+    for folder in ("results", "reports"):
+        shutil.rmtree(unzipped / folder)
+    call("make", f"PYTHON={os.path.realpath(sys.executable)}", cwd=unzipped.folder)
+    assert unzipped.digests() == project.digests()
+
+
 @pytest.mark.parametrize("python", ["3.11", "3.12", "3.13"])
 @pytest.mark.parametrize("platform", PLATFORMS)
 @pytest.mark.parametrize("locked", [True, False])
@@ -93,32 +123,3 @@ def test_the_lowest_versions_that_we_allow_run_a_workflow(call, tmp_path):
     assert "Reproduced: 15 results and the report" in call(
         simpol, "verify", project / "replication.zip", "--rerun"
     )
-
-
-def command_in(environment):
-    return shutil.which("simpol", path=environment / ("Scripts" if os.name == "nt" else "bin"))
-
-
-def test_the_wheel_runs_anywhere_and_its_archive_rebuilds_itself(call, tmp_path):
-    environment = tmp_path / "an environment"
-    call(*UV, "build", "--wheel", "--out-dir", tmp_path, ROOT)
-    (wheel,) = tmp_path.glob("*.whl")
-    assert not [name for name in zipfile.ZipFile(wheel).namelist() if "__pycache__" in name]
-    call(*UV, "venv", "--python", sys.executable, environment)
-    call(*UV, "pip", "install", "--compile-bytecode", "--python", environment, wheel)
-    simpol = command_in(environment)
-
-    project = Project(tmp_path / "an empty folder")
-    assert call(simpol, "run", cwd=project.folder).endswith("index.html\n")
-    assert (project / "reports/tables/claims.csv").exists()
-    call(simpol, "archive", cwd=project.folder)
-    assert "The archive reproduces" in call(
-        simpol, "verify", project / "replication.zip", "--rerun"
-    )
-
-    shutil.unpack_archive(project / "replication.zip", tmp_path / "years later")
-    unzipped = Project(tmp_path / "years later/replication")
-    for folder in ("results", "reports"):
-        shutil.rmtree(unzipped / folder)
-    call("make", f"PYTHON={os.path.realpath(sys.executable)}", cwd=unzipped.folder)
-    assert unzipped.digests() == project.digests()
