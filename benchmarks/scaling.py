@@ -21,9 +21,11 @@ def peak_mb(work: Callable[[], object]) -> float:
     return peak / 1e6
 
 
-def tenfold(name: str, work: Callable[[int], object], size: int, memory: float = 12) -> None:
+def tenfold(
+    name: str, work: Callable[[int], object], size: int, memory: float = 12, rounds: int = 5
+) -> None:
     works = [lambda n=n: work(n) for n in (size, 10 * size)]
-    (short, long), (small, large) = seconds(*works, rounds=5), map(peak_mb, works)
+    (short, long), (small, large) = seconds(*works, rounds=rounds), map(peak_mb, works)
     name = f"{name}, {size:,} to {10 * size:,}"
     row(f"{name}: time", f"{ms(short)} to {ms(long)}", long / short, most=12)
     row(f"{name}: memory", f"{small:.1f} to {large:.1f} MB", large / small, most=memory)
@@ -44,4 +46,5 @@ def main() -> None:
         "Points, with 40 incomes in equilibrium",
         lambda n: simpol.solve(**many, grid={"points": n}),
         1000,
+        rounds=1,
     )
