@@ -87,7 +87,7 @@ CALIBRATIONS = {
 
 def checks(sections: Sections, seed: int = 0) -> tuple[MonteCarloCheck, ContractionCheck]:
     scenario = checked_scenario(sections)
-    distribution = solve_economy(market_of(scenario), scenario.numerics).state.distribution
+    distribution = solve_economy(market_of(scenario), scenario.numerics).states[0].distribution
     path = approach(distribution, gap_of(distribution)[0])
     return (
         check_by_simulation(distribution, path, scenario.monte_carlo, seed, threads=2),

@@ -96,3 +96,77 @@ def hard(seed: int, number: int) -> tuple[str, Sections]:
     """The kinds take turns."""
     kind = HARD_KINDS[number % len(HARD_KINDS)]
     return kind.__name__, kind(np.random.default_rng([seed, number]))
+
+
+def general(seed: int, number: int) -> tuple[str, Sections]:
+    """A random combination of hours, government, types, spread, return risk and death."""
+    rng = np.random.default_rng([seed, number])
+    sections = (ordinary if rng.random() < 0.75 else tiny_benefit)(rng)
+    economy, income = sections["economy"], sections["income"]
+    features = [name for name in FEATURES if rng.random() < 0.45] or ["government"]
+    lowest = income.get("levels", [0.2])[0]
+    if "spread" in features or rng.random() < 0.3:
+        economy["a_min"] = -rng.uniform(0.2, 2) * lowest
+    if rng.random() < 0.1 and "levels" not in income:
+        economy["sigma"] = between(rng, 0.02, 0.2)
+    for name in features:
+        FEATURES[name](rng, sections)
+    closing = ("given", "huggett", "aiyagari")[number % 3]
+    if closing == "huggett":
+        sections["market"] = {"kind": closing, "bond_supply": between(rng, 1, 5)}
+    elif closing == "aiyagari":
+        firm = {"alpha": rng.uniform(0.3, 0.4), "delta": rng.uniform(0.04, 0.1)}
+        sections["market"] = {"kind": closing, **firm}
+    if closing != "given":
+        del economy["r"]
+    return ", ".join([closing, *features]), sections
+
+
+def add_labour(rng: Generator, sections: Sections) -> None:
+    sections["labour"] = {"frisch": between(rng, 0.2, 2), "disutility": between(rng, 0.5, 3)}
+
+
+def add_government(rng: Generator, sections: Sections) -> None:
+    states = sections["income"].get("states", 2)
+    government = {
+        "labour_tax": rng.uniform(0.2, 0.35),
+        "progressivity": rng.choice([0, rng.uniform(0, 0.2)]),
+        "capital_tax": rng.choice([0, rng.uniform(0, 0.4)]),
+        "transfer": rng.uniform(0, 0.05),
+        "benefits": [rng.uniform(0, 0.1)] + [0] * (states - 1),
+        "spending": rng.uniform(0.02, 0.08),
+        "debt": rng.uniform(0, 0.5),
+        "balance": str(rng.choice(["transfer", "labour_tax", "spending"])),
+    }
+    del government[government["balance"]]
+    sections["government"] = government
+
+
+def add_types(rng: Generator, sections: Sections) -> None:
+    rho, share = sections["economy"]["rho"], rng.uniform(0.1, 0.9)
+    other = {"rho": rho * rng.uniform(1.1, 2), "gamma": between(rng, 1, 4)}
+    sections["types"] = {"a": {"share": share}, "b": {"share": 1 - share, "economy": other}}
+
+
+def add_spread(rng: Generator, sections: Sections) -> None:
+    sections["economy"]["spread"] = between(rng, 0.01, 0.2)
+
+
+def add_return_risk(rng: Generator, sections: Sections) -> None:
+    sections["economy"]["return_sd"] = between(rng, 0.02, 0.15)
+
+
+def add_death(rng: Generator, sections: Sections) -> None:
+    economy = sections["economy"]
+    economy["death"] = between(rng, 0.01, 0.05)
+    economy["r"] += rng.uniform(0, 0.7) * economy["gamma"] * economy["death"]
+
+
+FEATURES = {
+    "labour": add_labour,
+    "government": add_government,
+    "types": add_types,
+    "spread": add_spread,
+    "return_sd": add_return_risk,
+    "death": add_death,
+}

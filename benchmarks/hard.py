@@ -6,8 +6,10 @@ to 61,441 points, must agree with it within their two bars.
 
 import warnings
 from collections import defaultdict
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 import xarray as xr
@@ -20,11 +22,11 @@ from simpol.model.market import market_of
 from simpol.model.validity import checked_scenario
 from simpol.numerics.extrapolation import Estimate, extrapolate
 from simpol.solvers.domain import choose_grid, wealth_nodes
-from simpol.solvers.equilibrium import equilibrium_on
-from simpol.solvers.population import Population
+from simpol.solvers.search import equilibrium_on
 from simpol.solvers.statistics import measure
 
-SEED, ECONOMIES = 20261225, 600
+SEED = 20261225
+Draw = Callable[[int, int], tuple[str, Sections]]
 PROMISED = ("mean_wealth", "std_wealth", "gini")
 
 
@@ -45,19 +47,22 @@ def warns(found: xr.Dataset) -> bool:
 
 
 def worst_error(solved: xr.Dataset, truth: xr.DataArray) -> float:
-    exact = truth.to_series()
+    exact = truth.to_series().fillna(0)
     errors = [abs(float(solved[k]) / exact[k] - 1) for k in PROMISED if abs(exact[k]) > 0]
     return max(errors, default=0.0)
 
 
-def study(number: int) -> Case:
+def study(draw: Draw, seed: int, number: int) -> Case:
     warnings.simplefilter("ignore")
-    kind, sections = hard(SEED, number)
+    kind, sections = draw(seed, number)
     case = Case(f"{number} ({kind})")
     try:
         solved, refined = simpol.solve(**sections), simpol.refine(**sections)
     except simpol.NotConverged as failure:
         case.refusal = str(failure)
+        return case
+    if reason := solved["mass"].attrs.get("reason"):
+        case.refusal = reason
         return case
     a_max = 2 * solved.attrs["a_max"] - float(solved["wealth"][0])
     truth = simpol.refine(**sections, grid={"points": 15_361, "a_max": a_max})
@@ -71,8 +76,8 @@ def study(number: int) -> Case:
         grid = {"points": int(solved.attrs["warnings"].split()[-1])}
         case.error_after_remedy = worst_error(simpol.solve(**sections, grid=grid), truth["limit"])
     case.refine_warns = warns(refined)
-    table = refined[["limit", "error"]].to_dataframe().query("error > 0")
-    for name, (limit, error) in table.iterrows():
+    with_bars = refined[["limit", "error"]].to_dataframe().query("error > 0")
+    for name, (limit, error) in with_bars.iterrows():
         miss = abs(limit - float(truth["limit"].sel(statistic=name)))
         case.bars[name] = miss / error, error / abs(limit) if limit else np.nan
     return case
@@ -88,8 +93,8 @@ def monotone_limit(sections: Sections, a_max: float) -> dict[str, Estimate]:
     for points in (15_361, 30_721, 61_441):
         wealth = wealth_nodes(market, numerics.grid, a_max, points, pilot)
         near = equilibrium_on(wealth, market, numerics, near, 1e-8)
-        values.append(measure(PROMISED, Population(near.state.distribution), {}).values)
-    has_one_order = not market.household.has_noise  # or else it is between first and second
+        values.append(measure(PROMISED, near.people, {}).values)
+    has_one_order = not near.people.problem.has_noise  # or else it is between first and second
     return {k: extrapolate([one[k] for one in values], 1, 0.0, has_one_order) for k in PROMISED}
 
 
@@ -102,10 +107,14 @@ def agree(truth: xr.Dataset, monotone: dict[str, Estimate]) -> bool:
 
 
 def main() -> None:
+    table("hard economies", hard, SEED, 600)
+
+
+def table(title: str, draw: Draw, seed: int, count: int) -> None:
     with ProcessPoolExecutor() as pool:
-        everyone = list(pool.map(study, range(ECONOMIES)))
+        everyone = list(pool.map(partial(study, draw, seed), range(count)))
     cases = [case for case in everyone if not case.refusal]
-    print(f"\n### {ECONOMIES} hard economies\n")
+    print(f"\n### {count} {title}\n")
     print("| Statistic | Cases | Covered | Worst error/bar | Median bar, relative |")
     print("|---|--:|--:|--:|--:|")
     by_name = defaultdict(list)

@@ -8,16 +8,20 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from simpol.api import load_scenario, refine, solve
+    from simpol.config.government import Government
+    from simpol.config.household import Economy, Labour
     from simpol.config.income import Income
-    from simpol.config.scenario import Economy, Grid, Market, Postprocess, Solver
+    from simpol.config.scenario import Grid, Market, Postprocess, Solver
     from simpol.errors import ConfigError, NotConverged
 
 __version__ = "0.2.0"
 __all__ = [
     "ConfigError",
     "Economy",
+    "Government",
     "Grid",
     "Income",
+    "Labour",
     "Market",
     "NotConverged",
     "Postprocess",

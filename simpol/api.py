@@ -12,10 +12,13 @@ from simpol.artifacts.accuracy import accuracy_dataset
 from simpol.artifacts.distribution import distribution_variables
 from simpol.artifacts.household import hjb_variables, policy_variables
 from simpol.artifacts.variables import dataset, grid_coordinates
+from simpol.config.government import Government
+from simpol.config.household import Economy, Labour
 from simpol.config.income import Income
+from simpol.config.keys import with_values
+from simpol.config.project import Project
 from simpol.config.scenario import (
     MODEL_SECTIONS,
-    Economy,
     Grid,
     Market,
     Postprocess,
@@ -28,8 +31,6 @@ from simpol.diagnostics.conservation import conservation
 from simpol.load import find_name, load_project
 from simpol.model.market import market_of
 from simpol.model.validity import checked_scenario
-from simpol.solvers.settling import gap_of
-from simpol.solvers.solution import statistics_of
 
 Keys = Mapping[str, Any]
 
@@ -38,6 +39,9 @@ def solve(
     *,
     economy: Economy | Keys | None = None,
     income: Income | Keys | None = None,
+    labour: Labour | Keys | None = None,
+    government: Government | Keys | None = None,
+    types: Mapping[str, Keys] | None = None,
     market: Market | Keys | None = None,
     grid: Grid | Keys | None = None,
     solver: Solver | Keys | None = None,
@@ -52,29 +56,31 @@ def solve(
     Raises ConfigError for bad input and NotConverged for a failed solve, and warns of a doubtful
     answer. An undefined statistic is NaN, with the cause in its ``reason`` attribute.
     """
-    scenario = _scenario([economy, income, market, grid, solver, postprocess], checks)
+    scenario = _scenario(
+        [economy, income, labour, government, types, market, grid, solver, postprocess], checks
+    )
     economy_model = market_of(scenario)
     found, messages = solve_and_check(economy_model, scenario.numerics)
-    state, distribution = found.state, found.state.distribution
+    people, prices = found.people, found.prices
+    checked = conservation(people, economy_model, prices)
     variables = {
-        **hjb_variables(state.hjb, found.prices),
-        **policy_variables(distribution.policy, found.prices),  # after any post-processing
-        **distribution_variables(
-            distribution,
-            statistics_of(found, economy_model),
-            gap_of(distribution),
-            conservation(distribution, economy_model, found.prices),
-        ),
+        **hjb_variables([state.hjb for state in found.states], economy_model, prices),
+        **policy_variables(people.policies, economy_model, prices),  # after any post-processing
+        **distribution_variables(people, economy_model, prices, checked),
     }
     _warn(messages)
-    coordinates, settings = grid_coordinates(state.problem), scenario.settings(*MODEL_SECTIONS)
-    return dataset(variables, coordinates, settings, messages, a_max=state.wealth[-1])
+    coordinates = grid_coordinates(economy_model, found.wealth)
+    settings = scenario.settings(*MODEL_SECTIONS)
+    return dataset(variables, coordinates, settings, messages, a_max=found.wealth[-1])
 
 
 def refine(
     *,
     economy: Economy | Keys | None = None,
     income: Income | Keys | None = None,
+    labour: Labour | Keys | None = None,
+    government: Government | Keys | None = None,
+    types: Mapping[str, Keys] | None = None,
     market: Market | Keys | None = None,
     grid: Grid | Keys | None = None,
     solver: Solver | Keys | None = None,
@@ -85,18 +91,30 @@ def refine(
 
     It takes the same keywords as ``solve``, and raises and warns in the same way.
     """
-    scenario = _scenario([economy, income, market, grid, solver, postprocess], checks)
+    scenario = _scenario(
+        [economy, income, labour, government, types, market, grid, solver, postprocess], checks
+    )
     found = accuracy.refine(market_of(scenario), scenario.numerics)
     _warn([*found.warnings, *found.shortfall])
     return accuracy_dataset(found, scenario)
 
 
 def load_scenario(path: str | PathLike[str], name: str) -> dict[str, dict[str, Any]]:
-    """One scenario of a config file, with ``extends`` resolved, as keywords for ``solve``."""
-    scenarios = load_project(Path(path)).scenarios
-    return scenarios[find_name(name, scenarios)].model_dump(
-        mode="json", exclude_unset=True, exclude_none=True
-    )
+    """One scenario of a config file, with ``extends`` resolved, as keywords for ``solve``.
+
+    Where it inherits a value that another scenario finds, that one is solved first.
+    """
+    project = load_project(Path(path))
+    return _whole(project, find_name(name, project.scenarios))
+
+
+def _whole(project: Project, name: str) -> dict[str, Any]:
+    values = {}
+    for key, source in project.pending.get(name, {}).items():
+        limits = refine(**_whole(project, source))["limit"]
+        values[key] = float(limits.sel(statistic=key.removeprefix("government.")))
+    written = project.scenarios[name].model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    return with_values(written, values)
 
 
 def _scenario(sections: list[Any], checks: Keys) -> Scenario:

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from simpol.config.fields import BLANK, folded, nearest, shown, validated
+from simpol.config.inheritance import Resolved, is_empty, tidied
 from simpol.config.project import Merton, Paper, Project, TopLevel
-from simpol.config.scenario import NO_RATE, Scenario
+from simpol.config.scenario import Scenario
 from simpol.config.sweep import Sweep
 from simpol.config.yaml_file import read_yaml
 from simpol.errors import ConfigError, first_few
@@ -45,13 +46,10 @@ def _key(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
-def _is_empty(value: object) -> bool:
-    return value is BLANK or value == {}
-
-
 class _Loader:
     def __init__(self, problems: list[str]) -> None:
         self.problems = problems
+        self.pending: dict[str, dict[str, str]] = {}
 
     @contextmanager
     def noting(self, path: str = "") -> Iterator[None]:
@@ -66,7 +64,7 @@ class _Loader:
         with self.noting():
             # A key that starts with x- is ignored: it is a place to keep YAML anchors.
             data = {k: v for k, v in folded(data).items() if not k.startswith("x-")}
-            data = {k: v for k, v in data.items() if not _is_empty(v) or k == "seed"}
+            data = {k: v for k, v in data.items() if not is_empty(v) or k == "seed"}
             top = validated(TopLevel, data)
         written = self.named(data.get("scenarios"), "scenarios")
         if not data.get("scenarios"):
@@ -84,7 +82,9 @@ class _Loader:
         if paper and not merton:  # some of the paper's claims are about σ = 0
             merton = Merton(scenario=paper.scenario)
         notebooks, rules = (tuple(dict.fromkeys(paths)) for paths in (top.notebooks, top.rules))
-        return Project(top.seed, scenarios, merton, paper, sweeps, notebooks, top.archive, rules)
+        return Project(
+            top.seed, scenarios, merton, paper, sweeps, notebooks, top.archive, rules, self.pending
+        )
 
     def named(self, given: object, path: str) -> dict[str, Any]:
         """A section's entries under names that can be folders on any system."""
@@ -115,9 +115,7 @@ class _Loader:
                 entry = {} if entry is BLANK or entry is None else entry
                 if not isinstance(entry, dict):
                     raise ValueError(f"{shown(entry)} is not a section; write it as {{key: value}}")
-                keys = {
-                    k: folded(v) if isinstance(v, dict) else v for k, v in folded(entry).items()
-                }
+                keys = tidied(entry)
                 parent = keys.pop("extends", None)
                 own[name] = keys
                 if parent is not None and parent is not BLANK:
@@ -128,20 +126,17 @@ class _Loader:
         valid, faults = {}, dict[str, list[str]]()
         lineages = {name: self.lineage(name, parents, own) for name in own}
         for name, lineage in lineages.items():
-            sections: dict[str, Any] = {}
-            for ancestor in reversed(lineage or [name]):
-                sections = _overridden(sections, own[ancestor])
+            parent = Resolved()
+            for ancestor in reversed(lineage[1:]):
+                parent = parent.extended(ancestor, own[ancestor])
+            self.problems += [f"scenarios.{name}{line}" for line in parent.overruled(own[name])]
+            resolved = parent.extended(name, own[name])
+            if resolved.pending:
+                self.pending[name] = resolved.pending
             try:
-                valid[name] = checked_scenario(sections, "@")
+                valid[name] = checked_scenario(resolved.sections, "@", not resolved.pending)
             except ConfigError as error:
                 lines = [line.removeprefix("@") for line in str(error).splitlines()]
-                economy = sections.get("economy")
-                if (
-                    isinstance(economy, dict)
-                    and economy.get("r") is None
-                    and not sections.get("market")
-                ):
-                    lines.append(NO_RATE)  # conflicts are sought only once all else is right
                 # What seems missing may be in the parent that could not be found.
                 faults[name] = [line for line in lines if lineage or "is missing" not in line]
         for name, lines in faults.items():
@@ -192,22 +187,11 @@ class _Loader:
             with self.noting(f"{section}.scenario"):
                 if not is_papers_model(scenario):
                     raise ValueError(
-                        f"{name!r} must be the paper's model: one income, no market, and r below "
-                        f"rho; name another scenario, or remove the {section} section"
+                        f"{name!r} must be the paper's model: one income, no market, r below rho, "
+                        f"and nothing added; name another scenario, or remove the {section} section"
                     )
                 merton_cases(scenario)
         return name
-
-
-def _overridden(parent: dict[str, Any], child: dict[str, Any]) -> dict[str, Any]:
-    """Key by key. A null is kept, since the schema reads it as the default."""
-    sections = dict(parent)
-    for name, section in child.items():
-        if isinstance(section, dict) and isinstance(parent.get(name), dict):
-            sections[name] = parent[name] | section
-        elif not _is_empty(section) or name not in Scenario.model_fields:
-            sections[name] = section
-    return sections
 
 
 def _folder_fault(name: str) -> str:

@@ -13,7 +13,7 @@ def equilibrium(**sections):
 
 def solved(**sections):
     scenario, _, found = equilibrium(**sections)
-    return scenario, found.state
+    return scenario, found.states[0]
 
 
 def problem_on(wealth, **sections):

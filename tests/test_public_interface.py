@@ -15,7 +15,16 @@ from tests.reference import TABLE_2, TABLE_2_ECONOMY
 
 def test_public_names():
     functions, errors = {"solve", "refine", "load_scenario"}, {"ConfigError", "NotConverged"}
-    sections = {"Economy", "Income", "Market", "Grid", "Solver", "Postprocess"}
+    sections = {
+        "Economy",
+        "Income",
+        "Market",
+        "Grid",
+        "Solver",
+        "Postprocess",
+        "Labour",
+        "Government",
+    }
     assert set(simpol.__all__) == functions | errors | sections
     assert all(callable(getattr(simpol, name)) for name in simpol.__all__)
 

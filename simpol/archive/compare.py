@@ -6,6 +6,7 @@ wealth, of income for other amounts of goods, and of 1 for the rest but those in
 """
 
 import csv
+import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -24,11 +25,13 @@ FLOORS = {
     "order": 5e4,  # the log of a ratio of differences near round-off
 }
 UNREADABLE = (OSError, ValueError, KeyError, TypeError)
-STATISTICS_IN_GOODS = [k for k, one in STATISTICS.items() if one.unit in (Unit.GOODS, Unit.WEALTH)]
+STATISTICS_IN_GOODS = [
+    k for k, one in STATISTICS.items() if one.unit in (Unit.GOODS, Unit.BALANCE, Unit.WEALTH)
+]
 IN_GOODS = {
     *STATISTICS_IN_GOODS,
     *(f"{name}_error" for name in STATISTICS_IN_GOODS),
-    *("start_wealth", "reflection_inflow", "excess_supply"),
+    *("start_wealth", "reflection_inflow", "excess_supply", "budget", "search_surplus"),
     *("search_supply", "search_demand", "curve_supply", "curve_demand"),
 }
 UNTIL_CONVERGED = ("iteration", "search")  # rounding may add or save a step
@@ -106,6 +109,8 @@ def _floor(name: str, income: float) -> float:
 def _is_within(old: Any, new: Any) -> bool:
     if isinstance(old, dict) and isinstance(new, dict):
         return all(key in new and _is_within(old[key], new[key]) for key in old)
+    if isinstance(old, float) and isinstance(new, float):  # it may be inherited from a result
+        return math.isclose(old, new, rel_tol=TOLERANCE, abs_tol=1e-3 * TOLERANCE)
     return bool(old == new)
 
 

@@ -1,15 +1,23 @@
 """The prices, value and policy that were found, as variables and back."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from simpol.artifacts.settings import scenario_in
-from simpol.artifacts.variables import ON_GRID, TRACE, Variables, statistic_variables, variable
+from simpol.artifacts.variables import (
+    ON_GRID,
+    TRACE,
+    Variables,
+    by_type,
+    for_each_type,
+    statistic_variables,
+    variable,
+)
 from simpol.model.household import Prices
 from simpol.model.market import Market, market_of
-from simpol.numerics.grid import Array
 from simpol.solvers.hjb import HjbSolution, Iteration
 from simpol.solvers.policy import Policy
 
@@ -19,50 +27,86 @@ class Stored(NamedTuple):
 
     market: Market
     prices: Prices
-    policy: Policy
+    policies: list[Policy]  # by type
 
 
-def policy_variables(policy: Policy, prices: Prices) -> Variables:
-    """A policy, and the prices at which it was found."""
-    nodes = np.int32(3 if policy.is_second_order else 2)  # the FPK must use the HJB's scheme
-    return {
-        "consumption": variable("Consumption", policy.consumption, *ON_GRID),
-        "drift": variable("Drift of wealth", policy.drift, *ON_GRID, nodes_in_a_slope=nodes),
-        **statistic_variables({"r": prices.r}, {}),
+def policy_variables(policies: Sequence[Policy], market: Market, prices: Prices) -> Variables:
+    """Each type's policy, and the prices at which it was found."""
+    consumption, drift = zip(*((one.consumption, one.drift) for one in policies), strict=True)
+    nodes = _attribute([3 if one.is_second_order else 2 for one in policies], np.int32)
+    found = {key: getattr(prices, key) for key in _found_prices(market) if key != "y"}
+    variables = {
+        "consumption": by_type(market, "Consumption", consumption, *ON_GRID),
+        # The FPK must use the HJB's scheme.
+        "drift": by_type(market, "Drift of wealth", drift, *ON_GRID, nodes_in_a_slope=nodes),
+        **statistic_variables(found, {}),
         "y": variable("Income, for each unit of the income level", prices.y),
     }
+    if market.household.labour:
+        hours = [
+            one.hours(prices, c) for one, c in zip(market.households, consumption, strict=True)
+        ]
+        variables["hours"] = by_type(market, "Hours", hours, *ON_GRID)
+    return variables
 
 
-def hjb_variables(solution: HjbSolution, prices: Prices) -> Variables:
+def hjb_variables(solutions: Sequence[HjbSolution], market: Market, prices: Prices) -> Variables:
     """The value and the trace, with the policy and its prices."""
-    problem, trace = solution.policy.problem, solution.trace
-    constant = problem.preferences.constant_left_out(problem.unit) / problem.discount
-    iterations = np.arange(1, len(solution.iterations) + 1)
+    policies, values = [one.policy for one in solutions], [one.value for one in solutions]
+    problems = [policy.problem for policy in policies]
+    constants = [one.preferences.constant_left_out(one.unit) / one.discount for one in problems]
+    constant, trace = _attribute(constants, np.float64), _worst_trace(solutions)
     return {
-        "value": variable("Value", solution.value, *ON_GRID, constant_left_out=constant),
-        "iteration": variable("Iteration", iterations, "iteration"),
-        **{name: variable(TRACE[name], trace[name], "iteration") for name in TRACE},
-        **policy_variables(solution.policy, prices),
+        "value": by_type(market, "Value", values, *ON_GRID, constant_left_out=constant),
+        "iteration": variable("Iteration", np.arange(1, len(trace) + 1), "iteration"),
+        **{
+            name: variable(TRACE[name], [getattr(step, name) for step in trace], "iteration")
+            for name in TRACE
+        },
+        **policy_variables(policies, market, prices),
     }
+
+
+def _worst_trace(solutions: Sequence[HjbSolution]) -> list[Iteration]:
+    """Over the types that are still iterating."""
+    trace = []
+    for k in range(max(len(one.iterations) for one in solutions)):
+        steps = (one.iterations[k] for one in solutions if k < len(one.iterations))
+        residuals, foc_errors, checks = zip(*steps, strict=True)
+        trace.append(Iteration(max(residuals), max(foc_errors), all(checks)))
+    return trace
+
+
+def _attribute(by_type: Sequence[float], kind: Any) -> Any:
+    return np.array(by_type, kind) if len(by_type) > 1 else kind(by_type[0])
+
+
+def _found_prices(market: Market) -> list[str]:
+    return ["r", "y", *([market.instrument.name] if market.instrument else [])]
 
 
 def stored_in(data: xr.Dataset) -> Stored:
     """The economy, prices and policy of an artifact that has ``policy_variables``."""
     market = market_of(scenario_in(data))
-    prices = Prices(*(float(data[name]) for name in Prices._fields))
-    problem = market.household.problem(prices, _array(data, "wealth"))
-    is_second_order = bool(data["drift"].attrs.get("nodes_in_a_slope") == 3)
-    policy = Policy(problem, _array(data, "consumption"), _array(data, "drift"), is_second_order)
-    return Stored(market, prices, policy)
+    prices = market.first_prices()._replace(**{k: float(data[k]) for k in _found_prices(market)})
+    wealth = np.array(data["wealth"].values)
+    policies = [
+        Policy(household.problem(prices, wealth), c, drift, bool(nodes == 3))
+        for household, c, drift, nodes in zip(
+            market.households,
+            for_each_type(data["consumption"]),
+            for_each_type(data["drift"]),
+            np.atleast_1d(data["drift"].attrs.get("nodes_in_a_slope", 2)),
+            strict=True,
+        )
+    ]
+    return Stored(market, prices, policies)
 
 
-def hjb_in(data: xr.Dataset) -> tuple[HjbSolution, Prices]:
-    """The inverse of ``hjb_variables``."""
+def hjb_in(data: xr.Dataset) -> tuple[list[HjbSolution], Prices]:
+    """The inverse of ``hjb_variables``. Each type is given the trace of all."""
     stored = stored_in(data)
     columns = (data[name].values.tolist() for name in Iteration._fields)
     iterations = [Iteration(*row) for row in zip(*columns, strict=True)]
-    return HjbSolution(stored.policy, _array(data, "value"), iterations, True), stored.prices
-
-
-def _array(data: xr.Dataset, name: str) -> Array:
-    return np.array(data[name].values, order="C")  # a writable copy, as the kernels expect
+    pairs = zip(stored.policies, for_each_type(data["value"]), strict=True)
+    return [HjbSolution(policy, value, iterations, True) for policy, value in pairs], stored.prices

@@ -1,6 +1,7 @@
 """A sweep's points as labelled variables, and as a table with one row for each."""
 
 import sys
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -9,31 +10,39 @@ import numpy as np
 
 from simpol.artifacts.csv_file import write_rows
 from simpol.artifacts.variables import Variables, variable
+from simpol.config.keys import value_at
 from simpol.config.sweep import Sweep, label
 from simpol.errors import OF_ACCURACY
+from simpol.numerics.grid import Array
 from simpol.solvers.statistics import STATISTICS
 
-WHY_NAN = "see the variable `reason` at the same point"
+WHY_NAN = (
+    "see the variable `reason` at the same point; if it is empty, the statistic does not apply"
+)
 
 
 def sweep_variables(
     sweep: Sweep, points: Iterable[dict[str, Any]], names: list[str]
 ) -> tuple[Variables, Variables]:
-    """The variables and coordinates of a sweep, with the statistics named."""
-    values, errors = np.full((2, len(names), sweep.size), np.nan)
+    """The variables and coordinates of a sweep: the statistics named, and any that a point adds."""
+    values: dict[str, Array] = defaultdict(lambda: np.full(sweep.size, np.nan))
+    errors: dict[str, Array] = defaultdict(lambda: np.full(sweep.size, np.nan))
     converged = np.zeros(sweep.size, dtype=bool)
     reasons, warnings = np.full((2, sweep.size), "", dtype=object)
     for k, point in zip(range(sweep.size), points, strict=True):
         converged[k] = bool(point["values"])
-        values[:, k] = [point["values"].get(name, np.nan) for name in names]
-        errors[:, k] = [point["errors"].get(name, np.nan) for name in names]
+        for table, found in ((values, point["values"]), (errors, point["errors"])):
+            for name, value in found.items():
+                table[name][k] = value
         reasons[k], warnings[k] = sys.intern(point["reason"]), sys.intern(point["warnings"])
+    names = [name for name in STATISTICS if name in names or name in values]
 
     coordinates = _coordinates(sweep)
     dims = list(sweep.axes) if sweep.combine == "product" else ["case"]
     shape = [coordinates[dim].size for dim in dims]
     variables = {}
-    for name, value, error in zip(names, values, errors, strict=True):
+    for name in names:
+        value, error = values[name], errors[name]
         variables[name] = variable(
             STATISTICS[name].label, value.reshape(shape), *dims, reason=WHY_NAN
         )
@@ -88,8 +97,7 @@ def inaccurate_points(warnings: Any) -> int:
 
 
 def write_csv(sweep: Sweep, base: dict[str, Any], variables: Variables, path: Path) -> None:
-    keys = {key: key.split(".") for key in sweep.axes}
-    unchanged = {key: base.get(section, {}).get(name, "") for key, (section, name) in keys.items()}
+    unchanged = {key: "" if (value := value_at(base, key)) is None else value for key in sweep.axes}
     columns = {name: one.values.ravel().tolist() for name, one in variables.items()}
     if sweep.combine != "product":
         columns = {"case": _coordinates(sweep)["case"].values.tolist(), **columns}
@@ -97,4 +105,4 @@ def write_csv(sweep: Sweep, base: dict[str, Any], variables: Variables, path: Pa
         [*map(_plain, (unchanged | change).values()), *row]
         for change, *row in zip(sweep.changes(0, sweep.size), *columns.values(), strict=True)
     )
-    write_rows(path, [*keys, *columns], rows)
+    write_rows(path, [*unchanged, *columns], rows)

@@ -8,7 +8,8 @@ import numpy as np
 import xarray as xr
 
 from simpol import __version__
-from simpol.model.problem import Problem
+from simpol.model.market import Market
+from simpol.numerics.grid import Array
 from simpol.solvers.statistics import STATISTICS
 
 FORMAT_VERSION = 1
@@ -27,14 +28,32 @@ def variable(long_name: str, data: Any, *dims: str, reason: str = "", **attrs: A
     return xr.Variable(dims, np.asarray(data), attrs, fastpath=True)
 
 
-def grid_coordinates(problem: Problem) -> Variables:
+def by_type(market: Market, long_name: str, data: Any, *dims: str, **attrs: Any) -> xr.Variable:
+    """From one entry for each type. With no types, there is no such dimension."""
+    if market.type_names:
+        return variable(long_name, data, "type", *dims, **attrs)
+    return variable(long_name, data[0], *dims, **attrs)
+
+
+def for_each_type(data: xr.DataArray) -> list[Array]:
+    """The inverse of ``by_type``, as the writable copies that the kernels expect."""
+    values = data.values if "type" in data.dims else [data.values]
+    return [np.array(one, order="C") for one in values]
+
+
+def grid_coordinates(market: Market, wealth: Array) -> Variables:
     """The coordinates of a function of the state."""
-    wealth, levels = problem.wealth, problem.chain.levels
-    return {
+    levels = market.household.chain.levels
+    coordinates = {
         "wealth": variable("Wealth", wealth, "wealth"),
         "income": variable("Income state", np.arange(levels.size), "income"),
         "income_level": variable("Income level, as a multiple of y", levels, "income"),
     }
+    if market.type_names:
+        shares = [household.share for household in market.households]
+        coordinates["type"] = variable("Type of household", market.type_names, "type")
+        coordinates["type_share"] = variable("Share of the population", shares, "type")
+    return coordinates
 
 
 def statistic_variables(values: Mapping[str, float], undefined: Mapping[str, str]) -> Variables:

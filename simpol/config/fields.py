@@ -84,9 +84,14 @@ def whole(least: int, most: int) -> BeforeValidator:
     return BeforeValidator(parse)
 
 
+def normal_form(value: object) -> str:
+    """A word from a list of choices, however it was typed."""
+    return re.sub(r"[- ]", "_", str(value).strip().lower())
+
+
 def choice(*options: str) -> BeforeValidator:
     def parse(value: object) -> str:
-        word = re.sub(r"[- ]", "_", str(value).strip().lower())
+        word = normal_form(value)
         if word not in options:
             raise ValueError(f"{shown(value)} is not one of {', '.join(options)}")
         return word
@@ -121,6 +126,10 @@ def _items(value: Any) -> object:
 Flag = Annotated[bool, BeforeValidator(_flag)]
 Text = Annotated[str, BeforeValidator(_text)]
 LIST = BeforeValidator(_items)
+FRACTION = "rates are fractions per year, 0.03 for 3%"
+MISSING = "is missing, and has no default"
+Wealth = Annotated[float, number(-1e18, 1e18)]
+Scale = Annotated[float, number(1e-12, 1e12, positive=True)]
 
 
 def folded(mapping: Mapping[Any, Any]) -> dict[str, Any]:
@@ -187,13 +196,13 @@ def _explain(section: type[Section], error: ErrorDetails, path: str) -> list[str
         path += f"[{part}]" if isinstance(part, int) else f".{part}"
     if error["type"] == "extra_forbidden":
         for part in error["loc"][:-1]:
-            if part in section.model_fields:
+            if part in section.model_fields:  # and not the name of a type
                 section = section_in(section.model_fields[str(part)].annotation) or section
         message = _unknown_key(str(error["loc"][-1]), section)
         if error["input"] is BLANK:
             message += " (if it is the rest of a text with a comma, put that text in quotes)"
     elif error["type"] == "missing":
-        message = "is missing, and has no default"
+        message = MISSING
     elif error["input"] is BLANK:
         message = "has no value; give one, or write null for the default"
     else:

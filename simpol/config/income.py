@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from simpol.config.fields import LIST, Section, number, refuse, whole
+from simpol.config.fields import LIST, MISSING, Section, number, refuse, whole
 
 MAX_STATES = 200
 Row = Annotated[tuple[Annotated[float, number(-1e6, 1e6)], ...], LIST]
@@ -31,7 +31,7 @@ class Income(Section):
                 "null unsets an inherited key"
             )
         needed = outright if given & outright else moments
-        refuse(f".{key}: is missing, and has no default" for key in sorted(needed - given))
+        refuse(f".{key}: {MISSING}" for key in sorted(needed - given))
         if self.persistence == 1:
             raise ValueError(".persistence: at 1 income never changes; use a value below 1")
         if self.levels is not None and self.rates is not None:

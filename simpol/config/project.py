@@ -117,3 +117,5 @@ class Project:
     notebooks: tuple[str, ...] = ()
     archive: Archive = field(default_factory=Archive)
     rules: tuple[str, ...] = ()
+    # By scenario: the keys whose values it inherits from results, each with the scenario to ask.
+    pending: dict[str, dict[str, str]] = field(default_factory=dict)

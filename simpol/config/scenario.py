@@ -1,47 +1,44 @@
 """A scenario's sections. Whether its economy has a solution is for model/validity.py to say."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Self
 
 from pydantic import model_validator
 
-from simpol.config.fields import LIST, Flag, Section, choice, number, refuse, whole
+from simpol.config.fields import (
+    FRACTION,
+    LIST,
+    MISSING,
+    Flag,
+    Scale,
+    Section,
+    Wealth,
+    choice,
+    number,
+    refuse,
+    whole,
+)
+from simpol.config.government import Government
+from simpol.config.household import Economy, Labour, Types
 from simpol.config.income import Income
 
 MAX_POINTS = 1_000_000
 MAX_MATRIX = 50_000_000  # points × states², which sets the memory of a solve
 MAX_GRADING = 1e12  # the domain over the first gap; beyond it, slopes are lost to round-off
 MAX_AGENT_STEPS = 1e12
-NO_RATE = ".economy.r: is missing; give a rate, or a market that determines it"
-FRACTION = "rates are fractions per year, 0.03 for 3%"
 
 Points = Annotated[int, whole(10, MAX_POINTS)]
-Wealth = Annotated[float, number(-1e18, 1e18)]
-Positive = Annotated[float, number(positive=True)]
-Scale = Annotated[float, number(1e-12, 1e12, positive=True)]
 Range = Annotated[tuple[Wealth, Wealth], LIST]
 
 
-class Economy(Section):
-    """Preferences, prices and wealth risk. Time is in years."""
-
-    r: Annotated[float, number(-1, 1, hint=FRACTION)] | None = None
-    rho: Annotated[float, number(1e-5, 1, positive=True, hint=FRACTION)]
-    gamma: Annotated[float, number(0.01, 50, positive=True)]
-    y: Scale = 1.0
-    sigma: Annotated[float, number(0, 1e15, hint="use 0 for no risk")] = 0.0
-    a_min: Wealth = 0.0
-
-
 KEYS_OF_MARKET = {"huggett": ("bond_supply",), "aiyagari": ("alpha", "delta", "tfp")}
-# The keys of ``economy`` that each market determines, and why.
+# The keys that each market determines, and why.
 OUTCOMES_OF_MARKET = {
-    "huggett": {"r": "with a market, r is an outcome"},
+    "huggett": {"economy.r": "with a market, r is an outcome"},
     "aiyagari": {
-        "r": "with a market, r is an outcome",
-        "y": "with an Aiyagari market, y is the wage, an outcome",
+        "economy.r": "with a market, r is an outcome",
+        "economy.y": "with an Aiyagari market, y is the wage, an outcome",
     },
 }
 
@@ -65,7 +62,7 @@ class Market(Section):
         missing = [key for key, value in self.parameters.items() if value is None]
         unused = sorted(self.model_fields_set - {"kind", *self.parameters})
         refuse(
-            [f".{key}: is missing, and has no default" for key in missing]
+            [f".{key}: {MISSING}" for key in missing]
             + [
                 f".{key}: has no meaning in a market of kind {self.kind}; remove it"
                 for key in unused
@@ -178,7 +175,10 @@ def too_much_work(agents: int, steps: float) -> Iterator[str]:
         )
 
 
-MODEL_SECTIONS = ("economy", "income", "market", "grid", "solver", "postprocess")
+MODEL_SECTIONS = (
+    *("economy", "income", "labour", "government", "types", "market"),
+    *("grid", "solver", "postprocess"),
+)
 
 
 @dataclass(frozen=True)
@@ -206,8 +206,11 @@ class Numerics:
 class Scenario(Section):
     """One economy, and how to solve and check it."""
 
-    economy: Economy
+    economy: Economy = Economy()
     income: Income | None = None
+    labour: Labour | None = None
+    government: Government | None = None
+    types: Types | None = None
     market: Market | None = None
     grid: Grid = Grid()
     solver: Solver = Solver()
@@ -237,17 +240,24 @@ class Scenario(Section):
 
     @property
     def outcomes(self) -> dict[str, str]:
-        """The keys of ``economy`` that the market determines, each with the reason."""
-        return OUTCOMES_OF_MARKET[self.market.kind] if self.market else {}
+        """The keys that the market and the budget determine, each with the reason."""
+        outcomes = dict(OUTCOMES_OF_MARKET[self.market.kind]) if self.market else {}
+        if self.government:
+            key = self.government.balance
+            outcomes[f"government.{key}"] = f"{key} is an outcome, since it balances the budget"
+        return outcomes
 
-    def conflicts(self) -> Iterator[str]:
-        """What is wrong between sections that are each right alone."""
-        if self.market is None and self.economy.r is None:
-            yield NO_RATE
-        for key, reason in self.outcomes.items():
-            if key in self.economy.model_fields_set:
-                yield f".economy.{key}: {reason}; remove it ({key}: null if it is inherited)"
-        yield from _grid_problems(self)
+    @property
+    def has_unknowns(self) -> bool:
+        """Whether a price, tax or transfer must be searched for."""
+        return bool(self.market or (self.government and self.government.balance != "spending"))
+
+    @property
+    def beyond_the_paper(self) -> list[str]:
+        """The keys in use for which the paper's own devices have no meaning."""
+        sections = [name for name in ("labour", "government", "types") if getattr(self, name)]
+        keys = [key for key in ("spread", "return_sd", "death") if getattr(self.economy, key)]
+        return [*sections, *(f"economy.{key}" for key in keys)]
 
     def settings(self, *sections: str) -> dict[str, Any]:
         """The sections (all, by default) as plain data with defaults filled in."""
@@ -258,8 +268,8 @@ class Scenario(Section):
             del data["grid"]["points"]
         if self.market:
             data["market"] = {"kind": self.market.kind, **self.market.parameters}
-        for key in self.outcomes:
-            data["economy"].pop(key, None)
+        for section, key in (path.split(".") for path in self.outcomes):
+            data[section].pop(key, None)
         return {name: data[name] for name in sections or data if name in data}
 
     def implied_keys(self) -> list[str]:
@@ -280,21 +290,3 @@ def most_points(grid: Grid, states: int) -> int:
     if grid.spacing == "power" or states == 1:
         most = min(most, int(MAX_GRADING ** (1 / grid.power)) + 1)
     return most
-
-
-def _grid_problems(scenario: Scenario) -> Iterator[str]:
-    grid, a_min, states = scenario.numerics.grid, scenario.economy.a_min, scenario.states
-    if grid.a_max is not None and grid.a_max <= a_min:
-        yield f".grid.a_max: {grid.a_max:g} is not above the borrowing limit, a_min = {a_min:g}"
-    if grid.points * states**2 > MAX_MATRIX:
-        yield (
-            f".grid.points: {grid.points:,} is above the limit of {MAX_MATRIX // states**2:,} "
-            f"for {states} income states"
-        )
-    if (grid.spacing == "power" or states == 1) and (grid.points - 1) ** grid.power > MAX_GRADING:
-        yield (
-            f".grid.power: with {grid.points:,} points, {grid.power:g} makes the first gap less "
-            f"than {1 / MAX_GRADING:.0e} of the domain, which round-off swamps; lower one of them"
-        )
-    a_max = math.inf if grid.a_max is None else grid.a_max
-    yield from (f".{problem}" for problem in scenario.w2.outside(a_min, a_max))

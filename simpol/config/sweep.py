@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Annotated, Any, cast
 
 from pydantic import BeforeValidator, TypeAdapter, ValidationError
@@ -14,14 +14,13 @@ from simpol.config.fields import (
     Text,
     choice,
     folded,
-    nearest,
     number,
     refuse,
-    section_in,
     shown,
     validated,
     whole,
 )
+from simpol.config.keys import annotation_of, why_it_cannot_change, with_values
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
 from simpol.errors import ConfigError
 
@@ -47,20 +46,8 @@ class Range(Section):
         return [self.start, *inside, self.stop][: self.num]
 
 
-@cache
-def _fields() -> dict[str, Any]:
-    return {
-        f"{name}.{key}": Annotated[(field.annotation, *field.metadata)]
-        if field.metadata
-        else field.annotation
-        for name in MODEL_SECTIONS
-        if (section := section_in(Scenario.model_fields[name].annotation))
-        for key, field in section.model_fields.items()
-    }
-
-
 def _typed(key: str, values: list[Any]) -> list[Any]:
-    adapter: TypeAdapter[Any] = TypeAdapter(cast(Any, list)[_fields()[key]])
+    adapter: TypeAdapter[Any] = TypeAdapter(cast(Any, list)[annotation_of(key)])
     try:
         return adapter.validate_python(values)
     except ValidationError as error:
@@ -69,8 +56,7 @@ def _typed(key: str, values: list[Any]) -> list[Any]:
 
 def _axis(key: str, given: object) -> list[Any] | Range:
     """A range stays a range, so that a million values need not be stored for every batch."""
-    if key not in _fields():
-        raise ValueError(f"is not a key that the statistics depend on; {nearest(key, _fields())}")
+    annotation_of(key)
     axis: list[Any] | Range
     if isinstance(given, Mapping):
         axis = validated(Range, given)
@@ -106,8 +92,11 @@ def _axes(vary: object) -> dict[str, list[Any] | Range]:
 def _dotted(vary: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     """Keys may also be nested, as they are in a scenario."""
     for key, given in vary.items():
-        if str(key).lower() in MODEL_SECTIONS and isinstance(given, Mapping):
-            yield from ((f"{key}.{name}", values) for name, values in given.items())
+        parts = str(key).lower().split(".")
+        is_a_section = len(parts) == 1 and parts[0] in MODEL_SECTIONS
+        is_in_a_type = parts[0] == "types" and (len(parts) == 2 or parts[-1] in MODEL_SECTIONS)
+        if (is_a_section or is_in_a_type) and isinstance(given, Mapping):
+            yield from _dotted({f"{key}.{name}": values for name, values in given.items()})
         else:
             yield key, given
 
@@ -170,7 +159,8 @@ class Sweep(Section):
     def _cost_of_a_point(self, scenario: Scenario) -> int:
         """Roughly, in solves of one income state on 500 points."""
         cost = scenario.states * max(1, scenario.grid.points // 500)
-        if scenario.market:
+        cost *= len(scenario.types or [None])
+        if scenario.has_unknowns:
             cost *= 3
         if self.refine or scenario.grid.tolerance:
             cost *= 2
@@ -182,17 +172,13 @@ class Sweep(Section):
             yield f".vary: makes {self.size:,} points, above the limit of {MAX_POINTS:,}"
         elif self.batch_size and self.size > self.batch_size * MAX_BATCHES:
             yield f".batch_size: makes more batches than the limit of {MAX_BATCHES:,}; raise it"
-        base = scenario.settings(*MODEL_SECTIONS)
         is_unprocessed = (
             scenario.postprocess.when == "never" and "postprocess.when" not in self.vary
         )
         for key in self.vary:
-            section, name = key.split(".")
-            if section == "economy" and name in scenario.outcomes:
-                yield f".vary.{key}: is an outcome of the scenario's market, so it cannot be varied"
-            elif section in ("income", "market") and name not in base.get(section, ()):
-                yield f".vary.{key}: the scenario does not use this key, so it cannot be varied"
-            elif section == "postprocess" and is_unprocessed:
+            if why := why_it_cannot_change(key, scenario):
+                yield f".vary.{key}: {why}"
+            elif key.startswith("postprocess.") and is_unprocessed:
                 yield f".vary.{key}: has no effect while postprocess.when is never; set it to after"
 
 
@@ -207,10 +193,7 @@ def changed(
     for key in (*implied, *displaced):
         section, name = key.split(".")
         sections.get(section, {}).pop(name, None)
-    for key, value in change.items():
-        section, name = key.split(".")
-        sections.setdefault(section, {})[name] = value
-    return sections
+    return with_values(sections, change)
 
 
 def label(value: object) -> str:

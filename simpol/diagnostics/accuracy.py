@@ -120,18 +120,18 @@ def _extrapolated(market: Market, numerics: Numerics) -> Accuracy:
     measured: dict[int, Measured] = {}  # by points
     configured = None
     for solutions in triples(market, plain, float(wealth[-1]), pilot):
-        points = [solution.state.wealth.size for solution in solutions]
+        points = [solution.wealth.size for solution in solutions]
         for size, solution in zip(points, solutions, strict=True):
             if size not in measured:
-                measured[size] = statistics_of(solution, market)
-            if plain == numerics and np.array_equal(solution.state.wealth, wealth):
+                measured[size] = statistics_of(solution.people, market, solution.prices)
+            if plain == numerics and np.array_equal(solution.wealth, wealth):
                 configured = solution  # it is usually one of them
         three = [measured[size] for size in points]
         estimates = estimates_from(solutions, three, market, plain)
         if _widest_bar(estimates, market).error <= _wanted(numerics):
             break
 
-    finest = solutions[-1].state.wealth
+    finest = solutions[-1].wealth
     if numerics.grid.tolerance:
         wealth = wealth_nodes(market, numerics.grid, wealth[-1], finest.size, pilot)
         configured = solutions[-1] if plain == numerics and np.array_equal(wealth, finest) else None
@@ -139,7 +139,7 @@ def _extrapolated(market: Market, numerics: Numerics) -> Accuracy:
         as_configured = measured[wealth.size]
     else:
         configured = solve_from_pilot(wealth, market, numerics, pilot)
-        as_configured = statistics_of(configured, market)
+        as_configured = statistics_of(configured.people, market, configured.prices)
     return Accuracy(
         as_configured.values,
         estimates,
@@ -147,5 +147,5 @@ def _extrapolated(market: Market, numerics: Numerics) -> Accuracy:
         points,
         {name: [one.values[name] for one in three] for name in estimates},
         float(finest[-1]),
-        solution_warnings(configured.state, numerics),
+        solution_warnings(configured, market, numerics),
     )

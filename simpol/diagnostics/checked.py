@@ -13,4 +13,4 @@ def solve_and_check(market: Market, numerics: Numerics) -> tuple[Equilibrium, li
     numerics, shortfall = with_points(market, numerics)
     found = solve_economy(market, numerics)
     doubts = shortfall or coarseness_warnings(found, market, numerics)
-    return found, solution_warnings(found.state, numerics) + doubts
+    return found, solution_warnings(found, market, numerics) + doubts

@@ -5,9 +5,7 @@ import math
 import numpy as np
 
 from simpol.config.scenario import Numerics
-from simpol.diagnostics.resolution import (
-    order_of,
-)
+from simpol.diagnostics.resolution import order_of
 from simpol.model.market import Market
 from simpol.numerics.extrapolation import (
     Estimate,
@@ -17,7 +15,7 @@ from simpol.numerics.extrapolation import (
 )
 from simpol.solvers.equilibrium import Equilibrium
 from simpol.solvers.fpk import Distribution
-from simpol.solvers.hjb import fell_back
+from simpol.solvers.population import Population
 from simpol.solvers.statistics import STATISTICS, Measured, Statistic, Unit
 
 NOISE = 1e-9  # relative: round-off, the solver's tolerances and the search for r
@@ -32,32 +30,41 @@ def estimates_from(
     solutions: list[Equilibrium], measured: list[Measured], market: Market, numerics: Numerics
 ) -> dict[str, Estimate]:
     """Each statistic's limit and error, from three nested grids."""
-    coarsest, finest = solutions[0].state.distribution, solutions[-1].state.distribution
-    problem, policies = finest.policy.problem, [one.state.hjb.policy for one in solutions]
-    order, has_leaps = order_of(policies[-1], numerics), policies[-1].is_second_order
-    if any(fell_back(policy, numerics.solver) for policy in policies):
-        orders_mix, has_leaps = True, False
-    else:  # where the hybrid scheme falls back on upwinding, and households live there
-        orders_mix = order == 2 and not has_leaps and _variance_added(coarsest) > 1e-7
-    has_kink = problem.has_atom and len(problem.cash_flow) > 1
+    coarsest, finest = solutions[0].people, solutions[-1].people
+    problem, policy = finest.problem, finest.policies[0]
+    order, has_leaps = order_of(policy, numerics), policy.is_second_order
+    if any(one.fell_back(numerics.solver) for one in solutions):
+        order, orders_mix, has_leaps = (1 if problem.has_atom else 2), True, False
+    elif order == 2 and not has_leaps:  # hybrid may fall back on upwinding where households live
+        orders_mix = max(map(_variance_added, coarsest.parts)) > 1e-7
+    else:
+        orders_mix = False
+    has_kink = problem.has_atom and not problem.is_smooth
 
     estimates = dict.fromkeys(measured[-1].values, UNDEFINED)
     for name in estimates.keys() - {name for one in measured for name in one.undefined}:
         statistic, values = STATISTICS[name], [one.values[name] for one in measured]
-        is_given = statistic.measure is None and not market.unknowns
-        spread = measured[-1].values["std_wealth"]
-        noise = 0.0 if is_given else _noise(statistic, values[-1], spread, finest)
+        is_given = name == "r" and not market.rate
+        noise = 0.0 if is_given else _noise(statistic, values[-1], finest)
         is_smooth = not (orders_mix or (has_kink and statistic.at_kink))
-        if has_leaps and statistic.is_atom and numerics.grid.spacing == "adapted":
-            beside_it = float(finest.mass[:, 1].sum()) if problem.has_atom else 0.0
-            estimate = extrapolate_atom(values, noise + beside_it / 2)
+        if has_leaps and statistic.atom_at and numerics.grid.spacing == "adapted":
+            estimate = extrapolate_atom(
+                values, noise + _beside(statistic.atom_at(finest), finest) / 2
+            )
         elif has_leaps:
-            noise += 0.0 if is_given else _error_from_targets(statistic, measured[-1], finest)
+            noise += 0.0 if is_given else _error_from_targets(statistic, finest)
             estimate = extrapolate_one_sided(values, noise, is_smooth)
         else:
             estimate = extrapolate(values, order, noise, is_smooth)
         estimates[name] = _within_bounds(estimate, statistic, problem.wealth[0])
     return estimates
+
+
+def _beside(node: int, people: Population) -> float:
+    """The mass on the nodes next to an atom, which may belong to it."""
+    if not people.problem.has_atom:
+        return 0.0
+    return float(people.mass[node + 1] + (people.mass[node - 1] if node else 0))
 
 
 def _variance_added(distribution: Distribution) -> float:
@@ -68,34 +75,46 @@ def _variance_added(distribution: Distribution) -> float:
     return float((distribution.mass[:, 1:-1] * np.maximum(ratio - 1, 0)).sum())
 
 
-def _noise(statistic: Statistic, value: float, spread: float, finest: Distribution) -> float:
+def _noise(statistic: Statistic, value: float, finest: Population) -> float:
     """The error that no refinement reveals, the cut at a_max among it."""
-    problem, a = finest.policy.problem, finest.policy.wealth
-    if statistic.is_atom and not problem.has_atom:
+    problem, spread = finest.problem, finest.bulk.spread
+    if statistic.atom_at and not problem.has_atom:
         return 0.0
-    size = abs(value)
-    if statistic.unit is Unit.WEALTH:
-        size = max(size, spread)
-    elif statistic.unit is Unit.RATE:
+    sizes = {Unit.WEALTH: spread, Unit.BALANCE: problem.unit, Unit.RATIO: 1.0}
+    size = max(abs(value), sizes.get(statistic.unit, 0.0))
+    if statistic.unit is Unit.RATE:
         size = problem.discount
     relative = NOISE
     if statistic.over_time:
         relative = KINKED_TIME_ERROR if problem.has_atom else TIME_ERROR
-    if spread > 0:
-        # Mass beyond the cut is at most that just inside it, weighted as in the variance.
-        relative += finest.mass_in_top(0.05) * float((a[-1] - a[0]) / spread) ** 2
-    return size * relative
+    return size * (relative + _error_from_the_cut(statistic.moment, finest))
 
 
-def _error_from_targets(statistic: Statistic, measured: Measured, finest: Distribution) -> float:
+def _error_from_the_cut(moment: int, people: Population) -> float:
+    """Relative."""
+    a, spread = people.wealth, people.bulk.spread
+    if spread == 0 or moment == 0:
+        return 0.0
+    if people.has_tail:
+        beyond = people.beyond(moment)
+        return beyond.error / (people.mean((a - a[0]) ** moment) + beyond.amount)
+    # Mass beyond the cut is at most that just inside it, weighted as in the variance.
+    return people.mass_in_top(0.05) * float((a[-1] - a[0]) / spread) ** 2
+
+
+def _error_from_targets(statistic: Statistic, finest: Population) -> float:
     """Households pile up at a wealth that their income state saves towards. Where it falls between
     two nodes changes erratically from grid to grid, so three grids can miss the error."""
-    gaps, targets = np.diff(finest.policy.wealth), finest.policy.targets()
-    misplaced = sum(finest.mass[j, i - 1 : i + 3].sum() * gaps[i] for j, i in targets)
+    gaps = np.diff(finest.wealth)
+    misplaced = sum(
+        mass[j, i - 1 : i + 3].sum() * gaps[i]
+        for mass, policy in zip(finest.joint_mass, finest.policies, strict=True)
+        for j, i in policy.targets()
+    )
     if statistic.unit is Unit.WEALTH:
         return SHARE_MISPLACED * misplaced
     if statistic.unit is Unit.NUMBER and not statistic.at_kink:  # a share of total wealth
-        return SHARE_MISPLACED * misplaced / abs(measured.values["mean_wealth"])
+        return SHARE_MISPLACED * misplaced / abs(finest.mean_wealth)
     return 0.0
 
 

@@ -6,8 +6,8 @@ from simpol.config.scenario import Grid, Numerics, most_points
 from simpol.errors import NotConverged
 from simpol.model.market import Market
 from simpol.solvers.domain import TAIL, holding_domain, wealth_nodes
-from simpol.solvers.equilibrium import DomainTooSmall, Equilibrium, equilibrium_on
-from simpol.solvers.hjb import fell_back
+from simpol.solvers.equilibrium import DomainTooSmall, Equilibrium
+from simpol.solvers.search import equilibrium_on
 
 COARSEST = 121  # no grid below this is used unless the user asks for it
 FOR_A_TOLERANCE = 61  # where the search for the fewest points starts
@@ -52,7 +52,7 @@ def triples(
             near = equilibrium_on(
                 wealth_nodes(market, grid, a_max, points, pilot), market, numerics, near
             )
-            if may_be_cut and near.state.distribution.mass_in_top(0.2) > TAIL:
+            if may_be_cut and near.people.mass_in_top(0.2) > TAIL:
                 wider, wider_pilot = holding_domain(market, numerics)
                 if wider > a_max:
                     a_max, grid, pilot = wider, graded, wider_pilot
@@ -66,7 +66,7 @@ def triples(
                 raise
             solved = []
             continue
-        if fell_back(near.state.hjb.policy, numerics.solver) and not is_needed:
+        if near.fell_back(numerics.solver) and not is_needed:
             solved = []
             continue
         solved = [*solved[-2:], near]

@@ -6,19 +6,20 @@ gives it an expected size, the floor, of √(2/(πn))·Σ√(m(1 − m)). The ch
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simpol.config.scenario import MonteCarlo, too_much_work
-from simpol.diagnostics.simulation import Simulator
+from simpol.config.scenario import MonteCarlo, Solver, too_much_work
+from simpol.diagnostics.simulation import Simulator, by_the_budget
 from simpol.errors import ConfigError
+from simpol.model.household import Prices
+from simpol.model.market import Market
 from simpol.numerics import grid
-from simpol.numerics.elimination import stationary_mass
-from simpol.numerics.generator import reflected
 from simpol.numerics.grid import Array
-from simpol.solvers.fpk import Distribution
+from simpol.solvers.fpk import solve_fpk
 from simpol.solvers.policy import Policy
+from simpol.solvers.population import Population
 from simpol.solvers.settling import Approach
 
 STREAM = 1
@@ -41,18 +42,17 @@ class MonteCarloCheck:
     failure: str  # empty if the check passed
 
 
-def bin_edges(wealth: Array, mass: Array, piles: Iterable[int] = ()) -> Array:
+def bin_edges(wealth: Array, mass: Array, piles: Iterable[range] = ()) -> Array:
     """Edges of the FPK's cells, so that no cell is split.
 
-    Nor are the ``piles``: nodes at which the density may be infinite, so that no grid can say how
-    the mass divides between the cells around them.
+    Nor are the ``piles``: nodes among which the density may be infinite, so that no grid can say
+    how the mass divides between their cells.
     """
     last_cells = np.searchsorted(np.cumsum(mass), np.arange(1, MAX_BINS) / MAX_BINS)
     # A cell that fills several bins gets one to itself, or a misplaced atom would go unseen.
     heavy = last_cells[1:][np.diff(last_cells) == 0]
     inner = {*(last_cells + 1), *heavy}
-    for node in piles:
-        around = range(max(node - 4, 2), min(node + 6, wealth.size))
+    for around in piles:
         if inner.intersection(around):
             inner = inner.difference(around) | {around.start - 1, around.stop}
     return grid.edges(wealth)[np.unique([0, *inner, wealth.size])]
@@ -72,27 +72,50 @@ def within_floor(l1: float, floor: float) -> bool:
     return l1 <= 2 * floor + 1e-12
 
 
+def _piles(people: Population) -> list[range]:
+    """Around each target wealth, and around zero, which an Euler step overshoots."""
+    a, piles = people.wealth, []
+    for policy in people.policies:
+        if policy.is_second_order:
+            piles += [range(max(i - 4, 2), min(i + 6, a.size)) for _, i in policy.targets()]
+    if people.problem.kink and people.problem.has_atom:
+        low, high = np.searchsorted(a, 0.02 * people.problem.unit * np.array([-1, 1]))
+        piles.append(range(max(low, 2), min(high + 1, a.size)))
+    return piles
+
+
 def check_by_simulation(
-    distribution: Distribution, path: Approach, settings: MonteCarlo, seed: int, threads: int = 1
+    people: Population,
+    market: Market,
+    prices: Prices,
+    path: Approach,
+    settings: MonteCarlo,
+    seed: int,
+    threads: int = 1,
 ) -> MonteCarloCheck:
     """Simulate from the start of ``path``, for as long as the FPK takes to forget it."""
-    policy, mass = distribution.policy, distribution.mass.sum(axis=0)
-    agents, chain = settings.agents, policy.problem.chain
-    piles = [node for _, node in policy.targets()] if policy.is_second_order else []
-    edges = bin_edges(policy.wealth, mass, piles)
-    expected = binned(policy.wealth, edges, mass)
+    agents, chain = settings.agents, people.problem.chain
+    edges = bin_edges(people.wealth, people.mass, _piles(people))
+    expected = binned(people.wealth, edges, people.mass)
     floor = sampling_floor(expected, agents)
 
     settled = 0.1 * min(floor, agents**-0.5 * 5)  # a tenth of what sampling alone explains
-    unsettled = np.flatnonzero(path.distance > settled)
-    needed = float(path.times[unsettled[-1] if unsettled.size else -1])
-    horizon = settings.horizon or needed
-    dt = settings.dt or _default_step(policy, agents, needed, horizon)
-    for problem in too_much_work(agents, horizon / dt):
-        raise ConfigError(f"monte_carlo: {problem}")
-    steps = max(1, math.ceil(horizon / dt - 1e-9))
-    start = np.full(agents, path.start), np.zeros(agents, np.uint8)
-    wealth, income = Simulator(policy, dt).run(*start, steps, (seed, STREAM), threads)
+    counts = np.diff(np.round(agents * np.append(0, np.cumsum(people.shares))).astype(int))
+    ends, runs = [], []
+    for k, (household, policy) in enumerate(zip(market.households, people.policies, strict=True)):
+        unsettled = np.flatnonzero(path.distance[k] > settled)
+        needed = float(path.times[unsettled[-1] if unsettled.size else -1])
+        horizon = settings.horizon or needed
+        dt = settings.dt or _default_step(policy, agents, needed, horizon)
+        for problem in too_much_work(agents, horizon / dt):
+            raise ConfigError(f"monte_carlo: {problem}")
+        steps = max(1, math.ceil(horizon / dt - 1e-9))
+        start = np.full(counts[k], path.start), np.zeros(counts[k], np.uint8)
+        simulator = Simulator(by_the_budget(policy, household, prices), dt)
+        ends.append(simulator.run(*start, steps, (seed, STREAM + 100 * k), threads))
+        runs.append((needed, dt, steps))
+    wealth, income = map(np.concatenate, zip(*ends, strict=True))
+    needed, dt, steps = max(runs)  # the slowest type's
 
     simulated = binned(wealth, edges)
     l1 = float(abs(simulated - expected).sum())
@@ -107,12 +130,14 @@ def check_by_simulation(
     elif income_z > INCOME_Z:
         failure = f"an income share is {income_z:.1f} standard errors from the chain's"
     if failure:
-        if path.distance[-1] > floor + 0.01:
+        if path.distance[:, -1].max() > floor + 0.01:
             cause = "the FPK itself does not settle from this start; raise grid.points"
         elif steps * dt < needed:
             cause = f"the start is not yet forgotten; raise monte_carlo.horizon to {needed:.3g}"
+        elif _strays_from_the_budget(people, market, prices):
+            cause = "the solver's drift is not the one that the model's budget gives"
         else:
-            cause = _cause(policy, edges, expected, simulated, dt)
+            cause = _cause(people, edges, expected, simulated, dt)
         failure = f"the Monte Carlo check failed: {failure}: {cause}"
     return MonteCarloCheck(
         edges, expected, simulated, shares, income_z, l1, floor, dt, steps * dt, failure
@@ -128,16 +153,32 @@ def _default_step(policy: Policy, agents: int, settling_time: float, horizon: fl
     return max(dt * min(1, math.sqrt(1e5 / agents)), horizon / MAX_DEFAULT_STEPS)
 
 
-def _cause(policy: Policy, edges: Array, expected: Array, simulated: Array, dt: float) -> str:
+def _strays_from_the_budget(people: Population, market: Market, prices: Prices) -> bool:
+    pairs = zip(people.policies, market.households, strict=True)
+    gaps = [by_the_budget(one, household, prices).drift - one.drift for one, household in pairs]
+    return people.mean(np.abs(gaps)) > 1e-6 * people.problem.unit
+
+
+def _on_a_finer_grid(policy: Policy, parts: int) -> Policy:
+    problem, fine = policy.problem, grid.subdivided(policy.wealth, parts)
+    cash_flow, variance, c, drift = (
+        grid.resampled(values, policy.wealth, fine)
+        for values in (problem.cash_flow, problem.variance, policy.consumption, policy.drift)
+    )
+    problem = replace(
+        problem, wealth=fine, cash_flow=cash_flow, variance=variance, kink=problem.kink * parts
+    )
+    return Policy(problem, c, drift, policy.is_second_order)
+
+
+def _cause(people: Population, edges: Array, expected: Array, simulated: Array, dt: float) -> str:
     """Tell the grid's error from the step's, by solving the FPK of the same policy more finely."""
-    states, points = policy.drift.shape
+    states, points = people.problem.cash_flow.shape
     parts = 2 * int(np.clip(2e7 // (points * states**2), 1, 8)) + 1  # odd: cells stay in their bins
-    fine = grid.subdivided(policy.wealth, parts)
-    drift = grid.resampled(policy.drift, policy.wealth, fine)
-    variance = grid.resampled(policy.problem.variance, policy.wealth, fine)
-    scheme = "second_order" if policy.is_second_order else "hybrid"
-    mass, _ = stationary_mass(reflected(fine, drift, variance, policy.problem.chain.jumps, scheme))
-    finer = binned(fine, edges, mass.sum(axis=0))
+    fine = Population(
+        [solve_fpk(_on_a_finer_grid(one, parts), Solver()) for one in people.policies]
+    )
+    finer = binned(fine.wealth, edges, fine.mass)
     from_grid, rest = abs(finer - expected).sum(), abs(finer - simulated).sum()
     if from_grid > abs(simulated - expected).sum() / 2:
         return (

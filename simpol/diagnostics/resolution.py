@@ -5,14 +5,16 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from simpol.config.scenario import Grid, Numerics, most_points
 from simpol.errors import OF_ACCURACY, NotConverged
 from simpol.model.market import Market
 from simpol.solvers.domain import wealth_nodes
-from simpol.solvers.equilibrium import Equilibrium, equilibrium_on
+from simpol.solvers.equilibrium import Equilibrium
 from simpol.solvers.hjb import fell_back
 from simpol.solvers.policy import Policy
-from simpol.solvers.population import Population
+from simpol.solvers.search import equilibrium_on
 from simpol.solvers.statistics import measure
 
 USE_THE_DEFAULTS = "leave out solver.scheme, grid.spacing and grid.power, for the default numerics"
@@ -30,8 +32,10 @@ def worst_headline(
     values: Mapping[str, float], errors: Mapping[str, float], market: Market
 ) -> Worst:
     """The largest relative error. That of r is relative to ρ, and zeros and NaNs are left out."""
-    sizes = {name: abs(values[name]) for name in HEADLINES} | {"r": market.household.economy.rho}
-    if sizes["mean_wealth"] < 1e-6 * sizes["std_wealth"]:  # as with bonds in zero net supply
+    sizes = {name: abs(values[name]) for name in HEADLINES} | {"r": market.rho}
+    if sizes["mean_wealth"] < 1e-6 * np.fmax(
+        sizes["std_wealth"], -market.household.a_min
+    ):  # as with bonds in zero net supply
         del sizes["mean_wealth"]
     relative = (Worst(errors[name] / size, name) for name, size in sizes.items() if size > 0)
     return max((one for one in relative if not math.isnan(one.error)), default=Worst(0.0, "r"))
@@ -49,7 +53,9 @@ def has_default_kind(numerics: Numerics) -> bool:
 
 def order_of(policy: Policy, numerics: Numerics) -> int:
     """The power of the spacing with which the scheme's error falls."""
-    is_central = numerics.solver.scheme in ("hybrid", "second_order") and policy.problem.has_noise
+    is_central = (
+        numerics.solver.scheme in ("hybrid", "second_order") and not policy.problem.has_atom
+    )
     return 2 if policy.is_second_order or is_central else 1
 
 
@@ -66,11 +72,11 @@ def is_judged(numerics: Numerics) -> bool:
 
 def coarseness_warnings(found: Equilibrium, market: Market, numerics: Numerics) -> list[str]:
     """From the same economy on half as many points."""
-    state, wealth = found.state, found.state.wealth
-    if state.distribution.why_none or not state.problem.faces_risk or not is_judged(numerics):
+    people, wealth = found.people, found.wealth
+    if people.why_none or not people.problem.faces_risk or not is_judged(numerics):
         return []
     is_default = numerics.grid.model_dump() == Grid().model_dump() and has_default_kind(numerics)
-    if is_default and len(state.problem.cash_flow) == 1:
+    if is_default and people.problem.is_smooth:
         return []  # with one income, the default is right to several digits more
     half = wealth_nodes(market, numerics.grid, wealth[-1], wealth.size // 2 + 1, found)
     try:
@@ -78,17 +84,19 @@ def coarseness_warnings(found: Equilibrium, market: Market, numerics: Numerics) 
     except NotConverged:
         cause = "the error is unknown, since half as many find no solution"
         return [_warning(cause, _times_finer(wealth.size), wealth.size, market, numerics)]
-    own, other = _headlines(found, market), _headlines(coarser, market)
-    policy = state.hjb.policy
-    share = 1 / 3 if policy.is_second_order else 1  # hybrid can be of first order where it counts
+    own, other = _headlines(found), _headlines(coarser)
+    # Hybrid can be of first order where it counts.
+    share = 1 / 3 if all(policy.is_second_order for policy in people.policies) else 1
     errors = {name: abs(own[name] - other[name]) * share for name in HEADLINES}
-    return warnings_from(worst_headline(own, errors, market), policy, market, numerics)
+    return warnings_from(worst_headline(own, errors, market), people.policies, market, numerics)
 
 
-def warnings_from(worst: Worst, policy: Policy, market: Market, numerics: Numerics) -> list[str]:
-    """From an estimate of this policy's grid error."""
-    points = policy.wealth.size
-    if fell_back(policy, numerics.solver):
+def warnings_from(
+    worst: Worst, policies: list[Policy], market: Market, numerics: Numerics
+) -> list[str]:
+    """From an estimate of the grid error of these policies, one for each type."""
+    policy, points = policies[0], policies[0].wealth.size
+    if any(fell_back(one, numerics.solver) for one in policies):
         cause = "the second-order scheme did not converge, so this is the first-order solution"
         return [_warning(cause, _times_finer(points), points, market, numerics)]
     if worst.error <= DOUBTFUL:
@@ -103,9 +111,8 @@ def _times_finer(points: int) -> float:
     return max(4, (Grid().points - 1) / (points - 1))
 
 
-def _headlines(found: Equilibrium, market: Market) -> dict[str, float]:
-    people = Population(found.state.distribution)
-    return measure(HEADLINES, people, market.outcomes(found.prices)).values
+def _headlines(found: Equilibrium) -> dict[str, float]:
+    return measure(HEADLINES, found.people, {"r": found.prices.r}).values
 
 
 def _warning(cause: str, times: float, points: int, market: Market, numerics: Numerics) -> str:

@@ -12,7 +12,8 @@ from simpol.errors import NotConverged
 from simpol.model.market import Market
 from simpol.numerics.grid import Array
 from simpol.solvers.domain import choose_grid, is_adapted, wealth_nodes
-from simpol.solvers.equilibrium import Equilibrium, equilibrium_on
+from simpol.solvers.equilibrium import Equilibrium
+from simpol.solvers.search import equilibrium_on
 
 COMPARED_POINTS = (61, 121, 241, 481, 961, 1921)
 
@@ -25,14 +26,16 @@ class SchemeErrors:
 
 def compare_schemes(market: Market, numerics: Numerics, a_max: float) -> SchemeErrors | None:
     """Errors from the limit under default numerics, or None if those find none."""
-    name = "r" if market.unknowns else "mean_wealth"
+    name = "r" if market.rate else "mean_wealth"
 
     def headline(found: Equilibrium) -> float:
-        return found.prices.r if market.unknowns else found.state.distribution.totals().wealth
+        return found.prices.r if market.rate else found.totals.wealth
 
     try:
         limit = refine(market, default_numerics(numerics)).estimates[name].limit
     except NotConverged:
+        return None
+    if market.household.may_have_tail and not is_adapted(market, numerics.grid):
         return None
     has_noise, errors, pilot = market.household.has_noise, {}, None
     uniform, graded = (Grid(spacing="power", power=power) for power in (1, 2))
@@ -41,6 +44,8 @@ def compare_schemes(market: Market, numerics: Numerics, a_max: float) -> SchemeE
         for scheme in (("upwind", "hybrid") if has_noise else ("upwind",))
         for label, grid in (("uniform", uniform), ("graded", graded))
     }
+    if market.household.may_have_tail:  # those nodes cannot span a Pareto tail
+        compared = {"hybrid, adapted": ("hybrid", Grid())}
     if is_adapted(market, numerics.grid):
         compared["second_order, adapted"] = ("second_order", Grid())
         _, pilot = choose_grid(market, default_numerics(numerics))

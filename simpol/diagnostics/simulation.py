@@ -12,6 +12,7 @@ path depends, to the scheme's order, only on the shocks' first three moments.
 import math
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -19,6 +20,7 @@ from numpy import uint64 as index
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from simpol.model.household import Household, Prices
 from simpol.numerics.compiled import kernel
 from simpol.numerics.grid import Array
 from simpol.solvers.policy import Policy
@@ -32,6 +34,11 @@ States = NDArray[np.uint8]
 def _normal_quantiles() -> Array:
     z = ndtri((np.arange(2**16) + 0.5) / 2**16)
     return z / z.std()
+
+
+def by_the_budget(policy: Policy, household: Household, prices: Prices) -> Policy:
+    """The same consumption, with the drift that the model's budget gives it, not the solver's."""
+    return replace(policy, drift=household.drift(prices, policy.wealth, policy.consumption))
 
 
 def _lines_through(x: Array, values: Array) -> tuple[Array, Array]:
@@ -62,14 +69,20 @@ class Simulator:
         if volatility.min() < largest:
             self.shock_lines = np.stack(_lines_through(x, volatility / largest), -1).reshape(-1, 2)
         self.upper_edges = np.append(x[1:-1], np.inf)
-        # A table on √x, where graded nodes are about evenly spaced, replaces a binary search.
+        # A table on x^¼, where graded nodes are about evenly spaced, replaces a binary search.
         entries = max(2**14, 4 * x.size)
-        self.scale = entries**2 / x[-1]
-        starts = np.arange(entries + 1) ** 2 / self.scale
+        self.scale = float(entries) ** 4 / x[-1]
+        starts = np.arange(entries + 1.0) ** 4 / self.scale
         self.guide = np.searchsorted(self.upper_edges, starts).astype(np.uint32)
         self.mirror = 0.0 if problem.has_atom else -1.0
         self.top = float(x[-1]) if bounded else np.inf
-        self.cumulative_rates = np.cumsum(problem.chain.jumps, axis=1)
+        # Death is one more kind of jump: to a second set of states, which stand for the newborn.
+        rates = problem.chain.jumps
+        if problem.death:
+            rates = np.hstack(
+                [rates, np.tile(problem.death * problem.chain.shares, (len(rates), 1))]
+            )
+        self.cumulative_rates = np.cumsum(rates, axis=1)
 
     def run(
         self, wealth: Array, income: States, steps: int, stream: Sequence[int], threads: int = 1
@@ -87,7 +100,7 @@ class Simulator:
 
     def _move(self, x: Array, state: States, steps: int, rng: np.random.Generator) -> None:
         next_jump = np.full(x.size, np.inf)
-        if len(self.cumulative_rates) > 1:
+        if self.cumulative_rates.shape[1] > 1:
             next_jump = rng.standard_exponential(x.size) / self.cumulative_rates[state, -1]
         for done in range(0, steps, STEPS_AT_ONCE):
             count = min(STEPS_AT_ONCE, steps - done)
@@ -109,6 +122,7 @@ class Simulator:
                 self.scale,
                 self.mirror,
                 self.top,
+                -self.a_min,
             )
 
 
@@ -129,12 +143,13 @@ def _advance(
     scale: float,
     mirror: float,
     top: float,
+    at_birth: float,
 ) -> None:
     cells, last = index(upper_edges.size), guide.size - 1.0
     entry = np.empty(x.size, np.uint32)
     for step in range(times.size):
         for n in range(x.size):  # apart from the loop below, so that it vectorises
-            root = np.sqrt(x[n] * scale)
+            root = np.sqrt(np.sqrt(x[n] * scale))
             entry[n] = np.int32(root if root < last else last)
         for n in range(x.size):
             cell = index(guide[entry[n]])
@@ -148,11 +163,13 @@ def _advance(
         for n in range(x.size):
             inside = min(x[n], 2 * top - x[n])
             x[n] = max(inside, mirror * inside)
-        if len(cumulative_rates) > 1:
+        if cumulative_rates.shape[1] > 1:
             for n in range(x.size):
                 while next_jump[n] <= times[step]:  # waiting times are exact, whatever the step
                     target, to = rng.random() * cumulative_rates[state[n], -1], 0
                     while cumulative_rates[state[n], to] <= target:
                         to += 1
+                    if to >= len(cumulative_rates):
+                        to, x[n] = to - len(cumulative_rates), at_birth
                     state[n] = to
                     next_jump[n] += rng.standard_exponential() / cumulative_rates[to, -1]

@@ -29,7 +29,7 @@ def solve_point(sections: dict[str, Any], refine: bool) -> Point:
             undefined, warnings = refined.undefined, refined.warnings + refined.shortfall
         else:
             found, warnings = solve_and_check(market, numerics)
-            measured = statistics_of(found, market)
+            measured = statistics_of(found.people, market, found.prices)
             values, errors, undefined = measured.values, {}, measured.undefined
     except (SimpolError, ArithmeticError, ValueError) as error:
         return Point(values={}, errors={}, reason="; ".join(str(error).splitlines()), warnings="")

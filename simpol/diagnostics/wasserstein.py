@@ -32,9 +32,40 @@ def w2_distance(first: Array, second: Array) -> float:
     return float(np.sqrt(np.mean((np.sort(first) - np.sort(second)) ** 2)))
 
 
-def check_contraction(policy: Policy, settings: W2, seed: int) -> ContractionCheck:
-    """The ratio of W2 after to W2 before, for each pair of populations and each trial."""
-    ranges, shares = _starting_ranges(policy, settings), policy.problem.chain.shares
+def why_no_bound(policies: list[Policy]) -> str:
+    """Why the theory does not apply to these types, or nothing if it does."""
+    problem = policies[0].problem
+    if problem.rich.variance:
+        cause = "with return risk, common shocks pull two fortunes apart as well as together"
+    elif problem.death:
+        cause = "with death, gaps close by chance, and not at a steady rate"
+    elif problem.kink and min(map(_weakest_pull, policies)) <= 0:
+        cause = "borrowers pay so much more than savers earn that their wealth can spread out"
+    else:
+        return ""
+    return f"the W2 check does not apply: {cause}"
+
+
+def check_contraction(policies: list[Policy], settings: W2, seed: int) -> ContractionCheck:
+    """The ratio of W2 after to W2 before, for each pair of populations and each trial.
+
+    With several types, each is held to its own bound, and the largest ratios and bound are given.
+    """
+    ranges = _starting_ranges(policies[0], settings)
+    if why_no_bound(policies):
+        return ContractionCheck(ranges, np.full((len(ranges), settings.trials), np.nan), np.nan, "")
+    checks = [_check_of_one_type(policy, ranges, settings, seed) for policy in policies]
+    ratio = np.max([check.ratio for check in checks], axis=0)
+    failure = next((check.failure for check in checks if check.failure), "")
+    return ContractionCheck(ranges, ratio, max(check.bound for check in checks), failure)
+
+
+def _weakest_pull(policy: Policy) -> float:
+    return -float((np.diff(policy.drift) / np.diff(policy.wealth)).max())
+
+
+def _check_of_one_type(policy: Policy, ranges: Array, settings: W2, seed: int) -> ContractionCheck:
+    shares = policy.problem.chain.shares
     simulator = Simulator(policy, settings.dt, bounded=False)
     ratio = np.empty((len(ranges), settings.trials))
     for trial in range(settings.trials):
@@ -47,8 +78,7 @@ def check_contraction(policy: Policy, settings: W2, seed: int) -> ContractionChe
             after = [simulator.run(wealth, income, settings.steps, stream)[0] for wealth in before]
             ratio[k, trial] = w2_distance(*after) / w2_distance(*before)
 
-    weakest_pull = -(np.diff(policy.drift) / np.diff(policy.wealth)).max()
-    bound = float(np.exp(min(-weakest_pull * settings.dt * settings.steps, 700)))
+    bound = float(np.exp(min(-_weakest_pull(policy) * settings.dt * settings.steps, 700)))
     return ContractionCheck(ranges, ratio, bound, _failure(float(ratio.max()), bound))
 
 

@@ -58,6 +58,8 @@ class Preferences:
         """Whether utility at c is too large or too small to compute with."""
         return abs((1 - self.gamma) * math.log10(c)) > 200
 
-    def merton_mpc(self, rho: float, r: float) -> float:
-        """κ, the share of its total wealth that a household with no risk consumes in a year."""
-        return (rho - (1 - self.gamma) * r) / self.gamma
+    def merton_mpc(self, rho: float, r: float, variance: float = 0.0) -> float:
+        """κ, the share of its total wealth that a household with no income risk consumes in a
+        year, if the return r has this variance."""
+        sure_return = r - self.gamma * variance / 2
+        return (rho - (1 - self.gamma) * sure_return) / self.gamma

@@ -1,6 +1,8 @@
 """The household's problem as arrays: all that a solver knows of the economy.
 
-max E ∫ e^(−discount·t) u(c) dt,    da = (cash_flow − c) dt + √variance dW,    a ≥ wealth[0]
+max E ∫ e^(−discount·t) utility(c) dt,    da = drift(c) dt + √variance dW,    a ≥ wealth[0]
+
+With fixed hours the drift is cash_flow − c. Where they are chosen, ``work`` adjusts both.
 """
 
 from dataclasses import dataclass, replace
@@ -8,33 +10,56 @@ from functools import cached_property
 
 import numpy as np
 
+from simpol.model.hours import Work
 from simpol.model.income import Chain
 from simpol.model.preferences import Preferences
+from simpol.model.rich import Rich
 from simpol.numerics.grid import Array
 
 
 @dataclass(frozen=True)
 class Problem:
-    """One household at one date's prices."""
+    """One type of household at one date's prices."""
 
     wealth: Array  # the nodes, from the borrowing limit up
     cash_flow: Array  # (income, wealth): the consumption that leaves wealth unchanged
     variance: Array  # (income, wealth): of wealth, per year
     chain: Chain
     discount: float
+    death: float
     preferences: Preferences
-    top_return: float  # the slope of the cash flow in wealth, among the very rich
+    work: Work | None  # None if hours are fixed
+    rich: Rich
+    kink: int  # the node at zero, if the budget bends or the newborn arrive there; or else 0
     unit: float  # a typical income
+    share: float  # of this type, in the population
+
+    def drift(self, c: Array) -> Array:
+        """Of wealth, for a household that consumes c. It is exactly zero at the cash flow."""
+        if not self.work:
+            return self.cash_flow - c
+        return np.where(
+            c == self.cash_flow, 0.0, self.work.other_income + self.work.earnings(c) - c
+        )
+
+    def consumption_for(self, drift: Array) -> Array:
+        """The inverse of ``drift``."""
+        if not self.work:
+            return self.cash_flow - drift
+        return np.where(drift == 0, self.cash_flow, self.work.consumption_for(drift))
+
+    def disutility(self, c: Array) -> Array | float:
+        """Of the hours that go with c."""
+        if not self.work:
+            return 0.0
+        return self.work.burden * self.preferences.marginal_utility(c) * self.work.earnings(c)
 
     @property
-    def is_patient(self) -> bool:
-        """Whether the rich go on saving, so that nothing pulls wealth back."""
-        return self.discount <= self.top_return
-
-    @property
-    def top_mpc(self) -> float:
-        """The slope of consumption in wealth, among the very rich."""
-        return self.preferences.merton_mpc(self.discount, self.top_return)
+    def births(self) -> Array:
+        """Where the newborn arrive: at zero, with the stationary income shares."""
+        births = np.zeros_like(self.cash_flow)
+        births[:, self.kink] = self.chain.shares
+        return births
 
     @cached_property
     def has_noise(self) -> bool:
@@ -48,13 +73,31 @@ class Problem:
 
     @property
     def faces_risk(self) -> bool:
-        """Whether there is noise, or a change of state changes the cash flow."""
-        return self.has_noise or bool((self.cash_flow != self.cash_flow[0]).any())
+        """Whether there is noise or death, or a change of state changes the cash flow."""
+        has_income_risk = bool((self.cash_flow != self.cash_flow[0]).any())
+        return self.has_noise or self.death > 0 or has_income_risk
+
+    @property
+    def is_smooth(self) -> bool:
+        """Whether it is of the paper's kind: one income, and no kink, death or return risk."""
+        return len(self.cash_flow) == 1 and not (self.kink or self.death or self.rich.variance)
 
     def total_wealth_at_top(self) -> Array:
         """Wealth at the last node plus the present value of income, for a positive return."""
-        discounting = self.top_return * np.eye(len(self.cash_flow)) - self.chain.rates
+        discounting = self.rich.mean_return * np.eye(len(self.cash_flow)) - self.chain.rates
         return np.linalg.solve(discounting, self.cash_flow[:, -1])
+
+    def above_the_limit(self) -> "Problem":
+        """Without the first node."""
+        work = self.work and replace(self.work, other_income=self.work.other_income[:, 1:])
+        return replace(
+            self,
+            wealth=self.wealth[1:],
+            cash_flow=self.cash_flow[:, 1:],
+            variance=self.variance[:, 1:],
+            work=work,
+            kink=max(self.kink - 1, 0),
+        )
 
     def in_units_of_income(self) -> "Problem":
         """The same problem with a typical income of 1, in which tolerances mean the same."""
@@ -63,5 +106,6 @@ class Problem:
             wealth=self.wealth / self.unit,
             cash_flow=self.cash_flow / self.unit,
             variance=self.variance / self.unit**2,
+            work=self.work and self.work.in_units_of(self.unit),
             unit=1.0,
         )

@@ -66,6 +66,18 @@ def _drawn_towards(x: Array, rising: Callable[[Array], Array]) -> Array:
     return t
 
 
+def crowded_at_both_ends(low: float, points: int, power: float) -> Array:
+    """Nodes from a negative ``low`` to zero. They nest like ``nodes``."""
+    t = np.linspace(1, 0, points)
+    graded = t**power / (t**power + (1 - t) ** power)
+    return low * (graded + 1e-7 * (t - graded)) + 0.0  # a faint linear term; and no −0
+
+
+def a_third_of(gaps: int) -> int:
+    """Roughly, and such that it doubles when the gaps do."""
+    return 2 * a_third_of(gaps // 2) if gaps % 2 == 0 and gaps >= 18 else round(gaps / 3)
+
+
 def subdivided(x: Array, parts: int) -> Array:
     """Each gap cut into equal parts."""
     return np.interp(np.arange((x.size - 1) * parts + 1) / parts, np.arange(x.size), x)

@@ -3,8 +3,10 @@
 from collections.abc import Callable
 
 
-def root_between(function: Callable[[float], float], low: float, high: float) -> float:
-    """Brent's method, to the last digits. The function must change sign between the two."""
+def root_between(
+    function: Callable[[float], float], low: float, high: float, within: float = 0.0
+) -> float:
+    """Brent's method, by default to the last digits. The function must change sign."""
     from scipy.optimize import brentq  # slow to import, and only a market needs it
 
-    return brentq(function, low, high, xtol=1e-14, rtol=1e-14, disp=False)
+    return brentq(function, low, high, xtol=max(within, 1e-14), rtol=1e-14, disp=False)

@@ -7,7 +7,9 @@ from simpol.model.validity import checked_scenario
 def is_papers_model(scenario: Scenario) -> bool:
     """One income, given prices, and an impatient household."""
     economy = scenario.economy
-    return scenario.income is None and economy.r is not None and economy.r < economy.rho
+    if scenario.income or scenario.beyond_the_paper or economy.r is None or economy.rho is None:
+        return False
+    return economy.r < economy.rho
 
 
 def merton_cases(scenario: Scenario) -> dict[str, Scenario]:

@@ -15,10 +15,10 @@ def riskless_consumption(problem: Problem, may_dissave: bool = True) -> Array:
     g = (ρ − r)/γ until wealth runs out after T years, so c = y·e^(gT), where T makes the present
     value of c − y equal to wealth. If it may not dissave, it consumes r·a + y.
     """
-    r = problem.top_return
+    r = problem.rich.mean_return
     a, y = problem.wealth - problem.wealth[0], problem.cash_flow[0, 0]  # counted from the limit
-    if problem.is_patient:
-        return problem.top_mpc * (a + y / r)
+    if problem.rich.is_patient:
+        return problem.rich.mpc * (a + y / r)
     if not may_dissave:
         return r * a + y
     g = (problem.discount - r) / problem.preferences.gamma

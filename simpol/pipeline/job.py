@@ -1,11 +1,14 @@
 """A job as plain data, copied from what its rule declares; and a job as its stage sees it."""
 
 import hashlib
+import json
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from simpol.config.keys import with_values
 from simpol.pipeline.layout import STATE
 
 
@@ -92,9 +95,16 @@ class Task:
     made_in_place: list[str] = field(default_factory=list)  # by a user's own notebook
     relied_on: list[str] = field(default_factory=list)  # the user's files that it opened
 
-    @property
+    @cached_property
     def settings(self) -> dict[str, Any]:
-        return self.job.settings
+        """The job's, with the values that its scenario inherits from results."""
+        settings = self.job.settings
+        if not self.inputs.get("inherited"):
+            return settings
+        values = json.loads(Path(self.inputs["inherited"]).read_bytes())
+        if "base" in settings:  # of a sweep
+            return settings | {"base": with_values(settings["base"], values)}
+        return with_values(settings, values)
 
     def output(self, position: int = 0) -> Path:
         """Where to write one of the rule's outputs."""

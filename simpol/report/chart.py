@@ -79,12 +79,3 @@ def by_income(data: xr.Dataset, alone: str) -> Iterator[tuple[int, dict[str, Any
     colours = mpl.colormaps["viridis"](np.linspace(0, 0.85, chosen.size))
     for j, colour in zip(chosen, colours, strict=True):
         yield int(j), {"label": f"income {levels[j]:.3g}", "color": colour}
-
-
-def where_the_mass_is(fpk: xr.Dataset) -> slice:
-    """The nodes up to the 99.9th percentile; all of them if there is no spread to show."""
-    cdf = np.cumsum(fpk["mass"].values.sum(axis=0))
-    if np.isnan(cdf[0]) or cdf[0] >= 0.999:
-        return slice(None)
-    last = max(int(np.searchsorted(cdf, 0.999)), 5)
-    return slice(last + 2)

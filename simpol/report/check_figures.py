@@ -7,7 +7,9 @@ from simpol.report.chart import COLOURS, GREY, Chart, canvas, label, points_axis
 from simpol.solvers.statistics import STATISTICS
 
 
-def w2_ratios(w2: xr.Dataset) -> Chart:
+def w2_ratios(w2: xr.Dataset) -> Chart | None:
+    if "reason" in w2["ratio"].attrs:
+        return None
     figure, axes = canvas()
     ratio, rows = w2["ratio"].values, np.arange(w2.sizes["populations"])
     trials = ratio.shape[1]
@@ -36,7 +38,7 @@ def scheme_errors(accuracy: xr.Dataset) -> Chart | None:
     label(axes, "Grid points", f"Error of {statistic}", loc="lower left")
     same = (
         " At σ = 0 the hybrid scheme is the upwind one."
-        if "hybrid, graded" not in errors["scheme"].values
+        if not any(name.startswith("hybrid") for name in errors["scheme"].values)
         else ""
     )
     return Chart(figure, f"The absolute error of {statistic} for each scheme.{same}")

@@ -1,9 +1,11 @@
 """Figures of the value function, the policy and the market."""
 
+import math
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.figure import Figure
 
 from simpol.artifacts.settings import scenario_in
 from simpol.model.market import market_of
@@ -15,53 +17,87 @@ from simpol.report.chart import (
     canvas,
     label,
     logarithmic,
-    where_the_mass_is,
 )
+from simpol.report.wealth_axis import WealthAxis, compress
+
+MOST_TYPES = 6
 
 
-def _shown(data: xr.Dataset, fpk: xr.Dataset) -> xr.Dataset:
-    """With income risk the grid reaches far into the tail, which would hide the rest."""
-    return data.isel(wealth=where_the_mass_is(fpk)) if data.sizes["income"] > 1 else data
+def _panels(data: xr.Dataset, fpk: xr.Dataset) -> tuple[Figure, list[tuple[Any, xr.Dataset]], str]:
+    """One for each type, with its data; and a note for the caption."""
+    axis = WealthAxis.of(fpk)
+    # Unless there is one income, the grid reaches far into the tail, which would hide the rest.
+    if data.sizes["income"] > 1 or "tail_exponent" in fpk:
+        data = data.isel(wealth=axis.nodes)
+    else:
+        axis = WealthAxis(slice(None))
+    names = data["type"].values[:MOST_TYPES].tolist() if "type" in data.dims else []
+    columns = min(max(len(names), 1), 3)
+    rows = max(math.ceil(len(names) / 3), 1)
+    figure, grid = canvas(rows, columns, wide=columns > 1, squeeze=False, sharey=True)
+    parts = [data.sel(type=name) for name in names] or [data]
+    for spare in grid.ravel()[len(parts) :]:
+        spare.remove()
+    for axes, name in zip(grid.ravel(), names or [""], strict=False):
+        axes.set(title=name, xlabel="Wealth")
+        axis.draw(axes)
+    more = (
+        f" The first {MOST_TYPES} types are drawn."
+        if data.sizes.get("type", 0) > MOST_TYPES
+        else ""
+    )
+    return figure, list(zip(grid.ravel(), parts, strict=False)), axis.note + more
 
 
-def _beside(data: xr.Dataset) -> dict[str, Any]:
-    """Many curves leave no room for a legend among them."""
-    return {"loc": "upper left", "bbox_to_anchor": (1, 1)} if data.sizes["income"] > 3 else {}
-
-
-def _curves(data: xr.Dataset, name: str, symbol: str, axis: str, caption: str) -> Chart:
-    figure, axes = canvas()
-    if name == "drift":
-        axes.axhline(0, color=GREY, linewidth=0.6)
-    for j, style in by_income(data, symbol):
-        axes.plot(data["wealth"], data[name][j], **style)
-    label(axes, "Wealth", axis, **_beside(data))
-    return Chart(figure, caption)
+def _curves(
+    data: xr.Dataset, fpk: xr.Dataset, name: str, symbol: str, axis: str, caption: str
+) -> Chart:
+    figure, panels, note = _panels(data, fpk)
+    for axes, one in panels:
+        if name == "drift":
+            axes.axhline(0, color=GREY, linewidth=0.6)
+        for j, style in by_income(one, symbol):
+            axes.plot(one["wealth"], one[name][j], **style)
+        if name in ("consumption", "drift") and (width := WealthAxis.of(fpk).width):
+            compress(axes, "y", width / 10)
+    panels[0][0].set_ylabel(axis)
+    is_crowded = data.sizes["income"] > 3  # which leaves no room for a legend among the curves
+    beside = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if is_crowded else {}
+    panels[:3][-1][0].legend(**beside)
+    return Chart(figure, caption + note)
 
 
 def value(hjb: xr.Dataset, fpk: xr.Dataset) -> Chart:
-    constant = hjb["value"].attrs["constant_left_out"]
-    less = f", less the constant {constant:.6g}" if constant else ""
-    return _curves(_shown(hjb, fpk), "value", "V(a)", "Value", f"The value function{less}.")
+    constants = np.atleast_1d(hjb["value"].attrs["constant_left_out"])
+    listed = ", ".join(f"{constant:.6g}" for constant in constants[:MOST_TYPES])
+    less = f", less the constant {listed}" if constants.any() else ""
+    return _curves(hjb, fpk, "value", "V(a)", "Value", f"The value function{less}.")
 
 
 def consumption(policy: xr.Dataset, fpk: xr.Dataset) -> Chart:
     caption = "Consumption under the final policy."
-    return _curves(_shown(policy, fpk), "consumption", "c(a)", "Consumption", caption)
+    return _curves(policy, fpk, "consumption", "c(a)", "Consumption", caption)
+
+
+def hours(policy: xr.Dataset, fpk: xr.Dataset) -> Chart | None:
+    if "hours" not in policy:
+        return None
+    return _curves(policy, fpk, "hours", "h(a)", "Hours", "The hours that households choose.")
 
 
 def drift(policy: xr.Dataset, fpk: xr.Dataset) -> Chart:
-    caption = "Saving: the drift of wealth."
-    return _curves(_shown(policy, fpk), "drift", "μ(a)", "Drift, per year", caption)
+    return _curves(policy, fpk, "drift", "μ(a)", "Drift, per year", "Saving: the drift of wealth.")
 
 
-def slope(policy: xr.Dataset, fpk: xr.Dataset) -> Chart:
-    band, r = scenario_in(policy).postprocess, float(policy["r"])
-    policy, is_imposed = _shown(policy, fpk), band.when != "never"
+def slope(policy: xr.Dataset, fpk: xr.Dataset) -> Chart | None:
+    scenario, r = scenario_in(policy), float(policy["r"])
+    if scenario.beyond_the_paper:  # the band is one of the paper's devices
+        return None
+    band, is_imposed = scenario.postprocess, scenario.postprocess.when != "never"
+    figure, ((axes, policy),), note = _panels(policy, fpk)
     a = policy["wealth"].values
     middle = (a[1:] + a[:-1]) / 2
     final, before = (np.diff(policy[k].values) / np.diff(a) for k in ("consumption", "unprocessed"))
-    figure, axes = canvas()
     low, high = r + band.s_min, r + band.s_max
     name = "the band" if is_imposed else "the band (not imposed)"
     axes.axhspan(low, high, color=GREY, alpha=0.15, linewidth=0, label=name)
@@ -73,7 +109,8 @@ def slope(policy: xr.Dataset, fpk: xr.Dataset) -> Chart:
     top = 1.1 * max(typical.max(), min(high, 1.5 * final.max()))
     axes.set_ylim(min(0, typical.min()), top if top > 0 else None)
     label(axes, "Wealth", "Slope of consumption")
-    return Chart(figure, "The slope of consumption against the band [r + s_min, r + s_max].")
+    caption = "The slope of consumption against the band [r + s_min, r + s_max]."
+    return Chart(figure, caption + note)
 
 
 def convergence(hjb: xr.Dataset) -> Chart:
@@ -88,20 +125,24 @@ def convergence(hjb: xr.Dataset) -> Chart:
     axes.xaxis.get_major_locator().set_params(integer=True)
     label(axes, "Iteration", "Error")
     caption = "Howard's iteration. Broken lines are the tolerances; 1e-16 stands for round-off."
-    if scenario_in(hjb).market:
-        caption += " This is the last solve of the search for r, which starts from those before."
+    if "type" in hjb.dims:
+        caption += " Each point is the largest over the types."
+    if scenario_in(hjb).has_unknowns:
+        caption += " This is the last solve of the search, which starts from those before."
     return Chart(figure, caption)
 
 
 def market(equilibrium: xr.Dataset | None) -> Chart | None:
-    if equilibrium is None:
+    if equilibrium is None or "curve" not in equilibrium.dims:
         return None
     figure, axes = canvas()
     rates, r = equilibrium["curve_r"].values, float(equilibrium["r"])
     axes.plot(equilibrium["curve_supply"], rates, label="supply: mean wealth")
-    demand = market_of(scenario_in(equilibrium)).asset
+    economy = market_of(scenario_in(equilibrium))
+    demand = economy.asset + (" and debt" if economy.household.government.debt else "")
     axes.plot(equilibrium["curve_demand"], rates, label=f"demand: {demand}")
     held = np.interp(r, rates, equilibrium["curve_demand"])
     axes.plot(held, r, "ko", label="equilibrium")
     label(axes, "Assets", "Interest rate")
-    return Chart(figure, "Asset supply and demand, on the configured grid.")
+    taxes = " Taxes and transfers stay at their equilibrium values." if economy.instrument else ""
+    return Chart(figure, f"Asset supply and demand, on the configured grid.{taxes}")

@@ -1,14 +1,18 @@
 """The tables and sentences that describe a scenario."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from simpol.artifacts.distribution import CHECKS
 from simpol.artifacts.settings import scenario_in
+from simpol.config.sweep import label
+from simpol.model.market import market_of
 from simpol.report.numbers import Number, number, plus_minus, to_place_of, with_error
 from simpol.report.table import Cell, Table, yes
+from simpol.solvers.domain import is_adapted
 from simpol.solvers.statistics import STATISTICS
 
 Run = Mapping[str, xr.Dataset]
@@ -16,24 +20,41 @@ COMPARED = ("mean_wealth", "gini", "top_10_share", "mpc_year", "r")
 SYMBOLS = {"rho": "ρ", "gamma": "γ", "sigma": "σ"}
 
 
+def _listed(keys: Mapping[str, Any], *but: str) -> str:
+    shown = {SYMBOLS.get(key, key): value for key, value in keys.items() if key not in but}
+    return ", ".join(
+        f"{key} = {value:g}" if isinstance(value, float) else f"{key} = {label(value)}"
+        for key, value in shown.items()
+    )
+
+
 def description(run: Run) -> str:
     """The economy, its grid, and how far that grid is from the limit."""
     hjb, scenario = run["hjb"], scenario_in(run["policy"])
     a, given = hjb["wealth"].values, scenario.settings()["economy"]
-    economy = ", ".join(f"{SYMBOLS.get(key, key)} = {value:g}" for key, value in given.items())
-    sentences = [f"The economy has {economy}."]
+    unused = [key for key in ("spread", "return_sd", "death") if not given[key]]
+    sentences = [f"The economy has {_listed(given, *unused)}."]
     if scenario.income:
         sentences.append(f"Income takes {hjb.sizes['income']} levels.")
+    if scenario.labour:
+        sentences.append(f"Households choose their hours, with {_listed(dict(scenario.labour))}.")
+    if scenario.types:
+        sentences.append(f"There are {len(scenario.types)} types of household.")
+    if government := scenario.government:
+        policy = {key: value for key, value in government if value and key != "balance"}
+        terms = f"has {_listed(policy)}, and " if policy else ""
+        sentences.append(f"The government {terms}balances its budget by {government.balance}.")
     steps = f"took {hjb.sizes['iteration']} iterations"
     if scenario.market:
         sentences.append(f"Prices clear the market of {scenario.market.kind.title()}'s model.")
+    if scenario.has_unknowns:
         steps = "was solved"  # its last solve starts from the one before, so the count says little
     grid = "uniform" if scenario.grid.power == 1 else "graded"
-    if scenario.numerics.grid.spacing == "adapted" and scenario.states > 1:
+    if is_adapted(market_of(scenario), scenario.numerics.grid):
         grid = "adapted"
     scheme = scenario.numerics.solver.scheme
     if scheme == "second_order":  # with one income, or where that fails, hybrid stands in
-        scheme = "second-order" if hjb["drift"].attrs["nodes_in_a_slope"] == 3 else "hybrid"
+        scheme = "second-order" if np.all(hjb["drift"].attrs["nodes_in_a_slope"] == 3) else "hybrid"
     chosen = ", a domain chosen automatically" if scenario.grid.a_max is None else ""
     sentences.append(
         f"The {scheme} scheme {steps} on "
@@ -127,6 +148,7 @@ def conservation(fpk: xr.Dataset) -> Table | None:
     rows: list[list[Cell]] = [
         [title, number(fpk[name], ".1e"), number(limit, "g"), yes(fpk[name] <= limit)]
         for name, title in CHECKS.items()
+        if name in fpk
         for limit in [fpk[name].attrs["tolerance"]]
     ]
     gap = fpk["spectral_gap"]
@@ -162,7 +184,15 @@ def simulation(monte_carlo: xr.Dataset) -> Table | None:
     return Table(caption, dict(cells.keys()), [list(cells.values())])
 
 
-def contraction(w2: xr.Dataset) -> Table:
+def checks_left_out(run: Run) -> str:
+    """Why the W2 check was not made, if it was not."""
+    why = run["w2"]["ratio"].attrs.get("reason")
+    return f"{why[0].upper()}{why[1:]}." if why else ""
+
+
+def contraction(w2: xr.Dataset) -> Table | None:
+    if "reason" in w2["ratio"].attrs:
+        return None
     names = ("lower_quartile", "median", "upper_quartile")
     rows: list[list[Cell]] = [
         [name, *(number(w2[k][row], ".5f") for k in names), number(w2["bound"], ".5f")]
@@ -182,14 +212,21 @@ def contraction(w2: xr.Dataset) -> Table:
 def search(equilibrium: xr.Dataset | None) -> Table | None:
     if equilibrium is None:
         return None
-    rates, supply, demand = (equilibrium[f"search_{k}"].values for k in ("r", "supply", "demand"))
-    rows: list[list[Cell]] = [
-        [number(k + 1, "d"), number(r, ".8f"), number(excess, ".1e")]
-        for k, (r, excess) in enumerate(zip(rates, supply - demand, strict=True))
-    ]
+    scenario, count = scenario_in(equilibrium), equilibrium.sizes["search"]
+    columns = {("trial", "Trial"): (np.arange(1, count + 1), "d")}
+    if scenario.market:
+        excess = equilibrium["search_supply"] - equilibrium["search_demand"]
+        columns["r", "Rate tried"] = equilibrium["search_r"].values, ".8f"
+        columns["excess_supply", "Excess supply"] = excess.values, ".1e"
+    if scenario.government and "search_instrument" in equilibrium:
+        key = scenario.government.balance
+        columns[key, STATISTICS[key].label] = equilibrium["search_instrument"].values, ".8f"
+        columns["surplus", "Budget surplus"] = equilibrium["search_surplus"].values, ".1e"
+    rows = [[number(values[k], spec) for values, spec in columns.values()] for k in range(count)]
+    sought = " and ".join(key for key, _ in list(columns)[1::2])
     return Table(
-        "The search for r on the configured grid, which starts from a coarse grid's answer.",
-        {"trial": "Trial", "r": "Rate tried", "excess_supply": "Excess supply"},
+        f"The search for {sought} on the configured grid, from a coarse grid's answer.",
+        dict(columns.keys()),
         rows,
     )
 

@@ -6,7 +6,7 @@ where dt = ∞ gives the stationary equation. Everything here is in units of a t
 
 At the limit, noise is reflected and each unit it adds costs p = u′(the least cash flow there),
 which is V′(a_min) = p. At the top the domain is only cut off, so a ghost node continues V: with
-the curvature of Merton's policy if the household is impatient, and with its slope if it is not.
+the slope of Merton's value if fortunes can grow past it, and with its curvature if they cannot.
 """
 
 import math
@@ -48,7 +48,18 @@ def may_dissave(problem: Problem, solver: Solver) -> bool:
 
 def scheme_for(problem: Problem, scheme: str) -> str:
     """With one income, hybrid is already of second order wherever households are, and monotone."""
-    return "hybrid" if scheme == "second_order" and len(problem.cash_flow) == 1 else scheme
+    return "hybrid" if scheme == "second_order" and problem.is_smooth else scheme
+
+
+def _consumption_past_the_top(problem: Problem) -> Array | None:
+    """Merton's, by income state, if fortunes can grow past the last node."""
+    rich, a = problem.rich, problem.wealth
+    if rich.mpc <= 0 or not (rich.is_patient or rich.variance):
+        return None
+    if not rich.variance:
+        return rich.mpc * problem.total_wealth_at_top()
+    halfway_to_the_ghost = a[-1] + (a[-1] - a[-2]) / 2 - a[0]
+    return rich.mpc * halfway_to_the_ghost + problem.cash_flow[:, 0]
 
 
 class Bellman:
@@ -84,30 +95,39 @@ class Bellman:
             price = self.preferences.marginal_utility(cash_flow[:, 0].min())
             self.reflection_cost = price * problem.variance[:, 0] / (a[1] - a[0])
         self.top_slope: Array = np.zeros(len(cash_flow))
-        if problem.is_patient:
-            consumption_at_top = problem.top_mpc * problem.total_wealth_at_top()
-            self.top_slope = self.preferences.marginal_utility(consumption_at_top)
+        past_the_top = _consumption_past_the_top(problem)
+        self.is_open_at_top = past_the_top is not None
+        if past_the_top is not None:
+            self.top_slope = self.preferences.marginal_utility(past_the_top)
 
     def start(self) -> Array:
         """A policy that is positive and feasible at every node, whatever the sign of r."""
         if not self.may_dissave:
             return self.cash_flow
-        impatience = max(self.problem.discount - self.problem.top_return, 0)
-        return self.cash_flow + impatience * (self.wealth - self.wealth[0])
+        rich, above_limit = self.problem.rich, self.wealth - self.wealth[0]
+        if self.is_open_at_top and rich.has_tail:
+            return self.cash_flow[:, :1] + rich.mpc * above_limit
+        impatience = max(rich.discount - rich.mean_return, 0)
+        c = self.problem.consumption_for(-impatience * above_limit)
+        return np.maximum(c, self.cash_flow[:, :1])
 
     def discretise(self, c: Array) -> System:
         """The linear system whose solution is the value of the policy c."""
         problem, gap = self.problem, self.wealth[-1] - self.wealth[-2]
-        up, down, leaps = step_rates(self.wealth, self.cash_flow - c, problem.variance, self.scheme)
+        up, down, leaps = step_rates(
+            self.wealth, problem.drift(c), problem.variance, self.scheme, problem.kink
+        )
         flow = self.preferences.utility(c)
+        if problem.work:
+            flow -= problem.disutility(c)
         flow[:, 0] -= self.reflection_cost
         if self.from_later is not None:
             flow += self.from_later
-        if problem.is_patient:
+        if self.is_open_at_top:
             theta: Array = np.zeros(len(c))
             flow[:, -1] += up[:, -1] * gap * self.top_slope
         else:
-            growth_of_c = 1 + max(problem.top_mpc, 0) * gap / c[:, -1]
+            growth_of_c = 1 + max(problem.rich.mpc, 0) * gap / c[:, -1]
             theta = self.preferences.marginal_utility(growth_of_c)
             down[:, -1] -= theta * up[:, -1]
         up[:, -1] = 0
@@ -135,7 +155,7 @@ class Bellman:
         gap = self.wealth[-1] - self.wealth[-2]
         ghost_slope = self.top_slope + system.theta * value.rise[:, -1] / gap
         c = self.improvement.best_consumption(value.rise, ghost_slope)
-        if not self.problem.is_patient:
+        if not self.is_open_at_top:
             c[:, -1] = np.maximum(c[:, -1], self.cash_flow[:, -1])  # μ ≤ 0
         return c
 

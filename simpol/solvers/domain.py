@@ -1,6 +1,5 @@
 """Choose the top of the grid, from rough solutions on a few nodes."""
 
-import math
 from contextlib import suppress
 
 import numpy as np
@@ -8,9 +7,10 @@ import numpy as np
 from simpol.config.scenario import Grid, Numerics
 from simpol.errors import NotConverged
 from simpol.model.market import Market
-from simpol.numerics.grid import Array, Bulk, adapted_nodes, nodes
-from simpol.solvers.equilibrium import DomainTooSmall, Equilibrium, equilibrium_on
-from simpol.solvers.hjb import fell_back
+from simpol.numerics.grid import Array, Bulk, a_third_of, adapted_nodes, crowded_at_both_ends, nodes
+from simpol.solvers.equilibrium import DomainTooSmall, Equilibrium
+from simpol.solvers.population import Population
+from simpol.solvers.search import equilibrium_on
 
 PILOT_POINTS = 61
 MOST_PILOT_POINTS = 1921
@@ -18,6 +18,7 @@ FIRST_SPAN = 20  # in typical incomes
 WIDEST_SPAN = 1e7
 ROUGHLY = 1e-4  # the relative excess supply that is close enough for a first guess
 TAIL = 1e-12  # the mass that a chosen domain may leave out
+TAIL_OF_A_MOMENT = 1e-2  # and the share of a moment that it may leave to the Pareto formula
 
 
 def choose_grid(market: Market, numerics: Numerics) -> tuple[Array, Equilibrium | None]:
@@ -36,57 +37,89 @@ def wealth_nodes(
     market: Market, grid: Grid, a_max: float, points: int, pilot: Equilibrium | None
 ) -> Array:
     """So many nodes from the borrowing limit to a_max. Those made from one pilot are nested."""
-    household = market.household
-    if not is_adapted(market, grid):
-        return nodes(household.a_min, a_max, points, grid.power)
-    income = household.typical_income(market.first_prices())
-    return adapted_nodes(household.a_min, a_max, points, income, _bulk(pilot) if pilot else None)
+    low, is_power = market.household.a_min, not is_adapted(market, grid)
+    in_debt: Array = np.empty(0)
+    if market.household.has_kink and a_max > 0:  # zero is then like a second limit, on both sides
+        gaps = a_third_of(points - 1)
+        in_debt = crowded_at_both_ends(low, gaps + 1, grid.power if is_power else 3)[:-1]
+        low, points = 0.0, points - gaps
+    if is_power:
+        return np.append(in_debt, nodes(low, a_max, points, grid.power))
+    bulk = _bulk(pilot) if pilot else None
+    return np.append(in_debt, adapted_nodes(low, a_max, points, market.typical_income, bulk))
 
 
 def is_adapted(market: Market, grid: Grid) -> bool:
-    """With one income the mass lies next to the limit, and a power of 2 suits it best."""
-    return grid.spacing == "adapted" and len(market.household.chain.levels) > 1
+    """In the paper's model the mass lies next to the limit, and a power of 2 suits it best."""
+    household = market.household
+    is_smooth = len(household.chain.levels) == 1 and not (
+        household.has_kink or household.may_have_tail
+    )
+    return grid.spacing == "adapted" and not is_smooth
 
 
 def _bulk(pilot: Equilibrium) -> Bulk | None:
-    distribution, a = pilot.state.distribution, pilot.state.wealth
-    if distribution.why_none:
+    people = pilot.people
+    if people.why_none:
         return None
-    mass = distribution.mass.sum(axis=0)
-    mean = float(mass @ a)
-    spread = math.sqrt(mass @ (a - mean) ** 2)
+    mean, spread = people.bulk
     # The floor keeps the nodes smooth, even where the pilot put everyone on one of its own.
-    return Bulk(mean, max(spread, 0.05 * (mean - a[0]), 0.01 * pilot.state.problem.unit))
+    return Bulk(mean, max(spread, 0.05 * (mean - people.wealth[0]), 0.01 * people.problem.unit))
 
 
 def holding_domain(market: Market, numerics: Numerics) -> tuple[float, Equilibrium | None]:
     """An a_max half as far again as the point with a mass of 1e-12 beyond it."""
-    household, prices = market.household, market.first_prices()
-    a_min, income = household.a_min, household.typical_income(prices)
-    span = FIRST_SPAN * income
-    problem = household.problem(prices, np.array([a_min, a_min + span]))
-    if problem.is_patient or not problem.faces_risk:
-        return a_min + span, None
+    household, income = market.household, market.typical_income
+    a_min = household.a_min
+    # With a kink, the domain must reach past it.
+    start, may_shrink = (0.0, False) if household.has_kink else (a_min, True)
+    if span := _span_with_no_pilot(market, numerics.grid):
+        return start + span, None
     slack = 32 if is_adapted(market, numerics.grid) else 1  # those nodes make a wide domain cheap
-    span, pilot, may_shrink = slack * span, None, True
+    span, pilot, widest = slack * FIRST_SPAN * income + (start - a_min), None, WIDEST_SPAN * income
     while True:
-        at_widest = span >= WIDEST_SPAN * income
         try:
             pilot = _pilot(span, market, numerics, pilot)
         except DomainTooSmall:
-            if at_widest:
+            if span >= widest:
                 raise
             span, may_shrink = 4 * span, False
             continue
         reach = _tail_point(pilot) - a_min
-        if reach <= 0:  # all mass is at the limit, or there is no distribution
-            return a_min + FIRST_SPAN * income, pilot
-        if reach > 0.8 * span and not at_widest:
-            span, may_shrink = 4 * span, False
+        if reach <= start - a_min:  # nobody is above the limit or kink, or there is no distribution
+            return start + FIRST_SPAN * income, pilot
+        if pilot.people.has_tail:
+            reach = max(reach, min(_reach_of_a_tail(pilot.people), widest))
+        if reach > 0.8 * span and span < widest:
+            span, may_shrink = max(4 * span, min(2 * reach, widest)), False
         elif reach < span / (20 * slack) and may_shrink and reach > 1e-6 * income:
             span = 4 * reach  # too few nodes fell on the distribution to tell where it ends
         else:
             return a_min + 1.5 * reach, pilot
+
+
+def _span_with_no_pilot(market: Market, grid: Grid) -> float:
+    """Where there is no distribution to hold, or it is all at one wealth; or else zero."""
+    if market.unknowns:
+        return 0.0
+    prices, a_min = market.prices(()), market.household.a_min
+    ends = np.array([a_min, abs(a_min) + market.typical_income])
+    problems = [household.problem(prices, ends) for household in market.households]
+    if min(problem.rich.tail_exponent for problem in problems) > 1:
+        return 0.0 if problems[0].faces_risk else FIRST_SPAN * market.typical_income
+    # With hours or return risk, the top boundary is exact only among the very rich.
+    is_exact = not (problems[0].work or problems[0].rich.variance)
+    is_wide = not is_exact and is_adapted(market, grid)
+    return market.typical_income * (WIDEST_SPAN if is_wide else FIRST_SPAN)
+
+
+def _reach_of_a_tail(people: Population) -> float:
+    """The wealth past which a Pareto tail adds little to the mass, the mean or the variance."""
+    exponent, a = people.tail_exponent, people.wealth
+    top_percent = np.interp(0.99, people.cdf, a) - a[0] + people.problem.unit
+    log_factors = [np.log(0.01 / TAIL) / exponent]
+    log_factors += [-np.log(TAIL_OF_A_MOMENT) / (exponent - k) for k in (1, 2) if k < exponent]
+    return float(top_percent * np.exp(min(max(log_factors), 50)))
 
 
 def _pilot(
@@ -99,9 +132,10 @@ def _pilot(
     household = market.household
     if is_adapted(market, numerics.grid):
         return _adapted_pilot(household.a_min + span, market, numerics.with_default_solver(), near)
-    wide_span = 16 * FIRST_SPAN * household.typical_income(market.first_prices())
+    wide_span = 16 * FIRST_SPAN * market.typical_income
     finer = min(max(span / wide_span, 1) ** 0.5, 32)
-    wealth = nodes(household.a_min, household.a_min + span, round(PILOT_POINTS * finer), 2)
+    graded, points = Grid(spacing="power"), round(PILOT_POINTS * finer)
+    wealth = wealth_nodes(market, graded, household.a_min + span, points, None)
     return equilibrium_on(wealth, market, numerics.with_default_solver(), near, ROUGHLY)
 
 
@@ -109,7 +143,7 @@ def _adapted_pilot(
     a_max: float, market: Market, numerics: Numerics, near: Equilibrium | None
 ) -> Equilibrium:
     """On the fewest points at which the scheme converges, and agrees roughly with half as many."""
-    points = near.state.wealth.size // 2 + 1 if near else PILOT_POINTS
+    points = near.wealth.size // 2 + 1 if near else PILOT_POINTS
     coarser = None
     while True:
         wealth = wealth_nodes(market, numerics.grid, a_max, points, near)
@@ -123,7 +157,7 @@ def _adapted_pilot(
             bulk = _bulk(near)
             if is_last or bulk is None:
                 return near
-            if not fell_back(near.state.hjb.policy, numerics.solver):
+            if not near.fell_back(numerics.solver):
                 if coarser and abs(bulk.spread / coarser.spread - 1) < 0.25:
                     return near
                 coarser = bulk
@@ -132,8 +166,9 @@ def _adapted_pilot(
 
 def _tail_point(pilot: Equilibrium) -> float:
     """Interpolated between nodes, so that results move smoothly with the parameters."""
-    distribution, wealth = pilot.state.distribution, pilot.state.wealth
-    beyond = np.cumsum(abs(distribution.signed_mass).sum(axis=0)[::-1])
-    if distribution.why_none or beyond[-2] == 0:
+    people, wealth = pilot.people, pilot.wealth
+    mass = people.shares @ [abs(part.signed_mass).sum(axis=0) for part in people.parts]
+    beyond = np.cumsum(mass[::-1])
+    if people.why_none or beyond[-2] == 0:
         return float(wealth[0])
     return float(np.interp(np.log(TAIL), np.log(beyond.clip(1e-300)), wealth[::-1]))

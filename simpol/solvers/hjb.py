@@ -120,7 +120,7 @@ def iterate(
             system = following
             if stopped or not np.isfinite(residual):
                 break
-        drift = (bellman.cash_flow - c) * problem.unit
+        drift = bellman.problem.drift(c) * problem.unit
         policy = Policy(problem, c * problem.unit, drift, bellman.scheme == "second_order")
         level = value.level * bellman.unit_of_value
     return HjbSolution(policy, level, iterations, stopped and bool(np.isfinite(level).all()))
@@ -128,9 +128,10 @@ def iterate(
 
 def _feasible(bellman: Bellman, drift: Array) -> Array:
     """Consumption that keeps a drift from other prices or another grid, where that is safe."""
-    c = bellman.cash_flow - drift / bellman.unit
+    c = bellman.problem.consumption_for(drift / bellman.unit)
     c[:, 0] = np.minimum(c[:, 0], bellman.cash_flow[:, 0])
-    c[:, -1] = np.maximum(c[:, -1], bellman.cash_flow[:, -1])
+    if not bellman.is_open_at_top:
+        c[:, -1] = np.maximum(c[:, -1], bellman.cash_flow[:, -1])
     return c if c.min() > 0 and bellman.may_dissave else bellman.start()
 
 

@@ -31,12 +31,13 @@ class Improvement:
         self.has_centre = scheme == "hybrid" and problem.has_noise
         self.below = problem.wealth[1:] - problem.wealth[:-1]
         self.above = np.append(self.below[1:], self.below[-1])
-        self.cash_at_limit, self.cash = problem.cash_flow[:, 0], problem.cash_flow[:, 1:]
-        self.variance = problem.variance[:, 1:] if self.has_centre else 0.0
+        self.problem, self.kink = problem.above_the_limit(), problem.kink
+        self.cash_at_limit, self.cash = problem.cash_flow[:, 0], self.problem.cash_flow
+        self.variance = self.problem.variance if self.has_centre else 0.0
         self.least_centred = self.most_centred = self.cash  # the consumption at the two kinks
         if self.has_centre:
-            self.least_centred = self.cash - self.variance / self.above
-            self.most_centred = self.cash + self.variance / self.below
+            self.least_centred = self.problem.consumption_for(self.variance / self.above)
+            self.most_centred = self.problem.consumption_for(-self.variance / self.below)
 
     def best_consumption(self, rise: Array, ghost_slope: Array) -> Array:
         """``rise`` is V's step to the next node, and ``ghost_slope`` its slope beyond the last."""
@@ -55,7 +56,7 @@ class Improvement:
 
     def _from_three_nodes(self, slope: Array) -> Array:
         """The two slopes nearly agree. Where they point apart, the larger drift gains more."""
-        forward, backward = three_node_slopes(self.wealth, slope)
+        forward, backward = three_node_slopes(self.wealth, slope, self.kink)
         # Far from the solution, or across a sharp bend, the third node can overshoot below zero.
         forward = np.maximum(forward, slope[:, 1:] / 2)
         backward = np.maximum(backward, slope[:, :-1] / 2)
@@ -93,7 +94,8 @@ class Improvement:
         base = np.where(centre.c > 0, centre.c, spending.c)
 
         def height(c: Array, slope: Array) -> Array:
-            return self.preferences.gain(c, base) + slope * (self.cash - c)
+            utility = self.preferences.gain(c, base) - self.problem.disutility(c)
+            return utility + slope * self.problem.drift(c)
 
         diffusion = self.variance * (saving.slope - spending.slope) / (self.above + self.below)
         best, highest = centre.c, height(centre.c, centre.slope) + diffusion

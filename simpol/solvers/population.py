@@ -1,48 +1,133 @@
-"""The households of a steady state, with what a statistic may ask of them."""
+"""The households of a steady state, of all types, with what a statistic may ask of them."""
 
+import math
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from simpol.numerics import grid
 from simpol.numerics.evolution import accumulate
-from simpol.numerics.grid import Array
+from simpol.numerics.grid import Array, Bulk
 from simpol.numerics.interpolation import at_quantile
 from simpol.solvers.fpk import Distribution
+from simpol.solvers.tail import Beyond
 
 
 class Population:
-    def __init__(self, distribution: Distribution) -> None:
-        self.distribution, self.problem = distribution, distribution.policy.problem
-        self.wealth = distribution.policy.wealth  # the nodes
-        self.consumption = distribution.policy.consumption  # by (income, wealth)
-        self.mass = distribution.mass.sum(axis=0)  # by wealth, over all incomes
-        self.cdf = np.cumsum(self.mass)
-        self.mean_wealth = float((self.mass * self.wealth).sum())
+    """Functions of the state are by (type, income, wealth), even with one type."""
+
+    def __init__(self, parts: Sequence[Distribution]) -> None:
+        self.parts = tuple(parts)
+        self.policies = [part.policy for part in parts]
+        self.problem = self.policies[0].problem  # for what all types share
+        self.wealth = self.problem.wealth  # the nodes
+        shares = np.array([policy.problem.share for policy in self.policies])
+        self.shares = shares / shares.sum()
+        self.why_none = next((part.why_none for part in parts if part.why_none), "")
+
+    @cached_property
+    def joint_mass(self) -> Array:
+        """It sums to one over all types."""
+        return np.array([share * part.mass for share, part in self._weighted()])
+
+    @cached_property
+    def mass(self) -> Array:
+        """By wealth alone."""
+        return self.joint_mass.sum(axis=(0, 1))
+
+    @cached_property
+    def cdf(self) -> Array:
+        return np.cumsum(self.mass)
+
+    @cached_property
+    def consumption(self) -> Array:
+        return np.array([policy.consumption for policy in self.policies])
+
+    @cached_property
+    def mean_wealth(self) -> float:
+        return float((self.mass * self.wealth).sum()) + self.beyond(1).amount
+
+    @property
+    def mean_consumption(self) -> float:
+        beyond = sum(
+            share * max(part.policy.problem.rich.mpc, 0) * part.beyond(1).amount
+            for share, part in self._weighted()
+        )
+        return self.mean(self.consumption) + beyond
+
+    @cached_property
+    def tail_exponent(self) -> float:
+        """That of the type with the fattest tail. It is infinite with no Pareto tail."""
+        return min(policy.problem.rich.tail_exponent for policy in self.policies)
+
+    @property
+    def has_tail(self) -> bool:
+        return 0 < self.tail_exponent < math.inf
+
+    def of_type(self, k: int) -> "Population":
+        """One type, as if it were everyone."""
+        if len(self.parts) == 1:
+            return self
+        alone = Population([self.parts[k]])
+        alone.mpcs = (self.mpcs[0][k : k + 1], self.mpcs[1][k : k + 1])  # which are costly
+        return alone
 
     def mean(self, values: Array) -> float:
-        """The mean of a function of wealth, or of income and wealth."""
-        return self.distribution.mean(values)
+        """The mean over the grid of a function of wealth, or of the whole state."""
+        by_type = values if values.ndim == 3 else [values] * len(self.parts)
+        pairs = zip(self._weighted(), by_type, strict=True)
+        return float(sum(share * part.mean(one) for (share, part), one in pairs))
+
+    def beyond(self, power: int) -> Beyond:
+        """What the grid's mean of wealth^power lacks, with a Pareto tail."""
+        if not self.has_tail:
+            return Beyond(0.0, 0.0)
+        return Beyond(*(self.shares @ [part.beyond(power) for part in self.parts]).tolist())
+
+    def mass_in_top(self, fraction: float) -> float:
+        """The mass in this fraction of the domain, counted from its top."""
+        a = self.wealth
+        return float(self.mass[np.searchsorted(a, a[-1] - fraction * (a[-1] - a[0])) :].sum())
+
+    @cached_property
+    def bulk(self) -> Bulk:
+        """The mean and standard deviation of wealth; with a Pareto tail, capped at the top 1%."""
+        a = self.wealth
+        if self.has_tail:
+            a = a.clip(max=np.interp(0.99, self.cdf, a))
+        mean = float(self.mass @ a)
+        return Bulk(mean, math.sqrt(self.mass @ (a - mean) ** 2))
 
     def quantile(self, level: float) -> tuple[float, float]:
         """The wealth below which a share ``level`` lies, and the wealth that this share holds."""
-        a, cdf = self.wealth, self.cdf
-        held, edges = np.cumsum(self.mass * a), grid.edges(a)
-        if not self.problem.has_atom:
-            return at_quantile(edges, np.append(0.0, cdf), np.append(0.0, held), level)
-        if level <= cdf[0]:
-            return float(a[0]), float(level * a[0])
-        return at_quantile(edges[1:], cdf, held, level)
+        a, kink = self.wealth, self.problem.kink
+        edges = grid.edges(a)
+        cdf, held = np.append(0.0, self.cdf), np.append(0.0, np.cumsum(self.mass * a))
+        # The density is smooth only between the limit, the kink and the top.
+        first, last = (kink, a.size) if not kink or level > cdf[kink] else (0, kink)
+        if self.problem.has_atom or first:
+            if level <= cdf[first + 1]:
+                return float(a[first]), float(held[first] + (level - cdf[first]) * a[first])
+            first += 1
+        piece = slice(first, last + 1)
+        return at_quantile(edges[piece], cdf[piece], held[piece], level)
 
     @cached_property
     def mpcs(self) -> tuple[Array, Array]:
-        """The MPC over a quarter and over a year, by (income, wealth).
+        """The MPC over a quarter and over a year, of a household that lives through it."""
+        quarter, year = zip(*map(_mpcs, self.parts), strict=True)
+        return np.array(quarter), np.array(year)
 
-        It is the slope in wealth of expected consumption summed over the horizon, dC/dτ = c + AC.
-        """
-        generator = self.distribution.generator
-        # Only slopes matter, and near the limit they keep more digits once the level is removed.
-        flow = self.consumption - self.consumption[:, 0].min()
-        quarter = accumulate(generator, flow, np.zeros_like(flow), 0.25, steps=4)
-        year = accumulate(generator, flow, quarter, 0.75, steps=3)
-        return grid.slope(quarter, self.wealth), grid.slope(year, self.wealth)
+    def _weighted(self) -> list[tuple[float, Distribution]]:
+        return list(zip(self.shares.tolist(), self.parts, strict=True))
+
+
+def _mpcs(distribution: Distribution) -> tuple[Array, Array]:
+    """The slope in wealth of expected consumption summed over the horizon, dC/dτ = c + AC."""
+    generator, policy = distribution.generator, distribution.policy
+    # Only slopes matter, and near the limit they keep more digits once the level is removed.
+    flow = policy.consumption - policy.consumption[:, 0].min()
+    quarter = accumulate(generator, flow, np.zeros_like(flow), 0.25, steps=4)
+    year = accumulate(generator, flow, quarter, 0.75, steps=3)
+    return grid.slope(quarter, policy.wealth), grid.slope(year, policy.wealth)

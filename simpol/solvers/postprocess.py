@@ -11,7 +11,7 @@ from simpol.numerics.grid import Array
 
 def postprocess(c: Array, problem: Problem, settings: Postprocess) -> tuple[Array, Array]:
     """The new policy, and how far the band alone moved it at each node."""
-    wealth, r = problem.wealth, problem.top_return
+    wealth, r = problem.wealth, problem.rich.mean_return
     smooth = smoothed(c, wealth, settings.smoothing_passes)
     banded = _into_band(smooth, np.diff(wealth), r + settings.s_min, r + settings.s_max)
     if banded.min() <= 0:

@@ -28,7 +28,7 @@ def regularity(solved: Policy, final: Policy, numerics: Numerics) -> Regularity:
     """
     settings, solver = numerics.postprocess, numerics.solver
     bellman = Bellman(final.problem, solver)
-    system = bellman.discretise(bellman.cash_flow - final.drift / bellman.unit)
+    system = bellman.discretise(bellman.problem.consumption_for(final.drift / bellman.unit))
     value = bellman.evaluate(system)
     improved = bellman.improve(system, value)
     foc_error, _ = bellman.errors(system.consumption, value, bellman.discretise(improved))

@@ -2,18 +2,20 @@
 
 from contextlib import suppress
 
-from simpol.config.scenario import Numerics, Solver
+from simpol.config.scenario import Numerics
 from simpol.errors import NotConverged
+from simpol.model.household import Prices
 from simpol.model.market import Market
-from simpol.model.problem import Problem
+from simpol.model.validity import idle_keys
 from simpol.numerics.grid import Array
+from simpol.solvers.balancing import higher_tax
+from simpol.solvers.cautions import boundary_warnings, distribution_warnings
 from simpol.solvers.domain import ROUGHLY, choose_grid, wealth_nodes
-from simpol.solvers.equilibrium import Equilibrium, equilibrium_on
-from simpol.solvers.fpk import distribution_warnings
+from simpol.solvers.equilibrium import Equilibrium, totals
 from simpol.solvers.population import Population
 from simpol.solvers.regularity import regularity
-from simpol.solvers.statistics import Measured, measure_all
-from simpol.solvers.steady_state import SteadyState
+from simpol.solvers.search import equilibrium_on
+from simpol.solvers.statistics import Measured, measure, statistic_names
 
 
 def solve_economy(market: Market, numerics: Numerics) -> Equilibrium:
@@ -32,38 +34,33 @@ def solve_from_pilot(
     near = pilot
     for halvings in range(14, 0, -2):
         points = wealth.size // 2**halvings
-        if near and points > 2 * near.state.wealth.size:
+        if near and points > 2 * near.wealth.size:
             coarse = wealth_nodes(market, numerics.grid, wealth[-1], points, pilot)
             with suppress(NotConverged):
                 near = equilibrium_on(coarse, market, numerics.with_default_solver(), near, ROUGHLY)
     return equilibrium_on(wealth, market, numerics, near)
 
 
-def statistics_of(found: Equilibrium, market: Market) -> Measured:
+def statistics_of(people: Population, market: Market, prices: Prices) -> Measured:
     """Every statistic of a solution."""
-    return measure_all(Population(found.state.distribution), market.outcomes(found.prices))
+    outcomes = market.outcomes(prices, totals(people, market, prices))
+    return measure(statistic_names(market), people, outcomes)
 
 
-def solution_warnings(state: SteadyState, numerics: Numerics) -> list[str]:
+def solution_warnings(found: Equilibrium, market: Market, numerics: Numerics) -> list[str]:
     """Everything a user should hear before trusting this solution."""
-    found = boundary_warnings(state.problem, numerics.solver)
-    found += distribution_warnings(state.distribution, numerics.grid)
+    warnings = idle_keys(market) + boundary_warnings(found.people.problem, numerics.solver)
+    warnings += budget_warnings(found, market, numerics)
+    warnings += distribution_warnings(found.people, numerics.grid)
     if numerics.postprocess.when != "never":
-        found += regularity(state.hjb.policy, state.distribution.policy, numerics).warnings
-    return found
+        (state,) = found.states
+        warnings += regularity(state.hjb.policy, state.distribution.policy, numerics).warnings
+    return warnings
 
 
-def boundary_warnings(problem: Problem, solver: Solver) -> list[str]:
-    """What is wrong with the condition at the borrowing limit, if anything."""
-    if solver.boundary == "reflecting" and not problem.has_atom:
-        return [
-            "solver.boundary: reflecting makes wealth free at the limit, so the policy has no "
-            "limit as the grid is refined; remove the key"
-        ]
-    if problem.has_noise and len(problem.cash_flow) > 1:
-        return [
-            "with sigma > 0 and income risk, the boundary distorts consumption and the MPC near "
-            "the borrowing limit: there every income consumes as the lowest does, and reflection "
-            "absorbs part of a windfall; for MPCs, set economy.sigma to 0"
-        ]
-    return []
+def budget_warnings(found: Equilibrium, market: Market, numerics: Numerics) -> list[str]:
+    """Whether another tax rate would balance the budget, as seen on a coarse grid."""
+    if not market.instrument:
+        return []
+    coarse = wealth_nodes(market, numerics.grid, found.wealth[-1], 121, found)
+    return higher_tax(found, coarse, market, numerics.with_default_solver())

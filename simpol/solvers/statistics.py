@@ -11,13 +11,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 if TYPE_CHECKING:
+    from simpol.model.market import Market
     from simpol.solvers.population import Population
 
 
 class Unit(Enum):
     NUMBER = auto()
+    RATIO = auto()  # a number that is no share of wealth; its noise is measured against 1
     RATE = auto()  # per year; its noise is measured against ρ
     GOODS = auto()
+    BALANCE = auto()  # goods that may be near zero, whose noise is measured against income
     WEALTH = auto()  # goods too, whose noise is measured against the spread of wealth
 
 
@@ -29,7 +32,9 @@ class Statistic:
     short_label: str = ""  # for the head of a column
     bounds: tuple[float, float] = (-math.inf, math.inf)
     is_above_limit: bool = False  # at least a_min
-    is_atom: bool = False  # exactly zero wherever noise leaves no atom at the limit
+    atom_at: Callable[[Population], int] | None = None  # the node, for the mass of an atom
+    applies_to: Callable[[Market], bool] = lambda _: True
+    moment: int = 1  # the power of wealth whose mean it needs
     at_kink: bool = False  # rests on the policy's kink at the limit, so has no clean order there
     over_time: bool = False  # is integrated in time, which has an error of its own
 
@@ -61,10 +66,18 @@ def mean_wealth(people: Population) -> float:
 
 
 @statistic(
-    "Standard deviation of wealth", Unit.WEALTH, short_label="Wealth, s.d.", bounds=(0, math.inf)
+    "Standard deviation of wealth",
+    Unit.WEALTH,
+    short_label="Wealth, s.d.",
+    bounds=(0, math.inf),
+    moment=2,
 )
 def std_wealth(people: Population) -> float:
-    return math.sqrt((people.mass * (people.wealth - people.mean_wealth) ** 2).sum())
+    if people.tail_exponent <= 2:
+        raise Undefined("the variance of wealth is infinite, as the tail's exponent is not above 2")
+    mean = people.mean_wealth
+    beyond = people.beyond(2).amount - 2 * mean * people.beyond(1).amount
+    return math.sqrt(max((people.mass * (people.wealth - mean) ** 2).sum() + beyond, 0))
 
 
 @statistic("Median wealth", Unit.WEALTH, is_above_limit=True)
@@ -76,7 +89,9 @@ def median_wealth(people: Population) -> float:
 def gini(people: Population) -> float:
     """∫F(1 − F) da over the mean."""
     below = people.cdf[:-1]
-    return (below * (1 - below).clip(0) * np.diff(people.wealth)).sum() / _total_to_share(people)
+    above = np.cumsum(people.mass[:0:-1])[::-1]  # 1 − F would lose a long tail's digits
+    on_the_grid = (below * above * np.diff(people.wealth)).sum()
+    return (on_the_grid + people.beyond(1).amount) / _total_to_share(people)
 
 
 @statistic("Wealth share of the top 10%", Unit.NUMBER, short_label="Top 10% share")
@@ -86,12 +101,48 @@ def top_10_share(people: Population) -> float:
 
 @statistic("Mean consumption", Unit.GOODS)
 def mean_consumption(people: Population) -> float:
-    return people.mean(people.consumption)
+    return people.mean_consumption
 
 
-@statistic("Mass at the borrowing limit", Unit.NUMBER, bounds=(0, 1), is_atom=True, at_kink=True)
+@statistic(
+    "Mass at the borrowing limit",
+    short_label="At the limit",
+    unit=Unit.NUMBER,
+    bounds=(0, 1),
+    atom_at=lambda _: 0,
+    at_kink=True,
+)
 def mass_at_limit(people: Population) -> float:
     return people.mass[0] if people.problem.has_atom else 0.0
+
+
+@statistic(
+    "Mass at zero wealth",
+    Unit.NUMBER,
+    bounds=(0, 1),
+    atom_at=lambda people: people.problem.kink,
+    at_kink=True,
+    applies_to=lambda market: market.household.has_two_rates,
+)
+def mass_at_zero(people: Population) -> float:
+    kink = people.problem.kink
+    is_at_rest = np.array([policy.drift[:, kink] == 0 for policy in people.policies])
+    return (
+        people.joint_mass[:, :, kink][is_at_rest].sum() if kink and people.problem.has_atom else 0.0
+    )
+
+
+@statistic(
+    "Exponent of the Pareto tail",
+    Unit.RATIO,
+    short_label="Tail exponent",
+    applies_to=lambda market: market.household.may_have_tail,
+    moment=0,
+)
+def tail_exponent(people: Population) -> float:
+    if not people.has_tail or people.mass_in_top(0.5) == 0:
+        raise Undefined("large fortunes only shrink, so wealth has no Pareto tail")
+    return people.tail_exponent
 
 
 @statistic("Mean MPC over a quarter", Unit.NUMBER, at_kink=True, over_time=True)
@@ -111,6 +162,15 @@ STATISTICS |= {
     "wage": Statistic("Wage", Unit.GOODS),
     "capital": Statistic("Capital", Unit.GOODS),
     "output": Statistic("Output", Unit.GOODS),
+    "mean_hours": Statistic("Mean hours", Unit.RATIO),
+    "labour": Statistic("Labour, in efficiency units", Unit.RATIO, short_label="Labour"),
+    "revenue": Statistic("Tax revenue", Unit.BALANCE),
+    "labour_tax": Statistic("Tax on earnings", Unit.RATIO),
+    "capital_tax": Statistic("Tax on interest", Unit.RATIO),
+    "transfer": Statistic("Transfer", Unit.BALANCE),
+    "spending": Statistic("Government spending", Unit.BALANCE, short_label="Spending"),
+    "debt_output": Statistic("Public debt over output", Unit.RATIO),
+    "spending_output": Statistic("Government spending over output", Unit.RATIO),
 }
 
 
@@ -126,18 +186,18 @@ class Measured:
     undefined: dict[str, str]  # the reason for each NaN
 
 
-def statistic_names(outcome_names: tuple[str, ...]) -> list[str]:
-    """The statistics of an economy whose market has these outcomes."""
-    return [name for name, one in STATISTICS.items() if one.measure or name in outcome_names]
-
-
-def measure_all(people: Population, outcomes: Mapping[str, float]) -> Measured:
-    """Every statistic of these households, beside their market's outcomes."""
-    return measure(statistic_names(tuple(outcomes)), people, outcomes)
+def statistic_names(market: Market) -> list[str]:
+    """The statistics of this economy."""
+    outcomes = market.outcome_names
+    return [
+        name
+        for name, one in STATISTICS.items()
+        if (one.applies_to(market) if one.measure else name in outcomes)
+    ]
 
 
 def measure(names: Iterable[str], people: Population, outcomes: Mapping[str, float]) -> Measured:
-    """Only these statistics."""
+    """These statistics of the households, or of their market's outcomes."""
     found = Measured({}, {})
     for name in names:
         try:
@@ -149,8 +209,8 @@ def measure(names: Iterable[str], people: Population, outcomes: Mapping[str, flo
 
 def _measured(name: str, people: Population, outcomes: Mapping[str, float]) -> float:
     measure = STATISTICS[name].measure
+    if people.why_none and name != "r":
+        raise Undefined(people.why_none)
     if measure is None:
         return outcomes[name]
-    if people.distribution.why_none:
-        raise Undefined(people.distribution.why_none)
     return float(measure(people))

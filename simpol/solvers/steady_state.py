@@ -26,6 +26,8 @@ class SteadyState:
 
     def drift_on(self, wealth: Array) -> Array:
         """A guess from which to solve on another grid."""
+        if wealth is self.wealth:
+            return self.hjb.policy.drift
         return resampled(self.hjb.policy.drift, self.wealth, wealth)
 
 
@@ -39,6 +41,6 @@ def final_policy(policy: Policy, settings: Postprocess) -> Policy:
 
 def steady_state(problem: Problem, numerics: Numerics, guess: Array | None = None) -> SteadyState:
     """Solve at given prices, from a guess of the drift if there is one."""
-    hjb = backward(problem, numerics, guess=None if problem.is_patient else guess)
+    hjb = backward(problem, numerics, guess=guess if problem.rich.tail_exponent else None)
     policy = final_policy(hjb.policy, numerics.postprocess)
     return SteadyState(hjb, solve_fpk(policy, numerics.solver))

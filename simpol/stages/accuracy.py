@@ -25,9 +25,9 @@ def run(task: Task) -> None:
     if is_judged(scenario.numerics):
         limits = {name: one.limit for name, one in found.estimates.items()}
         gaps = {name: abs(as_configured[name] - limits[name]) for name in limits}
-        policy = stored_in(read(task, "policy")).policy
+        policies = stored_in(read(task, "policy")).policies
         doubts = warnings_from(
-            worst_headline(limits, gaps, market), policy, market, scenario.numerics
+            worst_headline(limits, gaps, market), policies, market, scenario.numerics
         )
     data = accuracy_dataset(replace(found, as_configured=as_configured, warnings=doubts), scenario)
     task.warnings.extend(doubts + found.shortfall)

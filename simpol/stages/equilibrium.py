@@ -1,11 +1,12 @@
 """Find the prices that clear the market and the policy at them, and trace asset supply nearby."""
 
 from simpol.artifacts.household import hjb_variables
-from simpol.artifacts.variables import grid_coordinates, statistic_variables, variable
+from simpol.artifacts.variables import Variables, grid_coordinates, statistic_variables, variable
 from simpol.model.market import market_of
 from simpol.pipeline.job import Task
-from simpol.solvers.equilibrium import supply_curve
-from simpol.solvers.solution import solve_economy
+from simpol.solvers.clearing import supply_curve, trial_of
+from simpol.solvers.equilibrium import Trial
+from simpol.solvers.solution import budget_warnings, solve_economy
 from simpol.stages.exchange import numerics_of, save, scenario_of
 
 
@@ -13,19 +14,29 @@ def run(task: Task) -> None:
     scenario = scenario_of(task)
     market, numerics = market_of(scenario), numerics_of(task)
     found = solve_economy(market, numerics)
-    state = found.state
-    excess = market.excess_assets(found.prices, state.distribution.totals())
+    hjb = [state.hjb for state in found.states]
+    _, supply, demand = trial_of(found, market)
     variables = {
-        **hjb_variables(state.hjb, found.prices),
-        **statistic_variables(market.outcomes(found.prices), {}),
-        "excess_supply": variable("Mean wealth less the assets on offer", excess),
+        **hjb_variables(hjb, market, found.prices),
+        **statistic_variables(market.outcomes(found.prices, found.totals), {}),
+        "excess_supply": variable("Mean wealth less the assets on offer", supply - demand),
+        **_trial_variables("search", found.search.trials),
     }
-    curve = supply_curve(found, market, numerics)
-    for name, trials in (("search", found.trials), ("curve", curve)):
-        rates, supply, demand = zip(*trials, strict=True)
-        variables |= {
-            f"{name}_r": variable("Interest rate", rates, name),
-            f"{name}_supply": variable("Mean wealth", supply, name),
-            f"{name}_demand": variable("Assets on offer", demand, name),
-        }
-    save(task, variables, grid_coordinates(state.problem), a_max=state.wealth[-1])
+    if market.rate:
+        variables |= _trial_variables("curve", supply_curve(found, market, numerics))
+    if market.instrument:
+        values, surpluses = zip(*found.search.budgets, strict=True)
+        variables["search_instrument"] = variable(market.instrument.name, values, "search")
+        variables["search_surplus"] = variable("Budget surplus", surpluses, "search")
+    coordinates = grid_coordinates(market, found.wealth)
+    warnings = budget_warnings(found, market, numerics)
+    save(task, variables, coordinates, warnings, a_max=found.wealth[-1])
+
+
+def _trial_variables(name: str, trials: list[Trial]) -> Variables:
+    rates, supply, demand = zip(*trials, strict=True)
+    return {
+        f"{name}_r": variable("Interest rate", rates, name),
+        f"{name}_supply": variable("Mean wealth", supply, name),
+        f"{name}_demand": variable("Assets on offer", demand, name),
+    }

@@ -2,7 +2,7 @@
 
 from math import nan
 
-from simpol.artifacts.distribution import approach_from, distribution_from
+from simpol.artifacts.distribution import approach_from, population_from
 from simpol.artifacts.household import stored_in
 from simpol.artifacts.variables import variable
 from simpol.diagnostics.monte_carlo import check_by_simulation
@@ -12,19 +12,19 @@ from simpol.stages.exchange import read, save, scenario_of
 
 def run(task: Task) -> None:
     settings, fpk = scenario_of(task).monte_carlo, read(task, "fpk")
-    policy = stored_in(read(task, "policy")).policy
-    distribution = distribution_from(fpk, policy)
-    why, check = distribution.why_none, None
+    market, prices, policies = stored_in(read(task, "policy"))
+    people = population_from(fpk, policies)
+    why, check = people.why_none, None
     if not why:
-        seed = task.settings["seed"]
-        check = check_by_simulation(distribution, approach_from(fpk), settings, seed, task.threads)
+        seed, path = task.settings["seed"], approach_from(fpk)
+        check = check_by_simulation(people, market, prices, path, settings, seed, task.threads)
     variables = {
         "l1": variable("L1 distance from the FPK", check.l1 if check else nan, reason=why),
         "l1_floor": variable("L1 from sampling alone", check.floor if check else nan, reason=why),
         "passed": variable("Whether the check held", bool(check and not check.failure), reason=why),
     }
     if check:
-        shares = policy.problem.chain.shares
+        shares = people.problem.chain.shares
         variables |= {
             "bin_edge": variable("Wealth at the edge of a bin", check.edges, "edge"),
             "expected": variable("The FPK's mass", check.expected, "bin"),

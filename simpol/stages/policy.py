@@ -1,7 +1,7 @@
 """Post-process the policy, and record what that did."""
 
 from simpol.artifacts.household import policy_variables, stored_in
-from simpol.artifacts.variables import ON_GRID, grid_coordinates, variable
+from simpol.artifacts.variables import ON_GRID, by_type, grid_coordinates, variable
 from simpol.pipeline.job import Task
 from simpol.solvers.regularity import regularity
 from simpol.solvers.steady_state import final_policy
@@ -9,13 +9,16 @@ from simpol.stages.exchange import read, save, scenario_of
 
 
 def run(task: Task) -> None:
-    numerics, stored = scenario_of(task).numerics, stored_in(read(task, "hjb"))
-    policy = final_policy(stored.policy, numerics.postprocess)
-    found = regularity(stored.policy, policy, numerics)
-    variables = policy_variables(policy, stored.prices) | {
-        "unprocessed": variable("Consumption before post-processing", found.unprocessed, *ON_GRID),
-        "max_change": variable("Largest change in consumption", found.max_change),
-        "band_binds": variable("Whether the band moved consumption", found.band_binds, *ON_GRID),
-        "foc_error": variable("FOC error of the final policy", found.foc_error),
+    numerics = scenario_of(task).numerics
+    market, prices, solved = stored_in(read(task, "hjb"))
+    policies = [final_policy(policy, numerics.postprocess) for policy in solved]
+    found = [regularity(*pair, numerics) for pair in zip(solved, policies, strict=True)]
+    unprocessed, binds = [one.unprocessed for one in found], [one.band_binds for one in found]
+    variables = policy_variables(policies, market, prices) | {
+        "unprocessed": by_type(market, "Consumption before post-processing", unprocessed, *ON_GRID),
+        "max_change": variable("Largest change in consumption", max(x.max_change for x in found)),
+        "band_binds": by_type(market, "Whether the band moved consumption", binds, *ON_GRID),
+        "foc_error": variable("FOC error of the final policy", max(x.foc_error for x in found)),
     }
-    save(task, variables, grid_coordinates(policy.problem), found.warnings)
+    warnings = [line for one in found for line in one.warnings]
+    save(task, variables, grid_coordinates(market, policies[0].wealth), warnings)

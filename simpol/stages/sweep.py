@@ -16,13 +16,13 @@ from simpol.stages.exchange import save, scenario_of
 
 def run(task: Task) -> None:
     sweep = validated(Sweep, task.settings["sweep"])
-    names = statistic_names(market_of(scenario_of(task)).outcome_names)
+    names = statistic_names(market_of(scenario_of(task)))
     variables, coordinates = sweep_variables(sweep, _points(task), names)
     save(task, variables, coordinates, tally(variables))
     write_csv(sweep, task.settings["base"], variables, task.output(1))
 
 
 def _points(task: Task) -> Iterator[dict[str, Any]]:
-    for path in task.job.inputs:
+    for path in task.inputs["batches"]:
         with Path(path).open(encoding="utf-8") as lines:
             yield from map(json.loads, lines)

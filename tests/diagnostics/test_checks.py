@@ -12,18 +12,21 @@ from simpol.diagnostics.monte_carlo import check_by_simulation
 from simpol.diagnostics.simulation import Simulator
 from simpol.diagnostics.wasserstein import check_contraction
 from simpol.errors import ConfigError
+from simpol.solvers.population import Population
 from simpol.solvers.settling import approach, gap_of
 from tests.reference import HUGGETT, SEVEN_STATES, TABLE_2, TABLE_2_ECONOMY
 from tests.solving import equilibrium, solved
 
 
+def spoilt(people, spoil):
+    return Population([replace(part, signed_mass=spoil(part.mass)) for part in people.parts])
+
+
 def simulated(spoil=lambda mass: mass, **sections):
-    scenario, state = solved(**sections)
-    right = state.distribution
-    path = approach(right, gap_of(right)[0])
-    return check_by_simulation(
-        replace(right, signed_mass=spoil(right.mass)), path, scenario.monte_carlo, 0, 2
-    )
+    scenario, market, found = equilibrium(**sections)
+    path = approach(found.people, gap_of(found.people)[0])
+    people = spoilt(found.people, spoil)
+    return check_by_simulation(people, market, found.prices, path, scenario.monte_carlo, 0, 2)
 
 
 @pytest.mark.parametrize(
@@ -38,9 +41,8 @@ def simulated(spoil=lambda mass: mass, **sections):
 )
 def test_default_numerics_pass_every_check(sections):
     _, market, found = equilibrium(**sections)
-    state = found.state
-    assert not conservation(state.distribution, market, found.prices).failures
-    assert not check_contraction(state.distribution.policy, W2(trials=3), 0).failure
+    assert not conservation(found.people, market, found.prices).failures
+    assert not check_contraction(found.people.policies, W2(trials=3), 0).failure
     assert not simulated(**sections).failure
 
 
@@ -70,23 +72,21 @@ def test_a_failure_names_its_cause(sections, words):
 
 def test_a_wrong_mass_fails_conservation():
     _, market, found = equilibrium(**HUGGETT["scenario"])
-    state = found.state
-    wrong = state.distribution.mass * [[1.2], [0.9]]
-    wrong[1] *= -1  # beyond any repair
-    checks = conservation(replace(state.distribution, signed_mass=wrong), market, found.prices)
+    wrong = spoilt(found.people, lambda mass: mass * [[1.2], [-0.9]])  # beyond any repair
+    checks = conservation(wrong, market, found.prices)
     assert len(checks.failures) == 5
 
 
 def test_an_expanding_drift_fails_w2():
     policy = solved(**TABLE_2)[1].distribution.policy
-    check = check_contraction(replace(policy, drift=0.05 * policy.wealth[None]), W2(trials=2), 0)
+    check = check_contraction([replace(policy, drift=0.05 * policy.wealth[None])], W2(trials=2), 0)
     assert "not below 1" in check.failure
 
 
 def test_w2_of_a_linear_drift_is_its_bound():
     policy = solved(**TABLE_2)[1].distribution.policy
     linear = replace(policy, drift=0.1 * (10 - policy.wealth[None]))
-    check = check_contraction(linear, W2(trials=2, populations=[[[5, 5], [8, 8]]]), 0)
+    check = check_contraction([linear], W2(trials=2, populations=[[[5, 5], [8, 8]]]), 0)
     assert check.ratio == pytest.approx((1 - 0.1 * 0.0025) ** 32)
     assert check.bound == pytest.approx(np.exp(-0.1 * 0.08))
 
@@ -94,7 +94,7 @@ def test_w2_of_a_linear_drift_is_its_bound():
 def test_populations_beyond_a_chosen_domain_are_refused():
     policy = solved(economy=TABLE_2_ECONOMY)[1].distribution.policy
     with pytest.raises(ConfigError, match=r"w2\.populations\[0\]: leaves the grid"):
-        check_contraction(policy, W2(populations=[[[0, 10], [10, 200]]]), 0)
+        check_contraction([policy], W2(populations=[[[0, 10], [10, 200]]]), 0)
 
 
 def test_threads_change_nothing_and_the_seed_changes_everything():
@@ -108,15 +108,15 @@ def test_threads_change_nothing_and_the_seed_changes_everything():
 
 
 def test_the_path_settles_at_the_rate_of_the_gap():
-    distribution = solved(**TABLE_2)[1].distribution
-    path = approach(distribution, gap := gap_of(distribution)[0])
+    people = equilibrium(**TABLE_2)[2].people
+    path = approach(people, gap := gap_of(people)[0])
     assert path.snapshots.sum(axis=1) == pytest.approx(1)
-    assert -np.diff(np.log(path.distance[-2:])) / path.times[1] == pytest.approx(gap, rel=0.02)
+    assert -np.diff(np.log(path.distance[0, -2:])) / path.times[1] == pytest.approx(gap, rel=0.02)
 
 
 def test_a_market_that_does_not_clear_fails_conservation():
     _, market, found = equilibrium(**HUGGETT["scenario"])
-    checks = conservation(found.state.distribution, replace(market, bond_supply=0.01), found.prices)
+    checks = conservation(found.people, replace(market, bond_supply=0.01), found.prices)
     assert ["resource_error" in line for line in checks.failures] == [True]
 
 

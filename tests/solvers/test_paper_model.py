@@ -84,7 +84,7 @@ def test_solver_meets_the_closed_form_in_its_special_cases(r):
 def test_mpc_of_a_linear_policy_has_its_closed_form():
     r, kappa = 0.05, 0.045
     _, state = solved(economy={"r": r, "rho": 0.04, "gamma": 2}, grid={"points": 8001})
-    for mpc, horizon in zip(Population(state.distribution).mpcs, (0.25, 1), strict=True):
+    for mpc, horizon in zip(Population([state.distribution]).mpcs, (0.25, 1), strict=True):
         exact = kappa * np.expm1((r - kappa) * horizon) / (r - kappa)
         assert mpc[0, 1000:6000] == pytest.approx(exact, rel=3e-4)
 

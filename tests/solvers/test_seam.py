@@ -9,8 +9,9 @@ import simpol
 from simpol.config.scenario import Numerics
 from simpol.diagnostics.conservation import conservation
 from simpol.diagnostics.simulation import Simulator
+from simpol.model.accounts import Totals
 from simpol.model.household import Household
-from simpol.model.market import Aiyagari, GivenPrices, Huggett, Totals, market_of
+from simpol.model.market import Aiyagari, GivenPrices, Huggett, market_of
 from simpol.model.validity import checked_scenario
 from simpol.numerics.grid import nodes
 from simpol.solvers.hjb import backward
@@ -25,17 +26,17 @@ NUMERICS = Numerics(simpol.Grid(), simpol.Solver(), simpol.Postprocess())
 def test_a_tax_on_interest_in_the_budget_is_a_lower_rate(r, monkeypatch):
     economy, grid = TABLE_2_ECONOMY | {"y": 100, "sigma": 22, "a_min": -50}, {"a_max": 2000}
     *_, expected = equilibrium(economy=economy | {"r": 0.75 * r}, grid=grid)
-    untaxed = Household.cash_flow
+    untaxed = Household.other_income
     monkeypatch.setattr(
-        Household, "cash_flow", lambda self, p, a: untaxed(self, p, a) - 0.25 * p.r * a
+        Household, "other_income", lambda self, p, a: untaxed(self, p, a) - 0.25 * p.r * a
     )
     _, market, found = equilibrium(economy=economy | {"r": r}, grid=grid)
-    distribution = found.state.distribution
+    distribution = found.states[0].distribution
     assert distribution.policy.consumption == pytest.approx(
-        expected.state.hjb.policy.consumption, rel=1e-9
+        expected.states[0].hjb.policy.consumption, rel=1e-9
     )
-    assert distribution.why_none == expected.state.distribution.why_none
-    assert distribution.why_none or not conservation(distribution, market, found.prices).failures
+    assert distribution.why_none == expected.states[0].distribution.why_none
+    assert distribution.why_none or not conservation(found.people, market, found.prices).failures
 
 
 def test_a_variance_that_grows_with_wealth_is_solved_and_simulated_alike():
@@ -80,6 +81,9 @@ def test_a_market_names_its_unknowns_and_returns_its_gaps(sections, kind, unknow
     market = market_of(checked_scenario(sections))
     assert type(market) is kind
     assert [unknown.name for unknown in market.unknowns] == unknowns
-    gaps = market.gaps(market.prices([0.03 for _ in unknowns]), Totals(wealth=7))
+    gaps = market.gaps(
+        market.prices([0.03 for _ in unknowns]),
+        Totals(wealth=7, labour=market.household.chain.mean),
+    )
     assert [gap.demand for gap in gaps] == pytest.approx(demand)
     assert all(gap.supply == 7 for gap in gaps)

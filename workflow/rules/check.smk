@@ -3,6 +3,7 @@ rule monte_carlo:
     input:
         policy="results/scenarios/{scenario}/policy.nc",
         fpk="results/scenarios/{scenario}/fpk.nc",
+        inherited=inherited_if_any,
     output:
         "results/scenarios/{scenario}/monte_carlo.nc",
     params:
@@ -22,6 +23,7 @@ rule w2:
     """Contraction in the Wasserstein-2 metric."""
     input:
         policy="results/scenarios/{scenario}/policy.nc",
+        inherited=inherited_if_any,
     output:
         "results/scenarios/{scenario}/w2.nc",
     params:
@@ -41,6 +43,7 @@ rule accuracy:
     input:
         policy="results/scenarios/{scenario}/policy.nc",
         fpk="results/scenarios/{scenario}/fpk.nc",
+        inherited=inherited_if_any,
     output:
         "results/scenarios/{scenario}/accuracy.nc",
     params:

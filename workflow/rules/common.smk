@@ -34,7 +34,7 @@ def any_of(names):
 
 wildcard_constraints:
     scenario=any_of(PROJECT.scenarios),
-    with_market=any_of(name for name, one in PROJECT.scenarios.items() if one.market),
+    with_market=any_of(name for name, one in PROJECT.scenarios.items() if one.has_unknowns),
     sweep=any_of(PROJECT.sweeps),
     batch=r"\d+",
     section=any_of(report_sections()),
@@ -44,8 +44,29 @@ wildcard_constraints:
 # Scenarios
 
 
+def name_of_scenario(wildcards):
+    if wildcards.get("sweep"):
+        return PROJECT.sweeps[wildcards.sweep].scenario
+    return wildcards.get("scenario") or wildcards.with_market
+
+
 def scenario_named(wildcards):
-    return PROJECT.scenarios[wildcards.get("scenario") or wildcards.with_market]
+    return PROJECT.scenarios[name_of_scenario(wildcards)]
+
+
+def sources_of_inheritance(wildcards):
+    sources = PROJECT.pending.get(wildcards.scenario, {}).values()
+    return [f"results/scenarios/{source}/accuracy.nc" for source in sources]
+
+
+def inheritance_settings(wildcards):
+    keys = list(PROJECT.pending.get(wildcards.scenario, ()))
+    return {"keys": keys, "scenario": model_settings(wildcards)}
+
+
+def inherited_if_any(wildcards):
+    name = name_of_scenario(wildcards)
+    return f".simpol/inherited/{name}.json" if name in PROJECT.pending else []
 
 
 def model_settings(wildcards):
@@ -69,14 +90,14 @@ def simulation_settings(section):
 
 
 def equilibrium_if_any(wildcards):
-    if scenario_named(wildcards).market:
+    if scenario_named(wildcards).has_unknowns:
         return f"results/scenarios/{wildcards.scenario}/equilibrium.nc"
     return []
 
 
 def points_if_to_be_found(wildcards):
     if scenario_named(wildcards).grid.tolerance:
-        return f".simpol/points/{wildcards.get('scenario') or wildcards.with_market}.txt"
+        return f".simpol/points/{name_of_scenario(wildcards)}.txt"
     return []
 
 
@@ -86,12 +107,10 @@ def simulated_agents(wildcards):
 
 def unknowns_and_states(wildcards):
     """Of the finest grid, which is the accuracy stage's."""
-    if wildcards.get("sweep"):
-        scenario = swept_scenario(wildcards.sweep)
-    else:
-        scenario = scenario_named(wildcards)
+    scenario = scenario_named(wildcards)
     most = most_points(scenario.grid, scenario.states)
-    return max(4 * scenario.grid.points, min(most, 16_000)) * scenario.states, scenario.states
+    points = max(4 * scenario.grid.points, min(most, 16_000))
+    return points * scenario.states * len(scenario.types or [None]), scenario.states
 
 
 def solve_megabytes(wildcards):
@@ -139,8 +158,8 @@ def batch_files(wildcards):
 
 def scenario_artifacts(name, stages=None):
     if stages is None:
-        has_market = PROJECT.scenarios[name].market
-        stages = ["equilibrium", *SCENARIO_STAGES] if has_market else SCENARIO_STAGES
+        has_unknowns = PROJECT.scenarios[name].has_unknowns
+        stages = ["equilibrium", *SCENARIO_STAGES] if has_unknowns else SCENARIO_STAGES
     return [f"results/scenarios/{name}/{stage}.nc" for stage in stages]
 
 

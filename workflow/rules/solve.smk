@@ -1,5 +1,25 @@
+rule inherit:
+    """The values that a scenario takes from the results of those it extends."""
+    input:
+        sources_of_inheritance,
+    output:
+        ".simpol/inherited/{scenario}.json",
+    params:
+        settings=inheritance_settings,
+        code=code_of("simpol/stages/inherit.py"),
+    log:
+        ".simpol/logs/scenarios/{scenario}/inherit.log",
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    script:
+        "../scripts/stage.py"
+
+
 rule grid_points:
     """The number of points that grid.tolerance asks for."""
+    input:
+        inherited=inherited_if_any,
     output:
         ".simpol/points/{scenario}.txt",
     params:
@@ -15,9 +35,10 @@ rule grid_points:
 
 
 rule equilibrium:
-    """The prices that clear the market, and the policy at them."""
+    """The prices that clear the market and balance the budget, and the policy at them."""
     input:
         points=points_if_to_be_found,
+        inherited=inherited_if_any,
     output:
         "results/scenarios/{with_market}/equilibrium.nc",
     params:
@@ -37,6 +58,7 @@ rule hjb:
     input:
         equilibrium=equilibrium_if_any,
         points=points_if_to_be_found,
+        inherited=inherited_if_any,
     output:
         "results/scenarios/{scenario}/hjb.nc",
     params:
@@ -55,6 +77,7 @@ rule policy:
     """The policy after smoothing and the slope band."""
     input:
         hjb="results/scenarios/{scenario}/hjb.nc",
+        inherited=inherited_if_any,
     output:
         "results/scenarios/{scenario}/policy.nc",
     params:
@@ -73,6 +96,7 @@ rule fpk:
     """The stationary distribution, its statistics, and the path towards it."""
     input:
         policy="results/scenarios/{scenario}/policy.nc",
+        inherited=inherited_if_any,
     output:
         "results/scenarios/{scenario}/fpk.nc",
     params:

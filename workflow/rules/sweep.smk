@@ -1,5 +1,7 @@
 rule sweep_batch:
     """One batch of a sweep's points."""
+    input:
+        inherited=inherited_if_any,
     output:
         ".simpol/batches/{sweep}/{batch}.json",
     params:
@@ -17,7 +19,8 @@ rule sweep_batch:
 rule sweep:
     """A sweep's batches, gathered."""
     input:
-        batch_files,
+        batches=batch_files,
+        inherited=inherited_if_any,
     output:
         "results/sweeps/{sweep}.nc",
         "results/sweeps/{sweep}.csv",

@@ -1,0 +1,92 @@
+"""What can be wrong between a scenario's sections, when each is right alone."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from simpol.config.fields import MISSING, Section
+from simpol.config.scenario import MAX_GRADING, MAX_MATRIX, Scenario
+
+
+def missing_keys(sections: Any) -> Iterator[str]:
+    """The keys of ``economy`` that no other section stands in for.
+
+    It reads the sections as written, so that these are reported beside any other faults.
+    """
+    sections = _keys(sections)
+    economy, types = _keys(sections.get("economy")), _keys(sections.get("types")).values()
+    for key in ("rho", "gamma"):
+        given_by_types = [key in _keys(_keys(one).get("economy")) for one in types]
+        if key not in economy and not (types and all(given_by_types)):
+            yield f".economy.{key}: {MISSING}" + (", unless every type gives it" if types else "")
+    if "r" not in economy and "market" not in sections:
+        yield ".economy.r: is missing; give a rate, or a market that determines it"
+
+
+def _keys(section: object) -> dict[str, Any]:
+    if not isinstance(section, Section | Mapping):
+        return {}
+    return {str(k).strip().lower(): v for k, v in dict(section).items() if v is not None}
+
+
+def conflicts(scenario: Scenario) -> Iterator[str]:
+    """A line for each, starting with the key's path."""
+    for path, reason in scenario.outcomes.items():
+        section, key = path.split(".")
+        if key in getattr(scenario, section).model_fields_set:
+            yield f".{path}: {reason}; remove it ({key}: null if it is inherited)"
+    yield from _household_problems(scenario)
+    yield from _papers_devices(scenario)
+    yield from _grid_problems(scenario)
+
+
+def _household_problems(scenario: Scenario) -> Iterator[str]:
+    economy = scenario.economy
+    benefits = scenario.government.benefits if scenario.government else None
+    if benefits is not None and len(benefits) != scenario.states:
+        yield (
+            f".government.benefits: has {len(benefits)} numbers, but income has "
+            f"{scenario.states} states; give one for each, in the order of the levels"
+        )
+    for name, one in (scenario.types or {}).items():
+        if one.labour.model_fields_set and not scenario.labour:
+            yield f".types.{name}.labour: has no effect while hours are fixed; add a labour section"
+    if economy.death and economy.a_min > 0:
+        yield (
+            f".economy.a_min: {economy.a_min:g} is above zero, where the newborn start; lower it "
+            "to 0, or remove economy.death"
+        )
+    if economy.death and scenario.grid.a_max is not None and scenario.grid.a_max <= 0:
+        yield ".grid.a_max: is not above zero, where the newborn start; raise it"
+
+
+def _papers_devices(scenario: Scenario) -> Iterator[str]:
+    in_use = {
+        "postprocess.when": scenario.postprocess.when != "never",
+        "solver.scheme": scenario.solver.scheme == "as_printed",
+        "solver.enforce_mu_nonneg_sigma0": scenario.solver.enforce_mu_nonneg_sigma0,
+    }
+    for device, is_used in in_use.items():
+        if is_used and (beyond := scenario.beyond_the_paper):
+            yield (
+                f".{device}: is one of the paper's devices, which have no meaning beside "
+                f"{', '.join(beyond)}; remove it (null if it is inherited)"
+            )
+
+
+def _grid_problems(scenario: Scenario) -> Iterator[str]:
+    grid, a_min, states = scenario.numerics.grid, scenario.economy.a_min, scenario.states
+    if grid.a_max is not None and grid.a_max <= a_min:
+        yield f".grid.a_max: {grid.a_max:g} is not above the borrowing limit, a_min = {a_min:g}"
+    if grid.points * states**2 > MAX_MATRIX:
+        yield (
+            f".grid.points: {grid.points:,} is above the limit of {MAX_MATRIX // states**2:,} "
+            f"for {states} income states"
+        )
+    if (grid.spacing == "power" or states == 1) and (grid.points - 1) ** grid.power > MAX_GRADING:
+        yield (
+            f".grid.power: with {grid.points:,} points, {grid.power:g} makes the first gap less "
+            f"than {1 / MAX_GRADING:.0e} of the domain, which round-off swamps; lower one of them"
+        )
+    a_max = math.inf if grid.a_max is None else grid.a_max
+    yield from (f".{problem}" for problem in scenario.w2.outside(a_min, a_max))

@@ -1,0 +1,94 @@
+"""What a scenario takes from the one that it extends."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from simpol.config.fields import BLANK, folded, normal_form
+from simpol.config.keys import spelt_as_in, value_at
+from simpol.config.scenario import Scenario
+
+OF_A_TYPE = ("economy.rho", "economy.gamma", "labour.frisch", "labour.disutility")
+
+
+@dataclass(frozen=True)
+class Resolved:
+    """A scenario as written, on top of its ancestors."""
+
+    name: str = ""
+    sections: dict[str, Any] = field(default_factory=dict)
+    # The keys whose values must first be found, each with the scenario that finds it.
+    pending: dict[str, str] = field(default_factory=dict)
+
+    def extended(self, name: str, own: dict[str, Any]) -> "Resolved":
+        """The child that has these sections of its own."""
+        sections, pending = _overridden(self.sections, own), dict(self.pending)
+        before, after = _balance(self.sections), _balance(sections)
+        if before and after and before != after:
+            pending[f"government.{before}"] = self.name
+            pending.pop(f"government.{after}", None)
+            if not _sets(own, f"government.{after}"):
+                sections["government"] = {**sections["government"], after: None}
+        pending = {key: source for key, source in pending.items() if not _sets(own, key)}
+        return Resolved(name, sections, pending)
+
+    def overruled(self, own: dict[str, Any]) -> Iterator[str]:
+        """A problem for each change by a child that the types it inherits would undo."""
+        types = self.sections.get("types")
+        if isinstance(types, dict) and "types" not in own:
+            for key in OF_A_TYPE:
+                values = [value_at(one, key) for one in types.values() if one is not None]
+                if value_at(own, key) is not None and None not in values:
+                    yield (
+                        f".{key}: has no effect, since every type that it inherits gives its own; "
+                        f"change types.NAME.{key}"
+                    )
+
+
+def tidied(entry: dict[str, Any]) -> dict[str, Any]:
+    """With its keys in lower case, but for the names of types."""
+    sections = folded(entry)
+    for name, keys in sections.items():
+        if name == "types" and isinstance(keys, dict):
+            folded(keys)  # refuses names that differ only by letter case
+            sections[name] = {
+                str(k): tidied(one) if isinstance(one, dict) else one for k, one in keys.items()
+            }
+        elif isinstance(keys, dict):
+            sections[name] = folded(keys)
+    return sections
+
+
+def is_empty(value: object) -> bool:
+    return value is BLANK or value == {}
+
+
+def _overridden(parent: dict[str, Any], child: dict[str, Any]) -> dict[str, Any]:
+    """Key by key. A null is kept, since the schema reads it as the default."""
+    merged = dict(parent)
+    for written, value in child.items():
+        name = spelt_as_in(parent, written)
+        if isinstance(value, dict) and isinstance(parent.get(name), dict):
+            merged[name] = _overridden(parent[name], value)
+        elif not is_empty(value) or name not in Scenario.model_fields:
+            merged[name] = value
+    return merged
+
+
+def _balance(sections: dict[str, Any]) -> str:
+    """The key that balances the budget, or nothing with no government."""
+    if not isinstance(sections.get("government"), dict):
+        return ""
+    return normal_form(sections["government"].get("balance") or "spending")
+
+
+def _sets(own: dict[str, Any], key: str) -> bool:
+    """Whether the sections give the key, or unset it or a section around it."""
+    value: Any = own
+    for part in key.split("."):
+        if not isinstance(value, dict):
+            return value is None
+        if (name := spelt_as_in(value, part)) not in value:
+            return False
+        value = value[name]
+    return True

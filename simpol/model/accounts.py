@@ -1,0 +1,76 @@
+"""What the households add up to, and the government's budget:
+
+revenue = spending + r·debt + transfer + benefits.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from simpol.model.household import Household, Prices
+from simpol.numerics.grid import Array
+
+
+class Totals(NamedTuple):
+    """Means over the households."""
+
+    wealth: float
+    labour: float  # hours times the income level
+    hours: float = 1.0
+    debts: float = 0.0  # negative wealth, as a positive number
+    labour_taxes: float = 0.0
+
+
+def totals_of(
+    household: Household, prices: Prices, wealth: Array, c: Array, mean: Callable[[Array], float]
+) -> Totals:
+    """Of one type. ``mean`` averages a function of the state."""
+    totals = Totals(mean(wealth), household.chain.mean)
+    if household.a_min < 0:
+        totals = totals._replace(debts=mean(np.maximum(-wealth, 0)))
+    hours: Array | float = 1.0
+    if household.labour:
+        hours = household.hours(prices, c)
+        labour = mean(household.chain.levels[:, None] * hours)
+        totals = totals._replace(labour=labour, hours=mean(hours))
+    if prices.labour_tax or household.government.progressivity:
+        earnings = household.earnings(prices, hours)
+        taxes = mean(earnings - household.after_tax(prices, earnings))
+        totals = totals._replace(labour_taxes=taxes)
+    return totals
+
+
+class Budget(NamedTuple):
+    """The government's accounts, in goods a year for each household."""
+
+    labour_taxes: float
+    capital_taxes: float
+    spending: float
+    interest: float
+    transfer: float
+    benefits: float
+
+    @property
+    def revenue(self) -> float:
+        return self.labour_taxes + self.capital_taxes
+
+    @property
+    def outlays(self) -> float:
+        return self.spending + self.interest + self.transfer + self.benefits
+
+
+def budget_of(household: Household, prices: Prices, totals: Totals) -> Budget:
+    """The accounts. If spending balances them, it is what is left over."""
+    government = household.government
+    budget = Budget(
+        labour_taxes=totals.labour_taxes,
+        capital_taxes=prices.capital_tax * prices.r * (totals.wealth + totals.debts),
+        spending=government.spending,
+        interest=prices.r * government.debt,
+        transfer=prices.transfer,
+        benefits=float(household.chain.shares @ household.benefits[:, 0]),
+    )
+    if government.balance == "spending":
+        return budget._replace(spending=budget.revenue - budget.outlays)
+    return budget

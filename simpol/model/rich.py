@@ -1,0 +1,59 @@
+"""The very rich, for whom income does not count.
+
+They earn a return R with the standard deviation s, and consume a share κ of their wealth (Merton).
+So wealth grows like a geometric Brownian motion until death, and has a Pareto tail, whose
+exponent ζ is the positive root of
+
+    ζ·(R − κ) + ζ(ζ − 1)·s²/2 = death.
+"""
+
+import math
+from dataclasses import dataclass
+
+from simpol.model.preferences import Preferences
+
+
+@dataclass(frozen=True)
+class Rich:
+    mean_return: float  # R: after tax, with the annuity
+    variance: float  # s²
+    discount: float  # ρ + death
+    death: float
+    preferences: Preferences
+
+    @property
+    def is_patient(self) -> bool:
+        """Whether the return makes up for impatience."""
+        return self.discount <= self.mean_return
+
+    @property
+    def mpc(self) -> float:
+        """κ, by Merton's formula. Where that is negative, the share consumed tends to zero."""
+        return self.preferences.merton_mpc(self.discount, self.mean_return, self.variance)
+
+    @property
+    def growth(self) -> float:
+        """R − κ, the mean growth of a fortune."""
+        return self.mean_return - max(self.mpc, 0)
+
+    @property
+    def tail_exponent(self) -> float:
+        """ζ. It is infinite with a thinner tail, and zero with no stationary distribution."""
+        log_growth = self.growth - self.variance / 2
+        if self.variance:
+            root = math.sqrt(log_growth**2 + 2 * self.variance * self.death)
+            if log_growth > 0:  # the same number, without the cancellation
+                return 2 * self.death / (root + log_growth)
+            return (root - log_growth) / self.variance
+        if self.death:
+            return self.death / self.growth if self.growth > 0 else math.inf
+        return 0.0 if self.is_patient else math.inf
+
+    @property
+    def has_tail(self) -> bool:
+        """Whether wealth has a Pareto tail."""
+        return 0 < self.tail_exponent < math.inf
+
+    def erosion(self, power: int) -> float:
+        """The rate at which their sum of wealth^power shrinks. It is positive below ζ."""
+        return self.death - power * self.growth - power * (power - 1) * self.variance / 2

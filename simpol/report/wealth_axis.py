@@ -1,0 +1,70 @@
+"""A wealth axis that suits the distribution: linear, or logarithmic beyond the bulk."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.ticker import NullLocator, SymmetricalLogLocator
+
+from simpol.numerics.grid import Array
+
+SKEWED = 20  # the 99.9th percentile over the 75th, past which a linear axis hides the bulk
+
+
+def pooled(fpk: xr.Dataset) -> xr.Dataset:
+    """With the mass and density summed over types."""
+    if "type" not in fpk.dims:
+        return fpk
+    return fpk.assign({name: fpk[name].sum("type", skipna=False) for name in ("mass", "density")})
+
+
+def compress(axes: Axes, name: str, width: float) -> None:
+    """Make an axis linear within about this width of zero, and logarithmic beyond."""
+    getattr(axes, f"set_{name}scale")("asinh", linear_width=width)
+    axis = getattr(axes, f"{name}axis")
+    axis.set_major_locator(SymmetricalLogLocator(base=10, linthresh=width))
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(lambda x, _: f"{x:,.10g}".replace("-", "−"))
+
+
+@dataclass(frozen=True)
+class WealthAxis:
+    nodes: slice  # up to the 99.9th percentile
+    width: float = 0.0  # of the linear part; zero if all of it is linear
+
+    @classmethod
+    def of(cls, fpk: xr.Dataset) -> "WealthAxis":
+        a, cdf = fpk["wealth"].values, np.cumsum(pooled(fpk)["mass"].values.sum(axis=0))
+        if np.isnan(cdf[0]) or cdf[0] >= 0.999:  # there is no spread to show
+            is_vast = a[-1] - a[0] > 1e3 * (a[a.size // 3] - a[0])
+            return cls(slice(a.size // 3 if is_vast else None))
+        last = max(int(np.searchsorted(cdf, 0.999)), 5)
+        above_limit = cdf[0] + 0.75 * (1 - cdf[0])
+        bulk = max(
+            a[np.searchsorted(cdf, above_limit)] - a[0], 0.1 * float(fpk["mean_consumption"])
+        )
+        is_skewed = a[last] - a[0] > SKEWED * bulk
+        return cls(slice(last + 2), 10.0 ** round(np.log10(bulk / 2)) if is_skewed else 0.0)
+
+    def stretch(self, a: Array) -> Array:
+        """What turns a density in wealth into one along the axis, so that areas are masses."""
+        return np.hypot(a, self.width) if self.width else np.ones_like(a)
+
+    def along(self, a: Array) -> Array:
+        """Where each wealth falls on the axis."""
+        return np.arcsinh(a / self.width) if self.width else a
+
+    def draw(self, axes: Axes) -> None:
+        if self.width:
+            compress(axes, "x", self.width)
+
+    @property
+    def note(self) -> str:
+        """For a caption."""
+        return f" The wealth axis is logarithmic beyond {self.width:g}." if self.width else ""
+
+    @property
+    def density(self) -> str:
+        """The words after "density"."""
+        return ", per unit of log wealth" if self.width else ""

@@ -1,0 +1,63 @@
+"""What a user should hear before trusting a solution."""
+
+from simpol.config.scenario import Grid, Solver
+from simpol.model.problem import Problem
+from simpol.solvers.population import Population
+
+CROWDED_TOP = 1e-6  # the mass in the top 5% of the domain that draws a warning
+DOUBTFUL_TAIL = 1e-3  # or, with a Pareto tail, the doubtful share of wealth
+
+
+def is_cut_short(people: Population) -> bool:
+    """Whether the end of the grid distorts the distribution."""
+    if people.has_tail:
+        return people.beyond(1).error > DOUBTFUL_TAIL * (people.mean_wealth - people.wealth[0])
+    return people.mass_in_top(0.05) > CROWDED_TOP
+
+
+def remedy_for_a_cut(settings: Grid, a_max: float) -> str:
+    """What to do about a domain that ends too soon."""
+    if settings.a_max is None:
+        return f"set grid.a_max above {a_max:g}, and raise grid.points"
+    return "raise grid.a_max, or leave it out to have it chosen"
+
+
+def distribution_warnings(people: Population, settings: Grid) -> list[str]:
+    """About the domain and the nodes."""
+    if people.why_none:
+        return [people.why_none]
+    wealth, found = people.wealth, []
+    if is_cut_short(people):
+        found.append(
+            f"the top 5% of the grid holds {people.mass_in_top(0.05):.2g} of the mass, so the cut "
+            f"at {wealth[-1]:g} distorts the distribution; {remedy_for_a_cut(settings, wealth[-1])}"
+        )
+    if not all(part.is_unique for part in people.parts):
+        found.append(
+            "the grid is too coarse for so weak a drift, and traps wealth at several levels; this "
+            "is the distribution reached from the limit; raise grid.points"
+        )
+    if not people.problem.has_atom and (most := people.mass.max()) > 0.25:
+        found.append(
+            f"one node holds {most:.0%} of the mass, so the grid is too coarse for this "
+            "distribution; raise grid.points"
+            + (" or grid.power" if settings.spacing == "power" else "")
+            + (", or lower grid.a_max" if settings.a_max is not None else "")
+        )
+    return found
+
+
+def boundary_warnings(problem: Problem, solver: Solver) -> list[str]:
+    """What is wrong with the condition at the borrowing limit, if anything."""
+    if solver.boundary == "reflecting" and not problem.has_atom:
+        return [
+            "solver.boundary: reflecting makes wealth free at the limit, so the policy has no "
+            "limit as the grid is refined; remove the key"
+        ]
+    if not problem.has_atom and len(problem.cash_flow) > 1:
+        return [
+            "with sigma > 0 and income risk, the boundary distorts consumption and the MPC near "
+            "the borrowing limit: there every income consumes as the lowest does, and reflection "
+            "absorbs part of a windfall; for MPCs, set economy.sigma to 0"
+        ]
+    return []

@@ -1,0 +1,41 @@
+"""The part of a Pareto tail that lies beyond the last node.
+
+The cut turns fortunes back, and so destroys some wealth each year. With no cut that wealth would
+live on, shrinking at a known rate (``Rich.erosion``), so the stock that is missing is the flow
+over that rate. The same goes for squared wealth. Both are exact if the cut lies among the very
+rich, whose drift is proportional to their wealth.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from simpol.numerics.generator import Generator
+from simpol.numerics.grid import Array
+from simpol.solvers.policy import Policy
+
+
+class Beyond(NamedTuple):
+    """What to add to a mean, and how far that may be off."""
+
+    amount: float
+    error: float
+
+
+def beyond_the_cut(policy: Policy, generator: Generator, mass: Array, power: int) -> Beyond:
+    """For the mean of wealth^power, where the power is 1 or 2."""
+    rich, a = policy.problem.rich, policy.wealth
+    if not rich.has_tail or a[-1] <= 0:
+        return Beyond(0.0, 0.0)
+    if rich.tail_exponent <= power:
+        return Beyond(math.inf, 0.0)
+    exact = policy.drift if power == 1 else 2 * a * policy.drift + policy.problem.variance
+    on_the_grid = generator.apply(np.tile(a**power, (len(mass), 1)))
+    destroyed = float((mass * (exact - on_the_grid))[:, -3:].sum())
+    amount = destroyed / rich.erosion(power)
+
+    inside = np.searchsorted(a, a[-1] / 10)  # clear of the boundary's own effect
+    growth = float(policy.problem.chain.shares @ policy.drift[:, inside]) / a[inside]
+    error = min(power * abs(growth - rich.growth) / rich.erosion(power), 10)
+    return Beyond(amount, abs(amount) * error)
