@@ -5,9 +5,11 @@ import sys
 import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from simpol.config import data_files
 from simpol.config.fields import BLANK, folded, nearest, shown, validated
 from simpol.config.inheritance import Resolved, is_empty, tidied
 from simpol.config.project import Merton, Paper, Project, TopLevel
@@ -28,10 +30,11 @@ def load_project(path: Path) -> Project:
     data, problems = read_yaml(path)
     if not isinstance(data, dict) or not data:
         raise ConfigError(f"{path}: has no scenarios section; `simpol init` writes an example")
-    project = _Loader(problems).project(data)
+    with data_files.relative_to(path.parent) as folder:
+        project = _Loader(problems).project(data)
     if project is None:
         raise ConfigError("\n".join(first_few(list(dict.fromkeys(problems)), MAX_PROBLEMS)))
-    return project
+    return replace(project, data_files=folder.named)
 
 
 def find_name(name: object, names: Mapping[str, Any]) -> str:

@@ -8,6 +8,7 @@ from simpol.config.fields import BLANK, folded, normal_form
 from simpol.config.keys import spelt_as_in, value_at
 from simpol.config.scenario import Scenario
 
+NOT_INHERITED = ("title",)
 OF_A_TYPE = ("economy.rho", "economy.gamma", "labour.frisch", "labour.disutility")
 
 
@@ -22,7 +23,8 @@ class Resolved:
 
     def extended(self, name: str, own: dict[str, Any]) -> "Resolved":
         """The child that has these sections of its own."""
-        sections, pending = _overridden(self.sections, own), dict(self.pending)
+        inherited = {key: value for key, value in self.sections.items() if key not in NOT_INHERITED}
+        sections, pending = _overridden(inherited, own), dict(self.pending)
         before, after = _balance(self.sections), _balance(sections)
         if before and after and before != after:
             pending[f"government.{before}"] = self.name

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from pathlib import PurePosixPath, PureWindowsPath
+from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Annotated, Any
 
 from pydantic import AfterValidator
@@ -119,3 +119,4 @@ class Project:
     rules: tuple[str, ...] = ()
     # By scenario: the keys whose values it inherits from results, each with the scenario to ask.
     pending: dict[str, dict[str, str]] = field(default_factory=dict)
+    data_files: dict[str, Path] = field(default_factory=dict)  # by their paths as written

@@ -13,6 +13,7 @@ from simpol.config.fields import (
     Flag,
     Scale,
     Section,
+    Text,
     Wealth,
     choice,
     number,
@@ -206,6 +207,7 @@ class Numerics:
 class Scenario(Section):
     """One economy, and how to solve and check it."""
 
+    title: Text | None = None  # its label in tables and figures
     economy: Economy = Economy()
     income: Income | None = None
     labour: Labour | None = None

@@ -30,6 +30,7 @@ class Statistic:
     unit: Unit
     measure: Callable[[Population], float] | None = None  # None if the market gives it
     short_label: str = ""  # for the head of a column
+    is_rate: bool = False  # a table shows it in percent, and a change in it in points
     bounds: tuple[float, float] = (-math.inf, math.inf)
     is_above_limit: bool = False  # at least a_min
     atom_at: Callable[[Population], int] | None = None  # the node, for the mass of an atom
@@ -158,15 +159,15 @@ def mpc_year(people: Population) -> float:
 
 
 STATISTICS |= {
-    "r": Statistic("Interest rate", Unit.RATE, short_label="r"),
+    "r": Statistic("Interest rate", Unit.RATE, short_label="r", is_rate=True),
     "wage": Statistic("Wage", Unit.GOODS),
     "capital": Statistic("Capital", Unit.GOODS),
     "output": Statistic("Output", Unit.GOODS),
     "mean_hours": Statistic("Mean hours", Unit.RATIO),
     "labour": Statistic("Labour, in efficiency units", Unit.RATIO, short_label="Labour"),
     "revenue": Statistic("Tax revenue", Unit.BALANCE),
-    "labour_tax": Statistic("Tax on earnings", Unit.RATIO),
-    "capital_tax": Statistic("Tax on interest", Unit.RATIO),
+    "labour_tax": Statistic("Tax on earnings", Unit.RATIO, is_rate=True),
+    "capital_tax": Statistic("Tax on interest", Unit.RATIO, is_rate=True),
     "transfer": Statistic("Transfer", Unit.BALANCE),
     "spending": Statistic("Government spending", Unit.BALANCE, short_label="Spending"),
     "debt_output": Statistic("Public debt over output", Unit.RATIO),
