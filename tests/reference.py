@@ -132,3 +132,113 @@ SEVEN_STATES = {
     "limit": {"r": 0.0276125},
     "grid": {"a_max": 200},
 }
+
+# The general economy. Each limit is a value, and about how far it may be off.
+FIVE_STATES = {"persistence": 0.9, "log_sd": 0.4, "states": 5}
+ECONOMIES = {
+    "hours": {
+        "scenario": {
+            "economy": {"r": 0.03, "rho": 0.05, "gamma": 2},
+            "income": FIVE_STATES,
+            "labour": {"frisch": 0.5, "disutility": 1},
+        },
+        "limit": {
+            "mean_wealth": [2.7305048, 2e-05],
+            "gini": [0.60632689, 4e-06],
+            "mean_consumption": [1.0365164, 3e-07],
+            "mass_at_limit": [0.12221398, 1e-05],
+            "mean_hours": [0.96675283, 6e-07],
+            "labour": [0.9546013, 3e-07],
+        },
+    },
+    "spread": {
+        "scenario": {
+            "economy": {"r": 0.01, "rho": 0.05, "gamma": 2, "a_min": -1, "spread": 0.15},
+            "income": FIVE_STATES,
+        },
+        "limit": {
+            "mean_wealth": [1.1513967, 1e-06],
+            "gini": [0.65838709, 3e-06],
+            "mean_consumption": [1.0114869, 1e-07],
+            "mass_at_limit": [2.0840541e-45, 1e-07],
+            "mass_at_zero": [0.10753297, 2e-05],
+        },
+    },
+    "death": {
+        "scenario": {
+            "economy": {"r": 0.03, "rho": 0.05, "gamma": 2, "death": 0.02},
+            "income": FIVE_STATES,
+        },
+        "limit": {
+            "mean_wealth": [2.1118572, 8e-07],
+            "gini": [0.63034239, 5e-06],
+            "mean_consumption": [1.0633557, 1e-07],
+            "mass_at_limit": [0.11870044, 9e-06],
+        },
+    },
+    "return risk": {
+        "scenario": {
+            "economy": {"r": 0.04, "rho": 0.05, "gamma": 2, "death": 0.02, "return_sd": 0.1},
+            "income": FIVE_STATES,
+        },
+        "limit": {
+            "mean_wealth": [3.0786908, 4e-05],
+            "gini": [0.64187067, 3e-06],
+            "mean_consumption": [1.1231476, 2e-06],
+            "mass_at_limit": [0.097759383, 2e-05],
+            "tail_exponent": [2.56155281, 1e-08],
+        },
+    },
+    "types": {
+        "scenario": {
+            "economy": {"gamma": 2},
+            "income": FIVE_STATES,
+            "market": {"kind": "aiyagari", "alpha": 0.36, "delta": 0.08},
+            "types": {
+                "patient": {"share": 0.2, "economy": {"rho": 0.04}},
+                "middling": {"share": 0.5, "economy": {"rho": 0.06}},
+                "impatient": {"share": 0.3, "economy": {"rho": 0.1}},
+            },
+        },
+        "limit": {
+            "mean_wealth": [5.8526541, 4e-05],
+            "gini": [0.73154139, 2e-05],
+            "mean_consumption": [1.4208532, 2e-06],
+            "mass_at_limit": [0.11425001, 1e-05],
+            "r": [0.036197468, 5e-07],
+            "wage": [1.209002, 3e-06],
+            "capital": [5.8526541, 4e-05],
+            "output": [1.8890656, 4e-06],
+        },
+    },
+    "government": {
+        "scenario": {
+            "economy": {"rho": 0.04, "gamma": 2},
+            "income": {"persistence": 0.9, "log_sd": 0.5, "states": 5},
+            "labour": {"frisch": 0.5, "disutility": 1},
+            "government": {
+                "labour_tax": 0.25,
+                "progressivity": 0.1,
+                "capital_tax": 0.25,
+                "spending": 0.25,
+                "debt": 0.9,
+                "balance": "transfer",
+            },
+            "market": {"kind": "aiyagari", "alpha": 0.36, "delta": 0.08},
+        },
+        "limit": {
+            "mean_wealth": [5.9599922, 1e-05],
+            "gini": [0.51276992, 3e-06],
+            "mean_consumption": [1.0141941, 4e-07],
+            "mass_at_limit": [0.053552201, 4e-06],
+            "mean_hours": [0.88711706, 5e-07],
+            "labour": [0.89433673, 1e-07],
+            "revenue": [0.3261419, 1e-07],
+            "r": [0.038742799, 2e-07],
+            "wage": [1.1943553, 9e-07],
+            "transfer": [0.041273376, 2e-07],
+            "capital": [5.0599922, 1e-05],
+            "output": [1.6689934, 1e-06],
+        },
+    },
+}

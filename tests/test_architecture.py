@@ -40,7 +40,8 @@ def test_solvers_are_never_handed_a_scenario_and_the_hjb_sees_only_arrays():
     for path in PACKAGE.glob("solvers/*.py"):
         assert "simpol.config.scenario.Scenario" not in set(imports(path)), path
     behind_the_hjb = Sources().closure([PACKAGE / "solvers/hjb.py"])
-    assert not {"household.py", "market.py"} & {path.name for path in behind_the_hjb}
+    assert not {PACKAGE / "model/household.py", PACKAGE / "model/market.py"} & set(behind_the_hjb)
+    assert PACKAGE / "model/problem.py" in behind_the_hjb
 
 
 def test_snakemake_is_imported_by_the_hooks_alone():

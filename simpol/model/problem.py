@@ -14,7 +14,9 @@ from simpol.model.hours import Work
 from simpol.model.income import Chain
 from simpol.model.preferences import Preferences
 from simpol.model.rich import Rich
-from simpol.numerics.grid import Array
+from simpol.numerics.grid import Array, Mask
+
+BESIDE_A_KINK = 4  # nodes
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,23 @@ class Problem:
     def is_smooth(self) -> bool:
         """Whether it is of the paper's kind: one income, and no kink, death or return risk."""
         return len(self.cash_flow) == 1 and not (self.kink or self.death or self.rich.variance)
+
+    @cached_property
+    def is_gentle(self) -> Mask:
+        """By node: whether V bends gently enough there for a slope over three nodes.
+
+        It does not next to the limit or a kink, where the gaps grow fast; nor where the poorest
+        have next to nothing, so that their marginal utility falls by a third in one gap.
+        """
+        is_gentle = np.ones(self.wealth.size, dtype=bool)
+        is_gentle[:BESIDE_A_KINK] = False
+        is_gentle[max(self.kink - BESIDE_A_KINK + 1, 0) : self.kink + BESIDE_A_KINK] = False
+        means = self.cash_flow[:, 0].min() + (self.wealth - self.wealth[0])
+        means = means[: np.searchsorted(means, 0.01 * self.unit)]
+        if means.size:
+            is_steep = self.preferences.marginal_utility(means[1:] / means[:-1]) < 2 / 3
+            is_gentle[: np.flatnonzero(is_steep).max(initial=0) + 2] = False
+        return is_gentle
 
     def total_wealth_at_top(self) -> Array:
         """Wealth at the last node plus the present value of income, for a positive return."""

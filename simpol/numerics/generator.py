@@ -29,11 +29,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simpol.numerics.compiled import kernel
-from simpol.numerics.grid import Array
-
-# Next to the first node, and on both sides of a kink, the gaps grow too fast and V bends too
-# sharply for three nodes to help.
-TWO_NODE_START = 4
+from simpol.numerics.grid import Array, Mask
 
 
 class Leaps(NamedTuple):
@@ -70,38 +66,45 @@ class Generator:
 
 
 def step_rates(
-    x: Array, drift: Array, variance: Array, scheme: str, kink: int = 0
+    x: Array, drift: Array, variance: Array, scheme: str, has_third: Mask | None = None
 ) -> tuple[Array, Array, Leaps | None]:
     """The rates up and down, reflected at the first node; and those of any longer steps.
 
     The last node's rate up leads to a ghost node, one gap beyond it. The caller closes it.
+    ``has_third`` says, for second_order, at which nodes a slope takes three nodes.
     """
     up, down = _rates(x, drift, variance, scheme == "hybrid", scheme == "as_printed")
     if scheme != "second_order":
         return up, down, None
-    return up, down, Leaps(*_add_third_node(x, drift, up, down, kink))
+    assert has_third is not None
+    return up, down, Leaps(*_add_third_node(x, drift, up, down, has_third))
 
 
 def reflected(
-    x: Array, drift: Array, variance: Array, jumps: Array, scheme: str = "hybrid", kink: int = 0
+    x: Array,
+    drift: Array,
+    variance: Array,
+    jumps: Array,
+    scheme: str = "hybrid",
+    has_third: Mask | None = None,
 ) -> Generator:
     """The generator with zero flux at both ends."""
-    up, down, leaps = step_rates(x, drift, variance, scheme, kink)
+    up, down, leaps = step_rates(x, drift, variance, scheme, has_third)
     down[:, -1] += up[:, -1]
     up[:, -1] = 0
     return Generator(up, down, jumps, leaps)
 
 
 @kernel
-def three_node_slopes(x: Array, slope: Array, kink: int) -> tuple[Array, Array]:
+def three_node_slopes(x: Array, slope: Array, has_third: Mask) -> tuple[Array, Array]:
     """The forward and backward differences of second_order, at every node but the first.
 
     ``slope`` is that from each node to the next, the ghost node included.
     """
     forward, backward = slope[:, 1:].copy(), slope[:, :-1].copy()
     for j in range(len(slope)):
-        for i in range(TWO_NODE_START, x.size):
-            if abs(i - kink) < TWO_NODE_START:
+        for i in range(2, x.size):
+            if not has_third[i]:
                 continue
             weight = (x[i] - x[i - 1]) / (x[i] - x[i - 2])
             backward[j, i - 1] += weight * (slope[j, i - 1] - slope[j, i - 2])
@@ -113,13 +116,13 @@ def three_node_slopes(x: Array, slope: Array, kink: int) -> tuple[Array, Array]:
 
 @kernel
 def _add_third_node(
-    x: Array, drift: Array, up: Array, down: Array, kink: int
+    x: Array, drift: Array, up: Array, down: Array, has_third: Mask
 ) -> tuple[Array, Array]:
     """Turn upwind rates into those of ``three_node_slopes``, and return the leaps."""
     leap_up, leap_down = np.zeros_like(up), np.zeros_like(down)
     for j in range(len(drift)):
-        for i in range(TWO_NODE_START, x.size):
-            if abs(i - kink) < TWO_NODE_START:
+        for i in range(2, x.size):
+            if not has_third[i]:
                 continue
             mu = drift[j, i]
             if mu > 0 and i + 2 < x.size:

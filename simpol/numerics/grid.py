@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.floating[Any]]
+Mask = NDArray[np.bool_]
 
 
 IN_THE_BULK = 0.5  # the share of adapted nodes that follows the distribution

@@ -115,7 +115,7 @@ class Bellman:
         """The linear system whose solution is the value of the policy c."""
         problem, gap = self.problem, self.wealth[-1] - self.wealth[-2]
         up, down, leaps = step_rates(
-            self.wealth, problem.drift(c), problem.variance, self.scheme, problem.kink
+            self.wealth, problem.drift(c), problem.variance, self.scheme, problem.is_gentle
         )
         flow = self.preferences.utility(c)
         if problem.work:

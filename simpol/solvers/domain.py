@@ -171,4 +171,5 @@ def _tail_point(pilot: Equilibrium) -> float:
     beyond = np.cumsum(mass[::-1])
     if people.why_none or beyond[-2] == 0:
         return float(wealth[0])
+    beyond[:-1][beyond[:-1] < 1e-13 * beyond[1:]] = 0  # only rounding carries so little one node on
     return float(np.interp(np.log(TAIL), np.log(beyond.clip(1e-300)), wealth[::-1]))

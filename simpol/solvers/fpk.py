@@ -58,7 +58,9 @@ def generator_of(policy: Policy) -> Generator:
     problem = policy.problem
     scheme = "second_order" if policy.is_second_order else "hybrid"
     jumps = problem.chain.jumps
-    return reflected(problem.wealth, policy.drift, problem.variance, jumps, scheme, problem.kink)
+    return reflected(
+        problem.wealth, policy.drift, problem.variance, jumps, scheme, problem.is_gentle
+    )
 
 
 def solve_fpk(policy: Policy, solver: Solver) -> Distribution:

@@ -31,7 +31,7 @@ class Improvement:
         self.has_centre = scheme == "hybrid" and problem.has_noise
         self.below = problem.wealth[1:] - problem.wealth[:-1]
         self.above = np.append(self.below[1:], self.below[-1])
-        self.problem, self.kink = problem.above_the_limit(), problem.kink
+        self.problem, self.is_gentle = problem.above_the_limit(), problem.is_gentle
         self.cash_at_limit, self.cash = problem.cash_flow[:, 0], self.problem.cash_flow
         self.variance = self.problem.variance if self.has_centre else 0.0
         self.least_centred = self.most_centred = self.cash  # the consumption at the two kinks
@@ -56,7 +56,7 @@ class Improvement:
 
     def _from_three_nodes(self, slope: Array) -> Array:
         """The two slopes nearly agree. Where they point apart, the larger drift gains more."""
-        forward, backward = three_node_slopes(self.wealth, slope, self.kink)
+        forward, backward = three_node_slopes(self.wealth, slope, self.is_gentle)
         # Far from the solution, or across a sharp bend, the third node can overshoot below zero.
         forward = np.maximum(forward, slope[:, 1:] / 2)
         backward = np.maximum(backward, slope[:, :-1] / 2)

@@ -10,11 +10,12 @@ from simpol.config.scenario import W2
 from simpol.diagnostics.conservation import conservation
 from simpol.diagnostics.monte_carlo import check_by_simulation
 from simpol.diagnostics.simulation import Simulator
-from simpol.diagnostics.wasserstein import check_contraction
+from simpol.diagnostics.wasserstein import check_contraction, why_no_bound
 from simpol.errors import ConfigError
+from simpol.model.household import Household
 from simpol.solvers.population import Population
 from simpol.solvers.settling import approach, gap_of
-from tests.reference import HUGGETT, SEVEN_STATES, TABLE_2, TABLE_2_ECONOMY
+from tests.reference import ECONOMIES, HUGGETT, SEVEN_STATES, TABLE_2, TABLE_2_ECONOMY
 from tests.solving import equilibrium, solved
 
 
@@ -126,3 +127,43 @@ def test_a_pile_at_a_target_wealth_is_one_bin_and_a_misplaced_pile_fails():
     assert simulated(
         lambda mass: np.stack([mass[0], np.roll(mass[1], 8), mass[2]]), **sections
     ).failure
+
+
+EVERYTHING = {
+    "economy": {
+        "r": 0.04,
+        "gamma": 2,
+        "a_min": -0.5,
+        "spread": 0.05,
+        "return_sd": 0.1,
+        "death": 0.03,
+    },
+    "income": {"levels": [0.4, 1.2], "rates": [[-0.3, 0.3], [0.1, -0.1]]},
+    "labour": {"frisch": 0.5},
+    "government": {"labour_tax": 0.2, "progressivity": 0.1, "capital_tax": 0.2, "transfer": 0.1},
+    "types": {
+        name: {"share": 0.5, "economy": {"rho": rho}} for name, rho in (("a", 0.04), ("b", 0.08))
+    },
+    "monte_carlo": {"agents": 20_000},
+}
+
+
+def test_the_general_economy_passes_the_simulation():
+    assert not simulated(**EVERYTHING).failure
+
+
+def test_the_simulation_catches_solvers_that_were_told_a_wrong_budget(monkeypatch):
+    def with_a_gift(household, prices, wealth):
+        return right(household, prices._replace(transfer=prices.transfer + 0.02), wealth)
+
+    right = Household.problem
+    monkeypatch.setattr(Household, "problem", with_a_gift)
+    assert "not the one that the model's budget gives" in simulated(**EVERYTHING).failure
+
+
+@pytest.mark.parametrize("name", ["death", "return risk", "spread"])
+def test_w2_neither_passes_nor_fails_where_it_has_no_bound(name):
+    policies = equilibrium(**ECONOMIES[name]["scenario"], grid={"points": 241})[2].people.policies
+    check = check_contraction(policies, W2(trials=2), 0)
+    assert "does not apply" in why_no_bound(policies)
+    assert np.isnan(check.ratio).all() and not check.failure

@@ -7,22 +7,23 @@ from hypothesis import strategies as st
 
 from simpol.numerics.elimination import Resolvent, stationary_mass
 from simpol.numerics.extrapolation import extrapolate_atom, extrapolate_one_sided
-from simpol.numerics.generator import TWO_NODE_START, reflected, three_node_slopes
+from simpol.numerics.generator import reflected, three_node_slopes
 from simpol.numerics.grid import Bulk, adapted_nodes
 from simpol.numerics.repair import without_negatives
 
 X = adapted_nodes(-1, 5, 41, 1, Bulk(1, 0.5))
 DRIFT = np.array([-0.3 * np.sqrt(X + 1), 0.2 * (3 - X)])
 JUMPS = np.array([[0, 0.5], [0.2, 0]])
-GENERATOR = reflected(X, DRIFT, np.zeros_like(DRIFT), JUMPS, "second_order")
-INSIDE = slice(TWO_NODE_START, -2)
+HAS_THIRD = np.arange(X.size) >= 4
+GENERATOR = reflected(X, DRIFT, np.zeros_like(DRIFT), JUMPS, "second_order", HAS_THIRD)
+INSIDE = slice(4, -2)
 
 
 def test_the_generator_and_the_slopes_are_exact_for_a_parabola():
     parabola = np.array([X**2, X**2])
     assert GENERATOR.apply(parabola)[:, INSIDE] == pytest.approx((2 * X * DRIFT)[:, INSIDE])
     slope = np.append(np.diff(X**2) / np.diff(X), np.nan)[None]
-    for one_sided in three_node_slopes(X, slope):
+    for one_sided in three_node_slopes(X, slope, HAS_THIRD):
         assert np.append(0, one_sided)[INSIDE] == pytest.approx(2 * X[INSIDE])
 
 
