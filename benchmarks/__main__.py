@@ -11,5 +11,15 @@ libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "
 print(
     f"{platform.system()}, {os.cpu_count()} cores, Python {platform.python_version()}, {libraries}"
 )
-for part in sys.argv[1:] or ("solvers", "scaling", "workflow", "coverage", "hard", "calibrations"):
+PARTS = (
+    "solvers",
+    "features",
+    "scaling",
+    "workflow",
+    "coverage",
+    "hard",
+    "general",
+    "calibrations",
+)
+for part in sys.argv[1:] or PARTS:
     import_module(f"benchmarks.{part}").main()

@@ -1,6 +1,8 @@
 """From three nested grids to a limit and an error for each statistic."""
 
 import math
+from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 
@@ -23,6 +25,7 @@ NOISE = 1e-9  # relative: round-off, the solver's tolerances and the search for 
 # times shorter. Without noise to smooth it, expected consumption has a kink in time.
 TIME_ERROR, KINKED_TIME_ERROR = 2e-7, 4e-4
 SHARE_MISPLACED = 0.1  # of the mass beside a target wealth, by one gap
+USERS_OWN = Statistic("", Unit.GOODS)  # nothing is known of it but its size
 UNDEFINED = Estimate(math.nan, math.nan, math.nan, False)
 
 
@@ -40,19 +43,21 @@ def estimates_from(
     else:
         orders_mix = False
     has_kink = problem.has_atom and not problem.is_smooth
+    from_the_cut = cache(partial(_error_from_the_cut, finest))
+    misplaced = _misplaced_wealth(finest) if has_leaps else 0.0
 
     estimates = dict.fromkeys(measured[-1].values, UNDEFINED)
     for name in estimates.keys() - {name for one in measured for name in one.undefined}:
-        statistic, values = STATISTICS[name], [one.values[name] for one in measured]
+        statistic, values = STATISTICS.get(name, USERS_OWN), [one.values[name] for one in measured]
         is_given = name == "r" and not market.rate
-        noise = 0.0 if is_given else _noise(statistic, values[-1], finest)
+        noise = 0.0 if is_given else _noise(statistic, values[-1], finest, from_the_cut)
         is_smooth = not (orders_mix or (has_kink and statistic.at_kink))
         if has_leaps and statistic.atom_at and numerics.grid.spacing == "adapted":
             estimate = extrapolate_atom(
                 values, noise + _beside(statistic.atom_at(finest), finest) / 2
             )
         elif has_leaps:
-            noise += 0.0 if is_given else _error_from_targets(statistic, finest)
+            noise += _error_from_targets(statistic, misplaced, finest)
             estimate = extrapolate_one_sided(values, noise, is_smooth)
         else:
             estimate = extrapolate(values, order, noise, is_smooth)
@@ -75,22 +80,26 @@ def _variance_added(distribution: Distribution) -> float:
     return float((distribution.mass[:, 1:-1] * np.maximum(ratio - 1, 0)).sum())
 
 
-def _noise(statistic: Statistic, value: float, finest: Population) -> float:
+def _noise(
+    statistic: Statistic, value: float, finest: Population, from_the_cut: Callable[[int], float]
+) -> float:
     """The error that no refinement reveals, the cut at a_max among it."""
     problem, spread = finest.problem, finest.bulk.spread
     if statistic.atom_at and not problem.has_atom:
         return 0.0
     sizes = {Unit.WEALTH: spread, Unit.BALANCE: problem.unit, Unit.RATIO: 1.0}
     size = max(abs(value), sizes.get(statistic.unit, 0.0))
+    if statistic.unit is Unit.NUMBER and finest.has_tail and not statistic.at_kink:
+        size = max(size, 1.0)  # the top's share is what the others leave
     if statistic.unit is Unit.RATE:
         size = problem.discount
     relative = NOISE
     if statistic.over_time:
         relative = KINKED_TIME_ERROR if problem.has_atom else TIME_ERROR
-    return size * (relative + _error_from_the_cut(statistic.moment, finest))
+    return size * (relative + from_the_cut(statistic.moment))
 
 
-def _error_from_the_cut(moment: int, people: Population) -> float:
+def _error_from_the_cut(people: Population, moment: int) -> float:
     """Relative."""
     a, spread = people.wealth, people.bulk.spread
     if spread == 0 or moment == 0:
@@ -102,19 +111,22 @@ def _error_from_the_cut(moment: int, people: Population) -> float:
     return people.mass_in_top(0.05) * float((a[-1] - a[0]) / spread) ** 2
 
 
-def _error_from_targets(statistic: Statistic, finest: Population) -> float:
+def _misplaced_wealth(finest: Population) -> float:
     """Households pile up at a wealth that their income state saves towards. Where it falls between
     two nodes changes erratically from grid to grid, so three grids can miss the error."""
     gaps = np.diff(finest.wealth)
-    misplaced = sum(
+    return SHARE_MISPLACED * sum(
         mass[j, i - 1 : i + 3].sum() * gaps[i]
         for mass, policy in zip(finest.joint_mass, finest.policies, strict=True)
         for j, i in policy.targets()
     )
+
+
+def _error_from_targets(statistic: Statistic, misplaced: float, finest: Population) -> float:
     if statistic.unit is Unit.WEALTH:
-        return SHARE_MISPLACED * misplaced
+        return misplaced
     if statistic.unit is Unit.NUMBER and not statistic.at_kink:  # a share of total wealth
-        return SHARE_MISPLACED * misplaced / abs(finest.mean_wealth)
+        return misplaced / abs(finest.mean_wealth)
     return 0.0
 
 

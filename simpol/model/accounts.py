@@ -3,7 +3,7 @@
 revenue = spending + r·debt + transfer + benefits.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +39,27 @@ def totals_of(
         taxes = mean(earnings - household.after_tax(prices, earnings))
         totals = totals._replace(labour_taxes=taxes)
     return totals
+
+
+class Incomes(NamedTuple):
+    """By (type, income, wealth)."""
+
+    before_tax: Array  # earnings and interest
+    take_home: Array  # earnings after tax, with transfers
+    r: float  # how fast income before tax grows with a fortune
+
+
+def incomes_of(
+    households: Sequence[Household], prices: Prices, wealth: Array, consumption: Array
+) -> Incomes:
+    """Of all types, given what each consumes."""
+    before_tax, take_home = np.empty((2, *consumption.shape))
+    for k, household in enumerate(households):
+        hours = household.hours(prices, consumption[k]) if household.labour else 1.0
+        earnings = household.earnings(prices, hours)
+        before_tax[k] = earnings + household.interest(prices._replace(capital_tax=0.0), wealth)
+        take_home[k] = household.after_tax(prices, earnings) + prices.transfer + household.benefits
+    return Incomes(before_tax, take_home, prices.r)
 
 
 class Budget(NamedTuple):

@@ -23,7 +23,7 @@ from simpol.numerics.grid import Array
 
 # Beside this much wealth, income is lost in rounding. A power of two adds no rounding of its own.
 VAST_WEALTH = 2.0**400
-VAST = np.array([VAST_WEALTH])
+ZERO_AND_VAST = np.array([0, VAST_WEALTH])
 NO_GOVERNMENT = Government()
 
 
@@ -50,11 +50,13 @@ class Household:
 
     def other_income(self, prices: Prices, wealth: Array) -> Array:
         """All income but earnings, after tax, by (income, wealth)."""
-        savings, debts = np.maximum(wealth, 0), np.minimum(wealth, 0)
-        interest = (1 - prices.capital_tax) * prices.r * savings
-        interest += (prices.r + self.economy.spread) * debts
         annuity = self.economy.death * wealth
-        return interest + annuity + prices.transfer + self.benefits
+        return self.interest(prices, wealth) + annuity + prices.transfer + self.benefits
+
+    def interest(self, prices: Prices, wealth: Array) -> Array:
+        """Earned on savings after tax, or paid on debts."""
+        saving, borrowing = (1 - prices.capital_tax) * prices.r, prices.r + self.economy.spread
+        return wealth * (saving if saving == borrowing else np.where(wealth > 0, saving, borrowing))
 
     def after_tax(self, prices: Prices, earnings: Array) -> Array:
         """The schedule of Heathcote, Storesletten and Violante, around mean full-time earnings."""
@@ -64,7 +66,7 @@ class Household:
     def variance(self, prices: Prices, wealth: Array) -> Array:
         """The variance of wealth per year, by (income, wealth)."""
         at_risk = (1 - prices.capital_tax) * self.economy.return_sd * np.maximum(wealth, 0)
-        return np.zeros_like(self.benefits) + self.economy.sigma**2 + at_risk**2
+        return np.full(self.benefits.shape, self.economy.sigma**2) + at_risk**2
 
     def earnings(self, prices: Prices, hours: Array | float = 1.0) -> Array:
         """Before tax, by income state."""
@@ -142,10 +144,10 @@ class Household:
 
     def rich(self, prices: Prices) -> Rich:
         """The budget's limit, as wealth grows."""
+        at_zero, at_vast = self.variance(prices, ZERO_AND_VAST)[0].tolist()
         return Rich(
-            mean_return=float(self.other_income(prices, VAST)[0, 0]) / VAST_WEALTH,
-            variance=float((self.variance(prices, VAST) - self.variance(prices, 0 * VAST))[0, 0])
-            / VAST_WEALTH**2,
+            mean_return=float(self.other_income(prices, ZERO_AND_VAST)[0, 1]) / VAST_WEALTH,
+            variance=(at_vast - at_zero) / VAST_WEALTH**2,
             discount=self.rho + self.economy.death,
             death=self.economy.death,
             preferences=self.preferences,
@@ -163,7 +165,8 @@ class Household:
         cash_flow, work = self._cash_flow(prices, wealth)
         # No income at all is the limit of a vanishing benefit: here, one that vanishes with the
         # first gap, and only at the first node, which such households never quite reach.
-        if wealth[0] == 0 and (is_penniless := cash_flow[:, 0] == 0).any():
+        if wealth[0] == 0 and 0 in cash_flow[:, 0].tolist():
+            is_penniless = cash_flow[:, 0] == 0
             cash_flow[is_penniless, 0] = wealth[1]
             if work:
                 work.other_income[is_penniless, 0] = wealth[1]

@@ -123,7 +123,7 @@ class Market(ABC):
             outcomes |= {"revenue": budget.revenue, key: found}
         return outcomes
 
-    @property
+    @cached_property
     def outcome_names(self) -> tuple[str, ...]:
         """The keys of ``outcomes``."""
         return tuple(self.outcomes(self.first_prices(), Totals(wealth=1.0, labour=1.0)))
@@ -241,6 +241,8 @@ class Aiyagari(AssetMarket):
         capital, output = (amount * totals.labour for amount in self.per_worker(prices.r))
         outcomes = super().outcomes(prices, totals)
         outcomes |= {"wage": prices.y, "capital": capital, "output": output}
+        outcomes["capital_output"] = capital / output
+        outcomes["saving_rate"] = self.delta * capital / output
         if self.has_government:
             outcomes["debt_output"] = self.household.government.debt / output
             outcomes["spending_output"] = self.budget(prices, totals).spending / output

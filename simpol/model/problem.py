@@ -68,7 +68,7 @@ class Problem:
         """Whether wealth moves at random anywhere."""
         return bool(self.variance.any())
 
-    @property
+    @cached_property
     def has_atom(self) -> bool:
         """Whether households can rest at the borrowing limit, with no noise to push them off."""
         return not self.variance[:, 0].any()
@@ -94,9 +94,9 @@ class Problem:
         is_gentle = np.ones(self.wealth.size, dtype=bool)
         is_gentle[:BESIDE_A_KINK] = False
         is_gentle[max(self.kink - BESIDE_A_KINK + 1, 0) : self.kink + BESIDE_A_KINK] = False
-        means = self.cash_flow[:, 0].min() + (self.wealth - self.wealth[0])
-        means = means[: np.searchsorted(means, 0.01 * self.unit)]
-        if means.size:
+        if (least := min(self.cash_flow[:, 0].tolist())) < 0.01 * self.unit:
+            means = least + (self.wealth - self.wealth[0])
+            means = means[: np.searchsorted(means, 0.01 * self.unit)]
             is_steep = self.preferences.marginal_utility(means[1:] / means[:-1]) < 2 / 3
             is_gentle[: np.flatnonzero(is_steep).max(initial=0) + 2] = False
         return is_gentle

@@ -1,4 +1,8 @@
-"""Read a quantile, and the total below it, from cumulative sums known at cell edges."""
+"""Read between the cell edges at which a cumulative sum is known.
+
+Values come from quintics through the six nearest edges. Linear interpolation would add an error as
+large as the scheme's own, and an erratic one, which no extrapolation removes.
+"""
 
 import numpy as np
 
@@ -6,17 +10,61 @@ from simpol.numerics.compiled import kernel
 from simpol.numerics.grid import Array
 
 
-def at_quantile(edges: Array, cdf: Array, total: Array, level: float) -> tuple[float, float]:
-    """The x at which ``cdf`` reaches ``level``, and ``total`` there. Needs cdf[0] < level.
+@kernel
+def crossing(edges: Array, cdf: Array, level: float) -> float:
+    """The x at which ``cdf`` reaches ``level``."""
+    above = _edge_above(cdf, level)
+    near = _six_around(above, edges.size)
+    xs, ys, low, high = edges[near], cdf[near], edges[above - 1], edges[above]
+    for _ in range(50):
+        middle = (low + high) / 2
+        if _lagrange(xs, ys, middle) < level:
+            low = middle
+        else:
+            high = middle
+    return high
 
-    Both come from quintics through the six nearest edges. Linear interpolation would add an
-    error as large as the scheme's own, and an erratic one, which no extrapolation removes.
+
+@kernel
+def total_below(edges: Array, total: Array, x: float) -> float:
+    """The cumulative sum at x."""
+    near = _six_around(_edge_above(edges, x), edges.size)
+    return _lagrange(edges[near], total[near], x)
+
+
+@kernel
+def mass_up_to(wealth: Array, edges: Array, mass: Array, ceilings: Array, first: int) -> float:
+    """The mass whose wealth is at most its ceiling, which in each row does not rise with wealth.
+
+    The density is smooth from the node ``first`` on. Those before it count as atoms.
     """
-    above = int(np.searchsorted(cdf, level))
-    first = max(0, min(above - 3, edges.size - 6))
-    near = slice(first, first + 6)
-    x = _crossing(edges[near], cdf[near], level, edges[above - 1], edges[above])
-    return x, _lagrange(edges[near], total[near], x)
+    found = 0.0
+    for j in range(len(mass)):
+        inside = 0
+        while inside < wealth.size and wealth[inside] <= ceilings[j, inside]:
+            inside += 1
+        cdf = np.zeros(min(inside + 6, wealth.size) + 1)
+        cdf[1:] = np.cumsum(mass[j, : cdf.size - 1])
+        if inside <= first or inside == wealth.size:
+            found += cdf[inside]
+            continue
+        room = ceilings[j, inside - 1] - wealth[inside - 1]
+        excess = wealth[inside] - ceilings[j, inside]
+        x = wealth[inside - 1] + (wealth[inside] - wealth[inside - 1]) * room / (room + excess)
+        smooth = total_below(edges[first : cdf.size], cdf[first:], x)
+        found += min(max(smooth, cdf[inside - 1]), cdf[inside + 1])
+    return found
+
+
+@kernel
+def _edge_above(rising: Array, value: float) -> int:
+    return min(max(int(np.searchsorted(rising, value)), 1), rising.size - 1)
+
+
+@kernel
+def _six_around(above: int, size: int) -> slice:
+    first = max(0, min(above - 3, size - 6))
+    return slice(first, first + 6)
 
 
 @kernel
@@ -29,14 +77,3 @@ def _lagrange(xs: Array, ys: Array, x: float) -> float:
                 term *= (x - xs[other]) / (xs[k] - xs[other])
         result += term
     return result
-
-
-@kernel
-def _crossing(xs: Array, ys: Array, level: float, low: float, high: float) -> float:
-    for _ in range(50):
-        middle = (low + high) / 2
-        if _lagrange(xs, ys, middle) < level:
-            low = middle
-        else:
-            high = middle
-    return high

@@ -7,7 +7,8 @@ import numpy as np
 from simpol.config.scenario import Grid, Numerics
 from simpol.errors import NotConverged
 from simpol.model.market import Market
-from simpol.numerics.grid import Array, Bulk, a_third_of, adapted_nodes, crowded_at_both_ends, nodes
+from simpol.numerics.adapted import adapted_nodes
+from simpol.numerics.grid import Array, Bulk, a_third_of, crowded_at_both_ends, nodes
 from simpol.solvers.equilibrium import DomainTooSmall, Equilibrium
 from simpol.solvers.population import Population
 from simpol.solvers.search import equilibrium_on
@@ -171,5 +172,7 @@ def _tail_point(pilot: Equilibrium) -> float:
     beyond = np.cumsum(mass[::-1])
     if people.why_none or beyond[-2] == 0:
         return float(wealth[0])
-    beyond[:-1][beyond[:-1] < 1e-13 * beyond[1:]] = 0  # only rounding carries so little one node on
+    # Only rounding carries so little one node on, and all that lies past that node is rounding too.
+    is_rounding = beyond[:-1] < 1e-13 * beyond[1:]
+    beyond[: np.flatnonzero(is_rounding).max(initial=-1) + 1] = 0
     return float(np.interp(np.log(TAIL), np.log(beyond.clip(1e-300)), wealth[::-1]))

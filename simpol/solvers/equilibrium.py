@@ -98,5 +98,5 @@ def totals(people: Population, market: Market, prices: Prices) -> Totals:
         totals_of(household, prices, people.wealth, part.policy.consumption, part.mean)
         for household, part in zip(market.households, people.parts, strict=True)
     ]
-    on_the_grid = Totals(*(people.shares @ by_type).tolist())
+    on_the_grid = by_type[0] if len(by_type) == 1 else Totals(*(people.shares @ by_type).tolist())
     return on_the_grid._replace(wealth=on_the_grid.wealth + people.beyond(1).amount)

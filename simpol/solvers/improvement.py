@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simpol.model.problem import Problem
+from simpol.numerics.compiled import kernel
 from simpol.numerics.generator import three_node_slopes
 from simpol.numerics.grid import Array
 
@@ -62,10 +63,8 @@ class Improvement:
         backward = np.maximum(backward, slope[:, :-1] / 2)
         best = np.empty_like(slope)
         best[:, 0] = np.minimum(self._first_order(slope[:, 0]), self.cash_at_limit)
-        saving = np.minimum(self._first_order(forward), self.cash)
-        spending = np.maximum(self._first_order(backward), self.cash)
-        spends = self.may_dissave & (spending - self.cash > self.cash - saving)
-        best[:, 1:] = np.where(spends, spending, saving)
+        saving, spending = self._first_order(forward), self._first_order(backward)
+        _choose_direction(best[:, 1:], saving, spending, self.cash, self.may_dissave)
         return best
 
     def _first_order(self, slope: Array) -> Array:
@@ -108,3 +107,15 @@ class Improvement:
             best = np.where(is_higher, rival, best)
             highest = np.where(is_higher, rival_height, highest)
         return best
+
+
+@kernel
+def _choose_direction(
+    best: Array, saving: Array, spending: Array, cash: Array, may_dissave: bool
+) -> None:
+    """Fill ``best`` with whichever c moves wealth faster in its own direction, or else the cash."""
+    for j in range(cash.shape[0]):
+        for i in range(cash.shape[1]):
+            less, more = min(saving[j, i], cash[j, i]), max(spending[j, i], cash[j, i])
+            spends = may_dissave and more - cash[j, i] > cash[j, i] - less
+            best[j, i] = more if spends else less

@@ -9,8 +9,8 @@ import numpy as np
 from simpol.numerics import grid
 from simpol.numerics.evolution import accumulate
 from simpol.numerics.grid import Array, Bulk
-from simpol.numerics.interpolation import at_quantile
 from simpol.solvers.fpk import Distribution
+from simpol.solvers.ranking import Ranking, running_total
 from simpol.solvers.tail import Beyond
 
 
@@ -22,8 +22,8 @@ class Population:
         self.policies = [part.policy for part in parts]
         self.problem = self.policies[0].problem  # for what all types share
         self.wealth = self.problem.wealth  # the nodes
-        shares = np.array([policy.problem.share for policy in self.policies])
-        self.shares = shares / shares.sum()
+        shares = [policy.problem.share for policy in self.policies]
+        self.shares = np.array(shares) / sum(shares)
         self.why_none = next((part.why_none for part in parts if part.why_none), "")
 
     @cached_property
@@ -48,13 +48,24 @@ class Population:
     def mean_wealth(self) -> float:
         return float((self.mass * self.wealth).sum()) + self.beyond(1).amount
 
+    @cached_property
+    def gross_wealth(self) -> float:
+        """The mean of savings and of debts, added up."""
+        return float(self.mass @ abs(self.wealth))
+
     @property
     def mean_consumption(self) -> float:
-        beyond = sum(
+        return self.mean(self.consumption) + self.consumption_beyond
+
+    @property
+    def consumption_beyond(self) -> float:
+        """What the grid's mean of consumption lacks, with a Pareto tail."""
+        if not self.has_tail:
+            return 0.0
+        return sum(
             share * max(part.policy.problem.rich.mpc, 0) * part.beyond(1).amount
             for share, part in self._weighted()
         )
-        return self.mean(self.consumption) + beyond
 
     @cached_property
     def tail_exponent(self) -> float:
@@ -99,19 +110,14 @@ class Population:
         mean = float(self.mass @ a)
         return Bulk(mean, math.sqrt(self.mass @ (a - mean) ** 2))
 
-    def quantile(self, level: float) -> tuple[float, float]:
-        """The wealth below which a share ``level`` lies, and the wealth that this share holds."""
-        a, kink = self.wealth, self.problem.kink
-        edges = grid.edges(a)
-        cdf, held = np.append(0.0, self.cdf), np.append(0.0, np.cumsum(self.mass * a))
-        # The density is smooth only between the limit, the kink and the top.
-        first, last = (kink, a.size) if not kink or level > cdf[kink] else (0, kink)
-        if self.problem.has_atom or first:
-            if level <= cdf[first + 1]:
-                return float(a[first]), float(held[first] + (level - cdf[first]) * a[first])
-            first += 1
-        piece = slice(first, last + 1)
-        return at_quantile(edges[piece], cdf[piece], held[piece], level)
+    @cached_property
+    def ranking(self) -> Ranking:
+        return Ranking(self.problem, self.mass)
+
+    @cached_property
+    def running_mpc(self) -> Array:
+        """The quarterly MPC, summed over the households below each cell edge."""
+        return running_total((self.joint_mass * self.mpcs[0]).sum(axis=(0, 1)))
 
     @cached_property
     def mpcs(self) -> tuple[Array, Array]:

@@ -1,9 +1,11 @@
 """A whole economy, as configured: choose the domain, find the prices, and say what is doubtful."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 
 from simpol.config.scenario import Numerics
 from simpol.errors import NotConverged
+from simpol.model.accounts import incomes_of
 from simpol.model.household import Prices
 from simpol.model.market import Market
 from simpol.model.validity import idle_keys
@@ -41,10 +43,13 @@ def solve_from_pilot(
     return equilibrium_on(wealth, market, numerics, near)
 
 
-def statistics_of(people: Population, market: Market, prices: Prices) -> Measured:
-    """Every statistic of a solution."""
+def statistics_of(
+    people: Population, market: Market, prices: Prices, names: Iterable[str] | None = None
+) -> Measured:
+    """Every statistic of a solution, or those named."""
     outcomes = market.outcomes(prices, totals(people, market, prices))
-    return measure(statistic_names(market), people, outcomes)
+    incomes = incomes_of(market.households, prices, people.wealth, people.consumption)
+    return measure(names or statistic_names(market), people, outcomes, incomes)
 
 
 def solution_warnings(found: Equilibrium, market: Market, numerics: Numerics) -> list[str]:

@@ -6,12 +6,15 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 if TYPE_CHECKING:
+    from simpol.model.accounts import Incomes
     from simpol.model.market import Market
+    from simpol.numerics.grid import Array
     from simpol.solvers.population import Population
 
 
@@ -28,7 +31,7 @@ class Unit(Enum):
 class Statistic:
     label: str
     unit: Unit
-    measure: Callable[[Population], float] | None = None  # None if the market gives it
+    measure: Callable[..., float] | None = None  # of the Population; None if the market gives it
     short_label: str = ""  # for the head of a column
     is_rate: bool = False  # a table shows it in percent, and a change in it in points
     bounds: tuple[float, float] = (-math.inf, math.inf)
@@ -38,6 +41,7 @@ class Statistic:
     moment: int = 1  # the power of wealth whose mean it needs
     at_kink: bool = False  # rests on the policy's kink at the limit, so has no clean order there
     over_time: bool = False  # is integrated in time, which has an error of its own
+    needs_incomes: bool = False  # the measure takes the Incomes too
 
     @property
     def heading(self) -> str:
@@ -54,7 +58,7 @@ STATISTICS: dict[str, Statistic] = {}
 def statistic(label: str, unit: Unit, **traits: Any) -> Callable[[Callable[..., float]], Any]:
     """Declare the function below as a statistic, under its own name."""
 
-    def declare(measure: Callable[[Population], float]) -> Callable[[Population], float]:
+    def declare(measure: Callable[..., float]) -> Callable[..., float]:
         STATISTICS[measure.__name__] = Statistic(label, unit, measure, **traits)
         return measure
 
@@ -83,7 +87,7 @@ def std_wealth(people: Population) -> float:
 
 @statistic("Median wealth", Unit.WEALTH, is_above_limit=True)
 def median_wealth(people: Population) -> float:
-    return people.quantile(0.5)[0]
+    return people.ranking.quantile(0.5)
 
 
 @statistic("Gini index of wealth", Unit.NUMBER, short_label="Gini")
@@ -97,7 +101,7 @@ def gini(people: Population) -> float:
 
 @statistic("Wealth share of the top 10%", Unit.NUMBER, short_label="Top 10% share")
 def top_10_share(people: Population) -> float:
-    return 1 - people.quantile(0.9)[1] / _total_to_share(people)
+    return 1 - people.ranking.held(0.9) / _total_to_share(people)
 
 
 @statistic("Mean consumption", Unit.GOODS)
@@ -172,11 +176,77 @@ STATISTICS |= {
     "spending": Statistic("Government spending", Unit.BALANCE, short_label="Spending"),
     "debt_output": Statistic("Public debt over output", Unit.RATIO),
     "spending_output": Statistic("Government spending over output", Unit.RATIO),
+    "capital_output": Statistic("Capital over output", Unit.RATIO),
+    "saving_rate": Statistic("Saving rate", Unit.RATIO, is_rate=True),
 }
 
 
+def _share_between(low: float, high: float, people: Population) -> float:
+    total = _total_to_share(people)
+    held = total if high == 1 else people.ranking.held(high)  # the total has the tail in it
+    return (held - people.ranking.held(low)) / total
+
+
+def _mpc_between(low: float, high: float, people: Population) -> float:
+    below, above = (people.ranking.total(level, people.running_mpc) for level in (low, high))
+    return (above - below) / (high - low)
+
+
+QUINTILES = {k: ((k - 1) / 5, k / 5) for k in range(1, 6)}
+GROUPS = {
+    "top_1": ("the top 1%", (0.99, 1)),
+    "bottom_50": ("the bottom 50%", (0, 0.5)),
+    **{f"quintile_{k}": (f"quintile {k}", levels) for k, levels in QUINTILES.items()},
+}
+STATISTICS |= {
+    f"{name}_share": Statistic(
+        f"Wealth share of {words}", Unit.NUMBER, partial(_share_between, *levels)
+    )
+    for name, (words, levels) in GROUPS.items()
+}
+STATISTICS |= {
+    f"quintile_{k}_mpc": Statistic(
+        f"Quarterly MPC of wealth quintile {k}",
+        Unit.NUMBER,
+        partial(_mpc_between, *levels),
+        at_kink=True,
+        over_time=True,
+    )
+    for k, levels in QUINTILES.items()
+}
+
+
+@statistic(
+    "Share living hand to mouth", Unit.RATIO, bounds=(0, 1), at_kink=True, needs_incomes=True
+)
+def hand_to_mouth(people: Population, incomes: Incomes) -> float:
+    """Their wealth is at most two weeks of their own pay."""
+    return people.ranking.share_up_to(people.joint_mass, incomes.take_home * (2 / 52))
+
+
+@statistic("Gini index of income", Unit.RATIO, bounds=(0, math.inf), needs_incomes=True)
+def income_gini(people: Population, incomes: Incomes) -> float:
+    return _gini_of(incomes.before_tax, people, incomes.r * people.beyond(1).amount, "income")
+
+
+@statistic("Gini index of consumption", Unit.RATIO, bounds=(0, 1))
+def consumption_gini(people: Population) -> float:
+    return _gini_of(people.consumption, people, people.consumption_beyond, "consumption")
+
+
+def _gini_of(values: Array, people: Population, beyond: float, name: str) -> float:
+    """Of a function of the state, of which ``beyond`` lies past the last node."""
+    order = values.argsort(axis=None, kind="stable")  # which is quick on rows that are sorted
+    values, mass = values.ravel()[order], people.joint_mass.ravel()[order]
+    mean = mass @ values + beyond
+    if mean <= 1e-4 * (mass @ abs(values)):
+        raise Undefined(f"mean {name} is not clearly positive, so shares of it have no meaning")
+    below, above = mass[:-1].cumsum(), mass[:0:-1].cumsum()[::-1]
+    return ((below * above) @ (values[1:] - values[:-1]) + abs(beyond)) / mean
+
+
 def _total_to_share(people: Population) -> float:
-    if people.mean_wealth <= 1e-4 * abs(people.mass * people.wealth).sum():
+    if people.mean_wealth <= 1e-4 * people.gross_wealth:
         raise Undefined("mean wealth is not clearly positive, so shares of it have no meaning")
     return people.mean_wealth
 
@@ -197,21 +267,24 @@ def statistic_names(market: Market) -> list[str]:
     ]
 
 
-def measure(names: Iterable[str], people: Population, outcomes: Mapping[str, float]) -> Measured:
+def measure(
+    names: Iterable[str],
+    people: Population,
+    outcomes: Mapping[str, float],
+    incomes: Incomes | None = None,
+) -> Measured:
     """These statistics of the households, or of their market's outcomes."""
     found = Measured({}, {})
     for name in names:
+        one = STATISTICS[name]
         try:
-            found.values[name] = _measured(name, people, outcomes)
+            if people.why_none and name != "r":
+                raise Undefined(people.why_none)
+            if one.measure is None:
+                found.values[name] = outcomes[name]
+            else:
+                arguments = (people, incomes) if one.needs_incomes else (people,)
+                found.values[name] = float(one.measure(*arguments))
         except Undefined as reason:
             found.values[name], found.undefined[name] = math.nan, str(reason)
     return found
-
-
-def _measured(name: str, people: Population, outcomes: Mapping[str, float]) -> float:
-    measure = STATISTICS[name].measure
-    if people.why_none and name != "r":
-        raise Undefined(people.why_none)
-    if measure is None:
-        return outcomes[name]
-    return float(measure(people))

@@ -5,10 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from simpol.numerics.adapted import adapted_nodes
 from simpol.numerics.elimination import Resolvent, stationary_mass
 from simpol.numerics.extrapolation import extrapolate_atom, extrapolate_one_sided
 from simpol.numerics.generator import reflected, three_node_slopes
-from simpol.numerics.grid import Bulk, adapted_nodes
+from simpol.numerics.grid import Bulk
 from simpol.numerics.repair import without_negatives
 
 X = adapted_nodes(-1, 5, 41, 1, Bulk(1, 0.5))

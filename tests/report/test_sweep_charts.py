@@ -9,6 +9,7 @@ from simpol.artifacts.variables import dataset
 from simpol.config.scenario import Scenario
 from simpol.config.sweep import Sweep, changed
 from simpol.diagnostics.sweep import solve_point
+from simpol.model.market import market_of
 from simpol.report import sweeps
 from simpol.solvers.statistics import statistic_names
 from tests.reference import HUGGETT, TABLE_2_ECONOMY
@@ -20,7 +21,9 @@ def swept(vary, base=BASE, **options):
     sweep = Sweep(scenario="base", vary=vary, **options)
     points = (solve_point(changed(base, one), sweep.refine) for one in sweep.changes(0, sweep.size))
     settings = {"base": base, "sweep": sweep.model_dump(mode="json")}
-    variables, coordinates = sweep_variables(sweep, points, statistic_names(("r",)))
+    variables, coordinates = sweep_variables(
+        sweep, points, statistic_names(market_of(Scenario(**base)))
+    )
     return dataset(variables, coordinates, settings, tally(variables))
 
 
