@@ -9,8 +9,8 @@ from pathlib import Path
 import yaml
 
 from benchmarks.timing import TABLE_2, command, heading, row, seconds
-from simpol.diagnostics.sweep import solve_point
 from simpol.pipeline.layout import SHIPPED
+from simpol.studies.sweep import solve_point
 
 RUN = ("-m", "simpol", "run", "--cores", "2")
 

@@ -18,3 +18,8 @@ scenarios:
     economy:
       return_sd: 0.1  # the standard deviation of the yearly return
       death: 0.02     # a mean life of 50 years
+
+tables:
+  shares:  # reports/tables/shares.tex and .csv
+    scenarios: [income_risk, patience, fat_tail]
+    statistics: [r, gini, bottom_50_share, top_10_share, top_1_share, tail_exponent]

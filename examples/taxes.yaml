@@ -1,6 +1,7 @@
 # A tax reform: a higher tax on earnings pays for a basic income.
 scenarios:
   baseline:
+    title: Baseline
     economy: {rho: 0.04, gamma: 2}
     income: {persistence: 0.9, log_sd: 0.5, states: 5}
     labour: {frisch: 0.5, disutility: 1}  # households choose their hours
@@ -14,10 +15,18 @@ scenarios:
     market: {kind: aiyagari, alpha: 0.36, delta: 0.08}
 
   basic_income:
+    title: Basic income
     extends: baseline
     government: {labour_tax: 0.4}
 
   # The transfer stays at the baseline's, and the tax on earnings makes up for the lost revenue.
   no_capital_tax:
+    title: No tax on interest
     extends: baseline
     government: {capital_tax: 0, balance: labour_tax}
+
+tables:
+  reforms:  # reports/tables/reforms.tex and .csv
+    scenarios: [baseline, basic_income, no_capital_tax]
+    statistics: [labour_tax, transfer, r, output, mean_hours, gini, consumption_gini, hand_to_mouth]
+    relative_to: baseline

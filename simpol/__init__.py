@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from simpol.api import load_scenario, refine, solve
+    from simpol.api import calibrate, load_scenario, refine, solve
     from simpol.config.government import Government
     from simpol.config.household import Economy, Labour
     from simpol.config.income import Income
@@ -26,6 +26,7 @@ __all__ = [
     "NotConverged",
     "Postprocess",
     "Solver",
+    "calibrate",
     "load_scenario",
     "refine",
     "solve",

@@ -11,38 +11,47 @@ from typing import Any
 
 from simpol.config import data_files
 from simpol.config.fields import BLANK, folded, nearest, shown, validated
+from simpol.config.government import Government
 from simpol.config.inheritance import Resolved, is_empty, tidied
 from simpol.config.project import Merton, Paper, Project, TopLevel
 from simpol.config.scenario import Scenario
 from simpol.config.sweep import Sweep
+from simpol.config.tables import TableSpec
 from simpol.config.yaml_file import read_yaml
 from simpol.errors import ConfigError, first_few
+from simpol.model.market import market_of
 from simpol.model.validity import checked_scenario
 from simpol.paper.cases import is_papers_model, merton_cases
+from simpol.solvers.statistics import STATISTICS, statistic_names
+from simpol.studies.targets import check_calibration, why_not_offered
 
 MAX_NAMES = 1000
 MAX_NAME_BYTES = 100
 MAX_PROBLEMS = 100
 
 
-def load_project(path: Path) -> Project:
-    """The config in this file, or a ConfigError."""
+def load_project(path: Path, folder: Path | None = None, may_leave: bool = True) -> Project:
+    """The config in this file, or a ConfigError.
+
+    Its own paths start from ``folder``, by default the file's. They lead out of it if they may.
+    """
     data, problems = read_yaml(path)
     if not isinstance(data, dict) or not data:
         raise ConfigError(f"{path}: has no scenarios section; `simpol init` writes an example")
-    with data_files.relative_to(path.parent) as folder:
+    files = data_files.Folder(folder or path.parent, may_leave)
+    with data_files.relative_to(files):
         project = _Loader(problems).project(data)
     if project is None:
         raise ConfigError("\n".join(first_few(list(dict.fromkeys(problems)), MAX_PROBLEMS)))
-    return replace(project, data_files=folder.named)
+    return replace(project, data_files=files.read)
 
 
-def find_name(name: object, names: Mapping[str, Any]) -> str:
+def find_name(name: object, names: Mapping[str, Any], kind: str = "scenario") -> str:
     """The name as it is defined, given in any letter case."""
     for defined in names:
         if _key(defined) == _key(str(name)):
             return defined
-    raise ConfigError(f"there is no scenario {shown(name)}; {nearest(str(name), names)}")
+    raise ConfigError(f"there is no {kind} {shown(name)}; {nearest(str(name), names)}")
 
 
 def _key(name: str) -> str:
@@ -73,7 +82,12 @@ class _Loader:
         if not data.get("scenarios"):
             self.problems.append("scenarios: is missing or empty; give at least one")
         scenarios = self.scenarios(written)
-        sweeps = self.sweeps(self.named(data.get("sweeps"), "sweeps"), written, scenarios)
+        written_sweeps = self.named(data.get("sweeps"), "sweeps")
+        sweeps = self.sweeps(written_sweeps, written, scenarios)
+        tables = {
+            name: self.table(f"tables.{name}", entry, written, written_sweeps)
+            for name, entry in self.named(data.get("tables"), "tables").items()
+        }
         studied = {
             section: self.studied(section, data.get(section), written, scenarios)
             for section in ("merton", "paper")
@@ -85,9 +99,13 @@ class _Loader:
         if paper and not merton:  # some of the paper's claims are about σ = 0
             merton = Merton(scenario=paper.scenario)
         notebooks, rules = (tuple(dict.fromkeys(paths)) for paths in (top.notebooks, top.rules))
-        return Project(
+        project = Project(
             top.seed, scenarios, merton, paper, sweeps, notebooks, top.archive, rules, self.pending
         )
+        project = replace(project, tables={name: one for name, one in tables.items() if one})
+        for name, table in project.tables.items():
+            self.problems += [f"tables.{name}{line}" for line in _table_problems(table, project)]
+        return None if self.problems else project
 
     def named(self, given: object, path: str) -> dict[str, Any]:
         """A section's entries under names that can be folders on any system."""
@@ -137,7 +155,9 @@ class _Loader:
             if resolved.pending:
                 self.pending[name] = resolved.pending
             try:
-                valid[name] = checked_scenario(resolved.sections, "@", not resolved.pending)
+                scenario = checked_scenario(resolved.sections, "@", not resolved.pending)
+                check_calibration(scenario, "@")
+                valid[name] = scenario
             except ConfigError as error:
                 lines = [line.removeprefix("@") for line in str(error).splitlines()]
                 # What seems missing may be in the parent that could not be found.
@@ -173,6 +193,24 @@ class _Loader:
                     sweeps[name] = sweep.model_copy(update={"scenario": base})
         return sweeps
 
+    def table(
+        self, path: str, entry: object, scenarios: dict[str, Any], sweeps: dict[str, Any]
+    ) -> TableSpec | None:
+        """With every name spelt as it is defined."""
+        table, spelt = None, dict[str, Any]()
+        with self.noting():
+            table = validated(TableSpec, {} if entry is BLANK else entry, path)
+        if table is None:
+            return None
+        with self.noting(path):
+            if table.sweep:
+                spelt["sweep"] = find_name(table.sweep, sweeps, "sweep")
+            if table.scenarios:
+                spelt["scenarios"] = tuple(find_name(name, scenarios) for name in table.scenarios)
+            if table.relative_to:
+                spelt["relative_to"] = find_name(table.relative_to, scenarios)
+        return table.model_copy(update=spelt)
+
     def reference(self, path: str, entry: object, written: dict[str, Any]) -> str:
         """The scenario that a section names. Its schema reports a missing or malformed name."""
         keys = entry if isinstance(entry, dict) else {}
@@ -193,8 +231,35 @@ class _Loader:
                         f"{name!r} must be the paper's model: one income, no market, r below rho, "
                         f"and nothing added; name another scenario, or remove the {section} section"
                     )
+                if scenario.calibrate or name in self.pending:
+                    raise ValueError(
+                        f"{name!r} is calibrated; name a scenario that gives its values"
+                    )
+                if section == "paper" and scenario.skipped_checks:
+                    raise ValueError(
+                        f"{name!r} skips {scenario.skipped_checks[0]}, by which one of the paper's "
+                        "claims is judged; turn it on"
+                    )
                 merton_cases(scenario)
         return name
+
+
+def _table_problems(table: TableSpec, project: Project) -> Iterator[str]:
+    sweep = project.sweeps[table.sweep] if table.sweep else None
+    shown = [
+        project.scenarios[name] for name in ([sweep.scenario] if sweep else table.scenarios or ())
+    ]
+    offered = {name: None for one in shown for name in statistic_names(market_of(one))}
+    for scenario in shown:
+        if scenario.calibrate and (not sweep or sweep.recalibrate):
+            offered |= dict.fromkeys(scenario.calibrate.parameters)
+        if scenario.government and not sweep:  # a given tax is shown beside one that is found
+            offered |= dict.fromkeys(Government.model_fields.keys() & STATISTICS.keys())
+    for name in table.statistics:
+        if name not in offered:
+            yield f".statistics: {why_not_offered(name, offered)}"
+    if sweep:
+        yield from table.problems(sweep)
 
 
 def _folder_fault(name: str) -> str:

@@ -14,7 +14,10 @@ from tests.reference import TABLE_2, TABLE_2_ECONOMY
 
 
 def test_public_names():
-    functions, errors = {"solve", "refine", "load_scenario"}, {"ConfigError", "NotConverged"}
+    functions, errors = (
+        {"solve", "refine", "calibrate", "load_scenario"},
+        {"ConfigError", "NotConverged"},
+    )
     sections = {
         "Economy",
         "Income",

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from simpol.archive import metadata
-from simpol.archive.own_files import MANIFEST, OwnFiles, check_private, own_files
+from simpol.archive.own_files import DATA_LIST, MANIFEST, OwnFiles, check_private, own_files
 from simpol.archive.readme import readme
 from simpol.archive.verify import CHECKSUMS, size_problem
 from simpol.config.project import Project
@@ -84,7 +84,7 @@ def build(output: Path, receipts: list[Receipt], config: Path, config_folder: Pa
 
 
 def _members(receipts: list[Receipt], config: Path, sources: Sources) -> Members:
-    project, pipeline = load_project(config), _pipeline()
+    project, pipeline = load_project(config, sources.config_folder), _pipeline()
     ours = [receipt for receipt in receipts if not receipt.job.is_own]
     made = [Path(path) for receipt in ours for path in receipt.wrote]
     results: Members = {path.as_posix(): path for path in made if not path.is_relative_to(STATE)}
@@ -92,7 +92,7 @@ def _members(receipts: list[Receipt], config: Path, sources: Sources) -> Members
     own = own_files(receipts, project.rules, sources)
     for name in (*pipeline, "config.yaml"):
         own.used.pop(name, None)
-    theirs: Members = {"config.yaml": config, **own.included}
+    theirs: Members = {"config.yaml": config, **own.included, **project.data_files}
     theirs |= {name: _source_of(own.code[name]) for name in project.notebooks}
     for name, content in theirs.items():
         check_private(name, content)
@@ -136,6 +136,8 @@ def _descriptions(project: Project, receipts: list[Receipt], own: OwnFiles) -> d
     }
     if beyond := sorted(packages - metadata.pinned_versions(set()).keys()):
         texts["requirements-notebooks.txt"] = "".join(f"{name}\n" for name in beyond)
+    if project.data_files:
+        texts[DATA_LIST] = "".join(f"{name}\n" for name in sorted(project.data_files))
     if own.included:
         listed = {"made": sorted(own.made), "used": sorted(own.used)}
         texts[MANIFEST] = json.dumps(listed, indent=1) + "\n"

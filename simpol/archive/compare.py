@@ -22,6 +22,7 @@ TOLERANCE = 1e-6
 FLOORS = {
     **dict.fromkeys(("hjb_residual", "foc_error"), 1.0),  # they end in round-off
     **dict.fromkeys(("l1", "simulated"), 100.0),  # an agent on the edge of a bin may change sides
+    "sensitivity": 1e3,  # a difference quotient
     "order": 5e4,  # the log of a ratio of differences near round-off
 }
 UNREADABLE = (OSError, ValueError, KeyError, TypeError)
@@ -60,7 +61,7 @@ def _differences(old: xr.Dataset, new: xr.Dataset) -> Iterator[Difference]:
     income = _income(new)
     if not _is_within(stored_settings(old), _as_then(stored_settings(new), old)):
         yield Difference(np.inf, "its settings")
-    # A later version may add warnings and variables, and may never drop a variable.
+    # A later version may add warnings, variables and statistics, and may never drop one.
     same_version = old.attrs["simpol_version"] == new.attrs["simpol_version"]
     for notes in ("warnings", "failures") if same_version else ("failures",):
         if bool(old.attrs.get(notes)) != bool(new.attrs.get(notes)):
@@ -68,6 +69,8 @@ def _differences(old: xr.Dataset, new: xr.Dataset) -> Iterator[Difference]:
     for name in old.variables.keys() ^ new.variables.keys():
         if same_version or name in old.variables:
             yield Difference(np.inf, f"{name} is in only one")
+    if not same_version and "statistic" in old.dims:
+        new = new.sel(statistic=old["statistic"].values)
     for dim in UNTIL_CONVERGED:
         if dim in old.dims and abs(old.sizes[dim] - new.sizes[dim]) <= 2:
             common = {dim: slice(min(old.sizes[dim], new.sizes[dim]))}
@@ -132,15 +135,20 @@ def _distance(a: Any, b: Any, floor: Any) -> float:
 def of_csv(archived: Path, recomputed: Path, left_out: Sequence[str] = ()) -> Difference:
     """The largest difference between two CSV files of a sweep."""
     worst, header = Difference(0, ""), next(_rows(recomputed))
-    income = _income(netcdf.read(recomputed.with_suffix(".nc")))
+    twin = netcdf.read(recomputed.with_suffix(".nc"))
+    income = _income(twin)
     try:
-        for rows in zip(_rows(archived), _rows(recomputed), strict=True):
-            for name, old, new in zip(header, *rows, strict=True):
+        # A later version may add columns. Those that the archive must have are its NetCDF file's.
+        stored = netcdf.read(archived.with_suffix(".nc"))
+        added = twin.variables.keys() - stored.variables.keys()
+        kept = [k for k, name in enumerate(header) if name not in added]
+        for old_row, new_row in zip(_rows(archived), _rows(recomputed), strict=True):
+            for k, old in zip(kept, old_row, strict=True):
+                name, new = header[k], new_row[k]
                 if old != new and name not in left_out:
-                    worst = max(
-                        worst, Difference(_cell_distance(old, new, _floor(name, income)), name)
-                    )
-    except (ValueError, csv.Error):
+                    distance = _cell_distance(old, new, _floor(name, income))
+                    worst = max(worst, Difference(distance, name))
+    except (*UNREADABLE, csv.Error):
         return Difference(np.inf, "its rows or columns")
     return worst
 

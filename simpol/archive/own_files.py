@@ -11,6 +11,7 @@ from simpol.pipeline.receipts import Receipt
 from simpol.pipeline.sources import Sources
 
 MANIFEST = "workflow/own-files.json"  # tells `verify --rerun` which files are the depositor's
+DATA_LIST = "workflow/data-files.txt"  # and which ones the config reads
 
 
 @dataclass

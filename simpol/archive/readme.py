@@ -109,17 +109,24 @@ def _data_statements(project: Project, own: OwnFiles) -> str:
         "code is under the MIT licence, in `LICENSE`."
     )
     availability = "All the data are in this package."
+    if project.data_files:
+        provenance = (
+            "The pipeline computes its results from the parameters in `config.yaml`, and in these "
+            f"files, which are included: {', '.join(map(_text, sorted(project.data_files)))}."
+        )
     if own.used:
         used = ", ".join(map(_text, sorted(own.used)))
         provenance += (
             f" The depositor's own code also reads these files, which are included: {used}."
         )
+    if own.used or project.data_files:
         rights += " The pipeline cannot tell the source of the depositor's files, or their terms."
     if own.outside:
         outside = ", ".join(map(_text, own.outside))
         availability = f"The depositor's rules use these files, which are not included: {outside}."
     datasets = [
         ("`config.yaml`", "The depositor's parameters", "Yes"),
+        *((_text(name), "The depositor", "Yes") for name in sorted(project.data_files)),
         *((_text(name), "The depositor", "Yes") for name in sorted(own.used) if name[-3:] != ".py"),
         *((_text(name), "The depositor", "No") for name in own.outside),
         ("`results/`", "Computed by the pipeline", "Yes"),
@@ -165,7 +172,9 @@ def _exhibits(receipts: list[Receipt]) -> Iterable[Sequence[str]]:
         else:
             program = f"`{job.settings.get('notebook', job.stage)}`"
         for path in receipt.wrote:
-            is_exhibit = path not in job.temporary if job.is_own else path != job.id
+            is_exhibit = path.startswith(("reports/figures/", "reports/tables/"))
+            if job.is_own or job.rule == "own_notebook":
+                is_exhibit = path not in job.temporary if job.is_own else path != job.id
             if is_exhibit:
                 yield _text(path), f"`{job.rule}`", program
 

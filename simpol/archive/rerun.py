@@ -1,8 +1,9 @@
 """Recompute an archive with the installed code, and compare.
 
-Only data is unpacked: the config, the results, and notebooks as JSON that is read and never run.
-Results are recomputed from the config, without its rules. Then the report is redrawn from the
-archived results, so that its tables must match to the letter, whatever this machine's rounding.
+Only data is unpacked: the config and its data files, the results, and notebooks as JSON that is
+read and never run. Results are recomputed from the config, without its rules. Then the report is
+redrawn from the archived results, so that its tables must match to the letter, whatever this
+machine's rounding.
 """
 
 import contextlib
@@ -24,7 +25,7 @@ from matplotlib.image import imread
 from simpol import __version__
 from simpol.archive import compare
 from simpol.archive.compare import TOLERANCE, Difference
-from simpol.archive.own_files import MANIFEST
+from simpol.archive.own_files import DATA_LIST, MANIFEST
 from simpol.archive.verify import Package, opened, printable
 from simpol.archive.versions import change_since
 from simpol.artifacts import netcdf
@@ -92,7 +93,9 @@ class _Comparison:
 
     def make(self) -> None:
         self.unpack("config.yaml", CONFIG)
-        for name in load_project(CONFIG).notebooks:
+        self.unpack_data()
+        project = load_project(CONFIG, may_leave=False)
+        for name in project.notebooks:
             self.unpack(name, Path(name))
         with exclusive():
             plan = run(ConfigFile(CONFIG, CONFIG), ["results"], with_own_rules=False)
@@ -104,7 +107,7 @@ class _Comparison:
 
         executed = [job.id for job in plan.jobs.values() if job.rule == "own_notebook"]
         made, used = self.depositors_files(executed)
-        expected, judged = {*results, *made, *used}, ["results/"]
+        expected, judged = {*results, *made, *used, *project.data_files}, ["results/"]
         if self.failed:
             self.skip("the report", "its results differ")
         elif (made_by := self.version(results)) != __version__:
@@ -129,6 +132,14 @@ class _Comparison:
         with self.package.archive.open(self.package.files[name]) as source, path.open("wb") as copy:
             shutil.copyfileobj(source, copy)
         return path
+
+    def unpack_data(self) -> None:
+        """The files that the config reads, as the archive lists them."""
+        if DATA_LIST in self.package.files:
+            for name in self.package.read(DATA_LIST).decode(errors="replace").splitlines():
+                if name.startswith((".simpol/", ".snakemake/")):
+                    raise SimpolError(f"altered: {DATA_LIST}")
+                self.unpack(name, Path(name))
 
     def depositors_files(self, executed: list[str]) -> tuple[set[str], set[str]]:
         """What the depositor's notebooks and rules made, and what they used."""
@@ -211,7 +222,9 @@ def _redraw(plan: Plan, executed: list[str]) -> list[str]:
             raise SimpolError(done.stderr.strip())
 
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
-        list(pool.map(work, [job for job in plan.jobs.values() if job.rule == "notebook"]))
+        list(
+            pool.map(work, [job for job in plan.jobs.values() if job.rule in ("notebook", "table")])
+        )
     for name in executed:  # the depositor's notebooks, of which the page only reads the file lists
         Path(name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(ARCHIVED / name, name)

@@ -42,6 +42,10 @@ def policy_variables(policies: Sequence[Policy], market: Market, prices: Prices)
         **statistic_variables(found, {}),
         "y": variable("Income, for each unit of the income level", prices.y),
     }
+    if (chain := market.household.chain).levels.size > 1:
+        by = ("income", "next_income")
+        variables["income_rates"] = variable("Rate of moving, per year", chain.rates, *by)
+        variables["income_share"] = variable("Stationary share", chain.shares, "income")
     if market.household.labour:
         hours = [
             one.hours(prices, c) for one, c in zip(market.households, consumption, strict=True)

@@ -30,3 +30,10 @@ def scenario_in(data: xr.Dataset) -> Scenario:
 def sweep_in(data: xr.Dataset) -> Sweep:
     """The sweep that made an artifact."""
     return validated(Sweep, stored_settings(data)["sweep"])
+
+
+def value_found(data: xr.Dataset, key: str) -> float:
+    """Of a key that was calibrated; or, from limits, of the one that balanced a budget."""
+    if "parameter" in data.dims:
+        return float(data["value"].sel(parameter=key))
+    return float(data["limit"].sel(statistic=key.removeprefix("government.")))

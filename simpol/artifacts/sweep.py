@@ -2,7 +2,7 @@
 
 import sys
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,9 +22,10 @@ WHY_NAN = (
 
 
 def sweep_variables(
-    sweep: Sweep, points: Iterable[dict[str, Any]], names: list[str]
+    sweep: Sweep, points: Iterable[dict[str, Any]], names: list[str], parameters: Sequence[str] = ()
 ) -> tuple[Variables, Variables]:
-    """The variables and coordinates of a sweep: the statistics named, and any that a point adds."""
+    """The variables and coordinates of a sweep: the statistics named, any that a point adds, and
+    the parameters that are calibrated at each."""
     values: dict[str, Array] = defaultdict(lambda: np.full(sweep.size, np.nan))
     errors: dict[str, Array] = defaultdict(lambda: np.full(sweep.size, np.nan))
     converged = np.zeros(sweep.size, dtype=bool)
@@ -36,19 +37,18 @@ def sweep_variables(
                 table[name][k] = value
         reasons[k], warnings[k] = sys.intern(point["reason"]), sys.intern(point["warnings"])
     names = [name for name in STATISTICS if name in names or name in values]
+    names += parameters
 
     coordinates = _coordinates(sweep)
-    dims = list(sweep.axes) if sweep.combine == "product" else ["case"]
+    dims = list(sweep.axes) if sweep.is_product else ["case"]
     shape = [coordinates[dim].size for dim in dims]
     variables = {}
     for name in names:
-        value, error = values[name], errors[name]
-        variables[name] = variable(
-            STATISTICS[name].label, value.reshape(shape), *dims, reason=WHY_NAN
-        )
-        if sweep.refine:
-            long_name = f"{STATISTICS[name].label}: error estimate"
-            variables[f"{name}_error"] = variable(long_name, error.reshape(shape), *dims)
+        value, error = values[name].reshape(shape), errors[name].reshape(shape)
+        title = f"Calibrated {name}" if name in parameters else STATISTICS[name].label
+        variables[name] = variable(title, value, *dims, reason=WHY_NAN)
+        if sweep.refine or name in parameters:
+            variables[f"{name}_error"] = variable(f"{title}: error estimate", error, *dims)
     variables |= {
         "converged": variable("Whether the point was solved", converged.reshape(shape), *dims),
         "reason": variable(
@@ -60,16 +60,13 @@ def sweep_variables(
 
 
 def _coordinates(sweep: Sweep) -> Variables:
-    if sweep.combine == "product":
+    if sweep.is_product:
         return {
             key: variable(key, [_plain(value) for value in values], key)
             for key, values in sweep.axes.items()
         }
-    cases = [
-        "".join(f"{key} = {label(value)}" for key, value in change.items()) or "baseline"
-        for change in sweep.cases()
-    ]
-    return {"case": variable("The key that differs from the scenario", cases, "case")}
+    title = "The case's name" if sweep.cases else "The key that differs from the scenario"
+    return {"case": variable(title, [name for name, _ in sweep.named_changes()], "case")}
 
 
 def _plain(value: object) -> object:
@@ -97,9 +94,9 @@ def inaccurate_points(warnings: Any) -> int:
 
 
 def write_csv(sweep: Sweep, base: dict[str, Any], variables: Variables, path: Path) -> None:
-    unchanged = {key: "" if (value := value_at(base, key)) is None else value for key in sweep.axes}
+    unchanged = {key: "" if (value := value_at(base, key)) is None else value for key in sweep.keys}
     columns = {name: one.values.ravel().tolist() for name, one in variables.items()}
-    if sweep.combine != "product":
+    if not sweep.is_product:
         columns = {"case": _coordinates(sweep)["case"].values.tolist(), **columns}
     rows = (
         [*map(_plain, (unchanged | change).values()), *row]

@@ -89,4 +89,5 @@ def _grid_problems(scenario: Scenario) -> Iterator[str]:
             f"than {1 / MAX_GRADING:.0e} of the domain, which round-off swamps; lower one of them"
         )
     a_max = math.inf if grid.a_max is None else grid.a_max
-    yield from (f".{problem}" for problem in scenario.w2.outside(a_min, a_max))
+    if scenario.w2:
+        yield from (f".{problem}" for problem in scenario.w2.outside(a_min, a_max))

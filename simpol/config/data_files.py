@@ -1,33 +1,60 @@
 """Files that a config names in place of numbers: where they are, and which ones were read."""
 
+import hashlib
+import posixpath
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
+
+from simpol.config.text_file import read_text
+
+MAX_BYTES = 5_000_000
+OUTSIDE = "outside-data"  # where an archive keeps the files from beyond the config's folder
 
 
 @dataclass(frozen=True)
 class Folder:
     path: Path
-    named: dict[str, Path] = field(default_factory=dict)  # each file, by its path as written
+    may_leave: bool = True
+    read: dict[str, Path] = field(default_factory=dict)  # each file, by its name in an archive
 
 
 _FOLDER: ContextVar[Folder | None] = ContextVar("folder", default=None)
 
 
 @contextmanager
-def relative_to(path: Path) -> Iterator[Folder]:
+def relative_to(folder: Folder) -> Iterator[None]:
     """Inside this block, paths start from this folder and not from the working one."""
-    folder = Folder(path)
     token = _FOLDER.set(folder)
     try:
-        yield folder
+        yield
     finally:
         _FOLDER.reset(token)
 
 
-def located(written: str) -> Path:
-    """The file that a path in the config names."""
-    folder = _FOLDER.get() or Folder(Path())
-    return folder.named.setdefault(written, folder.path / Path(written).expanduser())
+def archived_name(written: str) -> str:
+    """Its place in an archive, whose top is the config's folder."""
+    name = written.replace("\\", "/")
+    if not (name.startswith(("/", "~")) or ".." in name.split("/") or PureWindowsPath(name).drive):
+        return posixpath.normpath(name)
+    digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:8]
+    return f"{OUTSIDE}/{digest}/{posixpath.basename(name)}"
+
+
+def text_of(written: str) -> str:
+    """The text of the file that a config names, or a ValueError."""
+    folder, name = _FOLDER.get() or Folder(Path()), archived_name(written)
+    path = folder.path / name
+    if name.startswith(f"{OUTSIDE}/") and folder.may_leave and not path.is_file():
+        path = folder.path.resolve() / Path(written.replace("\\", "/")).expanduser()
+    if not path.is_file():
+        start = "the config's folder" if _FOLDER.get() else "the working folder"
+        raise ValueError(f"there is no such file; paths start from {start}")
+    is_binary = re.search(r"(?i)\.(xlsx?|ods|mat|np[yz]|rds|rdata|dta)$", name)
+    if is_binary or "\0" in (text := read_text(path, MAX_BYTES)):
+        raise ValueError("is not a text file; save it as CSV, or as plain text")
+    folder.read[name] = path
+    return re.sub("\r\n?", "\n", text).replace("\x1a", "")

@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from numbers import Real
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_args
 
@@ -30,7 +30,8 @@ def nearest(word: str, valid: Iterable[str]) -> str:
     return f"use one of {', '.join(options[:20])}" if options else "none is defined"
 
 
-def _number(value: object) -> float:
+def as_number(value: object) -> float:
+    """However it was typed; or a ValueError."""
     if isinstance(value, str):
         text = value.strip().replace("−", "-")
         if re.fullmatch(r"[-+]?[\d.,]+\s*%", text):
@@ -58,7 +59,7 @@ def number(
     least: float = -math.inf, most: float = math.inf, *, positive: bool = False, hint: str = ""
 ) -> BeforeValidator:
     def parse(value: object) -> float:
-        x = _number(value)
+        x = as_number(value)
         if positive and x <= 0:
             fault = "is not positive"
         elif x < least:
@@ -74,7 +75,7 @@ def number(
 
 def whole(least: int, most: int) -> BeforeValidator:
     def parse(value: object) -> int:
-        x = _number(value)
+        x = as_number(value)
         if not x.is_integer():
             raise ValueError(f"{x:.12g} is not a whole number")
         if not least <= x <= most:
@@ -108,6 +109,11 @@ def _flag(value: object) -> bool:
     raise ValueError(f"{shown(value)} is not true or false")
 
 
+def _unless_off(value: object) -> object:
+    """A check's settings, where true stands for the defaults and false for no check."""
+    return ({} if _flag(value) else None) if isinstance(value, str | bool) else value
+
+
 def _text(value: object) -> str:
     if not isinstance(value, str) or not value.strip():
         raise ValueError(f"{shown(value)} is not text")
@@ -116,7 +122,8 @@ def _text(value: object) -> str:
     return value.strip()
 
 
-def _items(value: Any) -> object:
+def as_list(value: Any) -> list[Any] | tuple[Any, ...]:
+    """A list, a tuple or an array; or a ValueError."""
     value = value.tolist() if hasattr(value, "tolist") else value
     if not isinstance(value, list | tuple):
         raise ValueError(f"{shown(value)} is not a list; write it as [first, second]")
@@ -125,7 +132,8 @@ def _items(value: Any) -> object:
 
 Flag = Annotated[bool, BeforeValidator(_flag)]
 Text = Annotated[str, BeforeValidator(_text)]
-LIST = BeforeValidator(_items)
+OR_FALSE = BeforeValidator(_unless_off)
+LIST = BeforeValidator(as_list)
 FRACTION = "rates are fractions per year, 0.03 for 3%"
 MISSING = "is missing, and has no default"
 Wealth = Annotated[float, number(-1e18, 1e18)]
@@ -141,6 +149,23 @@ def folded(mapping: Mapping[Any, Any]) -> dict[str, Any]:
             raise ValueError(f"the key {name!r} is repeated in another letter case; keep one")
         result[name] = value
     return result
+
+
+def dotted(given: Mapping[str, Any], leaves: Container[str] = ()) -> Iterator[tuple[str, Any]]:
+    """Keys may be nested, as they are in a scenario; and levels[2] is levels.2.
+
+    A mapping with a key among ``leaves`` is a value.
+    """
+    for written, value in given.items():
+        key = re.sub(r"\[(\d+)\]", r".\1", str(written).strip())
+        if (
+            isinstance(value, Mapping)
+            and value
+            and not any(str(k).lower() in leaves for k in value)
+        ):
+            yield from dotted({f"{key}.{name}": one for name, one in value.items()}, leaves)
+        else:
+            yield key, value
 
 
 if TYPE_CHECKING:
@@ -196,7 +221,7 @@ def _explain(section: type[Section], error: ErrorDetails, path: str) -> list[str
         path += f"[{part}]" if isinstance(part, int) else f".{part}"
     if error["type"] == "extra_forbidden":
         for part in error["loc"][:-1]:
-            if part in section.model_fields:  # and not the name of a type
+            if part in section.model_fields:  # and not a name or a position
                 section = section_in(section.model_fields[str(part)].annotation) or section
         message = _unknown_key(str(error["loc"][-1]), section)
         if error["input"] is BLANK:
@@ -209,7 +234,7 @@ def _explain(section: type[Section], error: ErrorDetails, path: str) -> list[str
         message = error["msg"].removeprefix("Value error, ")
     # A check across keys starts each of its lines with ".key: ", to say which one is at fault.
     return [
-        (path + (line if line.startswith(".") else f": {line}")).lstrip(".: ")
+        (path + (line if line.startswith((".", "[")) else f": {line}")).lstrip(".: ")
         for line in message.splitlines()
     ]
 

@@ -4,7 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from simpol.config.fields import LIST, Section, Wealth, choice, number
+from simpol.config.fields import Section, Wealth, choice, number
+from simpol.config.matrices import VECTOR
 
 LOWEST_TAX, HIGHEST_TAX = -1.0, 0.999
 TaxRate = Annotated[float, number(LOWEST_TAX, HIGHEST_TAX, hint="write 0.25 for 25%")]
@@ -17,7 +18,7 @@ class Government(Section):
     progressivity: Annotated[float, number(0, 0.9, hint="0 is a flat tax")] = 0.0
     capital_tax: TaxRate = 0.0
     transfer: Wealth = 0.0
-    benefits: Annotated[tuple[Wealth, ...], LIST] | None = None
+    benefits: Annotated[tuple[Wealth, ...], VECTOR] | None = None
     spending: Wealth = 0.0
     debt: Wealth = 0.0
     balance: Annotated[str, choice("transfer", "labour_tax", "capital_tax", "spending")] = (

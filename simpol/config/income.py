@@ -1,108 +1,185 @@
-"""The ``income`` section: a finite Markov chain, given outright or by its moments."""
+"""The ``income`` section: a finite Markov chain, in any of the forms in which one is published."""
 
 import math
 from collections.abc import Iterator
+from functools import reduce
 from typing import Annotated, Self
 
+import numpy as np
 from pydantic import model_validator
 
-from simpol.config.fields import LIST, MISSING, Section, number, refuse, whole
+from simpol.config import chains
+from simpol.config.chains import Array
+from simpol.config.fields import LIST, MISSING, Flag, Section, choice, number, refuse, whole
+from simpol.config.matrices import MAX_STATES, Levels, LogLevels, Probabilities, Rates
 
-MAX_STATES = 200
-Row = Annotated[tuple[Annotated[float, number(-1e6, 1e6)], ...], LIST]
+LEVELS, MOVES = ("levels", "log_levels"), ("rates", "probabilities")
+MOMENTS = ("persistence", "log_sd", "states")
+FASTEST = 20  # a greater speed belongs to a chain that nearly alternates
+RAREST = 1e-9  # the least chance that Tauchen's chain leaves a state
+NULL = "null unsets an inherited key"
+PERIOD = "give period, the years in one step, such as 1 or 0.25"
 
 
-class Income(Section):
-    """Either ``levels`` and ``rates``, or ``persistence``, ``log_sd`` and ``states``."""
+class Process(Section):
+    """Levels with ``rates`` or ``probabilities``; or an AR(1) in logs, by its moments."""
 
-    levels: Annotated[tuple[Annotated[float, number(0, 1e12)], ...], LIST] | None = None
-    rates: Annotated[tuple[Row, ...], LIST] | None = None
-    persistence: Annotated[float, number(most=1, positive=True)] | None = None
+    levels: Levels | None = None
+    log_levels: LogLevels | None = None
+    rates: Rates | None = None
+    probabilities: Probabilities | None = None
+    period: (
+        Annotated[float, number(1e-4, 100, hint="it is in years, 0.25 for a quarter")] | None
+    ) = None
+    persistence: Annotated[float, number(-0.9, 1)] | None = None
     log_sd: Annotated[float, number(most=3, positive=True)] | None = None
     states: Annotated[int, whole(2, MAX_STATES)] | None = None
+    method: Annotated[str, choice("rouwenhorst", "tauchen")] | None = None
+    width: Annotated[float, number(0.1, 8)] | None = None
+    normalise: Flag | None = None  # to a mean level of one, which an AR(1) has by default
 
     @model_validator(mode="after")
-    def _one_form(self) -> Self:
-        outright, moments = {"levels", "rates"}, {"persistence", "log_sd", "states"}
-        given = self.model_fields_set
-        if given & outright and given & moments:
-            raise ValueError(
-                "give levels and rates, or persistence, log_sd and states, not both; "
-                "null unsets an inherited key"
-            )
-        needed = outright if given & outright else moments
-        refuse(f".{key}: {MISSING}" for key in sorted(needed - given))
-        if self.persistence == 1:
-            raise ValueError(".persistence: at 1 income never changes; use a value below 1")
-        if self.levels is not None and self.rates is not None:
-            refuse(_chain_problems(self.levels, self.rates))
+    def _is_one_chain(self) -> Self:
+        refuse(self._problems())
         return self
+
+    @property
+    def size(self) -> int:
+        """The number of states."""
+        return self.states or len(self.levels or self.log_levels or ())
 
     def chain(self) -> tuple[list[float], list[list[float]]]:
         """The levels, and the yearly rate of moving between them (zero on the diagonal)."""
-        if self.levels is not None and self.rates is not None:
-            return list(self.levels), [
-                [0.0 if j == k else rate for k, rate in enumerate(row)]
-                for j, row in enumerate(self.rates)
-            ]
-        assert self.persistence and self.log_sd and self.states
-        return _rouwenhorst(self.persistence, self.log_sd, self.states)
+        levels, jumps = self._unscaled()
+        if self.normalise or (self.normalise is None and self.states):
+            levels = levels / (chains.stationary_shares(jumps) @ levels)
+        return levels.tolist(), jumps.tolist()
 
+    def in_discrete_time(self) -> Array | None:
+        """The probabilities over one period, if the process is given in discrete time."""
+        if self.probabilities:
+            return np.array(self.probabilities) / np.sum(self.probabilities, axis=1)[:, None]
+        if not (self.period and self.states) or self.persistence is None:
+            return None
+        if self.method == "tauchen":
+            return chains.tauchen(self.persistence, self._width, self.states)
+        return chains.rouwenhorst(self.persistence, self.states)
 
-def _rouwenhorst(
-    persistence: float, log_sd: float, states: int
-) -> tuple[list[float], list[list[float]]]:
-    """A count of n coins that each flip at the rate φ, which matches both moments exactly."""
-    n, phi = states - 1, -math.log(persistence) / 2
-    step = log_sd / math.sqrt(n)
-    mean = math.cosh(step) ** n
-    levels = [math.exp(step * (2 * k - n)) / mean for k in range(states)]
-    rates = [
-        [phi * (n - k) if to == k + 1 else phi * k if to == k - 1 else 0.0 for to in range(states)]
-        for k in range(states)
-    ]
-    return levels, rates
+    @property
+    def _width(self) -> float:
+        """Of an AR(1)'s levels, in standard deviations."""
+        return self.width or (3.0 if self.method == "tauchen" else math.sqrt(self.size - 1))
 
+    def _levels(self) -> Array:
+        if self.log_sd:
+            return np.exp(chains.even_logs(self._width * self.log_sd, self.size))
+        return np.exp(self.log_levels) if self.log_levels else np.array(self.levels)
 
-def _chain_problems(levels: tuple[float, ...], rates: tuple[Row, ...]) -> Iterator[str]:
-    n = len(levels)
-    if not 1 <= n <= MAX_STATES:
-        yield f".levels: {n} levels are outside the limits, 1 to {MAX_STATES}"
-        return
-    if max(levels) == 0:
-        yield ".levels: every level is zero; at least one must be positive"
-    if len(rates) != n or any(len(row) != n for row in rates):
-        yield f".rates: needs {n} rows of {n} numbers, one row and one column for each level"
-        return
-    if all(min(row) >= 0 and abs(sum(row) - 1) < 0.02 for row in rates):
-        yield (
-            ".rates: each row sums to one, so these look like probabilities; give rates per "
-            "year, whose rows sum to zero (for a yearly matrix P, its matrix logarithm, or "
-            "roughly P − I)"
-        )
-        return
-    for j, row in enumerate(rates):
-        if any(rate < 0 for k, rate in enumerate(row) if k != j):
-            yield f".rates[{j}]: has a negative rate off the diagonal; a jump's rate is at least 0"
-        elif abs(sum(row)) > 1e-6 * abs(row[j]):
+    def _unscaled(self) -> tuple[Array, Array]:
+        levels, probabilities = self._levels(), self.in_discrete_time()
+        if probabilities is not None:
+            rates = chains.speed(levels, probabilities) * probabilities
+        elif self.persistence:
+            rates = chains.coin_flips(self.persistence, self.size)
+        else:
+            rates = np.array(self.rates)
+        return levels, chains.off_diagonal(rates) / (self.period or 1)
+
+    def _problems(self) -> Iterator[str]:
+        given = self.model_fields_set
+        if given & {*LEVELS, *MOVES} and given & {*MOMENTS, "method", "width"}:
+            yield f"give levels and rates, or persistence, log_sd and states, not both; {NULL}"
+        elif given & {*LEVELS, *MOVES}:
+            yield from list(self._problems_of_a_matrix()) or self._problems_of_the_chain()
+        else:
+            yield from list(self._problems_of_moments()) or self._problems_of_the_chain()
+
+    def _problems_of_a_matrix(self) -> Iterator[str]:
+        given = self.model_fields_set
+        for key, other in (LEVELS, MOVES):
+            if {key, other} <= given:
+                yield f"give {key} or {other}, not both; {NULL}"
+            elif not {key, other} & given:
+                yield f".{key}: {MISSING}; give it, or {other}"
+        if self.probabilities and not self.period:
+            yield f".period: is missing; with probabilities, {PERIOD}"
+        if given & {*LEVELS} and not 1 <= self.size <= MAX_STATES:
+            yield f".levels: {self.size} levels are outside the limits, 1 to {MAX_STATES}"
+        elif self.levels and max(self.levels) == 0:
+            yield ".levels: every level is zero; at least one must be positive"
+        for key in given & {*MOVES}:
+            if self.size and (rows := len(getattr(self, key))) != self.size:
+                yield (
+                    f".{key}: needs {self.size} rows of {self.size} numbers, one row and one "
+                    f"column for each level, but has {rows}"
+                )
+
+    def _problems_of_moments(self) -> Iterator[str]:
+        yield from (f".{key}: {MISSING}" for key in sorted({*MOMENTS} - self.model_fields_set))
+        if self.persistence == 1:
+            yield ".persistence: at 1 income never changes; use a value below 1"
+        elif self.method == "tauchen" and not self.period:
+            yield f".period: is missing; Tauchen's chain is in discrete time, so {PERIOD}"
+        elif self.persistence is not None and self.persistence <= 0 and not self.period:
             yield (
-                f".rates[{j}]: sums to {sum(row):.6g}, but each row must sum to zero; a row "
-                f"holds the rates out of its state, so its diagonal is {row[j] - sum(row):.10g}"
+                f".persistence: {self.persistence:g} has no meaning in continuous time; for draws "
+                f"that last a period, {PERIOD}"
             )
-    columns = tuple(zip(*rates, strict=True))
-    for matrix, way in ((rates, "be reached from"), (columns, "reach")):
-        if cut_off := set(range(n)) - _reachable(matrix):
+        if self.width and self.method != "tauchen":
+            yield ".width: is for Tauchen's chain alone; add method: tauchen, or remove it"
+
+    def _problems_of_the_chain(self) -> Iterator[str]:
+        if self.probabilities and not all(map(any, self.probabilities)):
+            yield ".probabilities: a row is all zeros, but each must sum to 1"
+            return
+        probabilities = self.in_discrete_time()
+        if probabilities is None and not self.rates:
+            return
+        key = "persistence" if self.states else "rates" if self.rates else "probabilities"
+        moves = chains.off_diagonal(np.array(self.rates or probabilities))
+        if self.method == "tauchen" and moves.sum(axis=1).min() < RAREST:
             yield (
-                f".rates: the chain is reducible: state {min(cut_off)} cannot {way} state 0; "
-                "add a positive rate, or solve each group as a scenario of its own"
+                ".method: with so much persistence, Tauchen's chain all but never moves; use more "
+                "states, a smaller width, or method: rouwenhorst"
             )
             return
+        for matrix, way in ((moves, "be reached from"), (moves.T, "reach")):
+            if (state := chains.unreachable(matrix)) is not None:
+                yield (
+                    f".{key}: the chain is reducible: state {state} cannot {way} state 0; "
+                    "connect them, or solve each group as a scenario of its own"
+                )
+                return
+        if probabilities is not None and chains.speed(self._levels(), probabilities) > FASTEST:
+            yield (
+                f".{key}: income nearly alternates from one period to the next, which no process "
+                "in continuous time can match; give a chain with more persistence"
+            )
 
 
-def _reachable(rates: tuple[Row, ...]) -> set[int]:
-    seen, frontier = {0}, [0]
-    while frontier:
-        found = {k for k, rate in enumerate(rates[frontier.pop()]) if rate > 0} - seen
-        seen |= found
-        frontier += found
-    return seen
+class Income(Process):
+    """One process, or independent ``components`` whose levels multiply."""
+
+    components: Annotated[tuple[Process, ...], LIST] | None = None
+
+    @property
+    def size(self) -> int:
+        """The number of states."""
+        return math.prod(one.size for one in self.components) if self.components else super().size
+
+    def _unscaled(self) -> tuple[Array, Array]:
+        if not self.components:
+            return super()._unscaled()
+        parts = (one.chain() for one in self.components)
+        return reduce(chains.independent, ((np.array(z), np.array(jumps)) for z, jumps in parts))
+
+    def _problems(self) -> Iterator[str]:
+        if self.components is None:
+            yield from super()._problems()
+            return
+        for key in sorted(self.model_fields_set - {"components", "normalise"}):
+            yield f".{key}: has no meaning beside components; give it in each of them ({NULL})"
+        if not self.components:
+            yield ".components: is empty; list at least one process"
+        elif self.size > MAX_STATES:
+            yield f".components: they make {self.size:,} states, above the limit of {MAX_STATES}"

@@ -2,13 +2,20 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import cache
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
-from simpol.config.fields import Section, nearest, section_in
+from pydantic import TypeAdapter, ValidationError
+
+from simpol.config.calibrate import Calibrate, middle_of
+from simpol.config.fields import Section, Wealth, nearest, section_in, validated
+from simpol.config.matrices import Level, LogLevel
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
+from simpol.errors import ConfigError
 
-ANY_TYPE = "types.NAME"
+ANY_TYPE, ANY_COMPONENT = "types.NAME", "income.components.N"
+ENTRIES = {"levels": Level, "log_levels": LogLevel, "benefits": Wealth}  # as in income.levels.2
 
 
 @cache
@@ -23,20 +30,37 @@ def _annotations() -> dict[str, Any]:
 def _leaves(section: type[Section], path: str) -> Iterator[tuple[str, Any]]:
     for name, field in section.model_fields.items():
         if inner := section_in(field.annotation):
-            yield from _leaves(inner, f"{ANY_TYPE}." if name == "types" else f"{path}{name}.")
+            head = {"types": ANY_TYPE, "components": ANY_COMPONENT}.get(name, path + name)
+            yield from _leaves(inner, f"{head}.")
         elif field.metadata:
             yield path + name, Annotated[(field.annotation, *field.metadata)]
         else:
             yield path + name, field.annotation
+        if name in ENTRIES:
+            yield f"{path}{name}.N", ENTRIES[name]
 
 
 def annotation_of(key: str) -> Any:
     """The type of a key that the statistics depend on; or a ValueError."""
     general = re.sub(r"^types\.[^.]*", ANY_TYPE, key)
+    general = re.sub(r"\.(0|[1-9][0-9]*)(?=\.|$)", ".N", general)
     if general not in _annotations():
         suggestion = nearest(general, _annotations())
         raise ValueError(f"is not a key that the statistics depend on; {suggestion}")
     return _annotations()[general]
+
+
+def typed(key: str, values: list[Any]) -> list[Any]:
+    """The values as the key's section would read them; or a ValueError."""
+    try:
+        return _reader(key).validate_python(values)
+    except ValidationError as error:
+        raise ValueError(error.errors()[0]["msg"].removeprefix("Value error, ")) from None
+
+
+@cache
+def _reader(key: str) -> TypeAdapter[Any]:
+    return TypeAdapter(cast(Any, list)[annotation_of(key)])
 
 
 def why_it_cannot_change(key: str, scenario: Scenario) -> str:
@@ -55,18 +79,32 @@ def why_it_cannot_change(key: str, scenario: Scenario) -> str:
             return f"the scenario has no type {name!r}; {nearest(name, scenario.types or ())}"
         if ".labour." in key and not scenario.labour:
             return "has no effect while hours are fixed; add a labour section"
-    elif section in ("income", "market", "labour") and name not in base.get(section, ()):
+    elif not _is_in_use(key, base):
         return "the scenario does not use this key, so it cannot be varied"
     if scenario.types and all(value_at(one, key) is not None for one in base["types"].values()):
         return f"has no effect, since every type gives its own; change {ANY_TYPE}.{key}"
     return ""
 
 
+def _is_in_use(key: str, sections: Mapping[str, Any]) -> bool:
+    parent, _, name = key.rpartition(".")
+    around = value_at(sections, parent)
+    if parent.startswith("income") and isinstance(around, Mapping):  # some defaults are implied
+        implied = {"normalise": True, "method": "states" in around and "period" in around}
+        implied["width"] = around.get("method") == "tauchen"
+        return name in around or implied.get(name, False)
+    has_defaults = parent in ("economy", "government", "grid", "solver", "postprocess")
+    return has_defaults or value_at(sections, key) is not None
+
+
 def value_at(sections: Mapping[str, Any], key: str) -> Any:
     """The key's value, or None."""
     value: Any = sections
     for part in key.split("."):
-        value = value.get(spelt_as_in(value, part)) if isinstance(value, Mapping) else None
+        if isinstance(value, list | tuple):
+            value = value[int(part)] if part.isdecimal() and int(part) < len(value) else None
+        else:
+            value = value.get(spelt_as_in(value, part)) if isinstance(value, Mapping) else None
     return value
 
 
@@ -74,12 +112,50 @@ def with_values(sections: Mapping[str, Any], values: Mapping[str, Any]) -> dict[
     """A copy of the sections, with some dotted keys set."""
     result = dict(sections)
     for key, value in values.items():
-        first, _, rest = key.partition(".")
-        first = spelt_as_in(result, first)
-        result[first] = with_values(result.get(first) or {}, {rest: value}) if rest else value
+        result = _with_value(result, key.split("."), value)
     return result
+
+
+def _with_value(around: Any, parts: list[str], value: Any) -> Any:
+    if not parts:
+        return value
+    first, *rest = parts
+    if isinstance(around, list | tuple):
+        return [
+            _with_value(one, rest, value) if str(k) == first else one
+            for k, one in enumerate(around)
+        ]
+    around = dict(around or {})
+    first = spelt_as_in(around, first)
+    return around | {first: _with_value(around.get(first), rest, value)}
+
+
+def with_first_guesses(sections: Mapping[str, Any]) -> dict[str, Any]:
+    """With the middle of its bounds for each key that is to be calibrated, and has no value.
+
+    It reads the sections as written, and leaves any fault in them for the schema to report.
+    """
+    if value_at(sections, "calibrate") is None:
+        return dict(sections)
+    guessed = {name: _plain(section) for name, section in sections.items()}
+    try:
+        parameters = validated(Calibrate, value_at(guessed, "calibrate")).parameters
+    except ConfigError:
+        return dict(sections)
+    for key, bounds in parameters.items():
+        parts = key.split(".")
+        owner = ".".join(parts[:2] if parts[0] == "types" else parts[:-1])
+        can_be_set = isinstance(value_at(guessed, owner), Mapping) or owner == "economy"
+        if can_be_set and value_at(guessed, key) is None:
+            with suppress(ValueError, TypeError):
+                guessed = with_values(guessed, {key: typed(key, [middle_of(bounds)])[0]})
+    return guessed
+
+
+def _plain(section: Any) -> Any:
+    return section.model_dump(exclude_unset=True) if isinstance(section, Section) else section
 
 
 def spelt_as_in(section: Mapping[str, Any], name: str) -> str:
     """Keys ignore letter case, and the names of types keep theirs."""
-    return next((key for key in section if key.strip().lower() == name.strip().lower()), name)
+    return next((key for key in section if str(key).strip().lower() == name.strip().lower()), name)

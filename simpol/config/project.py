@@ -10,6 +10,7 @@ from pydantic import AfterValidator
 from simpol.config.fields import LIST, Section, Text, choice, whole
 from simpol.config.scenario import Points, Scenario
 from simpol.config.sweep import Sweep
+from simpol.config.tables import TableSpec
 
 
 def _increasing(points: tuple[int, ...]) -> tuple[int, ...]:
@@ -93,13 +94,14 @@ def _rule_file(text: str) -> str:
 
 
 class TopLevel(Section):
-    """The file's own keys. Scenarios and sweeps are checked one by one, under their names."""
+    """The file's own keys. Scenarios, sweeps and tables are checked one by one, by name."""
 
     seed: Annotated[int, whole(0, 2**53 - 1)] = 0
     scenarios: Any = None
     merton: Merton | None = None
     paper: Paper | None = None
     sweeps: Any = None
+    tables: Any = None
     notebooks: Annotated[tuple[Annotated[Text, AfterValidator(_notebook)], ...], LIST] = ()
     rules: Annotated[tuple[Annotated[Text, AfterValidator(_rule_file)], ...], LIST] = ()
     archive: Archive = Archive()
@@ -119,4 +121,10 @@ class Project:
     rules: tuple[str, ...] = ()
     # By scenario: the keys whose values it inherits from results, each with the scenario to ask.
     pending: dict[str, dict[str, str]] = field(default_factory=dict)
-    data_files: dict[str, Path] = field(default_factory=dict)  # by their paths as written
+    tables: dict[str, TableSpec] = field(default_factory=dict)
+    data_files: dict[str, Path] = field(default_factory=dict)  # by their names in an archive
+
+    def stage_that_finds(self, name: str, key: str) -> str:
+        """Whose artifact has the value of a key that the scenario does not give."""
+        section = self.scenarios[name].calibrate
+        return "calibration" if section and key in section.parameters else "accuracy"

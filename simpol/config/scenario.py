@@ -6,10 +6,12 @@ from typing import Annotated, Any, Self
 
 from pydantic import model_validator
 
+from simpol.config.calibrate import Calibrate
 from simpol.config.fields import (
     FRACTION,
     LIST,
     MISSING,
+    OR_FALSE,
     Flag,
     Scale,
     Section,
@@ -214,11 +216,12 @@ class Scenario(Section):
     government: Government | None = None
     types: Types | None = None
     market: Market | None = None
+    calibrate: Calibrate | None = None
     grid: Grid = Grid()
     solver: Solver = Solver()
     postprocess: Postprocess = Postprocess()
-    monte_carlo: MonteCarlo = MonteCarlo()
-    w2: W2 = W2()
+    monte_carlo: Annotated[MonteCarlo | None, OR_FALSE] = MonteCarlo()
+    w2: Annotated[W2 | None, OR_FALSE] = W2()
 
     @property
     def numerics(self) -> Numerics:
@@ -238,7 +241,7 @@ class Scenario(Section):
     @property
     def states(self) -> int:
         """The number of income states."""
-        return len(self.income.chain()[0]) if self.income else 1
+        return self.income.size if self.income else 1
 
     @property
     def outcomes(self) -> dict[str, str]:
@@ -261,9 +264,19 @@ class Scenario(Section):
         keys = [key for key in ("spread", "return_sd", "death") if getattr(self.economy, key)]
         return [*sections, *(f"economy.{key}" for key in keys)]
 
+    @property
+    def skipped_checks(self) -> list[str]:
+        return [check for check in ("monte_carlo", "w2") if getattr(self, check) is None]
+
+    def as_written(self) -> dict[str, Any]:
+        """The keys that were given, as plain data."""
+        data = self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+        return data | dict.fromkeys(self.skipped_checks, False)
+
     def settings(self, *sections: str) -> dict[str, Any]:
         """The sections (all, by default) as plain data with defaults filled in."""
         data = self.model_dump(mode="json", exclude_none=True)
+        data |= dict.fromkeys(self.skipped_checks, False)
         grid, solver = self.numerics.grid, self.numerics.solver
         data["grid"]["spacing"], data["solver"]["scheme"] = grid.spacing, solver.scheme
         if grid.tolerance:

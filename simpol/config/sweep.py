@@ -4,15 +4,17 @@ import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
-from typing import Annotated, Any, cast
+from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, TypeAdapter, ValidationError
+from pydantic import BeforeValidator, Field, model_validator
 
+from simpol.config.cases import Case, read_cases
 from simpol.config.fields import (
     Flag,
     Section,
     Text,
     choice,
+    dotted,
     folded,
     number,
     refuse,
@@ -20,8 +22,8 @@ from simpol.config.fields import (
     validated,
     whole,
 )
-from simpol.config.keys import annotation_of, why_it_cannot_change, with_values
-from simpol.config.scenario import MODEL_SECTIONS, Scenario
+from simpol.config.keys import annotation_of, typed, why_it_cannot_change, with_values
+from simpol.config.scenario import Scenario
 from simpol.errors import ConfigError
 
 MAX_POINTS = 1_000_000
@@ -46,14 +48,6 @@ class Range(Section):
         return [self.start, *inside, self.stop][: self.num]
 
 
-def _typed(key: str, values: list[Any]) -> list[Any]:
-    adapter: TypeAdapter[Any] = TypeAdapter(cast(Any, list)[annotation_of(key)])
-    try:
-        return adapter.validate_python(values)
-    except ValidationError as error:
-        raise ValueError(error.errors()[0]["msg"].removeprefix("Value error, ")) from None
-
-
 def _axis(key: str, given: object) -> list[Any] | Range:
     """A range stays a range, so that a million values need not be stored for every batch."""
     annotation_of(key)
@@ -61,9 +55,9 @@ def _axis(key: str, given: object) -> list[Any] | Range:
     if isinstance(given, Mapping):
         axis = validated(Range, given)
         values = axis.values()
-        _typed(key, values[:2] + values[-1:])  # the rest lie between these, at the same step
+        typed(key, values[:2] + values[-1:])  # the rest lie between these, at the same step
     elif isinstance(given, list) and given and None not in given:
-        axis = values = _typed(key, given)
+        axis = values = typed(key, given)
     else:
         raise ValueError(f"{shown(given)} is not a list of values or {{start, stop, num}}")
     if len(set(values)) < len(values):
@@ -76,7 +70,7 @@ def _axes(vary: object) -> dict[str, list[Any] | Range]:
         raise ValueError(f"needs 1 to {MAX_KEYS} keys with their values: {{economy.gamma: [1, 2]}}")
     axes: dict[str, list[Any] | Range] = {}
     problems = []
-    for key, given in folded(dict(_dotted(vary))).items():
+    for key, given in folded(dict(dotted(vary, Range.model_fields))).items():
         try:
             axes[key] = _axis(key, given)
         except ConfigError as error:
@@ -89,52 +83,70 @@ def _axes(vary: object) -> dict[str, list[Any] | Range]:
     return dict(sorted(axes.items()))  # the order in the file changes no result
 
 
-def _dotted(vary: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
-    """Keys may also be nested, as they are in a scenario."""
-    for key, given in vary.items():
-        parts = str(key).lower().split(".")
-        is_a_section = len(parts) == 1 and parts[0] in MODEL_SECTIONS
-        is_in_a_type = parts[0] == "types" and (len(parts) == 2 or parts[-1] in MODEL_SECTIONS)
-        if (is_a_section or is_in_a_type) and isinstance(given, Mapping):
-            yield from _dotted({f"{key}.{name}": values for name, values in given.items()})
-        else:
-            yield key, given
-
-
 def _length(axis: list[Any] | Range) -> int:
     return axis.num if isinstance(axis, Range) else len(axis)
 
 
 class Sweep(Section):
     scenario: Text
-    vary: Annotated[dict[str, Any], BeforeValidator(_axes)]
+    vary: Annotated[dict[str, Any], BeforeValidator(_axes)] = Field(default_factory=dict)
+    cases: Annotated[list[Case], BeforeValidator(read_cases)] | None = None
     combine: Annotated[str, choice("product", "one_at_a_time")] = "product"
     refine: Flag = False
+    recalibrate: Flag = False
     batch_size: Annotated[int, whole(1, MAX_POINTS)] | None = None
+
+    @model_validator(mode="after")
+    def _has_one_kind_of_point(self) -> Self:
+        if bool(self.vary) == bool(self.cases):
+            raise ValueError("needs either vary, with keys and their values, or cases, with a file")
+        if self.cases and self.combine != "product":
+            raise ValueError(".combine: has no meaning beside cases; remove it")
+        return self
+
+    @property
+    def is_product(self) -> bool:
+        """Whether it has a dimension for each key, and not the one dimension ``case``."""
+        return self.combine == "product" and not self.cases
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """Those that vary."""
+        return sorted({*self.vary, *(key for case in self.cases or () for key in case)} - {"name"})
+
+    def settings(self) -> dict[str, Any]:
+        """All that its results depend on, as plain data."""
+        unused = {"batch_size", "vary" if self.cases else "cases"}
+        return self.model_dump(mode="json", exclude=unused)
 
     @cached_property
     def axes(self) -> dict[str, list[Any]]:
         axes = {}
         for key, axis in self.vary.items():
             if isinstance(axis, Range):
-                kind = type(_typed(key, [axis.start])[0])
+                kind = type(typed(key, [axis.start])[0])
                 axis = [kind(value) for value in axis.values()]
             axes[key] = axis
         return axes
 
-    def cases(self) -> list[dict[str, Any]]:
-        """One at a time: the scenario itself, then each single change."""
-        return [{}] + [{key: value} for key, values in self.axes.items() for value in values]
+    def named_changes(self) -> list[tuple[str, dict[str, Any]]]:
+        """The cases; or, one at a time, the scenario itself and then each single change."""
+        if self.cases:
+            return [(one["name"], {k: one[k] for k in one if k != "name"}) for one in self.cases]
+        singles = [(key, value) for key, values in self.axes.items() for value in values]
+        return [("baseline", {})] + [(f"{key} = {label(x)}", {key: x}) for key, x in singles]
 
     @property
     def size(self) -> int:
+        if self.cases:
+            return len(self.cases)
         lengths = [_length(axis) for axis in self.vary.values()]
-        return math.prod(lengths) if self.combine == "product" else 1 + sum(lengths)
+        return math.prod(lengths) if self.is_product else 1 + sum(lengths)
 
     def changes(self, start: int, stop: int) -> Iterator[dict[str, Any]]:
         """The changed keys of these points. In a product, the last key varies fastest."""
-        if self.combine != "product":
-            yield from self.cases()[start:stop]
+        if not self.is_product:
+            yield from (change for _, change in self.named_changes()[start:stop])
             return
         for rest in range(start, min(stop, self.size)):
             change = {}
@@ -164,6 +176,8 @@ class Sweep(Section):
             cost *= 3
         if self.refine or scenario.grid.tolerance:
             cost *= 2
+        if self.recalibrate and scenario.calibrate:
+            cost *= 4 * len(scenario.calibrate.parameters)
         return cost
 
     def problems(self, scenario: Scenario) -> Iterator[str]:
@@ -173,13 +187,19 @@ class Sweep(Section):
         elif self.batch_size and self.size > self.batch_size * MAX_BATCHES:
             yield f".batch_size: makes more batches than the limit of {MAX_BATCHES:,}; raise it"
         is_unprocessed = (
-            scenario.postprocess.when == "never" and "postprocess.when" not in self.vary
+            scenario.postprocess.when == "never" and "postprocess.when" not in self.keys
         )
-        for key in self.vary:
+        if self.recalibrate and not scenario.calibrate:
+            yield ".recalibrate: the scenario has no calibrate section of its own; add one"
+        found = scenario.calibrate.parameters if self.recalibrate and scenario.calibrate else ()
+        for key in self.keys:
+            path = f".{'cases' if self.cases else 'vary'}.{key}"
             if why := why_it_cannot_change(key, scenario):
-                yield f".vary.{key}: {why}"
+                yield f"{path}: {why}"
+            elif key in found:
+                yield f"{path}: is calibrated at each point; remove it, or remove recalibrate"
             elif key.startswith("postprocess.") and is_unprocessed:
-                yield f".vary.{key}: has no effect while postprocess.when is never; set it to after"
+                yield f"{path}: has no effect while postprocess.when is never; set it to after"
 
 
 def changed(

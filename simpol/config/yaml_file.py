@@ -5,7 +5,6 @@ or ``no`` means. The tree is built from the parser's events, which is where repe
 decimal commas and runaway aliases can still be seen.
 """
 
-import codecs
 import re
 from collections.abc import Iterator
 from itertools import pairwise
@@ -15,6 +14,7 @@ from typing import Any
 import yaml
 
 from simpol.config.fields import BLANK
+from simpol.config.text_file import read_text
 from simpol.errors import ConfigError
 
 MAX_BYTES = 2_000_000
@@ -24,39 +24,16 @@ MAX_DEPTH = 30
 
 def read_yaml(path: Path) -> tuple[Any, list[str]]:
     """The file's content, and the problems that did not stop the reading."""
-    text = _decode(path)
+    try:
+        text = read_text(path, MAX_BYTES)
+    except ValueError as error:
+        raise ConfigError(f"{path}: {error}") from None
     try:
         events = yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
         builder = _Builder(events, str(path))
         return builder.document(), builder.problems
     except yaml.YAMLError as error:
         raise ConfigError(f"{path}: {_syntax_problem(error, text)}") from None
-
-
-def _decode(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            raw = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise ConfigError(f"{path}: cannot be read: {error.strerror}") from None
-    if len(raw) > MAX_BYTES:
-        raise ConfigError(f"{path}: is larger than the limit of {MAX_BYTES:,} bytes")
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encodings = ["utf-32"]
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif b"\0" in raw[:2]:
-        encodings = ["utf-16-be" if raw[0] == 0 else "utf-16-le"]
-    else:
-        encodings = ["utf-8-sig", "cp1252"]
-    for encoding in encodings:
-        try:
-            text = raw.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        # Text pasted from a page or a PDF brings spaces that YAML does not take for spaces.
-        return re.sub("[\u00a0\u2007\u202f]", " ", re.sub("[\u200b\ufeff]", "", text))
-    raise ConfigError(f"{path}: is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
 
 
 def _syntax_problem(error: yaml.YAMLError, text: str) -> str:

@@ -6,6 +6,7 @@ gap between a statistic as configured and its limit shows every numerical choice
 """
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -26,10 +27,12 @@ from simpol.errors import OF_ACCURACY, NotConverged
 from simpol.model.market import Market
 from simpol.numerics.extrapolation import Estimate
 from simpol.solvers.domain import choose_grid, wealth_nodes
+from simpol.solvers.equilibrium import Equilibrium
 from simpol.solvers.solution import solution_warnings, solve_from_pilot, statistics_of
 from simpol.solvers.statistics import Measured
 
 TARGET = 1e-3  # finer grids are tried while a headline's relative bar is wider
+OwnStatistics = Callable[[Equilibrium], Measured]  # the user's
 
 
 @dataclass(frozen=True)
@@ -44,22 +47,22 @@ class Accuracy:
     shortfall: list[str] = field(default_factory=list)  # a warning, if the bars stay too wide
 
 
-def refine(market: Market, numerics: Numerics) -> Accuracy:
+def refine(market: Market, numerics: Numerics, own: OwnStatistics | None = None) -> Accuracy:
     """Extrapolate on the configured grids, and check unusual ones against the default grids.
 
     Three grids that are all too coarse can agree with each other, and be wrong.
     """
-    found, grid = _extrapolated(market, numerics), numerics.grid
+    found, grid = _extrapolated(market, numerics, own), numerics.grid
     fewest = FOR_A_TOLERANCE if grid.tolerance else COARSEST
     if not (has_default_kind(numerics) and found.points[0] >= fewest):
         with suppress(NotConverged):
-            by_default = _extrapolated(market, default_numerics(numerics))
+            by_default = _extrapolated(market, default_numerics(numerics), own)
             loses_order = numerics.solver.scheme == "upwind" and market.household.has_noise
             is_graded = grid.spacing == "adapted" or grid.power >= 2
             is_finer = is_graded and not loses_order and grid.points >= by_default.points[-1]
             estimates = {
-                name: _widened_to_cover(own, by_default.estimates[name], is_finer)
-                for name, own in found.estimates.items()
+                name: _widened_to_cover(estimate, by_default.estimates[name], is_finer)
+                for name, estimate in found.estimates.items()
             }
             found = replace(found, estimates=estimates)
     return replace(found, shortfall=_shortfall(found, market, numerics))
@@ -113,7 +116,12 @@ def _widened_to_cover(own: Estimate, other: Estimate, is_finer: bool) -> Estimat
     return own._replace(error=covering, erratic=own.erratic or not agree)
 
 
-def _extrapolated(market: Market, numerics: Numerics) -> Accuracy:
+def _measured(found: Equilibrium, market: Market, own: OwnStatistics | None) -> Measured:
+    measured = statistics_of(found.people, market, found.prices)
+    return measured.joined(own(found)) if own else measured
+
+
+def _extrapolated(market: Market, numerics: Numerics, own: OwnStatistics | None) -> Accuracy:
     """From the first three grids that give narrow enough bars, or else the finest three."""
     wealth, pilot = choose_grid(market, numerics)
     plain = numerics.with_default_solver("upwind" if numerics.solver.scheme == "upwind" else None)
@@ -123,7 +131,7 @@ def _extrapolated(market: Market, numerics: Numerics) -> Accuracy:
         points = [solution.wealth.size for solution in solutions]
         for size, solution in zip(points, solutions, strict=True):
             if size not in measured:
-                measured[size] = statistics_of(solution.people, market, solution.prices)
+                measured[size] = _measured(solution, market, own)
             if plain == numerics and np.array_equal(solution.wealth, wealth):
                 configured = solution  # it is usually one of them
         three = [measured[size] for size in points]
@@ -139,7 +147,7 @@ def _extrapolated(market: Market, numerics: Numerics) -> Accuracy:
         as_configured = measured[wealth.size]
     else:
         configured = solve_from_pilot(wealth, market, numerics, pilot)
-        as_configured = statistics_of(configured.people, market, configured.prices)
+        as_configured = _measured(configured, market, own)
     return Accuracy(
         as_configured.values,
         estimates,

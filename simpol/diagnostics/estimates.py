@@ -51,7 +51,9 @@ def estimates_from(
         statistic, values = STATISTICS.get(name, USERS_OWN), [one.values[name] for one in measured]
         is_given = name == "r" and not market.rate
         noise = 0.0 if is_given else _noise(statistic, values[-1], finest, from_the_cut)
-        is_smooth = not (orders_mix or (has_kink and statistic.at_kink))
+        hidden = measured[-1].hidden.get(name, 0.0)
+        noise += hidden
+        is_smooth = not (orders_mix or (has_kink and (statistic.at_kink or hidden)))
         if has_leaps and statistic.atom_at and numerics.grid.spacing == "adapted":
             estimate = extrapolate_atom(
                 values, noise + _beside(statistic.atom_at(finest), finest) / 2
@@ -63,6 +65,11 @@ def estimates_from(
             estimate = extrapolate(values, order, noise, is_smooth)
         estimates[name] = _within_bounds(estimate, statistic, problem.wealth[0])
     return estimates
+
+
+def time_error(people: Population) -> float:
+    """The relative error of an MPC that comes from its steps in time."""
+    return KINKED_TIME_ERROR if people.problem.has_atom else TIME_ERROR
 
 
 def _beside(node: int, people: Population) -> float:
@@ -95,7 +102,7 @@ def _noise(
         size = problem.discount
     relative = NOISE
     if statistic.over_time:
-        relative = KINKED_TIME_ERROR if problem.has_atom else TIME_ERROR
+        relative = time_error(finest)
     return size * (relative + from_the_cut(statistic.moment))
 
 

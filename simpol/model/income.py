@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from simpol.config.chains import generator, stationary_shares
 from simpol.config.income import Income
 from simpol.numerics.grid import Array
 
@@ -21,14 +22,12 @@ class Chain:
     @property
     def rates(self) -> Array:
         """The chain's generator, whose rows sum to zero."""
-        return self.jumps - np.diag(self.jumps.sum(axis=1))
+        return generator(self.jumps)
 
 
 @lru_cache(maxsize=16)
 def income_chain(income: Income | None) -> Chain:
     """The chain that an ``income`` section describes. With no section, one level of 1."""
     levels, jumps = map(np.array, income.chain() if income else ([1.0], [[0.0]]))
-    balance = jumps.T - np.diag(jumps.sum(axis=1))
-    balance[-1] = 1  # one balance equation is redundant; the shares sum to one instead
-    shares = np.linalg.solve(balance, np.eye(levels.size)[-1]).clip(0)
+    shares = stationary_shares(jumps)
     return Chain(levels, jumps, shares, float(shares @ levels))

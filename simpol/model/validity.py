@@ -6,10 +6,13 @@ import numpy as np
 
 from simpol.config.conflicts import conflicts, missing_keys
 from simpol.config.fields import validated
+from simpol.config.keys import with_first_guesses
 from simpol.config.scenario import Scenario
 from simpol.errors import ConfigError
 from simpol.model.household import Household, Prices
 from simpol.model.market import GivenPrices, Huggett, Market, market_of
+
+LIKE_A_DISCOUNT_FACTOR = 0.7
 
 
 def checked_scenario(sections: object, path: str = "", is_whole: bool = True) -> Scenario:
@@ -17,12 +20,16 @@ def checked_scenario(sections: object, path: str = "", is_whole: bool = True) ->
 
     If it is not yet whole, since some values are still to be found, its economy is not judged.
     """
-    missing = list(missing_keys(sections)) if isinstance(sections, Mapping) else []
+    missing = []
+    if isinstance(sections, Mapping):
+        sections = with_first_guesses(sections)
+        missing = list(missing_keys(sections))
     try:
         scenario = validated(Scenario, sections, path)
     except ConfigError as error:
         raise ConfigError("\n".join([str(error), *_under(path, missing)])) from None
     problems = [*missing, *conflicts(scenario)]
+    is_whole = is_whole and not scenario.calibrate
     if is_whole and not any(line.startswith((*missing, ".government")) for line in problems):
         problems = [*dict.fromkeys(_economic_problems(scenario)), *problems]
     if problems:
@@ -139,9 +146,19 @@ def _problems_of_clearing(market: Market) -> Iterator[str]:
             yield f".{fault}"
 
 
-def idle_keys(market: Market) -> list[str]:
-    """A warning for each key that is set, and can have no effect."""
-    economy = market.household.economy
+def doubtful_keys(market: Market) -> list[str]:
+    """A warning for each key that can have no effect, or is likely to be a slip."""
+    economy, warnings = market.household.economy, []
     if economy.spread and economy.a_min >= 0:
-        return ["economy.spread has no effect, since nobody can borrow; lower economy.a_min"]
-    return []
+        warnings.append(
+            "economy.spread has no effect, since nobody can borrow; lower economy.a_min"
+        )
+    for one in market.households:
+        if LIKE_A_DISCOUNT_FACTOR <= one.rho < 1:
+            key, rate = f"types.{one.name}." if one.name else "", 1 / one.rho - 1
+            warnings.append(
+                f"{key}economy.rho is {one.rho:g}, which looks like a discount factor β and not a "
+                f"rate; if so, set it to (1/β − 1)/period: {rate:.6g} for a yearly β, or "
+                f"{4 * rate:.6g} for a quarterly one"
+            )
+    return warnings

@@ -18,6 +18,7 @@ class Request:
     config: str = ""
     origin: str = ""
     targets: list[str] = field(default_factory=list)
+    folder: str = ""  # the config's, in full
     with_own_rules: bool = True
     answers: str = ""  # empty under a bare `snakemake`
 

@@ -62,7 +62,10 @@ class Hooks:
         with self._refusing():
             self.config = self._find_config()
             self.config_text = self.config.path.read_bytes() if self.config.path.is_file() else b""
-            self.project = load_project(self.config.path)
+            self.project = load_project(
+                self.config.path, Path(self.request.folder or self.config.folder)
+            )
+            self.data_files = digests(map(str, self.project.data_files.values()))
             self.sources = Sources(self.config.folder)
             for notebook in self.project.notebooks:
                 digest(self.sources.locate(notebook))  # refuses one that cannot be read
@@ -268,7 +271,8 @@ class Hooks:
             if self._job(job).id not in needed and earlier & due:
                 due.add(self._job(job).id)
                 stale.setdefault(self._job(job).id, "inputs change")
-        return Plan(self._jobs_of(self.whole) | needed, stale, list(needed), self.is_executed)
+        jobs = self._jobs_of(self.whole) | needed
+        return Plan(jobs, stale, list(needed), self.is_executed, self.data_files)
 
     def _check(self, plan: Plan) -> None:
         results = self.recorded.union(*(job.outputs for job in plan.jobs.values()))
@@ -282,9 +286,10 @@ class Hooks:
                     "restore its scenario, or its rule and that rule's inputs"
                 )
         for job in plan.jobs.values():
-            for output in job.outputs if job.is_own else ():
+            for output in job.outputs:
                 if exhibits.drawn_by(output) in plan.jobs:
-                    raise ConfigError(f"rules: {job.rule}: the report makes {output}; rename yours")
+                    owner = f"rules: {job.rule}" if job.is_own else job.subject
+                    raise ConfigError(f"{owner}: the report makes {output}; rename yours")
             # Snakemake passes wildcards to a cluster as a list with commas, in Python's quoting.
             is_remote = self.is_executed and not self.workflow.local_exec
             if is_remote and re.search("[',]", "".join(job.wildcards.values())):

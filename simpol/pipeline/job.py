@@ -54,8 +54,8 @@ class Job:
         for wildcard, name in self.wildcards.items():
             if wildcard in ("scenario", "with_market"):
                 return f"scenarios.{name}"
-            if wildcard == "sweep":
-                return f"sweeps.{name}"
+            if wildcard in ("sweep", "table"):
+                return f"{wildcard}s.{name}"
             if wildcard == "section":
                 return re.sub("^(scenario|sweep)-", r"\1s.", name)
         return self.wildcards.get("notebook", self.rule)
@@ -77,6 +77,7 @@ class Plan:
     stale: dict[str, str]  # with the reason
     needed: list[str]  # for the targets, stale or not
     is_executed: bool  # and not only looked at
+    data_files: dict[str, str] = field(default_factory=dict)  # the config's, with their digests
 
     @property
     def due(self) -> list[Job]:
@@ -95,16 +96,20 @@ class Task:
     made_in_place: list[str] = field(default_factory=list)  # by a user's own notebook
     relied_on: list[str] = field(default_factory=list)  # the user's files that it opened
 
+    @property
+    def values_found(self) -> dict[str, float]:
+        """Of the keys that its scenario calibrates, or inherits from results."""
+        return (
+            json.loads(Path(self.inputs["found"]).read_bytes()) if self.inputs.get("found") else {}
+        )
+
     @cached_property
     def settings(self) -> dict[str, Any]:
-        """The job's, with the values that its scenario inherits from results."""
+        """The job's, with those values."""
         settings = self.job.settings
-        if not self.inputs.get("inherited"):
-            return settings
-        values = json.loads(Path(self.inputs["inherited"]).read_bytes())
         if "base" in settings:  # of a sweep
-            return settings | {"base": with_values(settings["base"], values)}
-        return with_values(settings, values)
+            return settings | {"base": with_values(settings["base"], self.values_found)}
+        return with_values(settings, self.values_found)
 
     def output(self, position: int = 0) -> Path:
         """Where to write one of the rule's outputs."""

@@ -73,8 +73,9 @@ def run(
         raise SimpolError(_failures(outcome, bool(extra)))
     if plan is None or unfinished:
         return None
-    if digests([str(config.path)]) != config_before:
-        raise SimpolError(f"{config.path} was edited during the run, {RUN_AGAIN}")
+    for path, digest in (config_before | plan.data_files).items():
+        if digests([path]).get(path) != digest:
+            raise SimpolError(f"{path} was edited during the run, {RUN_AGAIN}")
     if plan.due:
         _check_nothing_changed(plan, config)
     return plan
@@ -128,7 +129,7 @@ def _request(config: ConfigFile, targets: Sequence[str], extra: Sequence[str]) -
     path, origin = (
         one.absolute() if ".." in one.parts else one for one in (config.path, config.origin)
     )
-    return Request(str(path), str(origin), list(targets))
+    return Request(str(path), str(origin), list(targets), folder=str(config.folder.absolute()))
 
 
 def _check_nothing_changed(plan: Plan, config: ConfigFile) -> None:

@@ -7,8 +7,8 @@ from simpol.report.chart import COLOURS, GREY, Chart, canvas, label, points_axis
 from simpol.solvers.statistics import STATISTICS
 
 
-def w2_ratios(w2: xr.Dataset) -> Chart | None:
-    if "reason" in w2["ratio"].attrs:
+def w2_ratios(w2: xr.Dataset | None) -> Chart | None:
+    if w2 is None or "reason" in w2["ratio"].attrs:
         return None
     figure, axes = canvas()
     ratio, rows = w2["ratio"].values, np.arange(w2.sizes["populations"])

@@ -1,6 +1,6 @@
 """Figures of the wealth distribution. Each is None where there is nothing to draw."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -58,25 +58,26 @@ def _fit_height(axes: Any, axis: WealthAxis, wealth: Array, density: Array) -> N
     axes.set_ylim(0, min(1.6 * peak, 1.1 * density.max()) or 1)
 
 
-def density(fpk: xr.Dataset, monte_carlo: xr.Dataset) -> Chart | None:
+def density(fpk: xr.Dataset, monte_carlo: xr.Dataset | None) -> Chart | None:
     if "reason" in fpk.attrs:
         return None
     fpk, axis = pooled(fpk), WealthAxis.of(fpk)
     figure, axes, shown, atom = _with_atom(fpk, [])
-    bins, shares = monte_carlo["bin_edge"].values, monte_carlo["simulated"].values
+    caption = "The stationary density."
     first = int(fpk["mass_at_limit"] > 0)  # that bin holds the atom, and the last the whole tail
-    if shares.size > first + 1:
+    if monte_carlo is not None and monte_carlo.sizes["bin"] > first + 1:
+        bins, shares = monte_carlo["bin_edge"].values, monte_carlo["simulated"].values
         heights = (shares / np.diff(axis.along(bins)))[first:-1]
         axes.stairs(
             heights, bins[first:-1], fill=True, color=COLOURS[4], alpha=0.5, label="simulation"
+        )
+        caption = (
+            "The stationary density against the simulation, whose last bin, the tail, is left out."
         )
     a, total = shown["wealth"].values, shown["density"].values.sum(axis=0)
     axes.plot(a, total, color=COLOURS[0], label="FPK")
     _fit_height(axes, axis, a, total)
     label(axes, "Wealth", f"Density{axis.density}")
-    caption = (
-        "The stationary density against the simulation, whose last bin, the tail, is left out."
-    )
     return Chart(figure, caption + atom)
 
 
@@ -145,8 +146,8 @@ def tail(fpk: xr.Dataset) -> Chart | None:
     return Chart(figure, "The upper tail of wealth, against the Pareto exponent that theory gives.")
 
 
-def lorenz(by_name: Mapping[str, xr.Dataset]) -> Chart | None:
-    defined = [(name, fpk) for name, fpk in by_name.items() if np.isfinite(fpk["gini"])]
+def lorenz(by_name: Iterable[tuple[str, xr.Dataset]]) -> Chart | None:
+    defined = [(name, fpk) for name, fpk in by_name if np.isfinite(fpk["gini"])]
     if not defined:
         return None
     figure, axes = canvas()
@@ -162,8 +163,8 @@ def lorenz(by_name: Mapping[str, xr.Dataset]) -> Chart | None:
     return Chart(figure, "The Lorenz curve of wealth." + _first_few(len(defined)))
 
 
-def cumulative(by_name: Mapping[str, xr.Dataset]) -> Chart | None:
-    defined = [(name, fpk) for name, fpk in by_name.items() if "reason" not in fpk.attrs]
+def cumulative(by_name: Iterable[tuple[str, xr.Dataset]]) -> Chart | None:
+    defined = [(name, fpk) for name, fpk in by_name if "reason" not in fpk.attrs]
     if not defined:
         return None
     figure, axes = canvas()

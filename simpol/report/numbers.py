@@ -1,9 +1,11 @@
 """Numbers with no more digits than hold."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 UNDEFINED = "undefined"
+NO_VALUE = "–"
 
 
 class Number(NamedTuple):
@@ -52,5 +54,39 @@ def _rounded_up(x: float) -> float:
     return float(f"{math.ceil(x / 10.0**place - 1e-9)}e{place}")
 
 
+def _is_not_zero(value: float, error: float) -> bool:
+    return abs(value) > (1e-9 if math.isnan(error) else error)
+
+
 def _signed(text: str) -> str:
     return "−" + text[1:] if text.startswith("-") else text
+
+
+def for_a_journal(
+    values: Sequence[float],
+    errors: Sequence[float],
+    in_percent: bool = False,
+    most: int | None = None,
+) -> list[Number]:
+    """Values of one kind, to the same decimal place, but for any whose error reaches it.
+
+    That place is the third of a percentage, or else gives the largest value four digits, unless
+    ``most`` names it. A value with no error estimate keeps three digits.
+    """
+    scale = 100 if in_percent else 1
+    if most is None:
+        clear = [abs(x) for x, error in zip(values, errors, strict=True) if _is_not_zero(x, error)]
+        most = 3 if in_percent or not clear else max(3 - math.floor(math.log10(max(clear))), 0)
+    numbers = []
+    for value, error in zip(values, errors, strict=True):
+        if math.isnan(value):
+            numbers.append(Number(value, NO_VALUE))
+            continue
+        places = most
+        if math.isnan(error) and value:
+            places = min(2 - math.floor(math.log10(abs(scale * value))), most)
+        elif error > 0:  # it may be half a unit in the last place
+            places = min(math.floor(-math.log10(2 * scale * error)), most)
+        rounded = round(scale * value, places) + 0.0
+        numbers.append(Number(value, _signed(f"{rounded:,.{max(places, 0)}f}")))
+    return numbers

@@ -25,17 +25,19 @@ def _mathml(tex: str, options: dict[str, Any]) -> str:
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).use(dollarmath_plugin, renderer=_mathml)
 
 
-def render(notebooks: list[Any], **context: Any) -> str:
-    """Cells tagged ``lead`` go first, whichever notebook holds them."""
+def render(notebooks: list[Any], tables: list[Block], **context: Any) -> str:
+    """The config's tables go first, and then cells tagged ``lead``, whichever notebook has them."""
     cells = [cell for notebook in notebooks for cell in notebook["cells"]]
     cells.sort(key=lambda cell: "lead" not in cell["metadata"].get("tags", ()))
-    blocks = [block for cell in cells for block in _blocks(cell)]
+    blocks: list[Block] = [{"kind": "heading", "text": "Your tables"}, *tables] if tables else []
+    blocks += [block for cell in cells for block in _blocks(cell)]
     counters = {kind: itertools.count(1) for kind in ("heading", "table", "figure")}
     for block in blocks:
         if block["kind"] in counters:
             block["number"] = next(counters[block["kind"]])
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters["url"] = quote
+    environment.globals["runs_of"] = itertools.groupby
     template = environment.from_string(Path(__file__).with_suffix(".html").read_text("utf-8"))
     runs = [(kind, list(run)) for kind, run in itertools.groupby(blocks, lambda one: one["kind"])]
     return template.render(blocks=blocks, runs=runs, **context)

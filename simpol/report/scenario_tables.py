@@ -7,16 +7,16 @@ import numpy as np
 import xarray as xr
 
 from simpol.artifacts.distribution import CHECKS
-from simpol.artifacts.settings import scenario_in
+from simpol.artifacts.settings import scenario_in, stored_settings
 from simpol.config.sweep import label
 from simpol.model.market import market_of
 from simpol.report.numbers import Number, number, plus_minus, to_place_of, with_error
-from simpol.report.table import Cell, Table, yes
+from simpol.report.sweep_tables import COMPARED
+from simpol.report.table import Cell, Label, Table, yes
 from simpol.solvers.domain import is_adapted
 from simpol.solvers.statistics import STATISTICS
 
 Run = Mapping[str, xr.Dataset]
-COMPARED = ("mean_wealth", "gini", "top_10_share", "mpc_year", "r")
 SYMBOLS = {"rho": "ρ", "gamma": "γ", "sigma": "σ"}
 
 
@@ -160,10 +160,10 @@ def conservation(fpk: xr.Dataset) -> Table | None:
     return Table(f"{caption}.", columns, rows, {"check": 0.55})
 
 
-def simulation(monte_carlo: xr.Dataset) -> Table | None:
-    if "reason" in monte_carlo.attrs:
+def simulation(monte_carlo: xr.Dataset | None) -> Table | None:
+    if monte_carlo is None or "reason" in monte_carlo.attrs:
         return None
-    agents = scenario_in(monte_carlo).monte_carlo.agents
+    agents = stored_settings(monte_carlo)["monte_carlo"]["agents"]
     cells: dict[tuple[str, str], Cell] = {
         ("agents", "Agents"): number(agents, ",d"),
         ("dt", "Step"): number(monte_carlo["dt"], ".3g"),
@@ -185,13 +185,20 @@ def simulation(monte_carlo: xr.Dataset) -> Table | None:
 
 
 def checks_left_out(run: Run) -> str:
-    """Why the W2 check was not made, if it was not."""
-    why = run["w2"]["ratio"].attrs.get("reason")
-    return f"{why[0].upper()}{why[1:]}." if why else ""
+    """Which checks were not made, and why."""
+    names = {"monte_carlo": "Monte Carlo", "w2": "W2"}
+    sentences = [
+        f"The {name} check was skipped, since the config has {check}: false."
+        for check, name in names.items()
+        if check not in run
+    ]
+    if "w2" in run and (why := run["w2"]["ratio"].attrs.get("reason")):
+        sentences.append(f"{why[0].upper()}{why[1:]}.")
+    return " ".join(sentences)
 
 
-def contraction(w2: xr.Dataset) -> Table | None:
-    if "reason" in w2["ratio"].attrs:
+def contraction(w2: xr.Dataset | None) -> Table | None:
+    if w2 is None or "reason" in w2["ratio"].attrs:
         return None
     names = ("lower_quartile", "median", "upper_quartile")
     rows: list[list[Cell]] = [
@@ -199,6 +206,7 @@ def contraction(w2: xr.Dataset) -> Table | None:
         for row, name in enumerate(w2["populations"].values.tolist())
     ]
     settings = scenario_in(w2).w2
+    assert settings
     return Table(
         f"W2 ratios over {settings.trials} trials of {settings.agents:,} agents, after "
         f"{settings.steps} steps of {settings.dt:g}. The check "
@@ -231,10 +239,10 @@ def search(equilibrium: xr.Dataset | None) -> Table | None:
     )
 
 
-def comparison(runs: Mapping[str, Run]) -> Table:
+def comparison(runs: Mapping[str, Run], titles: Mapping[str, str]) -> Table:
     rows = []
     for name, run in runs.items():
-        row: list[Cell] = [name]
+        row: list[Cell] = [Label(name, titles[name])]
         for statistic in COMPARED:
             one = run["accuracy"].sel(statistic=statistic)
             limit, error = float(one["limit"]), float(one["error"])

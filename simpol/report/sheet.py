@@ -18,7 +18,7 @@ from simpol.report.table import Table
 
 
 def scenario_results(name: str, *stages: str) -> dict[str, xr.Dataset]:
-    """A scenario's artifacts by stage. With no market, it has no equilibrium."""
+    """A scenario's artifacts by stage. Those that its config does not ask for are left out."""
     folder = Path("results/scenarios") / name
     paths = {stage: folder / f"{stage}.nc" for stage in stages}
     return {stage: netcdf.read(path) for stage, path in paths.items() if path.exists()}

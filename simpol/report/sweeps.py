@@ -1,4 +1,4 @@
-"""A sweep in the report: lines for one key, heat maps for two, slices beyond, or a table."""
+"""A sweep in the report: lines for one key, heat maps for two, and slices beyond."""
 
 import math
 from typing import Any
@@ -12,9 +12,8 @@ from simpol.artifacts.sweep import inaccurate_points
 from simpol.config.sweep import label
 from simpol.model.market import Huggett, market_of
 from simpol.report.chart import Chart, canvas
-from simpol.report.numbers import Number, number, plus_minus
-from simpol.report.scenario_tables import COMPARED
-from simpol.report.table import Cell, Table
+from simpol.report.sweep_tables import quality
+from simpol.report.table import Table
 from simpol.solvers.statistics import STATISTICS
 
 MOST_LISTED = 10
@@ -30,22 +29,18 @@ def _is_bond_supply(sweep: xr.Dataset) -> bool:
     return isinstance(market_of(scenario_in(sweep)), Huggett)
 
 
-def _quality(sweep: xr.Dataset) -> str:
-    if sweep_in(sweep).refine:
-        return "Values are extrapolated limits."
-    return "Values are on each point's own grid, with no error estimate; refine: true adds one."
-
-
 def description(sweep: xr.Dataset) -> str:
     settings = sweep_in(sweep)
     solved, warned = sweep["converged"].values, sweep["warnings"].values != ""
     inaccurate = inaccurate_points(sweep["warnings"].values)
     of_accuracy = f", {inaccurate:,} of them of limited accuracy" if inaccurate else ""
-    how = "one at a time" if "case" in sweep.dims else "in every combination"
+    how = "in every combination" if settings.is_product else "one at a time"
+    how = "case by case" if settings.cases else how
+    again = " Each point is calibrated again." if settings.recalibrate else ""
     return (
-        f"Scenario {settings.scenario}, with {', '.join(settings.vary)} varied {how}: "
+        f"Scenario {settings.scenario}, with {', '.join(settings.keys)} varied {how}: "
         f"{solved.size:,} points, of which {(~solved).sum():,} failed and {warned.sum():,} have "
-        f"warnings{of_accuracy}. {_quality(sweep)}"
+        f"warnings{of_accuracy}. {quality(sweep)}{again}"
     )
 
 
@@ -62,33 +57,6 @@ def marked_points(sweep: xr.Dataset) -> Table | None:
     )
     columns = {"point": "Point", "status": "Status", "reason": "Reason"}
     return Table(caption, columns, rows, {"point": 0.25, "reason": 0.5}) if rows else None
-
-
-def robustness(sweep: xr.Dataset) -> Table | None:
-    if "case" not in sweep.dims:
-        return None
-    names = [name for name in COMPARED if name != "r" or _has_market(sweep)]
-    if _is_bond_supply(sweep):
-        names = ["std_wealth", "mpc_year", "r"]
-    columns, is_refined = {"case": "Case"}, sweep_in(sweep).refine
-    for name in names:
-        columns[name] = STATISTICS[name].heading
-        if is_refined:
-            columns[f"{name}_error"] = ""
-    values = {name: sweep[name].values for name in [*columns, "converged", "warnings"]}
-    rows = []
-    for k, case in enumerate(values["case"].tolist()):
-        row: list[Cell] = [f"{case} (warning)" if values["warnings"][k] else case]
-        for name in names:
-            value, error = values[name][k], values[f"{name}_error"][k] if is_refined else np.nan
-            cell = plus_minus(value, error) if is_refined else number(value, "#.3g")
-            row.append(cell if values["converged"][k] else Number(np.nan, "failed"))
-            if is_refined:
-                row.append(Number(error, ""))
-        rows.append(row)
-    undefined = {why for why in sweep["reason"].values[values["converged"]] if why}
-    notes = "".join(f" Undefined: {why}." for why in sorted(undefined)[:3])
-    return Table(f"Robustness to each single change. {_quality(sweep)}{notes}", columns, rows)
 
 
 def chart(sweep: xr.Dataset) -> Chart | None:

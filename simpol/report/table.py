@@ -3,13 +3,22 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from simpol.artifacts.csv_file import write_rows
 from simpol.report.latex import escape
 from simpol.report.numbers import Number
+from simpol.report.tabular import Column, tabular
 
-Cell = str | Number
+
+class Label(NamedTuple):
+    """A key or a name for the CSV, and words for the page and LaTeX."""
+
+    value: object
+    text: str
+
+
+Cell = str | Number | Label
 
 
 @dataclass(frozen=True)
@@ -19,44 +28,58 @@ class Table:
     columns: dict[str, str]
     rows: Sequence[Sequence[Cell]]
     widths: dict[str, float] = field(default_factory=dict)  # of columns that wrap, as a share
+    groups: dict[str, str] = field(default_factory=dict)  # a heading over neighbouring columns
+    note: str = ""  # for the foot of the LaTeX, which has no caption
 
     def write_csv(self, path: Path) -> None:
-        rows = ([c.value if isinstance(c, Number) else c for c in row] for row in self.rows)
-        write_rows(path, self.columns, rows)
+        write_rows(path, self.columns, ([getattr(c, "value", c) for c in row] for row in self.rows))
 
     def shown(self) -> dict[str, Any]:
+        """The columns that a reader sees."""
         keep = [(k, key) for k, (key, title) in enumerate(self.columns.items()) if title]
         return {
             "keys": [key for _, key in keep],
             "titles": [self.columns[key] for _, key in keep],
+            "groups": [self.groups.get(key, "") for _, key in keep],
             "numeric": [any(isinstance(row[k], Number) for row in self.rows) for k, _ in keep],
             "rows": [[getattr(row[k], "text", row[k]) for k, _ in keep] for row in self.rows],
         }
 
     def write_latex(self, path: Path) -> None:
-        """A bare tabular, to be placed in the user's own float."""
+        """A tabular, to be placed in the user's own float."""
         shown = self.shown()
-        spec = "".join(
-            rf"p{{{self.widths[key]}\linewidth}}" if key in self.widths else "r" if numeric else "l"
-            for key, numeric in zip(shown["keys"], shown["numeric"], strict=True)
-        )
-
-        def line(cells: Sequence[str]) -> str:
-            ragged = (r"\raggedright " if key in self.widths else "" for key in shown["keys"])
-            ending = r" \tabularnewline" if self.widths else r" \\"
-            return " & ".join(a + escape(b) for a, b in zip(ragged, cells, strict=True)) + ending
-
-        lines = [
-            f"% {escape(self.caption)}",
-            rf"\begin{{tabular}}{{{spec}}}",
-            r"\toprule",
-            line(shown["titles"]),
-            r"\midrule",
-            *map(line, shown["rows"]),
-            r"\bottomrule",
-            r"\end{tabular}",
+        columns = [
+            Column(
+                title=shown["titles"][k],
+                cells=[row[k] for row in shown["rows"]],
+                is_numeric=shown["numeric"][k],
+                group=shown["groups"][k],
+                share=self.widths.get(key, 0.0),
+            )
+            for k, key in enumerate(shown["keys"])
         ]
-        path.write_text("\n".join(lines) + "\n", encoding="utf-8", newline="\n")
+        text = f"% {escape(self.caption)}\n{tabular(columns, self.note)}"
+        path.write_text(text, encoding="utf-8", newline="\n")
+
+
+class Columns:
+    """A table's columns, added one by one."""
+
+    def __init__(self) -> None:
+        self.titles: dict[str, str] = {}
+        self.groups: dict[str, str] = {}
+        self.cells: list[Sequence[Cell]] = []
+
+    def add(self, key: str, title: str, cells: Sequence[Cell], group: str = "") -> None:
+        """With no title, it is for the CSV alone."""
+        while key in self.titles:  # a scenario may have any name
+            key += "_"
+        self.titles[key], self.groups[key] = title, group
+        self.cells.append(cells)
+
+    def table(self, caption: str, note: str = "") -> Table:
+        rows = [list(row) for row in zip(*self.cells, strict=True)]
+        return Table(f"{caption} {note}".strip(), self.titles, rows, groups=self.groups, note=note)
 
 
 def yes(value: object) -> str:

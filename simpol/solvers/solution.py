@@ -8,7 +8,7 @@ from simpol.errors import NotConverged
 from simpol.model.accounts import incomes_of
 from simpol.model.household import Prices
 from simpol.model.market import Market
-from simpol.model.validity import idle_keys
+from simpol.model.validity import doubtful_keys
 from simpol.numerics.grid import Array
 from simpol.solvers.balancing import higher_tax
 from simpol.solvers.cautions import boundary_warnings, distribution_warnings
@@ -54,7 +54,7 @@ def statistics_of(
 
 def solution_warnings(found: Equilibrium, market: Market, numerics: Numerics) -> list[str]:
     """Everything a user should hear before trusting this solution."""
-    warnings = idle_keys(market) + boundary_warnings(found.people.problem, numerics.solver)
+    warnings = doubtful_keys(market) + boundary_warnings(found.people.problem, numerics.solver)
     warnings += budget_warnings(found, market, numerics)
     warnings += distribution_warnings(found.people, numerics.grid)
     if numerics.postprocess.when != "never":

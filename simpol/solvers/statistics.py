@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -255,6 +255,12 @@ def _total_to_share(people: Population) -> float:
 class Measured:
     values: dict[str, float]
     undefined: dict[str, str]  # the reason for each NaN
+    hidden: dict[str, float] = field(default_factory=dict)  # errors that no finer grid reveals
+
+    def joined(self, other: Measured) -> Measured:
+        return Measured(
+            self.values | other.values, self.undefined | other.undefined, self.hidden | other.hidden
+        )
 
 
 def statistic_names(market: Market) -> list[str]:

@@ -3,7 +3,7 @@
 from simpol.artifacts.household import hjb_in, hjb_variables
 from simpol.artifacts.variables import grid_coordinates
 from simpol.model.market import market_of
-from simpol.model.validity import idle_keys
+from simpol.model.validity import doubtful_keys
 from simpol.pipeline.job import Task
 from simpol.solvers.cautions import boundary_warnings
 from simpol.solvers.domain import choose_grid
@@ -22,6 +22,6 @@ def run(task: Task) -> None:
         solutions = [backward(one.problem(prices, wealth), numerics) for one in market.households]
     problem = solutions[0].policy.problem
     variables = hjb_variables(solutions, market, prices)
-    warnings = idle_keys(market) + boundary_warnings(problem, scenario.solver)
+    warnings = doubtful_keys(market) + boundary_warnings(problem, scenario.solver)
     coordinates = grid_coordinates(market, problem.wealth)
     save(task, variables, coordinates, warnings, a_max=problem.wealth[-1])

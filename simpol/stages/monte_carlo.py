@@ -12,6 +12,7 @@ from simpol.stages.exchange import read, save, scenario_of
 
 def run(task: Task) -> None:
     settings, fpk = scenario_of(task).monte_carlo, read(task, "fpk")
+    assert settings
     market, prices, policies = stored_in(read(task, "policy"))
     people = population_from(fpk, policies)
     why, check = people.why_none, None

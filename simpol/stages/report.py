@@ -26,7 +26,9 @@ def run(task: Task) -> None:
         for name, path in task.settings["own"].items()
     ]
     page = render(
-        [*map(_notebook, sections)],
+        [*map(_json, sections)],
+        [*map(_json, task.settings["tables"])],
+        skipped={name: checks for name, checks in task.settings["skipped"].items() if checks},
         title=task.settings["title"] or "SIMPOL results",
         version=__version__,
         sections=[*map(_link, sections)],
@@ -36,7 +38,7 @@ def run(task: Task) -> None:
     task.output().write_text(page, encoding="utf-8", newline="\n")
 
 
-def _notebook(path: str) -> Any:
+def _json(path: str) -> Any:
     return json.loads(Path(path).read_bytes())
 
 

@@ -16,8 +16,10 @@ from simpol.stages.exchange import save, scenario_of
 
 def run(task: Task) -> None:
     sweep = validated(Sweep, task.settings["sweep"])
-    names = statistic_names(market_of(scenario_of(task)))
-    variables, coordinates = sweep_variables(sweep, _points(task), names)
+    scenario = scenario_of(task)
+    names = statistic_names(market_of(scenario))
+    parameters = list(scenario.calibrate.parameters) if scenario.calibrate else []
+    variables, coordinates = sweep_variables(sweep, _points(task), names, parameters)
     save(task, variables, coordinates, tally(variables))
     write_csv(sweep, task.settings["base"], variables, task.output(1))
 

@@ -4,8 +4,8 @@ import json
 
 from simpol.config.fields import validated
 from simpol.config.sweep import Sweep, changed
-from simpol.diagnostics.sweep import solve_point
 from simpol.pipeline.job import Task
+from simpol.studies.sweep import solve_point
 
 
 def run(task: Task) -> None:

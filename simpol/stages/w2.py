@@ -13,6 +13,7 @@ from simpol.stages.exchange import read, save, scenario_of
 
 def run(task: Task) -> None:
     scenario = scenario_of(task)
+    assert scenario.w2
     market, prices, solved = stored_in(read(task, "policy"))
     pairs = zip(solved, market.households, strict=True)
     policies = [by_the_budget(policy, household, prices) for policy, household in pairs]

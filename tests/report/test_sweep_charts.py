@@ -8,10 +8,10 @@ from simpol.artifacts.sweep import sweep_variables, tally
 from simpol.artifacts.variables import dataset
 from simpol.config.scenario import Scenario
 from simpol.config.sweep import Sweep, changed
-from simpol.diagnostics.sweep import solve_point
 from simpol.model.market import market_of
 from simpol.report import sweeps
 from simpol.solvers.statistics import statistic_names
+from simpol.studies.sweep import solve_point
 from tests.reference import HUGGETT, TABLE_2_ECONOMY
 
 BASE = {"economy": TABLE_2_ECONOMY, "grid": {"points": 121}}

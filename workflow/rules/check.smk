@@ -3,12 +3,14 @@ rule monte_carlo:
     input:
         policy="results/scenarios/{scenario}/policy.nc",
         fpk="results/scenarios/{scenario}/fpk.nc",
-        inherited=inherited_if_any,
+        found=values_if_to_be_found,
     output:
         "results/scenarios/{scenario}/monte_carlo.nc",
     params:
         settings=simulation_settings("monte_carlo"),
         code=code_of("simpol/stages/monte_carlo.py"),
+    wildcard_constraints:
+        scenario=scenarios_with("monte_carlo"),
     log:
         ".simpol/logs/scenarios/{scenario}/monte_carlo.log",
     threads: lambda wildcards: min(8, math.ceil(simulated_agents(wildcards) / 250_000))
@@ -23,12 +25,14 @@ rule w2:
     """Contraction in the Wasserstein-2 metric."""
     input:
         policy="results/scenarios/{scenario}/policy.nc",
-        inherited=inherited_if_any,
+        found=values_if_to_be_found,
     output:
         "results/scenarios/{scenario}/w2.nc",
     params:
         settings=simulation_settings("w2"),
         code=code_of("simpol/stages/w2.py"),
+    wildcard_constraints:
+        scenario=scenarios_with("w2"),
     log:
         ".simpol/logs/scenarios/{scenario}/w2.log",
     resources:
@@ -43,7 +47,7 @@ rule accuracy:
     input:
         policy="results/scenarios/{scenario}/policy.nc",
         fpk="results/scenarios/{scenario}/fpk.nc",
-        inherited=inherited_if_any,
+        found=values_if_to_be_found,
     output:
         "results/scenarios/{scenario}/accuracy.nc",
     params:

@@ -32,10 +32,15 @@ def any_of(names):
     return "|".join(map(re.escape, names)) or "(?!)"
 
 
+def scenarios_with(section):
+    return any_of(name for name, one in PROJECT.scenarios.items() if getattr(one, section))
+
+
 wildcard_constraints:
     scenario=any_of(PROJECT.scenarios),
     with_market=any_of(name for name, one in PROJECT.scenarios.items() if one.has_unknowns),
     sweep=any_of(PROJECT.sweeps),
+    table=any_of(PROJECT.tables),
     batch=r"\d+",
     section=any_of(report_sections()),
     notebook=any_of(PROJECT.notebooks),
@@ -55,18 +60,30 @@ def scenario_named(wildcards):
 
 
 def sources_of_inheritance(wildcards):
-    sources = PROJECT.pending.get(wildcards.scenario, {}).values()
-    return [f"results/scenarios/{source}/accuracy.nc" for source in sources]
+    return [
+        f"results/scenarios/{source}/{PROJECT.stage_that_finds(source, key)}.nc"
+        for key, source in PROJECT.pending.get(wildcards.scenario, {}).items()
+    ]
 
 
 def inheritance_settings(wildcards):
     keys = list(PROJECT.pending.get(wildcards.scenario, ()))
-    return {"keys": keys, "scenario": model_settings(wildcards)}
+    return {"keys": keys, "scenario": calibration_settings(wildcards)}
 
 
 def inherited_if_any(wildcards):
     name = name_of_scenario(wildcards)
     return f".simpol/inherited/{name}.json" if name in PROJECT.pending else []
+
+
+def values_if_to_be_found(wildcards):
+    if scenario_named(wildcards).calibrate:
+        return f".simpol/calibrated/{name_of_scenario(wildcards)}.json"
+    return inherited_if_any(wildcards)
+
+
+def calibration_settings(wildcards):
+    return scenario_named(wildcards).settings(*MODEL_SECTIONS, "calibrate")
 
 
 def model_settings(wildcards):
@@ -135,10 +152,9 @@ SWEEP_BATCHES = {name: one.batches(swept_scenario(name)) for name, one in PROJEC
 
 
 def sweep_settings(wildcards):
-    return {
-        "base": swept_scenario(wildcards.sweep).settings(*MODEL_SECTIONS),
-        "sweep": PROJECT.sweeps[wildcards.sweep].model_dump(mode="json", exclude={"batch_size"}),
-    }
+    sweep = PROJECT.sweeps[wildcards.sweep]
+    base = calibration_settings if sweep.recalibrate else model_settings
+    return {"base": base(wildcards), "sweep": sweep.settings()}
 
 
 def batch_settings(wildcards):
@@ -158,8 +174,12 @@ def batch_files(wildcards):
 
 def scenario_artifacts(name, stages=None):
     if stages is None:
-        has_unknowns = PROJECT.scenarios[name].has_unknowns
-        stages = ["equilibrium", *SCENARIO_STAGES] if has_unknowns else SCENARIO_STAGES
+        scenario = PROJECT.scenarios[name]
+        stages = [stage for stage in SCENARIO_STAGES if stage not in scenario.skipped_checks]
+        if scenario.has_unknowns:
+            stages.insert(0, "equilibrium")
+        if scenario.calibrate:
+            stages.insert(0, "calibration")
     return [f"results/scenarios/{name}/{stage}.nc" for stage in stages]
 
 
@@ -190,10 +210,30 @@ def section_inputs(wildcards):
             return [f"results/sweeps/{name}.nc"]
 
 
+def titles_of(names):
+    return [PROJECT.scenarios[name].title or name for name in names]
+
+
+def table_inputs(wildcards):
+    table = PROJECT.tables[wildcards.table]
+    if table.sweep:
+        return [f"results/sweeps/{table.sweep}.nc"]
+    wanted = ("/accuracy.nc", "/calibration.nc")
+    files = (path for name in table.scenarios_read for path in scenario_artifacts(name))
+    return [path for path in files if path.endswith(wanted)]
+
+
+def table_settings(wildcards):
+    table = PROJECT.tables[wildcards.table]
+    return {"table": table.model_dump(mode="json"), "titles": titles_of(table.scenarios_read)}
+
+
 def section_parameters(wildcards):
     match wildcards.section.split("-", 1):
         case ["overview"]:
-            return {"names": list(PROJECT.scenarios)}
+            return {"names": list(PROJECT.scenarios), "titles": titles_of(PROJECT.scenarios)}
+        case ["scenario", name]:
+            return {"name": name, "title": PROJECT.scenarios[name].title or ""}
         case ["paper"]:
             return {"name": PROJECT.paper.scenario}
         case [_, name]:
@@ -207,6 +247,7 @@ def section_source(wildcards):
 
 
 EXECUTED_SECTIONS = [f"reports/notebooks/{section}.ipynb" for section in report_sections()]
+SHOWN_TABLES = [f".simpol/tables/{name}.json" for name in PROJECT.tables]
 EXECUTED_NOTEBOOKS = {path: f"reports/notebooks/own/{path}" for path in PROJECT.notebooks}
 
 

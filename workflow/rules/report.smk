@@ -19,11 +19,32 @@ rule notebook:
         "../scripts/stage.py"
 
 
+rule table:
+    """One of the config's tables, for a paper and for the page."""
+    input:
+        table_inputs,
+    output:
+        "reports/tables/{table}.tex",
+        "reports/tables/{table}.csv",
+        ".simpol/tables/{table}.json",
+    params:
+        settings=table_settings,
+        code=code_of("simpol/stages/table.py"),
+    log:
+        ".simpol/logs/reports/tables/{table}.log",
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    script:
+        "../scripts/stage.py"
+
+
 rule own_notebook:
     """One of the user's notebooks. They write where they like, so each runs alone, and last."""
     input:
         all_artifacts(),
         EXECUTED_SECTIONS,
+        SHOWN_TABLES,
         HOOKS.own_targets,
         earlier_notebooks,
     output:
@@ -47,6 +68,7 @@ rule report:
     input:
         all_artifacts(),
         EXECUTED_SECTIONS,
+        SHOWN_TABLES,
         EXECUTED_NOTEBOOKS.values(),
     output:
         "reports/index.html",
@@ -54,7 +76,9 @@ rule report:
         settings={
             "title": PROJECT.archive.given_title,
             "sections": EXECUTED_SECTIONS,
+            "tables": SHOWN_TABLES,
             "own": EXECUTED_NOTEBOOKS,
+            "skipped": {name: one.skipped_checks for name, one in PROJECT.scenarios.items()},
         },
         code=code_of("simpol/stages/report.py", "simpol/report/page.html"),
     log:

@@ -16,10 +16,31 @@ rule inherit:
         "../scripts/stage.py"
 
 
+rule calibration:
+    """The parameters at which the statistics meet their targets."""
+    input:
+        found=inherited_if_any,
+    output:
+        "results/scenarios/{scenario}/calibration.nc",
+        ".simpol/calibrated/{scenario}.json",
+    params:
+        settings=calibration_settings,
+        code=code_of("simpol/stages/calibration.py"),
+    wildcard_constraints:
+        scenario=scenarios_with("calibrate"),
+    log:
+        ".simpol/logs/scenarios/{scenario}/calibration.log",
+    resources:
+        mem_mb=solve_megabytes,
+        runtime=lambda wildcards: 10 * solve_minutes(wildcards),
+    script:
+        "../scripts/stage.py"
+
+
 rule grid_points:
     """The number of points that grid.tolerance asks for."""
     input:
-        inherited=inherited_if_any,
+        found=values_if_to_be_found,
     output:
         ".simpol/points/{scenario}.txt",
     params:
@@ -38,7 +59,7 @@ rule equilibrium:
     """The prices that clear the market and balance the budget, and the policy at them."""
     input:
         points=points_if_to_be_found,
-        inherited=inherited_if_any,
+        found=values_if_to_be_found,
     output:
         "results/scenarios/{with_market}/equilibrium.nc",
     params:
@@ -58,7 +79,7 @@ rule hjb:
     input:
         equilibrium=equilibrium_if_any,
         points=points_if_to_be_found,
-        inherited=inherited_if_any,
+        found=values_if_to_be_found,
     output:
         "results/scenarios/{scenario}/hjb.nc",
     params:
@@ -77,7 +98,7 @@ rule policy:
     """The policy after smoothing and the slope band."""
     input:
         hjb="results/scenarios/{scenario}/hjb.nc",
-        inherited=inherited_if_any,
+        found=values_if_to_be_found,
     output:
         "results/scenarios/{scenario}/policy.nc",
     params:
@@ -96,7 +117,7 @@ rule fpk:
     """The stationary distribution, its statistics, and the path towards it."""
     input:
         policy="results/scenarios/{scenario}/policy.nc",
-        inherited=inherited_if_any,
+        found=values_if_to_be_found,
     output:
         "results/scenarios/{scenario}/fpk.nc",
     params:

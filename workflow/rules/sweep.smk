@@ -1,7 +1,7 @@
 rule sweep_batch:
     """One batch of a sweep's points."""
     input:
-        inherited=inherited_if_any,
+        found=values_if_to_be_found,
     output:
         ".simpol/batches/{sweep}/{batch}.json",
     params:
@@ -20,7 +20,7 @@ rule sweep:
     """A sweep's batches, gathered."""
     input:
         batches=batch_files,
-        inherited=inherited_if_any,
+        found=values_if_to_be_found,
     output:
         "results/sweeps/{sweep}.nc",
         "results/sweeps/{sweep}.csv",

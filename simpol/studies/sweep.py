@@ -8,6 +8,7 @@ from simpol.errors import SimpolError
 from simpol.model.market import market_of
 from simpol.model.validity import checked_scenario
 from simpol.solvers.solution import statistics_of
+from simpol.studies.calibration import calibrate
 
 
 class Point(TypedDict):
@@ -21,9 +22,11 @@ def solve_point(sections: dict[str, Any], refine: bool) -> Point:
     """A point that is ill-posed or fails is marked, and raises nothing."""
     try:
         scenario = checked_scenario(sections)
+        calibrated = calibrate(scenario) if scenario.calibrate else None
+        scenario = calibrated.scenario if calibrated else scenario
         market, numerics = market_of(scenario), scenario.numerics
         if refine:
-            refined = accuracy.refine(market, numerics)
+            refined = calibrated.accuracy if calibrated else accuracy.refine(market, numerics)
             values = {name: one.limit for name, one in refined.estimates.items()}
             errors = {name: one.error for name, one in refined.estimates.items()}
             undefined, warnings = refined.undefined, refined.warnings + refined.shortfall
@@ -33,5 +36,8 @@ def solve_point(sections: dict[str, Any], refine: bool) -> Point:
             values, errors, undefined = measured.values, {}, measured.undefined
     except (SimpolError, ArithmeticError, ValueError) as error:
         return Point(values={}, errors={}, reason="; ".join(str(error).splitlines()), warnings="")
+    if calibrated:
+        values, errors = values | calibrated.values, errors | calibrated.errors
+        warnings = calibrated.warnings + warnings
     reason = "; ".join(dict.fromkeys(undefined.values()))
     return Point(values=values, errors=errors, reason=reason, warnings="; ".join(warnings))

@@ -1,0 +1,37 @@
+"""A calibration as a Dataset."""
+
+import xarray as xr
+
+from simpol.artifacts.variables import dataset, variable
+from simpol.config.calibrate import Calibrate
+from simpol.config.scenario import MODEL_SECTIONS
+from simpol.studies.calibration import Calibration
+
+
+def calibration_dataset(found: Calibration, section: Calibrate) -> xr.Dataset:
+    """Its settings have the values found, and the section that asked for them."""
+    targets = section.targets.values()
+    limits, errors, *_ = zip(*(found.accuracy.estimates[k] for k in section.targets), strict=True)
+    variables = {
+        "value": variable("Value found", list(found.values.values()), "parameter"),
+        "error": variable("Estimated error of the value", list(found.errors.values()), "parameter"),
+        "target": variable("Target", [one.value for one in targets], "statistic"),
+        "weight": variable(
+            "Weight of the squared relative gap", [one.weight for one in targets], "statistic"
+        ),
+        "achieved": variable("Limit at the values found", limits, "statistic"),
+        "achieved_error": variable("Estimated error of that limit", errors, "statistic"),
+        "sensitivity": variable(
+            "Derivative of the statistic in the parameter",
+            found.sensitivity,
+            "statistic",
+            "parameter",
+        ),
+    }
+    coordinates = {
+        "parameter": variable("Key", list(found.values), "parameter"),
+        "statistic": variable("Statistic", list(section.targets), "statistic"),
+    }
+    settings = found.scenario.settings(*MODEL_SECTIONS)
+    settings["calibrate"] = section.model_dump(mode="json")
+    return dataset(variables, coordinates, settings, found.warnings)

@@ -1,0 +1,73 @@
+"""The ``calibrate`` section: the keys to find, and the statistics to find them from."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, model_validator
+
+from simpol.config.fields import Section, as_list, dotted, folded, number, shown
+
+MAX_PARAMETERS = 20
+
+
+def _parameters(given: Any) -> dict[str, Any]:
+    if not isinstance(given, Mapping):
+        raise ValueError(f"{shown(given)} has no bounds; write {{economy.rho: [0.01, 0.1]}}")
+    parameters = {k: v for k, v in folded(dict(dotted(given))).items() if v is not None}
+    if not 1 <= len(parameters) <= MAX_PARAMETERS:
+        raise ValueError(f"has {len(parameters):,} keys; give 1 to {MAX_PARAMETERS}")
+    return dict(sorted(parameters.items()))  # the order in the file changes no result
+
+
+def _pair(given: Any) -> Any:
+    if isinstance(given, str | float | int) or len(as_list(given)) != 2:
+        raise ValueError(f"{shown(given)} is not a pair of bounds; write [lowest, highest]")
+    return as_list(given)
+
+
+def _rising(bounds: tuple[float, float]) -> tuple[float, float]:
+    if bounds[0] >= bounds[1]:
+        raise ValueError(f"{bounds[0]:g} is not below {bounds[1]:g}; write [lowest, highest]")
+    return bounds
+
+
+Bound = Annotated[float, number()]
+Bounds = Annotated[tuple[Bound, Bound], BeforeValidator(_pair), AfterValidator(_rising)]
+
+
+class Target(Section):
+    value: Annotated[float, number()]
+    weight: Annotated[float, number(1e-12, 1e12, positive=True)] = (
+        1.0  # of the squared relative gap
+    )
+
+
+def _targets(given: Any) -> dict[str, Any]:
+    if not isinstance(given, Mapping):
+        raise ValueError(f"{shown(given)} has no values; write {{capital_output: 3}}")
+    return {
+        name: target if isinstance(target, Mapping | Target) else {"value": target}
+        for name, target in sorted(folded(given).items())
+        if target is not None
+    }
+
+
+class Calibrate(Section):
+    parameters: Annotated[dict[str, Bounds], BeforeValidator(_parameters)]
+    targets: Annotated[dict[str, Target], BeforeValidator(_targets)]
+
+    @model_validator(mode="after")
+    def _enough_targets(self) -> Self:
+        if len(self.targets) < len(self.parameters):
+            raise ValueError(
+                f"has fewer targets ({len(self.targets)}) than parameters ({len(self.parameters)})"
+                ", so many values would do; add a target, or fix a parameter"
+            )
+        return self
+
+
+def middle_of(bounds: tuple[float, float]) -> float:
+    """In logs, if both are positive."""
+    low, high = bounds
+    return math.sqrt(low * high) if low > 0 else (low + high) / 2

@@ -1,0 +1,166 @@
+"""The vectors and matrices of income, typed out or in files, and the usual mistakes in them."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
+
+from simpol.config.data_files import text_of
+from simpol.config.fields import LIST, as_list, as_number, number, refuse, shown
+from simpol.config.number_file import matrix_in, vector_in
+
+MAX_STATES = 200
+Cells = Sequence[Sequence[Any]]  # as written, so that their rounding can be seen
+AS_PROBABILITIES = "give them under probabilities, with period, the years in one step"
+
+
+def _listed(given: Any, parse: Callable[[str], list[Any]]) -> list[Any]:
+    if not isinstance(given, str | os.PathLike):
+        return list(as_list(given))
+    written = os.fspath(given).strip()
+    try:
+        return parse(text_of(written))
+    except ValueError as error:
+        remedy = "" if any(map(str.isalpha, written)) else ", and a list is written [1, 2]"
+        raise ValueError(f"{shown(written)}: {error}{remedy}") from None
+
+
+def _vector(given: Any) -> list[Any]:
+    """A matrix of one row or one column will do, as ``loadmat`` gives it."""
+    cells = _listed(given, vector_in)
+    is_a_matrix = all(isinstance(row, list | tuple) for row in cells)
+    if is_a_matrix and (len(cells) == 1 or all(len(row) == 1 for row in cells)):
+        return [cell for row in cells for cell in row]
+    return cells
+
+
+def _levels(given: Any) -> list[Any]:
+    cells = _vector(given)
+    if negative := [x for x in _numbers([cells])[0] if x < 0]:
+        raise ValueError(
+            f"{negative[0]:g} is negative, so these look like logs; give them under log_levels"
+        )
+    return cells
+
+
+def _numbers(cells: Cells) -> list[list[float]]:
+    """Zeros, if some cell is no number: the schema then says which."""
+    try:
+        return [[as_number(cell) for cell in row] for row in cells]
+    except ValueError:
+        return [[0.0] * len(row) for row in cells]
+
+
+def _square(given: Any) -> list[list[Any]]:
+    cells = [list(as_list(row)) for row in _listed(given, matrix_in)]
+    if len(cells) > MAX_STATES:
+        raise ValueError(f"has {len(cells):,} rows, above the limit of {MAX_STATES}")
+    for j, row in enumerate(cells):
+        if len(row) != len(cells):
+            raise ValueError(
+                f"has {len(cells)} rows, and row {j} has {len(row)} numbers; it needs one row and "
+                "one column for each level"
+            )
+    return cells
+
+
+def _rounding(row: Sequence[Any]) -> float:
+    """How far printing may have moved its sum, whether to so many decimals or so many digits.
+
+    Numbers as short as 0.5 are taken to have two digits.
+    """
+    printed = [
+        Decimal(cell.replace("−", "-")) if isinstance(cell, str) else Decimal(str(cell)).normalize()
+        for cell in row
+    ]
+    sizes = [x.adjusted() for x in printed if x]  # the place of each first digit
+    if not sizes:
+        return 0.0
+    last_place = min(max(sizes) - 1, *(int(x.as_tuple().exponent) for x in printed if x))
+    digits = max(2, *(len(x.as_tuple().digits) for x in printed))
+    places = (max(last_place, x.adjusted() + 1 - digits) if x else last_place for x in printed)
+    return sum(0.5 * 10.0**place for place in places)
+
+
+def _misses(cells: Cells, total: float) -> list[int]:
+    """The rows whose sum is farther from the total than rounding explains."""
+    return [
+        j
+        for j, row in enumerate(_numbers(cells))
+        if (miss := abs(sum(row) - total)) > 1e-6 * max(map(abs, row))
+        and miss > _rounding(cells[j]) * (1 - 1e-9)
+    ]
+
+
+def _check_orientation(cells: Cells, total: float) -> None:
+    if _misses(cells, total) and not _misses(list(zip(*cells, strict=True)), total):
+        raise ValueError(
+            f"its columns sum to {total:g} and its rows do not, so it is transposed; give it with "
+            "a row for each state that is left, and a column for each that is reached"
+        )
+
+
+def _rates(given: Any) -> Cells:
+    cells = _square(given)
+    rates = _numbers(cells)
+    if any(map(any, rates)) and min(map(min, rates)) >= 0:
+        total = sum(map(sum, rates)) / len(rates)
+        if any(row[j] for j, row in enumerate(rates)) or abs(total - 1) < 0.02:
+            kind = "probabilities in percent" if 90 < total < 110 else "probabilities"
+            raise ValueError(f"none is negative, so these look like {kind}; {AS_PROBABILITIES}")
+    _check_orientation(cells, 0)
+    refuse(_problems_of_rates(rates, _misses(cells, 0)))
+    return cells
+
+
+def _problems_of_rates(rates: list[list[float]], misses: list[int]) -> Iterator[str]:
+    for j, row in enumerate(rates):
+        if any(rate < 0 for k, rate in enumerate(row) if k != j):
+            yield (
+                f"[{j}]: has a negative rate off the diagonal; if this is the logarithm of a "
+                f"matrix of probabilities, {AS_PROBABILITIES}"
+            )
+            return
+    for j in misses[:5]:
+        yield (
+            f"[{j}]: sums to {sum(rates[j]):.6g}, but each row must sum to zero; a row holds the "
+            f"rates out of its state, so its diagonal is {rates[j][j] - sum(rates[j]):.10g}"
+        )
+
+
+def _probabilities(given: Any) -> Cells:
+    cells = [[*map(_without_percent_sign, row)] for row in _square(given)]
+    values = _numbers(cells)
+    if not any(map(any, values)):
+        return cells
+    if all(row[j] < 0 for j, row in enumerate(values)):
+        raise ValueError(
+            "its diagonal is negative, so these look like rates; give them under rates"
+        )
+    total = 100 if sum(map(sum, values)) > 10 * len(values) else 1
+    _check_orientation(cells, total)
+    refuse(
+        f"[{j}]: sums to {sum(values[j]):.6g}, but each row must sum to {total}; mend it, or add "
+        f"{total - sum(values[j]):.6g} to the chance of staying"
+        for j in _misses(cells, total)[:5]
+    )
+    return cells
+
+
+def _without_percent_sign(cell: Any) -> Any:
+    return cell.rstrip(" %") if isinstance(cell, str) else cell
+
+
+Level = Annotated[float, number(0, 1e12)]
+LogLevel = Annotated[float, number(-27, 27, hint="levels that are not logs go under levels")]
+Rate = Annotated[float, number(-1e6, 1e6)]
+Probability = Annotated[float, number(0, 101)]
+Levels = Annotated[tuple[Level, ...], BeforeValidator(_levels)]
+LogLevels = Annotated[tuple[LogLevel, ...], BeforeValidator(_vector)]
+Rates = Annotated[tuple[Annotated[tuple[Rate, ...], LIST], ...], BeforeValidator(_rates)]
+Probabilities = Annotated[
+    tuple[Annotated[tuple[Probability, ...], LIST], ...], BeforeValidator(_probabilities)
+]
+VECTOR = BeforeValidator(_vector)

@@ -1,0 +1,128 @@
+"""A sweep as a table for a paper: by its cases, or by rows and columns of its keys."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from simpol.artifacts.settings import scenario_in, sweep_in
+from simpol.config.sweep import Sweep, label
+from simpol.config.tables import TableSpec
+from simpol.report.numbers import Number, for_a_journal
+from simpol.report.table import Columns, Label, Table
+from simpol.report.words import term
+from simpol.solvers.statistics import STATISTICS
+
+COMPARED = ("mean_wealth", "gini", "top_10_share", "mpc_year", "r")
+MOST_POINTS = 200  # for a table that nobody asked for
+MOST_ROWS = 40  # that fit a page
+MOST_COLUMNS = 10
+
+
+def quality(sweep: xr.Dataset) -> str:
+    """A sentence on how far its values can be trusted."""
+    if sweep_in(sweep).refine:
+        return "Values are extrapolated limits."
+    return "Values are on each point's own grid, with no error estimate; refine: true adds one."
+
+
+def main_statistics(sweep: xr.Dataset) -> list[str]:
+    """Those that say most in its kind of economy, and any parameter that it calibrates."""
+    scenario = scenario_in(sweep)
+    names = [name for name in COMPARED if name != "r" or scenario.market]
+    if scenario.market and scenario.market.kind == "huggett":  # mean wealth is the supply of bonds
+        names = ["std_wealth", "mpc_year", "r"]
+    return names + list(scenario.calibrate.parameters if scenario.calibrate else ())
+
+
+def robustness(sweep: xr.Dataset) -> Table | None:
+    """The table of a sweep that changes one key at a time."""
+    if sweep_in(sweep).combine == "product":
+        return None
+    return laid_out(sweep, TableSpec(sweep="any", statistics=main_statistics(sweep)))
+
+
+def overview(sweep: xr.Dataset) -> Table | None:
+    """The table of any other sweep, unless it is large."""
+    settings, names = sweep_in(sweep), main_statistics(sweep)
+    if settings.combine != "product" or settings.size > MOST_POINTS:
+        return None
+    across = [key for key, values in settings.axes.items() if 1 < len(values) <= MOST_COLUMNS]
+    if settings.size <= MOST_ROWS or not across:
+        return laid_out(sweep, TableSpec(sweep="any", statistics=names))
+    longest = max(across, key=lambda key: len(settings.axes[key]))
+    first = "r" if "r" in names else names[0]
+    return laid_out(sweep, TableSpec(sweep="any", statistics=[first], columns=[longest]))
+
+
+def laid_out(sweep: xr.Dataset, spec: TableSpec) -> Table:
+    """Each statistic has a column for each combination of the keys in ``columns``."""
+    settings, columns = sweep_in(sweep), Columns()
+    rows, across = spec.layout(settings) if settings.is_product else (["case"], [])
+    if settings.is_product:
+        _add_keys(columns, settings, rows)
+    else:
+        columns.add("case", "Case", _cases(settings))
+    points = sweep.transpose(*rows, *across, ...)
+    heads = list(itertools.product(*(settings.axes[key] for key in across)))
+    for name in spec.statistics:
+        cells, errors = _values(points, name)
+        heading = term(name).heading
+        if name in STATISTICS and not (across or term(name).is_rate) and len(spec.statistics) > 3:
+            heading = STATISTICS[name].heading
+        for k, head in enumerate(heads):
+            pairs = list(zip(across, head, strict=True))
+            where = "".join(f" at {key} = {label(value)}" for key, value in pairs)
+            title = ", ".join(term(key).setting(value) for key, value in pairs)
+            if len(across) == 1 and not term(across[0]).symbol:  # its words are said once
+                title, group = (
+                    term(across[0]).value(head[0]),
+                    f"{heading}; {term(across[0]).heading}:",
+                )
+            else:
+                group = heading if across else ""
+            columns.add(name + where, title or heading, cells[k :: len(heads)], group)
+            if f"{name}_error" in sweep:
+                columns.add(f"{name}_error{where}", "", errors[k :: len(heads)])
+
+    solved = sweep["converged"].values
+    undefined = {why for why in sweep["reason"].values[solved] if why}
+    has_gaps = any(np.isnan(sweep[name].values[solved]).any() for name in spec.statistics)
+    notes = "".join(f" Undefined: {why}." for why in sorted(undefined)[:3] if has_gaps)
+    warned = "† marks a point with a warning." if (sweep["warnings"] != "").any() else ""
+    return columns.table(f"Scenario {settings.scenario}, varied. {quality(sweep)}{notes}", warned)
+
+
+def _add_keys(columns: Columns, settings: Sweep, keys: Sequence[str]) -> None:
+    """A value is shown where it changes."""
+    rows = list(itertools.product(*(settings.axes[key] for key in keys)))
+    for k, key in enumerate(keys):
+        cells = []
+        for before, row in zip([(), *rows], rows, strict=False):
+            is_new = before[: k + 1] != row[: k + 1]
+            value = label(row[k]) if isinstance(row[k], tuple) else row[k]
+            cells.append(Label(value, term(key).value(row[k]) if is_new else ""))
+        columns.add(key, term(key).heading, cells)
+
+
+def _cases(settings: Sweep) -> list[Label]:
+    labels = []
+    for name, change in settings.named_changes():
+        words = "".join(term(key).setting(value) for key, value in change.items()) or "Baseline"
+        labels.append(Label(name, name if settings.cases else words))
+    return labels
+
+
+def _values(points: xr.Dataset, name: str) -> tuple[list[Number], list[Number]]:
+    """And their errors, in the order of the points."""
+    values = points[name].values.ravel()
+    errors = points.get(f"{name}_error", points[name] * np.nan).values.ravel()
+    cells = for_a_journal(values.tolist(), errors.tolist(), term(name).is_rate)
+    marks = (points[key].values.ravel() for key in ("converged", "warnings"))
+    for k, (is_solved, warning) in enumerate(zip(*marks, strict=True)):
+        if not is_solved:
+            cells[k] = Number(np.nan, "failed")
+        elif warning:
+            cells[k] = cells[k]._replace(text=f"†{cells[k].text}")
+    return cells, [Number(error, "") for error in errors.tolist()]

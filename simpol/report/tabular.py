@@ -1,0 +1,185 @@
+"""A booktabs tabular that fits the width of a default article page, and needs no other package.
+
+Its width is estimated from the text. Headings are broken into lines first; then the type shrinks,
+long text wraps, and last of all the columns are dealt into panels, one under another.
+"""
+
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import NamedTuple
+
+from simpol.report.latex import escape
+
+PAGE = 325  # points: the text is 345 wide, and a paragraph's indent takes 15
+NARROWEST_TEXT = 75  # points, for a column that must wrap
+NUMBER = re.compile(r"(†?[−+]?[0-9,]+)(\.[0-9]+|)")
+WIDTHS = {"il.,:;'![]| ": 3.4, "fjrst()-": 4.0, "mwMW%−±+=<>—&@#": 8.6}
+
+
+class Size(NamedTuple):
+    command: str
+    scale: float  # of its letters, against those of 10 points
+    space: int  # on each side of a cell
+
+
+SIZES = (Size("", 1.0, 6), Size(r"\small", 0.93, 4), Size(r"\footnotesize", 0.86, 3))
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    cells: Sequence[str]
+    is_numeric: bool = False
+    group: str = ""  # a heading over it and its neighbours
+    share: float = 0.0  # of the page, if its text wraps
+
+
+def tabular(columns: Sequence[Column], note: str = "") -> str:
+    """The LaTeX. The note goes under the last rule."""
+    for size in SIZES:
+        for longest in (40, 16, 11, 1):  # letters in a line of a heading
+            if _width(columns, longest, size) <= PAGE:
+                return _set([columns], longest, size, note)
+    size = SIZES[-1]
+    columns = _with_text_wrapped(columns, size)
+    return _set(list(_panels(columns, size)), 1, size, note)
+
+
+def _points(text: str) -> float:
+    """Its width in Computer Modern at 10 points, erring on the wide side."""
+
+    def of(char: str) -> float:
+        known = (width for chars, width in WIDTHS.items() if char in chars)
+        if ord(char) > 0x2FF and escape(char).startswith(r"\ifdefined"):
+            return 42  # pdfTeX prints its number
+        return next(known, 7.6 if char.isupper() else 5.0 if char.isdigit() else 5.3)
+
+    return sum(map(of, text))
+
+
+def _lines(title: str, longest: int) -> list[str]:
+    """A symbol stays with its value."""
+    words = textwrap.wrap(title.replace(" = ", "\0"), longest, break_long_words=False)
+    return [line.replace("\0", " = ") for line in words] or [""]
+
+
+def _parts(number: str) -> tuple[str, str]:
+    """Up to the decimal point, and from it on."""
+    found = NUMBER.fullmatch(number)
+    return (found[1], found[2]) if found else (number, "")
+
+
+def _widest_end(column: Column) -> str:
+    ends = (_parts(cell)[1] for cell in column.cells if column.is_numeric)
+    return max(ends, key=_points, default="")
+
+
+def _column_width(column: Column, longest: int, size: Size) -> float:
+    _, scale, space = size
+    if column.share:
+        return column.share * 345 + 2 * space
+    body = max(
+        (_points(_parts(cell)[0] if column.is_numeric else cell) for cell in column.cells),
+        default=0,
+    )
+    heading = max(map(_points, _lines(column.title, longest)))
+    return scale * max(body + _points(_widest_end(column)), heading) + 2 * space
+
+
+def _width(columns: Sequence[Column], longest: int, size: Size) -> float:
+    total = 0.0
+    for group, members in groupby(columns, lambda column: column.group):
+        under = sum(_column_width(column, longest, size) for column in members)
+        heading = (
+            size.scale * max(map(_points, _lines(group, 2 * max(longest, 8)))) + 2 * size.space
+        )
+        total += max(under, heading)
+    return total
+
+
+def _with_text_wrapped(columns: Sequence[Column], size: Size) -> list[Column]:
+    """The columns of long text share the room that the others leave."""
+    is_long = [not k.is_numeric and _column_width(k, 1, size) > NARROWEST_TEXT for k in columns]
+    others = [column for column, long in zip(columns, is_long, strict=True) if not long]
+    room = (PAGE - _width(others, 1, size)) / max(sum(is_long), 1) - 2 * size.space
+    share = round(max(room, NARROWEST_TEXT) / 345 - 0.005, 2)
+    return [
+        replace(column, share=share) if long and _column_width(column, 1, size) > room else column
+        for column, long in zip(columns, is_long, strict=True)
+    ]
+
+
+def _panels(columns: Sequence[Column], size: Size) -> Iterator[list[Column]]:
+    """Each starts with the columns that label the rows."""
+    first = next((k for k, column in enumerate(columns) if column.is_numeric), 1)
+    labels, panel = list(columns[:first]), list[Column]()
+    blocks = [list(members) for _, members in groupby(columns[first:], lambda one: one.group)]
+    for block in blocks:
+        stays_whole = _width(labels + block, 1, size) <= PAGE
+        for part in [block] if stays_whole else [[column] for column in block]:
+            if panel and _width(labels + panel + part, 1, size) > PAGE:
+                yield labels + panel
+                panel = []
+            panel += part
+    yield labels + panel
+
+
+def _set(panels: Sequence[Sequence[Column]], longest: int, size: Size, note: str) -> str:
+    command, _, space = size
+    body = "\n\\par\\medskip\n".join("\n".join(_panel(columns, longest)) for columns in panels)
+    if note:
+        body += f"\n\\par\\smallskip{{\\footnotesize {escape(note)}\\par}}"
+    if not command:
+        return body + "\n"
+    return f"{{{command}\\setlength{{\\tabcolsep}}{{{space}pt}}%\n{body}}}\n"
+
+
+def _panel(columns: Sequence[Column], longest: int) -> Iterator[str]:
+    ending = r" \tabularnewline" if any(column.share for column in columns) else r" \\"
+    spec = "".join(
+        rf"p{{{k.share}\linewidth}}" if k.share else "r" if k.is_numeric else "l" for k in columns
+    )
+    yield rf"\begin{{tabular}}{{{spec}}}"
+    yield r"\toprule"
+    if any(column.group for column in columns):
+        headings, rules, start = [], "", 1
+        for group, members in groupby(columns, lambda column: column.group):
+            count = len(list(members))
+            stacked = _stacked(_lines(group, 2 * max(longest, 8)), "c")
+            headings.append(rf"\multicolumn{{{count}}}{{c}}{{{stacked}}}")
+            rules += rf"\cmidrule(lr){{{start}-{start + count - 1}}}" if group else ""
+            start += count
+        yield " & ".join(headings) + ending
+        yield rules
+    yield " & ".join(_heading(column, longest) for column in columns) + ending
+    yield r"\midrule"
+    for row in zip(*map(_cells, columns), strict=True):
+        yield " & ".join(row) + ending
+    yield r"\bottomrule"
+    yield r"\end{tabular}"
+
+
+def _stacked(lines: list[str], side: str) -> str:
+    if len(lines) == 1:
+        return escape(lines[0])
+    joined = r"\\".join(map(escape, lines))
+    return rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}{joined}\end{{tabular}}"
+
+
+def _heading(column: Column, longest: int) -> str:
+    if column.share:
+        return rf"\raggedright {escape(column.title)}"
+    return _stacked(_lines(column.title, longest), "r" if column.is_numeric else "l")
+
+
+def _cells(column: Column) -> Iterator[str]:
+    """Blanks after the shorter numbers bring the decimal points into line."""
+    widest = re.sub("[0-9]", "0", _widest_end(column))
+    for cell in column.cells:
+        text = (r"\raggedright " if column.share else "") + escape(cell)
+        if NUMBER.fullmatch(cell) and (blank := widest[len(_parts(cell)[1]) :]):
+            text += rf"\phantom{{{blank}}}"
+        yield text

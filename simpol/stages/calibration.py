@@ -1,0 +1,18 @@
+"""Find the parameters that meet the targets, and hand them to the later stages."""
+
+import json
+
+from simpol.artifacts import netcdf
+from simpol.artifacts.calibration import calibration_dataset
+from simpol.pipeline.job import Task
+from simpol.stages.exchange import scenario_of
+from simpol.studies.calibration import calibrate
+
+
+def run(task: Task) -> None:
+    scenario = scenario_of(task)
+    assert scenario.calibrate
+    found = calibrate(scenario)
+    netcdf.write(calibration_dataset(found, scenario.calibrate), task.output())
+    task.output(1).write_text(json.dumps(task.values_found | found.values))
+    task.warnings.extend(found.warnings)

@@ -1,0 +1,1 @@
+"""What solves an economy many times: calibration, and the points of a sweep."""

@@ -1,0 +1,55 @@
+"""Why a calibration has failed, in words."""
+
+import numpy as np
+
+from simpol.numerics.grid import Array
+from simpol.studies.trials import Trials
+
+FAINT = 1e-4  # an elasticity that cannot be told from none
+
+
+def why_not_identified(trials: Trials, jacobian: Array) -> str:
+    """If some change in the parameters moves no target; or else nothing."""
+    elasticities = jacobian / trials.reach
+    elasticities /= np.maximum(np.linalg.norm(elasticities, axis=1, keepdims=True), 1)
+    _, strengths, directions = np.linalg.svd(elasticities)
+    if strengths[-1] >= FAINT:
+        return ""
+    keys = [key for key, part in zip(trials.keys, directions[-1], strict=True) if abs(part) > 0.02]
+    if len(keys) == 1:
+        cause = f"do not depend on {keys[0]}; choose a target that it moves, or fix it"
+    else:
+        cause = (
+            f"cannot tell {' and '.join(keys)} apart, since a change in one can be undone by "
+            "another; choose a target that they move differently, or fix one of them"
+        )
+    return f"calibration failed: the targets ({', '.join(trials.names)}) {cause}"
+
+
+def why_out_of_reach(trials: Trials, x: Array, missed: dict[str, float]) -> str:
+    """``missed`` has the nearest value reached of each target that is not met."""
+    targets = dict(zip(trials.names, trials.targets, strict=True))
+    facts = " and ".join(
+        f"{k} reaches {near:.6g}, not {targets[k]:g}" for k, near in missed.items()
+    )
+    if bounds := at_bounds(trials, x):
+        cause = f"with {' and '.join(bounds)}; widen the bounds, or change the target"
+    else:
+        nearby = [why for other, why in trials.failures if trials.length(other - x) < 0.05]
+        beyond = f"farther on, {nearby[-1]}" if nearby else "no value nearby does better"
+        cause = f"at {listed(trials, x)}, and {beyond}; change the target, or calibrate another key"
+    return f"a target is out of reach: at best, {facts}, {cause}"
+
+
+def at_bounds(trials: Trials, x: Array) -> list[str]:
+    """A phrase for each parameter that is at one."""
+    return [
+        f"{key} at its {'upper' if place > 0.5 else 'lower'} bound of {value:g}"
+        for key, place, value in zip(trials.keys, x, trials.values(x), strict=True)
+        if min(place, 1 - place) < 1e-9
+    ]
+
+
+def listed(trials: Trials, x: Array) -> str:
+    """The parameters and their values."""
+    return ", ".join(f"{k} = {v:.6g}" for k, v in zip(trials.keys, trials.values(x), strict=True))

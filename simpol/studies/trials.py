@@ -1,0 +1,127 @@
+"""The economies that a calibration tries, and a quick, smooth stand-in for their limits.
+
+A trial is a point x in the unit cube: each parameter's place between its bounds, in logs if both
+are positive. Its gaps are those from the targets, relative to them.
+"""
+
+from collections.abc import Mapping
+from contextlib import suppress
+
+import numpy as np
+
+from simpol.config.keys import value_at, with_values
+from simpol.config.scenario import MODEL_SECTIONS, Scenario
+from simpol.diagnostics.resolution import default_numerics
+from simpol.errors import NotConverged, SimpolError
+from simpol.model.market import market_of
+from simpol.model.validity import checked_scenario
+from simpol.numerics.grid import Array
+from simpol.solvers.domain import holding_domain, wealth_nodes
+from simpol.solvers.search import equilibrium_on
+from simpol.solvers.solution import statistics_of
+from simpol.solvers.statistics import statistic_names
+
+NUDGE = 1e-3  # for a derivative: of a parameter, or of its range if that reaches zero
+CLEARED = 1e-8  # the market's relative gap that will do
+
+
+class Trials:
+    def __init__(self, scenario: Scenario) -> None:
+        assert scenario.calibrate
+        parameters, targets = scenario.calibrate.parameters, scenario.calibrate.targets
+        self.keys, self.names = list(parameters), list(targets)
+        self.sections = scenario.settings(*MODEL_SECTIONS)
+        self.low, self.high = np.array(list(parameters.values())).T
+        self.in_logs = self.low > 0
+        self.origin = self._unfolded(self.low)
+        self.width = self._unfolded(self.high) - self.origin
+        self.reach = np.where(self.in_logs, self.width, 1.0)  # of x, in relative changes
+        self.targets = np.array([target.value for target in targets.values()])
+        self.sizes = np.where(self.targets == 0, 1.0, abs(self.targets))
+        self.is_exact = len(targets) == len(parameters)
+        weights = np.array([1.0 if self.is_exact else one.weight for one in targets.values()])
+        self.root_weights = np.sqrt(weights / weights.max())
+        self.failures: list[tuple[Array, str]] = []  # the trials with no solution, and why
+
+    def _unfolded(self, values: Array) -> Array:
+        return np.where(self.in_logs, np.log(np.where(self.in_logs, values, 1)), values)
+
+    def first_guess(self) -> Array:
+        """The values that the scenario gives, moved inside the bounds."""
+        given = np.array([value_at(self.sections, key) for key in self.keys], dtype=float)
+        return (self._unfolded(given.clip(self.low, self.high)) - self.origin) / self.width
+
+    def values(self, x: Array) -> Array:
+        """The parameters."""
+        values = self.origin + x * self.width
+        np.exp(values, out=values, where=self.in_logs)
+        return np.where(x <= 0, self.low, np.where(x >= 1, self.high, values))
+
+    def slopes(self, x: Array) -> Array:
+        """Of each parameter in its x."""
+        return self.width * np.where(self.in_logs, self.values(x), 1)
+
+    def length(self, step: Array) -> float:
+        """The largest relative change in a parameter."""
+        return float(abs(step * self.reach).max())
+
+    def scenario(self, x: Array) -> Scenario:
+        values = dict(zip(self.keys, self.values(x).tolist(), strict=True))
+        return checked_scenario(with_values(self.sections, values))
+
+    def gaps(self, values: Mapping[str, float], undefined: Mapping[str, str]) -> Array:
+        """From these statistics; or NotConverged, if one that is needed is undefined."""
+        for name in self.names:
+            if name not in values or name in undefined:
+                raise NotConverged(
+                    f"{name} is undefined: {undefined.get(name, 'it does not apply')}"
+                )
+        return (np.array([values[name] for name in self.names]) - self.targets) / self.sizes
+
+
+class FixedGrid:
+    """The gaps on nodes that were placed for one trial, and do not jump from one to the next."""
+
+    def __init__(self, trials: Trials, x: Array, points: int) -> None:
+        self.trials, self.points = trials, points
+        scenario = trials.scenario(x)
+        self.numerics = default_numerics(scenario.numerics)
+        self.a_max, self.pilot = holding_domain(market_of(scenario), self.numerics)
+        self.a_min, self.near = scenario.economy.a_min, self.pilot
+        self._known: dict[tuple[int, bytes], Array] = {}
+
+    def gaps(self, x: Array) -> Array:
+        """They raise SimpolError where the economy has no solution."""
+        key = self.points, x.tobytes()
+        if key not in self._known:
+            market = market_of(self.trials.scenario(x))
+            a_max = self.a_max + max(market.household.a_min - self.a_min, 0)
+            wealth = wealth_nodes(market, self.numerics.grid, a_max, self.points, self.pilot)
+            found = equilibrium_on(wealth, market, self.numerics, self.near, CLEARED)
+            names = [name for name in self.trials.names if name in statistic_names(market)]
+            measured = statistics_of(found.people, market, found.prices, names)
+            self._known[key] = self.trials.gaps(measured.values, measured.undefined)
+            self.near = found
+        return self._known[key]
+
+    def gaps_or_nan(self, x: Array) -> Array:
+        try:
+            return self.gaps(x)
+        except SimpolError as failure:
+            self.trials.failures.append((x, str(failure)))
+            return np.full(len(self.trials.names), np.nan)
+
+    def jacobian(self, x: Array, is_central: bool = True) -> Array:
+        """Of the gaps in x. It looks to one side where the other is out of bounds, or fails."""
+        columns = []
+        for k, nudge in enumerate(np.minimum(NUDGE / self.trials.reach, 0.25)):
+            gaps: dict[float, Array] = {}
+            for step in (nudge, -nudge, 0.0) if is_central else (0.0, nudge, -nudge):
+                if len(gaps) < 2 and 0 <= x[k] + step <= 1:
+                    with suppress(SimpolError):
+                        gaps[step] = self.gaps(x + step * np.eye(x.size)[k])
+            if len(gaps) < 2:
+                raise NotConverged(f"any change in {self.trials.keys[k]} leaves no solution")
+            (one, first), (other, second) = gaps.items()
+            columns.append((first - second) / (one - other))
+        return np.array(columns).T
