@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, TypeAdapter, model_validator
 
 from simpol.config.fields import Section, as_list, dotted, folded, number, shown
 
@@ -34,6 +34,7 @@ def _rising(bounds: tuple[float, float]) -> tuple[float, float]:
 
 Bound = Annotated[float, number()]
 Bounds = Annotated[tuple[Bound, Bound], BeforeValidator(_pair), AfterValidator(_rising)]
+Parameters = Annotated[dict[str, Bounds], BeforeValidator(_parameters)]
 
 
 class Target(Section):
@@ -54,7 +55,7 @@ def _targets(given: Any) -> dict[str, Any]:
 
 
 class Calibrate(Section):
-    parameters: Annotated[dict[str, Bounds], BeforeValidator(_parameters)]
+    parameters: Parameters
     targets: Annotated[dict[str, Target], BeforeValidator(_targets)]
 
     @model_validator(mode="after")
@@ -65,6 +66,15 @@ class Calibrate(Section):
                 ", so many values would do; add a target, or fix a parameter"
             )
         return self
+
+
+def parameters_in(section: Any) -> dict[str, tuple[float, float]]:
+    """Of a section as it is written; or none, if they have a fault for the schema to report."""
+    try:
+        written = folded(section)["parameters"]
+        return TypeAdapter(Parameters).validate_python(written)
+    except (ValueError, KeyError, AttributeError):
+        return {}
 
 
 def middle_of(bounds: tuple[float, float]) -> float:

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from simpol.config.calibrate import Calibrate
-from simpol.config.fields import BLANK, folded, normal_form, validated
+from simpol.config.calibrate import parameters_in
+from simpol.config.fields import BLANK, folded, normal_form
 from simpol.config.keys import spelt_as_in, value_at, with_first_guesses
 from simpol.config.scenario import Scenario
-from simpol.errors import ConfigError
 
 NOT_INHERITED = ("title", "calibrate")
 OF_A_TYPE = ("economy.rho", "economy.gamma", "labour.frisch", "labour.disutility")
@@ -27,7 +26,8 @@ class Resolved:
         """The child that has these sections of its own."""
         inherited = {key: value for key, value in self.sections.items() if key not in NOT_INHERITED}
         sections = _overridden(inherited, own)
-        pending = self.pending | dict.fromkeys(self._calibrated(), self.name)
+        calibrated = parameters_in(self.sections.get("calibrate"))
+        pending = self.pending | dict.fromkeys(calibrated, self.name)
         before, after = _balance(self.sections), _balance(sections)
         if before and after and before != after:
             pending[f"government.{before}"] = self.name
@@ -36,12 +36,6 @@ class Resolved:
                 sections["government"] = {**sections["government"], after: None}
         pending = {key: source for key, source in pending.items() if not _sets(own, key)}
         return Resolved(name, with_first_guesses(sections), pending)
-
-    def _calibrated(self) -> list[str]:
-        try:
-            return list(validated(Calibrate, self.sections.get("calibrate")).parameters)
-        except ConfigError:  # there is none, or its own scenario reports the fault
-            return []
 
     def overruled(self, own: dict[str, Any]) -> Iterator[str]:
         """A problem for each change by a child that the types it inherits would undo."""

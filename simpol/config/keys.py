@@ -8,11 +8,10 @@ from typing import Annotated, Any, cast
 
 from pydantic import TypeAdapter, ValidationError
 
-from simpol.config.calibrate import Calibrate, middle_of
-from simpol.config.fields import Section, Wealth, nearest, section_in, validated
+from simpol.config.calibrate import middle_of, parameters_in
+from simpol.config.fields import Section, Wealth, nearest, section_in
 from simpol.config.matrices import Level, LogLevel
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
-from simpol.errors import ConfigError
 
 ANY_TYPE, ANY_COMPONENT = "types.NAME", "income.components.N"
 ENTRIES = {"levels": Level, "log_levels": LogLevel, "benefits": Wealth}  # as in income.levels.2
@@ -138,11 +137,7 @@ def with_first_guesses(sections: Mapping[str, Any]) -> dict[str, Any]:
     if value_at(sections, "calibrate") is None:
         return dict(sections)
     guessed = {name: _plain(section) for name, section in sections.items()}
-    try:
-        parameters = validated(Calibrate, value_at(guessed, "calibrate")).parameters
-    except ConfigError:
-        return dict(sections)
-    for key, bounds in parameters.items():
+    for key, bounds in parameters_in(value_at(guessed, "calibrate")).items():
         parts = key.split(".")
         owner = ".".join(parts[:2] if parts[0] == "types" else parts[:-1])
         can_be_set = isinstance(value_at(guessed, owner), Mapping) or owner == "economy"

@@ -72,8 +72,9 @@ def _moments(levels: Array, shares: Array, over_a_period: Array) -> list[float]:
     def spread_and_persistence(values: Array) -> tuple[float, float]:
         deviation = values - shares @ values
         variance = shares @ deviation**2
-        return np.sqrt(variance), shares @ (deviation * (over_a_period @ deviation)) / variance
+        covariance = shares @ (deviation * (over_a_period @ deviation))
+        return float(np.sqrt(variance)), float(covariance / variance)
 
     with np.errstate(all="ignore"):  # a level of zero has no log
         (sd, persistence), in_logs = map(spread_and_persistence, (levels, np.log(levels)))
-    return [shares @ levels, sd, *in_logs, persistence]
+    return [float(shares @ levels), sd, *in_logs, persistence]

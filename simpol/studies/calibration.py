@@ -17,7 +17,6 @@ from simpol.diagnostics.ladder import COARSEST
 from simpol.errors import NotConverged, SimpolError
 from simpol.model.market import market_of
 from simpol.numerics.grid import Array
-from simpol.solvers.cautions import is_cut_short
 from simpol.studies.diagnosis import at_bounds, listed, why_not_identified, why_out_of_reach
 from simpol.studies.trials import FixedGrid, Trials
 
@@ -25,6 +24,7 @@ OTHER_STARTS = (0.5, 0.75, 0.25, 0.95, 0.05)
 ROUGHLY = 1e-4  # the gaps that end the search on a small grid
 MOST_ROUNDS = 12
 NEARBY = 0.005  # a relative change in the parameters over which J is kept
+WIDEST_MISS = 1e-3  # a bar that is wider does not excuse a gap
 ROUNDING = 1e-11
 
 
@@ -53,7 +53,7 @@ class _Round:
     @property
     def misfit(self) -> float:
         """The most that the step would move a statistic, in its bars."""
-        allowed = self.bars + abs(self.jacobian) @ self.doubt
+        allowed = self.bars.clip(max=WIDEST_MISS) + abs(self.jacobian) @ self.doubt
         return float((abs(self.jacobian @ self.step) / allowed).max())
 
 
@@ -62,7 +62,7 @@ def calibrate(scenario: Scenario) -> Calibration:
     trials = Trials(scenario)
     x, grid = _rough_search(trials)
     best = _polish(trials, x, grid)
-    _check(trials, best, grid)
+    _check(trials, best)
 
     inverse = np.linalg.pinv(best.jacobian * trials.root_weights[:, None]) * trials.root_weights
     errors = (abs(inverse) @ best.bars + abs(best.step) + best.doubt) * trials.slopes(best.x)
@@ -77,22 +77,22 @@ def calibrate(scenario: Scenario) -> Calibration:
         dict(zip(trials.keys, errors.tolist(), strict=True)),
         best.accuracy,
         best.jacobian * trials.sizes[:, None] / trials.slopes(best.x),
-        warnings,
+        warnings + [f"at the values found, {line}" for line in best.accuracy.shortfall],
     )
 
 
-def _check(trials: Trials, best: _Round, grid: FixedGrid) -> None:
+def _check(trials: Trials, best: _Round) -> None:
     """Raise unless the targets determine the parameters, and are met if they should be."""
     missed = {
         name: best.accuracy.estimates[name].limit
         for name, gap, bar in zip(trials.names, best.gaps, best.bars, strict=True)
-        if trials.is_exact and abs(gap) > 2 * bar
+        if trials.is_exact and abs(gap) > 2 * min(bar, WIDEST_MISS)
     }
-    why = why_not_identified(trials, best.jacobian)
+    why = why_not_identified(trials, best.x, best.jacobian)
     if why and missed:  # a statistic is flat at its extremes too, so look between the bounds
         for x in (trials.first_guess(), *(np.full(best.x.size, x) for x in OTHER_STARTS)):
             with suppress(SimpolError):
-                why = why and why_not_identified(trials, grid.jacobian(x))
+                why = why and why_not_identified(trials, x)
     if why or missed:
         raise NotConverged(why or why_out_of_reach(trials, best.x, missed))
 
@@ -125,13 +125,11 @@ def _rough_search(trials: Trials) -> tuple[Array, FixedGrid]:
 
 
 def _descend(trials: Trials, x: Array) -> tuple[Array, FixedGrid]:
-    """The nodes are placed again if the search outgrows them, or ends short of the targets."""
+    """The nodes are placed again for as long as the search moves, and ends short of the targets."""
     grid = FixedGrid(trials, x, COARSEST)
-    for _ in range(5):
+    for _ in range(MOST_ROUNDS):
         start, x = x, _least_squares(trials, grid, x)
-        assert grid.near
-        is_met = _cost(trials, grid.gaps(x)) < 100 * ROUGHLY and not is_cut_short(grid.near.people)
-        if is_met or trials.length(x - start) < NEARBY:
+        if _cost(trials, grid.gaps(x)) < 100 * ROUGHLY or trials.length(x - start) < NEARBY / 10:
             break
         try:
             fresh = FixedGrid(trials, x, COARSEST)
@@ -146,10 +144,12 @@ def _least_squares(trials: Trials, grid: FixedGrid, x: Array, offset: Array | fl
     """On the grid, whose gaps are shifted by the offset. A trial that fails shortens the step."""
     from scipy.optimize import least_squares  # slow to import
 
-    grid.gaps(x)  # it raises, if the start has no solution
+    x = (x + 1) - 1  # as SciPy will hand it back
+    at_the_start = grid.gaps(x)  # it raises, if there is no solution
 
     def weighted(y: Array) -> Array:
-        return (grid.gaps_or_nan(y - 1) + offset) * trials.root_weights
+        gaps = at_the_start if (y - 1 == x).all() else grid.gaps_or_nan(y - 1)
+        return (gaps + offset) * trials.root_weights
 
     def jacobian(y: Array) -> Array:
         if np.linalg.norm(weighted(y)) < ROUGHLY:

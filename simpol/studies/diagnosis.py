@@ -3,19 +3,23 @@
 import numpy as np
 
 from simpol.numerics.grid import Array
-from simpol.studies.trials import Trials
+from simpol.studies.trials import FixedGrid, Trials
 
-FAINT = 1e-4  # an elasticity that cannot be told from none
+WEAK, FAINT = 1e-2, 1e-4  # elasticities; a faint one cannot be told from none
+FINE = 1921  # points
 
 
-def why_not_identified(trials: Trials, jacobian: Array) -> str:
-    """If some change in the parameters moves no target; or else nothing."""
-    elasticities = jacobian / trials.reach
-    elasticities /= np.maximum(np.linalg.norm(elasticities, axis=1, keepdims=True), 1)
-    _, strengths, directions = np.linalg.svd(elasticities)
-    if strengths[-1] >= FAINT:
+def why_not_identified(trials: Trials, x: Array, jacobian: Array | None = None) -> str:
+    """If some change in the parameters moves no target; or else nothing.
+
+    A coarse grid's own error moves with the parameters, so a weak effect is measured again.
+    """
+    if jacobian is not None and _weakest(trials, jacobian)[0] >= WEAK:
         return ""
-    keys = [key for key, part in zip(trials.keys, directions[-1], strict=True) if abs(part) > 0.02]
+    strength, direction = _weakest(trials, FixedGrid(trials, x, FINE).jacobian(x))
+    if strength >= FAINT:
+        return ""
+    keys = [key for key, part in zip(trials.keys, direction, strict=True) if abs(part) > 0.02]
     if len(keys) == 1:
         cause = f"do not depend on {keys[0]}; choose a target that it moves, or fix it"
     else:
@@ -24,6 +28,14 @@ def why_not_identified(trials: Trials, jacobian: Array) -> str:
             "another; choose a target that they move differently, or fix one of them"
         )
     return f"calibration failed: the targets ({', '.join(trials.names)}) {cause}"
+
+
+def _weakest(trials: Trials, jacobian: Array) -> tuple[float, Array]:
+    """The least elasticity of the targets, and the change in the parameters that has it."""
+    elasticities = jacobian / trials.reach
+    elasticities /= np.maximum(np.linalg.norm(elasticities, axis=1, keepdims=True), 1)
+    _, strengths, directions = np.linalg.svd(elasticities)
+    return strengths[-1], directions[-1]
 
 
 def why_out_of_reach(trials: Trials, x: Array, missed: dict[str, float]) -> str:

@@ -22,6 +22,7 @@ from simpol.solvers.solution import statistics_of
 from simpol.solvers.statistics import statistic_names
 
 NUDGE = 1e-3  # for a derivative: of a parameter, or of its range if that reaches zero
+OUTGROWN = 0.01  # the mass near the top of a grid
 CLEARED = 1e-8  # the market's relative gap that will do
 
 
@@ -89,6 +90,7 @@ class FixedGrid:
         self.a_max, self.pilot = holding_domain(market_of(scenario), self.numerics)
         self.a_min, self.near = scenario.economy.a_min, self.pilot
         self._known: dict[tuple[int, bytes], Array] = {}
+        self._outgrown: set[bytes] = set()
 
     def gaps(self, x: Array) -> Array:
         """They raise SimpolError where the economy has no solution."""
@@ -102,22 +104,28 @@ class FixedGrid:
             measured = statistics_of(found.people, market, found.prices, names)
             self._known[key] = self.trials.gaps(measured.values, measured.undefined)
             self.near = found
+            if not found.people.has_tail and found.people.mass_in_top(0.05) > OUTGROWN:
+                self._outgrown.add(x.tobytes())
         return self._known[key]
 
     def gaps_or_nan(self, x: Array) -> Array:
+        """NaN where there is no solution, or households have outgrown these nodes."""
         try:
-            return self.gaps(x)
+            gaps = self.gaps(x)
         except SimpolError as failure:
             self.trials.failures.append((x, str(failure)))
             return np.full(len(self.trials.names), np.nan)
+        return gaps * np.nan if x.tobytes() in self._outgrown else gaps
 
     def jacobian(self, x: Array, is_central: bool = True) -> Array:
-        """Of the gaps in x. It looks to one side where the other is out of bounds, or fails."""
-        columns = []
-        for k, nudge in enumerate(np.minimum(NUDGE / self.trials.reach, 0.25)):
+        """Of the gaps in x. It looks to one side where the other has no solution."""
+        nudges, columns = np.minimum(NUDGE / self.trials.reach, 0.25), []
+        if is_central:
+            x = x.clip(nudges, 1 - nudges)
+        for k, nudge in enumerate(nudges):
             gaps: dict[float, Array] = {}
             for step in (nudge, -nudge, 0.0) if is_central else (0.0, nudge, -nudge):
-                if len(gaps) < 2 and 0 <= x[k] + step <= 1:
+                if len(gaps) < 2 and (is_central or 0 <= x[k] + step <= 1):
                     with suppress(SimpolError):
                         gaps[step] = self.gaps(x + step * np.eye(x.size)[k])
             if len(gaps) < 2:
