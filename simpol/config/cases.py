@@ -94,7 +94,7 @@ def _checked(by_place: dict[str, Any]) -> list[Case]:
             raise ValueError(f"{place} is not written as {{name: …, economy.gamma: …}}")
         keys = folded(dict(dotted(written)))
         name = " ".join(str(keys.pop("name", position)).split())
-        if name in cases or not name.isprintable():
+        if name in cases or re.search(r"[\x00-\x1f\x7f]", name):
             problems.append(
                 f"{place}: the name {shown(name)} is repeated or unprintable; change it"
             )

@@ -6,6 +6,7 @@ what is left must have the shape that is wanted. Numbers stay text, which keeps 
 
 import csv
 import re
+import unicodedata
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
@@ -13,7 +14,8 @@ from simpol.config.fields import shown
 
 SEPARATORS = (";", "\t", " ", ",")
 NUMBER = re.compile(r"([-+]?(?:\d+[.,]?\d*|\.\d+))(?:[eEdD]([-+]?\d+)|([-+]\d{3}))? ?(%?)")
-NO_VALUE = re.compile(r"(?i)[-+]?(nan?|inf|infinity)|#\S+|\*{3,}")
+NO_VALUE = re.compile(r"(?i)[-+]?(nan?|n/a|inf|infinity)|#\S+|\*{3,}")
+GARBLED = re.compile(r"[-+]?\d[\d.,' ]*\d")  # as with a thousands separator
 T = TypeVar("T")
 
 
@@ -42,6 +44,7 @@ def matrix_in(text: str) -> list[list[str]]:
 
 
 def _read(text: str, shaped: Callable[[list[Line]], T]) -> T:
+    text = unicodedata.normalize("NFKC", text)
     if found := re.search(r"(?m)^[ \t]*(\S+) \*[ \t]*$", text):
         raise ValueError(f"has MATLAB's common factor, {shown(found[1])}; save it with writematrix")
     # Under a header such as ",level", the line "1,5" is a label and a number.
@@ -87,6 +90,10 @@ def _lines(text: str, separator: str) -> list[Line]:
         first = next((k for k, cell in enumerate(cells) if NUMBER.fullmatch(cell)), len(cells))
         others = [cell for cell in cells[first:] if not NUMBER.fullmatch(cell)]
         missing = [cell for cell in cells if NO_VALUE.fullmatch(cell)]
+        if first == len(cells) and GARBLED.fullmatch(cells[-1]):
+            missing.append(cells[-1])
+        elif first < len(cells):  # a label that holds another separator is part of a number
+            missing += [cell for cell in cells[:first] if re.search(r"[;\t][-+]?\d+$", cell)]
         is_mostly_numbers = len(cells) - first > 2 * len(others)
         if missing or (others and is_mostly_numbers):
             cell = (missing or others)[0]
@@ -102,7 +109,9 @@ def _lines(text: str, separator: str) -> list[Line]:
     if fault:
         raise Misread(f"{fault} is not a number; mend it, or remove the line", lines)
     if not lines:
-        raise Misread("holds no numbers", lines)
+        raise Misread(
+            "holds no line of numbers; a label may come before them, and not after", lines
+        )
     return lines
 
 
@@ -134,7 +143,9 @@ def _is_a_count(cells: list[str]) -> bool:
 
 
 def _body(lines: list[Line]) -> list[Line]:
-    """Without a title or a note that ends in a number, such as "Table 3"."""
+    """Without a total, or a title or note that ends in a number, such as "Table 3"."""
+    if re.fullmatch(r"(?i)(total|sum):?", lines[-1].label or "") and len(lines) > 2:
+        lines = lines[:-1]
     if plain := [k for k, line in enumerate(lines) if not line.label]:
         is_a_header = plain == [0] and len(lines) > 2  # of rows that have labels
         if not is_a_header and all(len(line.values) == 1 for line in lines if line.label):
@@ -171,7 +182,7 @@ def _matrix(lines: list[Line]) -> list[list[str]]:
         starts = [row[0] for row in rest]
         has_corner = lines[0].label is not None and lines[0].label != lines[1].label
         if all(len(row) == len(head) + 1 for row in rest):
-            if has_corner or head == starts or _is_a_count(starts):
+            if head == starts or _is_a_count(starts):
                 rows = [row[1:] for row in rest]
         elif _is_a_count(head) or (has_corner and not lines[0].label):
             rows = rest

@@ -166,7 +166,7 @@ def _least_squares(trials: Trials, grid: FixedGrid, x: Array, offset: Array | fl
 def _polish(trials: Trials, x: Array, grid: FixedGrid) -> _Round:
     """Until a step would move no statistic by half its bar, or steps stop helping."""
     rounds: list[_Round] = []
-    measured_at = None
+    measured_at = x
     for _ in range(MOST_ROUNDS):
         try:
             scenario = trials.scenario(x)
@@ -181,7 +181,9 @@ def _polish(trials: Trials, x: Array, grid: FixedGrid) -> _Round:
             trials.failures.append((x, str(failure)))
             break
         bars = np.array([errors[name] for name in trials.names]) / trials.sizes + ROUNDING
-        if measured_at is None or not trials.is_exact or trials.length(x - measured_at) > NEARBY:
+        is_slow = rounds and _cost(trials, gaps) > _cost(trials, rounds[-1].gaps) / 10
+        is_slow = is_slow and (abs(gaps) > bars.clip(max=WIDEST_MISS) / 2).any()
+        if not rounds or is_slow or not trials.is_exact or trials.length(x - measured_at) > NEARBY:
             grid.points = max(accuracy.points[0], 2 * COARSEST - 1)
             jacobian, measured_at = grid.jacobian(x), x
         step, doubt = _step(trials, x, gaps, jacobian), np.zeros(x.size)
