@@ -15,3 +15,4 @@ def compile_tables(tables, folder):
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "all.tex"]
     done = subprocess.run(command, cwd=folder, capture_output=True, check=False)
     assert done.returncode == 0, done.stdout[-2000:]
+    return done.stdout.decode(errors="replace")

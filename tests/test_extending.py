@@ -39,8 +39,8 @@ def test_each_recipe_takes_its_few_files_and_gives_the_right_numbers(tmp_path):
     economy = {"r": 0.03, "rho": 0.04, "gamma": 2, "y": 100, "sigma": 22, "a_min": -3500}
     bonds, fixed = HUGGETT["scenario"], {"a_max": 5, "spacing": "power"}  # the same nodes for both
     scenarios = {
-        "rich": {"economy": economy | {"transfer": 30}, "grid": {"a_max": -1500}},
-        "bonds": bonds | {"economy": bonds["economy"] | {"transfer": 0.02}, "grid": fixed},
+        "rich": {"economy": economy | {"gift": 30}, "grid": {"a_max": -1500}},
+        "bonds": bonds | {"economy": bonds["economy"] | {"gift": 0.02}, "grid": fixed},
     }
     shifted = {
         "rich": {"economy": economy | {"y": 130}},

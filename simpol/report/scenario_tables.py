@@ -10,9 +10,10 @@ from simpol.artifacts.distribution import CHECKS
 from simpol.artifacts.settings import scenario_in, stored_settings
 from simpol.config.sweep import label
 from simpol.model.market import market_of
-from simpol.report.numbers import Number, number, plus_minus, to_place_of, with_error
+from simpol.report.numbers import Number, for_a_journal, number, to_place_of, with_error
 from simpol.report.sweep_tables import COMPARED
-from simpol.report.table import Cell, Label, Table, yes
+from simpol.report.table import Cell, Columns, Label, Table, yes
+from simpol.report.words import term
 from simpol.solvers.domain import is_adapted
 from simpol.solvers.statistics import STATISTICS
 
@@ -87,12 +88,21 @@ def statistics(accuracy: xr.Dataset) -> Table:
         note = "no clean order, so the error is widened" if one["erratic"] else note
         shown = to_place_of(configured, max(abs(configured - limit), error))
         order = number(one["order"], ".1f", "")
-        rows.append([name, STATISTICS[name].label, shown, *with_error(limit, error), order, note])
+        title = Label(
+            STATISTICS[name].label, STATISTICS[name].label + ("†" if one["erratic"] else "")
+        )
+        rows.append([name, title, shown, *with_error(limit, error), order, note])
     grids = ", ".join(f"{points:,}" for points in accuracy["points"].values)
+    notes = [
+        f"Undefined: {why}." for why in dict.fromkeys(k.split(";")[0] for k in reasons.values())
+    ]
+    if accuracy["erratic"].any():
+        notes.insert(0, "† marks those with no clean order, so the error is widened.")
+    foot = " ".join(notes)
     return Table(
         "Statistics, each cut at its first uncertain digit. The limit is extrapolated from grids "
         f"of {grids} points, without post-processing; the error estimates its distance from the "
-        "truth.",
+        f"truth. {foot}".strip(),
         {
             "statistic": "",
             "description": "Statistic",
@@ -100,10 +110,10 @@ def statistics(accuracy: xr.Dataset) -> Table:
             "limit": "Limit",
             "error": "Error",
             "order": "Order",
-            "note": "Note" if any(row[-1] for row in rows) else "",
+            "note": "",
         },
         rows,
-        {"note": 0.25},
+        note=foot,
     )
 
 
@@ -240,18 +250,16 @@ def search(equilibrium: xr.Dataset | None) -> Table | None:
 
 
 def comparison(runs: Mapping[str, Run], titles: Mapping[str, str]) -> Table:
-    rows = []
-    for name, run in runs.items():
-        row: list[Cell] = [Label(name, titles[name])]
-        for statistic in COMPARED:
-            one = run["accuracy"].sel(statistic=statistic)
-            limit, error = float(one["limit"]), float(one["error"])
-            row += [plus_minus(limit, error), Number(error, "")]
-        rows.append(row)
-    columns = {"scenario": "Scenario"}
+    columns = Columns()
+    columns.add("scenario", "Scenario", [Label(name, titles[name]) for name in runs])
     for statistic in COMPARED:
-        columns |= {statistic: STATISTICS[statistic].heading, f"{statistic}_error": ""}
-    caption = (
-        "Each scenario's limits, with their errors. Its own section says why one is undefined."
+        found = [run["accuracy"].sel(statistic=statistic) for run in runs.values()]
+        limits, errors = ([float(one[k]) for one in found] for k in ("limit", "error"))
+        is_rate = term(statistic).is_rate
+        heading = term(statistic).heading if is_rate else STATISTICS[statistic].heading
+        columns.add(statistic, heading, for_a_journal(limits, errors, is_rate))
+        columns.add(f"{statistic}_error", "", [Number(error, "") for error in errors])
+    return columns.table(
+        "Each scenario's limits, with no digit that their errors do not support. Its own section "
+        "has those errors, and says why a value is undefined."
     )
-    return Table(caption, columns, rows)

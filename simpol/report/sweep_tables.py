@@ -75,13 +75,10 @@ def laid_out(sweep: xr.Dataset, spec: TableSpec) -> Table:
             pairs = list(zip(across, head, strict=True))
             where = "".join(f" at {key} = {label(value)}" for key, value in pairs)
             title = ", ".join(term(key).setting(value) for key, value in pairs)
-            if len(across) == 1 and not term(across[0]).symbol:  # its words are said once
-                title, group = (
-                    term(across[0]).value(head[0]),
-                    f"{heading}; {term(across[0]).heading}:",
-                )
-            else:
-                group = heading if across else ""
+            group = heading if across else ""
+            if len(across) == 1 and not (only := term(across[0])).symbol:  # its words are said once
+                title = only.value(head[0])
+                group += f", by {only.heading[0].lower()}{only.heading[1:]}"
             columns.add(name + where, title or heading, cells[k :: len(heads)], group)
             if f"{name}_error" in sweep:
                 columns.add(f"{name}_error{where}", "", errors[k :: len(heads)])

@@ -5,7 +5,6 @@ long text wraps, and last of all the columns are dealt into panels, one under an
 """
 
 import re
-import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -40,9 +39,9 @@ class Column:
 def tabular(columns: Sequence[Column], note: str = "") -> str:
     """The LaTeX. The note goes under the last rule."""
     for size in SIZES:
-        for longest in (40, 16, 11, 1):  # letters in a line of a heading
-            if _width(columns, longest, size) <= PAGE:
-                return _set([columns], longest, size, note)
+        for room in (200, 80, 55, 1):  # points, for a line of a heading
+            if _width(columns, room, size) <= PAGE:
+                return _set([columns], room, size, note)
     size = SIZES[-1]
     columns = _with_text_wrapped(columns, size)
     return _set(list(_panels(columns, size)), 1, size, note)
@@ -60,10 +59,16 @@ def _points(text: str) -> float:
     return sum(map(of, text))
 
 
-def _lines(title: str, longest: int) -> list[str]:
-    """A symbol stays with its value."""
-    words = textwrap.wrap(title.replace(" = ", "\0"), longest, break_long_words=False)
-    return [line.replace("\0", " = ") for line in words] or [""]
+def _lines(title: str, room: float) -> list[str]:
+    """As few as fit the room, or the longest word. A symbol stays with its value."""
+    words = re.split(r"(?<! =) (?!= )", " ".join(title.split()))
+    room, lines = max(room, *map(_points, words)), words[:1]
+    for word in words[1:]:
+        if _points(f"{lines[-1]} {word}") <= room:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    return lines
 
 
 def _parts(number: str) -> tuple[str, str]:
@@ -77,37 +82,41 @@ def _widest_end(column: Column) -> str:
     return max(ends, key=_points, default="")
 
 
-def _column_width(column: Column, longest: int, size: Size) -> float:
-    _, scale, space = size
-    if column.share:
-        return column.share * 345 + 2 * space
-    body = max(
-        (_points(_parts(cell)[0] if column.is_numeric else cell) for cell in column.cells),
-        default=0,
-    )
-    heading = max(map(_points, _lines(column.title, longest)))
-    return scale * max(body + _points(_widest_end(column)), heading) + 2 * space
+def _inner_width(column: Column, room: int) -> float:
+    """At 10 points, if its heading may take this room even where the cells need less."""
+    starts = (_parts(cell)[0] if column.is_numeric else cell for cell in column.cells)
+    body = max(map(_points, starts), default=0) + _points(_widest_end(column))
+    return max(body, *map(_points, _lines(column.title, max(room, body))))
 
 
-def _width(columns: Sequence[Column], longest: int, size: Size) -> float:
-    total = 0.0
-    for group, members in groupby(columns, lambda column: column.group):
-        under = sum(_column_width(column, longest, size) for column in members)
-        heading = (
-            size.scale * max(map(_points, _lines(group, 2 * max(longest, 8)))) + 2 * size.space
-        )
-        total += max(under, heading)
-    return total
+def _column_width(column: Column, room: int, size: Size) -> float:
+    inner = column.share * 345 if column.share else size.scale * _inner_width(column, room)
+    return inner + 2 * size.space
+
+
+def _groups(
+    columns: Sequence[Column], room: int, size: Size
+) -> Iterator[tuple[list[str], int, float]]:
+    """The lines of each heading over several columns, how many it spans, and its width."""
+    for group, run in groupby(columns, lambda column: column.group):
+        widths = [_column_width(column, room, size) for column in run]
+        lines = _lines(group, (sum(widths) - 2 * size.space) / size.scale)
+        heading = size.scale * max(map(_points, lines)) + 2 * size.space
+        yield lines, len(widths), max(sum(widths), heading)
+
+
+def _width(columns: Sequence[Column], room: int, size: Size) -> float:
+    return sum(width for _, _, width in _groups(columns, room, size))
 
 
 def _with_text_wrapped(columns: Sequence[Column], size: Size) -> list[Column]:
     """The columns of long text share the room that the others leave."""
     is_long = [not k.is_numeric and _column_width(k, 1, size) > NARROWEST_TEXT for k in columns]
     others = [column for column, long in zip(columns, is_long, strict=True) if not long]
-    room = (PAGE - _width(others, 1, size)) / max(sum(is_long), 1) - 2 * size.space
-    share = round(max(room, NARROWEST_TEXT) / 345 - 0.005, 2)
+    spare = (PAGE - _width(others, 1, size)) / max(sum(is_long), 1) - 2 * size.space
+    share = round(max(spare, NARROWEST_TEXT) / 345 - 0.005, 2)
     return [
-        replace(column, share=share) if long and _column_width(column, 1, size) > room else column
+        replace(column, share=share) if long and _column_width(column, 1, size) > spare else column
         for column, long in zip(columns, is_long, strict=True)
     ]
 
@@ -127,9 +136,9 @@ def _panels(columns: Sequence[Column], size: Size) -> Iterator[list[Column]]:
     yield labels + panel
 
 
-def _set(panels: Sequence[Sequence[Column]], longest: int, size: Size, note: str) -> str:
+def _set(panels: Sequence[Sequence[Column]], room: int, size: Size, note: str) -> str:
     command, _, space = size
-    body = "\n\\par\\medskip\n".join("\n".join(_panel(columns, longest)) for columns in panels)
+    body = "\n\\par\\medskip\n".join("\n".join(_panel(columns, room, size)) for columns in panels)
     if note:
         body += f"\n\\par\\smallskip{{\\footnotesize {escape(note)}\\par}}"
     if not command:
@@ -137,7 +146,7 @@ def _set(panels: Sequence[Sequence[Column]], longest: int, size: Size, note: str
     return f"{{{command}\\setlength{{\\tabcolsep}}{{{space}pt}}%\n{body}}}\n"
 
 
-def _panel(columns: Sequence[Column], longest: int) -> Iterator[str]:
+def _panel(columns: Sequence[Column], room: int, size: Size) -> Iterator[str]:
     ending = r" \tabularnewline" if any(column.share for column in columns) else r" \\"
     spec = "".join(
         rf"p{{{k.share}\linewidth}}" if k.share else "r" if k.is_numeric else "l" for k in columns
@@ -146,15 +155,14 @@ def _panel(columns: Sequence[Column], longest: int) -> Iterator[str]:
     yield r"\toprule"
     if any(column.group for column in columns):
         headings, rules, start = [], "", 1
-        for group, members in groupby(columns, lambda column: column.group):
-            count = len(list(members))
-            stacked = _stacked(_lines(group, 2 * max(longest, 8)), "c")
-            headings.append(rf"\multicolumn{{{count}}}{{c}}{{{stacked}}}")
-            rules += rf"\cmidrule(lr){{{start}-{start + count - 1}}}" if group else ""
+        for lines, count, _ in _groups(columns, room, size):
+            headings.append(rf"\multicolumn{{{count}}}{{c}}{{{_stacked(lines, 'c')}}}")
+            if lines[0]:
+                rules += rf"\cmidrule(lr){{{start}-{start + count - 1}}}"
             start += count
         yield " & ".join(headings) + ending
         yield rules
-    yield " & ".join(_heading(column, longest) for column in columns) + ending
+    yield " & ".join(_heading(column, room) for column in columns) + ending
     yield r"\midrule"
     for row in zip(*map(_cells, columns), strict=True):
         yield " & ".join(row) + ending
@@ -169,10 +177,12 @@ def _stacked(lines: list[str], side: str) -> str:
     return rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}{joined}\end{{tabular}}"
 
 
-def _heading(column: Column, longest: int) -> str:
+def _heading(column: Column, room: int) -> str:
     if column.share:
         return rf"\raggedright {escape(column.title)}"
-    return _stacked(_lines(column.title, longest), "r" if column.is_numeric else "l")
+    return _stacked(
+        _lines(column.title, _inner_width(column, room)), "r" if column.is_numeric else "l"
+    )
 
 
 def _cells(column: Column) -> Iterator[str]:

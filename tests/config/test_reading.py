@@ -81,6 +81,11 @@ def with_sweep(vary):
     return f"{CLEAN}sweeps:\n  s: {{scenario: régime_a, vary: {vary}}}\n"
 
 
+def with_table(keys):
+    sweep = with_sweep("{economy.gamma: [1, 2], economy.y: [1, 2]}")
+    return f"{sweep}tables:\n  t: {{{keys}}}\n"
+
+
 BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{k + 1}: &a{k + 1} [*a{k}, *a{k}]\n" for k in range(60))
 
 
@@ -137,6 +142,16 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{k + 1}: &a{k + 1} [*a{k}, *a{k}]\n" for 
             with_sweep("{economy.r: &r {start: 0.1, stop: 1, num: 2000}, economy.y: *r}"),
             "4,000,000",
         ),
+        (with_sweep("{economy.y: [1]}, recalibrate: true"), "no calibrate section"),
+        (with_sweep("{economy.y: [1]}, cases: [{economy.y: 2}]"), "either vary"),
+        (with_table("scenarios: [regime], statistics: [r]"), "did you mean 'régime_a'"),
+        (with_table("scenarios: [régime_a], statistics: [ginni]"), "did you mean 'gini'"),
+        (with_table("scenarios: [régime_a], statistics: [wage]"), "not among this economy's"),
+        (with_table("sweep: s, statistics: r, relative_to: régime_a"), "only for a table of"),
+        (with_table("sweep: s, statistics: r, rows: [economy.r]"), "does not vary economy.r"),
+        (with_table("sweep: s, statistics: r, rows: [economy.y], columns: []"), "gamma too"),
+        (with_section("w2: false") + "paper: {scenario: régime_a}", "skips w2"),
+        (with_section("w2: never"), "not true or false"),
         (CLEAN + "paper: {scenario: other}", r"paper\.scenario: there is no scenario"),
         (CLEAN.replace("0.03", "0.05") + "merton: {scenario: régime_a}", "r below rho"),
         (CLEAN + "notebooks: [../x.ipynb]", "outside the project"),
@@ -177,6 +192,40 @@ def test_every_problem_is_reported_once(load):
         "scenarios.régime_a.solver.scheme",
         "sed",
     ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,economy.gamma,economy.y\nCôte,1.5,\n2020,3,1200\n",
+        "Countries;;\r\n;;\r\nName;Economy.gamma;economy.y;x-source\r\nCôte;1,5;;a\r\n2020;3;1200;b",
+        'economy.y\tname\teconomy.gamma\n\tCôte\t"1,5"\n\n1.2e3\t2020\t3\n',
+    ],
+)
+def test_cases_from_a_file(load, tmp_path, text):
+    (tmp_path / "c.csv").write_bytes(text.encode("cp1252"))
+    project = load(CLEAN + "sweeps: {s: {scenario: régime_a, cases: c.csv}}")
+    assert project.data_files == {"c.csv": tmp_path / "c.csv"}
+    assert project.sweeps["s"].named_changes() == [
+        ("Côte", {"economy.gamma": 1.5}),
+        ("2020", {"economy.gamma": 3, "economy.y": 1200}),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("name,economy.gama\na,1", "did you mean 'economy.gamma'"),
+        ("name,economy.gamma\na,1\na,2", "line 3: the name 'a' is repeated"),
+        ("name,economy.gamma\na,1,5", "line 2 has 3 cells"),
+        ('name,economy.y\na,"1,200"', "line 2, economy.y: '1,200' has a comma"),
+        ("name,income.log_sd\na,1", "does not use this key"),
+    ],
+)
+def test_a_fault_in_the_cases_names_its_place(load, tmp_path, text, words):
+    (tmp_path / "c.csv").write_text(text)
+    with pytest.raises(simpol.ConfigError, match=words):
+        load(CLEAN + "sweeps: {s: {scenario: régime_a, cases: c.csv}}")
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.yaml")), ids=lambda path: path.stem)

@@ -9,7 +9,7 @@ from simpol.artifacts.variables import dataset
 from simpol.config.scenario import Scenario
 from simpol.config.sweep import Sweep, changed
 from simpol.model.market import market_of
-from simpol.report import sweeps
+from simpol.report import sweep_tables, sweeps
 from simpol.solvers.statistics import statistic_names
 from simpol.studies.sweep import solve_point
 from tests.reference import HUGGETT, TABLE_2_ECONOMY
@@ -20,7 +20,7 @@ BASE = {"economy": TABLE_2_ECONOMY, "grid": {"points": 121}}
 def swept(vary, base=BASE, **options):
     sweep = Sweep(scenario="base", vary=vary, **options)
     points = (solve_point(changed(base, one), sweep.refine) for one in sweep.changes(0, sweep.size))
-    settings = {"base": base, "sweep": sweep.model_dump(mode="json")}
+    settings = {"base": base, "sweep": sweep.settings()}
     variables, coordinates = sweep_variables(
         sweep, points, statistic_names(market_of(Scenario(**base)))
     )
@@ -73,9 +73,11 @@ def test_one_at_a_time_is_a_table_that_starts_with_the_scenario():
     found = swept(
         {"economy.gamma": [1], "economy.a_min": [-50]}, combine="one_at_a_time", refine=True
     )
-    cases, means = zip(*(row[:2] for row in sweeps.robustness(found).shown()["rows"]), strict=True)
-    assert cases == ("baseline", "economy.a_min = -50", "economy.gamma = 1")
-    assert [mean[:7] for mean in means] == ["0.47748", "failed", "0.35689"]
+    table = sweep_tables.robustness(found)
+    cases, means = zip(*(row[:2] for row in table.shown()["rows"]), strict=True)
+    assert cases == ("Baseline", "Borrowing limit = −50", "γ = 1")
+    assert means == ("0.4775", "failed", "0.3569")
+    assert [row[0].value for row in table.rows][1:] == ["economy.a_min = -50", "economy.gamma = 1"]
 
 
 @pytest.mark.parametrize("batch_size", [None, 1, 7, 1000])
