@@ -11,15 +11,7 @@ libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "
 print(
     f"{platform.system()}, {os.cpu_count()} cores, Python {platform.python_version()}, {libraries}"
 )
-PARTS = (
-    "solvers",
-    "features",
-    "scaling",
-    "workflow",
-    "coverage",
-    "hard",
-    "general",
-    "calibrations",
-)
-for part in sys.argv[1:] or PARTS:
+SPEED = ("solvers", "features", "scaling", "workflow")
+ACCURACY = ("coverage", "hard", "general", "recovery", "calibrations")
+for part in sys.argv[1:] or (*SPEED, *ACCURACY):
     import_module(f"benchmarks.{part}").main()

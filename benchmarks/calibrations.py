@@ -87,11 +87,13 @@ CALIBRATIONS = {
 
 def checks(sections: Sections, seed: int = 0) -> tuple[MonteCarloCheck, ContractionCheck]:
     scenario = checked_scenario(sections)
-    distribution = solve_economy(market_of(scenario), scenario.numerics).states[0].distribution
-    path = approach(distribution, gap_of(distribution)[0])
+    market = market_of(scenario)
+    found = solve_economy(market, scenario.numerics)
+    people, settings = found.people, scenario.monte_carlo
+    path = approach(people, gap_of(people)[0])
     return (
-        check_by_simulation(distribution, path, scenario.monte_carlo, seed, threads=2),
-        check_contraction(distribution.policy, scenario.w2, seed),
+        check_by_simulation(people, market, found.prices, path, settings, seed, threads=2),
+        check_contraction(people.policies, scenario.w2, seed),
     )
 
 

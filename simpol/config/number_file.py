@@ -120,7 +120,8 @@ def _with_points(lines: list[Line], separator: str) -> list[Line]:
     cells = [cell for line in lines for cell in line.values]
     if with_commas := [cell for cell in cells if "," in cell]:
         may_be_thousands = all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", k) for k in with_commas)
-        if any("." in cell for cell in cells) or (may_be_thousands and separator != ";"):
+        has_semicolons = separator == ";" and any(len(k.values) > 1 or k.label for k in lines)
+        if any("." in cell for cell in cells) or (may_be_thousands and not has_semicolons):
             raise Misread(
                 f"the comma in {shown(with_commas[0])} may mark decimals or thousands; use "
                 "decimal points, and no thousands separator",

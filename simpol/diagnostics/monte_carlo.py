@@ -23,6 +23,7 @@ from simpol.solvers.population import Population
 from simpol.solvers.settling import Approach
 
 STREAM = 1
+FEWEST_BINS = 20
 MAX_BINS = 50
 MAX_DEFAULT_STEPS = 50_000
 INCOME_Z = 5  # standard errors within which each simulated income share must fall
@@ -42,16 +43,20 @@ class MonteCarloCheck:
     failure: str  # empty if the check passed
 
 
-def bin_edges(wealth: Array, mass: Array, piles: Iterable[range] = ()) -> Array:
+def bin_edges(wealth: Array, mass: Array, piles: Iterable[range] = (), fewest: int = 0) -> Array:
     """Edges of the FPK's cells, so that no cell is split.
 
     Nor are the ``piles``: nodes among which the density may be infinite, so that no grid can say
-    how the mass divides between their cells.
+    how the mass divides between their cells. If an atom leaves fewer than ``fewest`` bins, the rest
+    of the mass is divided too, since L1 over a few bins often passes twice its mean by chance.
     """
     last_cells = np.searchsorted(np.cumsum(mass), np.arange(1, MAX_BINS) / MAX_BINS)
     # A cell that fills several bins gets one to itself, or a misplaced atom would go unseen.
     heavy = last_cells[1:][np.diff(last_cells) == 0]
     inner = {*(last_cells + 1), *heavy}
+    if len(inner) < fewest:
+        rest = np.cumsum(np.where(np.arange(mass.size) == mass.argmax(), 0, mass))
+        inner |= {*(np.searchsorted(rest, rest[-1] * np.arange(1, fewest) / fewest) + 1)}
     for around in piles:
         if inner.intersection(around):
             inner = inner.difference(around) | {around.start - 1, around.stop}
@@ -95,7 +100,8 @@ def check_by_simulation(
 ) -> MonteCarloCheck:
     """Simulate from the start of ``path``, for as long as the FPK takes to forget it."""
     agents, chain = settings.agents, people.problem.chain
-    edges = bin_edges(people.wealth, people.mass, _piles(people))
+    fewest = FEWEST_BINS if people.policies[0].is_second_order else 0  # or else as in version 0.1.0
+    edges = bin_edges(people.wealth, people.mass, _piles(people), fewest)
     expected = binned(people.wealth, edges, people.mass)
     floor = sampling_floor(expected, agents)
 

@@ -73,7 +73,8 @@ def laid_out(sweep: xr.Dataset, spec: TableSpec) -> Table:
             heading = STATISTICS[name].heading
         for k, head in enumerate(heads):
             pairs = list(zip(across, head, strict=True))
-            where = "".join(f" at {key} = {label(value)}" for key, value in pairs)
+            where = ", ".join(f"{key} = {label(value)}" for key, value in pairs)
+            where = f" at {where}" if where else ""
             title = ", ".join(term(key).setting(value) for key, value in pairs)
             group = heading if across else ""
             if len(across) == 1 and not (only := term(across[0])).symbol:  # its words are said once

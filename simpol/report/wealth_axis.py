@@ -14,7 +14,7 @@ SKEWED = 20  # the 99.9th percentile over the 75th, past which a linear axis hid
 
 def pooled(fpk: xr.Dataset) -> xr.Dataset:
     """With the mass and density summed over types."""
-    if "type" not in fpk.dims:
+    if "type" not in fpk["mass"].dims:
         return fpk
     return fpk.assign({name: fpk[name].sum("type", skipna=False) for name in ("mass", "density")})
 

@@ -172,7 +172,8 @@ def _tail_point(pilot: Equilibrium) -> float:
     beyond = np.cumsum(mass[::-1])
     if people.why_none or beyond[-2] == 0:
         return float(wealth[0])
-    # Only rounding carries so little one node on, and all that lies past that node is rounding too.
-    is_rounding = beyond[:-1] < 1e-13 * beyond[1:]
-    beyond[: np.flatnonzero(is_rounding).max(initial=-1) + 1] = 0
+    if people.policies[0].is_second_order:  # a monotone scheme keeps the domain of version 0.1.0
+        # Only rounding carries so little one node on, and all past that node is rounding too.
+        is_rounding = beyond[:-1] < 1e-13 * beyond[1:]
+        beyond[: np.flatnonzero(is_rounding).max(initial=-1) + 1] = 0
     return float(np.interp(np.log(TAIL), np.log(beyond.clip(1e-300)), wealth[::-1]))

@@ -184,7 +184,7 @@ def _polish(trials: Trials, x: Array, grid: FixedGrid) -> _Round:
         is_slow = rounds and _cost(trials, gaps) > _cost(trials, rounds[-1].gaps) / 10
         is_slow = is_slow and (abs(gaps) > bars.clip(max=WIDEST_MISS) / 2).any()
         if not rounds or is_slow or not trials.is_exact or trials.length(x - measured_at) > NEARBY:
-            grid.points = max(accuracy.points[0], 2 * COARSEST - 1)
+            grid = grid.holding(x, max(accuracy.points[0], 2 * COARSEST - 1))
             jacobian, measured_at = grid.jacobian(x), x
         step, doubt = _step(trials, x, gaps, jacobian), np.zeros(x.size)
         if not trials.is_exact:  # gaps remain, so the best fit depends on J itself

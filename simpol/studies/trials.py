@@ -22,7 +22,7 @@ from simpol.solvers.solution import statistics_of
 from simpol.solvers.statistics import statistic_names
 
 NUDGE = 1e-3  # for a derivative: of a parameter, or of its range if that reaches zero
-OUTGROWN = 0.01  # the mass near the top of a grid
+CROWDED, OUTGROWN = 1e-8, 0.01  # the mass near the top of a grid
 CLEARED = 1e-8  # the market's relative gap that will do
 
 
@@ -90,7 +90,7 @@ class FixedGrid:
         self.a_max, self.pilot = holding_domain(market_of(scenario), self.numerics)
         self.a_min, self.near = scenario.economy.a_min, self.pilot
         self._known: dict[tuple[int, bytes], Array] = {}
-        self._outgrown: set[bytes] = set()
+        self._mass_at_top: dict[bytes, float] = {}
 
     def gaps(self, x: Array) -> Array:
         """They raise SimpolError where the economy has no solution."""
@@ -104,8 +104,7 @@ class FixedGrid:
             measured = statistics_of(found.people, market, found.prices, names)
             self._known[key] = self.trials.gaps(measured.values, measured.undefined)
             self.near = found
-            if not found.people.has_tail and found.people.mass_in_top(0.05) > OUTGROWN:
-                self._outgrown.add(x.tobytes())
+            self._mass_at_top[x.tobytes()] = found.people.mass_in_top(0.05)
         return self._known[key]
 
     def gaps_or_nan(self, x: Array) -> Array:
@@ -115,7 +114,15 @@ class FixedGrid:
         except SimpolError as failure:
             self.trials.failures.append((x, str(failure)))
             return np.full(len(self.trials.names), np.nan)
-        return gaps * np.nan if x.tobytes() in self._outgrown else gaps
+        return gaps * np.nan if self._mass_at_top[x.tobytes()] > OUTGROWN else gaps
+
+    def holding(self, x: Array, points: int) -> "FixedGrid":
+        """With so many points; and placed again, if households have come near its top."""
+        self.gaps(x)
+        if self._mass_at_top[x.tobytes()] > CROWDED:
+            return FixedGrid(self.trials, x, points)
+        self.points = points
+        return self
 
     def jacobian(self, x: Array, is_central: bool = True) -> Array:
         """Of the gaps in x. It looks to one side where the other has no solution."""

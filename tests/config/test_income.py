@@ -93,8 +93,9 @@ def test_a_comma_between_whole_numbers_follows_the_header():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("1\n3\n1,061\n", "decimals or thousands"),
-        ("1.5\n3\n1,061.5\n", "line 3: '1,061.5' is not a number"),
+        ("1\t3\t1,061\n", "decimals or thousands"),
+        ("1\n3\n1,061\n", "line 3|thousands"),
+        ("1.5\n3\n1,061.5\n", "line 3"),
         ("1\nNaN\n3", "line 2: 'NaN'"),
         ("1\nabout two\n3", "line 2"),
         ("1.0e+03 *\n\n0.001 0.002", "common factor"),

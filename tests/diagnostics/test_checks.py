@@ -15,6 +15,7 @@ from simpol.errors import ConfigError
 from simpol.model.household import Household
 from simpol.solvers.population import Population
 from simpol.solvers.settling import approach, gap_of
+from tests.hard_cases import HARD
 from tests.reference import ECONOMIES, HUGGETT, SEVEN_STATES, TABLE_2, TABLE_2_ECONOMY
 from tests.solving import equilibrium, solved
 
@@ -38,6 +39,7 @@ def simulated(spoil=lambda mass: mass, **sections):
         {"economy": {"r": -0.05, "rho": 0.04, "gamma": 0.5, "y": 5e4, "sigma": 500}},
         HUGGETT["scenario"],
         SEVEN_STATES["scenario"],
+        HARD["a rare very high income"]["scenario"],
     ],
 )
 def test_default_numerics_pass_every_check(sections):

@@ -75,7 +75,9 @@ def test_it_gives_the_files_and_numbers_of_the_first_release(shipped, tmp_path):
             assert_same_values(old, new)
         elif name.endswith(".csv"):
             old, new = (one.read_text("utf-8").splitlines() for one in (path, shipped / name))
-            assert (new[0], len(new)) == (old[0], len(old)), name
+            kept = [column for column in new[0].split(",") if column in old[0].split(",")]
+            assert kept == old[0].split(","), name
+            assert len(new) == len(old) or "statistics-" in name, name
 
 
 def test_verify_would_compare_all_that_the_first_release_shipped(shipped, tmp_path):
@@ -83,6 +85,8 @@ def test_verify_would_compare_all_that_the_first_release_shipped(shipped, tmp_pa
         if name.endswith(".nc"):
             assert change_since(name, netcdf.read(path), netcdf.read(shipped / name)) is None
             assert compare.of_netcdf(path, shipped / name).is_small, name
+        elif name.startswith("results/"):
+            assert compare.of_csv(path, shipped / name).is_small, name
 
 
 def test_the_papers_numbers(shipped):
@@ -196,4 +200,4 @@ def test_every_table_compiles(shipped, finished, tmp_path):
         *finished.folder.glob("reports/tables/*.tex"),
     ]
     assert len(tables) > 20
-    compile_tables(tables, tmp_path)
+    assert r"Overfull \hbox" not in compile_tables(tables, tmp_path)

@@ -28,6 +28,8 @@ def assert_same_values(old, new):
     """To 1e-9, but for what magnifies another processor's rounding."""
     if "variant" in old.dims:  # an iteration that never settles
         old, new = old.sel(variant=old.stopped), new.sel(variant=old.stopped)
+    if "statistic" in old.dims:  # new ones come after the old, so even positions hold
+        new = new.isel(statistic=slice(old.sizes["statistic"]))
     for name, variable in old.variables.items():
         if variable.dtype.kind == "f":
             tolerance = 1e-3 if name == "order" else 1e-9  # the log of a ratio of tiny differences

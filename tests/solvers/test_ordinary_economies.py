@@ -59,7 +59,10 @@ def test_units_change_nothing(economy, income, unit):
         "sigma": economy["sigma"] * unit,
         "a_min": economy["a_min"] * unit,
     }
-    one, other = (simpol.solve(economy=keys, income=income) for keys in (economy, scaled))
+    a_max = simpol.solve(economy=economy, income=income).a_max  # rounding can move it by a node
+    assert simpol.solve(economy=scaled, income=income).a_max / unit == pytest.approx(a_max, 0.2)
+    one = simpol.solve(economy=economy, income=income, grid={"a_max": a_max})
+    other = simpol.solve(economy=scaled, income=income, grid={"a_max": a_max * unit})
     assert other.consumption.values / unit == pytest.approx(one.consumption.values, rel=1e-6)
     assert other.std_wealth / unit == pytest.approx(one.std_wealth.item(), rel=1e-6)
     rise, scaled_rise = (found.value[0, -1] - found.value[0, 0] for found in (one, other))

@@ -43,7 +43,7 @@ def test_each_is_what_its_definition_says():
 
 
 def test_the_quintiles_mpcs_average_to_the_whole_and_share_an_atom():
-    found = simpol.solve(**HOUSEHOLD | {"economy": {"r": 0, "rho": 0.2, "gamma": 1}})
+    found = simpol.solve(**HOUSEHOLD | {"economy": {"r": 0, "rho": 0.05, "gamma": 1}})
     mpcs = [found[f"quintile_{k}_mpc"].item() for k in range(1, 6)]
     assert 0.4 < found.mass_at_limit < 0.8
     assert np.mean(mpcs) == pytest.approx(found.mpc_quarter.item())

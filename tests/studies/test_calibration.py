@@ -87,10 +87,10 @@ def test_more_targets_than_parameters_minimise_the_weighted_relative_gaps():
 
 def test_a_target_out_of_reach_names_the_nearest_value_and_the_bound():
     nearest = limits(with_values(FIRM, {"economy.rho": 0.01}))["capital_output"]
-    words = f"reaches {nearest:.6g}, not 4.5, with economy.rho at its lower bound of 0.01; widen"
+    words = f"reaches {nearest:.6g}, not 4.8, with economy.rho at its lower bound of 0.01; widen"
     with pytest.raises(simpol.NotConverged, match=words):
-        calibrated(FIRM, RHO, {"capital_output": 4.5})
-    assert calibrated(FIRM, {"economy.rho": [1e-4, 0.1]}, {"capital_output": 4.5}).value < 0.01
+        calibrated(FIRM, RHO, {"capital_output": 4.8})
+    assert calibrated(FIRM, {"economy.rho": [1e-4, 0.1]}, {"capital_output": 4.8}).value < 0.01
     with pytest.warns(UserWarning, match="best fit has economy.rho at its lower bound"):
         calibrated(FIRM, RHO, {"capital_output": 9, "gini": 0.6})
 

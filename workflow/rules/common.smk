@@ -218,7 +218,7 @@ def table_inputs(wildcards):
     table = PROJECT.tables[wildcards.table]
     if table.sweep:
         return [f"results/sweeps/{table.sweep}.nc"]
-    wanted = ("/accuracy.nc", "/calibration.nc")
+    wanted = ("accuracy.nc", "calibration.nc")
     files = (path for name in table.scenarios_read for path in scenario_artifacts(name))
     return [path for path in files if path.endswith(wanted)]
 
