@@ -27,7 +27,7 @@ def main() -> None:
     three = {
         "parameters": one["parameters"]
         | {"labour.disutility": [0.1, 50], "income.log_sd": [0.1, 1]},
-        "targets": one["targets"] | {"mean_hours": 1, "gini": 0.6},
+        "targets": one["targets"] | {"mean_hours": 1, "gini": 0.55},
     }
     for title, sections, most in (
         ("one parameter", firm | {"calibrate": one}, 6),

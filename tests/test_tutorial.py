@@ -21,8 +21,8 @@ def test_the_tutorial(tmp_path, monkeypatch):
         elif language == "python":
             exec(text, names)
     assert "warning" not in "".join(outputs)
-    assert "scenarios.mine: equilibrium" in outputs[-1]
-    assert "scenarios.aiyagari" not in outputs[-1]
+    assert "scenarios.mine: equilibrium" in outputs[-2]
+    assert "scenarios.aiyagari" not in "".join(outputs[-2:])
     assert (project / "reports/figures/market-mine.pdf").exists()
-    assert names["gap"](names["rho"]) == pytest.approx(0, abs=1e-6)
-    assert names["ratio"] == pytest.approx(3, abs=0.005)
+    assert names["found"].achieved == pytest.approx(3, abs=1e-5)
+    assert "Capital over output & 3.000" in (project / "reports/tables/main.tex").read_text()

@@ -54,8 +54,11 @@ def own_statistics(
 ) -> Measured:
     """An MPC's error in time is the same on every grid, so its effect is found by adding it."""
     data = solution_dataset(found, market, scenario)
-    mpcs = [name for name, one in STATISTICS.items() if one.over_time]
-    nudged = [data.assign({name: data[name] * (1 + time_error(found.people))}) for name in mpcs]
+    nudged = [
+        data.assign({name: data[name] * (1 + time_error(one, found.people))})
+        for name, one in STATISTICS.items()
+        if one.time_error
+    ]
     measured = Measured({}, {})
     for name, function in functions.items():
         value = measured.values[name] = _value(name, function, data)

@@ -21,9 +21,9 @@ from simpol.solvers.population import Population
 from simpol.solvers.statistics import STATISTICS, Measured, Statistic, Unit
 
 NOISE = 1e-9  # relative: round-off, the solver's tolerances and the search for r
-# Relative, from integrating the MPC in time: at least twice the largest seen against steps 16
-# times shorter. Without noise to smooth it, expected consumption has a kink in time.
-TIME_ERROR, KINKED_TIME_ERROR = 2e-7, 4e-4
+# Without noise to smooth it, expected consumption has a kink in time. This relative error of an MPC
+# is twice the largest seen against steps 16 times shorter.
+KINKED_TIME_ERROR = 4e-4
 SHARE_MISPLACED = 0.1  # of the mass beside a target wealth, by one gap
 USERS_OWN = Statistic("", Unit.GOODS)  # nothing is known of it but its size
 UNDEFINED = Estimate(math.nan, math.nan, math.nan, False)
@@ -67,9 +67,9 @@ def estimates_from(
     return estimates
 
 
-def time_error(people: Population) -> float:
+def time_error(statistic: Statistic, people: Population) -> float:
     """The relative error of an MPC that comes from its steps in time."""
-    return KINKED_TIME_ERROR if people.problem.has_atom else TIME_ERROR
+    return KINKED_TIME_ERROR if people.problem.has_atom else statistic.time_error
 
 
 def _beside(node: int, people: Population) -> float:
@@ -101,8 +101,8 @@ def _noise(
     if statistic.unit is Unit.RATE:
         size = problem.discount
     relative = NOISE
-    if statistic.over_time:
-        relative = time_error(finest)
+    if statistic.time_error:
+        relative = time_error(statistic, finest)
     return size * (relative + from_the_cut(statistic.moment))
 
 

@@ -78,4 +78,4 @@ def by_income(data: xr.Dataset, alone: str) -> Iterator[tuple[int, dict[str, Any
     chosen = np.argsort(levels)[np.unique(np.linspace(0, levels.size - 1, 7).round().astype(int))]
     colours = mpl.colormaps["viridis"](np.linspace(0, 0.85, chosen.size))
     for j, colour in zip(chosen, colours, strict=True):
-        yield int(j), {"label": f"income {levels[j]:.3g}", "color": colour}
+        yield int(j), {"label": f"income {float(f'{levels[j]:.3g}'):g}", "color": colour}

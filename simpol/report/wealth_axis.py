@@ -40,10 +40,7 @@ class WealthAxis:
             is_vast = a[-1] - a[0] > 1e3 * (a[a.size // 3] - a[0])
             return cls(slice(a.size // 3 if is_vast else None))
         last = max(int(np.searchsorted(cdf, 0.999)), 5)
-        above_limit = cdf[0] + 0.75 * (1 - cdf[0])
-        bulk = max(
-            a[np.searchsorted(cdf, above_limit)] - a[0], 0.1 * float(fpk["mean_consumption"])
-        )
+        bulk = max(a[np.searchsorted(cdf, 0.75)] - a[0], 0.1 * float(fpk["mean_consumption"]))
         is_skewed = a[last] - a[0] > SKEWED * bulk
         return cls(slice(last + 2), 10.0 ** round(np.log10(bulk / 2)) if is_skewed else 0.0)
 

@@ -40,7 +40,9 @@ class Statistic:
     applies_to: Callable[[Market], bool] = lambda _: True
     moment: int = 1  # the power of wealth whose mean it needs
     at_kink: bool = False  # rests on the policy's kink at the limit, so has no clean order there
-    over_time: bool = False  # is integrated in time, which has an error of its own
+    # Relative, if it is integrated in time, and where noise smooths the path: more than the largest
+    # seen against steps 16 times shorter.
+    time_error: float = 0.0
     needs_incomes: bool = False  # the measure takes the Incomes too
 
     @property
@@ -145,18 +147,20 @@ def mass_at_zero(people: Population) -> float:
     moment=0,
 )
 def tail_exponent(people: Population) -> float:
-    if not people.has_tail or people.mass_in_top(0.5) == 0:
+    # Any savings can grow without bound under return risk. Without it, some must reach the top.
+    within_reach = people.wealth > (0 if people.problem.rich.variance else people.wealth[-1] / 2)
+    if not people.has_tail or not people.mass[within_reach].any():
         raise Undefined("large fortunes only shrink, so wealth has no Pareto tail")
     return people.tail_exponent
 
 
-@statistic("Mean MPC over a quarter", Unit.NUMBER, at_kink=True, over_time=True)
+@statistic("Mean MPC over a quarter", Unit.NUMBER, at_kink=True, time_error=2e-7)
 def mpc_quarter(people: Population) -> float:
     return people.mean(people.mpcs[0])
 
 
 @statistic(
-    "Mean MPC over a year", Unit.NUMBER, short_label="MPC, year", at_kink=True, over_time=True
+    "Mean MPC over a year", Unit.NUMBER, short_label="MPC, year", at_kink=True, time_error=2e-7
 )
 def mpc_year(people: Population) -> float:
     return people.mean(people.mpcs[1])
@@ -210,7 +214,7 @@ STATISTICS |= {
         Unit.NUMBER,
         partial(_mpc_between, *levels),
         at_kink=True,
-        over_time=True,
+        time_error=1e-5,
     )
     for k, levels in QUINTILES.items()
 }

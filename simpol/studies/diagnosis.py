@@ -41,8 +41,9 @@ def _weakest(trials: Trials, jacobian: Array) -> tuple[float, Array]:
 def why_out_of_reach(trials: Trials, x: Array, missed: dict[str, float]) -> str:
     """``missed`` has the nearest value reached of each target that is not met."""
     targets = dict(zip(trials.names, trials.targets, strict=True))
+    visibly = {k: near for k, near in missed.items() if f"{near:.6g}" != f"{targets[k]:.6g}"}
     facts = " and ".join(
-        f"{k} reaches {near:.6g}, not {targets[k]:g}" for k, near in missed.items()
+        f"{k} reaches {near:.6g}, not {targets[k]:g}" for k, near in (visibly or missed).items()
     )
     if bounds := at_bounds(trials, x):
         cause = f"with {' and '.join(bounds)}; widen the bounds, or change the target"
