@@ -16,14 +16,13 @@ from simpol.config.inheritance import Resolved, is_empty, tidied
 from simpol.config.project import Merton, Paper, Project, TopLevel
 from simpol.config.scenario import Scenario
 from simpol.config.sweep import Sweep
-from simpol.config.tables import TableSpec
+from simpol.config.tables import MAX_POINTS, TableSpec
 from simpol.config.yaml_file import read_yaml
 from simpol.errors import ConfigError, first_few
-from simpol.model.market import market_of
 from simpol.model.validity import checked_scenario
 from simpol.paper.cases import is_papers_model, merton_cases
-from simpol.solvers.statistics import STATISTICS, statistic_names
-from simpol.studies.targets import check_calibration, why_not_offered
+from simpol.solvers.statistics import STATISTICS
+from simpol.studies.targets import check_calibration, statistics_offered, why_not_offered
 
 MAX_NAMES = 1000
 MAX_NAME_BYTES = 100
@@ -246,18 +245,21 @@ class _Loader:
 
 def _table_problems(table: TableSpec, project: Project) -> Iterator[str]:
     sweep = project.sweeps[table.sweep] if table.sweep else None
-    shown = [
-        project.scenarios[name] for name in ([sweep.scenario] if sweep else table.scenarios or ())
-    ]
-    offered = {name: None for one in shown for name in statistic_names(market_of(one))}
-    for scenario in shown:
+    offered: list[str] = []
+    for name in [sweep.scenario] if sweep else table.scenarios_read:
+        scenario = project.scenarios[name]
+        offered += statistics_offered(scenario)
         if scenario.calibrate and (not sweep or sweep.recalibrate):
-            offered |= dict.fromkeys(scenario.calibrate.parameters)
-        if scenario.government and not sweep:  # a given tax is shown beside one that is found
-            offered |= dict.fromkeys(Government.model_fields.keys() & STATISTICS.keys())
+            offered += scenario.calibrate.parameters
+        if sweep and not set(table.statistics) <= set(offered):
+            offered += statistics_offered(scenario, sweep.changes(0, MAX_POINTS))
+        if not sweep:
+            offered += project.pending.get(name, ())
+            if scenario.government:  # a given tax is shown beside one that is found
+                offered += sorted(Government.model_fields.keys() & STATISTICS.keys())
     for name in table.statistics:
         if name not in offered:
-            yield f".statistics: {why_not_offered(name, offered)}"
+            yield f".statistics: {why_not_offered(name, dict.fromkeys(offered))}"
     if sweep:
         yield from table.problems(sweep)
 

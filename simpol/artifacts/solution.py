@@ -62,11 +62,14 @@ def own_statistics(
     measured = Measured({}, {})
     for name, function in functions.items():
         value = measured.values[name] = _value(name, function, data)
-        if math.isfinite(value):
+        if math.isfinite(value) and not found.people.why_none:
             measured.hidden[name] = sum(abs(_value(name, function, one) - value) for one in nudged)
         else:
             measured.values[name] = math.nan
-            measured.undefined[name] = f"the function gave {value} on {found.wealth.size:,} points"
+            measured.undefined[name] = (
+                found.people.why_none
+                or f"the function gave {value} on {found.wealth.size:,} points"
+            )
     return measured
 
 

@@ -35,6 +35,8 @@ def _rows(text: str) -> Iterator[tuple[str, Case]]:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
     (_, header), *body = [(line, row) for line, row in rows if line >= start and any(row)]
+    if not header[0] and "name" not in map(str.lower, header) and any(row[0] for _, row in body):
+        header[0] = "name"  # as R and pandas leave it
     named = [key.lower() for key in header if key]
     refuse(f"the column {key!r} is repeated; keep one" for key in {*named} if named.count(key) > 1)
     for key in named:
@@ -48,6 +50,8 @@ def _rows(text: str) -> Iterator[tuple[str, Case]]:
                 f"line {line} has {len(row)} cells, and the header {len(header)}; quote any that "
                 f"holds {separator!r}, and remove any line that is not a case"
             )
+        if any(cell and not key for key, cell in zip(header[1:], row[1:], strict=False)):
+            raise ValueError(f"line {line} has a cell under no heading; give its column one")
         cells = {key.lower(): cell for key, cell in zip(header, row, strict=False) if key and cell}
         yield (
             f"line {line}",

@@ -170,7 +170,11 @@ class Income(Process):
     def _unscaled(self) -> tuple[Array, Array]:
         if not self.components:
             return super()._unscaled()
-        parts = (one.chain() for one in self.components)
+        as_they_are = {"normalise": False} if self.normalise is False else {}
+        parts = (
+            one.model_copy(update={} if one.normalise else as_they_are).chain()
+            for one in self.components
+        )
         return reduce(chains.independent, ((np.array(z), np.array(jumps)) for z, jumps in parts))
 
     def _problems(self) -> Iterator[str]:

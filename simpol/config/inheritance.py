@@ -39,11 +39,13 @@ class Resolved:
 
     def overruled(self, own: dict[str, Any]) -> Iterator[str]:
         """A problem for each change by a child that the types it inherits would undo."""
-        types = self.sections.get("types")
-        if isinstance(types, dict) and "types" not in own:
+        before, types = self.sections.get("types"), _overridden(self.sections, own).get("types")
+        if isinstance(before, dict) and isinstance(types, dict):
+            names = [name for name, one in types.items() if one is not None]
             for key in OF_A_TYPE:
-                values = [value_at(one, key) for one in types.values() if one is not None]
-                if value_at(own, key) is not None and None not in values:
+                is_own = [value_at(own, f"types.{name}.{key}") is not None for name in names]
+                values = [value_at(types[name], key) for name in names]
+                if value_at(own, key) is not None and None not in values and not all(is_own):
                     yield (
                         f".{key}: has no effect, since every type that it inherits gives its own; "
                         f"change types.NAME.{key}"

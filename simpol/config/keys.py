@@ -9,11 +9,12 @@ from typing import Annotated, Any, cast
 from pydantic import TypeAdapter, ValidationError
 
 from simpol.config.calibrate import middle_of, parameters_in
-from simpol.config.fields import Section, Wealth, nearest, section_in
-from simpol.config.matrices import Level, LogLevel
+from simpol.config.fields import Section, Wealth, nearest, number, section_in
+from simpol.config.matrices import Level, LogLevel, Probability
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
 
 ANY_TYPE, ANY_COMPONENT = "types.NAME", "income.components.N"
+MATRICES = {"rates": Annotated[float, number(0, 1e6)], "probabilities": Probability}
 ENTRIES = {"levels": Level, "log_levels": LogLevel, "benefits": Wealth}  # as in income.levels.2
 
 
@@ -37,6 +38,8 @@ def _leaves(section: type[Section], path: str) -> Iterator[tuple[str, Any]]:
             yield path + name, field.annotation
         if name in ENTRIES:
             yield f"{path}{name}.N", ENTRIES[name]
+        elif name in MATRICES:
+            yield f"{path}{name}.N.N", MATRICES[name]
 
 
 def annotation_of(key: str) -> Any:
@@ -73,6 +76,8 @@ def why_it_cannot_change(key: str, scenario: Scenario) -> str:
         return "changes which key is an outcome, so it cannot be varied; write a scenario for each"
     if key == "government.spending" and not scenario.government:
         return "is what is left over, unless government.balance names another key"
+    if re.search(r"\.(\d+)\.\1$", key):
+        return "is on the diagonal, which follows from the rest of its row; change one of those"
     if section == "types":
         if not scenario.types or value_at(base, f"types.{name}") is None:
             return f"the scenario has no type {name!r}; {nearest(name, scenario.types or ())}"
@@ -126,7 +131,12 @@ def _with_value(around: Any, parts: list[str], value: Any) -> Any:
         ]
     around = dict(around or {})
     first = spelt_as_in(around, first)
-    return around | {first: _with_value(around.get(first), rest, value)}
+    changed = _with_value(around.get(first), rest, value)
+    if first in MATRICES and rest:  # the diagonal makes up for the change
+        j = int(rest[0])
+        total = 0 if first == "rates" else 100 if sum(around[first][j]) > 10 else 1
+        changed[j][j] = total - sum(x for k, x in enumerate(changed[j]) if k != j)
+    return around | {first: changed}
 
 
 def with_first_guesses(sections: Mapping[str, Any]) -> dict[str, Any]:
@@ -140,7 +150,10 @@ def with_first_guesses(sections: Mapping[str, Any]) -> dict[str, Any]:
     for key, bounds in parameters_in(value_at(guessed, "calibrate")).items():
         parts = key.split(".")
         owner = ".".join(parts[:2] if parts[0] == "types" else parts[:-1])
-        can_be_set = isinstance(value_at(guessed, owner), Mapping) or owner == "economy"
+        can_be_set = isinstance(value_at(guessed, owner), Mapping) or owner in (
+            "economy",
+            "government",
+        )
         if can_be_set and value_at(guessed, key) is None:
             with suppress(ValueError, TypeError):
                 guessed = with_values(guessed, {key: typed(key, [middle_of(bounds)])[0]})

@@ -55,8 +55,8 @@ def _numbers(cells: Cells) -> list[list[float]]:
 
 def _square(given: Any) -> list[list[Any]]:
     cells = [list(as_list(row)) for row in _listed(given, matrix_in)]
-    if len(cells) > MAX_STATES:
-        raise ValueError(f"has {len(cells):,} rows, above the limit of {MAX_STATES}")
+    if not 1 <= len(cells) <= MAX_STATES:
+        raise ValueError(f"has {len(cells):,} rows; give 1 to {MAX_STATES}")
     for j, row in enumerate(cells):
         if len(row) != len(cells):
             raise ValueError(
@@ -95,7 +95,13 @@ def _misses(cells: Cells, total: float) -> list[int]:
 
 
 def _check_orientation(cells: Cells, total: float) -> None:
-    if _misses(cells, total) and not _misses(list(zip(*cells, strict=True)), total):
+    columns = list(zip(*cells, strict=True))
+    of_rows, of_columns = (
+        max(abs(sum(line) - total) for line in _numbers(lines)) for lines in (cells, columns)
+    )
+    size = max(abs(x) for row in _numbers(cells) for x in row)
+    columns_are_better = of_rows > max(3 * of_columns, 1e-6 * size) or _misses(cells, total)
+    if columns_are_better and not _misses(columns, total):
         raise ValueError(
             f"its columns sum to {total:g} and its rows do not, so it is transposed; give it with "
             "a row for each state that is left, and a column for each that is reached"

@@ -47,10 +47,8 @@ def _read(text: str, shaped: Callable[[list[Line]], T]) -> T:
     text = unicodedata.normalize("NFKC", text)
     if found := re.search(r"(?m)^[ \t]*(\S+) \*[ \t]*$", text):
         raise ValueError(f"has MATLAB's common factor, {shown(found[1])}; save it with writematrix")
-    # Under a header such as ",level", the line "1,5" is a label and a number.
-    has_two_headings = re.match(r'\s*("?([^\W\d]\w*)?"?),"?\w+"?\n', text)
     readings, failures = [], []
-    for separator in (",",) if has_two_headings else SEPARATORS:
+    for separator in (",",) if _is_a_numbered_column(text) else SEPARATORS:
         try:
             readings.append(shaped(_with_points(_lines(text, separator), separator)))
         except Misread as failure:
@@ -58,6 +56,21 @@ def _read(text: str, shaped: Callable[[list[Line]], T]) -> T:
     if not readings:
         raise max(failures, key=lambda failure: failure.found)
     return max(readings, key=lambda numbers: len(str(numbers)))  # the one that drops least
+
+
+def _is_a_numbered_column(text: str) -> bool:
+    """Whether the lines "0,5" and "1,7" are labels and whole numbers, as two headings tell."""
+    lines = [line.strip() for line in text.split("\n") if line.strip(" \t,")]
+    pairs = [k for k, line in enumerate(lines) if re.fullmatch(r"\d+,\d+", line)]
+    if not pairs or pairs[0] == 0 or not _is_a_count([lines[k].split(",")[0] for k in pairs]):
+        return False
+    heading = lines[pairs[0] - 1]
+    if ", " in heading:
+        raise ValueError(
+            f"under {shown(heading)}, {shown(lines[pairs[0]])} may be one number, or a label and a "
+            "number; use decimal points, or remove the labels"
+        )
+    return "," in heading
 
 
 def _cells(line: str, separator: str) -> list[str]:

@@ -196,10 +196,17 @@ class Sweep(Section):
             path = f".{'cases' if self.cases else 'vary'}.{key}"
             if why := why_it_cannot_change(key, scenario):
                 yield f"{path}: {why}"
+            elif others := [k for k in (*self.keys, *found) if _overlap(key, k)]:
+                yield f"{path}: overlaps {others[0]}, and one would undo the other; keep one"
             elif key in found:
                 yield f"{path}: is calibrated at each point; remove it, or remove recalibrate"
             elif key.startswith("postprocess.") and is_unprocessed:
                 yield f"{path}: has no effect while postprocess.when is never; set it to after"
+
+
+def _overlap(key: str, other: str) -> bool:
+    """Whether one is an entry of the other."""
+    return key.startswith(f"{other}.") or other.startswith(f"{key}.")
 
 
 def changed(

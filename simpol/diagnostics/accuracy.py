@@ -14,7 +14,7 @@ import numpy as np
 
 from simpol.config.scenario import Numerics, most_points
 from simpol.diagnostics.estimates import estimates_from
-from simpol.diagnostics.ladder import COARSEST, FOR_A_TOLERANCE, triples
+from simpol.diagnostics.ladder import COARSEST, FOR_A_TOLERANCE, ladder_grid, triples
 from simpol.diagnostics.resolution import (
     USE_THE_DEFAULTS,
     Worst,
@@ -28,6 +28,7 @@ from simpol.model.market import Market
 from simpol.numerics.extrapolation import Estimate
 from simpol.solvers.domain import choose_grid, wealth_nodes
 from simpol.solvers.equilibrium import Equilibrium
+from simpol.solvers.search import equilibrium_on
 from simpol.solvers.solution import solution_warnings, solve_from_pilot, statistics_of
 from simpol.solvers.statistics import Measured
 
@@ -140,6 +141,8 @@ def _extrapolated(market: Market, numerics: Numerics, own: OwnStatistics | None)
             break
 
     finest = solutions[-1].wealth
+    if own:
+        estimates |= _off_the_ladder(own, estimates, solutions[-1], market, plain, pilot)
     if numerics.grid.tolerance:
         wealth = wealth_nodes(market, numerics.grid, wealth[-1], finest.size, pilot)
         configured = solutions[-1] if plain == numerics and np.array_equal(wealth, finest) else None
@@ -157,3 +160,33 @@ def _extrapolated(market: Market, numerics: Numerics, own: OwnStatistics | None)
         float(finest[-1]),
         solution_warnings(configured, market, numerics),
     )
+
+
+def _off_the_ladder(
+    own: OwnStatistics,
+    estimates: dict[str, Estimate],
+    finest: Equilibrium,
+    market: Market,
+    numerics: Numerics,
+    pilot: Equilibrium | None,
+) -> dict[str, Estimate]:
+    """The user's statistics, with bars that cover grids whose nodes lie elsewhere.
+
+    Nested grids share their nodes, so a function that picks one can seem to have converged.
+    """
+    gaps, on_finest = finest.wealth.size - 1, own(finest).values
+    surprises = dict.fromkeys(on_finest, 0.0)
+    for share in (0.83, 0.91, 1.07, 1.13):
+        other = round(share * gaps) | 1
+        grid = ladder_grid(market, numerics.grid)
+        wealth = wealth_nodes(market, grid, finest.wealth[-1], other + 1, pilot)
+        for name, value in own(equilibrium_on(wealth, market, numerics, finest)).values.items():
+            limit, _, order, is_erratic = estimates[name]
+            trend = 1.0 if is_erratic or math.isnan(order) else (gaps / other) ** order
+            expected = limit + (on_finest[name] - limit) * trend
+            surprises[name] = max(surprises[name], abs(value - expected))
+    return {
+        name: estimates[name]._replace(error=2 * surprise, erratic=True)
+        for name, surprise in surprises.items()
+        if 2 * surprise > estimates[name].error
+    }

@@ -31,6 +31,15 @@ def grid_sizes(grid: Grid, states: int) -> list[int]:
     return sizes
 
 
+def ladder_grid(market: Market, grid: Grid) -> Grid:
+    """With no noise c has a square-root kink at the limit, which costs order on even nodes."""
+    return grid if market.household.has_noise else _graded(grid)
+
+
+def _graded(grid: Grid) -> Grid:
+    return grid.model_copy(update={"power": max(grid.power, 2)})
+
+
 def triples(
     market: Market, numerics: Numerics, a_max: float, pilot: Equilibrium | None
 ) -> Iterator[list[Equilibrium]]:
@@ -38,10 +47,7 @@ def triples(
 
     A grid that is too coarse to be solved is passed over.
     """
-    grid, household = numerics.grid, market.household
-    graded = grid.model_copy(update={"power": max(grid.power, 2)})
-    if not household.has_noise:
-        grid = graded  # c has a square-root kink at the limit, which costs order otherwise
+    grid, household = ladder_grid(market, numerics.grid), market.household
     sizes = grid_sizes(grid, len(household.chain.levels))
     may_be_cut = grid.a_max is not None
     solved: list[Equilibrium] = []
@@ -55,7 +61,7 @@ def triples(
             if may_be_cut and near.people.mass_in_top(0.2) > TAIL:
                 wider, wider_pilot = holding_domain(market, numerics)
                 if wider > a_max:
-                    a_max, grid, pilot = wider, graded, wider_pilot
+                    a_max, grid, pilot = wider, _graded(grid), wider_pilot
                     wealth = wealth_nodes(market, grid, a_max, points, pilot)
                     near = equilibrium_on(wealth, market, numerics, pilot)
             may_be_cut = False

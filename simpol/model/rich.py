@@ -39,6 +39,11 @@ class Rich:
     @property
     def tail_exponent(self) -> float:
         """ζ. It is infinite with a thinner tail, and zero with no stationary distribution."""
+        root = self._root()
+        # Round parameters can put it at exactly 1 or 2, where rounding must not decide.
+        return next((whole for whole in (1.0, 2.0) if abs(root - whole) < 1e-12), root)
+
+    def _root(self) -> float:
         log_growth = self.growth - self.variance / 2
         if self.variance:
             root = math.sqrt(log_growth**2 + 2 * self.variance * self.death)

@@ -87,6 +87,9 @@ def for_a_journal(
             places = min(2 - math.floor(math.log10(abs(scale * value))), most)
         elif error > 0:  # it may be half a unit in the last place
             places = min(math.floor(-math.log10(2 * scale * error)), most)
+        if places < most and error > abs(value) / 10:  # rounding would hide that so little is known
+            numbers.append(Number(value, plus_minus(scale * value, scale * error).text))
+            continue
         rounded = round(scale * value, places) + 0.0
         numbers.append(Number(value, _signed(f"{rounded:,.{max(places, 0)}f}")))
     return numbers

@@ -64,6 +64,8 @@ def laid_out(sweep: xr.Dataset, spec: TableSpec) -> Table:
         _add_keys(columns, settings, rows)
     else:
         columns.add("case", "Case", _cases(settings))
+    absent = [name for name in spec.statistics if name not in sweep]  # if no point has it
+    sweep = sweep.assign(dict.fromkeys(absent, sweep["r"] * np.nan))
     points = sweep.transpose(*rows, *across, ...)
     heads = list(itertools.product(*(settings.axes[key] for key in across)))
     for name in spec.statistics:

@@ -20,7 +20,6 @@ from simpol.numerics.grid import Array
 from simpol.studies.diagnosis import at_bounds, listed, why_not_identified, why_out_of_reach
 from simpol.studies.trials import FixedGrid, Trials
 
-OTHER_STARTS = (0.5, 0.75, 0.25, 0.95, 0.05)
 ROUGHLY = 1e-4  # the gaps that end the search on a small grid
 MOST_ROUNDS = 12
 NEARBY = 0.005  # a relative change in the parameters over which J is kept
@@ -90,7 +89,7 @@ def _check(trials: Trials, best: _Round) -> None:
     }
     why = why_not_identified(trials, best.x, best.jacobian)
     if why and missed:  # a statistic is flat at its extremes too, so look between the bounds
-        for x in (trials.first_guess(), *(np.full(best.x.size, x) for x in OTHER_STARTS)):
+        for x in trials.starts():
             with suppress(SimpolError):
                 why = why and why_not_identified(trials, x)
     if why or missed:
@@ -102,10 +101,8 @@ def _cost(trials: Trials, gaps: Array) -> float:
 
 
 def _rough_search(trials: Trials) -> tuple[Array, FixedGrid]:
-    """From the first guess; and from other starts, unless that meets the targets."""
-    first = trials.first_guess()
-    starts = [first, *(np.full(first.size, x) for x in OTHER_STARTS if (first != x).any())]
-    ends, failures = [], []
+    """From the first guess; and from other starts, if that misses exact targets or ends on a bound."""
+    starts, ends, failures = trials.starts(), [], []
     for start in starts:
         try:
             x, grid = _descend(trials, start)
@@ -113,11 +110,11 @@ def _rough_search(trials: Trials) -> tuple[Array, FixedGrid]:
             failures.append(failure)
             continue
         ends.append((_cost(trials, grid.gaps(x)), x, grid))
-        if ends[-1][0] < 100 * ROUGHLY or not trials.is_exact:
+        if ends[-1][0] < 100 * ROUGHLY or not (trials.is_exact or at_bounds(trials, x)):
             break
     if not ends:
         raise NotConverged(
-            f"calibration cannot start: at {listed(trials, first)}, {failures[0]}. Nor do "
+            f"calibration cannot start: at {listed(trials, starts[0])}, {failures[0]}. Nor do "
             f"{len(starts) - 1} other points between the bounds solve; give a first guess that does"
         )
     _, x, grid = min(ends, key=lambda end: end[0])

@@ -51,6 +51,8 @@ def why_out_of_reach(trials: Trials, x: Array, missed: dict[str, float]) -> str:
         nearby = [why for other, why in trials.failures if trials.length(other - x) < 0.05]
         beyond = f"farther on, {nearby[-1]}" if nearby else "no value nearby does better"
         cause = f"at {listed(trials, x)}, and {beyond}; change the target, or calibrate another key"
+    if x.size > 1:
+        cause += ". The search is local, so other first guesses may do better"
     return f"a target is out of reach: at best, {facts}, {cause}"
 
 

@@ -1,14 +1,19 @@
 """Whether a calibration makes sense, as far as one can tell without solving."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from typing import Any
 
+from simpol.config.calibrate import middle_of
 from simpol.config.fields import nearest
-from simpol.config.keys import typed, why_it_cannot_change
+from simpol.config.keys import typed, why_it_cannot_change, with_values
 from simpol.config.scenario import Scenario
 from simpol.errors import ConfigError
 from simpol.model.market import market_of
-from simpol.solvers.statistics import STATISTICS, statistic_names
+from simpol.model.validity import checked_scenario
+from simpol.solvers.statistics import STATISTICS, Statistic, Unit, statistic_names
 
+LARGEST_SHARE = 3  # debts can take one above 1
 NUMERICAL = ("grid.", "solver.", "postprocess.")
 
 
@@ -17,6 +22,16 @@ def check_calibration(scenario: Scenario, path: str = "") -> None:
     lines = [f"{path}.calibrate.{line}".lstrip(".") for line in _problems(scenario)]
     if lines:
         raise ConfigError("\n".join(lines))
+
+
+def statistics_offered(scenario: Scenario, changes: Iterable[Mapping[str, Any]] = ()) -> list[str]:
+    """The scenario's, and any that one of these changes brings."""
+    names = statistic_names(market_of(scenario))
+    for change in changes:
+        with suppress(ValueError, TypeError, LookupError):  # a bad change is reported elsewhere
+            sections = with_values(scenario.as_written(), change)
+            names += statistic_names(market_of(checked_scenario(sections, is_whole=False)))
+    return list(dict.fromkeys(names))
 
 
 def why_not_offered(name: str, offered: Iterable[str]) -> str:
@@ -35,12 +50,19 @@ def _problems(scenario: Scenario) -> Iterator[str]:
     for key, bounds in scenario.calibrate.parameters.items():
         if why := _why_not_a_parameter(key, bounds, scenario):
             yield f"parameters.{key}: {why}"
-    offered = statistic_names(market_of(scenario))
+    middles = {key: middle_of(bounds) for key, bounds in scenario.calibrate.parameters.items()}
+    offered = statistics_offered(scenario, [middles])
     for name, target in scenario.calibrate.targets.items():
         if name not in offered:
             yield f"targets: {why_not_offered(name, offered)}"
         elif STATISTICS[name].is_rate and abs(target.value) >= 1:
             yield f"targets.{name}: {target.value:g} is too large; write 0.03 for 3%"
+        elif _is_a_share(STATISTICS[name]) and abs(target.value) > LARGEST_SHARE:
+            yield f"targets.{name}: {target.value:g} is too large; write 0.7 for 70%"
+
+
+def _is_a_share(one: Statistic) -> bool:
+    return one.unit is Unit.NUMBER or (one.unit is Unit.RATIO and one.bounds[0] == 0)
 
 
 def _why_not_a_parameter(key: str, bounds: tuple[float, float], scenario: Scenario) -> str:

@@ -47,7 +47,24 @@ class Trials:
     def _unfolded(self, values: Array) -> Array:
         return np.where(self.in_logs, np.log(np.where(self.in_logs, values, 1)), values)
 
-    def first_guess(self) -> Array:
+    def starts(self) -> list[Array]:
+        """The first guess; and points spread over the cube, off its diagonal too."""
+        size = len(self.keys)
+        spread = [np.full(size, x) for x in (0.5, 0.75, 0.25, 0.95, 0.05)]
+        if size > 1:  # alike parameters, such as two types', would otherwise never part
+            tilts = [
+                np.random.default_rng(k).permutation(np.linspace(-0.2, 0.2, size)) for k in (0, 1)
+            ]
+            tilted = [
+                centre + sign * tilt
+                for centre, tilt in zip((0.7, 0.4), tilts, strict=True)
+                for sign in (1, -1)
+            ]
+            spread = tilted + spread
+        first = self._first_guess()
+        return [first, *(x for x in spread if not np.allclose(x, first))]
+
+    def _first_guess(self) -> Array:
         """The values that the scenario gives, moved inside the bounds."""
         given = np.array([value_at(self.sections, key) for key in self.keys], dtype=float)
         return (self._unfolded(given.clip(self.low, self.high)) - self.origin) / self.width

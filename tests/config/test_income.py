@@ -86,6 +86,7 @@ def test_a_vector_as_it_is_saved(text):
 
 def test_a_comma_between_whole_numbers_follows_the_header():
     assert vector_in(",level\n0,5\n1,7\n") == ["5", "7"]
+    assert vector_in("Levels\nstate,annual income\n1,20000\n2,50000") == ["20000", "50000"]
     assert vector_in("level\n0,5\n1,7\n") == ["0.5", "1.7"]
     assert vector_in("0.1E+00-0.2E+00 0.3-100") == ["0.1", "-0.2", "0.3e-100"]
 
@@ -96,6 +97,7 @@ def test_a_comma_between_whole_numbers_follows_the_header():
         ("1\t3\t1,061\n", "decimals or thousands"),
         ("1\n3\n1,061\n", "line 3|thousands"),
         ("1.5\n3\n1,061.5\n", "line 3"),
+        ("state, level\n1,1\n2,3", "may be one number, or a label"),
         ("1\nNaN\n3", "line 2: 'NaN'"),
         ("1\nabout two\n3", "line 2"),
         ("1.0e+03 *\n\n0.001 0.002", "common factor"),
@@ -162,6 +164,7 @@ def test_components_multiply_and_results_carry_the_chain():
     assert found.income_level.values == pytest.approx(np.outer(first, second).ravel())
     assert found.income_rates.values[0, 1:4].tolist() == [second_jumps[0, 1], first_jumps[0, 1], 0]
     assert found.mass.sum("wealth").values == pytest.approx(np.repeat([1, 2, 1], 2) / 8)
+    assert chain(components=[slow], normalise=False)[0][1] == 1
     again = {"levels": found.income_level.values, "rates": found.income_rates.values}
     assert simpol.solve(economy=ECONOMY, income=again).gini == found.gini
 
@@ -180,6 +183,11 @@ YEARLY = TWO | {"period": 1}
         ({"log_levels": [1, 1061], "rates": [[-1, 1], [1, -1]]}, "go under levels"),
         (TWO | {"rates": [[-1, 2], [1, -2]]}, "transposed"),
         (YEARLY | {"probabilities": [[0.9, 0.2], [0.1, 0.8]]}, "transposed"),
+        (YEARLY | {"probabilities": [[0.98, 0.015], [0.02, 0.985]]}, "transposed"),
+        (
+            {"levels": LEVELS, "rates": [[-0.11, 0.1, 0], [0.11, -0.2, 0.1], [0, 0.1, -0.1]]},
+            "transposed",
+        ),
         (YEARLY | {"probabilities": [[0.9, 0.2], [0.2, 0.8]]}, r"\[0\]: sums to 1.1"),
         (YEARLY | {"probabilities": [["0.900", "0.095"], [0.2, 0.8]]}, "sums to 0.995"),
         (YEARLY | {"probabilities": [[0.01, 0.99], [0.99, 0.01]]}, "nearly alternates"),

@@ -151,6 +151,17 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{k + 1}: &a{k + 1} [*a{k}, *a{k}]\n" for 
         (with_table("sweep: s, statistics: r, rows: [economy.r]"), "does not vary economy.r"),
         (with_table("sweep: s, statistics: r, rows: [economy.y], columns: []"), "gamma too"),
         (with_section("w2: false") + "paper: {scenario: régime_a}", "skips w2"),
+        (
+            with_section("income: {levels: [1, 2], rates: [[-1, 1], [1, -1]]}")
+            + "sweeps:\n  s:\n    scenario: régime_a\n"
+            + "    vary: {income.levels: [[1, 3]], income.levels.0: [2]}",
+            "one would undo the other",
+        ),
+        (
+            with_section("types: {a: {share: 1, economy: {rho: 0.05}}}")
+            + "  b: {extends: régime_a, economy: {rho: 0.09}, types: {a: {share: 1}}}",
+            r"b\.economy\.rho: has no effect",
+        ),
         (with_section("w2: never"), "not true or false"),
         (CLEAN + "paper: {scenario: other}", r"paper\.scenario: there is no scenario"),
         (CLEAN.replace("0.03", "0.05") + "merton: {scenario: régime_a}", "r below rho"),
@@ -179,6 +190,14 @@ def test_refuses_with_the_cause(load, text, words):
         load(text)
 
 
+def test_a_table_may_have_a_statistic_that_only_the_sweep_brings(load):
+    text = (
+        with_sweep("{economy.return_sd: [0.1]}")
+        + "tables: {t: {sweep: s, statistics: tail_exponent}}"
+    )
+    assert load(text).tables["t"].statistics == ("tail_exponent",)
+
+
 def test_every_problem_is_reported_once(load):
     text = (
         CLEAN.replace("0.03", "3%").replace("upwind", "up")
@@ -198,6 +217,7 @@ def test_every_problem_is_reported_once(load):
     "text",
     [
         "name,economy.gamma,economy.y\nCôte,1.5,\n2020,3,1200\n",
+        ",economy.gamma,economy.y\nCôte,1.5,\n2020,3,1200\n",
         "Countries;;\r\n;;\r\nName;Economy.gamma;economy.y;x-source\r\nCôte;1,5;;a\r\n2020;3;1200;b",
         'economy.y\tname\teconomy.gamma\n\tCôte\t"1,5"\n\n1.2e3\t2020\t3\n',
     ],

@@ -48,7 +48,7 @@ def test_aiyagaris_table():
 @given(st.floats(-1e6, 1e6), st.floats(1e-12, 1e3), st.booleans())
 def test_a_printed_value_is_within_one_unit_of_its_last_place(value, error, in_percent):
     (shown,), scale = for_a_journal([value], [error], in_percent), 100 if in_percent else 1
-    if places := len(shown.text.partition(".")[2]):
+    if "±" not in shown.text and (places := len(shown.text.partition(".")[2])):
         assert abs(read(shown.text) - scale * value) + scale * error <= 1.000001 * 10.0**-places
 
 
@@ -57,6 +57,7 @@ def test_digits():
         [6.59838, 0.52, 1.234, np.nan, 2.3456], [1e-6, 1e-6, 0.02, np.nan, np.nan]
     )
     assert [one.text for one in shown] == ["6.598", "0.520", "1.2", "–", "2.35"]
+    assert for_a_journal([0.3], [0.6])[0].text == "0.3 ± 0.6"
     assert for_a_journal([-0.000521], [1e-8], in_percent=True)[0].text == "−0.052"
 
 

@@ -1,5 +1,8 @@
 """The statistics of a paper, against plain sums on a very fine grid; and the user's own."""
 
+import warnings
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -79,6 +82,29 @@ def test_a_function_of_the_users_gets_a_bar_that_holds():
     assert error["square"] < 1e-4 * limit["square"]
     assert error["mpc"] == pytest.approx(2 * error["mpc_year"], rel=0.01)
     assert "nothing: the function gave nan" in found.limit.attrs["reason"]
+
+
+def test_a_function_that_picks_a_node_does_not_pass_for_converged():
+    def percentile(level, data):
+        return data.wealth.values[np.searchsorted(data.mass.values.sum(axis=0).cumsum(), level)]
+
+    functions = {f"p{k}": partial(percentile, k / 100) for k in range(30, 100, 4)}
+    functions["c"] = lambda data: data.consumption.sel(wealth=5, method="nearest").mean()
+    found = simpol.refine(**HOUSEHOLD, statistics=functions)
+    fine = simpol.solve(**HOUSEHOLD, grid={"points": 100_001})
+    for name, function in functions.items():
+        one = found.sel(statistic=name)
+        assert abs(one.limit - function(fine)) <= one.error, name
+
+
+@pytest.mark.parametrize(
+    ("economy", "name"),
+    [({"r": 0.07, "death": 0.01}, "mean_wealth"), ({"r": 0.03, "return_sd": 0.1}, "std_wealth")],
+)
+def test_a_moment_is_infinite_at_an_exponent_of_exactly_its_power(economy, name):
+    with warnings.catch_warnings(action="ignore"):
+        found = simpol.solve(economy={"rho": 0.05, "gamma": 2} | economy, income=FIVE_STATES)
+    assert "is infinite" in found[name].attrs["reason"]
 
 
 @pytest.mark.parametrize(

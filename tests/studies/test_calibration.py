@@ -46,6 +46,11 @@ def calibrated(sections, parameters, targets):
         ),
         (FIRM | {"types": TYPES}, RHO | {"types.patient.economy.rho": [0.01, 0.06]}, ["r", "gini"]),
         (
+            HOUSEHOLD | {"income": {"levels": [0.2, 1], "rates": [[-2, 2], [0.1, -0.1]]}},
+            {"income.rates.1.0": [0.01, 1]},
+            ["mean_wealth"],
+        ),
+        (
             HOUSEHOLD | {"income": {"components": [INCOME]}},
             {"income.components.0.log_sd": [0.1, 1]},
             ["income_gini"],
@@ -54,7 +59,7 @@ def calibrated(sections, parameters, targets):
 )
 def test_known_parameters_are_recovered_within_narrow_bars(sections, parameters, names):
     truth = limits(sections | {"grid": {"points": 3841}})
-    blind = with_values(sections, dict.fromkeys(parameters))
+    blind = with_values(sections, {key: 0.5 if "rates" in key else None for key in parameters})
     found = calibrated(blind, parameters, truth[names].to_dict())
     for key in parameters:
         one, known = found.sel(parameter=key), value_at(sections, key)
@@ -106,6 +111,7 @@ TWO = RHO | {"economy.gamma": [1, 5]}
         (HOUSEHOLD, {"economy.r": [0.06, 0.1]}, {"gini": 0.5}, "cannot start.*no stationary"),
         (FIRM, TWO, {"r": 0.04}, r"fewer targets \(1\) than parameters \(2\)"),
         (FIRM, RHO, {"r": 4}, "0.03 for 3%"),
+        (FIRM, RHO, {"r": 0.04, "top_10_share": 70}, "0.7 for 70%"),
         (FIRM, RHO, {"ginni": 0.5}, "did you mean 'gini'"),
         (HOUSEHOLD, RHO, {"capital": 5}, "not among this economy's outcomes"),
         (FIRM, {"economy.rho": [0.1, 0.01]}, {"r": 0.04}, "lowest, highest"),
@@ -140,6 +146,22 @@ def test_a_child_inherits_the_values_and_may_override_them(tmp_path):
     assert limits(child)["capital_output"] > 3.1
     assert limits(grandchild)["labour_tax"] == pytest.approx(0.2, abs=1e-6)
     assert "own" not in load_project(path).pending
+
+
+def test_a_government_that_only_the_calibration_names_is_inherited(tmp_path):
+    section = {"parameters": {"government.labour_tax": [0, 0.6]}, "targets": {"mean_wealth": 2}}
+    child = {"extends": "parent", "government": {"balance": "transfer"}}
+    scenarios = {"parent": HOUSEHOLD | {"calibrate": section}, "child": child}
+    (path := tmp_path / "config.yaml").write_text(yaml.safe_dump({"scenarios": scenarios}))
+    found = limits(simpol.load_scenario(path, "child"))
+    assert (found["transfer"], found["mean_wealth"]) == pytest.approx((0, 2), abs=1e-4)
+
+
+def test_two_types_with_the_same_bounds_and_no_guesses_are_told_apart():
+    parameters = {f"types.{name}.economy.rho": [0.01, 0.1] for name in "ab"}
+    sections = FIRM | {"types": {"a": {"share": 0.2}, "b": {"share": 0.8}}}
+    found = calibrated(sections, parameters, {"capital_output": 3, "gini": 0.75})
+    assert found.achieved.values == pytest.approx([3, 0.75], abs=1e-4)
 
 
 def test_a_point_of_a_sweep_can_be_calibrated():
