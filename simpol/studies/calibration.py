@@ -101,7 +101,7 @@ def _cost(trials: Trials, gaps: Array) -> float:
 
 
 def _rough_search(trials: Trials) -> tuple[Array, FixedGrid]:
-    """From the first guess; and from other starts, if that misses exact targets or ends on a bound."""
+    """From the first guess; and from others, if that misses exact targets or ends on a bound."""
     starts, ends, failures = trials.starts(), [], []
     for start in starts:
         try:

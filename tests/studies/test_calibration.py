@@ -149,12 +149,12 @@ def test_a_child_inherits_the_values_and_may_override_them(tmp_path):
 
 
 def test_a_government_that_only_the_calibration_names_is_inherited(tmp_path):
-    section = {"parameters": {"government.labour_tax": [0, 0.6]}, "targets": {"mean_wealth": 2}}
+    section = {"parameters": {"government.labour_tax": [0, 0.6]}, "targets": {"mean_wealth": 3}}
     child = {"extends": "parent", "government": {"balance": "transfer"}}
     scenarios = {"parent": HOUSEHOLD | {"calibrate": section}, "child": child}
     (path := tmp_path / "config.yaml").write_text(yaml.safe_dump({"scenarios": scenarios}))
     found = limits(simpol.load_scenario(path, "child"))
-    assert (found["transfer"], found["mean_wealth"]) == pytest.approx((0, 2), abs=1e-4)
+    assert (found["transfer"], found["mean_wealth"]) == pytest.approx((0, 3), abs=1e-4)
 
 
 def test_two_types_with_the_same_bounds_and_no_guesses_are_told_apart():
