@@ -189,7 +189,9 @@ def _cells(column: Column) -> Iterator[str]:
     """Blanks after the shorter numbers bring the decimal points into line."""
     widest = re.sub("[0-9]", "0", _widest_end(column))
     for cell in column.cells:
-        text = (r"\raggedright " if column.share else "") + escape(cell)
+        text = escape(cell)
+        if column.share:  # a long key may break after an underscore
+            text = r"\raggedright " + text.replace(r"\_", r"\_\allowbreak{}")
         if NUMBER.fullmatch(cell) and (blank := widest[len(_parts(cell)[1]) :]):
             text += rf"\phantom{{{blank}}}"
         yield text
