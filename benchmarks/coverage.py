@@ -4,8 +4,10 @@ With one income, the truth is collocation, which uses no finite differences. The
 statistic under income risk, are held against grids 16 times finer on twice the domain.
 """
 
+import re
 import warnings
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -75,6 +77,24 @@ def misses(sections: Sections) -> dict[str, tuple[float, float]]:
     }
 
 
+def print_coverage(title: str, economies: Iterable[dict[str, tuple[float, float]]]) -> None:
+    """From each economy's ``misses``. The five quintiles share a row."""
+    by_name = defaultdict(list)
+    for economy in economies:
+        for name, pair in economy.items():
+            by_name[re.sub(r"quintile_\d", "quintile_…", name)].append(pair)
+    print(f"\n### {title}\n")
+    print("| Statistic | Cases | Covered | Worst error/bar | Median bar, relative |")
+    print("|---|--:|--:|--:|--:|")
+    for name, pairs in by_name.items():
+        ratio, width = np.array(pairs).T
+        print(
+            f"| `{name}` | {ratio.size} | {np.mean(ratio <= 1):.1%} | {ratio.max():.2f} "
+            f"| {np.nanmedian(width):.1e} |",
+            flush=True,
+        )
+
+
 def main() -> None:
     warnings.simplefilter("ignore")
     for title, draw, count in (
@@ -82,16 +102,4 @@ def main() -> None:
         ("Income risk", with_income_risk, 120),
         ("Random grids and schemes", on_any_grid, 240),
     ):
-        results = defaultdict(list)
-        for seed in range(count):
-            for name, pair in misses(draw(seed)).items():
-                results[name].append(pair)
-        print(f"\n### {title}, {count} economies\n")
-        print("| Statistic | Cases | Covered | Worst error/estimate | Median estimate, relative |")
-        print("|---|--:|--:|--:|--:|")
-        for name, pairs in results.items():
-            ratio, width = np.array(pairs).T
-            print(
-                f"| `{name}` | {ratio.size} | {np.mean(ratio <= 1):.1%} | {ratio.max():.2f} "
-                f"| {np.nanmedian(width):.1e} |"
-            )
+        print_coverage(f"{title}, {count} economies", (misses(draw(k)) for k in range(count)))

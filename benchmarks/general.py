@@ -3,7 +3,7 @@
 from benchmarks.economies import general
 from benchmarks.hard import table
 
-SEED = 1
+SEED = 12
 
 
 def main() -> None:

@@ -5,7 +5,6 @@ to 61,441 points, must agree with it within their two bars.
 """
 
 import warnings
-from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
@@ -15,6 +14,7 @@ import numpy as np
 import xarray as xr
 
 import simpol
+from benchmarks.coverage import print_coverage
 from benchmarks.economies import Sections, hard
 from simpol.diagnostics.resolution import default_numerics
 from simpol.errors import OF_ACCURACY
@@ -25,7 +25,7 @@ from simpol.solvers.domain import choose_grid, wealth_nodes
 from simpol.solvers.search import equilibrium_on
 from simpol.solvers.statistics import measure
 
-SEED = 20261225
+SEED = 11
 Draw = Callable[[int, int], tuple[str, Sections]]
 PROMISED = ("mean_wealth", "std_wealth", "gini")
 
@@ -114,19 +114,7 @@ def table(title: str, draw: Draw, seed: int, count: int) -> None:
     with ProcessPoolExecutor() as pool:
         everyone = list(pool.map(partial(study, draw, seed), range(count)))
     cases = [case for case in everyone if not case.refusal]
-    print(f"\n### {count} {title}\n")
-    print("| Statistic | Cases | Covered | Worst error/bar | Median bar, relative |")
-    print("|---|--:|--:|--:|--:|")
-    by_name = defaultdict(list)
-    for case in cases:
-        for name, pair in case.bars.items():
-            by_name[name].append(pair)
-    for name, pairs in by_name.items():
-        ratio, width = np.array(pairs).T
-        print(
-            f"| `{name}` | {ratio.size} | {np.mean(ratio <= 1):.1%} | {ratio.max():.2f} "
-            f"| {np.nanmedian(width):.1e} |"
-        )
+    print_coverage(f"{count} {title}", (case.bars for case in cases))
 
     lists = {
         "Refused": [f"{case.title}: {case.refusal}" for case in everyone if case.refusal],

@@ -13,7 +13,7 @@ import simpol
 from benchmarks.economies import general
 from simpol.config.keys import value_at, with_values
 
-SEED = 5
+SEED = 13
 BOUNDS = {"economy.rho": [0.005, 0.2], "labour.disutility": [0.1, 20], "income.log_sd": [0.05, 1]}
 
 

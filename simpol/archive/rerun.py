@@ -223,7 +223,10 @@ def _redraw(plan: Plan, executed: list[str]) -> list[str]:
 
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
         list(
-            pool.map(work, [job for job in plan.jobs.values() if job.rule in ("notebook", "table")])
+            pool.map(
+                work,
+                [job for job in plan.jobs.values() if job.rule in ("notebook", "config_table")],
+            )
         )
     for name in executed:  # the depositor's notebooks, of which the page only reads the file lists
         Path(name).parent.mkdir(parents=True, exist_ok=True)

@@ -77,7 +77,11 @@ def _in_the_way(plan: Plan) -> Iterator[str]:
 
 def _like_results(plan: Plan) -> Iterator[str]:
     """When the receipts are lost, the files that look like the workflow's, by their names."""
-    stages = {"equilibrium", *(job.rule for job in plan.jobs.values() if not job.is_own)}
+    stages = {
+        "equilibrium",
+        "calibration",
+        *(job.rule for job in plan.jobs.values() if not job.is_own),
+    }
     found = [path for path in Path("results/scenarios").glob("*/*.nc") if path.stem in stages]
     found += [Path("results/merton.nc"), Path("results/ablation.nc")]
     for sweep in Path("results/sweeps").glob("*.nc"):

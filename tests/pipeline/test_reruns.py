@@ -122,6 +122,7 @@ def test_a_figure_or_notebook_reruns_no_artifact(project):
     assert made == {
         "reports/notebooks/sweep-risk.ipynb",
         *(f"reports/figures/sweep-risk.{k}" for k in ("png", "pdf")),
+        *(f"reports/tables/sweep-risk.{k}" for k in ("csv", "tex")),
     }
     assert "Study risk" in (project / "reports/notebooks/sweep-risk.ipynb").read_text()
 

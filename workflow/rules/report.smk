@@ -19,7 +19,7 @@ rule notebook:
         "../scripts/stage.py"
 
 
-rule table:
+rule config_table:
     """One of the config's tables, for a paper and for the page."""
     input:
         table_inputs,
@@ -29,7 +29,7 @@ rule table:
         ".simpol/tables/{table}.json",
     params:
         settings=table_settings,
-        code=code_of("simpol/stages/table.py"),
+        code=code_of("simpol/stages/config_table.py"),
     log:
         ".simpol/logs/reports/tables/{table}.log",
     resources:
