@@ -1,5 +1,7 @@
 """Limits and error estimates as a Dataset."""
 
+from functools import lru_cache
+
 import xarray as xr
 
 from simpol.artifacts.variables import dataset, variable
@@ -29,11 +31,18 @@ def accuracy_dataset(found: Accuracy, scenario: Scenario) -> xr.Dataset:
             "On each grid behind the limit", [found.by_points[k] for k in names], by, "points"
         ),
     }
-    coordinates = {
-        by: variable("Statistic", names, by),
-        "points": variable("Grid points", found.points, "points"),
-    }
+    coordinates = _coordinates(tuple(names), tuple(found.points))
     settings = scenario.settings(*MODEL_SECTIONS)
     return dataset(
         variables, coordinates, settings, [*found.warnings, *found.shortfall], a_max=found.a_max
+    )
+
+
+@lru_cache(maxsize=16)  # their indexes are slow to build
+def _coordinates(names: tuple[str, ...], points: tuple[int, ...]) -> xr.Coordinates:
+    return xr.Coordinates(
+        {
+            "statistic": variable("Statistic", names, "statistic"),
+            "points": variable("Grid points", points, "points"),
+        }
     )

@@ -66,7 +66,7 @@ def statistic_variables(values: Mapping[str, float], undefined: Mapping[str, str
 
 def dataset(
     variables: Variables,
-    coordinates: Variables,
+    coordinates: Variables | xr.Coordinates,
     settings: Mapping[str, Any],
     warnings: Iterable[str] = (),
     **attrs: Any,

@@ -73,6 +73,7 @@ class Simulator:
         entries = max(2**14, 4 * x.size)
         self.scale = float(entries) ** 4 / x[-1]
         starts = np.arange(entries + 1.0) ** 4 / self.scale
+        self.scale *= 1 - 1e-5  # so that a root in single precision never starts past the cell
         self.guide = np.searchsorted(self.upper_edges, starts).astype(np.uint32)
         self.mirror = 0.0 if problem.has_atom else -1.0
         self.top = float(x[-1]) if bounded else np.inf
@@ -145,11 +146,11 @@ def _advance(
     top: float,
     at_birth: float,
 ) -> None:
-    cells, last = index(upper_edges.size), guide.size - 1.0
+    cells, last = index(upper_edges.size), np.float32(guide.size - 1)
     entry = np.empty(x.size, np.uint32)
     for step in range(times.size):
         for n in range(x.size):  # apart from the loop below, so that it vectorises
-            root = np.sqrt(np.sqrt(x[n] * scale))
+            root = np.sqrt(np.sqrt(np.float32(x[n] * scale)))
             entry[n] = np.int32(root if root < last else last)
         for n in range(x.size):
             cell = index(guide[entry[n]])

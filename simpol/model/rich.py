@@ -9,6 +9,7 @@ exponent ζ is the positive root of
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from simpol.model.preferences import Preferences
 
@@ -26,7 +27,7 @@ class Rich:
         """Whether the return makes up for impatience."""
         return self.discount <= self.mean_return
 
-    @property
+    @cached_property
     def mpc(self) -> float:
         """κ, by Merton's formula. Where that is negative, the share consumed tends to zero."""
         return self.preferences.merton_mpc(self.discount, self.mean_return, self.variance)
@@ -36,7 +37,7 @@ class Rich:
         """R − κ, the mean growth of a fortune."""
         return self.mean_return - max(self.mpc, 0)
 
-    @property
+    @cached_property
     def tail_exponent(self) -> float:
         """ζ. It is infinite with a thinner tail, and zero with no stationary distribution."""
         root = self._root()

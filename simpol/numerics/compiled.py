@@ -4,6 +4,7 @@ numba drops a cached kernel only when its own file changes. So a kernel may call
 constants, from its own module alone; a test holds that rule.
 """
 
+import os
 from collections.abc import Callable
 from contextlib import ExitStack
 from functools import cache
@@ -54,13 +55,14 @@ def _locked(folder: str, stack: ExitStack) -> bool:
     """Take the cache's lock if that can be done soon. After one failure, do without the cache."""
     if folder not in _unlockable:
         try:
-            stack.enter_context(_lock(folder))
+            stack.enter_context(_lock(folder, os.getpid()))
         except OSError:  # the file system has no locks, or the holder is stuck (a TimeoutError)
             _unlockable.add(folder)
     return folder not in _unlockable
 
 
 @cache
-def _lock(folder: str) -> FileLock:
+def _lock(folder: str, _process: int) -> FileLock:
+    """One for each process: a forked child cannot use its parent's."""
     path = Path(folder) / "kernels.lock"
     return FileLock(path, timeout=LONGEST_WAIT, mode=0o666, fallback_to_soft=False)

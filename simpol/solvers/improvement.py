@@ -31,7 +31,7 @@ class Improvement:
         self.is_second_order, self.wealth = scheme == "second_order", problem.wealth
         self.has_centre = scheme == "hybrid" and problem.has_noise
         self.below = problem.wealth[1:] - problem.wealth[:-1]
-        self.above = np.append(self.below[1:], self.below[-1])
+        self.above = np.concatenate([self.below[1:], self.below[-1:]])
         self.problem, self.is_gentle = problem.above_the_limit(), problem.is_gentle
         self.cash_at_limit, self.cash = problem.cash_flow[:, 0], self.problem.cash_flow
         self.variance = self.problem.variance if self.has_centre else 0.0
@@ -59,8 +59,8 @@ class Improvement:
         """The two slopes nearly agree. Where they point apart, the larger drift gains more."""
         forward, backward = three_node_slopes(self.wealth, slope, self.is_gentle)
         # Far from the solution, or across a sharp bend, the third node can overshoot below zero.
-        forward = np.maximum(forward, slope[:, 1:] / 2)
-        backward = np.maximum(backward, slope[:, :-1] / 2)
+        half = slope / 2
+        forward, backward = np.maximum(forward, half[:, 1:]), np.maximum(backward, half[:, :-1])
         best = np.empty_like(slope)
         best[:, 0] = np.minimum(self._first_order(slope[:, 0]), self.cash_at_limit)
         saving, spending = self._first_order(forward), self._first_order(backward)
@@ -75,8 +75,7 @@ class Improvement:
         """The best c between the two kinks."""
         if not self.has_centre:
             return Piece(forward.slope, self.cash)  # with no drift, the slope does not matter
-        above, below = self.above, self.below
-        slope = (below * forward.slope + above * backward.slope) / (above + below)
+        slope = _centred(forward.slope, backward.slope, self.above, self.below)
         c = np.maximum(self._first_order(slope), self.least_centred)
         return Piece(slope, np.minimum(c, self.most_centred))
 
@@ -119,3 +118,8 @@ def _choose_direction(
             less, more = min(saving[j, i], cash[j, i]), max(spending[j, i], cash[j, i])
             spends = may_dissave and more - cash[j, i] > cash[j, i] - less
             best[j, i] = more if spends else less
+
+
+@kernel
+def _centred(forward: Array, backward: Array, above: Array, below: Array) -> Array:
+    return (below * forward + above * backward) / (above + below)

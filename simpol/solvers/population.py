@@ -72,7 +72,7 @@ class Population:
         """That of the type with the fattest tail. It is infinite with no Pareto tail."""
         return min(policy.problem.rich.tail_exponent for policy in self.policies)
 
-    @property
+    @cached_property
     def has_tail(self) -> bool:
         return 0 < self.tail_exponent < math.inf
 

@@ -17,6 +17,7 @@ class Ranking:
         self.problem, self.wealth, self.mass = problem, problem.wealth, mass
         self.edges, self.cdf = grid.edges(self.wealth), running_total(mass)
         self._places: dict[float, tuple[float, int | slice]] = {}
+        self._held: dict[float, float] = {}
 
     def quantile(self, level: float) -> float:
         """The wealth below which this share lies."""
@@ -24,7 +25,9 @@ class Ranking:
 
     def held(self, level: float) -> float:
         """The wealth that this share holds, for each household of the whole population."""
-        return self.total(level, self._running_wealth)
+        if level not in self._held:
+            self._held[level] = self.total(level, self._running_wealth)
+        return self._held[level]
 
     def total(self, level: float, running: Array) -> float:
         """A ``running_total`` by wealth, read at this share. An atom is split in proportion."""

@@ -73,6 +73,14 @@ def test_a_cache_that_cannot_be_locked_is_done_without(tmp_path, code):
     assert not list(tmp_path.rglob("*.nbi"))
 
 
+@posix_only
+def test_a_forked_child_can_compile_after_its_parent(tmp_path):
+    path = tmp_path / "kernels.py"
+    child = "import os\nif os.fork():\n    os.wait()\nelse:\n    print(answer(1.5))\n"
+    path.write_text(MODULE + child)
+    assert "2.5" in start(path).communicate(timeout=120)[0]
+
+
 def test_a_stuck_holder_of_the_cache_is_not_waited_for(tmp_path):
     path = tmp_path / "kernels.py"
     path.write_text(f"from simpol.numerics import compiled\ncompiled.LONGEST_WAIT = 0.1\n{MODULE}")
