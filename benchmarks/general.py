@@ -3,7 +3,7 @@
 from benchmarks.economies import general
 from benchmarks.hard import table
 
-SEED = 12
+SEED = 14
 
 
 def main() -> None:

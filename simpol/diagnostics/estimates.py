@@ -109,8 +109,10 @@ def _noise(
 def _error_from_the_cut(people: Population, moment: int) -> float:
     """Relative."""
     a, spread = people.wealth, people.bulk.spread
-    if spread == 0 or moment == 0:
+    if spread == 0:
         return 0.0
+    if moment == 0:  # a market sets the exponent ζ by the wealth in the tail, which is as 1/(ζ − 1)
+        return _error_from_the_cut(people, 1) * (1 - 1 / people.tail_exponent)
     if people.has_tail:
         beyond = people.beyond(moment)
         return beyond.error / (people.mean((a - a[0]) ** moment) + beyond.amount)

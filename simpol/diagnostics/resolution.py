@@ -87,6 +87,8 @@ def coarseness_warnings(found: Equilibrium, market: Market, numerics: Numerics) 
     own, other = _headlines(found), _headlines(coarser)
     # Hybrid can be of first order where it counts.
     share = 1 / 3 if all(policy.is_second_order for policy in people.policies) else 1
+    if people.has_tail:  # whose wide cells are slow to show the order
+        share = max(share, 2 / 3)
     errors = {name: abs(own[name] - other[name]) * share for name in HEADLINES}
     return warnings_from(worst_headline(own, errors, market), people.policies, market, numerics)
 
