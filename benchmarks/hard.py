@@ -25,7 +25,7 @@ from simpol.solvers.domain import choose_grid, wealth_nodes
 from simpol.solvers.search import equilibrium_on
 from simpol.solvers.statistics import measure
 
-SEED = 11
+SEED = 15
 Draw = Callable[[int, int], tuple[str, Sections]]
 PROMISED = ("mean_wealth", "std_wealth", "gini")
 

@@ -94,7 +94,7 @@ def _noise(
     problem, spread = finest.problem, finest.bulk.spread
     if statistic.atom_at and not problem.has_atom:
         return 0.0
-    sizes = {Unit.WEALTH: spread, Unit.BALANCE: problem.unit, Unit.RATIO: 1.0}
+    sizes = {Unit.WEALTH: spread, Unit.BALANCE: problem.unit, Unit.RATIO: 1.0, Unit.OF_A_FLOW: 1.0}
     size = max(abs(value), sizes.get(statistic.unit, 0.0))
     if statistic.unit is Unit.NUMBER and finest.has_tail and not statistic.at_kink:
         size = max(size, 1.0)  # the top's share is what the others leave
@@ -136,6 +136,8 @@ def _error_from_targets(statistic: Statistic, misplaced: float, finest: Populati
         return misplaced
     if statistic.unit is Unit.NUMBER and not statistic.at_kink:  # a share of total wealth
         return misplaced / abs(finest.mean_wealth)
+    if statistic.unit is Unit.OF_A_FLOW:  # wealth yields about the discount rate
+        return misplaced * finest.problem.discount / finest.problem.unit
     return 0.0
 
 

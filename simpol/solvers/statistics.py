@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 class Unit(Enum):
     NUMBER = auto()
     RATIO = auto()  # a number that is no share of wealth; its noise is measured against 1
+    OF_A_FLOW = auto()  # a share of income or consumption; its noise is measured against 1 too
     RATE = auto()  # per year; its noise is measured against ρ
     GOODS = auto()
     BALANCE = auto()  # goods that may be near zero, whose noise is measured against income
@@ -228,12 +229,12 @@ def hand_to_mouth(people: Population, incomes: Incomes) -> float:
     return people.ranking.share_up_to(people.joint_mass, incomes.take_home * (2 / 52))
 
 
-@statistic("Gini index of income", Unit.RATIO, bounds=(0, math.inf), needs_incomes=True)
+@statistic("Gini index of income", Unit.OF_A_FLOW, bounds=(0, math.inf), needs_incomes=True)
 def income_gini(people: Population, incomes: Incomes) -> float:
     return _gini_of(incomes.before_tax, people, incomes.r * people.beyond(1).amount, "income")
 
 
-@statistic("Gini index of consumption", Unit.RATIO, bounds=(0, 1))
+@statistic("Gini index of consumption", Unit.OF_A_FLOW, bounds=(0, 1))
 def consumption_gini(people: Population) -> float:
     return _gini_of(people.consumption, people, people.consumption_beyond, "consumption")
 

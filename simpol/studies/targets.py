@@ -62,7 +62,7 @@ def _problems(scenario: Scenario) -> Iterator[str]:
 
 
 def _is_a_share(one: Statistic) -> bool:
-    return one.unit is Unit.NUMBER or (one.unit is Unit.RATIO and one.bounds[0] == 0)
+    return one.unit in (Unit.NUMBER, Unit.OF_A_FLOW) or one.bounds == (0, 1)
 
 
 def _why_not_a_parameter(key: str, bounds: tuple[float, float], scenario: Scenario) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import simpol
+from benchmarks.economies import hard
 from tests.reference import FIVE_STATES, TABLE_2_ECONOMY
 
 HOUSEHOLD = {"economy": {"r": 0.03, "rho": 0.07, "gamma": 2}, "income": FIVE_STATES}
@@ -65,6 +66,12 @@ def test_a_pareto_tail_has_its_closed_form_shares():
     for name, value in exact.items():
         one = found.sel(statistic=name)
         assert abs(one.limit - value) <= one.error < 2e-3, name
+
+
+def test_the_bar_on_the_gini_of_income_allows_for_a_pile_between_two_nodes():
+    _, sections = hard(11, 383)
+    found = simpol.refine(**sections).sel(statistic="income_gini")
+    assert abs(found.limit - 0.01203733825) <= found.error < 1e-5  # from up to 15,361 points
 
 
 def test_a_function_of_the_users_gets_a_bar_that_holds():
