@@ -55,7 +55,9 @@ def test_snakemake_is_imported_by_the_hooks_alone():
 
 @pytest.mark.parametrize("stage", ["accuracy", "sweep", "sweep_batch", "report"])
 def test_a_stage_loads_only_what_its_fingerprint_covers(stage):
-    code = f"import sys, simpol.stages.{stage}\n"
+    code = (
+        f"import sys, simpol.stages.{stage}, simpol.config.keys\n"  # as reading its settings does
+    )
     code += "for module in [*sys.modules.values()]: print(vars(module).get('__file__'))"
     loaded = set(
         map(Path, subprocess.check_output([sys.executable, "-c", code], text=True).splitlines())
@@ -66,6 +68,13 @@ def test_a_stage_loads_only_what_its_fingerprint_covers(stage):
     packages = {path.parent.name for path in loaded}
     assert ("numba" in packages) == (stage in ("accuracy", "sweep_batch"))
     assert ("xarray" in packages) == (stage != "sweep_batch")
+
+
+def test_numpy_is_not_loaded_before_a_job_has_limited_its_threads():
+    code = (
+        "import sys, simpol.cli, simpol.pipeline.run, simpol.pipeline.worker; print(*sys.modules)"
+    )
+    assert "numpy" not in subprocess.check_output([sys.executable, "-c", code], text=True).split()
 
 
 def test_every_form_of_import_is_read(tmp_path):

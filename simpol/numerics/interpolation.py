@@ -44,7 +44,8 @@ def mass_up_to(wealth: Array, edges: Array, mass: Array, ceilings: Array, first:
         while inside < wealth.size and wealth[inside] <= ceilings[j, inside]:
             inside += 1
         cdf = np.zeros(min(inside + 6, wealth.size) + 1)
-        cdf[1:] = np.cumsum(mass[j, : cdf.size - 1])
+        for node in range(cdf.size - 1):
+            cdf[node + 1] = cdf[node] + mass[j, node]
         if inside <= first or inside == wealth.size:
             found += cdf[inside]
             continue
@@ -58,7 +59,12 @@ def mass_up_to(wealth: Array, edges: Array, mass: Array, ceilings: Array, first:
 
 @kernel
 def _edge_above(rising: Array, value: float) -> int:
-    return min(max(int(np.searchsorted(rising, value)), 1), rising.size - 1)
+    """By bisection, since NumPy's own takes seconds to compile. It is never the first edge."""
+    below, above = 0, rising.size - 1
+    while above - below > 1:
+        middle = (below + above) // 2
+        below, above = (middle, above) if rising[middle] < value else (below, middle)
+    return above
 
 
 @kernel

@@ -8,7 +8,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from simpol.config.keys import with_values
 from simpol.pipeline.layout import STATE
 
 
@@ -106,6 +105,8 @@ class Task:
     @cached_property
     def settings(self) -> dict[str, Any]:
         """The job's, with those values."""
+        from simpol.config.keys import with_values  # it loads NumPy, which must wait for its limits
+
         settings = self.job.settings
         if "base" in settings:  # of a sweep
             return settings | {"base": with_values(settings["base"], self.values_found)}

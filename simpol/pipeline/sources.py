@@ -7,7 +7,7 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from simpol.errors import ConfigError
@@ -70,13 +70,14 @@ class Sources:
     def __init__(self, config_folder: Path = Path()) -> None:
         self.config_folder = config_folder
         self._digest = cache(digest)
-        self._imports = cache(_package_files_imported_by)
+        modules = cache(lambda name: list(_files(name, PACKAGE.parent)))
+        self._imports = cache(partial(_package_files_imported_by, modules))
         self.code_of = cache(self._code_of)
 
     def _code_of(self, *names: str) -> dict[str, str]:
         """For a rule's ``code``: its stage, any other files named, and all that they import."""
         files = self.closure([*map(self.locate, names), PACKAGE / "stages/__init__.py"])
-        inside = sorted(_portable(file) for file in files if file.is_relative_to(PACKAGE))
+        inside = sorted(filter(None, map(_portable, files)))
         code = {name: self._digest(self.locate(name)) for name in (*names, *inside)}
         libraries = NUMERICAL_LIBRARIES
         if any(name.endswith((".ipynb", ".html")) for name in names):
@@ -127,9 +128,9 @@ class Sources:
         return ""
 
 
-def _package_files_imported_by(path: Path) -> set[Path]:
+def _package_files_imported_by(modules: Callable[..., list[Path]], path: Path) -> set[Path]:
     names = [name for name in imported(path) if name[0] == "simpol"]
-    return {file for name in names for file in _files(name, PACKAGE.parent)}
+    return {file for name in names for file in modules(name[:3])}  # the rest are attributes
 
 
 def _reachable(starts: list[Path], neighbours: Callable[[Path], set[Path]]) -> set[Path]:
@@ -141,8 +142,10 @@ def _reachable(starts: list[Path], neighbours: Callable[[Path], set[Path]]) -> s
     return found
 
 
+@cache
 def _portable(file: Path) -> str:
-    return file.relative_to(PACKAGE.parent).as_posix()
+    """Its name on any machine; or nothing, if it is not in the package."""
+    return file.relative_to(PACKAGE.parent).as_posix() if file.is_relative_to(PACKAGE) else ""
 
 
 @cache

@@ -75,7 +75,8 @@ class Improvement:
         """The best c between the two kinks."""
         if not self.has_centre:
             return Piece(forward.slope, self.cash)  # with no drift, the slope does not matter
-        slope = _centred(forward.slope, backward.slope, self.above, self.below)
+        above, below = self.above, self.below
+        slope = (below * forward.slope + above * backward.slope) / (above + below)
         c = np.maximum(self._first_order(slope), self.least_centred)
         return Piece(slope, np.minimum(c, self.most_centred))
 
@@ -118,8 +119,3 @@ def _choose_direction(
             less, more = min(saving[j, i], cash[j, i]), max(spending[j, i], cash[j, i])
             spends = may_dissave and more - cash[j, i] > cash[j, i] - less
             best[j, i] = more if spends else less
-
-
-@kernel
-def _centred(forward: Array, backward: Array, above: Array, below: Array) -> Array:
-    return (below * forward + above * backward) / (above + below)
