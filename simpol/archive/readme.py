@@ -172,9 +172,12 @@ def _exhibits(receipts: list[Receipt]) -> Iterable[Sequence[str]]:
         else:
             program = f"`{job.settings.get('notebook', job.stage)}`"
         for path in receipt.wrote:
-            is_exhibit = path.startswith(("reports/figures/", "reports/tables/"))
-            if job.is_own or job.rule == "own_notebook":
-                is_exhibit = path not in job.temporary if job.is_own else path != job.id
+            if job.is_own:
+                is_exhibit = path not in job.temporary
+            elif job.rule == "own_notebook":
+                is_exhibit = path != job.id
+            else:
+                is_exhibit = path.startswith(("reports/figures/", "reports/tables/"))
             if is_exhibit:
                 yield _text(path), f"`{job.rule}`", program
 

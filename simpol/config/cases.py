@@ -10,6 +10,7 @@ from typing import Any
 from simpol.config.data_files import text_of
 from simpol.config.fields import as_list, dotted, folded, refuse, shown
 from simpol.config.keys import annotation_of, typed
+from simpol.config.number_file import LIKE_THOUSANDS
 from simpol.config.scenario import MODEL_SECTIONS
 
 MAX_CASES = 10_000
@@ -82,7 +83,7 @@ def _check_column(key: str) -> None:
 
 def _with_a_point(cell: str, separator: str) -> str:
     """A decimal comma is read as one, unless it may part thousands."""
-    may_be_thousands = separator != ";" and re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", cell)
+    may_be_thousands = separator != ";" and LIKE_THOUSANDS.fullmatch(cell)
     if re.fullmatch(r"[-+−]?\d+,\d+([eE][-+]?\d+)?", cell) and not may_be_thousands:
         return cell.replace(",", ".")
     return cell

@@ -16,6 +16,7 @@ SEPARATORS = (";", "\t", " ", ",")
 NUMBER = re.compile(r"([-+]?(?:\d+[.,]?\d*|\.\d+))(?:[eEdD]([-+]?\d+)|([-+]\d{3}))? ?(%?)")
 NO_VALUE = re.compile(r"(?i)[-+]?(nan?|n/a|inf|infinity)|#\S+|\*{3,}")
 GARBLED = re.compile(r"[-+]?\d[\d.,' ]*\d")  # as with a thousands separator
+LIKE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")  # or like a decimal comma
 T = TypeVar("T")
 
 
@@ -132,7 +133,7 @@ def _with_points(lines: list[Line], separator: str) -> list[Line]:
     """With each number as Python reads it."""
     cells = [cell for line in lines for cell in line.values]
     if with_commas := [cell for cell in cells if "," in cell]:
-        may_be_thousands = all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", k) for k in with_commas)
+        may_be_thousands = all(map(LIKE_THOUSANDS.fullmatch, with_commas))
         has_semicolons = separator == ";" and any(len(k.values) > 1 or k.label for k in lines)
         if any("." in cell for cell in cells) or (may_be_thousands and not has_semicolons):
             raise Misread(

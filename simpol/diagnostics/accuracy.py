@@ -175,10 +175,9 @@ def _off_the_ladder(
     Nested grids share their nodes, so a function that picks one can seem to have converged.
     """
     gaps, on_finest = finest.wealth.size - 1, own(finest).values
-    surprises = dict.fromkeys(on_finest, 0.0)
+    grid, surprises = ladder_grid(market, numerics.grid), dict.fromkeys(on_finest, 0.0)
     for share in (0.83, 0.91, 1.07, 1.13):
         other = round(share * gaps) | 1
-        grid = ladder_grid(market, numerics.grid)
         wealth = wealth_nodes(market, grid, finest.wealth[-1], other + 1, pilot)
         for name, value in own(equilibrium_on(wealth, market, numerics, finest)).values.items():
             limit, _, order, is_erratic = estimates[name]

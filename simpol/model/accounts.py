@@ -90,7 +90,7 @@ def budget_of(household: Household, prices: Prices, totals: Totals) -> Budget:
         spending=government.spending,
         interest=prices.r * government.debt,
         transfer=prices.transfer,
-        benefits=float(household.chain.shares @ household.benefits[:, 0]),
+        benefits=household.mean_benefits,
     )
     if government.balance == "spending":
         return budget._replace(spending=budget.revenue - budget.outlays)

@@ -91,6 +91,10 @@ class Household:
         """By income state, as a column."""
         return np.array(self.government.benefits or np.zeros(self.chain.levels.size))[:, None]
 
+    @cached_property
+    def mean_benefits(self) -> float:
+        return float(self.chain.shares @ self.benefits[:, 0])
+
     @property
     def a_min(self) -> float:
         return self.economy.a_min
@@ -134,7 +138,7 @@ class Household:
             earnings *= (
                 earnings ** ((1 - self.preferences.gamma) * power) / labour.disutility**power
             )
-        transfers = prices.transfer + float(self.chain.shares @ self.benefits[:, 0])
+        transfers = prices.transfer + self.mean_benefits
         return max(earnings + transfers, earnings / 10)
 
     def least_cash_flow(self, prices: Prices, wealth: float) -> float:

@@ -18,11 +18,12 @@ from simpol.solvers.domain import is_adapted
 from simpol.solvers.statistics import STATISTICS
 
 Run = Mapping[str, xr.Dataset]
-SYMBOLS = {"rho": "ρ", "gamma": "γ", "sigma": "σ"}
 
 
 def _listed(keys: Mapping[str, Any], *but: str) -> str:
-    shown = {SYMBOLS.get(key, key): value for key, value in keys.items() if key not in but}
+    shown = {
+        term(f"economy.{key}").symbol or key: value for key, value in keys.items() if key not in but
+    }
     return ", ".join(
         f"{key} = {value:g}" if isinstance(value, float) else f"{key} = {label(value)}"
         for key, value in shown.items()

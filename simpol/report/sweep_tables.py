@@ -27,11 +27,17 @@ def quality(sweep: xr.Dataset) -> str:
     return "Values are on each point's own grid, with no error estimate; refine: true adds one."
 
 
+def is_bond_supply(sweep: xr.Dataset) -> bool:
+    """Whether mean wealth is only the supply of bonds, and so says nothing."""
+    market = scenario_in(sweep).market
+    return market is not None and market.kind == "huggett"
+
+
 def main_statistics(sweep: xr.Dataset) -> list[str]:
     """Those that say most in its kind of economy, and any parameter that it calibrates."""
     scenario = scenario_in(sweep)
     names = [name for name in COMPARED if name != "r" or scenario.market]
-    if scenario.market and scenario.market.kind == "huggett":  # mean wealth is the supply of bonds
+    if is_bond_supply(sweep):
         names = ["std_wealth", "mpc_year", "r"]
     return names + list(scenario.calibrate.parameters if scenario.calibrate else ())
 

@@ -10,9 +10,8 @@ from matplotlib import colormaps
 from simpol.artifacts.settings import scenario_in, sweep_in
 from simpol.artifacts.sweep import inaccurate_points
 from simpol.config.sweep import label
-from simpol.model.market import Huggett, market_of
 from simpol.report.chart import Chart, canvas
-from simpol.report.sweep_tables import quality
+from simpol.report.sweep_tables import is_bond_supply, quality
 from simpol.report.table import Table
 from simpol.solvers.statistics import STATISTICS
 
@@ -22,11 +21,6 @@ MOST_SLICES = 6
 
 def _has_market(sweep: xr.Dataset) -> bool:
     return scenario_in(sweep).market is not None
-
-
-def _is_bond_supply(sweep: xr.Dataset) -> bool:
-    """Whether mean wealth is only the supply of bonds, and so says nothing."""
-    return isinstance(market_of(scenario_in(sweep)), Huggett)
 
 
 def description(sweep: xr.Dataset) -> str:
@@ -67,7 +61,7 @@ def chart(sweep: xr.Dataset) -> Chart | None:
     if _has_market(sweep):
         preferred.insert(0, "r")
     names = [name for name in preferred if np.isfinite(sweep[name]).any()]
-    if _is_bond_supply(sweep):
+    if is_bond_supply(sweep):
         names = [name for name in names if name != "mean_wealth"]
     keys = sorted(map(str, sweep["r"].dims), key=lambda key: -sweep.sizes[key])
     keys = [key for key in keys if sweep.sizes[key] > 1] or keys[:1]
