@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from simpol.api import calibrate, load_scenario, refine, solve
+    from simpol.api import calibrate, cycle, jacobian, load_scenario, refine, solve, transition
     from simpol.config.government import Government
     from simpol.config.household import Economy, Labour
     from simpol.config.income import Income
@@ -27,9 +27,12 @@ __all__ = [
     "Postprocess",
     "Solver",
     "calibrate",
+    "cycle",
+    "jacobian",
     "load_scenario",
     "refine",
     "solve",
+    "transition",
 ]
 
 

@@ -1,7 +1,8 @@
 """The Python interface. It writes no result file and imports no Snakemake."""
 
+import sys
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from os import PathLike
@@ -12,8 +13,11 @@ import xarray as xr
 
 from simpol.artifacts.accuracy import accuracy_dataset
 from simpol.artifacts.calibration import calibration_dataset
+from simpol.artifacts.dynamics import cycle_dataset, jacobian_dataset, transition_dataset
 from simpol.artifacts.settings import value_found
 from simpol.artifacts.solution import Function, check_functions, own_statistics, solution_dataset
+from simpol.config.dynamics import Cycle, JacobianSettings, Transition
+from simpol.config.fields import shown, validated
 from simpol.config.government import Government
 from simpol.config.household import Economy, Labour
 from simpol.config.income import Income
@@ -29,6 +33,10 @@ from simpol.config.scenario import (
 from simpol.diagnostics import accuracy
 from simpol.diagnostics.checked import solve_and_check
 from simpol.diagnostics.estimates import UNDEFINED
+from simpol.dynamics.cycle import solve_cycle
+from simpol.dynamics.jacobian import solve_jacobian
+from simpol.dynamics.progress import Progress
+from simpol.dynamics.transition import solve_transition
 from simpol.errors import ConfigError
 from simpol.load import find_name, load_project
 from simpol.model.market import market_of
@@ -121,6 +129,64 @@ def calibrate(**sections: Any) -> xr.Dataset:
     return calibration_dataset(found, scenario.calibrate)
 
 
+def transition(
+    scenario: Keys,
+    to: Keys | None = None,
+    paths: Keys | None = None,
+    times: Sequence[float] | None = None,
+) -> xr.Dataset:
+    """The path from the scenario's steady state to that of ``to``, or back to its own: each price
+    and aggregate by ``time``, and welfare, each with a ``NAME_error``.
+
+    A scenario is a dict of sections, as ``load_scenario`` gives. Keys that differ change at time 0,
+    unless they are in ``paths``, as in ``{"market.tfp": {"change": -0.05, "persistence": 0.8}}``.
+    It raises and warns as ``solve`` does.
+    """
+    section = validated(Transition, {"scenario": "scenario", "paths": paths, "times": times})
+    first, notes = _calibrated(_whole(scenario, "scenario"))
+    final, more = (first, []) if to is None else _calibrated(_whole(to, "to"))
+    found = solve_transition(first, final, section.paths, _progress("transition"))
+    found = replace(found, warnings=notes + more + found.warnings)
+    _warn(found.failures + found.warnings)
+    return transition_dataset(found, first, final, section.settings())
+
+
+def cycle(scenario: Keys, shocks: Keys, times: Sequence[float] | None = None) -> xr.Dataset:
+    """Aggregate shocks to first order: each statistic's ``response``, ``volatility``,
+    ``autocorrelation`` and ``correlation``, each with a ``NAME_error``.
+
+    ``shocks`` are as in ``{"market.tfp": {"persistence": 0.8, "sd": 0.02}}``.
+    """
+    section = validated(Cycle, {"scenario": "scenario", "shocks": shocks, "times": times})
+    steady, notes = _calibrated(_whole(scenario, "scenario"))
+    found = solve_cycle(steady, section.shocks, _progress("cycle"))
+    found = replace(found, warnings=notes + found.warnings)
+    _warn(found.warnings)
+    return cycle_dataset(found, steady, section.settings())
+
+
+def jacobian(
+    scenario: Keys,
+    inputs: Sequence[str] = ("economy.r", "economy.y"),
+    outputs: Sequence[str] = ("mean_wealth", "mean_consumption"),
+    periods: int = 300,
+    period: float = 0.25,
+) -> xr.Dataset:
+    """The households' ``jacobian`` and ``jacobian_error`` by (output, input, t, s), at the
+    scenario's steady state: the response in period t to an input that is changed throughout s.
+
+    A period is in years. Wealth is that at the end of period t, and a flow is its yearly rate,
+    averaged over period t.
+    """
+    given = {"inputs": inputs, "outputs": outputs, "periods": periods, "period": period}
+    asked = validated(JacobianSettings, given)
+    steady, notes = _calibrated(_whole(scenario, "scenario"))
+    found = solve_jacobian(steady, asked)
+    found = replace(found, warnings=notes + found.warnings)
+    _warn(found.warnings)
+    return jacobian_dataset(found, steady, asked)
+
+
 def load_scenario(path: str | PathLike[str], name: str) -> dict[str, Any]:
     """One scenario of a config file, with ``extends`` resolved, as keywords for ``solve``.
 
@@ -145,6 +211,19 @@ def load_scenario(path: str | PathLike[str], name: str) -> dict[str, Any]:
 def _scenario(sections: list[Any], calibrate: Keys | None, checks: Keys) -> Scenario:
     named = dict(zip(MODEL_SECTIONS, sections, strict=True))
     return checked_scenario({**named, "calibrate": calibrate, **checks})
+
+
+def _whole(sections: object, argument: str) -> Scenario:
+    if not isinstance(sections, Mapping):
+        raise ConfigError(
+            f"{argument}: {shown(sections)} is not a dict of sections; for one in a config file, "
+            "use simpol.load_scenario(path, name)"
+        )
+    return checked_scenario(sections, "to" if argument == "to" else "")
+
+
+def _progress(subject: str) -> Progress:
+    return Progress(lambda line: print(f"{subject}: {line}", file=sys.stderr, flush=True))
 
 
 def _calibrated(scenario: Scenario) -> tuple[Scenario, list[str]]:

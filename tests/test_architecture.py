@@ -11,8 +11,19 @@ from simpol.pipeline.sources import Sources, imported
 from tests.projects import ROOT
 
 LAYERS = [
-    *("errors", "config", "numerics", "model", "solvers", "diagnostics", "studies", "artifacts"),
-    *("report", "paper", "load", "pipeline", "stages", "archive", "api", "cli", "__main__"),
+    *("errors", "config", "numerics", "model", "solvers", "diagnostics", "dynamics", "studies"),
+    *(
+        "artifacts",
+        "report",
+        "paper",
+        "load",
+        "pipeline",
+        "stages",
+        "archive",
+        "api",
+        "cli",
+        "__main__",
+    ),
 ]
 PACKAGE = ROOT / "simpol"
 
@@ -32,7 +43,7 @@ def test_imports_point_one_way():
             if package == "simpol" and rest != ["__version__"]:
                 assert LAYERS.index(rest[0]) <= LAYERS.index(layer), path
                 assert rest[0] != "stages" or rest[1] in ("exchange", "execution"), path
-            if layer in ("numerics", "model", "solvers", "diagnostics", "studies"):
+            if layer in ("numerics", "model", "solvers", "diagnostics", "dynamics", "studies"):
                 assert package not in ("snakemake", "netCDF4", "matplotlib"), path
 
 

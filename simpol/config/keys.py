@@ -139,6 +139,25 @@ def _with_value(around: Any, parts: list[str], value: Any) -> Any:
     return around | {first: changed}
 
 
+def with_numbers(scenario: Scenario, values: Mapping[str, float]) -> Scenario:
+    """A copy with some dotted keys set. It is quick, since it checks nothing."""
+    for key, value in values.items():
+        scenario = _with_number(scenario, key.split("."), value)
+    return scenario
+
+
+def _with_number(around: Any, parts: list[str], value: float) -> Any:
+    if not parts:
+        return value
+    first, *rest = parts
+    if isinstance(around, tuple):
+        return (*around[: int(first)], value, *around[int(first) + 1 :])
+    if isinstance(around, dict):
+        name = spelt_as_in(around, first)
+        return around | {name: _with_number(around[name], rest, value)}
+    return around.model_copy(update={first: _with_number(getattr(around, first), rest, value)})
+
+
 def with_first_guesses(sections: Mapping[str, Any]) -> dict[str, Any]:
     """With the middle of its bounds for each key that is to be calibrated, and has no value.
 

@@ -1,10 +1,10 @@
 """What the households add up to, and the government's budget:
 
-revenue = spending + r·debt + transfer + benefits.
+revenue + new debt = spending + r·debt + transfer + benefits.
 """
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,13 +20,25 @@ class Totals(NamedTuple):
     hours: float = 1.0
     debts: float = 0.0  # negative wealth, as a positive number
     labour_taxes: float = 0.0
+    benefits: float = 0.0
 
 
 def totals_of(
-    household: Household, prices: Prices, wealth: Array, c: Array, mean: Callable[[Array], float]
+    household: Household,
+    prices: Prices,
+    wealth: Array,
+    c: Array,
+    mean: Callable[[Array], Any],
+    income_shares: Array | None = None,
 ) -> Totals:
-    """Of one type. ``mean`` averages a function of the state."""
-    totals = Totals(mean(wealth), household.chain.mean)
+    """Of one type. ``mean`` averages a function of the state. The shares of the income states are
+    the stationary ones, unless they are given."""
+    shares = household.chain.shares if income_shares is None else income_shares
+    totals = Totals(
+        wealth=mean(wealth),
+        labour=float(shares @ household.chain.levels),
+        benefits=float(shares @ household.benefits[:, 0]),
+    )
     if household.a_min < 0:
         totals = totals._replace(debts=mean(np.maximum(-wealth, 0)))
     hours: Array | float = 1.0
@@ -68,7 +80,7 @@ class Budget(NamedTuple):
     labour_taxes: float
     capital_taxes: float
     spending: float
-    interest: float
+    interest: float  # less any new debt
     transfer: float
     benefits: float
 
@@ -81,16 +93,16 @@ class Budget(NamedTuple):
         return self.spending + self.interest + self.transfer + self.benefits
 
 
-def budget_of(household: Household, prices: Prices, totals: Totals) -> Budget:
+def budget_of(household: Household, prices: Prices, totals: Totals, new_debt: float) -> Budget:
     """The accounts. If spending balances them, it is what is left over."""
     government = household.government
     budget = Budget(
         labour_taxes=totals.labour_taxes,
         capital_taxes=prices.capital_tax * prices.r * (totals.wealth + totals.debts),
         spending=government.spending,
-        interest=prices.r * government.debt,
+        interest=prices.r * government.debt - new_debt,
         transfer=prices.transfer,
-        benefits=household.mean_benefits,
+        benefits=totals.benefits,
     )
     if government.balance == "spending":
         return budget._replace(spending=budget.revenue - budget.outlays)

@@ -47,11 +47,15 @@ class Household:
     government: Government = NO_GOVERNMENT
     share: float = 1.0
     name: str = ""  # of its type, if there are types
+    # Along a path, the grid moves with the borrowing limit. A rise in it must then be saved for.
+    tightening: float = 0.0  # d(a_min)/dt
+    keeps_zero: bool = False  # as a node, because another date of the path has a kink there
 
     def other_income(self, prices: Prices, wealth: Array) -> Array:
         """All income but earnings, after tax, by (income, wealth)."""
         annuity = self.economy.death * wealth
-        return self.interest(prices, wealth) + annuity + prices.transfer + self.benefits
+        lump_sum = prices.transfer - self.tightening
+        return self.interest(prices, wealth) + annuity + lump_sum + self.benefits
 
     def interest(self, prices: Prices, wealth: Array) -> Array:
         """Earned on savings after tax, or paid on debts."""
@@ -128,7 +132,7 @@ class Household:
     @property
     def has_kink(self) -> bool:
         """Whether zero is a special wealth above the limit, so that the grid needs a node there."""
-        return self.has_two_rates or (self.a_min < 0 and self.may_have_tail)
+        return self.has_two_rates or (self.a_min < 0 and self.may_have_tail) or self.keeps_zero
 
     def typical_income(self, prices: Prices) -> float:
         """Mean earnings after tax, with transfers. It sets the scale of grids and tolerances."""

@@ -8,6 +8,7 @@ Aiyagari        r, at which it equals public debt plus the capital of a firm tha
 A government adds one unknown and one gap, unless spending simply takes what is left over.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -46,6 +47,7 @@ class Market(ABC):
     households: tuple[Household, ...]
     # A value for the key that balances the budget, which is then no longer an unknown.
     held: float | None = field(default=None, kw_only=True)
+    new_debt: float = field(default=0.0, kw_only=True)  # d(debt)/dt, along a path
     asset: ClassVar[str] = "wealth"  # what households hold, in a word
 
     @abstractmethod
@@ -57,12 +59,17 @@ class Market(ABC):
         """The interest rate, if it must be found."""
         return None
 
+    @property
+    def must_balance(self) -> bool:
+        """Whether a tax or transfer must be found to balance the budget."""
+        return self.household.government.balance != "spending" and self.held is None
+
     @cached_property
     def instrument(self) -> Unknown | None:
-        """The tax or transfer that must be found to balance the budget, if there is one."""
-        key = self.household.government.balance
-        if key == "spending" or self.held is not None:
+        """That tax or transfer, if there is one."""
+        if not self.must_balance:
             return None
+        key = self.household.government.balance
         if key == "transfer":
             vast = 1000 * self.holding(0.0).typical_income
             return Unknown(key, -vast, vast, 0.0)
@@ -87,13 +94,10 @@ class Market(ABC):
 
     def gaps(self, prices: Prices, totals: Totals) -> tuple[Gap, ...]:
         """One condition for each unknown."""
-        gaps = []
-        if self.rate:
-            gaps.append(Gap(totals.wealth, self.assets_on_offer(prices, totals)))
-        if self.instrument:
-            budget = self.budget(prices, totals)
-            gaps.append(Gap(budget.revenue, budget.outlays))
-        return tuple(gaps)
+        if not self.must_balance:
+            return ()
+        budget = self.budget(prices, totals)
+        return (Gap(budget.revenue, budget.outlays),)
 
     def first_prices(self) -> Prices:
         """The prices at the first guess."""
@@ -110,7 +114,7 @@ class Market(ABC):
 
     def budget(self, prices: Prices, totals: Totals) -> Budget:
         """The government's accounts."""
-        return budget_of(self.household, prices, totals)
+        return budget_of(self.household, prices, totals, self.new_debt)
 
     def outcomes(self, prices: Prices, totals: Totals) -> dict[str, float]:
         """The statistics that come from prices and totals."""
@@ -188,6 +192,18 @@ class AssetMarket(Market):
         first_guess = ceiling - min(self.rho, ceiling - floor) / 4
         return Unknown("r", floor, ceiling, first_guess)
 
+    def gaps(self, prices: Prices, totals: Totals) -> tuple[Gap, ...]:
+        assets = Gap(totals.wealth, self.assets_on_offer(prices, totals))
+        return (assets, *super().gaps(prices, totals))
+
+    def coordinate_of(self, r: float) -> float:
+        """What the search for a path moves in place of r: something that a shock disturbs less."""
+        return r
+
+    def rate_at(self, coordinate: float) -> float:
+        """The inverse of ``coordinate_of``."""
+        return coordinate
+
     def _left_at(self, r: float) -> float:
         return self.left_at_limit(self.prices([r]))
 
@@ -236,6 +252,13 @@ class Aiyagari(AssetMarket):
 
     def lowest_rate(self) -> float:
         return -self.delta
+
+    def coordinate_of(self, r: float) -> float:
+        """The log of capital per worker."""
+        return math.log(self.per_worker(r)[0])
+
+    def rate_at(self, coordinate: float) -> float:
+        return self.alpha * self.tfp * math.exp((self.alpha - 1) * coordinate) - self.delta
 
     def outcomes(self, prices: Prices, totals: Totals) -> dict[str, float]:
         capital, output = (amount * totals.labour for amount in self.per_worker(prices.r))

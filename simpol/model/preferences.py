@@ -48,6 +48,18 @@ class Preferences:
                 growth = np.expm1((1 - self.gamma) * growth) / (1 - self.gamma)
             return np.where(c > 0, self.scale(base) * growth, -np.inf)
 
+    def equivalent(self, gain: Array) -> Array:
+        """The λ at which u((1 + λ)·c) − u(c) is gain·scale(c). It is −1 or infinite where no
+        change in consumption would be enough."""
+        if self.gamma == 1:
+            return np.expm1(gain)
+        with np.errstate(divide="ignore"):
+            return np.expm1(np.log1p(np.maximum((1 - self.gamma) * gain, -1)) / (1 - self.gamma))
+
+    def consumption_slope(self, c: Array) -> Array:
+        """The derivative of c in u′(c)."""
+        return -c / (self.gamma * self.marginal_utility(c))
+
     def constant_left_out(self, unit: float) -> float:
         """The k in u(c) = scale(unit)·utility(c/unit) + k."""
         if self.gamma <= KEEPS_CONSTANT_UP_TO:

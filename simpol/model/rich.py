@@ -8,7 +8,7 @@ exponent ζ is the positive root of
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from simpol.model.preferences import Preferences
@@ -21,6 +21,7 @@ class Rich:
     discount: float  # ρ + death
     death: float
     preferences: Preferences
+    mpc_on_a_path: float | None = None
 
     @property
     def is_patient(self) -> bool:
@@ -30,7 +31,18 @@ class Rich:
     @cached_property
     def mpc(self) -> float:
         """κ, by Merton's formula. Where that is negative, the share consumed tends to zero."""
+        if self.mpc_on_a_path is not None:
+            return self.mpc_on_a_path
         return self.preferences.merton_mpc(self.discount, self.mean_return, self.variance)
+
+    def before(self, later: "Rich", dt: float) -> "Rich":
+        """At a date of a path, dt years before ``later``: 1/κ moves by d(1/κ)/dt = κ*/κ − 1,
+        where κ* is Merton's at this date's prices."""
+        if later.mpc <= 0:
+            return self
+        lead = dt * self.mpc
+        annuity = -math.expm1(-lead) / self.mpc if lead else dt
+        return replace(self, mpc_on_a_path=1 / (math.exp(-lead) / later.mpc + annuity))
 
     @property
     def growth(self) -> float:

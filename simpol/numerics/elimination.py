@@ -142,6 +142,8 @@ def _eliminate(band: Array, shift: float, width: Width) -> None:
             row[d] = band[k, d] = band[k, d] * inverse
         for e in range(index(1), w + index(1)):
             rate = band[k - e, w + e]
+            if rate == 0:  # as most are: those who dissave never step up
+                continue
             leak[k - e] += rate * leaving
             for d in range(w):
                 band[k - e, d + e] += rate * row[d]

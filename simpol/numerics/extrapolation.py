@@ -4,6 +4,10 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from simpol.numerics.grid import Array
+
 
 class Estimate(NamedTuple):
     limit: float
@@ -63,3 +67,33 @@ def _steps(values: Sequence[float]) -> tuple[float, float, float]:
     coarse, middle, fine = values
     first, second = middle - coarse, fine - middle
     return first, second, math.log2(first / second) if first * second > 0 else math.nan
+
+
+class Limits(NamedTuple):
+    limit: Array
+    error: Array
+
+
+def extrapolate_paths(values: Sequence[Array], reach: int = 0) -> Limits:
+    """Where the steps in time are halved with those in wealth, so that the error has terms in h and
+    h². Both are removed. The error is the gap between the two first extrapolants, and a share of
+    the last step; where that gap shows an order under one, it counts three times.
+
+    Either can pass through zero by accident. So along the first axis, each error is the largest
+    within ``reach`` places.
+    """
+    coarse, middle, fine = values
+    first, second = middle - coarse, fine - middle
+    gap = 2 * second - first
+    is_slow = (gap * second > 0) & (first * second > 0)
+    error = np.where(is_slow, 3, 1) * abs(gap) + 0.05 * abs(second)
+    return Limits(fine + second + gap / 3, largest_within(reach, error))
+
+
+def largest_within(reach: int, values: Array) -> Array:
+    """Of each value's neighbours along the first axis, and itself."""
+    largest = np.array(values)
+    for shift in range(1, reach + 1):
+        np.maximum(largest[shift:], values[:-shift], out=largest[shift:])
+        np.maximum(largest[:-shift], values[shift:], out=largest[:-shift])
+    return largest

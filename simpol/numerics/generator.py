@@ -50,10 +50,25 @@ class Generator:
         """A·values, as rates times differences."""
         result = _apply(self.up, self.down, self.jumps, values)
         if self.leaps:
-            rise = values[:, 2:] - values[:, :-2]
-            result[:, :-2] += self.leaps.up[:, :-2] * rise
-            result[:, 2:] -= self.leaps.down[:, 2:] * rise
+            _add_leaps(result, *self.leaps, values)
         return result
+
+    def flux(self, mass: Array) -> Array:
+        """The net flow of probability upwards between each pair of neighbouring nodes."""
+        flux = (mass * self.up)[:, :-1] - (mass * self.down)[:, 1:]
+        if leaps := self.leaps:  # each crosses two gaps
+            leaping = (mass * leaps.up)[:, :-2] - (mass * leaps.down)[:, 2:]
+            flux[:, :-1] += leaping
+            flux[:, 1:] += leaping
+        return flux
+
+    def slope_from(self, other: "Generator", distance: float) -> "Generator":
+        """The change in the steps of wealth from the other generator, over this distance."""
+        leaps = None
+        if self.leaps and other.leaps:
+            leaps = Leaps(*(np.subtract(self.leaps, other.leaps) / distance))
+        up, down = (self.up - other.up) / distance, (self.down - other.down) / distance
+        return Generator(up, down, np.zeros_like(self.jumps), leaps)
 
     def is_monotone(self) -> bool:
         """Whether ρI − A is an M-matrix for every ρ > 0.
@@ -176,3 +191,12 @@ def _apply(up: Array, down: Array, jumps: Array, values: Array) -> Array:
                 for i in range(points):
                     result[j, i] += jumps[j, k] * (values[k, i] - values[j, i])
     return result
+
+
+@kernel
+def _add_leaps(result: Array, up: Array, down: Array, values: Array) -> None:
+    for j in range(len(values)):
+        for i in range(values.shape[1] - 2):
+            rise = values[j, i + 2] - values[j, i]
+            result[j, i] += up[j, i] * rise
+            result[j, i + 2] -= down[j, i + 2] * rise

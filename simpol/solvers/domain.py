@@ -38,6 +38,12 @@ def wealth_nodes(
     market: Market, grid: Grid, a_max: float, points: int, pilot: Equilibrium | None
 ) -> Array:
     """So many nodes from the borrowing limit to a_max. Those made from one pilot are nested."""
+    bulk = bulk_of(pilot) if pilot and is_adapted(market, grid) else None
+    return nodes_around(bulk, market, grid, a_max, points)
+
+
+def nodes_around(bulk: Bulk | None, market: Market, grid: Grid, a_max: float, points: int) -> Array:
+    """The same, for a distribution that lies here."""
     low, is_power = market.household.a_min, not is_adapted(market, grid)
     in_debt: Array = np.empty(0)
     if market.household.has_kink and a_max > 0:  # zero is then like a second limit, on both sides
@@ -46,7 +52,6 @@ def wealth_nodes(
         low, points = 0.0, points - gaps
     if is_power:
         return np.append(in_debt, nodes(low, a_max, points, grid.power))
-    bulk = _bulk(pilot) if pilot else None
     return np.append(in_debt, adapted_nodes(low, a_max, points, market.typical_income, bulk))
 
 
@@ -59,7 +64,8 @@ def is_adapted(market: Market, grid: Grid) -> bool:
     return grid.spacing == "adapted" and not is_smooth
 
 
-def _bulk(pilot: Equilibrium) -> Bulk | None:
+def bulk_of(pilot: Equilibrium) -> Bulk | None:
+    """Where the nodes should gather, if there is a distribution."""
     people = pilot.people
     if people.why_none:
         return None
@@ -155,7 +161,7 @@ def _adapted_pilot(
             if is_last or (isinstance(failure, DomainTooSmall) and points > PILOT_POINTS):
                 raise
         else:
-            bulk = _bulk(near)
+            bulk = bulk_of(near)
             if is_last or bulk is None:
                 return near
             if not near.fell_back(numerics.solver):

@@ -92,10 +92,13 @@ def at_prices(
     return Equilibrium(prices, tuple(states), people, totals(people, market, prices))
 
 
-def totals(people: Population, market: Market, prices: Prices) -> Totals:
-    """What the market needs to know of the households."""
+def totals(
+    people: Population, market: Market, prices: Prices, shares: Array | None = None
+) -> Totals:
+    """What the market needs to know of the households. ``shares`` are those of the income states,
+    if they may not be the stationary ones."""
     by_type = [
-        totals_of(household, prices, people.wealth, part.policy.consumption, part.mean)
+        totals_of(household, prices, people.wealth, part.policy.consumption, part.mean, shares)
         for household, part in zip(market.households, people.parts, strict=True)
     ]
     on_the_grid = by_type[0] if len(by_type) == 1 else Totals(*(people.shares @ by_type).tolist())

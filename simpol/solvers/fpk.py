@@ -1,4 +1,4 @@
-"""The stationary Fokker-Planck-Kolmogorov equation, Aᵀm = 0, with zero flux at both ends.
+"""The Fokker-Planck-Kolmogorov equation: Aᵀm = 0 when stationary, with zero flux at both ends.
 
 With death it is (death·I − Aᵀ)m = death·births. The unknown is the probability mass at each node.
 The generator is the hybrid one, whichever monotone scheme found the policy, or else the
@@ -18,7 +18,7 @@ from simpol.numerics.grid import Array
 from simpol.numerics.repair import without_negatives
 from simpol.solvers.bellman import may_dissave
 from simpol.solvers.policy import Policy
-from simpol.solvers.tail import Beyond, beyond_the_cut
+from simpol.solvers.tail import Beyond, beyond_the_cut, carried_on
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Distribution:
     signed_mass: Array  # (income, wealth), as solved; all NaN where there is no distribution
     why_none: str = ""
     is_unique: bool = True
+    carried: Beyond | None = None  # along a path, the wealth that lies past the last node
 
     @cached_property
     def mass(self) -> Array:
@@ -40,17 +41,13 @@ class Distribution:
 
     def beyond(self, power: int) -> Beyond:
         """What the mean of wealth^power lacks, since a Pareto tail goes on past the last node."""
+        if self.carried and power == 1:
+            return self.carried
         return beyond_the_cut(self.policy, self.generator, self.signed_mass, power)
 
     def flux(self) -> Array:
         """The net flow of probability upwards between each pair of neighbouring nodes."""
-        mass, generator = self.signed_mass, self.generator
-        flux = (mass * generator.up)[:, :-1] - (mass * generator.down)[:, 1:]
-        if leaps := generator.leaps:  # each crosses two gaps
-            leaping = (mass * leaps.up)[:, :-2] - (mass * leaps.down)[:, 2:]
-            flux[:, :-1] += leaping
-            flux[:, 1:] += leaping
-        return flux.sum(axis=0)
+        return self.generator.flux(self.signed_mass).sum(axis=0)
 
 
 def generator_of(policy: Policy) -> Generator:
@@ -73,6 +70,17 @@ def solve_fpk(policy: Policy, solver: Solver) -> Distribution:
         return Distribution(policy, generator, mass / mass.sum())
     mass, is_unique = stationary_mass(generator)
     return Distribution(policy, generator, mass, is_unique=is_unique)
+
+
+def forward(earlier: Distribution, policy: Policy, dt: float) -> Distribution:
+    """One implicit step of dm/dt = Aᵀm + death·(births − m), to the distribution dt years later."""
+    generator, problem = generator_of(policy), policy.problem
+    inflow = earlier.signed_mass / dt
+    if problem.death:
+        inflow += problem.death * problem.births
+    mass = Resolvent.of(generator, 1 / dt + problem.death).solve_transposed(inflow)
+    carried = carried_on(earlier.beyond(1), policy, generator, mass, dt)
+    return Distribution(policy, generator, mass, carried=carried)
 
 
 def why_no_distribution(problem: Problem, solver: Solver) -> str:

@@ -31,6 +31,11 @@ class Population:
         """It sums to one over all types."""
         return np.array([share * part.mass for share, part in self._weighted()])
 
+    @property
+    def signed_mass(self) -> Array:
+        """The same, as it was solved."""
+        return np.array([share * part.signed_mass for share, part in self._weighted()])
+
     @cached_property
     def mass(self) -> Array:
         """By wealth alone."""
@@ -74,7 +79,8 @@ class Population:
 
     @cached_property
     def has_tail(self) -> bool:
-        return 0 < self.tail_exponent < math.inf
+        is_carried = any(part.carried and part.carried.amount for part in self.parts)
+        return is_carried or 0 < self.tail_exponent < math.inf
 
     def of_type(self, k: int) -> "Population":
         """One type, as if it were everyone."""

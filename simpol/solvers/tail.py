@@ -30,12 +30,30 @@ def beyond_the_cut(policy: Policy, generator: Generator, mass: Array, power: int
         return Beyond(0.0, 0.0)
     if rich.tail_exponent <= power:
         return Beyond(math.inf, 0.0)
-    exact = policy.drift if power == 1 else 2 * a * policy.drift + policy.problem.variance
-    on_the_grid = generator.apply(np.tile(a**power, (len(mass), 1)))
-    destroyed = float((mass * (exact - on_the_grid))[:, -3:].sum())
-    amount = destroyed / rich.erosion(power)
+    amount = _destroyed(policy, generator, mass, power) / rich.erosion(power)
 
     inside = np.searchsorted(a, a[-1] / 10)  # clear of the boundary's own effect
     growth = float(policy.problem.chain.shares @ policy.drift[:, inside]) / a[inside]
     error = min(power * abs(growth - rich.growth) / rich.erosion(power), 10)
     return Beyond(amount, abs(amount) * error)
+
+
+def carried_on(
+    earlier: Beyond, policy: Policy, generator: Generator, mass: Array, dt: float
+) -> Beyond:
+    """Along a path, the wealth past the cut after an implicit step of dt years."""
+    rich = policy.problem.rich
+    if not (earlier.amount or rich.death or rich.variance):
+        return earlier
+    amount = earlier.amount + dt * _destroyed(policy, generator, mass, 1)
+    erosion = dt * rich.erosion(1)
+    amount *= 1 / (1 + erosion) if erosion > 0 else 1 - erosion  # in a boom, it may grow
+    return Beyond(amount, 0.0)
+
+
+def _destroyed(policy: Policy, generator: Generator, mass: Array, power: int) -> float:
+    """Of wealth^power, by the cut, in a year."""
+    a = policy.wealth
+    exact = policy.drift if power == 1 else 2 * a * policy.drift + policy.problem.variance
+    on_the_grid = generator.apply(np.tile(a**power, (len(mass), 1)))
+    return float((mass * (exact - on_the_grid))[:, -3:].sum())

@@ -1,0 +1,157 @@
+"""The ``transitions`` and ``cycles`` sections. Whether they suit their scenarios is for
+dynamics/validity.py to say."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, model_validator
+
+from simpol.config.fields import Section, Text, as_list, dotted, folded, number, shown, whole
+from simpol.config.tables import Keys
+
+MAX_TIMES = 10_000
+MAX_CORNERS = 200
+MAX_KEYS = 20
+LATEST = 1e4  # years
+
+Date = Annotated[float, number(0, LATEST, hint="dates are years from the news")]
+Persistence = Annotated[
+    float,
+    number(1e-6, 0.999, positive=True, hint="it is the share that is left after a year"),
+]
+
+
+def _listed(given: Any) -> Any:
+    """One date needs no brackets."""
+    if isinstance(given, range):
+        return given[: MAX_TIMES + 1]
+    return [given] if isinstance(given, str | float | int) else as_list(given)
+
+
+def _in_order(times: tuple[float, ...]) -> tuple[float, ...]:
+    if not 1 <= len(times) <= MAX_TIMES:
+        raise ValueError(f"give 1 to {MAX_TIMES:,} dates, or leave it out to have them chosen")
+    return tuple(sorted(set(times)))
+
+
+Times = Annotated[tuple[Date, ...], BeforeValidator(_listed), AfterValidator(_in_order)]
+
+
+class KeyPath(Section):
+    """How one key moves: by a change that fades, or along lines between dates."""
+
+    change: Annotated[float, number()] | None = None
+    persistence: Persistence | None = None
+    times: Annotated[tuple[Date, ...], BeforeValidator(_listed)] | None = None
+    values: Annotated[tuple[Annotated[float, number()], ...], BeforeValidator(_listed)] | None = (
+        None
+    )
+
+    @model_validator(mode="after")
+    def _is_of_one_kind(self) -> Self:
+        if self.times is None and self.values is None:
+            if self.persistence is None:
+                raise ValueError(
+                    ".persistence: is missing; give the share of the change that is left after a "
+                    "year, or for a lasting change name the final scenario under `to`"
+                )
+            return self
+        if self.change is not None or self.persistence is not None:
+            raise ValueError("give times and values, or persistence and a change, and not both")
+        times, values = self.times or (), self.values or ()
+        if len(times) != len(values) or not 1 <= len(times) <= MAX_CORNERS:
+            raise ValueError(
+                f"has {len(times):,} times and {len(values):,} values; give one value for each "
+                f"time, and 1 to {MAX_CORNERS} of them"
+            )
+        if falls := [(a, b) for a, b in pairwise(times) if b < a]:
+            raise ValueError(".times: {:g} comes before {:g}; put them in order".format(*falls[0]))
+        if thrice := [a for a, b in zip(times, times[2:], strict=False) if a == b]:
+            raise ValueError(f".times: has {thrice[0]:g} three times; a jump needs only two")
+        if close := [(a, b) for a, b in pairwise((0, *times)) if 0 < b - a < 1e-3]:
+            raise ValueError(
+                ".times: {:.9g} and {:.9g} are under a thousandth of a year apart; for a jump, "
+                "repeat a date".format(*close[0])
+            )
+        return self
+
+
+class Shock(Section):
+    """An Ornstein-Uhlenbeck process, by its yearly autocorrelation and standard deviation."""
+
+    persistence: Persistence
+    sd: Annotated[float, number(most=1e18, positive=True)]
+
+
+def _by_key(kind: type[Section], example: str) -> BeforeValidator:
+    def parse(given: Any) -> dict[str, Any]:
+        if not isinstance(given, Mapping):
+            raise ValueError(f"{shown(given)} is not a section; write it as {example}")
+        found = folded(dict(dotted(given, kind.model_fields)))
+        found = {key: one for key, one in found.items() if one is not None}
+        if len(found) > MAX_KEYS:
+            raise ValueError(f"has {len(found):,} keys, above the limit of {MAX_KEYS}")
+        if bare := [key for key, one in found.items() if not isinstance(one, Mapping | kind)]:
+            raise ValueError(f".{bare[0]}: is not a section; write it as in {example}")
+        return dict(sorted(found.items()))  # the order in the file changes no result
+
+    return BeforeValidator(parse)
+
+
+Paths = Annotated[
+    dict[str, KeyPath], _by_key(KeyPath, "{market.tfp: {change: -0.05, persistence: 0.8}}")
+]
+Shocks = Annotated[dict[str, Shock], _by_key(Shock, "{market.tfp: {persistence: 0.8, sd: 0.02}}")]
+
+
+class Transition(Section):
+    """From one scenario's steady state to another's, or back to its own."""
+
+    scenario: Text
+    to: Text | None = None
+    paths: Paths = {}  # noqa: RUF012 (pydantic copies it)
+    times: Times | None = None
+
+    @property
+    def ends(self) -> tuple[str, str]:
+        """The first scenario and the final one."""
+        return self.scenario, self.to or self.scenario
+
+    def settings(self) -> dict[str, Any]:
+        """As plain data, without the names of its scenarios."""
+        return self.model_dump(mode="json", exclude_none=True, include={"paths", "times"})
+
+
+class Cycle(Section):
+    """Aggregate shocks around one scenario's steady state."""
+
+    scenario: Text
+    shocks: Shocks
+    times: Times | None = None
+
+    @model_validator(mode="after")
+    def _has_a_shock(self) -> Self:
+        if not self.shocks:
+            raise ValueError(".shocks: is empty; write {market.tfp: {persistence: 0.8, sd: 0.02}}")
+        return self
+
+    def settings(self) -> dict[str, Any]:
+        """As plain data, without the name of its scenario."""
+        return self.model_dump(mode="json", exclude_none=True, exclude={"scenario"})
+
+
+class JacobianSettings(Section):
+    """The arguments of ``simpol.jacobian``."""
+
+    inputs: Keys = ("economy.r", "economy.y")
+    outputs: Keys = ("mean_wealth", "mean_consumption")
+    periods: Annotated[int, whole(1, 5000)] = 300
+    period: Annotated[float, number(1e-3, 100, positive=True, hint="it is in years")] = 0.25
+
+    @model_validator(mode="after")
+    def _asks_for_something(self) -> Self:
+        for name in ("inputs", "outputs"):
+            if not getattr(self, name):
+                raise ValueError(f".{name}: is empty; list at least one")
+        return self

@@ -1,0 +1,1 @@
+"""The economy through time: transitions, welfare, aggregate shocks and Jacobians."""

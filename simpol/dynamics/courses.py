@@ -1,0 +1,68 @@
+"""The course of one key through time."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from simpol.config.dynamics import KeyPath
+from simpol.numerics.grid import Array
+
+
+@dataclass(frozen=True)
+class Fading:
+    """final + change·exp(−rate·t)."""
+
+    final: float
+    change: float
+    rate: float
+    corners = jumps = ()
+
+    def at(self, times: Array, side: str = "right") -> Array:
+        return self.final + self.change * np.exp(-self.rate * times)
+
+    @property
+    def extremes(self) -> list[float]:
+        return [self.final + self.change, self.final]
+
+
+@dataclass(frozen=True)
+class Lines:
+    """The first value until the first corner, lines between corners, and then the final value."""
+
+    first: float
+    corners: tuple[float, ...]
+    values: tuple[float, ...]
+    final: float
+    rate = math.nan  # nothing fades
+
+    def at(self, times: Array, side: str = "right") -> Array:
+        """At a jump: the later value, or from the left the earlier."""
+        corners = np.array([-1.0, self.corners[0], *self.corners, self.corners[-1], np.inf])
+        values = np.array([self.first, self.first, *self.values, self.final, self.final])
+        end = np.searchsorted(corners, times, side="right" if side == "right" else "left")
+        part = (times - corners[end - 1]) / (corners[end] - corners[end - 1])
+        line = values[end - 1] + part * (values[end] - values[end - 1])
+        return np.where(part == 1, values[end], line)
+
+    @property
+    def jumps(self) -> tuple[float, ...]:
+        corners = np.unique(self.corners)
+        is_same = np.isclose(self.at(corners, "left"), self.at(corners), rtol=1e-9, atol=0)
+        return tuple(corners[~is_same].tolist())
+
+    @property
+    def extremes(self) -> list[float]:
+        return [*self.values, self.final]
+
+
+Course = Fading | Lines
+
+
+def course_of(path: KeyPath, first: float, final: float) -> Course:
+    """Of a key that has these values in the two steady states."""
+    if path.times and path.values:
+        return Lines(first, path.times, path.values, final)
+    assert path.persistence
+    change = first - final if path.change is None else path.change
+    return Fading(final, change, -math.log(path.persistence))

@@ -1,0 +1,144 @@
+"""Aggregate shocks to first order.
+
+A shock is an Ornstein-Uhlenbeck process that fades at the rate θ. The response R(t) to a jump of one
+standard deviation is the linearised transition, and two outcomes at the lag τ have the covariance
+
+    2θ·∫ R₁(t)·R₂(t + τ) dt,        summed over the shocks.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from simpol.config.dynamics import Shock
+from simpol.config.scenario import Scenario
+from simpol.dynamics.experiment import with_room_for
+from simpol.dynamics.grids import Grids
+from simpol.dynamics.levels import ARRIVED, first_horizon, longer
+from simpol.dynamics.progress import Progress
+from simpol.dynamics.responses import Responses
+from simpol.dynamics.series import CANNOT_JUMP
+from simpol.dynamics.tails import doubt_from_the_tail
+from simpol.dynamics.transition import MOST_LEVELS, OF_THE_MOVE, judged_in
+from simpol.dynamics.validity import problems_of_shocks
+from simpol.errors import OF_ACCURACY, ConfigError
+from simpol.model.market import market_of
+from simpol.numerics.dates import Dates
+from simpol.numerics.extrapolation import Limits, extrapolate_paths
+from simpol.numerics.grid import Array
+
+NOISE = 1e-6  # of a response's largest size: the derivatives are difference quotients
+DOES_NOT_MOVE = "it does not move, so it has no correlation"
+
+
+class Moments(NamedTuple):
+    volatility: Limits
+    autocorrelation: Limits
+    correlation: Limits
+
+
+@dataclass(frozen=True)
+class Cycle:
+    names: list[str]
+    shocks: list[str]
+    dates: Dates
+    curves: Limits  # by (knot, shock, statistic)
+    moments: Moments
+    points: int
+    undefined: dict[str, str]
+    warnings: list[str]
+
+    def at(self, times: Array) -> Limits:
+        """By (time, shock, statistic)."""
+        limit, error = self.curves
+        return Limits(self.dates.at(times, limit), self.dates.bound_at(times, error))
+
+
+def solve_cycle(scenario: Scenario, shocks: Mapping[str, Shock], progress: Progress) -> Cycle:
+    """From the first three levels that give narrow enough bars, or else the finest three."""
+    if problems := [line.lstrip(".") for line in problems_of_shocks(scenario, shocks)]:
+        raise ConfigError("\n".join(problems))
+    scenario = with_room_for(list(shocks), scenario)
+    market, numerics = market_of(scenario), scenario.numerics
+    rates = np.array([-math.log(shock.persistence) for shock in shocks.values()])
+    grids = Grids.holding([market], numerics, numerics.grid.points)
+    horizon = first_horizon(market.rho, rates.tolist())
+
+    models: list[Responses] = []
+    levels: list[tuple[Dates, Array]] = []
+    steady_states = grids.steady_states()
+    while True:
+        number = len(levels)
+        if number == len(models):
+            (steady,) = next(steady_states)
+            progress.begin(f"{steady.wealth.size:,} points")
+            models.append(Responses(steady, scenario, shocks, number + grids.halvings_asked_for))
+        dates = Dates.spanning(horizon, 1 / max(1, *rates))
+        for _ in range(number + grids.halvings_asked_for):
+            dates = dates.halved()
+        by_step = models[number].on(dates)
+        if not number and (abs(by_step[-1]) > ARRIVED * abs(by_step).max(axis=0)).any():
+            horizon = longer(horizon)
+            continue
+        levels.append((dates, by_step))
+        if number >= 2:
+            responses = [own.on_knots_of(dates, values) for own, values in levels[-3:]]
+            curves = _curves(responses, models[-1].names)
+            shortfalls = list(_shortfalls(curves, models[-1].names, judged_in(market)))
+            if not shortfalls or len(levels) == MOST_LEVELS:
+                break
+
+    finest, doubt = models[-1], doubt_from_the_tail(steady.people)
+    curves = Limits(curves.limit, curves.error + doubt.share * abs(curves.limit).max(axis=0))
+    warnings = doubt.warnings + [
+        f"{OF_ACCURACY}: refining stopped at {steady.wealth.size:,} points, where {shortfall}; "
+        "quote it with its bar, or raise grid.points"
+        for shortfall in shortfalls
+    ]
+    moments = _moments(responses, dates, rates, doubt.share)
+    points = steady.wealth.size
+    return Cycle(
+        finest.names, list(shocks), dates, curves, moments, points, finest.undefined, warnings
+    )
+
+
+def _curves(responses: Sequence[Array], names: list[str]) -> Limits:
+    limit, error = extrapolate_paths(responses, reach=4)
+    error += abs(responses[-1][-1]) + NOISE * abs(limit).max(axis=0)
+    cannot_jump = [name in CANNOT_JUMP for name in names]
+    limit[0][:, cannot_jump] *= 0  # and so what is undefined stays so
+    return Limits(limit + 0.0, error)
+
+
+def _shortfalls(curves: Limits, names: list[str], judged: list[str]) -> Iterator[str]:
+    for name in judged:
+        limit, error = (abs(part[..., names.index(name)]).max(axis=0) for part in curves)
+        if (error > OF_THE_MOVE * limit).any():
+            yield f"the bar on {name} is {np.nanmax(error / limit):.1%} of its largest response"
+
+
+def _moments(responses: Sequence[Array], dates: Dates, rates: Array, doubt: float) -> Moments:
+    """On each level, and then their limits. Gauss's rule integrates over the log of time."""
+    nodes, weights = np.polynomial.legendre.leggauss(64)
+    scale = -dates.segments[0].after
+    half = math.log1p(dates.horizon / scale) / 2
+    times = scale * np.expm1(half * (nodes + 1))
+    weights = np.outer(weights * half * (scale + times), 2 * rates)
+
+    def on_a_level(response: Array) -> tuple[Array, Array, Array]:
+        now, later = dates.at(times, response), dates.at(times + 1, response)
+        covariance = np.einsum("tk,tki,tkj->ij", weights, now, now)
+        volatility = np.sqrt(covariance.diagonal())
+        with np.errstate(invalid="ignore"):  # 0/0, where a statistic does not move
+            lagged = np.einsum("tk,tki,tki->i", weights, now, later) / volatility**2
+            return volatility, lagged, covariance / np.outer(volatility, volatility)
+
+    volatility, *shares = map(extrapolate_paths, zip(*map(on_a_level, responses), strict=True))
+    least = 10 * NOISE + doubt
+    return Moments(
+        Limits(volatility.limit, volatility.error + least * volatility.limit),
+        *(Limits(limit.clip(-1, 1), error + least) for limit, error in shares),
+    )

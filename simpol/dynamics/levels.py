@@ -1,0 +1,127 @@
+"""A transition's path on ever finer grids and dates, over a horizon by which it has arrived."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from simpol.dynamics.experiment import Experiment
+from simpol.dynamics.grids import Grids
+from simpol.dynamics.linear import Linearised
+from simpol.dynamics.linear_path import LinearMarket, Sweeps
+from simpol.dynamics.newton import CLEARED, Cleared, clear_path
+from simpol.dynamics.path import Path, Setting, distances
+from simpol.dynamics.prices import Unknowns
+from simpol.dynamics.progress import Progress
+from simpol.errors import ConfigError, NotConverged
+from simpol.numerics.dates import Dates
+from simpol.numerics.grid import Array
+from simpol.solvers.cautions import CROWDED_TOP
+
+ARRIVED = 1e-4  # the share of its greatest distance from the end that a path may have left
+LONGEST_HORIZON = 1e6  # years
+MOST_STATES = 3e7  # types × incomes × points × steps, each of which takes about 80 bytes
+MOST_WIDENINGS = 4
+
+
+def first_horizon(rho: float, rates: list[float], last_corner: float = 0.0) -> float:
+    """Long enough for most economies, and for changes that fade at these rates."""
+    return float(np.ceil(last_corner + max([15 / rho, *(12 / rate for rate in rates)])))
+
+
+def longer(horizon: float) -> float:
+    """For a path that has not arrived; or NotConverged."""
+    if horizon >= LONGEST_HORIZON:
+        raise NotConverged(
+            f"the economy has not reached its final steady state after {horizon:,.0f} years, as "
+            "where r is next to rho, or a tail's exponent next to 1; add risk or economy.death"
+        )
+    return 4 * horizon
+
+
+class Levels:
+    """Each level halves the steps of the one before, in wealth and in time."""
+
+    def __init__(self, experiment: Experiment, grids: Grids, progress: Progress) -> None:
+        self.experiment, self.grids, self.progress = experiment, grids, progress
+        rho = min(market.rho for market in experiment.ends)
+        self.horizon = first_horizon(rho, experiment.rates, max(experiment.corners, default=0))
+        self.widenings = 0
+
+    def __iter__(self) -> Iterator[tuple[int, Cleared]]:
+        """Each with its number. If that is 0 again, the levels before it are void."""
+        while True:
+            for number, level in enumerate(self._ladder()):
+                if self._must_start_again(level.path, number):
+                    break
+                yield number, level
+            else:
+                return
+
+    def _ladder(self) -> Iterator[Cleared]:
+        """It ends where the next level would be too large."""
+        dates, market = self.experiment.dates(self.horizon), self.experiment.ends[1]
+        for _ in range(self.grids.halvings_asked_for):
+            dates = dates.halved()
+        found: list[tuple[Dates, Array]] = []
+        for steady_states in self.grids.steady_states():
+            first, final = steady_states[0], steady_states[-1]
+            size = first.people.joint_mass.size * dates.ends.size
+            if not found:
+                _check_size(16 * size)
+                linear = LinearMarket(Linearised(final, market), Unknowns(market, final))
+                model = linear.reduced(fastest=16, repeats=2)
+            self.progress.begin(
+                f"{first.wealth.size:,} points and {dates.ends.size:,} dates",
+                dates.ends.size * len(first.states),
+            )
+            markets, unknowns = self.experiment.markets(dates), Unknowns(market, final)
+            setting = Setting(dates, markets, first, final, self.grids.numerics, self.progress.tick)
+            if found:
+                guess = _extrapolated(found[-2:], dates)
+            else:
+                at_first = unknowns.keeping_assets_of(self.experiment.ends[0], first.prices)
+                guess = np.outer(np.exp(-market.rho * dates.ends), at_first)
+            sweeps = partial(Sweeps, model, linear.gaps_by_unknowns, dates.lengths)
+            level = clear_path(setting, unknowns, sweeps, guess)
+            found.append((dates, level.unknowns))
+            yield level
+            if 4 * size > MOST_STATES and len(found) >= 3:
+                return
+            dates = dates.halved()
+
+    def _must_start_again(self, path: Path, number: int) -> bool:
+        """With a wider domain, if wealth has reached its top; or with a longer horizon."""
+        ends = path.setting.first.people, path.setting.final.people
+        at_the_top = max(people.mass_in_top(0.05) for people in path.people)
+        if at_the_top > CROWDED_TOP and not any(people.has_tail for people in ends):
+            if self.widenings == MOST_WIDENINGS:
+                raise NotConverged(
+                    f"wealth passes {self.grids.span:.3g} along the path, far beyond either steady "
+                    "state; make the change smaller or shorter"
+                )
+            self.widenings += 1
+            self.grids = replace(self.grids, span=4 * self.grids.span)
+            return True
+        distance = distances(path)
+        rounding = CLEARED * max(ends[1].gross_wealth, ends[1].problem.unit)
+        allowed = ARRIVED * (10 if number else 1)  # a finer level need not undo the rest for little
+        if distance[-1] > allowed * distance.max() + 10 * rounding:
+            self.horizon = longer(self.horizon)
+            return True
+        return False
+
+
+def _check_size(size: float) -> None:
+    if size > MOST_STATES:
+        raise ConfigError(
+            f"the path needs {size:.2g} types × incomes × points × dates, above the limit of "
+            f"{MOST_STATES:.0e}; use fewer income states, types, grid.points or corners in a path"
+        )
+
+
+def _extrapolated(coarser: list[tuple[Dates, Array]], dates: Dates) -> Array:
+    """A guess at the unknowns on these dates, from one or two coarser levels."""
+    guesses = [own.on_knots_of(dates, x)[dates.is_an_end] for own, x in coarser]
+    return guesses[-1] + (guesses[-1] - guesses[0]) / 2

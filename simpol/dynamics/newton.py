@@ -1,0 +1,110 @@
+"""The prices that clear every market at every date.
+
+Newton's method moves them all at once, with the final steady state's linear model in place of the
+true Jacobian. Anderson's mixing of the last few steps makes up for the difference.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from simpol.config.government import HIGHEST_TAX
+from simpol.dynamics.linear_path import Sweeps
+from simpol.dynamics.path import Drifts, Path, Setting, path_at
+from simpol.dynamics.prices import Unknowns
+from simpol.errors import NotConverged
+from simpol.numerics.grid import Array
+from simpol.solvers.equilibrium import Unbearable
+
+CLEARED = 1e-7  # the largest gap, relative to wealth or income
+CLOSE = 1e-4  # and the largest next step, relative to the unknowns' whole move
+ROUNDING = 1e-9
+MOST_PASSES = 60
+MEMORY = 8
+SHORTEST_SHARE = 2.0**-7  # of a step that keeps failing
+
+
+class Cleared(NamedTuple):
+    path: Path
+    unknowns: Array  # by (step, unknown)
+    share_left: float  # the step that Newton's method would take next, over the whole move
+    passes: int
+
+
+def clear_path(
+    setting: Setting, unknowns: Unknowns, sweeps: Callable[[], Sweeps], guess: Array
+) -> Cleared:
+    """From a guess at the unknowns; or NotConverged."""
+    if not unknowns.count:
+        path = path_at([market.prices(()) for market in setting.markets], setting)
+        return Cleared(path, guess, 0.0, 1)
+    linear, x, share = sweeps(), guess, 1.0
+    history: list[tuple[Array, Array]] = []  # of the unknowns, and the step that they call for
+    best: tuple[float, Array, Array] | None = None  # the size of that step, and those two
+    drifts, obstacle = None, None
+    for passes in range(1, MOST_PASSES + 1):
+        try:
+            path, gaps = _tried(x, setting, unknowns, drifts)
+        except NotConverged as failure:
+            obstacle, size = failure, np.inf
+        else:
+            step = linear.solve(gaps[..., None]).unknowns[..., 0]
+            is_close = abs(step).max() < CLOSE * abs(x).max() or abs(gaps).max() < ROUNDING
+            if abs(gaps).max() < CLEARED and is_close:
+                return Cleared(path, x, abs(step).max() / max(abs(x).max(), ROUNDING), passes)
+            size, drifts = float(np.linalg.norm(step)), path.drifts
+            del path  # to make room for the next
+        if size < (2 * best[0] if best else np.inf):
+            history = [*history[-MEMORY:], (x, step)]
+            if not best or size < best[0]:
+                best, share = (size, x, step), min(2 * share, 1.0)
+            x = _mixed(history, share)
+        elif best and share > SHORTEST_SHARE:  # it went too far: a shorter step from the best
+            history, share = [best[1:]], share / 2
+            x = _mixed(history, share)
+        else:
+            break
+    raise _failure(setting, best[2] if best else None, obstacle)
+
+
+def _tried(
+    x: Array, setting: Setting, unknowns: Unknowns, drifts: Drifts | None
+) -> tuple[Path, Array]:
+    if abs(x).max() > 1e3:
+        raise Unbearable("prices run away")
+    prices = [unknowns.prices(market, row) for market, row in zip(setting.markets, x, strict=True)]
+    for date, one in zip(setting.dates.ends, prices, strict=True):
+        if unknowns.key.endswith("tax") and getattr(one, unknowns.key) > HIGHEST_TAX:
+            raise Unbearable(
+                f"by year {date:.3g} no government.{unknowns.key} under 100% balances the budget"
+            )
+    path = path_at(prices, setting, drifts)
+    gaps = np.array([*map(unknowns.gaps, setting.markets, prices, path.totals)])
+    if not np.isfinite(gaps).all():
+        raise NotConverged("the households' totals overflow")
+    return path, gaps
+
+
+def _mixed(history: list[tuple[Array, Array]], share: float) -> Array:
+    """The combination of the last trials that calls for the least step, and then that step."""
+    xs, steps = (np.reshape(part, (len(history), -1)) for part in zip(*history, strict=True))
+    weights = np.linalg.lstsq(np.diff(steps, axis=0).T, steps[-1], rcond=1e-10)[0]
+    targets = xs + share * steps
+    return (targets[-1] - weights @ np.diff(targets, axis=0)).reshape(history[-1][0].shape)
+
+
+def _failure(setting: Setting, step: Array | None, obstacle: NotConverged | None) -> NotConverged:
+    remedy = "make the change smaller, or spread it over more years with a path"
+    if step is None:
+        return NotConverged(f"no path was found: {obstacle}")
+    if isinstance(obstacle, Unbearable):
+        ending = "" if ";" in str(obstacle) else f"; {remedy}"
+        return NotConverged(
+            f"no path was found: at the prices that the markets call for, {obstacle}{ending}"
+        )
+    worst = setting.dates.ends[abs(step).max(axis=1).argmax()]
+    return NotConverged(
+        f"no path was found: prices do not settle around year {worst:.3g}, as where they would "
+        f"have to spike, or a tax nears the top of its Laffer curve; {remedy}"
+    )

@@ -1,0 +1,79 @@
+"""The statistics that are followed through time, on one level."""
+
+import numpy as np
+
+from simpol.dynamics.experiment import DEBT, Experiment
+from simpol.dynamics.path import Path
+from simpol.model.accounts import Totals
+from simpol.model.household import Prices
+from simpol.model.market import Market
+from simpol.numerics.grid import Array
+from simpol.solvers.population import Population
+from simpol.solvers.statistics import Measured, measure
+
+OF_WEALTH = ("mean_wealth", "gini", "top_10_share", "top_1_share", "bottom_50_share")
+OF_HOUSEHOLDS = (*OF_WEALTH, "mean_consumption", "consumption_gini")
+CANNOT_JUMP = (*OF_WEALTH, "capital")
+
+
+def outcomes_at(market: Market, prices: Prices, totals: Totals) -> dict[str, float]:
+    """Prices and aggregates. Any tax may move, and so may labour, even with fixed hours."""
+    outcomes = market.outcomes(prices, totals)
+    outcomes |= {"mean_hours": totals.hours, "labour": totals.labour}
+    if market.has_government:
+        outcomes |= {key: getattr(prices, key) for key in Prices._field_defaults}
+        outcomes["spending"] = market.budget(prices, totals).spending
+    return outcomes
+
+
+def names_along(experiment: Experiment) -> list[str]:
+    """Those that mean something in either economy."""
+    first, final = experiment.ends
+    names = [*final.outcome_names, *first.outcome_names]
+    if first.household.chain is not final.household.chain:
+        names.append("labour")
+    if final.has_government:
+        names += [*Prices._field_defaults, "spending"]
+    return list(dict.fromkeys([*names, *OF_HOUSEHOLDS]))
+
+
+def measured_at(
+    names: list[str], people: Population, market: Market, prices: Prices, totals: Totals
+) -> Measured:
+    """At one date."""
+    return measure(names, people, outcomes_at(market, prices, totals))
+
+
+def imbalances(path: Path, experiment: Experiment) -> dict[str, float]:
+    """The largest gap in the goods market and in the budget, at any date, relative to income.
+
+    No solver imposes the first: output = consumption + investment + spending + the spread's cost,
+    less what reflection adds.
+    """
+    setting, income = path.setting, path.setting.final.people.problem.unit
+    first, dates = setting.first, setting.dates
+    steps = list(zip(setting.markets, path.prices, path.totals, strict=True))
+    assets = [experiment.ends[0].assets_on_offer(first.prices, first.totals)]
+    assets += [market.assets_on_offer(prices, totals) for market, prices, totals in steps]
+    investment = np.diff(assets) / dates.lengths - experiment.growth_of(DEBT, dates)
+    goods, budgets = [], []
+    for (market, prices, totals), people, invested in zip(
+        steps, path.people, investment, strict=True
+    ):
+        budget = market.budget(prices, totals)
+        uses = people.mean_consumption + invested + budget.spending - _reflected(people)
+        uses += market.household.economy.spread * totals.debts
+        goods.append(market.net_output(prices, totals) - uses)
+        budgets.append(budget.revenue - budget.outlays)
+    return {"goods": _largest(goods) / income, "budget": _largest(budgets) / income}
+
+
+def _reflected(people: Population) -> float:
+    if people.problem.has_atom:
+        return 0.0
+    at_the_limit = people.shares @ [part.signed_mass[:, 0] for part in people.parts]
+    return float(people.problem.variance[:, 0] @ at_the_limit) / np.diff(people.wealth[:2])[0]
+
+
+def _largest(gaps: list[float] | Array) -> float:
+    return float(np.abs(gaps).max())

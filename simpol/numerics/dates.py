@@ -1,0 +1,151 @@
+"""The dates of a path: close together after news and around a jump, and far apart in between.
+
+Time is cut into segments at the path's corners. Within one, the dates are evenly spaced in
+
+    x = log(scale + t − the last jump) − log(scale + the next jump − t),
+
+so a quantity that is smooth between corners has an error that expands in the number of steps.
+"""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from simpol.numerics.grid import Array
+
+SPACING = 0.2  # in x, before any halving
+STENCIL = 4  # values are read from cubics, so no segment has fewer steps
+
+
+@dataclass(frozen=True)
+class Segment:
+    start: float
+    end: float
+    after: float  # the last jump, less the scale
+    before: float  # the next jump, plus the scale; or infinity
+    steps: int = 0
+
+    def x(self, t: Array) -> Array:
+        return np.log((t - self.after) / (1 - (t - self.after) / (self.before - self.after)))
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """Its first and last x."""
+        return tuple(self.x(np.array([self.start, self.end])).tolist())
+
+    def dates(self) -> Array:
+        """Both ends among them."""
+        growth = np.exp(np.linspace(*self.span, self.steps + 1))
+        dates = self.after + growth / (1 + growth / (self.before - self.after))
+        dates[0], dates[-1] = self.start, self.end
+        return dates
+
+    def place_of(self, t: Array) -> Array:
+        """In steps from its start."""
+        first, last = self.span
+        return (self.x(t) - first) / (last - first) * self.steps
+
+
+@dataclass(frozen=True)
+class Dates:
+    """A function of time is stored by step, at the step's end; or by knot. The knots are all the
+    dates of each segment, so a corner is there twice: for just before it, and just after."""
+
+    segments: tuple[Segment, ...]
+
+    @classmethod
+    def spanning(
+        cls,
+        horizon: float,
+        scale: float,
+        corners: Collection[float] = (),
+        jumps: Collection[float] = (),
+    ) -> "Dates":
+        """``scale`` is the time over which things change just after news."""
+        segments = []
+        for start, end in pairwise(sorted({0.0, *corners, *jumps, horizon})):
+            last_jump = max((t for t in jumps if t <= start), default=0.0)
+            next_jump = min((t for t in jumps if t >= end), default=math.inf)
+            segment = Segment(start, end, last_jump - scale, next_jump + scale)
+            first, last = segment.span
+            segments.append(replace(segment, steps=max(round((last - first) / SPACING), STENCIL)))
+        return cls(tuple(segments))
+
+    def halved(self) -> "Dates":
+        """With twice the steps, and these dates among its own."""
+        return Dates(tuple(replace(one, steps=2 * one.steps) for one in self.segments))
+
+    @cached_property
+    def knots(self) -> Array:
+        return np.concatenate([one.dates() for one in self.segments])
+
+    @cached_property
+    def ends(self) -> Array:
+        """Of each step."""
+        return np.concatenate([one.dates()[1:] for one in self.segments])
+
+    @cached_property
+    def lengths(self) -> Array:
+        """Of each step."""
+        return np.diff(self.ends, prepend=0.0)
+
+    @property
+    def middles(self) -> Array:
+        """Of each step."""
+        return self.ends - self.lengths / 2
+
+    @property
+    def horizon(self) -> float:
+        return self.segments[-1].end
+
+    @cached_property
+    def is_an_end(self) -> np.ndarray:
+        """By knot: whether a step ends there, and it is not the first of its segment."""
+        return np.concatenate([np.arange(one.steps + 1) > 0 for one in self.segments])
+
+    def on_knots_of(self, finer: "Dates", by_step: Array) -> Array:
+        """From values by step, along the first axis, to those at the knots of finer dates."""
+        pieces = np.split(by_step, np.cumsum([one.steps for one in self.segments[:-1]]))
+        return np.concatenate(
+            [
+                _cubic(piece, np.linspace(-1, own.steps - 1, fine.steps + 1))
+                for piece, own, fine in zip(pieces, self.segments, finer.segments, strict=True)
+            ]
+        )
+
+    def at(self, times: Array, by_knot: Array) -> Array:
+        """From values by knot. At a corner the later value holds, and past the horizon the last."""
+        times = np.minimum(times, self.horizon)
+        result = np.empty((times.size, *by_knot.shape[1:]))
+        pieces = np.split(by_knot, np.cumsum([one.steps + 1 for one in self.segments[:-1]]))
+        which = np.searchsorted([one.start for one in self.segments], times, side="right") - 1
+        for k in np.unique(which):
+            result[which == k] = _cubic(pieces[k], self.segments[k].place_of(times[which == k]))
+        return result
+
+    def bound_at(self, times: Array, by_knot: Array) -> Array:
+        """The larger of the values at the knots on either side, or at the knot itself."""
+        below = np.searchsorted(self.knots, times, side="right") - 1
+        above = np.minimum(below + (self.knots[below] < times), self.knots.size - 1)
+        return np.maximum(by_knot[below], by_knot[above])
+
+
+def _cubic(values: Array, places: Array) -> Array:
+    """Through the four nearest values, which are at 0, 1, 2, … A constant stays exact."""
+    first = np.clip(np.floor(places).astype(int) - 1, 0, len(values) - STENCIL)
+    u = (places - first).reshape(-1, *[1] * (values.ndim - 1))
+    a, b, c, d = (values[first + k] for k in range(STENCIL))
+    slope, bend, twist = b - a, (c - b) - (b - a), (d - a) - 3 * (c - b)
+    return a + u * (slope + (u - 1) / 2 * (bend + (u - 2) / 3 * twist))
+
+
+def reporting_dates(horizon: float, corners: Collection[float] = ()) -> Array:
+    """Quarters for ten years, years up to a hundred, and then ever rounder dates."""
+    dates = [np.arange(0, 10, 0.25), np.arange(10.0, 100)]
+    dates += [np.arange(10, 100) * 10.0**power for power in range(1, int(math.log10(horizon)))]
+    chosen = np.concatenate(dates)
+    return np.unique([*chosen[chosen < horizon], *corners, horizon])
