@@ -82,7 +82,7 @@ class Responses:
     def on(self, dates: Dates) -> Array:
         """By (step, shock, statistic)."""
         model, count, size = self.model, self.unknowns.count, len(self.followed)
-        shocks = (self.sds * np.exp(-np.outer(dates.middles, self.rates)))[:, None, :]
+        shocks = (self.sds * np.exp(-np.outer(dates.ends, self.rates)))[:, None, :]
         path = self._prices(dates, shocks)
         inflow = model.saving @ path.value + model.sources @ path.unknowns + self.sources * shocks
         means = model.of_mass @ _moved_by(inflow, model, dates.lengths)

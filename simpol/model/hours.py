@@ -10,7 +10,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from simpol.model.preferences import Amount
 from simpol.numerics.grid import Array
+
+
+def earnings_at(c: Amount, usual: Amount, reference: float, elasticity: float) -> Amount:
+    """After tax. It serves arrays, and the solvers' compiled loops."""
+    return usual * (c / reference) ** -elasticity
 
 
 @dataclass(frozen=True)
@@ -23,7 +29,7 @@ class Work:
 
     def earnings(self, c: Array) -> Array:
         """After tax, for a household that consumes c."""
-        return self.usual * (c / self.reference) ** -self.elasticity
+        return earnings_at(c, self.usual, self.reference, self.elasticity)
 
     def consumption_for(self, drift: Array | float) -> Array:
         """The c at which other income + earnings − c is this drift."""

@@ -5,12 +5,49 @@ Above γ = 2 the constant would swamp c^(1−γ), so it is left out. Near γ = 1
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from simpol.numerics.grid import Array
 
 KEEPS_CONSTANT_UP_TO = 2
+Amount = Any  # an array, or one number
+
+
+# These formulas serve NumPy's arrays, and the solvers' compiled loops one number at a time.
+
+
+def utility(c: Amount, gamma: float) -> Amount:
+    """u(c), up to ``constant_left_out``."""
+    if gamma == 1:
+        return np.log(c)
+    if gamma <= KEEPS_CONSTANT_UP_TO:
+        return np.expm1((1 - gamma) * np.log(c)) / (1 - gamma)
+    return c ** (1 - gamma) / (1 - gamma)
+
+
+def marginal_utility(c: Amount, gamma: float) -> Amount:
+    """u′(c)."""
+    return c**-gamma
+
+
+def consumption_at(slope: Amount, gamma: float) -> Amount:
+    """The c at which u′(c) is this slope, which is positive."""
+    return slope ** (-1 / gamma)
+
+
+def scale_at(level: Amount, gamma: float) -> Amount:
+    """c·u′(c), from the level of utility at c."""
+    return (1 - gamma) * level + (1 if gamma <= KEEPS_CONSTANT_UP_TO else 0)
+
+
+def gain(c: Amount, base: Amount, gamma: float) -> Amount:
+    """u(c) − u(base), with all its digits even where c is near the base or γ is near 1."""
+    growth = np.log(c / base)
+    if gamma != 1:
+        growth = np.expm1((1 - gamma) * growth) / (1 - gamma)
+    return base ** (1 - gamma) * growth
 
 
 @dataclass(frozen=True)
@@ -19,42 +56,23 @@ class Preferences:
 
     def utility(self, c: Array) -> Array:
         """u(c), up to ``constant_left_out``."""
-        gamma = self.gamma
-        if gamma == 1:
-            return np.log(c)
-        if gamma <= KEEPS_CONSTANT_UP_TO:
-            return np.expm1((1 - gamma) * np.log(c)) / (1 - gamma)
-        return c ** (1 - gamma) / (1 - gamma)
+        return utility(c, self.gamma)
 
     def marginal_utility(self, c: Array) -> Array:
         """u′(c)."""
-        return c**-self.gamma
-
-    def consumption_at(self, marginal_utility: Array) -> Array:
-        """The c at which u′(c) has this value, or infinity if the value is not positive."""
-        with np.errstate(divide="ignore", over="ignore"):
-            # Unlike **, float_power rounds alike whatever vector instructions the processor has.
-            return np.float_power(np.maximum(marginal_utility, 0), -1 / self.gamma)
+        return marginal_utility(c, self.gamma)
 
     def scale(self, c: Array) -> Array:
         """c·u′(c), the size of utility near c. Counting goods in units of c divides u by it."""
         return c ** (1 - self.gamma)
 
-    def gain(self, c: Array, base: Array) -> Array:
-        """u(c) − u(base), with all its digits even where c is near the base or γ is near 1."""
-        with np.errstate(all="ignore"):
-            growth = np.log(c / base)
-            if self.gamma != 1:
-                growth = np.expm1((1 - self.gamma) * growth) / (1 - self.gamma)
-            return np.where(c > 0, self.scale(base) * growth, -np.inf)
-
-    def equivalent(self, gain: Array) -> Array:
-        """The λ at which u((1 + λ)·c) − u(c) is gain·scale(c). It is −1 or infinite where no
+    def equivalent(self, worth: Array) -> Array:
+        """The λ at which u((1 + λ)·c) − u(c) is worth·scale(c). It is −1 or infinite where no
         change in consumption would be enough."""
         if self.gamma == 1:
-            return np.expm1(gain)
+            return np.expm1(worth)
         with np.errstate(divide="ignore"):
-            return np.expm1(np.log1p(np.maximum((1 - self.gamma) * gain, -1)) / (1 - self.gamma))
+            return np.expm1(np.log1p(np.maximum((1 - self.gamma) * worth, -1)) / (1 - self.gamma))
 
     def consumption_slope(self, c: Array) -> Array:
         """The derivative of c in u′(c)."""

@@ -50,12 +50,6 @@ class Problem:
             return self.cash_flow - drift
         return np.where(drift == 0, self.cash_flow, self.work.consumption_for(drift))
 
-    def disutility(self, c: Array) -> Array | float:
-        """Of the hours that go with c."""
-        if not self.work:
-            return 0.0
-        return self.work.burden * self.preferences.marginal_utility(c) * self.work.earnings(c)
-
     @property
     def births(self) -> Array:
         """Where the newborn arrive: at zero, with the stationary income shares."""
@@ -105,18 +99,6 @@ class Problem:
         """Wealth at the last node plus the present value of income, for a positive return."""
         discounting = self.rich.mean_return * np.eye(len(self.cash_flow)) - self.chain.rates
         return np.linalg.solve(discounting, self.cash_flow[:, -1])
-
-    def above_the_limit(self) -> "Problem":
-        """Without the first node."""
-        work = self.work and replace(self.work, other_income=self.work.other_income[:, 1:])
-        return replace(
-            self,
-            wealth=self.wealth[1:],
-            cash_flow=self.cash_flow[:, 1:],
-            variance=self.variance[:, 1:],
-            work=work,
-            kink=max(self.kink - 1, 0),
-        )
 
     def in_units_of_income(self) -> "Problem":
         """The same problem with a typical income of 1, in which tolerances mean the same."""

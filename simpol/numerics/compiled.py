@@ -1,9 +1,12 @@
 """Compile inner loops with numba, safely.
 
-numba drops a cached kernel only when its own file changes. So a kernel may call kernels, and read
-constants, from its own module alone; a test holds that rule.
+numba drops a cached kernel only when its own file changes. Here it is also dropped when the file of
+any function that it calls does. A kernel may read constants from its own module alone; a test holds
+that rule.
 """
 
+import hashlib
+import inspect
 import os
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -13,6 +16,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from filelock import FileLock
+from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 LONGEST_WAIT = 20  # seconds for another process's turn, which is seldom more than three
@@ -29,6 +33,27 @@ def fused_kernel(function: F) -> F:
     return _compiled(function, fastmath={"contract"})
 
 
+def for_kernels(*formulas: Callable[..., Any]) -> None:
+    """Let kernels call these plain functions, whose own module need not import numba."""
+    for formula in formulas:
+        _digest(formula.__code__.co_filename)
+        register_jitable(error_model="numpy")(formula)
+
+
+def _files_behind(function: Any) -> set[str]:
+    """Its own, and those of the functions that it calls, however indirectly."""
+    function = getattr(function, "py_func", function)
+    named = (function.__globals__.get(name) for name in function.__code__.co_names)
+    called = [one for one in named if inspect.isfunction(one) or hasattr(one, "py_func")]
+    return {function.__code__.co_filename}.union(*map(_files_behind, called))
+
+
+@cache
+def _digest(file: str) -> str:
+    """It is first asked for on import, so that a later edit cannot pass for the running code."""
+    return hashlib.sha256(Path(file).read_bytes()).hexdigest()
+
+
 def _compiled(function: F, **options: Any) -> F:
     options |= {"nogil": True, "error_model": "numpy"}
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
@@ -38,8 +63,11 @@ def _compiled(function: F, **options: Any) -> F:
     except RuntimeError:  # neither the install nor the user's cache folder is writable
         return cast(F, numba.njit(**options)(function))
     compile_now = dispatcher.compile
+    _digest(function.__code__.co_filename)
 
     def compile_in_turn(signature: Any) -> Any:
+        index = dispatcher._cache._cache_file
+        index._source_stamp = sorted(map(_digest, _files_behind(function)))
         # numba numbers its cache files without a lock, so two jobs that start cold on different
         # processors could otherwise be handed each other's machine code.
         with ExitStack() as stack:

@@ -49,34 +49,25 @@ class Resolvent:
         return cls(band, shift, width)
 
     def solve(self, b: Array) -> Array:
-        x = self._by_node(b)
+        x = _by_node(b, self.w)
         _substitute(self.band, x, self.width)
-        return self._by_state(x, len(b))
+        return _by_state(x, self.w, len(b))
 
     def solve_transposed(self, b: Array) -> Array:
-        x = self._by_node(b)
-        _substitute_transposed(self.band, x)
-        return self._by_state(x, len(b))
+        x = _by_node(b, self.w)
+        _substitute_transposed(self.band, x, self.width)
+        return _by_state(x, self.w, len(b))
 
     def combine_steps(self, start: Array, flow: Array, weights: Array, repeats: int) -> Array:
         """Replace x by Σₖ weightsₖ·xₖ, where x₀ = x and (shift·I − A)xₖ = shift·xₖ₋₁ + flow."""
-        x, source = self._by_node(start), self._by_node(flow)
+        x, source = _by_node(start, self.w), _by_node(flow, self.w)
         for _ in range(repeats):
             x = _combine_steps(self.band, self.shift, x, source, weights, self.width)
-        return self._by_state(x, len(start))
+        return _by_state(x, self.w, len(start))
 
     @property
     def w(self) -> int:
         return self.band.shape[1] // 2
-
-    def _by_node(self, values: Array) -> Array:
-        """As one vector, with w zeros at each end."""
-        x = np.zeros(values.size + 2 * self.w)
-        x[self.w : -self.w].reshape(-1, len(values))[:] = values.T
-        return x
-
-    def _by_state(self, x: Array, states: int) -> Array:
-        return x[self.w : -self.w].reshape(-1, states).T.copy()
 
 
 def stationary_mass(generator: Generator) -> tuple[Array, bool]:
@@ -85,7 +76,7 @@ def stationary_mass(generator: Generator) -> tuple[Array, bool]:
     band, w = resolvent.band, resolvent.w
     # A zero pivot marks the lowest unknown of a closed class: nothing leads below it.
     (closed,) = (band[w:, w] == 0).nonzero()
-    mass = resolvent._by_state(_null_vector(band, int(closed[0])), len(generator.up))
+    mass = _by_state(_null_vector(band, int(closed[0])), w, len(generator.up))
     return mass / mass.sum(), closed.size == 1
 
 
@@ -111,8 +102,28 @@ def _band(generator: Generator) -> Array:
     band = np.zeros((w + states * points, 2 * w + 1))
     _pack(band, generator.up, generator.down, generator.jumps)
     if generator.leaps:
-        band[w:, 0], band[w:, -1] = generator.leaps.down.T.ravel(), generator.leaps.up.T.ravel()
+        _pack_leaps(band, *generator.leaps)
     return band
+
+
+@fused_kernel
+def _by_node(values: Array, w: int) -> Array:
+    """As one vector, with w zeros at each end."""
+    states, points = values.shape
+    x = np.zeros(values.size + 2 * w)
+    for j in range(states):
+        for i in range(points):
+            x[index(w + states * i + j)] = values[j, i]
+    return x
+
+
+@fused_kernel
+def _by_state(x: Array, w: int, states: int) -> Array:
+    values = np.empty((states, (x.size - 2 * w) // states))
+    for j in range(states):
+        for i in range(values.shape[1]):
+            values[j, i] = x[index(w + states * i + j)]
+    return values
 
 
 @fused_kernel
@@ -124,6 +135,15 @@ def _pack(band: Array, up: Array, down: Array, jumps: Array) -> None:
             band[k, index(w - states)], band[k, index(w + states)] = down[j, i], up[j, i]
             for to in range(states):
                 band[k, index(w + to - j)] = jumps[j, to]
+
+
+@fused_kernel
+def _pack_leaps(band: Array, up: Array, down: Array) -> None:
+    states, points = up.shape
+    for i in range(points):
+        for j in range(states):
+            k = index(states * (i + 2) + j)
+            band[k, 0], band[k, index(4 * states)] = down[j, i], up[j, i]
 
 
 @fused_kernel
@@ -182,8 +202,7 @@ def _combine_steps(
 
 
 @fused_kernel
-def _inflow(band: Array, x: Array, k: int) -> float:
-    w = band.shape[1] // 2
+def _inflow(band: Array, x: Array, k: int, w: int) -> float:
     total = 0.0
     for e in range(w, 0, -1):
         total += band[index(k - e), index(w + e)] * x[index(k - e)]
@@ -191,13 +210,14 @@ def _inflow(band: Array, x: Array, k: int) -> float:
 
 
 @fused_kernel
-def _substitute_transposed(band: Array, x: Array) -> None:
-    w, n = band.shape[1] // 2, len(band)
+def _substitute_transposed(band: Array, x: Array, width: Width) -> None:
+    w, n = len(width) or band.shape[1] // 2, len(band)
     for k in range(n - 1, w - 1, -1):
+        found = x[index(k)]
         for d in range(w):
-            x[index(k - w + d)] += band[index(k), index(d)] * x[k]
+            x[index(k - w + d)] += band[index(k), index(d)] * found
     for k in range(w, n):
-        x[k] = (x[k] + _inflow(band, x, k)) * band[k, w]
+        x[index(k)] = (x[index(k)] + _inflow(band, x, k, w)) * band[index(k), w]
 
 
 @fused_kernel
@@ -206,7 +226,7 @@ def _null_vector(band: Array, first: int) -> Array:
     x = np.zeros(n + w)
     x[w + first] = 1.0
     for k in range(w + first + 1, n):
-        x[k] = _inflow(band, x, k) * band[k, w]
+        x[k] = _inflow(band, x, k, w) * band[k, w]
         if abs(x[k]) > 1e100:  # the first unknown may hold next to no mass
             for earlier in range(k + 1):
                 x[earlier] *= 1e-100

@@ -70,30 +70,6 @@ class Generator:
         up, down = (self.up - other.up) / distance, (self.down - other.down) / distance
         return Generator(up, down, np.zeros_like(self.jumps), leaps)
 
-    def is_monotone(self) -> bool:
-        """Whether ρI − A is an M-matrix for every ρ > 0.
-
-        Its rows sum to ρ, so it is one exactly when no off-diagonal entry is positive.
-        """
-        if self.leaps:
-            return False
-        return bool(self.up.min() >= 0 and self.down.min() >= 0 and self.jumps.min() >= 0)
-
-
-def step_rates(
-    x: Array, drift: Array, variance: Array, scheme: str, has_third: Mask | None = None
-) -> tuple[Array, Array, Leaps | None]:
-    """The rates up and down, reflected at the first node; and those of any longer steps.
-
-    The last node's rate up leads to a ghost node, one gap beyond it. The caller closes it.
-    ``has_third`` says, for second_order, at which nodes a slope takes three nodes.
-    """
-    up, down = _rates(x, drift, variance, scheme == "hybrid", scheme == "as_printed")
-    if scheme != "second_order":
-        return up, down, None
-    assert has_third is not None
-    return up, down, Leaps(*_add_third_node(x, drift, up, down, has_third))
-
 
 def reflected(
     x: Array,
@@ -103,8 +79,15 @@ def reflected(
     scheme: str = "hybrid",
     has_third: Mask | None = None,
 ) -> Generator:
-    """The generator with zero flux at both ends."""
-    up, down, leaps = step_rates(x, drift, variance, scheme, has_third)
+    """The generator with zero flux at both ends.
+
+    ``has_third`` says, for second_order, at which nodes a slope takes three nodes.
+    """
+    up, down = step_rates(x, drift, variance, scheme == "hybrid", scheme == "as_printed")
+    leaps = None
+    if scheme == "second_order":
+        assert has_third is not None
+        leaps = Leaps(*add_third_node(x, drift, up, down, has_third))
     down[:, -1] += up[:, -1]
     up[:, -1] = 0
     return Generator(up, down, jumps, leaps)
@@ -116,10 +99,12 @@ def three_node_slopes(x: Array, slope: Array, has_third: Mask) -> tuple[Array, A
 
     ``slope`` is that from each node to the next, the ghost node included.
     """
-    forward, backward = slope[:, 1:].copy(), slope[:, :-1].copy()
+    shape = (len(slope), x.size - 1)
+    forward, backward = np.empty(shape), np.empty(shape)
     for j in range(len(slope)):
-        for i in range(2, x.size):
-            if not has_third[i]:
+        for i in range(1, x.size):
+            forward[j, i - 1], backward[j, i - 1] = slope[j, i], slope[j, i - 1]
+            if i < 2 or not has_third[i]:
                 continue
             weight = (x[i] - x[i - 1]) / (x[i] - x[i - 2])
             backward[j, i - 1] += weight * (slope[j, i - 1] - slope[j, i - 2])
@@ -130,11 +115,11 @@ def three_node_slopes(x: Array, slope: Array, has_third: Mask) -> tuple[Array, A
 
 
 @kernel
-def _add_third_node(
+def add_third_node(
     x: Array, drift: Array, up: Array, down: Array, has_third: Mask
 ) -> tuple[Array, Array]:
     """Turn upwind rates into those of ``three_node_slopes``, and return the leaps."""
-    leap_up, leap_down = np.zeros_like(up), np.zeros_like(down)
+    leap_up, leap_down = np.zeros(up.shape), np.zeros(up.shape)
     for j in range(len(drift)):
         for i in range(2, x.size):
             if not has_third[i]:
@@ -152,10 +137,14 @@ def _add_third_node(
 
 
 @kernel
-def _rates(
+def step_rates(
     x: Array, drift: Array, variance: Array, hybrid: bool, as_printed: bool
 ) -> tuple[Array, Array]:
-    up, down = np.empty_like(drift), np.empty_like(drift)
+    """The rates up and down, reflected at the first node; upwind, unless a flag says otherwise.
+
+    The last node's rate up leads to a ghost node, one gap beyond it. The caller closes it.
+    """
+    up, down = np.empty(drift.shape), np.empty(drift.shape)
     states, points = drift.shape
     for j in range(states):
         h = x[1] - x[0]
@@ -179,7 +168,7 @@ def _rates(
 
 @kernel
 def _apply(up: Array, down: Array, jumps: Array, values: Array) -> Array:
-    result = np.zeros_like(values)
+    result = np.zeros(values.shape)
     states, points = values.shape
     for j in range(states):
         for i in range(points - 1):

@@ -99,7 +99,7 @@ def iterate(
     iterations: list[Iteration] = []
     with np.errstate(all="ignore"):  # a scheme that is not monotone may overflow: see the trace
         bellman = Bellman(problem, solver, later_value, dt)
-        c = bellman.start() if guess is None else _feasible(bellman, guess)
+        c = bellman.start() if guess is None else bellman.start_from(guess)
         system = bellman.discretise(c)
         for _ in range(solver.max_iterations):
             value = bellman.evaluate(system)
@@ -118,21 +118,12 @@ def iterate(
             is_sound = system.is_m_matrix or bellman.scheme == "second_order"
             stopped = settled and is_sound and bool(c.max() < bellman.ceiling)
             system = following
-            if stopped or not np.isfinite(residual):
+            if stopped or not math.isfinite(residual):
                 break
         drift = bellman.problem.drift(c) * problem.unit
         policy = Policy(problem, c * problem.unit, drift, bellman.scheme == "second_order")
         level = value.level * bellman.unit_of_value
     return HjbSolution(policy, level, iterations, stopped and bool(np.isfinite(level).all()))
-
-
-def _feasible(bellman: Bellman, drift: Array) -> Array:
-    """Consumption that keeps a drift from other prices or another grid, where that is safe."""
-    c = bellman.problem.consumption_for(drift / bellman.unit)
-    c[:, 0] = np.minimum(c[:, 0], bellman.cash_flow[:, 0])
-    if not bellman.is_open_at_top:
-        c[:, -1] = np.maximum(c[:, -1], bellman.cash_flow[:, -1])
-    return c if c.min() > 0 and bellman.may_dissave else bellman.start()
 
 
 def _diagnosis(solution: HjbSolution, numerics: Numerics) -> str:

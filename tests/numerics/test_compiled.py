@@ -46,7 +46,20 @@ def test_kernels_run_where_no_cache_can_be_written(tmp_path):
     assert start(path, **nowhere).communicate()[0] == "2 0\n"
 
 
-def test_no_kernel_uses_code_from_another_module():
+@pytest.mark.parametrize("declared", ["far = kernel(far)", "for_kernels(far)"])
+def test_a_kernel_follows_the_files_of_all_that_it_calls(tmp_path, declared):
+    head = "from simpol.numerics.compiled import for_kernels, kernel\n"
+    (tmp_path / "middle.py").write_text(
+        f"{head}from ends import far\n{declared}\n@kernel\ndef near(x):\n    return far(x)\n"
+    )
+    path = tmp_path / "kernels.py"
+    path.write_text("from middle import near\n" + MODULE.replace("x + 1", "near(x)"))
+    for added, expected in ((1, "2 0\n"), (1, "2 1\n"), (20, "21 0\n")):
+        (tmp_path / "ends.py").write_text(f"def far(x):\n    return x + {added}\n")
+        assert start(path).communicate()[0] == expected
+
+
+def test_no_kernel_reads_a_constant_from_another_module():
     kernels = 0
     for path in (ROOT / "simpol").rglob("*.py"):
         tree = ast.parse(path.read_text("utf-8"))
@@ -56,9 +69,9 @@ def test_no_kernel_uses_code_from_another_module():
             if any(ast.unparse(one).endswith("kernel") for one in function.decorator_list):
                 kernels += 1
                 nodes = [node for line in function.body for node in ast.walk(line)]
-                assert not imported & {n.id for n in nodes if isinstance(n, ast.Name)}, (
-                    function.name
-                )
+                named = {n.id for n in nodes if isinstance(n, ast.Name)}
+                called = {ast.unparse(n.func) for n in nodes if isinstance(n, ast.Call)}
+                assert not imported & (named - called), function.name
     assert kernels > 10
 
 

@@ -33,7 +33,8 @@ def random_generator(seed, states, points=12, variance=0.3):
 @pytest.mark.parametrize("scheme", ["upwind", "hybrid", "as_printed"])
 def test_rates_have_the_right_drift(scheme):
     x, drift = nodes(0, 3, 9, 2), np.linspace(2, -2, 9)[None]
-    up, down, _ = step_rates(x, drift, np.full_like(drift, 0.1), scheme)
+    flags = scheme == "hybrid", scheme == "as_printed"
+    up, down = step_rates(x, drift, np.full_like(drift, 0.1), *flags)
     gaps = np.diff(x)
     assert up[0, 1:-1] * gaps[1:] - down[0, 1:-1] * gaps[:-1] == pytest.approx(drift[0, 1:-1])
     assert (min(up.min(), down.min()) >= 0) == (scheme != "as_printed")

@@ -5,7 +5,7 @@ import pytest
 
 import simpol
 from simpol.paper.closed_forms import riskless_consumption
-from simpol.solvers.bellman import Bellman, Value
+from simpol.solvers.bellman import NOTHING, Bellman, Value
 from simpol.solvers.population import Population
 from simpol.solvers.postprocess import postprocess, smoothed
 from simpol.solvers.regularity import regularity
@@ -99,7 +99,7 @@ def test_improvement_maximises_the_hamiltonian_even_where_value_is_not_concave(s
         system = bellman.discretise(c)
         return (system.flow + system.generator.apply(level))[0, 1:-1]
 
-    best = bellman.improve(bellman.discretise(bellman.start()), Value(level, np.diff(level)))
+    best = bellman.improve(bellman.discretise(bellman.start()), Value(level, NOTHING))
     rivals = [hamiltonian(np.full((1, 30), c)) for c in np.linspace(0.3, 3, 500)]
     assert (hamiltonian(best) >= np.max(rivals, axis=0) - 1e-12).all()
 

@@ -1,0 +1,98 @@
+"""Do random transitions converge or say why, and do their bars cover much finer solutions?
+
+The truth starts where the default numerics usually stop, and ends four times finer in wealth and
+in time. A path counts as covered only if it is so at every date that is reported.
+"""
+
+import time
+import warnings
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, field
+from functools import partial
+from unittest.mock import patch
+
+import numpy as np
+import xarray as xr
+
+import simpol
+from benchmarks.coverage import print_coverage
+from benchmarks.experiments import experiment
+
+SEED, COUNT = 1, 105
+
+
+@dataclass
+class Case:
+    title: str
+    refusal: str = ""
+    warnings: str = ""
+    seconds: float = 0.0
+    bars: dict[str, tuple[float, float]] = field(default_factory=dict)  # error/bar, bar/move
+
+
+def on_points(points: int, sections: dict | None) -> dict | None:
+    return sections and sections | {"grid": {"points": points}}
+
+
+def compared(found: xr.DataArray, bar: xr.DataArray, truth: xr.DataArray) -> float:
+    """The largest error over its bar."""
+    return float((abs(found - truth.values) / (bar + 1e-300)).max())
+
+
+def study(seed: int, number: int) -> Case:
+    warnings.simplefilter("ignore")
+    title, arguments = experiment(seed, number)
+    case, start = Case(f"{number} ({title})"), time.perf_counter()
+    try:
+        found = simpol.transition(**arguments)
+    except (simpol.NotConverged, simpol.ConfigError) as failure:
+        case.refusal = str(failure)
+        return case
+    case.seconds = time.perf_counter() - start
+    case.warnings = (found.attrs["failures"] + " " + found.attrs["warnings"]).strip()
+    points = max(3841, 8 * found.sizes["wealth"] - 7)
+    finer = arguments | {k: on_points(points, arguments.get(k)) for k in ("scenario", "to")}
+    try:
+        with patch("simpol.dynamics.transition.MOST_LEVELS", 3):
+            truth = simpol.transition(**finer, times=found["time"].values)
+    except (simpol.NotConverged, simpol.ConfigError) as failure:
+        case.warnings += f" No finer solution: {failure}"
+        return case
+    for name in found["statistic"].values.tolist():
+        move = float(np.ptp([*found[name].values, found["before"].sel(statistic=name)]))
+        if move > 1e-6 * float(abs(found[name]).max()) and (bar := found[f"{name}_error"]).any():
+            case.bars[name] = compared(found[name], bar, truth[name]), float(bar.max()) / move
+    for name in ("welfare", "long_run_welfare", "share_gaining", "welfare_by_quintile"):
+        if np.isfinite(bar := found[f"{name}_error"]).all():
+            case.bars[name] = compared(found[name], bar + 1e-12, truth[name]), float(bar.max())
+    return case
+
+
+def table(title: str, one: Callable[[int, int], Case], seed: int, count: int) -> None:
+    with ProcessPoolExecutor() as pool:
+        everyone = list(pool.map(partial(one, seed), range(count)))
+    cases = [case for case in everyone if not case.refusal]
+    print_coverage(f"{count} {title}", (case.bars for case in cases))
+    ratios = [ratio for case in cases for ratio, _ in case.bars.values()]
+    print(f"\nCovered in all: {np.mean(np.array(ratios) <= 1):.1%} of {len(ratios)}")
+    print(
+        "Seconds: median {:.1f}, most {:.1f}".format(
+            *np.quantile([k.seconds for k in cases], [0.5, 1])
+        )
+    )
+    lists = {
+        "Refused": [f"{case.title}: {case.refusal}" for case in everyone if case.refusal],
+        "Warned": [f"{case.title}: {case.warnings}" for case in cases if case.warnings],
+        "Beyond their bars": [
+            f"{case.title}: {missed}"
+            for case in cases
+            if (missed := {k: round(x, 1) for k, (x, _) in case.bars.items() if x > 1})
+        ],
+    }
+    for heading, lines in lists.items():
+        print(f"\n{heading}: {len(lines)}", *lines, sep="\n- ")
+
+
+def main() -> None:
+    table("transitions", study, SEED, COUNT)
