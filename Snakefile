@@ -19,6 +19,7 @@ rule all:
 
 include: "workflow/rules/solve.smk"
 include: "workflow/rules/check.smk"
+include: "workflow/rules/dynamics.smk"
 include: "workflow/rules/sweep.smk"
 include: "workflow/rules/paper.smk"
 include: "workflow/rules/report.smk"

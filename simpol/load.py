@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from simpol.config import data_files
-from simpol.config.fields import BLANK, folded, nearest, shown, validated
+from simpol.config.dynamics import Cycle, Transition
+from simpol.config.fields import BLANK, S, folded, nearest, shown, validated
 from simpol.config.government import Government
 from simpol.config.inheritance import Resolved, is_empty, tidied
 from simpol.config.project import Merton, Paper, Project, TopLevel
@@ -18,6 +19,7 @@ from simpol.config.scenario import Scenario
 from simpol.config.sweep import Sweep
 from simpol.config.tables import MAX_POINTS, TableSpec
 from simpol.config.yaml_file import read_yaml
+from simpol.dynamics.validity import problems_of_a_transition, problems_of_shocks
 from simpol.errors import ConfigError, first_few
 from simpol.model.validity import checked_scenario
 from simpol.paper.cases import is_papers_model, merton_cases
@@ -87,6 +89,8 @@ class _Loader:
             name: self.table(f"tables.{name}", entry, written, written_sweeps)
             for name, entry in self.named(data.get("tables"), "tables").items()
         }
+        transitions = self.transitions(data.get("transitions"), written, scenarios)
+        cycles = self.cycles(data.get("cycles"), written, scenarios)
         studied = {
             section: self.studied(section, data.get(section), written, scenarios)
             for section in ("merton", "paper")
@@ -102,6 +106,7 @@ class _Loader:
             top.seed, scenarios, merton, paper, sweeps, notebooks, top.archive, rules, self.pending
         )
         project = replace(project, tables={name: one for name, one in tables.items() if one})
+        project = replace(project, transitions=transitions, cycles=cycles)
         for name, table in project.tables.items():
             self.problems += [f"tables.{name}{line}" for line in _table_problems(table, project)]
         return None if self.problems else project
@@ -181,16 +186,56 @@ class _Loader:
     def sweeps(
         self, given: dict[str, Any], written: dict[str, Any], scenarios: dict[str, Scenario]
     ) -> dict[str, Sweep]:
-        sweeps = {}
-        for name, entry in sorted(given.items()):
-            path = f"sweeps.{name}"
-            base = self.reference(path, entry, written)
-            with self.noting():
-                sweep = validated(Sweep, {} if entry is BLANK else entry, path)
-                if base in scenarios:
-                    self.problems += [path + line for line in sweep.problems(scenarios[base])]
-                    sweeps[name] = sweep.model_copy(update={"scenario": base})
+        sweeps = self.studies(Sweep, given, written, scenarios)
+        for name, sweep in sweeps.items():
+            problems = sweep.problems(scenarios[sweep.scenario])
+            self.problems += [f"sweeps.{name}{line}" for line in problems]
         return sweeps
+
+    def transitions(
+        self, given: object, written: dict[str, Any], scenarios: dict[str, Scenario]
+    ) -> dict[str, Transition]:
+        found = self.studies(Transition, self.named(given, "transitions"), written, scenarios)
+        for name, section in found.items():
+            first, final = (scenarios[end] for end in section.ends)
+            unknown = {key for end in section.ends for key in self.pending.get(end, ())}
+            unknown.update(
+                k for one in (first, final) if one.calibrate for k in one.calibrate.parameters
+            )
+            problems = problems_of_a_transition(first, final, section.paths, unknown)
+            self.problems += [f"transitions.{name}{line}" for line in problems]
+            if (stem := re.sub(r"(?i)\.(nc|csv)$", "", name)) != name:
+                self.problems.append(f"transitions.{name}: is a file's name; call it {stem}")
+        return found
+
+    def cycles(
+        self, given: object, written: dict[str, Any], scenarios: dict[str, Scenario]
+    ) -> dict[str, Cycle]:
+        found = self.studies(Cycle, self.named(given, "cycles"), written, scenarios)
+        for name, section in found.items():
+            problems = problems_of_shocks(scenarios[section.scenario], section.shocks)
+            self.problems += [f"cycles.{name}{line}" for line in problems]
+        return found
+
+    def studies(
+        self,
+        kind: type[S],
+        given: dict[str, Any],
+        written: dict[str, Any],
+        scenarios: dict[str, Scenario],
+    ) -> dict[str, S]:
+        """Those that are valid, and whose scenarios are, with these spelt as they are defined."""
+        found = {}
+        for name, entry in sorted(given.items()):
+            path = f"{kind.__name__.lower()}s.{name}"
+            spelt = {"scenario": self.reference(path, entry, written)}
+            with self.noting():
+                section = validated(kind, {} if entry is BLANK else entry, path)
+                if getattr(section, "to", None):
+                    spelt["to"] = self.reference(path, entry, written, "to")
+                if all(scenario in scenarios for scenario in spelt.values()):
+                    found[name] = section.model_copy(update=spelt)
+        return found
 
     def table(
         self, path: str, entry: object, scenarios: dict[str, Any], sweeps: dict[str, Any]
@@ -210,11 +255,13 @@ class _Loader:
                 spelt["relative_to"] = find_name(table.relative_to, scenarios)
         return table.model_copy(update=spelt)
 
-    def reference(self, path: str, entry: object, written: dict[str, Any]) -> str:
+    def reference(
+        self, path: str, entry: object, written: dict[str, Any], key: str = "scenario"
+    ) -> str:
         """The scenario that a section names. Its schema reports a missing or malformed name."""
         keys = entry if isinstance(entry, dict) else {}
-        name = next((v for k, v in keys.items() if k.lower() == "scenario"), None)
-        with self.noting(f"{path}.scenario"):
+        name = next((v for k, v in keys.items() if k.lower() == key), None)
+        with self.noting(f"{path}.{key}"):
             if isinstance(name, str):
                 return find_name(name, written)
         return ""

@@ -3,6 +3,9 @@
 A difference is |a − b| / max(|a|, |b|, floor), and must not exceed TOLERANCE. The floor keeps
 round-off around zero from counting. It is a thousandth of the largest value for a function of
 wealth, of income for other amounts of goods, and of 1 for the rest but those in FLOORS.
+
+A path's search stops at a tolerance, which rounding may let it meet a pass sooner. So its numbers
+may also differ by a hundredth of their widest bar, and the bars by a tenth.
 """
 
 import csv
@@ -23,6 +26,7 @@ FLOORS = {
     **dict.fromkeys(("hjb_residual", "foc_error"), 1.0),  # they end in round-off
     **dict.fromkeys(("l1", "simulated"), 100.0),  # an agent on the edge of a bin may change sides
     "sensitivity": 1e3,  # a difference quotient
+    **dict.fromkeys(("goods_gap", "budget_gap"), 10.0),  # what a path's search has left
     "order": 5e4,  # the log of a ratio of differences near round-off
 }
 UNREADABLE = (OSError, ValueError, KeyError, TypeError)
@@ -58,7 +62,7 @@ def of_netcdf(archived: Path, recomputed: Path, left_out: Sequence[str] = ()) ->
 
 
 def _differences(old: xr.Dataset, new: xr.Dataset) -> Iterator[Difference]:
-    income = _income(new)
+    income, is_of_a_path = _income(new), _is_of_a_path(new)
     if not _is_within(stored_settings(old), _as_then(stored_settings(new), old)):
         yield Difference(np.inf, "its settings")
     # A later version may add warnings, variables and statistics, and may never drop one.
@@ -80,7 +84,9 @@ def _differences(old: xr.Dataset, new: xr.Dataset) -> Iterator[Difference]:
     for name in map(str, old.variables.keys() & new.variables.keys()):
         a, b = old[name], new[name]
         floor: Any = _floor(name, income)
-        if "statistic" in b.dims and name not in FLOORS:
+        if is_of_a_path:
+            floor = _floor_along_a_path(name, new)
+        elif "statistic" in b.dims and name not in FLOORS:
             floor = new["statistic"].copy(data=[_floor(k, income) for k in new["statistic"].values])
             floor = floor.broadcast_like(b).values
         elif "wealth" in b.dims and b.dtype.kind == "f":
@@ -91,6 +97,25 @@ def _differences(old: xr.Dataset, new: xr.Dataset) -> Iterator[Difference]:
             else:
                 a, b = a.where(new["stopped"]), b.where(new["stopped"])
         yield Difference(_distance(a.values, b.values, floor), name)
+
+
+def _is_of_a_path(data: xr.Dataset) -> bool:
+    return bool({"transition", "cycle"} & stored_settings(data).keys())
+
+
+def _floor_along_a_path(name: str, data: xr.Dataset) -> Any:
+    if "simulated" in data:  # an agent may change sides of a node, and go its own way
+        return (
+            float(data["standard_error"].max()) / 10 / TOLERANCE if name != "largest_gap" else 1e5
+        )
+    if name == "mass":
+        return 10.0
+    bars = data.get(name.removesuffix("_error") + "_error")
+    if bars is None:
+        return _floor(name, 1.0)
+    widest = bars.fillna(0).max([dim for dim in ("time", "knot") if dim in bars.dims])
+    share = 0.1 if name.endswith("_error") else 0.01
+    return (share * widest / TOLERANCE + 1e-3).broadcast_like(bars).transpose(*bars.dims).values
 
 
 def _as_then(settings: dict[str, Any], old: xr.Dataset) -> dict[str, Any]:
@@ -133,7 +158,7 @@ def _distance(a: Any, b: Any, floor: Any) -> float:
 
 
 def of_csv(archived: Path, recomputed: Path, left_out: Sequence[str] = ()) -> Difference:
-    """The largest difference between two CSV files of a sweep."""
+    """The largest difference between two CSV files that go with an artifact."""
     worst, header = Difference(0, ""), next(_rows(recomputed))
     twin = netcdf.read(recomputed.with_suffix(".nc"))
     income = _income(twin)
@@ -142,15 +167,24 @@ def of_csv(archived: Path, recomputed: Path, left_out: Sequence[str] = ()) -> Di
         stored = netcdf.read(archived.with_suffix(".nc"))
         added = twin.variables.keys() - stored.variables.keys()
         kept = [k for k, name in enumerate(header) if name not in added]
+        floors = [_floor_of_a_column(name, twin, income) for name in header]
         for old_row, new_row in zip(_rows(archived), _rows(recomputed), strict=True):
             for k, old in zip(kept, old_row, strict=True):
                 name, new = header[k], new_row[k]
                 if old != new and name not in left_out:
-                    distance = _cell_distance(old, new, _floor(name, income))
+                    distance = _cell_distance(old, new, floors[k])
                     worst = max(worst, Difference(distance, name))
     except (*UNREADABLE, csv.Error):
         return Difference(np.inf, "its rows or columns")
     return worst
+
+
+def _floor_of_a_column(name: str, twin: xr.Dataset, income: float) -> float:
+    statistic = name.removesuffix("_error")
+    if not _is_of_a_path(twin) or statistic not in twin["statistic"]:
+        return _floor(name, income)
+    of_curves = name.replace(statistic, "curve")
+    return float(np.max(_floor_along_a_path(of_curves, twin.sel(statistic=statistic))))
 
 
 def _rows(path: Path) -> Iterator[list[str]]:

@@ -62,8 +62,9 @@ were made with {", ".join(f"{name} {pins[name]}" for name in MAIN_LIBRARIES)}.
 
 ### Controlled randomness
 
-The seed is {project.seed}, under `seed` in `config.yaml`. Only the rules `monte_carlo` and `w2`
-draw random numbers. Their streams depend on the seed and the rule alone, not on the cores.
+The seed is {project.seed}, under `seed` in `config.yaml`. Only the rules `monte_carlo`, `w2` and
+`path_simulation` draw random numbers. Their streams depend on the seed and the rule alone, not on
+the cores.
 
 ### Memory, runtime and storage requirements
 

@@ -17,7 +17,7 @@ def stored_settings(data: xr.Dataset) -> dict[str, Any]:
 
 
 def scenario_from(settings: Mapping[str, Any]) -> Scenario:
-    """The scenario in a job's settings, or a sweep's base. Other sections have their defaults."""
+    """The scenario in a job's settings, or a study's base. Other sections have their defaults."""
     sections = settings.get("base", settings)
     return validated(Scenario, {k: v for k, v in sections.items() if k in Scenario.model_fields})
 

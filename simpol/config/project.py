@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator
 
+from simpol.config.dynamics import Cycle, Transition
 from simpol.config.fields import LIST, Section, Text, choice, whole
 from simpol.config.scenario import Points, Scenario
 from simpol.config.sweep import Sweep
@@ -94,12 +95,14 @@ def _rule_file(text: str) -> str:
 
 
 class TopLevel(Section):
-    """The file's own keys. Scenarios, sweeps and tables are checked one by one, by name."""
+    """The file's own keys. Those that hold named entries are checked one by one, by name."""
 
     seed: Annotated[int, whole(0, 2**53 - 1)] = 0
     scenarios: Any = None
     merton: Merton | None = None
     paper: Paper | None = None
+    transitions: Any = None
+    cycles: Any = None
     sweeps: Any = None
     tables: Any = None
     notebooks: Annotated[tuple[Annotated[Text, AfterValidator(_notebook)], ...], LIST] = ()
@@ -123,6 +126,8 @@ class Project:
     pending: dict[str, dict[str, str]] = field(default_factory=dict)
     tables: dict[str, TableSpec] = field(default_factory=dict)
     data_files: dict[str, Path] = field(default_factory=dict)  # by their names in an archive
+    transitions: dict[str, Transition] = field(default_factory=dict)
+    cycles: dict[str, Cycle] = field(default_factory=dict)
 
     def stage_that_finds(self, name: str, key: str) -> str:
         """Whose artifact has the value of a key that the scenario does not give."""

@@ -1,7 +1,7 @@
 """Aggregate shocks to first order.
 
-A shock is an Ornstein-Uhlenbeck process that fades at the rate θ. The response R(t) to a jump of one
-standard deviation is the linearised transition, and two outcomes at the lag τ have the covariance
+A shock is an Ornstein-Uhlenbeck process that fades at the rate θ. The response R(t) to a jump of
+one standard deviation is the linearised transition, and two outcomes at the lag τ have the covariance
 
     2θ·∫ R₁(t)·R₂(t + τ) dt,        summed over the shocks.
 """
@@ -126,14 +126,14 @@ def _moments(responses: Sequence[Array], dates: Dates, rates: Array, doubt: floa
     scale = -dates.segments[0].after
     half = math.log1p(dates.horizon / scale) / 2
     times = scale * np.expm1(half * (nodes + 1))
-    weights = np.outer(weights * half * (scale + times), 2 * rates)
+    by_shock = np.outer(weights * half * (scale + times), 2 * rates)
 
     def on_a_level(response: Array) -> tuple[Array, Array, Array]:
         now, later = dates.at(times, response), dates.at(times + 1, response)
-        covariance = np.einsum("tk,tki,tkj->ij", weights, now, now)
+        covariance = np.einsum("tk,tki,tkj->ij", by_shock, now, now)
         volatility = np.sqrt(covariance.diagonal())
         with np.errstate(invalid="ignore"):  # 0/0, where a statistic does not move
-            lagged = np.einsum("tk,tki,tki->i", weights, now, later) / volatility**2
+            lagged = np.einsum("tk,tki,tki->i", by_shock, now, later) / volatility**2
             return volatility, lagged, covariance / np.outer(volatility, volatility)
 
     volatility, *shares = map(extrapolate_paths, zip(*map(on_a_level, responses), strict=True))

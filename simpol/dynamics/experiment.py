@@ -52,7 +52,7 @@ class Experiment:
         paths: Mapping[str, KeyPath],
         outcomes: Mapping[str, float],
     ) -> "Experiment":
-        """``outcomes`` are the first steady state's statistics, for a key that balanced its budget."""
+        """``outcomes`` are the first steady state's, for a key that balanced its budget."""
         courses = {}
         for key, path in paths.items():
             start = value_in(first, key)

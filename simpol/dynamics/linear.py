@@ -130,8 +130,9 @@ class _OneType:
         """What each household adds to each of SUMS."""
         amounts = np.empty((len(SUMS), *c.shape))
         each = totals_of(household, prices, self.problem.wealth, c, lambda amount: amount)
-        for k, amount in enumerate((*each, c)):
+        for k, amount in enumerate(each):
             amounts[k] = amount
+        amounts[-1] = c
         return amounts
 
     def at(self, household: Household, prices: Prices) -> tuple[Array, Generator, Array]:
@@ -225,7 +226,7 @@ class Linearised:
 
     @cached_property
     def slowest_rate(self) -> float:
-        """About that at which a change in wealth dies out, by inverse iteration; or the discount."""
+        """Half that at which wealth settles, by inverse iteration; or half the discount."""
         shift, weights = 1e-5, abs(self.mass)
         wealth = self.output_of_wealth(self.types[0].problem.wealth).amount
         once = self._centred(self._surviving(shift, self._centred(wealth)))
@@ -268,7 +269,7 @@ class Linearised:
         return (rows - ((rows * mass).sum(axis=1) / mass.sum(axis=1))[:, None]).ravel()
 
 
-def _flat(by_type: list[Array]) -> Array:
+def _flat(by_type: Sequence[Array]) -> Array:
     return by_type[0].ravel() if len(by_type) == 1 else np.ravel(by_type)
 
 

@@ -20,7 +20,7 @@ from simpol.solvers.equilibrium import Unbearable
 CLEARED = 1e-7  # the largest gap, relative to wealth or income
 CLOSE = 1e-4  # and the largest next step, relative to the unknowns' whole move
 ROUNDING = 1e-9
-MOST_PASSES = 60
+MOST_PASSES = 40
 MEMORY = 8
 SHORTEST_SHARE = 2.0**-7  # of a step that keeps failing
 
@@ -102,6 +102,13 @@ def _failure(setting: Setting, step: Array | None, obstacle: NotConverged | None
         ending = "" if ";" in str(obstacle) else f"; {remedy}"
         return NotConverged(
             f"no path was found: at the prices that the markets call for, {obstacle}{ending}"
+        )
+    people = setting.final.people
+    if people.beyond(1).amount > 0.1 * people.gross_wealth:
+        return NotConverged(
+            f"no path was found: the tail's exponent is {people.tail_exponent:.3g}, so a vanishing "
+            "few own much of the wealth, and prices do not settle; lower economy.return_sd, or "
+            "raise economy.death"
         )
     worst = setting.dates.ends[abs(step).max(axis=1).argmax()]
     return NotConverged(

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from simpol.config.scenario import Numerics
+from simpol.dynamics.validity import too_fast
 from simpol.errors import NotConverged
 from simpol.model.accounts import Totals
 from simpol.model.household import Household, Prices
@@ -131,15 +132,6 @@ def _why_unbearable(household: Household, prices: Prices, dates: Dates, n: int) 
         return too_fast(when, household.tightening, left)
     fault = starvation(replace(household, tightening=0.0), prices)
     return f"{when}, with r at {prices.r:.4g}, the poorest cannot live: {fault}"
-
-
-def too_fast(when: str, tightening: float, left: float) -> str:
-    """The message for a borrowing limit that rises faster than the poorest can save."""
-    return (
-        f"the borrowing limit, economy.a_min, tightens faster than the poorest can pay: {when} it "
-        f"rises by {tightening:.3g} a year, and they have only {left:.3g} after interest; spread "
-        "the change over more years, with a higher persistence or later times"
-    )
 
 
 def distances(path: Path) -> Array:

@@ -12,7 +12,6 @@ from simpol.config.keys import annotation_of, typed, why_it_cannot_change
 from simpol.config.scenario import Scenario
 from simpol.dynamics.courses import Lines, course_of
 from simpol.dynamics.experiment import LIMIT, STOCKS, Experiment, value_in, with_room_for
-from simpol.dynamics.path import too_fast
 from simpol.errors import ConfigError
 from simpol.model.market import market_of
 from simpol.numerics.dates import Dates
@@ -153,6 +152,15 @@ def _why_not_a_course(key: str, path: KeyPath, first: Scenario, final: Scenario)
 
 def _is_same(a: float, b: float) -> bool:
     return math.isclose(a, b, rel_tol=1e-9, abs_tol=1e-12)
+
+
+def too_fast(when: str, tightening: float, left: float) -> str:
+    """The message for a borrowing limit that rises faster than the poorest can save."""
+    return (
+        f"the borrowing limit, economy.a_min, tightens faster than the poorest can pay: {when} it "
+        f"rises by {tightening:.3g} a year, and they have only {left:.3g} after interest; spread "
+        "the change over more years, with a higher persistence or later times"
+    )
 
 
 def check_pace(experiment: Experiment, ends: Sequence[Mapping[str, Estimate]]) -> None:

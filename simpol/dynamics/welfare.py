@@ -104,6 +104,11 @@ def _value_of_scale(state: SteadyState) -> Array:
 
 def welfare_from(levels: Sequence[Gains]) -> dict[str, Limits]:
     """Each result and its error, from three levels. λ by state is on the finest one's nodes."""
+    with np.errstate(invalid="ignore"):  # no λ may be enough, for a few in deep want
+        return _welfare_from(levels)
+
+
+def _welfare_from(levels: Sequence[Gains]) -> dict[str, Limits]:
     found = {}
     for name in levels[0].groups:
         limit, error = extrapolate_paths([one.groups[name] for one in levels])

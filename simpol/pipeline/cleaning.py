@@ -84,8 +84,10 @@ def _like_results(plan: Plan) -> Iterator[str]:
     }
     found = [path for path in Path("results/scenarios").glob("*/*.nc") if path.stem in stages]
     found += [Path("results/merton.nc"), Path("results/ablation.nc")]
-    for sweep in Path("results/sweeps").glob("*.nc"):
-        found += [sweep, sweep.with_suffix(".csv")]
+    found += Path("results/transitions").glob("*/monte_carlo.nc")
+    for folder in ("sweeps", "transitions", "cycles"):
+        for study in Path("results", folder).glob("*.nc"):
+            found += [study, study.with_suffix(".csv")]
     for notebook in Path("reports/notebooks").rglob("*.ipynb"):
         with suppress(ValueError):
             listed = [

@@ -23,7 +23,7 @@ import psutil
 from simpol.errors import ConfigError, SimpolError
 from simpol.pipeline.events import Request
 from simpol.pipeline.job import Job, Plan
-from simpol.pipeline.layout import LOG, PACKAGE, SHIPPED, is_writable
+from simpol.pipeline.layout import LOG, PACKAGE, PROGRESS, SHIPPED, is_writable
 from simpol.pipeline.receipts import receipt_of
 
 SLURM_PROFILE = "profiles/slurm"
@@ -39,11 +39,20 @@ class Outcome:
     started: set[str] = field(default_factory=set)
     finished: set[str] = field(default_factory=set)
     notices: int = 0
+    progress_shown: int = 0  # lines
 
     @property
     def unfinished(self) -> list[Job]:
         due = self.plan.due if self.plan else []
         return [job for job in due if job.id not in self.finished]
+
+    def show_progress(self) -> None:
+        """The lines that long jobs have added. The file is cleared before any job starts."""
+        with suppress(OSError):
+            *lines, _ = PROGRESS.read_text("utf-8", "replace").split("\n")
+            for line in lines[self.progress_shown :]:
+                print(f"    {line}", flush=True)
+            self.progress_shown = len(lines)
 
     def hear(self, kind: str, content: Any) -> None:
         """Take in one of Request.tell's messages."""
@@ -122,6 +131,8 @@ def _listen(
                 outcome.hear(*json.loads(line))
             if process.returncode is None and time.monotonic() > next_look:
                 next_look = time.monotonic() + 1
+                if outcome.started and not may_be_remote:  # or else Snakemake shows it
+                    outcome.show_progress()
                 with suppress(psutil.Error):
                     jobs = snakemake_process.children(recursive=True) or jobs
         if process.returncode < 0:  # it was killed, and could not end its jobs

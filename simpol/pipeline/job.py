@@ -3,12 +3,13 @@
 import hashlib
 import json
 import re
+import sys
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from simpol.pipeline.layout import STATE
+from simpol.pipeline.layout import PROGRESS, STATE
 
 
 @dataclass(frozen=True)
@@ -53,10 +54,10 @@ class Job:
         for wildcard, name in self.wildcards.items():
             if wildcard in ("scenario", "with_market"):
                 return f"scenarios.{name}"
-            if wildcard in ("sweep", "table"):
+            if wildcard in ("sweep", "table", "transition", "cycle"):
                 return f"{wildcard}s.{name}"
             if wildcard == "section":
-                return re.sub("^(scenario|sweep)-", r"\1s.", name)
+                return re.sub("^(scenario|sweep|transition|cycle)-", r"\1s.", name)
         return self.wildcards.get("notebook", self.rule)
 
     @property
@@ -98,9 +99,10 @@ class Task:
     @property
     def values_found(self) -> dict[str, float]:
         """Of the keys that its scenario calibrates, or inherits from results."""
-        return (
-            json.loads(Path(self.inputs["found"]).read_bytes()) if self.inputs.get("found") else {}
-        )
+        return self._values_in("found")
+
+    def _values_in(self, role: str) -> dict[str, float]:
+        return json.loads(Path(self.inputs[role]).read_bytes()) if self.inputs.get(role) else {}
 
     @cached_property
     def settings(self) -> dict[str, Any]:
@@ -108,9 +110,20 @@ class Task:
         from simpol.config.keys import with_values  # it loads NumPy, which must wait for its limits
 
         settings = self.job.settings
-        if "base" in settings:  # of a sweep
+        if "to" in settings:  # the final scenario of a transition
+            settings = settings | {
+                "to": with_values(settings["to"], self._values_in("found_for_to"))
+            }
+        if "base" in settings:  # the scenario of a sweep, a transition or a cycle
             return settings | {"base": with_values(settings["base"], self.values_found)}
         return with_values(settings, self.values_found)
+
+    def tell(self, progress: str) -> None:
+        """Say how far a long job has come: to `simpol run`, and to Snakemake's own output."""
+        line = f"{self.job.title}: {progress}"
+        print(line, file=sys.stderr, flush=True)
+        with PROGRESS.open("a", encoding="utf-8") as file:
+            print(line, file=file)
 
     def output(self, position: int = 0) -> Path:
         """Where to write one of the rule's outputs."""

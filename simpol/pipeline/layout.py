@@ -14,6 +14,7 @@ REPORT = "reports/index.html"
 STATE = Path(".simpol")  # losing it costs a rerun, never a wrong result
 LOG = STATE / "snakemake.log"
 SCRATCH = STATE / "scratch"
+PROGRESS = SCRATCH / "progress"  # lines from the jobs that take long
 SET_ASIDE = STATE / "set-aside"
 HOLDER = STATE / "run.json"  # who holds the lock
 FAILED = "The job failed: "  # in its log, before the reason

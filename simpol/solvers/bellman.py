@@ -128,9 +128,13 @@ class Bellman:
         """The linear system whose solution is the value of the policy c."""
         has_leaps = self.scheme == "second_order"
         flags = self.scheme == "hybrid", self.scheme == "as_printed", has_leaps
-        up, down, leaps, *rest = _system(self.terms, self.ends, c, self.from_later, *flags)
-        jumps = self.problem.chain.jumps
-        return System(c, Generator(up, down, jumps, Leaps(*leaps) if has_leaps else None), *rest)
+        up, down, leaps, flow, scale, theta, is_monotone = _system(
+            self.terms, self.ends, c, self.from_later, *flags
+        )
+        generator = Generator(
+            up, down, self.problem.chain.jumps, Leaps(*leaps) if has_leaps else None
+        )
+        return System(c, generator, flow, scale, theta, is_monotone)
 
     def evaluate(self, system: System) -> Value:
         """The value of following the system's policy."""

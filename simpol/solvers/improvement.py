@@ -85,7 +85,7 @@ def _drifts_at_the_kinks(wealth: Array, variance: Array) -> tuple[Array, Array]:
 def _slope_at_rest(cash_flow: Array, gamma: float) -> Array:
     """At a higher one the household saves, and at a lower one it dissaves."""
     slope = np.empty(cash_flow.shape)
-    for j in range(cash_flow.shape[0]):
+    for j in range(len(cash_flow)):
         for i in range(cash_flow.shape[1]):
             cash = cash_flow[j, i]
             slope[j, i] = marginal_utility(cash, gamma) if cash > 0 else np.inf
@@ -99,9 +99,9 @@ def _from_three_nodes(
     """The two slopes nearly agree. Where they point apart, the larger drift gains more."""
     forwards, backwards = three_node_slopes(terms.wealth, slope, terms.is_gentle)
     c, gamma = np.empty(slope.shape), terms.gamma
-    for j in range(c.shape[0]):
+    for j in range(len(slope)):
         c[j, 0] = min(_first_order(slope[j, 0], gamma, ceiling), terms.cash_flow[j, 0])
-        for i in range(1, c.shape[1]):
+        for i in range(1, terms.wealth.size):
             # Far from the solution, or across a sharp bend, the third node can overshoot zero.
             forward = max(forwards[j, i - 1], slope[j, i] / 2)
             backward = max(backwards[j, i - 1], slope[j, i - 1] / 2)

@@ -46,9 +46,8 @@ def carried_on(
     if not (earlier.amount or rich.death or rich.variance):
         return earlier
     amount = earlier.amount + dt * _destroyed(policy, generator, mass, 1)
-    erosion = dt * rich.erosion(1)
-    amount *= 1 / (1 + erosion) if erosion > 0 else 1 - erosion  # in a boom, it may grow
-    return Beyond(amount, 0.0)
+    # In a boom it may grow, and a long step must not make that infinite.
+    return Beyond(amount / max(1 + dt * rich.erosion(1), 0.25), 0.0)
 
 
 def _destroyed(policy: Policy, generator: Generator, mass: Array, power: int) -> float:

@@ -39,12 +39,9 @@ class Terms(NamedTuple):
 
 def terms_of(problem: Problem, is_gentle: Mask) -> Terms:
     """For a problem that is already in those units."""
-    arrays = problem.wealth, problem.cash_flow, problem.variance, is_gentle
-    gamma, work = float(problem.preferences.gamma), problem.work
-    if not work:
-        return Terms(*arrays, gamma)
-    of_work = work.other_income, work.usual, work.reference, work.elasticity, work.burden
-    return Terms(*arrays, gamma, *of_work)
+    gamma = float(problem.preferences.gamma)
+    of_work = vars(problem.work) if problem.work else {}
+    return Terms(problem.wealth, problem.cash_flow, problem.variance, is_gentle, gamma, **of_work)
 
 
 @kernel

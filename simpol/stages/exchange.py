@@ -9,6 +9,8 @@ import xarray as xr
 from simpol.artifacts import netcdf
 from simpol.artifacts.settings import scenario_from
 from simpol.artifacts.variables import Variables, dataset
+from simpol.config.dynamics import Transition
+from simpol.config.fields import validated
 from simpol.config.scenario import Numerics, Scenario
 from simpol.pipeline.job import Task
 
@@ -16,6 +18,13 @@ from simpol.pipeline.job import Task
 def scenario_of(task: Task) -> Scenario:
     """The job's sections alone. The others have their defaults, and the stage must not use them."""
     return scenario_from(task.settings)
+
+
+def transition_of(task: Task) -> tuple[Scenario, Scenario, Transition]:
+    """Its first and final scenarios, which may be the same one, and its paths and times."""
+    settings, first = task.settings, scenario_of(task)
+    final = scenario_from(settings["to"]) if "to" in settings else first
+    return first, final, validated(Transition, {"scenario": "base", **settings["transition"]})
 
 
 def numerics_of(task: Task) -> Numerics:

@@ -15,9 +15,7 @@ from simpol.report.page import render
 def run(task: Task) -> None:
     alerts: dict[str, list[tuple[str, str]]] = {"failures": [], "warnings": []}
     for path in (Path(one) for one in task.job.inputs if one.endswith(".nc")):
-        subject = path.parent.name if path.parts[1] == "scenarios" else path.stem
-        subject = f"Sweep {subject}" if path.parts[1] == "sweeps" else subject
-        attrs = netcdf.attributes(path)
+        subject, attrs = _subject(path), netcdf.attributes(path)
         for kind, lines in alerts.items():
             lines += [(subject, line) for line in attrs.get(kind, "").splitlines()]
     sections = task.settings["sections"]
@@ -36,6 +34,14 @@ def run(task: Task) -> None:
         **alerts,
     )
     task.output().write_text(page, encoding="utf-8", newline="\n")
+
+
+def _subject(artifact: Path) -> str:
+    _, *folders, _ = artifact.parts
+    name = folders[1] if len(folders) > 1 else artifact.stem
+    if folders and folders[0] != "scenarios":
+        return f"{folders[0].removesuffix('s').capitalize()} {name}"
+    return name
 
 
 def _json(path: str) -> Any:

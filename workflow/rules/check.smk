@@ -13,7 +13,7 @@ rule monte_carlo:
         scenario=scenarios_with("monte_carlo"),
     log:
         ".simpol/logs/scenarios/{scenario}/monte_carlo.log",
-    threads: lambda wildcards: min(8, math.ceil(simulated_agents(wildcards) / 250_000))
+    threads: simulation_threads
     resources:
         mem_mb=lambda wildcards: solve_megabytes(wildcards) + simulated_agents(wildcards) // 20_000,
         runtime=lambda wildcards: 20 + simulated_agents(wildcards) // 1_000_000,

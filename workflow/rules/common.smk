@@ -22,6 +22,8 @@ def report_sections():
     return [
         "overview",
         *(study for study in ("paper", "merton") if getattr(PROJECT, study)),
+        *(f"transition-{name}" for name in PROJECT.transitions),
+        *(f"cycle-{name}" for name in PROJECT.cycles),
         *(f"scenario-{name}" for name in scenarios),
         *(f"sweep-{name}" for name in PROJECT.sweeps),
     ]
@@ -40,6 +42,8 @@ wildcard_constraints:
     scenario=any_of(PROJECT.scenarios),
     with_market=any_of(name for name, one in PROJECT.scenarios.items() if one.has_unknowns),
     sweep=any_of(PROJECT.sweeps),
+    transition=any_of(PROJECT.transitions),
+    cycle=any_of(PROJECT.cycles),
     table=any_of(PROJECT.tables),
     batch=r"\d+",
     section=any_of(report_sections()),
@@ -50,8 +54,9 @@ wildcard_constraints:
 
 
 def name_of_scenario(wildcards):
-    if wildcards.get("sweep"):
-        return PROJECT.sweeps[wildcards.sweep].scenario
+    for study in ("sweep", "transition", "cycle"):
+        if name := wildcards.get(study):
+            return getattr(PROJECT, f"{study}s")[name].scenario
     return wildcards.get("scenario") or wildcards.with_market
 
 
@@ -72,14 +77,21 @@ def inheritance_settings(wildcards):
 
 
 def inherited_if_any(wildcards):
-    name = name_of_scenario(wildcards)
+    return inherited_values_of(wildcards.scenario)
+
+
+def inherited_values_of(name):
     return f".simpol/inherited/{name}.json" if name in PROJECT.pending else []
 
 
+def found_values_of(name):
+    if PROJECT.scenarios[name].calibrate:
+        return f".simpol/calibrated/{name}.json"
+    return inherited_values_of(name)
+
+
 def values_if_to_be_found(wildcards):
-    if scenario_named(wildcards).calibrate:
-        return f".simpol/calibrated/{name_of_scenario(wildcards)}.json"
-    return inherited_if_any(wildcards)
+    return found_values_of(name_of_scenario(wildcards))
 
 
 def calibration_settings(wildcards):
@@ -122,6 +134,10 @@ def simulated_agents(wildcards):
     return scenario_named(wildcards).monte_carlo.agents
 
 
+def simulation_threads(wildcards):
+    return min(8, math.ceil(simulated_agents(wildcards) / 250_000))
+
+
 def unknowns_and_states(wildcards):
     """Of the finest grid, which is the accuracy stage's."""
     scenario = scenario_named(wildcards)
@@ -139,6 +155,36 @@ def solve_megabytes(wildcards):
 def solve_minutes(wildcards):
     unknowns, states = unknowns_and_states(wildcards)
     return 10 + unknowns * states // 10**6
+
+
+# Transitions and cycles
+
+
+def final_values_if_to_be_found(wildcards):
+    first, final = PROJECT.transitions[wildcards.transition].ends
+    return found_values_of(final) if final != first else []
+
+
+def transition_settings(wildcards):
+    section = PROJECT.transitions[wildcards.transition]
+    settings = {"base": model_settings(wildcards), "transition": section.settings()}
+    first, final = section.ends
+    if final != first:
+        settings["to"] = PROJECT.scenarios[final].settings(*MODEL_SECTIONS)
+    return settings
+
+
+def is_simulated(transition):
+    return bool(PROJECT.scenarios[PROJECT.transitions[transition].scenario].monte_carlo)
+
+
+def path_simulation_settings(wildcards):
+    base = scenario_named(wildcards).settings(*MODEL_SECTIONS, "monte_carlo")
+    return transition_settings(wildcards) | {"base": base, "seed": PROJECT.seed}
+
+
+def cycle_settings(wildcards):
+    return {"base": model_settings(wildcards), "cycle": PROJECT.cycles[wildcards.cycle].settings()}
 
 
 # Sweeps
@@ -183,12 +229,23 @@ def scenario_artifacts(name, stages=None):
     return [f"results/scenarios/{name}/{stage}.nc" for stage in stages]
 
 
+def transition_artifacts(name):
+    files = [f"results/transitions/{name}.nc"]
+    if is_simulated(name):
+        files.append(f"results/transitions/{name}/monte_carlo.nc")
+    return files
+
+
 def all_artifacts():
     files = [path for name in PROJECT.scenarios for path in scenario_artifacts(name)]
     if PROJECT.merton:
         files.append("results/merton.nc")
     if PROJECT.paper:
         files.append("results/ablation.nc")
+    for name in PROJECT.transitions:
+        files += [*transition_artifacts(name), f"results/transitions/{name}.csv"]
+    for name in PROJECT.cycles:
+        files += [f"results/cycles/{name}.nc", f"results/cycles/{name}.csv"]
     for name in PROJECT.sweeps:
         files += [f"results/sweeps/{name}.nc", f"results/sweeps/{name}.csv"]
     return files
@@ -206,6 +263,11 @@ def section_inputs(wildcards):
             return ["results/merton.nc"]
         case ["scenario", name]:
             return scenario_artifacts(name)
+        case ["transition", name]:
+            return transition_artifacts(name)
+        case ["cycle", name]:
+            steady = scenario_artifacts(PROJECT.cycles[name].scenario, ["accuracy"])
+            return [f"results/cycles/{name}.nc", *steady]
         case ["sweep", name]:
             return [f"results/sweeps/{name}.nc"]
 
@@ -236,6 +298,12 @@ def section_parameters(wildcards):
             return {"name": name, "title": PROJECT.scenarios[name].title or ""}
         case ["paper"]:
             return {"name": PROJECT.paper.scenario}
+        case ["transition", name]:
+            first, final = titles_of(PROJECT.transitions[name].ends)
+            return {"name": name, "first": first, "final": final}
+        case ["cycle", name]:
+            scenario = PROJECT.cycles[name].scenario
+            return {"name": name, "scenario": scenario, "title": titles_of([scenario])[0]}
         case [_, name]:
             return {"name": name}
     return {}

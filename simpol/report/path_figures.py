@@ -1,0 +1,175 @@
+"""Figures of a transition or a cycle. Each is None where there is nothing to draw."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from simpol.numerics.grid import Array
+from simpol.report.chart import COLOURS, GREY, Chart, by_income, canvas, label
+from simpol.report.path_tables import headline_statistics, in_percent
+from simpol.report.wealth_axis import compress
+from simpol.report.words import term
+
+BANDS = "The bands are the error estimates, and may be too narrow to see."
+MOST_PANELS = 9
+YEARS = "Years since the news"
+
+
+def _panels(count: int) -> tuple[Figure, list[Axes]]:
+    columns = 2 if count in (2, 4) else min(count, 3)
+    rows = math.ceil(count / columns)
+    figure, grid = canvas(rows, columns, wide=columns > 1, squeeze=False)
+    if columns == 3:
+        figure.set_figheight(0.4 + 2 * rows)
+    panels = list(grid.ravel())
+    for spare in panels[count:]:
+        spare.remove()
+    for axes in panels[max(count - columns, 0) : count]:
+        axes.set_xlabel(YEARS)
+    return figure, panels[:count]
+
+
+def _with_band(axes: Axes, x: Array, y: Array, error: Array, **style: Any) -> None:
+    (line,) = axes.plot(x, y, **style)
+    axes.fill_between(x, y - error, y + error, color=line.get_color(), alpha=0.25, linewidth=0)
+
+
+def _until_settled(times: Array, distances: Array) -> slice:
+    """The knots up to where the typical series has a twentieth of its largest distance left."""
+    is_away = abs(distances) > 0.05 * abs(distances).max(axis=-1, keepdims=True)
+    last = np.median(np.where(is_away, times, 0).max(axis=-1))
+    last_corner = times[:-1][np.diff(times) == 0].max(initial=0)
+    return slice(int(np.searchsorted(times, max(last, 1.5 * last_corner, 5))) + 1)
+
+
+def paths(data: xr.Dataset) -> Chart | None:
+    names = headline_statistics(data)[:MOST_PANELS]
+    if not names:
+        return None
+    data, times = data.sel(statistic=names), data["knot_time"].values
+    shown = _until_settled(times, (data["curve"] - data["after"]).values)
+    times = times[shown]
+    figure, panels = _panels(len(names))
+    for axes, name in zip(panels, names, strict=True):
+        one = data.sel(statistic=name).isel(knot=shown)
+        scale = 100 if term(name).is_rate else 1
+        curve, before = scale * one["curve"].values, scale * float(one["before"])
+        axes.axhline(scale * float(one["after"]), color=GREY, linewidth=0.8, linestyle="--")
+        axes.plot([-times[-1] / 12, 0, 0], [before, before, curve[0]], color=GREY, linewidth=1)
+        _with_band(axes, times, curve, scale * one["curve_error"].values, color=COLOURS[0])
+        axes.set(title=term(name).heading, xlim=(-times[-1] / 12, times[-1]))
+    caption = "The path. The first steady state is before time 0, and the final one is dashed."
+    return Chart(figure, f"{caption} {BANDS}")
+
+
+def responses(data: xr.Dataset, steady: xr.Dataset) -> Chart | None:
+    names = headline_statistics(data)[:MOST_PANELS]
+    if not names:
+        return None
+    data, times = data.sel(statistic=names), data["knot_time"].values
+    shown = _until_settled(times, data["curve"].values)
+    figure, panels = _panels(len(names))
+    for axes, name in zip(panels, names, strict=True):
+        scale, unit = in_percent(name, steady)
+        axes.axhline(0, color=GREY, linewidth=0.8)
+        for shock in data["shock"].values.tolist():
+            one = data.sel(statistic=name, shock=shock).isel(knot=shown)
+            curve, error = scale * one["curve"].values, scale * one["curve_error"].values
+            _with_band(axes, times[shown], curve, error, label=term(shock).words)
+        axes.set(title=term(name).words, ylabel=unit.capitalize())
+    panels[0].legend(title="Shock to")
+    caption = "The change from the steady state, after a rise of one standard deviation."
+    return Chart(figure, f"{caption} {BANDS}")
+
+
+def _shown_nodes(wealth: Array, mass: Array, panels: Sequence[Axes]) -> slice:
+    """Up to the 99.5th percentile of any of the distributions, on an axis that suits them."""
+    cdf = mass.reshape(-1, wealth.size).cumsum(axis=1).min(axis=0)
+    last = max(int(np.searchsorted(cdf, 0.995)), 5)
+    bulk = wealth[np.searchsorted(cdf, 0.75)] - wealth[0]
+    if 0 < 20 * bulk < wealth[last] - wealth[0]:
+        for axes in panels:
+            compress(axes, "x", 10.0 ** round(np.log10(bulk / 2)))
+    return slice(last + 1)
+
+
+def _mass_by_wealth(data: xr.Dataset) -> Array:
+    return data["mass"].sum([dim for dim in ("type", "income") if dim in data.dims]).values
+
+
+def distribution(data: xr.Dataset) -> Chart | None:
+    if not headline_statistics(data):
+        return None
+    mass, limits = _mass_by_wealth(data), data["borrowing_limit"].values
+    figure, (left, right) = canvas(1, 2, wide=True)
+    shown = _shown_nodes(data["wealth"].values, mass, (left, right))
+    first_nodes = data["wealth"].values[shown]
+    # Each node's mass is spread around it, but for the first one's, which may be an atom.
+    cdfs = (mass.cumsum(axis=1) - mass * (np.arange(mass.shape[1]) > 0) / 2)[:, shown]
+    colours = colormaps["viridis"](np.linspace(0, 0.9, len(cdfs)))
+    years = data["snapshot"].values
+    names = [
+        "first steady state",
+        *(f"year {year:.2g}" if year < 10 else f"year {year:.0f}" for year in years[1:-1]),
+        "final",
+    ]
+    for cdf, limit, colour, name in zip(cdfs, limits, colours, names, strict=True):
+        nodes = first_nodes + (limit - limits[0])
+        left.plot([nodes[0], *nodes], [0, *cdf], color=colour, label=name)
+        x = np.union1d(nodes, first_nodes)
+        change = np.interp(x, nodes, cdf, left=0) - np.interp(x, first_nodes, cdfs[0], left=0)
+        right.plot(x, 100 * change, color=colour)
+    label(left, "Wealth", "Share with no more wealth", loc="lower right")
+    right.set(xlabel="Wealth", ylabel="Change in that share, points")
+    caption = (
+        "The distribution of wealth as it moves, and its change from the first steady state. It is "
+        "that of the finest grid, with no extrapolation."
+    )
+    return Chart(figure, caption)
+
+
+def gains(data: xr.Dataset) -> Chart | None:
+    if "reason" in data["welfare_by_state"].attrs or not headline_statistics(data):
+        return None
+    kinds = [data]
+    if "type" in data.dims:  # the four largest
+        kinds = [data.isel(type=k) for k in sorted(np.argsort(-data["type_share"].values)[:4])]
+    figure, panels = _panels(len(kinds))
+    for axes, one in zip(panels, kinds, strict=True):
+        mass = one["mass"].values[0].sum(axis=0)
+        wealth = one["wealth"].values
+        shown = _shown_nodes(wealth, mass / mass.sum(), [axes])
+        gain, error = (100 * one[f"welfare_by_state{k}"].values[:, shown] for k in ("", "_error"))
+        axes.axhline(0, color=GREY, linewidth=0.8)
+        for j, style in by_income(one, "everyone"):
+            _with_band(axes, wealth[shown], gain[j], error[j], **style)
+        axes.set(xlabel="Wealth at time 0", ylabel="Gain, % of consumption")
+        axes.set_title(one["type"].item() if "type" in data.dims else "")
+    panels[0].legend()
+    return Chart(figure, f"Who gains, by their state when the news comes. {BANDS}")
+
+
+def simulation(check: xr.Dataset | None) -> Chart | None:
+    if check is None:
+        return None
+    figure, panels = _panels(2)
+    times = check["time"].values
+    for k, axes in enumerate(panels):
+        one = check.isel(cap=k)
+        cap = float(one["counted_up_to"])
+        axes.plot(times, one["expected"], label="the path")
+        spread = 2 * one["standard_error"].values
+        axes.errorbar(times, one["simulated"], spread, fmt=".", linewidth=0.8, label="simulated")
+        axes.set_title("Mean wealth" + (f", counted up to {cap:.3g}" if cap < math.inf else ""))
+    panels[0].legend()
+    caption = (
+        "The path against a simulation of agents. The whiskers are two standard errors. The same "
+        "agents are followed throughout, so their errors persist from date to date."
+    )
+    return Chart(figure, caption)

@@ -1,0 +1,255 @@
+"""Tables of a transition or a cycle. Each is None where there is nothing to show."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from simpol.artifacts.settings import stored_settings
+from simpol.config.keys import value_at
+from simpol.report.numbers import Number, for_a_journal, number, with_error
+from simpol.report.side_by_side import SUPPORTED
+from simpol.report.table import Cell, Columns, Label, Table, yes
+from simpol.report.words import term
+
+HEADLINES = (
+    *("r", "wage", "capital", "mean_wealth", "output", "mean_consumption", "mean_hours"),
+    *("labour_tax", "capital_tax", "transfer", "spending", "gini", "consumption_gini"),
+    "top_10_share",
+)
+DATES = (0, 0.25, 1, 2, 5, 10, 20, 50, 100)
+MOST_ROWS = 25
+MOST_COLUMNS = 7
+
+
+def headline_statistics(data: xr.Dataset) -> list[str]:
+    """Those that move, in the order of a paper. The Gini index keeps its place in a short list."""
+    names, moving = data["statistic"].values.tolist(), []
+    for name in (name for name in HEADLINES if name in names):
+        one = data.sel(statistic=name)
+        change = abs(one["curve"] - one.get("before", 0)).values
+        if change.max() > float(one["curve_error"].min()) + 1e-7 * float(abs(one["curve"]).max()):
+            moving.append(name)
+    if "capital" in moving:
+        moving = [name for name in moving if name != "mean_wealth"]
+    if "gini" in moving[MOST_COLUMNS:]:
+        moving.insert(MOST_COLUMNS - 1, moving.pop(moving.index("gini")))
+    return moving
+
+
+def in_percent(name: str, steady: xr.Dataset) -> tuple[float, str]:
+    """What scales a change in a statistic for a reader, and its unit then."""
+    if term(name).is_rate:
+        return 100.0, "points"
+    one = steady.reindex(statistic=[name]).squeeze("statistic")
+    if abs(one["limit"]) > 1000 * one["error"] + 1e-9:
+        return 100 / abs(float(one["limit"])), "percent"
+    return 1.0, "level"
+
+
+def description(data: xr.Dataset, first: str, final: str) -> str:
+    """Of a transition between the scenarios with these titles."""
+    settings = stored_settings(data)
+    paths = settings["transition"].get("paths", {})
+    changes = [_course(key, path) for key, path in paths.items()]
+    at_once = [key for key in _differences(settings["base"], settings["to"]) if key not in paths]
+    if at_once:
+        changes.insert(
+            0, f"At time 0, and for good: {', '.join(_changed(k, settings) for k in at_once)}."
+        )
+    ends = f"From {first} to {final}." if first != final else f"From {first}, and back to it."
+    horizon = (
+        f"The path is solved over {float(data['horizon']):,.0f} years, by which it has arrived."
+    )
+    return " ".join([ends, *(changes or ["Nothing changes."]), horizon])
+
+
+def _differences(first: object, final: object, key: str = "") -> list[str]:
+    if not (isinstance(first, dict) and isinstance(final, dict)):
+        return [key] if first != final else []
+    names = sorted((first.keys() | final.keys()) - {"grid", "solver", "postprocess"})
+    pairs = ((name, first.get(name), final.get(name)) for name in names)
+    return [k for name, a, b in pairs for k in _differences(a, b, f"{key}.{name}".lstrip("."))]
+
+
+def _changed(key: str, settings: dict[str, dict[str, object]]) -> str:
+    before, after = (value_at(settings[end], key) for end in ("base", "to"))
+    if isinstance(before, float) and isinstance(after, float):
+        return f"{key} goes from {before:.6g} to {after:.6g}"
+    return f"{key} becomes {after:.6g}" if isinstance(after, float) else f"{key} changes"
+
+
+def _course(key: str, path: dict[str, float]) -> str:
+    if "times" in path:
+        return f"{key} follows an announced path until year {np.max(path['times']):g}."
+    start = f"{path['change']:+.6g} from its final value" if "change" in path else "where it was"
+    return f"{key} starts {start}, and {path['persistence']:g} of that gap is left after a year."
+
+
+def _dates_shown(data: xr.Dataset) -> xr.Dataset:
+    """All of a short list, or else those nearest to some round ones."""
+    times = data["time"].values
+    if times.size <= MOST_ROWS:
+        return data
+    return data.isel(time=np.unique([abs(times - date).argmin() for date in DATES]))
+
+
+def _add_series(
+    columns: Columns, name: str, title: str, values: Sequence[float], errors: Sequence[float]
+) -> None:
+    columns.add(name, title, for_a_journal(values, errors, term(name).is_rate))
+    columns.add(f"{name}_error", "", [Number(error, "") for error in errors])
+
+
+def path(data: xr.Dataset) -> Table:
+    data, columns = _dates_shown(data), Columns()
+    years = [Label(time, f"{time:g}") for time in data["time"].values.tolist()]
+    columns.add("time", "Year", [Label("before", "Before"), *years, Label("after", "After")])
+    for name in headline_statistics(data)[:MOST_COLUMNS] or ["r", "mean_wealth"]:
+        ends = data.sel(statistic=name)
+        values, errors = (
+            [ends[f"before{k}"].item(), *data[name + k].values.tolist(), ends[f"after{k}"].item()]
+            for k in ("", "_error")
+        )
+        _add_series(columns, name, term(name).heading, values, errors)
+    return columns.table(
+        f"The path, between its two steady states. {SUPPORTED} The CSV file beside the "
+        "transition's artifact has every statistic at every date."
+    )
+
+
+def _percentages(values: xr.DataArray, errors: xr.DataArray) -> list[tuple[Number, Number]]:
+    """In percent for the reader, and as fractions in the CSV."""
+    cells = []
+    for value, error in zip(np.ravel(values).tolist(), np.ravel(errors).tolist(), strict=True):
+        shown, bound = with_error(100 * value, 100 * error)
+        cells.append((shown._replace(value=value), bound._replace(value=error)))
+    return cells
+
+
+def welfare(data: xr.Dataset) -> Table | None:
+    if "reason" in data["welfare_by_state"].attrs:
+        return None
+    levels = data["income_level"].values.tolist()
+    groups = {
+        "welfare": [Label("welfare", "Everyone alive at time 0")],
+        "long_run_welfare": [Label("long_run_welfare", "Between the steady states alone")],
+        "welfare_by_type": [
+            Label(f"type_{name}", f"Type {name}") for name in np.ravel(data.get("type", []))
+        ],
+        "welfare_by_quintile": [
+            Label(f"quintile_{k}", f"Wealth quintile {k}") for k in range(1, 6)
+        ],
+        "welfare_by_income": [
+            Label(f"income_{j}", f"Income {level:.3g}") for j, level in enumerate(levels)
+        ],
+        "share_gaining": [Label("share_gaining", "Share of households who gain")],
+    }
+    rows: list[list[Cell]] = []
+    for name, labels in groups.items():
+        is_shown = name in data and "reason" not in data[name].attrs
+        if is_shown and (name != "welfare_by_income" or 1 < len(levels) <= 12):
+            cells = _percentages(data[name], data[f"{name}_error"])
+            rows += [[group, *pair] for group, pair in zip(labels, cells, strict=True)]
+    caption = (
+        "Welfare: the rise in consumption, for ever and in the first steady state, that would be "
+        "worth as much as the change. Groups are those of time 0."
+    )
+    return Table(caption, {"group": "Group", "value": "Gain (%)", "error": "Error"}, rows)
+
+
+def why_no_welfare(data: xr.Dataset) -> str:
+    why = data["welfare"].attrs.get("reason")
+    return f"Overall welfare is undefined: {why}." if why else ""
+
+
+def checks(data: xr.Dataset, simulation: xr.Dataset | None) -> Table:
+    passed = yes(not data.attrs["failures"])
+    rows: list[list[Cell]] = [
+        [Label(name, data[name].attrs["long_name"]), number(data[name], ".0e"), passed]
+        for name in ("goods_gap", "budget_gap")
+    ]
+    caption = "The path's checks, over all dates. No solver imposes the goods market."
+    if simulation is None:
+        caption += " The simulation is skipped, as the first scenario asks."
+    else:
+        words = "Largest gap from the simulation, in standard errors"
+        gap = number(simulation["largest_gap"], ".1f")
+        rows.append([Label("simulation", words), gap, yes(simulation["passed"])])
+    return Table(caption, {"check": "Check", "value": "Value", "passed": "Passed"}, rows)
+
+
+def shocks(data: xr.Dataset, title: str) -> str:
+    """The description of a cycle around the scenario with this title."""
+    each = [
+        f"{key} has a standard deviation of {one['sd']:g} and a yearly autocorrelation of "
+        f"{one['persistence']:g}"
+        for key, one in stored_settings(data)["cycle"]["shocks"].items()
+    ]
+    independent = " The shocks are independent." if len(each) > 1 else ""
+    return f"To first order around {title}: {'; '.join(each)}.{independent}"
+
+
+def moments(data: xr.Dataset, steady: xr.Dataset) -> Table | None:
+    names = [k for k in data["statistic"].values.tolist() if data["volatility"].loc[k] > 0]
+    if not names:
+        return None
+    data, columns = data.sel(statistic=names, other=names), Columns()
+    columns.add("statistic", "Statistic", [Label(name, term(name).words) for name in names])
+    sds, errors = data["volatility"].values.tolist(), data["volatility_error"].values.tolist()
+    scales, units = zip(*(in_percent(name, steady) for name in names), strict=True)
+    columns.add("volatility", "", [Number(sd, "") for sd in sds])
+    columns.add("volatility_error", "", [Number(error, "") for error in errors])
+    scaled = zip(np.multiply(scales, sds), np.multiply(scales, errors), strict=True)
+    columns.add("scaled", "S.d.", [for_a_journal([sd], [error])[0] for sd, error in scaled])
+    columns.add("unit", "Unit", units)
+    others = {"autocorrelation": ("Autocorrelation", data)}
+    if anchor := next((k for k in ("output", "mean_consumption") if k in names), None):
+        title = f"Correlation with {term(anchor).words.lower()}"
+        others["correlation"] = (title, data.sel(other=anchor))
+    for key, (title, one) in others.items():
+        values, bars = one[key].values.tolist(), one[f"{key}_error"].values.tolist()
+        columns.add(key, title, for_a_journal(values, bars, most=3))
+        columns.add(f"{key}_error", "", [Number(bar, "") for bar in bars])
+    return columns.table(
+        "Standard deviations and correlations, of levels at an instant and with no filter. The "
+        f"autocorrelation is over a year. {SUPPORTED}"
+    )
+
+
+def correlations(data: xr.Dataset) -> Table | None:
+    names, columns = headline_statistics(data)[:MOST_COLUMNS], Columns()
+    if len(names) < 2:
+        return None
+    data = data.sel(statistic=names)
+    columns.add("statistic", "Statistic", [Label(name, term(name).words) for name in names])
+    for name in names:
+        values, bars = (
+            data[k].sel(other=name).values.tolist() for k in ("correlation", "correlation_error")
+        )
+        columns.add(name, term(name).words, for_a_journal(values, bars, most=2))
+        columns.add(f"{name}_error", "", [Number(bar, "") for bar in bars])
+    return columns.table("Correlations at the same date.")
+
+
+def responses(data: xr.Dataset, steady: xr.Dataset) -> Table | None:
+    data, columns = _dates_shown(data), Columns()
+    if not (names := headline_statistics(data)[:MOST_COLUMNS]):
+        return None
+    keys, times = data["shock"].values.tolist(), data["time"].values.tolist()
+    title = "Shock" if len(keys) > 1 else ""
+    columns.add("shock", title, [Label(key, term(key).words) for key in keys for _ in times])
+    columns.add("time", "Year", [Label(time, f"{time:g}") for _ in keys for time in times])
+    for name in names:
+        scale, unit = in_percent(name, steady)
+        values, errors = (
+            data[k].sel(statistic=name).values.ravel() for k in ("response", "response_error")
+        )
+        shown = for_a_journal((scale * values).tolist(), (scale * errors).tolist())
+        cells = [cell._replace(value=x) for cell, x in zip(shown, values.tolist(), strict=True)]
+        columns.add(name, f"{term(name).words} ({unit})", cells)
+        columns.add(f"{name}_error", "", [Number(error, "") for error in errors.tolist()])
+    return columns.table(
+        f"The responses to a rise of one standard deviation. {SUPPORTED} In the CSV they are "
+        "changes in level."
+    )

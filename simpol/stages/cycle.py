@@ -1,0 +1,21 @@
+"""The responses to aggregate shocks, and the moments that they imply."""
+
+from simpol.artifacts import netcdf
+from simpol.artifacts.dynamics import cycle_dataset
+from simpol.artifacts.series import write_series
+from simpol.config.dynamics import Cycle
+from simpol.config.fields import validated
+from simpol.dynamics.cycle import solve_cycle
+from simpol.dynamics.progress import Progress
+from simpol.pipeline.job import Task
+from simpol.stages.exchange import scenario_of
+
+
+def run(task: Task) -> None:
+    scenario = scenario_of(task)
+    section = validated(Cycle, {"scenario": "base", **task.settings["cycle"]})
+    found = solve_cycle(scenario, section.shocks, Progress(task.tell))
+    data = cycle_dataset(found, scenario, section.settings())
+    netcdf.write(data, task.output())
+    write_series(data, task.output(1))
+    task.warnings.extend(found.warnings)

@@ -1,0 +1,32 @@
+"""Check a transition against a simulation. It solves the path again, since no artifact holds the
+policy of every date."""
+
+from simpol.artifacts.variables import variable
+from simpol.dynamics.progress import Progress
+from simpol.dynamics.simulation import check_path
+from simpol.dynamics.transition import prepared
+from simpol.pipeline.job import Task
+from simpol.stages.exchange import save, transition_of
+
+
+def run(task: Task) -> None:
+    first, final, section = transition_of(task)
+    assert first.monte_carlo
+    *_, levels = prepared(first, final, section.paths, Progress(task.tell))
+    agents, dt = first.monte_carlo.agents, first.monte_carlo.dt
+    check = check_path(levels, agents, dt, task.settings["seed"], task.threads)
+    by = ("time", "cap")
+    variables = {
+        "expected": variable("The path's mean of wealth, up to the cap", check.expected, *by),
+        "simulated": variable("The agents' mean", check.simulated, *by),
+        "standard_error": variable("Of the agents' mean", check.standard_error, *by),
+        "allowance": variable("For the errors of the path and of the steps", check.allowance, *by),
+        "largest_gap": variable("Beyond the allowance, in standard errors", check.gaps.max()),
+        "passed": variable("Whether the check held", not check.failure),
+        "dt": variable("Longest time step, in years", check.dt),
+    }
+    coordinates = {
+        "time": variable("Years since the news", check.times, "time"),
+        "counted_up_to": variable("The cap on each agent's wealth", check.caps, "cap"),
+    }
+    save(task, variables, coordinates, failures=[check.failure])

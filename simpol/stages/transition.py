@@ -1,0 +1,18 @@
+"""The path between two steady states, and who gains from it."""
+
+from simpol.artifacts import netcdf
+from simpol.artifacts.dynamics import transition_dataset
+from simpol.artifacts.series import write_series
+from simpol.dynamics.progress import Progress
+from simpol.dynamics.transition import solve_transition
+from simpol.pipeline.job import Task
+from simpol.stages.exchange import transition_of
+
+
+def run(task: Task) -> None:
+    first, final, section = transition_of(task)
+    found = solve_transition(first, final, section.paths, Progress(task.tell))
+    data = transition_dataset(found, first, final, section.settings())
+    netcdf.write(data, task.output())
+    write_series(data, task.output(1))
+    task.warnings.extend(found.failures + found.warnings)
