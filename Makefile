@@ -25,6 +25,7 @@ test: .venv/has-dev
 
 # Whole runs of the workflow: reruns, faults, users' own code, and what earlier releases stored.
 test-slow: .venv/has-dev
+	$(INSTALL) --group bench
 	$(RUN) pytest --numprocesses 2 --dist worksteal -m slow
 
 # Wheels for each platform, the lowest versions allowed, the built wheel, and its archive's `make`.

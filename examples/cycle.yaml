@@ -1,7 +1,7 @@
 # Krusell and Smith's economy to first order, and one deep recession in full.
 scenarios:
   aiyagari:
-    title: The steady state
+    title: Baseline
     economy: {rho: 0.04, gamma: 2}
     income: {persistence: 0.9, log_sd: 0.4, states: 7}
     market: {kind: aiyagari, alpha: 0.36, delta: 0.08}

@@ -15,7 +15,7 @@ from tests.reference import TABLE_2, TABLE_2_ECONOMY
 
 def test_public_names():
     functions, errors = (
-        {"solve", "refine", "calibrate", "load_scenario"},
+        {"solve", "refine", "calibrate", "load_scenario", "transition", "cycle", "jacobian"},
         {"ConfigError", "NotConverged"},
     )
     sections = {

@@ -13,9 +13,10 @@ from simpol.config.tables import Keys
 MAX_TIMES = 10_000
 MAX_CORNERS = 200
 MAX_KEYS = 20
-LATEST = 1e4  # years
+FROM_THE_NEWS = "dates are years from the news, which comes at 0"
 
-Date = Annotated[float, number(0, LATEST, hint="dates are years from the news")]
+Date = Annotated[float, number(0, 1e7, hint=FROM_THE_NEWS)]
+Corner = Annotated[float, number(0, 1000, hint=FROM_THE_NEWS)]
 Persistence = Annotated[
     float,
     number(1e-6, 0.999, positive=True, hint="it is the share that is left after a year"),
@@ -43,7 +44,7 @@ class KeyPath(Section):
 
     change: Annotated[float, number()] | None = None
     persistence: Persistence | None = None
-    times: Annotated[tuple[Date, ...], BeforeValidator(_listed)] | None = None
+    times: Annotated[tuple[Corner, ...], BeforeValidator(_listed)] | None = None
     values: Annotated[tuple[Annotated[float, number()], ...], BeforeValidator(_listed)] | None = (
         None
     )

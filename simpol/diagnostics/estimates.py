@@ -44,7 +44,7 @@ def estimates_from(
         orders_mix = False
     has_kink = problem.has_atom and not problem.is_smooth
     from_the_cut = cache(partial(_error_from_the_cut, finest))
-    misplaced = _misplaced_wealth(finest) if has_leaps else 0.0
+    misplaced = misplaced_wealth(finest) if has_leaps else 0.0
 
     estimates = dict.fromkeys(measured[-1].values, UNDEFINED)
     for name in estimates.keys() - {name for one in measured for name in one.undefined}:
@@ -59,7 +59,7 @@ def estimates_from(
                 values, noise + _beside(statistic.atom_at(finest), finest) / 2
             )
         elif has_leaps:
-            noise += _error_from_targets(statistic, misplaced, finest)
+            noise += error_from_targets(statistic, misplaced, finest)
             estimate = extrapolate_one_sided(values, noise, is_smooth)
         else:
             estimate = extrapolate(values, order, noise, is_smooth)
@@ -120,7 +120,7 @@ def _error_from_the_cut(people: Population, moment: int) -> float:
     return people.mass_in_top(0.05) * float((a[-1] - a[0]) / spread) ** 2
 
 
-def _misplaced_wealth(finest: Population) -> float:
+def misplaced_wealth(finest: Population) -> float:
     """Households pile up at a wealth that their income state saves towards. Where it falls between
     two nodes changes erratically from grid to grid, so three grids can miss the error."""
     gaps = np.diff(finest.wealth)
@@ -131,7 +131,8 @@ def _misplaced_wealth(finest: Population) -> float:
     )
 
 
-def _error_from_targets(statistic: Statistic, misplaced: float, finest: Population) -> float:
+def error_from_targets(statistic: Statistic, misplaced: float, finest: Population) -> float:
+    """What that misplaced wealth does to a statistic."""
     if statistic.unit is Unit.WEALTH:
         return misplaced
     if statistic.unit is Unit.NUMBER and not statistic.at_kink:  # a share of total wealth

@@ -1,7 +1,7 @@
 """Aggregate shocks to first order.
 
 A shock is an Ornstein-Uhlenbeck process that fades at the rate θ. The response R(t) to a jump of
-one standard deviation is the linearised transition, and two outcomes at the lag τ have the covariance
+one standard deviation is the linearised transition, and the covariance at a lag τ is
 
     2θ·∫ R₁(t)·R₂(t + τ) dt,        summed over the shocks.
 """
@@ -17,7 +17,7 @@ from simpol.config.dynamics import Shock
 from simpol.config.scenario import Scenario
 from simpol.dynamics.experiment import with_room_for
 from simpol.dynamics.grids import Grids
-from simpol.dynamics.levels import ARRIVED, first_horizon, longer
+from simpol.dynamics.ladder import ARRIVED, first_horizon, longer
 from simpol.dynamics.progress import Progress
 from simpol.dynamics.responses import Responses
 from simpol.dynamics.series import CANNOT_JUMP
@@ -109,7 +109,8 @@ def _curves(responses: Sequence[Array], names: list[str]) -> Limits:
     limit, error = extrapolate_paths(responses, reach=4)
     error += abs(responses[-1][-1]) + NOISE * abs(limit).max(axis=0)
     cannot_jump = [name in CANNOT_JUMP for name in names]
-    limit[0][:, cannot_jump] *= 0  # and so what is undefined stays so
+    for part in (limit, error):
+        part[0][:, cannot_jump] *= 0  # and so what is undefined stays so
     return Limits(limit + 0.0, error)
 
 

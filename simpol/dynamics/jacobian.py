@@ -93,7 +93,9 @@ def _problems(
     scenario: Scenario, inputs: Sequence[str], outputs: Sequence[str], periods: int
 ) -> Iterator[str]:
     for key in (key for key in inputs if key not in PRICES):
-        if key in STOCKS:
+        if named := [price for price, name in PRICES.items() if name == key]:
+            yield f"inputs: {key} is not a whole key; did you mean {named[0]!r}?"
+        elif key in STOCKS:
             yield f"inputs: {key} is a stock, which cannot jump; give it a path in a transition"
         elif key.startswith("market.") or key == "government.spending":
             yield (

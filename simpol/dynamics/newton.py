@@ -19,7 +19,8 @@ from simpol.solvers.equilibrium import Unbearable
 
 CLEARED = 1e-7  # the largest gap, relative to wealth or income
 CLOSE = 1e-4  # and the largest next step, relative to the unknowns' whole move
-ROUNDING = 1e-9
+LEAK = 3e-6  # and the largest gap in the goods market, relative to income
+ROUNDING = 1e-9  # a gap that will do in any case
 MOST_PASSES = 40
 MEMORY = 8
 SHORTEST_SHARE = 2.0**-7  # of a step that keeps failing
@@ -50,8 +51,10 @@ def clear_path(
             obstacle, size = failure, np.inf
         else:
             step = linear.solve(gaps[..., None]).unknowns[..., 0]
-            is_close = abs(step).max() < CLOSE * abs(x).max() or abs(gaps).max() < ROUNDING
-            if abs(gaps).max() < CLEARED and is_close:
+            is_close = (
+                abs(step).max() < CLOSE * abs(x).max() and unknowns.leak(gaps, setting.dates) < LEAK
+            )
+            if abs(gaps).max() < (CLEARED if is_close else ROUNDING):
                 return Cleared(path, x, abs(step).max() / max(abs(x).max(), ROUNDING), passes)
             size, drifts = float(np.linalg.norm(step)), path.drifts
             del path  # to make room for the next

@@ -5,13 +5,15 @@ import numpy as np
 from simpol.model.accounts import Totals
 from simpol.model.household import Prices
 from simpol.model.market import AssetMarket, Market
+from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
 from simpol.solvers.equilibrium import Equilibrium
 
 
 class Unknowns:
     """They are the market's coordinate for r, if it has one, and the key that balances the budget,
-    if there is one. Each is counted from its value in a steady state, and each gap in incomes."""
+    if there is one. Each is counted from its value in a steady state, and each gap against
+    wealth or income."""
 
     def __init__(self, market: Market, steady: Equilibrium) -> None:
         self.market, self.steady, self.count = market, steady, len(market.unknowns)
@@ -38,6 +40,13 @@ class Unknowns:
     def gaps(self, market: Market, prices: Prices, totals: Totals) -> Array:
         """Supply less demand."""
         return np.array([a - b for a, b in market.gaps(prices, totals)]) / self.sizes_of_gaps
+
+    def leak(self, gaps: Array, dates: Dates) -> float:
+        """The most that is saved in a year and not invested, in incomes."""
+        if not isinstance(self.market, AssetMarket):
+            return 0.0
+        per_year = abs(np.diff(gaps[:, 0], prepend=0.0)) / dates.lengths
+        return float(per_year.max()) * self.sizes_of_gaps[0] / self.steady.people.problem.unit
 
     def keeping_assets_of(self, market: Market, prices: Prices) -> Array:
         """With the coordinate for r of another economy, and the steady state's balancing key."""

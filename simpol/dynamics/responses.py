@@ -12,7 +12,7 @@ from simpol.dynamics.inputs import nudged_market, typical_size
 from simpol.dynamics.linear import NUDGE, SUMS, Linearised, Output, Reduced
 from simpol.dynamics.linear_path import LinearMarket, LinearPath, Sweeps
 from simpol.dynamics.prices import Unknowns
-from simpol.dynamics.series import outcomes_at
+from simpol.dynamics.series import add_net_investment, outcomes_at
 from simpol.model.accounts import Totals
 from simpol.model.household import Prices
 from simpol.model.market import Huggett, Market, market_of
@@ -97,7 +97,11 @@ class Responses:
             sums[:, SUMS.index("wealth")] = 0.0
         inequality = means[:, size:] if not self.undefined else np.full_like(sums[:, :2], np.nan)
         of_households = sums[:, [SUMS.index("wealth"), SUMS.index("consumption")]]
-        return np.hstack([results[:, count:], of_households, inequality]).transpose(0, 2, 1)
+        by_step = np.hstack([results[:, count:], of_households, inequality]).transpose(0, 2, 1)
+        if "capital" in self.names:
+            output = self.market.outcomes(self.unknowns.steady.prices, self.totals)["output"]
+            add_net_investment(by_step, self.names, dates, 0.0, output)
+        return by_step
 
     def _prices(self, dates: Dates, shocks: Array) -> LinearPath:
         """Only the gaps are followed here, since the work grows as the cube of what is."""

@@ -1,19 +1,25 @@
 """The statistics that are followed through time, on one level."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
+from simpol.diagnostics.estimates import error_from_targets, misplaced_wealth
 from simpol.dynamics.experiment import DEBT, Experiment
 from simpol.dynamics.path import Path
 from simpol.model.accounts import Totals
 from simpol.model.household import Prices
 from simpol.model.market import Market
+from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
 from simpol.solvers.population import Population
-from simpol.solvers.statistics import Measured, measure
+from simpol.solvers.statistics import STATISTICS, Measured, measure
 
-OF_WEALTH = ("mean_wealth", "gini", "top_10_share", "top_1_share", "bottom_50_share")
-OF_HOUSEHOLDS = (*OF_WEALTH, "mean_consumption", "consumption_gini")
-CANNOT_JUMP = (*OF_WEALTH, "capital")
+OF_SHARES = ("gini", "top_10_share", "top_1_share", "bottom_50_share")
+OF_INEQUALITY = (*OF_SHARES, "consumption_gini")
+OF_HOUSEHOLDS = ("mean_wealth", "mean_consumption", *OF_INEQUALITY)
+CANNOT_JUMP = ("mean_wealth", "capital", *OF_SHARES)
 
 
 def outcomes_at(market: Market, prices: Prices, totals: Totals) -> dict[str, float]:
@@ -42,6 +48,25 @@ def measured_at(
 ) -> Measured:
     """At one date."""
     return measure(names, people, outcomes_at(market, prices, totals))
+
+
+def error_from_piles(names: list[str], ends: Sequence[Population]) -> Array:
+    """Of inequality. Where households pile up between two nodes changes from date to date."""
+    errors = np.zeros((len(ends), len(names)))
+    for row, people in zip(errors, ends, strict=True):
+        misplaced = misplaced_wealth(people) if people.policies[0].is_second_order else 0.0
+        for k, name in enumerate(names):
+            if name in OF_INEQUALITY and misplaced and people.mean_wealth:
+                row[k] = error_from_targets(STATISTICS[name], misplaced, people)
+    return errors.max(axis=0)
+
+
+def add_net_investment(
+    by_step: Array, names: list[str], dates: Dates, capital: Any, output: Any
+) -> None:
+    """To the saving rate, which is δK/Y only in a steady state. ``capital`` is that of time 0."""
+    change = np.diff(by_step[..., names.index("capital")], axis=0, prepend=capital)
+    by_step[..., names.index("saving_rate")] += (change.T / dates.lengths).T / output
 
 
 def imbalances(path: Path, experiment: Experiment) -> dict[str, float]:

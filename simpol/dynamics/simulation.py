@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simpol.diagnostics.simulation import Simulator, States, by_the_budget
-from simpol.dynamics.levels import Levels
+from simpol.dynamics.ladder import Ladder
 from simpol.dynamics.path import Path
 from simpol.numerics.extrapolation import extrapolate_paths
 from simpol.numerics.grid import Array
@@ -56,7 +56,7 @@ class PathCheck:
 
 
 def check_path(
-    levels: Levels, agents: int, dt: float | None, seed: int, threads: int = 1
+    levels: Ladder, agents: int, dt: float | None, seed: int, threads: int = 1
 ) -> PathCheck:
     """On the first three levels, at the dates of the coarsest."""
     paths: list[Path] = []

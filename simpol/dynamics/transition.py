@@ -4,9 +4,9 @@ What is extrapolated is the distance from the steady states of the same grid. Th
 then added, so a path starts and ends at the numbers that its scenarios report.
 """
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,10 +14,11 @@ from simpol.config.dynamics import KeyPath
 from simpol.config.scenario import Scenario
 from simpol.diagnostics.accuracy import Accuracy, refine
 from simpol.dynamics import series, welfare
-from simpol.dynamics.experiment import LIMIT, Experiment
+from simpol.dynamics.courses import Course
+from simpol.dynamics.experiment import Experiment
 from simpol.dynamics.grids import Grids
-from simpol.dynamics.levels import Levels
-from simpol.dynamics.newton import Cleared
+from simpol.dynamics.ladder import Ladder
+from simpol.dynamics.level import Level, level_of
 from simpol.dynamics.progress import Progress
 from simpol.dynamics.validity import check_experiment, check_pace
 from simpol.errors import OF_ACCURACY, NotConverged
@@ -25,37 +26,13 @@ from simpol.model.market import Market, market_of
 from simpol.numerics.dates import Dates
 from simpol.numerics.extrapolation import Limits, extrapolate_paths
 from simpol.numerics.grid import Array
-from simpol.solvers.statistics import STATISTICS, Measured
+from simpol.solvers.statistics import STATISTICS
 
 OF_THE_MOVE = 0.01  # finer levels are tried while a bar on r or wealth is a larger share of it
 ON_WELFARE = 1e-4  # or that on welfare is wider than this
 MOST_LEVELS = 5
 NOISE = 1e-8  # relative
-SNAPSHOTS = (1, 5, 20, 50)  # about the dates at which the distribution is kept
 BALANCED = 1e-5  # the gap in the goods market or the budget that fails the check
-
-
-class Snapshots(NamedTuple):
-    times: Array  # the last is the horizon
-    mass: Array  # (time, type, income, wealth)
-    wealth: Array  # the nodes at time 0
-    limits: Array  # the borrowing limit, with which the nodes move
-
-
-@dataclass(frozen=True)
-class Level:
-    """What is kept of a path on one grid. Statistics are along the last axis."""
-
-    dates: Dates
-    by_step: Array
-    first: Array
-    final: Array
-    unsettled: Array  # by step: how far the search for prices may have left each
-    undefined: dict[str, str]
-    gains: welfare.Gains | None
-    snapshots: Snapshots
-    imbalances: dict[str, float]
-    fell_back: bool
 
 
 @dataclass(frozen=True)
@@ -75,9 +52,8 @@ class Transition:
         """By (time, statistic). At a jump, the later value holds."""
         limit = self.dates.at(times, self.curves.limit)
         error = self.dates.bound_at(times, self.curves.error)
-        for k, name in enumerate(self.names):
-            if course := self.experiment.courses.get(_key_of(name)):
-                limit[:, k], error[:, k] = course.at(times), 0.0
+        for k, course in _given(self.experiment, self.names):
+            limit[:, k] = course.at(times)
         return Limits(limit, error)
 
     @property
@@ -87,17 +63,20 @@ class Transition:
             f"the check of the accounts failed: the {name} gap reaches {gap:.2g} of income, above "
             f"{BALANCED:g}; raise grid.points"
             for name, gap in self.finest.imbalances.items()
-            if not gap <= BALANCED
+            if math.isnan(gap) or gap > BALANCED
         ]
 
 
-def _key_of(name: str) -> str:
-    return "economy.r" if name == "r" else f"government.{name}"
+def _given(experiment: Experiment, names: list[str]) -> Iterator[tuple[int, Course]]:
+    """The statistics that have a path of their own, and so are known exactly."""
+    for k, name in enumerate(names):
+        if course := experiment.courses.get("economy.r" if name == "r" else f"government.{name}"):
+            yield k, course
 
 
 def prepared(
     first: Scenario, final: Scenario, paths: Mapping[str, KeyPath], progress: Progress
-) -> tuple[Experiment, list[Accuracy], Levels]:
+) -> tuple[Experiment, list[Accuracy], Ladder]:
     """The experiment, the limits of its two steady states, and the levels to solve it on."""
     check_experiment(first, final, paths)
     progress.begin("the steady states")
@@ -109,7 +88,7 @@ def prepared(
     markets = experiment.ends[1:] if final is first else experiment.ends
     points = max(one.numerics.grid.points for one in (first, final))
     grids = Grids.holding(markets, final.numerics, points, max(end.points[-1] for end in ends))
-    return experiment, ends, Levels(experiment, grids, progress)
+    return experiment, ends, Ladder(experiment, grids, progress)
 
 
 def solve_transition(
@@ -119,7 +98,7 @@ def solve_transition(
     experiment, ends, ladder = prepared(first, final, paths, progress)
     names, levels = series.names_along(experiment), list[Level]()
     for number, cleared in ladder:
-        levels = [*levels[:number], _kept(cleared, experiment, names)]
+        levels = [*levels[:number], level_of(cleared, experiment, names)]
         del cleared
         if len(levels) >= 3:
             found, shortfalls = _limits(experiment, names, levels[-3:], ends)
@@ -139,41 +118,6 @@ def _steady_state(scenario: Scenario, which: str) -> Accuracy:
     return found
 
 
-def _kept(cleared: Cleared, experiment: Experiment, names: list[str]) -> Level:
-    path, setting = cleared.path, cleared.path.setting
-    dates, undefined = setting.dates, dict[str, str]()
-
-    def values(measured: Measured) -> list[float]:
-        undefined.update(measured.undefined)
-        return list(measured.values.values())
-
-    steps = zip(path.people, setting.markets, path.prices, path.totals, strict=True)
-    by_step = np.array([values(series.measured_at(names, *step)) for step in steps])
-    first, final = (
-        np.array(values(series.measured_at(names, end.people, market, end.prices, end.totals)))
-        for end, market in zip((setting.first, setting.final), experiment.ends, strict=True)
-    )
-    chosen = np.unique(
-        [*(abs(dates.ends - date).argmin() for date in SNAPSHOTS), -1 % len(by_step)]
-    )
-    times = np.append(0.0, dates.ends[chosen])
-    masses = [setting.first.people.joint_mass, *(path.people[n].joint_mass for n in chosen)]
-    return Level(
-        dates=dates,
-        by_step=by_step,
-        first=first,
-        final=final,
-        unsettled=2 * cleared.share_left * np.ptp([*by_step, first], axis=0),
-        undefined=undefined,
-        gains=None if welfare.why_undefined(experiment) else welfare.gains_on(path),
-        snapshots=Snapshots(
-            times, np.array(masses), setting.first.wealth, experiment.stock(LIMIT, times)
-        ),
-        imbalances=series.imbalances(path, experiment),
-        fell_back=path.fell_back,
-    )
-
-
 def _limits(
     experiment: Experiment, names: list[str], levels: Sequence[Level], ends: list[Accuracy]
 ) -> tuple[Transition, list[str]]:
@@ -183,43 +127,41 @@ def _limits(
         _steady_limits(names, end, own)
         for end, own in zip(ends, (finest.first, finest.final), strict=True)
     )
+    of_first = np.exp(-25 * dates.knots / dates.horizon)[:, None]
 
-    def blend(times: Array, first: Array, final: Array) -> Array:
-        return final + np.exp(-25 * times / dates.horizon)[:, None] * (first - final)
+    def blend(first: Array, final: Array) -> Array:
+        return final + of_first * (first - final)
 
     distances = [
-        one.dates.on_knots_of(dates, one.by_step - blend(one.dates.ends, one.first, one.final))
-        for one in levels
+        one.dates.on_knots_of(dates, one.by_step) - blend(one.first, one.final) for one in levels
     ]
     distance, own_error = extrapolate_paths(distances, reach=4)
     own_error += abs(distances[-1][-1]) + sum(one.unsettled for one in levels)
-    limit = distance + blend(dates.knots, before.limit, after.limit)
-    moves = np.ptp([*limit, before.limit], axis=0)
-    noise = np.where(moves > 0, NOISE * np.maximum(abs(limit), moves), 0.0)
-    error = own_error + blend(dates.knots, before.error, after.error) + noise
-    for k, name in enumerate(names):
-        if name in series.CANNOT_JUMP:
-            limit[0, k], error[0, k] = before.limit[k], before.error[k]
-        limit[:, k] = limit[:, k].clip(*STATISTICS[name].bounds)
+    # Inequality converges erratically, so no date's error is far below the largest.
+    is_erratic = np.isin(names, series.OF_INEQUALITY)
+    own_error = np.maximum(own_error, is_erratic * own_error.max(axis=0) / 5) + finest.from_piles
+    limit = distance + blend(before.limit, after.limit)
+    error = own_error + blend(before.error, after.error) + NOISE * abs(limit).max(axis=0)
 
     undefined = {name: why for one in levels for name, why in one.undefined.items()}
-    is_undefined = [name in undefined for name in names]
-    limit[:, is_undefined] = error[:, is_undefined] = np.nan
+    for k, name in enumerate(names):
+        limit[:, k] = limit[:, k].clip(*STATISTICS[name].bounds)
+        if name in series.CANNOT_JUMP:
+            limit[0, k], error[0, k] = before.limit[k], before.error[k]
+        if not after.error[k] and all(
+            (one.by_step[:, k] == after.limit[k]).all() for one in levels
+        ):
+            limit[:, k], error[:, k] = after.limit[k], 0.0  # it is given
+        if name in undefined:
+            limit[:, k] = error[:, k] = np.nan
+    for k, course in _given(experiment, names):
+        earlier, later = course.at(dates.knots, "left"), course.at(dates.knots)
+        limit[:, k], error[:, k] = np.where(dates.is_an_end, earlier, later), 0.0
+
     gains, why_no_gains = _welfare(experiment, levels)
-    found = Transition(
-        experiment,
-        names,
-        dates,
-        Limits(limit, error),
-        before,
-        after,
-        gains,
-        undefined | why_no_gains,
-        finest,
-    )
-    rounding = 100 * NOISE * np.maximum(abs(after.limit), after.error / NOISE / 100)
-    widths = np.where(own_error.max(axis=0) > rounding, own_error.max(axis=0), 0.0)
-    return found, list(_shortfalls(found, widths, moves))
+    curves, undefined = Limits(limit, error), undefined | why_no_gains
+    found = Transition(experiment, names, dates, curves, before, after, gains, undefined, finest)
+    return found, list(_shortfalls(found, own_error))
 
 
 def _steady_limits(names: list[str], found: Accuracy, on_the_grid: Array) -> Limits:
@@ -254,11 +196,17 @@ def judged_in(market: Market) -> list[str]:
     return {"wealth": ["mean_wealth"], "bonds": ["r"], "capital": ["r", "capital"]}[market.asset]
 
 
-def _shortfalls(found: Transition, widths: Array, moves: Array) -> Iterator[str]:
-    judged = judged_in(found.experiment.ends[1])
-    for name, width, move in zip(found.names, widths, moves, strict=True):
-        if name in judged and width > OF_THE_MOVE * move:
-            year = found.dates.knots[found.curves.error[:, found.names.index(name)].argmax()]
+def _shortfalls(found: Transition, own_error: Array) -> Iterator[str]:
+    """The steady states' own bars do not count, since no finer level would narrow them."""
+    for name in judged_in(found.experiment.ends[1]):
+        k = found.names.index(name)
+        width, move = (
+            own_error[:, k].max(),
+            np.ptp([*found.curves.limit[:, k], found.before.limit[k]]),
+        )
+        is_negligible = width <= found.after.error[k] + NOISE * abs(found.after.limit[k])
+        if width > OF_THE_MOVE * move and not is_negligible:
+            year = found.dates.knots[own_error[:, k].argmax()]
             yield f"the bar on {name} is {width / move:.1%} of its largest move in year {year:.3g}"
     if (width := np.nanmax([found.welfare["welfare"].error, 0.0])) > ON_WELFARE:
         yield f"the bar on welfare is {width:.1e}"

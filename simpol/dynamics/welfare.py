@@ -113,7 +113,7 @@ def _welfare_from(levels: Sequence[Gains]) -> dict[str, Limits]:
     for name in levels[0].groups:
         limit, error = extrapolate_paths([one.groups[name] for one in levels])
         # Groups share their errors' causes, so one that is small by accident is raised.
-        found[name] = Limits(limit, np.maximum(error, error.mean() / 2) + NOISE / 2)
+        found[name] = Limits(limit, error + (error.max() / 2 if np.ndim(error) else 0) + NOISE / 2)
     by_state = found["welfare_by_state"] = _by_state(levels)
     found["share_gaining"] = _share_gaining(by_state, *levels[1:])
     return found

@@ -40,7 +40,7 @@ def longer(horizon: float) -> float:
     return 4 * horizon
 
 
-class Levels:
+class Ladder:
     """Each level halves the steps of the one before, in wealth and in time."""
 
     def __init__(self, experiment: Experiment, grids: Grids, progress: Progress) -> None:
@@ -52,14 +52,14 @@ class Levels:
     def __iter__(self) -> Iterator[tuple[int, Cleared]]:
         """Each with its number. If that is 0 again, the levels before it are void."""
         while True:
-            for number, level in enumerate(self._ladder()):
+            for number, level in enumerate(self._levels()):
                 if self._must_start_again(level.path, number):
                     break
                 yield number, level
             else:
                 return
 
-    def _ladder(self) -> Iterator[Cleared]:
+    def _levels(self) -> Iterator[Cleared]:
         """It ends where the next level would be too large."""
         dates, market = self.experiment.dates(self.horizon), self.experiment.ends[1]
         for _ in range(self.grids.halvings_asked_for):

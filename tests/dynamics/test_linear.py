@@ -1,0 +1,136 @@
+"""Cycles and Jacobians against reference values, small nonlinear paths and identities."""
+
+import re
+import runpy
+
+import numpy as np
+import pytest
+from scipy.linalg import expm
+
+import simpol
+from simpol.config.keys import with_values
+from simpol.numerics.exponentials import Exponentials
+from tests.dynamics.test_transitions import EVERYTHING, FIRM, GIVEN
+from tests.projects import ROOT
+from tests.reference import TABLE_2_ECONOMY
+from tests.reference_paths import BONDS, PRODUCTIVITY, RESPONSES, SEVEN, TIMES, VOLATILITIES
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:with sigma > 0 and income")
+NOISY = {"economy": TABLE_2_ECONOMY}
+
+
+def test_a_sum_of_exponentials_follows_a_matrix_that_is_far_from_normal():
+    matrix = np.diag([-0.05, -0.05, -1, -7]) + np.diag([1, 2, 3], 1)
+    functions = Exponentials.between(0.02, 16, 4, 6)
+    terms = functions.of_a_function(
+        np.ones(4), lambda s, f: np.linalg.solve(s * np.eye(4) - matrix, f)
+    )
+    for t in (0, 0.1, 3, 100):
+        found = expm(t * functions.matrix) @ functions.start @ terms
+        assert found == pytest.approx(expm(t * matrix) @ np.ones(4), abs=1e-4)
+
+
+def test_reference_values_are_inside_narrow_bars():
+    found = simpol.cycle(SEVEN, PRODUCTIVITY, TIMES).squeeze("shock")
+    for name, (values, error) in RESPONSES.items():
+        one, (volatility, its_error) = found.sel(statistic=name), VOLATILITIES[name]
+        assert (abs(one["response"] - values) <= one["response_error"] + error).all()
+        assert abs(one["volatility"] - volatility) <= one["volatility_error"] + its_error
+    widest = found["curve_error"].max("knot") / abs(found["curve"]).max("knot")
+    assert widest.loc[["r", "capital"]].max() < 0.01
+
+
+@pytest.mark.parametrize(
+    ("scenario", "key", "size"),
+    [
+        (FIRM, "market.tfp", 0.01),
+        (BONDS, "economy.rho", 0.002),
+        (NOISY, "economy.sigma", 0.002),
+        (EVERYTHING, "government.capital_tax", 0.01),
+        (EVERYTHING, "types.a.labour.disutility", 0.02),
+    ],
+)
+def test_a_small_shocks_path_approaches_the_linear_response(scenario, key, size):
+    linear = simpol.cycle(scenario, {key: {"persistence": 0.7, "sd": size}}, TIMES).squeeze("shock")
+    up, down = (
+        simpol.transition(
+            scenario, paths={key: {"change": change, "persistence": 0.7}}, times=TIMES
+        )
+        for change in (size, -size)
+    )
+    for name in linear["statistic"].values[linear["volatility"] > 0]:
+        one = linear.sel(statistic=name)
+        gap = abs((up[name] - down[name]) / 2 - one["response"])
+        assert (gap <= one["response_error"] + 0.004 * abs(one["curve"]).max()).all(), name
+
+
+def test_moments_are_those_of_the_shocks_and_add_up_over_them():
+    shocks = {
+        "economy.r": {"persistence": 0.6, "sd": 0.01},
+        "economy.y": {"persistence": 0.9, "sd": 0.1},
+    }
+    both = simpol.cycle(GIVEN, shocks)
+    assert both["volatility"].loc["r"] == pytest.approx(0.01, rel=1e-4)
+    assert both["autocorrelation"].loc["r"] == pytest.approx(0.6, abs=1e-4)
+    first, second = (simpol.cycle(GIVEN, {key: one}) for key, one in shocks.items())
+    total = np.hypot(first["volatility"], second["volatility"])
+    assert (abs(both["volatility"] - total) <= both["volatility_error"]).all()
+    assert second["volatility"].loc["r"] == 0
+    assert np.isnan(second["autocorrelation"].loc["r"])
+    assert "r: it does not move" in second["correlation"].attrs["reason"]
+    assert np.diag(both["correlation"]) == pytest.approx(1)
+
+
+def test_those_who_live_on_their_income_consume_a_change_in_it_at_once():
+    scenario = {"economy": {"r": 0.02, "rho": 0.05, "gamma": 2}}
+    found = simpol.jacobian(scenario, inputs="economy.y", periods=4)["jacobian"].squeeze("input")
+    assert found.loc["mean_consumption"].values == pytest.approx(np.eye(4), abs=1e-8)
+    assert found.loc["mean_wealth"].values == pytest.approx(0, abs=1e-8)
+
+
+def test_the_present_value_of_consumption_is_that_of_income_in_every_column():
+    r, period, steady = 0.02, 0.5, simpol.refine(**GIVEN)["limit"]
+    found = simpol.jacobian(GIVEN, periods=400, period=period).sel(output="mean_consumption")
+    discount = np.exp(-r * period * np.arange(400))
+    for key, income in (("economy.y", 1), ("economy.r", float(steady.loc["mean_wealth"]))):
+        present_value = discount @ found["jacobian"].loc[key].values / discount
+        assert present_value[:200] == pytest.approx(income, rel=1e-3)
+
+
+@pytest.mark.parametrize("scenario", [GIVEN | {"labour": {"frisch": 1}}, NOISY])
+def test_a_column_is_the_response_to_a_small_pulse(scenario):
+    found = simpol.jacobian(scenario, periods=12, period=1).sel(input="economy.y", s=3)
+    ends = np.arange(1.0, 13)
+    up, down = (
+        simpol.transition(
+            scenario, paths={"economy.y": {"times": [3, 4], "values": [y, y]}}, times=ends
+        )
+        for y in (1.01, 0.99)
+    )
+    wealth = (up["mean_wealth"] - down["mean_wealth"]).values / 0.02
+    assert found["jacobian"].loc["mean_wealth"].values == pytest.approx(wealth, abs=2e-3)
+    assert wealth[2] < -0.05 < 0.3 < wealth[3]  # they spend some of it before it comes
+
+
+def test_a_jacobians_bars_cover_a_finer_one_and_a_market_changes_nothing():
+    steady = simpol.refine(**FIRM)["limit"]
+    prices = {"economy.r": float(steady.loc["r"]), "economy.y": float(steady.loc["wage"])}
+    alone = with_values(GIVEN, prices | {"grid.points": 7681})
+    found, finer = (simpol.jacobian(one, periods=40) for one in (FIRM, alone))
+    assert (abs(found["jacobian"] - finer["jacobian"]) <= found["jacobian_error"]).all()
+    widest = found["jacobian_error"].max(("t", "s")) / abs(found["jacobian"]).max(("t", "s"))
+    assert widest.max() < 0.01
+
+
+@pytest.mark.slow
+def test_the_page_on_hank(tmp_path):
+    page = (ROOT / "docs/hank.md").read_text("utf-8")
+    (tmp_path / "hank.py").write_text("".join(re.findall(r"```python\n(.*?)```", page, re.S)))
+    names = runpy.run_path(str(tmp_path / "hank.py"))
+    # Walras's law: the model clears the asset market, and goods then clear by themselves.
+    assert abs(names["fiscal"]["goods"][:100]).max() < 1e-4 * names["spending"].max()
+    # A balanced budget has a multiplier of exactly one, and a deficit raises it.
+    assert names["balanced"]["Y"][:100] == pytest.approx(names["spending"][:100], abs=1e-5)
+    assert names["multiplier"] > 1.05
+    assert f"{names['multiplier']:.2f}" in page
+    assert names["monetary"]["Y"][0] > 0
