@@ -11,7 +11,8 @@ libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "
 print(
     f"{platform.system()}, {os.cpu_count()} cores, Python {platform.python_version()}, {libraries}"
 )
-SPEED = ("solvers", "features", "scaling", "workflow")
+SPEED = ("solvers", "features", "dynamics", "scaling", "workflow")
 ACCURACY = ("coverage", "hard", "general", "recovery", "calibrations")
-for part in sys.argv[1:] or (*SPEED, *ACCURACY):
+OF_PATHS = ("transitions", "responses", "simulations")
+for part in sys.argv[1:] or (*SPEED, *ACCURACY, *OF_PATHS):
     import_module(f"benchmarks.{part}").main()

@@ -75,8 +75,23 @@ def patience(rng: Generator, sections: Sections) -> Arguments:
 KINDS = (slump, lasting_slump, doubled_tax, announced_tax, more_debt, moving_limit, patience)
 
 
+def economy(seed: int, number: int) -> tuple[str, Sections]:
+    """Three in four are general ones, and the rest hard."""
+    return general(seed, number) if number % 4 else hard(seed, number // 4)
+
+
+def shocks(seed: int, number: int) -> tuple[str, Arguments]:
+    """Of simpol.cycle: one to income, and in every other economy one to patience."""
+    title, sections = economy(seed, number)
+    rng = np.random.default_rng([seed, number, 2])
+    found = {income_key(sections): {"persistence": rng.uniform(0.2, 0.98), "sd": 0.02}}
+    if number % 2:
+        found["economy.rho"] = {"persistence": rng.uniform(0.05, 0.9), "sd": 0.002}
+    return title, {"scenario": sections, "shocks": found}
+
+
 def experiment(seed: int, number: int) -> tuple[str, Arguments]:
-    """The kinds take turns. Three economies in four are general ones, and the rest hard."""
-    title, sections = general(seed, number) if number % 4 else hard(seed, number // 4)
+    """The kinds take turns."""
+    title, sections = economy(seed, number)
     kind = KINDS[number % len(KINDS)]
     return f"{kind.__name__}: {title}", kind(np.random.default_rng([seed, number, 1]), sections)

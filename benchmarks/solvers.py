@@ -6,16 +6,11 @@ from sequence_jacobian.hetblocks.hh_sim import hh_extended
 
 import simpol
 from benchmarks import baseline, collocation
-from benchmarks.timing import TABLE_2, heading, ms, row, seconds
+from benchmarks.timing import TABLE_2, heading, row, seconds, versus
 from simpol.diagnostics.simulation import Simulator
 from simpol.solvers.solution import solve_economy
 from tests.reference import HUGGETT, SEVEN_STATES
 from tests.solving import equilibrium, solved
-
-
-def versus(work: str, theirs: object, ours: object, least: float, note: str = "") -> None:
-    slow, fast = seconds(theirs, ours)
-    row(work, f"{ms(fast)} against {ms(slow)}{note}", slow / fast, least)
 
 
 def discrete_time(points: int) -> float:

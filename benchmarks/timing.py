@@ -42,3 +42,16 @@ def row(work: str, measured: str, ratio: float, least: float = 0, most: float = 
 
 def ms(time: float) -> str:
     return f"{time * 1e3:,.0f} ms" if time > 0.1 else f"{time * 1e3:.3g} ms"
+
+
+def versus(
+    work: str,
+    theirs: Callable[[], object],
+    ours: Callable[[], object],
+    least: float,
+    note: str = "",
+    rounds: int = 15,
+) -> None:
+    """A row for how many times faster ours is."""
+    slow, fast = seconds(theirs, ours, rounds=rounds)
+    row(work, f"{ms(fast)} against {ms(slow)}{note}", slow / fast, least)

@@ -23,6 +23,7 @@ from simpol.solvers.ranking import running_total
 from simpol.solvers.steady_state import SteadyState
 
 NOISE = 1e-8  # in λ: the solvers' tolerances. A household gains if its λ is above this.
+LEAST_ERROR = 3e-5  # relative: three levels can seem to show their order more closely, by luck
 NOBODY = 1e-10  # the mass above a wealth past which the top of the grid may tell
 OF_PREFERENCES = ("rho", "disutility")
 OF_THE_WHOLE = ("welfare", "long_run_welfare", "welfare_by_income", "welfare_by_quintile")
@@ -112,6 +113,7 @@ def _welfare_from(levels: Sequence[Gains]) -> dict[str, Limits]:
     found = {}
     for name in levels[0].groups:
         limit, error = extrapolate_paths([one.groups[name] for one in levels])
+        error += LEAST_ERROR * abs(limit)
         # Groups share their errors' causes, so one that is small by accident is raised.
         found[name] = Limits(limit, error + (error.max() / 2 if np.ndim(error) else 0) + NOISE / 2)
     by_state = found["welfare_by_state"] = _by_state(levels)

@@ -169,7 +169,8 @@ def _take_the_highest_peak(
 
     def height(c: Array, slope: Array) -> Array:
         drift, disutility = drift_and_disutility(terms, c)
-        utility = np.where(c > 0, gain(c, base, terms.gamma), -np.inf)
+        with np.errstate(invalid="ignore"):  # a piece may call for a negative c
+            utility = np.where(c > 0, gain(c, base, terms.gamma), -np.inf)
         return utility - disutility + slope * drift
 
     best, highest = centre.c, height(centre.c, centre.slope)

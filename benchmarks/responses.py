@@ -1,0 +1,50 @@
+"""Do the bars of cycles and Jacobians cover solutions on much finer grids?"""
+
+import time
+import warnings
+from unittest.mock import patch
+
+import simpol
+from benchmarks.experiments import shocks
+from benchmarks.transitions import Case, compared, on_points, table
+
+SEED, COUNT = 2, 100
+PERIODS = 80
+
+
+def study(seed: int, number: int) -> Case:
+    warnings.simplefilter("ignore")
+    title, arguments = shocks(seed, number)
+    case, start = Case(f"{number} ({title})"), time.perf_counter()
+    try:
+        found = simpol.cycle(**arguments)
+        case.seconds = time.perf_counter() - start
+        jacobian = simpol.jacobian(arguments["scenario"], periods=PERIODS)
+    except (simpol.NotConverged, simpol.ConfigError) as failure:
+        case.refusal = str(failure)
+        return case
+    case.warnings = found.attrs["warnings"]
+
+    finer = on_points(max(3841, 8 * int(found.attrs["points"]) - 7), arguments["scenario"])
+    with patch("simpol.dynamics.cycle.MOST_LEVELS", 3):
+        truth = simpol.cycle(finer, arguments["shocks"], found["time"].values)
+    for name in found["statistic"].values.tolist():
+        ours, theirs = (one.sel(statistic=name) for one in (found, truth))
+        if ours["volatility"] > 0:
+            bar = ours["response_error"]
+            width = float(bar.max() / abs(ours["response"]).max())
+            case.bars[name] = compared(ours["response"], bar, theirs["response"]), width
+    for name in ("volatility", "autocorrelation", "correlation"):
+        bar = found[f"{name}_error"]
+        width = bar / found[name] if name == "volatility" else bar
+        case.bars[name] = compared(found[name], bar, truth[name]), float(width.max())
+
+    entries, bar = jacobian["jacobian"], jacobian["jacobian_error"]
+    truth = simpol.jacobian(finer, periods=PERIODS)["jacobian"]
+    width = bar.max(["t", "s"]) / abs(entries).max(["t", "s"])
+    case.bars["jacobian"] = compared(entries, bar, truth), float(width.max())
+    return case
+
+
+def main() -> None:
+    table("economies with aggregate shocks", study, SEED, COUNT)

@@ -1,0 +1,40 @@
+"""Does the simulation along a path pass, on the random transitions?"""
+
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+
+import simpol
+from benchmarks.experiments import experiment
+from simpol.config.dynamics import Transition
+from simpol.dynamics.progress import Progress
+from simpol.dynamics.simulation import STANDARD_ERRORS, check_path
+from simpol.dynamics.transition import prepared
+from simpol.model.validity import checked_scenario
+
+SEED, COUNT = 2, 42
+AGENTS = 20_000
+
+
+def largest_gap(number: int) -> float:
+    """In standard errors; or NaN if the transition is refused."""
+    _, arguments = experiment(SEED, number)
+    try:
+        first = checked_scenario(arguments["scenario"])
+        final = checked_scenario(arguments["to"]) if "to" in arguments else first
+        paths = Transition(scenario="first", paths=arguments.get("paths", {})).paths
+        *_, levels = prepared(first, final, paths, Progress(lambda _: None))
+        return float(check_path(levels, AGENTS, None, seed=number).gaps.max())
+    except (simpol.NotConverged, simpol.ConfigError):
+        return np.nan
+
+
+def main() -> None:
+    with ProcessPoolExecutor() as pool:
+        gaps = np.array(list(pool.map(largest_gap, range(COUNT))))
+    solved = gaps[~np.isnan(gaps)]
+    print(f"\n### Simulations of {AGENTS:,} agents along {solved.size} paths\n")
+    print(
+        f"Largest gap in standard errors: median {np.median(solved):.1f}, most {solved.max():.1f}"
+    )
+    print("Failed:", np.flatnonzero(gaps > STANDARD_ERRORS).tolist())
