@@ -29,7 +29,7 @@ def firm(K, Z):
 @sj.simple
 def market(A, K):
     excess = A - K
-    return excess
+    return excess  # noqa: RET504 (the package reads the name)
 
 
 MODEL = sj.create_model([HOUSEHOLDS, firm, market])
