@@ -16,6 +16,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from filelock import FileLock
+from numba.core.registry import cpu_target
 from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -38,6 +39,11 @@ def for_kernels(*formulas: Callable[..., Any]) -> None:
     for formula in formulas:
         _digest(formula.__code__.co_filename)
         register_jitable(error_model="numpy")(formula)
+
+
+def start_numba() -> None:
+    """Do now what the first kernel would: load numba's own library, in half a second."""
+    cpu_target.target_context.refresh()
 
 
 def _files_behind(function: Any) -> set[str]:

@@ -164,6 +164,9 @@ def _kill(processes: list[psutil.Process]) -> None:
 if __name__ == "__main__":
     threading.Thread(target=_end_with_parent, args=[os.dup(0)], daemon=True).start()
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    from simpol.pipeline.forking import load_numpy
+
+    load_numpy()
     from snakemake.cli import main
 
     main(sys.argv[1:])

@@ -1,13 +1,14 @@
 """Where the project joins Snakemake. This module alone changes how Snakemake works. It does so
 through private parts, and tests/pipeline/test_snakemake.py holds each of them.
 
-Snakemake builds the graph from the rules and decides what runs. Three things are added:
+Snakemake builds the graph from the rules and decides what runs. Four things are added:
 
 - Asked whether a job has changed, its records answer from our receipts. Its own go by dates,
   and say "nothing to be done" once .snakemake/ is lost.
 - Before the graph of the targets it builds that of the whole config, so that every stale file
   can be cleared, asked for or not.
 - A job of the user's own rules gets its receipt when it ends.
+- Under `simpol run`, a local job of ours starts as a copy of this process: see forking.py.
 """
 
 import atexit
@@ -33,7 +34,7 @@ from snakemake.settings.types import DAGSettings
 
 from simpol.errors import ConfigError, SimpolError
 from simpol.load import load_project
-from simpol.pipeline import cleaning, exhibits, lock, own_rules
+from simpol.pipeline import cleaning, exhibits, forking, lock, own_rules
 from simpol.pipeline.config_file import ConfigFile, find_config, last_run, remember
 from simpol.pipeline.events import Request
 from simpol.pipeline.files import digests, files_at, input_digests
@@ -255,6 +256,8 @@ class Hooks:
                 self.workflow.iocache.deactivate()  # it still lists the files just cleared
                 remember(self.config, self.config_text)
                 self._follow(self.workflow.dag)
+                if self.request.answers and self.workflow.local_exec:
+                    self._start_jobs_as_copies(plan.due)
 
     def _plan(self) -> Plan:
         asked, stale = self.workflow.dag, {}
@@ -332,6 +335,21 @@ class Hooks:
             return await finish(ended, **options)
 
         dag.register_running, dag.finish = on_start, on_success
+
+    def _start_jobs_as_copies(self, due: list[Job]) -> None:
+        """But for those that run the user's code, which gets a new Python as it expects."""
+
+        def run(
+            inputs: Any, outputs: Any, _params: Any, _wildcards: Any, threads: int, *_: Any
+        ) -> None:
+            job = self.jobs[str(outputs[0])]
+            if status := forking.run_in_a_copy(job, dict(inputs.items()), threads):
+                raise WorkflowError(f"{job.title} ended with status {status}")
+
+        ours = [job for job in due if not job.is_own and job.rule != "own_notebook"]
+        if forking.get_ready_for(ours):
+            for job in ours:
+                self.workflow.get_rule(job.rule).run_func = run
 
     @contextmanager
     def _refusing(self) -> Iterator[None]:

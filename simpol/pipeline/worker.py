@@ -29,14 +29,24 @@ from simpol.pipeline.receipts import Receipt
 from simpol.pipeline.sources import Sources
 
 # One BLAS thread: more would oversubscribe a node, and would let the core count reach the last bit.
-THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "NUMEXPR", "NUMBA")
+ENVIRONMENT = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMEXPR")}
+ENVIRONMENT |= {"VECLIB_MAXIMUM_THREADS": "1", "HDF5_USE_FILE_LOCKING": "FALSE"}
 
 
 def run_rule(snakemake: Any) -> int:
     """From the object that Snakemake gives a script, to that script's exit status."""
     job = Job.declared(snakemake.rule, snakemake)
-    inputs = dict(snakemake.input.items())
-    return logged(job.title, job.log[0], lambda: _work(job, inputs, snakemake.threads))
+    return run_job(job, dict(snakemake.input.items()), snakemake.threads)
+
+
+def run_job(job: Job, inputs: dict[str, Any], threads: int) -> int:
+    """In this process, with the inputs that its rule names. It returns an exit status."""
+    return logged(job.title, job.log[0], lambda: _work(job, inputs, threads))
+
+
+def module_of(source: str) -> str:
+    """The dotted name of one of the files in a job's code."""
+    return source.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
 
 
 def logged(title: str, log: str, work: Callable[[], list[str]]) -> int:
@@ -54,8 +64,7 @@ def logged(title: str, log: str, work: Callable[[], list[str]]) -> int:
 
 
 def _work(job: Job, inputs: dict[str, Any], threads: int) -> list[str]:
-    os.environ |= {f"{library}_NUM_THREADS": "1" for library in THREAD_LIMITS}
-    os.environ |= {"VECLIB_MAXIMUM_THREADS": "1", "HDF5_USE_FILE_LOCKING": "FALSE"}
+    os.environ |= ENVIRONMENT | {"NUMBA_NUM_THREADS": "1"}
     os.environ.pop("ZENODO_TOKEN", None)  # no notebook can then print it into an archive
     run = read_json(HOLDER)
     SCRATCH.mkdir(parents=True, exist_ok=True)
@@ -80,7 +89,7 @@ def _run_stage(task: Task) -> Receipt:
     job, started = task.job, time.perf_counter()
     read = digests(job.inputs)
     gc.disable()  # most jobs are mostly imports, and those leave no garbage
-    stage = import_module(job.stage.removesuffix(".py").replace("/", "."))
+    stage = import_module(module_of(job.stage))
     gc.freeze()
     gc.enable()
     with warnings.catch_warnings(record=True) as caught:
@@ -127,5 +136,4 @@ def _peak_mb() -> float:
 
 
 if __name__ == "__main__":  # a job given as JSON, which `verify --rerun` runs outside Snakemake
-    given = Job(**json.load(sys.stdin))
-    sys.exit(logged(given.title, given.log[0], lambda: _work(given, {}, 1)))
+    sys.exit(run_job(Job(**json.load(sys.stdin)), {}, 1))

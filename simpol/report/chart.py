@@ -18,9 +18,11 @@ STYLE: Any = {
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.formatter.useoffset": False,
-    "axes.titlesize": 9,
-    "font.size": 9,
-    "legend.fontsize": 8,
+    "axes.titlesize": 10,
+    # Both come with matplotlib. The first is like a journal's, and far quicker to embed in a PDF.
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "font.size": 10,
+    "legend.fontsize": 9,
     "legend.frameon": False,
     "lines.linewidth": 1.5,
     "lines.markersize": 4,
@@ -34,8 +36,11 @@ class Chart(NamedTuple):
     caption: str
 
     def save(self, stem: Path) -> None:
-        self.figure.savefig(f"{stem}.png", dpi=200, metadata={"Software": None})
-        self.figure.set_layout_engine("none")  # it is laid out now, and layout is most of the cost
+        """As PNG and as PDF, from one layout, since that costs more than drawing."""
+        if layout := self.figure.get_layout_engine():
+            layout.execute(self.figure)
+            self.figure.set_layout_engine(None)
+        self.figure.savefig(f"{stem}.png", metadata={"Software": None})
         self.figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
 
 
@@ -44,7 +49,7 @@ def canvas(
 ) -> tuple[Figure, Any]:
     mpl.rcdefaults()  # a user's matplotlibrc must not change a result
     mpl.rcParams.update(STYLE)
-    figure = Figure((8.4 if wide else 4.2, 0.3 + 2.7 * rows), layout="constrained")
+    figure = Figure((8.4 if wide else 4.2, 0.3 + 2.7 * rows), dpi=200, layout="constrained")
     return figure, figure.subplots(rows, columns, **options)
 
 

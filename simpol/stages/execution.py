@@ -39,8 +39,11 @@ def without_outputs(path: Path) -> Any:
     return _tidied(notebook)
 
 
-def execute(path: Path, parameters: dict[str, Any], start_up: str = "") -> Any:
-    """The executed notebook. The kernel runs ``start_up`` before the first cell."""
+def execute(
+    path: Path, parameters: dict[str, Any], start_up: str = "", engine: str | None = None
+) -> Any:
+    """The executed notebook. Papermill's default engine has a kernel, which first runs
+    ``start_up``."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         os.environ["IPYTHONDIR"] = folder  # none of the user's start-up files, and no history
@@ -52,6 +55,7 @@ def execute(path: Path, parameters: dict[str, Any], start_up: str = "") -> Any:
                 without_outputs(path),
                 None,
                 parameters,
+                engine_name=engine,
                 kernel_name=KERNEL["name"],
                 progress_bar=False,
                 start_timeout=300,
