@@ -4,7 +4,9 @@ Maths becomes MathML, which browsers set themselves.
 """
 
 import itertools
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -15,6 +17,21 @@ from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 Block = dict[str, Any]
+MOST_OPEN = 3  # sections of one kind; any more are all folded
+
+
+@dataclass
+class Section:
+    heading: str
+    kind: str = ""  # such as "scenario", where a config may have many
+    blocks: list[Block] = field(default_factory=list)
+    number: int = 0
+    is_folded: bool = False
+
+    @property
+    def in_the_contents(self) -> str:
+        """Under the name of its kind."""
+        return self.heading.removeprefix(f"{self.kind.capitalize()} ")
 
 
 def _mathml(tex: str, options: dict[str, Any]) -> str:
@@ -25,22 +42,41 @@ def _mathml(tex: str, options: dict[str, Any]) -> str:
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).use(dollarmath_plugin, renderer=_mathml)
 
 
-def render(notebooks: list[Any], tables: list[Block], **context: Any) -> str:
-    """The config's tables go first, and then cells tagged ``lead``, whichever notebook has them."""
-    cells = [cell for notebook in notebooks for cell in notebook["cells"]]
-    cells.sort(key=lambda cell: "lead" not in cell["metadata"].get("tags", ()))
-    blocks: list[Block] = [{"kind": "heading", "text": "Your tables"}, *tables] if tables else []
-    blocks += [block for cell in cells for block in _blocks(cell)]
-    counters = {kind: itertools.count(1) for kind in ("heading", "table", "figure")}
-    for block in blocks:
-        if block["kind"] in counters:
+def render(notebooks: Mapping[str, Any], tables: list[Block], **context: Any) -> str:
+    """The config's tables go first, and then the notebooks, which are named KIND-NAME or NAME."""
+    sections = [Section("Your tables", blocks=tables)] if tables else []
+    for kind, block in _in_order(notebooks):
+        if block["kind"] == "heading":
+            sections.append(Section(block["text"], kind))
+        else:
+            sections[-1].blocks.append(block)
+    counts = Counter(section.kind for section in sections if section.kind)
+    counters = {kind: itertools.count(1) for kind in ("table", "figure")}
+    for number, section in enumerate(sections, start=1):
+        section.number, section.is_folded = number, counts[section.kind] > MOST_OPEN
+        for block in (block for block in section.blocks if block["kind"] in counters):
             block["number"] = next(counters[block["kind"]])
+
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters["url"] = quote
     environment.globals["runs_of"] = itertools.groupby
+    environment.globals["kind_of"] = lambda item: environment.getattr(item, "kind")
     template = environment.from_string(Path(__file__).with_suffix(".html").read_text("utf-8"))
-    runs = [(kind, list(run)) for kind, run in itertools.groupby(blocks, lambda one: one["kind"])]
-    return template.render(blocks=blocks, runs=runs, **context)
+    return template.render(sections=sections, **context)
+
+
+def _in_order(notebooks: Mapping[str, Any]) -> Iterator[tuple[str, Block]]:
+    """Each with its notebook's kind. Cells tagged ``lead`` go first, and ``appendix`` last."""
+
+    def place(cell: Any) -> int:
+        tags = cell["metadata"].get("tags", ())
+        return 0 if "lead" in tags else 2 if "appendix" in tags else 1
+
+    cells = [(name, cell) for name, notebook in notebooks.items() for cell in notebook["cells"]]
+    for name, cell in sorted(cells, key=lambda pair: place(pair[1])):
+        kind, dash, _ = name.partition("-")
+        for block in _blocks(cell):
+            yield kind if dash else "", block
 
 
 def _blocks(cell: Any) -> Iterator[Block]:

@@ -10,9 +10,8 @@ from simpol.artifacts.distribution import CHECKS
 from simpol.artifacts.settings import scenario_in, stored_settings
 from simpol.config.sweep import label
 from simpol.model.market import market_of
-from simpol.report.numbers import Number, for_a_journal, number, to_place_of, with_error
-from simpol.report.sweep_tables import COMPARED
-from simpol.report.table import Cell, Columns, Label, Table, yes
+from simpol.report.numbers import number, to_place_of, with_error
+from simpol.report.table import Cell, Label, Table, yes
 from simpol.report.words import term
 from simpol.solvers.domain import is_adapted
 from simpol.solvers.statistics import STATISTICS
@@ -247,20 +246,4 @@ def search(equilibrium: xr.Dataset | None) -> Table | None:
         f"The search for {sought} on the configured grid, from a coarse grid's answer.",
         dict(columns.keys()),
         rows,
-    )
-
-
-def comparison(runs: Mapping[str, Run], titles: Mapping[str, str]) -> Table:
-    columns = Columns()
-    columns.add("scenario", "Scenario", [Label(name, titles[name]) for name in runs])
-    for statistic in COMPARED:
-        found = [run["accuracy"].sel(statistic=statistic) for run in runs.values()]
-        limits, errors = ([float(one[k]) for one in found] for k in ("limit", "error"))
-        is_rate = term(statistic).is_rate
-        heading = term(statistic).heading if is_rate else STATISTICS[statistic].heading
-        columns.add(statistic, heading, for_a_journal(limits, errors, is_rate))
-        columns.add(f"{statistic}_error", "", [Number(error, "") for error in errors])
-    return columns.table(
-        "Each scenario's limits, with no digit that their errors do not support. Its own section "
-        "has those errors, and says why a value is undefined."
     )

@@ -24,12 +24,12 @@ def run(task: Task) -> None:
         for name, path in task.settings["own"].items()
     ]
     page = render(
-        [*map(_json, sections)],
+        {Path(path).stem: _json(path) for path in sections},
         [*map(_json, task.settings["tables"])],
         skipped={name: checks for name, checks in task.settings["skipped"].items() if checks},
         title=task.settings["title"] or "SIMPOL results",
         version=__version__,
-        sections=[*map(_link, sections)],
+        notebooks=[*map(_link, sections)],
         own=own,
         **alerts,
     )

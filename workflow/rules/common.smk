@@ -24,8 +24,8 @@ def report_sections():
         *(study for study in ("paper", "merton") if getattr(PROJECT, study)),
         *(f"transition-{name}" for name in PROJECT.transitions),
         *(f"cycle-{name}" for name in PROJECT.cycles),
-        *(f"scenario-{name}" for name in scenarios),
         *(f"sweep-{name}" for name in PROJECT.sweeps),
+        *(f"scenario-{name}" for name in scenarios),
     ]
 
 
