@@ -1,4 +1,4 @@
-"""``make bench``, or ``make bench ONLY=solvers``. It prints the tables of docs/performance.md."""
+"""``make bench``, or ``make bench ONLY=solvers``. It prints the measured tables of the docs."""
 
 import os
 import platform
@@ -11,7 +11,7 @@ libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "
 print(
     f"{platform.system()}, {os.cpu_count()} cores, Python {platform.python_version()}, {libraries}"
 )
-SPEED = ("solvers", "features", "dynamics", "scaling", "workflow")
+SPEED = ("solvers", "features", "dynamics", "scaling", "workflow", "release")
 ACCURACY = ("coverage", "hard", "general", "recovery", "calibrations")
 OF_PATHS = ("transitions", "responses", "simulations")
 for part in sys.argv[1:] or (*SPEED, *ACCURACY, *OF_PATHS):

@@ -15,6 +15,13 @@ from simpol.studies.sweep import solve_point
 RUN = ("-m", "simpol", "run", "--cores", "2")
 
 
+def afresh(folder: Path, **environment: str) -> float:
+    """The seconds that a whole run takes."""
+    for made in (".simpol", ".snakemake", "results", "reports"):
+        shutil.rmtree(folder / made, ignore_errors=True)
+    return command(folder, *RUN, **environment)
+
+
 def shipped(folder: Path) -> None:
     solve, cache = f"import simpol; simpol.refine(economy={TABLE_2})", str(folder / "kernels")
     cold, warm = (command(folder, "-c", solve, NUMBA_CACHE_DIR=cache) for _ in range(2))
@@ -24,11 +31,9 @@ def shipped(folder: Path) -> None:
         cold / warm,
     )
     shutil.rmtree(cache)
-    for label in ("compiling", "cached"):
-        for made in (".simpol", "results", "reports"):
-            shutil.rmtree(folder / made, ignore_errors=True)
-        taken = command(folder, *RUN, NUMBA_CACHE_DIR=cache)
-        row(f"The shipped workflow on two cores, {label}; a minute", f"{taken:.0f} s", taken / 60)
+    compiling, cached = (afresh(folder, NUMBA_CACHE_DIR=cache) for _ in range(2))
+    measured = f"{compiling:.0f} s, then {cached:.0f} s"
+    row("The shipped workflow: compiling, then cached", measured, compiling / cached)
 
     trivial = folder / "trivial"
     trivial.mkdir()

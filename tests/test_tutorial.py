@@ -1,18 +1,33 @@
-"""The tutorial's commands, in order, as it prints them."""
+"""The tutorial's commands, in order, as it prints them; and the README's account of its reform."""
 
 import re
 
 import pytest
+import xarray as xr
+import yaml
 
 from tests.projects import ROOT, Project
+
+
+def blocks(page):
+    return re.findall(r"```(\w+)\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+
+
+def config_in(page):
+    return yaml.safe_load("".join(text for language, text in blocks(page) if language == "yaml"))
+
+
+def test_the_readme_the_tutorial_and_the_example_have_one_reform():
+    example = yaml.safe_load((ROOT / "examples/reform.yaml").read_text("utf-8"))
+    assert config_in("README.md").items() <= example.items()
+    assert example.items() <= config_in("docs/tutorial.md").items()
 
 
 @pytest.mark.slow
 def test_the_tutorial(tmp_path, monkeypatch):
     project, names, outputs = Project(tmp_path), {}, []
     monkeypatch.chdir(tmp_path)
-    tutorial = (ROOT / "docs/tutorial.md").read_text("utf-8")
-    for language, text in re.findall(r"```(\w+)\n(.*?)```", tutorial, re.DOTALL):
+    for language, text in blocks("docs/tutorial.md"):
         if language == "sh":
             outputs += [project.simpol(*line.split()[1:]) for line in text.splitlines()]
         elif language == "yaml":
@@ -21,8 +36,13 @@ def test_the_tutorial(tmp_path, monkeypatch):
         elif language == "python":
             exec(text, names)
     assert "warning" not in "".join(outputs)
-    assert "scenarios.mine: equilibrium" in outputs[-2]
-    assert "scenarios.aiyagari" not in "".join(outputs[-2:])
-    assert (project / "reports/figures/market-mine.pdf").exists()
-    assert names["found"].achieved == pytest.approx(3, abs=1e-5)
-    assert "Capital over output & 3.000" in (project / "reports/tables/main.tex").read_text()
+    assert "scenarios.basic_income: equilibrium" in outputs[1]
+    assert "scenarios.baseline" not in "".join(outputs[1:])
+    assert "The archive reproduces" in outputs[-1]
+    assert "Mean hours & 1.000" in (project / "reports/tables/long_run.tex").read_text()
+    assert names["gradual"].labour_tax.sel(time=1) == pytest.approx(0.27)
+
+    path = xr.load_dataset(project / "results/transitions/reform.nc")
+    readme = (ROOT / "README.md").read_text("utf-8")
+    for name, digits in (("welfare", 2), ("long_run_welfare", 2), ("share_gaining", 0)):
+        assert f"{abs(path[name].item()):.{digits}%}" in readme

@@ -29,7 +29,7 @@ def run(task: Task) -> None:
         skipped={name: checks for name, checks in task.settings["skipped"].items() if checks},
         title=task.settings["title"] or "SIMPOL results",
         version=__version__,
-        notebooks=[*map(_link, sections)],
+        links=[*map(_link, sections)],
         own=own,
         **alerts,
     )
