@@ -16,7 +16,8 @@ from simpol.model.market import Market, market_of
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
 
-LIMIT, DEBT, BONDS = STOCKS = ("economy.a_min", "government.debt", "market.bond_supply")
+LIMIT, DEBT = "economy.a_min", "government.debt"
+STOCKS = (LIMIT, DEBT, "market.bond_supply")
 
 
 def value_in(scenario: Scenario, key: str) -> float:

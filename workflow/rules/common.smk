@@ -15,16 +15,21 @@ code_of = HOOKS.sources.code_of
 SCENARIO_STAGES = ["hjb", "policy", "fpk", "monte_carlo", "w2", "accuracy"]
 
 
+def in_reading_order(names):
+    """Alphabetical, but with case2 before case10."""
+    return sorted(names, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(20), name))
+
+
 def report_sections():
     """The notebooks that make up the page, in its order. The paper's scenario comes first."""
     first = PROJECT.paper.scenario if PROJECT.paper else None
-    scenarios = sorted(PROJECT.scenarios, key=lambda name: name != first)
+    scenarios = sorted(in_reading_order(PROJECT.scenarios), key=lambda name: name != first)
     return [
         "overview",
         *(study for study in ("paper", "merton") if getattr(PROJECT, study)),
-        *(f"transition-{name}" for name in PROJECT.transitions),
-        *(f"cycle-{name}" for name in PROJECT.cycles),
-        *(f"sweep-{name}" for name in PROJECT.sweeps),
+        *(f"transition-{name}" for name in in_reading_order(PROJECT.transitions)),
+        *(f"cycle-{name}" for name in in_reading_order(PROJECT.cycles)),
+        *(f"sweep-{name}" for name in in_reading_order(PROJECT.sweeps)),
         *(f"scenario-{name}" for name in scenarios),
     ]
 
@@ -293,7 +298,8 @@ def table_settings(wildcards):
 def section_parameters(wildcards):
     match wildcards.section.split("-", 1):
         case ["overview"]:
-            return {"names": list(PROJECT.scenarios), "titles": titles_of(PROJECT.scenarios)}
+            names = in_reading_order(PROJECT.scenarios)
+            return {"names": names, "titles": titles_of(names)}
         case ["scenario", name]:
             return {"name": name, "title": PROJECT.scenarios[name].title or ""}
         case ["paper"]:
