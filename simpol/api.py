@@ -21,7 +21,7 @@ from simpol.config.fields import shown, validated
 from simpol.config.government import Government
 from simpol.config.household import Economy, Labour
 from simpol.config.income import Income
-from simpol.config.keys import with_values
+from simpol.config.keys import value_at, with_values, without_first_guesses
 from simpol.config.scenario import (
     MODEL_SECTIONS,
     Grid,
@@ -143,8 +143,9 @@ def transition(
     It raises and warns as ``solve`` does.
     """
     section = validated(Transition, {"scenario": "scenario", "paths": paths, "times": times})
-    first, notes = _calibrated(_whole(scenario, "scenario"))
-    final, more = (first, []) if to is None else _calibrated(_whole(to, "to"))
+    given = _whole(scenario, "scenario")
+    first, notes = _calibrated(given)
+    final, more = (first, []) if to is None else _reformed(_whole(to, "to"), given, first)
     found = solve_transition(first, final, section.paths, _progress("transition"))
     found = replace(found, warnings=notes + more + found.warnings)
     _warn(found.failures + found.warnings)
@@ -190,7 +191,8 @@ def jacobian(
 def load_scenario(path: str | PathLike[str], name: str) -> dict[str, Any]:
     """One scenario of a config file, with ``extends`` resolved, as keywords for ``solve``.
 
-    Where it inherits a value that another scenario finds, that one is solved first.
+    Where it inherits a value that another scenario finds, that one is solved first. A key that
+    it calibrates itself is left out, unless the config gives a first guess.
     """
     project = load_project(Path(path))
 
@@ -205,7 +207,7 @@ def load_scenario(path: str | PathLike[str], name: str) -> dict[str, Any]:
         }
         return with_values(project.scenarios[name].as_written(), values)
 
-    return whole(find_name(name, project.scenarios))
+    return without_first_guesses(whole(find_name(name, project.scenarios)))
 
 
 def _scenario(sections: list[Any], calibrate: Keys | None, checks: Keys) -> Scenario:
@@ -233,6 +235,21 @@ def _calibrated(scenario: Scenario) -> tuple[Scenario, list[str]]:
     check_calibration(scenario)
     found = calibration.calibrate(scenario)
     return found.scenario, found.warnings
+
+
+def _reformed(final: Scenario, given: Scenario, calibrated: Scenario) -> tuple[Scenario, list[str]]:
+    """An edited copy of a scenario keeps the values found for it, as one that extends it does.
+    To calibrate it again would undo the reform."""
+    if not given.calibrate or final.calibrate != given.calibrate:
+        return _calibrated(final)
+    before, after, found = (one.settings() for one in (given, final, calibrated))
+    kept = [k for k in given.calibrate.parameters if value_at(after, k) == value_at(before, k)]
+    values = {key: value_at(found, key) for key in kept} | {"calibrate": None}
+    note = (
+        "to: has the first scenario's calibrate section, so it keeps the values found there; to "
+        "calibrate it afresh, give it the values from simpol.calibrate in place of that section"
+    )
+    return checked_scenario(with_values(final.as_written(), values), "to"), [note]
 
 
 def _warn(messages: Iterable[str]) -> None:

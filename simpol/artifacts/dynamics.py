@@ -111,12 +111,9 @@ def cycle_dataset(found: Cycle, scenario: Scenario, section: Mapping[str, Any]) 
         for one in (found.at(times), found.curves)
     )
     why = _reasons(found.undefined, names)
-    still = {
-        name: DOES_NOT_MOVE
-        for name, sd in zip(names, moments.volatility.limit, strict=True)
-        if sd == 0
-    }
-    why_not_correlated = _reasons(found.undefined | still, names)
+    pairs = zip(names, moments.autocorrelation.limit, strict=True)
+    still = {name: DOES_NOT_MOVE for name, correlation in pairs if np.isnan(correlation)}
+    why_not_correlated = _reasons(still | found.undefined, names)
     by, label = ("shock", "statistic"), "Change in level after a jump of one standard deviation"
     variables = {
         **_with_error("response", label, at_times, *by, "time", reason=why),

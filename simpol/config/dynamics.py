@@ -94,6 +94,9 @@ def _by_key(kind: type[Section], example: str) -> BeforeValidator:
         if len(found) > MAX_KEYS:
             raise ValueError(f"has {len(found):,} keys, above the limit of {MAX_KEYS}")
         if bare := [key for key, one in found.items() if not isinstance(one, Mapping | kind)]:
+            key, _, last = bare[0].rpartition(".")
+            if "." in key and not last.isdecimal() and not key.startswith("types."):
+                raise ValueError(f".{key}: has the unknown key {last}; write it as in {example}")
             raise ValueError(f".{bare[0]}: is not a section; write it as in {example}")
         return dict(sorted(found.items()))  # the order in the file changes no result
 

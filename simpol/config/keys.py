@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from copy import deepcopy
 from functools import cache
 from typing import Annotated, Any, cast
 
@@ -177,6 +178,18 @@ def with_first_guesses(sections: Mapping[str, Any]) -> dict[str, Any]:
             with suppress(ValueError, TypeError):
                 guessed = with_values(guessed, {key: typed(key, [middle_of(bounds)])[0]})
     return guessed
+
+
+def without_first_guesses(sections: Mapping[str, Any]) -> dict[str, Any]:
+    """The inverse, so that no placeholder can be taken for a calibrated value."""
+    bare = deepcopy(dict(sections))
+    for key in parameters_in(value_at(bare, "calibrate")):
+        owner, _, name = key.rpartition(".")
+        if isinstance(around := value_at(bare, owner), dict) and name in around:
+            given = around.pop(name)
+            if value_at(with_first_guesses(bare), key) != given:
+                around[name] = given
+    return bare
 
 
 def _plain(section: Any) -> Any:

@@ -139,7 +139,8 @@ class _Builder:
                     merged = source | merged
             elif key in own:
                 line = event.start_mark.line + 1
-                self.problems.append(f"{where}: is repeated on line {line}; keep one")
+                remedy = "merge the two" if isinstance(value, dict) else "keep one"
+                self.problems.append(f"{where}: is repeated on line {line}; {remedy}")
             else:
                 own[key] = value
         overridden = {name.lower() for name in own}

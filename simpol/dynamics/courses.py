@@ -53,7 +53,8 @@ class Lines:
 
     @property
     def extremes(self) -> list[float]:
-        return [*self.values, self.final]
+        before = [self.first] if self.corners[0] > 0 else []
+        return [*before, *self.values, self.final]
 
 
 Course = Fading | Lines

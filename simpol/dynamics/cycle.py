@@ -9,14 +9,17 @@ one standard deviation is the linearised transition, and the covariance at a lag
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import tee
 from typing import NamedTuple
 
 import numpy as np
 
 from simpol.config.dynamics import Shock
 from simpol.config.scenario import Scenario
-from simpol.dynamics.experiment import with_room_for
+from simpol.dynamics.determinacy import check_determinacy
+from simpol.dynamics.experiment import value_in, with_room_for
 from simpol.dynamics.grids import Grids
+from simpol.dynamics.inputs import typical_size
 from simpol.dynamics.ladder import ARRIVED, first_horizon, longer
 from simpol.dynamics.progress import Progress
 from simpol.dynamics.responses import Responses
@@ -24,14 +27,16 @@ from simpol.dynamics.series import CANNOT_JUMP
 from simpol.dynamics.tails import doubt_from_the_tail
 from simpol.dynamics.transition import MOST_LEVELS, OF_THE_MOVE, judged_in
 from simpol.dynamics.validity import problems_of_shocks
-from simpol.errors import OF_ACCURACY, ConfigError
+from simpol.errors import OF_ACCURACY, ConfigError, NotConverged
 from simpol.model.market import market_of
 from simpol.numerics.dates import Dates
 from simpol.numerics.extrapolation import Limits, extrapolate_paths
 from simpol.numerics.grid import Array
 
 NOISE = 1e-6  # of a response's largest size: the derivatives are difference quotients
-DOES_NOT_MOVE = "it does not move, so it has no correlation"
+DOES_NOT_MOVE = "it does not move, to within its error, so it has no correlation"
+ROUNDING = 1e-11  # a response that is zero in theory
+DIVERGING = 0.5  # a bar of this share of the response, on the finest level
 
 
 class Moments(NamedTuple):
@@ -69,7 +74,8 @@ def solve_cycle(scenario: Scenario, shocks: Mapping[str, Shock], progress: Progr
 
     models: list[Responses] = []
     levels: list[tuple[Dates, Array]] = []
-    steady_states = grids.steady_states()
+    steady_states, again = tee(grids.steady_states())
+    check_determinacy(market, (steady for (steady,) in again))
     while True:
         number = len(levels)
         if number == len(models):
@@ -87,17 +93,24 @@ def solve_cycle(scenario: Scenario, shocks: Mapping[str, Shock], progress: Progr
         if number >= 2:
             responses = [own.on_knots_of(dates, values) for own, values in levels[-3:]]
             curves = _curves(responses, models[-1].names)
-            shortfalls = list(_shortfalls(curves, models[-1].names, judged_in(market)))
+            shortfalls = dict(_shortfalls(curves, models[-1].names, judged_in(market)))
             if not shortfalls or len(levels) == MOST_LEVELS:
                 break
+    if max(shortfalls.values(), default=0) > DIVERGING:
+        raise NotConverged(
+            "the responses do not settle as the steps are refined, as where a price would have to "
+            "spike; if a tax balances the budget, set government.balance to transfer or spending"
+        )
 
     finest, doubt = models[-1], doubt_from_the_tail(steady.people)
     curves = Limits(curves.limit, curves.error + doubt.share * abs(curves.limit).max(axis=0))
     warnings = doubt.warnings + [
-        f"{OF_ACCURACY}: refining stopped at {steady.wealth.size:,} points, where {shortfall}; "
-        "quote it with its bar, or raise grid.points"
-        for shortfall in shortfalls
+        f"{OF_ACCURACY}: refining stopped at {steady.wealth.size:,} points, where the bar on "
+        f"{name} is {share:.1%} of its largest response; quote it with its bar, or raise "
+        "grid.points"
+        for name, share in shortfalls.items()
     ]
+    warnings += _vast_shocks(scenario, shocks, steady.people.problem.unit)
     moments = _moments(responses, dates, rates, doubt.share)
     points = steady.wealth.size
     return Cycle(
@@ -114,11 +127,21 @@ def _curves(responses: Sequence[Array], names: list[str]) -> Limits:
     return Limits(limit + 0.0, error)
 
 
-def _shortfalls(curves: Limits, names: list[str], judged: list[str]) -> Iterator[str]:
+def _shortfalls(curves: Limits, names: list[str], judged: list[str]) -> Iterator[tuple[str, float]]:
+    """Each statistic whose bar is too large a share of its response, with that share."""
     for name in judged:
         limit, error = (abs(part[..., names.index(name)]).max(axis=0) for part in curves)
-        if (error > OF_THE_MOVE * limit).any():
-            yield f"the bar on {name} is {np.nanmax(error / limit):.1%} of its largest response"
+        if (is_wide := error > OF_THE_MOVE * limit + ROUNDING).any():
+            yield name, float((error[is_wide] / (limit[is_wide] + ROUNDING)).max())
+
+
+def _vast_shocks(scenario: Scenario, shocks: Mapping[str, Shock], income: float) -> Iterator[str]:
+    for key, shock in shocks.items():
+        if shock.sd >= typical_size(key, value_in(scenario, key), income):
+            yield (
+                f"shocks.{key}.sd is {shock.sd:g}, far too large for a first-order answer; it is "
+                f"in the key's own units, so for {shock.sd:g}% write {shock.sd / 100:g}"
+            )
 
 
 def _moments(responses: Sequence[Array], dates: Dates, rates: Array, doubt: float) -> Moments:
@@ -138,8 +161,14 @@ def _moments(responses: Sequence[Array], dates: Dates, rates: Array, doubt: floa
             return volatility, lagged, covariance / np.outer(volatility, volatility)
 
     volatility, *shares = map(extrapolate_paths, zip(*map(on_a_level, responses), strict=True))
-    least = 10 * NOISE + doubt
+    least, size = 10 * NOISE + doubt, np.maximum(volatility.limit, 0)
+    # The correlations of what is only rounding would look like any others.
+    if_it_moves = np.where(size > 2 * volatility.error, 1.0, np.nan)
+    masks = if_it_moves, np.outer(if_it_moves, if_it_moves)
     return Moments(
-        Limits(volatility.limit, volatility.error + least * volatility.limit),
-        *(Limits(limit.clip(-1, 1), error + least) for limit, error in shares),
+        Limits(size, volatility.error + least * size),
+        *(
+            Limits(mask * limit.clip(-1, 1), mask * (error + least))
+            for mask, (limit, error) in zip(masks, shares, strict=True)
+        ),
     )

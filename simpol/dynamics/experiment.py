@@ -20,13 +20,18 @@ LIMIT, DEBT = "economy.a_min", "government.debt"
 STOCKS = (LIMIT, DEBT, "market.bond_supply")
 
 
-def value_in(scenario: Scenario, key: str) -> float:
-    """Of a key that is not an outcome. A type may take its value from the scenario's."""
+def given_in(scenario: Scenario, key: str) -> float | None:
+    """The value of a key, if the scenario has one. A type may take it from the scenario's."""
     settings = scenario.settings(*MODEL_SECTIONS)
     value = value_at(settings, key)
     if value is None and key.startswith("types."):
         value = value_at(settings, key.split(".", 2)[2])
-    return value or 0.0  # a key of the government, where there is none
+    return value
+
+
+def value_in(scenario: Scenario, key: str) -> float:
+    """The same, where no government means one whose keys are all zero."""
+    return given_in(scenario, key) or 0.0
 
 
 def with_room_for(keys: list[str], scenario: Scenario, has_government: bool = False) -> Scenario:
@@ -101,7 +106,7 @@ class Experiment:
             for key, course in self.courses.items()
             for date in (course.corners if key in STOCKS else course.jumps)
         }
-        return Dates.spanning(horizon, 1 / max(1, *self.rates, 1), self.corners, jumps)
+        return Dates.spanning(horizon, 1 / max([1, *self.rates]), self.corners, jumps)
 
     def stock(self, key: str, times: Array) -> Array:
         """One of STOCKS, at these dates."""

@@ -10,13 +10,13 @@ import numpy as np
 from simpol.config.dynamics import JacobianSettings
 from simpol.config.fields import nearest
 from simpol.config.scenario import Scenario
-from simpol.dynamics.experiment import STOCKS, value_in, with_room_for
+from simpol.dynamics.experiment import value_in, with_room_for
 from simpol.dynamics.grids import Grids
 from simpol.dynamics.inputs import nudged_market, typical_size
 from simpol.dynamics.linear import SUMS, Input, Linearised
 from simpol.dynamics.periods import by_period
 from simpol.dynamics.tails import doubt_from_the_tail
-from simpol.dynamics.validity import why_it_cannot_move
+from simpol.dynamics.validity import why_no_linear_response
 from simpol.errors import ConfigError
 from simpol.model.household import Prices
 from simpol.model.market import Market, market_of
@@ -95,14 +95,12 @@ def _problems(
     for key in (key for key in inputs if key not in PRICES):
         if named := [price for price, name in PRICES.items() if name == key]:
             yield f"inputs: {key} is not a whole key; did you mean {named[0]!r}?"
-        elif key in STOCKS:
-            yield f"inputs: {key} is a stock, which cannot jump; give it a path in a transition"
-        elif key.startswith("market.") or key == "government.spending":
+        elif key in ("market.tfp", "market.alpha", "market.delta", "government.spending"):
             yield (
                 f"inputs: {key} reaches the households only through their prices; use those, "
                 "such as economy.r and economy.y"
             )
-        elif why := why_it_cannot_move(key, scenario):
+        elif why := why_no_linear_response(key, scenario):
             yield f"inputs: {key}: {why}"
     for name in (name for name in outputs if name not in OUTPUTS):
         yield f"outputs: {name!r} is not a total of the households; {nearest(name, OUTPUTS)}"

@@ -57,9 +57,7 @@ def level_of(cleared: Cleared, experiment: Experiment, names: list[str]) -> Leve
     if "capital" in names:
         capital, output = first[names.index("capital")], by_step[:, names.index("output")]
         series.add_net_investment(by_step, names, dates, capital, output)
-    chosen = np.unique(
-        [*(abs(dates.ends - date).argmin() for date in SNAPSHOTS), -1 % len(by_step)]
-    )
+    chosen = np.unique([abs(dates.ends - date).argmin() for date in (*SNAPSHOTS, dates.horizon)])
     times = np.append(0.0, dates.ends[chosen])
     masses = [setting.first.people.joint_mass, *(path.people[n].joint_mass for n in chosen)]
     return Level(

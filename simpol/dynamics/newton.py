@@ -33,6 +33,15 @@ class Cleared(NamedTuple):
     passes: int
 
 
+class Trial(NamedTuple):
+    unknowns: Array
+    step: Array  # that Newton's method calls for
+
+    @property
+    def distance(self) -> float:
+        return float(np.linalg.norm(self.step))
+
+
 def clear_path(
     setting: Setting, unknowns: Unknowns, sweeps: Callable[[], Sweeps], guess: Array
 ) -> Cleared:
@@ -41,14 +50,14 @@ def clear_path(
         path = path_at([market.prices(()) for market in setting.markets], setting)
         return Cleared(path, guess, 0.0, 1)
     linear, x, share = sweeps(), guess, 1.0
-    history: list[tuple[Array, Array]] = []  # of the unknowns, and the step that they call for
-    best: tuple[float, Array, Array] | None = None  # the size of that step, and those two
+    history: list[Trial] = []
+    best: Trial | None = None
     drifts, obstacle = None, None
     for passes in range(1, MOST_PASSES + 1):
         try:
             path, gaps = _tried(x, setting, unknowns, drifts)
         except NotConverged as failure:
-            obstacle, size = failure, np.inf
+            obstacle, trial = failure, None
         else:
             step = linear.solve(gaps[..., None]).unknowns[..., 0]
             is_close = (
@@ -56,19 +65,19 @@ def clear_path(
             )
             if abs(gaps).max() < (CLEARED if is_close else ROUNDING):
                 return Cleared(path, x, abs(step).max() / max(abs(x).max(), ROUNDING), passes)
-            size, drifts = float(np.linalg.norm(step)), path.drifts
+            trial, drifts = Trial(x, step), path.drifts
             del path  # to make room for the next
-        if size < (2 * best[0] if best else np.inf):
-            history = [*history[-MEMORY:], (x, step)]
-            if not best or size < best[0]:
-                best, share = (size, x, step), min(2 * share, 1.0)
+        if trial and trial.distance < (2 * best.distance if best else np.inf):
+            history = [*history[-MEMORY:], trial]
+            if not best or trial.distance < best.distance:
+                best, share = trial, min(2 * share, 1.0)
             x = _mixed(history, share)
         elif best and share > SHORTEST_SHARE:  # it went too far: a shorter step from the best
-            history, share = [best[1:]], share / 2
+            history, share = [best], share / 2
             x = _mixed(history, share)
         else:
             break
-    raise _failure(setting, best[2] if best else None, obstacle)
+    raise _failure(setting, best.step if best else None, obstacle)
 
 
 def _tried(
@@ -89,12 +98,12 @@ def _tried(
     return path, gaps
 
 
-def _mixed(history: list[tuple[Array, Array]], share: float) -> Array:
+def _mixed(history: list[Trial], share: float) -> Array:
     """The combination of the last trials that calls for the least step, and then that step."""
     xs, steps = (np.reshape(part, (len(history), -1)) for part in zip(*history, strict=True))
     weights = np.linalg.lstsq(np.diff(steps, axis=0).T, steps[-1], rcond=1e-10)[0]
     targets = xs + share * steps
-    return (targets[-1] - weights @ np.diff(targets, axis=0)).reshape(history[-1][0].shape)
+    return (targets[-1] - weights @ np.diff(targets, axis=0)).reshape(history[-1].step.shape)
 
 
 def _failure(setting: Setting, step: Array | None, obstacle: NotConverged | None) -> NotConverged:

@@ -12,7 +12,7 @@ from simpol.dynamics.inputs import nudged_market, typical_size
 from simpol.dynamics.linear import NUDGE, SUMS, Linearised, Output, Reduced
 from simpol.dynamics.linear_path import LinearMarket, LinearPath, Sweeps
 from simpol.dynamics.prices import Unknowns
-from simpol.dynamics.series import add_net_investment, outcomes_at
+from simpol.dynamics.series import FISCAL, add_net_investment, outcomes_at
 from simpol.model.accounts import Totals
 from simpol.model.household import Prices
 from simpol.model.market import Huggett, Market, market_of
@@ -22,7 +22,7 @@ from simpol.solvers.equilibrium import Equilibrium
 from simpol.solvers.population import Population
 from simpol.solvers.statistics import measure
 
-OF_INEQUALITY = ("gini", "top_10_share")
+OF_WEALTH = ("gini", "top_10_share")
 
 
 class Responses:
@@ -36,13 +36,16 @@ class Responses:
         self.unknowns = unknowns = Unknowns(market, steady)
         households = Linearised(steady, market)
         linear = LinearMarket(households, unknowns)
-        self.outcomes = list(market.outcome_names)
-        self.names = [*self.outcomes, "mean_wealth", "mean_consumption", *OF_INEQUALITY]
+        shocked = (key.removeprefix("government.") for key in shocks)
+        self.outcomes = [
+            *dict.fromkeys([*market.outcome_names, *(k for k in shocked if k in FISCAL)])
+        ]
+        self.names = [*self.outcomes, "mean_wealth", "mean_consumption", *OF_WEALTH]
         self.rates = np.array([-math.log(shock.persistence) for shock in shocks.values()])
         self.sds = np.array([shock.sd for shock in shocks.values()])
 
         # The means to follow: the SUMS that differ between households, and then inequality.
-        inequality = measure(OF_INEQUALITY, steady.people, {})
+        inequality = measure(OF_WEALTH, steady.people, {})
         self.undefined = inequality.undefined
         sums = [households.output(weights) for weights in np.eye(len(SUMS))]
         self.followed = [k for k, one in enumerate(sums) if np.ptp(one.amount)]
@@ -129,7 +132,7 @@ def _moved_by(inflow: Array, model: Reduced, lengths: Array) -> Array:
 def _influences(
     households: Linearised, people: Population, values: Mapping[str, float]
 ) -> list[Output]:
-    """For each of OF_INEQUALITY, the function of wealth whose mean moves as the statistic does."""
+    """For each of OF_WEALTH, the function of wealth whose mean moves as the statistic does."""
     a, total = people.wealth, people.mean_wealth
     from_above = np.append(np.cumsum(((1 - 2 * people.cdf[:-1]) * np.diff(a))[::-1])[::-1], 0)
     gini = (from_above - values["gini"] * a) / total

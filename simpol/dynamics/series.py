@@ -19,6 +19,7 @@ from simpol.solvers.statistics import STATISTICS, Measured, measure
 OF_SHARES = ("gini", "top_10_share", "top_1_share", "bottom_50_share")
 OF_INEQUALITY = (*OF_SHARES, "consumption_gini")
 OF_HOUSEHOLDS = ("mean_wealth", "mean_consumption", *OF_INEQUALITY)
+FISCAL = (*Prices._field_defaults, "spending")
 CANNOT_JUMP = ("mean_wealth", "capital", *OF_SHARES)
 
 
@@ -29,6 +30,7 @@ def outcomes_at(market: Market, prices: Prices, totals: Totals) -> dict[str, flo
     if market.has_government:
         outcomes |= {key: getattr(prices, key) for key in Prices._field_defaults}
         outcomes["spending"] = market.budget(prices, totals).spending
+        outcomes["debt"] = market.household.government.debt
     return outcomes
 
 
@@ -36,10 +38,12 @@ def names_along(experiment: Experiment) -> list[str]:
     """Those that mean something in either economy."""
     first, final = experiment.ends
     names = [*final.outcome_names, *first.outcome_names]
-    if first.household.chain is not final.household.chain:
+    if experiment.first.income != experiment.final.income:
         names.append("labour")
     if final.has_government:
-        names += [*Prices._field_defaults, "spending"]
+        names += FISCAL
+    if DEBT in experiment.courses:
+        names.append("debt")
     return list(dict.fromkeys([*names, *OF_HOUSEHOLDS]))
 
 

@@ -5,7 +5,7 @@ They do so on three levels with the same draws, so their wealth is extrapolated 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from simpol.diagnostics.simulation import Simulator, States, by_the_budget
 from simpol.dynamics.ladder import Ladder
 from simpol.dynamics.path import Path
-from simpol.numerics.extrapolation import extrapolate_paths
+from simpol.numerics.extrapolation import Limits, extrapolate_paths
 from simpol.numerics.grid import Array
 
 STREAM = 3
@@ -56,9 +56,15 @@ class PathCheck:
 
 
 def check_path(
-    levels: Ladder, agents: int, dt: float | None, seed: int, threads: int = 1
+    levels: Ladder,
+    agents: int,
+    dt: float | None,
+    seed: int,
+    threads: int = 1,
+    published: Callable[[Array], Limits] | None = None,
 ) -> PathCheck:
-    """On the first three levels, at the dates of the coarsest."""
+    """On the first three levels, at the dates of the coarsest. Mean wealth with no cap is that
+    which was ``published`` for those dates."""
     paths: list[Path] = []
     for number, cleared in levels:
         paths = [*paths[:number], cleared.path]
@@ -85,6 +91,9 @@ def check_path(
         means.append(by_agent.mean(axis=0))
         spreads.append(by_agent.std(axis=0))
     times = dates.ends[:count]
+    if published and not has_tail:
+        expected[:, 0], bar = published(times)
+        error[:, 0] += bar
     speed = abs(np.diff(expected, axis=0)) / np.diff(times)[:, None]
     allowance = error + dt * speed.max(axis=0, initial=0) + 1e-9 * first.problem.unit
     # One agent's worth, for a state so rare that the sample has none of it.

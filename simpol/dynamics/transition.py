@@ -15,6 +15,7 @@ from simpol.config.scenario import Scenario
 from simpol.diagnostics.accuracy import Accuracy, refine
 from simpol.dynamics import series, welfare
 from simpol.dynamics.courses import Course
+from simpol.dynamics.determinacy import check_determinacy
 from simpol.dynamics.experiment import Experiment
 from simpol.dynamics.grids import Grids
 from simpol.dynamics.ladder import Ladder
@@ -32,6 +33,7 @@ OF_THE_MOVE = 0.01  # finer levels are tried while a bar on r or wealth is a lar
 ON_WELFARE = 1e-4  # or that on welfare is wider than this
 MOST_LEVELS = 5
 NOISE = 1e-8  # relative
+LEAST_SHARE = 0.2  # of its widest bar, at any date, for inequality, which converges erratically
 BALANCED = 1e-5  # the gap in the goods market or the budget that fails the check
 
 
@@ -88,6 +90,7 @@ def prepared(
     markets = experiment.ends[1:] if final is first else experiment.ends
     points = max(one.numerics.grid.points for one in (first, final))
     grids = Grids.holding(markets, final.numerics, points, max(end.points[-1] for end in ends))
+    check_determinacy(markets[-1], (pair[-1] for pair in grids.steady_states()))
     return experiment, ends, Ladder(experiment, grids, progress)
 
 
@@ -105,7 +108,20 @@ def solve_transition(
             if not shortfalls or len(levels) == MOST_LEVELS:
                 break
     found.warnings.extend(_warnings(shortfalls, levels[-3:]))
+    found.warnings.extend(_unfunded(found))
     return found
+
+
+def _unfunded(found: Transition) -> Iterator[str]:
+    """Nobody values spending, so whatever it pays for counts as a gift."""
+    if "government.spending" not in found.experiment.final.outcomes:
+        return
+    limit, error = (part[:, found.names.index("spending")] for part in found.curves)
+    if (limit + error).min() < -NOISE:
+        yield (
+            f"spending balances the budget, and falls to {limit.min():.3g}, so the households get "
+            "goods from nowhere; to have them pay, name another government.balance"
+        )
 
 
 def _steady_state(scenario: Scenario, which: str) -> Accuracy:
@@ -127,31 +143,15 @@ def _limits(
         _steady_limits(names, end, own)
         for end, own in zip(ends, (finest.first, finest.final), strict=True)
     )
-    of_first = np.exp(-25 * dates.knots / dates.horizon)[:, None]
-
-    def blend(first: Array, final: Array) -> Array:
-        return final + of_first * (first - final)
-
-    distances = [
-        one.dates.on_knots_of(dates, one.by_step) - blend(one.first, one.final) for one in levels
-    ]
-    distance, own_error = extrapolate_paths(distances, reach=4)
-    own_error += abs(distances[-1][-1]) + sum(one.unsettled for one in levels)
-    # Inequality converges erratically, so no date's error is far below the largest.
-    is_erratic = np.isin(names, series.OF_INEQUALITY)
-    own_error = np.maximum(own_error, is_erratic * own_error.max(axis=0) / 5) + finest.from_piles
-    limit = distance + blend(before.limit, after.limit)
-    error = own_error + blend(before.error, after.error) + NOISE * abs(limit).max(axis=0)
-
+    (limit, error), own_error = _curves(names, levels, before, after)
     undefined = {name: why for one in levels for name, why in one.undefined.items()}
     for k, name in enumerate(names):
         limit[:, k] = limit[:, k].clip(*STATISTICS[name].bounds)
         if name in series.CANNOT_JUMP:
             limit[0, k], error[0, k] = before.limit[k], before.error[k]
-        if not after.error[k] and all(
-            (one.by_step[:, k] == after.limit[k]).all() for one in levels
-        ):
-            limit[:, k], error[:, k] = after.limit[k], 0.0  # it is given
+        is_constant = all((one.by_step[:, k] == after.limit[k]).all() for one in levels)
+        if is_constant and not after.error[k]:  # it is given
+            limit[:, k], error[:, k] = after.limit[k], 0.0
         if name in undefined:
             limit[:, k] = error[:, k] = np.nan
     for k, course in _given(experiment, names):
@@ -162,6 +162,32 @@ def _limits(
     curves, undefined = Limits(limit, error), undefined | why_no_gains
     found = Transition(experiment, names, dates, curves, before, after, gains, undefined, finest)
     return found, list(_shortfalls(found, own_error))
+
+
+def _curves(
+    names: list[str], levels: Sequence[Level], before: Limits, after: Limits
+) -> tuple[Limits, Array]:
+    """By (knot, statistic); and the part of the error that is not the steady states'."""
+    finest, dates = levels[-1], levels[-1].dates
+    # Any smooth blend will do, if it starts at the first steady state and ends at the final one.
+    of_first = np.exp(-25 * dates.knots / dates.horizon)[:, None]
+
+    def blend(first: Array, final: Array) -> Array:
+        return final + of_first * (first - final)
+
+    distances = [
+        one.dates.on_knots_of(dates, one.by_step) - blend(one.first, one.final) for one in levels
+    ]
+    distance, error = extrapolate_paths(distances, reach=4)  # one step of the coarsest level
+    left_at_the_horizon = abs(distances[-1][-1])
+    error += left_at_the_horizon + sum(one.unsettled for one in levels)
+    erratic = np.isin(names, series.OF_INEQUALITY)
+    error[:, erratic] = np.maximum(error[:, erratic], LEAST_SHARE * error[:, erratic].max(axis=0))
+    error += finest.from_piles
+
+    limit = distance + blend(before.limit, after.limit)
+    of_the_ends = blend(before.error, after.error) + NOISE * abs(limit).max(axis=0)
+    return Limits(limit, error + of_the_ends), error
 
 
 def _steady_limits(names: list[str], found: Accuracy, on_the_grid: Array) -> Limits:

@@ -11,7 +11,7 @@ from simpol.config.dynamics import KeyPath, Shock
 from simpol.config.keys import annotation_of, typed, why_it_cannot_change
 from simpol.config.scenario import Scenario
 from simpol.dynamics.courses import Lines, course_of
-from simpol.dynamics.experiment import LIMIT, STOCKS, Experiment, value_in, with_room_for
+from simpol.dynamics.experiment import LIMIT, STOCKS, Experiment, given_in, value_in, with_room_for
 from simpol.errors import ConfigError
 from simpol.model.market import market_of
 from simpol.numerics.dates import Dates
@@ -22,6 +22,7 @@ FLOWS = re.compile(
     r"|(types\.[^.]+\.)?(economy\.rho|labour\.disutility)"
     r"|government\.(labour_tax|progressivity|capital_tax|transfer|spending|benefits\.\d+)"
 )
+NEVER_NEGATIVE = ("economy.sigma", "economy.return_sd", "economy.spread")
 
 
 def check_experiment(first: Scenario, final: Scenario, paths: Mapping[str, KeyPath]) -> None:
@@ -43,23 +44,34 @@ def why_it_cannot_move(key: str, scenario: Scenario) -> str:
             "cannot move through time, as prices, taxes, transfers, rho and disutility can; to "
             "change it for good, give it in the final scenario of a transition"
         )
-    return why_it_cannot_change(key, with_room_for([key], scenario))
+    scenario = with_room_for([key], scenario)
+    if key.startswith("government.") and key in scenario.outcomes:
+        return (
+            "is an outcome of the scenario's budget, which it balances at every date; to move it "
+            "by borrowing, give government.debt a path, or else name another government.balance"
+        )
+    return why_it_cannot_change(key, scenario)
+
+
+def why_no_linear_response(key: str, scenario: Scenario) -> str:
+    """Why this key can be no shock, and no input of a Jacobian; or nothing."""
+    if key in STOCKS:
+        return (
+            "is a stock, which cannot jump, and so can have no random shock; give it a path in a "
+            "transition"
+        )
+    if why := why_it_cannot_move(key, scenario):
+        return why
+    if key in NEVER_NEGATIVE and not value_in(scenario, key):
+        return "is 0 and cannot fall, so it has no linear response; raise it"
+    return ""
 
 
 def problems_of_shocks(scenario: Scenario, shocks: Mapping[str, Shock]) -> Iterator[str]:
     """Each starts with the key's path."""
     for key in shocks:
-        if key in STOCKS:
-            yield (
-                f".shocks.{key}: is a stock, which cannot jump, and so can have no random shock; "
-                "give it a path in a transition"
-            )
-        elif why := why_it_cannot_move(key, scenario):
+        if why := why_no_linear_response(key, scenario):
             yield f".shocks.{key}: {why}"
-        elif key in ("economy.sigma", "economy.return_sd", "economy.spread") and not value_in(
-            scenario, key
-        ):
-            yield f".shocks.{key}: is 0 and cannot fall, so it has no linear response; raise it"
 
 
 def problems_of_a_transition(
@@ -123,6 +135,9 @@ def _mismatches(first: Scenario, final: Scenario) -> Iterator[str]:
 def _why_not_a_course(key: str, path: KeyPath, first: Scenario, final: Scenario) -> str:
     start, end = value_in(first, key), value_in(final, key)
     course = course_of(path, end if key in first.outcomes else start, end)
+    starts_from_first = path.times[0] > 0 if path.times else path.change is None
+    if starts_from_first and given_in(first, key) is None and not key.startswith("government."):
+        return "has no value in the first scenario to start from; give it times and values from 0"
     try:
         typed(key, course.extremes)
     except ValueError as error:
@@ -133,7 +148,7 @@ def _why_not_a_course(key: str, path: KeyPath, first: Scenario, final: Scenario)
             "value in the scenario under `to`"
         )
     if key not in STOCKS:
-        return ""
+        return _why_last_value_is_lost(path, end)
     at_zero = float(course.at(np.zeros(1))[0])
     if not _is_same(at_zero, start):
         remedy = f"start its values at {start!r}" if path.values else "leave out its change"
@@ -144,10 +159,33 @@ def _why_not_a_course(key: str, path: KeyPath, first: Scenario, final: Scenario)
         date = np.array(course.jumps[:1])
         return (
             f"is a stock, and cannot jump from {course.at(date, 'left')[0]:g} to "
-            f"{course.at(date)[0]:g} at time {date[0]:g}; repeat no date, start at time 0 from "
-            f"{start!r}, and end at the final scenario's {end!r}"
+            f"{course.at(date)[0]:g} at time {date[0]:g}; {_remedy_for_a_jump(course, date[0])}"
         )
     return ""
+
+
+def _remedy_for_a_jump(course: Lines, date: float) -> str:
+    if date == course.corners[-1] and not _is_same(course.values[-1], course.final):
+        return (
+            f"end its values at the final scenario's {course.final!r}, or name a scenario under "
+            f"`to` that has {course.values[-1]!r}"
+        )
+    if date == course.corners[0] and not _is_same(course.values[0], course.first):
+        return f"start its values at {course.first!r}"
+    return "repeat no date"
+
+
+def _why_last_value_is_lost(path: KeyPath, final: float) -> str:
+    """The final value holds from the last date, so one that jumps in there holds for no time."""
+    if not (path.times and path.values) or _is_same(path.values[-1], final):
+        return ""
+    if len(path.times) > 1 and path.times[-2] < path.times[-1]:
+        return ""
+    return (
+        f"its last value, {path.values[-1]:g}, would never hold, since the final scenario's "
+        f"{final:g} holds from year {path.times[-1]:g}; name a scenario under `to` that has "
+        f"{path.values[-1]:g}, or add the date until which it holds, or end at {final!r}"
+    )
 
 
 def _is_same(a: float, b: float) -> bool:

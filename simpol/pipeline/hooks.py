@@ -256,7 +256,8 @@ class Hooks:
                 self.workflow.iocache.deactivate()  # it still lists the files just cleared
                 remember(self.config, self.config_text)
                 self._follow(self.workflow.dag)
-                if self.request.answers and self.workflow.local_exec:
+                # A file of the user's rules may have changed any library's settings here.
+                if self.request.answers and self.workflow.local_exec and not self.rule_files:
                     self._start_jobs_as_copies(plan.due)
 
     def _plan(self) -> Plan:
@@ -337,7 +338,7 @@ class Hooks:
         dag.register_running, dag.finish = on_start, on_success
 
     def _start_jobs_as_copies(self, due: list[Job]) -> None:
-        """But for those that run the user's code, which gets a new Python as it expects."""
+        """But for the user's notebooks, which get a new Python as they expect."""
 
         def run(
             inputs: Any, outputs: Any, _params: Any, _wildcards: Any, threads: int, *_: Any
@@ -346,7 +347,7 @@ class Hooks:
             if status := forking.run_in_a_copy(job, dict(inputs.items()), threads):
                 raise WorkflowError(f"{job.title} ended with status {status}")
 
-        ours = [job for job in due if not job.is_own and job.rule != "own_notebook"]
+        ours = [job for job in due if job.rule != "own_notebook"]
         if forking.get_ready_for(ours):
             for job in ours:
                 self.workflow.get_rule(job.rule).run_func = run

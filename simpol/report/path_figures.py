@@ -49,7 +49,7 @@ def _until_settled(times: Array, distances: Array) -> slice:
 
 
 def paths(data: xr.Dataset) -> Chart | None:
-    names = headline_statistics(data)[:MOST_PANELS]
+    names = headline_statistics(data, MOST_PANELS)
     if not names:
         return None
     data, times = data.sel(statistic=names), data["knot_time"].values
@@ -69,7 +69,7 @@ def paths(data: xr.Dataset) -> Chart | None:
 
 
 def responses(data: xr.Dataset, steady: xr.Dataset) -> Chart | None:
-    names = headline_statistics(data)[:MOST_PANELS]
+    names = headline_statistics(data, MOST_PANELS)
     if not names:
         return None
     data, times = data.sel(statistic=names), data["knot_time"].values
@@ -166,7 +166,9 @@ def simulation(check: xr.Dataset | None) -> Chart | None:
         axes.plot(times, one["expected"], label="the path")
         spread = 2 * one["standard_error"].values
         axes.errorbar(times, one["simulated"], spread, fmt=".", linewidth=0.8, label="simulated")
-        axes.set_title("Mean wealth" + (f", counted up to {cap:.3g}" if cap < math.inf else ""))
+        axes.set_title(
+            "Mean wealth" + (f", with each agent's capped at {cap:.3g}" if cap < math.inf else "")
+        )
     panels[0].legend()
     caption = (
         "The path against a simulation of agents. The whiskers are two standard errors. The same "

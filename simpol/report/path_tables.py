@@ -6,35 +6,34 @@ import numpy as np
 import xarray as xr
 
 from simpol.artifacts.settings import stored_settings
-from simpol.config.keys import value_at
 from simpol.report.numbers import Number, for_a_journal, number, with_error
 from simpol.report.side_by_side import SUPPORTED
 from simpol.report.table import Cell, Columns, Label, Table, yes
 from simpol.report.words import term
 
-HEADLINES = (
+FISCAL = ("labour_tax", "capital_tax", "transfer", "spending", "debt")
+HEADLINES = (  # in the order of a paper
     *("r", "wage", "capital", "mean_wealth", "output", "mean_consumption", "mean_hours"),
-    *("labour_tax", "capital_tax", "transfer", "spending", "gini", "consumption_gini"),
-    "top_10_share",
+    *(*FISCAL, "gini", "consumption_gini", "top_10_share"),
 )
+FIRST_TO_KEEP = ("r", *FISCAL, "capital", "mean_wealth", "output", "mean_consumption", "gini")
 DATES = (0, 0.25, 1, 2, 5, 10, 20, 50, 100)
 MOST_ROWS = 25
 MOST_COLUMNS = 7
 
 
-def headline_statistics(data: xr.Dataset) -> list[str]:
-    """Those that move, in the order of a paper. The Gini index keeps its place in a short list."""
+def headline_statistics(data: xr.Dataset, most: int = MOST_COLUMNS) -> list[str]:
+    """The most telling of those that move."""
     names, moving = data["statistic"].values.tolist(), []
     for name in (name for name in HEADLINES if name in names):
         one = data.sel(statistic=name)
         change = abs(one["curve"] - one.get("before", 0)).values
-        if change.max() > float(one["curve_error"].min()) + 1e-7 * float(abs(one["curve"]).max()):
+        if change.max() > float(one["curve_error"].max()) + 1e-7 * float(abs(one["curve"]).max()):
             moving.append(name)
     if "capital" in moving:
         moving = [name for name in moving if name != "mean_wealth"]
-    if "gini" in moving[MOST_COLUMNS:]:
-        moving.insert(MOST_COLUMNS - 1, moving.pop(moving.index("gini")))
-    return moving
+    kept = sorted(moving, key=lambda name: name not in FIRST_TO_KEEP)[:most]
+    return [name for name in moving if name in kept]
 
 
 def in_percent(name: str, steady: xr.Dataset) -> tuple[float, str]:
@@ -47,51 +46,14 @@ def in_percent(name: str, steady: xr.Dataset) -> tuple[float, str]:
     return 1.0, "level"
 
 
-def description(data: xr.Dataset, first: str, final: str) -> str:
-    """Of a transition between the scenarios with these titles."""
-    settings = stored_settings(data)
-    paths = settings["transition"].get("paths", {})
-    changes = [_course(key, path) for key, path in paths.items()]
-    at_once = [key for key in _differences(settings["base"], settings["to"]) if key not in paths]
-    if at_once:
-        changes.insert(
-            0, f"At time 0, and for good: {', '.join(_changed(k, settings) for k in at_once)}."
-        )
-    ends = f"From {first} to {final}." if first != final else f"From {first}, and back to it."
-    horizon = (
-        f"The path is solved over {float(data['horizon']):,.0f} years, by which it has arrived."
-    )
-    return " ".join([ends, *(changes or ["Nothing changes."]), horizon])
-
-
-def _differences(first: object, final: object, key: str = "") -> list[str]:
-    if not (isinstance(first, dict) and isinstance(final, dict)):
-        return [key] if first != final else []
-    names = sorted((first.keys() | final.keys()) - {"grid", "solver", "postprocess"})
-    pairs = ((name, first.get(name), final.get(name)) for name in names)
-    return [k for name, a, b in pairs for k in _differences(a, b, f"{key}.{name}".lstrip("."))]
-
-
-def _changed(key: str, settings: dict[str, dict[str, object]]) -> str:
-    before, after = (value_at(settings[end], key) for end in ("base", "to"))
-    if isinstance(before, float) and isinstance(after, float):
-        return f"{key} goes from {before:.6g} to {after:.6g}"
-    return f"{key} becomes {after:.6g}" if isinstance(after, float) else f"{key} changes"
-
-
-def _course(key: str, path: dict[str, float]) -> str:
-    if "times" in path:
-        return f"{key} follows an announced path until year {np.max(path['times']):g}."
-    start = f"{path['change']:+.6g} from its final value" if "change" in path else "where it was"
-    return f"{key} starts {start}, and {path['persistence']:g} of that gap is left after a year."
-
-
 def _dates_shown(data: xr.Dataset) -> xr.Dataset:
-    """All of a short list, or else those nearest to some round ones."""
+    """All of a short list, or else those nearest to some round ones and to the corners."""
     times = data["time"].values
     if times.size <= MOST_ROWS:
         return data
-    return data.isel(time=np.unique([abs(times - date).argmin() for date in DATES]))
+    knots = data["knot_time"].values
+    corners = knots[1:][np.diff(knots) == 0][: MOST_ROWS - len(DATES)]
+    return data.isel(time=np.unique([abs(times - date).argmin() for date in (*DATES, *corners)]))
 
 
 def _add_series(
@@ -105,7 +67,7 @@ def path(data: xr.Dataset) -> Table:
     data, columns = _dates_shown(data), Columns()
     years = [Label(time, f"{time:g}") for time in data["time"].values.tolist()]
     columns.add("time", "Year", [Label("before", "Before"), *years, Label("after", "After")])
-    for name in headline_statistics(data)[:MOST_COLUMNS] or ["r", "mean_wealth"]:
+    for name in headline_statistics(data) or ["r", "mean_wealth"]:
         ends = data.sel(statistic=name)
         values, errors = (
             [ends[f"before{k}"].item(), *data[name + k].values.tolist(), ends[f"after{k}"].item()]
@@ -141,10 +103,12 @@ def welfare(data: xr.Dataset) -> Table | None:
             Label(f"quintile_{k}", f"Wealth quintile {k}") for k in range(1, 6)
         ],
         "welfare_by_income": [
-            Label(f"income_{j}", f"Income {level:.3g}") for j, level in enumerate(levels)
+            Label(f"income_{j}", f"Income level {level:.3g}") for j, level in enumerate(levels)
         ],
         "share_gaining": [Label("share_gaining", "Share of households who gain")],
     }
+    if (settings := stored_settings(data))["base"] == settings["to"]:
+        del groups["long_run_welfare"]
     rows: list[list[Cell]] = []
     for name, labels in groups.items():
         is_shown = name in data and "reason" not in data[name].attrs
@@ -153,9 +117,11 @@ def welfare(data: xr.Dataset) -> Table | None:
             rows += [[group, *pair] for group, pair in zip(labels, cells, strict=True)]
     caption = (
         "Welfare: the rise in consumption, for ever and in the first steady state, that would be "
-        "worth as much as the change. Groups are those of time 0."
+        "worth as much as the change. Groups are those of time 0. The last row counts households."
     )
-    return Table(caption, {"group": "Group", "value": "Gain (%)", "error": "Error"}, rows)
+    if "spending" in headline_statistics(data, len(HEADLINES)):
+        caption += " Government spending moves, and nobody values it."
+    return Table(caption, {"group": "Group", "value": "Percent", "error": "Error"}, rows)
 
 
 def why_no_welfare(data: xr.Dataset) -> str:
@@ -164,34 +130,25 @@ def why_no_welfare(data: xr.Dataset) -> str:
 
 
 def checks(data: xr.Dataset, simulation: xr.Dataset | None) -> Table:
-    passed = yes(not data.attrs["failures"])
-    rows: list[list[Cell]] = [
-        [Label(name, data[name].attrs["long_name"]), number(data[name], ".0e"), passed]
-        for name in ("goods_gap", "budget_gap")
-    ]
-    caption = "The path's checks, over all dates. No solver imposes the goods market."
+    rows: list[list[Cell]] = []
+    for name in ("goods_gap", "budget_gap"):
+        gap, passed = data[name], yes(name.replace("_", " ") not in data.attrs["failures"])
+        rows.append([Label(name, gap.attrs["long_name"]), number(gap, ".0e"), passed])
+    caption = (
+        "The path's checks, over all dates. The solver does not aim at the goods market, which "
+        "clears only if all else is right."
+    )
     if simulation is None:
         caption += " The simulation is skipped, as the first scenario asks."
     else:
         words = "Largest gap from the simulation, in standard errors"
-        gap = number(simulation["largest_gap"], ".1f")
-        rows.append([Label("simulation", words), gap, yes(simulation["passed"])])
+        largest = number(simulation["largest_gap"], ".1f")
+        rows.append([Label("simulation", words), largest, yes(simulation["passed"])])
     return Table(caption, {"check": "Check", "value": "Value", "passed": "Passed"}, rows)
 
 
-def shocks(data: xr.Dataset, title: str) -> str:
-    """The description of a cycle around the scenario with this title."""
-    each = [
-        f"{key} has a standard deviation of {one['sd']:g} and a yearly autocorrelation of "
-        f"{one['persistence']:g}"
-        for key, one in stored_settings(data)["cycle"]["shocks"].items()
-    ]
-    independent = " The shocks are independent." if len(each) > 1 else ""
-    return f"To first order around {title}: {'; '.join(each)}.{independent}"
-
-
 def moments(data: xr.Dataset, steady: xr.Dataset) -> Table | None:
-    names = [k for k in data["statistic"].values.tolist() if data["volatility"].loc[k] > 0]
+    names = data["statistic"].values[np.isfinite(data["autocorrelation"].values)].tolist()
     if not names:
         return None
     data, columns = data.sel(statistic=names, other=names), Columns()
@@ -212,13 +169,14 @@ def moments(data: xr.Dataset, steady: xr.Dataset) -> Table | None:
         columns.add(key, title, for_a_journal(values, bars, most=3))
         columns.add(f"{key}_error", "", [Number(bar, "") for bar in bars])
     return columns.table(
-        "Standard deviations and correlations, of levels at an instant and with no filter. The "
+        "Standard deviations and correlations, of levels at an instant and with no filter. A "
+        "percent is of the steady state. The "
         f"autocorrelation is over a year. {SUPPORTED}"
     )
 
 
 def correlations(data: xr.Dataset) -> Table | None:
-    names, columns = headline_statistics(data)[:MOST_COLUMNS], Columns()
+    names, columns = headline_statistics(data), Columns()
     if len(names) < 2:
         return None
     data = data.sel(statistic=names)
@@ -234,7 +192,7 @@ def correlations(data: xr.Dataset) -> Table | None:
 
 def responses(data: xr.Dataset, steady: xr.Dataset) -> Table | None:
     data, columns = _dates_shown(data), Columns()
-    if not (names := headline_statistics(data)[:MOST_COLUMNS]):
+    if not (names := headline_statistics(data)):
         return None
     keys, times = data["shock"].values.tolist(), data["time"].values.tolist()
     title = "Shock" if len(keys) > 1 else ""

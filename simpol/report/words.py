@@ -47,7 +47,6 @@ TERMS = {
     "labour.frisch": Term("Frisch elasticity"),
     "labour.disutility": Term("Disutility of work"),
     "government.progressivity": Term("Progressivity"),
-    "government.debt": Term("Public debt"),
     "market.bond_supply": Term("Supply of bonds"),
     "market.alpha": Term("Capital's share", "α"),
     "market.delta": Term("Depreciation", "δ", True),

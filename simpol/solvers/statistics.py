@@ -179,6 +179,7 @@ STATISTICS |= {
     "capital_tax": Statistic("Tax on interest", Unit.RATIO, is_rate=True),
     "transfer": Statistic("Transfer", Unit.BALANCE),
     "spending": Statistic("Government spending", Unit.BALANCE, short_label="Spending"),
+    "debt": Statistic("Public debt", Unit.BALANCE),  # only along a path
     "debt_output": Statistic("Public debt over output", Unit.RATIO),
     "spending_output": Statistic("Government spending over output", Unit.RATIO),
     "capital_output": Statistic("Capital over output", Unit.RATIO),

@@ -1,12 +1,16 @@
 """Check a transition against a simulation. It solves the path again, since no artifact holds the
 policy of every date."""
 
+import numpy as np
+
 from simpol.artifacts.variables import variable
 from simpol.dynamics.progress import Progress
 from simpol.dynamics.simulation import check_path
 from simpol.dynamics.transition import prepared
+from simpol.numerics.extrapolation import Limits
+from simpol.numerics.grid import Array
 from simpol.pipeline.job import Task
-from simpol.stages.exchange import save, transition_of
+from simpol.stages.exchange import read, save, transition_of
 
 
 def run(task: Task) -> None:
@@ -14,7 +18,13 @@ def run(task: Task) -> None:
     assert first.monte_carlo
     *_, levels = prepared(first, final, section.paths, Progress(task.tell))
     agents, dt = first.monte_carlo.agents, first.monte_carlo.dt
-    check = check_path(levels, agents, dt, task.settings["seed"], task.threads)
+    path = read(task, "path").sel(statistic="mean_wealth")
+
+    def published(times: Array) -> Limits:
+        curves = (path[name].values for name in ("curve", "curve_error"))
+        return Limits(*(np.interp(times, path["knot_time"].values, one) for one in curves))
+
+    check = check_path(levels, agents, dt, task.settings["seed"], task.threads, published)
     by = ("time", "cap")
     variables = {
         "expected": variable("The path's mean of wealth, up to the cap", check.expected, *by),

@@ -54,6 +54,15 @@ THREE = {"persistence": 0.9, "log_sd": 0.4, "states": 3}
         (FIRM, None, {"market.tfp": {"times": [2, 1], "values": [1, 1]}}, "put them in order"),
         (FIRM, None, {"market.tfp": {"times": [1, 2], "values": [1]}}, "2 times and 1 values"),
         (FIRM, None, {"market.tfp": {"times": [2027, 2030], "values": [1, 2]}}, "from the news"),
+        (FIRM, None, {"market.tfp": {"times": [0, 2, 2], "values": [1, 1, 2]}}, "2, would never"),
+        (FIRM, None, {"government.debt": {"times": [0, 2], "values": [0, 1]}}, "end its values at"),
+        (FIRM, None, {"market.tfp": {"rho": 0.9}}, "market.tfp: has the unknown key rho"),
+        (
+            FIRM,
+            FIRM | {"labour": {"frisch": 1}},
+            {"labour.disutility": {"times": [3], "values": [1]}},
+            "has no value in the first scenario",
+        ),
         ("baseline", None, None, "use simpol.load_scenario"),
     ],
 )
@@ -118,6 +127,7 @@ def test_nothing_is_linearised_where_there_is_no_steady_state():
     ("arguments", "message"),
     [
         ({"inputs": ["market.tfp"]}, "only through their prices"),
+        ({"inputs": ["economy.sigma"]}, "is 0 and cannot fall"),
         ({"inputs": ["r"]}, "did you mean 'economy.r'"),
         ({"outputs": ["wealth"]}, "did you mean 'mean_wealth'"),
         ({"inputs": []}, "is empty"),

@@ -214,11 +214,11 @@ def test_a_long_path_shows_progress_and_a_short_one_none(monkeypatch, capsys):
     assert "transition: 241 points and 116 dates: pass 1, 50% done" in capsys.readouterr().err
 
 
-def simulated(scenario, to=None, paths=None):
+def simulated(scenario, to=None, paths=None, published=None):
     first, final = checked_scenario(scenario), checked_scenario(to or scenario)
     paths = Transition(scenario="any", paths=paths).paths
     *_, levels = prepared(first, final, paths, progress.Progress())
-    return check_path(levels, 20_000, 0.05, seed=0)
+    return check_path(levels, 20_000, 0.05, seed=0, published=published)
 
 
 @pytest.mark.parametrize(
@@ -238,3 +238,10 @@ def test_the_simulation_catches_a_budget_that_the_solver_was_not_told_of(monkeyp
     drift = Household.drift
     monkeypatch.setattr(Household, "drift", lambda *given: drift(*given) + 0.02)
     assert "standard errors from the path's" in simulated(GIVEN, paths=BOOM).failure
+
+
+def test_the_simulation_catches_a_fault_in_the_published_path():
+    def published(times):
+        return 1.05 * simpol.transition(GIVEN, paths=BOOM, times=times).mean_wealth.values, 0.0
+
+    assert simulated(GIVEN, paths=BOOM, published=published).failure

@@ -1,0 +1,86 @@
+"""The sentences that say what a transition or a cycle is of."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import xarray as xr
+
+from simpol.artifacts.settings import stored_settings
+from simpol.config.government import Government
+
+MOST_CORNERS = 8
+OF_THE_ECONOMY = ("economy", "income", "labour", "government", "types", "market")
+
+
+def transition(data: xr.Dataset, first: str, final: str) -> str:
+    """Between the scenarios with these titles."""
+    settings = stored_settings(data)
+    paths, ends = settings["transition"].get("paths", {}), [settings["base"], settings["to"]]
+    if any("government" in end for end in ends) or any("government" in key for key in paths):
+        ends = [{"government": Government().model_dump()} | end for end in ends]
+    before, after = (dict(_leaves({k: end.get(k) for k in OF_THE_ECONOMY})) for end in ends)
+    balance = after.get("government.balance")
+    outcome = f"government.{balance}"
+
+    sentences = [
+        f"From {first} to {final}." if first != final else f"From {first}, and back to it."
+    ]
+    at_once = [
+        _change(key, before.get(key), after.get(key))
+        for key in sorted((before.keys() | after.keys()) - {*paths, outcome, "government.balance"})
+        if (before.get(key) or 0) != (after.get(key) or 0)
+    ]
+    if at_once:
+        sentences.append(f"At time 0, and for good: {', '.join(at_once)}.")
+    sentences += [_course(key, path, after.get(key)) for key, path in paths.items()]
+    if not (at_once or paths):
+        sentences.append("Nothing changes.")
+    if balance:
+        sentences.append(f"At every date, {outcome} balances the budget.")
+    years = float(data["horizon"])
+    return " ".join([*sentences, f"The path has arrived within the {years:,.0f} years solved."])
+
+
+def _leaves(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+    """By dotted key. Only benefits can move entry by entry, so any other list is one value."""
+    if key == "government.benefits" and value:
+        value = dict(enumerate(value))
+    if isinstance(value, dict):
+        for name, one in value.items():
+            yield from _leaves(one, f"{key}.{name}".lstrip("."))
+    elif value is not None:
+        yield key, value
+
+
+def _change(key: str, before: Any, after: Any) -> str:
+    if isinstance(before, float) and isinstance(after, float):
+        return f"{key} goes from {before:.6g} to {after:.6g}"
+    return f"{key} becomes {after:.6g}" if isinstance(after, float) else f"{key} changes"
+
+
+def _course(key: str, path: dict[str, Any], final: float | None) -> str:
+    if "times" not in path:
+        start = (
+            f"{path['change']:+.6g} from its final value" if "change" in path else "where it was"
+        )
+        return (
+            f"{key} starts {start}, and {path['persistence']:g} of that gap is left after a year."
+        )
+    times, values = path["times"], path["values"]
+    corners = [f"{value:.6g} in year {time:g}" for time, value in zip(times, values, strict=True)]
+    if len(corners) > MOST_CORNERS:
+        corners[MOST_CORNERS - 2 : -1] = ["…"]
+    waits = f"stays where it was until year {times[0]:g}, " if times[0] else ""
+    then = "its final value" if final is None else f"{final:.6g}"
+    return f"{key} {waits}passes through {', '.join(corners)}, and then stays at {then}."
+
+
+def cycle(data: xr.Dataset, title: str) -> str:
+    """Around the scenario with this title."""
+    each = [
+        f"{key} has a standard deviation of {one['sd']:g} and a yearly autocorrelation of "
+        f"{one['persistence']:g}"
+        for key, one in stored_settings(data)["cycle"]["shocks"].items()
+    ]
+    independent = " The shocks are independent." if len(each) > 1 else ""
+    return f"To first order around {title}: {'; '.join(each)}.{independent}"
