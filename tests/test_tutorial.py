@@ -41,6 +41,7 @@ def test_the_tutorial(tmp_path, monkeypatch):
     assert "The archive reproduces" in outputs[-1]
     assert "Mean hours & 1.000" in (project / "reports/tables/long_run.tex").read_text()
     assert names["gradual"].labour_tax.sel(time=1) == pytest.approx(0.27)
+    assert f"{names['gradual'].welfare.item():.3%}" == "0.640%"
 
     path = xr.load_dataset(project / "results/transitions/reform.nc")
     readme = (ROOT / "README.md").read_text("utf-8")

@@ -18,11 +18,13 @@ from simpol.errors import ConfigError, NotConverged
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
 from simpol.solvers.cautions import CROWDED_TOP
+from simpol.solvers.equilibrium import TooCoarse
 
 ARRIVED = 1e-4  # the share of its greatest distance from the end that a path may have left
 LONGEST_HORIZON = 1e6  # years
 MOST_STATES = 3e7  # types × incomes × points × steps, each of which takes about 80 bytes
 MOST_WIDENINGS = 4
+FINEST_START = 241  # points of the first level, if coarser ones find no path
 
 
 def first_horizon(rho: float, rates: list[float], last_corner: float = 0.0) -> float:
@@ -52,12 +54,17 @@ class Ladder:
     def __iter__(self) -> Iterator[tuple[int, Cleared]]:
         """Each with its number. If that is 0 again, the levels before it are void."""
         while True:
-            for number, level in enumerate(self._levels()):
-                if self._must_start_again(level.path, number):
-                    break
-                yield number, level
-            else:
-                return
+            try:
+                for number, level in enumerate(self._levels()):
+                    if self._must_start_again(level.path, number):
+                        break
+                    yield number, level
+                else:
+                    return
+            except TooCoarse:
+                if self.grids.points >= FINEST_START:
+                    raise
+                self.grids = replace(self.grids, points=2 * self.grids.points - 1)
 
     def _levels(self) -> Iterator[Cleared]:
         """It ends where the next level would be too large."""

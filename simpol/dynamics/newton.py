@@ -15,7 +15,7 @@ from simpol.dynamics.path import Drifts, Path, Setting, path_at
 from simpol.dynamics.prices import Unknowns
 from simpol.errors import NotConverged
 from simpol.numerics.grid import Array
-from simpol.solvers.equilibrium import Unbearable
+from simpol.solvers.equilibrium import TooCoarse, Unbearable
 
 CLEARED = 1e-7  # the largest gap, relative to wealth or income
 CLOSE = 1e-4  # and the largest next step, relative to the unknowns' whole move
@@ -52,7 +52,7 @@ def clear_path(
     linear, x, share = sweeps(), guess, 1.0
     history: list[Trial] = []
     best: Trial | None = None
-    drifts, obstacle = None, None
+    drifts, obstacle, fell_back = None, None, False
     for passes in range(1, MOST_PASSES + 1):
         try:
             path, gaps = _tried(x, setting, unknowns, drifts)
@@ -66,6 +66,7 @@ def clear_path(
             if abs(gaps).max() < (CLEARED if is_close else ROUNDING):
                 return Cleared(path, x, abs(step).max() / max(abs(x).max(), ROUNDING), passes)
             trial, drifts = Trial(x, step), path.drifts
+            fell_back = path.fell_back
             del path  # to make room for the next
         if trial and trial.distance < (2 * best.distance if best else np.inf):
             history = [*history[-MEMORY:], trial]
@@ -77,7 +78,9 @@ def clear_path(
             x = _mixed(history, share)
         else:
             break
-    raise _failure(setting, best.step if best else None, obstacle)
+    cause = _failure(setting, best.step if best else None, obstacle)
+    # Where the scheme changes from one pass to the next, the gaps jump, and a finer grid may do.
+    raise TooCoarse(str(cause)) if fell_back else cause
 
 
 def _tried(

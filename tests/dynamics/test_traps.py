@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import simpol
+from benchmarks.experiments import experiment
 from simpol.config.keys import with_values
 from simpol.report import path_tables, path_words
 from tests.dynamics.test_transitions import FIRM, GIVEN, INCOME
@@ -86,3 +87,9 @@ def test_the_report_states_an_announced_policy_and_shows_its_debt():
     table = path_tables.path(found)
     assert {"labour_tax", "transfer", "debt"} <= table.columns.keys()
     assert "11" in [row[0] for row in table.shown()["rows"]]
+
+
+@pytest.mark.slow
+def test_a_first_grid_on_which_the_scheme_flickers_is_passed_over():
+    found = simpol.transition(**experiment(2, 89)[1])
+    assert found.capital_error.max() < 0.01 * np.ptp(found.capital.values)
