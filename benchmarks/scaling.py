@@ -1,14 +1,24 @@
 """Ten times the size: the time and the memory."""
 
+import math
 import tracemalloc
 from collections.abc import Callable
+from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 
 import simpol
 from benchmarks.timing import TABLE_2, heading, ms, row, seconds
+from simpol.config.dynamics import Transition
 from simpol.diagnostics.simulation import Simulator
+from simpol.dynamics.experiment import Experiment
+from simpol.dynamics.grids import Grids
+from simpol.dynamics.ladder import Ladder
+from simpol.dynamics.progress import Progress
+from simpol.model.validity import checked_scenario
 from tests.reference import SEVEN_STATES
+from tests.reference_paths import RECESSION, SEVEN
 from tests.solving import solved
 
 
@@ -31,6 +41,16 @@ def tenfold(
     row(f"{name}: memory", f"{small:.1f} to {large:.1f} MB", large / small, most=memory)
 
 
+def recession(points: int, steps: int) -> object:
+    """One level of it, with its steady states."""
+    scenario, paths = checked_scenario(SEVEN), Transition(scenario="any", paths=RECESSION).paths
+    experiment = Experiment.of(scenario, scenario, paths, {})
+    grids = replace(Grids.holding(experiment.ends[1:], scenario.numerics, 0), points=points)
+    ladder = Ladder(experiment, grids, Progress())
+    with patch("simpol.numerics.dates.SPACING", math.log1p(ladder.horizon) / steps):
+        return next(iter(ladder))
+
+
 def main() -> None:
     heading("Ten times the size")
     simulator = Simulator(solved(economy=TABLE_2)[1].hjb.policy, 0.05)
@@ -42,6 +62,8 @@ def main() -> None:
     tenfold("Points", lambda n: simpol.solve(economy=TABLE_2, grid={"points": n}), 10_000)
     tenfold("Agents", lambda n: simulate(n, 128), 100_000)
     tenfold("Steps", lambda n: simulate(20_000, n), 500, memory=1.1)
+    tenfold("Points on a path", lambda n: recession(n, 30), 400)
+    tenfold("Steps on a path", lambda n: recession(241, n), 100)
     tenfold(
         "Points, with 40 incomes in equilibrium",
         lambda n: simpol.solve(**many, grid={"points": n}),

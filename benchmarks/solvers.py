@@ -1,5 +1,7 @@
 """The solvers against the textbook method, and against sequence-jacobian."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.optimize import brentq
 from sequence_jacobian.hetblocks.hh_sim import hh_extended
@@ -28,9 +30,22 @@ def discrete_time(points: int) -> float:
     return brentq(excess, 0.01, 0.038, xtol=1e-7)
 
 
-def rate_error(case: dict, **sections: object) -> float:
-    found = simpol.refine(**case["scenario"], **sections).limit.sel(statistic="r")
-    return abs(float(found) - case["limit"]["r"])
+def to_a_bar(
+    work: str, case: dict, theirs: Callable[[], object], their_error: float, bar: float, least: int
+) -> None:
+    """At the loosest tolerance whose bar on r is this narrow."""
+    for tolerance in (1e-2, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5):
+        sections = case["scenario"] | {"grid": {"tolerance": tolerance}}
+        found = simpol.refine(**sections).sel(statistic="r")
+        if found.error < bar:
+            break
+    versus(
+        work.format(f"`tolerance: {tolerance:g}`"),
+        theirs,
+        lambda: simpol.refine(**sections),
+        least,
+        f"; our bar on r is {float(found.error):.0e}, and their error {their_error:.0e}",
+    )
 
 
 def main() -> None:
@@ -60,23 +75,22 @@ def main() -> None:
         1.5,
     )
 
-    theirs = abs(baseline.huggett(1000) - HUGGETT["limit"]["r"])
-    versus(
-        "Huggett `refine`; baseline with bisection on 1,000 points",
+    to_a_bar(
+        "Huggett `refine`, {}; baseline with bisection on 1,000 points",
+        HUGGETT,
         lambda: baseline.huggett(1000),
-        lambda: simpol.refine(**HUGGETT["scenario"]),
-        5,
-        f"; errors in r {rate_error(HUGGETT):.0e} and {theirs:.0e}",
+        abs(baseline.huggett(1000) - HUGGETT["limit"]["r"]),
+        bar=2e-6,
+        least=20,
     )
-    theirs = abs(discrete_time(500) - discrete_time(4000))
-    for label, grid in (("defaults", None), ("`tolerance: 1e-3`", {"tolerance": 1e-3})):
-        versus(
-            f"Seven-state Aiyagari `refine`, {label}; sequence-jacobian at 7 × 500",
-            lambda: discrete_time(500),
-            lambda grid=grid: simpol.refine(**SEVEN_STATES["scenario"], grid=grid),
-            20,
-            f"; errors in r {rate_error(SEVEN_STATES, grid=grid):.0e} and {theirs:.0e}",
-        )
+    to_a_bar(
+        "Seven-state Aiyagari `refine`, {}; sequence-jacobian at 7 × 500",
+        SEVEN_STATES,
+        lambda: discrete_time(500),
+        abs(discrete_time(500) - discrete_time(4000)),
+        bar=5e-6,
+        least=30,
+    )
 
     grid = {"a_max": 20, "points": 240, "power": 1}
     policy = solved(economy=TABLE_2, grid=grid)[1].hjb.policy

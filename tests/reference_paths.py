@@ -1,31 +1,16 @@
 """Transitions and a cycle from solvers that share no code with this package. Each pair is a value,
 or one for each of TIMES, and about how far it may be off."""
 
+from tests.reference import ECONOMIES, SEVEN_STATES
+
 TIMES = [0.25, 1, 2, 5, 10, 20, 50]
-SEVEN = {
-    "economy": {"rho": 0.04, "gamma": 2},
-    "income": {"persistence": 0.9, "log_sd": 0.4, "states": 7},
-    "market": {"kind": "aiyagari", "alpha": 0.36, "delta": 0.08},
-}
+SEVEN = SEVEN_STATES["scenario"]
 BONDS = {
     "economy": {"rho": 0.05, "gamma": 2, "a_min": -0.15},
     "market": {"kind": "huggett"},
     "income": {"levels": [0.1, 0.2], "rates": [[-1.2, 1.2], [1.2, -1.2]]},
 }
-TAXES = {
-    "economy": {"rho": 0.04, "gamma": 2},
-    "income": {"persistence": 0.9, "log_sd": 0.5, "states": 5},
-    "labour": {"frisch": 0.5, "disutility": 1},
-    "government": {
-        "labour_tax": 0.25,
-        "progressivity": 0.1,
-        "capital_tax": 0.25,
-        "spending": 0.25,
-        "debt": 0.9,
-        "balance": "transfer",
-    },
-    "market": {"kind": "aiyagari", "alpha": 0.36, "delta": 0.08},
-}
+TAXES = ECONOMIES["government"]["scenario"]
 RECESSION = {"market.tfp": {"change": -0.05, "persistence": 0.8}}
 
 TRANSITIONS = {

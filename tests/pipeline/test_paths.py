@@ -136,7 +136,7 @@ def test_from_a_calibration_to_paths_and_their_verified_archive(tmp_path):
 
 def test_a_long_job_shows_its_progress_once_and_a_short_one_none(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / ".simpol").mkdir()
+    (tmp_path / ".simpol/scratch").mkdir(parents=True)
     job = Job("transition", {"transition": "reform"}, [], ["path.nc"], [], {}, {})
     meter, outcome = progress.Progress(Task(job, {}, tmp_path, 1).tell), Outcome()
     meter.begin("61 points and 20 dates", 20)
