@@ -45,7 +45,7 @@ def recession(points: int, steps: int) -> object:
     """One level of it, with its steady states."""
     scenario, paths = checked_scenario(SEVEN), Transition(scenario="any", paths=RECESSION).paths
     experiment = Experiment.of(scenario, scenario, paths, {})
-    grids = replace(Grids.holding(experiment.ends[1:], scenario.numerics, 0), points=points)
+    grids = replace(Grids.holding(experiment.ends[1:], scenario.numerics, 61), points=points)
     ladder = Ladder(experiment, grids, Progress())
     with patch("simpol.numerics.dates.SPACING", math.log1p(ladder.horizon) / steps):
         return next(iter(ladder))

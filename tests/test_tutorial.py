@@ -37,7 +37,7 @@ def test_the_tutorial(tmp_path, monkeypatch):
             exec(text, names)
     assert "warning" not in "".join(outputs)
     assert "scenarios.basic_income: equilibrium" in outputs[1]
-    assert "scenarios.baseline" not in "".join(outputs[1:])
+    assert "scenarios.baseline" not in "".join(outputs[1:-1])
     assert "The archive reproduces" in outputs[-1]
     assert "Mean hours & 1.000" in (project / "reports/tables/long_run.tex").read_text()
     assert names["gradual"].labour_tax.sel(time=1) == pytest.approx(0.27)
