@@ -11,7 +11,7 @@ from pathlib import Path
 
 import yaml
 
-from benchmarks.timing import TABLE_2, heading, ms, row, seconds
+from benchmarks.timing import TABLE_2, heading, ms, row
 from benchmarks.workflow import afresh
 from tests.projects import ROOT
 from tests.reference import HUGGETT, SEVEN_STATES
@@ -57,8 +57,8 @@ def refines(sources: list[Path]) -> None:
 def runs(name: str, config: str, sources: list[Path], folder: Path, most: float) -> None:
     folder.mkdir()
     (folder / "config.yaml").write_text(config, "utf-8")
-    works = (lambda source=source: afresh(folder, PYTHONPATH=str(source)) for source in sources)
-    old, new = seconds(*works, rounds=3)
+    rounds = [[afresh(folder, PYTHONPATH=str(source)) for source in sources] for _ in range(3)]
+    old, new = map(statistics.median, zip(*rounds, strict=True))
     row(f"{name}, on two cores", f"{new:.0f} s against {old:.0f} s", new / old, most=most)
 
 
@@ -71,5 +71,7 @@ def main() -> None:
         sources = [folder / "replication", ROOT]
         refines(sources)
         shipped = (ROOT / "config.yaml").read_text("utf-8")
+        for source in sources:  # so that every kernel is compiled
+            afresh(folder, PYTHONPATH=str(source))
         runs("The shipped workflow", shipped, sources, folder / "shipped", 0.7)
         runs("20 scenarios", yaml.safe_dump({"scenarios": TWENTY}), sources, folder / "twenty", 0.5)

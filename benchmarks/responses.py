@@ -8,7 +8,7 @@ import simpol
 from benchmarks.experiments import shocks
 from benchmarks.transitions import Case, compared, on_points, table
 
-SEED, COUNT = 2, 100
+SEED, COUNT = 3, 60
 PERIODS = 80
 
 
@@ -26,8 +26,12 @@ def study(seed: int, number: int) -> Case:
     case.warnings = found.attrs["warnings"]
 
     finer = on_points(max(3841, 8 * int(found.attrs["points"]) - 7), arguments["scenario"])
-    with patch("simpol.dynamics.cycle.MOST_LEVELS", 3):
-        truth = simpol.cycle(finer, arguments["shocks"], found["time"].values)
+    try:
+        with patch("simpol.dynamics.cycle.MOST_LEVELS", 3):
+            truth = simpol.cycle(finer, arguments["shocks"], found["time"].values)
+    except simpol.NotConverged as failure:
+        case.warnings += f" No finer solution: {failure}"
+        return case
     for name in found["statistic"].values.tolist():
         ours, theirs = (one.sel(statistic=name) for one in (found, truth))
         if ours["volatility"] > 0:

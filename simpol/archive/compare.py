@@ -4,6 +4,7 @@ A difference is |a − b| / max(|a|, |b|, floor), and must not exceed TOLERANCE.
 round-off around zero from counting. It is a thousandth of the largest value for a function of
 wealth, of income for other amounts of goods, and of 1 for the rest but those in FLOORS.
 
+An error bar is a difference of nearly equal numbers, so it may differ by a thousandth of itself.
 A path's search stops at a tolerance, which rounding may let it meet a pass sooner. So its numbers
 may also differ by a hundredth of their widest bar, and the bars by a tenth.
 """
@@ -22,6 +23,7 @@ from simpol.artifacts.settings import scenario_in, stored_settings
 from simpol.solvers.statistics import STATISTICS, Unit
 
 TOLERANCE = 1e-6
+OF_A_BAR = 1e-3
 FLOORS = {
     **dict.fromkeys(("hjb_residual", "foc_error"), 1.0),  # they end in round-off
     **dict.fromkeys(("l1", "simulated"), 100.0),  # an agent on the edge of a bin may change sides
@@ -39,6 +41,7 @@ IN_GOODS = {
     *("start_wealth", "reflection_inflow", "excess_supply", "budget", "search_surplus"),
     *("search_supply", "search_demand", "curve_supply", "curve_demand"),
 }
+BARS = {"error", "achieved_error", *(f"{name}_error" for name in STATISTICS)}
 UNTIL_CONVERGED = ("iteration", "search")  # rounding may add or save a step
 
 
@@ -96,7 +99,8 @@ def _differences(old: xr.Dataset, new: xr.Dataset) -> Iterator[Difference]:
                 floor = np.where(new["stopped"], floor, FLOORS["order"])
             else:
                 a, b = a.where(new["stopped"]), b.where(new["stopped"])
-        yield Difference(_distance(a.values, b.values, floor), name)
+        relative = OF_A_BAR if name in BARS else TOLERANCE
+        yield Difference(_distance(a.values, b.values, floor, relative), name)
 
 
 def _is_of_a_path(data: xr.Dataset) -> bool:
@@ -142,7 +146,8 @@ def _is_within(old: Any, new: Any) -> bool:
     return bool(old == new)
 
 
-def _distance(a: Any, b: Any, floor: Any) -> float:
+def _distance(a: Any, b: Any, floor: Any, relative: float = TOLERANCE) -> float:
+    """It is TOLERANCE where they differ by this ``relative`` amount."""
     a, b = np.asarray(a), np.asarray(b)
     if a.shape != b.shape:
         return np.inf
@@ -153,7 +158,7 @@ def _distance(a: Any, b: Any, floor: Any) -> float:
     differs = (a != b) & ~(np.isnan(a) & np.isnan(b))
     a, b, floor = a[differs], b[differs], np.broadcast_to(floor, a.shape)[differs]
     with np.errstate(all="ignore"):
-        gaps = abs(a - b) / np.maximum(np.maximum(abs(a), abs(b)), floor)
+        gaps = abs(a - b) / np.maximum(relative / TOLERANCE * np.maximum(abs(a), abs(b)), floor)
     return float(np.nan_to_num(gaps, nan=np.inf, posinf=np.inf).max(initial=0))
 
 
@@ -172,7 +177,7 @@ def of_csv(archived: Path, recomputed: Path, left_out: Sequence[str] = ()) -> Di
             for k, old in zip(kept, old_row, strict=True):
                 name, new = header[k], new_row[k]
                 if old != new and name not in left_out:
-                    distance = _cell_distance(old, new, floors[k])
+                    distance = _cell_distance(old, new, floors[k], name)
                     worst = max(worst, Difference(distance, name))
     except (*UNREADABLE, csv.Error):
         return Difference(np.inf, "its rows or columns")
@@ -192,8 +197,8 @@ def _rows(path: Path) -> Iterator[list[str]]:
         yield from csv.reader(file)
 
 
-def _cell_distance(old: str, new: str, floor: float) -> float:
+def _cell_distance(old: str, new: str, floor: float, name: str) -> float:
     try:
-        return _distance(float(old), float(new), floor)
+        return _distance(float(old), float(new), floor, OF_A_BAR if name in BARS else TOLERANCE)
     except ValueError:
         return _distance(old, new, 0)

@@ -22,7 +22,7 @@ from simpol.dynamics.grids import Grids
 from simpol.dynamics.inputs import typical_size
 from simpol.dynamics.ladder import ARRIVED, first_horizon, longer
 from simpol.dynamics.progress import Progress
-from simpol.dynamics.responses import Responses
+from simpol.dynamics.responses import OF_WEALTH, Responses
 from simpol.dynamics.series import CANNOT_JUMP
 from simpol.dynamics.tails import doubt_from_the_tail
 from simpol.dynamics.transition import MOST_LEVELS, OF_THE_MOVE, judged_in
@@ -86,7 +86,7 @@ def solve_cycle(scenario: Scenario, shocks: Mapping[str, Shock], progress: Progr
         for _ in range(number + grids.halvings_asked_for):
             dates = dates.halved()
         by_step = models[number].on(dates)
-        if not number and (abs(by_step[-1]) > ARRIVED * abs(by_step).max(axis=0)).any():
+        if not number and not _has_faded(by_step, models[0].names, judged_in(market)):
             horizon = longer(horizon)
             continue
         levels.append((dates, by_step))
@@ -116,6 +116,12 @@ def solve_cycle(scenario: Scenario, shocks: Mapping[str, Shock], progress: Progr
     return Cycle(
         finest.names, list(shocks), dates, curves, moments, points, finest.undefined, warnings
     )
+
+
+def _has_faded(by_step: Array, names: list[str], judged: list[str]) -> bool:
+    """The other responses follow from these, and may be only rounding, which never fades."""
+    sizes = abs(by_step[..., np.isin(names, [*judged, *OF_WEALTH])])
+    return not (sizes[-1] > ARRIVED * sizes.max(axis=0) + ROUNDING).any()
 
 
 def _curves(responses: Sequence[Array], names: list[str]) -> Limits:
