@@ -3,6 +3,8 @@
 Each side solves its own steady state. Theirs starts each trial rate from the last one's solution.
 """
 
+# ruff: noqa: RET504 (that package reads the name of what a block returns)
+
 import numpy as np
 import sequence_jacobian as sj
 from scipy.optimize import brentq
@@ -29,7 +31,7 @@ def firm(K, Z):
 @sj.simple
 def market(A, K):
     excess = A - K
-    return excess  # noqa: RET504 (the package reads the name)
+    return excess
 
 
 MODEL = sj.create_model([HOUSEHOLDS, firm, market])

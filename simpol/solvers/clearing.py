@@ -41,8 +41,12 @@ def clear(
         return at_prices(wealth, market, numerics, market.prices(()), guess)
 
     search = _Search(wealth, market, numerics, guess, tolerance)
-    if near and near.search.z < search.z_of(search.unknown.floor):
-        low, high = search.bracket(near.search.z, near.search.slope)
+    before = near.search if near else Search()
+    # The grid's error is of second order, so halving the gaps moves z a quarter as far each time.
+    is_halved = near is not None and _has_half_the_gaps(wealth, near.wealth)
+    expected = before.z + (before.last_move / 4 if is_halved else 0.0)
+    if expected < search.z_of(search.unknown.floor):  # and so not NaN
+        low, high = search.bracket(expected, before.slope)
     else:
         low, high = search.bracket(search.z_of(search.unknown.first_guess), -1.0)
     z = low if low == high else root_between(search.excess, low, high, tolerance / 1e4)
@@ -52,7 +56,13 @@ def clear(
             f"asset supply jumps past demand at r = {search.rate(z):.8g} without meeting it; "
             "raise grid.points, tighten solver.tol_foc, or turn post-processing off",
         )
-    return replace(search.found[z], search=Search(search.trials, z=z, slope=search.slope_at(z)))
+    last_move = z - before.z if is_halved else 0.0
+    done = Search(search.trials, z=z, slope=search.slope_at(z), last_move=last_move)
+    return replace(search.found[z], search=done)
+
+
+def _has_half_the_gaps(finer: Array, coarser: Array) -> bool:
+    return finer.size == 2 * coarser.size - 1 and bool(finer[-1] == coarser[-1])
 
 
 def trial_of(found: Equilibrium, market: Market) -> Trial:

@@ -51,6 +51,7 @@ class Search:
     budgets: list[BudgetTrial] = field(default_factory=list)  # one for each trial, or none
     z: float = np.nan  # log(ceiling − r)
     slope: float = -1.0  # of the excess supply in z
+    last_move: float = 0.0  # of z, from the grid with half as many gaps
     jacobian: Array | None = None  # of all gaps in all unknowns
 
 

@@ -71,20 +71,34 @@ def _from_a_close_start(
     """A scheme that is not monotone converges only from nearby: the guess, or else the monotone
     solution. If neither will do, the monotone solution stands."""
 
-    def attempt(start: Array | None, **changes: Any) -> HjbSolution:
-        solver = numerics.solver.model_copy(update=changes)
-        return iterate(problem, replace(numerics, solver=solver), later_value, dt, start)
-
     patience = min(numerics.solver.max_iterations, PATIENCE)
-    if guess is not None and (warm := attempt(guess, max_iterations=patience)).stopped:
+
+    def attempt(start: Array) -> HjbSolution:
+        return iterate(problem, numerics, later_value, dt, start, patience)
+
+    if guess is None:
+        guess = _rough_drift(problem)
+    elif (warm := attempt(guess)).stopped:
         return warm
-    monotone = attempt(guess, scheme="hybrid")
+    hybrid = replace(numerics, solver=numerics.solver.model_copy(update={"scheme": "hybrid"}))
+    monotone = iterate(problem, hybrid, later_value, dt, guess)
     if not monotone.stopped:
         return monotone
-    solution = attempt(monotone.policy.drift, max_iterations=patience)
+    solution = attempt(monotone.policy.drift)
     if not solution.stopped:
         return monotone
     return replace(solution, iterations=monotone.iterations + solution.iterations)
+
+
+def _rough_drift(problem: Problem) -> Array | None:
+    """With income risk, c rises as a square root from the limit, and at Merton's rate far from it.
+    Those with more than the mean income save half of the excess. It spares a third of the steps."""
+    rich, at_limit = problem.rich, problem.cash_flow[:, :1]
+    if rich.mpc <= 0 or rich.tail_exponent < math.inf or at_limit.min() <= 0:
+        return None
+    above, mean = problem.wealth - problem.wealth[0], problem.chain.shares @ at_limit
+    c = np.minimum(at_limit, (at_limit + mean) / 2) + np.sqrt(0.02 * at_limit * above)
+    return problem.drift(c + rich.mpc * above)
 
 
 def iterate(
@@ -93,6 +107,7 @@ def iterate(
     later_value: Array | None = None,
     dt: float = math.inf,
     guess: Array | None = None,
+    most_iterations: int | None = None,
 ) -> HjbSolution:
     """As ``backward``, but it reports how the iteration ended, converged or not."""
     solver, in_loop = numerics.solver, numerics.postprocess.when == "in_loop"
@@ -101,7 +116,7 @@ def iterate(
         bellman = Bellman(problem, solver, later_value, dt)
         c = bellman.start() if guess is None else bellman.start_from(guess)
         system = bellman.discretise(c)
-        for _ in range(solver.max_iterations):
+        for _ in range(most_iterations or solver.max_iterations):
             value = bellman.evaluate(system)
             following = bellman.discretise(bellman.improve(system, value))
             foc, residual = bellman.errors(system.consumption, value, following)

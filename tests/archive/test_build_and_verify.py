@@ -187,3 +187,12 @@ def test_large_units_hide_no_edit_to_a_pure_number(function, tmp_path):
     (data["r"] if "r" in data else data["limit"][-1]).values[...] += 1e-5
     data.to_netcdf(tmp_path / "edited.nc")
     assert compare.of_netcdf(tmp_path / "edited.nc", tmp_path / "right.nc").size > 1e-4
+
+
+@pytest.mark.parametrize(("factor", "agrees"), [(1 + 1e-4, True), (0.99, False)])
+def test_an_error_bar_may_differ_by_rounding_and_may_not_be_narrowed(factor, agrees, tmp_path):
+    income = {"persistence": 0.9, "log_sd": 0.4, "states": 2}
+    data = simpol.refine(economy={"r": 0.03, "rho": 0.04, "gamma": 2}, income=income)
+    data.to_netcdf(tmp_path / "right.nc")
+    data.assign(error=factor * data.error).to_netcdf(tmp_path / "other.nc")
+    assert compare.of_netcdf(tmp_path / "other.nc", tmp_path / "right.nc").is_small == agrees
