@@ -19,7 +19,7 @@ import simpol
 from benchmarks.coverage import print_coverage
 from benchmarks.experiments import experiment
 
-SEED, COUNT = 3, 105
+SEED, COUNT = 2, 105
 
 
 @dataclass

@@ -92,7 +92,7 @@ def _from_a_close_start(
 
 def _rough_drift(problem: Problem) -> Array | None:
     """With income risk, c rises as a square root from the limit, and at Merton's rate far from it.
-    Those with more than the mean income save half of the excess. It spares a third of the steps."""
+    Those above the mean income save half of the excess. This spares a third of the steps."""
     rich, at_limit = problem.rich, problem.cash_flow[:, :1]
     if rich.mpc <= 0 or rich.tail_exponent < math.inf or at_limit.min() <= 0:
         return None
