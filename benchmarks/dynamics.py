@@ -58,7 +58,10 @@ def steady_state() -> sj.SteadyStateDict:
 def recession(solve: str) -> np.ndarray:
     """The yearly r in each of 600 quarters. Productivity is that of a quarter's middle."""
     steady, shock = steady_state(), -0.05 * 0.8 ** (QUARTER * (np.arange(600) + 0.5))
-    options = {"verbose": False} if solve == "solve_impulse_nonlinear" else {}
+    of_assets = HOUSEHOLDS.jacobian(steady, ["r", "w"], ["A"], T=600)  # no more than is needed
+    options = {"Js": {"hh": of_assets}, "outputs": ["r", "excess"]}
+    if solve == "solve_impulse_nonlinear":
+        options["verbose"] = False
     path = getattr(MODEL, solve)(steady, ["K"], ["excess"], {"Z": shock}, **options)
     return (steady["r"] + path["r"]) / QUARTER
 
