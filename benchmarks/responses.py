@@ -8,7 +8,7 @@ import simpol
 from benchmarks.experiments import shocks
 from benchmarks.transitions import Case, compared, on_points, table
 
-SEED, COUNT = 3, 60
+SEED, COUNT = 4, 80
 PERIODS = 80
 
 
@@ -34,7 +34,7 @@ def study(seed: int, number: int) -> Case:
         return case
     for name in found["statistic"].values.tolist():
         ours, theirs = (one.sel(statistic=name) for one in (found, truth))
-        if ours["volatility"] > 0:
+        if np.isfinite(ours["autocorrelation"]):  # it moves
             bar = ours["response_error"]
             width = float(bar.max() / abs(ours["response"]).max())
             case.bars[name] = compared(ours["response"], bar, theirs["response"]), width

@@ -33,7 +33,8 @@ from simpol.numerics.dates import Dates
 from simpol.numerics.extrapolation import Limits, extrapolate_paths
 from simpol.numerics.grid import Array
 
-NOISE = 1e-6  # of a response's largest size: the derivatives are difference quotients
+LEAST_SHARE = 0.5  # of its widest bar, at any date, for inequality, which converges erratically
+ON_A_MOMENT = 3e-4  # the least error: relative for a volatility, and absolute for a correlation
 DOES_NOT_MOVE = "it does not move, to within its error, so it has no correlation"
 ROUNDING = 1e-11  # a response that is zero in theory
 DIVERGING = 0.5  # a bar of this share of the response, on the finest level
@@ -99,7 +100,8 @@ def solve_cycle(scenario: Scenario, shocks: Mapping[str, Shock], progress: Progr
     if max(shortfalls.values(), default=0) > DIVERGING:
         raise NotConverged(
             "the responses do not settle as the steps are refined, as where a price would have to "
-            "spike; if a tax balances the budget, set government.balance to transfer or spending"
+            "spike, or a tail's exponent is near 1; balance the budget by transfer or spending, or "
+            "lower economy.return_sd"
         )
 
     finest, doubt = models[-1], doubt_from_the_tail(steady.people)
@@ -126,7 +128,10 @@ def _has_faded(by_step: Array, names: list[str], judged: list[str]) -> bool:
 
 def _curves(responses: Sequence[Array], names: list[str]) -> Limits:
     limit, error = extrapolate_paths(responses, reach=4)
-    error += abs(responses[-1][-1]) + NOISE * abs(limit).max(axis=0)
+    error += abs(responses[-1][-1]) + ARRIVED * abs(limit).max(axis=0)
+    error[error > 0] += ROUNDING
+    erratic = np.isin(names, OF_WEALTH)
+    error[..., erratic] += LEAST_SHARE * error[..., erratic].max(axis=0)
     cannot_jump = [name in CANNOT_JUMP for name in names]
     for part in (limit, error):
         part[0][:, cannot_jump] *= 0  # and so what is undefined stays so
@@ -137,7 +142,7 @@ def _shortfalls(curves: Limits, names: list[str], judged: list[str]) -> Iterator
     """Each statistic whose bar is too large a share of its response, with that share."""
     for name in judged:
         limit, error = (abs(part[..., names.index(name)]).max(axis=0) for part in curves)
-        if (is_wide := error > OF_THE_MOVE * limit + ROUNDING).any():
+        if (is_wide := error > OF_THE_MOVE * limit + 2 * ROUNDING).any():
             yield name, float((error[is_wide] / (limit[is_wide] + ROUNDING)).max())
 
 
@@ -167,12 +172,12 @@ def _moments(responses: Sequence[Array], dates: Dates, rates: Array, doubt: floa
             return volatility, lagged, covariance / np.outer(volatility, volatility)
 
     volatility, *shares = map(extrapolate_paths, zip(*map(on_a_level, responses), strict=True))
-    least, size = 10 * NOISE + doubt, np.maximum(volatility.limit, 0)
+    least, size = ON_A_MOMENT + doubt, np.maximum(volatility.limit, 0)
     # The correlations of what is only rounding would look like any others.
-    if_it_moves = np.where(size > 2 * volatility.error, 1.0, np.nan)
+    if_it_moves = np.where(size > 2 * volatility.error + ROUNDING, 1.0, np.nan)
     masks = if_it_moves, np.outer(if_it_moves, if_it_moves)
     return Moments(
-        Limits(size, volatility.error + least * size),
+        Limits(size, volatility.error + least * size + np.minimum(size, ROUNDING)),
         *(
             Limits(mask * limit.clip(-1, 1), mask * (error + least))
             for mask, (limit, error) in zip(masks, shares, strict=True)
