@@ -4,6 +4,8 @@ import time
 import warnings
 from unittest.mock import patch
 
+import numpy as np
+
 import simpol
 from benchmarks.experiments import shocks
 from benchmarks.transitions import Case, compared, on_points, table

@@ -12,7 +12,7 @@ from simpol.dynamics.simulation import STANDARD_ERRORS, check_path
 from simpol.dynamics.transition import prepared
 from simpol.model.validity import checked_scenario
 
-SEED, COUNT = 3, 35
+SEED, COUNT = 3, 21
 AGENTS = 20_000
 
 
