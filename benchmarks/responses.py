@@ -8,7 +8,7 @@ import numpy as np
 
 import simpol
 from benchmarks.experiments import shocks
-from benchmarks.transitions import Case, compared, on_points, table
+from benchmarks.transitions import Case, compared, finer_than, table
 
 SEED, COUNT = 4, 80
 PERIODS = 80
@@ -27,7 +27,7 @@ def study(seed: int, number: int) -> Case:
         return case
     case.warnings = found.attrs["warnings"]
 
-    finer = on_points(max(3841, 8 * int(found.attrs["points"]) - 7), arguments["scenario"])
+    finer = finer_than(int(found.attrs["points"]), arguments["scenario"])
     try:
         with patch("simpol.dynamics.cycle.MOST_LEVELS", 3):
             truth = simpol.cycle(finer, arguments["shocks"], found["time"].values)

@@ -31,8 +31,9 @@ class Case:
     bars: dict[str, tuple[float, float]] = field(default_factory=dict)  # error/bar, bar/move
 
 
-def on_points(points: int, sections: dict | None) -> dict | None:
-    return sections and sections | {"grid": {"points": points}}
+def finer_than(finest: int, sections: dict | None) -> dict | None:
+    """With levels that end at twice these points, and at no fewer than 961."""
+    return sections and sections | {"grid": {"points": max(3841, 8 * finest - 7)}}
 
 
 def compared(found: xr.DataArray, bar: xr.DataArray, truth: xr.DataArray) -> float:
@@ -51,8 +52,8 @@ def study(seed: int, number: int) -> Case:
         return case
     case.seconds = time.perf_counter() - start
     case.warnings = (found.attrs["failures"] + " " + found.attrs["warnings"]).strip()
-    points = max(3841, 8 * found.sizes["wealth"] - 7)
-    finer = arguments | {k: on_points(points, arguments.get(k)) for k in ("scenario", "to")}
+    points = found.sizes["wealth"]
+    finer = arguments | {k: finer_than(points, arguments.get(k)) for k in ("scenario", "to")}
     try:
         with patch("simpol.dynamics.transition.MOST_LEVELS", 3):
             truth = simpol.transition(**finer, times=found["time"].values)

@@ -99,8 +99,7 @@ def _differences(old: xr.Dataset, new: xr.Dataset) -> Iterator[Difference]:
                 floor = np.where(new["stopped"], floor, FLOORS["order"])
             else:
                 a, b = a.where(new["stopped"]), b.where(new["stopped"])
-        relative = OF_A_BAR if name in BARS else TOLERANCE
-        yield Difference(_distance(a.values, b.values, floor, relative), name)
+        yield Difference(_distance(a.values, b.values, floor, name), name)
 
 
 def _is_of_a_path(data: xr.Dataset) -> bool:
@@ -146,8 +145,9 @@ def _is_within(old: Any, new: Any) -> bool:
     return bool(old == new)
 
 
-def _distance(a: Any, b: Any, floor: Any, relative: float = TOLERANCE) -> float:
-    """It is TOLERANCE where they differ by this ``relative`` amount."""
+def _distance(a: Any, b: Any, floor: Any, name: str = "") -> float:
+    """It is TOLERANCE where they differ by as much as the variable of this name may."""
+    relative = OF_A_BAR if name in BARS else TOLERANCE
     a, b = np.asarray(a), np.asarray(b)
     if a.shape != b.shape:
         return np.inf
@@ -199,6 +199,6 @@ def _rows(path: Path) -> Iterator[list[str]]:
 
 def _cell_distance(old: str, new: str, floor: float, name: str) -> float:
     try:
-        return _distance(float(old), float(new), floor, OF_A_BAR if name in BARS else TOLERANCE)
+        return _distance(float(old), float(new), floor, name)
     except ValueError:
         return _distance(old, new, 0)

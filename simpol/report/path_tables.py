@@ -170,8 +170,7 @@ def moments(data: xr.Dataset, steady: xr.Dataset) -> Table | None:
         columns.add(f"{key}_error", "", [Number(bar, "") for bar in bars])
     return columns.table(
         "Standard deviations and correlations, of levels at an instant and with no filter. A "
-        "percent is of the steady state. The "
-        f"autocorrelation is over a year. {SUPPORTED}"
+        f"percent is of the steady state. The autocorrelation is over a year. {SUPPORTED}"
     )
 
 
