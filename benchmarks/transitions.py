@@ -1,7 +1,7 @@
 """Do random transitions converge or say why, and do their bars cover much finer solutions?
 
-The truth starts where the default numerics usually stop, and ends four times finer in wealth and
-in time. A path counts as covered only if it is so at every date that is reported.
+The truth starts where the default numerics usually stop, and ends two to four times finer in wealth
+and in time. A path counts as covered only if it is so at every date reported.
 """
 
 import time
