@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from simpol.config.scenario import Grid, Market, Postprocess, Solver
     from simpol.errors import ConfigError, NotConverged
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "ConfigError",
     "Economy",
