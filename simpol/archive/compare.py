@@ -11,7 +11,7 @@ may also differ by a hundredth of their widest bar, and the bars by a tenth.
 
 import csv
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -54,11 +54,11 @@ class Difference(NamedTuple):
         return self.size <= TOLERANCE
 
 
-def of_netcdf(archived: Path, recomputed: Path, left_out: Sequence[str] = ()) -> Difference:
-    """The largest difference between two artifacts, in all variables but those left out."""
-    new = netcdf.read(recomputed).drop_vars(left_out, errors="ignore")
+def of_netcdf(archived: Path, recomputed: Path) -> Difference:
+    """The largest difference between two artifacts."""
+    new = netcdf.read(recomputed)
     try:
-        old = netcdf.read(archived).drop_vars(left_out)
+        old = netcdf.read(archived)
         return max(_differences(old, new), default=Difference(0, ""))
     except UNREADABLE:
         return Difference(np.inf, "it is unreadable, or not of this kind")
@@ -66,18 +66,15 @@ def of_netcdf(archived: Path, recomputed: Path, left_out: Sequence[str] = ()) ->
 
 def _differences(old: xr.Dataset, new: xr.Dataset) -> Iterator[Difference]:
     income, is_of_a_path = _income(new), _is_of_a_path(new)
-    if not _is_within(stored_settings(old), _as_then(stored_settings(new), old)):
+    if not _are_alike(stored_settings(old), stored_settings(new)):
         yield Difference(np.inf, "its settings")
-    # A later version may add warnings, variables and statistics, and may never drop one.
-    same_version = old.attrs["simpol_version"] == new.attrs["simpol_version"]
-    for notes in ("warnings", "failures") if same_version else ("failures",):
+    if old.attrs["simpol_version"] != new.attrs["simpol_version"]:
+        yield Difference(np.inf, "its version of simpol")
+    for notes in ("warnings", "failures"):
         if bool(old.attrs.get(notes)) != bool(new.attrs.get(notes)):
             yield Difference(np.inf, f"its {notes}")
     for name in old.variables.keys() ^ new.variables.keys():
-        if same_version or name in old.variables:
-            yield Difference(np.inf, f"{name} is in only one")
-    if not same_version and "statistic" in old.dims:
-        new = new.sel(statistic=old["statistic"].values)
+        yield Difference(np.inf, f"{name} is in only one")
     for dim in UNTIL_CONVERGED:
         if dim in old.dims and abs(old.sizes[dim] - new.sizes[dim]) <= 2:
             common = {dim: slice(min(old.sizes[dim], new.sizes[dim]))}
@@ -121,14 +118,6 @@ def _floor_along_a_path(name: str, data: xr.Dataset) -> Any:
     return (share * widest / TOLERANCE + 1e-3).broadcast_like(bars).transpose(*bars.dims).values
 
 
-def _as_then(settings: dict[str, Any], old: xr.Dataset) -> dict[str, Any]:
-    """With one income the default scheme is still hybrid, as version 0.1.0 named it."""
-    solver = settings.get("base", settings).get("solver", {})
-    if old.attrs["simpol_version"] == "0.1.0" and solver.get("scheme") == "second_order":
-        solver["scheme"] = "hybrid"
-    return settings
-
-
 def _income(data: xr.Dataset) -> float:
     return max(1.0, scenario_in(data).economy.y)
 
@@ -137,9 +126,9 @@ def _floor(name: str, income: float) -> float:
     return FLOORS.get(name, 1e-3 * (income if name in IN_GOODS else 1))
 
 
-def _is_within(old: Any, new: Any) -> bool:
+def _are_alike(old: Any, new: Any) -> bool:
     if isinstance(old, dict) and isinstance(new, dict):
-        return all(key in new and _is_within(old[key], new[key]) for key in old)
+        return old.keys() == new.keys() and all(_are_alike(old[key], new[key]) for key in old)
     if isinstance(old, float) and isinstance(new, float):  # it may be inherited from a result
         return math.isclose(old, new, rel_tol=TOLERANCE, abs_tol=1e-3 * TOLERANCE)
     return bool(old == new)
@@ -162,22 +151,17 @@ def _distance(a: Any, b: Any, floor: Any, name: str = "") -> float:
     return float(np.nan_to_num(gaps, nan=np.inf, posinf=np.inf).max(initial=0))
 
 
-def of_csv(archived: Path, recomputed: Path, left_out: Sequence[str] = ()) -> Difference:
+def of_csv(archived: Path, recomputed: Path) -> Difference:
     """The largest difference between two CSV files that go with an artifact."""
     worst, header = Difference(0, ""), next(_rows(recomputed))
     twin = netcdf.read(recomputed.with_suffix(".nc"))
     income = _income(twin)
     try:
-        # A later version may add columns. Those that the archive must have are its NetCDF file's.
-        stored = netcdf.read(archived.with_suffix(".nc"))
-        added = twin.variables.keys() - stored.variables.keys()
-        kept = [k for k, name in enumerate(header) if name not in added]
         floors = [_floor_of_a_column(name, twin, income) for name in header]
         for old_row, new_row in zip(_rows(archived), _rows(recomputed), strict=True):
-            for k, old in zip(kept, old_row, strict=True):
-                name, new = header[k], new_row[k]
-                if old != new and name not in left_out:
-                    distance = _cell_distance(old, new, floors[k], name)
+            for name, floor, old, new in zip(header, floors, old_row, new_row, strict=True):
+                if old != new:
+                    distance = _cell_distance(old, new, floor, name)
                     worst = max(worst, Difference(distance, name))
     except (*UNREADABLE, csv.Error):
         return Difference(np.inf, "its rows or columns")
@@ -193,7 +177,7 @@ def _floor_of_a_column(name: str, twin: xr.Dataset, income: float) -> float:
 
 
 def _rows(path: Path) -> Iterator[list[str]]:
-    with path.open(encoding="utf-8", newline="") as file:
+    with path.open(encoding="utf-8-sig", newline="") as file:
         yield from csv.reader(file)
 
 

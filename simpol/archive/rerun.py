@@ -3,7 +3,7 @@
 Only data is unpacked: the config and its data files, the results, and notebooks as JSON that is
 read and never run. Results are recomputed from the config, without its rules. Then the report is
 redrawn from the archived results, so that its tables must match to the letter, whatever this
-machine's rounding.
+machine's rounding. An archive of another version is left to other_version.py.
 """
 
 import contextlib
@@ -25,30 +25,32 @@ from matplotlib.image import imread
 from simpol import __version__
 from simpol.archive import compare
 from simpol.archive.compare import TOLERANCE, Difference
-from simpol.archive.own_files import DATA_LIST, MANIFEST
+from simpol.archive.other_version import compare_with_this_version
+from simpol.archive.own_files import MANIFEST
+from simpol.archive.unpacking import ARCHIVED, recompute, unpack, version_of
 from simpol.archive.verify import Package, opened, printable
-from simpol.archive.versions import change_since
-from simpol.artifacts import netcdf
 from simpol.errors import SimpolError
-from simpol.load import load_project
-from simpol.pipeline.config_file import ConfigFile
 from simpol.pipeline.engine import child_environment
 from simpol.pipeline.exhibits import drawn_by, listed_files
 from simpol.pipeline.job import Job, Plan
-from simpol.pipeline.lock import exclusive
-from simpol.pipeline.run import run
 
-CONFIG = Path("config.yaml")
-ARCHIVED = Path("archived")
 MOST_PIXELS = 1e-3  # the share of a PNG's pixels that may visibly differ
 LACKING = Difference(np.inf, "the archive lacks it")
 
 
 def rerun(path: Path) -> None:
-    """Print each artifact's largest difference, and raise SimpolError if one is too large."""
+    """Recompute the archive in a temporary folder, and print how the two compare."""
     with opened(path) as package, tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        found = _Comparison(package)
-        found.make()
+        if (made_by := version_of(package)) == __version__:
+            _reproduce(package)
+        else:
+            compare_with_this_version(package, made_by)
+
+
+def _reproduce(package: Package) -> None:
+    """Print each artifact's largest difference, and raise SimpolError if one is too large."""
+    found = _Comparison(package)
+    found.make()
     width = max((len(name) for name in found.rows), default=0)
     print(f"\n{'Artifact':{width}}  Largest difference  Tolerance  Verdict")
     for name, difference in found.rows.items():
@@ -92,14 +94,7 @@ class _Comparison:
         self.not_compared.setdefault(reason, []).append(name)
 
     def make(self) -> None:
-        self.unpack("config.yaml", CONFIG)
-        self.unpack_data()
-        project = load_project(CONFIG, may_leave=False)
-        for name in project.notebooks:
-            self.unpack(name, Path(name))
-        with exclusive():
-            plan = run(ConfigFile(CONFIG, CONFIG), ["results"], with_own_rules=False)
-        assert plan
+        project, plan = recompute(self.package)
         outputs = [name for job in plan.jobs.values() for name in job.outputs]
         results = sorted(name for name in outputs if name.startswith("results/"))
         for name in results:
@@ -110,8 +105,6 @@ class _Comparison:
         expected, judged = {*results, *made, *used, *project.data_files}, ["results/"]
         if self.failed:
             self.skip("the report", "its results differ")
-        elif (made_by := self.version(results)) != __version__:
-            self.skip("the report", f"simpol {made_by} laid it out, and this is {__version__}")
         else:
             drawn = _redraw(plan, executed)
             self.compare_report([name for name in drawn if name not in executed])
@@ -124,29 +117,12 @@ class _Comparison:
             if name.startswith(tuple(judged)):
                 self.rows[name] = Difference(np.inf, "the config does not make it")
 
-    def unpack(self, name: str, path: Path | None = None) -> Path:
-        if name not in self.package.files:
-            raise SimpolError(f"missing: {printable(name)}")
-        path = path or ARCHIVED / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with self.package.archive.open(self.package.files[name]) as source, path.open("wb") as copy:
-            shutil.copyfileobj(source, copy)
-        return path
-
-    def unpack_data(self) -> None:
-        """The files that the config reads, as the archive lists them."""
-        if DATA_LIST in self.package.files:
-            for name in self.package.read(DATA_LIST).decode(errors="replace").splitlines():
-                if name.startswith((".simpol/", ".snakemake/")):
-                    raise SimpolError(f"altered: {DATA_LIST}")
-                self.unpack(name, Path(name))
-
     def depositors_files(self, executed: list[str]) -> tuple[set[str], set[str]]:
         """What the depositor's notebooks and rules made, and what they used."""
         made, used, name = set(executed), set[str](), ""
         try:
             for name in executed:
-                made.update(listed_files(self.unpack(name)))
+                made.update(listed_files(unpack(self.package, name)))
             if (name := MANIFEST) in self.package.files:
                 listed = json.loads(self.package.read(MANIFEST))
                 made.update(map(str, listed["made"]))
@@ -155,40 +131,20 @@ class _Comparison:
             raise SimpolError(f"altered: {printable(name)}") from None
         return made, used
 
-    def version(self, results: list[str]) -> str:
-        artifacts = [ARCHIVED / name for name in results if name.endswith(".nc")]
-        versions = {netcdf.attributes(path)["simpol_version"] for path in artifacts}
-        made_by = str(versions.pop())
-        if versions or f'"{made_by}"'.encode() not in self.package.read("simpol/__init__.py"):
-            raise SimpolError(
-                "altered: its results and its source disagree on the version of simpol"
-            )
-        return made_by
-
     def compare_result(self, name: str) -> None:
         if name not in self.package.files:
             self.rows[name] = LACKING
             return
-        archived, change = self.unpack(name), None
-        artifact = Path(name).with_suffix(".nc")  # a sweep's CSV goes with it
-        with contextlib.suppress(SimpolError, *compare.UNREADABLE):  # the comparison then says so
-            twins = netcdf.read(self.unpack(artifact.as_posix())), netcdf.read(artifact)
-            change = change_since(artifact.as_posix(), *twins)
-        if change and change.variables is None:
-            self.skip(name, change.reason)
-            return
-        left_out = change.variables if change and change.variables else ()
         difference = compare.of_csv if name.endswith(".csv") else compare.of_netcdf
-        self.rows[name] = difference(archived, Path(name), left_out)
-        if change:
-            self.skip(f"{', '.join(left_out)} in {name}", change.reason)
+        self.rows[name] = difference(unpack(self.package, name), Path(name))
 
     def compare_report(self, drawn: list[str]) -> None:
         pins = self.package.read("requirements.txt").decode(errors="replace").split()
         same_plots = f"matplotlib=={version('matplotlib')}" in pins
         present = [name for name in drawn if name in self.package.files]
         self.rows |= dict.fromkeys(sorted(set(drawn) - set(present)), LACKING)
-        same = {name for name in present if filecmp.cmp(self.unpack(name), name, shallow=False)}
+        copies = {name: unpack(self.package, name) for name in present}
+        same = {name for name, copy in copies.items() if filecmp.cmp(copy, name, shallow=False)}
         # A PDF can only be compared by its bytes, which says something once this machine has shown
         # that it writes other PDFs, and this figure's PNG, exactly as the depositor's did.
         same_pdfs = any(name.endswith(".pdf") for name in same)

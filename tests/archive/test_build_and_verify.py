@@ -169,6 +169,7 @@ def test_rerun_catches_an_edited_result(finished, files, tmp_path):
         (lambda data: data.assign(passed=False), False),
         (lambda data: data.drop_vars("gini"), False),
         (lambda data: data.isel(wealth=slice(1, None)), False),
+        (lambda data: data.assign_attrs(simpol_version="0.0.1"), False),
         (lambda data: data.assign_attrs(settings=data.settings.replace("0.22", "0.3")), False),
     ],
 )

@@ -1,4 +1,4 @@
-"""What a program written against version 0.1.0 relies on. Nothing here may ever be removed."""
+"""What a program written against a released version relies on. Nothing here may ever be removed."""
 
 import inspect
 import json
@@ -7,12 +7,13 @@ import pytest
 import xarray as xr
 
 import simpol
-from simpol.archive.versions import NEW_NUMERICS, change_since
 from simpol.cli import main
-from tests.released.stored import ARCHIVE, assert_same_layout, assert_same_values, unpacked
+from tests.released.stored import RELEASES, assert_same_layout, assert_within_bars, stored, unpacked
 
 KEYS = {
     "Economy": "r rho gamma y sigma a_min",
+    "Labour": "frisch disutility",
+    "Government": "labour_tax capital_tax transfer benefits spending debt balance",
     "Income": "levels rates persistence log_sd states",
     "Market": "kind bond_supply alpha delta tfp",
     "Grid": "a_max points power",
@@ -21,10 +22,11 @@ KEYS = {
 }
 FLAGS = {
     "run": "TARGET --dry-run --config --cores",
-    "init": "--example aiyagari huggett paper starter sweep",
+    "init": "--example aiyagari huggett paper starter sweep "
+    "aiyagari1994 cycle inequality reform taxes",
     "archive": "--output --config --cores",
     "verify": "FILE --rerun",
-    "upload": "FILE --sandbox --url",
+    "upload": "FILE --sandbox --url --new-version",
 }
 FROM_SOLVE = """
     wealth income income_level iteration boundary value hjb_residual foc_error m_matrix_ok
@@ -37,7 +39,10 @@ ATTRIBUTES = {"format_version", "simpol_version", "settings", "warnings", "a_max
 
 @pytest.fixture(scope="module")
 def old(tmp_path_factory):
-    return unpacked(ARCHIVE.name, tmp_path_factory.mktemp("released"))
+    return {
+        release: unpacked(release, "replication.zip", tmp_path_factory.mktemp("released"))
+        for release in RELEASES
+    }
 
 
 @pytest.mark.parametrize("name", KEYS)
@@ -69,33 +74,42 @@ def test_the_version_flag(capsys):
     assert capsys.readouterr().out == f"simpol {simpol.__version__}\n"
 
 
-@pytest.mark.parametrize("name", ["base", "bonds", "firm"])
-def test_a_stored_config_means_what_it_meant(old, name):
-    sections = simpol.load_scenario(path=old / "config.yaml", name=name)
+@pytest.mark.parametrize(
+    ("release", "name"),
+    [("0.1.0", "base"), ("0.1.0", "bonds"), ("0.1.0", "firm"), ("0.2.0", "reform")],
+)
+def test_a_stored_config_means_what_it_meant(old, release, name):
+    sections = simpol.load_scenario(path=old[release] / "config.yaml", name=name)
     solved, refined = simpol.solve(**sections), simpol.refine(**sections)
     assert set(FROM_SOLVE.split()) <= solved.variables.keys()
     assert set(FROM_REFINE.split()) <= refined.variables.keys()
     assert solved.attrs.keys() & refined.attrs.keys() >= ATTRIBUTES
 
-    stored = xr.load_dataset(old / f"results/scenarios/{name}/accuracy.nc")
-    for section, keys in json.loads(stored.settings).items():
+    accuracy = xr.load_dataset(old[release] / f"results/scenarios/{name}/accuracy.nc")
+    settings = json.loads(accuracy.settings)
+    if release == "0.2.0":
+        del settings["economy"]["rho"]  # it is calibrated, and so has a bar of its own
+    for section, keys in settings.items():
         assert keys.items() <= json.loads(solved.settings)[section].items()
-    refined = refined.sel(statistic=stored.statistic)
-    assert_same_layout(stored[["limit", "error", "order", "erratic"]], refined)
-    assert_same_values(stored[["by_points"]], refined)
-    assert (abs(refined.limit - stored.limit).fillna(0) <= stored.error.fillna(0)).all()
+    assert_same_layout(accuracy[["limit", "error", "order", "erratic"]], refined)
+    assert assert_within_bars(accuracy, refined) >= 5
 
 
-def test_a_stored_archive_passes_verify():
-    assert main(["verify", str(ARCHIVE)]) == 0
+def test_the_functions_of_the_second_release_give_what_its_workflow_stored(old):
+    config, results = old["0.2.0"] / "config.yaml", old["0.2.0"] / "results"
+    baseline, reform = (simpol.load_scenario(config, name) for name in ("baseline", "reform"))
+    shocks = {"market.tfp": {"persistence": 0.8, "sd": 0.02}}
+    computed = {
+        "scenarios/baseline/calibration.nc": simpol.calibrate(**baseline),
+        "transitions/reform.nc": simpol.transition(baseline, to=reform),
+        "cycles/productivity.nc": simpol.cycle(baseline, shocks=shocks),
+    }
+    for name, new in computed.items():
+        artifact = xr.load_dataset(results / name)
+        assert_same_layout(artifact, new)
+        assert assert_within_bars(artifact, new) >= 2
 
 
-def test_a_result_of_the_old_defaults_with_income_risk_is_not_compared(old):
-    name = "results/scenarios/bonds/fpk.nc"
-    stored, sections = (
-        xr.load_dataset(old / name),
-        simpol.load_scenario(old / "config.yaml", "bonds"),
-    )
-    assert change_since(name, stored, simpol.solve(**sections)) is None
-    by_default = simpol.solve(**sections | {"grid": None})
-    assert change_since(name, stored, by_default) == (None, NEW_NUMERICS)
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_stored_archive_passes_verify(release):
+    assert main(["verify", str(stored(release))]) == 0
