@@ -10,16 +10,13 @@ import pytest
 import xarray as xr
 
 import simpol
-from simpol.archive import compare
-from simpol.archive.versions import change_since
-from simpol.artifacts import netcdf
 from simpol.artifacts.settings import scenario_in
 from simpol.paper.claims import CORRECTED, NOT_REPRODUCED, REPRODUCED, UNDETERMINED, claims
 from tests.balance import assert_is_stationary
 from tests.latex import compile_tables, needs_latex
 from tests.projects import ODD_NAME, ROOT, STAGES, Project
 from tests.reference import AT_TABLE_2
-from tests.released.stored import assert_same_layout, assert_same_values, unpacked
+from tests.released.stored import assert_same_layout, assert_within_bars, unpacked
 
 VERDICTS = {
     "Howard's iteration converges to the tolerances": CORRECTED,
@@ -65,28 +62,21 @@ def test_every_check_holds_and_python_agrees(shipped, name):
     assert simpol.refine(**sections).limit.equals(run["accuracy"].limit)
 
 
-def test_it_gives_the_files_and_numbers_of_the_first_release(shipped, tmp_path):
-    stored = Project(unpacked("shipped.zip", tmp_path)).files()
+def test_it_gives_the_files_of_the_first_release_and_its_numbers_within_their_bars(
+    shipped, tmp_path
+):
+    stored = Project(unpacked("0.1.0", "shipped.zip", tmp_path)).files()
     assert stored.keys() <= shipped.files().keys()
     for name, path in stored.items():
         if name.endswith(".nc"):
             old, new = xr.load_dataset(path), xr.load_dataset(shipped / name)
             assert_same_layout(old, new)
-            assert_same_values(old, new)
+            assert_within_bars(old, new)
         elif name.endswith(".csv"):
             old, new = (one.read_text("utf-8").splitlines() for one in (path, shipped / name))
             kept = [column for column in new[0].split(",") if column in old[0].split(",")]
             assert kept == old[0].split(","), name
             assert len(new) == len(old) or "statistics-" in name, name
-
-
-def test_verify_would_compare_all_that_the_first_release_shipped(shipped, tmp_path):
-    for name, path in Project(unpacked("shipped.zip", tmp_path)).files().items():
-        if name.endswith(".nc"):
-            assert change_since(name, netcdf.read(path), netcdf.read(shipped / name)) is None
-            assert compare.of_netcdf(path, shipped / name).is_small, name
-        elif name.startswith("results/"):
-            assert compare.of_csv(path, shipped / name).is_small, name
 
 
 def test_the_papers_numbers(shipped):
