@@ -68,3 +68,16 @@ lgpl-3.0+ mit-modern-variant naist-2003 nunit ogdl-taiwan-1.0 standardml-nj
 
 ON_ZENODO = frozenset(_IN_BOTH.split())
 IN_CITATION_CFF = ON_ZENODO | frozenset(_NOT_ON_ZENODO.split())
+
+_OTHER_SPELLINGS = {
+    **{name: f"{name}-only" for name in ("agpl-3.0", "gpl-2.0", "lgpl-2.1", "lgpl-3.0")},
+    # The deposit API showed these so, and the notes that version 0.2.0 kept of drafts have them.
+    "mit-license": "mit",
+    "cc-zero": "cc0-1.0",
+    "apache2.0": "apache-2.0",
+}
+
+
+def zenodo_id(licence: str) -> str:
+    """Return the licence's name in Zenodo's own vocabulary."""
+    return _OTHER_SPELLINGS.get(licence.lower(), licence.lower())

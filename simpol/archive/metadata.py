@@ -14,6 +14,7 @@ from packaging.utils import canonicalize_name
 from simpol import __version__
 from simpol.archive import creators
 from simpol.archive.licences import IN_CITATION_CFF, ON_ZENODO
+from simpol.archive.record_fields import is_too_short
 from simpol.config.project import Project
 from simpol.pipeline.sources import imported
 
@@ -55,7 +56,10 @@ def zenodo(project: Project) -> str:
 def citation(project: Project) -> str:
     """The text of CITATION.cff."""
     archive = project.archive
-    people = dict.fromkeys(archive.creators)
+    authors: list[dict[str, Any]] = []
+    for author in map(creators.for_citation, archive.creators):
+        if author not in authors:  # the format forbids a repeat, however the config spells it
+            authors.append(author)
     paper = {
         "type": "article",
         "title": PAPER_TITLE,
@@ -73,7 +77,7 @@ def citation(project: Project) -> str:
         "title": archive.title,
         "abstract": description(project),
         # The format requires an author, and this is its word for none.
-        "authors": [*map(creators.for_citation, people)] or [{"name": "anonymous"}],
+        "authors": authors or [{"name": "anonymous"}],
         **licence,
         "references": [paper],
     }
@@ -82,6 +86,8 @@ def citation(project: Project) -> str:
 
 def problems_on_zenodo(record: dict[str, Any]) -> Iterator[str]:
     """What Zenodo would refuse in this metadata only after the upload, or drop without a word."""
+    if is_too_short(title := record["title"]):
+        yield f"archive.title: Zenodo would drop {title!r}; give at least three characters"
     licence = record["license"]
     if licence.lower() not in ON_ZENODO:
         renamed = f"{licence}-only"  # as SPDX now spells its GNU licences
@@ -104,13 +110,14 @@ def deposit_warnings(project: Project) -> Iterator[str]:
             f"archive.license: CITATION.cff 1.2.0 does not know {archive.license}, so that file "
             "gives the address of its text instead"
         )
+    authors = [*map(creators.for_citation, archive.creators)]
     for k, creator in enumerate(archive.creators):
         if guess := creators.how_it_was_read(creator):
             yield f"archive.creators[{k}].name: {guess}"
-        if creators.is_institution(creator):
+        if (first := authors.index(authors[k])) < k:
             yield (
-                f"archive.creators[{k}]: Zenodo's API takes every creator for a person; after the "
-                f"upload, mark {creator.name!r} as an organisation on the site"
+                f"archive.creators[{k}]: repeats archive.creators[{first}], so CITATION.cff names "
+                f"{creator.name!r} once; remove one, or give two persons of one name their ORCIDs"
             )
 
 

@@ -1,62 +1,83 @@
-"""Put an archive into a Zenodo draft. Publishing cannot be undone, so that is left to the user."""
+"""Put an archive into a Zenodo draft. Publishing cannot be undone, so that is left to the user.
+
+A request whose answer is lost may still have been carried out. So each step first reads the draft
+and does only what is left to do, and it is the whole step that is tried again.
+"""
 
 import datetime
 import hashlib
 import json
 import os
-import re
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import tempfile
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
-from urllib.parse import quote
 
 from tqdm import tqdm
 
-from simpol.archive.deposits import Deposit, Note, merged
+from simpol.archive.creators import is_institution
+from simpol.archive.deposits import Deposit, checksums_in, latest_published, md5_of
+from simpol.archive.drafts import draft_of_the_next_version, noted_or_new_draft
 from simpol.archive.metadata import problems_on_zenodo
-from simpol.archive.verify import opened, printable, verify
-from simpol.archive.zenodo import NotFound, Zenodo
+from simpol.archive.note import Note
+from simpol.archive.record_fields import (
+    FROM_THE_CONFIG,
+    Fields,
+    Merged,
+    from_zenodo_json,
+    merge,
+    with_bare_terms,
+)
+from simpol.archive.verify import Package, opened, printable, verify
+from simpol.archive.zenodo import NotFound, Zenodo, objections_in, with_retries
+from simpol.config.fields import folded, validated
+from simpol.config.project import Creator
+from simpol.config.yaml_file import read_yaml
 from simpol.errors import ConfigError, SimpolError
 
 ZENODO, SANDBOX = "https://zenodo.org", "https://sandbox.zenodo.org"
+TEST_DOI = "10.5072/"  # the prefix of every DOI on the sandbox
 
 
 def upload(path: Path, url: str, new_version: str | None = None) -> None:
     """``new_version`` names a published record to follow. If empty, that is the one last noted."""
     verify(path)
-    metadata = _metadata(path)
+    ours = _metadata(path)
     server = Zenodo(url, os.environ.get("ZENODO_TOKEN", "").strip())
     note = Note(path, server)
     if new_version is None:
-        draft = _first_version(server, note)
+        draft = noted_or_new_draft(server, note)
     else:
-        draft = _next_version(server, note, new_version)
+        draft = draft_of_the_next_version(server, note, new_version)
     try:
-        for file in note.entry.get("inherited", ()):
-            with suppress(NotFound):  # an earlier try removed it
-                server.send("DELETE", f"{draft.address}/files/{quote(file, safe='')}")
-        note.update(inherited=[])
-        _send_file(server, draft, path)
-        _send_metadata(server, draft, metadata, note)
+        follows = note.entry.get("follows")
+        old_version = latest_published(server, follows) if follows else None
+        if old_version and not note.entry.get("is_cleared"):
+            _remove_copies(server, draft, old_version)
+            note.update(is_cleared=True)
+        with_retries(lambda: _send_file(server, draft, path, note))
+        old_fields = old_version.metadata if old_version else {}
+        with_retries(lambda: _send_metadata(server, draft, ours, old_fields, note))
     except SimpolError as error:
         raise SimpolError(
             f"{error}\nThe same command continues the draft at {draft.page}"
         ) from None
-    if draft.doi:
-        print(f"Its reserved DOI is {draft.doi}, which will resolve once it is published.")
+    with suppress(SimpolError):  # the draft is whole, and publishing gives it a DOI in any case
+        with_retries(lambda: _reserve_doi(server, draft))
     print(f"The draft is not published. Review it, and publish it yourself, at:\n{draft.page}")
 
 
-def _metadata(path: Path) -> dict[str, Any]:
+def _metadata(path: Path) -> Fields:
+    """Return the archive's metadata as the server takes it, or refuse before anything is sent."""
     with opened(path) as package:
+        institutions = _institutions(package)
         try:
-            metadata = dict(json.loads(package.read(".zenodo.json")))
-            problems = list(problems_on_zenodo(metadata)) if metadata.get("creators") else []
+            given = dict(json.loads(package.read(".zenodo.json")))
+            problems = list(problems_on_zenodo(given)) if given.get("creators") else []
+            fields = from_zenodo_json(given, institutions)
         except (ValueError, TypeError, AttributeError, KeyError):
             raise SimpolError("altered: .zenodo.json is not valid") from None
-    if not metadata.get("creators"):
+    if not given.get("creators"):
         raise ConfigError(
             "archive.creators: Zenodo needs at least one, and this archive names none. Add\n"
             '  archive: {creators: [{name: "Family name, Given name"}]}\n'
@@ -65,130 +86,133 @@ def _metadata(path: Path) -> dict[str, Any]:
     if problems:
         remedy = "Nothing was sent. Mend the config, and type `simpol archive` again."
         raise ConfigError("\n".join([*map(printable, problems), remedy]))
-    return metadata | {"publication_date": datetime.date.today().isoformat()}
+    return fields | {"publication_date": datetime.date.today().isoformat()}
 
 
-def _first_version(server: Zenodo, note: Note) -> Deposit:
-    """The noted draft, or else a new one."""
-    if note.entry:
-        try:
-            draft = Deposit.fetch(server, note.entry["id"])
-        except NotFound:
-            print(f"That draft is gone (it was noted in {note.path}), so a new one is started.")
-        else:
-            if draft.is_published:
-                raise SimpolError(
-                    f"the record {draft.number} is published, at {draft.page}, so its files can no "
-                    "longer change. For a revision, add --new-version to this command. For an "
-                    f"unrelated record, delete {note.path}"
-                )
-            print(f"Continuing the draft noted in {note.path}; delete that file to start another.")
-            return draft
-    draft = Deposit.of(server, server.send("POST", f"{server.api}/deposit/depositions", json={}))
-    note.begin(draft, as_left=draft.metadata)
-    return draft
-
-
-def _next_version(server: Zenodo, note: Note, record: str) -> Deposit:
-    """A draft that follows a published record. Zenodo keeps only one, so this can be repeated."""
-    follows = note.entry.get("follows")
-    number = _record_number(record) if record else note.entry.get("id")
-    if number is None:
-        raise ConfigError(
-            f"--new-version: {note.path} notes no record on this server; give the published "
-            "record's number or DOI, as in --new-version 1234567"
-        )
-    if follows and (not record or number == follows):
-        try:
-            draft = Deposit.fetch(server, note.entry["id"])
-        except NotFound:  # the user has discarded it
-            number = follows
-        else:
-            if not draft.is_published:
-                print(f"Continuing the draft of the next version, noted in {note.path}.")
-                return draft
+def _institutions(package: Package) -> set[str]:
+    """Return the creators that are not persons. Only the archive's config says which they are."""
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "config.yaml")
+        copy.write_bytes(package.read(copy.name))
+        config, _ = read_yaml(copy)
     try:
-        published = Deposit.fetch(server, number)
-    except NotFound:
-        raise ConfigError(
-            f"--new-version: this server has no record {number}. Give the number of one version, "
-            "not the DOI of all versions, and --sandbox for a record on the test site"
-        ) from None
-    if not published.is_published:
-        raise ConfigError(
-            f"--new-version: the record {number} is still a draft, at {published.page}; "
-            "to replace its file, upload without --new-version"
-        )
+        entries = folded(folded(config)["archive"])["creators"]
+        creators = [validated(Creator, entry) for entry in entries]
+    except (KeyError, AttributeError, TypeError):  # it names none
+        return set()
+    return {creator.name for creator in creators if is_institution(creator)}
 
-    answer = server.send("POST", f"{published.address}/actions/newversion")
-    draft = Deposit.of(server, server.send("GET", Deposit.of(server, answer).latest_draft))
-    if draft.is_published:
-        raise SimpolError(f"the server made no new draft of the record {number}; try on the site")
-    # It starts with copies of the old version's files. Any other file is the user's.
-    old = published.checksums or draft.checksums
-    copies = [name for name, checksum in draft.checksums.items() if old.get(name) == checksum]
-    note.begin(draft, follows=number, inherited=[draft.files[name] for name in copies])
-    for name in draft.files:
-        if name in copies:
+
+def _remove_copies(server: Zenodo, draft: Deposit, old_version: Deposit) -> None:
+    """A draft that was begun elsewhere may hold copies of the old version's files."""
+    old_files = checksums_in(server.send("GET", f"{old_version.address}/files"))
+    for name, checksum in checksums_in(server.send("GET", f"{draft.address}/files")).items():
+        if old_files.get(name) == checksum:
+            with suppress(NotFound):  # an earlier try removed it
+                server.send("DELETE", draft.file_address(name))
             print(f"The old version keeps {server.safe(name)}; the draft's copy is removed.")
-        else:
-            print(f"The draft already holds {server.safe(name)}, which is left in it.")
-    print(f"Made a draft of the version that follows the record {number}.")
-    return draft
 
 
-def _record_number(record: str) -> str:
-    found = re.fullmatch(
-        r"(?:.*(?:zenodo\.|/(?:records?|deposit|uploads)/))?(\d+)/?", record.strip()
-    )
-    if not found:
-        raise ConfigError(
-            f"--new-version: {record!r} is not a record's number, DOI or address, such as 1234567 "
-            "or 10.5281/zenodo.1234567"
-        )
-    return found[1]
-
-
-def _send_file(server: Zenodo, draft: Deposit, path: Path) -> None:
-    @contextmanager
-    def stream() -> Iterator[Any]:
-        size = path.stat().st_size
-        with (
-            path.open("rb") as file,
-            tqdm.wrapattr(file, "read", size, desc="Uploading") as counted,
-        ):
-            yield counted
-
+def _send_file(server: Zenodo, draft: Deposit, path: Path, note: Note) -> None:
+    """A file is announced, sent and committed, and none can be written over."""
     with path.open("rb") as file:
         ours = hashlib.file_digest(file, lambda: hashlib.md5(usedforsecurity=False)).hexdigest()
-    answer = server.send("PUT", f"{draft.bucket}/{quote(path.name)}", body=stream)
-    theirs = str(answer.get("checksum") or "").lower().removeprefix("md5:")
+    address = draft.file_address(path.name)
+    files = checksums_in(server.request("GET", f"{draft.address}/files"))
+    theirs = files.get(path.name)
+    if theirs != ours:
+        if theirs is not None:
+            options = server.request("GET", draft.address).get("files", {})
+            if options.get("default_preview") == path.name:  # deleting the file undoes that choice
+                note.update(preview=path.name)
+            server.request("DELETE", address)
+        server.request("POST", f"{draft.address}/files", [{"key": path.name}])
+        size = path.stat().st_size
+        with path.open("rb") as file, tqdm.wrapattr(file, "read", size, desc="Uploading") as stream:
+            server.request("PUT", f"{address}/content", stream=stream)
+        theirs = md5_of(server.request("POST", f"{address}/commit"))
+
     if not theirs:
-        print("warning: no checksum came back, so the upload is unconfirmed", file=sys.stderr)
+        _warn("no checksum came back, so the upload is unconfirmed")
     elif theirs != ours:
         raise SimpolError(f"the server's checksum is {server.safe(theirs)}, not {ours}")
     else:
         print("The server's checksum matches.")
+    for name in sorted(files.keys() - {path.name}):
+        print(f"The draft already holds {server.safe(name)}, which is left in it.")
 
 
-def _send_metadata(server: Zenodo, draft: Deposit, ours: dict[str, Any], note: Note) -> None:
+def _send_metadata(
+    server: Zenodo, draft: Deposit, ours: Fields, old_version: Fields, note: Note
+) -> None:
     """A PUT replaces every field, so what is on the site is sent back with ours."""
-    theirs, as_left = dict(draft.metadata), note.entry.get("as_left", {})
-    if note.entry.get("follows") and not as_left:  # it may carry the old version's date and DOI
-        theirs.pop("publication_date", None)
-        if theirs.get("doi") != draft.doi:
-            theirs.pop("doi", None)
-    metadata = merged(theirs, ours)
-    edited = {
-        key: theirs[key]
-        for key in Deposit.FROM_THE_CONFIG
-        if theirs.get(key) and theirs[key] not in (metadata.get(key), as_left.get(key))
+    site = Deposit.of(server, server.request("GET", draft.address))
+    merged = merge(site.metadata, ours, note.last_left, old_version)
+    body = {key: site.content[key] for key in ("access", "pids") if key in site.content}
+    body["metadata"] = with_bare_terms(merged.metadata)
+    body["custom_fields"] = with_bare_terms(site.content.get("custom_fields", {}))
+    options = site.content.get("files", {})
+    body["files"] = {
+        "enabled": True,
+        "order": options.get("order", []),
+        "default_preview": options.get("default_preview") or note.entry.get("preview"),
     }
-    if edited:
-        note.update(replaced=[*note.entry.get("replaced", []), edited])
-        print(
-            f"The config sets these, so the site's are replaced: {', '.join(edited)}. "
-            f"What the site had is kept in {note.path}."
-        )
-    answer = server.send("PUT", draft.address, {"metadata": metadata})
-    note.update(as_left=answer.get("metadata") or metadata)
+    answer = server.request("PUT", draft.address, body)
+
+    stored = answer.get("metadata") or merged.metadata
+    written = {key: stored[key] for key in merged.from_the_config if key in stored}
+    note.update(last_left=note.last_left | written, preview=None)
+    _heed_objections(server, answer, site, merged, note)
+    _say_what_was_kept(merged)
+
+
+def _heed_objections(
+    server: Zenodo, answer: Fields, site: Deposit, merged: Merged, note: Note
+) -> None:
+    """The server answers 200 even if it has dropped a value, and lists its objections."""
+    refused = []
+    for place, objection in objections_in(answer):
+        section, key, *_ = (*place.split("."), "")
+        words = server.safe(f"{place}: {objection}")
+        if section == "metadata" and key in merged.from_the_config:
+            refused.append(words)
+            continue
+        _warn(f"before the draft can be published, Zenodo wants this mended on the site: {words}")
+        if section in ("metadata", "custom_fields"):
+            before, after = (one.get(section, {}).get(key) for one in (site.content, answer))
+            if before and before != after:
+                note.update(replaced=[*note.entry.get("replaced", []), {key: before}])
+                _warn(f"what the site had in that field is kept in {note.path}")
+    if refused:
+        remedy = "Mend the config's archive section, and type `simpol archive` again."
+        raise SimpolError("\n".join(["Zenodo did not take these:", *refused, remedy]))
+
+
+def _say_what_was_kept(merged: Merged) -> None:
+    for key, word in FROM_THE_CONFIG.items():
+        if key in merged.superseded:
+            print(f"This version takes its {word} from the config; the old one keeps its own.")
+        elif key in merged.extended:
+            print(f"The site says more of the {word} than the config does, and that is kept.")
+        elif key in merged.contradicted:
+            _warn(
+                f"the site and the config differ on the {word}, and what the site has is kept. "
+                "To use the config's, empty that field on the site, save, and upload again"
+            )
+
+
+def _reserve_doi(server: Zenodo, draft: Deposit) -> None:
+    """Print the DOI only as the server has reserved it. The user may have entered another."""
+    answer = server.request("GET", draft.address)
+    if "doi" not in answer.get("pids", {}):
+        answer = server.request("POST", f"{draft.address}/pids/doi")
+    reserved = answer.get("pids", {}).get("doi", {})
+    doi = server.safe(reserved.get("identifier", ""))
+    if doi.startswith(TEST_DOI):
+        print(f"Its reserved DOI is {doi}, which is only a test and will never resolve.")
+    elif doi and reserved.get("provider") != "external":
+        print(f"Its reserved DOI is {doi}, which will resolve once it is published.")
+
+
+def _warn(message: str) -> None:
+    print(f"warning: {message}", file=sys.stderr)

@@ -1,13 +1,12 @@
-"""Requests to Zenodo's deposit API, with bounded retries and a token that goes nowhere else."""
+"""Requests to Zenodo's records API, with bounded retries and a token that goes nowhere else."""
 
 import ipaddress
 import re
 import sys
 import time
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
-from typing import Any
-from urllib.parse import urlsplit
+from typing import Any, TypeVar
+from urllib.parse import urljoin, urlsplit
 
 import requests
 from urllib3.exceptions import InvalidHeader
@@ -21,10 +20,39 @@ ATTEMPTS = 6
 FIRST_WAIT = 0.5  # seconds, doubled after each failure
 LONGEST_WAIT = 120
 TIMEOUT = (30, 600)  # to connect, and of silence
+# Asked for plain JSON, Zenodo shows a record in an older form, which leaves out many fields.
+WHOLE_RECORDS = "application/vnd.inveniordm.v1+json"
+T = TypeVar("T")
 
 
 class NotFound(SimpolError):
-    pass
+    """The server has nothing at that address."""
+
+
+class PassingFault(SimpolError):
+    """A failure that another try may mend. ``wait`` is the pause that the server asks for."""
+
+    def __init__(self, message: str, wait: float = 0) -> None:
+        super().__init__(message)
+        self.wait = wait
+
+
+def with_retries(step: Callable[[], T]) -> T:
+    """Return the result of a step, which is done again after each passing fault, up to a limit."""
+    for attempt in range(1, ATTEMPTS + 1):
+        try:
+            return step()
+        except PassingFault as fault:
+            wait = max(FIRST_WAIT * 2 ** (attempt - 1), fault.wait)
+            if wait > LONGEST_WAIT:
+                raise SimpolError(
+                    f"{fault}; it asks for a wait of {wait:.0f} s, so try again later"
+                ) from None
+            last_fault = str(fault)
+        if attempt < ATTEMPTS:
+            print(f"{last_fault}; trying again in {wait:g} s", file=sys.stderr)
+            time.sleep(wait)
+    raise SimpolError(f"{last_fault}; gave up after {ATTEMPTS} attempts")
 
 
 class Zenodo:
@@ -47,6 +75,7 @@ class Zenodo:
         self.api = url.rstrip("/").removesuffix("/api") + "/api"
         self._token, self._session = token, requests.Session()
         self._session.headers["User-Agent"] = f"simpol/{__version__}"  # Zenodo refuses the default
+        self._session.headers["Accept"] = WHOLE_RECORDS
         self._session.auth = self._authorise  # as `auth`, so that no .netrc can replace it
         self._session.trust_env = not is_loopback  # a proxy would see plain http
 
@@ -54,54 +83,46 @@ class Zenodo:
         request.headers["Authorization"] = f"Bearer {self._token}"
         return request
 
-    def send(
-        self,
-        method: str,
-        url: str,
-        json: object = None,
-        body: Callable[[], AbstractContextManager[Any]] = nullcontext,
+    def send(self, method: str, url: str, json: object = None) -> dict[str, Any]:
+        """Return the server's answer to a request that can safely be repeated."""
+        return with_retries(lambda: self.request(method, url, json))
+
+    def request(
+        self, method: str, url: str, json: object = None, stream: Any = None
     ) -> dict[str, Any]:
-        """The server's answer. ``body`` opens the stream anew for each attempt."""
+        """Return the server's answer to a single try."""
+        response = self._response(method, url, json, stream)
+        if method == "GET" and response.is_redirect:  # as from a record to its latest version
+            response = self._response(method, urljoin(url, response.headers["Location"]))
+        status = response.status_code
+        if status < 300:
+            return _json(response)
+        fault = f"the server answered {status}: {self.safe(_message(response))}"
+        if status == 429 or status >= 500:
+            raise PassingFault(fault, _retry_after(response))
+        raise (NotFound if status in (404, 410) else SimpolError)(fault)
+
+    def _response(
+        self, method: str, url: str, json: object = None, stream: Any = None
+    ) -> requests.Response:
         if _origin(url) != self.origin or "\\" in url:
             raise SimpolError(f"the server points to {self.safe(url)}; the token is not sent there")
-        for attempt in range(1, ATTEMPTS + 1):
-            wait = FIRST_WAIT * 2 ** (attempt - 1)
-            try:
-                with body() as data:
-                    headers = {"Content-Type": "application/octet-stream"} if data else {}
-                    response = self._session.request(
-                        method,
-                        url,
-                        None,
-                        data,
-                        headers,
-                        json=json,
-                        timeout=TIMEOUT,
-                        allow_redirects=False,
-                    )
-            except requests.exceptions.SSLError as error:
-                if "CERTIFICATE" in str(error):
-                    raise SimpolError("the server's certificate could not be verified") from None
-                fault = "the secure connection broke"
-            except requests.RequestException as error:
-                fault = f"the connection failed ({type(error).__name__})"
-            else:
-                if response.status_code < 300:
-                    return _json(response)
-                fault = (
-                    f"the server answered {response.status_code}: {self.safe(_message(response))}"
-                )
-                if response.status_code != 429 and response.status_code < 500:
-                    raise (NotFound if response.status_code in (404, 410) else SimpolError)(fault)
-                wait = max(wait, _retry_after(response))
-            if wait > LONGEST_WAIT:
-                raise SimpolError(
-                    f"{fault}; it asks for a wait of {wait:.0f} s, so try again later"
-                )
-            if attempt < ATTEMPTS:
-                print(f"{fault}; trying again in {wait:g} s", file=sys.stderr)
-                time.sleep(wait)
-        raise SimpolError(f"{fault}; gave up after {ATTEMPTS} attempts")
+        try:
+            return self._session.request(
+                method,
+                url,
+                data=stream,
+                headers={"Content-Type": "application/octet-stream"} if stream else {},
+                json=json,
+                timeout=TIMEOUT,
+                allow_redirects=False,
+            )
+        except requests.exceptions.SSLError as error:
+            if "CERTIFICATE" in str(error):
+                raise SimpolError("the server's certificate could not be verified") from None
+            raise PassingFault("the secure connection broke") from None
+        except requests.RequestException as error:
+            raise PassingFault(f"the connection failed ({type(error).__name__})") from None
 
     def safe(self, text: object) -> str:
         """The server's words, fit to print: some servers echo the request."""
@@ -128,13 +149,21 @@ def _json(response: requests.Response) -> dict[str, Any]:
     return answer if isinstance(answer, dict) else {}
 
 
+def objections_in(answer: dict[str, Any]) -> list[tuple[str, str]]:
+    """Return each field that the server objects to, with its words."""
+    objections = []
+    for error in answer.get("errors") or ():
+        # One with a severity is a community's rule, by which no value is dropped.
+        if isinstance(error, dict) and "severity" not in error:
+            messages = error.get("messages") or error.get("message")
+            words = " ".join(map(str, messages)) if isinstance(messages, list) else str(messages)
+            objections.append((str(error.get("field", "")), words))
+    return objections
+
+
 def _message(response: requests.Response) -> str:
     answer = _json(response)
-    details = [
-        f"{error.get('field', '')}: {error.get('message') or error.get('messages')}"
-        for error in answer.get("errors") or ()
-        if isinstance(error, dict)
-    ]
+    details = [f"{field}: {words}" for field, words in objections_in(answer)]
     return " ".join([str(answer.get("message") or response.text or response.reason), *details])
 
 

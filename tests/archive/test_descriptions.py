@@ -72,6 +72,18 @@ def test_a_config_with_a_wrong_orcid_or_a_newer_licence_loads_and_is_warned_of()
     assert described(license="cc-by-4.0")[2] == ""
 
 
+def test_a_creator_who_is_listed_twice_is_cited_once():
+    creators = [{"name": "Family, Given"}, {"name": "Other, Given"}, {"name": "Given Family"}]
+    citation, _, warnings = described(creators=creators)
+    assert [author["family-names"] for author in citation["authors"]] == ["Family", "Other"]
+    assert "archive.creators[2]: repeats archive.creators[0]" in warnings
+
+
+def test_a_title_that_zenodo_would_drop_is_warned_of():
+    assert "archive.title: Zenodo would drop 'v2'" in described(title="v2")[2]
+    assert described(title="v2b")[2] == ""
+
+
 def test_only_a_config_with_the_paper_says_that_it_reproduces_it():
     assert "The work reproduced" in str(described(Paper(scenario="paper")))
     assert "reproduced" not in str(described())
