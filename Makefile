@@ -1,5 +1,8 @@
 # `make` sets up .venv and regenerates everything. It needs only Python 3.11, 3.12 or 3.13.
-PYTHON ?= python3
+# A replication package names the one that made it, since its pins may suit no other.
+MADE_WITH := $(if $(wildcard workflow/python-version.txt),$(shell cat workflow/python-version.txt))
+PREFERRED := python$(or $(MADE_WITH),3)
+PYTHON ?= $(shell $(PREFERRED) -c '' 2>/dev/null && echo $(PREFERRED) || echo python3)
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 RUN := $(BIN)/python -m
 UV := uv==0.13.15
@@ -9,8 +12,15 @@ INSTALL := $(RUN) uv pip install --quiet --python .venv --compile-bytecode -c re
 # An environment does not survive a move, so its stamp is named after the folder.
 HERE := .venv/made-in-$(firstword $(shell pwd | cksum))
 
+ifdef MADE_WITH
+NEEDS := This package was made with Python $(MADE_WITH), and its pinned versions may suit no other. \
+	Install that Python, delete .venv, and type: make PYTHON=python$(MADE_WITH)
+NO_WHEELS := $(NEEDS). On an Intel Mac, use Linux.
+else
+NEEDS := Python 3.11 or later is needed; name one with: make PYTHON=python3.12
 NO_WHEELS := If a package failed to build: Python 3.14 and Intel Macs lack some ready-made ones. \
 	For the first, delete .venv and type: make PYTHON=python3.13. For the second, use Linux.
+endif
 
 .PHONY: all archive test test-slow test-install test-slurm lint bench lock
 
@@ -52,8 +62,8 @@ lock: $(HERE)
 		--group dev --group bench --custom-compile-command "make lock" -o requirements.txt pyproject.toml
 
 $(HERE):
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
-		"Python 3.11 or later is needed; name one with: make PYTHON=python3.12")'
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "$(NEEDS)" >&2; exit 1; }
 	$(PYTHON) -m venv --clear .venv
 	$(RUN) pip install --quiet $(UV)
 	@touch $@

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from simpol import __version__
+from simpol.archive import WITHHELD
 from simpol.errors import ConfigError, SimpolError
 from simpol.pipeline.config_file import USUAL_NAMES, ConfigFile, find_config, refuse_inside_outputs
 from simpol.pipeline.files import replacing
@@ -128,6 +129,11 @@ def _up_to_date(
     from simpol.pipeline.lock import exclusive
     from simpol.pipeline.run import confirm_finished, run
 
+    if Path(WITHHELD).exists():  # this is an unzipped archive
+        from simpol.archive.withholding import require_withheld
+        from simpol.load import load_project
+
+        require_withheld(load_project(config.path, config.folder))
     if is_writable():
         with exclusive():
             yield run(config, targets, arguments.cores, arguments.extra)

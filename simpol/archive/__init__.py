@@ -1,1 +1,3 @@
 """The replication package: build, verify, upload."""
+
+WITHHELD = "workflow/withheld.json"  # in an archive: the withheld files that a replicator needs

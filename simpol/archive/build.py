@@ -10,10 +10,12 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from simpol.archive import metadata
+from simpol.archive import WITHHELD, metadata
 from simpol.archive.own_files import DATA_LIST, MANIFEST, OwnFiles, check_private, own_files
+from simpol.archive.provenance import DataFile, data_files, warnings_of_sources
 from simpol.archive.readme import readme
 from simpol.archive.verify import CHECKSUMS, size_problem
+from simpol.archive.withholding import check_withholding, list_of_withheld
 from simpol.config.project import Project
 from simpol.errors import ConfigError, SimpolError
 from simpol.load import load_project
@@ -100,14 +102,21 @@ def _members(receipts: list[Receipt], config: Path, sources: Sources) -> Members
     for line in (*warnings, *metadata.deposit_warnings(project)):
         print(f"warning: {line}", file=sys.stderr)
 
-    generated = _descriptions(project, receipts, own)
+    data = data_files(project, own, results | theirs, sources.config_folder)
+    check_withholding(data, project, own, results | theirs)
+    for line in warnings_of_sources(data):
+        print(f"warning: {line}", file=sys.stderr)
+
+    generated = _descriptions(project, receipts, own, data)
     taken = theirs.keys() & {*generated, CHECKSUMS}
     taken |= {
         k for k in theirs.keys() & pipeline.keys() if _sha256(theirs[k]) != _sha256(pipeline[k])
     }
     if taken:
         raise SimpolError(f"your {min(taken)} has a name that the archive needs; rename it")
-    return results | theirs | pipeline | {name: text.encode() for name, text in generated.items()}
+    withheld = {file.name for file in data if file.is_withheld}
+    shared = {name: one for name, one in (results | theirs).items() if name not in withheld}
+    return shared | pipeline | {name: text.encode() for name, text in generated.items()}
 
 
 def _pipeline() -> Members:
@@ -124,20 +133,25 @@ def _pipeline() -> Members:
     return members
 
 
-def _descriptions(project: Project, receipts: list[Receipt], own: OwnFiles) -> dict[str, str]:
+def _descriptions(
+    project: Project, receipts: list[Receipt], own: OwnFiles, data: list[DataFile]
+) -> dict[str, str]:
     programs = [*own.code.values(), *(path for path in own.used.values() if path.suffix == ".py")]
     packages = metadata.packages_imported_by(programs)
     pins = metadata.pinned_versions(packages)
     texts = {
-        "README.md": readme(project, receipts, own, pins),
+        "README.md": readme(project, receipts, own, data, pins),
         "requirements.txt": "".join(f"{name}=={version}\n" for name, version in pins.items()),
         ".zenodo.json": metadata.zenodo(project),
         "CITATION.cff": metadata.citation(project),
+        "workflow/python-version.txt": f"{metadata.PYTHON}\n",  # the Makefile reads it
     }
     if beyond := sorted(packages - metadata.pinned_versions(set()).keys()):
         texts["requirements-notebooks.txt"] = "".join(f"{name}\n" for name in beyond)
     if project.data_files:
         texts[DATA_LIST] = "".join(f"{name}\n" for name in sorted(project.data_files))
+    if withheld := list_of_withheld(data, own):
+        texts[WITHHELD] = withheld
     if own.included:
         listed = {"made": sorted(own.made), "used": sorted(own.used)}
         texts[MANIFEST] = json.dumps(listed, indent=1) + "\n"

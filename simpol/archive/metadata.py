@@ -2,6 +2,7 @@
 
 import html
 import json
+import sys
 from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
@@ -21,6 +22,7 @@ from simpol.pipeline.sources import imported
 PAPER_TITLE = "SIMPOL Model for Solving Continuous-Time Heterogeneous Agent Problems"
 PAPER_CODE_DOI = "10.5281/zenodo.17216748"
 PAPER = f"R. A. Fernández Salguero, {PAPER_TITLE} (code record: doi:{PAPER_CODE_DOI})"
+PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"  # the one that the pins are for
 
 
 def relation_to_paper(project: Project) -> str:

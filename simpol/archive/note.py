@@ -33,7 +33,11 @@ class Note:
     @property
     def last_left(self) -> Fields:
         """Version 0.2.0 noted the same under ``as_left``, in the form of .zenodo.json."""
-        fields = self.entry.get("last_left") or from_zenodo_json(self.entry.get("as_left", {}))
+        older = self.entry.get("as_left", {})
+        older = {
+            key: older.get(key) or "" for key in ("title", "description", "creators", "license")
+        }
+        fields = self.entry.get("last_left") or from_zenodo_json(older)
         return {key: fields[key] for key in FROM_THE_CONFIG if key in fields}
 
     def begin(self, draft: Deposit, **facts: Any) -> None:

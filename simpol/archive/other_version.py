@@ -11,6 +11,7 @@ from simpol.archive.bars import Findings, compare_within_bars
 from simpol.archive.compare import UNREADABLE
 from simpol.archive.unpacking import recompute, unpack
 from simpol.archive.verify import Package, printable
+from simpol.archive.withholding import withheld_from
 from simpol.artifacts import netcdf
 from simpol.errors import SimpolError
 
@@ -34,6 +35,7 @@ def compare_with_this_version(package: Package, made_by: str) -> None:
         else:
             if variables := compared[name].not_compared:
                 not_compared.append(f"{name}: {', '.join(variables)}: no bar, or no counterpart")
+    not_compared += [f"{name}: it is withheld" for name in withheld_from(package)]
     not_compared.append("the report, and whatever the depositor's own code made")
 
     _print_table(compared)

@@ -4,11 +4,13 @@ import math
 import platform
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from simpol import __version__
-from simpol.archive.metadata import PAPER, description, relation_to_paper
+from simpol.archive.metadata import PAPER, PYTHON, description, relation_to_paper
 from simpol.archive.own_files import OwnFiles
+from simpol.archive.provenance import DataFile
+from simpol.archive.withholding import checksum_of
 from simpol.config.project import Project
 from simpol.pipeline.receipts import Receipt
 
@@ -22,6 +24,7 @@ MAIN_LIBRARIES = (
     "matplotlib",
     "papermill",
 )
+NOT_GIVEN = "Not given"
 PROGRAMS = [
     ("`config.yaml`", "The scenarios and settings, as they were run"),
     ("`Snakefile`, `workflow/rules/`", "One rule for each stage"),
@@ -33,12 +36,18 @@ PROGRAMS = [
 ]
 
 
-def readme(project: Project, receipts: list[Receipt], own: OwnFiles, pins: dict[str, str]) -> str:
+def readme(
+    project: Project,
+    receipts: list[Receipt],
+    own: OwnFiles,
+    data: list[DataFile],
+    pins: dict[str, str],
+) -> str:
     """The text of README.md."""
     machines = "; ".join(sorted({receipt.machine for receipt in receipts}))
     seconds = sum(receipt.seconds for receipt in receipts)
     programs = [(_text(name), _role(name, project)) for name in sorted(own.code)]
-    python = ".".join(platform.python_version_tuple()[:2])
+    libraries = ", ".join(f"{name} {pins[name]}" for name in MAIN_LIBRARIES)
     return f"""# {_text(project.archive.title)}
 
 ## Overview
@@ -50,15 +59,15 @@ Start with `reports/index.html`, which opens in a browser with no network.
 
 ## Data availability and provenance statements
 
-{_data_statements(project, own)}
+{_data_statements(project, own, data)}
 
 ## Computational requirements
 
 ### Software requirements
 
-Python {platform.python_version()}, make, and simpol {__version__}, which is included. The results
-were made with {", ".join(f"{name} {pins[name]}" for name in MAIN_LIBRARIES)}.
-`requirements.txt` pins every package that the pipeline needs.
+It needs Python {PYTHON}, make, and simpol {__version__}, which is included. `requirements.txt` pins
+every package that the pipeline needs, and another Python may be unable to install those versions.
+The results were made with Python {platform.python_version()}, {libraries}.
 
 ### Controlled randomness
 
@@ -80,8 +89,9 @@ its own time and peak memory when it ran. The environment takes about 1 GB of st
 ## Instructions to replicators
 
 1. Check the files: `sha256sum -c SHA256SUMS`.
-2. Type `make PYTHON=python{python}`, or just `make`. It installs the pinned packages into `.venv`,
-   which needs the network, and recomputes everything in `results/` and `reports/`.
+2. Type `make`, which looks for `python{PYTHON}`. If that Python has another name here, type
+   `make PYTHON=NAME`. It installs the pinned packages into `.venv`, which needs the network, and
+   recomputes everything in `results/` and `reports/`.
 3. Open `reports/index.html`.
 
 To have the recomputed numbers compared with the deposited ones, within stated tolerances, type
@@ -99,38 +109,28 @@ To have the recomputed numbers compared with the deposited ones, within stated t
 """
 
 
-def _data_statements(project: Project, own: OwnFiles) -> str:
-    """The rights in the depositor's own files are theirs to state, so nothing is certified here."""
-    provenance = (
-        "The pipeline reads no external data: it computes its results from the parameters in "
-        "`config.yaml`."
-    )
+def _data_statements(project: Project, own: OwnFiles, data: list[DataFile]) -> str:
+    """The rights in data files are the depositor's to state, so nothing is certified here."""
+    provenance = "The pipeline computes its results from the parameters in `config.yaml`"
+    if project.data_files:
+        provenance += f", and in these files: {_names(project.data_files)}."
+    else:
+        provenance += ", and reads no external data."
+    if own.used:
+        provenance += f" The depositor's own code reads these files: {_names(own.used)}."
+    if unsourced := [file.name for file in data if file.source is None]:
+        provenance += f" No source is given for these files: {_names(unsourced)}."
+
     rights = (
         f"The results and reports are under the licence {project.archive.license}. The pipeline's "
         "code is under the MIT licence, in `LICENSE`."
     )
-    availability = "All the data are in this package."
-    if project.data_files:
-        provenance = (
-            "The pipeline computes its results from the parameters in `config.yaml`, and in these "
-            f"files, which are included: {', '.join(map(_text, sorted(project.data_files)))}."
-        )
-    if own.used:
-        used = ", ".join(map(_text, sorted(own.used)))
-        provenance += (
-            f" The depositor's own code also reads these files, which are included: {used}."
-        )
-    if own.used or project.data_files:
-        rights += " The pipeline cannot tell the source of the depositor's files, or their terms."
-    if own.outside:
-        outside = ", ".join(map(_text, own.outside))
-        availability = f"The depositor's rules use these files, which are not included: {outside}."
+    if data:
+        rights += " Each data file has its own terms, given below where the depositor stated them."
     datasets = [
-        ("`config.yaml`", "The depositor's parameters", "Yes"),
-        *((_text(name), "The depositor", "Yes") for name in sorted(project.data_files)),
-        *((_text(name), "The depositor", "Yes") for name in sorted(own.used) if name[-3:] != ".py"),
-        *((_text(name), "The depositor", "No") for name in own.outside),
-        ("`results/`", "Computed by the pipeline", "Yes"),
+        ("`config.yaml`", "The depositor's parameters", project.archive.license, "Yes"),
+        *map(_dataset, data),
+        ("`results/`", "Computed by the pipeline", project.archive.license, "Yes"),
     ]
     return "\n\n".join(
         [
@@ -138,11 +138,41 @@ def _data_statements(project: Project, own: OwnFiles) -> str:
             "### Statement about Rights",
             rights,
             "### Summary of Availability",
-            availability,
+            *_availability(data, own),
             "## Dataset list",
-            _table(("Data file", "Source", "Provided"), datasets),
+            _table(("Data file", "Source", "Licence", "Provided"), datasets),
         ]
     )
+
+
+def _availability(data: list[DataFile], own: OwnFiles) -> Iterator[str]:
+    """Yield the paragraphs that say which data a replicator must find elsewhere."""
+    if all(file.is_provided for file in data):
+        yield "All the data are in this package."
+    if absent := [file.name for file in data if not (file.is_provided or file.is_withheld)]:
+        yield f"These files are not included: {_names(absent)}."
+    if withheld := [file for file in data if file.is_withheld]:
+        yield "Some data may not be shared, and are withheld."
+        yield _table(
+            ("Withheld file", "How to get it", "SHA-256"),
+            [(_text(one.name), _how_to_get(one, own), checksum_of(one)) for one in withheld],
+        )
+
+
+def _how_to_get(file: DataFile, own: OwnFiles) -> str:
+    if file.name in own.made:
+        return "`make` writes it"
+    return "From its source, given below; put it at this path before you type `make`"
+
+
+def _dataset(file: DataFile) -> Sequence[str]:
+    citation = _text(file.source.citation) if file.source else NOT_GIVEN
+    licence = _text(file.source.license) if file.source and file.source.license else NOT_GIVEN
+    return _text(file.name), citation, licence, "Yes" if file.is_provided else "No"
+
+
+def _names(names: Iterable[str]) -> str:
+    return ", ".join(map(_text, sorted(names)))
 
 
 def _role(name: str, project: Project) -> str:

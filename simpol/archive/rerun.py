@@ -29,6 +29,7 @@ from simpol.archive.other_version import compare_with_this_version
 from simpol.archive.own_files import MANIFEST
 from simpol.archive.unpacking import ARCHIVED, recompute, unpack, version_of
 from simpol.archive.verify import Package, opened, printable
+from simpol.archive.withholding import withheld_from
 from simpol.errors import SimpolError
 from simpol.pipeline.engine import child_environment
 from simpol.pipeline.exhibits import drawn_by, listed_files
@@ -110,6 +111,8 @@ class _Comparison:
             self.compare_report([name for name in drawn if name not in executed])
             expected.update(drawn)
             judged.append("reports/")
+        for name in withheld_from(self.package):
+            self.skip(name, "it is withheld, and only its checksum is archived")
         for name in sorted(made - self.rows.keys()):
             if drawn_by(name) not in plan.jobs:
                 self.skip(name, "made by the depositor's own code, which is not run")

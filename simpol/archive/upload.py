@@ -148,7 +148,7 @@ def _send_metadata(
     """A PUT replaces every field, so what is on the site is sent back with ours."""
     site = Deposit.of(server, server.request("GET", draft.address))
     merged = merge(site.metadata, ours, note.last_left, old_version)
-    body = {key: site.content[key] for key in ("access", "pids") if key in site.content}
+    body: Fields = {key: site.content[key] for key in ("access", "pids") if key in site.content}
     body["metadata"] = with_bare_terms(merged.metadata)
     body["custom_fields"] = with_bare_terms(site.content.get("custom_fields", {}))
     options = site.content.get("files", {})

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Annotated, Any
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from simpol.config.dynamics import Cycle, Transition
-from simpol.config.fields import LIST, Section, Text, choice, whole
+from simpol.config.fields import LIST, Flag, Section, Text, choice, shown, whole
 from simpol.config.scenario import Points, Scenario
 from simpol.config.sweep import Sweep
 from simpol.config.tables import TableSpec
@@ -56,11 +56,26 @@ def _licence(text: str) -> str:
     raise ValueError(f"{text!r} is not an SPDX licence identifier, such as MIT or CC-BY-4.0")
 
 
+class Source(Section):
+    """Where a data file comes from, and whether it may be shared."""
+
+    citation: Text
+    license: Text | None = None  # any words, since many terms of use have no SPDX identifier
+    withhold: Flag = False
+
+
+def _by_file(sources: object) -> object:
+    if not isinstance(sources, dict):
+        raise ValueError(f"{shown(sources)} is not a section; write each as FILE: {{citation: …}}")
+    return sources
+
+
 class Archive(Section):
     title: Text = "Replication package: a run of the SIMPOL pipeline"
     description: Text | None = None
     creators: Annotated[tuple[Creator, ...], LIST] = ()
     license: Annotated[Text, AfterValidator(_licence)] = "MIT"
+    sources: Annotated[dict[Text, Source], BeforeValidator(_by_file)] = Field(default_factory=dict)
 
     @property
     def given_title(self) -> str | None:

@@ -131,6 +131,7 @@ def test_rerun_runs_none_of_the_archives_code_and_catches_an_edited_report(files
     notebook["cells"][0]["source"] = trap
     files |= dict.fromkeys(("Snakefile", "simpol/api.py", "numpy.py"), trap.encode())
     files["mine.ipynb"] = json.dumps(notebook).encode()
+    files["workflow/withheld.json"] = b'{"survey.csv": {}}'
     table = "reports/tables/statistics-base.tex"
     files[table] = files[table].replace(b"0.47", b"0.57")
     figure = "reports/figures/drift-base.pdf"
@@ -140,6 +141,7 @@ def test_rerun_runs_none_of_the_archives_code_and_catches_an_edited_report(files
     assert output.endswith(f"the archive does not reproduce: {figure}, {table}\n")
     assert output.count("0.0e+00      1e-06  ok") == 15
     assert "Not compared: reports/tables/mine.csv" in output
+    assert "Not compared: survey.csv: it is withheld" in output
     assert not (tmp_path / "ran").exists()
 
 

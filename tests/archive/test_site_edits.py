@@ -140,6 +140,7 @@ def test_a_note_of_the_second_release_tells_what_that_release_wrote(upload, serv
     number = server.add(metadata=metadata)
     creators = [{"name": ", ".join(name), "affiliation": None} for name in names]
     as_left = fields | {"creators": creators, "license": "mit-license"}
+    as_left["related_identifiers"] = [{"identifier": "10.1000/182"}]  # a relation it could not show
     upload.write_note(id=number, page="", inherited=[], as_left=as_left, replaced=[{"title": "A"}])
     if options:
         server.publish(number)

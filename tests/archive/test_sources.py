@@ -1,0 +1,165 @@
+"""Where an archive's data came from, and data that it must not hold."""
+
+import hashlib
+import io
+import json
+import shutil
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+
+from simpol.archive.leaks import first_copy
+from simpol.archive.own_files import OwnFiles
+from simpol.archive.provenance import data_files, warnings_of_sources
+from simpol.archive.readme import MAIN_LIBRARIES, readme
+from simpol.archive.withholding import check_withholding
+from simpol.config.project import Archive
+from simpol.config.project import Project as Config
+from simpol.errors import ConfigError
+from tests.archive import zips
+from tests.projects import Project, small
+
+INCOMES = np.random.default_rng(0).lognormal(10, 1, 500).round(2)
+SURVEY = "year,income\n" + "".join(f"{2000 + k % 9},{x}\n" for k, x in enumerate(INCOMES))
+CITATION = "A survey, and how to apply for it"
+WITHHOLD = {"citation": CITATION, "withhold": True}
+
+
+@pytest.fixture
+def describe(tmp_path, monkeypatch):
+    """Check and describe a project that reads a survey and an income process."""
+    monkeypatch.chdir(tmp_path)
+    texts = {
+        "config.yaml": "seed: 1",
+        "levels.csv": "0.5\n1.5",
+        "data/survey.csv": SURVEY,
+        "mine.smk": "rule",
+        "results/mine.csv": f"mean\n{INCOMES.mean()}",
+        "results/ours.nc": "ours",
+    }
+    for name, text in texts.items():
+        Path(name).parent.mkdir(exist_ok=True)
+        Path(name).write_text(text)
+
+    def describe(sources):
+        members = {name: Path(name) for name in texts}
+        kinds = ("mine.smk", "data/survey.csv", "results/mine.csv")
+        own = OwnFiles(*({name: members[name]} for name in kinds))
+        read = {"levels.csv": members["levels.csv"]}
+        config = Config(0, {}, archive=Archive(sources=sources), data_files=read)
+        files = data_files(config, own, members, Path())
+        check_withholding(files, config, own, members)
+        text = readme(config, [], own, files, dict.fromkeys(MAIN_LIBRARIES, "1"))
+        return text, "".join(warnings_of_sources(files))
+
+    return describe
+
+
+def test_a_file_with_no_source_is_not_put_down_to_the_depositor(describe):
+    text, warning = describe({"./levels.csv": {"citation": "Their files", "license": "CC-BY-4.0"}})
+    assert "| levels.csv | Their files | CC-BY-4.0 | Yes |" in text
+    assert "| data/survey.csv | Not given | Not given | Yes |" in text
+    assert "No source is given for these files: data/survey.csv." in text
+    assert "no source is given for data/survey.csv, and" in warning
+    assert "All the data are in this package." in text
+
+
+@pytest.mark.parametrize("key", ["data/survey.csv", "data\\survey.csv", "data/", "link.csv"])
+def test_a_withheld_file_is_known_by_any_of_its_names(describe, key):
+    Path("link.csv").hardlink_to("data/survey.csv")
+    text, warning = describe({key: WITHHOLD, "levels.csv": {"citation": "My own work"}})
+    assert f"| data/survey.csv | {CITATION} | Not given | No |" in text
+    assert hashlib.sha256(Path("data/survey.csv").read_bytes()).hexdigest() in text
+    assert "All the data" not in text
+    assert not warning
+
+
+@pytest.mark.parametrize(
+    ("key", "words"),
+    [
+        ("levels.csv", "its numbers are copied into the results"),
+        ("data/survy.csv", "there is no such file"),
+        ("mine.smk", "the archive needs mine.smk"),
+        ("results", "the archive needs results/ours.nc"),
+    ],
+)
+def test_what_cannot_be_withheld_is_refused(describe, key, words):
+    with pytest.raises(ConfigError, match=words):
+        describe({key: WITHHOLD})
+
+
+def test_an_output_that_repeats_withheld_numbers_must_be_withheld_too(describe):
+    Path("results/mine.csv").write_text(SURVEY[:100])
+    with pytest.raises(ConfigError, match=r"results/mine\.csv has numbers from data/survey\.csv"):
+        describe({"data": WITHHOLD})
+    text, _ = describe({"data": WITHHOLD, "results/mine.csv": WITHHOLD})
+    assert "| results/mine.csv | `make` writes it |" in text
+
+
+def test_a_copy_is_found_even_of_a_file_that_cannot_be_read(describe):
+    for name in ("data/survey.csv", "results/mine.csv"):
+        Path(name).write_bytes(b"\xff\x00 no numbers")
+    with pytest.raises(ConfigError, match="has numbers from"):
+        describe({"data": WITHHOLD})
+
+
+def saved(name, values):
+    if name.endswith(".nc"):
+        xr.DataArray(values, name="income").to_netcdf(name)
+    elif name.endswith(".npy"):
+        np.save(name, values)
+    else:
+        np.savetxt(name, values, "%.2f")
+    return Path(name)
+
+
+@pytest.mark.parametrize("secret", ["secret.txt", "secret.npy", "secret.nc"])
+def test_numbers_are_found_in_any_form_and_statistics_of_them_pass(secret, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    secret = saved(secret, INCOMES)
+    head = "".join(f"{k}  {2000 + k}  {x:.6f}\n" for k, x in enumerate(INCOMES[:5]))
+    copies = {
+        "printed.ipynb": json.dumps({"text": head}).encode(),
+        "rounded.txt": " ".join(f"{x:.1f}" for x in INCOMES[200:205]).encode(),
+        "exponents.txt": " ".join(f"{x:.8e}" for x in INCOMES[100:104]).encode(),
+        **{name: saved(name, INCOMES[7:20]) for name in ("part.npy", "part.nc")},
+    }
+    for name, content in copies.items():
+        assert first_copy(secret, {name: content}) == name
+
+    table = io.BytesIO()
+    np.savetxt(table, np.random.default_rng(1).lognormal(10, 1, 20_000), "%.2f")
+    summary = f"{INCOMES.mean()} {INCOMES.std():.2f} {INCOMES.max()}".encode()
+    assert first_copy(secret, {"simulated.txt": table.getvalue(), "summary.txt": summary}) == ""
+
+
+@pytest.mark.slow
+def test_withheld_data_from_the_depositor_to_the_replicator(project, tmp_path):
+    project.write(small({("archive", "sources"): {"Survey.csv": WITHHOLD}}))
+    (project / "replication.zip").unlink()
+    (project / "Survey.csv").write_text(SURVEY)
+    reading = "import numpy as np\nx = np.loadtxt('Survey.csv', delimiter=',', skiprows=1)[:, 1]\n"
+    project.add_notebook(reading + "print(x[:5])")
+    assert "mine.ipynb has numbers from Survey.csv" in project.simpol("archive", status=2)
+    assert not (project / "replication.zip").exists()
+
+    project.add_notebook(reading + "np.savetxt('reports/tables/mine.csv', [x.mean()])")
+    project.simpol("archive")
+    files = zips.members(project / "replication.zip")
+    assert "Survey.csv" not in files
+    assert not [name for name, content in files.items() if str(INCOMES[0]).encode() in content]
+    python = f"{sys.version_info.major}.{sys.version_info.minor}"
+    assert f"It needs Python {python}," in files["README.md"].decode()
+    assert files["workflow/python-version.txt"].decode().strip() == python
+
+    shutil.unpack_archive(project / "replication.zip", tmp_path)
+    unzipped = Project(tmp_path / "replication")
+    assert f"Survey.csv is withheld from this archive. Its source: {CITATION}" in unzipped.simpol(
+        "run", status=1
+    )
+    assert unzipped.digests() == project.digests()
+    (unzipped / "Survey.csv").write_text(SURVEY + "2009,1\n")
+    assert "its checksum differs" in unzipped.simpol("run", "results/scenarios/base/hjb.nc")
