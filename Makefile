@@ -69,7 +69,8 @@ $(HERE):
 	@touch $@
 
 .venv/has-simpol: $(HERE) pyproject.toml requirements.txt
-	$(INSTALL) --editable . $(addprefix -r ,$(wildcard requirements-notebooks.txt)) || \
+	@echo "Installing the pinned packages into .venv"
+	@$(INSTALL) --editable . $(addprefix -r ,$(wildcard requirements-notebooks.txt)) || \
 		{ echo "$(NO_WHEELS)" >&2; exit 1; }
 	@touch $@
 
