@@ -48,7 +48,9 @@ def distribution_variables(
         "boundary_flux": variable("Net flux", checks.boundary_flux, "boundary", reason=why),
         "spectral_gap": variable("Spectral gap, per year", gap, reason=why_no_gap),
         "reflection_inflow": variable(
-            "Resources that reflection at the limit adds", checks.reflection_inflow, reason=why
+            "Wealth that reflection at the limit adds in a year, and consumption forgoes",
+            checks.reflection_inflow,
+            reason=why,
         ),
         **statistic_variables(found.values, found.undefined),
     }

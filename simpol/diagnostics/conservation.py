@@ -51,7 +51,7 @@ def conservation(people: Population, market: Market, prices: Prices) -> Conserva
         "flux_error": (abs(flux) / gross).max(),
         "income_share_error": abs(mass.sum(axis=(0, 2)) - problem.chain.shares).max(),
     }
-    uses, sums = people.mean_consumption - inflow, totals(people, market, prices)
+    uses, sums = people.mean_consumption, totals(people, market, prices)
     errors["resource_error"] = abs(uses - _income(people, market, prices, sums)) / problem.unit
     if market.has_government:  # no solver imposes this, and it reads nothing of the budget
         uses += market.budget(prices, sums).spending + market.household.economy.spread * sums.debts

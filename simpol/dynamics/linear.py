@@ -17,7 +17,7 @@ Functions of the state are flat arrays here, over type, income and wealth.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +38,7 @@ from simpol.solvers.policy import Policy
 from simpol.solvers.steady_state import SteadyState
 
 NUDGE = 1e-6  # relative
+LARGEST_NUDGE = 1e-3  # to a household's cash flow, relative to its consumption
 RATIO = 4  # between the rates of the exponentials in a reduced model
 SUMS = (*Totals._fields, "consumption")  # what the households add up to
 Nudged = Callable[[float], tuple[Market, Prices]]  # the economy, with one input moved this far
@@ -63,6 +64,7 @@ class Output(NamedTuple):
 
     amount: Array
     by_consumption: Array  # its derivative
+    spike: Array | None = None  # a further amount, which falls on the first node alone
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,13 @@ class Reduced:
     of_inputs: Array
     mass_basis: Array  # z = mass_basis·δm
     by_consumption: Array  # the outputs' change is by_consumption·δc, at a given mass
+    by_source: Array  # and by_source·source, for mass that passes the limit faster than z follows
+
+    def outputs_at_once(self, plans: Sequence[Plan]) -> Array:
+        """What each plan does to each output, before z has moved."""
+        changes_in_c = np.reshape([plan.change_in_c for plan in plans], (len(plans), -1))
+        sources = np.reshape([plan.source for plan in plans], (len(plans), -1))
+        return self.by_consumption @ changes_in_c.T + self.by_source @ sources.T
 
     def of_sums_of_outputs(self, weights: Array) -> tuple["Reduced", Array]:
         """The smaller model whose outputs are weights·outputs; and what turns this z into its z."""
@@ -99,8 +108,18 @@ class Reduced:
             of_inputs=weights @ self.of_inputs,
             mass_basis=mixing @ self.mass_basis,
             by_consumption=weights @ self.by_consumption,
+            by_source=weights @ self.by_source,
         )
         return smaller, mixing
+
+
+class _AtOtherPrices(NamedTuple):
+    """Functions of the state, for one type."""
+
+    cash_flow: Array
+    hamiltonian: Array  # the right side of the HJB, less the left
+    generator: Generator
+    amounts: Array  # what each household adds to each of SUMS
 
 
 class _OneType:
@@ -117,7 +136,7 @@ class _OneType:
         self.is_held[:, constraints] = drift[:, constraints] == 0
         self.c_by_slope = np.where(self.is_held, 0.0, household.preferences.consumption_slope(c))
 
-        step = NUDGE * self.problem.unit / 10
+        step = NUDGE * c / 10
         faster, slower = (generator_of(replace(policy, drift=drift + k * step)) for k in (1, -1))
         self.slope = faster.slope_from(slower, 2 * step)
         more, less, step_in_c = c * (1 + NUDGE), c * (1 - NUDGE), 2 * NUDGE * c
@@ -127,7 +146,7 @@ class _OneType:
         self.amounts_by_c = (higher - lower) / step_in_c
 
     def amounts_at(self, household: Household, prices: Prices, c: Array) -> Array:
-        """What each household adds to each of SUMS."""
+        """What each household adds to each of SUMS, with reflection left out."""
         amounts = np.empty((len(SUMS), *c.shape))
         each = totals_of(household, prices, self.problem.wealth, c, lambda amount: amount)
         for k, amount in enumerate(each):
@@ -135,15 +154,39 @@ class _OneType:
         amounts[-1] = c
         return amounts
 
-    def at(self, household: Household, prices: Prices) -> tuple[Array, Generator, Array]:
-        """At other prices and the same V: the right side of the HJB, the generator, and SUMS."""
+    def direct_effect(self, nudged: Callable[[float], tuple[Household, Prices]]) -> Input:
+        """What an input does to this type. ``nudged`` moves it by a share of its typical size.
+
+        A nudge must be small beside a household's consumption, and those with no income consume
+        next to nothing near the limit. So they are nudged again, each time by much less.
+        """
+        flow, source = np.zeros((2, *self.mass.shape))
+        at_once = np.zeros(len(SUMS))
+        is_left, step = np.ones(self.mass.shape, dtype=bool), NUDGE
+        while is_left.any():
+            with np.errstate(all="ignore"):  # where the nudge is too large, it is not used
+                high, low = self.at(*nudged(step)), self.at(*nudged(-step))
+                change_in_cash = abs(high.cash_flow - low.cash_flow)
+                is_done = is_left & (change_in_cash <= LARGEST_NUDGE * self.policy.consumption)
+                flow[is_done] = (high.hamiltonian - low.hamiltonian)[is_done] / (2 * step)
+                change_in_amounts = (high.amounts - low.amounts)[:, is_done]
+                change_in_rates = high.generator.slope_from(low.generator, 2 * step)
+            source += _arrivals(change_in_rates, self.mass * is_done)
+            at_once += change_in_amounts @ self.mass[is_done] / (2 * step)
+            is_left, step = is_left & ~is_done, step / 100
+        return Input(flow, source, at_once)
+
+    def at(self, household: Household, prices: Prices) -> _AtOtherPrices:
+        """The households at other prices, with the same V."""
         own = self.problem
         problem = household.problem(prices, own.wealth)
         problem = replace(problem, kink=own.kink, unit=own.unit, rich=own.rich)
         c = np.where(self.is_held, problem.cash_flow, self.policy.consumption)
         policy = Policy(problem, c, problem.drift(c), self.policy.is_second_order)
-        sums = (self.amounts_at(household, prices, c) * self.mass).sum(axis=(1, 2))
-        return self.hamiltonian(problem, c), generator_of(policy), sums
+        amounts = self.amounts_at(household, prices, c)
+        amounts[-1] = policy.net_consumption
+        hamiltonian = self.hamiltonian(problem, c)
+        return _AtOtherPrices(problem.cash_flow, hamiltonian, generator_of(policy), amounts)
 
     def hamiltonian(self, problem: Problem, c: Array) -> Array:
         bellman = Bellman(problem, self.solver)
@@ -168,21 +211,26 @@ class Linearised:
 
     def input(self, nudged: Nudged, size: float) -> Input:
         """``size`` is a typical one for this input."""
-        step = NUDGE * size
-        (above, high), (below, low) = nudged(step), nudged(-step)
-        flows, sources, at_once = [], [], np.zeros(len(SUMS))
-        for one, more, less in zip(self.types, above.households, below.households, strict=True):
-            up, down = one.at(more, high), one.at(less, low)
-            flows.append((up[0] - down[0]) / (2 * step))
-            sources.append(_arrivals(up[1].slope_from(down[1], 2 * step), one.mass))
-            at_once += (up[2] - down[2]) / (2 * step)
-        return Input(_flat(flows), _flat(sources), at_once)
+        economy_at = cache(lambda share: nudged(share * size))
+
+        def one_type(k: int, share: float) -> tuple[Household, Prices]:
+            market, prices = economy_at(share)
+            return market.households[k], prices
+
+        effects = [one.direct_effect(partial(one_type, k)) for k, one in enumerate(self.types)]
+        flows, sources, at_once = zip(*effects, strict=True)
+        return Input(_flat(flows) / size, _flat(sources) / size, np.sum(at_once, axis=0) / size)
 
     def output(self, weights: Array) -> Output:
         """The sum of SUMS with these weights."""
+        spike = None
+        if weights[-1] and not self.types[0].problem.has_atom:  # consumption pays for reflection
+            forgone = [one.policy.consumption - one.policy.net_consumption for one in self.types]
+            spike = -weights[-1] * _flat(forgone)
         return Output(
             _flat([np.tensordot(weights, one.amounts, 1) for one in self.types]),
             _flat([np.tensordot(weights, one.amounts_by_c, 1) for one in self.types]),
+            spike,
         )
 
     def output_of_wealth(self, amount: Array) -> Output:
@@ -191,7 +239,7 @@ class Linearised:
 
     def fading(self, one: Input, rate: float) -> Plan:
         """The response to an input that fades at this rate, in proportion to it."""
-        return self._plan(one, self._discounted(rate, self._centred(one.flow)))
+        return self._plan(one, self._discounted(rate, one.flow))
 
     def reduced(
         self, inputs: Sequence[Input], outputs: Sequence[Output], fastest: float, repeats: int
@@ -201,27 +249,40 @@ class Linearised:
         behind = Exponentials.between(self.slowest_rate, fastest, RATIO, repeats)
         values, plans = [], []
         for one in inputs:
-            terms, at_once = ahead.of_an_impulse(self._centred(one.flow), self._discounted)
+            terms, at_once = ahead.of_an_impulse(one.flow, self._discounted)
             values.append(terms)
             plans.append(self._plan(one, at_once))
-        means = [behind.of_a_function(self._centred(k.amount), self._surviving) for k in outputs]
+        means, by_source = [], np.zeros((len(outputs), self.mass.size))
+        for k, output in enumerate(outputs):
+            terms = behind.of_a_function(self._centred(output.amount), self._surviving)
+            if output.spike is not None:
+                more, by_source[k] = behind.of_an_impulse(
+                    self._centred(output.spike), self._surviving
+                )
+                terms += more
+            means.append(terms)
 
         changes_in_c = self.c_by_slope * _each(self._slope, self._rows(values))
         changes_in_flux = self.mass * self.drift_by_c * changes_in_c
         by_consumption = self.mass * self._rows([one.by_consumption for one in outputs])
-        mass_basis = self._rows(means)
+        mass_basis, sources = self._rows(means), self._rows([plan.source for plan in plans])
+        planned_c = self._rows([plan.change_in_c for plan in plans])
+        of_value = by_consumption @ changes_in_c.T
+        if by_source.any():
+            of_value += _each(self._slope, by_source) @ changes_in_flux.T
         each_input, each_output = np.eye(len(inputs)), np.eye(len(outputs))
         return Reduced(
             backward=np.kron(each_input, ahead.matrix),
             flows=np.kron(each_input, ahead.start[:, None]),
             forward=np.kron(each_output, behind.matrix.T),
             saving=_each(self._slope, mass_basis) @ changes_in_flux.T,
-            sources=mass_basis @ self._rows([plan.source for plan in plans]).T,
+            sources=mass_basis @ sources.T,
             of_mass=np.kron(each_output, behind.start),
-            of_value=by_consumption @ changes_in_c.T,
-            of_inputs=by_consumption @ self._rows([plan.change_in_c for plan in plans]).T,
+            of_value=of_value,
+            of_inputs=by_consumption @ planned_c.T + by_source @ sources.T,
             mass_basis=mass_basis,
             by_consumption=by_consumption,
+            by_source=by_source,
         )
 
     @cached_property
@@ -264,7 +325,11 @@ class Linearised:
         return _flat([one.slope.apply(part) for one, part in parts])
 
     def _centred(self, function: Array) -> Array:
-        """A constant changes no choice and no total, and would hide what does."""
+        """Each type's mean is removed: a constant changes no total, and would hide what does.
+
+        A flow to the HJB must not be centred. Marginal utility spans many powers of ten from the
+        poorest to the richest, and a constant would round away the response of the rich.
+        """
         rows, mass = (one.reshape(len(self.types), -1) for one in (function, self.mass))
         return (rows - ((rows * mass).sum(axis=1) / mass.sum(axis=1))[:, None]).ravel()
 

@@ -69,7 +69,7 @@ class Responses:
             at_once.append(one.at_once)
             direct.append((above - below) / (2 * step))
         self.sources = self.model.mass_basis @ np.array([plan.source for plan in plans]).T
-        self.means_at_once = self.model.by_consumption @ np.array([k.change_in_c for k in plans]).T
+        self.means_at_once = self.model.outputs_at_once(plans)
         self.sums_at_once = np.array(at_once).T
         self.sums_by_unknowns = np.reshape([k.at_once for k in linear.inputs], (-1, len(SUMS))).T
         self.by_sums, self.by_unknowns = linear.derivatives_of(self._results)

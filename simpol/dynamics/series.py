@@ -76,8 +76,7 @@ def add_net_investment(
 def imbalances(path: Path, experiment: Experiment) -> dict[str, float]:
     """The largest gap in the goods market and in the budget, at any date, relative to income.
 
-    No solver imposes the first: output = consumption + investment + spending + the spread's cost,
-    less what reflection adds.
+    No solver imposes the first: output = consumption + investment + spending + the spread's cost.
     """
     setting, income = path.setting, path.setting.final.people.problem.unit
     first, dates = setting.first, setting.dates
@@ -90,18 +89,11 @@ def imbalances(path: Path, experiment: Experiment) -> dict[str, float]:
         steps, path.people, investment, strict=True
     ):
         budget = market.budget(prices, totals)
-        uses = people.mean_consumption + invested + budget.spending - _reflected(people)
+        uses = people.mean_consumption + invested + budget.spending
         uses += market.household.economy.spread * totals.debts
         goods.append(market.net_output(prices, totals) - uses)
         budgets.append(budget.revenue - budget.outlays)
     return {"goods": _largest(goods) / income, "budget": _largest(budgets) / income}
-
-
-def _reflected(people: Population) -> float:
-    if people.problem.has_atom:
-        return 0.0
-    at_the_limit = people.shares @ [part.signed_mass[:, 0] for part in people.parts]
-    return float(people.problem.variance[:, 0] @ at_the_limit) / np.diff(people.wealth[:2])[0]
 
 
 def _largest(gaps: list[float] | Array) -> float:

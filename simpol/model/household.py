@@ -25,6 +25,7 @@ from simpol.numerics.grid import Array
 VAST_WEALTH = 2.0**400
 ZERO_AND_VAST = np.array([0, VAST_WEALTH])
 NO_GOVERNMENT = Government()
+NEGLIGIBLE_INCOME = 1e-4  # in typical incomes; no grid is coarse enough to neglect a larger one
 
 
 class Prices(NamedTuple):
@@ -172,12 +173,15 @@ class Household:
         """The arrays that the solvers work on."""
         cash_flow, work = self._cash_flow(prices, wealth)
         # No income at all is the limit of a vanishing benefit: here, one that vanishes with the
-        # first gap, and only at the first node, which such households never quite reach.
-        if wealth[0] == 0 and 0 in cash_flow[:, 0].tolist():
-            is_penniless = cash_flow[:, 0] == 0
-            cash_flow[is_penniless, 0] = wealth[1]
+        # first gap, and only at the first node, which such households never quite reach. An income
+        # that is lost beside that gap counts as none, as when a transfer has all but faded.
+        unit = self.typical_income(prices)
+        next_to_nothing = min(wealth[1] / 2, NEGLIGIBLE_INCOME * unit)
+        if wealth[0] == 0 and min(cash_flow[:, 0].tolist()) < next_to_nothing:
+            is_penniless = abs(cash_flow[:, 0]) < next_to_nothing
+            cash_flow[is_penniless, 0] += wealth[1]
             if work:
-                work.other_income[is_penniless, 0] = wealth[1]
+                work.other_income[is_penniless, 0] += wealth[1]
         has_kink = self.has_kink and wealth[-1] > 0
         return Problem(
             wealth=wealth,
@@ -190,7 +194,7 @@ class Household:
             work=work,
             rich=self.rich(prices),
             kink=int(np.searchsorted(wealth, 0)) if has_kink else 0,
-            unit=self.typical_income(prices),
+            unit=unit,
             share=self.share,
         )
 

@@ -50,6 +50,19 @@ class Problem:
             return self.cash_flow - drift
         return np.where(drift == 0, self.cash_flow, self.work.consumption_for(drift))
 
+    def net_of_reflection(self, c: Array) -> Array:
+        """What is really consumed under the policy c. This is the flow to average.
+
+        Noise that would push wealth below the limit is reflected, and the household pays for each
+        unit by giving up a unit of consumption. On the grid that happens at the first node, at
+        the rate variance/gap.
+        """
+        if self.has_atom:
+            return c
+        net = np.array(c)
+        net[:, 0] -= self.variance[:, 0] / (self.wealth[1] - self.wealth[0])
+        return net
+
     @property
     def births(self) -> Array:
         """Where the newborn arrive: at zero, with the stationary income shares."""

@@ -62,7 +62,7 @@ class Generator:
             flux[:, 1:] += leaping
         return flux
 
-    def slope_from(self, other: "Generator", distance: float) -> "Generator":
+    def slope_from(self, other: "Generator", distance: Array | float) -> "Generator":
         """The change in the steps of wealth from the other generator, over this distance."""
         leaps = None
         if self.leaps and other.leaps:

@@ -165,7 +165,7 @@ def conservation(fpk: xr.Dataset) -> Table | None:
     rate = f"undefined ({gap.attrs['reason']})" if np.isnan(gap) else f"{float(gap):#.2g} a year"
     caption = f"Checks of the FPK. On this grid the spectral gap is {rate}"
     if inflow := float(fpk["reflection_inflow"]):
-        caption += f", and reflection at the limit adds {inflow:.2g} a year to resources"
+        caption += f", and reflection at the limit costs {inflow:.2g} a year in consumption"
     columns = {"check": "Check", "value": "Value", "tolerance": "Tolerance", "passed": "Passed"}
     return Table(f"{caption}.", columns, rows, {"check": 0.55})
 

@@ -54,10 +54,4 @@ def boundary_warnings(problem: Problem, solver: Solver) -> list[str]:
             "solver.boundary: reflecting makes wealth free at the limit, so the policy has no "
             "limit as the grid is refined; remove the key"
         ]
-    if not problem.has_atom and len(problem.cash_flow) > 1:
-        return [
-            "with sigma > 0 and income risk, the boundary distorts consumption and the MPC near "
-            "the borrowing limit: there every income consumes as the lowest does, and reflection "
-            "absorbs part of a windfall; for MPCs, set economy.sigma to 0"
-        ]
     return []

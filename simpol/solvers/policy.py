@@ -19,6 +19,11 @@ class Policy:
     def wealth(self) -> Array:
         return self.problem.wealth
 
+    @property
+    def net_consumption(self) -> Array:
+        """Consumption, less what is given up at the borrowing limit to pay for reflection."""
+        return self.problem.net_of_reflection(self.consumption)
+
     def targets(self) -> list[tuple[int, int]]:
         """Each wealth that an income state saves towards, as that state and the node below it."""
         states, nodes = np.nonzero((self.drift[:, 1:-2] > 0) & (self.drift[:, 2:-1] <= 0))

@@ -60,7 +60,9 @@ class Population:
 
     @property
     def mean_consumption(self) -> float:
-        return self.mean(self.consumption) + self.consumption_beyond
+        """Net of reflection, and with the part of a Pareto tail that lies beyond the grid."""
+        on_the_grid = self.mean(np.array([policy.net_consumption for policy in self.policies]))
+        return on_the_grid + self.consumption_beyond
 
     @property
     def consumption_beyond(self) -> float:
@@ -139,7 +141,7 @@ def _mpcs(distribution: Distribution) -> tuple[Array, Array]:
     """The slope in wealth of expected consumption summed over the horizon, dC/dτ = c + AC."""
     generator, policy = distribution.generator, distribution.policy
     # Only slopes matter, and near the limit they keep more digits once the level is removed.
-    flow = policy.consumption - policy.consumption[:, 0].min()
+    flow = policy.net_consumption - policy.consumption[:, 0].min()
     quarter = accumulate(generator, flow, np.zeros_like(flow), 0.25, steps=4)
     year = accumulate(generator, flow, quarter, 0.75, steps=3)
     return grid.slope(quarter, policy.wealth), grid.slope(year, policy.wealth)
