@@ -3,7 +3,7 @@
 import sys
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from copy import deepcopy
 from functools import cache, partial
 from os import PathLike
 from pathlib import Path
@@ -14,14 +14,15 @@ import xarray as xr
 from simpol.artifacts.accuracy import accuracy_dataset
 from simpol.artifacts.calibration import calibration_dataset
 from simpol.artifacts.dynamics import cycle_dataset, jacobian_dataset, transition_dataset
-from simpol.artifacts.settings import value_found
-from simpol.artifacts.solution import Function, check_functions, own_statistics, solution_dataset
+from simpol.artifacts.own_statistics import Function, check_functions, own_statistics
+from simpol.artifacts.settings import values_inherited
+from simpol.artifacts.solution import solution_dataset
 from simpol.config.dynamics import Cycle, JacobianSettings, Transition
 from simpol.config.fields import shown, validated
 from simpol.config.government import Government
 from simpol.config.household import Economy, Labour
 from simpol.config.income import Income
-from simpol.config.keys import value_at, with_values, without_first_guesses
+from simpol.config.keys import with_values, without_first_guesses
 from simpol.config.scenario import (
     MODEL_SECTIONS,
     Grid,
@@ -30,18 +31,19 @@ from simpol.config.scenario import (
     Scenario,
     Solver,
 )
-from simpol.diagnostics import accuracy
-from simpol.diagnostics.checked import solve_and_check
-from simpol.diagnostics.estimates import UNDEFINED
+from simpol.diagnostics.accuracy import refine_scenario
+from simpol.diagnostics.checked import as_configured, solve_and_check
 from simpol.dynamics.cycle import solve_cycle
 from simpol.dynamics.jacobian import solve_jacobian
 from simpol.dynamics.progress import Progress
 from simpol.dynamics.transition import solve_transition
+from simpol.dynamics.validity import check_experiment
 from simpol.errors import ConfigError
 from simpol.load import find_name, load_project
 from simpol.model.market import market_of
 from simpol.model.validity import checked_scenario
 from simpol.studies import calibration
+from simpol.studies.counterfactual import at_its_values, holding_values, original_of
 from simpol.studies.targets import check_calibration
 
 Keys = Mapping[str, Any]
@@ -71,11 +73,10 @@ def solve(
     answer. An undefined statistic is NaN, with the cause in its ``reason`` attribute.
     """
     given = [economy, income, labour, government, types, market, grid, solver, postprocess]
-    scenario, notes = _calibrated(_scenario(given, calibrate, checks))
+    scenario, notes = at_its_values(_scenario(given, calibrate, checks))
     economy_model = market_of(scenario)
-    found, messages = solve_and_check(economy_model, scenario.numerics)
-    _warn(notes + messages)
-    return solution_dataset(found, economy_model, scenario, notes + messages)
+    solution, messages = solve_and_check(economy_model, scenario.numerics)
+    return _told(solution_dataset(solution, economy_model, scenario, messages), notes)
 
 
 def refine(
@@ -100,33 +101,26 @@ def refine(
     """
     given = [economy, income, labour, government, types, market, grid, solver, postprocess]
     check_functions(statistics or {})
-    scenario, notes = _calibrated(_scenario(given, calibrate, checks))
-    economy_model = market_of(scenario)
-    own = partial(own_statistics, statistics, economy_model, scenario) if statistics else None
-    found = accuracy.refine(economy_model, scenario.numerics, own)
-    if own and found.estimates.get("tail_exponent", UNDEFINED).limit > 0:
-        notes.append(
-            f"wealth has a Pareto tail, and a sum over the mass stops at {found.a_max:g}; "
-            "the bars on your own statistics leave out what lies beyond"
-        )
-    found = replace(found, warnings=notes + found.warnings)
-    _warn([*found.warnings, *found.shortfall])
-    return accuracy_dataset(found, scenario)
+    scenario, notes = at_its_values(_scenario(given, calibrate, checks))
+    own = partial(own_statistics, statistics, scenario) if statistics else None
+    accuracy = refine_scenario(scenario, own)
+    configured = as_configured(accuracy, market_of(scenario), scenario.numerics, own)
+    return _told(accuracy_dataset(accuracy, configured, scenario), notes)
 
 
 def calibrate(**sections: Any) -> xr.Dataset:
     """Each parameter's ``value`` and ``error``, and each statistic's ``target`` and ``achieved``.
 
     It takes the same keywords as ``solve``, of which ``calibrate`` is required. It raises
-    NotConverged if a target is out of reach, or the targets cannot tell the parameters apart.
+    NotConverged if a target is out of reach, if the targets cannot tell the parameters apart, or
+    if several values meet them and the scenario has no first guess. An edited copy of a loaded
+    scenario is calibrated afresh here, and nowhere else.
     """
     scenario = checked_scenario(sections)
     if not scenario.calibrate:
         raise ConfigError("calibrate: is missing; give its parameters and targets")
     check_calibration(scenario)
-    found = calibration.calibrate(scenario)
-    _warn(found.warnings)
-    return calibration_dataset(found, scenario.calibrate)
+    return _told(calibration_dataset(calibration.calibrate(scenario), scenario.calibrate))
 
 
 def transition(
@@ -144,12 +138,13 @@ def transition(
     """
     section = validated(Transition, {"scenario": "scenario", "paths": paths, "times": times})
     given = _whole(scenario, "scenario")
-    first, notes = _calibrated(given)
-    final, more = (first, []) if to is None else _reformed(_whole(to, "to"), given, first)
-    found = solve_transition(first, final, section.paths, _progress("transition"))
-    found = replace(found, warnings=notes + more + found.warnings)
-    _warn(found.failures + found.warnings)
-    return transition_dataset(found, first, final, section.settings())
+    reform = given if to is None else _whole(to, "to")
+    check_experiment(given, reform, section.paths)  # before any calibration
+    first, notes = at_its_values(given)
+    final, more = (first, []) if to is None else _reformed(reform, given, first)
+    path = solve_transition(first, final, section.paths, _progress("transition"))
+    notes += [f"to: {line}" for line in more if line not in notes]
+    return _told(transition_dataset(path, first, final, section.settings()), notes)
 
 
 def cycle(scenario: Keys, shocks: Keys, times: Sequence[float] | None = None) -> xr.Dataset:
@@ -159,11 +154,9 @@ def cycle(scenario: Keys, shocks: Keys, times: Sequence[float] | None = None) ->
     ``shocks`` are as in ``{"market.tfp": {"persistence": 0.8, "sd": 0.02}}``.
     """
     section = validated(Cycle, {"scenario": "scenario", "shocks": shocks, "times": times})
-    steady, notes = _calibrated(_whole(scenario, "scenario"))
-    found = solve_cycle(steady, section.shocks, _progress("cycle"))
-    found = replace(found, warnings=notes + found.warnings)
-    _warn(found.warnings)
-    return cycle_dataset(found, steady, section.settings())
+    steady, notes = at_its_values(_whole(scenario, "scenario"))
+    responses = solve_cycle(steady, section.shocks, _progress("cycle"))
+    return _told(cycle_dataset(responses, steady, section.settings()), notes)
 
 
 def jacobian(
@@ -181,18 +174,17 @@ def jacobian(
     """
     given = {"inputs": inputs, "outputs": outputs, "periods": periods, "period": period}
     asked = validated(JacobianSettings, given)
-    steady, notes = _calibrated(_whole(scenario, "scenario"))
-    found = solve_jacobian(steady, asked)
-    found = replace(found, warnings=notes + found.warnings)
-    _warn(found.warnings)
-    return jacobian_dataset(found, steady, asked)
+    steady, notes = at_its_values(_whole(scenario, "scenario"))
+    return _told(jacobian_dataset(solve_jacobian(steady, asked), steady, asked), notes)
 
 
 def load_scenario(path: str | PathLike[str], name: str) -> dict[str, Any]:
     """One scenario of a config file, with ``extends`` resolved, as keywords for ``solve``.
 
     Where it inherits a value that another scenario finds, that one is solved first. A key that
-    it calibrates itself is left out, unless the config gives a first guess.
+    it calibrates itself is left out, unless the config gives a first guess. In both cases it has
+    a section ``origin``. By that, its bars carry the errors of those values, and an edited copy
+    holds the values that the scenario itself would find.
     """
     project = load_project(Path(path))
 
@@ -201,13 +193,16 @@ def load_scenario(path: str | PathLike[str], name: str) -> dict[str, Any]:
         return (calibrate if stage == "calibration" else refine)(**whole(source))
 
     def whole(name: str) -> dict[str, Any]:
-        values = {
-            key: value_found(result(source, project.stage_that_finds(source, key)), key)
+        sources = {
+            key: result(source, project.stage_that_finds(source, key))
             for key, source in project.pending.get(name, {}).items()
         }
-        return with_values(project.scenarios[name].as_written(), values)
+        return with_values(project.scenarios[name].as_written(), values_inherited(sources))
 
-    return without_first_guesses(whole(find_name(name, project.scenarios)))
+    sections = without_first_guesses(whole(find_name(name, project.scenarios)))
+    if "calibrate" in sections:
+        return with_values(sections, {"origin.as_loaded": deepcopy(sections)})
+    return sections
 
 
 def _scenario(sections: list[Any], calibrate: Keys | None, checks: Keys) -> Scenario:
@@ -228,30 +223,21 @@ def _progress(subject: str) -> Progress:
     return Progress(lambda line: print(f"{subject}: {line}", file=sys.stderr, flush=True))
 
 
-def _calibrated(scenario: Scenario) -> tuple[Scenario, list[str]]:
-    """At the values that meet its targets, if it has any; and the warnings."""
-    if not scenario.calibrate:
-        return scenario, []
-    check_calibration(scenario)
-    found = calibration.calibrate(scenario)
-    return found.scenario, found.warnings
-
-
 def _reformed(final: Scenario, given: Scenario, calibrated: Scenario) -> tuple[Scenario, list[str]]:
-    """An edited copy of a scenario keeps the values found for it, as one that extends it does.
-    To calibrate it again would undo the reform."""
-    if not given.calibrate or final.calibrate != given.calibrate:
-        return _calibrated(final)
-    before, after, found = (one.settings() for one in (given, final, calibrated))
-    kept = [k for k in given.calibrate.parameters if value_at(after, k) == value_at(before, k)]
-    values = {key: value_at(found, key) for key in kept} | {"calibrate": None}
+    """A copy of the first scenario keeps the values found for it, even if neither was loaded."""
+    if not given.calibrate or final.calibrate != given.calibrate or original_of(final):
+        return at_its_values(final)
     note = (
-        "to: has the first scenario's calibrate section, so it keeps the values found there; to "
+        "has the first scenario's calibrate section, so it keeps the values found there; to "
         "calibrate it afresh, give it the values from simpol.calibrate in place of that section"
     )
-    return checked_scenario(with_values(final.as_written(), values), "to"), [note]
+    return holding_values(final, given, calibrated), [note]
 
 
-def _warn(messages: Iterable[str]) -> None:
-    for message in messages:
-        warnings.warn(message, stacklevel=3)
+def _told(data: xr.Dataset, notes: Iterable[str] = ()) -> xr.Dataset:
+    """The result with these notes among its warnings, once the caller is warned of them all."""
+    lines = list(dict.fromkeys([*notes, *data.attrs["warnings"].splitlines()]))
+    data.attrs["warnings"] = "\n".join(lines)
+    for line in [*data.attrs.get("failures", "").splitlines(), *lines]:
+        warnings.warn(line, stacklevel=3)
+    return data

@@ -142,6 +142,7 @@ class _Loader:
                     raise ValueError(f"{shown(entry)} is not a section; write it as {{key: value}}")
                 keys = tidied(entry)
                 parent = keys.pop("extends", None)
+                keys.pop("origin", None)  # a scenario from load_scenario may be pasted in whole
                 own[name] = keys
                 if parent is not None and parent is not BLANK:
                     parents[name] = ""  # a broken link, unless the next line succeeds
@@ -198,11 +199,8 @@ class _Loader:
         found = self.studies(Transition, self.named(given, "transitions"), written, scenarios)
         for name, section in found.items():
             first, final = (scenarios[end] for end in section.ends)
-            unknown = {key for end in section.ends for key in self.pending.get(end, ())}
-            unknown.update(
-                k for one in (first, final) if one.calibrate for k in one.calibrate.parameters
-            )
-            problems = problems_of_a_transition(first, final, section.paths, unknown)
+            inherited = {key for end in section.ends for key in self.pending.get(end, ())}
+            problems = problems_of_a_transition(first, final, section.paths, inherited)
             self.problems += [f"transitions.{name}{line}" for line in problems]
             if (stem := re.sub(r"(?i)\.(nc|csv)$", "", name)) != name:
                 self.problems.append(f"transitions.{name}: is a file's name; call it {stem}")

@@ -4,19 +4,24 @@ from functools import lru_cache
 
 import xarray as xr
 
+from simpol.artifacts.settings import origin_attribute
 from simpol.artifacts.variables import dataset, variable
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
 from simpol.diagnostics.accuracy import Accuracy
+from simpol.diagnostics.checked import Configured
 
 
-def accuracy_dataset(found: Accuracy, scenario: Scenario) -> xr.Dataset:
-    names = list(found.estimates)
+def accuracy_dataset(found: Accuracy, configured: Configured, scenario: Scenario) -> xr.Dataset:
+    """Each statistic on one grid, and its limit and error."""
+    names, on_one_grid = list(found.estimates), configured.statistics
     limit, error, order, erratic = zip(*found.estimates.values(), strict=True)
-    why = "\n".join(f"{name}: {reason}" for name, reason in found.undefined.items())
-    by = "statistic"
+    why, by = _reasons(found.undefined), "statistic"
     variables = {
         "as_configured": variable(
-            "On the configured grid", [found.as_configured[k] for k in names], by, reason=why
+            "On the configured grid",
+            [on_one_grid.values[name] for name in names],
+            by,
+            reason=_reasons(on_one_grid.undefined),
         ),
         "limit": variable("Extrapolated to no grid error", limit, by, reason=why),
         "error": variable("Estimated distance of the limit from the truth", error, by, reason=why),
@@ -28,14 +33,26 @@ def accuracy_dataset(found: Accuracy, scenario: Scenario) -> xr.Dataset:
         ),
         "erratic": variable("Whether the order was erratic, and the error widened", erratic, by),
         "by_points": variable(
-            "On each grid behind the limit", [found.by_points[k] for k in names], by, "points"
+            "On each grid behind the limit",
+            [[one.values[name] for one in found.measured] for name in names],
+            by,
+            "points",
         ),
     }
     coordinates = _coordinates(tuple(names), tuple(found.points))
-    settings = scenario.settings(*MODEL_SECTIONS)
+    settings, warnings = scenario.settings(*MODEL_SECTIONS), configured.warnings + found.shortfall
     return dataset(
-        variables, coordinates, settings, [*found.warnings, *found.shortfall], a_max=found.a_max
+        variables,
+        coordinates,
+        settings,
+        warnings,
+        a_max=found.a_max,
+        origin=origin_attribute(scenario.origin.shifts),
     )
+
+
+def _reasons(undefined: dict[str, str]) -> str:
+    return "\n".join(f"{name}: {reason}" for name, reason in undefined.items())
 
 
 @lru_cache(maxsize=16)  # their indexes are slow to build

@@ -2,6 +2,7 @@
 
 import xarray as xr
 
+from simpol.artifacts.settings import origin_attribute
 from simpol.artifacts.variables import dataset, variable
 from simpol.config.calibrate import Calibrate
 from simpol.config.scenario import MODEL_SECTIONS
@@ -34,4 +35,5 @@ def calibration_dataset(found: Calibration, section: Calibrate) -> xr.Dataset:
     }
     settings = found.scenario.settings(*MODEL_SECTIONS)
     settings["calibrate"] = section.model_dump(mode="json")
-    return dataset(variables, coordinates, settings, found.warnings)
+    origin = origin_attribute(found.scenario.origin.shifts)
+    return dataset(variables, coordinates, settings, found.warnings, origin=origin)

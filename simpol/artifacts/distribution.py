@@ -54,6 +54,10 @@ def distribution_variables(
         ),
         **statistic_variables(found.values, found.undefined),
     }
+    if market.household.may_have_tail:
+        beyond = np.nan if why else people.beyond(1).amount
+        label = "The part of mean wealth that lies past the last node"
+        variables["wealth_beyond"] = variable(label, beyond, reason=why)
     if market.has_government:
         budget = market.budget(prices, totals(people, market, prices))
         variables["account"] = variable("Item of the budget", list(budget._fields), "account")

@@ -20,12 +20,15 @@ from simpol.solvers.statistics import STATISTICS
 WELFARE = {
     "welfare": ("Welfare gain of those alive at time 0, as a share of consumption", ()),
     "long_run_welfare": ("Welfare gain between the steady states, likewise", ()),
+    "spending_change": ("Change in government spending, as a lasting share of consumption", ()),
+    "long_run_spending_change": ("Change in it between the steady states, likewise", ()),
     "share_gaining": ("Share of households who gain", ()),
     "welfare_by_income": ("Welfare gain by income state at time 0", ("income",)),
     "welfare_by_quintile": ("Welfare gain by wealth quintile at time 0", ("quintile",)),
     "welfare_by_type": ("Welfare gain by type", ("type",)),
     "welfare_by_state": ("Welfare gain by state at time 0", ("type", "income", "wealth")),
 }
+SPENDING_BESIDE = {"welfare": "spending_change", "long_run_welfare": "long_run_spending_change"}
 
 
 def _with_error(name: str, label: str, found: Limits, *dims: str, reason: str = "") -> Variables:
@@ -72,6 +75,17 @@ def transition_dataset(
     for name, (label, dims) in WELFARE.items():
         why = found.undefined.get(name, "")
         variables |= _with_error(name, label, found.welfare[name], *dims, reason=why)
+
+    for name, beside in SPENDING_BESIDE.items():
+        change, bar = found.welfare[beside]
+        if abs(change) > bar:  # whoever prints the gain then sees what was given up for it
+            variables[name].attrs["beside_it"] = (
+                f"government spending, which nobody values, changes by {float(change):+.2%} of "
+                f"consumption; see {beside}"
+            )
+    if not experiment.ends[1].has_government:
+        for name in SPENDING_BESIDE.values():
+            del variables[name], variables[f"{name}_error"]
 
     snapshots, market = found.finest.snapshots, experiment.ends[0]
     variables |= {

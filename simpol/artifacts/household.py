@@ -20,6 +20,7 @@ from simpol.model.household import Prices
 from simpol.model.market import Market, market_of
 from simpol.solvers.hjb import HjbSolution, Iteration
 from simpol.solvers.policy import Policy
+from simpol.solvers.unbounded import with_true_tops
 
 
 class Stored(NamedTuple):
@@ -94,10 +95,11 @@ def stored_in(data: xr.Dataset) -> Stored:
     market = market_of(scenario_in(data))
     prices = market.first_prices()._replace(**{k: float(data[k]) for k in _found_prices(market)})
     wealth = np.array(data["wealth"].values)
+    problems = [household.problem(prices, wealth) for household in market.households]
     policies = [
-        Policy(household.problem(prices, wealth), c, drift, bool(nodes == 3))
-        for household, c, drift, nodes in zip(
-            market.households,
+        Policy(problem, c, drift, bool(nodes == 3))
+        for problem, c, drift, nodes in zip(
+            with_true_tops(problems, market, prices),
             for_each_type(data["consumption"]),
             for_each_type(data["drift"]),
             np.atleast_1d(data["drift"].attrs.get("nodes_in_a_slope", 2)),

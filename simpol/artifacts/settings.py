@@ -1,12 +1,13 @@
 """The settings that an artifact carries, as the typed sections that they came from."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import xarray as xr
 
 from simpol.config.fields import validated
+from simpol.config.origin import SHIFTS, Origin, Shift
 from simpol.config.scenario import Scenario
 from simpol.config.sweep import Sweep
 
@@ -32,8 +33,29 @@ def sweep_in(data: xr.Dataset) -> Sweep:
     return validated(Sweep, stored_settings(data)["sweep"])
 
 
-def value_found(data: xr.Dataset, key: str) -> float:
-    """Of a key that was calibrated; or, from limits, of the one that balanced a budget."""
-    if "parameter" in data.dims:
-        return float(data["value"].sel(parameter=key))
-    return float(data["limit"].sel(statistic=key.removeprefix("government.")))
+def origin_attribute(shifts: Sequence[Shift]) -> str:
+    """The errors of a scenario's calibrated and inherited values, as an artifact stores them."""
+    return json.dumps({"shifts": shifts}, sort_keys=True) if shifts else ""
+
+
+def origin_in(data: xr.Dataset) -> Origin:
+    """The inverse of ``origin_attribute``."""
+    return validated(Origin, json.loads(data.attrs.get("origin", "{}")))
+
+
+def values_inherited(sources: Mapping[str, xr.Dataset]) -> dict[str, Any]:
+    """Each key's value in the artifact that found it, and their errors under ``origin.shifts``.
+
+    A key was calibrated there, or else it balanced the budget, and its limit is taken.
+    """
+    values: dict[str, float] = {}
+    shifts: list[Shift] = []
+    for key, data in sources.items():
+        if "parameter" in data.dims:
+            values[key] = float(data["value"].sel(parameter=key))
+            shifts += [shift for shift in origin_in(data).shifts if shift not in shifts]
+        else:
+            outcome = data.sel(statistic=key.removeprefix("government."))
+            values[key] = float(outcome["limit"])
+            shifts.append({key: (values[key], values[key] + float(outcome["error"]))})
+    return values | {SHIFTS: shifts} if values else {}

@@ -77,7 +77,12 @@ def parameters_in(section: Any) -> dict[str, tuple[float, float]]:
         return {}
 
 
-def middle_of(bounds: tuple[float, float]) -> float:
-    """In logs, if both are positive."""
+def placeholder_for(bounds: tuple[float, float]) -> float:
+    """The value that a parameter has until it is found, if the user gives no first guess.
+
+    It is the middle of the bounds, in logs if both are positive. It is a hair off that, so that no
+    number that a user types is taken for it.
+    """
     low, high = bounds
-    return math.sqrt(low * high) if low > 0 else (low + high) / 2
+    place = 0.5 + math.pi * 1e-10
+    return low * (high / low) ** place if low > 0 else low + place * (high - low)

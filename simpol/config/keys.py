@@ -9,7 +9,7 @@ from typing import Annotated, Any, cast
 
 from pydantic import TypeAdapter, ValidationError
 
-from simpol.config.calibrate import middle_of, parameters_in
+from simpol.config.calibrate import parameters_in, placeholder_for
 from simpol.config.fields import Section, Wealth, nearest, number, section_in
 from simpol.config.matrices import Level, LogLevel, Probability
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
@@ -176,7 +176,7 @@ def with_first_guesses(sections: Mapping[str, Any]) -> dict[str, Any]:
         )
         if can_be_set and value_at(guessed, key) is None:
             with suppress(ValueError, TypeError):
-                guessed = with_values(guessed, {key: typed(key, [middle_of(bounds)])[0]})
+                guessed = with_values(guessed, {key: typed(key, [placeholder_for(bounds)])[0]})
     return guessed
 
 

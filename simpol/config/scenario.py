@@ -25,6 +25,7 @@ from simpol.config.fields import (
 from simpol.config.government import Government
 from simpol.config.household import Economy, Labour, Types
 from simpol.config.income import Income
+from simpol.config.origin import Origin
 
 MAX_POINTS = 1_000_000
 MAX_MATRIX = 50_000_000  # points × states², which sets the memory of a solve
@@ -192,6 +193,17 @@ class Numerics:
     solver: Solver
     postprocess: Postprocess
 
+    @property
+    def has_default_kind(self) -> bool:
+        """Whether the spacing and the scheme are the defaults."""
+        return self.grid.spacing == "adapted" and self.solver.scheme == "second_order"
+
+    @property
+    def chooses_points(self) -> bool:
+        """Whether the number of points is left to us, so that a solve takes more where needed."""
+        is_given = "points" in self.grid.model_fields_set or self.grid.tolerance
+        return self.has_default_kind and self.postprocess.when == "never" and not is_given
+
     def on_points(self, points: int) -> "Numerics":
         """With this number of points, such as the one found for a tolerance."""
         return replace(self, grid=self.grid.model_copy(update={"points": points}))
@@ -222,6 +234,7 @@ class Scenario(Section):
     postprocess: Postprocess = Postprocess()
     monte_carlo: Annotated[MonteCarlo | None, OR_FALSE] = MonteCarlo()
     w2: Annotated[W2 | None, OR_FALSE] = W2()
+    origin: Origin = Origin()
 
     @property
     def numerics(self) -> Numerics:
@@ -275,11 +288,11 @@ class Scenario(Section):
 
     def settings(self, *sections: str) -> dict[str, Any]:
         """The sections (all, by default) as plain data with defaults filled in."""
-        data = self.model_dump(mode="json", exclude_none=True)
+        data = self.model_dump(mode="json", exclude_none=True, exclude={"origin"})
         data |= dict.fromkeys(self.skipped_checks, False)
         grid, solver = self.numerics.grid, self.numerics.solver
         data["grid"]["spacing"], data["solver"]["scheme"] = grid.spacing, solver.scheme
-        if grid.tolerance:
+        if grid.tolerance or self.numerics.chooses_points:
             del data["grid"]["points"]
         if self.market:
             data["market"] = {"kind": self.market.kind, **self.market.parameters}

@@ -10,42 +10,52 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
-from simpol.config.scenario import Numerics, most_points
-from simpol.diagnostics.estimates import estimates_from
+from simpol.config.scenario import Numerics, Scenario, most_points
+from simpol.diagnostics.carried import carried_errors
+from simpol.diagnostics.estimates import FROM_PRICES, estimates_from
 from simpol.diagnostics.ladder import COARSEST, FOR_A_TOLERANCE, ladder_grid, triples
 from simpol.diagnostics.resolution import (
     USE_THE_DEFAULTS,
     Worst,
     default_numerics,
-    has_default_kind,
     is_a_replica,
     worst_headline,
 )
 from simpol.errors import OF_ACCURACY, NotConverged
-from simpol.model.market import Market
+from simpol.model.market import Market, market_of
 from simpol.numerics.extrapolation import Estimate
 from simpol.solvers.domain import choose_grid, wealth_nodes
 from simpol.solvers.equilibrium import Equilibrium
 from simpol.solvers.search import equilibrium_on
-from simpol.solvers.solution import solution_warnings, solve_from_pilot, statistics_of
+from simpol.solvers.solution import statistics_of
 from simpol.solvers.statistics import Measured
 
 TARGET = 1e-3  # finer grids are tried while a headline's relative bar is wider
-OwnStatistics = Callable[[Equilibrium], Measured]  # the user's
+OwnStatistics = Callable[[Equilibrium, Market], Measured]  # the user's
 
 
 @dataclass(frozen=True)
 class Accuracy:
-    as_configured: dict[str, float]
+    """An economy's limits, and the three solutions behind them."""
+
     estimates: dict[str, Estimate]
-    undefined: dict[str, str]
-    points: list[int]
-    by_points: dict[str, list[float]]
-    a_max: float  # of the grids behind the limit
-    warnings: list[str]  # about the configured solution
+    undefined: dict[str, str]  # the reason for each limit that is NaN
+    solutions: list[Equilibrium]  # the coarsest first
+    measured: list[Measured]  # the statistics of each
+    numerics: Numerics  # of those solutions
+    pilot: Equilibrium | None  # the rough solution that placed the configured nodes
+    configured_a_max: float
     shortfall: list[str] = field(default_factory=list)  # a warning, if the bars stay too wide
+
+    @property
+    def points(self) -> list[int]:
+        """The size of each grid."""
+        return [solution.wealth.size for solution in self.solutions]
+
+    @property
+    def a_max(self) -> float:
+        """The top of those grids, which lies past a configured one that is too low."""
+        return float(self.solutions[-1].wealth[-1])
 
 
 def refine(market: Market, numerics: Numerics, own: OwnStatistics | None = None) -> Accuracy:
@@ -55,7 +65,7 @@ def refine(market: Market, numerics: Numerics, own: OwnStatistics | None = None)
     """
     found, grid = _extrapolated(market, numerics, own), numerics.grid
     fewest = FOR_A_TOLERANCE if grid.tolerance else COARSEST
-    if not (has_default_kind(numerics) and found.points[0] >= fewest):
+    if not (numerics.has_default_kind and found.points[0] >= fewest):
         with suppress(NotConverged):
             by_default = _extrapolated(market, default_numerics(numerics), own)
             loses_order = numerics.solver.scheme == "upwind" and market.household.has_noise
@@ -67,6 +77,27 @@ def refine(market: Market, numerics: Numerics, own: OwnStatistics | None = None)
             }
             found = replace(found, estimates=estimates)
     return replace(found, shortfall=_shortfall(found, market, numerics))
+
+
+def refine_scenario(scenario: Scenario, own: OwnStatistics | None = None) -> Accuracy:
+    """The same, with bars that also carry the errors of its calibrated and inherited values."""
+    accuracy = refine(market_of(scenario), scenario.numerics, own)
+    coarsest = accuracy.solutions[0]
+
+    def statistics_of_a_neighbour(nearby: Scenario) -> dict[str, float]:
+        market = market_of(nearby)
+        a_max = accuracy.a_max + max(market.household.a_min - coarsest.wealth[0], 0)
+        grid = ladder_grid(market, accuracy.numerics.grid)
+        wealth = wealth_nodes(market, grid, a_max, coarsest.wealth.size, accuracy.pilot)
+        solution = equilibrium_on(wealth, market, accuracy.numerics, coarsest)
+        return measured_on(solution, market, own).values
+
+    carried = carried_errors([scenario], statistics_of_a_neighbour)
+    estimates = {
+        name: estimate._replace(error=estimate.error + float(carried.get(name, 0.0)))
+        for name, estimate in accuracy.estimates.items()
+    }
+    return replace(accuracy, estimates=estimates)
 
 
 def with_points(market: Market, numerics: Numerics) -> tuple[Numerics, list[str]]:
@@ -93,7 +124,7 @@ def _shortfall(found: Accuracy, market: Market, numerics: Numerics) -> list[str]
         return []
     finer = 4 * found.points[-1] - 3
     remedy = f"set grid.points to {finer}"
-    if not has_default_kind(numerics):
+    if not numerics.has_default_kind:
         remedy = USE_THE_DEFAULTS
     elif finer > most_points(grid, len(market.household.chain.levels)):
         remedy = "no finer grid is allowed, so quote the limit with its bar"
@@ -117,9 +148,10 @@ def _widened_to_cover(own: Estimate, other: Estimate, is_finer: bool) -> Estimat
     return own._replace(error=covering, erratic=own.erratic or not agree)
 
 
-def _measured(found: Equilibrium, market: Market, own: OwnStatistics | None) -> Measured:
+def measured_on(found: Equilibrium, market: Market, own: OwnStatistics | None) -> Measured:
+    """Every statistic of one solution, the user's own among them."""
     measured = statistics_of(found.people, market, found.prices)
-    return measured.joined(own(found)) if own else measured
+    return measured.joined(own(found, market)) if own else measured
 
 
 def _extrapolated(market: Market, numerics: Numerics, own: OwnStatistics | None) -> Accuracy:
@@ -127,39 +159,20 @@ def _extrapolated(market: Market, numerics: Numerics, own: OwnStatistics | None)
     wealth, pilot = choose_grid(market, numerics)
     plain = numerics.with_default_solver("upwind" if numerics.solver.scheme == "upwind" else None)
     measured: dict[int, Measured] = {}  # by points
-    configured = None
     for solutions in triples(market, plain, float(wealth[-1]), pilot):
-        points = [solution.wealth.size for solution in solutions]
-        for size, solution in zip(points, solutions, strict=True):
-            if size not in measured:
-                measured[size] = _measured(solution, market, own)
-            if plain == numerics and np.array_equal(solution.wealth, wealth):
-                configured = solution  # it is usually one of them
-        three = [measured[size] for size in points]
-        estimates = estimates_from(solutions, three, market, plain)
-        if _widest_bar(estimates, market).error <= _wanted(numerics):
+        for solution in solutions:
+            if solution.wealth.size not in measured:
+                measured[solution.wealth.size] = measured_on(solution, market, own)
+        three = [measured[solution.wealth.size] for solution in solutions]
+        estimates, undefined = estimates_from(solutions, three, market, plain)
+        # A coarse grid's verdict that a statistic is undefined must not stand against a fine one's.
+        is_disputed = bool(undefined.keys() - three[-1].undefined.keys() - {FROM_PRICES})
+        widest = _widest_bar(estimates, market).error
+        if widest <= _wanted(numerics) and not (is_disputed and not is_a_replica(numerics)):
             break
-
-    finest = solutions[-1].wealth
     if own:
         estimates |= _off_the_ladder(own, estimates, solutions[-1], market, plain, pilot)
-    if numerics.grid.tolerance:
-        wealth = wealth_nodes(market, numerics.grid, wealth[-1], finest.size, pilot)
-        configured = solutions[-1] if plain == numerics and np.array_equal(wealth, finest) else None
-    if configured:
-        as_configured = measured[wealth.size]
-    else:
-        configured = solve_from_pilot(wealth, market, numerics, pilot)
-        as_configured = _measured(configured, market, own)
-    return Accuracy(
-        as_configured.values,
-        estimates,
-        {name: why for one in (as_configured, *three) for name, why in one.undefined.items()},
-        points,
-        {name: [one.values[name] for one in three] for name in estimates},
-        float(finest[-1]),
-        solution_warnings(configured, market, numerics),
-    )
+    return Accuracy(estimates, undefined, solutions, three, plain, pilot, float(wealth[-1]))
 
 
 def _off_the_ladder(
@@ -174,12 +187,13 @@ def _off_the_ladder(
 
     Nested grids share their nodes, so a function that picks one can seem to have converged.
     """
-    gaps, on_finest = finest.wealth.size - 1, own(finest).values
+    gaps, on_finest = finest.wealth.size - 1, own(finest, market).values
     grid, surprises = ladder_grid(market, numerics.grid), dict.fromkeys(on_finest, 0.0)
     for share in (0.83, 0.91, 1.07, 1.13):
         other = round(share * gaps) | 1
         wealth = wealth_nodes(market, grid, finest.wealth[-1], other + 1, pilot)
-        for name, value in own(equilibrium_on(wealth, market, numerics, finest)).values.items():
+        elsewhere = equilibrium_on(wealth, market, numerics, finest)
+        for name, value in own(elsewhere, market).values.items():
             limit, _, order, is_erratic = estimates[name]
             trend = 1.0 if is_erratic or math.isnan(order) else (gaps / other) ** order
             expected = limit + (on_finest[name] - limit) * trend

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import cache, partial
+from itertools import product
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from simpol.numerics.extrapolation import (
 from simpol.solvers.equilibrium import Equilibrium
 from simpol.solvers.fpk import Distribution
 from simpol.solvers.population import Population
-from simpol.solvers.statistics import STATISTICS, Measured, Statistic, Unit
+from simpol.solvers.statistics import STATISTICS, Measured, Statistic, Undefined, Unit, check_tail
 
 NOISE = 1e-9  # relative: round-off, the solver's tolerances and the search for r
 # Without noise to smooth it, expected consumption has a kink in time. This relative error of an MPC
@@ -26,13 +27,14 @@ NOISE = 1e-9  # relative: round-off, the solver's tolerances and the search for 
 KINKED_TIME_ERROR = 4e-4
 SHARE_MISPLACED = 0.1  # of the mass beside a target wealth, by one gap
 USERS_OWN = Statistic("", Unit.GOODS)  # nothing is known of it but its size
+FROM_PRICES = "tail_exponent"  # its limit follows from those of the prices
 UNDEFINED = Estimate(math.nan, math.nan, math.nan, False)
 
 
 def estimates_from(
     solutions: list[Equilibrium], measured: list[Measured], market: Market, numerics: Numerics
-) -> dict[str, Estimate]:
-    """Each statistic's limit and error, from three nested grids."""
+) -> tuple[dict[str, Estimate], dict[str, str]]:
+    """Each statistic's limit and error, from three nested grids; and why any is undefined."""
     coarsest, finest = solutions[0].people, solutions[-1].people
     problem, policy = finest.problem, finest.policies[0]
     order, has_leaps = order_of(policy, numerics), policy.is_second_order
@@ -47,13 +49,14 @@ def estimates_from(
     misplaced = misplaced_wealth(finest) if has_leaps else 0.0
 
     estimates = dict.fromkeys(measured[-1].values, UNDEFINED)
-    for name in estimates.keys() - {name for one in measured for name in one.undefined}:
+    undefined = {name: why for one in measured for name, why in one.undefined.items()}
+    for name in estimates.keys() - undefined.keys() - {FROM_PRICES}:
         statistic, values = STATISTICS.get(name, USERS_OWN), [one.values[name] for one in measured]
         is_given = name == "r" and not market.rate
         noise = 0.0 if is_given else _noise(statistic, values[-1], finest, from_the_cut)
-        hidden = measured[-1].hidden.get(name, 0.0)
-        noise += hidden
-        is_smooth = not (orders_mix or (has_kink and (statistic.at_kink or hidden)))
+        noise += measured[-1].hidden.get(name, 0.0)
+        is_at_kink = has_kink and (statistic.at_kink or name in measured[-1].at_kink)
+        is_smooth = not (orders_mix or is_at_kink)
         if has_leaps and statistic.atom_at and numerics.grid.spacing == "adapted":
             estimate = extrapolate_atom(
                 values, noise + _beside(statistic.atom_at(finest), finest) / 2
@@ -64,7 +67,38 @@ def estimates_from(
         else:
             estimate = extrapolate(values, order, noise, is_smooth)
         estimates[name] = _within_bounds(estimate, statistic, problem.wealth[0])
-    return estimates
+    if FROM_PRICES in estimates and not finest.why_none:
+        undefined.pop(FROM_PRICES, None)
+        try:
+            estimates[FROM_PRICES] = _tail_exponent(estimates, solutions[-1], market)
+        except Undefined as reason:
+            undefined[FROM_PRICES] = str(reason)
+    return estimates, undefined
+
+
+def _tail_exponent(estimates: dict[str, Estimate], finest: Equilibrium, market: Market) -> Estimate:
+    """The exponent at the limits of the prices, and how far their bars can move it.
+
+    It is a formula in the return after tax. It cannot be extrapolated itself, since it is infinite
+    on a grid whose r falls just short of the rate at which a tail appears.
+    """
+    names = [name for name in ("r", "capital_tax") if name in estimates]
+
+    def exponent_at(*bars_away: int) -> float:
+        moved = {
+            name: estimates[name].limit + bars * estimates[name].error
+            for name, bars in zip(names, bars_away, strict=True)
+        }
+        prices = finest.prices._replace(**moved)
+        return min(one.rich(prices).tail_exponent for one in market.households)
+
+    limit = exponent_at(*[0] * len(names))
+    at_the_corners = [exponent_at(*signs) for signs in product((-1, 1), repeat=len(names))]
+    check_tail(min(at_the_corners), finest.people)
+    if max(at_the_corners) == math.inf:
+        raise Undefined("r is within its error bar of the rate at which a Pareto tail appears")
+    error = max(abs(exponent - limit) for exponent in at_the_corners)
+    return Estimate(limit, error + NOISE * limit, math.nan, False)
 
 
 def time_error(statistic: Statistic, people: Population) -> float:
@@ -111,8 +145,6 @@ def _error_from_the_cut(people: Population, moment: int) -> float:
     a, spread = people.wealth, people.bulk.spread
     if spread == 0:
         return 0.0
-    if moment == 0:  # a market sets the exponent ζ by the wealth in the tail, which is as 1/(ζ − 1)
-        return _error_from_the_cut(people, 1) * (1 - 1 / people.tail_exponent)
     if people.has_tail:
         beyond = people.beyond(moment)
         return beyond.error / (people.mean((a - a[0]) ** moment) + beyond.amount)

@@ -1,7 +1,7 @@
-"""Whether one grid is fine enough for its headline statistics, and how many points would be."""
+"""Whether one grid is fine enough for its headline statistics, and a finer one if it is not."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,16 +10,20 @@ import numpy as np
 from simpol.config.scenario import Grid, Numerics, most_points
 from simpol.errors import OF_ACCURACY, NotConverged
 from simpol.model.market import Market
+from simpol.numerics.grid import resampled
+from simpol.solvers.cautions import is_plainly_coarse
 from simpol.solvers.domain import wealth_nodes
 from simpol.solvers.equilibrium import Equilibrium
 from simpol.solvers.hjb import fell_back
 from simpol.solvers.policy import Policy
-from simpol.solvers.search import equilibrium_on
+from simpol.solvers.search import CLEARED, equilibrium_on
 from simpol.solvers.statistics import measure
 
 USE_THE_DEFAULTS = "leave out solver.scheme, grid.spacing and grid.power, for the default numerics"
 HEADLINES = ("r", "mean_wealth", "std_wealth", "gini")
 DOUBTFUL = 0.005  # an estimated relative error that draws a warning: half of the 1% promised
+FINE_ENOUGH = 5e-4  # and one that will do on chosen points: a quarter of the 0.2% promised
+MOST_CHOSEN = 61_441  # points
 CLOSE_ENOUGH = 1e-6  # relative excess supply, for a solution that is only compared
 
 
@@ -46,11 +50,6 @@ def default_numerics(numerics: Numerics) -> Numerics:
     return replace(numerics.with_default_solver("second_order"), grid=Grid())
 
 
-def has_default_kind(numerics: Numerics) -> bool:
-    """Whether the spacing and the scheme are the defaults."""
-    return numerics.grid.spacing == "adapted" and numerics.solver.scheme == "second_order"
-
-
 def order_of(policy: Policy, numerics: Numerics) -> int:
     """The power of the spacing with which the scheme's error falls."""
     is_central = (
@@ -70,27 +69,75 @@ def is_judged(numerics: Numerics) -> bool:
     return not is_a_replica(numerics) and numerics.postprocess.when == "never"
 
 
-def coarseness_warnings(found: Equilibrium, market: Market, numerics: Numerics) -> list[str]:
-    """From the same economy on half as many points."""
-    people, wealth = found.people, found.wealth
-    if people.why_none or not people.problem.faces_risk or not is_judged(numerics):
-        return []
-    is_default = numerics.grid.model_dump() == Grid().model_dump() and has_default_kind(numerics)
-    if is_default and people.problem.is_smooth:
-        return []  # with one income, the default is right to several digits more
-    half = wealth_nodes(market, numerics.grid, wealth[-1], wealth.size // 2 + 1, found)
+def on_enough_points(
+    found: Equilibrium,
+    market: Market,
+    numerics: Numerics,
+    pilot: Equilibrium | None,
+    known: Iterable[Equilibrium] = (),
+) -> tuple[Equilibrium, list[str]]:
+    """From the solution on the configured points: the one to report, and a warning if it is coarse.
+
+    Its error is judged from the same economy on half as many points. Where the user has left the
+    number to us, it is doubled until that error is small. ``known`` solutions are not found again.
+    """
+    people = found.people
+    has_nothing_to_judge = not (market.is_unbounded or people.problem.faces_risk)
+    is_default = numerics.chooses_points and numerics.grid.a_max is None
+    # With one income, the default grid is right to several digits more than is promised.
+    is_surely_fine = is_default and people.problem.is_smooth and not market.is_unbounded
+    if has_nothing_to_judge or not is_judged(numerics):
+        return found, []
+    if is_surely_fine and not is_plainly_coarse(people):
+        return found, []
+
+    def solved_on(points: int, tolerance: float) -> Equilibrium:
+        wealth = wealth_nodes(market, numerics.grid, found.wealth[-1], points, pilot)
+        for other in known:
+            if np.array_equal(other.wealth, wealth):
+                return other
+        settings = numerics if points > found.wealth.size else numerics.with_default_solver()
+        return equilibrium_on(wealth, market, settings, found, tolerance)
+
     try:
-        coarser = equilibrium_on(half, market, numerics.with_default_solver(), found, CLOSE_ENOUGH)
+        worst = _error_of(found, solved_on(found.wealth.size // 2 + 1, CLOSE_ENOUGH), market)
     except NotConverged:
-        cause = "the error is unknown, since half as many find no solution"
-        return [_warning(cause, _times_finer(wealth.size), wealth.size, market, numerics)]
+        worst = Worst(math.inf, "")
+    most = min(MOST_CHOSEN, most_points(numerics.grid, len(people.problem.cash_flow)))
+    while numerics.chooses_points and (points := 2 * found.wealth.size - 1) <= most:
+        is_sound = not (found.fell_back(numerics.solver) or is_plainly_coarse(found.people))
+        if worst.error <= FINE_ENOUGH and is_sound:
+            break
+        try:
+            coarser, found = found, solved_on(points, CLEARED)
+        except NotConverged:
+            break
+        worst = _error_of(found, coarser, market)
+    return found, warnings_from(worst, found.people.policies, market, numerics)
+
+
+def _error_of(found: Equilibrium, coarser: Equilibrium, market: Market) -> Worst:
+    """The largest relative error of a headline statistic, or else of the policy."""
+    people = found.people
+    if people.why_none:
+        return _error_of_the_policy(found, coarser)
     own, other = _headlines(found), _headlines(coarser)
     # Hybrid can be of first order where it counts.
     share = 1 / 3 if all(policy.is_second_order for policy in people.policies) else 1
     if people.has_tail:  # whose wide cells are slow to show the order
         share = max(share, 2 / 3)
     errors = {name: abs(own[name] - other[name]) * share for name in HEADLINES}
-    return warnings_from(worst_headline(own, errors, market), people.policies, market, numerics)
+    return worst_headline(own, errors, market)
+
+
+def _error_of_the_policy(found: Equilibrium, coarser: Equilibrium) -> Worst:
+    """The whole change counts, since the slopes at both ends of the grid are of first order."""
+    by_row = found.people.consumption.reshape(-1, found.wealth.size)
+    own = resampled(by_row, found.wealth, coarser.wealth)
+    change = abs(own - coarser.people.consumption.reshape(own.shape))
+    # Those with no income consume nothing at the limit, so no relative error has a meaning there.
+    size = np.maximum(own, 0.01 * found.people.problem.unit)
+    return Worst(float((change / size).max()), "consumption")
 
 
 def warnings_from(
@@ -100,6 +147,9 @@ def warnings_from(
     policy, points = policies[0], policies[0].wealth.size
     if any(fell_back(one, numerics.solver) for one in policies):
         cause = "the second-order scheme did not converge, so this is the first-order solution"
+        return [_warning(cause, _times_finer(points), points, market, numerics)]
+    if worst.error == math.inf:
+        cause = "the error is unknown, since half as many find no solution"
         return [_warning(cause, _times_finer(points), points, market, numerics)]
     if worst.error <= DOUBTFUL:
         return []
@@ -121,7 +171,7 @@ def _warning(cause: str, times: float, points: int, market: Market, numerics: Nu
     grid = numerics.grid
     enough = (points - 1) * 2 ** math.ceil(math.log2(times)) + 1
     most = most_points(grid, len(market.household.chain.levels))
-    if not has_default_kind(numerics):
+    if not numerics.has_default_kind:
         remedy = USE_THE_DEFAULTS
     elif enough > most:
         remedy = f"that needs more than the {most:,} points allowed, so use refine's limit and bar"

@@ -6,7 +6,7 @@ The numerics are the defaults, since the limit is the economy's and not that of 
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -42,8 +42,12 @@ class Grids:
         tops, pilots = zip(*(holding_domain(one, numerics) for one in markets), strict=True)
         span = max(top - one.household.a_min for top, one in zip(tops, markets, strict=True))
         least = [asked_for / 16, needed / 16, *(one.wealth.size / 2 for one in pilots if one)]
-        points = (COARSEST - 1) * 2 ** _halvings_to(max(least)) + 1
-        return cls(markets, numerics, pilots, span, points, _halvings_to(asked_for / 16))
+        points = coarsest_points(max(least))
+        return cls(markets, numerics, pilots, span, points, halvings_for(asked_for))
+
+    def for_neighbours(self, markets: Sequence[Market], points: int) -> "Grids":
+        """The same nodes, from so many points up, for economies that differ a little from these."""
+        return replace(self, markets=markets, points=points)
 
     def steady_states(self) -> Iterator[list[Equilibrium]]:
         """One for each economy, on each grid in turn. At first, any that is too coarse for the
@@ -87,6 +91,16 @@ class Grids:
             return None
         means, spreads = bulks.T
         return Bulk(low + means.mean(), math.sqrt(means.var() + (spreads**2).mean()))
+
+
+def coarsest_points(least: float) -> int:
+    """The size of the smallest grid that has at least about so many points."""
+    return (COARSEST - 1) * 2 ** _halvings_to(least) + 1
+
+
+def halvings_for(asked_for: int) -> int:
+    """How many times a grid.points above the default halves the first level's steps."""
+    return _halvings_to(asked_for / 16)
 
 
 def _halvings_to(points: float) -> int:

@@ -10,6 +10,7 @@ import numpy as np
 from simpol.config.dynamics import JacobianSettings
 from simpol.config.fields import nearest
 from simpol.config.scenario import Scenario
+from simpol.diagnostics.carried import carried_errors
 from simpol.dynamics.experiment import value_in, with_room_for
 from simpol.dynamics.grids import Grids
 from simpol.dynamics.inputs import nudged_market, typical_size
@@ -23,6 +24,7 @@ from simpol.model.market import Market, market_of
 from simpol.numerics.extrapolation import Limits
 from simpol.numerics.grid import Array
 from simpol.solvers.equilibrium import Equilibrium
+from simpol.solvers.solution import economy_warnings
 
 PRICES = {f"government.{name}": name for name in Prices._field_defaults}
 PRICES |= {"economy.r": "r", "economy.y": "y"}
@@ -53,8 +55,10 @@ def solve_jacobian(scenario: Scenario, asked: JacobianSettings) -> Jacobian:
     weights = np.eye(len(SUMS))[[SUMS.index(OUTPUTS[name]) for name in outputs]]
     is_stock = np.array([name == "mean_wealth" for name in outputs])
 
-    def on(steady: Equilibrium, *resolutions: tuple[float, int]) -> Iterator[Array]:
-        households = Linearised(steady, market)
+    def on(
+        steady: Equilibrium, scenario: Scenario, *resolutions: tuple[float, int]
+    ) -> Iterator[Array]:
+        households = Linearised(steady, market_of(scenario))
         causes = [_input(key, households, steady, scenario) for key in inputs]
         effects = [households.output(row) for row in weights]
         at_once = weights @ np.array([one.at_once for one in causes]).T
@@ -64,13 +68,22 @@ def solve_jacobian(scenario: Scenario, asked: JacobianSettings) -> Jacobian:
 
     (first,), (second,), (third,) = islice(grids.steady_states(), 3)
     closely, roughly = (32, 5), (8, 3)
-    coarse, rough = on(first, closely, roughly)
-    (middle,), (fine,) = on(second, closely), on(third, closely)
+    coarse, rough = on(first, scenario, closely, roughly)
+    (middle,), (fine,) = on(second, scenario, closely), on(third, scenario, closely)
     step, doubt = fine - middle, doubt_from_the_tail(third.people)
     # An entry's own change can vanish by accident, so each has a share of the largest as well.
     shared = _largest(step) / 10 + _largest(rough - coarse) + (1e-7 + doubt.share) * _largest(fine)
     error = abs(step) + abs(middle - coarse) / 4 + shared
-    return Jacobian(Limits(fine + step / 3, error), third.wealth.size, doubt.warnings)
+
+    def entries_of_a_neighbour(nearby: Scenario) -> dict[str, Array]:
+        (steady,) = next(
+            grids.for_neighbours([market_of(nearby)], first.wealth.size).steady_states()
+        )
+        return {"entries": next(on(steady, nearby, closely))}
+
+    error += carried_errors([scenario], entries_of_a_neighbour).get("entries", 0.0)
+    warnings = economy_warnings(third, market, scenario.numerics) + doubt.warnings
+    return Jacobian(Limits(fine + step / 3, error), third.wealth.size, warnings)
 
 
 def _largest(entries: Array) -> Array:

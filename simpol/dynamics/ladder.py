@@ -14,6 +14,7 @@ from simpol.dynamics.newton import CLEARED, Cleared, clear_path
 from simpol.dynamics.path import Path, Setting, distances
 from simpol.dynamics.prices import Unknowns
 from simpol.dynamics.progress import Progress
+from simpol.dynamics.size import MOST_STATES, coarsest_dates, first_horizon, longer, why_too_large
 from simpol.errors import ConfigError, NotConverged
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
@@ -21,25 +22,8 @@ from simpol.solvers.cautions import CROWDED_TOP
 from simpol.solvers.equilibrium import TooCoarse
 
 ARRIVED = 1e-4  # the share of its greatest distance from the end that a path may have left
-LONGEST_HORIZON = 1e6  # years
-MOST_STATES = 3e7  # types × incomes × points × steps, each of which takes about 80 bytes
 MOST_WIDENINGS = 4
 FINEST_START = 241  # points of the first level, if coarser ones find no path
-
-
-def first_horizon(rho: float, rates: list[float], last_corner: float = 0.0) -> float:
-    """Long enough for most economies, and for changes that fade at these rates."""
-    return float(np.ceil(last_corner + max([15 / rho, *(12 / rate for rate in rates)])))
-
-
-def longer(horizon: float) -> float:
-    """For a path that has not arrived; or NotConverged."""
-    if horizon >= LONGEST_HORIZON:
-        raise NotConverged(
-            f"the economy has not reached its final steady state after {horizon:,.0f} years, as "
-            "where r is next to rho, or a tail's exponent next to 1; add risk or economy.death"
-        )
-    return 4 * horizon
 
 
 class Ladder:
@@ -66,17 +50,24 @@ class Ladder:
                     raise
                 self.grids = replace(self.grids, points=2 * self.grids.points - 1)
 
+    def first_level_of(self, neighbour: Experiment, points: int) -> Cleared:
+        """The path of an experiment that differs a little from this one, on the first dates."""
+        markets = neighbour.ends[-len(self.grids.markets) :]
+        ladder = Ladder(neighbour, self.grids.for_neighbours(markets, points), self.progress)
+        ladder.horizon = self.horizon
+        return next(ladder._levels())
+
     def _levels(self) -> Iterator[Cleared]:
         """It ends where the next level would be too large."""
-        dates, market = self.experiment.dates(self.horizon), self.experiment.ends[1]
-        for _ in range(self.grids.halvings_asked_for):
-            dates = dates.halved()
+        dates = coarsest_dates(self.experiment, self.horizon, self.grids.halvings_asked_for)
+        market = self.experiment.ends[1]
         found: list[tuple[Dates, Array]] = []
         for steady_states in self.grids.steady_states():
             first, final = steady_states[0], steady_states[-1]
             size = first.people.joint_mass.size * dates.ends.size
             if not found:
-                _check_size(16 * size)
+                if why := why_too_large(first.people.joint_mass.size, dates):
+                    raise ConfigError(why)
                 linear = LinearMarket(Linearised(final, market), Unknowns(market, final))
                 model = linear.reduced(fastest=16, repeats=2)
             self.progress.begin(
@@ -118,14 +109,6 @@ class Ladder:
             self.horizon = longer(self.horizon)
             return True
         return False
-
-
-def _check_size(size: float) -> None:
-    if size > MOST_STATES:
-        raise ConfigError(
-            f"the path needs {size:.2g} types × incomes × points × dates, above the limit of "
-            f"{MOST_STATES:.0e}; use fewer income states, types, grid.points or corners in a path"
-        )
 
 
 def _extrapolated(coarser: list[tuple[Dates, Array]], dates: Dates) -> Array:

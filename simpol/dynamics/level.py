@@ -68,7 +68,7 @@ def level_of(cleared: Cleared, experiment: Experiment, names: list[str]) -> Leve
         unsettled=2 * cleared.share_left * np.ptp([*by_step, first], axis=0),
         from_piles=series.error_from_piles(names, [setting.first.people, setting.final.people]),
         undefined=undefined,
-        gains=None if welfare.why_undefined(experiment) else welfare.gains_on(path),
+        gains=None if welfare.why_undefined(experiment) else welfare.gains_on(path, experiment),
         snapshots=Snapshots(
             times, np.array(masses), setting.first.wealth, experiment.stock(LIMIT, times)
         ),

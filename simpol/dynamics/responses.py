@@ -8,8 +8,9 @@ import numpy as np
 from simpol.config.dynamics import Shock
 from simpol.config.scenario import Scenario
 from simpol.dynamics.experiment import value_in
+from simpol.dynamics.influence import OF_WEALTH, influences
 from simpol.dynamics.inputs import nudged_market, typical_size
-from simpol.dynamics.linear import NUDGE, SUMS, Linearised, Output, Reduced
+from simpol.dynamics.linear import NUDGE, SUMS, Linearised, Reduced
 from simpol.dynamics.linear_path import LinearMarket, LinearPath, Sweeps
 from simpol.dynamics.prices import Unknowns
 from simpol.dynamics.series import FISCAL, add_net_investment, outcomes_at
@@ -19,10 +20,7 @@ from simpol.model.market import Huggett, Market, market_of
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
 from simpol.solvers.equilibrium import Equilibrium
-from simpol.solvers.population import Population
 from simpol.solvers.statistics import measure
-
-OF_WEALTH = ("gini", "top_10_share")
 
 
 class Responses:
@@ -51,7 +49,8 @@ class Responses:
         self.followed = [k for k, one in enumerate(sums) if np.ptp(one.amount)]
         outputs = [sums[k] for k in self.followed]
         if not self.undefined:
-            outputs += _influences(households, steady.people, inequality.values)
+            functions = influences(steady.people, inequality.values)
+            outputs += [households.output_of_wealth(one) for one in functions]
         fastest = 16 * 2**level * max(1, *self.rates)
         self.model = households.reduced(linear.inputs, outputs, fastest, repeats=3 + level)
 
@@ -127,15 +126,3 @@ def _moved_by(inflow: Array, model: Reduced, lengths: Array) -> Array:
     for n in range(steps):
         z[n] = inverses[n] @ (z[n] + z[n - 1] if n else z[n])
     return z.reshape(inflow.shape)
-
-
-def _influences(
-    households: Linearised, people: Population, values: Mapping[str, float]
-) -> list[Output]:
-    """For each of OF_WEALTH, the function of wealth whose mean moves as the statistic does."""
-    a, total = people.wealth, people.mean_wealth
-    from_above = np.append(np.cumsum(((1 - 2 * people.cdf[:-1]) * np.diff(a))[::-1])[::-1], 0)
-    gini = (from_above - values["gini"] * a) / total
-    top = np.maximum(a - people.ranking.quantile(0.9), 0)
-    top_share = (top - values["top_10_share"] * a) / total
-    return [households.output_of_wealth(one) for one in (gini, top_share)]

@@ -6,13 +6,14 @@ then added, so a path starts and ends at the numbers that its scenarios report.
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from simpol.config.dynamics import KeyPath
 from simpol.config.scenario import Scenario
-from simpol.diagnostics.accuracy import Accuracy, refine
+from simpol.diagnostics.accuracy import Accuracy, refine_scenario
+from simpol.diagnostics.carried import carried_errors, shifts_in
 from simpol.dynamics import series, welfare
 from simpol.dynamics.courses import Course
 from simpol.dynamics.determinacy import check_determinacy
@@ -26,7 +27,8 @@ from simpol.errors import OF_ACCURACY, NotConverged
 from simpol.model.market import Market, market_of
 from simpol.numerics.dates import Dates
 from simpol.numerics.extrapolation import Limits, extrapolate_paths
-from simpol.numerics.grid import Array
+from simpol.numerics.grid import Array, resampled
+from simpol.solvers.solution import economy_warnings, is_a_deficit, unfunded
 from simpol.solvers.statistics import STATISTICS
 
 OF_THE_MOVE = 0.01  # finer levels are tried while a bar on r or wealth is a larger share of it
@@ -84,8 +86,7 @@ def prepared(
     progress.begin("the steady states")
     ends = [_steady_state(first, "first")]
     ends.append(ends[0] if final is first else _steady_state(final, "final"))
-    outcomes = {name: one.limit for name, one in ends[0].estimates.items()}
-    experiment = Experiment.of(first, final, paths, outcomes)
+    experiment = Experiment.of(first, final, paths, _limits_of(ends[0]))
     check_pace(experiment, [end.estimates for end in ends])
     markets = experiment.ends[1:] if final is first else experiment.ends
     points = max(one.numerics.grid.points for one in (first, final))
@@ -107,9 +108,53 @@ def solve_transition(
             found, shortfalls = _limits(experiment, names, levels[-3:], ends)
             if not shortfalls or len(levels) == MOST_LEVELS:
                 break
-    found.warnings.extend(_warnings(shortfalls, levels[-3:]))
-    found.warnings.extend(_unfunded(found))
-    return found
+    warnings = _warnings_of_the_ends(first, final, ends)
+    warnings += [*_warnings(shortfalls, levels[-3:]), *_unfunded(found)]
+    found = replace(found, warnings=warnings)
+    if not shifts_in([first, final]):
+        return found
+
+    def results_of_a_neighbour(nearby_first: Scenario, nearby_final: Scenario) -> dict[str, Array]:
+        nearby = Experiment.of(nearby_first, nearby_final, paths, _limits_of(ends[0]))
+        cleared = ladder.first_level_of(nearby, levels[0].snapshots.wealth.size)
+        return _results_on_the_nodes_of(levels[-1], level_of(cleared, nearby, names))
+
+    return _widened(found, carried_errors([first, final], results_of_a_neighbour), levels[-3:])
+
+
+def _limits_of(steady: Accuracy) -> dict[str, float]:
+    return {name: estimate.limit for name, estimate in steady.estimates.items()}
+
+
+def _results_on_the_nodes_of(finest: Level, coarse: Level) -> dict[str, Array]:
+    """A coarse level's distance from its steady states, and its welfare, shaped as the finest's."""
+    results = {"curves": _distance(coarse, finest.dates)}
+    if coarse.gains and finest.gains:
+        by_state, shape = coarse.gains.by_state, finest.gains.by_state.shape
+        own, wanted = (np.linspace(0, 1, size) for size in (by_state.shape[-1], shape[-1]))
+        by_state = resampled(by_state.reshape(-1, own.size), own, wanted).reshape(shape)
+        results |= coarse.gains.groups | {"welfare_by_state": by_state}
+    return results
+
+
+def _widened(path: Transition, errors: dict[str, Array], levels: Sequence[Level]) -> Transition:
+    """With the errors that calibrated and inherited values carry into it."""
+    curves = Limits(path.curves.limit, path.curves.error + errors["curves"])
+    gains = [one.gains for one in levels if one.gains]
+    wider = welfare.widened(path.welfare, errors, gains) if gains else path.welfare
+    return replace(path, curves=curves, welfare=wider)
+
+
+def _warnings_of_the_ends(first: Scenario, final: Scenario, ends: list[Accuracy]) -> list[str]:
+    """What each scenario would say alone. The final one's are marked as its own."""
+
+    def of(scenario: Scenario, steady: Accuracy) -> list[str]:
+        finest, market = steady.solutions[-1], market_of(scenario)
+        return economy_warnings(finest, market, scenario.numerics) + steady.shortfall
+
+    of_the_first = of(first, ends[0])
+    of_the_final = [] if final is first else of(final, ends[1])
+    return of_the_first + [f"to: {line}" for line in of_the_final if line not in of_the_first]
 
 
 def _unfunded(found: Transition) -> Iterator[str]:
@@ -117,16 +162,15 @@ def _unfunded(found: Transition) -> Iterator[str]:
     if "government.spending" not in found.experiment.final.outcomes:
         return
     limit, error = (part[:, found.names.index("spending")] for part in found.curves)
-    if (limit + error).min() < -NOISE:
-        yield (
-            f"spending balances the budget, and falls to {limit.min():.3g}, so the households get "
-            "goods from nowhere; to have them pay, name another government.balance"
-        )
+    market = found.experiment.ends[1]
+    is_said_of_the_end = is_a_deficit(limit[-1], market)
+    if is_a_deficit((limit + error).min(), market) and not is_said_of_the_end:
+        yield unfunded(f"falls to {limit.min():.2g}")
 
 
 def _steady_state(scenario: Scenario, which: str) -> Accuracy:
     try:
-        found = refine(market_of(scenario), scenario.numerics)
+        found = refine_scenario(scenario)
     except NotConverged as failure:
         raise NotConverged(f"the {which} economy has no steady state: {failure}") from None
     if why := found.undefined.get("mean_wealth"):
@@ -139,10 +183,8 @@ def _limits(
 ) -> tuple[Transition, list[str]]:
     """And what is still too wide."""
     finest, dates = levels[-1], levels[-1].dates
-    before, after = (
-        _steady_limits(names, end, own)
-        for end, own in zip(ends, (finest.first, finest.final), strict=True)
-    )
+    before = _steady_limits(names, experiment.first, ends[0], finest.first)
+    after = _steady_limits(names, experiment.final, ends[1], finest.final)
     (limit, error), own_error = _curves(names, levels, before, after)
     undefined = {name: why for one in levels for name, why in one.undefined.items()}
     for k, name in enumerate(names):
@@ -156,7 +198,8 @@ def _limits(
             limit[:, k] = error[:, k] = np.nan
     for k, course in _given(experiment, names):
         earlier, later = course.at(dates.knots, "left"), course.at(dates.knots)
-        limit[:, k], error[:, k] = np.where(dates.is_an_end, earlier, later), 0.0
+        limit[:, k] = np.where(dates.is_an_end, earlier, later)
+        error[:, k] = max(before.error[k], after.error[k])  # none, unless an end was found
 
     gains, why_no_gains = _welfare(experiment, levels)
     curves, undefined = Limits(limit, error), undefined | why_no_gains
@@ -169,15 +212,7 @@ def _curves(
 ) -> tuple[Limits, Array]:
     """By (knot, statistic); and the part of the error that is not the steady states'."""
     finest, dates = levels[-1], levels[-1].dates
-    # Any smooth blend will do, if it starts at the first steady state and ends at the final one.
-    of_first = np.exp(-25 * dates.knots / dates.horizon)[:, None]
-
-    def blend(first: Array, final: Array) -> Array:
-        return final + of_first * (first - final)
-
-    distances = [
-        one.dates.on_knots_of(dates, one.by_step) - blend(one.first, one.final) for one in levels
-    ]
+    distances = [_distance(level, dates) for level in levels]
     distance, error = extrapolate_paths(distances, reach=4)  # one step of the coarsest level
     left_at_the_horizon = abs(distances[-1][-1])
     error += left_at_the_horizon + sum(one.unsettled for one in levels)
@@ -185,15 +220,30 @@ def _curves(
     error[:, erratic] = np.maximum(error[:, erratic], LEAST_SHARE * error[:, erratic].max(axis=0))
     error += finest.from_piles
 
-    limit = distance + blend(before.limit, after.limit)
-    of_the_ends = blend(before.error, after.error) + NOISE * abs(limit).max(axis=0)
+    limit = distance + _blend(before.limit, after.limit, dates)
+    of_the_ends = _blend(before.error, after.error, dates) + NOISE * abs(limit).max(axis=0)
     return Limits(limit, error + of_the_ends), error
 
 
-def _steady_limits(names: list[str], found: Accuracy, on_the_grid: Array) -> Limits:
-    """What the scenario does not report is given, and so exact."""
+def _blend(first: Array, final: Array, dates: Dates) -> Array:
+    """By knot. Any smooth blend will do, if it starts at the first values and ends at the final."""
+    of_first = np.exp(-25 * dates.knots / dates.horizon)[:, None]
+    return final + of_first * (first - final)
+
+
+def _distance(level: Level, dates: Dates) -> Array:
+    """A level's distance from its own steady states, on the knots of these finer dates."""
+    return level.dates.on_knots_of(dates, level.by_step) - _blend(level.first, level.final, dates)
+
+
+def _steady_limits(
+    names: list[str], scenario: Scenario, steady: Accuracy, on_the_grid: Array
+) -> Limits:
+    """What the scenario does not report is one of its keys, and exact unless it was found."""
     pairs = [
-        found.estimates[name][:2] if name in found.estimates else (value, 0.0)
+        steady.estimates[name][:2]
+        if name in steady.estimates
+        else (value, scenario.origin.error_of(f"government.{name}", value))
         for name, value in zip(names, on_the_grid, strict=True)
     ]
     return Limits(*np.array(pairs).T)
@@ -202,19 +252,21 @@ def _steady_limits(names: list[str], found: Accuracy, on_the_grid: Array) -> Lim
 def _welfare(
     experiment: Experiment, levels: Sequence[Level]
 ) -> tuple[dict[str, Limits], dict[str, str]]:
+    """Each result about welfare, and the reason for each that is undefined."""
     gains = [one.gains for one in levels if one.gains]
     if not gains:
         shape = levels[-1].snapshots.mass.shape[1:]
         shapes = dict(zip(welfare.OF_THE_WHOLE, [(), (), shape[1:2], (5,)], strict=True))
         shapes |= {"welfare_by_type": shape[:1], "welfare_by_state": shape, "share_gaining": ()}
+        shapes |= dict.fromkeys(welfare.OF_SPENDING, ())
         found = {name: Limits(*np.full((2, *one), np.nan)) for name, one in shapes.items()}
         return found, dict.fromkeys(found, welfare.why_undefined(experiment))
-    found = welfare.welfare_from(gains)
-    if not (why := welfare.why_no_sum(experiment)):
-        return found, {}
-    for name in welfare.OF_THE_WHOLE:
+    found, undefined = welfare.welfare_from(gains), dict(gains[-1].infinite)
+    if why := welfare.why_no_sum(experiment):
+        undefined |= dict.fromkeys(welfare.OF_THE_WHOLE, why)
+    for name in undefined:
         found[name] = Limits(*np.full((2, *np.shape(found[name].limit)), np.nan))
-    return found, dict.fromkeys(welfare.OF_THE_WHOLE, why)
+    return found, undefined
 
 
 def judged_in(market: Market) -> list[str]:

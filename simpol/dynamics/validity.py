@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +12,7 @@ from simpol.config.keys import annotation_of, typed, why_it_cannot_change
 from simpol.config.scenario import Scenario
 from simpol.dynamics.courses import Lines, course_of
 from simpol.dynamics.experiment import LIMIT, STOCKS, Experiment, given_in, value_in, with_room_for
+from simpol.dynamics.size import problems_of_size
 from simpol.errors import ConfigError
 from simpol.model.market import market_of
 from simpol.numerics.dates import Dates
@@ -27,7 +28,7 @@ NEVER_NEGATIVE = ("economy.sigma", "economy.return_sd", "economy.spread")
 
 def check_experiment(first: Scenario, final: Scenario, paths: Mapping[str, KeyPath]) -> None:
     """Raise a ConfigError with a line for each problem, starting with the key's path."""
-    if problems := [line.lstrip(".") for line in problems_of_a_transition(first, final, paths)]:
+    if problems := [line.lstrip(".: ") for line in problems_of_a_transition(first, final, paths)]:
         raise ConfigError("\n".join(problems))
 
 
@@ -75,9 +76,14 @@ def problems_of_shocks(scenario: Scenario, shocks: Mapping[str, Shock]) -> Itera
 
 
 def problems_of_a_transition(
-    first: Scenario, final: Scenario, paths: Mapping[str, KeyPath], unknown: Container[str] = ()
+    first: Scenario, final: Scenario, paths: Mapping[str, KeyPath], inherited: Iterable[str] = ()
 ) -> Iterator[str]:
-    """Each starts with the key's path. The ``unknown`` keys have values that are not yet found."""
+    """Each starts with the key's path. Keys that are yet to be calibrated or inherited have no
+    values to judge."""
+    calibrated = (
+        key for one in (first, final) if one.calibrate for key in one.calibrate.parameters
+    )
+    unknown = {*inherited, *calibrated}
     if mismatches := list(_mismatches(first, final)):
         yield from mismatches
         return
@@ -96,6 +102,8 @@ def problems_of_a_transition(
                 f"a path, such as paths: {{{key}: {{persistence: 0.8}}}}"
             )
     yield from problems
+    if not problems:
+        yield from problems_of_size(first, final, paths, has_its_values=not unknown)
     if not problems and LIMIT in paths:
         experiment = Experiment.of(first, final, paths, dict.fromkeys(_outcome_names(first), 0.0))
         if experiment.moves(LIMIT) and experiment.has_kink:

@@ -4,9 +4,15 @@ state, to be worth as much as the change.
 Only the utility of consumption scales with λ. Its gain is g(λ)·S, where g is the gain in utility
 from 1 to 1 + λ, and S is the value of the flow c·u′(c). So g(λ) = ΔV/S for one household, and the
 ratio of the two sums for a group.
+
+Nobody values government spending G, so a gain may have been bought by cutting it. Its change is
+therefore given in the same units, as a lasting share of mean consumption C before the change:
+
+    ∫ d·e^(−d·t)·(G(t) − G before) dt / C,      where d is the households' discount rate.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,6 +20,7 @@ import numpy as np
 from simpol.dynamics.experiment import Experiment
 from simpol.dynamics.path import Path
 from simpol.model.household import Household
+from simpol.model.penniless import margin_of_mean_value, penniless_states
 from simpol.numerics import grid
 from simpol.numerics.elimination import Resolvent
 from simpol.numerics.extrapolation import Limits, extrapolate_paths, largest_within
@@ -27,6 +34,8 @@ LEAST_ERROR = 3e-5  # relative: three levels can seem to show their order more c
 NOBODY = 1e-10  # the mass above a wealth past which the top of the grid may tell
 OF_PREFERENCES = ("rho", "disutility")
 OF_THE_WHOLE = ("welfare", "long_run_welfare", "welfare_by_income", "welfare_by_quintile")
+OF_GROUPS = (*OF_THE_WHOLE, "welfare_by_type")
+OF_SPENDING = ("spending_change", "long_run_spending_change")
 
 
 @dataclass(frozen=True)
@@ -37,6 +46,8 @@ class Gains:
     by_state: Array  # (type, income, wealth)
     mass: Array  # the same, in the first steady state
     wealth: Array
+    infinite: dict[str, str]  # why the values that a group's λ compares are minus infinity
+    order: float  # of the sums' convergence, where those with no income slow it
 
 
 def why_undefined(experiment: Experiment) -> str:
@@ -59,8 +70,8 @@ def why_no_sum(experiment: Experiment) -> str:
     return ""
 
 
-def gains_on(path: Path) -> Gains:
-    """Of the households alive at time 0."""
+def gains_on(path: Path, experiment: Experiment) -> Gains:
+    """The gains of the households alive at time 0, on one level."""
     first, final = path.setting.first, path.setting.final
     mass, final_mass = first.people.signed_mass, final.people.signed_mass
     pairs = zip(first.states, final.states, strict=True)
@@ -88,7 +99,54 @@ def gains_on(path: Path) -> Gains:
     pairs_by_type = zip(tastes, of_groups((1, 2)), strict=True)
     groups["welfare_by_type"] = np.array([one.equivalent(x) for one, x in pairs_by_type])
     by_state = np.array([one.equivalent(x) for one, x in zip(tastes, gain / scale, strict=True)])
-    return Gains(groups, by_state, first.people.joint_mass, first.wealth)
+    groups |= _changes_in_spending(path, experiment)
+    margins = [
+        min(margin_of_mean_value(one, steady.prices) for one in market.households)
+        for market, steady in zip(experiment.ends, (first, final), strict=True)
+    ]
+    infinite = _why_infinite(path, experiment, margins)
+    order = min((margin for margin in margins if margin > 0), default=math.inf)
+    return Gains(groups, by_state, first.people.joint_mass, first.wealth, infinite, order)
+
+
+def _changes_in_spending(path: Path, experiment: Experiment) -> dict[str, Array]:
+    """Each of OF_SPENDING, as a share of consumption in the first steady state."""
+    setting, people = path.setting, path.setting.first.people
+    before, after = (
+        market.budget(steady.prices, steady.totals).spending
+        for market, steady in zip(experiment.ends, (setting.first, setting.final), strict=True)
+    )
+    steps = zip(setting.markets, path.prices, path.totals, strict=True)
+    spending = np.array(
+        [market.budget(prices, totals).spending for market, prices, totals in steps]
+    )
+    discounts = [policy.problem.discount for policy in people.policies]
+    weight_left = people.shares @ np.exp(-np.outer(discounts, np.append(0.0, setting.dates.ends)))
+    on_the_way = -np.diff(weight_left) @ (spending - after)
+    changes = np.array([after - before + on_the_way, after - before]) / people.mean_consumption
+    return dict(zip(OF_SPENDING, changes, strict=True))
+
+
+def _why_infinite(path: Path, experiment: Experiment, margins: list[float]) -> dict[str, str]:
+    """The groups' results that have no meaning, since a mean value is minus infinity."""
+    remedy = "give them a small income or a benefit, or see welfare_by_state"
+    runs_down = (
+        "mean value is minus infinity in the {} steady state: those with no income run their "
+        f"wealth down to nothing too often for so high a gamma; {remedy}"
+    )
+    if margins[0] <= 0:
+        return dict.fromkeys(OF_GROUPS, runs_down.format("first"))
+    pairs = zip(experiment.ends[0].households, path.setting.markets[0].households, strict=True)
+    for before, after in pairs:
+        had_an_income = ~penniless_states(before, path.setting.first.prices)
+        loses_it = had_an_income & penniless_states(after, path.prices[0])
+        if loses_it.any() and after.preferences.gamma >= 1:
+            return dict.fromkeys(
+                OF_GROUPS,
+                "mean value is minus infinity after the change, which leaves some with neither "
+                f"wealth nor income; announce it in advance, or {remedy}",
+            )
+    return {"long_run_welfare": runs_down.format("final")} if margins[1] <= 0 else {}
 
 
 def _value_in_units_of(final: SteadyState, first: SteadyState, path: Path) -> Array:
@@ -114,11 +172,25 @@ def _welfare_from(levels: Sequence[Gains]) -> dict[str, Limits]:
     for name in levels[0].groups:
         limit, error = extrapolate_paths([one.groups[name] for one in levels])
         error += LEAST_ERROR * abs(limit)
+        if name in OF_GROUPS and (order := levels[-1].order) < 1:
+            # At so low an order, the steps still to come add up to many times the last one.
+            error += abs(levels[2].groups[name] - levels[1].groups[name]) / (2**order - 1)
         # Groups share their errors' causes, so one that is small by accident is raised.
         found[name] = Limits(limit, error + (error.max() / 2 if np.ndim(error) else 0) + NOISE / 2)
     by_state = found["welfare_by_state"] = _by_state(levels)
     found["share_gaining"] = _share_gaining(by_state, *levels[1:])
     return found
+
+
+def widened(
+    gains: dict[str, Limits], errors: Mapping[str, Array], levels: Sequence[Gains]
+) -> dict[str, Limits]:
+    """With these errors added to the bars. The share who gain follows those by state."""
+    wider = {
+        name: Limits(limit, error + errors.get(name, 0.0)) for name, (limit, error) in gains.items()
+    }
+    with np.errstate(invalid="ignore"):
+        return wider | {"share_gaining": _share_gaining(wider["welfare_by_state"], *levels[1:])}
 
 
 def _by_state(levels: Sequence[Gains]) -> Limits:

@@ -148,8 +148,12 @@ class Household:
 
     def least_cash_flow(self, prices: Prices, wealth: float) -> float:
         """What can be consumed at this wealth, without changing it, in the worst income state."""
+        return float(self.cash_flow_at(prices, wealth).min())
+
+    def cash_flow_at(self, prices: Prices, wealth: float) -> Array:
+        """The same, in each income state."""
         cash_flow, _ = self._cash_flow(prices, np.array([wealth]))
-        return float(cash_flow.min())
+        return cash_flow[:, 0]
 
     def rich(self, prices: Prices) -> Rich:
         """The budget's limit, as wealth grows."""

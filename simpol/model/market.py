@@ -157,6 +157,13 @@ class Market(ABC):
         prices = self.first_prices()
         return sum(one.share * one.typical_income(prices) for one in self.households)
 
+    @cached_property
+    def is_unbounded(self) -> bool:
+        """Whether prices are given, and at them some type's mean wealth grows without bound."""
+        if self.unknowns:
+            return False
+        return min(one.rich(self.prices(())).tail_exponent for one in self.households) <= 1
+
     def left_at_limit(self, prices: Prices) -> float:
         """What the poorest can consume at the borrowing limit."""
         return min(one.least_cash_flow(prices, one.a_min) for one in self.households)

@@ -35,6 +35,7 @@ class Problem:
     kink: int  # the node at zero, if the budget bends or the newborn arrive there; or else 0
     unit: float  # a typical income
     share: float  # of this type, in the population
+    past_the_top: Array | None = None  # by income: consumption just past the last node, if known
 
     def drift(self, c: Array) -> Array:
         """Of wealth, for a household that consumes c. It is exactly zero at the cash flow."""
@@ -88,8 +89,10 @@ class Problem:
 
     @property
     def is_smooth(self) -> bool:
-        """Whether it is of the paper's kind: one income, and no kink, death or return risk."""
-        return len(self.cash_flow) == 1 and not (self.kink or self.death or self.rich.variance)
+        """Whether it is of the paper's kind: one income, r below ρ, and no kink, death or return
+        risk. All the mass then lies next to the limit."""
+        is_spread_out = self.kink or self.death or self.rich.variance or self.rich.is_patient
+        return len(self.cash_flow) == 1 and not is_spread_out
 
     @cached_property
     def is_gentle(self) -> Mask:
@@ -122,4 +125,5 @@ class Problem:
             variance=self.variance / self.unit**2,
             work=self.work and self.work.in_units_of(self.unit),
             unit=1.0,
+            past_the_top=None if self.past_the_top is None else self.past_the_top / self.unit,
         )

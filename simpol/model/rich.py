@@ -72,6 +72,6 @@ class Rich:
         """Whether wealth has a Pareto tail."""
         return 0 < self.tail_exponent < math.inf
 
-    def erosion(self, power: int) -> float:
+    def erosion(self, power: float) -> float:
         """The rate at which their sum of wealth^power shrinks. It is positive below ζ."""
         return self.death - power * self.growth - power * (power - 1) * self.variance / 2

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from simpol.numerics.grid import Array
 from simpol.report.chart import COLOURS, GREY, Chart, by_income, canvas, label
-from simpol.report.path_tables import headline_statistics, in_percent
+from simpol.report.path_tables import change_in_spending, headline_statistics, in_percent
 from simpol.report.wealth_axis import compress
 from simpol.report.words import term
 
@@ -152,7 +152,8 @@ def gains(data: xr.Dataset) -> Chart | None:
         axes.set(xlabel="Wealth at time 0", ylabel="Gain, % of consumption")
         axes.set_title(one["type"].item() if "type" in data.dims else "")
     panels[0].legend()
-    return Chart(figure, f"Who gains, by their state when the news comes. {BANDS}")
+    caption = f"Who gains, by their state when the news comes. {BANDS} {change_in_spending(data)}"
+    return Chart(figure, caption.strip())
 
 
 def simulation(check: xr.Dataset | None) -> Chart | None:

@@ -95,7 +95,11 @@ def welfare(data: xr.Dataset) -> Table | None:
     levels = data["income_level"].values.tolist()
     groups = {
         "welfare": [Label("welfare", "Everyone alive at time 0")],
+        "spending_change": [Label("spending_change", "Beside it, government spending")],
         "long_run_welfare": [Label("long_run_welfare", "Between the steady states alone")],
+        "long_run_spending_change": [
+            Label("long_run_spending_change", "Beside that, government spending")
+        ],
         "welfare_by_type": [
             Label(f"type_{name}", f"Type {name}") for name in np.ravel(data.get("type", []))
         ],
@@ -108,7 +112,9 @@ def welfare(data: xr.Dataset) -> Table | None:
         "share_gaining": [Label("share_gaining", "Share of households who gain")],
     }
     if (settings := stored_settings(data))["base"] == settings["to"]:
-        del groups["long_run_welfare"]
+        del groups["long_run_welfare"], groups["long_run_spending_change"]
+    if not (about_spending := change_in_spending(data)):
+        groups = {name: labels for name, labels in groups.items() if "spending" not in name}
     rows: list[list[Cell]] = []
     for name, labels in groups.items():
         is_shown = name in data and "reason" not in data[name].attrs
@@ -119,14 +125,27 @@ def welfare(data: xr.Dataset) -> Table | None:
         "Welfare: the rise in consumption, for ever and in the first steady state, that would be "
         "worth as much as the change. Groups are those of time 0. The last row counts households."
     )
-    if "spending" in headline_statistics(data, len(HEADLINES)):
-        caption += " Government spending moves, and nobody values it."
-    return Table(caption, {"group": "Group", "value": "Percent", "error": "Error"}, rows)
+    columns = {"group": "Group", "value": "Percent", "error": "Error"}
+    return Table(f"{caption} {about_spending}".strip(), columns, rows, note=about_spending)
+
+
+def change_in_spending(data: xr.Dataset) -> str:
+    """A sentence to stand beside any welfare that is shown, if government spending changes."""
+    names = [name for name in ("spending_change", "long_run_spending_change") if name in data]
+    if not any(abs(data[name]) > data[f"{name}_error"] for name in names):
+        return ""
+    ((change, _),) = _percentages(data["spending_change"], data["spending_change_error"])
+    return (
+        f"Government spending changes by as much as {change.text}% of consumption for ever. Nobody "
+        "values it, so no gain counts that change."
+    )
 
 
 def why_no_welfare(data: xr.Dataset) -> str:
-    why = data["welfare"].attrs.get("reason")
-    return f"Overall welfare is undefined: {why}." if why else ""
+    if why := data["welfare"].attrs.get("reason"):
+        return f"Overall welfare is undefined: {why}."
+    why = data["long_run_welfare"].attrs.get("reason")
+    return f"Welfare between the steady states is undefined: {why}." if why else ""
 
 
 def checks(data: xr.Dataset, simulation: xr.Dataset | None) -> Table:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from simpol.artifacts.settings import stored_settings
+from simpol.artifacts.settings import origin_in, stored_settings
 from simpol.config.keys import value_at
 from simpol.config.tables import TableSpec
 from simpol.report.numbers import NO_VALUE, Number, for_a_journal
@@ -28,7 +28,7 @@ class Column(NamedTuple):
     calibration: xr.Dataset | None
 
     def value(self, name: str) -> Value:
-        """Of a statistic; or of a key, which may be calibrated or given."""
+        """Of a statistic; or of a key, which may be calibrated, inherited or given."""
         if name in self.accuracy["statistic"]:
             one = self.accuracy.sel(statistic=name)
             return Value(float(one["limit"]), float(one["error"]))
@@ -37,7 +37,9 @@ class Column(NamedTuple):
             one = self.calibration.sel(parameter=key)
             return Value(float(one["value"]), float(one["error"]))
         given = value_at(stored_settings(self.accuracy), key)
-        return Value(math.nan, math.nan) if given is None else Value(given, 0.0)
+        if given is None:
+            return Value(math.nan, math.nan)
+        return Value(given, origin_in(self.accuracy).error_of(key, given))
 
 
 def side_by_side(scenarios: Mapping[str, Column], spec: TableSpec) -> Table:

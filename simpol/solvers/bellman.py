@@ -64,8 +64,10 @@ def scheme_for(problem: Problem, scheme: str) -> str:
 
 
 def _consumption_past_the_top(problem: Problem) -> Array | None:
-    """Merton's, by income state, if fortunes can grow past the last node."""
+    """By income state, if fortunes can grow past the last node. Unless known, it is Merton's."""
     rich, a = problem.rich, problem.wealth
+    if problem.past_the_top is not None:
+        return problem.past_the_top
     if rich.mpc <= 0 or not (rich.is_patient or rich.variance):
         return None
     if not rich.variance:

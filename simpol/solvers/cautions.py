@@ -15,6 +15,19 @@ def is_cut_short(people: Population) -> bool:
     return people.mass_in_top(0.05) > CROWDED_TOP
 
 
+def is_plainly_coarse(people: Population) -> bool:
+    """Whether the distribution itself shows that the grid has too few nodes."""
+    return not people.why_none and (_is_trapped(people) or _is_on_few_nodes(people))
+
+
+def _is_trapped(people: Population) -> bool:
+    return not all(part.is_unique for part in people.parts)
+
+
+def _is_on_few_nodes(people: Population) -> bool:
+    return not people.problem.has_atom and bool(people.mass.max() > 0.25)
+
+
 def remedy_for_a_cut(settings: Grid, a_max: float) -> str:
     """What to do about a domain that ends too soon."""
     if settings.a_max is None:
@@ -25,22 +38,22 @@ def remedy_for_a_cut(settings: Grid, a_max: float) -> str:
 def distribution_warnings(people: Population, settings: Grid) -> list[str]:
     """About the domain and the nodes."""
     if people.why_none:
-        return [people.why_none]
+        return []
     wealth, found = people.wealth, []
     if is_cut_short(people):
         found.append(
             f"the top 5% of the grid holds {people.mass_in_top(0.05):.2g} of the mass, so the cut "
             f"at {wealth[-1]:g} distorts the distribution; {remedy_for_a_cut(settings, wealth[-1])}"
         )
-    if not all(part.is_unique for part in people.parts):
+    if _is_trapped(people):
         found.append(
             "the grid is too coarse for so weak a drift, and traps wealth at several levels; this "
             "is the distribution reached from the limit; raise grid.points"
         )
-    if not people.problem.has_atom and (most := people.mass.max()) > 0.25:
+    if _is_on_few_nodes(people):
         found.append(
-            f"one node holds {most:.0%} of the mass, so the grid is too coarse for this "
-            "distribution; raise grid.points"
+            f"one node holds {people.mass.max():.0%} of the mass, so the grid is too coarse for "
+            "this distribution; raise grid.points"
             + (" or grid.power" if settings.spacing == "power" else "")
             + (", or lower grid.a_max" if settings.a_max is not None else "")
         )

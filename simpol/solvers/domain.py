@@ -7,6 +7,7 @@ import numpy as np
 from simpol.config.scenario import Grid, Numerics
 from simpol.errors import NotConverged
 from simpol.model.market import Market
+from simpol.model.problem import Problem
 from simpol.numerics.adapted import adapted_nodes
 from simpol.numerics.grid import Array, Bulk, a_third_of, crowded_at_both_ends, nodes
 from simpol.solvers.equilibrium import DomainTooSmall, Equilibrium
@@ -39,6 +40,9 @@ def wealth_nodes(
 ) -> Array:
     """So many nodes from the borrowing limit to a_max. Those made from one pilot are nested."""
     bulk = bulk_of(pilot) if pilot and is_adapted(market, grid) else None
+    if market.is_unbounded:
+        # Wealth flows out at the top, where the last slopes are of first order, so gaps stay small.
+        bulk = Bulk(a_max, (a_max - market.household.a_min) / 10)
     return nodes_around(bulk, market, grid, a_max, points)
 
 
@@ -59,7 +63,7 @@ def is_adapted(market: Market, grid: Grid) -> bool:
     """In the paper's model the mass lies next to the limit, and a power of 2 suits it best."""
     household = market.household
     is_smooth = len(household.chain.levels) == 1 and not (
-        household.has_kink or household.may_have_tail
+        household.has_kink or household.may_have_tail or market.is_unbounded
     )
     return grid.spacing == "adapted" and not is_smooth
 
@@ -107,17 +111,16 @@ def holding_domain(market: Market, numerics: Numerics) -> tuple[float, Equilibri
 
 def _span_with_no_pilot(market: Market, grid: Grid) -> float:
     """Where there is no distribution to hold, or it is all at one wealth; or else zero."""
-    if market.unknowns:
+    if market.unknowns or (problems_on_two_nodes(market)[0].faces_risk and not market.is_unbounded):
         return 0.0
+    return FIRST_SPAN * market.typical_income
+
+
+def problems_on_two_nodes(market: Market) -> list[Problem]:
+    """Each type's problem at given prices, on just enough nodes to tell what kind it is."""
     prices, a_min = market.prices(()), market.household.a_min
     ends = np.array([a_min, abs(a_min) + market.typical_income])
-    problems = [household.problem(prices, ends) for household in market.households]
-    if min(problem.rich.tail_exponent for problem in problems) > 1:
-        return 0.0 if problems[0].faces_risk else FIRST_SPAN * market.typical_income
-    # With hours or return risk, the top boundary is exact only among the very rich.
-    is_exact = not (problems[0].work or problems[0].rich.variance)
-    is_wide = not is_exact and is_adapted(market, grid)
-    return market.typical_income * (WIDEST_SPAN if is_wide else FIRST_SPAN)
+    return [household.problem(prices, ends) for household in market.households]
 
 
 def _reach_of_a_tail(people: Population) -> float:

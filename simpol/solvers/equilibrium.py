@@ -16,6 +16,7 @@ from simpol.numerics.grid import Array
 from simpol.solvers.hjb import fell_back
 from simpol.solvers.population import Population
 from simpol.solvers.steady_state import SteadyState, steady_state
+from simpol.solvers.unbounded import with_true_tops
 
 Drifts = Sequence[Array] | None  # a guess for each type
 
@@ -80,15 +81,17 @@ def at_prices(
     wealth: Array, market: Market, numerics: Numerics, prices: Prices, guess: Drifts = None
 ) -> Equilibrium:
     """Solve each type, whether or not the market clears."""
-    states = []
-    for k, household in enumerate(market.households):
-        problem = household.problem(prices, wealth)
+    problems = [household.problem(prices, wealth) for household in market.households]
+    for household, problem in zip(market.households, problems, strict=True):
         is_doubtful = problem.cash_flow[:, 0].min() <= 1e-6 * problem.unit or problem.rich.mpc <= 0
         if is_doubtful and (
             fault := starvation(household, prices) or ill_posedness(household, prices)
         ):
             raise Unbearable(f"no equilibrium: at r = {prices.r:.4g}, {fault}")
-        states.append(steady_state(problem, numerics, guess[k] if guess else None))
+    states = [
+        steady_state(problem, numerics, guess[k] if guess else None)
+        for k, problem in enumerate(with_true_tops(problems, market, prices))
+    ]
     people = Population([state.distribution for state in states])
     return Equilibrium(prices, tuple(states), people, totals(people, market, prices))
 

@@ -39,7 +39,7 @@ class Distribution:
         """The mean of a function of wealth, or of income and wealth."""
         return float((self.signed_mass * values).sum())
 
-    def beyond(self, power: int) -> Beyond:
+    def beyond(self, power: float) -> Beyond:
         """What the mean of wealth^power lacks, since a Pareto tail goes on past the last node."""
         if self.carried and power == 1:
             return self.carried

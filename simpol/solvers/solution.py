@@ -52,20 +52,38 @@ def statistics_of(
     return measure(names or statistic_names(market), people, outcomes, incomes)
 
 
-def solution_warnings(found: Equilibrium, market: Market, numerics: Numerics) -> list[str]:
-    """Everything a user should hear before trusting this solution."""
-    warnings = doubtful_keys(market) + boundary_warnings(found.people.problem, numerics.solver)
-    warnings += budget_warnings(found, market, numerics)
+def economy_warnings(found: Equilibrium, market: Market, numerics: Numerics) -> list[str]:
+    """What a user should hear about the economy itself, whatever is then asked of it."""
+    warnings = doubtful_keys(market)
+    if found.people.why_none:
+        return [*warnings, found.people.why_none]
+    if market.instrument:  # another tax rate may balance the budget too
+        coarse = wealth_nodes(market, numerics.grid, found.wealth[-1], 121, found)
+        warnings += higher_tax(found, coarse, market, numerics.with_default_solver())
+    spending = market.budget(found.prices, found.totals).spending
+    if market.household.government.balance == "spending" and is_a_deficit(spending, market):
+        warnings.append(unfunded(f"is {spending:.2g}"))
+    return warnings
+
+
+def is_a_deficit(spending: float, market: Market) -> bool:
+    """Whether what is left for spending is below zero by more than a grid's error."""
+    return spending < -1e-5 * market.typical_income
+
+
+def unfunded(what_spending_does: str) -> str:
+    """The warning for spending that balances the budget by going below zero."""
+    return (
+        f"spending balances the budget, and {what_spending_does}, so the households get goods "
+        "from nowhere; to have them pay, name another government.balance"
+    )
+
+
+def settings_warnings(found: Equilibrium, numerics: Numerics) -> list[str]:
+    """What the configured boundary, domain and post-processing do to this solution."""
+    warnings = boundary_warnings(found.people.problem, numerics.solver)
     warnings += distribution_warnings(found.people, numerics.grid)
     if numerics.postprocess.when != "never":
         (state,) = found.states
         warnings += regularity(state.hjb.policy, state.distribution.policy, numerics).warnings
     return warnings
-
-
-def budget_warnings(found: Equilibrium, market: Market, numerics: Numerics) -> list[str]:
-    """Whether another tax rate would balance the budget, as seen on a coarse grid."""
-    if not market.instrument:
-        return []
-    coarse = wealth_nodes(market, numerics.grid, found.wealth[-1], 121, found)
-    return higher_tax(found, coarse, market, numerics.with_default_solver())

@@ -47,6 +47,11 @@ class Statistic:
     needs_incomes: bool = False  # the measure takes the Incomes too
 
     @property
+    def is_in_goods(self) -> bool:
+        """Whether it changes with the unit in which goods are counted."""
+        return self.unit in (Unit.GOODS, Unit.BALANCE, Unit.WEALTH)
+
+    @property
     def heading(self) -> str:
         return self.short_label or self.label
 
@@ -145,14 +150,22 @@ def mass_at_zero(people: Population) -> float:
     Unit.RATIO,
     short_label="Tail exponent",
     applies_to=lambda market: market.household.may_have_tail,
-    moment=0,
 )
 def tail_exponent(people: Population) -> float:
-    # Any savings can grow without bound under return risk. Without it, some must reach the top.
-    within_reach = people.wealth > (0 if people.problem.rich.variance else people.wealth[-1] / 2)
-    if not people.has_tail or not people.mass[within_reach].any():
-        raise Undefined("large fortunes only shrink, so wealth has no Pareto tail")
+    check_tail(people.tail_exponent, people)
     return people.tail_exponent
+
+
+def check_tail(exponent: float, people: Population) -> None:
+    """Raise Undefined unless these households have the tail that the rich's exponent describes.
+
+    If fortunes grow on average, the highest income always saves, so the tail is reached however
+    little mass a grid shows there. Luck in returns makes a tail only if somebody has savings.
+    """
+    if exponent == math.inf:
+        raise Undefined("large fortunes only shrink, so wealth has no Pareto tail")
+    if people.problem.rich.variance and not people.mass[people.wealth > 0].any():
+        raise Undefined("nobody saves, so wealth has no Pareto tail")
 
 
 @statistic("Mean MPC over a quarter", Unit.NUMBER, at_kink=True, time_error=2e-7)
@@ -262,10 +275,14 @@ class Measured:
     values: dict[str, float]
     undefined: dict[str, str]  # the reason for each NaN
     hidden: dict[str, float] = field(default_factory=dict)  # errors that no finer grid reveals
+    at_kink: set[str] = field(default_factory=set)  # the user's own that rest on an MPC
 
     def joined(self, other: Measured) -> Measured:
         return Measured(
-            self.values | other.values, self.undefined | other.undefined, self.hidden | other.hidden
+            self.values | other.values,
+            self.undefined | other.undefined,
+            self.hidden | other.hidden,
+            self.at_kink | other.at_kink,
         )
 
 

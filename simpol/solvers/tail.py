@@ -23,8 +23,8 @@ class Beyond(NamedTuple):
     error: float
 
 
-def beyond_the_cut(policy: Policy, generator: Generator, mass: Array, power: int) -> Beyond:
-    """For the mean of wealth^power, where the power is 1 or 2."""
+def beyond_the_cut(policy: Policy, generator: Generator, mass: Array, power: float) -> Beyond:
+    """What the mean of wealth^power lacks, for a positive power."""
     rich, a = policy.problem.rich, policy.wealth
     if not rich.has_tail or a[-1] <= 0:
         return Beyond(0.0, 0.0)
@@ -50,9 +50,13 @@ def carried_on(
     return Beyond(amount / max(1 + dt * rich.erosion(1), 0.25), 0.0)
 
 
-def _destroyed(policy: Policy, generator: Generator, mass: Array, power: int) -> float:
-    """Of wealth^power, by the cut, in a year."""
-    a = policy.wealth
-    exact = policy.drift if power == 1 else 2 * a * policy.drift + policy.problem.variance
-    on_the_grid = generator.apply(np.tile(a**power, (len(mass), 1)))
-    return float((mass * (exact - on_the_grid))[:, -3:].sum())
+def _destroyed(policy: Policy, generator: Generator, mass: Array, power: float) -> float:
+    """How much of the mean of wealth^power the cut destroys in a year."""
+    top = slice(-3, None)  # the only nodes whose steps the cut changes
+    a, drift, variance = policy.wealth[top], policy.drift[:, top], policy.problem.variance[:, top]
+    by_ito = power * a ** (power - 1) * drift
+    if power != 1:
+        by_ito += power * (power - 1) / 2 * a ** (power - 2) * variance
+    powers = policy.wealth if power == 1 else abs(policy.wealth) ** power
+    on_the_grid = generator.apply(np.tile(powers, (len(mass), 1)))[:, top]
+    return float((mass[:, top] * (by_ito - on_the_grid)).sum())

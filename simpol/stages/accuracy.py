@@ -1,36 +1,36 @@
 """Each statistic's limit and error, and what the other schemes would have given."""
 
-from dataclasses import replace
-
 from simpol.artifacts import netcdf
 from simpol.artifacts.accuracy import accuracy_dataset
 from simpol.artifacts.household import stored_in
 from simpol.artifacts.settings import scenario_in
 from simpol.artifacts.variables import variable
-from simpol.diagnostics.accuracy import refine
+from simpol.diagnostics.accuracy import refine_scenario
+from simpol.diagnostics.checked import Configured
 from simpol.diagnostics.resolution import is_judged, warnings_from, worst_headline
 from simpol.diagnostics.schemes import COMPARED_POINTS, compare_schemes
 from simpol.model.market import market_of
 from simpol.pipeline.job import Task
+from simpol.solvers.solution import economy_warnings
+from simpol.solvers.statistics import Measured
 from simpol.stages.exchange import read, scenario_of
 
 
 def run(task: Task) -> None:
     scenario, fpk = scenario_of(task), read(task, "fpk")
     market = market_of(scenario_in(fpk))
-    found = refine(market, scenario.numerics)
-    # The values and warnings of the configured grid are the earlier stages', to the last bit.
-    as_configured = {name: float(fpk[name]) for name in found.as_configured}
-    doubts = []
-    if is_judged(scenario.numerics):
+    found, numerics = refine_scenario(scenario), scenario.numerics
+    # The values on one grid are the earlier stages', to the last bit.
+    values = {name: float(fpk[name]) for name in found.estimates}
+    undefined = {name: fpk[name].attrs["reason"] for name in values if "reason" in fpk[name].attrs}
+    warnings = economy_warnings(found.solutions[-1], market, numerics)
+    if is_judged(numerics):
         limits = {name: one.limit for name, one in found.estimates.items()}
-        gaps = {name: abs(as_configured[name] - limits[name]) for name in limits}
+        gaps = {name: abs(values[name] - limits[name]) for name in limits}
         policies = stored_in(read(task, "policy")).policies
-        doubts = warnings_from(
-            worst_headline(limits, gaps, market), policies, market, scenario.numerics
-        )
-    data = accuracy_dataset(replace(found, as_configured=as_configured, warnings=doubts), scenario)
-    task.warnings.extend(doubts + found.shortfall)
+        warnings += warnings_from(worst_headline(limits, gaps, market), policies, market, numerics)
+    data = accuracy_dataset(found, Configured(Measured(values, undefined), warnings), scenario)
+    task.warnings.extend(warnings + found.shortfall)
     if "reason" in fpk.attrs:
         data.attrs["reason"] = fpk.attrs["reason"]
     elif compared := compare_schemes(market, scenario.numerics, found.a_max):

@@ -4,6 +4,7 @@ import json
 
 from simpol.artifacts import netcdf
 from simpol.artifacts.calibration import calibration_dataset
+from simpol.config.origin import SHIFTS
 from simpol.pipeline.job import Task
 from simpol.stages.exchange import scenario_of
 from simpol.studies.calibration import calibrate
@@ -14,5 +15,6 @@ def run(task: Task) -> None:
     assert scenario.calibrate
     found = calibrate(scenario)
     netcdf.write(calibration_dataset(found, scenario.calibrate), task.output())
-    task.output(1).write_text(json.dumps(task.values_found | found.values))
+    values = task.values_found | found.values | {SHIFTS: found.scenario.origin.shifts}
+    task.output(1).write_text(json.dumps(values))
     task.warnings.extend(found.warnings)

@@ -2,18 +2,19 @@
 
 from simpol.artifacts.household import hjb_variables
 from simpol.artifacts.variables import Variables, grid_coordinates, statistic_variables, variable
+from simpol.diagnostics.checked import solve_as_configured
 from simpol.model.market import market_of
 from simpol.pipeline.job import Task
 from simpol.solvers.clearing import supply_curve, trial_of
 from simpol.solvers.equilibrium import Trial
-from simpol.solvers.solution import budget_warnings, solve_economy
+from simpol.solvers.solution import economy_warnings
 from simpol.stages.exchange import numerics_of, save, scenario_of
 
 
 def run(task: Task) -> None:
     scenario = scenario_of(task)
     market, numerics = market_of(scenario), numerics_of(task)
-    found = solve_economy(market, numerics)
+    found, _ = solve_as_configured(market, numerics)  # `accuracy` warns of too few points
     hjb = [state.hjb for state in found.states]
     _, supply, demand = trial_of(found, market)
     variables = {
@@ -29,7 +30,7 @@ def run(task: Task) -> None:
         variables["search_instrument"] = variable(market.instrument.name, values, "search")
         variables["search_surplus"] = variable("Budget surplus", surpluses, "search")
     coordinates = grid_coordinates(market, found.wealth)
-    warnings = budget_warnings(found, market, numerics)
+    warnings = economy_warnings(found, market, numerics)
     save(task, variables, coordinates, warnings, a_max=found.wealth[-1])
 
 

@@ -50,6 +50,15 @@ def save(
 ) -> None:
     """``failures`` are the checks that failed. Both they and the warnings reach the terminal."""
     warnings, failures = list(filter(None, warnings)), list(filter(None, failures))
-    data = dataset(variables, coordinates, task.settings, warnings, **attrs)
+    data = dataset(variables, coordinates, _without_origin(task.settings), warnings, **attrs)
     netcdf.write(data.assign_attrs(failures="\n".join(failures)), task.output())
     task.warnings.extend(failures + warnings)
+
+
+def _without_origin(settings: dict[str, Any]) -> dict[str, Any]:
+    """The errors of the values that were found are results, and not settings."""
+    return {
+        name: _without_origin(section) if name in ("base", "to") else section
+        for name, section in settings.items()
+        if name != "origin"
+    }

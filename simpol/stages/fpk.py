@@ -28,5 +28,5 @@ def run(task: Task) -> None:
         variables |= approach_variables(path, market, people.wealth)
     coordinates = grid_coordinates(market, people.wealth)
     failures = [] if why_none else checks.failures
-    warnings = distribution_warnings(people, numerics.grid)
+    warnings = [why_none, *distribution_warnings(people, numerics.grid)]
     save(task, variables, coordinates, warnings, failures, reason=why_none)

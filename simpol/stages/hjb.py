@@ -2,12 +2,11 @@
 
 from simpol.artifacts.household import hjb_in, hjb_variables
 from simpol.artifacts.variables import grid_coordinates
+from simpol.diagnostics.checked import solve_as_configured
 from simpol.model.market import market_of
-from simpol.model.validity import doubtful_keys
 from simpol.pipeline.job import Task
 from simpol.solvers.cautions import boundary_warnings
-from simpol.solvers.domain import choose_grid
-from simpol.solvers.hjb import backward
+from simpol.solvers.solution import economy_warnings
 from simpol.stages.exchange import numerics_of, read, save, scenario_of
 
 
@@ -15,13 +14,18 @@ def run(task: Task) -> None:
     scenario = scenario_of(task)
     market = market_of(scenario)
     if market.unknowns:
-        solutions, prices = hjb_in(read(task, "equilibrium"))
+        equilibrium = read(task, "equilibrium")
+        solutions, prices = hjb_in(equilibrium)
+        warnings = equilibrium.attrs["warnings"].splitlines()
     else:
-        numerics, prices = numerics_of(task), market.prices(())
-        wealth, _ = choose_grid(market, numerics)
-        solutions = [backward(one.problem(prices, wealth), numerics) for one in market.households]
+        numerics = numerics_of(task)
+        solution, coarseness = solve_as_configured(market, numerics)
+        solutions, prices = [state.hjb for state in solution.states], solution.prices
+        warnings = economy_warnings(solution, market, numerics)
+        if market.is_unbounded:  # it has no statistics, by which `accuracy` would judge the grid
+            warnings += coarseness
     problem = solutions[0].policy.problem
     variables = hjb_variables(solutions, market, prices)
-    warnings = doubtful_keys(market) + boundary_warnings(problem, scenario.solver)
+    warnings += boundary_warnings(problem, scenario.solver)
     coordinates = grid_coordinates(market, problem.wealth)
     save(task, variables, coordinates, warnings, a_max=problem.wealth[-1])

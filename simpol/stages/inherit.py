@@ -3,15 +3,14 @@
 import json
 
 from simpol.artifacts import netcdf
-from simpol.artifacts.settings import value_found
+from simpol.artifacts.settings import values_inherited
 from simpol.config.keys import with_values
 from simpol.model.validity import checked_scenario
 from simpol.pipeline.job import Task
 
 
 def run(task: Task) -> None:
-    values = {}
-    for key, path in zip(task.settings["keys"], task.job.inputs, strict=True):
-        values[key] = value_found(netcdf.read(path), key)
+    sources = zip(task.settings["keys"], task.job.inputs, strict=True)
+    values = values_inherited({key: netcdf.read(path) for key, path in sources})
     checked_scenario(with_values(task.settings["scenario"], values))
     task.output().write_text(json.dumps(values))

@@ -17,7 +17,8 @@ def run(task: Task) -> None:
     for path in (Path(one) for one in task.job.inputs if one.endswith(".nc")):
         subject, attrs = _subject(path), netcdf.attributes(path)
         for kind, lines in alerts.items():
-            lines += [(subject, line) for line in attrs.get(kind, "").splitlines()]
+            said = [(subject, line) for line in attrs.get(kind, "").splitlines()]
+            lines += [alert for alert in said if alert not in lines]  # several stages may agree
     sections = task.settings["sections"]
     own = [
         (name, _link(path), [*map(_link, listed_files(Path(path)))])

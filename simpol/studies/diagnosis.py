@@ -27,7 +27,40 @@ def why_not_identified(trials: Trials, x: Array, jacobian: Array | None = None) 
             f"cannot tell {' and '.join(keys)} apart, since a change in one can be undone by "
             "another; choose a target that they move differently, or fix one of them"
         )
-    return f"calibration failed: the targets ({', '.join(trials.names)}) {cause}"
+    return (
+        f"calibration failed: the parameters are not identified at {listed(trials, x)}: the "
+        f"targets ({', '.join(trials.names)}) {cause}"
+    )
+
+
+def why_flat(trials: Trials, one: float, other: float) -> str:
+    """For one parameter, whose target is met at both of these places and between them."""
+    low, high = (trials.values(np.array([x])).item() for x in sorted((one, other)))
+    return (
+        f"calibration failed: the parameter is not identified: the targets ({trials.names[0]}) do "
+        f"not depend on {trials.keys[0]} from {low:.4g} to {high:.4g} at least, and are met all "
+        "along; choose a target that it moves, or fix it"
+    )
+
+
+def why_it_jumps(trials: Trials, x: float, gap_below: float, gap_above: float) -> str:
+    """For one parameter, whose statistic passes its target at x without meeting it."""
+    name, target, where = trials.names[0], trials.targets.item(), listed(trials, np.array([x]))
+    if np.isnan(gap_below + gap_above):
+        cause = f"{name} would pass {target:g} near {where}, where {trials.failures[-1][1]}"
+    else:
+        below, above = target + trials.sizes.item() * np.array([gap_below, gap_above])
+        cause = f"{name} jumps from {below:.6g} to {above:.6g} at {where}, and is never {target:g}"
+    return f"a target is out of reach: {cause}; change the target, or calibrate another key"
+
+
+def why_it_cannot_start(trials: Trials) -> str:
+    """For a search in which no trial had a solution."""
+    x, failure = trials.failures[0]
+    return (
+        f"calibration cannot start: at {listed(trials, x)}, {failure}. No other point that was "
+        "tried between the bounds solves either; change them, or give a first guess that does"
+    )
 
 
 def _weakest(trials: Trials, jacobian: Array) -> tuple[float, Array]:
@@ -52,7 +85,7 @@ def why_out_of_reach(trials: Trials, x: Array, missed: dict[str, float]) -> str:
         beyond = f"farther on, {nearby[-1]}" if nearby else "no value nearby does better"
         cause = f"at {listed(trials, x)}, and {beyond}; change the target, or calibrate another key"
     if x.size > 1:
-        cause += ". The search is local, so other first guesses may do better"
+        cause += ". With several parameters not every value is tried, so a first guess may help"
     return f"a target is out of reach: at best, {facts}, {cause}"
 
 

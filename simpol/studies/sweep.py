@@ -2,8 +2,8 @@
 
 from typing import Any, TypedDict
 
-from simpol.diagnostics import accuracy
-from simpol.diagnostics.checked import solve_and_check
+from simpol.diagnostics.accuracy import refine_scenario
+from simpol.diagnostics.checked import as_configured, solve_and_check
 from simpol.errors import SimpolError
 from simpol.model.market import market_of
 from simpol.model.validity import checked_scenario
@@ -26,10 +26,11 @@ def solve_point(sections: dict[str, Any], refine: bool) -> Point:
         scenario = calibrated.scenario if calibrated else scenario
         market, numerics = market_of(scenario), scenario.numerics
         if refine:
-            refined = calibrated.accuracy if calibrated else accuracy.refine(market, numerics)
+            refined = refine_scenario(scenario)
             values = {name: one.limit for name, one in refined.estimates.items()}
             errors = {name: one.error for name, one in refined.estimates.items()}
-            undefined, warnings = refined.undefined, refined.warnings + refined.shortfall
+            undefined = refined.undefined
+            warnings = as_configured(refined, market, numerics).warnings + refined.shortfall
         else:
             found, warnings = solve_and_check(market, numerics)
             measured = statistics_of(found.people, market, found.prices)
@@ -38,6 +39,6 @@ def solve_point(sections: dict[str, Any], refine: bool) -> Point:
         return Point(values={}, errors={}, reason="; ".join(str(error).splitlines()), warnings="")
     if calibrated:
         values, errors = values | calibrated.values, errors | calibrated.errors
-        warnings = calibrated.warnings + warnings
+        warnings = list(dict.fromkeys(calibrated.warnings + warnings))
     reason = "; ".join(dict.fromkeys(undefined.values()))
     return Point(values=values, errors=errors, reason=reason, warnings="; ".join(warnings))

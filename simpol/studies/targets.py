@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
-from simpol.config.calibrate import middle_of
+from simpol.config.calibrate import placeholder_for
 from simpol.config.fields import nearest
 from simpol.config.keys import typed, why_it_cannot_change, with_values
 from simpol.config.scenario import Scenario
@@ -50,7 +50,9 @@ def _problems(scenario: Scenario) -> Iterator[str]:
     for key, bounds in scenario.calibrate.parameters.items():
         if why := _why_not_a_parameter(key, bounds, scenario):
             yield f"parameters.{key}: {why}"
-    middles = {key: middle_of(bounds) for key, bounds in scenario.calibrate.parameters.items()}
+    middles = {
+        key: placeholder_for(bounds) for key, bounds in scenario.calibrate.parameters.items()
+    }
     offered = statistics_offered(scenario, [middles])
     for name, target in scenario.calibrate.targets.items():
         if name not in offered:

@@ -4,19 +4,22 @@ A trial is a point x in the unit cube: each parameter's place between its bounds
 are positive. Its gaps are those from the targets, relative to them.
 """
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 
 import numpy as np
 
+from simpol.config.calibrate import placeholder_for
 from simpol.config.keys import value_at, with_values
-from simpol.config.scenario import MODEL_SECTIONS, Scenario
+from simpol.config.scenario import MODEL_SECTIONS, Scenario, Solver
 from simpol.diagnostics.resolution import default_numerics
 from simpol.errors import NotConverged, SimpolError
-from simpol.model.market import market_of
+from simpol.model.market import Market, market_of
 from simpol.model.validity import checked_scenario
 from simpol.numerics.grid import Array
-from simpol.solvers.domain import holding_domain, wealth_nodes
+from simpol.solvers.domain import holding_domain, is_adapted, problems_on_two_nodes, wealth_nodes
+from simpol.solvers.fpk import why_no_distribution
 from simpol.solvers.search import equilibrium_on
 from simpol.solvers.solution import statistics_of
 from simpol.solvers.statistics import statistic_names
@@ -31,7 +34,10 @@ class Trials:
         assert scenario.calibrate
         parameters, targets = scenario.calibrate.parameters, scenario.calibrate.targets
         self.keys, self.names = list(parameters), list(targets)
-        self.sections = scenario.settings(*MODEL_SECTIONS)
+        self.sections, self.numerics = scenario.settings(*MODEL_SECTIONS), scenario.numerics
+        given = [value_at(self.sections, key) for key in self.keys]
+        # By parameter: whether the user gave a first guess.
+        self.is_guessed = np.not_equal(given, [*map(placeholder_for, parameters.values())])
         self.low, self.high = np.array(list(parameters.values())).T
         self.in_logs = self.low > 0
         self.origin = self._unfolded(self.low)
@@ -43,6 +49,7 @@ class Trials:
         weights = np.array([1.0 if self.is_exact else one.weight for one in targets.values()])
         self.root_weights = np.sqrt(weights / weights.max())
         self.failures: list[tuple[Array, str]] = []  # the trials with no solution, and why
+        self._markets: dict[bytes, Market] = {}
 
     def _unfolded(self, values: Array) -> Array:
         return np.where(self.in_logs, np.log(np.where(self.in_logs, values, 1)), values)
@@ -67,7 +74,19 @@ class Trials:
     def _first_guess(self) -> Array:
         """The values that the scenario gives, moved inside the bounds."""
         given = np.array([value_at(self.sections, key) for key in self.keys], dtype=float)
-        return (self._unfolded(given.clip(self.low, self.high)) - self.origin) / self.width
+        return self._place_of(given)
+
+    def _place_of(self, values: Array) -> Array:
+        return (self._unfolded(values.clip(self.low, self.high)) - self.origin) / self.width
+
+    def places_of_peers(self) -> list[float]:
+        """Where the one parameter equals the same key of another type. The types are then alike,
+        so inequality has a dip there, which may be narrow."""
+        key = re.sub(r"^types\.[^.]+\.", "", self.keys[0])
+        types = self.sections.get("types", {})
+        peers = {f"types.{name}.{key}".lower() for name in types} | {key} if types else set()
+        values = {value_at(self.sections, peer) for peer in peers - {self.keys[0]}} - {None}
+        return sorted(self._place_of(np.array([value])).item() for value in values)
 
     def values(self, x: Array) -> Array:
         """The parameters."""
@@ -87,6 +106,20 @@ class Trials:
         values = dict(zip(self.keys, self.values(x).tolist(), strict=True))
         return checked_scenario(with_values(self.sections, values))
 
+    def market(self, x: Array) -> Market:
+        """The economy of a trial; or SimpolError, if it is plain that it has no steady state."""
+        if x.tobytes() not in self._markets:
+            self._markets[x.tobytes()] = market_of(self.scenario(x))
+        market = self._markets[x.tobytes()]
+        if market.is_unbounded:
+            problems = problems_on_two_nodes(market)
+            raise NotConverged(max(why_no_distribution(one, Solver()) for one in problems))
+        return market
+
+    def cost(self, gaps: Array) -> float:
+        """The root of the weighted sum of their squares."""
+        return float(np.linalg.norm(gaps * self.root_weights))
+
     def gaps(self, values: Mapping[str, float], undefined: Mapping[str, str]) -> Array:
         """From these statistics; or NotConverged, if one that is needed is undefined."""
         for name in self.names:
@@ -101,11 +134,14 @@ class FixedGrid:
     """The gaps on nodes that were placed for one trial, and do not jump from one to the next."""
 
     def __init__(self, trials: Trials, x: Array, points: int) -> None:
-        self.trials, self.points = trials, points
-        scenario = trials.scenario(x)
-        self.numerics = default_numerics(scenario.numerics)
-        self.a_max, self.pilot = holding_domain(market_of(scenario), self.numerics)
-        self.a_min, self.near = scenario.economy.a_min, self.pilot
+        self.trials, self.numerics = trials, default_numerics(trials.numerics)
+        market = trials.market(x)
+        self.a_max, self.pilot = holding_domain(market, self.numerics)
+        self.a_min, self.near = market.household.a_min, self.pilot
+        # Where r is near ρ, a rough solution already needs more points, and fewer would mislead.
+        is_nested = self.pilot and is_adapted(market, self.numerics.grid)
+        needed = self.pilot.wealth.size if self.pilot and is_nested else 0
+        self.fewest_points = self.points = max(points, needed)
         self._known: dict[tuple[int, bytes], Array] = {}
         self._mass_at_top: dict[bytes, float] = {}
 
@@ -113,7 +149,7 @@ class FixedGrid:
         """They raise SimpolError where the economy has no solution."""
         key = self.points, x.tobytes()
         if key not in self._known:
-            market = market_of(self.trials.scenario(x))
+            market = self.trials.market(x)
             a_max = self.a_max + max(market.household.a_min - self.a_min, 0)
             wealth = wealth_nodes(market, self.numerics.grid, a_max, self.points, self.pilot)
             found = equilibrium_on(wealth, market, self.numerics, self.near, CLEARED)
@@ -133,13 +169,17 @@ class FixedGrid:
             return np.full(len(self.trials.names), np.nan)
         return gaps * np.nan if self._mass_at_top[x.tobytes()] > OUTGROWN else gaps
 
+    def on(self, points: int) -> "FixedGrid":
+        """The same grid, from now on with so many points."""
+        self.points = points
+        return self
+
     def holding(self, x: Array, points: int) -> "FixedGrid":
         """With so many points; and placed again, if households have come near its top."""
         self.gaps(x)
         if self._mass_at_top[x.tobytes()] > CROWDED:
             return FixedGrid(self.trials, x, points)
-        self.points = points
-        return self
+        return self.on(max(points, self.fewest_points))
 
     def jacobian(self, x: Array, is_central: bool = True) -> Array:
         """Of the gaps in x. It looks to one side where the other has no solution."""

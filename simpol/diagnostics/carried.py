@@ -1,0 +1,93 @@
+"""How the errors of calibrated and inherited values reach every later result.
+
+Each independent source of error in those values θ is a shift dθ, from the values found to the end
+of that source's bar. To first order it moves a result S by S′(θ)·dθ, so the bar on S gains
+
+    Σ |S′(θ)·dθ|,      summed over the shifts.
+
+Each term takes one more solve, on a coarse grid whose nodes stay where they are. A shift is often
+so small that the solver's tolerances would hide its effect, so it is magnified first.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from simpol.config.keys import value_at, with_values
+from simpol.config.origin import Shift
+from simpol.config.scenario import MODEL_SECTIONS, Scenario
+from simpol.errors import NotConverged, SimpolError
+from simpol.model.validity import checked_scenario
+
+VISIBLE = 1e-3  # the relative change in a value to which a smaller shift is magnified
+LEAST_SIZE = 1e-3  # a value that is nearer to zero is counted as this large
+Name = TypeVar("Name")
+
+
+def shifts_in(scenarios: Sequence[Scenario]) -> list[Shift]:
+    """The shifts that still apply to some of the scenarios. One that they share is there once."""
+    shifts: list[Shift] = []
+    for shift in (shift for scenario in scenarios for shift in scenario.origin.shifts):
+        if shift not in shifts and any(_keys_moved(shift, one) for one in scenarios):
+            shifts.append(shift)
+    return shifts
+
+
+def carried_errors(
+    scenarios: Sequence[Scenario], results_of: Callable[..., dict[Name, Any]]
+) -> dict[Name, Any]:
+    """What to add to the bar on each result. It is empty if no value was found.
+
+    ``results_of`` takes the scenarios as its arguments, and gives numbers or arrays by name.
+    """
+    shifts = shifts_in(scenarios)
+    if not shifts:
+        return {}
+    at_the_values = results_of(*scenarios)
+    errors: dict[Name, Any] = dict.fromkeys(at_the_values, 0.0)
+    for shift in shifts:
+        times, shifted = _results_after(shift, scenarios, results_of)
+        for name, value in at_the_values.items():
+            # A result that is undefined on this coarse grid has no slope to carry.
+            change = np.nan_to_num(np.abs(shifted.get(name, value) - value), posinf=0.0)
+            errors[name] = errors[name] + change / abs(times)
+    return errors
+
+
+def _results_after(
+    shift: Shift, scenarios: Sequence[Scenario], results_of: Callable[..., dict[Name, Any]]
+) -> tuple[float, dict[Name, Any]]:
+    """The multiple of the shift that was taken, and the results there."""
+    for times in _multiples_to_try(shift):
+        try:
+            return times, results_of(*(_shifted(one, shift, times) for one in scenarios))
+        except SimpolError as failure:
+            obstacle = failure
+    raise NotConverged(
+        f"the values found for {' and '.join(shift)} are at the edge of those with a solution, so "
+        f"no error bar can be given: next to them, {obstacle}"
+    )
+
+
+def _multiples_to_try(shift: Shift) -> Iterator[float]:
+    """A value may lie next to those with no solution, so both ways are tried, and then less far."""
+    size = max(abs(moved - found) / max(abs(found), LEAST_SIZE) for found, moved in shift.values())
+    for change in (max(VISIBLE, min(size, 100 * VISIBLE)), VISIBLE / 30):
+        yield change / size
+        yield -change / size
+
+
+def _keys_moved(shift: Shift, scenario: Scenario) -> list[str]:
+    """A key that was overridden, swept or edited no longer has the error of the value found."""
+    sections = scenario.settings(*MODEL_SECTIONS)
+    changed = {key: found for key, (found, moved) in shift.items() if moved != found}
+    return [key for key, found in changed.items() if value_at(sections, key) == found]
+
+
+def _shifted(scenario: Scenario, shift: Shift, times: float) -> Scenario:
+    values = {}
+    for key in _keys_moved(shift, scenario):
+        found, moved = shift[key]
+        values[key] = found + times * (moved - found)
+    return checked_scenario(with_values(scenario.settings(*MODEL_SECTIONS), values))

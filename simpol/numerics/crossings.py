@@ -1,0 +1,92 @@
+"""Every place in [0, 1] where a function crosses zero, from samples that have errors.
+
+The function is costly, and may be undefined in parts. So the samples are few, and more are taken
+only where a crossing could hide: in a dip towards zero, and next to a part that is undefined.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+MOST_SAMPLES = 80
+NARROWEST_DIP = 1e-3
+NEAR_AN_EDGE, AT_AN_EDGE = 1 / 32, 1e-5
+# Towards an edge, what is left of the function's change is at most this many times its last one.
+SLOWEST_APPROACH = 15
+
+
+class Sample(NamedTuple):
+    x: float
+    value: float  # NaN where the function is undefined
+    error: float
+
+    @property
+    def is_defined(self) -> bool:
+        return not math.isnan(self.value)
+
+    @property
+    def clearance(self) -> float:
+        """How far the function surely is from zero."""
+        return max(abs(self.value) - self.error, 0.0)
+
+
+def samples_of(function: Callable[[float], Sample], places: Iterable[float]) -> list[Sample]:
+    """In order of x: at these places, and wherever a crossing might lie unseen between them."""
+    samples = sorted(map(function, places))
+    while len(samples) < MOST_SAMPLES and (more := list(_unclear(samples))):
+        samples = sorted([*samples, *map(function, more)])
+    return samples
+
+
+def crossings(samples: list[Sample]) -> list[tuple[Sample, Sample]]:
+    """The neighbours between which the sign changes."""
+    return [(left, right) for left, right in pairwise(samples) if left.value * right.value < 0]
+
+
+def touches(samples: list[Sample]) -> list[Sample]:
+    """Those that are zero to within their errors, and not the one such end of a crossing."""
+    explained = {min(pair, key=lambda one: abs(one.value)) for pair in crossings(samples)}
+    return [one for one in samples if one.clearance == 0 and one not in explained]
+
+
+def _unclear(samples: list[Sample]) -> Iterator[float]:
+    """The middle of each interval that needs a closer look."""
+    undefined = Sample(math.nan, math.nan, math.nan)
+    padded = [undefined, *samples, undefined]
+    for k in range(len(samples) - 1):
+        before, left, right, after = padded[k : k + 4]
+        if left.is_defined and right.is_defined:
+            may_cross = _may_dip_to_zero(before, left, right, after)
+        elif left.is_defined:
+            may_cross = _may_cross_at_an_edge(before, left, right)
+        else:
+            may_cross = right.is_defined and _may_cross_at_an_edge(after, right, left)
+        if may_cross:
+            yield (left.x + right.x) / 2
+
+
+def _approach(far: Sample, near: Sample) -> float:
+    """The slope at which the function nears zero, from one sample to the next; or NaN."""
+    return math.copysign(1, near.value) * (far.value - near.value) / abs(far.x - near.x)
+
+
+def _may_dip_to_zero(before: Sample, left: Sample, right: Sample, after: Sample) -> bool:
+    """It must near zero from both sides, and twice the steeper slope must be enough to reach it."""
+    width = right.x - left.x
+    if left.value * right.value <= 0 or width < NARROWEST_DIP:
+        return False
+    slopes = [_approach(before, left), _approach(after, right)]
+    slopes = [slope for slope in slopes if not math.isnan(slope)]
+    if min(slopes, default=0) <= 0 or not (left.clearance or right.clearance):
+        return False
+    return 2 * max(slopes) * width > left.clearance + right.clearance
+
+
+def _may_cross_at_an_edge(inner: Sample, last: Sample, beyond: Sample) -> bool:
+    """``last`` is the last sample that is defined. A function can change fast towards an edge."""
+    width = abs(beyond.x - last.x)
+    if width > NEAR_AN_EDGE or not inner.is_defined:
+        return width > AT_AN_EDGE
+    last_change = _approach(inner, last) * abs(inner.x - last.x)
+    return width > AT_AN_EDGE and 0 < last.clearance < SLOWEST_APPROACH * last_change
