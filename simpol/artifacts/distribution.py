@@ -48,10 +48,16 @@ def distribution_variables(
         "boundary_flux": variable("Net flux", checks.boundary_flux, "boundary", reason=why),
         "spectral_gap": variable("Spectral gap, per year", gap, reason=why_no_gap),
         "reflection_inflow": variable(
-            "Resources that reflection at the limit adds", checks.reflection_inflow, reason=why
+            "Wealth that reflection at the limit adds in a year, and consumption forgoes",
+            checks.reflection_inflow,
+            reason=why,
         ),
         **statistic_variables(found.values, found.undefined),
     }
+    if market.household.may_have_tail:
+        beyond = np.nan if why else people.beyond(1).amount
+        label = "The part of mean wealth that lies past the last node"
+        variables["wealth_beyond"] = variable(label, beyond, reason=why)
     if market.has_government:
         budget = market.budget(prices, totals(people, market, prices))
         variables["account"] = variable("Item of the budget", list(budget._fields), "account")
