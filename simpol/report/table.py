@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from simpol.artifacts.csv_file import write_rows
+from simpol.artifacts.csv_file import in_ascii, write_rows
 from simpol.report.latex import escape
 from simpol.report.numbers import Number
 from simpol.report.tabular import Column, tabular
@@ -18,7 +18,7 @@ class Label(NamedTuple):
     text: str
 
 
-Cell = str | Number | Label
+Cell = str | Number | Label  # plain text is our own words, so a name of the user's is a Label
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Table:
     note: str = ""  # for the foot of the LaTeX, which has no caption
 
     def write_csv(self, path: Path) -> None:
-        write_rows(path, self.columns, ([getattr(c, "value", c) for c in row] for row in self.rows))
+        write_rows(path, self.columns, (map(_for_csv, row) for row in self.rows))
 
     def shown(self) -> dict[str, Any]:
         """The columns that a reader sees."""
@@ -80,6 +80,10 @@ class Columns:
     def table(self, caption: str, note: str = "") -> Table:
         rows = [list(row) for row in zip(*self.cells, strict=True)]
         return Table(f"{caption} {note}".strip(), self.titles, rows, groups=self.groups, note=note)
+
+
+def _for_csv(cell: Cell) -> object:
+    return in_ascii(cell) if isinstance(cell, str) else cell.value
 
 
 def yes(value: object) -> str:

@@ -1,3 +1,4 @@
+import codecs
 import csv
 
 import pytest
@@ -6,7 +7,7 @@ from hypothesis import strategies as st
 
 from simpol.report.latex import escape
 from simpol.report.numbers import number, with_error
-from simpol.report.table import Table
+from simpol.report.table import Label, Table
 from tests.latex import compile_tables, needs_latex
 
 HOSTILE = ["=1+1", "-x", r"[a] \input{x} $_^~#%&", "*é ß σ Ω 日本 😀", 'a--b `c` "d" <e>|']
@@ -39,8 +40,24 @@ def test_text_is_no_formula_in_a_spreadsheet_and_numbers_stay_numbers(tmp_path):
     Table("", {"a": "A", "b": "B"}, [[text, number(-1.5)] for text in HOSTILE]).write_csv(
         tmp_path / "t"
     )
-    rows = list(csv.reader((tmp_path / "t").read_text("utf-8").splitlines()))
+    rows = list(csv.reader((tmp_path / "t").read_text("utf-8-sig").splitlines()))
     assert rows[1:4] == [["'=1+1", "-1.5"], ["'-x", "-1.5"], [HOSTILE[2], "-1.5"]]
+
+
+def test_our_words_are_ascii_in_a_csv_and_keep_their_symbols_on_the_page(tmp_path):
+    words = ["Discount rate, ρ", "c′ = κ·r when κ ≤ r", "(1 − γ)·σ"]
+    table = Table("", {"a": "ρ"}, [[text] for text in words])
+    table.write_csv(tmp_path / "t")
+    assert (tmp_path / "t").read_bytes() == (
+        b'a\n"Discount rate, rho"\nc\' = kappa*r when kappa <= r\n(1 - gamma)*sigma\n'
+    )
+    assert table.shown()["rows"] == [[text] for text in words]
+
+
+@pytest.mark.parametrize(("heading", "name"), [("a", "Côte"), ("a", "high σ"), ("régime", "b")])
+def test_a_users_name_is_kept_and_the_file_is_marked_for_excel(tmp_path, heading, name):
+    Table("", {heading: "A"}, [[Label(name, name)]]).write_csv(tmp_path / "t")
+    assert (tmp_path / "t").read_bytes() == codecs.BOM_UTF8 + f"{heading}\n{name}\n".encode()
 
 
 @needs_latex
