@@ -9,10 +9,11 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 
-from simpol.config.text_file import read_text
+from simpol.config.text_file import read_bytes, read_text
 
 MAX_BYTES = 5_000_000
 OUTSIDE = "outside-data"  # where an archive keeps the files from beyond the config's folder
+NOT_TEXT = (".xls", ".xlsx", ".ods", ".mat", ".npy", ".npz", ".rds", ".rdata", ".dta", ".pkl")
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,20 @@ def archived_name(written: str) -> str:
 
 
 def text_of(written: str) -> str:
-    """The text of the file that a config names, or a ValueError."""
+    """Return the text of the file that a config names, or raise a ValueError."""
+    path = _located(written)
+    if path.suffix.lower() in NOT_TEXT:
+        raise ValueError("is not a text file; save it as CSV, or as plain text")
+    return re.sub("\r\n?", "\n", read_text(path, MAX_BYTES)).replace("\x1a", "")
+
+
+def bytes_of(written: str) -> bytes:
+    """Return the content of the file that a config names, or raise a ValueError."""
+    return read_bytes(_located(written), MAX_BYTES)
+
+
+def _located(written: str) -> Path:
+    """Find the file, and record that the config depends on it."""
     folder, name = _FOLDER.get() or Folder(Path()), archived_name(written)
     path = folder.path / name
     if name.startswith(f"{OUTSIDE}/") and folder.may_leave and not path.is_file():
@@ -53,8 +67,5 @@ def text_of(written: str) -> str:
     if not path.is_file():
         start = "the config's folder" if _FOLDER.get() else "the working folder"
         raise ValueError(f"there is no such file; paths start from {start}")
-    is_binary = re.search(r"(?i)\.(xlsx?|ods|mat|np[yz]|rds|rdata|dta)$", name)
-    if is_binary or "\0" in (text := read_text(path, MAX_BYTES)):
-        raise ValueError("is not a text file; save it as CSV, or as plain text")
     folder.read[name] = path
-    return re.sub("\r\n?", "\n", text).replace("\x1a", "")
+    return path

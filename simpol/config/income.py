@@ -1,17 +1,19 @@
 """The ``income`` section: a finite Markov chain, in any of the forms in which one is published."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import reduce
-from typing import Annotated, Self
+from itertools import product
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import model_validator
 
 from simpol.config import chains
 from simpol.config.chains import Array
-from simpol.config.fields import LIST, MISSING, Flag, Section, choice, number, refuse, whole
+from simpol.config.fields import LIST, MISSING, Flag, Section, choice, folded, number, refuse, whole
 from simpol.config.matrices import MAX_STATES, Levels, LogLevels, Probabilities, Rates
+from simpol.config.named_files import disagreements, names_a_file
 
 LEVELS, MOVES = ("levels", "log_levels"), ("rates", "probabilities")
 MOMENTS = ("persistence", "log_sd", "states")
@@ -37,6 +39,16 @@ class Process(Section):
     method: Annotated[str, choice("rouwenhorst", "tauchen")] | None = None
     width: Annotated[float, number(0.1, 8)] | None = None
     normalise: Flag | None = None  # to a mean level of one, which an AR(1) has by default
+
+    @model_validator(mode="before")
+    @classmethod
+    def _files_agree(cls, data: Any) -> Any:
+        """Compare the files while their names and labels are still known."""
+        keys = folded(data) if isinstance(data, Mapping) else {}
+        for levels, moves in product(LEVELS, MOVES):
+            if names_a_file(keys.get(levels)) and moves in keys:
+                refuse(disagreements(keys, levels, moves))
+        return data
 
     @model_validator(mode="after")
     def _is_one_chain(self) -> Self:

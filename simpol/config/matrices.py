@@ -1,14 +1,14 @@
 """The vectors and matrices of income, typed out or in files, and the usual mistakes in them."""
 
-import os
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from simpol.config.data_files import text_of
-from simpol.config.fields import LIST, as_list, as_number, number, refuse, shown
+from simpol.config.fields import LIST, as_list, as_number, number, refuse
+from simpol.config.named_files import as_one_list, cells_of, file_name, is_one_list, names_a_file
 from simpol.config.number_file import matrix_in, vector_in
 
 MAX_STATES = 200
@@ -16,23 +16,13 @@ Cells = Sequence[Sequence[Any]]  # as written, so that their rounding can be see
 AS_PROBABILITIES = "give them under probabilities, with period, the years in one step"
 
 
-def _listed(given: Any, parse: Callable[[str], list[Any]]) -> list[Any]:
-    if not isinstance(given, str | os.PathLike):
-        return list(as_list(given))
-    written = os.fspath(given).strip()
-    try:
-        return parse(text_of(written))
-    except ValueError as error:
-        remedy = "" if any(map(str.isalpha, written)) else ", and a list is written [1, 2]"
-        raise ValueError(f"{shown(written)}: {error}{remedy}") from None
-
-
 def _vector(given: Any) -> list[Any]:
-    """A matrix of one row or one column will do, as ``loadmat`` gives it."""
-    cells = _listed(given, vector_in)
-    is_a_matrix = all(isinstance(row, list | tuple) for row in cells)
-    if is_a_matrix and (len(cells) == 1 or all(len(row) == 1 for row in cells)):
-        return [cell for row in cells for cell in row]
+    cells = as_one_list(cells_of(given, vector_in))
+    if names_a_file(given) and not is_one_list(cells):
+        raise ValueError(
+            f"{file_name(given)}: holds {len(cells)} × {len(cells[0])} numbers; give one row or "
+            "one column"
+        )
     return cells
 
 
@@ -53,8 +43,12 @@ def _numbers(cells: Cells) -> list[list[float]]:
         return [[0.0] * len(row) for row in cells]
 
 
-def _square(given: Any) -> list[list[Any]]:
-    cells = [list(as_list(row)) for row in _listed(given, matrix_in)]
+def _square(given: Any, totals: Sequence[float]) -> list[list[Any]]:
+    """Return the rows, each of which should sum to one of the totals."""
+    cells = cells_of(given, matrix_in)
+    if names_a_file(given) and is_one_list(flat := as_one_list(cells)):
+        cells = _cut_into_rows(flat, totals, file_name(given))
+    cells = [list(as_list(row)) for row in cells]
     if not 1 <= len(cells) <= MAX_STATES:
         raise ValueError(f"has {len(cells):,} rows; give 1 to {MAX_STATES}")
     for j, row in enumerate(cells):
@@ -64,6 +58,25 @@ def _square(given: Any) -> list[list[Any]]:
                 "one column for each level"
             )
     return cells
+
+
+def _cut_into_rows(flat: list[Any], totals: Sequence[float], name: str) -> list[list[Any]]:
+    """C lists a matrix row by row, and Fortran column by column. Only the sums can tell which."""
+    size = math.isqrt(len(flat))
+    if size**2 != len(flat):
+        raise ValueError(f"{name}: holds a list of {len(flat):,} numbers; give a square matrix")
+    by_rows = [flat[j * size : (j + 1) * size] for j in range(size)]
+    by_columns = [flat[j::size] for j in range(size)]
+    fitting = [
+        rows for rows in (by_rows, by_columns) if any(not _misses(rows, total) for total in totals)
+    ]
+    if not fitting or _numbers(fitting[0]) != _numbers(fitting[-1]):
+        raise ValueError(
+            f"{name}: its {len(flat):,} numbers are not laid out in a square, and the rows sum to "
+            f"{totals[0]:g} {'both' if fitting else 'neither'} if they are listed row by row "
+            f"{'and' if fitting else 'nor'} if column by column; save it with a line for each row"
+        )
+    return fitting[0]
 
 
 def _rounding(row: Sequence[Any]) -> float:
@@ -109,7 +122,7 @@ def _check_orientation(cells: Cells, total: float) -> None:
 
 
 def _rates(given: Any) -> Cells:
-    cells = _square(given)
+    cells = _square(given, totals=[0])
     rates = _numbers(cells)
     if any(map(any, rates)) and min(map(min, rates)) >= 0:
         total = sum(map(sum, rates)) / len(rates)
@@ -137,7 +150,7 @@ def _problems_of_rates(rates: list[list[float]], misses: list[int]) -> Iterator[
 
 
 def _probabilities(given: Any) -> Cells:
-    cells = [[*map(_without_percent_sign, row)] for row in _square(given)]
+    cells = [[*map(_without_percent_sign, row)] for row in _square(given, totals=[1, 100])]
     values = _numbers(cells)
     if not any(map(any, values)):
         return cells

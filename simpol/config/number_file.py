@@ -1,217 +1,257 @@
 """A vector or a matrix in a text file, as MATLAB, Fortran, R or a spreadsheet saves it.
 
-The file is read with each separator in turn. Titles, notes, headers and labels are dropped, and
-what is left must have the shape that is wanted. Numbers stay text, which keeps their rounding.
+The lines of data must have the shape that is wanted, once any numbers that only label the rows
+and columns are set aside. Numbers stay text, which keeps their rounding.
 """
 
-import csv
+import math
 import re
-import unicodedata
-from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 from simpol.config.fields import shown
-
-SEPARATORS = (";", "\t", " ", ",")
-NUMBER = re.compile(r"([-+]?(?:\d+[.,]?\d*|\.\d+))(?:[eEdD]([-+]?\d+)|([-+]\d{3}))? ?(%?)")
-NO_VALUE = re.compile(r"(?i)[-+]?(nan?|n/a|inf|infinity)|#\S+|\*{3,}")
-GARBLED = re.compile(r"[-+]?\d[\d.,' ]*\d")  # as with a thousands separator
-LIKE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")  # or like a decimal comma
-T = TypeVar("T")
+from simpol.config.number_lines import REMEDY, Body, Line, body_of
+from simpol.config.number_marks import as_python_writes, check_marks
+from simpol.config.state_names import check_columns
 
 
-class Line(NamedTuple):
-    number: int
-    label: str | None  # the cells before the numbers, if there are any
-    values: list[str]
+class Reading(NamedTuple):
+    cells: list[Any]  # numbers, or rows of them
+    names: tuple[str, ...] = ()  # of the states, if the file has labels
+    place: str = ""  # where the numbers were found
+    doubt: str = ""  # another way to read them, of which the user should hear
 
 
-class Misread(ValueError):
-    """One way to read the file has failed, after finding this many numbers."""
-
-    def __init__(self, message: str, lines: list[Line]) -> None:
-        super().__init__(message)
-        self.found = sum(len(line.values) for line in lines)
-
-
-def vector_in(text: str) -> list[str]:
-    """From a row, a column, or a row that wraps; or a ValueError."""
-    return _read(text, _vector)
-
-
-def matrix_in(text: str) -> list[list[str]]:
-    """A square one, by rows; or a ValueError."""
-    return _read(text, _matrix)
-
-
-def _read(text: str, shaped: Callable[[list[Line]], T]) -> T:
-    text = unicodedata.normalize("NFKC", text)
-    if found := re.search(r"(?m)^[ \t]*(\S+) \*[ \t]*$", text):
-        raise ValueError(f"has MATLAB's common factor, {shown(found[1])}; save it with writematrix")
-    readings, failures = [], []
-    for separator in (",",) if _is_a_numbered_column(text) else SEPARATORS:
-        try:
-            readings.append(shaped(_with_points(_lines(text, separator), separator)))
-        except Misread as failure:
-            failures.append(failure)
-    if not readings:
-        raise max(failures, key=lambda failure: failure.found)
-    return max(readings, key=lambda numbers: len(str(numbers)))  # the one that drops least
+@lru_cache(maxsize=8)  # many scenarios may name the same file
+def vector_in(text: str) -> Reading:
+    """Read a row, a column, or a row that wraps; or raise a ValueError."""
+    body, doubt = _settle_commas(text)
+    lines = _without_numbered_header(_without_total(body.lines))
+    widths = {len(line.values) for line in lines}
+    if len(lines) > 1 and widths == {1}:
+        values, names = _column(lines), [line.state for line in lines]
+    elif len(lines) > 1 and widths == {2} and _is_a_count([line.values[0] for line in lines]):
+        values, names = _numbered_column(lines), [line.state or line.values[0] for line in lines]
+    else:
+        values = _row(lines)
+        names = body.above[-1].cells[len(lines[0].label) :] if body.above else []
+    (cells,) = _as_numbers([values], body)
+    return Reading(cells, _one_each(names, len(cells)), _place(lines), doubt)
 
 
-def _is_a_numbered_column(text: str) -> bool:
-    """Whether the lines "0,5" and "1,7" are labels and whole numbers, as two headings tell."""
-    lines = [line.strip() for line in text.split("\n") if line.strip(" \t,")]
-    pairs = [k for k, line in enumerate(lines) if re.fullmatch(r"\d+,\d+", line)]
-    if not pairs or pairs[0] == 0 or not _is_a_count([lines[k].split(",")[0] for k in pairs]):
-        return False
-    heading = lines[pairs[0] - 1]
-    if ", " in heading:
+@lru_cache(maxsize=8)
+def matrix_in(text: str) -> Reading:
+    """Read a square matrix by rows, or raise a ValueError.
+
+    If its n² numbers are not laid out in a square, they come as one list, in the file's order.
+    """
+    body = _body(text)
+    lines = _without_size(_without_total(body.lines))
+    headers = [line.cells for line in body.above]
+    if _starts_with_a_header(lines):
+        headers.append(lines[0].values)
+        lines = lines[1:]
+    starts = [line.values[0] for line in lines]
+    is_one_wider = all(len(line.values) == len(lines) + 1 for line in lines)
+    if is_one_wider and (_is_a_count(starts) or any(_same(starts, cells) for cells in headers)):
+        lines = [line._replace(label=line.values[:1], values=line.values[1:]) for line in lines]
+    rows = [line.values for line in lines]
+    if len(rows) > 1 and all(len(row) == len(rows) for row in rows):
+        names = [line.state for line in lines]
+        for column in (names, *zip(*(line.label + line.note for line in lines), strict=False)):
+            check_columns(column, headers)
+        names = names if any(names) or not headers else headers[-1]
+        return Reading(_as_numbers(rows, body), _one_each(names, len(rows)), _place(lines))
+    values = [cell for row in rows for cell in row]
+    is_bare = not any(line.label or line.note for line in lines)
+    if is_bare and len(values) > 1 and math.isqrt(len(values)) ** 2 == len(values):
+        return Reading(_as_numbers([values], body)[0], (), _place(lines))
+    raise ValueError(f"needs a square matrix, with a line for each row, but {_shape(lines)}")
+
+
+def _body(text: str, separator: str = "") -> Body:
+    """Return the lines of data, unless something about them would change their values."""
+    if factor := re.search(r"(?m)^[ \t]*(\S+) \*[ \t]*$", text):
         raise ValueError(
-            f"under {shown(heading)}, {shown(lines[pairs[0]])} may be one number, or a label and a "
-            "number; use decimal points, or remove the labels"
+            f"has MATLAB's common factor, {shown(factor[1])}; save it with writematrix"
         )
-    return "," in heading
-
-
-def _cells(line: str, separator: str) -> list[str]:
-    line = re.sub(r"^\s*\[\s*\d+,?\]", "row ", line.replace("−", "-"))  # as R prints a label
-    line = re.sub(r"^\s*(\w+\s*=)?\s*\[[ \[]*|[\] ]*\][,;]?\s*$|;\s*$", "", line)  # or as typed
-    if separator == " ":
-        line = re.sub(r"([eEdD][-+]\d\d)-", r"\1 -", line)  # Fortran leaves no room for a sign
-        line = " ".join(line.split())
-    try:
-        cells = [cell.strip() for cell in next(csv.reader([line], delimiter=separator), [])]
-    except csv.Error:
-        cells = [line]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
-def _lines(text: str, separator: str) -> list[Line]:
-    """Those that hold numbers. Text may come before and after them, and not between."""
-    lines: list[Line] = []
-    fault = interruption = ""
-    for number, written in enumerate(text.split("\n"), 1):
-        cells = _cells(written, separator)
-        if (
-            not written.strip(' \t;,"')
-            or re.match(r'\s*"?([%!]|//|#(\s|#|$))', written)
-            or not cells
-        ):
-            continue
-        first = next((k for k, cell in enumerate(cells) if NUMBER.fullmatch(cell)), len(cells))
-        others = [cell for cell in cells[first:] if not NUMBER.fullmatch(cell)]
-        missing = [cell for cell in cells if NO_VALUE.fullmatch(cell)]
-        if first == len(cells) and GARBLED.fullmatch(cells[-1]):
-            missing.append(cells[-1])
-        elif first < len(cells):  # a label that holds another separator is part of a number
-            missing += [cell for cell in cells[:first] if re.search(r"[;\t][-+]?\d+$", cell)]
-        is_mostly_numbers = len(cells) - first > 2 * len(others)
-        if missing or (others and is_mostly_numbers):
-            cell = (missing or others)[0]
-            fault = fault or f"line {number}: {shown(cell) if cell else 'an empty cell'}"
-        elif not is_mostly_numbers:
-            if lines:
-                interruption = interruption or f"line {number}: {shown(written.strip())}"
-        else:
-            fault = fault or interruption
-            lines.append(
-                Line(number, " ".join(cells[:first]).strip() if first else None, cells[first:])
+    body = body_of(text, separator)
+    for line in body.lines:
+        has_two_commas = re.search(r"\d,\d+, +[-+]?\d+,\d", line.text) and body.separator == ","
+        has_a_group = any(re.fullmatch(r"0\d\d([.,]\d+)?", cell) for cell in line.values[1:])
+        if has_two_commas or has_a_group:
+            raise ValueError(
+                f"line {line.number}: {shown(line.text.strip())} seems to have its separator "
+                "inside a number; use decimal points, and no thousands separator"
             )
-    if fault:
-        raise Misread(f"{fault} is not a number; mend it, or remove the line", lines)
-    if not lines:
-        raise Misread(
-            "holds no line of numbers; a label may come before them, and not after", lines
+    # In "1, low, 0.5" the 1 is a label, but in "1, two, 3" it is not.
+    numbered = [line for line in body.lines if len(line.label) > 1 and line.label[0].isdecimal()]
+    if numbered and not _is_a_count([line.label[0] for line in numbered]):
+        raise _not_a_number(numbered[0], numbered[0].label[1])
+    return body
+
+
+def _settle_commas(text: str) -> tuple[Body, str]:
+    """Decide whether the lines 1,5 and 2,7 are one column or two, and return any doubt."""
+    body = _body(text)
+    pairs = [re.fullmatch(r"(\d+),\d+%?", line.values[0]) for line in body.lines]
+    if not all(pairs) or any(len(line.values) > 1 or '"' in line.text for line in body.lines):
+        return body, ""
+    if body.separator != " ":
+        return body, ""
+    heading = body.above[-1].text.strip() if body.above else ""
+    if re.search(r",\S", heading):
+        return _body(text, ","), ""
+    if not _is_a_count([pair[1] for pair in pairs if pair]):
+        return body, ""
+    cell = body.lines[0].values[0]
+    if "," in heading:
+        raise ValueError(
+            f"under {shown(heading)}, {shown(cell)} may be one number, or a label and a number; "
+            "use decimal points, or remove the labels"
         )
-    return lines
+    return body, (
+        f"{shown(cell)} is read as {as_python_writes(cell)}, but the lines may be two columns, of "
+        "which the first numbers the states; if so, remove that one, and if not, use decimal points"
+    )
 
 
-def _with_points(lines: list[Line], separator: str) -> list[Line]:
-    """With each number as Python reads it."""
-    cells = [cell for line in lines for cell in line.values]
-    if with_commas := [cell for cell in cells if "," in cell]:
-        may_be_thousands = all(map(LIKE_THOUSANDS.fullmatch, with_commas))
-        has_semicolons = separator == ";" and any(len(k.values) > 1 or k.label for k in lines)
-        if any("." in cell for cell in cells) or (may_be_thousands and not has_semicolons):
-            raise Misread(
-                f"the comma in {shown(with_commas[0])} may mark decimals or thousands; use "
-                "decimal points, and no thousands separator",
-                lines,
-            )
-        if any(cell.endswith(",") for cell in with_commas):  # as in "1, 2"
-            raise Misread("mixes its separators; use one kind", [])
+def _without_total(lines: list[Line]) -> list[Line]:
+    is_a_total = re.fullmatch(r"(?i)(total|sum):?", lines[-1].name) and len(lines) > 2
+    return lines[:-1] if is_a_total else lines
 
-    def plain(cell: str) -> str:
-        digits, exponent, long_exponent, percent = NUMBER.fullmatch(cell).groups()  # type: ignore[union-attr]
-        power = int((exponent or long_exponent or "0")[:6]) - 2 * len(percent)
-        return digits.replace(",", ".") + (f"e{power}" if power else "")
 
-    return [line._replace(values=[*map(plain, line.values)]) for line in lines]
+def _without_numbered_header(lines: list[Line]) -> list[Line]:
+    """Set aside a vector's first line if it only numbers the columns, as pandas does."""
+    first, *rest = lines
+    if rest and first.label and first.values == ["0"]:
+        has_labels = first.label == [""] and all(line.name for line in rest)
+        if has_labels or _is_a_count([line.values[0] for line in rest if len(line.values) == 2]):
+            return rest
+    if len(rest) != 1 or not _is_a_count(first.values):
+        return lines
+    size, (second,) = len(first.values), rest
+    if (first.label or second.name) and len(second.values) in (size, size + 1):
+        return [second._replace(values=second.values[-size:])]
+    if len(second.values) != size or _is_a_count([first.values[0], second.values[0]]):
+        return lines
+    together = [float(as_python_writes(cell)) for cell in first.values + second.values]
+    if all(low < high for low, high in pairwise(together)):
+        raise ValueError(
+            f"{_place(lines)} may be {2 * size} numbers, or a header and {size}; put the numbers "
+            "on one line, with no other"
+        )
+    return rest
+
+
+def _column(lines: list[Line]) -> list[str]:
+    """Return its numbers. A line unlike the others may be a title, or have its number elsewhere."""
+    labelled = [line for line in lines if line.name]
+    if 0 < len(labelled) < len(lines):
+        bare = [line for line in lines if not line.name]
+        if len(labelled) <= len(bare):
+            raise _not_a_number(labelled[0], labelled[0].text.strip())
+        raise ValueError(f"line {bare[0].number} has no label, where others have one; {REMEDY}")
+    values = [line.values[0] for line in lines]
+    if _is_a_count(values) and all(re.search(r"\d", "".join(line.note)) for line in lines):
+        raise _not_a_number(lines[0], " ".join(lines[0].note))
+    return values
+
+
+def _numbered_column(lines: list[Line]) -> list[str]:
+    if all(re.fullmatch(r"\d \d{3}([.,]\d+)?", line.text.strip()) for line in lines):
+        raise ValueError(
+            f"line {lines[0].number}: {shown(lines[0].text.strip())} may be one number, or a label "
+            "and a number; remove the space, or the labels"
+        )
+    return [line.values[1] for line in lines]
+
+
+def _row(lines: list[Line]) -> list[str]:
+    """Return the numbers of one row, which may wrap."""
+    widths = [len(line.values) for line in lines]
+    wraps = len(set(widths[:-1])) == 1 and widths[-1] <= widths[0] != 2
+    is_a_table = any(line.name for line in lines[1:]) or _is_a_count([k.values[0] for k in lines])
+    is_one_number = widths == [1] and not lines[0].note
+    if is_one_number or (len(lines) > 1 and (is_a_table or not wraps)):
+        raise ValueError(f"needs one row or one column of numbers, but {_shape(lines)}")
+    for line in lines:  # with no other row to compare, a cell at either end may be a number
+        if line.note:
+            raise _not_a_number(line, " ".join(line.note))
+        if re.search(r"[.,]\d", line.name) or re.fullmatch(r"[\W\d]+", line.name):
+            raise _not_a_number(line, line.name)
+    return [cell for line in lines for cell in line.values]
+
+
+def _without_size(lines: list[Line]) -> list[Line]:
+    """Set aside a matrix's first line if it gives the number of states, or is a title."""
+    first, *rest = lines
+    if not rest or len(set(first.values)) > 1 or not first.values[0].isdecimal():
+        return lines
+    is_the_size = int(first.values[0][:9]) ** 2 == sum(len(line.values) for line in rest) > 1
+    return rest if is_the_size or len(first.values) == 1 < len(rest[0].values) else lines
+
+
+def _starts_with_a_header(lines: list[Line]) -> bool:
+    """Tell whether a matrix's first line has a number that labels each column."""
+    first, *rest = lines
+    if not len(first.values) == len(rest) > 1:
+        return False
+    if all(len(line.values) == len(rest) for line in rest):
+        return _is_a_count(sorted(first.values, key=lambda k: (len(k), k))) or (
+            first.label == [""] and all(line.name for line in rest)
+        )
+    starts = [line.values[0] for line in rest]
+    has_names = any(line.name for line in rest)
+    return _is_a_count(starts) or (_same(starts, first.values) and not has_names)
+
+
+def _as_numbers(rows: list[list[str]], body: Body) -> list[list[str]]:
+    """Respell the numbers as Python reads them, unless their marks leave them in doubt."""
+    wanted = {cell for row in rows for cell in row}
+    numbers = [(line.number, cell) for line in body.lines for cell in line.values if cell in wanted]
+    check_marks(numbers, body.separator)
+    percents = [(number, cell) for number, cell in numbers if cell.endswith("%")]
+    if percents and any(not cell.endswith("%") and cell.strip("0.,") for cell in wanted):
+        raise ValueError(
+            f"line {percents[0][0]}: {shown(percents[0][1])} is in percent, and other numbers are "
+            "not; give them all in one unit, and start a comment with #"
+        )
+    return [[as_python_writes(cell) for cell in row] for row in rows]
 
 
 def _is_a_count(cells: list[str]) -> bool:
-    """Whether they are 0, 1, 2, … or 1, 2, 3, …"""
-    return any(cells == [str(start + k) for k in range(len(cells))] for start in (0, 1))
+    """Tell whether there are several, and they are 0, 1, 2, … or 1, 2, 3, …"""
+    counts = ([str(start + k) for k in range(len(cells))] for start in (0, 1))
+    return len(cells) > 1 and cells in counts
 
 
-def _body(lines: list[Line]) -> list[Line]:
-    """Without a total, or a title or note that ends in a number, such as "Table 3"."""
-    if re.fullmatch(r"(?i)(total|sum):?", lines[-1].label or "") and len(lines) > 2:
-        lines = lines[:-1]
-    if plain := [k for k, line in enumerate(lines) if not line.label]:
-        is_a_header = plain == [0] and len(lines) > 2  # of rows that have labels
-        if not is_a_header and all(len(line.values) == 1 for line in lines if line.label):
-            return lines[plain[0] : plain[-1] + 1]
-    return lines
+def _same(labels: list[str], header: list[str]) -> bool:
+    """Tell whether the header has just these labels, in any order."""
+    return len(set(labels)) == len(labels) and sorted(labels) == sorted(header)
 
 
-def _vector(lines: list[Line]) -> list[str]:
-    lines = _body(lines)
-    rows = [line.values for line in lines]
-    if len(rows) > 1 and lines[0].label == "" and lines[1].label != "":  # it heads an index
-        rows = rows[1:]
-    if len(rows) > 1 and all(len(row) == 2 for row in rows[1:]):
-        numbered = rows if len(rows[0]) == 2 else rows[1:]
-        if len(numbered) > 1 and _is_a_count([row[0] for row in numbered]):
-            return [row[1] for row in numbered]
-    is_numbered_row = len(rows) == 2 and len(rows[0]) > 1 and _is_a_count(rows[0])
-    if is_numbered_row and len(rows[1]) - len(rows[0]) in (0, 1):  # it may have a label too
-        return rows[1][-len(rows[0]) :]
-    widths = [len(row) for row in rows]
-    wraps = len(set(widths[:-1])) <= 1 and widths[-1] <= widths[0] != 2
-    if sum(widths) < 2 or not (len(rows) == 1 or wraps):
-        raise Misread(f"needs one row or one column of numbers, but {_shape(lines)}", lines)
-    return [cell for row in rows for cell in row]
+def _one_each(names: list[str], states: int) -> tuple[str, ...]:
+    return tuple(names) if len(names) == states and all(names) else ()
 
 
-def _matrix(lines: list[Line]) -> list[list[str]]:
-    lines = _body(lines)
-    while len(lines) > 2 and len(lines[0].values) == 1 < len(lines[-1].values):
-        lines = lines[1:]  # a title, or the number of states
-    rows = [line.values for line in lines]
-    head, rest = rows[0], rows[1:]
-    if len(head) == len(rest) > 1:
-        starts = [row[0] for row in rest]
-        has_corner = lines[0].label is not None and lines[0].label != lines[1].label
-        if all(len(row) == len(head) + 1 for row in rest):
-            if head == starts or _is_a_count(starts):
-                rows = [row[1:] for row in rest]
-        elif _is_a_count(head) or (has_corner and not lines[0].label):
-            rows = rest
-    elif all(len(row) == len(rows) + 1 for row in rows) and _is_a_count([row[0] for row in rows]):
-        rows = [row[1:] for row in rows]
-    if len(rows) < 2 or any(len(row) != len(rows) for row in rows):
-        raise Misread(
-            f"needs a square matrix, with a line for each row, but {_shape(lines)}", lines
-        )
-    return rows
+def _not_a_number(line: Line, text: str) -> ValueError:
+    return ValueError(f"line {line.number}: {shown(text)} is not a number; {REMEDY}")
+
+
+def _place(lines: list[Line]) -> str:
+    first, last = lines[0].number, lines[-1].number
+    return f"line {first}" if first == last else f"lines {first} to {last}"
 
 
 def _shape(lines: list[Line]) -> str:
-    usual = len(lines[len(lines) // 2].values)
-    if odd := next((line for line in lines if len(line.values) != usual), None):
-        return f"line {odd.number} has {len(odd.values)} where others have {usual}"
-    return f"lines {lines[0].number} to {lines[-1].number} hold {len(lines)} × {usual}"
+    widths = [len(line.values) for line in lines]
+    usual = max(sorted(set(widths), reverse=True), key=widths.count)
+    odd = next((line for line in lines if len(line.values) != usual), None)
+    if odd is None:
+        return f"it has {len(lines)} × {usual}, on {_place(lines)}"
+    return (
+        f"line {odd.number}, {shown(odd.text.strip())}, has {len(odd.values)} where others have "
+        f"{usual}; give a number in every cell"
+    )

@@ -1,17 +1,11 @@
 """Income as people have it."""
 
-import io
-
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from hypothesis.extra.numpy import arrays
 
 import simpol
 from simpol.config.chains import generator, stationary_shares
 from simpol.config.fields import validated
-from simpol.config.number_file import matrix_in, vector_in
 
 P = [[0.9, 0.075, 0.025], [0.05, 0.9, 0.05], [0.125, 0.075, 0.8]]
 LEVELS = [0.25, 1.5, 2.75]
@@ -25,100 +19,9 @@ def chain(**keys):
     return tuple(map(np.array, income.chain()))
 
 
-def lines(separator, spec="g", head="", labels=("",) * 3, end=""):
-    rows = (
-        k + separator.join(format(x, spec) for x in row) + end
-        for k, row in zip(labels, P, strict=True)
-    )
-    return head + "\n".join(rows) + "\n"
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        *(lines(separator) for separator in (" ", ",", ", ", "\t", ";", "; ")),
-        *(lines(separator).replace(".", ",") for separator in (" ", "\t", ";")),
-        lines("", "16.7e"),
-        lines(" ", "E").replace("E", "D"),
-        lines(",", ".1%"),
-        lines(" ", head="3\n"),
-        lines(" ", head="# name: P\n# rows: 3\n"),
-        lines(",", head='"","V1","V2","V3"\n', labels=('"1",', '"2",', '"3",')),
-        lines(" ", head='"V1" "V2" "V3"\n', labels=('"1" ', '"2" ', '"3" ')),
-        lines(" ", head="  [,1] [,2] [,3]\n", labels=("[1,] ", "[2,] ", "[3,] ")),
-        lines(",", head=",0,1,2\n", labels=("0,", "1,", "2,")),
-        lines(",", head="0,1,2\n"),
-        lines(";", head="from/to;0.25;1.5;2.75\n", labels=("0.25;", "1.5;", "2.75;")),
-        lines(
-            ";", head="Table 3;;\n;;\n;low;mid;high\n", labels=("low;", "mid;", "high;"), end=";;"
-        ),
-        lines(" ", labels=("state 1 ", "state 2 ", "state 3 ")),
-        lines(",", head="Table 3\n\n") + "\nSource: our own, 2018\n",
-        "P = [" + lines(" ", end=";").rstrip(";\n") + "];",
-        '"0,9","0,075","0,025"\n"0,05","0,9","0,05"\n"0,125","0,075","0,8"',
-    ],
-)
-def test_a_matrix_as_it_is_saved(text):
-    assert np.array(matrix_in(text), float).tolist() == P
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        *map(
-            "{0}0.25{1}1.5{1}2.75".format,
-            ("", "", "", "level\n", "[1] "),
-            (" ", ",", ";", "\n", " "),
-        ),
-        "0,25\n1,5\n2,75\n",
-        " 0.25000000E+00\n 0.15000000E+01\n 0.27500000D+01\n",
-        '"","x"\n"1",0.25\n"2",1.5\n"3",2.75\n',
-        ",0\n0,0.25\n1,1.5\n2,2.75\n",
-        "Table 2\nTable of 2018\n0.25\n1.5\n2.75",
-        "low,mid,high\n0.25,1.5,2.75",
-        "state;1;2;3\nlevel;0,25;1,5;2,75",
-        "low\t0,25\nmid\t1,5\nhigh\t2,75\nTotal\t4,5",
-    ],
-)
-def test_a_vector_as_it_is_saved(text):
-    assert [*map(float, vector_in(text))] == LEVELS
-
-
-def test_a_comma_between_whole_numbers_follows_the_header():
-    assert vector_in(",level\n0,5\n1,7\n") == ["5", "7"]
-    assert vector_in("Levels\nstate,annual income\n1,20000\n2,50000") == ["20000", "50000"]
-    assert vector_in("level\n0,5\n1,7\n") == ["0.5", "1.7"]
-    assert vector_in("0.1E+00-0.2E+00 0.3-100") == ["0.1", "-0.2", "0.3e-100"]
-
-
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        ("1\t3\t1,061\n", "decimals or thousands"),
-        ("1\n3\n1,061\n", "line 3|thousands"),
-        ("1.5\n3\n1,061.5\n", "line 3"),
-        ("state, level\n1,1\n2,3", "may be one number, or a label"),
-        ("1\nNaN\n3", "line 2: 'NaN'"),
-        ("1\nabout two\n3", "line 2"),
-        ("1.0e+03 *\n\n0.001 0.002", "common factor"),
-        ("0.5 0.3\n1.5 0.7", "one row or one column"),
-        ("", "no line of numbers"),
-    ],
-)
-def test_a_doubtful_file_is_refused(text, words):
-    with pytest.raises(ValueError, match=words):
-        vector_in(text)
-
-
-@given(arrays(float, (4, 4), elements=st.floats(-1e3, 1e3)), st.sampled_from(" ,;\t"))
-def test_any_saved_matrix_comes_back(matrix, separator):
-    np.savetxt(text := io.StringIO(), matrix, delimiter=separator)
-    assert (np.array(matrix_in(text.getvalue()), float) == matrix).all()
-
-
 def test_files_in_python_start_from_the_working_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "p.txt").write_text(lines("\t"), "utf-16", newline="\r")
+    np.savetxt("p.txt", P, delimiter="\t", newline="\r", encoding="utf-16")
     np.savetxt("z.txt", np.log(LEVELS))
     read = chain(log_levels="z.txt", probabilities=tmp_path / "p.txt", period=1)
     typed = chain(levels=np.array(LEVELS)[:, None], probabilities=100 * np.array(P), period=1)

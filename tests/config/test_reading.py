@@ -3,6 +3,7 @@
 import pytest
 
 import simpol
+from simpol.config.text_file import read_text
 from simpol.load import load_project
 from tests.projects import ROOT
 
@@ -51,9 +52,21 @@ def test_reads_as_meant(load, old, new):
     assert settings(load(CLEAN.replace(old, new))) == settings(load(CLEAN))
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_encodings(load, encoding):
     assert settings(load(CLEAN, encoding)) == settings(load(CLEAN))
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be", "utf-32"])
+def test_a_rare_encoding_is_refused_with_the_remedy(load, encoding):
+    with pytest.raises(simpol.ConfigError, match="save it as UTF-8"):
+        load(CLEAN, encoding)
+
+
+@pytest.mark.parametrize("text", ["−0.5 0 0.5\n", "Åland,1\nγ,2\n", "# coding: latin-1\né", ""])
+def test_short_text_in_utf_8_is_never_taken_for_another_encoding(tmp_path, text):
+    (tmp_path / "t").write_bytes(text.encode())
+    assert read_text(tmp_path / "t", 100) == text
 
 
 def test_names_stay_text_and_anchors_work(load):
@@ -219,6 +232,8 @@ def test_every_problem_is_reported_once(load):
         "name,economy.gamma,economy.y\nCôte,1.5,\n2020,3,1200\n",
         ",economy.gamma,economy.y\nCôte,1.5,\n2020,3,1200\n",
         "Countries;;\r\n;;\r\nName;Economy.gamma;economy.y;x-source\r\nCôte;1,5;;a\r\n2020;3;1200;b",
+        '"Cases\nname,economy.gamma,economy.y\n# a "remark\n"Côte" , 1.5,\n2020,3,1200\n',
+        'name,x-note,economy.gamma,economy.y\nCôte,"two,\nlines",1.5,\n2020,5" wide,3,1200\n',
         'economy.y\tname\teconomy.gamma\n\tCôte\t"1,5"\n\n1.2e3\t2020\t3\n',
     ],
 )
@@ -238,7 +253,17 @@ def test_cases_from_a_file(load, tmp_path, text):
         ("name,economy.gama\na,1", "did you mean 'economy.gamma'"),
         ("name,economy.gamma\na,1\na,2", "line 3: the name 'a' is repeated"),
         ("name,economy.gamma\na,1,5", "line 2 has 3 cells"),
-        ('name,economy.y\na,"1,200"', "line 2, economy.y: '1,200' has a comma"),
+        ('name,economy.y\na,"1,200"', "line 2: '1,200' may .* write 1,2000 .* or 1200"),
+        ("name;economy.y\na;12.500\nb;800", "line 2: '12.500' may have decimals or thousands"),
+        ("name;economy.gamma;economy.y\na;1,5;12.500", "line 2: '12.500' and '1,5' mix"),
+        ('name,economy.y,x-note\na,1,ok\nb,2,"open\nc,3,ok', "line 3 has a quote"),
+        ('name,economy.y,x-note\na,1,"open\nb,2,closed"\nc,3,ok', "line 2 has a quote"),
+        ("name,economy.gamma,economy.y,x-note\na,1,5,2,", "line 2 has 5 cells, and the header 4"),
+        ("name,economy.gamma,economy.y\na,2", "line 2 has 2 cells"),
+        ("name,economy.y\na,1\nb,2\nTOTAL:,3", "line 4: 'TOTAL:' looks like a total"),
+        ("name,economy.y\na,1\nb,2\n,3", "line 4 has no name"),
+        ("name,economy.y\na,1\nSource: a survey,", "line 3: .* a total or a note"),
+        ("key,poor,rich\neconomy.y,1,2\neconomy.gamma,2,3", "transpose it"),
         ("name,income.log_sd\na,1", "does not use this key"),
     ],
 )
@@ -246,6 +271,15 @@ def test_a_fault_in_the_cases_names_its_place(load, tmp_path, text, words):
     (tmp_path / "c.csv").write_text(text)
     with pytest.raises(simpol.ConfigError, match=words):
         load(CLEAN + "sweeps: {s: {scenario: régime_a, cases: c.csv}}")
+
+
+@pytest.mark.parametrize(("cell", "value"), [("1,2500", 1.25), ("1.2500", 1.25), ("1250", 1250)])
+@pytest.mark.parametrize("separator", [",", ";"])
+def test_the_remedies_for_a_doubtful_mark_work(load, tmp_path, separator, cell, value):
+    text = f'name|economy.y\nTotal factor productivity|"{cell}"\nBaseline|\n'
+    (tmp_path / "c.csv").write_text(text.replace("|", separator))
+    sweep = load(CLEAN + "sweeps: {s: {scenario: régime_a, cases: c.csv}}").sweeps["s"]
+    assert [change for _, change in sweep.named_changes()] == [{"economy.y": value}, {}]
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.yaml")), ids=lambda path: path.stem)
