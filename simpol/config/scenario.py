@@ -80,6 +80,7 @@ class Grid(Section):
 
     a_max: Wealth | None = None
     points: Points = 961
+    more_points: Flag = False  # whether a solve may take more; by default, unless they are given
     power: Annotated[float, number(1, 4)] = 2.0
     spacing: Annotated[str, choice("adapted", "power")] = "adapted"
     tolerance: Annotated[float, number(1e-8, 0.1, positive=True)] | None = None
@@ -92,6 +93,8 @@ class Grid(Section):
                 ".tolerance: chooses the number of points, so give it or points, not both; "
                 "null unsets an inherited key"
             )
+        if self.tolerance and self.more_points:
+            raise ValueError(".more_points: has no meaning beside tolerance; remove one of them")
         if "spacing" in given and self.spacing == "adapted" and self.power != 2:
             raise ValueError(".power: has no meaning with spacing: adapted; remove one of them")
         return self
@@ -201,12 +204,16 @@ class Numerics:
     @property
     def chooses_points(self) -> bool:
         """Whether the number of points is left to us, so that a solve takes more where needed."""
-        is_given = "points" in self.grid.model_fields_set or self.grid.tolerance
-        return self.has_default_kind and self.postprocess.when == "never" and not is_given
+        grid, given = self.grid, self.grid.model_fields_set
+        if "more_points" in given:
+            return grid.more_points and not grid.tolerance
+        is_left_to_us = "points" not in given and not grid.tolerance
+        return is_left_to_us and self.has_default_kind and self.postprocess.when == "never"
 
     def on_points(self, points: int) -> "Numerics":
         """With this number of points, such as the one found for a tolerance."""
-        return replace(self, grid=self.grid.model_copy(update={"points": points}))
+        exactly = {"points": points, "more_points": False}
+        return replace(self, grid=self.grid.model_copy(update=exactly))
 
     def with_default_solver(self, scheme: str | None = None) -> "Numerics":
         """With the default tolerances and boundary, and no post-processing. Unless a scheme is
@@ -292,7 +299,8 @@ class Scenario(Section):
         data |= dict.fromkeys(self.skipped_checks, False)
         grid, solver = self.numerics.grid, self.numerics.solver
         data["grid"]["spacing"], data["solver"]["scheme"] = grid.spacing, solver.scheme
-        if grid.tolerance or self.numerics.chooses_points:
+        data["grid"]["more_points"] = self.numerics.chooses_points
+        if grid.tolerance:
             del data["grid"]["points"]
         if self.market:
             data["market"] = {"kind": self.market.kind, **self.market.parameters}
@@ -302,7 +310,7 @@ class Scenario(Section):
 
     def implied_keys(self) -> list[str]:
         """Those that ``settings`` fills in, but which follow other keys if those are changed."""
-        keys = ("grid.spacing", "grid.power", "solver.scheme")
+        keys = ("grid.spacing", "grid.power", "grid.points", "grid.more_points", "solver.scheme")
         pairs = (key.split(".") for key in keys)
         return [f"{a}.{b}" for a, b in pairs if b not in getattr(self, a).model_fields_set]
 

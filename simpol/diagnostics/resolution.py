@@ -83,7 +83,8 @@ def on_enough_points(
     """
     people = found.people
     has_nothing_to_judge = not (market.is_unbounded or people.problem.faces_risk)
-    is_default = numerics.chooses_points and numerics.grid.a_max is None
+    grid = numerics.grid
+    is_default = numerics.has_default_kind and grid.a_max is None and grid.points >= Grid().points
     # With one income, the default grid is right to several digits more than is promised.
     is_surely_fine = is_default and people.problem.is_smooth and not market.is_unbounded
     if has_nothing_to_judge or not is_judged(numerics):

@@ -15,6 +15,7 @@ from simpol.config.scenario import Scenario
 from simpol.diagnostics.accuracy import Accuracy, refine_scenario
 from simpol.diagnostics.carried import carried_errors, shifts_in
 from simpol.dynamics import series, welfare
+from simpol.dynamics.allowances import with_allowances
 from simpol.dynamics.courses import Course
 from simpol.dynamics.determinacy import check_determinacy
 from simpol.dynamics.experiment import Experiment
@@ -35,7 +36,6 @@ OF_THE_MOVE = 0.01  # finer levels are tried while a bar on r or wealth is a lar
 ON_WELFARE = 1e-4  # or that on welfare is wider than this
 MOST_LEVELS = 5
 NOISE = 1e-8  # relative
-LEAST_SHARE = 0.2  # of its widest bar, at any date, for inequality, which converges erratically
 BALANCED = 1e-5  # the gap in the goods market or the budget that fails the check
 
 
@@ -210,19 +210,17 @@ def _limits(
 def _curves(
     names: list[str], levels: Sequence[Level], before: Limits, after: Limits
 ) -> tuple[Limits, Array]:
-    """By (knot, statistic); and the part of the error that is not the steady states'."""
+    """By (knot, statistic); and the part of the error that finer levels would narrow."""
     finest, dates = levels[-1], levels[-1].dates
     distances = [_distance(level, dates) for level in levels]
     distance, error = extrapolate_paths(distances, reach=4)  # one step of the coarsest level
     left_at_the_horizon = abs(distances[-1][-1])
     error += left_at_the_horizon + sum(one.unsettled for one in levels)
-    erratic = np.isin(names, series.OF_INEQUALITY)
-    error[:, erratic] = np.maximum(error[:, erratic], LEAST_SHARE * error[:, erratic].max(axis=0))
     error += finest.from_piles
 
     limit = distance + _blend(before.limit, after.limit, dates)
     of_the_ends = _blend(before.error, after.error, dates) + NOISE * abs(limit).max(axis=0)
-    return Limits(limit, error + of_the_ends), error
+    return Limits(limit, with_allowances(limit, error, names, dates) + of_the_ends), error
 
 
 def _blend(first: Array, final: Array, dates: Dates) -> Array:
@@ -295,8 +293,8 @@ def _warnings(shortfalls: list[str], levels: Sequence[Level]) -> Iterator[str]:
     if shortfalls:
         yield (
             f"{OF_ACCURACY}: refining stopped at {finest.snapshots.wealth.size:,} points and "
-            f"{finest.dates.ends.size:,} dates, where {', and '.join(shortfalls)}; quote them with "
-            "their bars, or raise grid.points"
+            f"{finest.dates.ends.size:,} dates, where {', and '.join(shortfalls)}; raise "
+            "grid.points for narrower bars"
         )
     if any(one.fell_back for one in levels):
         yield "the second-order scheme did not converge at some date, where the monotone one stands"

@@ -89,9 +89,9 @@ class Problem:
 
     @property
     def is_smooth(self) -> bool:
-        """Whether it is of the paper's kind: one income, r below ρ, and no kink, death or return
-        risk. All the mass then lies next to the limit."""
-        is_spread_out = self.kink or self.death or self.rich.variance or self.rich.is_patient
+        """Whether it is of the paper's kind: one income, and no kink, death or return risk. Nor
+        may fortunes grow, so that all the mass lies next to the limit."""
+        is_spread_out = self.kink or self.death or self.rich.variance or self.rich.growth > 1e-12
         return len(self.cash_flow) == 1 and not is_spread_out
 
     @cached_property

@@ -11,6 +11,7 @@ from simpol.studies.trials import FixedGrid, Trials
 
 NEARLY = 0.01  # the relative gaps that a coarse grid's own error may leave
 APART = 0.01  # the relative distance between two ends that are polished separately
+BOUND_FOR = 0.03  # and the one at which a search is given up as bound for a known answer
 SECOND_TRY = 4 * COARSEST - 3  # points
 
 
@@ -44,10 +45,10 @@ def fits_from_many_starts(trials: Trials) -> list[Fit]:
 
 def _ends(trials: Trials, points: int) -> list[End]:
     """From each start that has a solution, the best first."""
-    ends = []
+    ends: list[End] = []
     for start in trials.starts():
         try:
-            ends.append(_descend(trials, start, points))
+            ends += _descend(trials, start, points, [end.x for end in ends if end.cost < NEARLY])
         except SimpolError as failure:
             trials.failures.append((start, str(failure)))
     return sorted(ends, key=lambda end: end.cost)
@@ -64,11 +65,20 @@ def _promising(trials: Trials, ends: list[End]) -> list[End]:
     return kept
 
 
-def _descend(trials: Trials, x: Array, points: int) -> End:
-    """The nodes are placed again for as long as the search moves far, or falls short."""
+def _descend(trials: Trials, x: Array, points: int, known: list[Array]) -> list[End]:
+    """Its end; or none, if it comes close to a known answer, at which it would end as well.
+
+    The nodes are placed again for as long as the search moves, and ends short of the targets.
+    """
+
+    def is_known(x: Array) -> bool:
+        return any(trials.length(x - answer) < BOUND_FOR for answer in known)
+
     grid = FixedGrid(trials, x, points)
     for _ in range(MOST_ROUNDS):
-        start, x = x, least_squares_on(grid, x)
+        start, x = x, least_squares_on(grid, x, may_stop=is_known)
+        if is_known(x):
+            return []
         if trials.cost(grid.gaps(x)) < NEARLY or trials.length(x - start) < NEARBY / 10:
             break
         try:
@@ -77,4 +87,4 @@ def _descend(trials: Trials, x: Array, points: int) -> End:
         except SimpolError:
             break
         grid = fresh
-    return End(trials.cost(grid.gaps(x)), x, grid)
+    return [End(trials.cost(grid.gaps(x)), x, grid)]

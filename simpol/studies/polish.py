@@ -3,6 +3,7 @@
 Gauss-Newton steps close the gaps of the limits, with a Jacobian J from a fixed grid.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -108,7 +109,12 @@ def polish(trials: Trials, x: Array, grid: FixedGrid) -> Fit:
     return min(fits, key=lambda fit: fit.misfit)
 
 
-def least_squares_on(grid: FixedGrid, x: Array, offset: Array | float = 0) -> Array:
+def least_squares_on(
+    grid: FixedGrid,
+    x: Array,
+    offset: Array | float = 0,
+    may_stop: Callable[[Array], bool] = lambda _: False,
+) -> Array:
     """The best fit near x, of the grid's gaps plus the offset. A failed trial shortens the step."""
     from scipy.optimize import least_squares  # slow to import
 
@@ -121,7 +127,7 @@ def least_squares_on(grid: FixedGrid, x: Array, offset: Array | float = 0) -> Ar
         return (gaps + offset) * trials.root_weights
 
     def jacobian(y: Array) -> Array:
-        if np.linalg.norm(weighted(y)) < ROUGHLY:
+        if np.linalg.norm(weighted(y)) < ROUGHLY or may_stop(y - 1):
             return np.zeros((len(trials.names), y.size))  # which ends the search
         return grid.jacobian(y - 1, is_central=False) * trials.root_weights[:, None]
 

@@ -182,7 +182,7 @@ def test_a_horizon_that_is_too_short_is_lengthened_or_refused(monkeypatch):
     found = simpol.transition(GIVEN, to, times=[20, 1e6])
     assert found["horizon"] >= 640
     assert agree(found, "mean_wealth", expected["mean_wealth"], expected["mean_wealth_error"])
-    monkeypatch.setattr(ladder, "LONGEST_HORIZON", 40)
+    monkeypatch.setattr("simpol.dynamics.size.LONGEST_HORIZON", 40)
     with pytest.raises(simpol.NotConverged, match="has not reached its final steady state"):
         simpol.transition(GIVEN, to)
 

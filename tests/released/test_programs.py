@@ -89,7 +89,6 @@ def test_a_stored_config_means_what_it_meant(old, release, name):
     settings = json.loads(accuracy.settings)
     if release == "0.2.0":
         del settings["economy"]["rho"]  # it is calibrated, and so has a bar of its own
-        del settings["grid"]["points"]  # the config leaves that to the version
     for section, keys in settings.items():
         assert keys.items() <= json.loads(solved.settings)[section].items()
     assert_same_layout(accuracy[["limit", "error", "order", "erratic"]], refined)

@@ -47,7 +47,7 @@ def test_the_answer_is_a_distribution_that_conserves_resources(economy, income, 
     assert found.consumption.min() > 0
     assert (found.value.diff("wealth") > 0).all()
     assert found.drift[:, 0].min() >= 0
-    resources = 1 + economy["r"] * found.mean_wealth + found.reflection_inflow
+    resources = 1 + economy["r"] * found.mean_wealth
     assert found.mean_consumption == pytest.approx(resources.item(), rel=1e-9)
 
 
