@@ -1,5 +1,5 @@
 """Where the project joins Snakemake. This module alone changes how Snakemake works. It does so
-through private parts, and tests/pipeline/test_snakemake.py holds each of them.
+through private parts, which ``override`` finds or fails on.
 
 Snakemake builds the graph from the rules and decides what runs. Four things are added:
 
@@ -23,6 +23,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import snakemake
 from snakemake.exceptions import (
     MissingRuleException,
     RuleException,
@@ -40,6 +41,7 @@ from simpol.pipeline.events import Request
 from simpol.pipeline.files import digests, files_at, input_digests
 from simpol.pipeline.job import Job, Plan
 from simpol.pipeline.layout import PACKAGE, SET_ASIDE, check_folders
+from simpol.pipeline.overrides import check_version, override
 from simpol.pipeline.receipts import Receipt, all_receipts, receipt_of, why_stale
 from simpol.pipeline.snakemake_report import marked_exhibits
 from simpol.pipeline.sources import Sources, digest
@@ -61,6 +63,7 @@ class Hooks:
         self.reasons: dict[str, str] = {}
         _use_this_python()
         with self._refusing():
+            check_version(snakemake.__version__)
             self.config = self._find_config()
             self.config_text = self.config.path.read_bytes() if self.config.path.is_file() else b""
             self.project = load_project(
@@ -74,8 +77,9 @@ class Hooks:
         workflow.config.clear()
         workflow.config_settings.overwrite_config.clear()
         if workflow.is_main_process:
-            self._prepare_dag, workflow._prepare_dag = workflow._prepare_dag, self._prepare_both
-            self._build_dag, workflow._build_dag = workflow._build_dag, self._build_and_clear
+            with self._refusing():
+                self._prepare_dag = override(workflow, "_prepare_dag", self._prepare_both)
+                self._build_dag = override(workflow, "_build_dag", self._build_and_clear)
 
     # What the Snakefile calls
 
@@ -94,9 +98,9 @@ class Hooks:
             self.own_rules = [rule for rule in workflow.rules if rule not in ours]
             for rule in self.own_rules:
                 own_rules.check_rule(rule)
+            override(workflow, "default_target", "all")
         self.rule_files = [Path(path) for path in workflow.linemaps if path not in files]
         workflow.own_configfiles = [path for path in workflow.configfiles if path not in configs]
-        workflow.default_target = "all"
 
     def own_targets(self, _wildcards: Any) -> list[str]:
         """The files that a plain run asks of the user's rules."""
@@ -155,17 +159,16 @@ class Hooks:
             self.whole = workflow.dag
             workflow.async_run(self._build_whole())
             targets = resolved(self.request.targets, self._jobs_of(self.whole), self.own_rules)
-        self._prepare(replace(asked, targets=frozenset({*asked.targets, *targets})), **options)
+            self._prepare(replace(asked, targets=frozenset({*asked.targets, *targets})), **options)
 
     def _prepare(self, settings: Any, **options: Any) -> None:
-        self.workflow.dag_settings = replace(settings, **BY_CONTENT)
+        override(self.workflow, "dag_settings", replace(settings, **BY_CONTENT))
         self._prepare_dag(**options)
         dag, records = self.workflow.dag, self.workflow.persistence
-        records.has_metadata = lambda job: True
-        records.has_outdated_metadata = lambda job: False
-        records.params_changed = lambda job, file=None: self._why_stale(job)
-        records.input_checksums = self._recorded_checksums
-        file2jobs, clean = dag.file2jobs, dag.clean
+        override(records, "has_metadata", lambda job: True)
+        override(records, "has_outdated_metadata", lambda job: False)
+        override(records, "params_changed", lambda job, file=None: self._why_stale(job))
+        override(records, "input_checksums", self._recorded_checksums)
 
         async def also_exhibits(file: str, wildcards_dict: Any = None) -> Any:
             try:
@@ -182,7 +185,8 @@ class Hooks:
                 self.request.tell("notice", notice)
             await clean(only_temp, dryrun)
 
-        dag.file2jobs, dag.clean = also_exhibits, clean_and_spare
+        file2jobs = override(dag, "file2jobs", also_exhibits)
+        clean = override(dag, "clean", clean_and_spare)
 
     async def _build_whole(self) -> None:
         whole, receipts = self.whole, all_receipts()
@@ -250,15 +254,19 @@ class Hooks:
             plan = self._plan()
             self._check(plan)
             self.request.tell("plan", plan)
-            if self.is_executed:
-                for notice in cleaning.clear(plan):
-                    self.request.tell("notice", notice)
-                self.workflow.iocache.deactivate()  # it still lists the files just cleared
-                remember(self.config, self.config_text)
-                self._follow(self.workflow.dag)
-                # A file of the user's rules may have changed any library's settings here.
-                if self.request.answers and self.workflow.local_exec and not self.rule_files:
-                    self._start_jobs_as_copies(plan.due)
+            if not self.is_executed:
+                return
+            self._follow(self.workflow.dag)
+            # A file of the user's rules may have changed any library's settings here.
+            if self.request.answers and self.workflow.local_exec and not self.rule_files:
+                self._start_jobs_as_copies(plan.due)
+
+            # Every part of Snakemake that we replace has been found, so files may now be touched.
+            for notice in cleaning.clear(plan):
+                self.request.tell("notice", notice)
+            self.already_aside = set(files_at([str(SET_ASIDE)]))
+            self.workflow.iocache.deactivate()  # it still lists the files just cleared
+            remember(self.config, self.config_text)
 
     def _plan(self) -> Plan:
         asked, stale = self.workflow.dag, {}
@@ -303,9 +311,7 @@ class Hooks:
     # During the run
 
     def _follow(self, dag: Any) -> None:
-        register_running, finish = dag.register_running, dag.finish
         started: dict[str, tuple[float, dict[str, str]]] = {}
-        already_aside = set(files_at([str(SET_ASIDE)]))
 
         def members(job: Any) -> list[Any]:
             return list(job) if job.is_group() else [job]
@@ -330,12 +336,13 @@ class Hooks:
                     job = replace(job, derived_params=own_rules.derived_params(member))
                     Receipt(job, read, digests(job.outputs), time.monotonic() - began).save()
                 self.request.tell("finished", job.id)
-            for path in sorted(set(files_at([str(SET_ASIDE)])) - already_aside):
-                already_aside.add(path)
+            for path in sorted(set(files_at([str(SET_ASIDE)])) - self.already_aside):
+                self.already_aside.add(path)
                 self.request.tell("notice", f"A job wrote over a file, which is kept as {path}.")
             return await finish(ended, **options)
 
-        dag.register_running, dag.finish = on_start, on_success
+        register_running = override(dag, "register_running", on_start)
+        finish = override(dag, "finish", on_success)
 
     def _start_jobs_as_copies(self, due: list[Job]) -> None:
         """But for the user's notebooks, which get a new Python as they expect."""
@@ -350,7 +357,7 @@ class Hooks:
         ours = [job for job in due if job.rule != "own_notebook"]
         if forking.get_ready_for(ours):
             for job in ours:
-                self.workflow.get_rule(job.rule).run_func = run
+                override(self.workflow.get_rule(job.rule), "run_func", run)
 
     @contextmanager
     def _refusing(self) -> Iterator[None]:
