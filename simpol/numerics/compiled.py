@@ -2,14 +2,15 @@
 
 numba drops a cached kernel only when its own file changes. Here it is also dropped when the file of
 any function that it calls does. A kernel may read constants from its own module alone; a test holds
-that rule.
+that rule. A cache that is damaged, or cannot be written, costs a compilation and nothing else.
 """
 
 import hashlib
 import inspect
 import os
+import pickle
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -17,6 +18,7 @@ from typing import Any, TypeVar, cast
 import numba
 from filelock import FileLock
 from numba.core.registry import cpu_target
+from numba.core.serialize import dumps
 from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -60,6 +62,47 @@ def _digest(file: str) -> str:
     return hashlib.sha256(Path(file).read_bytes()).hexdigest()
 
 
+class _CheckedFiles:
+    """One kernel's files in numba's cache, with each entry labelled by what it was compiled from.
+
+    numba writes its index before the machine code, and reuses the code's file name. If the second
+    write fails, a new index points to old code. So the index is never trusted, and the label is.
+    """
+
+    def __init__(self, files: Any, function: Callable[..., Any]) -> None:
+        self.files, self.function = files, function
+        for file in (function.__code__.co_filename, __file__):
+            _digest(file)
+
+    def _label(self, key: Any, code: bytes) -> tuple[Any, ...]:
+        """Return what must match. numba's key has the argument types and the processor."""
+        sources = {__file__, *_files_behind(self.function)}  # this file has the compiler's options
+        checksum = hashlib.sha256(code).hexdigest()
+        return key, numba.__version__, sorted(map(_digest, sources)), checksum
+
+    def load(self, key: Any) -> Any:
+        """Return the cached kernel, or None if it must be compiled."""
+        try:
+            if entry := self.files.load(key):
+                label, code = entry
+                if label == self._label(key, code):
+                    return pickle.loads(code)
+        except Exception:  # a damaged pickle can raise anything
+            self.flush()
+        return None
+
+    def save(self, key: Any, compiled: Any) -> None:
+        """Keep the kernel if that can be done. This process has it either way."""
+        code = dumps(compiled)
+        with suppress(Exception):  # the disk is full, or a damaged index could not be replaced
+            self.files.save(key, (self._label(key, code), code))
+
+    def flush(self) -> None:
+        """Empty the index."""
+        with suppress(OSError):
+            self.files.flush()
+
+
 def _compiled(function: F, **options: Any) -> F:
     options |= {"nogil": True, "error_model": "numpy"}
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
@@ -69,11 +112,9 @@ def _compiled(function: F, **options: Any) -> F:
     except RuntimeError:  # neither the install nor the user's cache folder is writable
         return cast(F, numba.njit(**options)(function))
     compile_now = dispatcher.compile
-    _digest(function.__code__.co_filename)
+    dispatcher._cache._cache_file = _CheckedFiles(dispatcher._cache._cache_file, function)
 
     def compile_in_turn(signature: Any) -> Any:
-        index = dispatcher._cache._cache_file
-        index._source_stamp = sorted(map(_digest, _files_behind(function)))
         # numba numbers its cache files without a lock, so two jobs that start cold on different
         # processors could otherwise be handed each other's machine code.
         with ExitStack() as stack:

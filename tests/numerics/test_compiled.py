@@ -1,13 +1,16 @@
 """The cache of compiled kernels is never stale, and never in the way."""
 
 import ast
+import errno
 import os
 import subprocess
 import sys
+import types
 
 import pytest
 from filelock import FileLock
 
+from simpol.numerics import compiled
 from tests.projects import ROOT, posix_only, without_locks
 
 MODULE = """\
@@ -57,6 +60,63 @@ def test_a_kernel_follows_the_files_of_all_that_it_calls(tmp_path, declared):
     for added, expected in ((1, "2 0\n"), (1, "2 1\n"), (20, "21 0\n")):
         (tmp_path / "ends.py").write_text(f"def far(x):\n    return x + {added}\n")
         assert start(path).communicate()[0] == expected
+
+
+def cached_kernel(folder, added):
+    """Return the kernel of a new import, as a later process would have it."""
+    (folder / "ends.py").write_text(f"def far(x):\n    return x + {added}\n")
+    (folder / "kernels.py").write_text("def answer(x):\n    return far(x)\n")
+    compiled._digest.cache_clear()
+    module = types.ModuleType("kernels")
+    sys.modules["kernels"] = module
+    for path in (folder / "ends.py", folder / "kernels.py"):
+        exec(compile(path.read_text(), str(path), "exec"), vars(module))
+    compiled.for_kernels(module.far)
+    return compiled.kernel(module.answer)
+
+
+def answer_and_hits(folder, added):
+    answer = cached_kernel(folder, added)
+    return answer(1), sum(answer.stats.cache_hits.values())
+
+
+@pytest.fixture
+def warm(tmp_path, monkeypatch):
+    """A folder whose cache holds the kernel that adds 1."""
+    monkeypatch.setitem(sys.modules, "kernels", None)  # so that it is removed afterwards
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path / "cache"))
+    assert [answer_and_hits(tmp_path, 1) for _ in range(2)] == [(2, 0), (2, 1)]
+    return tmp_path
+
+
+def test_a_failed_write_neither_stops_the_job_nor_brings_back_old_code(warm, monkeypatch):
+    def disk_is_full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr("numba.core.caching.IndexDataCacheFile._save_data", disk_is_full)
+        assert answer_and_hits(warm, 20) == (21, 0)
+    assert [answer_and_hits(warm, 20) for _ in range(2)] == [(21, 0), (21, 1)]
+
+
+def one_bit_flipped(content):
+    middle = len(content) // 2
+    return content[:middle] + bytes([content[middle] ^ 1]) + content[middle + 1 :]
+
+
+@pytest.mark.parametrize(
+    ("name", "damage"),
+    [
+        ("*.nbi", lambda content: b""),
+        ("*.nbi", lambda content: content[:-20]),
+        ("*.nbc", lambda content: b""),
+        ("*.nbc", one_bit_flipped),
+    ],
+)
+def test_a_damaged_cache_mends_itself(warm, name, damage):
+    (path,) = warm.rglob(name)
+    path.write_bytes(damage(path.read_bytes()))
+    assert [answer_and_hits(warm, 1) for _ in range(2)] == [(2, 0), (2, 1)]
 
 
 def test_no_kernel_reads_a_constant_from_another_module():
