@@ -32,6 +32,9 @@ from simpol.pipeline.sources import Sources
 ENVIRONMENT = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMEXPR")}
 ENVIRONMENT |= {"VECLIB_MAXIMUM_THREADS": "1", "HDF5_USE_FILE_LOCKING": "FALSE"}
 
+# These concern a library's code, as when netCDF4 uses what NumPy will remove, and never a result.
+FOR_PROGRAMMERS = (DeprecationWarning, PendingDeprecationWarning, ImportWarning, ResourceWarning)
+
 
 def run_rule(snakemake: Any) -> int:
     """From the object that Snakemake gives a script, to that script's exit status."""
@@ -92,14 +95,12 @@ def _run_stage(task: Task) -> Receipt:
     stage = import_module(module_of(job.stage))
     gc.freeze()
     gc.enable()
-    with warnings.catch_warnings(record=True) as caught:
-        stage.run(task)
+    unexpected = _warnings_from(lambda: stage.run(task))
     if edited := Sources(last_run().folder).edited(job.code):
         raise SimpolError(f"{edited} was edited while the job ran; run again")
     made = sorted(path for path in task.scratch.rglob("*") if path.is_file())
     wrote = {path: sha256(task.scratch / path) for path in job.outputs}
     wrote |= {path.relative_to(task.scratch).as_posix(): sha256(path) for path in made}
-    unexpected = [str(one.message) for one in caught if "size changed" not in str(one.message)]
     return Receipt(
         job=job,
         read=read,
@@ -110,6 +111,17 @@ def _run_stage(task: Task) -> Receipt:
         relied_on=digests(task.relied_on),
         warnings=list(dict.fromkeys(task.warnings + unexpected)),
     )
+
+
+def _warnings_from(work: Callable[[], None]) -> list[str]:
+    """Do the work, and return those of Python's warnings that may bear on its results."""
+    with warnings.catch_warnings(record=True) as caught:
+        for category in FOR_PROGRAMMERS:  # whatever PYTHONWARNINGS says
+            warnings.simplefilter("ignore", category)
+        work()
+    # A library may have turned them on again.
+    messages = [str(one.message) for one in caught if not issubclass(one.category, FOR_PROGRAMMERS)]
+    return [message for message in messages if "size changed" not in message]
 
 
 def _explain(error: Exception) -> str:
