@@ -22,8 +22,9 @@ import psutil
 
 from simpol.errors import ConfigError, SimpolError
 from simpol.pipeline.events import Request
+from simpol.pipeline.interpreter import path_to_package
 from simpol.pipeline.job import Job, Plan
-from simpol.pipeline.layout import LOG, PACKAGE, PROGRESS, SHIPPED, is_writable
+from simpol.pipeline.layout import LOG, PROGRESS, SHIPPED, is_writable
 from simpol.pipeline.receipts import receipt_of
 
 SLURM_PROFILE = "profiles/slurm"
@@ -99,10 +100,9 @@ def snakemake(
 
 
 def child_environment() -> dict[str, str]:
-    """With this copy of the package on the path, and without the user's Zenodo token."""
+    """Return an environment that finds this copy of the package, and has no Zenodo token."""
     environment = {name: value for name, value in os.environ.items() if name != "ZENODO_TOKEN"}
-    paths = [str(PACKAGE.parent), *filter(None, [environment.get("PYTHONPATH")])]
-    return environment | {"PYTHONPATH": os.pathsep.join(paths)}
+    return environment | path_to_package()
 
 
 def _stand_in(temporary: Path) -> Path:

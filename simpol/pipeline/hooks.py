@@ -14,7 +14,6 @@ Snakemake builds the graph from the rules and decides what runs. Four things are
 import atexit
 import os
 import re
-import shlex
 import sys
 import time
 from collections.abc import Iterator
@@ -39,8 +38,9 @@ from simpol.pipeline import cleaning, exhibits, forking, lock, own_rules
 from simpol.pipeline.config_file import ConfigFile, find_config, last_run, remember
 from simpol.pipeline.events import Request
 from simpol.pipeline.files import digests, files_at, input_digests
+from simpol.pipeline.interpreter import use_this_python
 from simpol.pipeline.job import Job, Plan
-from simpol.pipeline.layout import PACKAGE, SET_ASIDE, check_folders
+from simpol.pipeline.layout import SET_ASIDE, check_folders
 from simpol.pipeline.overrides import check_version, override
 from simpol.pipeline.receipts import Receipt, all_receipts, receipt_of, why_stale
 from simpol.pipeline.snakemake_report import marked_exhibits
@@ -61,7 +61,7 @@ class Hooks:
         self.rule_files: list[Path] = []
         self.jobs: dict[str, Job] = {}
         self.reasons: dict[str, str] = {}
-        _use_this_python()
+        use_this_python()
         with self._refusing():
             check_version(snakemake.__version__)
             self.config = self._find_config()
@@ -378,13 +378,3 @@ def _is_ours(name: str, value: object) -> bool:
         or name in ("math", "code_of", "most_points")
         or bool(code and code.co_filename.endswith("common.smk"))
     )
-
-
-def _use_this_python() -> None:
-    """Make jobs run this Python, and import the copy of the package whose source was hashed."""
-    python = Path(sys.executable)
-    for name, folder in (("PYTHONPATH", PACKAGE.parent), ("PATH", python.parent)):
-        others = filter(None, os.environ.get(name, "").split(os.pathsep))
-        os.environ[name] = os.pathsep.join(dict.fromkeys([str(folder), *others]))
-    if python.is_absolute() and shlex.quote(str(python)) != str(python):
-        sys.executable = python.name  # Snakemake puts it into commands without quotes

@@ -38,7 +38,7 @@ def test_the_hooks_assign_to_no_part_of_snakemake_unchecked():
     attributes = (node for node in ast.walk(tree) if isinstance(node, ast.Attribute))
     assigned = [node for node in attributes if isinstance(node.ctx, ast.Store)]
     foreign = {ast.unparse(node) for node in assigned if ast.unparse(node.value) != "self"}
-    assert foreign <= {"workflow.own_configfiles", "sys.executable"}
+    assert foreign == {"workflow.own_configfiles"}  # a name of our own
 
 
 @pytest.mark.slow
