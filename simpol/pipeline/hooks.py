@@ -34,7 +34,7 @@ from snakemake.settings.types import DAGSettings
 
 from simpol.errors import ConfigError, SimpolError
 from simpol.load import load_project
-from simpol.pipeline import cleaning, exhibits, forking, lock, own_rules
+from simpol.pipeline import asked_for, cleaning, exhibits, forking, lock, own_rules
 from simpol.pipeline.config_file import ConfigFile, find_config, last_run, remember
 from simpol.pipeline.events import Request
 from simpol.pipeline.files import digests, files_at, input_digests
@@ -61,6 +61,7 @@ class Hooks:
         self.rule_files: list[Path] = []
         self.jobs: dict[str, Job] = {}
         self.reasons: dict[str, str] = {}
+        self.of_a_plain_run: set[str] = set()  # the files that it makes
         use_this_python()
         with self._refusing():
             check_version(snakemake.__version__)
@@ -203,11 +204,11 @@ class Hooks:
         for file in self.own_targets(None):
             with suppress(MissingRuleException):
                 await also_make(file)
-        # Files that were once asked for by name are kept while they are current.
-        for job in (receipt.job for receipt in receipts):
-            if job.is_own and Path(job.id).exists():
-                with suppress(WorkflowError, RuleException):
-                    await also_make(job.id)
+        whole.cleanup()
+        self.of_a_plain_run = {str(file) for job in whole.jobs for file in job.output}
+        for file in asked_for.remembered():
+            with suppress(WorkflowError, RuleException):
+                await also_make(file)
         whole.cleanup()
         await whole.update_needrun()
 
@@ -267,6 +268,15 @@ class Hooks:
             self.already_aside = set(files_at([str(SET_ASIDE)]))
             self.workflow.iocache.deactivate()  # it still lists the files just cleared
             remember(self.config, self.config_text)
+            if self.own_rules:
+                asked_for.remember(self._asked_by_name() - self.of_a_plain_run)
+
+    def _asked_by_name(self) -> set[str]:
+        """Return the files that this command line, or an earlier one, asks for."""
+        files = set(asked_for.remembered())
+        for job in self.workflow.dag.targetjobs:
+            files.update(map(str, job.output or job.input))
+        return files
 
     def _plan(self) -> Plan:
         asked, stale = self.workflow.dag, {}

@@ -5,7 +5,6 @@ import inspect
 import json
 import os
 import re
-from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from string import Formatter
@@ -14,14 +13,12 @@ from typing import Any
 from snakemake.io import get_flag_value, is_flagged
 
 from simpol.errors import ConfigError
+from simpol.pipeline.commands import scripts_in
 from simpol.pipeline.job import Job
 from simpol.pipeline.sources import Sources
 
 # A rule's heading, and the indented or empty lines under it.
 RULE_BLOCK = re.compile(r"^rule[ \t]+(\w+)[ \t]*:.*\n(?:(?:[ \t].*)?\n)*", re.MULTILINE)
-SCRIPT_IN_A_COMMAND = re.compile(r"[\w./-]+\.(?:py|[Rr]|Rmd|jl|m|do|sh|awk|pl)\b")
-MODULE_IN_A_COMMAND = re.compile(r"\s-m\s+([\w.]+)")
-FOLDER_IN_A_COMMAND = re.compile(r"\bcd\s+['\"]?([\w./-]+)")
 FIELD_IN_A_COMMAND = re.compile(r"\{([\w.\[\]]+)(?::q)?\}")
 NOT_YET_KNOWN = '"<TBD>"'  # Snakemake's value for a parameter that reads a missing input
 
@@ -38,7 +35,7 @@ def check_rule(rule: Any) -> None:
 def check_job(job: Any, results: set[str]) -> None:
     """The same for one of a rule's jobs. ``results`` are the files that the workflow writes."""
     name = job.rule.name
-    if any(getattr(file, "is_ancient", False) for file in job.input):
+    if any(is_flagged(file, "ancient") for file in job.input):
         raise ConfigError(
             f"rules: {name}: ancient() would keep a stale result. Dates decide nothing here, so "
             "the rule reruns only if the input's content changes: leave it out"
@@ -79,8 +76,8 @@ def own_job(job: Any, rule_files: list[Path], sources: Sources) -> Job:
     inputs = [original_path(file) for file in job.input if file not in passing]
 
     # A script counts whether the rule lists it or only names it in its command.
-    params = json.dumps(list(job.non_derived_params), default=_plain)
-    named = [name for name in _scripts_named(job, params) if name not in job.products()]
+    params = _as_text(list(job.non_derived_params), job)
+    named = [name for name in _files_named(job) if name not in job.products()]
     programs = [Path(name) for name in (*named, *inputs) if name.endswith(".py")]
     modules = sources.own_modules(programs)
     inputs += [*named, *(os.path.relpath(path) for path in sorted(modules - set(programs)))]
@@ -91,7 +88,7 @@ def own_job(job: Any, rule_files: list[Path], sources: Sources) -> Job:
         name = str(script).format(wildcards=job.wildcards, params=job.params)
         scripts.append(Path(rule.snakefile).parent / name)
     code = sources.code_of_own(scripts, [*rule_files, *modules])
-    code[f"rule {rule.name}"] = _digest_of_rule(rule, rule_files)
+    code[f"rule {rule.name}"] = _digest_of_rule(job, rule_files)
 
     return Job(
         rule=rule.name,
@@ -121,7 +118,7 @@ def derived_params(job: Any) -> list[str]:
         return bool(takes & {"input", "output"}) and not takes & {"threads", "resources"}
 
     pairs = zip(job.rule.params, job.params, strict=True)
-    return [json.dumps(value, default=_plain) for declared, value in pairs if counts(declared)]
+    return [_as_text(value, job) for declared, value in pairs if counts(declared)]
 
 
 def derived_params_changed(job: Any, last_run: Job) -> bool:
@@ -130,7 +127,8 @@ def derived_params_changed(job: Any, last_run: Job) -> bool:
     return any(now not in (before, NOT_YET_KNOWN) for now, before in pairs)
 
 
-def _scripts_named(job: Any, params: str) -> Iterator[str]:
+def _files_named(job: Any) -> list[str]:
+    """Return the scripts, and the files from ``source_path``, in a job's command or parameters."""
     known = job.dag.workflow.globals | {"wildcards": job.wildcards, "params": job.params}
 
     def filled_in(field: re.Match[str]) -> str:
@@ -138,24 +136,46 @@ def _scripts_named(job: Any, params: str) -> Iterator[str]:
             return str(Formatter().get_field(field[1], (), known)[0])
         return " "
 
-    text = FIELD_IN_A_COMMAND.sub(filled_in, job.rule.shellcmd or "") + f" {params}"
-    names = SCRIPT_IN_A_COMMAND.findall(text)
-    for module in MODULE_IN_A_COMMAND.findall(text):
-        names += [module.replace(".", "/") + ending for ending in (".py", "/__main__.py")]
-    passing_copies = str(job.dag.workflow.sourcecache.runtime_cache_path)
-    for folder in (".", *FOLDER_IN_A_COMMAND.findall(text)):
-        for path in (os.path.normpath(Path(folder, name)) for name in names):
-            if Path(path).is_file() and not path.startswith(passing_copies):
-                yield path
+    command = FIELD_IN_A_COMMAND.sub(filled_in, job.rule.shellcmd or "")
+    params = json.dumps(list(job.non_derived_params), default=_plain, ensure_ascii=False)
+    spelt = json.dumps(command, ensure_ascii=False) + params
+    copied = [
+        original
+        for copy, original in _passing_copies(job.dag.workflow).items()
+        if json.dumps(copy, ensure_ascii=False)[1:-1] in spelt
+    ]
+    cache = str(job.dag.workflow.sourcecache.runtime_cache_path)
+    scripts = [name for name in scripts_in(f"{command} {params}") if not name.startswith(cache)]
+    return [*scripts, *copied]
 
 
-def _digest_of_rule(rule: Any, rule_files: list[Path]) -> str:
-    """Of its own lines and of all that stands between the rules, which any of them may use."""
+def _passing_copies(workflow: Any) -> dict[str, str]:
+    """Return the original of each copy that ``source_path`` has made, under a new name each run."""
+    folder = Path(workflow.sourcecache.runtime_cache_path, "file")
+    originals = {}
+    for copy in sorted(path for path in folder.rglob("*") if path.is_file()):
+        original = Path(Path.cwd().anchor, copy.relative_to(folder))
+        originals[str(copy)] = os.path.relpath(original)
+    return originals
+
+
+def _as_text(value: Any, job: Any) -> str:
+    """Return the value as JSON that is the same from one run to the next."""
+    text = json.dumps(value, default=_plain)
+    for copy, original in _passing_copies(job.dag.workflow).items():
+        text = text.replace(json.dumps(copy)[1:-1], json.dumps(original)[1:-1])
+    cache = str(job.dag.workflow.sourcecache.runtime_cache_path)  # also holds files from the web
+    return text.replace(json.dumps(cache)[1:-1], "")
+
+
+def _digest_of_rule(job: Any, rule_files: list[Path]) -> str:
+    """Of its rule's lines and of all that stands between the rules, which any of them may use."""
+    rule = job.rule
     text = "".join(path.read_text("utf-8") + "\n" for path in rule_files)
     text = RULE_BLOCK.sub(lambda block: block[0] if block[1] == rule.name else "", text)
     lines = [line for line in text.splitlines() if line.strip()]
     inherited = [rule.shellcmd, rule.run_func_src if rule.is_run else None]  # through `use rule`
-    return hashlib.sha256(json.dumps([lines, inherited]).encode()).hexdigest()
+    return hashlib.sha256(_as_text([lines, inherited], job).encode()).hexdigest()
 
 
 def _plain(value: Any) -> Any:

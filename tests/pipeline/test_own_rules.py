@@ -131,6 +131,16 @@ def test_a_file_asked_for_by_name_is_kept_until_its_rule_goes(project):
     assert all((project / name).exists() for name in FILES)
 
 
+def test_an_output_goes_when_its_wildcard_is_no_longer_listed(tmp_path):
+    text = 'rule case:\n    output: "results/{case}.txt"\n    shell: "touch {output}"\n'
+    text += 'rule cases:\n    input: expand("results/{case}.txt", case=["a", "b"])\n'
+    project = with_rules(tmp_path, text)
+    project.simpol("run", "cases", "results/b.txt", "results/by-name.txt")
+    edit(project / "my.smk", '"b"', '"c"')
+    assert "Removed what is out of date: results/b.txt" in project.simpol("run", "cases")
+    assert project.files().keys() == {"results/a.txt", "results/c.txt", "results/by-name.txt"}
+
+
 def test_a_failure_shows_its_message_and_leaves_no_output(project):
     edit(project / "tools/join.py", "import sys", "import sys; sys.exit('no such column')")
     output = project.simpol("run", status=1)
@@ -182,10 +192,17 @@ def test_a_change_is_seen_however_indirectly_a_rule_depends_on_it(tmp_path):
         "folder": 'shell: "(cd tools && python one.py) > {output}"',
         "module": 'shell: "python -m tools.one > {output}"',
         "copy": 'input: workflow.source_path("other/value")\n    shell: "cp {input} {output}"',
+        "copy_as_param": 'params: [workflow.source_path("other/value")]\n'
+        '    shell: "cat {params[0]} > {output}"',
+        "copy_by_name": 'shell: "cat {COPY} > {output}"',
+        "copy_in_command": 'shell: "python " + workflow.source_path("tools/one.py") + " >{output}"',
+        "copy_derived": "input: COPY\n    params: lambda wildcards, input: input[0]\n"
+        '    shell: "cat {params} > {output}"',
         "link": 'input: "data"\n    shell: "cat data/linked/value > {output}"',
         "params": 'params: lambda wildcards, output: VALUE\n    shell: "echo {params} > {output}"',
     }
     text = 'TOOLS = "tools"\nVALUE = int(Path("other/value").read_text())\n'
+    text += 'COPY = workflow.source_path("other/value")\n'
     text += "".join(f'rule {k}_:\n    output: "{k}.txt"\n    {way}\n' for k, way in ways.items())
     files = {"tools/one.py": "print(1)", "other/value": "1\n", "data/a": ""}
     project, outputs = with_rules(tmp_path, text, files), [f"{name}.txt" for name in ways]
