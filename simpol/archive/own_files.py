@@ -2,11 +2,13 @@
 
 import os
 import sys
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from simpol.errors import SimpolError
-from simpol.pipeline.files import is_inside
+from simpol.errors import SimpolError, first_few
+from simpol.pipeline.files import is_hidden, is_inside
 from simpol.pipeline.receipts import Receipt
 from simpol.pipeline.sources import Sources
 
@@ -21,7 +23,9 @@ class OwnFiles:
     code: dict[str, Path] = field(default_factory=dict)  # notebooks, rule files and scripts
     used: dict[str, Path] = field(default_factory=dict)  # data and modules
     made: dict[str, Path] = field(default_factory=dict)
-    outside: list[str] = field(default_factory=list)  # of the project, and so not in the archive
+    outside: list[str] = field(
+        default_factory=list
+    )  # of the project, or hidden, and so not archived
 
     @property
     def included(self) -> dict[str, Path]:
@@ -39,7 +43,7 @@ def own_files(receipts: list[Receipt], rule_files: tuple[str, ...], sources: Sou
         elif path.exists():  # a temporary output is gone
             kind[name] = path
 
-    code = set(rule_files)
+    code, hidden = set(rule_files), set[str]()
     for receipt in receipts:
         job = receipt.job
         if job.is_own:
@@ -51,7 +55,10 @@ def own_files(receipts: list[Receipt], rule_files: tuple[str, ...], sources: Sou
         for name in receipt.wrote:
             add(found.made, Path(name), Path(os.path.relpath(name)).as_posix())
         for name in {*receipt.read, *receipt.relied_on} - results:
-            add(found.used, Path(name), Path(os.path.relpath(name)).as_posix())
+            if name in receipt.relied_on and is_hidden(name):  # it may hold a password
+                hidden.add(name)
+            else:
+                add(found.used, Path(name), Path(os.path.relpath(name)).as_posix())
     for name in code:
         path = sources.config_folder / name
         if not is_inside(name) and is_inside(in_project := os.path.relpath(path)):
@@ -60,8 +67,24 @@ def own_files(receipts: list[Receipt], rule_files: tuple[str, ...], sources: Sou
                 f"archive; move it into {sources.config_folder}, or move the config up"
             )
         add(found.code, path, name)
-    found.outside = sorted(set(found.outside))
+    found.outside = sorted({*found.outside, *(hidden - found.included.keys())})
     return found
+
+
+def say_what_is_left_out(receipts: list[Receipt], archived: Iterable[str | Path]) -> None:
+    """Name the project's other files, since a notebook may have read one with no sign of it."""
+    beside = {name for receipt in receipts for name in receipt.project_files}
+    others = beside - {Path(os.path.relpath(path)).as_posix() for path in archived}
+    counts = Counter(name.partition("/")[0] for name in others)
+    crowded = {folder for folder, count in counts.items() if count > 3}
+    names = sorted(name for name in others if name.partition("/")[0] not in crowded)
+    names += [f"{counts[folder]} files in {folder}/" for folder in sorted(crowded)]
+    if names:
+        listed = ", ".join(first_few(names, 20))
+        print(
+            f"Not archived, since no notebook names or opens them: {listed}. "
+            "If one reads such a file, write that file's path between quotes in its code."
+        )
 
 
 def check_private(name: str, content: Path | bytes) -> None:

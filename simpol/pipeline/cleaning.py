@@ -70,7 +70,7 @@ def _in_the_way(plan: Plan) -> Iterator[str]:
         if drawn_by(path) in plan.stale:
             yield path
     for record in STATE.glob("journals/*.json"):  # of a notebook that was killed
-        yield from journal.entries(record)[0]
+        yield from journal.entries(record).made
     if not RECEIPTS_ARE_WHOLE.exists():
         yield from _like_results(plan)
 

@@ -93,6 +93,11 @@ def is_inside(path: str | Path) -> bool:
     return not Path(path).is_absolute() and ".." not in Path(path).parts
 
 
+def is_hidden(path: str) -> bool:
+    """Whether the file, or a folder on the way to it from the project's, starts with a dot."""
+    return any(part.startswith(".") for part in Path(path).parts)
+
+
 def set_aside(path: Path, keep_original: bool = False) -> Path:
     """Move a file out of the workflow's way, over nothing that was set aside before."""
     name = path if is_inside(path) else Path("elsewhere", path.name)

@@ -34,7 +34,7 @@ from snakemake.settings.types import DAGSettings
 
 from simpol.errors import ConfigError, SimpolError
 from simpol.load import load_project
-from simpol.pipeline import asked_for, cleaning, exhibits, forking, lock, own_rules
+from simpol.pipeline import asked_for, cleaning, exhibits, forking, lock, own_rules, project_files
 from simpol.pipeline.config_file import ConfigFile, find_config, last_run, remember
 from simpol.pipeline.events import Request
 from simpol.pipeline.files import digests, files_at, input_digests
@@ -193,8 +193,22 @@ class Hooks:
         whole, receipts = self.whole, all_receipts()
         self.recorded = {path for receipt in receipts for path in receipt.wrote}
         await whole.init()
-        if not self.own_rules:
-            return
+        if self.own_rules:
+            await self._add_own_jobs()
+
+        # What is about to be cleared is a change too, even if it is no input of a notebook's job.
+        current = {
+            str(job.output[0]) for job in whole.jobs if job.output and not whole.needrun(job)
+        }
+        doomed = [one.job.id for one in receipts if one.job.is_own and one.job.id not in current]
+        notebooks = [str(job.output[0]) for job in whole.jobs if job.rule.name == "own_notebook"]
+        if doomed and notebooks:
+            for name in notebooks:
+                self.reasons[name] = self.reasons.get(name) or f"{doomed[0]} is out of date"
+            await whole.update_needrun()
+
+    async def _add_own_jobs(self) -> None:
+        whole = self.whole
 
         async def also_make(file: str) -> None:
             if not any(file in job.output for job in whole.jobs):
@@ -241,8 +255,19 @@ class Hooks:
             receipt = receipt_of(plain) if plain.is_own and not reason else None
             if receipt and own_rules.derived_params_changed(job, receipt.job):
                 reason = "settings changed: params"
+            if plain.rule == "own_notebook" and not reason:
+                reason = self._change_beside(plain)
             self.reasons[plain.id] = reason
         return self.reasons[plain.id]
+
+    def _change_beside(self, notebook: Job) -> str:
+        """Say which of the project's files has changed since a user's notebook started.
+
+        This is no part of ``why_stale``, since a log or a draft may well change during a run.
+        """
+        receipt, source = receipt_of(notebook), self.sources.locate(notebook.settings["notebook"])
+        ignored = project_files.accounted_for(source, self.config.origin, all_receipts())
+        return project_files.first_change(receipt.project_files if receipt else {}, ignored)
 
     def _recorded_checksums(self, job: Any, file: str) -> set[str]:
         receipt = receipt_of(self._job(job)) if job.output else None

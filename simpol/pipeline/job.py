@@ -94,7 +94,8 @@ class Task:
     threads: int
     warnings: list[str] = field(default_factory=list)
     made_in_place: list[str] = field(default_factory=list)  # by a user's own notebook
-    relied_on: list[str] = field(default_factory=list)  # the user's files that it opened
+    relied_on: list[str] = field(default_factory=list)  # the user's files that it uses
+    project_files: dict[str, str] = field(default_factory=dict)  # all that it could have read
 
     @property
     def values_found(self) -> dict[str, float]:

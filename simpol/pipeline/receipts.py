@@ -29,7 +29,8 @@ class Receipt:
     seconds: float
     peak_mb: float | None = None
     in_place: list[str] = field(default_factory=list)  # what a user's notebook wrote by itself
-    relied_on: dict[str, str] = field(default_factory=dict)  # the user's files that it opened
+    relied_on: dict[str, str] = field(default_factory=dict)  # the user's files that it uses
+    project_files: dict[str, str] = field(default_factory=dict)  # all that it could have read
     warnings: list[str] = field(default_factory=list)
     machine: str = field(default_factory=_this_machine)
 

@@ -109,6 +109,7 @@ def _run_stage(task: Task) -> Receipt:
         peak_mb=_peak_mb(),
         in_place=task.made_in_place,
         relied_on=digests(task.relied_on),
+        project_files=task.project_files,
         warnings=list(dict.fromkeys(task.warnings + unexpected)),
     )
 

@@ -3,43 +3,65 @@
 from pathlib import Path
 
 from simpol.errors import SimpolError
-from simpol.pipeline import journal
+from simpol.pipeline import journal, notebook_inputs, project_files
+from simpol.pipeline.config_file import last_run
 from simpol.pipeline.job import Task
+from simpol.pipeline.layout import PACKAGE
 from simpol.pipeline.receipts import all_receipts
 from simpol.stages.execution import execute, save, source_of
 
-# Compiled libraries write these without telling Python, so they are found by looking.
+# Compiled libraries may write these without telling Python, so they are found by looking.
 UNANNOUNCED = (".nc", ".h5", ".parquet", ".feather", ".pdf")
+
+# A kernel looks in its working folder first, where an unzipped archive has another copy of simpol.
+START_UP = """\
+import sys
+sys.path.insert(0, {beside_package!r})
+import simpol.pipeline.journal
+del sys.path[0]
+sys.path.append({beside_notebook!r})
+simpol.pipeline.journal.watch({record!r})
+del sys, simpol
+"""
 
 
 def run(task: Task) -> None:
     source, record = source_of(task), task.job.record("journals")
     record.parent.mkdir(exist_ok=True)
-    start_up = (
-        "import sys, simpol.pipeline.journal\n"
-        f"sys.path.append({str(source.parent)!r})\n"
-        f"simpol.pipeline.journal.watch({str(record)!r})\n"
-        "del sys, simpol"
+    start_up = START_UP.format(
+        beside_package=str(PACKAGE.parent), beside_notebook=str(source.parent), record=str(record)
     )
-    workflows, before = _made_by_the_workflow(), _dates()
+    receipts = all_receipts()
+    workflows = {path for receipt in receipts for path in receipt.wrote}
+    ignored = project_files.accounted_for(source, last_run().origin, receipts)
+    at_the_start, before = project_files.fingerprints(ignored), _dates()
     try:
         notebook = execute(source, {}, start_up)
         after = _dates()
         if changed := {path for path in workflows if before.get(path) != after.get(path)}:
             raise SimpolError(f"it changed {min(changed)}, which another job makes; use a new name")
-        made, relied_on = journal.entries(record)
-        made |= {path for path in after.keys() - before.keys() if path.endswith(UNANNOUNCED)}
+        heard = journal.entries(record)
+        appeared = {path for path in after.keys() - before.keys() if path.endswith(UNANNOUNCED)}
+        made = heard.made | appeared
         task.made_in_place.extend(sorted(made))
-        task.relied_on.extend(sorted(relied_on - made - workflows))
+        task.relied_on.extend(sorted(notebook_inputs.relied_on(source, heard) - made - workflows))
+        _note_fingerprints(task, at_the_start, heard.edited)
         save(notebook, task, task.made_in_place)
     except Exception:
-        for path in journal.entries(record)[0]:
+        for path in journal.entries(record).made:
             Path(path).unlink()
         raise
 
 
-def _made_by_the_workflow() -> set[str]:
-    return {path for receipt in all_receipts() for path in receipt.wrote}
+def _note_fingerprints(task: Task, at_the_start: dict[str, str], edited: set[str]) -> None:
+    """Keep those from the start, so that an edit during the run makes the notebook stale."""
+    task.project_files.update(at_the_start)
+    for path in sorted(at_the_start.keys() & task.relied_on):
+        now = project_files.fingerprint(Path(path))
+        if path in edited:  # its own edit is no reason to run again
+            task.project_files[path] = now
+        elif now != at_the_start[path]:
+            task.warnings.append(f"{path} changed while it ran, so the next run will repeat it")
 
 
 def _dates() -> dict[str, int]:

@@ -4,6 +4,7 @@ import os
 import signal
 
 import pytest
+import xarray as xr
 
 from tests.archive import zips
 from tests.projects import posix_only, small, wait_for
@@ -12,8 +13,10 @@ pytestmark = pytest.mark.slow
 
 
 WITH_DATA = """\
-import hypothesis, helper
+import hypothesis, helper, netCDF4, sqlite3
 from pathlib import Path
+print(netCDF4.Dataset(f"data/wave{1}.nc").wave, Path(".token").read_text())
+print(sqlite3.connect(Path("data/x.csv").read_text() + "st.db").execute("select 1").fetchall())
 Path("table.csv").write_text(helper.NAME + Path("data/x.csv").read_text())
 draft = Path("reports/draft.tex")
 draft.write_text(draft.read_text().replace("NUMBER", "3"))
@@ -26,11 +29,19 @@ def test_what_it_reads_is_tracked_and_archived_and_never_removed(project):
         "data/x.csv": "1",
         "helper.py": "NAME = 'x='",
         "reports/draft.tex": "NUMBER",
+        "1st.db": "",
+        "data/unrelated.csv": "",
+        ".token": "",
     }.items():
         (project / name).write_text(text)
+    xr.Dataset(attrs={"wave": 1}).to_netcdf(project / "data/wave1.nc")
     project.add_notebook(WITH_DATA)
-    project.simpol("archive")
+    output = project.simpol("archive")
     files = zips.members(project / "replication.zip")
+    assert {"data/wave1.nc", "1st.db"} <= files.keys()
+    assert not {"data/unrelated.csv", ".token"} & files.keys()
+    assert "no notebook names or opens them: data/unrelated.csv." in output
+    assert ".token is hidden" in output
     assert (files["table.csv"], files["data/x.csv"], files["reports/draft.tex"]) == (
         b"x=1",
         b"1",
@@ -42,6 +53,8 @@ def test_what_it_reads_is_tracked_and_archived_and_never_removed(project):
     assert b"\nhypothesis==" in files["requirements.txt"]
     assert not project.due()
 
+    (project / "data/unrelated.csv").write_text("it may be read with no sign")
+    assert "unrelated.csv was edited" in project.due()["reports/notebooks/own/mine.ipynb"]
     (project / "data/x.csv").write_text("2")
     assert "data/x.csv was edited" in project.due()["reports/notebooks/own/mine.ipynb"]
     project.write(small({("notebooks",): ...}))
@@ -50,6 +63,18 @@ def test_what_it_reads_is_tracked_and_archived_and_never_removed(project):
     assert all(
         (project / name).exists() for name in ("data/x.csv", "helper.py", "reports/draft.tex")
     )
+
+
+@posix_only
+def test_it_goes_with_an_output_of_a_rule_that_only_a_command_line_asked_for(project):
+    rule = 'rule echo:\n    output: "results/{word}.txt"\n    shell: "echo 1 > {output}"\n'
+    (project / "my.smk").write_text(rule)
+    project.write(small({("rules",): ["my.smk"]}))
+    project.simpol("run", "results/one.txt")
+    project.add_notebook('open("results/one.txt").read()')
+    project.simpol("run")
+    (project / ".simpol/asked-for.json").unlink()  # so the file will go, and nothing else changes
+    assert "results/one.txt is out of date" in project.due()["reports/notebooks/own/mine.ipynb"]
 
 
 def test_a_failure_names_its_cell_and_leaves_no_table(project):
