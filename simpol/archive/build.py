@@ -11,7 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from simpol.archive import metadata
-from simpol.archive.own_files import DATA_LIST, MANIFEST, OwnFiles, check_private, own_files
+from simpol.archive.own_files import (
+    DATA_LIST,
+    MANIFEST,
+    OwnFiles,
+    check_private,
+    own_files,
+    say_what_is_left_out,
+)
 from simpol.archive.readme import readme
 from simpol.archive.verify import CHECKSUMS, size_problem
 from simpol.config.project import Project
@@ -96,9 +103,14 @@ def _members(receipts: list[Receipt], config: Path, sources: Sources) -> Members
     theirs |= {name: _source_of(own.code[name]) for name in project.notebooks}
     for name, content in theirs.items():
         check_private(name, content)
-    warnings = [f"{name} is outside the project, so it is not archived" for name in own.outside]
+    warnings = [
+        f"{name} is hidden or outside the project, so it is not archived" for name in own.outside
+    ]
     for line in (*warnings, *metadata.deposit_warnings(project)):
         print(f"warning: {line}", file=sys.stderr)
+    say_what_is_left_out(
+        receipts, [*pipeline, *own.included.values(), *project.data_files.values()]
+    )
 
     generated = _descriptions(project, receipts, own)
     taken = theirs.keys() & {*generated, CHECKSUMS}
