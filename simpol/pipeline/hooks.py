@@ -1,7 +1,7 @@
 """Where the project joins Snakemake. This module alone changes how Snakemake works. It does so
 through private parts, which ``override`` finds or fails on.
 
-Snakemake builds the graph from the rules and decides what runs. Four things are added:
+Snakemake builds the graph from the rules and decides what runs. Five things are added:
 
 - Asked whether a job has changed, its records answer from our receipts. Its own go by dates,
   and say "nothing to be done" once .snakemake/ is lost.
@@ -9,6 +9,7 @@ Snakemake builds the graph from the rules and decides what runs. Four things are
   can be cleared, asked for or not.
 - A job of the user's own rules gets its receipt when it ends.
 - Under `simpol run`, a local job of ours starts as a copy of this process: see forking.py.
+- A Slurm job that has left the queue is no longer waited for: see slurm.py.
 """
 
 import atexit
@@ -34,7 +35,16 @@ from snakemake.settings.types import DAGSettings
 
 from simpol.errors import ConfigError, SimpolError
 from simpol.load import load_project
-from simpol.pipeline import asked_for, cleaning, exhibits, forking, lock, own_rules, project_files
+from simpol.pipeline import (
+    asked_for,
+    cleaning,
+    exhibits,
+    forking,
+    lock,
+    own_rules,
+    project_files,
+    slurm,
+)
 from simpol.pipeline.config_file import ConfigFile, find_config, last_run, remember
 from simpol.pipeline.events import Request
 from simpol.pipeline.files import digests, files_at, input_digests
@@ -283,6 +293,8 @@ class Hooks:
             if not self.is_executed:
                 return
             self._follow(self.workflow.dag)
+            if (plugin := self.workflow.executor_plugin).name == "slurm":
+                override(plugin, "executor", slurm.with_lost_jobs_settled(plugin.executor))
             # A file of the user's rules may have changed any library's settings here.
             if self.request.answers and self.workflow.local_exec and not self.rule_files:
                 self._start_jobs_as_copies(plan.due)
