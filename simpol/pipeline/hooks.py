@@ -200,24 +200,28 @@ class Hooks:
         clean = override(dag, "clean", clean_and_spare)
 
     async def _build_whole(self) -> None:
-        whole, receipts = self.whole, all_receipts()
+        receipts = all_receipts()
         self.recorded = {path for receipt in receipts for path in receipt.wrote}
-        await whole.init()
+        await self.whole.init()
         if self.own_rules:
             await self._add_own_jobs()
+        await self._outdate_notebooks([receipt.job for receipt in receipts if receipt.job.is_own])
 
-        # What is about to be cleared is a change too, even if it is no input of a notebook's job.
-        current = {
-            str(job.output[0]) for job in whole.jobs if job.output and not whole.needrun(job)
-        }
-        doomed = [one.job.id for one in receipts if one.job.is_own and one.job.id not in current]
-        notebooks = [str(job.output[0]) for job in whole.jobs if job.rule.name == "own_notebook"]
-        if doomed and notebooks:
-            for name in notebooks:
-                self.reasons[name] = self.reasons.get(name) or f"{doomed[0]} is out of date"
-            await whole.update_needrun()
+    async def _outdate_notebooks(self, own_jobs_that_ran: list[Job]) -> None:
+        """Make the user's notebooks stale if an output of the user's rules is about to be cleared.
+
+        A notebook may have read it, even if it is no input of the notebook's job.
+        """
+        jobs = {str(job.output[0]): job for job in self.whole.jobs if job.output}
+        current = {name for name, job in jobs.items() if not self.whole.needrun(job)}
+        cleared = [job.id for job in own_jobs_that_ran if job.id not in current]
+        notebooks = [name for name in current if jobs[name].rule.name == "own_notebook"]
+        if cleared and notebooks:
+            self.reasons |= dict.fromkeys(notebooks, f"{cleared[0]} is out of date")
+            await self.whole.update_needrun()
 
     async def _add_own_jobs(self) -> None:
+        """Add what a plain run asks of the user's rules, and what was once asked for by name."""
         whole = self.whole
 
         async def also_make(file: str) -> None:
