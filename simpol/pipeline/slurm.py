@@ -32,9 +32,9 @@ class _SettlesLostJobs:
     def __init__(self, *arguments: Any, **options: Any) -> None:
         self.reported: set[str] = set()
         self.first_missed: dict[str, float] = {}
-        self.plugin: Any = super()
+        self.plugin: Any = super()  # the methods of the plugin's own executor
         SCRATCH.mkdir(parents=True, exist_ok=True)
-        self.plugin.__init__(*arguments, **options)
+        super().__init__(*arguments, **options)
 
     def get_job_exec_suffix(self, job: Any) -> str:
         """Return the command that follows a job's own, if that succeeds."""
