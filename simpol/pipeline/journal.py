@@ -67,7 +67,8 @@ class _Listener:
         self.root = Path.cwd()
         libraries = [Path(sys.prefix), Path(sys.base_prefix), PACKAGE]
         self.libraries = [folder for folder in libraries if not self.root.is_relative_to(folder)]
-        self.descriptor = os.open(journal, os.O_WRONLY | os.O_CREAT | os.O_TRUNC)
+        self.journal = self.root / journal
+        self.journal.write_bytes(b"")
         self.noted: set[tuple[str, str]] = set()
         self.opened: set[str] = set()
 
@@ -129,4 +130,6 @@ class _Listener:
     def _note(self, name: str, kind: str) -> None:
         if (name, kind) not in self.noted:
             self.noted.add((name, kind))
-            os.write(self.descriptor, f"{json.dumps([name, kind])}\n".encode())
+            # It is opened each time, since the child behind `!command` closes what it inherits.
+            with self.journal.open("a", encoding="utf-8") as file:
+                file.write(f"{json.dumps([name, kind])}\n")

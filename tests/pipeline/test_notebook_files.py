@@ -78,22 +78,25 @@ def test_a_pattern_or_folder_that_was_heard_in_use_brings_in_no_other_file():
 @posix_only
 def test_a_name_is_heard_on_its_way_to_a_library_or_a_program(tmp_path):
     xr.Dataset().to_netcdf("a.nc")
-    for name in ("b.db", "c c.db", "d.txt", "e e.txt", "draft.tex", "old.tex"):
+    for name in ("b.db", "c c.db", "d.txt", "e e.txt", "f", "draft.tex", "old.tex"):
         write(name)
+    Path(".simpol").mkdir()
     code = """\
 import os, sqlite3, subprocess, xarray
+from IPython.utils.process import system
 from simpol.pipeline.journal import watch
-watch(".journal")
+watch(".simpol/journal")
 xarray.open_dataset("a.nc", engine="netcdf4")
 sqlite3.connect("b.db"), sqlite3.connect("file:c%20c.db?mode=ro", uri=True)
 os.system("cat d.txt"), subprocess.run(["cat", "e e.txt"]), subprocess.run(["ls", "private"])
+system("cat f")  # as !cat f does
 open(".env"), open(".cache", "w"), open("draft.tex"), open("draft.tex", "w")
 open(os.path.expanduser("old.tex"), "w")
 """
     subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)
-    assert journal.entries(Path(".journal")) == journal.Entries(
+    assert journal.entries(Path(".simpol/journal")) == journal.Entries(
         made={"old.tex"},
-        read={"a.nc", "b.db", "c c.db", "d.txt", "e e.txt", ".env", "draft.tex", "old.tex"},
+        read={"a.nc", "b.db", "c c.db", "d.txt", "e e.txt", "f", ".env", "draft.tex", "old.tex"},
         edited={"draft.tex"},
     )
     assert (tmp_path / ".simpol/set-aside/old.tex").exists()
