@@ -35,6 +35,7 @@ class Problem:
     kink: int  # the node at zero, if the budget bends or the newborn arrive there; or else 0
     unit: float  # a typical income
     share: float  # of this type, in the population
+    past_the_top: Array | None = None  # by income: consumption just past the last node, if known
 
     def drift(self, c: Array) -> Array:
         """Of wealth, for a household that consumes c. It is exactly zero at the cash flow."""
@@ -49,6 +50,19 @@ class Problem:
         if not self.work:
             return self.cash_flow - drift
         return np.where(drift == 0, self.cash_flow, self.work.consumption_for(drift))
+
+    def net_of_reflection(self, c: Array) -> Array:
+        """What is really consumed under the policy c. This is the flow to average.
+
+        Noise that would push wealth below the limit is reflected, and the household pays for each
+        unit by giving up a unit of consumption. On the grid that happens at the first node, at
+        the rate variance/gap.
+        """
+        if self.has_atom:
+            return c
+        net = np.array(c)
+        net[:, 0] -= self.variance[:, 0] / (self.wealth[1] - self.wealth[0])
+        return net
 
     @property
     def births(self) -> Array:
@@ -75,8 +89,10 @@ class Problem:
 
     @property
     def is_smooth(self) -> bool:
-        """Whether it is of the paper's kind: one income, and no kink, death or return risk."""
-        return len(self.cash_flow) == 1 and not (self.kink or self.death or self.rich.variance)
+        """Whether it is of the paper's kind: one income, r below ρ, and no kink, death or return
+        risk. All the mass then lies next to the limit."""
+        is_spread_out = self.kink or self.death or self.rich.variance or self.rich.is_patient
+        return len(self.cash_flow) == 1 and not is_spread_out
 
     @cached_property
     def is_gentle(self) -> Mask:
@@ -109,4 +125,5 @@ class Problem:
             variance=self.variance / self.unit**2,
             work=self.work and self.work.in_units_of(self.unit),
             unit=1.0,
+            past_the_top=None if self.past_the_top is None else self.past_the_top / self.unit,
         )
