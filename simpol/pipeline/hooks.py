@@ -1,7 +1,7 @@
 """Where the project joins Snakemake. This module alone changes how Snakemake works. It does so
-through private parts, and tests/pipeline/test_snakemake.py holds each of them.
+through private parts, which ``override`` finds or fails on.
 
-Snakemake builds the graph from the rules and decides what runs. Four things are added:
+Snakemake builds the graph from the rules and decides what runs. Five things are added:
 
 - Asked whether a job has changed, its records answer from our receipts. Its own go by dates,
   and say "nothing to be done" once .snakemake/ is lost.
@@ -9,12 +9,12 @@ Snakemake builds the graph from the rules and decides what runs. Four things are
   can be cleared, asked for or not.
 - A job of the user's own rules gets its receipt when it ends.
 - Under `simpol run`, a local job of ours starts as a copy of this process: see forking.py.
+- A Slurm job that has left the queue is no longer waited for: see slurm.py.
 """
 
 import atexit
 import os
 import re
-import shlex
 import sys
 import time
 from collections.abc import Iterator
@@ -23,6 +23,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import snakemake
 from snakemake.exceptions import (
     MissingRuleException,
     RuleException,
@@ -34,12 +35,23 @@ from snakemake.settings.types import DAGSettings
 
 from simpol.errors import ConfigError, SimpolError
 from simpol.load import load_project
-from simpol.pipeline import cleaning, exhibits, forking, lock, own_rules
+from simpol.pipeline import (
+    asked_for,
+    cleaning,
+    exhibits,
+    forking,
+    lock,
+    own_rules,
+    project_files,
+    slurm,
+)
 from simpol.pipeline.config_file import ConfigFile, find_config, last_run, remember
 from simpol.pipeline.events import Request
 from simpol.pipeline.files import digests, files_at, input_digests
+from simpol.pipeline.interpreter import use_this_python
 from simpol.pipeline.job import Job, Plan
-from simpol.pipeline.layout import PACKAGE, SET_ASIDE, check_folders
+from simpol.pipeline.layout import SET_ASIDE, check_folders
+from simpol.pipeline.overrides import check_version, override
 from simpol.pipeline.receipts import Receipt, all_receipts, receipt_of, why_stale
 from simpol.pipeline.snakemake_report import marked_exhibits
 from simpol.pipeline.sources import Sources, digest
@@ -59,8 +71,10 @@ class Hooks:
         self.rule_files: list[Path] = []
         self.jobs: dict[str, Job] = {}
         self.reasons: dict[str, str] = {}
-        _use_this_python()
+        self.of_a_plain_run: set[str] = set()  # the files that it makes
+        use_this_python()
         with self._refusing():
+            check_version(snakemake.__version__)
             self.config = self._find_config()
             self.config_text = self.config.path.read_bytes() if self.config.path.is_file() else b""
             self.project = load_project(
@@ -74,8 +88,9 @@ class Hooks:
         workflow.config.clear()
         workflow.config_settings.overwrite_config.clear()
         if workflow.is_main_process:
-            self._prepare_dag, workflow._prepare_dag = workflow._prepare_dag, self._prepare_both
-            self._build_dag, workflow._build_dag = workflow._build_dag, self._build_and_clear
+            with self._refusing():
+                self._prepare_dag = override(workflow, "_prepare_dag", self._prepare_both)
+                self._build_dag = override(workflow, "_build_dag", self._build_and_clear)
 
     # What the Snakefile calls
 
@@ -94,9 +109,9 @@ class Hooks:
             self.own_rules = [rule for rule in workflow.rules if rule not in ours]
             for rule in self.own_rules:
                 own_rules.check_rule(rule)
+            override(workflow, "default_target", "all")
         self.rule_files = [Path(path) for path in workflow.linemaps if path not in files]
         workflow.own_configfiles = [path for path in workflow.configfiles if path not in configs]
-        workflow.default_target = "all"
 
     def own_targets(self, _wildcards: Any) -> list[str]:
         """The files that a plain run asks of the user's rules."""
@@ -155,17 +170,16 @@ class Hooks:
             self.whole = workflow.dag
             workflow.async_run(self._build_whole())
             targets = resolved(self.request.targets, self._jobs_of(self.whole), self.own_rules)
-        self._prepare(replace(asked, targets=frozenset({*asked.targets, *targets})), **options)
+            self._prepare(replace(asked, targets=frozenset({*asked.targets, *targets})), **options)
 
     def _prepare(self, settings: Any, **options: Any) -> None:
-        self.workflow.dag_settings = replace(settings, **BY_CONTENT)
+        override(self.workflow, "dag_settings", replace(settings, **BY_CONTENT))
         self._prepare_dag(**options)
         dag, records = self.workflow.dag, self.workflow.persistence
-        records.has_metadata = lambda job: True
-        records.has_outdated_metadata = lambda job: False
-        records.params_changed = lambda job, file=None: self._why_stale(job)
-        records.input_checksums = self._recorded_checksums
-        file2jobs, clean = dag.file2jobs, dag.clean
+        override(records, "has_metadata", lambda job: True)
+        override(records, "has_outdated_metadata", lambda job: False)
+        override(records, "params_changed", lambda job, file=None: self._why_stale(job))
+        override(records, "input_checksums", self._recorded_checksums)
 
         async def also_exhibits(file: str, wildcards_dict: Any = None) -> Any:
             try:
@@ -182,14 +196,33 @@ class Hooks:
                 self.request.tell("notice", notice)
             await clean(only_temp, dryrun)
 
-        dag.file2jobs, dag.clean = also_exhibits, clean_and_spare
+        file2jobs = override(dag, "file2jobs", also_exhibits)
+        clean = override(dag, "clean", clean_and_spare)
 
     async def _build_whole(self) -> None:
-        whole, receipts = self.whole, all_receipts()
+        receipts = all_receipts()
         self.recorded = {path for receipt in receipts for path in receipt.wrote}
-        await whole.init()
-        if not self.own_rules:
-            return
+        await self.whole.init()
+        if self.own_rules:
+            await self._add_own_jobs()
+        await self._outdate_notebooks([receipt.job for receipt in receipts if receipt.job.is_own])
+
+    async def _outdate_notebooks(self, own_jobs_that_ran: list[Job]) -> None:
+        """Make the user's notebooks stale if an output of the user's rules is about to be cleared.
+
+        A notebook may have read it, even if it is no input of the notebook's job.
+        """
+        jobs = {str(job.output[0]): job for job in self.whole.jobs if job.output}
+        current = {name for name, job in jobs.items() if not self.whole.needrun(job)}
+        cleared = [job.id for job in own_jobs_that_ran if job.id not in current]
+        notebooks = [name for name in current if jobs[name].rule.name == "own_notebook"]
+        if cleared and notebooks:
+            self.reasons |= dict.fromkeys(notebooks, f"{cleared[0]} is out of date")
+            await self.whole.update_needrun()
+
+    async def _add_own_jobs(self) -> None:
+        """Add what a plain run asks of the user's rules, and what was once asked for by name."""
+        whole = self.whole
 
         async def also_make(file: str) -> None:
             if not any(file in job.output for job in whole.jobs):
@@ -199,11 +232,11 @@ class Hooks:
         for file in self.own_targets(None):
             with suppress(MissingRuleException):
                 await also_make(file)
-        # Files that were once asked for by name are kept while they are current.
-        for job in (receipt.job for receipt in receipts):
-            if job.is_own and Path(job.id).exists():
-                with suppress(WorkflowError, RuleException):
-                    await also_make(job.id)
+        whole.cleanup()
+        self.of_a_plain_run = {str(file) for job in whole.jobs for file in job.output}
+        for file in asked_for.remembered():
+            with suppress(WorkflowError, RuleException):
+                await also_make(file)
         whole.cleanup()
         await whole.update_needrun()
 
@@ -236,8 +269,19 @@ class Hooks:
             receipt = receipt_of(plain) if plain.is_own and not reason else None
             if receipt and own_rules.derived_params_changed(job, receipt.job):
                 reason = "settings changed: params"
+            if plain.rule == "own_notebook" and not reason:
+                reason = self._change_beside(plain)
             self.reasons[plain.id] = reason
         return self.reasons[plain.id]
+
+    def _change_beside(self, notebook: Job) -> str:
+        """Say which of the project's files has changed since a user's notebook started.
+
+        This is no part of ``why_stale``, since a log or a draft may well change during a run.
+        """
+        receipt, source = receipt_of(notebook), self.sources.locate(notebook.settings["notebook"])
+        ignored = project_files.accounted_for(source, self.config.origin, all_receipts())
+        return project_files.first_change(receipt.project_files if receipt else {}, ignored)
 
     def _recorded_checksums(self, job: Any, file: str) -> set[str]:
         receipt = receipt_of(self._job(job)) if job.output else None
@@ -250,15 +294,30 @@ class Hooks:
             plan = self._plan()
             self._check(plan)
             self.request.tell("plan", plan)
-            if self.is_executed:
-                for notice in cleaning.clear(plan):
-                    self.request.tell("notice", notice)
-                self.workflow.iocache.deactivate()  # it still lists the files just cleared
-                remember(self.config, self.config_text)
-                self._follow(self.workflow.dag)
-                # A file of the user's rules may have changed any library's settings here.
-                if self.request.answers and self.workflow.local_exec and not self.rule_files:
-                    self._start_jobs_as_copies(plan.due)
+            if not self.is_executed:
+                return
+            self._follow(self.workflow.dag)
+            if (plugin := self.workflow.executor_plugin).name == "slurm":
+                override(plugin, "executor", slurm.with_lost_jobs_settled(plugin.executor))
+            # A file of the user's rules may have changed any library's settings here.
+            if self.request.answers and self.workflow.local_exec and not self.rule_files:
+                self._start_jobs_as_copies(plan.due)
+
+            # Every part of Snakemake that we replace has been found, so files may now be touched.
+            for notice in cleaning.clear(plan):
+                self.request.tell("notice", notice)
+            self.already_aside = set(files_at([str(SET_ASIDE)]))
+            self.workflow.iocache.deactivate()  # it still lists the files just cleared
+            remember(self.config, self.config_text)
+            if self.own_rules:
+                asked_for.remember(self._asked_by_name() - self.of_a_plain_run)
+
+    def _asked_by_name(self) -> set[str]:
+        """Return the files that this command line, or an earlier one, asks for."""
+        files = set(asked_for.remembered())
+        for job in self.workflow.dag.targetjobs:
+            files.update(map(str, job.output or job.input))
+        return files
 
     def _plan(self) -> Plan:
         asked, stale = self.workflow.dag, {}
@@ -303,9 +362,7 @@ class Hooks:
     # During the run
 
     def _follow(self, dag: Any) -> None:
-        register_running, finish = dag.register_running, dag.finish
         started: dict[str, tuple[float, dict[str, str]]] = {}
-        already_aside = set(files_at([str(SET_ASIDE)]))
 
         def members(job: Any) -> list[Any]:
             return list(job) if job.is_group() else [job]
@@ -330,12 +387,13 @@ class Hooks:
                     job = replace(job, derived_params=own_rules.derived_params(member))
                     Receipt(job, read, digests(job.outputs), time.monotonic() - began).save()
                 self.request.tell("finished", job.id)
-            for path in sorted(set(files_at([str(SET_ASIDE)])) - already_aside):
-                already_aside.add(path)
+            for path in sorted(set(files_at([str(SET_ASIDE)])) - self.already_aside):
+                self.already_aside.add(path)
                 self.request.tell("notice", f"A job wrote over a file, which is kept as {path}.")
             return await finish(ended, **options)
 
-        dag.register_running, dag.finish = on_start, on_success
+        register_running = override(dag, "register_running", on_start)
+        finish = override(dag, "finish", on_success)
 
     def _start_jobs_as_copies(self, due: list[Job]) -> None:
         """But for the user's notebooks, which get a new Python as they expect."""
@@ -350,7 +408,7 @@ class Hooks:
         ours = [job for job in due if job.rule != "own_notebook"]
         if forking.get_ready_for(ours):
             for job in ours:
-                self.workflow.get_rule(job.rule).run_func = run
+                override(self.workflow.get_rule(job.rule), "run_func", run)
 
     @contextmanager
     def _refusing(self) -> Iterator[None]:
@@ -371,13 +429,3 @@ def _is_ours(name: str, value: object) -> bool:
         or name in ("math", "code_of", "most_points")
         or bool(code and code.co_filename.endswith("common.smk"))
     )
-
-
-def _use_this_python() -> None:
-    """Make jobs run this Python, and import the copy of the package whose source was hashed."""
-    python = Path(sys.executable)
-    for name, folder in (("PYTHONPATH", PACKAGE.parent), ("PATH", python.parent)):
-        others = filter(None, os.environ.get(name, "").split(os.pathsep))
-        os.environ[name] = os.pathsep.join(dict.fromkeys([str(folder), *others]))
-    if python.is_absolute() and shlex.quote(str(python)) != str(python):
-        sys.executable = python.name  # Snakemake puts it into commands without quotes
