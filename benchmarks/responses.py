@@ -10,7 +10,7 @@ import simpol
 from benchmarks.experiments import shocks
 from benchmarks.transitions import Case, compared, finer_than, table
 
-SEED, COUNT = 4, 80
+SEED, COUNT = 6, 80
 PERIODS = 80
 
 

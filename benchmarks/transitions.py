@@ -19,7 +19,7 @@ import simpol
 from benchmarks.coverage import print_coverage
 from benchmarks.experiments import experiment
 
-SEED, COUNT = 2, 105
+SEED, COUNT = 5, 105
 
 
 @dataclass

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from simpol.artifacts.csv_file import write_rows
+from simpol.artifacts.csv_file import in_ascii, write_rows
 from simpol.artifacts.variables import Variables, variable
 from simpol.config.keys import value_at
 from simpol.config.sweep import Sweep, label
@@ -96,6 +96,8 @@ def inaccurate_points(warnings: Any) -> int:
 def write_csv(sweep: Sweep, base: dict[str, Any], variables: Variables, path: Path) -> None:
     unchanged = {key: "" if (value := value_at(base, key)) is None else value for key in sweep.keys}
     columns = {name: one.values.ravel().tolist() for name, one in variables.items()}
+    for name in ("reason", "warnings"):
+        columns[name] = [in_ascii(words) for words in columns[name]]
     if not sweep.is_product:
         columns = {"case": _coordinates(sweep)["case"].values.tolist(), **columns}
     rows = (

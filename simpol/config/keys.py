@@ -174,7 +174,8 @@ def with_first_guesses(sections: Mapping[str, Any]) -> dict[str, Any]:
             "economy",
             "government",
         )
-        if can_be_set and value_at(guessed, key) is None:
+        is_an_entry = parts[-1].isdecimal()  # of a list, which {file: …} may stand for
+        if can_be_set and not is_an_entry and value_at(guessed, key) is None:
             with suppress(ValueError, TypeError):
                 guessed = with_values(guessed, {key: typed(key, [placeholder_for(bounds)])[0]})
     return guessed

@@ -17,6 +17,7 @@ import os
 import re
 import sys
 import time
+import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
@@ -33,6 +34,7 @@ from snakemake.exceptions import (
 from snakemake.settings.enums import RerunTrigger
 from snakemake.settings.types import DAGSettings
 
+from simpol.config.named_files import DoubtfulFile
 from simpol.errors import ConfigError, SimpolError
 from simpol.load import load_project
 from simpol.pipeline import (
@@ -77,9 +79,12 @@ class Hooks:
             check_version(snakemake.__version__)
             self.config = self._find_config()
             self.config_text = self.config.path.read_bytes() if self.config.path.is_file() else b""
-            self.project = load_project(
-                self.config.path, Path(self.request.folder or self.config.folder)
-            )
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", DoubtfulFile)
+                self.project = load_project(
+                    self.config.path, Path(self.request.folder or self.config.folder)
+                )
+            self.doubts = {str(one.message) for one in caught if one.category is DoubtfulFile}
             self.data_files = digests(map(str, self.project.data_files.values()))
             self.sources = Sources(self.config.folder)
             for notebook in self.project.notebooks:
@@ -306,6 +311,8 @@ class Hooks:
             # Every part of Snakemake that we replace has been found, so files may now be touched.
             for notice in cleaning.clear(plan):
                 self.request.tell("notice", notice)
+            for doubt in sorted(self.doubts):
+                self.request.tell("notice", f"warning: {doubt}")
             self.already_aside = set(files_at([str(SET_ASIDE)]))
             self.workflow.iocache.deactivate()  # it still lists the files just cleared
             remember(self.config, self.config_text)

@@ -6,7 +6,7 @@ from simpol.artifacts.distribution import OF_EACH_TYPE
 from simpol.artifacts.settings import scenario_in
 from simpol.model.market import market_of
 from simpol.report.numbers import number
-from simpol.report.table import Cell, Table
+from simpol.report.table import Cell, Label, Table
 from simpol.solvers.statistics import STATISTICS
 
 ON_THE_GRID = "on the configured grid, so with no error estimate"
@@ -42,7 +42,7 @@ def types(fpk: xr.Dataset) -> Table | None:
     columns |= {name: STATISTICS[name].heading for name in OF_EACH_TYPE}
     rows: list[list[Cell]] = [
         [
-            household.name,
+            Label(household.name, household.name),
             *(number(x, ".4g") for x in (household.share, household.rho, household.economy.gamma)),
             *(number(fpk[f"{name}_by_type"][k], "#.3g") for name in OF_EACH_TYPE),
         ]

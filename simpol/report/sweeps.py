@@ -12,7 +12,7 @@ from simpol.artifacts.sweep import inaccurate_points
 from simpol.config.sweep import label
 from simpol.report.chart import Chart, canvas
 from simpol.report.sweep_tables import is_bond_supply, quality
-from simpol.report.table import Table
+from simpol.report.table import Cell, Label, Table
 from simpol.solvers.statistics import STATISTICS
 
 MOST_LISTED = 10
@@ -40,12 +40,13 @@ def description(sweep: xr.Dataset) -> str:
 
 def marked_points(sweep: xr.Dataset) -> Table | None:
     failed, warned = ~sweep["converged"].values, sweep["warnings"].values != ""
-    rows = []
+    rows: list[list[Cell]] = []
     for status, marked, column in (("failed", failed, "reason"), ("warning", warned, "warnings")):
         for position in np.argwhere(marked)[:MOST_LISTED]:
             point = sweep[column][tuple(position)]
             where = ", ".join(f"{k} = {label(point[k].item())}" for k in sweep[column].dims)
-            rows.append([where.removeprefix("case = "), status, point.item()])
+            where = where.removeprefix("case = ")
+            rows.append([Label(where, where), status, point.item()])
     caption = (
         f"Points that failed or have warnings: at most {MOST_LISTED} of each. The CSV has all."
     )

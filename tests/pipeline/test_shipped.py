@@ -33,7 +33,7 @@ VERDICTS = {
     "The quartiles of the W2 ratio": UNDETERMINED,
     "Merton's policy for a patient household": REPRODUCED,
     "Merton's policy for an impatient household": CORRECTED,
-    "The error at σ = 0 falls with the grid": REPRODUCED,
+    "The error at sigma = 0 falls with the grid": REPRODUCED,
 }
 
 
@@ -73,6 +73,7 @@ def test_it_gives_the_files_of_the_first_release_and_its_numbers_within_their_ba
             assert_same_layout(old, new)
             assert_within_bars(old, new)
         elif name.endswith(".csv"):
+            assert (shipped / name).read_bytes().isascii(), name
             old, new = (one.read_text("utf-8").splitlines() for one in (path, shipped / name))
             kept = [column for column in new[0].split(",") if column in old[0].split(",")]
             assert kept == old[0].split(","), name
