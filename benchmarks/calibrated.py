@@ -7,6 +7,7 @@ parameter, a fine scan of the limits looks for answers that it has not mentioned
 
 import re
 import warnings
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -14,12 +15,15 @@ from functools import partial
 from itertools import pairwise
 
 import numpy as np
+from scipy.optimize import brentq
 
 import simpol
 from benchmarks.coverage import print_coverage
 from benchmarks.economies import Sections, general, hard
 from simpol.artifacts.settings import origin_in, stored_settings
 from simpol.config.keys import value_at, with_values
+from simpol.model.market import market_of
+from simpol.model.validity import checked_scenario
 
 SEED, COUNT = 31, 130
 SCANNED = 41  # values of the one parameter
@@ -50,17 +54,26 @@ def drawn(seed: int, number: int) -> tuple[str, Sections, dict[str, str]]:
     return f"{number} ({title}; {', '.join(targets.values())})", sections, targets
 
 
-def crossings(sections: Sections, name: str, target: float) -> list[tuple[float, float]]:
-    """The pairs of scanned values of ρ between which the limit passes the target."""
-    gaps = []
-    for rho in np.geomspace(*BOUNDS["economy.rho"], SCANNED).tolist():
-        if rho > sections["economy"].get("r", 0) or "death" in sections["economy"]:
-            with suppress(simpol.NotConverged, simpol.ConfigError):
-                scenario = with_values(sections, {"economy.rho": rho, "grid.points": 481})
-                one = simpol.refine(**scenario).sel(statistic=name)
-                if abs(one["limit"] - target) > one["error"]:
-                    gaps.append((rho, float(one["limit"]) - target))
-    return [(low, high) for (low, below), (high, above) in pairwise(gaps) if below * above < 0]
+def gap_at(rho: float, sections: Sections, name: str, target: float) -> float:
+    """The limit less the target. It is zero inside a narrow bar, and NaN with no solution."""
+    with suppress(simpol.NotConverged, simpol.ConfigError):
+        scenario = with_values(sections, {"economy.rho": rho, "grid.points": 481})
+        if not market_of(checked_scenario(scenario)).is_unbounded:
+            one = simpol.refine(**scenario).sel(statistic=name)
+            gap, bar = float(one["limit"]) - target, float(one["error"])
+            return 0.0 if abs(gap) < bar < 0.01 * abs(target) else gap
+    return np.nan
+
+
+def unmentioned(gap: Callable[[float], float], named: list[float]) -> Iterator[float]:
+    """Each ρ at which a fine scan meets the target, away from those named. A jump is no answer."""
+    scanned = [(rho, gap(rho)) for rho in np.geomspace(*BOUNDS["economy.rho"], SCANNED).tolist()]
+    clear = [(rho, value) for rho, value in scanned if abs(value) > 0]
+    for (low, below), (high, above) in pairwise(clear):
+        if below * above < 0 and not any(low <= rho <= high for rho in named):
+            with suppress(ValueError):  # there is no solution in between
+                if gap(rho := brentq(gap, low, high, xtol=1e-9)) == 0:
+                    yield rho
 
 
 def study(seed: int, number: int) -> Case:
@@ -100,9 +113,9 @@ def study(seed: int, number: int) -> Case:
         case.bars[key] = abs(value - value_at(sections, key)) / error, error / value
     if len(moved_by) == 1:
         named = [float(x) for x in re.findall(r"rho = (\d[\d.]*\d)", said)] or [value]
-        for low, high in crossings(sections, *next(iter(section["targets"].items()))):
-            if not any(low <= rho <= high for rho in named):
-                case.unmentioned.append(low)
+        ((name, target),) = section["targets"].items()
+        gap = partial(gap_at, sections=sections, name=name, target=target)
+        case.unmentioned = list(unmentioned(gap, named))
     return case
 
 
@@ -113,7 +126,7 @@ def report(cases: list[Case]) -> None:
         "Refused": [f"{case.title}: {case.refusal}" for case in cases if case.refusal],
         "Several answers": [f"{case.title}: {case.answers}" for case in cases if case.answers > 1],
         "An answer that only the scan found": [
-            f"{case.title}: above {case.unmentioned}" for case in cases if case.unmentioned
+            f"{case.title}: {case.unmentioned}" for case in cases if case.unmentioned
         ],
         "Beyond their bars": [
             f"{case.title}: {missed}"

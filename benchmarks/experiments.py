@@ -7,12 +7,9 @@ from numpy.random import Generator
 
 from benchmarks.economies import Sections, between, general, hard
 from simpol.config.keys import value_at, with_values
+from tests.units import income_key
 
 Arguments = dict[str, Any]  # of simpol.transition
-
-
-def income_key(sections: Sections) -> str:
-    return "market.tfp" if value_at(sections, "market.kind") == "aiyagari" else "economy.y"
 
 
 def with_a_government(rng: Generator, sections: Sections) -> Sections:

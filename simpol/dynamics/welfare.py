@@ -207,12 +207,17 @@ def _by_state(levels: Sequence[Gains]) -> Limits:
     error = largest_within(2, between(error).T).T + NOISE / 2
     is_far = np.cumsum(finest.mass.sum(axis=(0, 1))[::-1])[::-1] < NOBODY
     is_far &= finest.wealth - finest.wealth[0] > (finest.wealth[-1] - finest.wealth[0]) / 10
-    return Limits(limit, np.where(is_far, np.maximum(error, abs(limit)), error))
+    error = np.where(is_far, np.maximum(error, abs(limit)), error)
+    # For a few in deep want no λ is enough, and next to them nothing can be extrapolated.
+    is_vast = ~np.isfinite(limit + error)
+    return Limits(np.where(is_vast, finest.by_state, limit), np.where(is_vast, np.inf, error))
 
 
 def _share_gaining(by_state: Limits, middle: Gains, finest: Gains) -> Limits:
     """Its error covers every λ inside its bar, and the mass of a coarser grid."""
     limit, error = by_state
+    # Next to an infinite λ the size is unknown, but the sign is plain.
+    limit, error = limit.clip(max=1e6), np.where(np.isinf(error), 0.0, error)
     share, least, most = (_share_above(limit + k * error - NOISE, finest.mass) for k in (0, -1, 1))
     coarser = _share_above(limit[..., ::2] - NOISE, middle.mass)
     return Limits(

@@ -160,7 +160,7 @@ class Market(ABC):
     @cached_property
     def is_unbounded(self) -> bool:
         """Whether prices are given, and at them some type's mean wealth grows without bound."""
-        if self.unknowns:
+        if self.unknowns or self.held is not None:
             return False
         return min(one.rich(self.prices(())).tail_exponent for one in self.households) <= 1
 

@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 MOST_SAMPLES = 80
-NARROWEST_DIP = 1e-3
+NARROWEST_DIP, WIDEST_DIP = 1e-3, 1 / 50
 NEAR_AN_EDGE, AT_AN_EDGE = 1 / 32, 1e-5
 # Towards an edge, what is left of the function's change is at most this many times its last one.
 SLOWEST_APPROACH = 15
@@ -72,7 +72,8 @@ def _approach(far: Sample, near: Sample) -> float:
 
 
 def _may_dip_to_zero(before: Sample, left: Sample, right: Sample, after: Sample) -> bool:
-    """It must near zero from both sides, and twice the steeper slope must be enough to reach it."""
+    """It must near zero from both sides. Once the interval is narrow, twice the steeper of those
+    slopes must also be enough to reach zero."""
     width = right.x - left.x
     if left.value * right.value <= 0 or width < NARROWEST_DIP:
         return False
@@ -80,7 +81,7 @@ def _may_dip_to_zero(before: Sample, left: Sample, right: Sample, after: Sample)
     slopes = [slope for slope in slopes if not math.isnan(slope)]
     if min(slopes, default=0) <= 0 or not (left.clearance or right.clearance):
         return False
-    return 2 * max(slopes) * width > left.clearance + right.clearance
+    return width > WIDEST_DIP or 2 * max(slopes) * width > left.clearance + right.clearance
 
 
 def _may_cross_at_an_edge(inner: Sample, last: Sample, beyond: Sample) -> bool:

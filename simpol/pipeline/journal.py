@@ -32,6 +32,7 @@ class Entries:
     read: set[str] = field(default_factory=set)  # opened, or handed to a library or program
     edited: set[str] = field(default_factory=set)  # it was there, and Python wrote to it
     folders: set[str] = field(default_factory=set)  # handed to a library, as a data set is
+    listed: set[str] = field(default_factory=set)  # the folders in which it looked for files
 
 
 def entries(journal: Path) -> Entries:
@@ -40,7 +41,7 @@ def entries(journal: Path) -> Entries:
     with suppress(OSError, ValueError, TypeError):
         for line in journal.read_text("utf-8").splitlines():
             name, kind = json.loads(line)
-            if Path(name).is_dir() if kind == "folders" else Path(name).is_file():
+            if Path(name).is_dir() if kind in ("folders", "listed") else Path(name).is_file():
                 getattr(heard, kind).add(name)
     return heard
 
@@ -78,7 +79,11 @@ class _Listener:
             if event == "open":
                 self.opens(arguments[0], flags=arguments[2])
             elif event == "os.rename":
-                self.opens(arguments[1], flags=os.O_WRONLY | os.O_CREAT)
+                self.renames(arguments[0], arguments[1])
+            elif event in ("os.listdir", "os.scandir"):
+                is_an_import = sys._getframe(1).f_code.co_filename.startswith("<frozen importlib")
+                if not is_an_import:
+                    self.lists(arguments[0] or ".")
             elif event == "sqlite3.connect":
                 name = os.fsdecode(arguments[0])
                 is_uri = name.startswith("file:")
@@ -109,6 +114,20 @@ class _Listener:
         elif exists:
             self.opened.add(name)
             self._note(name, "edited" if writes else "read")
+
+    def renames(self, old: Any, new: Any) -> None:
+        """A file of the user's stays theirs under its new name. As an output it would be lost."""
+        source, target = self._users(old), self._users(new)
+        is_theirs = source and not is_hidden(source) and (source, "made") not in self.noted
+        if is_theirs and target and (self.root / source).is_file():
+            self.opened.add(target)
+            self._note(target, "edited")
+        else:
+            self.opens(new, flags=os.O_WRONLY | os.O_CREAT)
+
+    def lists(self, folder: Any) -> None:
+        if name := "." if Path(os.fsdecode(folder)).resolve() == self.root else self._users(folder):
+            self._note(name, "listed")
 
     def handed_to_a_library(self, given: Any) -> None:
         if name := self._users(given):

@@ -15,6 +15,10 @@ from simpol.pipeline.journal import Entries
 from simpol.pipeline.project_files import name_in_project, visible_files
 from simpol.pipeline.sources import Sources, notebook_cells
 
+OF_COMPILED_READERS = (
+    *(".nc", ".nc4", ".h5", ".hdf5", ".mat", ".parquet", ".feather", ".arrow"),
+    *(".db", ".sqlite", ".duckdb", ".gpkg", ".shp", ".shx", ".dbf", ".tif", ".tiff"),
+)
 COMMENT = re.compile(r"^[ \t]*#.*|[ \t]#[ \t].*", re.MULTILINE)
 SHELL_CELL = re.compile(r"\s*%%(bash|sh|script)\b")
 # What a program fills in: {year}, %d, or the start of a name that it ends with ".nc".
@@ -30,6 +34,7 @@ def relied_on(notebook: Path, heard: Entries) -> set[str]:
     for folder in heard.folders:
         if not any(name.startswith(f"{folder}/") for name in announced):  # so it was read whole
             used.update(name for name in visible if name.startswith(f"{folder}/"))
+    used |= _picked_from_a_list(heard.listed, visible, announced)
 
     # A script that it uses may name further files, and further scripts.
     while True:
@@ -41,6 +46,21 @@ def relied_on(notebook: Path, heard: Entries) -> set[str]:
         if named <= used:
             return used
         used |= named
+
+
+def _picked_from_a_list(folders: set[str], visible: list[str], announced: set[str]) -> set[str]:
+    """Return the files that it may have found by listing a folder, and opened unheard.
+
+    If it was heard to use some file of a kind in that folder, the others were not used.
+    """
+
+    def kind(name: str) -> tuple[str, str]:
+        path = PurePosixPath(name)
+        return str(path.parent), path.suffix.lower()
+
+    unheard = {(folder, suffix) for folder in folders for suffix in OF_COMPILED_READERS}
+    unheard -= set(map(kind, announced))
+    return {name for name in visible if kind(name) in unheard}
 
 
 def _named_by(programs: set[Path], visible: list[str], announced: set[str]) -> set[str]:

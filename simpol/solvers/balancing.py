@@ -19,6 +19,7 @@ from simpol.solvers.equilibrium import (
     BudgetTrial,
     DomainTooSmall,
     Equilibrium,
+    NotTheGrid,
     TooCoarse,
     Unbearable,
 )
@@ -152,7 +153,8 @@ class _Search:
         elif self.obstacle:
             cause += f", and past it there is {self.obstacle}"
         remedy = "raise government.spending" if surplus > 0 else "lower government.spending"
-        return NotConverged(
+        may_be_the_grid = self.obstacle and not isinstance(self.obstacle, NotTheGrid)
+        return (NotConverged if may_be_the_grid else NotTheGrid)(
             f"no equilibrium: no government.{name} balances the budget: {cause}; {remedy} by more "
             "than that, or change another tax or transfer"
         )

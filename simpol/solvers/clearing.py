@@ -22,6 +22,7 @@ from simpol.solvers.equilibrium import (
     DomainTooSmall,
     Drifts,
     Equilibrium,
+    NotTheGrid,
     Search,
     TooCoarse,
     Trial,
@@ -165,6 +166,7 @@ class _Search:
                 "and at any higher rate mean wealth is infinite, so a vanishing few would own the "
                 "rest; lower economy.return_sd, or raise economy.death or the risk to income"
             )
+            return self.failure(NotTheGrid, f"{facts}, {remedy}")
         elif (
             last.people.tail_exponent < 1.01
             or is_cut_short(last.people)

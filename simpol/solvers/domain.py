@@ -10,7 +10,7 @@ from simpol.model.market import Market
 from simpol.model.problem import Problem
 from simpol.numerics.adapted import adapted_nodes
 from simpol.numerics.grid import Array, Bulk, a_third_of, crowded_at_both_ends, nodes
-from simpol.solvers.equilibrium import DomainTooSmall, Equilibrium
+from simpol.solvers.equilibrium import DomainTooSmall, Equilibrium, NotTheGrid
 from simpol.solvers.population import Population
 from simpol.solvers.search import equilibrium_on
 
@@ -161,7 +161,9 @@ def _adapted_pilot(
         try:
             near = equilibrium_on(wealth, market, numerics, near, ROUGHLY)
         except NotConverged as failure:
-            if is_last or (isinstance(failure, DomainTooSmall) and points > PILOT_POINTS):
+            is_sure = isinstance(failure, DomainTooSmall) and points > PILOT_POINTS
+            is_sure |= isinstance(failure, NotTheGrid) and points > 2 * PILOT_POINTS
+            if is_last or is_sure:
                 raise
         else:
             bulk = bulk_of(near)

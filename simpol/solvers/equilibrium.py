@@ -29,7 +29,11 @@ class TooCoarse(NotConverged):
     """A gap jumps past zero, as it can where the grid is coarse."""
 
 
-class Unbearable(NotConverged):
+class NotTheGrid(NotConverged):
+    """The cause lies in the economy, so a much finer grid would find no equilibrium either."""
+
+
+class Unbearable(NotTheGrid):
     """At the prices tried, the household's problem has no solution."""
 
 

@@ -22,6 +22,7 @@ QUICK_SAMPLES, SURE_SAMPLES = 9, 17
 FINEST_SAMPLE = 961  # points
 SMALL_ERROR = 1e-3  # of a coarse gap: one that is smaller than this is left to the polishing
 SMOOTH = 0.2  # the relative difference between the slopes on the two sides of an answer
+WIDEST_BAR = 0.03  # relative
 FLAT = 0.1  # the relative change in the parameter over which a target that stays met is flat
 
 
@@ -39,6 +40,11 @@ def _places(trials: Trials, count: int) -> list[float]:
     even = sorted(np.linspace(0, 1, count).tolist(), key=lambda x: abs(x - 0.5))
     guess = [trials.starts()[0].item()] if trials.is_guessed.item() else []
     return list(dict.fromkeys(even + guess + trials.places_of_peers()))
+
+
+def _is_met(sample: Sample, bars: float) -> bool:
+    """Whether the gap is within so many bars. At a jump the bar spans both sides, and tells nothing."""
+    return abs(sample.value) <= bars * sample.error and sample.error < WIDEST_BAR
 
 
 class _QuickScan:
@@ -122,7 +128,7 @@ class _SureScan:
             raise NotConverged(why_it_cannot_start(self.trials))
         pairs = crossings(defined)
         roots = [self.root_between(left.x, right.x) for left, right in pairs]
-        met = [one for one in (*touches(defined), *roots) if abs(one.value) <= 2 * one.error]
+        met = [sample for sample in (*touches(defined), *roots) if _is_met(sample, bars=2)]
         if met:
             return [self.fit_at(sample) for sample in met]
         if roots:
@@ -134,9 +140,9 @@ class _SureScan:
 
         def gap(x: float) -> float:
             sample = self.sample(x)
-            return sample.value if abs(sample.value) > sample.error / 4 else 0.0
+            return 0.0 if _is_met(sample, bars=1 / 4) or not sample.is_defined else sample.value
 
-        return self.sample(root_between(gap, left, right, 1e-8))
+        return self.sample(root_between(gap, left, right, 1e-7))
 
     def fit_at(self, root: Sample) -> Fit:
         """Its error reaches to where the limits clearly miss the target, on either side."""
@@ -178,5 +184,5 @@ class _SureScan:
         )
 
     def why_not_met(self, root: Sample) -> str:
-        below, above = (self.sample(root.x + step).value for step in (-1e-7, 1e-7))
+        below, above = (self.sample(root.x + step).value for step in (-1e-4, 1e-4))
         return why_it_jumps(self.trials, root.x, below, above)

@@ -102,6 +102,25 @@ open(os.path.expanduser("old.tex"), "w")
     assert (tmp_path / ".simpol/set-aside/old.tex").exists()
 
 
+def test_data_that_it_finds_by_listing_a_folder_is_archived_and_a_renamed_file_stays_the_users():
+    for name in ("waves/a.nc", "waves/b.nc", "waves/notes.txt", "raw.csv", "beside.nc"):
+        write(name)
+    Path(".simpol").mkdir()
+    code = """\
+import os, pathlib
+from simpol.pipeline.journal import watch
+watch(".simpol/journal")
+import colorsys  # an import lists the project's own folder
+paths = list(pathlib.Path("waves").iterdir())
+os.rename("raw.csv", "clean.csv")
+open("part.tmp", "w").close(), os.rename("part.tmp", "table.csv")
+"""
+    subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)
+    heard = journal.entries(Path(".simpol/journal"))
+    assert (heard.made, heard.edited) == ({"table.csv"}, {"clean.csv"})
+    assert archived("", heard) == {"waves/a.nc", "waves/b.nc", "clean.csv"}
+
+
 def an_archive(name):
     with zipfile.ZipFile(name, "w") as archive:
         archive.writestr("replication/SHA256SUMS", "")

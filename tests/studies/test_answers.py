@@ -1,0 +1,183 @@
+"""A calibration finds every answer that there is, and its error reaches every later bar."""
+
+import re
+
+import numpy as np
+import pytest
+import yaml
+
+import simpol
+from simpol.config.keys import with_values
+from simpol.numerics.crossings import Sample, crossings, samples_of
+from simpol.report.side_by_side import Column
+from simpol.studies.sweep import solve_point
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+WIDE = {"economy.rho": [0.005, 0.2]}
+# Inequality is least where the two types are alike, so it takes each value twice.
+TWO_TYPES = {
+    "economy": {"gamma": 2},
+    "income": {"persistence": 0.5, "log_sd": 0.3, "states": 2},
+    "market": {"kind": "huggett", "bond_supply": 2},
+    "types": {"a": {"share": 0.7}, "b": {"share": 0.3, "economy": {"rho": 0.04}}},
+}
+SAVER = {"economy": {"r": 0.02, "gamma": 2}, "income": {"persistence": 0.9, "log_sd": 0.5}}
+SAVER["income"]["states"] = 3
+TO_AN_MPC = {"parameters": {"economy.rho": [0.021, 0.3]}, "targets": {"mpc_quarter": 0.05}}
+
+
+def limit(sections, name, **values):
+    changes = {key.replace("__", "."): value for key, value in values.items()}
+    return simpol.refine(**with_values(sections, changes)).limit.sel(statistic=name).item()
+
+
+def calibrated(sections, parameters, targets):
+    return simpol.calibrate(**sections, calibrate={"parameters": parameters, "targets": targets})
+
+
+@pytest.mark.parametrize(
+    ("function", "roots"),
+    [
+        (lambda x: abs(x - 0.43) - 0.004, [0.426, 0.434]),  # a narrow dip between two samples
+        (lambda x: (x - 0.96) ** 2 - 1e-4, [0.95, 0.97]),  # and one in the last interval
+        (lambda x: 1 / (0.6 - x) - 2000 if x < 0.6 else np.nan, [0.5995]),  # next to no solution
+        (lambda x: (x - 0.43) ** 2 + 0.01, []),
+    ],
+)
+def test_a_scan_finds_the_crossings_that_lie_between_its_first_samples(function, roots):
+    samples = samples_of(lambda x: Sample(x, function(x), 0.0), np.linspace(0, 1, 9).tolist())
+    pairs = crossings(samples)
+    assert all(a.x < root < b.x for (a, b), root in zip(pairs, roots, strict=True))
+    assert len(samples) < 25
+
+
+def test_of_two_answers_none_is_taken_without_a_first_guess():
+    targets = {"gini": limit(TWO_TYPES, "gini", economy__rho=0.03)}
+    with pytest.raises(simpol.NotConverged, match=r"2 sets of values.*first guess") as refusal:
+        calibrated(TWO_TYPES, WIDE, targets)
+    low, high = map(float, re.findall(r"rho = ([\d.]+\d)", str(refusal.value)))
+    assert low == pytest.approx(0.03, rel=1e-4)
+    assert limit(TWO_TYPES, "gini", economy__rho=high) == pytest.approx(targets["gini"], rel=1e-4)
+
+    # This guess is the very middle of its bounds, and must still count as one.
+    guessed, bounds = with_values(TWO_TYPES, {"economy.rho": 0.05}), {"economy.rho": [0.0125, 0.2]}
+    with pytest.warns(
+        UserWarning, match=r"other values meet the targets too: economy.rho = 0.0[23]"
+    ):
+        assert calibrated(guessed, bounds, targets).value == pytest.approx(high, rel=1e-4)
+
+
+@pytest.mark.slow
+def test_so_it_is_with_two_parameters():
+    truth = with_values(TWO_TYPES, {"economy.rho": 0.03})
+    targets = {name: limit(truth, name) for name in ("gini", "income_gini")}
+    parameters = WIDE | {"income.log_sd": [0.05, 1]}
+    with pytest.raises(simpol.NotConverged, match=r"2 sets of values.*rho = 0\.0(3|2999)"):
+        calibrated(TWO_TYPES, parameters, targets)
+
+
+@pytest.mark.parametrize("has_hours", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_a_target_that_is_met_over_a_range_identifies_nothing(has_hours):
+    """Past some discount rate everyone stays at the limit."""
+    sections = {
+        "economy": {"gamma": 1, "r": 0.01, "a_min": -0.7},
+        "income": {"persistence": 0.8, "log_sd": 0.2, "states": 2},
+    }
+    parameters, targets = {"economy.rho": [0.015, 0.15]}, {"mean_wealth": -0.7}
+    if has_hours:
+        sections["labour"] = {"frisch": 0.3}
+        parameters["labour.disutility"], targets["mean_hours"] = [0.1, 20], 0.9
+    with pytest.raises(simpol.NotConverged, match="not identified"):
+        calibrated(sections, parameters, targets)
+
+
+@pytest.mark.slow
+def test_a_target_is_reached_where_r_is_next_to_rho():
+    sections = {
+        "economy": {"gamma": 2},
+        "income": {"levels": [0, 1], "rates": [[-5, 5], [0.03, -0.03]]},
+        "types": {"a": {"share": 0.4}, "b": {"share": 0.6, "economy": {"rho": 0.095}}},
+        "market": {"kind": "huggett", "bond_supply": 3.6},
+    }
+    found = calibrated(sections, WIDE, {"r": limit(sections, "r", economy__rho=0.05)})
+    assert found.value == pytest.approx(0.05, rel=1e-5)
+
+
+def test_every_bar_holds_when_the_target_itself_has_a_wide_one():
+    ours, truth = (
+        simpol.refine(**SAVER, calibrate=TO_AN_MPC, grid=grid) for grid in ({}, {"points": 7681})
+    )
+    assert (abs(ours.limit - truth.limit) <= ours.error).all()
+    assert ours.error.sel(statistic="mean_wealth") < 0.02
+
+
+@pytest.fixture(scope="module")
+def config(tmp_path_factory):
+    government = {"labour_tax": 0.2, "balance": "transfer"}
+    scenarios = {
+        "baseline": SAVER | {"government": government, "calibrate": TO_AN_MPC},
+        "reform": {"extends": "baseline", "government": {"labour_tax": 0.3}},
+    }
+    path = tmp_path_factory.mktemp("calibrated") / "config.yaml"
+    path.write_text(yaml.safe_dump({"scenarios": scenarios}))
+    return path
+
+
+def rho_of(data):
+    return yaml.safe_load(data.settings)["economy"]["rho"]
+
+
+def test_an_edited_copy_is_a_counterfactual_unless_it_is_calibrated_on_purpose(config):
+    baseline, reform = (simpol.load_scenario(config, name) for name in ("baseline", "reform"))
+    edited = with_values(baseline, {"government.labour_tax": 0.3})
+    assert simpol.refine(**edited).identical(simpol.refine(**reform))
+    held, afresh = reform["economy"]["rho"], simpol.calibrate(**edited).value.item()
+    assert abs(afresh / held - 1) > 0.01
+    other_bounds = {"parameters": {"economy.rho": [0.021, 0.2]}, "targets": TO_AN_MPC["targets"]}
+    recalibrated = simpol.solve(**edited | {"calibrate": other_bounds})
+    assert rho_of(recalibrated) == pytest.approx(afresh, rel=1e-3)
+    assert rho_of(simpol.solve(**with_values(edited, {"economy.rho": 0.07}))) == 0.07
+
+    config.with_name("pasted.yaml").write_text(yaml.safe_dump({"scenarios": {"again": baseline}}))
+    assert simpol.load_scenario(config.with_name("pasted.yaml"), "again") == baseline
+
+
+SHOCK = {"economy.y": {"persistence": 0.7, "sd": 0.02}}
+RESULTS = {
+    "limit": lambda first, final: simpol.refine(**final).rename(error="limit_error"),
+    "response": lambda first, final: simpol.cycle(final, SHOCK, [1, 10]),
+    "volatility": lambda first, final: simpol.cycle(final, SHOCK),
+    "jacobian": lambda first, final: simpol.jacobian(final, periods=4, period=5),
+    "mean_wealth": lambda first, final: simpol.transition(first, final, times=[1, 10, 100]),
+    "welfare": simpol.transition,
+}
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_a_bar_grows_by_what_the_inherited_value_could_do_to_the_result(config, name):
+    """The value is given a vast error here, whose effect is then seen by moving the value."""
+    reform = simpol.load_scenario(config, "reform")
+    rho = reform["economy"]["rho"]
+    reform["origin"] = {"shifts": [{"economy.rho": (rho, 1.03 * rho)}]}
+    first = with_values(reform, {"government.labour_tax": 0.2})
+    carried = RESULTS[name](first, reform)
+    plain, moved = (
+        RESULTS[name](*(with_values(one, changes) for one in (first, reform)))
+        for changes in ({"origin": None}, {"economy.rho": 1.03 * rho})
+    )
+    added = (carried[f"{name}_error"] - plain[f"{name}_error"]).values
+    effect = abs(moved[name].values - plain[name].values)
+    assert carried[name].equals(plain[name])
+    assert added.max() == pytest.approx(effect.max(), rel=0.2)
+    assert (effect <= carried[f"{name}_error"].values + 0.2 * effect.max()).all()
+
+
+def test_sweeps_and_tables_carry_it_too_but_not_for_a_value_that_is_replaced(config):
+    reform = simpol.load_scenario(config, "reform")
+    refined = simpol.refine(**reform)
+    bar = simpol.calibrate(**simpol.load_scenario(config, "baseline")).error.item()
+    assert Column("", refined, None).value("economy.rho").error == bar
+    point = solve_point(reform, refine=True)
+    assert point["errors"]["mean_wealth"] == refined.error.sel(statistic="mean_wealth")
+    replaced = solve_point(with_values(reform, {"economy.rho": 0.05}), refine=True)
+    assert replaced["errors"]["mean_wealth"] < point["errors"]["mean_wealth"] / 10
