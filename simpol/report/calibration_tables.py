@@ -34,7 +34,7 @@ def parameters(found: xr.Dataset | None) -> Table | None:
     _add_with_errors(columns, "value", "Value", found["value"], found["error"])
     return columns.table(
         "The calibrated parameters, at which everything below is solved. Their errors come from "
-        "those of the statistics, and take the targets as exact."
+        "those of the statistics, and take the targets as exact. Every later bar includes them."
     )
 
 

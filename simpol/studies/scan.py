@@ -43,7 +43,7 @@ def _places(trials: Trials, count: int) -> list[float]:
 
 
 def _is_met(sample: Sample, bars: float) -> bool:
-    """Whether the gap is within so many bars. At a jump the bar spans both sides, and tells nothing."""
+    """Whether the gap is within so many bars. At a jump the bar is vast, and tells nothing."""
     return abs(sample.value) <= bars * sample.error and sample.error < WIDEST_BAR
 
 
