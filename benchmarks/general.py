@@ -3,7 +3,7 @@
 from benchmarks.economies import general
 from benchmarks.hard import table
 
-SEED = 14
+SEED = 18
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""Is the answer right, or a warning given, on the hardest kinds of economy?
+"""Are `solve` and the bars of `refine` right on the hardest kinds of economy?
 
 The truth is the limit from 3,841 to 15,361 points on twice the domain. The monotone scheme, on up
 to 61,441 points, must agree with it within their two bars.
@@ -16,6 +16,7 @@ import xarray as xr
 import simpol
 from benchmarks.coverage import print_coverage
 from benchmarks.economies import Sections, hard
+from simpol.config.scenario import Grid
 from simpol.diagnostics.resolution import default_numerics
 from simpol.errors import OF_ACCURACY
 from simpol.model.market import market_of
@@ -25,7 +26,7 @@ from simpol.solvers.domain import choose_grid, wealth_nodes
 from simpol.solvers.search import equilibrium_on
 from simpol.solvers.statistics import measure
 
-SEED = 15
+SEED = 17
 Draw = Callable[[int, int], tuple[str, Sections]]
 PROMISED = ("mean_wealth", "std_wealth", "gini")
 
@@ -37,7 +38,7 @@ class Case:
     schemes_agree: bool = True
     solve_error: float = 0.0  # the largest, relative
     solve_warns: bool = False
-    error_after_remedy: float = 0.0
+    solve_points: int = 0
     refine_warns: bool = False
     bars: dict[str, tuple[float, float]] = field(default_factory=dict)  # error/bar, bar/limit
 
@@ -72,9 +73,7 @@ def study(draw: Draw, seed: int, number: int) -> Case:
         case.schemes_agree = False
 
     case.solve_error, case.solve_warns = worst_error(solved, truth["limit"]), warns(solved)
-    if case.solve_warns:
-        grid = {"points": int(solved.attrs["warnings"].split()[-1])}
-        case.error_after_remedy = worst_error(simpol.solve(**sections, grid=grid), truth["limit"])
+    case.solve_points = solved.sizes["wealth"]
     case.refine_warns = warns(refined)
     with_bars = refined[["limit", "error"]].to_dataframe().query("error > 0")
     for name, (limit, error) in with_bars.iterrows():
@@ -115,17 +114,20 @@ def table(title: str, draw: Draw, seed: int, count: int) -> None:
         everyone = list(pool.map(partial(study, draw, seed), range(count)))
     cases = [case for case in everyone if not case.refusal]
     print_coverage(f"{count} {title}", (case.bars for case in cases))
+    worst = max(case.solve_error for case in cases if not case.refine_warns)
+    refined = sum(case.solve_points > Grid().points for case in cases)
+    print(f"\n`solve` took more points in {refined}, and was at most {worst:.2%} off.")
 
     lists = {
         "Refused": [f"{case.title}: {case.refusal}" for case in everyone if case.refusal],
         "The two schemes disagree": [case.title for case in cases if not case.schemes_agree],
         "`solve` warns": [
-            f"{case.title}: {case.solve_error:.2%} off, {case.error_after_remedy:.2%} as advised"
-            for case in cases
-            if case.solve_warns
+            f"{case.title}: {case.solve_error:.2%} off" for case in cases if case.solve_warns
         ],
-        "`solve` is over 1% off, with no warning": [
-            case.title for case in cases if case.solve_error > 0.01 and not case.solve_warns
+        "`solve` is over 0.2% off, and `refine` does not warn": [
+            f"{case.title}: {case.solve_error:.2%}"
+            for case in cases
+            if case.solve_error > 0.002 and not case.refine_warns
         ],
         "`refine` warns": [case.title for case in cases if case.refine_warns],
         "Beyond three bars, with no warning": [

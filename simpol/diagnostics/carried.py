@@ -9,7 +9,7 @@ Each term takes one more solve, on a coarse grid whose nodes stay where they are
 so small that the solver's tolerances would hide its effect, so it is magnified first.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -47,35 +47,39 @@ def carried_errors(
     at_the_values = results_of(*scenarios)
     errors: dict[Name, Any] = dict.fromkeys(at_the_values, 0.0)
     for shift in shifts:
-        times, shifted = _results_after(shift, scenarios, results_of)
+        results = _results_after(shift, scenarios, results_of)
         for name, value in at_the_values.items():
+            slopes = [np.abs((one.get(name, value) - value) / times) for times, one in results]
             # A result that is undefined on this coarse grid has no slope to carry.
-            change = np.nan_to_num(np.abs(shifted.get(name, value) - value), posinf=0.0)
-            errors[name] = errors[name] + change / abs(times)
+            errors[name] = errors[name] + np.nan_to_num(slopes, posinf=0.0).max(axis=0)
     return errors
 
 
 def _results_after(
     shift: Shift, scenarios: Sequence[Scenario], results_of: Callable[..., dict[Name, Any]]
-) -> tuple[float, dict[Name, Any]]:
-    """The multiple of the shift that was taken, and the results there."""
-    for times in _multiples_to_try(shift):
-        try:
-            return times, results_of(*(_shifted(one, shift, times) for one in scenarios))
-        except SimpolError as failure:
-            obstacle = failure
+) -> list[tuple[float, dict[Name, Any]]]:
+    """Each multiple of the shift that was taken, with the results there.
+
+    A small shift is taken one way. A wide one is taken both ways, since a result may turn inside
+    it. A value may lie next to those with no solution, and then a shorter step is tried.
+    """
+    size = max(abs(moved - found) / max(abs(found), LEAST_SIZE) for found, moved in shift.values())
+    results = []
+    for change in (max(VISIBLE, min(size, 100 * VISIBLE)), VISIBLE / 30):
+        for times in (change / size, -change / size):
+            try:
+                shifted = (_shifted(one, shift, times) for one in scenarios)
+                results.append((times, results_of(*shifted)))
+            except SimpolError as failure:
+                obstacle = failure
+            if results and size <= VISIBLE:
+                break
+        if results:
+            return results
     raise NotConverged(
         f"the values found for {' and '.join(shift)} are at the edge of those with a solution, so "
         f"no error bar can be given: next to them, {obstacle}"
     )
-
-
-def _multiples_to_try(shift: Shift) -> Iterator[float]:
-    """A value may lie next to those with no solution, so both ways are tried, and then less far."""
-    size = max(abs(moved - found) / max(abs(found), LEAST_SIZE) for found, moved in shift.values())
-    for change in (max(VISIBLE, min(size, 100 * VISIBLE)), VISIBLE / 30):
-        yield change / size
-        yield -change / size
 
 
 def _keys_moved(shift: Shift, scenario: Scenario) -> list[str]:

@@ -99,7 +99,9 @@ def polish(trials: Trials, x: Array, grid: FixedGrid) -> Fit:
         if fits[-1].misfit < 0.5 or is_stalled:
             break
         if trials.length(step) > NEARBY:
-            x = least_squares_on(grid, x, gaps - grid.gaps(x))
+            # Where the targets barely tell the parameters apart, small gaps call for a long step.
+            enough = min(ROUGHLY, trials.cost(gaps) / 30)
+            x = least_squares_on(grid, x, gaps - grid.gaps(x), enough)
             if trials.length(x - fits[-1].x) < NEARBY / 100:
                 break
         else:
@@ -113,9 +115,13 @@ def least_squares_on(
     grid: FixedGrid,
     x: Array,
     offset: Array | float = 0,
+    enough: float = ROUGHLY,
     may_stop: Callable[[Array], bool] = lambda _: False,
 ) -> Array:
-    """The best fit near x, of the grid's gaps plus the offset. A failed trial shortens the step."""
+    """The best fit near x, of the grid's gaps plus the offset. A failed trial shortens the step.
+
+    The search ends early where those gaps are small ``enough``, or where ``may_stop`` says so.
+    """
     from scipy.optimize import least_squares  # slow to import
 
     trials = grid.trials
@@ -127,13 +133,13 @@ def least_squares_on(
         return (gaps + offset) * trials.root_weights
 
     def jacobian(y: Array) -> Array:
-        if np.linalg.norm(weighted(y)) < ROUGHLY or may_stop(y - 1):
+        if np.linalg.norm(weighted(y)) < enough or may_stop(y - 1):
             return np.zeros((len(trials.names), y.size))  # which ends the search
         return grid.jacobian(y - 1, is_central=False) * trials.root_weights[:, None]
 
     # SciPy's first step is bounded by the size of the start, so the cube is moved off zero.
     result = least_squares(
-        weighted, x + 1, jacobian, (1, 2), "dogbox", ftol=1e-6, xtol=1e-6, max_nfev=100
+        weighted, x + 1, jacobian, (1, 2), "dogbox", ftol=1e-6, xtol=1e-6, gtol=1e-12, max_nfev=100
     )
     return result.x - 1
 

@@ -8,6 +8,8 @@ import yaml
 
 import simpol
 from simpol.config.keys import with_values
+from simpol.diagnostics.carried import carried_errors
+from simpol.model.validity import checked_scenario
 from simpol.numerics.crossings import Sample, crossings, samples_of
 from simpol.report.side_by_side import Column
 from simpol.studies.sweep import solve_point
@@ -76,6 +78,19 @@ def test_so_it_is_with_two_parameters():
         calibrated(TWO_TYPES, parameters, targets)
 
 
+@pytest.mark.slow
+def test_and_where_the_targets_barely_tell_two_parameters_apart():
+    sections = {
+        "economy": {"rho": 0.063, "gamma": 3.05, "return_sd": 0.03},
+        "income": {"persistence": 0.9166, "log_sd": 0.2334, "states": 3},
+        "market": {"kind": "huggett", "bond_supply": 1.272},
+    }
+    targets = {name: limit(sections, name) for name in ("gini", "income_gini")}
+    parameters = WIDE | {"income.log_sd": [0.05, 1]}
+    with pytest.raises(simpol.NotConverged, match=r"2 sets of values.*rho = 0\.06[23].*= 0\.07"):
+        calibrated(with_values(sections, dict.fromkeys(parameters)), parameters, targets)
+
+
 @pytest.mark.parametrize("has_hours", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_a_target_that_is_met_over_a_range_identifies_nothing(has_hours):
     """Past some discount rate everyone stays at the limit."""
@@ -109,6 +124,14 @@ def test_every_bar_holds_when_the_target_itself_has_a_wide_one():
     )
     assert (abs(ours.limit - truth.limit) <= ours.error).all()
     assert ours.error.sel(statistic="mean_wealth") < 0.02
+
+
+def test_a_wide_error_is_carried_to_a_result_that_turns_inside_it():
+    """The result is the same at the value found and at one end of its bar."""
+    origin = {"shifts": [{"economy.rho": (0.05, 0.052)}]}
+    scenario = checked_scenario(with_values(SAVER, {"economy.rho": 0.05}) | {"origin": origin})
+    errors = carried_errors([scenario], lambda one: {"bowl": (one.economy.rho - 0.051) ** 2})
+    assert errors["bowl"] == pytest.approx(0.003**2 - 0.001**2)
 
 
 @pytest.fixture(scope="module")
