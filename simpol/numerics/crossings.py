@@ -14,6 +14,8 @@ NARROWEST_DIP, WIDEST_DIP = 1e-3, 1 / 50
 NEAR_AN_EDGE, AT_AN_EDGE = 1 / 32, 1e-5
 # Towards an edge, what is left of the function's change is at most this many times its last one.
 SLOWEST_APPROACH = 15
+# That is, unless its slope grows this much from one interval to the next, as that of a log does.
+STEEPENING = 1.6
 
 
 class Sample(NamedTuple):
@@ -53,15 +55,15 @@ def touches(samples: list[Sample]) -> list[Sample]:
 def _unclear(samples: list[Sample]) -> Iterator[float]:
     """The middle of each interval that needs a closer look."""
     undefined = Sample(math.nan, math.nan, math.nan)
-    padded = [undefined, *samples, undefined]
+    padded = [undefined, undefined, *samples, undefined, undefined]
     for k in range(len(samples) - 1):
-        before, left, right, after = padded[k : k + 4]
+        first, before, left, right, after, last = padded[k : k + 6]
         if left.is_defined and right.is_defined:
             may_cross = _may_dip_to_zero(before, left, right, after)
         elif left.is_defined:
-            may_cross = _may_cross_at_an_edge(before, left, right)
+            may_cross = _may_cross_at_an_edge(first, before, left, right)
         else:
-            may_cross = right.is_defined and _may_cross_at_an_edge(after, right, left)
+            may_cross = right.is_defined and _may_cross_at_an_edge(last, after, right, left)
         if may_cross:
             yield (left.x + right.x) / 2
 
@@ -84,10 +86,12 @@ def _may_dip_to_zero(before: Sample, left: Sample, right: Sample, after: Sample)
     return width > WIDEST_DIP or 2 * max(slopes) * width > left.clearance + right.clearance
 
 
-def _may_cross_at_an_edge(inner: Sample, last: Sample, beyond: Sample) -> bool:
+def _may_cross_at_an_edge(innermost: Sample, inner: Sample, last: Sample, beyond: Sample) -> bool:
     """``last`` is the last sample that is defined. A function can change fast towards an edge."""
     width = abs(beyond.x - last.x)
     if width > NEAR_AN_EDGE or not inner.is_defined:
         return width > AT_AN_EDGE
     last_change = _approach(inner, last) * abs(inner.x - last.x)
-    return width > AT_AN_EDGE and 0 < last.clearance < SLOWEST_APPROACH * last_change
+    may_diverge = _approach(inner, last) > STEEPENING * _approach(innermost, inner) > 0
+    is_near_zero = last.clearance < SLOWEST_APPROACH * last_change
+    return width > AT_AN_EDGE and last.clearance > 0 and (is_near_zero or may_diverge)

@@ -87,10 +87,12 @@ def test_a_finer_grid_is_not_given_a_wide_bar(grid):
     assert abs(mpc.limit - 0.985) < mpc.error + 2e-4 < 5e-3
 
 
-def test_noise_with_income_risk_warns_of_the_boundary_and_not_of_accuracy():
-    with pytest.warns(UserWarning, match="boundary distorts") as heard:
-        simpol.solve(**HARD["small wealth noise"]["scenario"])
-    assert not any("accura" in str(one.message) for one in heard)
+def test_noise_with_income_risk_needs_no_warning_and_consumes_its_resources():
+    solved = simpol.solve(**HARD["small wealth noise"]["scenario"])
+    assert solved.attrs["warnings"] == ""
+    earnings = (solved["mass"] * solved["income"]).sum()
+    resources = solved["r"] * solved["mean_wealth"] + earnings
+    assert solved["mean_consumption"].item() == pytest.approx(resources.item(), rel=1e-6)
 
 
 @pytest.mark.parametrize(

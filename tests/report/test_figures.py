@@ -28,4 +28,4 @@ def test_types_with_hours_and_a_tail():
     assert len(distribution_figures.density_by_income(found).figure.axes[-1].lines) == 5
     _, guide = distribution_figures.tail(found).figure.axes[0].lines
     assert f"{found.tail_exponent.item():.3g}" in guide.get_label()
-    assert [row[0] for row in economy_tables.types(found).rows] == ["a", "b"]
+    assert [row[0].text for row in economy_tables.types(found).rows] == ["a", "b"]

@@ -36,7 +36,7 @@ def test_bad_points_are_marked_and_counted():
     assert "no stationary distribution" in found.warnings[1, 1].item()
     assert "1 of 4 points failed" in found.attrs["warnings"]
     assert "1 failed and 1 have warnings" in sweeps.description(found)
-    assert [row[:2] for row in sweeps.marked_points(found).rows] == [
+    assert [[row[0].text, row[1]] for row in sweeps.marked_points(found).rows] == [
         ["economy.gamma = 0.5, economy.r = 0.1", "failed"],
         ["economy.gamma = 2, economy.r = 0.1", "warning"],
     ]

@@ -76,7 +76,8 @@ def test_closed_form_matches_the_reference():
 
 @pytest.mark.parametrize("r", [0, -0.04, 0.04, 0.05])  # r = 0, r + g = 0, r = ρ and r > ρ
 def test_solver_meets_the_closed_form_in_its_special_cases(r):
-    _, state = solved(economy={"r": r, "rho": 0.04, "gamma": 2, "a_min": -1}, grid={"points": 4001})
+    grid = {"points": 4001, "spacing": "power"}
+    _, state = solved(economy={"r": r, "rho": 0.04, "gamma": 2, "a_min": -1}, grid=grid)
     exact = riskless_consumption(state.problem)
     assert state.hjb.policy.consumption[0] == pytest.approx(exact, rel=1e-12 if r == 0.04 else 5e-4)
 
