@@ -90,7 +90,7 @@ def test_a_finer_grid_is_not_given_a_wide_bar(grid):
 def test_noise_with_income_risk_needs_no_warning_and_consumes_its_resources():
     solved = simpol.solve(**HARD["small wealth noise"]["scenario"])
     assert solved.attrs["warnings"] == ""
-    earnings = (solved["mass"] * solved["income"]).sum()
+    earnings = (solved["mass"] * solved["income_level"]).sum()
     resources = solved["r"] * solved["mean_wealth"] + earnings
     assert solved["mean_consumption"].item() == pytest.approx(resources.item(), rel=1e-6)
 
