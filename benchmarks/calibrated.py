@@ -22,7 +22,7 @@ from benchmarks.coverage import print_coverage
 from benchmarks.economies import Sections, general, hard
 from simpol.artifacts.settings import origin_in, stored_settings
 from simpol.config.keys import value_at, with_values
-from simpol.model.market import market_of
+from simpol.model.markets import market_of
 from simpol.model.validity import checked_scenario
 
 SEED, COUNT = 32, 120

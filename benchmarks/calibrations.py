@@ -6,12 +6,12 @@ Each is in the manner of the paper named, in years and in continuous time. None 
 from typing import Any
 
 from benchmarks.economies import Sections, two_states
-from simpol.diagnostics.monte_carlo import MonteCarloCheck, check_by_simulation
-from simpol.diagnostics.wasserstein import ContractionCheck, check_contraction
-from simpol.model.market import market_of
+from simpol.checks.monte_carlo import MonteCarloCheck, check_by_simulation
+from simpol.checks.wasserstein import ContractionCheck, check_contraction
+from simpol.households.one_asset.settling import approach, gap_of
+from simpol.model.markets import market_of
 from simpol.model.validity import checked_scenario
-from simpol.solvers.settling import approach, gap_of
-from simpol.solvers.solution import solve_economy
+from simpol.studies.steady.solution import solve_economy
 
 FIRM = {"kind": "aiyagari", "alpha": 0.36, "delta": 0.08}
 BONDS = {"kind": "huggett", "bond_supply": 0}

@@ -16,15 +16,15 @@ import xarray as xr
 import simpol
 from benchmarks.coverage import print_coverage
 from benchmarks.economies import Sections, hard
+from simpol.bars.richardson import Estimate, extrapolate
 from simpol.config.scenario import Grid
-from simpol.diagnostics.resolution import default_numerics
+from simpol.equilibrium.steady import equilibrium_on
 from simpol.errors import OF_ACCURACY
-from simpol.model.market import market_of
+from simpol.households.one_asset.domain import choose_grid, wealth_nodes
+from simpol.households.statistics import measure
+from simpol.model.markets import market_of
 from simpol.model.validity import checked_scenario
-from simpol.numerics.extrapolation import Estimate, extrapolate
-from simpol.solvers.domain import choose_grid, wealth_nodes
-from simpol.solvers.search import equilibrium_on
-from simpol.solvers.statistics import measure
+from simpol.studies.steady.resolution import default_numerics
 
 SEED = 17
 Draw = Callable[[int, int], tuple[str, Sections]]

@@ -10,13 +10,13 @@ import numpy as np
 
 import simpol
 from benchmarks.timing import TABLE_2, heading, ms, row, seconds
+from simpol.checks.simulation import Simulator
 from simpol.config.dynamics import Transition
-from simpol.diagnostics.simulation import Simulator
-from simpol.dynamics.experiment import Experiment
-from simpol.dynamics.grids import Grids
-from simpol.dynamics.ladder import Ladder
-from simpol.dynamics.progress import Progress
 from simpol.model.validity import checked_scenario
+from simpol.progress import Progress
+from simpol.studies.dynamics.experiment import Experiment
+from simpol.studies.dynamics.grids import Grids
+from simpol.studies.dynamics.levels import Ladder
 from tests.reference import SEVEN_STATES
 from tests.reference_paths import RECESSION, SEVEN
 from tests.solving import solved

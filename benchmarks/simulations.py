@@ -6,11 +6,11 @@ import numpy as np
 
 import simpol
 from benchmarks.experiments import experiment
+from simpol.checks.path_simulation import STANDARD_ERRORS, check_path
 from simpol.config.dynamics import Transition
-from simpol.dynamics.progress import Progress
-from simpol.dynamics.simulation import STANDARD_ERRORS, check_path
-from simpol.dynamics.transition import prepared
 from simpol.model.validity import checked_scenario
+from simpol.progress import Progress
+from simpol.studies.dynamics.transition import prepared
 
 SEED, COUNT = 3, 21
 AGENTS = 20_000

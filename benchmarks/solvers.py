@@ -9,8 +9,8 @@ from sequence_jacobian.hetblocks.hh_sim import hh_extended
 import simpol
 from benchmarks import baseline, collocation
 from benchmarks.timing import TABLE_2, heading, row, seconds, versus
-from simpol.diagnostics.simulation import Simulator
-from simpol.solvers.solution import solve_economy
+from simpol.checks.simulation import Simulator
+from simpol.studies.steady.solution import solve_economy
 from tests.reference import HUGGETT, SEVEN_STATES
 from tests.solving import equilibrium, solved
 

@@ -31,20 +31,20 @@ from simpol.config.scenario import (
     Scenario,
     Solver,
 )
-from simpol.diagnostics.accuracy import refine_scenario
-from simpol.diagnostics.checked import as_configured, solve_and_check
-from simpol.dynamics.cycle import solve_cycle
-from simpol.dynamics.jacobian import solve_jacobian
-from simpol.dynamics.progress import Progress
-from simpol.dynamics.transition import solve_transition
-from simpol.dynamics.validity import check_experiment
 from simpol.errors import ConfigError
 from simpol.load import find_name, load_project
-from simpol.model.market import market_of
+from simpol.model.markets import market_of
 from simpol.model.validity import checked_scenario
-from simpol.studies import calibration
-from simpol.studies.counterfactual import at_its_values, holding_values, original_of
-from simpol.studies.targets import check_calibration
+from simpol.progress import Progress
+from simpol.studies.calibration import answer
+from simpol.studies.calibration.counterfactual import at_its_values, holding_values, original_of
+from simpol.studies.calibration.targets import check_calibration
+from simpol.studies.dynamics.cycle import solve_cycle
+from simpol.studies.dynamics.jacobian import solve_jacobian
+from simpol.studies.dynamics.transition import solve_transition
+from simpol.studies.dynamics.validity import check_experiment
+from simpol.studies.steady.accuracy import refine_scenario
+from simpol.studies.steady.configured import as_configured, solve_and_check
 
 Keys = Mapping[str, Any]
 
@@ -120,7 +120,7 @@ def calibrate(**sections: Any) -> xr.Dataset:
     if not scenario.calibrate:
         raise ConfigError("calibrate: is missing; give its parameters and targets")
     check_calibration(scenario)
-    return _told(calibration_dataset(calibration.calibrate(scenario), scenario.calibrate))
+    return _told(calibration_dataset(answer.calibrate(scenario), scenario.calibrate))
 
 
 def transition(

@@ -19,12 +19,16 @@ from simpol.config.scenario import Scenario
 from simpol.config.sweep import Sweep
 from simpol.config.tables import MAX_POINTS, TableSpec
 from simpol.config.yaml_file import read_yaml
-from simpol.dynamics.validity import problems_of_a_transition, problems_of_shocks
 from simpol.errors import ConfigError, first_few
+from simpol.households.statistics import STATISTICS
 from simpol.model.validity import checked_scenario
 from simpol.paper.cases import is_papers_model, merton_cases
-from simpol.solvers.statistics import STATISTICS
-from simpol.studies.targets import check_calibration, statistics_offered, why_not_offered
+from simpol.studies.calibration.targets import (
+    check_calibration,
+    statistics_offered,
+    why_not_offered,
+)
+from simpol.studies.dynamics.validity import problems_of_a_transition, problems_of_shocks
 
 MAX_NAMES = 1000
 MAX_NAME_BYTES = 100

@@ -1,8 +1,8 @@
 """Short ways into the private solvers."""
 
-from simpol.model.market import market_of
+from simpol.model.markets import market_of
 from simpol.model.validity import checked_scenario
-from simpol.solvers.solution import solve_economy
+from simpol.studies.steady.solution import solve_economy
 
 
 def equilibrium(**sections):

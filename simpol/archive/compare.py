@@ -20,7 +20,7 @@ import xarray as xr
 
 from simpol.artifacts import netcdf
 from simpol.artifacts.settings import scenario_in, stored_settings
-from simpol.solvers.statistics import STATISTICS, Unit
+from simpol.households.statistics import STATISTICS, Unit
 
 TOLERANCE = 1e-6
 OF_A_BAR = 1e-3

@@ -7,8 +7,8 @@ import xarray as xr
 from simpol.artifacts.settings import origin_attribute
 from simpol.artifacts.variables import dataset, variable
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
-from simpol.diagnostics.accuracy import Accuracy
-from simpol.diagnostics.checked import Configured
+from simpol.studies.steady.accuracy import Accuracy
+from simpol.studies.steady.configured import Configured
 
 
 def accuracy_dataset(found: Accuracy, configured: Configured, scenario: Scenario) -> xr.Dataset:

@@ -6,7 +6,7 @@ from simpol.artifacts.settings import origin_attribute
 from simpol.artifacts.variables import dataset, variable
 from simpol.config.calibrate import Calibrate
 from simpol.config.scenario import MODEL_SECTIONS
-from simpol.studies.calibration import Calibration
+from simpol.studies.calibration.answer import Calibration
 
 
 def calibration_dataset(found: Calibration, section: Calibrate) -> xr.Dataset:

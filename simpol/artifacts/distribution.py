@@ -11,17 +11,17 @@ from simpol.artifacts.variables import (
     statistic_variables,
     variable,
 )
-from simpol.diagnostics.conservation import TOLERANCES, Conservation
+from simpol.checks.conservation import TOLERANCES, Conservation
+from simpol.equilibrium.solution import totals
+from simpol.households.one_asset.fpk import Distribution, generator_of
+from simpol.households.one_asset.policy import Policy
+from simpol.households.one_asset.population import Population
+from simpol.households.one_asset.settling import Approach, gap_of
+from simpol.households.statistics import STATISTICS, measure
 from simpol.model.household import Prices
-from simpol.model.market import Market
+from simpol.model.markets import Market
 from simpol.numerics.grid import Array, edges
-from simpol.solvers.equilibrium import totals
-from simpol.solvers.fpk import Distribution, generator_of
-from simpol.solvers.policy import Policy
-from simpol.solvers.population import Population
-from simpol.solvers.settling import Approach, gap_of
-from simpol.solvers.solution import statistics_of
-from simpol.solvers.statistics import STATISTICS, measure
+from simpol.studies.steady.solution import statistics_of
 
 CHECKS = {
     "mass_error": "Distance of the total mass from one",

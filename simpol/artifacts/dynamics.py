@@ -7,15 +7,15 @@ import numpy as np
 import xarray as xr
 
 from simpol.artifacts.variables import Variables, dataset, grid_coordinates, variable
+from simpol.bars.richardson import Limits
 from simpol.config.dynamics import JacobianSettings
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
-from simpol.dynamics.cycle import DOES_NOT_MOVE, Cycle
-from simpol.dynamics.jacobian import Jacobian
-from simpol.dynamics.transition import Transition
+from simpol.households.statistics import STATISTICS
 from simpol.numerics.dates import reporting_dates
-from simpol.numerics.extrapolation import Limits
 from simpol.numerics.grid import Array
-from simpol.solvers.statistics import STATISTICS
+from simpol.studies.dynamics.cycle import DOES_NOT_MOVE, Cycle
+from simpol.studies.dynamics.jacobian import Jacobian
+from simpol.studies.dynamics.transition import Transition
 
 WELFARE = {
     "welfare": ("Welfare gain of those alive at time 0, as a share of consumption", ()),

@@ -16,11 +16,11 @@ from simpol.artifacts.variables import (
     statistic_variables,
     variable,
 )
+from simpol.households.one_asset.hjb import HjbSolution, Iteration
+from simpol.households.one_asset.policy import Policy
+from simpol.households.one_asset.unbounded import with_true_tops
 from simpol.model.household import Prices
-from simpol.model.market import Market, market_of
-from simpol.solvers.hjb import HjbSolution, Iteration
-from simpol.solvers.policy import Policy
-from simpol.solvers.unbounded import with_true_tops
+from simpol.model.markets import Market, market_of
 
 
 class Stored(NamedTuple):

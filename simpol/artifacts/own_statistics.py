@@ -15,14 +15,14 @@ import xarray as xr
 
 from simpol.artifacts.solution import solution_dataset
 from simpol.config.scenario import Scenario
-from simpol.diagnostics.estimates import time_error
+from simpol.equilibrium.solution import Equilibrium
 from simpol.errors import ConfigError
-from simpol.model.market import Market
+from simpol.households.one_asset.estimates import time_error
+from simpol.households.one_asset.fpk import Distribution
+from simpol.households.statistics import STATISTICS, Measured, Undefined
+from simpol.model.markets import Market
 from simpol.numerics.grid import Array, edges
 from simpol.numerics.roots import root_between
-from simpol.solvers.equilibrium import Equilibrium
-from simpol.solvers.fpk import Distribution
-from simpol.solvers.statistics import STATISTICS, Measured, Undefined
 
 Function = Callable[[xr.Dataset], float]
 WithMore = Callable[[Array], float]  # the statistic, with this mass added by (type, income, wealth)

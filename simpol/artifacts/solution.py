@@ -7,10 +7,10 @@ import xarray as xr
 from simpol.artifacts.distribution import distribution_variables
 from simpol.artifacts.household import hjb_variables, policy_variables
 from simpol.artifacts.variables import dataset, grid_coordinates
+from simpol.checks.conservation import conservation
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
-from simpol.diagnostics.conservation import conservation
-from simpol.model.market import Market
-from simpol.solvers.equilibrium import Equilibrium
+from simpol.equilibrium.solution import Equilibrium
+from simpol.model.markets import Market
 
 
 def solution_dataset(

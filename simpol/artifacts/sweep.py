@@ -13,8 +13,8 @@ from simpol.artifacts.variables import Variables, variable
 from simpol.config.keys import value_at
 from simpol.config.sweep import Sweep, label
 from simpol.errors import OF_ACCURACY
+from simpol.households.statistics import STATISTICS
 from simpol.numerics.grid import Array
-from simpol.solvers.statistics import STATISTICS
 
 WHY_NAN = (
     "see the variable `reason` at the same point; if it is empty, the statistic does not apply"

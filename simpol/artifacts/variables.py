@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 
 from simpol import __version__
-from simpol.model.market import Market
+from simpol.households.statistics import STATISTICS
+from simpol.model.markets import Market
 from simpol.numerics.grid import Array
-from simpol.solvers.statistics import STATISTICS
 
 FORMAT_VERSION = 1
 ON_GRID = ("income", "wealth")

@@ -14,10 +14,10 @@ import numpy as np
 from simpol.config.government import Government
 from simpol.config.household import Economy, Labour
 from simpol.config.scenario import Scenario
+from simpol.households.one_asset.problem import Problem
 from simpol.model.hours import Work
 from simpol.model.income import Chain, income_chain
 from simpol.model.preferences import Preferences
-from simpol.model.problem import Problem
 from simpol.model.rich import Rich
 from simpol.numerics.grid import Array
 

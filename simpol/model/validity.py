@@ -10,7 +10,7 @@ from simpol.config.keys import with_first_guesses
 from simpol.config.scenario import Scenario
 from simpol.errors import ConfigError
 from simpol.model.household import Household, Prices
-from simpol.model.market import GivenPrices, Huggett, Market, market_of
+from simpol.model.markets import GivenPrices, Huggett, Market, market_of
 
 LIKE_A_DISCOUNT_FACTOR = 0.7
 

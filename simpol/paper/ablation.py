@@ -7,11 +7,11 @@ import numpy as np
 
 from simpol.artifacts.variables import TRACE, Variables, variable
 from simpol.config.scenario import Scenario
-from simpol.model.market import market_of
+from simpol.households.one_asset.domain import choose_grid
+from simpol.households.one_asset.hjb import HjbSolution, backward, iterate
+from simpol.model.markets import market_of
 from simpol.numerics.grid import Array, nodes
 from simpol.paper.closed_forms import riskless_consumption
-from simpol.solvers.domain import choose_grid
-from simpol.solvers.hjb import HjbSolution, backward, iterate
 
 IN_LOOP = {"when": "in_loop"}
 PRINTED = {"scheme": "as_printed"}

@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 
 from simpol.artifacts.settings import scenario_in
-from simpol.diagnostics.conservation import TOLERANCES
-from simpol.diagnostics.monte_carlo import within_floor
-from simpol.diagnostics.wasserstein import SLACK
+from simpol.checks.conservation import TOLERANCES
+from simpol.checks.monte_carlo import within_floor
+from simpol.checks.wasserstein import SLACK
 from simpol.paper import printed
 
 REPRODUCED = "reproduced"

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize.elementwise import bracket_root, find_root
 from scipy.special import exprel
 
-from simpol.model.problem import Problem
+from simpol.households.one_asset.problem import Problem
 from simpol.numerics.grid import Array
 
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from simpol.artifacts.variables import Variables, variable
 from simpol.config.scenario import Scenario
-from simpol.model.market import market_of
+from simpol.households.one_asset.domain import choose_grid
+from simpol.households.one_asset.hjb import backward
+from simpol.model.markets import market_of
 from simpol.numerics.grid import Array
 from simpol.paper.cases import merton_cases
 from simpol.paper.closed_forms import riskless_consumption
-from simpol.solvers.domain import choose_grid
-from simpol.solvers.hjb import backward
 
 EXACT = 1e-12  # an error this small is round-off, and has no order
 

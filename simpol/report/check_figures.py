@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 
+from simpol.households.statistics import STATISTICS
 from simpol.report.chart import COLOURS, GREY, Chart, canvas, label, points_axis
-from simpol.solvers.statistics import STATISTICS
 
 
 def w2_ratios(w2: xr.Dataset | None) -> Chart | None:

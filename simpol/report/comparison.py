@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
+from simpol.households.statistics import STATISTICS
 from simpol.report.chart import COLOURS, Chart, canvas
 from simpol.report.numbers import Number, for_a_journal
 from simpol.report.sweep_tables import COMPARED
 from simpol.report.table import Columns, Label, Table
 from simpol.report.words import term
-from simpol.solvers.statistics import STATISTICS
 
 MOST_DRAWN = 60
 LONGEST_LABEL = 30

@@ -4,10 +4,10 @@ import xarray as xr
 
 from simpol.artifacts.distribution import OF_EACH_TYPE
 from simpol.artifacts.settings import scenario_in
-from simpol.model.market import market_of
+from simpol.households.statistics import STATISTICS
+from simpol.model.markets import market_of
 from simpol.report.numbers import number
 from simpol.report.table import Cell, Label, Table
-from simpol.solvers.statistics import STATISTICS
 
 ON_THE_GRID = "on the configured grid, so with no error estimate"
 REVENUE = {"labour_taxes": "Taxes on earnings", "capital_taxes": "Taxes on interest"}

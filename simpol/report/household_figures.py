@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from simpol.artifacts.settings import scenario_in
-from simpol.model.market import market_of
+from simpol.model.markets import market_of
 from simpol.report.chart import (
     COLOURS,
     GREY,

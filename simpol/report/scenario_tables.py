@@ -9,12 +9,12 @@ import xarray as xr
 from simpol.artifacts.distribution import CHECKS
 from simpol.artifacts.settings import scenario_in, stored_settings
 from simpol.config.sweep import label
-from simpol.model.market import market_of
+from simpol.households.one_asset.domain import is_adapted
+from simpol.households.statistics import STATISTICS
+from simpol.model.markets import market_of
 from simpol.report.numbers import number, to_place_of, with_error
 from simpol.report.table import Cell, Label, Table, yes
 from simpol.report.words import term
-from simpol.solvers.domain import is_adapted
-from simpol.solvers.statistics import STATISTICS
 
 Run = Mapping[str, xr.Dataset]
 

@@ -9,10 +9,10 @@ import xarray as xr
 from simpol.artifacts.settings import scenario_in, sweep_in
 from simpol.config.sweep import Sweep, label
 from simpol.config.tables import TableSpec
+from simpol.households.statistics import STATISTICS
 from simpol.report.numbers import Number, for_a_journal
 from simpol.report.table import Columns, Label, Table
 from simpol.report.words import term
-from simpol.solvers.statistics import STATISTICS
 
 COMPARED = ("mean_wealth", "gini", "top_10_share", "mpc_year", "r")
 MOST_POINTS = 200  # for a table that nobody asked for

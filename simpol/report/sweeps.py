@@ -10,10 +10,10 @@ from matplotlib import colormaps
 from simpol.artifacts.settings import scenario_in, sweep_in
 from simpol.artifacts.sweep import inaccurate_points
 from simpol.config.sweep import label
+from simpol.households.statistics import STATISTICS
 from simpol.report.chart import Chart, canvas
 from simpol.report.sweep_tables import is_bond_supply, quality
 from simpol.report.table import Cell, Label, Table
-from simpol.solvers.statistics import STATISTICS
 
 MOST_LISTED = 10
 MOST_SLICES = 6

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from simpol.config.sweep import label
-from simpol.solvers.statistics import STATISTICS
+from simpol.households.statistics import STATISTICS
 
 
 class Term(NamedTuple):

@@ -5,15 +5,15 @@ from simpol.artifacts.accuracy import accuracy_dataset
 from simpol.artifacts.household import stored_in
 from simpol.artifacts.settings import scenario_in
 from simpol.artifacts.variables import variable
-from simpol.diagnostics.accuracy import refine_scenario
-from simpol.diagnostics.checked import Configured
-from simpol.diagnostics.resolution import is_judged, warnings_from, worst_headline
-from simpol.diagnostics.schemes import COMPARED_POINTS, compare_schemes
-from simpol.model.market import market_of
+from simpol.households.statistics import Measured
+from simpol.model.markets import market_of
+from simpol.paper.schemes import COMPARED_POINTS, compare_schemes
 from simpol.pipeline.job import Task
-from simpol.solvers.solution import economy_warnings
-from simpol.solvers.statistics import Measured
 from simpol.stages.exchange import read, scenario_of
+from simpol.studies.steady.accuracy import refine_scenario
+from simpol.studies.steady.configured import Configured
+from simpol.studies.steady.resolution import is_judged, warnings_from, worst_headline
+from simpol.studies.steady.solution import economy_warnings
 
 
 def run(task: Task) -> None:

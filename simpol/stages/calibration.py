@@ -7,7 +7,7 @@ from simpol.artifacts.calibration import calibration_dataset
 from simpol.config.origin import SHIFTS
 from simpol.pipeline.job import Task
 from simpol.stages.exchange import scenario_of
-from simpol.studies.calibration import calibrate
+from simpol.studies.calibration.answer import calibrate
 
 
 def run(task: Task) -> None:

@@ -5,10 +5,10 @@ from simpol.artifacts.dynamics import cycle_dataset
 from simpol.artifacts.series import write_series
 from simpol.config.dynamics import Cycle
 from simpol.config.fields import validated
-from simpol.dynamics.cycle import solve_cycle
-from simpol.dynamics.progress import Progress
 from simpol.pipeline.job import Task
+from simpol.progress import Progress
 from simpol.stages.exchange import scenario_of
+from simpol.studies.dynamics.cycle import solve_cycle
 
 
 def run(task: Task) -> None:

@@ -2,13 +2,13 @@
 
 from simpol.artifacts.household import hjb_variables
 from simpol.artifacts.variables import Variables, grid_coordinates, statistic_variables, variable
-from simpol.diagnostics.checked import solve_as_configured
-from simpol.model.market import market_of
+from simpol.equilibrium.clearing import supply_curve, trial_of
+from simpol.equilibrium.solution import Trial
+from simpol.model.markets import market_of
 from simpol.pipeline.job import Task
-from simpol.solvers.clearing import supply_curve, trial_of
-from simpol.solvers.equilibrium import Trial
-from simpol.solvers.solution import economy_warnings
 from simpol.stages.exchange import numerics_of, save, scenario_of
+from simpol.studies.steady.configured import solve_as_configured
+from simpol.studies.steady.solution import economy_warnings
 
 
 def run(task: Task) -> None:

@@ -7,12 +7,12 @@ from simpol.artifacts.distribution import (
 )
 from simpol.artifacts.household import stored_in
 from simpol.artifacts.variables import grid_coordinates
-from simpol.diagnostics.conservation import conservation
+from simpol.checks.conservation import conservation
+from simpol.households.one_asset.cautions import distribution_warnings
+from simpol.households.one_asset.fpk import solve_fpk
+from simpol.households.one_asset.population import Population
+from simpol.households.one_asset.settling import approach
 from simpol.pipeline.job import Task
-from simpol.solvers.cautions import distribution_warnings
-from simpol.solvers.fpk import solve_fpk
-from simpol.solvers.population import Population
-from simpol.solvers.settling import approach
 from simpol.stages.exchange import read, save, scenario_of
 
 

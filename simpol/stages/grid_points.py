@@ -1,9 +1,9 @@
 """Find the number of points that grid.tolerance asks for."""
 
-from simpol.diagnostics.accuracy import with_points
-from simpol.model.market import market_of
+from simpol.model.markets import market_of
 from simpol.pipeline.job import Task
 from simpol.stages.exchange import scenario_of
+from simpol.studies.steady.accuracy import with_points
 
 
 def run(task: Task) -> None:

@@ -2,12 +2,12 @@
 
 from simpol.artifacts.household import hjb_in, hjb_variables
 from simpol.artifacts.variables import grid_coordinates
-from simpol.diagnostics.checked import solve_as_configured
-from simpol.model.market import market_of
+from simpol.households.one_asset.cautions import boundary_warnings
+from simpol.model.markets import market_of
 from simpol.pipeline.job import Task
-from simpol.solvers.cautions import boundary_warnings
-from simpol.solvers.solution import economy_warnings
 from simpol.stages.exchange import numerics_of, read, save, scenario_of
+from simpol.studies.steady.configured import solve_as_configured
+from simpol.studies.steady.solution import economy_warnings
 
 
 def run(task: Task) -> None:

@@ -5,7 +5,7 @@ from math import nan
 from simpol.artifacts.distribution import approach_from, population_from
 from simpol.artifacts.household import stored_in
 from simpol.artifacts.variables import variable
-from simpol.diagnostics.monte_carlo import check_by_simulation
+from simpol.checks.monte_carlo import check_by_simulation
 from simpol.pipeline.job import Task
 from simpol.stages.exchange import read, save, scenario_of
 

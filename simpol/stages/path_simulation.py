@@ -4,13 +4,13 @@ policy of every date."""
 import numpy as np
 
 from simpol.artifacts.variables import variable
-from simpol.dynamics.progress import Progress
-from simpol.dynamics.simulation import check_path
-from simpol.dynamics.transition import prepared
-from simpol.numerics.extrapolation import Limits
+from simpol.bars.richardson import Limits
+from simpol.checks.path_simulation import check_path
 from simpol.numerics.grid import Array
 from simpol.pipeline.job import Task
+from simpol.progress import Progress
 from simpol.stages.exchange import read, save, transition_of
+from simpol.studies.dynamics.transition import prepared
 
 
 def run(task: Task) -> None:

@@ -2,9 +2,9 @@
 
 from simpol.artifacts.household import policy_variables, stored_in
 from simpol.artifacts.variables import ON_GRID, by_type, grid_coordinates, variable
+from simpol.households.one_asset.regularity import regularity
+from simpol.households.one_asset.steady import final_policy
 from simpol.pipeline.job import Task
-from simpol.solvers.regularity import regularity
-from simpol.solvers.steady_state import final_policy
 from simpol.stages.exchange import read, save, scenario_of
 
 

@@ -8,9 +8,9 @@ from typing import Any
 from simpol.artifacts.sweep import sweep_variables, tally, write_csv
 from simpol.config.fields import validated
 from simpol.config.sweep import Sweep
-from simpol.model.market import market_of
+from simpol.households.statistics import statistic_names
+from simpol.model.markets import market_of
 from simpol.pipeline.job import Task
-from simpol.solvers.statistics import statistic_names
 from simpol.stages.exchange import save, scenario_of
 
 

@@ -3,10 +3,10 @@
 from simpol.artifacts import netcdf
 from simpol.artifacts.dynamics import transition_dataset
 from simpol.artifacts.series import write_series
-from simpol.dynamics.progress import Progress
-from simpol.dynamics.transition import solve_transition
 from simpol.pipeline.job import Task
+from simpol.progress import Progress
 from simpol.stages.exchange import transition_of
+from simpol.studies.dynamics.transition import solve_transition
 
 
 def run(task: Task) -> None:

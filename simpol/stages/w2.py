@@ -4,10 +4,10 @@ import numpy as np
 
 from simpol.artifacts.household import stored_in
 from simpol.artifacts.variables import variable
-from simpol.diagnostics.simulation import by_the_budget
-from simpol.diagnostics.wasserstein import check_contraction, why_no_bound
+from simpol.checks.simulation import by_the_budget
+from simpol.checks.wasserstein import check_contraction, why_no_bound
+from simpol.households.one_asset.fpk import why_no_distribution
 from simpol.pipeline.job import Task
-from simpol.solvers.fpk import why_no_distribution
 from simpol.stages.exchange import read, save, scenario_of
 
 

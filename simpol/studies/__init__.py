@@ -1,1 +1,1 @@
-"""What solves an economy many times: calibration, and the points of a sweep."""
+"""What users ask for. Each study solves an economy many times, and gives error bars."""

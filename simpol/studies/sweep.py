@@ -2,13 +2,13 @@
 
 from typing import Any, TypedDict
 
-from simpol.diagnostics.accuracy import refine_scenario
-from simpol.diagnostics.checked import as_configured, solve_and_check
 from simpol.errors import SimpolError
-from simpol.model.market import market_of
+from simpol.model.markets import market_of
 from simpol.model.validity import checked_scenario
-from simpol.solvers.solution import statistics_of
-from simpol.studies.calibration import calibrate
+from simpol.studies.calibration.answer import calibrate
+from simpol.studies.steady.accuracy import refine_scenario
+from simpol.studies.steady.configured import as_configured, solve_and_check
+from simpol.studies.steady.solution import statistics_of
 
 
 class Point(TypedDict):

@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 from benchmarks.calibrations import CALIBRATIONS
+from simpol.checks.conservation import conservation
+from simpol.checks.monte_carlo import check_by_simulation
+from simpol.checks.simulation import Simulator
+from simpol.checks.wasserstein import check_contraction, why_no_bound
 from simpol.config.scenario import W2
-from simpol.diagnostics.conservation import conservation
-from simpol.diagnostics.monte_carlo import check_by_simulation
-from simpol.diagnostics.simulation import Simulator
-from simpol.diagnostics.wasserstein import check_contraction, why_no_bound
 from simpol.errors import ConfigError
+from simpol.households.one_asset.population import Population
+from simpol.households.one_asset.settling import approach, gap_of
 from simpol.model.household import Household
-from simpol.solvers.population import Population
-from simpol.solvers.settling import approach, gap_of
 from tests.hard_cases import HARD
 from tests.reference import ECONOMIES, HUGGETT, SEVEN_STATES, TABLE_2, TABLE_2_ECONOMY
 from tests.solving import equilibrium, solved

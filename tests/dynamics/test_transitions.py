@@ -8,13 +8,14 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 
 import simpol
+from simpol import progress
+from simpol.checks.path_simulation import check_path
 from simpol.config.dynamics import Transition
 from simpol.config.keys import with_values
-from simpol.dynamics import ladder, progress
-from simpol.dynamics.simulation import check_path
-from simpol.dynamics.transition import prepared
 from simpol.model.household import Household
 from simpol.model.validity import checked_scenario
+from simpol.studies.dynamics import levels
+from simpol.studies.dynamics.transition import prepared
 from tests.reference_paths import BONDS, TIMES, TRANSITIONS
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -178,11 +179,11 @@ def test_a_horizon_that_is_too_short_is_lengthened_or_refused(monkeypatch):
     assert expected["mean_wealth"][1] == pytest.approx(
         expected["after"].loc["mean_wealth"].item(), 1e-4
     )
-    monkeypatch.setattr(ladder, "first_horizon", lambda *_: 10.0)
+    monkeypatch.setattr(levels, "first_horizon", lambda *_: 10.0)
     found = simpol.transition(GIVEN, to, times=[20, 1e6])
     assert found["horizon"] >= 640
     assert agree(found, "mean_wealth", expected["mean_wealth"], expected["mean_wealth_error"])
-    monkeypatch.setattr("simpol.dynamics.size.LONGEST_HORIZON", 40)
+    monkeypatch.setattr("simpol.studies.dynamics.size.LONGEST_HORIZON", 40)
     with pytest.raises(simpol.NotConverged, match="has not reached its final steady state"):
         simpol.transition(GIVEN, to)
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import simpol
 from benchmarks.economies import general
-from simpol.solvers.statistics import STATISTICS
+from simpol.households.statistics import STATISTICS
 from tests.units import in_units, income_key, size_of_income
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

@@ -5,11 +5,11 @@ import pytest
 
 import simpol
 from simpol.config.keys import with_values
-from simpol.dynamics import transition
-from simpol.model.market import market_of
+from simpol.model.markets import market_of
 from simpol.model.penniless import margin_of_mean_value
 from simpol.model.validity import checked_scenario
 from simpol.report import path_figures, path_tables
+from simpol.studies.dynamics import transition
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:spending balances")
 
@@ -91,7 +91,7 @@ def test_a_cut_in_spending_stands_beside_the_gain_that_it_pays_for():
 
 
 def test_a_path_past_the_limit_on_size_is_refused_before_anything_is_solved(monkeypatch):
-    monkeypatch.setattr("simpol.solvers.equilibrium.steady_state", None)
+    monkeypatch.setattr("simpol.equilibrium.solution.steady_state", None)
     section = {"parameters": {"economy.rho": [0.03, 0.1]}, "targets": {"mean_wealth": 2}}
     for more in ({}, {"calibrate": section}):
         with pytest.raises(simpol.ConfigError, match=r"^the path needs .* above the limit of 3e"):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from simpol.numerics.extrapolation import extrapolate
+from simpol.bars.richardson import extrapolate
 
 H = np.array([0.04, 0.02, 0.01])
 

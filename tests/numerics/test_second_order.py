@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from simpol.bars.richardson import extrapolate_atom, extrapolate_one_sided
 from simpol.numerics.adapted import adapted_nodes
 from simpol.numerics.elimination import Resolvent, stationary_mass
-from simpol.numerics.extrapolation import extrapolate_atom, extrapolate_one_sided
 from simpol.numerics.generator import reflected, three_node_slopes
 from simpol.numerics.grid import Bulk
 from simpol.numerics.repair import without_negatives

@@ -7,8 +7,8 @@ import pytest
 import xarray as xr
 
 import simpol
+from simpol import progress
 from simpol.archive import compare
-from simpol.dynamics import progress
 from simpol.pipeline.engine import Outcome
 from simpol.pipeline.job import Job, Task
 from tests.latex import compile_tables, needs_latex

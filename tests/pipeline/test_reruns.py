@@ -103,7 +103,7 @@ def test_a_dry_run_says_why(project):
 
 
 def test_a_diagnostics_source_reruns_that_diagnostic_even_with_an_old_date(project):
-    path = project.use_copy_of_source() / "simpol/diagnostics/wasserstein.py"
+    path = project.use_copy_of_source() / "simpol/checks/wasserstein.py"
     append(path, "SLACK = 1.0\n")
     os.utime(path, (1e9, 1e9))
     assert project.rewritten_by("run", "results") == artifacts("base", "w2") | artifacts(

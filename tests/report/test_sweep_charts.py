@@ -8,9 +8,9 @@ from simpol.artifacts.sweep import sweep_variables, tally
 from simpol.artifacts.variables import dataset
 from simpol.config.scenario import Scenario
 from simpol.config.sweep import Sweep, changed
-from simpol.model.market import market_of
+from simpol.households.statistics import statistic_names
+from simpol.model.markets import market_of
 from simpol.report import sweep_tables, sweeps
-from simpol.solvers.statistics import statistic_names
 from simpol.studies.sweep import solve_point
 from tests.reference import HUGGETT, TABLE_2_ECONOMY
 

@@ -5,8 +5,8 @@ import pytest
 
 import simpol
 from benchmarks.economies import general
+from simpol.checks.conservation import conservation
 from simpol.config.keys import with_values
-from simpol.diagnostics.conservation import conservation
 from tests.reference import ECONOMIES, FIVE_STATES
 from tests.solving import equilibrium
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import simpol
+from simpol.households.one_asset.bellman import NOTHING, Bellman, Value
+from simpol.households.one_asset.population import Population
+from simpol.households.one_asset.postprocess import postprocess, smoothed
+from simpol.households.one_asset.regularity import regularity
 from simpol.paper.closed_forms import riskless_consumption
-from simpol.solvers.bellman import NOTHING, Bellman, Value
-from simpol.solvers.population import Population
-from simpol.solvers.postprocess import postprocess, smoothed
-from simpol.solvers.regularity import regularity
 from tests.reference import (
     AT_TABLE_2,
     RISKLESS,

@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 
 import simpol
+from simpol.checks.conservation import conservation
+from simpol.checks.simulation import Simulator
 from simpol.config.scenario import Numerics
-from simpol.diagnostics.conservation import conservation
-from simpol.diagnostics.simulation import Simulator
-from simpol.model.accounts import Totals
+from simpol.households.one_asset.hjb import backward
+from simpol.households.one_asset.steady import steady_state
+from simpol.model.government import Totals
 from simpol.model.household import Household
-from simpol.model.market import Aiyagari, GivenPrices, Huggett, market_of
+from simpol.model.markets import Aiyagari, GivenPrices, Huggett, market_of
 from simpol.model.validity import checked_scenario
 from simpol.numerics.grid import nodes
-from simpol.solvers.hjb import backward
-from simpol.solvers.steady_state import steady_state
 from tests.reference import AIYAGARI, HUGGETT, TABLE_2_ECONOMY
 from tests.solving import equilibrium, problem_on
 

@@ -8,10 +8,10 @@ import yaml
 
 import simpol
 from simpol.config.keys import with_values
-from simpol.diagnostics.carried import carried_errors
 from simpol.model.validity import checked_scenario
 from simpol.numerics.crossings import Sample, crossings, samples_of
 from simpol.report.side_by_side import Column
+from simpol.studies.carried import carried_errors
 from simpol.studies.sweep import solve_point
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

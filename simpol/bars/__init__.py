@@ -1,0 +1,1 @@
+"""How an error bar is made."""

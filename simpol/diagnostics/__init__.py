@@ -1,1 +1,0 @@
-"""Checks of a solution, and studies of the method."""

@@ -1,1 +1,0 @@
-"""The economy through time: transitions, welfare, aggregate shocks and Jacobians."""

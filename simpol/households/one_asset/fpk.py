@@ -1,0 +1,106 @@
+"""The Fokker-Planck-Kolmogorov equation: Aᵀm = 0 when stationary, with zero flux at both ends.
+
+With death it is (death·I − Aᵀ)m = death·births. The unknown is the probability mass at each node.
+The generator is the hybrid one, whichever monotone scheme found the policy, or else the
+second-order one.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from simpol.config.scenario import Solver
+from simpol.households.one_asset.bellman import may_dissave
+from simpol.households.one_asset.policy import Policy
+from simpol.households.one_asset.problem import Problem
+from simpol.households.one_asset.tail import Beyond, beyond_the_cut, carried_on
+from simpol.numerics.elimination import Resolvent, stationary_mass
+from simpol.numerics.generator import Generator, reflected
+from simpol.numerics.grid import Array
+from simpol.numerics.repair import without_negatives
+
+
+@dataclass(frozen=True)
+class Distribution:
+    policy: Policy
+    generator: Generator
+    signed_mass: Array  # (income, wealth), as solved; all NaN where there is no distribution
+    why_none: str = ""
+    is_unique: bool = True
+    carried: Beyond | None = None  # along a path, the wealth that lies past the last node
+
+    @cached_property
+    def mass(self) -> Array:
+        """Never negative. The second-order scheme can dip below zero where a drift vanishes."""
+        return without_negatives(self.signed_mass, self.policy.wealth)
+
+    def mean(self, values: Array) -> float:
+        """The mean of a function of wealth, or of income and wealth."""
+        return float((self.signed_mass * values).sum())
+
+    def beyond(self, power: float) -> Beyond:
+        """What the mean of wealth^power lacks, since a Pareto tail goes on past the last node."""
+        if self.carried and power == 1:
+            return self.carried
+        return beyond_the_cut(self.policy, self.generator, self.signed_mass, power)
+
+    def flux(self) -> Array:
+        """The net flow of probability upwards between each pair of neighbouring nodes."""
+        return self.generator.flux(self.signed_mass).sum(axis=0)
+
+
+def generator_of(policy: Policy) -> Generator:
+    """The generator of wealth and income under the policy."""
+    problem = policy.problem
+    scheme = "second_order" if policy.is_second_order else "hybrid"
+    jumps = problem.chain.jumps
+    return reflected(
+        problem.wealth, policy.drift, problem.variance, jumps, scheme, problem.is_gentle
+    )
+
+
+def solve_fpk(policy: Policy, solver: Solver) -> Distribution:
+    """The stationary distribution, or NaNs and the reason that there is none."""
+    generator, problem = generator_of(policy), policy.problem
+    if why := why_no_distribution(problem, solver):
+        return Distribution(policy, generator, np.full_like(policy.drift, np.nan), why)
+    if problem.death:
+        mass = Resolvent.of(generator, problem.death).solve_transposed(problem.births)
+        return Distribution(policy, generator, mass / mass.sum())
+    mass, is_unique = stationary_mass(generator)
+    return Distribution(policy, generator, mass, is_unique=is_unique)
+
+
+def forward(earlier: Distribution, policy: Policy, dt: float) -> Distribution:
+    """One implicit step of dm/dt = Aᵀm + death·(births − m), to the distribution dt years later."""
+    generator, problem = generator_of(policy), policy.problem
+    inflow = earlier.signed_mass / dt
+    if problem.death:
+        inflow += problem.death * problem.births
+    mass = Resolvent.of(generator, 1 / dt + problem.death).solve_transposed(inflow)
+    carried = carried_on(earlier.beyond(1), policy, generator, mass, dt)
+    return Distribution(policy, generator, mass, carried=carried)
+
+
+def why_no_distribution(problem: Problem, solver: Solver) -> str:
+    """The reason, or nothing if there is a stationary distribution with a finite mean."""
+    rich = problem.rich
+    if rich.tail_exponent <= 1 and (rich.variance or rich.death):
+        return (
+            f"mean wealth is infinite, so no distribution is given: the tail's exponent is "
+            f"{rich.tail_exponent:.3g}, not above 1, since the rich earn "
+            f"{rich.mean_return - rich.death:.3g} after tax and consume only "
+            f"{max(rich.mpc, 0):.3g} of their wealth; lower r or return_sd, or raise rho or death"
+        )
+    if rich.tail_exponent == 0:
+        return (
+            f"no stationary distribution exists: r ({rich.mean_return:g}) is not below rho "
+            f"({problem.discount:g}), so nothing pulls wealth back; lower r or raise rho to get one"
+        )
+    if not may_dissave(problem, solver):
+        return (
+            "no unique stationary distribution exists: with enforce_mu_nonneg_sigma0 nobody "
+            "dissaves, so wealth depends on where it started"
+        )
+    return ""

@@ -1,0 +1,162 @@
+"""Howard's policy iteration: evaluate the policy, improve it, and repeat until neither moves."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simpol.config.scenario import Numerics, Solver
+from simpol.errors import NotConverged
+from simpol.households.one_asset.bellman import Bellman, scheme_for
+from simpol.households.one_asset.policy import Policy
+from simpol.households.one_asset.postprocess import postprocess
+from simpol.households.one_asset.problem import Problem
+from simpol.numerics.grid import Array
+
+PATIENCE = 25  # iterations of the second-order scheme, which takes about four from a close start
+
+
+class Iteration(NamedTuple):
+    hjb_residual: float
+    foc_error: float
+    m_matrix_ok: bool
+
+
+@dataclass(frozen=True)
+class HjbSolution:
+    policy: Policy
+    value: Array  # up to a constant that depends on the problem's unit: see Preferences
+    iterations: list[Iteration]
+    stopped: bool  # the stopping test was met
+
+    @property
+    def trace(self) -> dict[str, Any]:
+        """Each field of Iteration, as an array."""
+        columns = map(np.array, zip(*self.iterations, strict=True))
+        return dict(zip(Iteration._fields, columns, strict=True))
+
+
+def backward(
+    problem: Problem,
+    numerics: Numerics,
+    later_value: Array | None = None,
+    dt: float = math.inf,
+    guess: Array | None = None,
+) -> HjbSolution:
+    """One implicit step back in time, from the value dt years later; or NotConverged.
+
+    The stationary solution is the step with dt = ∞, which needs no later value. ``guess`` is a
+    drift to start from. The later value must come from a problem with the same unit.
+    """
+    if scheme_for(problem, numerics.solver.scheme) == "second_order":
+        solution = _from_a_close_start(problem, numerics, later_value, dt, guess)
+    else:
+        solution = iterate(problem, numerics, later_value, dt, guess)
+    if not solution.stopped:
+        raise NotConverged(_diagnosis(solution, numerics), solution.trace)
+    return solution
+
+
+def fell_back(policy: Policy, solver: Solver) -> bool:
+    """Whether the second-order scheme was asked for, and did not converge."""
+    return (
+        scheme_for(policy.problem, solver.scheme) == "second_order" and not policy.is_second_order
+    )
+
+
+def _from_a_close_start(
+    problem: Problem, numerics: Numerics, later_value: Array | None, dt: float, guess: Array | None
+) -> HjbSolution:
+    """A scheme that is not monotone converges only from nearby: the guess, or else the monotone
+    solution. If neither will do, the monotone solution stands."""
+
+    patience = min(numerics.solver.max_iterations, PATIENCE)
+
+    def attempt(start: Array) -> HjbSolution:
+        return iterate(problem, numerics, later_value, dt, start, patience)
+
+    if guess is None:
+        guess = _rough_drift(problem)
+    elif (warm := attempt(guess)).stopped:
+        return warm
+    hybrid = replace(numerics, solver=numerics.solver.model_copy(update={"scheme": "hybrid"}))
+    monotone = iterate(problem, hybrid, later_value, dt, guess)
+    if not monotone.stopped:
+        return monotone
+    solution = attempt(monotone.policy.drift)
+    if not solution.stopped:
+        return monotone
+    return replace(solution, iterations=monotone.iterations + solution.iterations)
+
+
+def _rough_drift(problem: Problem) -> Array | None:
+    """With income risk, c rises as a square root from the limit, and at Merton's rate far from it.
+    Those above the mean income save half of the excess. This spares a third of the steps."""
+    rich, at_limit = problem.rich, problem.cash_flow[:, :1]
+    if rich.mpc <= 0 or rich.tail_exponent < math.inf or at_limit.min() <= 0:
+        return None
+    above, mean = problem.wealth - problem.wealth[0], problem.chain.shares @ at_limit
+    c = np.minimum(at_limit, (at_limit + mean) / 2) + np.sqrt(0.02 * at_limit * above)
+    return problem.drift(c + rich.mpc * above)
+
+
+def iterate(
+    problem: Problem,
+    numerics: Numerics,
+    later_value: Array | None = None,
+    dt: float = math.inf,
+    guess: Array | None = None,
+    most_iterations: int | None = None,
+) -> HjbSolution:
+    """As ``backward``, but it reports how the iteration ended, converged or not."""
+    solver, in_loop = numerics.solver, numerics.postprocess.when == "in_loop"
+    iterations: list[Iteration] = []
+    with np.errstate(all="ignore"):  # a scheme that is not monotone may overflow: see the trace
+        bellman = Bellman(problem, solver, later_value, dt)
+        c = bellman.start() if guess is None else bellman.start_from(guess)
+        system = bellman.discretise(c)
+        for _ in range(most_iterations or solver.max_iterations):
+            value = bellman.evaluate(system)
+            following = bellman.discretise(bellman.improve(system, value))
+            foc, residual = bellman.errors(system.consumption, value, following)
+            iterations.append(Iteration(residual, foc, system.is_m_matrix))
+            if in_loop:
+                c, _moved = postprocess(
+                    following.consumption, bellman.problem, numerics.postprocess
+                )
+                following = bellman.discretise(c)
+                settled = bool(abs(c - system.consumption).max() < solver.tol_foc)
+            else:
+                settled = foc < solver.tol_foc and residual < solver.tol_hjb
+            c = following.consumption
+            is_sound = system.is_m_matrix or bellman.scheme == "second_order"
+            stopped = settled and is_sound and bool(c.max() < bellman.ceiling)
+            system = following
+            if stopped or not math.isfinite(residual):
+                break
+        drift = bellman.problem.drift(c) * problem.unit
+        policy = Policy(problem, c * problem.unit, drift, bellman.scheme == "second_order")
+        level = value.level * bellman.unit_of_value
+    return HjbSolution(policy, level, iterations, stopped and bool(np.isfinite(level).all()))
+
+
+def _diagnosis(solution: HjbSolution, numerics: Numerics) -> str:
+    solver, last = numerics.solver, solution.iterations[-1]
+    broken = sum(not step.m_matrix_ok for step in solution.iterations)
+    if broken and solver.scheme == "as_printed":
+        remedy = (
+            f"The M-matrix check failed in {broken} of them: the scheme as_printed is not "
+            "monotone here. Set solver.scheme to hybrid or upwind."
+        )
+    elif not np.isfinite(last.hjb_residual) or not np.isfinite(solution.value).all():
+        remedy = "Utility overflowed. Lower economy.gamma or grid.a_max, or narrow the incomes."
+    elif numerics.postprocess.when == "in_loop":
+        remedy = "Set postprocess.when to after, or raise solver.max_iterations."
+    else:
+        remedy = "Raise solver.max_iterations, or loosen solver.tol_foc and solver.tol_hjb."
+    return (
+        f"the HJB did not converge in {len(solution.iterations)} iterations: the FOC error is "
+        f"{last.foc_error:.2e} (tol_foc {solver.tol_foc:g}) and the HJB residual is "
+        f"{last.hjb_residual:.2e} (tol_hjb {solver.tol_hjb:g}). {remedy}"
+    )

@@ -1,0 +1,188 @@
+"""Policy improvement: the c that maximises the discrete Hamiltonian u(c) + (AV)(c) at each node.
+
+AV is piecewise linear in the drift μ. Its slope is the forward difference of V for μ above
+σ²/h⁺, the backward difference for μ below −σ²/h⁻, and the centred one in between; under the
+upwind scheme both kinks are at zero. Each piece has its own first-order condition.
+
+At the first node the household can only save.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from simpol.households.one_asset.arrays import Terms, drift_and_disutility
+from simpol.households.one_asset.problem import Problem
+from simpol.model.preferences import consumption_at, gain, marginal_utility
+from simpol.numerics.compiled import kernel
+from simpol.numerics.generator import three_node_slopes
+from simpol.numerics.grid import Array
+
+
+class Pieces(NamedTuple):
+    """By node: the slope of one linear piece of AV, and the best c on it."""
+
+    slope: Array
+    c: Array
+
+
+class Improvement:
+    """The ceiling on c stands in where an early iterate has no positive slope."""
+
+    def __init__(
+        self, problem: Problem, terms: Terms, scheme: str, ceiling: float, may_dissave: bool
+    ) -> None:
+        self.terms, self.scheme, self.ceiling, self.may_dissave = (
+            terms,
+            scheme,
+            ceiling,
+            may_dissave,
+        )
+        self.has_centre = scheme == "hybrid" and problem.has_noise
+        self.least_centred = self.most_centred = problem.cash_flow  # the c at the two kinks
+        if self.has_centre:
+            drifts = _drifts_at_the_kinks(problem.wealth, problem.variance)
+            self.least_centred, self.most_centred = map(problem.consumption_for, drifts)
+        if scheme == "second_order":
+            self.slope_at_rest = _slope_at_rest(terms.cash_flow, terms.gamma)
+
+    def best_consumption(self, slope: Array) -> Array:
+        """``slope`` is V's from each node to the next, the ghost node included."""
+        terms, ceiling = self.terms, self.ceiling
+        if self.scheme == "second_order":
+            return _from_three_nodes(terms, slope, self.slope_at_rest, ceiling, self.may_dissave)
+        kinks = self.least_centred, self.most_centred
+        flags = self.has_centre, self.scheme == "as_printed", self.may_dissave
+        c, is_concave, pieces = _peak(terms, slope, *kinks, ceiling, *flags)
+        if not is_concave:
+            _take_the_highest_peak(c, terms, *pieces, *kinks, self.has_centre)
+        return c
+
+
+@kernel
+def _first_order(slope: float, gamma: float, ceiling: float) -> float:
+    return min(consumption_at(slope, gamma), ceiling) if slope > 0 else ceiling
+
+
+@kernel
+def _gaps_around(wealth: Array, i: int) -> tuple[float, float]:
+    """Below and above. The ghost node is as far away as the last real one."""
+    below = wealth[i] - wealth[i - 1]
+    return below, wealth[i + 1] - wealth[i] if i + 1 < wealth.size else below
+
+
+@kernel
+def _drifts_at_the_kinks(wealth: Array, variance: Array) -> tuple[Array, Array]:
+    highest, lowest = np.zeros(variance.shape), np.zeros(variance.shape)
+    for j in range(len(variance)):
+        for i in range(1, wealth.size):
+            below, above = _gaps_around(wealth, i)
+            highest[j, i], lowest[j, i] = variance[j, i] / above, -variance[j, i] / below
+    return highest, lowest
+
+
+@kernel
+def _slope_at_rest(cash_flow: Array, gamma: float) -> Array:
+    """At a higher one the household saves, and at a lower one it dissaves."""
+    slope = np.empty(cash_flow.shape)
+    for j in range(len(cash_flow)):
+        for i in range(cash_flow.shape[1]):
+            cash = cash_flow[j, i]
+            slope[j, i] = marginal_utility(cash, gamma) if cash > 0 else np.inf
+    return slope
+
+
+@kernel
+def _from_three_nodes(
+    terms: Terms, slope: Array, at_rest: Array, ceiling: float, may_dissave: bool
+) -> Array:
+    """The two slopes nearly agree. Where they point apart, the larger drift gains more."""
+    forwards, backwards = three_node_slopes(terms.wealth, slope, terms.is_gentle)
+    c, gamma = np.empty(slope.shape), terms.gamma
+    for j in range(len(slope)):
+        c[j, 0] = min(_first_order(slope[j, 0], gamma, ceiling), terms.cash_flow[j, 0])
+        for i in range(1, terms.wealth.size):
+            # Far from the solution, or across a sharp bend, the third node can overshoot zero.
+            forward = max(forwards[j, i - 1], slope[j, i] / 2)
+            backward = max(backwards[j, i - 1], slope[j, i - 1] / 2)
+            less = more = cash = terms.cash_flow[j, i]
+            if forward > at_rest[j, i]:
+                less = min(_first_order(forward, gamma, ceiling), cash)
+            if may_dissave and backward < at_rest[j, i]:
+                more = max(_first_order(backward, gamma, ceiling), cash)
+            c[j, i] = more if more - cash > cash - less else less
+    return c
+
+
+@kernel
+def _peak(
+    terms: Terms,
+    slope: Array,
+    least_centred: Array,
+    most_centred: Array,
+    ceiling: float,
+    has_centre: bool,
+    is_as_printed: bool,
+    may_dissave: bool,
+) -> tuple[Array, bool, tuple[Pieces, Pieces, Pieces]]:
+    """Where V is concave the Hamiltonian is too, so it has one peak. This gives that peak, whether
+    V is concave everywhere, and the pieces: saving, spending and between them."""
+    shape, gamma, is_concave = slope.shape, terms.gamma, True
+    forward = Pieces(np.empty(shape), np.empty(shape))
+    backward = Pieces(np.empty(shape), np.empty(shape))
+    centre = Pieces(np.empty(shape), np.empty(shape))
+    saving, spending = (backward, forward) if is_as_printed else (forward, backward)
+    c = np.empty(shape)
+    for j in range(shape[0]):
+        for i in range(shape[1]):
+            forward.slope[j, i] = slope[j, i]
+            forward.c[j, i] = _first_order(slope[j, i], gamma, ceiling)
+            backward.slope[j, i] = slope[j, max(i - 1, 0)]
+            backward.c[j, i] = forward.c[j, max(i - 1, 0)]
+            centre.slope[j, i], centre.c[j, i] = slope[j, i], terms.cash_flow[j, i]
+            if i == 0 or not may_dissave:
+                c[j, i] = min(saving.c[j, i], terms.cash_flow[j, i])
+                continue
+            if has_centre:  # or else it has no drift, and its slope does not matter
+                below, above = _gaps_around(terms.wealth, i)
+                between = (below * slope[j, i] + above * slope[j, i - 1]) / (above + below)
+                wanted = max(_first_order(between, gamma, ceiling), least_centred[j, i])
+                centre.slope[j, i], centre.c[j, i] = between, min(wanted, most_centred[j, i])
+            c[j, i] = max(min(centre.c[j, i], saving.c[j, i]), spending.c[j, i])
+            is_concave &= saving.slope[j, i] <= spending.slope[j, i]
+    return c, is_concave, (saving, spending, centre)
+
+
+def _take_the_highest_peak(
+    c: Array,
+    terms: Terms,
+    saving: Pieces,
+    spending: Pieces,
+    centre: Pieces,
+    least_centred: Array,
+    most_centred: Array,
+    has_centre: bool,
+) -> None:
+    """Where V is not concave the Hamiltonian may peak on every piece, so compare them. Only early
+    iterates come here."""
+    base = np.where(centre.c > 0, centre.c, spending.c)
+
+    def height(c: Array, slope: Array) -> Array:
+        drift, disutility = drift_and_disutility(terms, c)
+        with np.errstate(invalid="ignore"):  # a piece may call for a negative c
+            utility = np.where(c > 0, gain(c, base, terms.gamma), -np.inf)
+        return utility - disutility + slope * drift
+
+    best, highest = centre.c, height(centre.c, centre.slope)
+    if has_centre:
+        gaps = np.pad(np.diff(terms.wealth), 1, mode="edge")
+        highest += terms.variance * (saving.slope - spending.slope) / (gaps[1:] + gaps[:-1])
+    for rival, slope in (
+        (np.minimum(saving.c, least_centred), saving.slope),
+        (np.maximum(spending.c, most_centred), spending.slope),
+    ):
+        rival_height = height(rival, slope)
+        is_higher = rival_height > highest
+        best = np.where(is_higher, rival, best)
+        highest = np.where(is_higher, rival_height, highest)
+    np.copyto(c, best, where=saving.slope > spending.slope)

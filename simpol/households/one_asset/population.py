@@ -1,0 +1,147 @@
+"""The households of a steady state, of all types, with what a statistic may ask of them."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from simpol.households.one_asset.fpk import Distribution
+from simpol.households.one_asset.ranking import Ranking, running_total
+from simpol.households.one_asset.tail import Beyond
+from simpol.numerics import grid
+from simpol.numerics.evolution import accumulate
+from simpol.numerics.grid import Array, Bulk
+
+
+class Population:
+    """Functions of the state are by (type, income, wealth), even with one type."""
+
+    def __init__(self, parts: Sequence[Distribution]) -> None:
+        self.parts = tuple(parts)
+        self.policies = [part.policy for part in parts]
+        self.problem = self.policies[0].problem  # for what all types share
+        self.wealth = self.problem.wealth  # the nodes
+        shares = [policy.problem.share for policy in self.policies]
+        self.shares = np.array(shares) / sum(shares)
+        self.why_none = next((part.why_none for part in parts if part.why_none), "")
+
+    @cached_property
+    def joint_mass(self) -> Array:
+        """It sums to one over all types."""
+        return np.array([share * part.mass for share, part in self._weighted()])
+
+    @property
+    def signed_mass(self) -> Array:
+        """The same, as it was solved."""
+        return np.array([share * part.signed_mass for share, part in self._weighted()])
+
+    @cached_property
+    def mass(self) -> Array:
+        """By wealth alone."""
+        return self.joint_mass.sum(axis=(0, 1))
+
+    @cached_property
+    def cdf(self) -> Array:
+        return np.cumsum(self.mass)
+
+    @cached_property
+    def consumption(self) -> Array:
+        return np.array([policy.consumption for policy in self.policies])
+
+    @cached_property
+    def mean_wealth(self) -> float:
+        return float((self.mass * self.wealth).sum()) + self.beyond(1).amount
+
+    @cached_property
+    def gross_wealth(self) -> float:
+        """The mean of savings and of debts, added up."""
+        return float(self.mass @ abs(self.wealth))
+
+    @property
+    def mean_consumption(self) -> float:
+        """Net of reflection, and with the part of a Pareto tail that lies beyond the grid."""
+        on_the_grid = self.mean(np.array([policy.net_consumption for policy in self.policies]))
+        return on_the_grid + self.consumption_beyond
+
+    @property
+    def consumption_beyond(self) -> float:
+        """What the grid's mean of consumption lacks, with a Pareto tail."""
+        if not self.has_tail:
+            return 0.0
+        return sum(
+            share * max(part.policy.problem.rich.mpc, 0) * part.beyond(1).amount
+            for share, part in self._weighted()
+        )
+
+    @cached_property
+    def tail_exponent(self) -> float:
+        """That of the type with the fattest tail. It is infinite with no Pareto tail."""
+        return min(policy.problem.rich.tail_exponent for policy in self.policies)
+
+    @cached_property
+    def has_tail(self) -> bool:
+        is_carried = any(part.carried and part.carried.amount for part in self.parts)
+        return is_carried or 0 < self.tail_exponent < math.inf
+
+    def of_type(self, k: int) -> "Population":
+        """One type, as if it were everyone."""
+        if len(self.parts) == 1:
+            return self
+        alone = Population([self.parts[k]])
+        alone.mpcs = (self.mpcs[0][k : k + 1], self.mpcs[1][k : k + 1])  # which are costly
+        return alone
+
+    def mean(self, values: Array) -> float:
+        """The mean over the grid of a function of wealth, or of the whole state."""
+        by_type = values if values.ndim == 3 else [values] * len(self.parts)
+        pairs = zip(self._weighted(), by_type, strict=True)
+        return float(sum(share * part.mean(one) for (share, part), one in pairs))
+
+    def beyond(self, power: int) -> Beyond:
+        """What the grid's mean of wealth^power lacks, with a Pareto tail."""
+        if not self.has_tail:
+            return Beyond(0.0, 0.0)
+        return Beyond(*(self.shares @ [part.beyond(power) for part in self.parts]).tolist())
+
+    def mass_in_top(self, fraction: float) -> float:
+        """The mass in this fraction of the domain, counted from its top."""
+        a = self.wealth
+        return float(self.mass[np.searchsorted(a, a[-1] - fraction * (a[-1] - a[0])) :].sum())
+
+    @cached_property
+    def bulk(self) -> Bulk:
+        """The mean and standard deviation of wealth; with a Pareto tail, capped at the top 1%."""
+        a = self.wealth
+        if self.has_tail:
+            a = a.clip(max=np.interp(0.99, self.cdf, a))
+        mean = float(self.mass @ a)
+        return Bulk(mean, math.sqrt(self.mass @ (a - mean) ** 2))
+
+    @cached_property
+    def ranking(self) -> Ranking:
+        return Ranking(self.problem, self.mass)
+
+    @cached_property
+    def running_mpc(self) -> Array:
+        """The quarterly MPC, summed over the households below each cell edge."""
+        return running_total((self.joint_mass * self.mpcs[0]).sum(axis=(0, 1)))
+
+    @cached_property
+    def mpcs(self) -> tuple[Array, Array]:
+        """The MPC over a quarter and over a year, of a household that lives through it."""
+        quarter, year = zip(*map(_mpcs, self.parts), strict=True)
+        return np.array(quarter), np.array(year)
+
+    def _weighted(self) -> list[tuple[float, Distribution]]:
+        return list(zip(self.shares.tolist(), self.parts, strict=True))
+
+
+def _mpcs(distribution: Distribution) -> tuple[Array, Array]:
+    """The slope in wealth of expected consumption summed over the horizon, dC/dτ = c + AC."""
+    generator, policy = distribution.generator, distribution.policy
+    # Only slopes matter, and near the limit they keep more digits once the level is removed.
+    flow = policy.net_consumption - policy.consumption[:, 0].min()
+    quarter = accumulate(generator, flow, np.zeros_like(flow), 0.25, steps=4)
+    year = accumulate(generator, flow, quarter, 0.75, steps=3)
+    return grid.slope(quarter, policy.wealth), grid.slope(year, policy.wealth)

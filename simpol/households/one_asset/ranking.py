@@ -1,0 +1,72 @@
+"""Households in order of wealth: its quantiles, and totals over those below each."""
+
+from functools import cached_property
+
+import numpy as np
+
+from simpol.households.one_asset.problem import Problem
+from simpol.numerics import grid
+from simpol.numerics.grid import Array
+from simpol.numerics.interpolation import crossing, mass_up_to, total_below
+
+
+class Ranking:
+    """A ``level`` is a share of the households, counted from the poorest."""
+
+    def __init__(self, problem: Problem, mass: Array) -> None:
+        self.problem, self.wealth, self.mass = problem, problem.wealth, mass
+        self.edges, self.cdf = grid.edges(self.wealth), running_total(mass)
+        self._places: dict[float, tuple[float, int | slice]] = {}
+        self._held: dict[float, float] = {}
+
+    def quantile(self, level: float) -> float:
+        """The wealth below which this share lies."""
+        return self._place(level)[0]
+
+    def held(self, level: float) -> float:
+        """The wealth that this share holds, for each household of the whole population."""
+        if level not in self._held:
+            self._held[level] = self.total(level, self._running_wealth)
+        return self._held[level]
+
+    def total(self, level: float, running: Array) -> float:
+        """A ``running_total`` by wealth, read at this share. An atom is split in proportion."""
+        if level in (0, 1):
+            return running[-1] if level else 0.0
+        wealth, where = self._place(level)
+        if isinstance(where, slice):
+            return total_below(self.edges[where], running[where], wealth)
+        part = (level - self.cdf[where]) / self.mass[where]
+        return running[where] + part * (running[where + 1] - running[where])
+
+    def share_up_to(self, joint_mass: Array, ceilings: Array) -> float:
+        """The share whose wealth is at most their own ceiling. Both are functions of the state."""
+        kink, by_row = self.problem.kink, (-1, self.wealth.size)
+        first = kink + 1 if self.problem.has_atom or kink else 0
+        mass, ceilings = joint_mass.reshape(by_row), ceilings.reshape(by_row)
+        return mass_up_to(self.wealth, self.edges, mass, ceilings, first)
+
+    @cached_property
+    def _running_wealth(self) -> Array:
+        return running_total(self.mass * self.wealth)
+
+    def _place(self, level: float) -> tuple[float, int | slice]:
+        """The quantile; and the node of the atom that it falls in, or the smooth range of edges."""
+        if level not in self._places:
+            kink, cdf = self.problem.kink, self.cdf
+            # The density is smooth only between the limit, the kink and the top.
+            first, last = (kink, self.wealth.size) if level > cdf[kink] else (0, kink)
+            starts_with_atom = bool(self.problem.has_atom or first)
+            if starts_with_atom and level <= cdf[first + 1]:
+                self._places[level] = float(self.wealth[first]), first
+            else:
+                piece = slice(first + starts_with_atom, last + 1)
+                self._places[level] = crossing(self.edges[piece], cdf[piece], level), piece
+        return self._places[level]
+
+
+def running_total(amounts: Array) -> Array:
+    """From amounts at the nodes, their sum below each cell edge."""
+    running = np.zeros(amounts.size + 1)
+    amounts.cumsum(out=running[1:])
+    return running

@@ -1,0 +1,45 @@
+"""The policy where wealth grows without bound, so that no grid can hold the households.
+
+The grid then only shows the first part of the policy, and what lies past its top still shapes that
+part. Merton's formula is no guide there, since risk matters until wealth dwarfs income. So the
+problem is first solved on a vast domain, and its consumption at the top is the boundary condition.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from simpol.config.scenario import Grid, Numerics, Postprocess, Solver, most_points
+from simpol.households.one_asset.hjb import backward
+from simpol.households.one_asset.problem import Problem
+from simpol.model.household import Household, Prices
+from simpol.model.markets import Market
+from simpol.numerics.adapted import adapted_nodes
+from simpol.numerics.grid import Array, resampled
+
+VAST_SPAN = 1e7  # in typical incomes: among such fortunes, Merton's formula is exact
+VAST_POINTS = 3841
+
+
+def with_true_tops(problems: list[Problem], market: Market, prices: Prices) -> list[Problem]:
+    """Each type's problem, told what is consumed past its last node if wealth is unbounded."""
+    if not market.is_unbounded:
+        return problems
+    return [
+        replace(problem, past_the_top=_consumption_at_the_top(household, prices, problem))
+        if problem.faces_risk or problem.work
+        else problem
+        for household, problem in zip(market.households, problems, strict=True)
+    ]
+
+
+def _consumption_at_the_top(household: Household, prices: Prices, problem: Problem) -> Array:
+    """By income state. The vast grid shares the nodes that lie in debt, and so any kink."""
+    wealth, kink = problem.wealth, problem.kink
+    far = wealth[kink] + max(VAST_SPAN * problem.unit, 1e3 * (wealth[-1] - wealth[0]))
+    points = min(VAST_POINTS, most_points(Grid(), len(problem.cash_flow)))
+    vast = np.append(wealth[:kink], adapted_nodes(wealth[kink], far, points, problem.unit))
+    numerics = Numerics(Grid(), Solver(), Postprocess())
+    policy = backward(household.problem(prices, vast), numerics).policy
+    halfway_to_the_ghost = wealth[-1] + (wealth[-1] - wealth[-2]) / 2
+    return resampled(policy.consumption, vast, np.array([halfway_to_the_ghost]))[:, 0]

@@ -1,1 +1,0 @@
-"""From a model to its policy, distribution and prices."""

@@ -1,0 +1,1 @@
+"""The parameters at which an economy meets its targets."""

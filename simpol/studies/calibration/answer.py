@@ -1,0 +1,162 @@
+"""The parameters at which the limits of some statistics meet their targets.
+
+They minimise the weighted sum of squared relative gaps, which is zero with as many targets as
+parameters. The whole range between the bounds is searched, since there may be several answers:
+`scan` does that for one parameter and one target, and `descent` for more.
+
+With J the Jacobian of the statistics in the parameters, an error e in a statistic moves the
+parameters by J⁻¹e. Those shifts are the parameters' error, and every later bar carries them.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from simpol.config.origin import Origin, Shift
+from simpol.config.scenario import Scenario
+from simpol.errors import NotConverged, SimpolError
+from simpol.model.markets import market_of
+from simpol.numerics.grid import Array
+from simpol.studies.calibration.descent import fits_from_many_starts
+from simpol.studies.calibration.diagnosis import (
+    at_bounds,
+    listed,
+    why_not_identified,
+    why_out_of_reach,
+)
+from simpol.studies.calibration.polish import Fit
+from simpol.studies.calibration.scan import fits_along_the_range
+from simpol.studies.calibration.trials import Trials
+from simpol.studies.carried import shifts_in
+from simpol.studies.steady.accuracy import Accuracy, refine_scenario
+from simpol.studies.steady.solution import economy_warnings
+
+
+@dataclass(frozen=True)
+class Calibration:
+    scenario: Scenario  # at the values found, with their shifts, and nothing left to calibrate
+    values: dict[str, float]
+    errors: dict[str, float]
+    accuracy: Accuracy  # of that scenario, with the values taken as exact
+    sensitivity: Array  # (statistic, parameter)
+    warnings: list[str]
+
+
+def calibrate(scenario: Scenario) -> Calibration:
+    """For a scenario with a ``calibrate`` section. It raises NotConverged if the targets fail."""
+    trials = Trials(scenario)
+    is_a_line = len(trials.names) == 1
+    fits = fits_along_the_range(trials) if is_a_line else fits_from_many_starts(trials)
+    best, warnings = _chosen(trials, _answers(trials, fits))
+
+    calibrated = trials.scenario(best.x).model_copy(update={"origin": scenario.origin})
+    values = dict(zip(trials.keys, trials.values(best.x).tolist(), strict=True))
+    own = _shifts(trials, _with_inherited_errors(trials, best, calibrated))
+    errors = {key: Origin(shifts=own).error_of(key, value) for key, value in values.items()}
+    origin = Origin(shifts=[*shifts_in([calibrated]), *own])
+
+    if not trials.is_exact:
+        warnings += [
+            f"the best fit has {words}, so the targets do not determine it; widen its bounds"
+            for words in at_bounds(trials, best.x)
+        ]
+    finest = best.accuracy.solutions[-1]
+    warnings += economy_warnings(finest, market_of(calibrated), calibrated.numerics)
+    return Calibration(
+        calibrated.model_copy(update={"origin": origin}),
+        values,
+        errors,
+        best.accuracy,
+        best.jacobian * trials.sizes[:, None] / trials.slopes(best.x),
+        warnings + best.accuracy.shortfall,
+    )
+
+
+def _answers(trials: Trials, fits: list[Fit]) -> list[Fit]:
+    """The distinct fits that meet the targets, or that tie for the best. There is at least one."""
+    fits = sorted(fits, key=lambda fit: trials.cost(fit.gaps))
+    if trials.is_exact:
+        good = [fit for fit in fits if fit.is_met]
+    else:
+        least = trials.cost(fits[0].gaps) + trials.cost(fits[0].bars)
+        good = [fit for fit in fits if trials.cost(fit.gaps) - trials.cost(fit.bars) <= least]
+    if not good:
+        raise NotConverged(_why_none(trials, fits[0]))
+
+    answers: list[Fit] = []
+    for fit in good:
+        if not any(_is_the_same(trials, fit, other) for other in answers):
+            if why := why_not_identified(trials, fit.x, fit.jacobian):
+                raise NotConverged(why)
+            answers.append(fit)
+    return sorted(answers, key=lambda fit: fit.x.tolist())
+
+
+def _why_none(trials: Trials, nearest: Fit) -> str:
+    """The targets may be out of reach, or the parameters may move them nowhere."""
+    why = why_not_identified(trials, nearest.x, nearest.jacobian)
+    for x in trials.starts():  # a statistic is flat at its extremes too, so look between the bounds
+        with suppress(SimpolError):
+            why = why and why_not_identified(trials, x)
+    missed = {
+        name: nearest.accuracy.estimates[name].limit
+        for name, is_missed in zip(trials.names, nearest.misses, strict=True)
+        if is_missed
+    }
+    return why or why_out_of_reach(trials, nearest.x, missed)
+
+
+def _is_the_same(trials: Trials, one: Fit, other: Fit) -> bool:
+    """Whether two searches ended at one answer, to within three times their errors."""
+    errors = sum(abs(_moves(trials, fit)).sum(axis=0) for fit in (one, other))
+    return trials.length(np.maximum(abs(one.x - other.x) - 3 * errors, 0)) < 1e-4
+
+
+def _chosen(trials: Trials, answers: list[Fit]) -> tuple[Fit, list[str]]:
+    """Of several answers, the one nearest to the user's first guess; and word of the others."""
+    if len(answers) == 1:
+        return answers[0], []
+    guess = trials.starts()[0]
+
+    def distance(fit: Fit) -> float:
+        return float(np.linalg.norm((fit.x - guess) * trials.reach * trials.is_guessed))
+
+    nearest, *others = sorted(answers, key=distance)
+    do_as_well = "meet the targets" if trials.is_exact else "fit the targets equally well"
+    if distance(others[0]) - distance(nearest) < 1e-3:
+        raise NotConverged(
+            f"calibration failed: {len(answers)} sets of values {do_as_well}: "
+            f"{'; and '.join(listed(trials, fit.x) for fit in answers)}. Give the scenario a value "
+            "near the one that you mean, as a first guess, or narrow the bounds, or add a target"
+        )
+    return nearest, [
+        f"other values {do_as_well} too: {'; and '.join(listed(trials, fit.x) for fit in others)}. "
+        f"Those nearest to the first guess are taken: {listed(trials, nearest.x)}"
+    ]
+
+
+def _with_inherited_errors(trials: Trials, fit: Fit, scenario: Scenario) -> Fit:
+    """Values that the scenario inherits have errors too, and those move its statistics."""
+    if not shifts_in([scenario]):
+        return fit
+    wider = refine_scenario(scenario).estimates
+    carried = [wider[name].error - fit.accuracy.estimates[name].error for name in trials.names]
+    return replace(fit, bars=fit.bars + np.array(carried) / trials.sizes)
+
+
+def _moves(trials: Trials, fit: Fit) -> Array:
+    """How far each source of error may move x, by (source, parameter)."""
+    weights = trials.root_weights
+    inverse = np.linalg.pinv(fit.jacobian * weights[:, None]) * weights
+    if trials.is_exact:  # each target is a source, and moves all the parameters together
+        return (inverse * (fit.bars + abs(fit.gaps))).T
+    return np.diag(abs(inverse) @ fit.bars + abs(fit.step) + fit.error_of_the_step)
+
+
+def _shifts(trials: Trials, fit: Fit) -> list[Shift]:
+    values = trials.values(fit.x)
+    return [
+        dict(zip(trials.keys, zip(values.tolist(), moved.tolist(), strict=True), strict=True))
+        for moved in values + _moves(trials, fit) * trials.slopes(fit.x)
+    ]

@@ -1,0 +1,54 @@
+"""The values at which a scenario is solved: those that meet its targets, or those that met the
+targets of the scenario that it is an edited copy of. To calibrate a reform again would undo it."""
+
+import json
+from functools import lru_cache
+
+from simpol.config.calibrate import placeholder_for
+from simpol.config.keys import value_at, with_values
+from simpol.config.origin import SHIFTS
+from simpol.config.scenario import MODEL_SECTIONS, Scenario
+from simpol.model.validity import checked_scenario
+from simpol.studies.calibration.answer import Calibration, calibrate
+from simpol.studies.calibration.targets import check_calibration
+
+
+def at_its_values(scenario: Scenario) -> tuple[Scenario, list[str]]:
+    """The scenario with nothing left to calibrate, and the warnings of its calibration."""
+    if not scenario.calibrate:
+        return scenario, []
+    original = original_of(scenario)
+    if original is None:
+        check_calibration(scenario)
+        calibration = calibrate(scenario)
+        return calibration.scenario, calibration.warnings
+    calibration = _calibration_of(json.dumps(scenario.origin.as_loaded))
+    is_edited = scenario.settings(*MODEL_SECTIONS) != original.settings(*MODEL_SECTIONS)
+    held = holding_values(scenario, original, calibration.scenario)
+    return held, [] if is_edited else list(calibration.warnings)
+
+
+def original_of(scenario: Scenario) -> Scenario | None:
+    """The scenario as ``load_scenario`` gave it, unless its calibrate section was edited since."""
+    if not scenario.origin.as_loaded:
+        return None
+    original = checked_scenario(scenario.origin.as_loaded)
+    return original if original.calibrate == scenario.calibrate else None
+
+
+@lru_cache(maxsize=4)  # a loop over reforms of one scenario calibrates it once
+def _calibration_of(sections: str) -> Calibration:
+    return calibrate(checked_scenario(json.loads(sections)))
+
+
+def holding_values(copy: Scenario, original: Scenario, calibrated: Scenario) -> Scenario:
+    """The copy, with the values that were found for the original, but for those that it edits."""
+    assert original.calibrate
+    before, after, found = (one.settings() for one in (original, copy, calibrated))
+    values = {
+        key: value_at(found, key)
+        for key, bounds in original.calibrate.parameters.items()
+        if value_at(after, key) in (value_at(before, key), placeholder_for(bounds))
+    }
+    sections = copy.as_written() | {"calibrate": None, "origin": None}
+    return checked_scenario(with_values(sections, values | {SHIFTS: calibrated.origin.shifts}))

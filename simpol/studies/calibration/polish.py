@@ -1,0 +1,152 @@
+"""From a point that meets the targets on a coarse grid, to one at which the limits meet them.
+
+Gauss-Newton steps close the gaps of the limits, with a Jacobian J from a fixed grid.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from simpol.errors import NotConverged, SimpolError
+from simpol.numerics.grid import Array
+from simpol.studies.calibration.diagnosis import listed
+from simpol.studies.calibration.trials import FixedGrid, Trials
+from simpol.studies.steady.accuracy import Accuracy, refine
+from simpol.studies.steady.levels import COARSEST
+
+ROUGHLY = 1e-4  # the gaps that end a search on a coarse grid
+MOST_ROUNDS = 12
+NEARBY = 0.005  # a relative change in the parameters over which J is kept
+WIDEST_MISS = 1e-3  # a bar that is wider does not excuse a gap
+ROUNDING = 1e-11
+
+
+class Limits(NamedTuple):
+    """A trial's limits, with their gaps from the targets and their bars, both relative."""
+
+    accuracy: Accuracy
+    gaps: Array
+    bars: Array
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The limits at one trial, and where they point."""
+
+    x: Array
+    accuracy: Accuracy
+    gaps: Array
+    bars: Array
+    jacobian: Array
+    step: Array  # that Gauss-Newton's method would take next
+    error_of_the_step: Array  # how far an error in J may move that step
+    widest_miss: float = WIDEST_MISS
+
+    @property
+    def misfit(self) -> float:
+        """The most that the step would move a statistic, in its bars."""
+        allowed = self.bars.clip(max=WIDEST_MISS) + abs(self.jacobian) @ self.error_of_the_step
+        return float((abs(self.jacobian @ self.step) / allowed).max())
+
+    @property
+    def misses(self) -> Array:
+        """By target: whether it is missed by more than its bar can explain."""
+        return abs(self.gaps) > 2 * self.bars.clip(max=self.widest_miss)
+
+    @property
+    def is_met(self) -> bool:
+        """Whether every target is met."""
+        return not self.misses.any()
+
+
+def limits_at(trials: Trials, x: Array) -> Limits:
+    """It raises SimpolError where the economy has no solution, or a target is undefined."""
+    accuracy = refine(trials.market(x), trials.numerics)
+    limits = {name: estimate.limit for name, estimate in accuracy.estimates.items()}
+    gaps = trials.gaps(limits, accuracy.undefined)
+    errors = np.array([accuracy.estimates[name].error for name in trials.names])
+    return Limits(accuracy, gaps, errors / trials.sizes + ROUNDING)
+
+
+def polish(trials: Trials, x: Array, grid: FixedGrid) -> Fit:
+    """Steps from x, until one would move no statistic by half its bar, or they stop helping."""
+    fits: list[Fit] = []
+    measured_at = x
+    for _ in range(MOST_ROUNDS):
+        try:
+            accuracy, gaps, bars = limits_at(trials, x)
+        except SimpolError as failure:
+            if not fits:
+                raise NotConverged(
+                    f"calibration led to {listed(trials, x)}, where {failure}"
+                ) from None
+            trials.failures.append((x, str(failure)))
+            break
+        is_slow = fits and trials.cost(gaps) > trials.cost(fits[-1].gaps) / 10
+        is_slow = is_slow and (abs(gaps) > bars.clip(max=WIDEST_MISS) / 2).any()
+        if not fits or is_slow or not trials.is_exact or trials.length(x - measured_at) > NEARBY:
+            grid = grid.holding(x, max(accuracy.points[0], 2 * COARSEST - 1))
+            jacobian, measured_at = grid.jacobian(x), x
+        step, error_of_the_step = _step(trials, x, gaps, jacobian), np.zeros(x.size)
+        if not trials.is_exact:  # gaps remain, so the best fit depends on J itself
+            jacobian, rougher = grid.on(2 * grid.points - 1).jacobian(x), step
+            step = _step(trials, x, gaps, jacobian)
+            error_of_the_step = abs(step - rougher)
+        fits.append(Fit(x, accuracy, gaps, bars, jacobian, step, error_of_the_step))
+        is_stalled = len(fits) > 2 and fits[-1].misfit > 0.8 * fits[-3].misfit
+        if fits[-1].misfit < 0.5 or is_stalled:
+            break
+        if trials.length(step) > NEARBY:
+            # Where the targets barely tell the parameters apart, small gaps call for a long step.
+            enough = min(ROUGHLY, trials.cost(gaps) / 30)
+            x = least_squares_on(grid, x, gaps - grid.gaps(x), enough)
+            if trials.length(x - fits[-1].x) < NEARBY / 100:
+                break
+        else:
+            x = (x + step).clip(0, 1)
+    if trials.is_exact:
+        return min(fits, key=lambda fit: (fit.misfit >= 0.5, trials.cost(fit.gaps)))
+    return min(fits, key=lambda fit: fit.misfit)
+
+
+def least_squares_on(
+    grid: FixedGrid,
+    x: Array,
+    offset: Array | float = 0,
+    enough: float = ROUGHLY,
+    may_stop: Callable[[Array], bool] = lambda _: False,
+) -> Array:
+    """The best fit near x, of the grid's gaps plus the offset. A failed trial shortens the step.
+
+    The search ends early where those gaps are small ``enough``, or where ``may_stop`` says so.
+    """
+    from scipy.optimize import least_squares  # slow to import
+
+    trials = grid.trials
+    x = (x + 1) - 1  # as SciPy will hand it back
+    at_the_start = grid.gaps(x)  # it raises, if there is no solution
+
+    def weighted(y: Array) -> Array:
+        gaps = at_the_start if (y - 1 == x).all() else grid.gaps_or_nan(y - 1)
+        return (gaps + offset) * trials.root_weights
+
+    def jacobian(y: Array) -> Array:
+        if np.linalg.norm(weighted(y)) < enough or may_stop(y - 1):
+            return np.zeros((len(trials.names), y.size))  # which ends the search
+        return grid.jacobian(y - 1, is_central=False) * trials.root_weights[:, None]
+
+    # SciPy's first step is bounded by the size of the start, so the cube is moved off zero.
+    result = least_squares(
+        weighted, x + 1, jacobian, (1, 2), "dogbox", ftol=1e-6, xtol=1e-6, gtol=1e-12, max_nfev=100
+    )
+    return result.x - 1
+
+
+def _step(trials: Trials, x: Array, gaps: Array, jacobian: Array) -> Array:
+    """Gauss-Newton's step, within the bounds."""
+    from scipy.optimize import lsq_linear
+
+    weights = trials.root_weights
+    return lsq_linear(jacobian * weights[:, None], -gaps * weights, (-x, 1 - x), "bvls").x

@@ -1,0 +1,81 @@
+"""Whether a calibration makes sense, as far as one can tell without solving."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from typing import Any
+
+from simpol.config.calibrate import placeholder_for
+from simpol.config.fields import nearest
+from simpol.config.keys import typed, why_it_cannot_change, with_values
+from simpol.config.scenario import Scenario
+from simpol.errors import ConfigError
+from simpol.households.statistics import STATISTICS, Statistic, Unit, statistic_names
+from simpol.model.markets import market_of
+from simpol.model.validity import checked_scenario
+
+LARGEST_SHARE = 3  # debts can take one above 1
+NUMERICAL = ("grid.", "solver.", "postprocess.")
+
+
+def check_calibration(scenario: Scenario, path: str = "") -> None:
+    """Raise a ConfigError with a line for each problem, starting with the key's path."""
+    lines = [f"{path}.calibrate.{line}".lstrip(".") for line in _problems(scenario)]
+    if lines:
+        raise ConfigError("\n".join(lines))
+
+
+def statistics_offered(scenario: Scenario, changes: Iterable[Mapping[str, Any]] = ()) -> list[str]:
+    """The scenario's, and any that one of these changes brings."""
+    names = statistic_names(market_of(scenario))
+    for change in changes:
+        with suppress(ValueError, TypeError, LookupError):  # a bad change is reported elsewhere
+            sections = with_values(scenario.as_written(), change)
+            names += statistic_names(market_of(checked_scenario(sections, is_whole=False)))
+    return list(dict.fromkeys(names))
+
+
+def why_not_offered(name: str, offered: Iterable[str]) -> str:
+    """For a name that is not among an economy's statistics."""
+    if name in STATISTICS:
+        return (
+            f"{name} is not among this economy's outcomes; it needs the market, government, labour "
+            "or key that gives it, which the documentation's table of statistics names"
+        )
+    return f"{name!r} is not a statistic; {nearest(name, offered)}"
+
+
+def _problems(scenario: Scenario) -> Iterator[str]:
+    if not scenario.calibrate:
+        return
+    for key, bounds in scenario.calibrate.parameters.items():
+        if why := _why_not_a_parameter(key, bounds, scenario):
+            yield f"parameters.{key}: {why}"
+    middles = {
+        key: placeholder_for(bounds) for key, bounds in scenario.calibrate.parameters.items()
+    }
+    offered = statistics_offered(scenario, [middles])
+    for name, target in scenario.calibrate.targets.items():
+        if name not in offered:
+            yield f"targets: {why_not_offered(name, offered)}"
+        elif STATISTICS[name].is_rate and abs(target.value) >= 1:
+            yield f"targets.{name}: {target.value:g} is too large; write 0.03 for 3%"
+        elif _is_a_share(STATISTICS[name]) and abs(target.value) > LARGEST_SHARE:
+            yield f"targets.{name}: {target.value:g} is too large; write 0.7 for 70%"
+
+
+def _is_a_share(one: Statistic) -> bool:
+    return one.unit in (Unit.NUMBER, Unit.OF_A_FLOW) or one.bounds == (0, 1)
+
+
+def _why_not_a_parameter(key: str, bounds: tuple[float, float], scenario: Scenario) -> str:
+    if key.startswith(NUMERICAL):
+        return "is a numerical setting, on which no limit depends; calibrate a key of the economy"
+    if key.startswith("types.") and key.endswith(".share"):
+        return "cannot move alone, since the shares sum to one; calibrate the type's preferences"
+    try:
+        is_continuous = isinstance(typed(key, list(bounds))[0], float)
+    except ValueError as error:
+        return str(error)
+    if not is_continuous:
+        return "is not a number that can move smoothly; try its values in a sweep"
+    return why_it_cannot_change(key, scenario)

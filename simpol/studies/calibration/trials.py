@@ -1,0 +1,204 @@
+"""The economies that a calibration tries, and a quick, smooth stand-in for their limits.
+
+A trial is a point x in the unit cube: each parameter's place between its bounds, in logs if both
+are positive. Its gaps are those from the targets, relative to them.
+"""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+
+import numpy as np
+
+from simpol.config.calibrate import placeholder_for
+from simpol.config.keys import value_at, with_values
+from simpol.config.scenario import MODEL_SECTIONS, Scenario, Solver
+from simpol.equilibrium.steady import equilibrium_on
+from simpol.errors import NotConverged, SimpolError
+from simpol.households.one_asset.domain import (
+    holding_domain,
+    is_adapted,
+    problems_on_two_nodes,
+    wealth_nodes,
+)
+from simpol.households.one_asset.fpk import why_no_distribution
+from simpol.households.statistics import statistic_names
+from simpol.model.markets import Market, market_of
+from simpol.model.validity import checked_scenario
+from simpol.numerics.grid import Array
+from simpol.studies.steady.resolution import default_numerics
+from simpol.studies.steady.solution import statistics_of
+
+NUDGE = 1e-3  # for a derivative: of a parameter, or of its range if that reaches zero
+CROWDED, OUTGROWN = 1e-8, 0.01  # the mass near the top of a grid
+CLEARED = 1e-8  # the market's relative gap that will do
+
+
+class Trials:
+    def __init__(self, scenario: Scenario) -> None:
+        assert scenario.calibrate
+        parameters, targets = scenario.calibrate.parameters, scenario.calibrate.targets
+        self.keys, self.names = list(parameters), list(targets)
+        self.sections, self.numerics = scenario.settings(*MODEL_SECTIONS), scenario.numerics
+        given = [value_at(self.sections, key) for key in self.keys]
+        # By parameter: whether the user gave a first guess.
+        self.is_guessed = np.not_equal(given, [*map(placeholder_for, parameters.values())])
+        self.low, self.high = np.array(list(parameters.values())).T
+        self.in_logs = self.low > 0
+        self.origin = self._unfolded(self.low)
+        self.width = self._unfolded(self.high) - self.origin
+        self.reach = np.where(self.in_logs, self.width, 1.0)  # of x, in relative changes
+        self.targets = np.array([target.value for target in targets.values()])
+        self.sizes = np.where(self.targets == 0, 1.0, abs(self.targets))
+        self.is_exact = len(targets) == len(parameters)
+        weights = np.array([1.0 if self.is_exact else one.weight for one in targets.values()])
+        self.root_weights = np.sqrt(weights / weights.max())
+        self.failures: list[tuple[Array, str]] = []  # the trials with no solution, and why
+        self._markets: dict[bytes, Market] = {}
+
+    def _unfolded(self, values: Array) -> Array:
+        return np.where(self.in_logs, np.log(np.where(self.in_logs, values, 1)), values)
+
+    def starts(self) -> list[Array]:
+        """The first guess; and points spread over the cube, off its diagonal too."""
+        size = len(self.keys)
+        spread = [np.full(size, x) for x in (0.5, 0.75, 0.25, 0.95, 0.05)]
+        if size > 1:  # alike parameters, such as two types', would otherwise never part
+            tilts = [
+                np.random.default_rng(k).permutation(np.linspace(-0.2, 0.2, size)) for k in (0, 1)
+            ]
+            tilted = [
+                centre + sign * tilt
+                for centre, tilt in zip((0.7, 0.4), tilts, strict=True)
+                for sign in (1, -1)
+            ]
+            spread = tilted + spread
+        first = self._first_guess()
+        return [first, *(x for x in spread if not np.allclose(x, first))]
+
+    def _first_guess(self) -> Array:
+        """The values that the scenario gives, moved inside the bounds."""
+        given = np.array([value_at(self.sections, key) for key in self.keys], dtype=float)
+        return self._place_of(given)
+
+    def _place_of(self, values: Array) -> Array:
+        return (self._unfolded(values.clip(self.low, self.high)) - self.origin) / self.width
+
+    def places_of_peers(self) -> list[float]:
+        """Where the one parameter equals the same key of another type. The types are then alike,
+        so inequality has a dip there, which may be narrow."""
+        key = re.sub(r"^types\.[^.]+\.", "", self.keys[0])
+        types = self.sections.get("types", {})
+        peers = {f"types.{name}.{key}".lower() for name in types} | {key} if types else set()
+        values = {value_at(self.sections, peer) for peer in peers - {self.keys[0]}} - {None}
+        return sorted(self._place_of(np.array([value])).item() for value in values)
+
+    def values(self, x: Array) -> Array:
+        """The parameters."""
+        values = self.origin + x * self.width
+        np.exp(values, out=values, where=self.in_logs)
+        return np.where(x <= 0, self.low, np.where(x >= 1, self.high, values))
+
+    def slopes(self, x: Array) -> Array:
+        """Of each parameter in its x."""
+        return self.width * np.where(self.in_logs, self.values(x), 1)
+
+    def length(self, step: Array) -> float:
+        """The largest relative change in a parameter."""
+        return float(abs(step * self.reach).max())
+
+    def scenario(self, x: Array) -> Scenario:
+        values = dict(zip(self.keys, self.values(x).tolist(), strict=True))
+        return checked_scenario(with_values(self.sections, values))
+
+    def market(self, x: Array) -> Market:
+        """The economy of a trial; or SimpolError, if it is plain that it has no steady state."""
+        if x.tobytes() not in self._markets:
+            self._markets[x.tobytes()] = market_of(self.scenario(x))
+        market = self._markets[x.tobytes()]
+        if market.is_unbounded:
+            problems = problems_on_two_nodes(market)
+            raise NotConverged(max(why_no_distribution(one, Solver()) for one in problems))
+        return market
+
+    def cost(self, gaps: Array) -> float:
+        """The root of the weighted sum of their squares."""
+        return float(np.linalg.norm(gaps * self.root_weights))
+
+    def gaps(self, values: Mapping[str, float], undefined: Mapping[str, str]) -> Array:
+        """From these statistics; or NotConverged, if one that is needed is undefined."""
+        for name in self.names:
+            if name not in values or name in undefined:
+                raise NotConverged(
+                    f"{name} is undefined: {undefined.get(name, 'it does not apply')}"
+                )
+        return (np.array([values[name] for name in self.names]) - self.targets) / self.sizes
+
+
+class FixedGrid:
+    """The gaps on nodes that were placed for one trial, and do not jump from one to the next."""
+
+    def __init__(self, trials: Trials, x: Array, points: int) -> None:
+        self.trials, self.numerics = trials, default_numerics(trials.numerics)
+        market = trials.market(x)
+        self.a_max, self.pilot = holding_domain(market, self.numerics)
+        self.a_min, self.near = market.household.a_min, self.pilot
+        # Where r is near ρ, a rough solution already needs more points, and fewer would mislead.
+        is_nested = self.pilot and is_adapted(market, self.numerics.grid)
+        needed = self.pilot.wealth.size if self.pilot and is_nested else 0
+        self.fewest_points = self.points = max(points, needed)
+        self._known: dict[tuple[int, bytes], Array] = {}
+        self._mass_at_top: dict[bytes, float] = {}
+
+    def gaps(self, x: Array) -> Array:
+        """They raise SimpolError where the economy has no solution."""
+        key = self.points, x.tobytes()
+        if key not in self._known:
+            market = self.trials.market(x)
+            a_max = self.a_max + max(market.household.a_min - self.a_min, 0)
+            wealth = wealth_nodes(market, self.numerics.grid, a_max, self.points, self.pilot)
+            found = equilibrium_on(wealth, market, self.numerics, self.near, CLEARED)
+            names = [name for name in self.trials.names if name in statistic_names(market)]
+            measured = statistics_of(found.people, market, found.prices, names)
+            self._known[key] = self.trials.gaps(measured.values, measured.undefined)
+            self.near = found
+            self._mass_at_top[x.tobytes()] = found.people.mass_in_top(0.05)
+        return self._known[key]
+
+    def gaps_or_nan(self, x: Array) -> Array:
+        """NaN where there is no solution, or households have outgrown these nodes."""
+        try:
+            gaps = self.gaps(x)
+        except SimpolError as failure:
+            self.trials.failures.append((x, str(failure)))
+            return np.full(len(self.trials.names), np.nan)
+        return gaps * np.nan if self._mass_at_top[x.tobytes()] > OUTGROWN else gaps
+
+    def on(self, points: int) -> "FixedGrid":
+        """The same grid, from now on with so many points."""
+        self.points = points
+        return self
+
+    def holding(self, x: Array, points: int) -> "FixedGrid":
+        """With so many points; and placed again, if households have come near its top."""
+        self.gaps(x)
+        if self._mass_at_top[x.tobytes()] > CROWDED:
+            return FixedGrid(self.trials, x, points)
+        return self.on(max(points, self.fewest_points))
+
+    def jacobian(self, x: Array, is_central: bool = True) -> Array:
+        """Of the gaps in x. It looks to one side where the other has no solution."""
+        nudges, columns = np.minimum(NUDGE / self.trials.reach, 0.25), []
+        if is_central:
+            x = x.clip(nudges, 1 - nudges)
+        for k, nudge in enumerate(nudges):
+            gaps: dict[float, Array] = {}
+            for step in (nudge, -nudge, 0.0) if is_central else (0.0, nudge, -nudge):
+                if len(gaps) < 2 and (is_central or 0 <= x[k] + step <= 1):
+                    with suppress(SimpolError):
+                        gaps[step] = self.gaps(x + step * np.eye(x.size)[k])
+            if len(gaps) < 2:
+                raise NotConverged(f"any change in {self.trials.keys[k]} leaves no solution")
+            (one, first), (other, second) = gaps.items()
+            columns.append((first - second) / (one - other))
+        return np.array(columns).T

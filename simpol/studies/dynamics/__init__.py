@@ -1,0 +1,1 @@
+"""Transitions, business cycles and Jacobians, extrapolated to no error in wealth or time."""

@@ -1,0 +1,1 @@
+"""A steady state on one grid, and its statistics extrapolated to no grid error."""
