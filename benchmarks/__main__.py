@@ -11,7 +11,7 @@ libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "
 print(
     f"{platform.system()}, {os.cpu_count()} cores, Python {platform.python_version()}, {libraries}"
 )
-SPEED = ("solvers", "features", "dynamics", "scaling", "workflow", "release")
+SPEED = ("solvers", "features", "dynamics", "scaling", "workflow")
 ACCURACY = ("coverage", "hard", "general", "calibrated", "calibrations")
 OF_PATHS = ("transitions", "responses", "simulations")
 for part in sys.argv[1:] or (*SPEED, *ACCURACY, *OF_PATHS):

@@ -22,7 +22,7 @@ from benchmarks.coverage import print_coverage
 from benchmarks.economies import Sections, general, hard
 from simpol.artifacts.settings import origin_in, stored_settings
 from simpol.config.keys import value_at, with_values
-from simpol.model.markets import market_of
+from simpol.model.model import model_of
 from simpol.model.validity import checked_scenario
 
 SEED, COUNT = 32, 120
@@ -58,7 +58,7 @@ def gap_at(rho: float, sections: Sections, name: str, target: float) -> float:
     """The limit less the target. It is zero inside a narrow bar, and NaN with no solution."""
     with suppress(simpol.NotConverged, simpol.ConfigError):
         scenario = with_values(sections, {"economy.rho": rho, "grid.points": 481})
-        if not market_of(checked_scenario(scenario)).is_unbounded:
+        if not model_of(checked_scenario(scenario)).is_unbounded:
             one = simpol.refine(**scenario).sel(statistic=name)
             gap, bar = float(one["limit"]) - target, float(one["error"])
             return 0.0 if abs(gap) < bar < 0.01 * abs(target) else gap

@@ -9,9 +9,7 @@ from benchmarks.economies import Sections, two_states
 from simpol.checks.monte_carlo import MonteCarloCheck, check_by_simulation
 from simpol.checks.wasserstein import ContractionCheck, check_contraction
 from simpol.households.one_asset.settling import approach, gap_of
-from simpol.model.markets import market_of
-from simpol.model.validity import checked_scenario
-from simpol.studies.steady.solution import solve_economy
+from tests.solving import equilibrium
 
 FIRM = {"kind": "aiyagari", "alpha": 0.36, "delta": 0.08}
 BONDS = {"kind": "huggett", "bond_supply": 0}
@@ -86,13 +84,10 @@ CALIBRATIONS = {
 
 
 def checks(sections: Sections, seed: int = 0) -> tuple[MonteCarloCheck, ContractionCheck]:
-    scenario = checked_scenario(sections)
-    market = market_of(scenario)
-    found = solve_economy(market, scenario.numerics)
-    people, settings = found.people, scenario.monte_carlo
+    scenario, _, people = equilibrium(**sections)
     path = approach(people, gap_of(people)[0])
     return (
-        check_by_simulation(people, market, found.prices, path, settings, seed, threads=2),
+        check_by_simulation(people, path, scenario.monte_carlo, seed, threads=2),
         check_contraction(people.policies, scenario.w2, seed),
     )
 

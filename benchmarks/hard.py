@@ -7,7 +7,7 @@ to 61,441 points, must agree with it within their two bars.
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -16,15 +16,15 @@ import xarray as xr
 import simpol
 from benchmarks.coverage import print_coverage
 from benchmarks.economies import Sections, hard
+from simpol.bars.allowances import UPWIND
 from simpol.bars.richardson import Estimate, extrapolate
-from simpol.config.scenario import Grid
-from simpol.equilibrium.steady import equilibrium_on
+from simpol.config.numerics import Grid
+from simpol.equilibrium.steady import steady_state
 from simpol.errors import OF_ACCURACY
-from simpol.households.one_asset.domain import choose_grid, wealth_nodes
+from simpol.households.one_asset.domain import choose_grid
 from simpol.households.statistics import measure
-from simpol.model.markets import market_of
+from simpol.model.model import model_of
 from simpol.model.validity import checked_scenario
-from simpol.studies.steady.resolution import default_numerics
 
 SEED = 17
 Draw = Callable[[int, int], tuple[str, Sections]]
@@ -86,21 +86,22 @@ def monotone_limit(sections: Sections, a_max: float) -> dict[str, Estimate]:
     """Not through `refine`, which would widen its bars to cover the default scheme's."""
     monotone = {"grid": {"spacing": "adapted"}, "solver": {"scheme": "hybrid"}}
     scenario = checked_scenario(sections | monotone)
-    market, numerics = market_of(scenario), scenario.numerics
-    _, near = choose_grid(market, default_numerics(numerics))
-    pilot, values = near, []
+    model, numerics = model_of(scenario), scenario.numerics
+    households, near = choose_grid(model, numerics.defaults())
+    households, values = replace(households, numerics=numerics, a_max=a_max), []
     for points in (15_361, 30_721, 61_441):
-        wealth = wealth_nodes(market, numerics.grid, a_max, points, pilot)
-        near = equilibrium_on(wealth, market, numerics, near, 1e-8)
+        near = steady_state(model, households.on(points), near, 1e-8)
         values.append(measure(PROMISED, near.people, {}).values)
     has_one_order = not near.people.problem.has_noise  # or else it is between first and second
-    return {k: extrapolate([one[k] for one in values], 1, 0.0, has_one_order) for k in PROMISED}
+    return {
+        k: extrapolate([one[k] for one in values], UPWIND, 0.0, has_one_order) for k in PROMISED
+    }
 
 
 def agree(truth: xr.Dataset, monotone: dict[str, Estimate]) -> bool:
     limit, error = truth["limit"].to_series(), truth["error"].to_series()
     return not any(
-        abs(one.limit - limit[name]) > one.error + error[name] + 1e-7 * abs(limit[name])
+        abs(one.value - limit[name]) > one.error + error[name] + 1e-7 * abs(limit[name])
         for name, one in monotone.items()
     )
 

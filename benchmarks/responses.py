@@ -29,7 +29,7 @@ def study(seed: int, number: int) -> Case:
 
     finer = finer_than(int(found.attrs["points"]), arguments["scenario"])
     try:
-        with patch("simpol.studies.dynamics.cycle.MOST_LEVELS", 3):
+        with patch("simpol.bars.refinement.MOST_LEVELS_IN_TIME", 3):
             truth = simpol.cycle(finer, arguments["shocks"], found["time"].values)
     except simpol.NotConverged as failure:
         case.warnings += f" No finer solution: {failure}"

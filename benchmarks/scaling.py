@@ -16,7 +16,7 @@ from simpol.model.validity import checked_scenario
 from simpol.progress import Progress
 from simpol.studies.dynamics.experiment import Experiment
 from simpol.studies.dynamics.grids import Grids
-from simpol.studies.dynamics.levels import Ladder
+from simpol.studies.dynamics.levels import PathLevels
 from tests.reference import SEVEN_STATES
 from tests.reference_paths import RECESSION, SEVEN
 from tests.solving import solved
@@ -44,16 +44,16 @@ def tenfold(
 def recession(points: int, steps: int) -> object:
     """One level of it, with its steady states."""
     scenario, paths = checked_scenario(SEVEN), Transition(scenario="any", paths=RECESSION).paths
-    experiment = Experiment.of(scenario, scenario, paths, {})
-    grids = replace(Grids.holding(experiment.ends[1:], scenario.numerics, 61), points=points)
-    ladder = Ladder(experiment, grids, Progress())
-    with patch("simpol.numerics.dates.SPACING", math.log1p(ladder.horizon) / steps):
-        return next(iter(ladder))
+    experiment = Experiment.of(scenario, scenario, paths)
+    grids = Grids.holding(experiment.models[1:], scenario.numerics, 61)
+    levels = PathLevels(experiment, replace(grids, coarsest=grids.coarsest.on(points)), Progress())
+    with patch("simpol.numerics.dates.SPACING", math.log1p(levels.horizon) / steps):
+        return next(filter(None, levels))
 
 
 def main() -> None:
     heading("Ten times the size")
-    simulator = Simulator(solved(economy=TABLE_2)[1].hjb.policy, 0.05)
+    simulator = Simulator(solved(economy=TABLE_2).policies[0], 0.05)
 
     def simulate(agents: int, steps: int) -> object:
         return simulator.run(np.ones(agents), np.zeros(agents, np.uint8), steps, [0])

@@ -23,7 +23,7 @@ def largest_gap(number: int) -> float:
         first = checked_scenario(arguments["scenario"])
         final = checked_scenario(arguments["to"]) if "to" in arguments else first
         paths = Transition(scenario="first", paths=arguments.get("paths", {})).paths
-        *_, levels = prepared(first, final, paths, Progress(lambda _: None))
+        _, levels = prepared(first, final, paths, Progress())
         return float(check_path(levels, AGENTS, None, seed=number).gaps.max())
     except (simpol.NotConverged, simpol.ConfigError):
         return np.nan

@@ -10,7 +10,8 @@ import simpol
 from benchmarks import baseline, collocation
 from benchmarks.timing import TABLE_2, heading, row, seconds, versus
 from simpol.checks.simulation import Simulator
-from simpol.studies.steady.solution import solve_economy
+from simpol.households.one_asset.domain import choose_grid
+from simpol.studies.steady.configured import solve_on
 from tests.reference import HUGGETT, SEVEN_STATES
 from tests.solving import equilibrium, solved
 
@@ -61,11 +62,11 @@ def main() -> None:
         f"; relative errors {ours:.0e} and {theirs:.0e}",
     )
     sections = {"economy": TABLE_2, "grid": {"a_max": 20, "points": 3840, "power": 1}}
-    scenario, market, _ = equilibrium(**sections)
+    scenario, model, _ = equilibrium(**sections)
     versus(
         "HJB and FPK on that grid",
         lambda: baseline.table_2(3840),
-        lambda: solve_economy(market, scenario.numerics),
+        lambda: solve_on(*choose_grid(model, scenario.numerics)),
         5,
     )
     versus(
@@ -93,7 +94,7 @@ def main() -> None:
     )
 
     grid = {"a_max": 20, "points": 240, "power": 1}
-    policy = solved(economy=TABLE_2, grid=grid)[1].hjb.policy
+    policy = solved(economy=TABLE_2, grid=grid).policies[0]
     agents, steps = 100_000, 200
     start = np.ones(agents), np.zeros(agents, np.uint8)
     plain, *threaded = seconds(

@@ -55,7 +55,7 @@ def study(seed: int, number: int) -> Case:
     points = found.sizes["wealth"]
     finer = arguments | {k: finer_than(points, arguments.get(k)) for k in ("scenario", "to")}
     try:
-        with patch("simpol.studies.dynamics.transition.MOST_LEVELS", 3):
+        with patch("simpol.bars.refinement.MOST_LEVELS_IN_TIME", 3):
             truth = simpol.transition(**finer, times=found["time"].values)
     except (simpol.NotConverged, simpol.ConfigError) as failure:
         case.warnings += f" No finer solution: {failure}"

@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from simpol.config.government import Government
     from simpol.config.household import Economy, Labour
     from simpol.config.income import Income
-    from simpol.config.scenario import Grid, Market, Postprocess, Solver
+    from simpol.config.market import Market
+    from simpol.config.numerics import Grid, Postprocess, Solver
     from simpol.errors import ConfigError, NotConverged
 
 __version__ = "0.3.0"

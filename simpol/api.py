@@ -23,17 +23,12 @@ from simpol.config.government import Government
 from simpol.config.household import Economy, Labour
 from simpol.config.income import Income
 from simpol.config.keys import with_values, without_first_guesses
-from simpol.config.scenario import (
-    MODEL_SECTIONS,
-    Grid,
-    Market,
-    Postprocess,
-    Scenario,
-    Solver,
-)
+from simpol.config.market import Market
+from simpol.config.numerics import Grid, Postprocess, Solver
+from simpol.config.scenario import MODEL_SECTIONS, Scenario
 from simpol.errors import ConfigError
 from simpol.load import find_name, load_project
-from simpol.model.markets import market_of
+from simpol.model.model import model_of
 from simpol.model.validity import checked_scenario
 from simpol.progress import Progress
 from simpol.studies.calibration import answer
@@ -74,9 +69,9 @@ def solve(
     """
     given = [economy, income, labour, government, types, market, grid, solver, postprocess]
     scenario, notes = at_its_values(_scenario(given, calibrate, checks))
-    economy_model = market_of(scenario)
-    solution, messages = solve_and_check(economy_model, scenario.numerics)
-    return _told(solution_dataset(solution, economy_model, scenario, messages), notes)
+    model = model_of(scenario)
+    solution, messages = solve_and_check(model, scenario.numerics)
+    return _told(solution_dataset(solution.people, model, scenario, messages), notes)
 
 
 def refine(
@@ -94,7 +89,7 @@ def refine(
     statistics: Mapping[str, Function] | None = None,
     **checks: Any,
 ) -> xr.Dataset:
-    """Each statistic ``as_configured``, its ``limit`` on no grid, and that limit's ``error``.
+    """Each statistic ``as_configured``, extrapolated to no grid (``limit``), and its ``error``.
 
     It takes the same keywords as ``solve``, and raises and warns in the same way. ``statistics``
     adds your own: each is a function from the Dataset of ``solve`` to a number.
@@ -104,7 +99,7 @@ def refine(
     scenario, notes = at_its_values(_scenario(given, calibrate, checks))
     own = partial(own_statistics, statistics, scenario) if statistics else None
     accuracy = refine_scenario(scenario, own)
-    configured = as_configured(accuracy, market_of(scenario), scenario.numerics, own)
+    configured = as_configured(accuracy, own)
     return _told(accuracy_dataset(accuracy, configured, scenario), notes)
 
 

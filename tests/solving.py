@@ -1,21 +1,23 @@
 """Short ways into the private solvers."""
 
-from simpol.model.markets import market_of
+from simpol.households.one_asset.domain import choose_grid
+from simpol.households.one_asset.problem import problem_of
+from simpol.model.model import model_of
 from simpol.model.validity import checked_scenario
-from simpol.studies.steady.solution import solve_economy
+from simpol.studies.steady.configured import solve_on
 
 
 def equilibrium(**sections):
+    """The scenario, its model, and its households on just the configured grid."""
     scenario = checked_scenario(sections)
-    market = market_of(scenario)
-    return scenario, market, solve_economy(market, scenario.numerics)
+    model = model_of(scenario)
+    return scenario, model, solve_on(*choose_grid(model, scenario.numerics)).people
 
 
 def solved(**sections):
-    scenario, _, found = equilibrium(**sections)
-    return scenario, found.states[0]
+    return equilibrium(**sections)[2]
 
 
 def problem_on(wealth, **sections):
-    market = market_of(checked_scenario(sections))
-    return market.household.problem(market.first_prices(), wealth)
+    household = model_of(checked_scenario(sections)).household
+    return problem_of(household, wealth, household.has_kink)

@@ -7,23 +7,25 @@ from pathlib import Path
 
 import pytest
 
+from simpol.config.keys import declared_keys
+from simpol.households.statistics import STATISTICS
+from simpol.model.budget import TERMS
 from simpol.pipeline.sources import Sources, imported
 from tests.projects import ROOT
 
+COMPUTING = [
+    "config",
+    "numerics",
+    "bars",
+    "model",
+    "equilibrium",
+    "households",
+    "checks",
+    "studies",
+]
 LAYERS = [
-    *("errors", "config", "numerics", "model", "solvers", "diagnostics", "dynamics", "studies"),
-    *(
-        "artifacts",
-        "report",
-        "paper",
-        "load",
-        "pipeline",
-        "stages",
-        "archive",
-        "api",
-        "cli",
-        "__main__",
-    ),
+    *("errors", "progress", *COMPUTING, "artifacts", "report", "paper"),
+    *("load", "pipeline", "stages", "archive", "api", "cli", "__main__"),
 ]
 PACKAGE = ROOT / "simpol"
 
@@ -43,16 +45,35 @@ def test_imports_point_one_way():
             if package == "simpol" and rest != ["__version__"]:
                 assert LAYERS.index(rest[0]) <= LAYERS.index(layer), path
                 assert rest[0] != "stages" or rest[1] in ("exchange", "execution"), path
-            if layer in ("numerics", "model", "solvers", "diagnostics", "dynamics", "studies"):
+            if layer in COMPUTING:
                 assert package not in ("snakemake", "netCDF4", "matplotlib"), path
 
 
-def test_solvers_are_never_handed_a_scenario_and_the_hjb_sees_only_arrays():
-    for path in PACKAGE.glob("solvers/*.py"):
+def test_the_solvers_are_never_handed_a_scenario():
+    paths = [*PACKAGE.glob("equilibrium/*.py"), *PACKAGE.glob("households/**/*.py")]
+    assert len(paths) > 20
+    for path in paths:
         assert "simpol.config.scenario.Scenario" not in set(imports(path)), path
-    behind_the_hjb = Sources().closure([PACKAGE / "solvers/hjb.py"])
-    assert not {PACKAGE / "model/household.py", PACKAGE / "model/market.py"} & set(behind_the_hjb)
-    assert PACKAGE / "model/problem.py" in behind_the_hjb
+
+
+def test_the_equilibrium_solvers_name_no_key_and_no_statistic():
+    names = {*STATISTICS, *declared_keys(), *TERMS}
+    for path in PACKAGE.glob("equilibrium/*.py"):
+        nodes = ast.walk(ast.parse(path.read_text("utf-8")))
+        assert not {node.value for node in nodes if isinstance(node, ast.Constant)} & names, path
+        economics = ("simpol.model.markets", "simpol.model.government", "simpol.model.budget")
+        assert not [name for name in imports(path) if name.startswith(economics)], path
+
+
+def test_nothing_downstream_of_the_model_lists_keys_or_statistics():
+    names = {*STATISTICS, *declared_keys()}
+    for path in PACKAGE.rglob("*.py"):
+        if path.relative_to(PACKAGE).parts[0] in ("config", "model", "paper"):
+            continue
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            entries = getattr(node, "elts", None) or getattr(node, "keys", [])
+            listed = {one.value for one in entries if isinstance(one, ast.Constant)} & names
+            assert len(listed) < 3, (path, node.lineno)
 
 
 def test_snakemake_is_imported_by_the_hooks_alone():

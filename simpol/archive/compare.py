@@ -20,7 +20,7 @@ import xarray as xr
 
 from simpol.artifacts import netcdf
 from simpol.artifacts.settings import scenario_in, stored_settings
-from simpol.households.statistics import STATISTICS, Unit
+from simpol.households.statistics import STATISTICS
 
 TOLERANCE = 1e-6
 OF_A_BAR = 1e-3
@@ -32,13 +32,18 @@ FLOORS = {
     "order": 5e4,  # the log of a ratio of differences near round-off
 }
 UNREADABLE = (OSError, ValueError, KeyError, TypeError)
-STATISTICS_IN_GOODS = [
-    k for k, one in STATISTICS.items() if one.unit in (Unit.GOODS, Unit.BALANCE, Unit.WEALTH)
-]
+STATISTICS_IN_GOODS = [name for name, one in STATISTICS.items() if one.is_in_goods]
 IN_GOODS = {
     *STATISTICS_IN_GOODS,
     *(f"{name}_error" for name in STATISTICS_IN_GOODS),
-    *("start_wealth", "reflection_inflow", "excess_supply", "budget", "search_surplus"),
+    *(
+        "start_wealth",
+        "reflection_inflow",
+        "wealth_beyond",
+        "excess_supply",
+        "budget",
+        "search_surplus",
+    ),
     *("search_supply", "search_demand", "curve_supply", "curve_demand"),
 }
 BARS = {"error", "achieved_error", *(f"{name}_error" for name in STATISTICS)}

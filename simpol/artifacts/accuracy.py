@@ -1,27 +1,27 @@
-"""Limits and error estimates as a Dataset."""
+"""Extrapolated statistics and their error bars as a Dataset."""
 
 from functools import lru_cache
 
 import xarray as xr
 
 from simpol.artifacts.settings import origin_attribute
-from simpol.artifacts.variables import dataset, variable
+from simpol.artifacts.variables import dataset, reasons_by_name, variable
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
 from simpol.studies.steady.accuracy import Accuracy
 from simpol.studies.steady.configured import Configured
 
 
-def accuracy_dataset(found: Accuracy, configured: Configured, scenario: Scenario) -> xr.Dataset:
-    """Each statistic on one grid, and its limit and error."""
-    names, on_one_grid = list(found.estimates), configured.statistics
-    limit, error, order, erratic = zip(*found.estimates.values(), strict=True)
-    why, by = _reasons(found.undefined), "statistic"
+def accuracy_dataset(accuracy: Accuracy, configured: Configured, scenario: Scenario) -> xr.Dataset:
+    """Each statistic on one grid, and its extrapolated value (``limit``) and error."""
+    names, on_one_grid = list(accuracy.estimates), configured.statistics
+    limit, error, order, erratic = zip(*accuracy.estimates.values(), strict=True)
+    why, by = reasons_by_name(accuracy.undefined), "statistic"
     variables = {
         "as_configured": variable(
             "On the configured grid",
             [on_one_grid.values[name] for name in names],
             by,
-            reason=_reasons(on_one_grid.undefined),
+            reason=reasons_by_name(on_one_grid.undefined),
         ),
         "limit": variable("Extrapolated to no grid error", limit, by, reason=why),
         "error": variable("Estimated distance of the limit from the truth", error, by, reason=why),
@@ -34,25 +34,24 @@ def accuracy_dataset(found: Accuracy, configured: Configured, scenario: Scenario
         "erratic": variable("Whether the order was erratic, and the error widened", erratic, by),
         "by_points": variable(
             "On each grid behind the limit",
-            [[one.values[name] for one in found.measured] for name in names],
+            [[one.values[name] for one in accuracy.measured] for name in names],
             by,
             "points",
         ),
     }
-    coordinates = _coordinates(tuple(names), tuple(found.points))
-    settings, warnings = scenario.settings(*MODEL_SECTIONS), configured.warnings + found.shortfall
+    coordinates = _coordinates(tuple(names), tuple(accuracy.points))
+    settings, warnings = (
+        scenario.settings(*MODEL_SECTIONS),
+        configured.warnings + accuracy.shortfall,
+    )
     return dataset(
         variables,
         coordinates,
         settings,
         warnings,
-        a_max=found.a_max,
+        a_max=accuracy.households.a_max,
         origin=origin_attribute(scenario.origin.shifts),
     )
-
-
-def _reasons(undefined: dict[str, str]) -> str:
-    return "\n".join(f"{name}: {reason}" for name, reason in undefined.items())
 
 
 @lru_cache(maxsize=16)  # their indexes are slow to build

@@ -9,13 +9,17 @@ from simpol.config.scenario import MODEL_SECTIONS
 from simpol.studies.calibration.answer import Calibration
 
 
-def calibration_dataset(found: Calibration, section: Calibrate) -> xr.Dataset:
+def calibration_dataset(calibration: Calibration, section: Calibrate) -> xr.Dataset:
     """Its settings have the values found, and the section that asked for them."""
     targets = section.targets.values()
-    limits, errors, *_ = zip(*(found.accuracy.estimates[k] for k in section.targets), strict=True)
+    limits, errors, *_ = zip(
+        *(calibration.accuracy.estimates[k] for k in section.targets), strict=True
+    )
     variables = {
-        "value": variable("Value found", list(found.values.values()), "parameter"),
-        "error": variable("Estimated error of the value", list(found.errors.values()), "parameter"),
+        "value": variable("Value found", list(calibration.values.values()), "parameter"),
+        "error": variable(
+            "Estimated error of the value", list(calibration.errors.values()), "parameter"
+        ),
         "target": variable("Target", [one.value for one in targets], "statistic"),
         "weight": variable(
             "Weight of the squared relative gap", [one.weight for one in targets], "statistic"
@@ -24,16 +28,16 @@ def calibration_dataset(found: Calibration, section: Calibrate) -> xr.Dataset:
         "achieved_error": variable("Estimated error of that limit", errors, "statistic"),
         "sensitivity": variable(
             "Derivative of the statistic in the parameter",
-            found.sensitivity,
+            calibration.sensitivity,
             "statistic",
             "parameter",
         ),
     }
     coordinates = {
-        "parameter": variable("Key", list(found.values), "parameter"),
+        "parameter": variable("Key", list(calibration.values), "parameter"),
         "statistic": variable("Statistic", list(section.targets), "statistic"),
     }
-    settings = found.scenario.settings(*MODEL_SECTIONS)
+    settings = calibration.scenario.settings(*MODEL_SECTIONS)
     settings["calibrate"] = section.model_dump(mode="json")
-    origin = origin_attribute(found.scenario.origin.shifts)
-    return dataset(variables, coordinates, settings, found.warnings, origin=origin)
+    origin = origin_attribute(calibration.scenario.origin.shifts)
+    return dataset(variables, coordinates, settings, calibration.warnings, origin=origin)

@@ -18,62 +18,61 @@ from simpol.artifacts.variables import (
 )
 from simpol.households.one_asset.hjb import HjbSolution, Iteration
 from simpol.households.one_asset.policy import Policy
-from simpol.households.one_asset.unbounded import with_true_tops
-from simpol.model.household import Prices
-from simpol.model.markets import Market, market_of
+from simpol.households.one_asset.steady import stationary_problems
+from simpol.model.household import WAGE
+from simpol.model.inputs import Inputs
+from simpol.model.model import Model, model_of
 
 
 class Stored(NamedTuple):
     """What a later stage takes from an earlier one, and never works out again."""
 
-    market: Market
-    prices: Prices
+    model: Model
+    inputs: Inputs
     policies: list[Policy]  # by type
 
 
-def policy_variables(policies: Sequence[Policy], market: Market, prices: Prices) -> Variables:
+def policy_variables(model: Model, inputs: Inputs, policies: Sequence[Policy]) -> Variables:
     """Each type's policy, and the prices at which it was found."""
-    consumption, drift = zip(*((one.consumption, one.drift) for one in policies), strict=True)
+    consumption, drift = [one.consumption for one in policies], [one.drift for one in policies]
     nodes = _attribute([3 if one.is_second_order else 2 for one in policies], np.int32)
-    found = {key: getattr(prices, key) for key in _found_prices(market) if key != "y"}
+    prices = {"r": inputs.r} | {unknown.name: inputs[unknown.key] for unknown in model.unknowns}
     variables = {
-        "consumption": by_type(market, "Consumption", consumption, *ON_GRID),
+        "consumption": by_type(inputs, "Consumption", consumption, *ON_GRID),
         # The FPK must use the HJB's scheme.
-        "drift": by_type(market, "Drift of wealth", drift, *ON_GRID, nodes_in_a_slope=nodes),
-        **statistic_variables(found, {}),
-        "y": variable("Income, for each unit of the income level", prices.y),
+        "drift": by_type(inputs, "Drift of wealth", drift, *ON_GRID, nodes_in_a_slope=nodes),
+        **statistic_variables(prices, {}),
+        "y": variable("Income, for each unit of the income level", inputs[WAGE]),
     }
-    if (chain := market.household.chain).levels.size > 1:
+    if (chain := inputs.household.chain).levels.size > 1:
         by = ("income", "next_income")
         variables["income_rates"] = variable("Rate of moving, per year", chain.rates, *by)
         variables["income_share"] = variable("Stationary share", chain.shares, "income")
-    if market.household.labour:
-        hours = [
-            one.hours(prices, c) for one, c in zip(market.households, consumption, strict=True)
-        ]
-        variables["hours"] = by_type(market, "Hours", hours, *ON_GRID)
+    if inputs.household.labour:
+        hours = [one.hours(c) for one, c in zip(inputs.households, consumption, strict=True)]
+        variables["hours"] = by_type(inputs, "Hours", hours, *ON_GRID)
     return variables
 
 
-def hjb_variables(solutions: Sequence[HjbSolution], market: Market, prices: Prices) -> Variables:
+def hjb_variables(model: Model, inputs: Inputs, solutions: Sequence[HjbSolution]) -> Variables:
     """The value and the trace, with the policy and its prices."""
     policies, values = [one.policy for one in solutions], [one.value for one in solutions]
     problems = [policy.problem for policy in policies]
     constants = [one.preferences.constant_left_out(one.unit) / one.discount for one in problems]
     constant, trace = _attribute(constants, np.float64), _worst_trace(solutions)
     return {
-        "value": by_type(market, "Value", values, *ON_GRID, constant_left_out=constant),
+        "value": by_type(inputs, "Value", values, *ON_GRID, constant_left_out=constant),
         "iteration": variable("Iteration", np.arange(1, len(trace) + 1), "iteration"),
         **{
             name: variable(TRACE[name], [getattr(step, name) for step in trace], "iteration")
             for name in TRACE
         },
-        **policy_variables(policies, market, prices),
+        **policy_variables(model, inputs, policies),
     }
 
 
 def _worst_trace(solutions: Sequence[HjbSolution]) -> list[Iteration]:
-    """Over the types that are still iterating."""
+    """At each iteration, the worst errors among the types that are still iterating."""
     trace = []
     for k in range(max(len(one.iterations) for one in solutions)):
         steps = (one.iterations[k] for one in solutions if k < len(one.iterations))
@@ -86,33 +85,29 @@ def _attribute(by_type: Sequence[float], kind: Any) -> Any:
     return np.array(by_type, kind) if len(by_type) > 1 else kind(by_type[0])
 
 
-def _found_prices(market: Market) -> list[str]:
-    return ["r", "y", *([market.instrument.name] if market.instrument else [])]
-
-
 def stored_in(data: xr.Dataset) -> Stored:
     """The economy, prices and policy of an artifact that has ``policy_variables``."""
-    market = market_of(scenario_in(data))
-    prices = market.first_prices()._replace(**{k: float(data[k]) for k in _found_prices(market)})
+    model = model_of(scenario_in(data))
+    inputs = model.inputs_at([float(data[unknown.name]) for unknown in model.unknowns])
     wealth = np.array(data["wealth"].values)
-    problems = [household.problem(prices, wealth) for household in market.households]
+    problems = stationary_problems(inputs, wealth, model.household.has_kink, model.is_unbounded)
     policies = [
         Policy(problem, c, drift, bool(nodes == 3))
         for problem, c, drift, nodes in zip(
-            with_true_tops(problems, market, prices),
+            problems,
             for_each_type(data["consumption"]),
             for_each_type(data["drift"]),
             np.atleast_1d(data["drift"].attrs.get("nodes_in_a_slope", 2)),
             strict=True,
         )
     ]
-    return Stored(market, prices, policies)
+    return Stored(model, inputs, policies)
 
 
-def hjb_in(data: xr.Dataset) -> tuple[list[HjbSolution], Prices]:
+def hjb_in(data: xr.Dataset) -> tuple[list[HjbSolution], Inputs]:
     """The inverse of ``hjb_variables``. Each type is given the trace of all."""
     stored = stored_in(data)
     columns = (data[name].values.tolist() for name in Iteration._fields)
     iterations = [Iteration(*row) for row in zip(*columns, strict=True)]
     pairs = zip(stored.policies, for_each_type(data["value"]), strict=True)
-    return [HjbSolution(policy, value, iterations, True) for policy, value in pairs], stored.prices
+    return [HjbSolution(policy, value, iterations, True) for policy, value in pairs], stored.inputs

@@ -14,13 +14,14 @@ import numpy as np
 import xarray as xr
 
 from simpol.artifacts.solution import solution_dataset
+from simpol.bars.allowances import OF_THE_TAILS_PART
 from simpol.config.scenario import Scenario
-from simpol.equilibrium.solution import Equilibrium
 from simpol.errors import ConfigError
 from simpol.households.one_asset.estimates import time_error
 from simpol.households.one_asset.fpk import Distribution
+from simpol.households.one_asset.steady import Steady
 from simpol.households.statistics import STATISTICS, Measured, Undefined
-from simpol.model.markets import Market
+from simpol.model.model import Model
 from simpol.numerics.grid import Array, edges
 from simpol.numerics.roots import root_between
 
@@ -41,10 +42,10 @@ def check_functions(functions: object) -> None:
 
 
 def own_statistics(
-    functions: Mapping[str, Function], scenario: Scenario, solution: Equilibrium, market: Market
+    functions: Mapping[str, Function], scenario: Scenario, people: Steady, model: Model
 ) -> Measured:
     """Each function's value on this solution, and the errors in it that no finer grid reveals."""
-    data, people = solution_dataset(solution, market, scenario), solution.people
+    data = solution_dataset(people, model, scenario)
     # An MPC's error in time is the same on every grid, so its effect is found by adding it.
     with_other_mpcs = [
         data.assign({name: data[name] * (1 + time_error(one, people))})
@@ -63,7 +64,7 @@ def own_statistics(
                 measured.at_kink.add(name)
             if people.has_tail:
                 with_more = partial(_value_with_more, name, function, data)
-                value, error = _with_the_tail(with_more, value, solution)
+                value, error = _with_the_tail(with_more, value, people)
                 hidden += error
             measured.values[name], measured.hidden[name] = value, hidden
         except Undefined as reason:
@@ -87,9 +88,9 @@ def _value_with_more(name: str, function: Function, data: xr.Dataset, more: Arra
     return _value(name, function, changed)
 
 
-def _with_the_tail(with_more: WithMore, value: float, solution: Equilibrium) -> tuple[float, float]:
+def _with_the_tail(with_more: WithMore, value: float, people: Steady) -> tuple[float, float]:
     """The statistic with the tail counted, and how far that may be off."""
-    people, a = solution.people, solution.wealth
+    a = people.wealth
     # The nodes nearest to the top, a half of it, a quarter and an eighth.
     nodes = np.searchsorted(a, a[-1] / np.array([1, 2, 4, 8]))
     # One row is by the power at the top, and one by that a little lower and the formula's error.
@@ -109,7 +110,7 @@ def _with_the_tail(with_more: WithMore, value: float, solution: Equilibrium) -> 
             mass = _mass_standing_in(part, power, bars_away=row)
             stand_in[k, :, -1] = people.shares[k] * mass * at_the_top / at_the_top.sum()
     counted, otherwise = map(with_more, stand_ins)
-    return counted, abs(otherwise - counted) + abs(counted - value) / 50
+    return counted, abs(otherwise - counted) + OF_THE_TAILS_PART * abs(counted - value)
 
 
 def _power_of(effects: list[float], wealth: Array, rounding: float) -> float:

@@ -13,7 +13,7 @@ from simpol.config.sweep import Sweep
 
 
 def stored_settings(data: xr.Dataset) -> dict[str, Any]:
-    """As plain data, just as they were written."""
+    """An artifact's settings as plain data, just as they were written."""
     return json.loads(data.attrs["settings"])
 
 
@@ -46,7 +46,7 @@ def origin_in(data: xr.Dataset) -> Origin:
 def values_inherited(sources: Mapping[str, xr.Dataset]) -> dict[str, Any]:
     """Each key's value in the artifact that found it, and their errors under ``origin.shifts``.
 
-    A key was calibrated there, or else it balanced the budget, and its limit is taken.
+    A key was calibrated there, or else it balanced the budget, and its extrapolated value is taken.
     """
     values: dict[str, float] = {}
     shifts: list[Shift] = []
@@ -55,7 +55,7 @@ def values_inherited(sources: Mapping[str, xr.Dataset]) -> dict[str, Any]:
             values[key] = float(data["value"].sel(parameter=key))
             shifts += [shift for shift in origin_in(data).shifts if shift not in shifts]
         else:
-            outcome = data.sel(statistic=key.removeprefix("government."))
+            outcome = data.sel(statistic=key.rpartition(".")[2])
             values[key] = float(outcome["limit"])
             shifts.append({key: (values[key], values[key] + float(outcome["error"]))})
     return values | {SHIFTS: shifts} if values else {}

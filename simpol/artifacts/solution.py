@@ -9,23 +9,18 @@ from simpol.artifacts.household import hjb_variables, policy_variables
 from simpol.artifacts.variables import dataset, grid_coordinates
 from simpol.checks.conservation import conservation
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
-from simpol.equilibrium.solution import Equilibrium
-from simpol.model.markets import Market
+from simpol.households.one_asset.steady import Steady
+from simpol.model.model import Model
 
 
 def solution_dataset(
-    found: Equilibrium, market: Market, scenario: Scenario, warnings: Iterable[str] = ()
+    people: Steady, model: Model, scenario: Scenario, warnings: Iterable[str] = ()
 ) -> xr.Dataset:
     """The value, the final policy, the distribution and the statistics."""
-    people, prices = found.people, found.prices
-    variables = hjb_variables([state.hjb for state in found.states], market, prices)
+    variables = hjb_variables(model, people.inputs, people.hjbs)
     if scenario.postprocess.when == "after":
-        variables |= policy_variables(people.policies, market, prices)
-    variables |= distribution_variables(
-        people, market, prices, conservation(people, market, prices)
-    )
-    coordinates, settings = (
-        grid_coordinates(market, found.wealth),
-        scenario.settings(*MODEL_SECTIONS),
-    )
-    return dataset(variables, coordinates, settings, warnings, a_max=found.wealth[-1])
+        variables |= policy_variables(model, people.inputs, people.policies)
+    variables |= distribution_variables(people, model, conservation(people, model))
+    coordinates = grid_coordinates(people.inputs, people.wealth)
+    settings = scenario.settings(*MODEL_SECTIONS)
+    return dataset(variables, coordinates, settings, warnings, a_max=people.wealth[-1])

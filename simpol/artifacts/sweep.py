@@ -32,8 +32,8 @@ def sweep_variables(
     reasons, warnings = np.full((2, sweep.size), "", dtype=object)
     for k, point in zip(range(sweep.size), points, strict=True):
         converged[k] = bool(point["values"])
-        for table, found in ((values, point["values"]), (errors, point["errors"])):
-            for name, value in found.items():
+        for table, numbers in ((values, point["values"]), (errors, point["errors"])):
+            for name, value in numbers.items():
                 table[name][k] = value
         reasons[k], warnings[k] = sys.intern(point["reason"]), sys.intern(point["warnings"])
     names = [name for name in STATISTICS if name in names or name in values]

@@ -9,7 +9,7 @@ import xarray as xr
 
 from simpol import __version__
 from simpol.households.statistics import STATISTICS
-from simpol.model.markets import Market
+from simpol.model.inputs import Inputs
 from simpol.numerics.grid import Array
 
 FORMAT_VERSION = 1
@@ -23,14 +23,14 @@ Variables = dict[str, xr.Variable]
 
 
 def variable(long_name: str, data: Any, *dims: str, reason: str = "", **attrs: Any) -> xr.Variable:
-    """``reason`` says why the values are NaN."""
+    """A labelled variable. ``reason`` says why its values are NaN, if any are."""
     attrs = {"long_name": long_name, **({"reason": reason} if reason else {}), **attrs}
     return xr.Variable(dims, np.asarray(data), attrs, fastpath=True)
 
 
-def by_type(market: Market, long_name: str, data: Any, *dims: str, **attrs: Any) -> xr.Variable:
-    """From one entry for each type. With no types, there is no such dimension."""
-    if market.type_names:
+def by_type(inputs: Inputs, long_name: str, data: Any, *dims: str, **attrs: Any) -> xr.Variable:
+    """A variable from one entry for each type. With no types, there is no such dimension."""
+    if inputs.type_names:
         return variable(long_name, data, "type", *dims, **attrs)
     return variable(long_name, data[0], *dims, **attrs)
 
@@ -41,17 +41,17 @@ def for_each_type(data: xr.DataArray) -> list[Array]:
     return [np.array(one, order="C") for one in values]
 
 
-def grid_coordinates(market: Market, wealth: Array) -> Variables:
+def grid_coordinates(inputs: Inputs, wealth: Array) -> Variables:
     """The coordinates of a function of the state."""
-    levels = market.household.chain.levels
+    levels = inputs.household.chain.levels
     coordinates = {
         "wealth": variable("Wealth", wealth, "wealth"),
         "income": variable("Income state", np.arange(levels.size), "income"),
         "income_level": variable("Income level, as a multiple of y", levels, "income"),
     }
-    if market.type_names:
-        shares = [household.share for household in market.households]
-        coordinates["type"] = variable("Type of household", market.type_names, "type")
+    if inputs.type_names:
+        shares = [household.share for household in inputs.households]
+        coordinates["type"] = variable("Type of household", inputs.type_names, "type")
         coordinates["type_share"] = variable("Share of the population", shares, "type")
     return coordinates
 
@@ -71,7 +71,7 @@ def dataset(
     warnings: Iterable[str] = (),
     **attrs: Any,
 ) -> xr.Dataset:
-    """With the attributes that every artifact has. An empty one of ``attrs`` is left out."""
+    """A Dataset with the attributes of every artifact. An empty one of ``attrs`` is left out."""
     provenance = {
         "format_version": np.int32(FORMAT_VERSION),  # R has no 64-bit integers
         "simpol_version": __version__,
@@ -81,3 +81,8 @@ def dataset(
     return xr.Dataset(
         variables, coordinates, provenance | {k: v for k, v in attrs.items() if v != ""}
     )
+
+
+def reasons_by_name(undefined: Mapping[str, str]) -> str:
+    """The ``reason`` of a variable that holds many statistics: a line for each that is NaN."""
+    return "\n".join(f"{name}: {reason}" for name, reason in undefined.items())

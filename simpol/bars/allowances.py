@@ -1,35 +1,90 @@
-"""What is added to the bars on a transition's path, where three levels can agree and be wrong."""
+"""Every constant in an error bar, each with the case that needs it.
 
-import numpy as np
+Three levels can agree with each other and still be wrong. Each allowance covers one way in which
+that has been seen to happen. The studies in docs/accuracy.md measure how often the bars then hold,
+so after a change here they must be run again, on a fresh seed.
+"""
 
-from simpol.bars.richardson import largest_within
-from simpol.numerics.dates import Dates
-from simpol.numerics.grid import Array
-from simpol.studies.dynamics.series import CANNOT_JUMP, OF_INEQUALITY
+from typing import NamedTuple
 
+# The truncation error
+
+
+class Expansion(NamedTuple):
+    """The form of a scheme's error, C·h^order + D·h^next_order, and the bar that goes with it."""
+
+    order: float
+    next_order: float | None  # None if kinks disturb the second term, which is then not removed
+    of_the_last_change: float  # the least bar, since the two extrapolants can agree by accident
+    of_the_gap: float = 1.0  # the bar, as a multiple of the gap between the two extrapolants
+    orders_accepted: tuple[float, float] = (0, 0)  # the measured orders that confirm this form
+    # Without that order, the bar is the larger of these multiples of the first and last change.
+    if_erratic: tuple[float, float] = (1, 3)
+
+
+UPWIND = Expansion(1, 2, 0.05, orders_accepted=(0.8, 1.2), if_erratic=(2, 2))
+CENTRAL = Expansion(2, 4, 0.002, orders_accepted=(1.8, 2.2), if_erratic=(2, 2))
+THREE_NODES = Expansion(2, None, 0.1, orders_accepted=(1.7, 2.3))  # the scheme second_order
+# The mass at the first of nodes that start as a cube. The mass next to an atom grows as the square
+# root of the distance from it, which adds a term in h^1.5.
+ATOM = Expansion(1.5, 2, 0.1, of_the_gap=1 / 3, orders_accepted=(1.3, 2.3))
+IN_TIME = Expansion(1, 2, 0.05)  # implicit steps in time are of first order
+SLOW_IN_TIME = 3  # times the gap, where a path converges at an order under one
+
+# A steady state
+
+STEADY_NOISE = 1e-9  # relative: round-off, the solver's tolerances and the search for prices
+# An MPC is integrated in time by a few long steps, on every grid alike. These relative errors are
+# above the largest seen against steps 16 times shorter. Without noise to smooth it, expected
+# consumption has a kink in time, and the error is far larger.
+MEAN_MPC_IN_TIME, GROUP_MPC_IN_TIME, KINKED_MPC_IN_TIME = 2e-7, 1e-5, 4e-4
+# Households gather at a target wealth, which falls anywhere between two nodes. This share of the
+# mass around a target is taken to be one gap from where it belongs.
+MISPLACED_AT_A_TARGET = 0.1
+BESIDE_AN_ATOM = 0.5  # the share of the mass on the next nodes that may belong to the atom
+
+# A statistic of the user's own
+
+# Nested grids share their nodes, so a function that picks a node can seem to have converged. It is
+# tried on grids of these relative sizes too, and the bar is at least this many times its surprise.
+OTHER_GRIDS, OF_A_SURPRISE = (0.83, 0.91, 1.07, 1.13), 2
+OF_THE_TAILS_PART = 0.02  # of what a Pareto tail adds to it, whose power is only measured
+
+# A path
+
+PATH_NOISE = 1e-8  # relative
+OF_NEWTONS_NEXT_STEP = 2  # times the step that the search for prices would have taken next
+ONE_COARSE_STEP = 4  # knots of the finest level: the reach within which an error may pass zero
 # The errors in time and in wealth can cancel over a stretch of years. So a bar is at least this
 # share of the widest within so many knots; and for inequality, which converges erratically, of all.
-SHARE_OF_NEARBY, NEARBY = 0.3, 24
-# The share of its largest move that the search for prices, and reading between dates, may leave.
-SHARE_OF_THE_MOVE = 1e-4
+OF_NEARBY_BARS, NEARBY_KNOTS = 0.3, 24
+OF_THE_MOVE = 1e-4  # what the search for prices, and reading between dates, may leave
+# The value just after the news is read from the steps that follow it, and choices can move as the
+# square root of time there. The bar on r is instead refined until it is narrow.
+AT_THE_NEWS = 2
 # Those at the borrowing limit save just before a small fall in income that they foresee, for less
 # time than any step. A jump of up to this share of a statistic may thus be a steep slope.
 SMALL_JUMP = 5e-3
 
+# Welfare
 
-def with_allowances(limit: Array, error: Array, names: list[str], dates: Dates) -> Array:
-    """The bars on a path, from those that its extrapolation gives. All are by (knot, statistic)."""
-    bars = np.maximum(error, SHARE_OF_NEARBY * largest_within(NEARBY, error))
-    is_erratic = np.isin(names, OF_INEQUALITY)
-    bars = np.maximum(bars, SHARE_OF_NEARBY * error.max(axis=0) * is_erratic)
-    bars += SHARE_OF_THE_MOVE * np.ptp(limit, axis=0)
+WELFARE_NOISE = 1e-8  # the solvers' tolerances. A household counts as gaining above this.
+LEAST_ON_WELFARE = 3e-5  # relative: three levels can show their order too closely, by luck
+OF_THE_WIDEST_GROUP = 0.5  # groups share the causes of their errors, so none has a far narrower bar
+NOBODY = 1e-10  # the mass above a wealth past which the top of the grid may distort a gain
 
-    # The value just after the news is read from the steps that follow it, and choices can move as
-    # the square root of time there. The bar on r is instead refined until it is narrow.
-    can_jump = ~np.isin(names, CANNOT_JUMP)
-    bars[0, can_jump & ~np.isin(names, "r")] *= 2
-    for before in np.flatnonzero(np.diff(dates.knots) == 0):
-        corner = slice(before, before + 2)
-        jump = np.minimum(abs(limit[before + 1] - limit[before]), SMALL_JUMP * abs(limit[before]))
-        bars[corner] = np.maximum(bars[corner], jump * can_jump)
-    return bars
+# A cycle, and a Jacobian
+
+LINEAR_ROUNDING = 1e-11  # a response that is zero in theory; for goods, in typical incomes
+LEFT_AT_THE_HORIZON = 1e-4  # of its largest size: a path or response that has so little has arrived
+INEQUALITY_IN_A_CYCLE = 0.5  # of its widest bar, at every date, since it converges erratically
+# The linear model leaves the wealth past the last node where it is. That wealth may respond this
+# many times more, in proportion, than the rest.
+ELASTICITY_OF_THE_TAIL = 10
+LEAST_ON_A_MOMENT = 3e-4  # relative for a volatility, and absolute for a correlation
+# Three levels can agree on a moment by accident, as errors at different dates cancel. So its bar
+# has a share of what the bars on the responses would give it if none of them cancelled.
+UNCANCELLED_VOLATILITY, UNCANCELLED_CORRELATION = 0.15, 0.02
+# An entry of a Jacobian has the two changes as its error, each in the size of the last. Those can
+# vanish by accident, so it also has a share of the largest change, and of the largest entry.
+JACOBIAN_OF_THE_LARGEST_CHANGE, JACOBIAN_NOISE = 0.1, 1e-7

@@ -1,97 +1,105 @@
-"""Richardson extrapolation from three grids, each with half the spacing of the one before."""
+"""Richardson extrapolation from three levels, each with half the spacing h of the one before.
+
+If the error of a result is C·h^p + D·h^q + …, then each halving of h shrinks the first term by the
+factor 2^p. So the change from one level to the next tells how much of that term is left:
+
+    extrapolant = finer result + change/(2^p − 1).
+
+Three levels give two changes, and so two extrapolants. The gap between those is due to the second
+term. It is the truncation error that we report, even where that term is then removed too.
+"""
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from simpol.bars.allowances import IN_TIME, SLOW_IN_TIME, Expansion
 from simpol.numerics.grid import Array
 
 
 class Estimate(NamedTuple):
-    limit: float
+    """One number, extrapolated, and its error bar."""
+
+    value: float
     error: float
-    order: float  # as measured; NaN where the differences change sign or are only noise
+    order: float  # as measured; NaN where the changes differ in sign, or are only noise
     erratic: bool  # the scheme's order does not hold, so the error was widened
 
 
-def extrapolate(values: Sequence[float], order: int, noise: float, smooth: bool = True) -> Estimate:
-    """The limit of values whose error expands in h^order, h^(2·order), …
+class WithBars(NamedTuple):
+    """An array of extrapolated numbers, and one of their error bars."""
 
-    Removing the first term gives two extrapolants. Their gap measures the second term, and is
-    kept as the error after that term is removed too. If the values do not show the order, or
-    the caller knows that they have no ``smooth`` expansion, the error is twice their largest step.
-    """
-    (_, middle, fine), (first, second, measured) = values, _steps(values)
-    largest = max(abs(first), abs(second))
-    if largest <= noise:
-        return Estimate(fine, largest + noise, math.nan, False)
-    rough, better = middle + first / (2**order - 1), fine + second / (2**order - 1)
-    if not (smooth and abs(measured - order) < 0.2):
-        return Estimate(better, 2 * largest + noise, measured, True)
-    # The gap can vanish by accident, so it never counts for less than a share of the last step.
-    gap = max(abs(better - rough), abs(second) * (0.05 if order == 1 else 0.002))
-    return Estimate(better + (better - rough) / (4**order - 1), gap + noise, measured, False)
-
-
-def extrapolate_one_sided(values: Sequence[float], noise: float, smooth: bool = True) -> Estimate:
-    """The same for three-node one-sided differences, whose error expands in h², h³, …
-
-    Kinks add small terms of no such form, so only the first term is removed, and the error is at
-    least a tenth of the last step. Without the order, it is that of a first-order scheme or more.
-    """
-    first, second, measured = _steps(values)
-    if max(abs(first), abs(second)) <= noise:
-        return Estimate(values[2], max(abs(first), abs(second)) + noise, math.nan, False)
-    rough, better = values[1] + first / 3, values[2] + second / 3
-    if smooth and abs(measured - 2) < 0.3:
-        return Estimate(better, max(abs(better - rough), abs(second) / 10) + noise, measured, False)
-    return Estimate(better, max(abs(first), 3 * abs(second)) + noise, measured, True)
-
-
-def extrapolate_atom(values: Sequence[float], noise: float) -> Estimate:
-    """The mass at the first of nodes that start as a cube. Its error has terms in h^1.5 and h²,
-    since the mass next to it grows as the square root of the distance. Both are removed."""
-    first, second, measured = _steps(values)
-    if not 1.3 < measured < 2.3 or abs(first) <= noise:
-        return extrapolate_one_sided(values, noise, smooth=False)
-    rough, better = values[1] + first / (2**1.5 - 1), values[2] + second / (2**1.5 - 1)
-    last_term = (better - rough) / 3
-    error = max(abs(last_term), abs(second) / 10) + noise
-    return Estimate(better + last_term, error, measured, False)
-
-
-def _steps(values: Sequence[float]) -> tuple[float, float, float]:
-    """From each grid to the next, and the order that they show."""
-    coarse, middle, fine = values
-    first, second = middle - coarse, fine - middle
-    return first, second, math.log2(first / second) if first * second > 0 else math.nan
-
-
-class Limits(NamedTuple):
-    limit: Array
+    value: Array
     error: Array
 
 
-def extrapolate_paths(values: Sequence[Array], reach: int = 0) -> Limits:
-    """Where the steps in time are halved with those in wealth, so that the error has terms in h and
-    h². Both are removed. The error is the gap between the two first extrapolants, and a share of
-    the last step; where that gap shows an order under one, it counts three times.
+class Steps(NamedTuple):
+    """What three results show. Each field is a number, or an array of them."""
 
-    Either can pass through zero by accident. So along the first axis, each error is the largest
-    within ``reach`` places.
+    first_change: Any
+    last_change: Any
+    extrapolant: Any  # from the two finer levels
+    gap: Any  # between that and the extrapolant from the two coarser ones
+
+
+def steps_of(results: Sequence[Any], order: float) -> Steps:
+    """Remove the term h^order from three results, of which the coarsest is first."""
+    coarse, middle, fine = results
+    first_change, last_change = middle - coarse, fine - middle
+    rougher = middle + first_change / (2**order - 1)
+    extrapolant = fine + last_change / (2**order - 1)
+    return Steps(first_change, last_change, extrapolant, extrapolant - rougher)
+
+
+def _extrapolated(steps: Steps, expansion: Expansion) -> Any:
+    if expansion.next_order is None:
+        return steps.extrapolant
+    return steps.extrapolant + steps.gap / (2**expansion.next_order - 1)
+
+
+def extrapolate(
+    results: Sequence[float], expansion: Expansion, noise: float, is_smooth: bool = True
+) -> Estimate:
+    """Extrapolate one number. ``noise`` is the error that no finer level would reveal.
+
+    The expansion is trusted only if the three results show its order, and the caller knows of
+    nothing that keeps them from being smooth in h.
     """
-    coarse, middle, fine = values
-    first, second = middle - coarse, fine - middle
-    gap = 2 * second - first
-    is_slow = (gap * second > 0) & (first * second > 0)
-    error = np.where(is_slow, 3, 1) * abs(gap) + 0.05 * abs(second)
-    return Limits(fine + second + gap / 3, largest_within(reach, error))
+    steps = steps_of(results, expansion.order)
+    first, last = abs(steps.first_change), abs(steps.last_change)
+    if max(first, last) <= noise:
+        return Estimate(results[-1], max(first, last) + noise, math.nan, False)
+
+    has_one_sign = steps.first_change * steps.last_change > 0
+    order = math.log2(first / last) if has_one_sign else math.nan
+    lowest, highest = expansion.orders_accepted
+    if not (is_smooth and lowest < order < highest):
+        of_first, of_last = expansion.if_erratic
+        error = max(of_first * first, of_last * last)
+        return Estimate(steps.extrapolant, error + noise, order, True)
+
+    error = max(expansion.of_the_gap * abs(steps.gap), expansion.of_the_last_change * last)
+    return Estimate(_extrapolated(steps, expansion), error + noise, order, False)
+
+
+def extrapolate_in_time(results: Sequence[Array], reach: int = 0) -> WithBars:
+    """Extrapolate arrays from levels whose steps in time are halved with those in wealth.
+
+    Along a path, an error passes through zero at some dates by accident. So along the first axis,
+    each error is raised to the largest within ``reach`` places.
+    """
+    steps = steps_of(results, IN_TIME.order)
+    is_monotone = steps.first_change * steps.last_change > 0
+    is_slow = is_monotone & (steps.gap * steps.last_change > 0)  # the order is under one
+    error = np.where(is_slow, SLOW_IN_TIME, IN_TIME.of_the_gap) * abs(steps.gap)
+    error = error + IN_TIME.of_the_last_change * abs(steps.last_change)
+    return WithBars(_extrapolated(steps, IN_TIME), largest_within(reach, error))
 
 
 def largest_within(reach: int, values: Array) -> Array:
-    """Of each value's neighbours along the first axis, and itself."""
+    """For each value, the largest of it and its neighbours along the first axis."""
     largest = np.array(values)
     for shift in range(1, reach + 1):
         np.maximum(largest[shift:], values[:-shift], out=largest[shift:])

@@ -2,60 +2,74 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from simpol.equilibrium.solution import totals
 from simpol.households.one_asset.fpk import Distribution
 from simpol.households.one_asset.population import Population
-from simpol.model.government import Totals
-from simpol.model.household import Prices
-from simpol.model.markets import Market
+from simpol.model.means import CONSUMPTION, WEALTH
+from simpol.model.model import Model
 from simpol.numerics.grid import Array
 
-TOLERANCES = {
-    "mass_error": 1e-12,
-    "negative_mass": 0.0,
-    "flux_error": 1e-12,
-    "income_share_error": 1e-9,
-    "resource_error": 1e-6,
-    "goods_error": 1e-6,  # with a government
+
+class Check(NamedTuple):
+    """The declaration of one of them."""
+
+    label: str
+    tolerance: float
+    remedy: str = ""
+
+
+CHECKS = {
+    "mass_error": Check("Distance of the total mass from one", 1e-12),
+    "negative_mass": Check("Negative mass", 0.0),
+    "flux_error": Check(
+        "Net flux at either end, relative to the gross flow if that exceeds one", 1e-12
+    ),
+    "income_share_error": Check("Largest gap between the income marginal and the chain's", 1e-9),
+    "resource_error": Check(
+        "Gap between consumption and resources, relative to mean income", 1e-6, "; raise grid.a_max"
+    ),
+    "goods_error": Check("Gap between net output and its uses, relative to mean income", 1e-6),
 }
 
 
 @dataclass(frozen=True)
 class Conservation:
+    """How far one distribution is from conserving each."""
+
     boundary_flux: tuple[float, float]
     reflection_inflow: float
-    errors: dict[str, float]  # as in TOLERANCES
+    errors: dict[str, float]  # by the name of the check
 
     @property
     def failures(self) -> list[str]:
+        """A line for each error that is above its tolerance."""
+        checks = ((name, error, CHECKS[name]) for name, error in self.errors.items())
         return [
-            f"the FPK check failed: {name} is {error:.2g}, above {TOLERANCES[name]:g}"
-            + ("; raise grid.a_max" if name == "resource_error" else "")
-            for name, error in self.errors.items()
-            if math.isnan(error) or error > TOLERANCES[name]
+            f"the FPK check failed: {name} is {error:.2g}, above {check.tolerance:g}{check.remedy}"
+            for name, error, check in checks
+            if math.isnan(error) or error > check.tolerance
         ]
 
 
-def conservation(people: Population, market: Market, prices: Prices) -> Conservation:
-    """How far the distribution is from conserving each of them."""
+def conservation(people: Population, model: Model) -> Conservation:
+    """Check a stationary population. The goods market is checked where there is a government."""
     problem, mass = people.problem, people.joint_mass
     flux = people.shares @ [_flux_through_the_ends(part) for part in people.parts]
     rising = mass * [part.generator.up for part in people.parts]
-    gross = rising.sum(axis=(0, 1))[[0, -2]].clip(1)
-    first_cell = (people.wealth[1] - people.wealth[0]) / 2
-    inflow = float(problem.variance[:, 0] @ mass[:, :, 0].sum(axis=0)) / first_cell / 2
+    gross_flow = rising.sum(axis=(0, 1))[[0, -2]].clip(1)
+    first_gap = people.wealth[1] - people.wealth[0]
+    inflow = float(problem.variance[:, 0] @ mass[:, :, 0].sum(axis=0)) / first_gap
     errors = {
         "mass_error": abs(mass.sum() - 1),
         "negative_mass": abs(mass.clip(max=0).sum()),
-        "flux_error": (abs(flux) / gross).max(),
+        "flux_error": (abs(flux) / gross_flow).max(),
         "income_share_error": abs(mass.sum(axis=(0, 2)) - problem.chain.shares).max(),
+        "resource_error": abs(people.means[CONSUMPTION] - _income(people, model)) / problem.unit,
     }
-    uses, sums = people.mean_consumption, totals(people, market, prices)
-    errors["resource_error"] = abs(uses - _income(people, market, prices, sums)) / problem.unit
-    if market.has_government:  # no solver imposes this, and it reads nothing of the budget
-        uses += market.budget(prices, sums).spending + market.household.economy.spread * sums.debts
-        errors["goods_error"] = abs(uses - market.net_output(prices, sums)) / problem.unit
+    if people.inputs.has_government:
+        goods = model.goods_market(people.inputs, people.means)
+        errors["goods_error"] = abs(goods.excess) / problem.unit
     return Conservation((flux[0], flux[1]), inflow, {k: float(v) for k, v in errors.items()})
 
 
@@ -66,13 +80,13 @@ def _flux_through_the_ends(distribution: Distribution) -> Array:
     return distribution.flux()[[0, -1]] + [dying[0], -dying[-1]]
 
 
-def _income(people: Population, market: Market, prices: Prices, sums: Totals) -> float:
-    """By the households' own budget, less the wealth that the dead leave to pay for annuities."""
-    income = 0.0
-    for household, share, part in zip(market.households, people.shares, people.parts, strict=True):
+def _income(people: Population, model: Model) -> float:
+    """Mean income by the households' own budget, less what the dead leave to pay for annuities."""
+    income, inputs = 0.0, people.inputs
+    for household, share, part in zip(inputs.households, people.shares, people.parts, strict=True):
         c = part.policy.consumption
-        beyond = part.policy.problem.rich.mean_return * part.beyond(1).amount
-        income += share * (part.mean(household.drift(prices, people.wealth, c) + c) + beyond)
+        in_the_tail = household.rich.mean_return * part.beyond(1).amount
+        income += share * (part.mean(household.drift(people.wealth, c) + c) + in_the_tail)
     # Nobody pays interest on assets that are not on offer, so this checks the market too.
-    unpaid = prices.r * (sums.wealth - market.assets_on_offer(prices, sums))
-    return income - people.problem.death * sums.wealth - unpaid
+    unpaid = inputs.r * model.market.wealth_and_assets(inputs, people.means).excess
+    return income - people.problem.death * people.means[WEALTH] - unpaid

@@ -11,14 +11,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from simpol.checks.simulation import Simulator, by_the_budget
-from simpol.config.scenario import MonteCarlo, Solver, too_much_work
+from simpol.config.checks import MonteCarlo, too_much_work
+from simpol.config.numerics import Solver
 from simpol.errors import ConfigError
 from simpol.households.one_asset.fpk import solve_fpk
 from simpol.households.one_asset.policy import Policy
 from simpol.households.one_asset.population import Population
 from simpol.households.one_asset.settling import Approach
-from simpol.model.household import Prices
-from simpol.model.markets import Market
 from simpol.numerics import grid
 from simpol.numerics.grid import Array
 
@@ -31,6 +30,8 @@ INCOME_Z = 5  # standard errors within which each simulated income share must fa
 
 @dataclass(frozen=True)
 class MonteCarloCheck:
+    """The FPK's mass and the agents' shares in each bin, and the verdict."""
+
     edges: Array
     expected: Array
     simulated: Array
@@ -43,56 +44,58 @@ class MonteCarloCheck:
     failure: str  # empty if the check passed
 
 
-def bin_edges(wealth: Array, mass: Array, piles: Iterable[range] = (), fewest: int = 0) -> Array:
-    """Edges of the FPK's cells, so that no cell is split.
+def bin_edges(wealth: Array, mass: Array, unsplit: Iterable[range] = ()) -> Array:
+    """The edges of the bins. They are edges of the FPK's cells, so that no cell is split.
 
-    Nor are the ``piles``: nodes among which the density may be infinite, so that no grid can say
-    how the mass divides between their cells. If an atom leaves fewer than ``fewest`` bins, the rest
-    of the mass is divided too, since L1 over a few bins often passes twice its mean by chance.
+    Nor are the ``unsplit`` ranges of nodes, where the density may be infinite, so that no grid can
+    say how the mass divides between them. If an atom leaves few bins, the rest of the mass is
+    divided too, since L1 over a few bins often passes twice its mean by chance.
     """
     last_cells = np.searchsorted(np.cumsum(mass), np.arange(1, MAX_BINS) / MAX_BINS)
     # A cell that fills several bins gets one to itself, or a misplaced atom would go unseen.
     heavy = last_cells[1:][np.diff(last_cells) == 0]
     inner = {*(last_cells + 1), *heavy}
-    if len(inner) < fewest:
+    if len(inner) < FEWEST_BINS:
         rest = np.cumsum(np.where(np.arange(mass.size) == mass.argmax(), 0, mass))
-        inner |= {*(np.searchsorted(rest, rest[-1] * np.arange(1, fewest) / fewest) + 1)}
-    for around in piles:
+        levels = rest[-1] * np.arange(1, FEWEST_BINS) / FEWEST_BINS
+        inner |= {*(np.searchsorted(rest, levels) + 1)}
+    for around in unsplit:
         if inner.intersection(around):
             inner = inner.difference(around) | {around.start - 1, around.stop}
     return grid.edges(wealth)[np.unique([0, *inner, wealth.size])]
 
 
 def binned(wealth: Array, edges: Array, weights: Array | None = None) -> Array:
+    """The share of these wealths in each bin; or with weights, the sum of those."""
     bins = np.searchsorted(edges[1:-1], wealth, side="right")
     totals = np.bincount(bins, weights, minlength=edges.size - 1)
     return totals / (wealth.size if weights is None else 1)
 
 
 def sampling_floor(shares: Array, agents: int) -> float:
+    """The expected L1 of so many agents, drawn from bins with these shares."""
     return math.sqrt(2 / (math.pi * agents)) * float(np.sqrt((shares * (1 - shares)).clip(0)).sum())
 
 
 def within_floor(l1: float, floor: float) -> bool:
+    """Whether an L1 passes the check."""
     return l1 <= 2 * floor + 1e-12
 
 
-def _piles(people: Population) -> list[range]:
-    """Around each target wealth, and around zero, which an Euler step overshoots."""
-    a, piles = people.wealth, []
+def _unsplit(people: Population) -> list[range]:
+    """The nodes around each target wealth, and those around zero, which Euler steps overshoot."""
+    a, ranges = people.wealth, []
     for policy in people.policies:
         if policy.is_second_order:
-            piles += [range(max(i - 4, 2), min(i + 6, a.size)) for _, i in policy.targets()]
+            ranges += [range(max(i - 4, 2), min(i + 6, a.size)) for _, i in policy.targets()]
     if people.problem.kink and people.problem.has_atom:
         low, high = np.searchsorted(a, 0.02 * people.problem.unit * np.array([-1, 1]))
-        piles.append(range(max(low, 2), min(high + 1, a.size)))
-    return piles
+        ranges.append(range(max(low, 2), min(high + 1, a.size)))
+    return ranges
 
 
 def check_by_simulation(
     people: Population,
-    market: Market,
-    prices: Prices,
     path: Approach,
     settings: MonteCarlo,
     seed: int,
@@ -100,15 +103,15 @@ def check_by_simulation(
 ) -> MonteCarloCheck:
     """Simulate from the start of ``path``, for as long as the FPK takes to forget it."""
     agents, chain = settings.agents, people.problem.chain
-    fewest = FEWEST_BINS if people.policies[0].is_second_order else 0  # or else as in version 0.1.0
-    edges = bin_edges(people.wealth, people.mass, _piles(people), fewest)
+    edges = bin_edges(people.wealth, people.mass, _unsplit(people))
     expected = binned(people.wealth, edges, people.mass)
     floor = sampling_floor(expected, agents)
 
     settled = 0.1 * min(floor, agents**-0.5 * 5)  # a tenth of what sampling alone explains
     counts = np.diff(np.round(agents * np.append(0, np.cumsum(people.shares))).astype(int))
     ends, runs = [], []
-    for k, (household, policy) in enumerate(zip(market.households, people.policies, strict=True)):
+    households = people.inputs.households
+    for k, (household, policy) in enumerate(zip(households, people.policies, strict=True)):
         unsettled = np.flatnonzero(path.distance[k] > settled)
         needed = float(path.times[unsettled[-1] if unsettled.size else -1])
         horizon = settings.horizon or needed
@@ -117,7 +120,7 @@ def check_by_simulation(
             raise ConfigError(f"monte_carlo: {problem}")
         steps = max(1, math.ceil(horizon / dt - 1e-9))
         start = np.full(counts[k], path.start), np.zeros(counts[k], np.uint8)
-        simulator = Simulator(by_the_budget(policy, household, prices), dt)
+        simulator = Simulator(by_the_budget(policy, household), dt)
         ends.append(simulator.run(*start, steps, (seed, STREAM + 100 * k), threads))
         runs.append((needed, dt, steps))
     wealth, income = map(np.concatenate, zip(*ends, strict=True))
@@ -140,7 +143,7 @@ def check_by_simulation(
             cause = "the FPK itself does not settle from this start; raise grid.points"
         elif steps * dt < needed:
             cause = f"the start is not yet forgotten; raise monte_carlo.horizon to {needed:.3g}"
-        elif _strays_from_the_budget(people, market, prices):
+        elif _strays_from_the_budget(people):
             cause = "the solver's drift is not the one that the model's budget gives"
         else:
             cause = _cause(people, edges, expected, simulated, dt)
@@ -159,9 +162,9 @@ def _default_step(policy: Policy, agents: int, settling_time: float, horizon: fl
     return max(dt * min(1, math.sqrt(1e5 / agents)), horizon / MAX_DEFAULT_STEPS)
 
 
-def _strays_from_the_budget(people: Population, market: Market, prices: Prices) -> bool:
-    pairs = zip(people.policies, market.households, strict=True)
-    gaps = [by_the_budget(one, household, prices).drift - one.drift for one, household in pairs]
+def _strays_from_the_budget(people: Population) -> bool:
+    pairs = zip(people.policies, people.inputs.households, strict=True)
+    gaps = [by_the_budget(one, household).drift - one.drift for one, household in pairs]
     return people.mean(np.abs(gaps)) > 1e-6 * people.problem.unit
 
 
@@ -182,7 +185,8 @@ def _cause(people: Population, edges: Array, expected: Array, simulated: Array, 
     states, points = people.problem.cash_flow.shape
     parts = 2 * int(np.clip(2e7 // (points * states**2), 1, 8)) + 1  # odd: cells stay in their bins
     fine = Population(
-        [solve_fpk(_on_a_finer_grid(one, parts), Solver()) for one in people.policies]
+        [solve_fpk(_on_a_finer_grid(one, parts), Solver()) for one in people.policies],
+        people.inputs,
     )
     finer = binned(fine.wealth, edges, fine.mass)
     from_grid, rest = abs(finer - expected).sum(), abs(finer - simulated).sum()

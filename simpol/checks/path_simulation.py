@@ -5,16 +5,17 @@ They do so on three levels with the same draws, so their wealth is extrapolated 
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from simpol.bars.richardson import Limits, extrapolate_paths
+from simpol.bars.refinement import refine
+from simpol.bars.richardson import WithBars, extrapolate_in_time
 from simpol.checks.simulation import Simulator, States, by_the_budget
+from simpol.equilibrium.path import Cleared
 from simpol.households.one_asset.path import Path
 from simpol.numerics.grid import Array
-from simpol.studies.dynamics.levels import Ladder
 
 STREAM = 3
 STANDARD_ERRORS = 4.5  # that a gap may have, at any of some forty comparisons
@@ -37,14 +38,14 @@ class PathCheck:
 
     @property
     def gaps(self) -> Array:
-        """Beyond the allowance, in standard errors."""
+        """How far each simulated mean is beyond its allowance, in standard errors."""
         excess = np.maximum(abs(self.simulated - self.expected) - self.allowance, 0)
         with np.errstate(divide="ignore"):
             return excess / np.where(excess > 0, self.standard_error, 1)
 
     @property
     def failure(self) -> str:
-        """Empty if the check passed."""
+        """The message for a check that failed, or nothing if it passed."""
         if self.gaps.max() <= STANDARD_ERRORS:
             return ""
         year = self.times[self.gaps.max(axis=1).argmax()]
@@ -56,21 +57,19 @@ class PathCheck:
 
 
 def check_path(
-    levels: Ladder,
+    levels: Iterable[Cleared[Path] | None],
     agents: int,
     dt: float | None,
     seed: int,
     threads: int = 1,
-    published: Callable[[Array], Limits] | None = None,
+    published: Callable[[Array], WithBars] | None = None,
 ) -> PathCheck:
-    """On the first three levels, at the dates of the coarsest. Mean wealth with no cap is that
-    which was ``published`` for those dates."""
-    paths: list[Path] = []
-    for number, cleared in levels:
-        paths = [*paths[:number], cleared.path]
-        if len(paths) == 3:
-            break
-    first, dates = paths[-1].setting.first.people, paths[0].setting.dates
+    """Simulate on the first three levels, and compare at the dates of the coarsest.
+
+    Mean wealth with no cap is compared with that which was ``published`` for those dates.
+    """
+    paths = refine(levels, lambda three: [level.path for level in three], lambda _: True)
+    first, dates = paths[-1].first, paths[0].dates
     if dt is None:
         chain = paths[0].people[0].problem.chain
         jump_rate = float(chain.shares @ chain.jumps.sum(axis=1))
@@ -78,16 +77,16 @@ def check_path(
     years = min(dates.segments[-1].start + YEARS, MOST_STEPS * dt)
     count = max(int(np.searchsorted(dates.ends, years)), 1)
     # The mean of a Pareto tail has no standard error to speak of, so the richest are capped.
-    has_tail = any(people.has_tail for people in (first, paths[-1].setting.final.people))
+    has_tail = first.has_tail or paths[-1].final.has_tail
     caps = np.array([first.ranking.quantile(0.99) if has_tail else np.inf, first.bulk.mean])
 
-    expected, error = extrapolate_paths(
+    expected, error = extrapolate_in_time(
         [_capped_means(path, caps, count, 2**k) for k, path in enumerate(paths)], reach=1
     )
     runs = [_simulated(path, paths[-1], agents, dt, seed, threads) for path in paths]
     means, spreads = [], []
     for _, *wealth in zip(range(count), *runs, strict=False):
-        by_agent = extrapolate_paths([np.minimum(one[:, None], caps) for one in wealth]).limit
+        by_agent = extrapolate_in_time([np.minimum(one[:, None], caps) for one in wealth]).value
         means.append(by_agent.mean(axis=0))
         spreads.append(by_agent.std(axis=0))
     times = dates.ends[:count]
@@ -111,16 +110,14 @@ def _simulated(
 ) -> Iterator[Array]:
     """Everyone's wealth at each date of the coarsest level. All levels take the finest one's
     steps, and so get the same draws."""
-    lengths = finest.setting.dates.lengths.tolist()
+    lengths = finest.dates.lengths.tolist()
     stride = len(lengths) // len(path.people)
     groups = list(_first_agents(path, agents, seed))
     for n, length in enumerate(lengths):
-        people, market = path.people[n // stride], path.setting.markets[n // stride]
+        people = path.people[n // stride]
         steps, a_min = math.ceil(length / dt), people.wealth[0]
         for k, (above_limit, state) in enumerate(groups):
-            policy = by_the_budget(
-                people.policies[k], market.households[k], path.prices[n // stride]
-            )
+            policy = by_the_budget(people.policies[k], people.inputs.households[k])
             simulator = Simulator(policy, length / steps)
             wealth, state = simulator.run(
                 a_min + above_limit, state, steps, (seed, STREAM, k, n + 1), threads
@@ -132,7 +129,7 @@ def _simulated(
 
 def _first_agents(path: Path, agents: int, seed: int) -> Iterator[tuple[Array, States]]:
     """For each type: wealth above the limit, and the income state."""
-    people = path.setting.first.people
+    people = path.first
     counts = np.diff(np.round(agents * np.append(0, people.shares.cumsum())))
     for k, (part, count) in enumerate(zip(people.parts, counts, strict=True)):
         draws = np.random.default_rng([seed, STREAM, k, 0]).random(int(count))

@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from simpol.households.one_asset.policy import Policy
-from simpol.model.household import Household, Prices
+from simpol.model.household import Household
 from simpol.numerics.compiled import kernel
 from simpol.numerics.grid import Array
 
@@ -36,9 +36,10 @@ def _normal_quantiles() -> Array:
     return z / z.std()
 
 
-def by_the_budget(policy: Policy, household: Household, prices: Prices) -> Policy:
+def by_the_budget(policy: Policy, household: Household) -> Policy:
     """The same consumption, with the drift that the model's budget gives it, not the solver's."""
-    return replace(policy, drift=household.drift(prices, policy.wealth, policy.consumption))
+    drift = household.drift(policy.wealth, policy.consumption)
+    return replace(policy, drift=drift - policy.problem.grid_speed)
 
 
 def _lines_through(x: Array, values: Array) -> tuple[Array, Array]:
@@ -48,10 +49,10 @@ def _lines_through(x: Array, values: Array) -> tuple[Array, Array]:
 
 
 class Simulator:
-    """Wealth is mirrored at a_min if there is noise there, and clipped if not.
+    """Agents who follow one policy, by steps of dt years.
 
-    At a_max it is mirrored too, as in the FPK, unless ``bounded`` is off; then the drift of the
-    last cell continues in a straight line.
+    Wealth is mirrored at a_min if there is noise there, and clipped if not. At a_max it is mirrored
+    too, as in the FPK, unless ``bounded`` is off. The drift of the last cell then goes straight on.
     """
 
     def __init__(self, policy: Policy, dt: float, bounded: bool = True) -> None:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simpol.checks.simulation import Simulator
-from simpol.config.scenario import W2
+from simpol.config.checks import W2
 from simpol.errors import ConfigError
 from simpol.households.one_asset.policy import Policy
 from simpol.numerics.grid import Array
@@ -22,6 +22,8 @@ DEFAULT_WIDTHS = (0.5, 1, 5, 10)  # in mean incomes: [0, w] against [w, 2w]
 
 @dataclass(frozen=True)
 class ContractionCheck:
+    """The ratios of W2 after to W2 before, and the verdict."""
+
     ranges: Array  # (populations, first or second, low or high)
     ratio: Array  # (populations, trial)
     bound: float
@@ -29,6 +31,7 @@ class ContractionCheck:
 
 
 def w2_distance(first: Array, second: Array) -> float:
+    """The Wasserstein-2 distance between two samples of the same size."""
     return float(np.sqrt(np.mean((np.sort(first) - np.sort(second)) ** 2)))
 
 

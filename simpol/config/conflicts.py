@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from simpol.config.fields import MISSING, Section
-from simpol.config.scenario import MAX_GRADING, MAX_MATRIX, Scenario
+from simpol.config.numerics import MAX_GRADING, MAX_MATRIX
+from simpol.config.scenario import Scenario
 
 
 def missing_keys(sections: Any) -> Iterator[str]:

@@ -3,13 +3,14 @@
 import difflib
 import math
 import re
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from numbers import Real
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
+from simpol.config.variables import Key
 from simpol.errors import ConfigError
 
 BLANK: Any = type("Blank", (), {"__repr__": lambda _: "an empty value"})()
@@ -90,14 +91,16 @@ def normal_form(value: object) -> str:
     return re.sub(r"[- ]", "_", str(value).strip().lower())
 
 
-def choice(*options: str) -> BeforeValidator:
-    def parse(value: object) -> str:
-        word = normal_form(value)
-        if word not in options:
-            raise ValueError(f"{shown(value)} is not one of {', '.join(options)}")
-        return word
+def one_of(options: Sequence[str], value: object) -> str:
+    """The option that the value names, however it was typed; or a ValueError."""
+    word = normal_form(value)
+    if word not in options:
+        raise ValueError(f"{shown(value)} is not one of {', '.join(options)}")
+    return word
 
-    return BeforeValidator(parse)
+
+def choice(*options: str) -> BeforeValidator:
+    return BeforeValidator(lambda value: one_of(options, value))
 
 
 def _flag(value: object) -> bool:
@@ -195,6 +198,16 @@ class Section(BaseModel, metaclass=_RaisesConfigError):
             raise ValueError(f"{shown(data)} is not a section; write it as {{key: value}}")
         known = cls.model_fields
         return {k: v for k, v in folded(data).items() if v is not None or k not in known}
+
+    @classmethod
+    def declared(cls) -> dict[str, Key]:
+        """The declaration of each of its keys that has one, by name."""
+        return {
+            name: note
+            for name, field in cls.model_fields.items()
+            for note in field.metadata
+            if isinstance(note, Key)
+        }
 
 
 S = TypeVar("S", bound=Section)

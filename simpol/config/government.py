@@ -2,28 +2,48 @@
 
 from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
-from simpol.config.fields import Section, Wealth, choice, number
+from simpol.config.fields import Section, Wealth, number, one_of
 from simpol.config.matrices import VECTOR
+from simpol.config.variables import FiscalKey, Key, Kind, Unit
 
 LOWEST_TAX, HIGHEST_TAX = -1.0, 0.999
 TaxRate = Annotated[float, number(LOWEST_TAX, HIGHEST_TAX, hint="write 0.25 for 25%")]
+Progressivity = Annotated[float, number(0, 0.9, hint="0 is a flat tax")]
+ByIncomeState = Annotated[tuple[Wealth, ...], VECTOR]
+
+
+def _balancing_key(value: object) -> str:
+    return one_of(balancing_keys(), value)
 
 
 class Government(Section):
     """Amounts are in goods a year for each household. The key that ``balance`` names is found."""
 
-    labour_tax: TaxRate = 0.0
-    progressivity: Annotated[float, number(0, 0.9, hint="0 is a flat tax")] = 0.0
-    capital_tax: TaxRate = 0.0
-    transfer: Wealth = 0.0
-    benefits: Annotated[tuple[Wealth, ...], VECTOR] | None = None
-    spending: Wealth = 0.0
-    debt: Wealth = 0.0
-    balance: Annotated[str, choice("transfer", "labour_tax", "capital_tax", "spending")] = (
-        "spending"
-    )
+    labour_tax: Annotated[
+        TaxRate, FiscalKey("Tax on earnings", Unit.FRACTION, can_balance=True)
+    ] = 0.0
+    progressivity: Annotated[Progressivity, FiscalKey("Progressivity")] = 0.0
+    capital_tax: Annotated[
+        TaxRate, FiscalKey("Tax on interest", Unit.FRACTION, can_balance=True)
+    ] = 0.0
+    transfer: Annotated[Wealth, FiscalKey("Transfer", Unit.NET_GOODS, can_balance=True)] = 0.0
+    benefits: Annotated[
+        ByIncomeState | None, Key("Government benefits", Unit.NET_GOODS, Kind.FLOW)
+    ] = None
+    spending: Annotated[
+        Wealth,
+        FiscalKey(
+            "Government spending",
+            Unit.NET_GOODS,
+            short_label="Spending",
+            can_balance=True,
+            reaches_households=False,
+        ),
+    ] = 0.0
+    debt: Annotated[Wealth, FiscalKey("Public debt", Unit.NET_GOODS, Kind.STOCK)] = 0.0
+    balance: Annotated[str, BeforeValidator(_balancing_key)] = "spending"
 
     @model_validator(mode="after")
     def _outcome_is_not_given(self) -> Self:
@@ -33,3 +53,13 @@ class Government(Section):
                 "name another key in government.balance"
             )
         return self
+
+
+FISCAL_KEYS = {
+    name: key for name, key in Government.declared().items() if isinstance(key, FiscalKey)
+}
+
+
+def balancing_keys() -> list[str]:
+    """The names of the keys that can balance the budget."""
+    return [name for name, key in FISCAL_KEYS.items() if key.can_balance]

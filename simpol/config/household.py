@@ -1,13 +1,17 @@
 """The sections that describe the households: ``economy``, ``labour`` and ``types``."""
 
+import math
 from collections.abc import Mapping
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator
 
 from simpol.config.fields import FRACTION, Scale, Section, Wealth, folded, number, shown
+from simpol.config.variables import Key, Kind, Unit
 
 MAX_TYPES = 50
+InterestRate = Annotated[float, number(-1, 1, hint=FRACTION)]
+Volatility = Annotated[float, number(0, 1e15, hint="use 0 for no risk")]
 DiscountRate = Annotated[float, number(1e-5, 1, positive=True, hint=FRACTION)]
 RiskAversion = Annotated[float, number(0.01, 50, positive=True)]
 Frisch = Annotated[float, number(1e-12, 20, positive=True, hint="for fixed hours, omit labour")]
@@ -15,25 +19,43 @@ Disutility = Annotated[float, number(1e-100, 1e100, positive=True)]
 YearlyRate = Annotated[float, number(0, 1, hint=FRACTION)]
 
 
+def _extension(label: str) -> Key:
+    """A yearly rate that the paper's model lacks, and that cannot be negative."""
+    return Key(label, Unit.RATE, Kind.FLOW, bounds=(0, math.inf), is_extension=True)
+
+
 class Economy(Section):
     """Preferences, prices and wealth risk. Time is in years."""
 
-    r: Annotated[float, number(-1, 1, hint=FRACTION)] | None = None
-    rho: DiscountRate | None = None  # like gamma, needed unless every type gives it
-    gamma: RiskAversion | None = None
-    y: Scale = 1.0
-    sigma: Annotated[float, number(0, 1e15, hint="use 0 for no risk")] = 0.0
-    a_min: Wealth = 0.0
-    spread: YearlyRate = 0.0
-    return_sd: YearlyRate = 0.0
-    death: YearlyRate = 0.0
+    r: Annotated[InterestRate | None, Key("Interest rate", Unit.RATE, Kind.FLOW, symbol="r")] = None
+    # These two are needed, unless every type gives them.
+    rho: Annotated[
+        DiscountRate | None,
+        Key("Discount rate", Unit.RATE, Kind.FLOW, symbol="ρ", is_preference=True),
+    ] = None
+    gamma: Annotated[RiskAversion | None, Key("Risk aversion", symbol="γ", is_preference=True)] = (
+        None
+    )
+    y: Annotated[Scale, Key("Income", Unit.GOODS, Kind.FLOW, symbol="y")] = 1.0
+    sigma: Annotated[
+        Volatility,
+        Key("Volatility of wealth", Unit.GOODS, Kind.FLOW, symbol="σ", bounds=(0, math.inf)),
+    ] = 0.0
+    a_min: Annotated[Wealth, Key("Borrowing limit", Unit.WEALTH, Kind.STOCK)] = 0.0
+    spread: Annotated[YearlyRate, _extension("Spread on debts")] = 0.0
+    return_sd: Annotated[YearlyRate, _extension("S.d. of returns")] = 0.0
+    death: Annotated[
+        YearlyRate, Key("Death rate", Unit.RATE, is_preference=True, is_extension=True)
+    ] = 0.0
 
 
 class Labour(Section):
     """Hours are chosen, at the cost disutility·h^(1 + 1/frisch)/(1 + 1/frisch)."""
 
-    frisch: Frisch
-    disutility: Disutility = 1.0
+    frisch: Annotated[Frisch, Key("Frisch elasticity", is_preference=True)]
+    disutility: Annotated[
+        Disutility, Key("Disutility of work", Unit.FACTOR, Kind.FLOW, is_preference=True)
+    ] = 1.0
 
 
 class EconomyOfAType(Section):
@@ -52,6 +74,13 @@ class Type(Section):
     share: Annotated[float, number(most=1, positive=True, hint="write 0.2 for 20%")]
     economy: EconomyOfAType = EconomyOfAType()
     labour: LabourOfAType = LabourOfAType()
+
+
+# The dotted keys in which a type can differ from its scenario.
+KEYS_OF_A_TYPE = [
+    *(f"economy.{name}" for name in EconomyOfAType.model_fields),
+    *(f"labour.{name}" for name in LabourOfAType.model_fields),
+]
 
 
 def _named(given: Any) -> dict[str, Any]:

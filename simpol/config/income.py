@@ -14,6 +14,7 @@ from simpol.config.chains import Array
 from simpol.config.fields import LIST, MISSING, Flag, Section, choice, folded, number, refuse, whole
 from simpol.config.matrices import MAX_STATES, Levels, LogLevels, Probabilities, Rates
 from simpol.config.named_files import disagreements, names_a_file
+from simpol.config.variables import Key
 
 LEVELS, MOVES = ("levels", "log_levels"), ("rates", "probabilities")
 MOMENTS = ("persistence", "log_sd", "states")
@@ -21,6 +22,10 @@ FASTEST = 20  # a greater speed belongs to a chain that nearly alternates
 RAREST = 1e-9  # the least chance that Tauchen's chain leaves a state
 NULL = "null unsets an inherited key"
 PERIOD = "give period, the years in one step, such as 1 or 0.25"
+Period = Annotated[float, number(1e-4, 100, hint="it is in years, 0.25 for a quarter")]
+Persistence = Annotated[float, number(-0.9, 1)]
+LogSd = Annotated[float, number(most=3, positive=True)]
+States = Annotated[int, whole(2, MAX_STATES)]
 
 
 class Process(Section):
@@ -30,12 +35,10 @@ class Process(Section):
     log_levels: LogLevels | None = None
     rates: Rates | None = None
     probabilities: Probabilities | None = None
-    period: (
-        Annotated[float, number(1e-4, 100, hint="it is in years, 0.25 for a quarter")] | None
-    ) = None
-    persistence: Annotated[float, number(-0.9, 1)] | None = None
-    log_sd: Annotated[float, number(most=3, positive=True)] | None = None
-    states: Annotated[int, whole(2, MAX_STATES)] | None = None
+    period: Annotated[Period | None, Key("Period, in years")] = None
+    persistence: Annotated[Persistence | None, Key("Persistence of income")] = None
+    log_sd: Annotated[LogSd | None, Key("S.d. of log income")] = None
+    states: Annotated[States | None, Key("Income states")] = None
     method: Annotated[str, choice("rouwenhorst", "tauchen")] | None = None
     width: Annotated[float, number(0.1, 8)] | None = None
     normalise: Flag | None = None  # to a mean level of one, which an AR(1) has by default

@@ -6,11 +6,11 @@ from typing import Any
 
 from simpol.config.calibrate import parameters_in
 from simpol.config.fields import BLANK, folded, normal_form
+from simpol.config.household import KEYS_OF_A_TYPE
 from simpol.config.keys import spelt_as_in, value_at, with_first_guesses
 from simpol.config.scenario import Scenario
 
 NOT_INHERITED = ("title", "calibrate")
-OF_A_TYPE = ("economy.rho", "economy.gamma", "labour.frisch", "labour.disutility")
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Resolved:
         before, types = self.sections.get("types"), _overridden(self.sections, own).get("types")
         if isinstance(before, dict) and isinstance(types, dict):
             names = [name for name, one in types.items() if one is not None]
-            for key in OF_A_TYPE:
+            for key in KEYS_OF_A_TYPE:
                 is_own = [value_at(own, f"types.{name}.{key}") is not None for name in names]
                 values = [value_at(types[name], key) for name in names]
                 if value_at(own, key) is not None and None not in values and not all(is_own):

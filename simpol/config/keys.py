@@ -13,6 +13,7 @@ from simpol.config.calibrate import parameters_in, placeholder_for
 from simpol.config.fields import Section, Wealth, nearest, number, section_in
 from simpol.config.matrices import Level, LogLevel, Probability
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
+from simpol.config.variables import Key
 
 ANY_TYPE, ANY_COMPONENT = "types.NAME", "income.components.N"
 MATRICES = {"rates": Annotated[float, number(0, 1e6)], "probabilities": Probability}
@@ -51,6 +52,33 @@ def annotation_of(key: str) -> Any:
         suggestion = nearest(general, _annotations())
         raise ValueError(f"is not a key that the statistics depend on; {suggestion}")
     return _annotations()[general]
+
+
+def declaration_of(key: str) -> Key | None:
+    """What the schema says of a dotted key, if anything.
+
+    A type's own key is declared by the scenario's, a component's by that of the whole income
+    process, and an entry of a list by the list.
+    """
+    general = re.sub(r"^types\.[^.]*\.|components\.\d+\.|(\.\d+)+$", "", key)
+    return declared_keys().get(general)
+
+
+def is_a_list(key: str) -> bool:
+    """Whether the key has an entry for each income state."""
+    return key.rpartition(".")[2] in ENTRIES
+
+
+@cache
+def declared_keys() -> dict[str, Key]:
+    """Every declaration in the schema, by dotted key."""
+    sections = {name: section_in(field.annotation) for name, field in Scenario.model_fields.items()}
+    return {
+        f"{section_name}.{name}": key
+        for section_name, section in sections.items()
+        if section
+        for name, key in section.declared().items()
+    }
 
 
 def typed(key: str, values: list[Any]) -> list[Any]:

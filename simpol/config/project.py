@@ -9,7 +9,8 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from simpol.config.dynamics import Cycle, Transition
 from simpol.config.fields import LIST, Flag, Section, Text, choice, shown, whole
-from simpol.config.scenario import Points, Scenario
+from simpol.config.numerics import Points
+from simpol.config.scenario import Scenario
 from simpol.config.sweep import Sweep
 from simpol.config.tables import TableSpec
 

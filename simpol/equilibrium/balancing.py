@@ -1,120 +1,119 @@
-"""The tax or transfer at which the government's budget balances, with r found at each trial.
+"""The value of an instrument at which its budget balances, with any price found at each trial.
 
-Revenue need not rise with a tax. So the search starts from none, and takes short steps until the
-surplus changes sign: of two rates that balance the budget, it meets the lower.
+The search runs on x = instrument/scale, in which a tighter policy is a higher x. The surplus need
+not rise with x. So the search starts from no policy at all, and takes short steps until the surplus
+changes sign. Of two values that balance the budget, it thus meets the milder.
 """
 
 import math
 from dataclasses import replace
+from typing import Any, Generic
 
-import numpy as np
-
-from simpol.config.scenario import Numerics
-from simpol.equilibrium.clearing import clear, trial_of
-from simpol.equilibrium.solution import (
-    BudgetTrial,
-    DomainTooSmall,
-    Equilibrium,
-    NotTheGrid,
-    TooCoarse,
-    Unbearable,
-)
+from simpol.equilibrium.clearing import WIDEST_GAP, clear
+from simpol.equilibrium.failures import DomainTooSmall, Infeasible, NotTheGrid, TooCoarse
+from simpol.equilibrium.protocol import Households, S
+from simpol.equilibrium.solution import SteadyState
 from simpol.errors import NotConverged
-from simpol.model.markets import Market, Unknown
-from simpol.numerics.grid import Array
+from simpol.model.equations import Gap
+from simpol.model.model import Model
 from simpol.numerics.roots import root_between
 
-LONGEST_STEP = 0.15  # of a tax rate
+LONGEST_STEP = 0.15  # where the surplus may turn
 RESOLUTION = 1e-3  # how near the search comes to a value with no solution, or to the peak
-STARTS = (0.0, 0.05, 0.25, 0.5, 0.75, -0.25, -0.75)  # in turn, until one has a solution
+STARTS = (0.0, 0.05, 0.25, 0.5, 0.75, -0.25, -0.75)  # tried in turn, until one has a solution
+SHARES_LEFT = (1 / 2, 1 / 4, 1 / 16, 1 / 64)  # of the way to x = 1, in looking for a second value
 
 
-def scale_of(market: Market) -> float:
-    """A change in the instrument that raises about one typical income."""
-    assert market.instrument
-    return -market.typical_income if market.instrument.name == "transfer" else 1.0
-
-
-def surplus_of(found: Equilibrium, market: Market) -> float:
-    """In goods."""
-    budget = market.budget(found.prices, found.totals)
-    return budget.revenue - budget.outlays
-
-
-def balance(wealth: Array, market: Market, numerics: Numerics, tolerance: float) -> Equilibrium:
-    """From cold."""
-    search = _Search(wealth, market, numerics, tolerance)
+def balance(model: Model, households: Households[S, Any], tolerance: float) -> SteadyState[S]:
+    """Solve a model that has an instrument, with no solution to start from."""
+    search = _Search(model, households, tolerance)
     low, high = search.bracket()
     x = low if low == high else root_between(search.surplus, low, high, tolerance / 1e4)
-    if abs(search.surplus(x)) > 1e-6:
+    if abs(search.surplus(x)) > WIDEST_GAP:
+        instrument = search.instrument
         raise TooCoarse(
-            f"no equilibrium: the surplus jumps past zero at government.{search.unknown.name} = "
-            f"{x * search.scale:.6g}; raise grid.points"
+            f"no equilibrium: the surplus jumps past zero at {instrument.key} = "
+            f"{x * instrument.scale:.6g}; raise grid.points"
         )
-    tried = search.found.items()
-    return replace(
-        search.found[x],
-        search=replace(
-            search.found[x].search,
-            trials=[trial_of(found, market) for _, found in tried],
-            budgets=[BudgetTrial(k * search.scale, surplus_of(one, market)) for k, one in tried],
-        ),
-    )
+    solution, trials = search.solved[x], [one.trial for one in search.solved.values()]
+    return replace(solution, search=replace(solution.search, trials=trials))
 
 
-class _Search:
-    """In x = instrument/scale, in which a tighter policy is a higher x."""
+def second_value(model: Model, households: Households[S, Any], value: float) -> list[str]:
+    """A warning, if the budget also balances at a higher value of the instrument than this."""
+    search = _Search(model, households, tolerance=1e-4)
+    lower = value
+    for share_left in SHARES_LEFT:
+        higher = 1 - share_left * (1 - value)
+        try:
+            surplus = search.surplus(higher)
+        except NotConverged:
+            return []
+        if surplus < 0:
+            return [search.instrument.word_of_a_second_value(value, lower, higher)]
+        lower = higher
+    return []
 
-    def __init__(self, wealth: Array, market: Market, numerics: Numerics, tolerance: float) -> None:
-        assert market.instrument
-        self.wealth, self.market, self.numerics = wealth, market, numerics
-        self.unknown: Unknown = market.instrument
-        self.scale, self.tolerance = scale_of(market), tolerance
-        self.found: dict[float, Equilibrium] = {}
-        self.obstacle: NotConverged | None = None
+
+class _Search(Generic[S]):
+    def __init__(self, model: Model, households: Households[S, Any], tolerance: float) -> None:
+        assert model.instrument
+        self.model, self.instrument = model, model.instrument
+        self.households, self.tolerance = households, tolerance
+        self.solved: dict[float, SteadyState[S]] = {}  # by x, in the order in which they were tried
+        self.obstacle: NotConverged | None = None  # why the last value with no solution had none
+
+    def gap(self, x: float) -> Gap:
+        """The two sides of the budget, once any price has cleared its market."""
+        if x not in self.solved:
+            nearest = min(self.solved, key=lambda other: abs(other - x), default=math.nan)
+            held = self.model.holding(self.instrument, x * self.instrument.scale + 0.0)  # not −0
+            solution = clear(held, self.households, self.solved.get(nearest), self.tolerance / 100)
+            if why := solution.people.why_none:
+                raise Infeasible(f"no equilibrium: {why}")
+            self.solved[x] = solution
+        return self.model.gaps(*self.solved[x].trial)[-1]
 
     def surplus(self, x: float) -> float:
-        """Relative to income; exactly 0 once the budget balances."""
-        if x not in self.found:
-            nearest = min(self.found, key=lambda other: abs(other - x), default=math.nan)
-            market, tolerance = self.market.holding(x * self.scale + 0.0), self.tolerance / 100
-            found = clear(self.wealth, market, self.numerics, self.found.get(nearest), tolerance)
-            if found.people.why_none:
-                raise Unbearable(f"no equilibrium: {found.people.why_none}")
-            self.found[x] = found
-        surplus = surplus_of(self.found[x], self.market) / self.market.typical_income
+        """The surplus relative to income, which is exactly 0 once the budget balances."""
+        surplus = self.gap(x).excess / self.model.typical_income
         return 0.0 if abs(surplus) < self.tolerance else surplus
 
-    def is_solved(self, x: float) -> bool:
+    def has_solution(self, x: float) -> bool:
+        """Whether the economy can be solved at x. A fault of the grid is raised."""
         try:
-            self.surplus(x)
+            self.gap(x)
         except (DomainTooSmall, TooCoarse):
             raise
         except NotConverged as failure:
             self.obstacle = failure
-        return x in self.found
+        return x in self.solved
 
     def start(self) -> float:
+        """The first of STARTS that has a solution. If none has, the first failure is raised."""
         first_obstacle = None
         for x in STARTS:
-            if self.is_solved(x):
+            if self.has_solution(x):
+                self.obstacle = None
                 return x
             first_obstacle = first_obstacle or self.obstacle
         assert first_obstacle
         raise first_obstacle
 
     def bracket(self) -> tuple[float, float]:
-        """Secant steps of bounded length, until the surplus changes sign or vanishes."""
-        x, slope, self.obstacle = self.start(), 1.0, None
-        bounds = sorted(bound / self.scale for bound in (self.unknown.floor, self.unknown.ceiling))
-        end = bounds[1] if self.surplus(x) < 0 else bounds[0]
+        """Take secant steps of bounded length, until the surplus changes sign or vanishes."""
+        x, slope, instrument = self.start(), 1.0, self.instrument
+        lowest, highest = sorted(
+            b / instrument.scale for b in (instrument.floor, instrument.ceiling)
+        )
+        end = highest if self.surplus(x) < 0 else lowest
         while surplus := self.surplus(x):
             if abs(end - x) < RESOLUTION:
                 return self.around_the_peak()
-            longest = LONGEST_STEP if self.scale == 1 else max(1, abs(x))
+            longest = LONGEST_STEP if instrument.may_turn else max(1, abs(x))
             length = abs(surplus / slope) * 1.1 if slope > 0 else longest  # a little past the root
             following = x + math.copysign(min(length, longest, abs(end - x) / 2), end - x)
-            if not self.is_solved(following):
+            if not self.has_solution(following):
                 end = following
             elif self.surplus(following) * surplus < 0:
                 return min(x, following), max(x, following)
@@ -124,60 +123,23 @@ class _Search:
 
     def around_the_peak(self) -> tuple[float, float]:
         """A narrow range of surpluses may lie between two trials, so close in on the best."""
-        sign = math.copysign(1, self.surplus(next(iter(self.found))))
+        first_tried = next(iter(self.solved))
+        sign = math.copysign(1, self.surplus(first_tried))
         while True:
-            tried = sorted(self.found)
-            k = int(np.argmin([sign * self.surplus(x) for x in tried]))
-            best = tried[k]
+            tried = sorted(self.solved)
+            best = min(tried, key=lambda x: sign * self.surplus(x))
+            place = tried.index(best)
+            neighbours = tried[max(place - 1, 0) : place + 2]
             if sign * self.surplus(best) <= 0:
-                return tried[max(k - 1, 0)], best
-            farther = max(tried[max(k - 1, 0) : k + 2], key=lambda x: abs(x - best))
-            is_inside = 0 < k < len(tried) - 1
-            between = (best + farther) / 2
-            if not is_inside or abs(farther - best) < RESOLUTION or not self.is_solved(between):
-                raise self.no_balance(best, is_inside)
+                return neighbours[0], best
+            farther = max(neighbours, key=lambda x: abs(x - best))
+            is_a_peak = len(neighbours) == 3
+            is_resolved = abs(farther - best) < RESOLUTION
+            if not is_a_peak or is_resolved or not self.has_solution((best + farther) / 2):
+                raise self.no_balance(best, is_a_peak)
 
-    def no_balance(self, x: float, is_a_peak: bool) -> NotConverged:
-        name, value = self.unknown.name, x * self.scale
-        surplus = surplus_of(self.found[x], self.market)
-        cause = f"the best is {value:.3g}, which leaves a {'surplus' if surplus > 0 else 'deficit'}"
-        cause += f" of {abs(surplus):.3g}"
-        if is_a_peak:
-            cause += ", at the top of the Laffer curve"
-        elif (
-            self.obstacle
-            and name == "transfer"
-            and self.market.left_at_limit(self.found[x].prices) < 0.05 * abs(self.scale)
-        ):
-            cause += ", and a larger lump-sum tax leaves the poorest nothing"
-        elif self.obstacle:
-            cause += f", and past it there is {self.obstacle}"
-        remedy = "raise government.spending" if surplus > 0 else "lower government.spending"
+    def no_balance(self, best: float, is_a_peak: bool) -> NotConverged:
+        inputs, obstacle = self.solved[best].inputs, str(self.obstacle or "")
+        cause = self.instrument.why_none_balances(self.gap(best), inputs, is_a_peak, obstacle)
         may_be_the_grid = self.obstacle and not isinstance(self.obstacle, NotTheGrid)
-        return (NotConverged if may_be_the_grid else NotTheGrid)(
-            f"no equilibrium: no government.{name} balances the budget: {cause}; {remedy} by more "
-            "than that, or change another tax or transfer"
-        )
-
-
-def higher_tax(found: Equilibrium, wealth: Array, market: Market, numerics: Numerics) -> list[str]:
-    """A warning, if a higher tax rate than the one found balances the budget too."""
-    if not market.instrument or market.instrument.name == "transfer":
-        return []
-    name = market.instrument.name
-    lower = tax = getattr(found.prices, name)
-    search = _Search(wealth, market, numerics, 1e-4)
-    for share_kept in (1 / 2, 1 / 4, 1 / 16, 1 / 64):
-        higher = 1 - share_kept * (1 - tax)
-        try:
-            surplus = search.surplus(higher)
-        except NotConverged:
-            return []
-        if surplus < 0:
-            return [
-                f"two values of government.{name} balance the budget: the lower, {tax:.3g}, is "
-                f"taken; the other lies past the top of the Laffer curve, between {lower:.2f} "
-                f"and {higher:.2f}"
-            ]
-        lower = higher
-    return []
+        return (NotConverged if may_be_the_grid else NotTheGrid)(f"no equilibrium: {cause}")

@@ -1,56 +1,45 @@
-"""The prices that a path must find at each date, and the gaps that they must close."""
+"""The unknowns and the gaps as a path and the linear model count them.
+
+Each unknown is counted from its value in a steady state, in typical steps of its own coordinate.
+Each gap is counted against wealth or income. So one tolerance, and one nudge, serve for all.
+"""
 
 import numpy as np
 
-from simpol.equilibrium.solution import Equilibrium
-from simpol.model.government import Totals
-from simpol.model.household import Prices
-from simpol.model.markets import AssetMarket, Market
-from simpol.numerics.dates import Dates
+from simpol.equilibrium.protocol import Steady
+from simpol.model.inputs import Inputs
+from simpol.model.means import Means
+from simpol.model.model import Model
 from simpol.numerics.grid import Array
 
 
-class Unknowns:
-    """They are the market's coordinate for r, if it has one, and the key that balances the budget,
-    if there is one. Each is counted from its value in a steady state, and each gap against
-    wealth or income."""
+class Coordinates:
+    """In these, the steady state is at x = 0."""
 
-    def __init__(self, market: Market, steady: Equilibrium) -> None:
-        self.market, self.steady, self.count = market, steady, len(market.unknowns)
-        income = steady.people.problem.unit
-        self.key = market.instrument.name if market.instrument else ""
-        origin, sizes, self.sizes_of_gaps = [], [], []
-        if isinstance(market, AssetMarket):
-            origin.append(market.coordinate_of(steady.prices.r))
-            sizes.append(abs(market.coordinate_of(steady.prices.r + market.rho) - origin[0]))
-            self.sizes_of_gaps.append(max(steady.people.gross_wealth, income))
-        if self.key:
-            origin.append(getattr(steady.prices, self.key))
-            sizes.append(income if self.key == "transfer" else 1.0)
-            self.sizes_of_gaps.append(income)
-        self.origin, self.sizes = np.array(origin), np.array(sizes)
+    def __init__(self, model: Model, steady: Steady) -> None:
+        self.model, self.steady, self.count = model, steady, len(model.unknowns)
+        self.income = steady.inputs.household.typical_income
+        self.origin = self._coordinates_in(steady.inputs)
+        self.steps = np.array([one.typical_step(steady.inputs) for one in model.unknowns])
+        self.is_of_a_stock = np.array([one.clears_a_stock for one in model.unknowns], dtype=bool)
+        wealth = max(steady.gross_wealth, self.income)
+        self.sizes_of_gaps = np.where(self.is_of_a_stock, wealth, self.income)
 
-    def prices(self, market: Market, x: Array) -> Prices:
-        """In the market of any date."""
-        guess = (self.origin + self.sizes * x).tolist()
-        if isinstance(market, AssetMarket):
-            guess[0] = market.rate_at(guess[0])
-        return market.prices(guess)
+    def _coordinates_in(self, inputs: Inputs) -> Array:
+        unknowns = self.model.unknowns
+        return np.array([one.coordinate_of(inputs[one.key], inputs) for one in unknowns])
 
-    def gaps(self, market: Market, prices: Prices, totals: Totals) -> Array:
-        """Supply less demand."""
-        return np.array([a - b for a, b in market.gaps(prices, totals)]) / self.sizes_of_gaps
+    def inputs_at(self, x: Array, given: Inputs) -> Inputs:
+        """The value of every key, at a date whose other keys are as given."""
+        pairs = zip(self.model.unknowns, (self.origin + self.steps * x).tolist(), strict=True)
+        values = [unknown.value_at(coordinate, given) for unknown, coordinate in pairs]
+        return self.model.inputs_at(values, given)
 
-    def leak(self, gaps: Array, dates: Dates) -> float:
-        """The most that is saved in a year and not invested, in incomes."""
-        if not isinstance(self.market, AssetMarket):
-            return 0.0
-        per_year = abs(np.diff(gaps[:, 0], prepend=0.0)) / dates.lengths
-        return float(per_year.max()) * self.sizes_of_gaps[0] / self.steady.people.problem.unit
+    def gaps(self, inputs: Inputs, means: Means) -> Array:
+        """F: each excess of supply over demand, relative to its size."""
+        return np.array([gap.excess for gap in self.model.gaps(inputs, means)]) / self.sizes_of_gaps
 
-    def keeping_assets_of(self, market: Market, prices: Prices) -> Array:
-        """With the coordinate for r of another economy, and the steady state's balancing key."""
-        x = np.zeros(self.count)
-        if isinstance(market, AssetMarket):
-            x[0] = (market.coordinate_of(prices.r) - self.origin[0]) / self.sizes[0]
-        return x
+    def keeping_the_stocks_of(self, other: Inputs) -> Array:
+        """The x at which each stock is as in another steady state, and all else as in this one."""
+        distance = (self._coordinates_in(other) - self.origin) / self.steps
+        return np.where(self.is_of_a_stock, distance, 0.0)

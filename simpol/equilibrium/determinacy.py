@@ -8,44 +8,36 @@ there are many, or none, and any numbers that were found would mean nothing.
 
 import math
 from collections.abc import Iterable
-from itertools import islice
 
 import numpy as np
 
-from simpol.equilibrium.coordinates import Unknowns
-from simpol.equilibrium.linear import LinearMarket
-from simpol.equilibrium.solution import Equilibrium
+from simpol.bars.refinement import first_good_enough
+from simpol.equilibrium.linear import LinearEconomy
 from simpol.errors import NotConverged
-from simpol.households.one_asset.linear import Linearised
-from simpol.model.markets import Market
+from simpol.model.model import Model
 from simpol.numerics.grid import Array
 
 SLOWEST, FASTEST = 1e-4, 16  # frequencies, per year
 PER_DECADE = 16
+USUAL_CAUSE = "as where saving falls with r; try another calibration"
 
 
-def check_determinacy(market: Market, steady_states: Iterable[Equilibrium]) -> None:
-    """From ever finer grids. A coarse one can be wrong, so three must agree on a refusal."""
-    if not market.unknowns:
+def check_determinacy(model: Model, on_finer_grids: Iterable[LinearEconomy]) -> None:
+    """Raise NotConverged unless there is one path. A coarse grid can err, so three must agree."""
+    if not model.unknowns:
         return
-    for steady in islice(steady_states, 3):
-        if not (turns := _winding_number(market, steady)):
-            return
-    cause, remedy = "as where saving falls with r", "try another calibration"
-    if market.instrument and market.instrument.name.endswith("tax"):
-        cause = (
-            f"since government.{market.instrument.name} balances the budget at every date, and a "
-            "higher rate can shrink its own base"
-        )
-        remedy = "set government.balance to transfer or spending, and give the tax a value"
-    paths = "many paths lead" if turns > 0 else "no path leads"
-    raise NotConverged(f"{paths} back to the steady state, {cause}; {remedy}")
+    windings = map(winding_number, on_finer_grids)
+    turns = first_good_enough(windings, lambda turns: turns == 0, most=3)
+    if turns:
+        causes = (unknown.why_indeterminate() for unknown in model.unknowns)
+        paths = "many paths lead" if turns > 0 else "no path leads"
+        cause = next(filter(None, causes), USUAL_CAUSE)
+        raise NotConverged(f"{paths} back to the steady state, {cause}")
 
 
-def _winding_number(market: Market, steady: Equilibrium) -> int:
-    """It is positive with many paths, and negative with none."""
-    linear = LinearMarket(Linearised(steady, market), Unknowns(market, steady))
-    model, dt = linear.reduced(FASTEST, repeats=2), 2 / FASTEST
+def winding_number(economy: LinearEconomy) -> int:
+    """It is positive with many paths, negative with none, and zero with exactly one."""
+    (model, direct), dt = economy.gap_model(FASTEST, repeats=2), 2 / FASTEST
     count = round(PER_DECADE * math.log10(math.pi / (SLOWEST * dt)))
     angles = np.append(0.0, np.geomspace(SLOWEST * dt, math.pi, count))
     # An implicit step turns d/dt into this factor, and −d/dt into its conjugate.
@@ -56,7 +48,6 @@ def _winding_number(market: Market, steady: Equilibrium) -> int:
 
     value = solved(rate.conj(), model.backward, model.flows[None])
     mass = solved(rate, model.forward, model.saving @ value + model.sources)
-    at_once = model.of_inputs + linear.gaps_by_unknowns
-    gaps = model.of_value @ value + model.of_mass @ mass + at_once
+    gaps = model.of_value @ value + model.of_mass @ mass + model.of_inputs + direct
     phase = np.unwrap(np.angle(np.linalg.det(gaps)))
     return round((phase[-1] - phase[0]) / math.pi)  # the other half of the circle mirrors this one

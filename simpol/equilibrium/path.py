@@ -1,40 +1,46 @@
-"""The prices that clear every market at every date.
+"""The path: the unknowns x(t) at which F(x, dx/dt, means(x)) = 0 at every date, on one grid.
 
-Newton's method moves them all at once, with the final steady state's linear model in place of the
-true Jacobian. Anderson's mixing of the last few steps makes up for the difference.
+Newton's method moves all the dates at once, with the final steady state's linear model in place of
+the true Jacobian. Anderson's mixing of the last few steps makes up for the difference.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Generic, NamedTuple
 
 import numpy as np
 
-from simpol.config.government import HIGHEST_TAX
-from simpol.equilibrium.coordinates import Unknowns
-from simpol.equilibrium.linear import Sweeps
-from simpol.equilibrium.solution import TooCoarse, Unbearable
+from simpol.equilibrium.coordinates import Coordinates
+from simpol.equilibrium.failures import Infeasible, TooCoarse
+from simpol.equilibrium.linear import GapModel, Riccati
+from simpol.equilibrium.protocol import Households, P, S
 from simpol.errors import NotConverged
-from simpol.households.one_asset.path import Drifts, Path, Setting, path_at
+from simpol.model.inputs import Inputs
+from simpol.model.model import Model
+from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
 
 CLEARED = 1e-7  # the largest gap, relative to wealth or income
 CLOSE = 1e-4  # and the largest next step, relative to the unknowns' whole move
-LEAK = 3e-6  # and the largest gap in the goods market, relative to income
+LEAK = 3e-6  # and the fastest change in the gap in a stock, in typical incomes a year
 ROUNDING = 1e-9  # a gap that will do in any case
+RUNAWAY = 1e3  # typical steps
 MOST_PASSES = 40
-MEMORY = 8
+MEMORY = 8  # trials
 SHORTEST_SHARE = 2.0**-7  # of a step that keeps failing
 
 
-class Cleared(NamedTuple):
-    path: Path
-    unknowns: Array  # by (step, unknown)
+@dataclass(frozen=True)
+class Cleared(Generic[P]):
+    """A path along which the economy's equations hold."""
+
+    path: P
+    x: Array  # by (step, unknown), in the coordinates of the final steady state
     share_left: float  # the step that Newton's method would take next, over the whole move
-    passes: int
 
 
-class Trial(NamedTuple):
-    unknowns: Array
+class _Trial(NamedTuple):
+    x: Array
     step: Array  # that Newton's method calls for
 
     @property
@@ -42,91 +48,105 @@ class Trial(NamedTuple):
         return float(np.linalg.norm(self.step))
 
 
-def clear_path(
-    setting: Setting, unknowns: Unknowns, sweeps: Callable[[], Sweeps], guess: Array
-) -> Cleared:
-    """From a guess at the unknowns; or NotConverged."""
-    if not unknowns.count:
-        path = path_at([market.prices(()) for market in setting.markets], setting)
-        return Cleared(path, guess, 0.0, 1)
-    linear, x, share = sweeps(), guess, 1.0
-    history: list[Trial] = []
-    best: Trial | None = None
-    drifts, obstacle, fell_back = None, None, False
-    for passes in range(1, MOST_PASSES + 1):
-        try:
-            path, gaps = _tried(x, setting, unknowns, drifts)
-        except NotConverged as failure:
-            obstacle, trial = failure, None
-        else:
-            step = linear.solve(gaps[..., None]).unknowns[..., 0]
-            is_close = (
-                abs(step).max() < CLOSE * abs(x).max() and unknowns.leak(gaps, setting.dates) < LEAK
-            )
-            if abs(gaps).max() < (CLEARED if is_close else ROUNDING):
-                return Cleared(path, x, abs(step).max() / max(abs(x).max(), ROUNDING), passes)
-            trial, drifts = Trial(x, step), path.drifts
-            fell_back = path.fell_back
-            del path  # to make room for the next
-        if trial and trial.distance < (2 * best.distance if best else np.inf):
-            history = [*history[-MEMORY:], trial]
-            if not best or trial.distance < best.distance:
-                best, share = trial, min(2 * share, 1.0)
+class PathSearch(Generic[S, P]):
+    """The search for the path from one steady state to another, which is that of ``model``.
+
+    ``given`` has the keys of each step, but for the unknowns.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        households: Households[S, P],
+        given: Sequence[Inputs],
+        dates: Dates,
+        first: S,
+        final: S,
+    ) -> None:
+        self.households, self.given, self.dates = households, given, dates
+        self.first, self.final = first, final
+        self.coordinates = Coordinates(model, final)
+
+    def first_guess(self) -> Array:
+        """An x that starts with the first steady state's stocks, and fades at the discount rate."""
+        at_first = self.coordinates.keeping_the_stocks_of(self.first.inputs)
+        return np.outer(np.exp(-self.final.inputs.rho * self.dates.ends), at_first)
+
+    def solve(self, linear: GapModel, x: Array) -> Cleared[P]:
+        """Find the path from a guess at x; or raise NotConverged."""
+        if not self.coordinates.count:
+            return Cleared(self._tried(x, None)[0], x, 0.0)
+        newton = Riccati(linear, self.dates.lengths)
+        history: list[_Trial] = []
+        best: _Trial | None = None
+        share, guess, obstacle, fell_back = 1.0, None, None, False
+        for _ in range(MOST_PASSES):
+            try:
+                path, gaps = self._tried(x, guess)
+            except NotConverged as failure:
+                obstacle, trial = failure, None
+            else:
+                trial = _Trial(x, newton.solve(gaps[..., None]).unknowns[..., 0])
+                if self._is_cleared(gaps, trial):
+                    return Cleared(path, x, abs(trial.step).max() / max(abs(x).max(), ROUNDING))
+                guess, fell_back = path.guess, path.fell_back
+                del path  # to make room for the next
+
+            if trial and trial.distance < (2 * best.distance if best else np.inf):
+                history = [*history[-MEMORY:], trial]
+                if not best or trial.distance < best.distance:
+                    best, share = trial, min(2 * share, 1.0)
+            elif best and share > SHORTEST_SHARE:  # it went too far: step less far from the best
+                history, share = [best], share / 2
+            else:
+                break
             x = _mixed(history, share)
-        elif best and share > SHORTEST_SHARE:  # it went too far: a shorter step from the best
-            history, share = [best], share / 2
-            x = _mixed(history, share)
-        else:
-            break
-    cause = _failure(setting, best.step if best else None, obstacle)
-    # Where the scheme changes from one pass to the next, the gaps jump, and a finer grid may do.
-    raise TooCoarse(str(cause)) if fell_back else cause
+        # Where the scheme changes from one pass to the next, the gaps jump. A finer grid may do.
+        kind = TooCoarse if fell_back else NotConverged
+        raise kind(f"no path was found: {self._why_not(best, obstacle)}")
+
+    def _tried(self, x: Array, guess: Sequence[Array] | None) -> tuple[P, Array]:
+        """The households' path at x, and the gaps that it leaves, by (step, unknown)."""
+        if abs(x).max(initial=0) > RUNAWAY:
+            raise Infeasible("prices run away")
+        inputs = [*map(self.coordinates.inputs_at, x, self.given)]
+        for date, one in zip(self.dates.ends, inputs, strict=True):
+            for unknown in self.coordinates.model.unknowns:
+                if why := unknown.why_impossible(one[unknown.key]):
+                    raise Infeasible(f"by year {date:.3g} {why}")
+        path = self.households.path(inputs, self.dates, self.first, self.final, guess)
+        gaps = np.array([*map(self.coordinates.gaps, inputs, path.means)])
+        if not np.isfinite(gaps).all():
+            raise NotConverged("the households' totals overflow")
+        return path, gaps
+
+    def _is_cleared(self, gaps: Array, trial: _Trial) -> bool:
+        """A gap in a stock that changes fast is goods that vanish, even if it stays small."""
+        coordinates = self.coordinates
+        in_stocks = (gaps * coordinates.sizes_of_gaps)[:, coordinates.is_of_a_stock]
+        leaks = abs(np.diff(in_stocks, axis=0, prepend=0.0)) / self.dates.lengths[:, None]
+        is_close = abs(trial.step).max() < CLOSE * abs(trial.x).max()
+        is_tight = leaks.max(initial=0) < LEAK * coordinates.income
+        return bool(abs(gaps).max() < (CLEARED if is_close and is_tight else ROUNDING))
+
+    def _why_not(self, best: _Trial | None, obstacle: NotConverged | None) -> str:
+        remedy = "make the change smaller, or spread it over more years with a path"
+        if best is None:
+            return str(obstacle)
+        if isinstance(obstacle, Infeasible):
+            ending = "" if ";" in str(obstacle) else f"; {remedy}"
+            return f"at the prices that the markets call for, {obstacle}{ending}"
+        worst = self.dates.ends[abs(best.step).max(axis=1).argmax()]
+        return self.households.why_prices_may_not_settle(self.final) or (
+            f"prices do not settle around year {worst:.3g}, as where they would have to spike, or "
+            f"a tax nears the top of its Laffer curve; {remedy}"
+        )
 
 
-def _tried(
-    x: Array, setting: Setting, unknowns: Unknowns, drifts: Drifts | None
-) -> tuple[Path, Array]:
-    if abs(x).max() > 1e3:
-        raise Unbearable("prices run away")
-    prices = [unknowns.prices(market, row) for market, row in zip(setting.markets, x, strict=True)]
-    for date, one in zip(setting.dates.ends, prices, strict=True):
-        if unknowns.key.endswith("tax") and getattr(one, unknowns.key) > HIGHEST_TAX:
-            raise Unbearable(
-                f"by year {date:.3g} no government.{unknowns.key} under 100% balances the budget"
-            )
-    path = path_at(prices, setting, drifts)
-    gaps = np.array([*map(unknowns.gaps, setting.markets, prices, path.totals)])
-    if not np.isfinite(gaps).all():
-        raise NotConverged("the households' totals overflow")
-    return path, gaps
-
-
-def _mixed(history: list[Trial], share: float) -> Array:
-    """The combination of the last trials that calls for the least step, and then that step."""
-    xs, steps = (np.reshape(part, (len(history), -1)) for part in zip(*history, strict=True))
+def _mixed(history: list[_Trial], share: float) -> Array:
+    """Anderson's step: from the mix of the trials that calls for the least step, a share of it."""
+    xs = np.array([trial.x.ravel() for trial in history])
+    steps = np.array([trial.step.ravel() for trial in history])
     weights = np.linalg.lstsq(np.diff(steps, axis=0).T, steps[-1], rcond=1e-10)[0]
     targets = xs + share * steps
     return (targets[-1] - weights @ np.diff(targets, axis=0)).reshape(history[-1].step.shape)
-
-
-def _failure(setting: Setting, step: Array | None, obstacle: NotConverged | None) -> NotConverged:
-    remedy = "make the change smaller, or spread it over more years with a path"
-    if step is None:
-        return NotConverged(f"no path was found: {obstacle}")
-    if isinstance(obstacle, Unbearable):
-        ending = "" if ";" in str(obstacle) else f"; {remedy}"
-        return NotConverged(
-            f"no path was found: at the prices that the markets call for, {obstacle}{ending}"
-        )
-    people = setting.final.people
-    if people.beyond(1).amount > 0.1 * people.gross_wealth:
-        return NotConverged(
-            f"no path was found: the tail's exponent is {people.tail_exponent:.3g}, so a vanishing "
-            "few own much of the wealth, and prices do not settle; lower economy.return_sd, or "
-            "raise economy.death"
-        )
-    worst = setting.dates.ends[abs(step).max(axis=1).argmax()]
-    return NotConverged(
-        f"no path was found: prices do not settle around year {worst:.3g}, as where they would "
-        f"have to spike, or a tax nears the top of its Laffer curve; {remedy}"
-    )

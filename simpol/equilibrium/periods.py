@@ -14,12 +14,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import expm, solve_sylvester
 
-from simpol.households.one_asset.linear import Reduced
+from simpol.equilibrium.reduced import Reduced
 from simpol.numerics.grid import Array, Mask
 
 
 class _Period(NamedTuple):
-    """For ds/dt = matrix·s + columns·x, and outputs rows·s, over one period."""
+    """What one period does, if ds/dt = matrix·s + columns·x and the outputs are rows·s."""
 
     growth: Array  # from s at its start to s at its end
     pulse: Array  # from x to s at its end
@@ -42,8 +42,11 @@ class _Period(NamedTuple):
         return cls(middle[:, outputs:size], middle[:, size:], top[:, outputs:size], top[:, size:])
 
 
-def by_period(model: Reduced, at_once: Array, is_stock: Mask, periods: int, period: float) -> Array:
-    """By (output, input, t, s). A stock is read at a period's end, and a flow is its mean."""
+def by_period(model: Reduced, direct: Array, is_stock: Mask, periods: int, period: float) -> Array:
+    """The Jacobian by (output, input, t, s), where each input also moves the outputs directly.
+
+    An output that is a stock is read at a period's end, and a flow is its mean over the period.
+    """
     coupling = np.zeros_like(model.saving)
     if coupling.size:
         coupling = solve_sylvester(model.forward, model.backward, -model.saving)
@@ -57,7 +60,7 @@ def by_period(model: Reduced, at_once: Array, is_stock: Mask, periods: int, peri
     expected = _powers(future.growth, future.pulse, periods)  # (s, v, input)
     lags = fading[:-1] @ past.pulse
     leads = np.where(stock, of_value, future.mean) @ expected[:-1]
-    same = np.where(stock, model.of_mass @ past.pulse, past.within + future.within + at_once)
+    same = np.where(stock, model.of_mass @ past.pulse, past.within + future.within + direct)
 
     by_lead = np.concatenate([lags[::-1], same[None], leads]).transpose(1, 2, 0)
     by_distance = sliding_window_view(by_lead, periods, axis=2)[:, :, ::-1]
@@ -67,8 +70,8 @@ def by_period(model: Reduced, at_once: Array, is_stock: Mask, periods: int, peri
 
 def _powers(matrix: Array, columns: Array, count: int) -> Array:
     """matrixᵏ·columns for k = 0, 1, …, by repeated squaring."""
-    found = columns[None]
-    while len(found) < count:
-        found = np.concatenate([found, matrix @ found])
+    powers = columns[None]
+    while len(powers) < count:
+        powers = np.concatenate([powers, matrix @ powers])
         matrix = matrix @ matrix
-    return found[:count]
+    return powers[:count]

@@ -1,128 +1,147 @@
-"""The linear response of every statistic to each shock, on one grid."""
+"""The linear response of every statistic to shocks that fade exponentially, on one grid.
 
-import math
-from collections.abc import Mapping
+Write s(t) for the shocks, x(t) for the unknowns, and M(t) for the households' means.
+
+1. A shock moves everyone's plans in step with itself. That part has a closed form (``fading``).
+2. The unknowns take the path that closes the gaps which those plans would leave (``Riccati``).
+3. The means then follow from the reduced model, with both s and x as its inputs.
+4. Any outcome G(s, x, M, dK/dt), where K are the stocks, moves by its derivatives times those.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from simpol.config.dynamics import Shock
-from simpol.config.scenario import Scenario
-from simpol.equilibrium.coordinates import Unknowns
-from simpol.equilibrium.linear import LinearMarket, LinearPath, Sweeps
-from simpol.equilibrium.solution import Equilibrium
-from simpol.households.one_asset.influence import OF_WEALTH, influences
-from simpol.households.one_asset.linear import NUDGE, SUMS, Linearised, Reduced
-from simpol.households.statistics import measure
-from simpol.model.government import Totals
-from simpol.model.household import Prices
-from simpol.model.markets import Huggett, Market, market_of
+from simpol.equilibrium.linear import GapModel, LinearEconomy, LinearPath, Riccati, columns
+from simpol.model.inputs import Inputs
+from simpol.model.means import Means
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
-from simpol.studies.dynamics.experiment import value_in
-from simpol.studies.dynamics.inputs import nudged_market, typical_size
-from simpol.studies.dynamics.series import FISCAL, add_net_investment, outcomes_at
+
+
+class Impulse(NamedTuple):
+    """A key that jumps at time 0, and then fades."""
+
+    nudged: Callable[[float], Inputs]  # the economy's given keys, with this one moved by an amount
+    typical_size: float  # of the key
+    jump: float
+    rate: float  # at which it fades, per year
+
+
+class Derivatives(NamedTuple):
+    """Those of some functions of the economy, with a row for each function."""
+
+    by_means: Array
+    by_unknowns: Array  # with what they do to the means directly
+    by_shocks: Array  # likewise
 
 
 class Responses:
-    """Arrays have the shock as their last axis. A later ``level`` follows faster changes."""
+    """The responses of some outcomes and of the households. Arrays have the shock as a last axis.
+
+    ``stocks`` are the outcomes on whose growth others may depend. ``fastest`` and ``repeats`` are
+    as in ``Linear.reduced``.
+    """
 
     def __init__(
-        self, steady: Equilibrium, scenario: Scenario, shocks: Mapping[str, Shock], level: int
+        self,
+        economy: LinearEconomy,
+        shocks: Sequence[Impulse],
+        outcomes: Sequence[str],
+        stocks: Sequence[str],
+        fastest: float,
+        repeats: int,
     ) -> None:
-        market, income = market_of(scenario), steady.people.problem.unit
-        self.market, self.totals = market, steady.totals
-        self.unknowns = unknowns = Unknowns(market, steady)
-        households = Linearised(steady, market)
-        linear = LinearMarket(households, unknowns)
-        shocked = (key.removeprefix("government.") for key in shocks)
-        self.outcomes = [
-            *dict.fromkeys([*market.outcome_names, *(k for k in shocked if k in FISCAL)])
-        ]
-        self.names = [*self.outcomes, "mean_wealth", "mean_consumption", *OF_WEALTH]
-        self.rates = np.array([-math.log(shock.persistence) for shock in shocks.values()])
-        self.sds = np.array([shock.sd for shock in shocks.values()])
+        self.economy, self.shocks, self.outcomes = economy, shocks, list(outcomes)
+        households, count = economy.households, len(economy.steady.means)
 
-        # The means to follow: the SUMS that differ between households, and then inequality.
-        inequality = measure(OF_WEALTH, steady.people, {})
-        self.undefined = inequality.undefined
-        sums = [households.output(weights) for weights in np.eye(len(SUMS))]
-        self.followed = [k for k, one in enumerate(sums) if np.ptp(one.amount)]
-        outputs = [sums[k] for k in self.followed]
-        if not self.undefined:
-            functions = influences(steady.people, inequality.values)
-            outputs += [households.output_of_wealth(one) for one in functions]
-        fastest = 16 * 2**level * max(1, *self.rates)
-        self.model = households.reduced(linear.inputs, outputs, fastest, repeats=3 + level)
+        # The reduced model follows each mean that can move, and then the other statistics.
+        self.followed = [k for k in range(count) if households.varies(k)]
+        others = households.other_outputs()
+        self.undefined = {name: why for name, why in others.items() if isinstance(why, str)}
+        self.others = {name: one for name, one in others.items() if not isinstance(one, str)}
+        outputs = [households.output(weights) for weights in np.eye(count)[self.followed]]
+        outputs += self.others.values()
+        self.reduced = households.reduced(economy.effects, outputs, fastest, repeats)
 
-        plans, at_once, direct = [], [], []
-        for key, rate in zip(shocks, self.rates.tolist(), strict=True):
+        # Step 1.
+        effects = [households.effect_of(self._nudge(one), one.typical_size) for one in shocks]
+        shifts = [households.fading(*pair) for pair in zip(effects, self.rates, strict=True)]
+        self.inflow_by_shocks = self.reduced.mass_basis @ np.array([k.source for k in shifts]).T
+        self.outputs_by_shocks = self.reduced.outputs_at_once(shifts)
+        self.means_by_shocks = columns([one.direct for one in effects], count)
 
-            def nudged(change: float, key: str = key) -> tuple[Market, Prices]:
-                moved = nudged_market(scenario, key, change)
-                return moved, unknowns.prices(moved, np.zeros(unknowns.count))
+        self.of_gaps = self._derivatives(economy.coordinates.gaps)
+        self.of_outcomes = self._derivatives(self._outcomes)
+        self.outcomes_by_growth = {name: self._by_growth_of(name) for name in stocks}
 
-            size = typical_size(key, value_in(scenario, key), income)
-            one, step = households.input(nudged, size), NUDGE * size
-            above, below = (self._results(*nudged(k * step), self.totals) for k in (1, -1))
-            plans.append(households.fading(one, rate))
-            at_once.append(one.at_once)
-            direct.append((above - below) / (2 * step))
-        self.sources = self.model.mass_basis @ np.array([plan.source for plan in plans]).T
-        self.means_at_once = self.model.outputs_at_once(plans)
-        self.sums_at_once = np.array(at_once).T
-        self.sums_by_unknowns = np.reshape([k.at_once for k in linear.inputs], (-1, len(SUMS))).T
-        self.by_sums, self.by_unknowns = linear.derivatives_of(self._results)
-        self.by_shock = np.array(direct).T + self.by_sums @ self.sums_at_once
+    @property
+    def rates(self) -> list[float]:
+        """The rate at which each shock fades."""
+        return [one.rate for one in self.shocks]
 
-    def _results(self, market: Market, prices: Prices, totals: Totals) -> Array:
-        """The gaps, and then the outcomes."""
-        outcomes = outcomes_at(market, prices, totals)
-        return np.array(
-            [*self.unknowns.gaps(market, prices, totals), *map(outcomes.get, self.outcomes)]
-        )
+    def on(self, dates: Dates) -> dict[str, Array]:
+        """By name: each statistic's response at the end of each step, by (step, shock)."""
+        reduced, economy = self.reduced, self.economy
+        jumps = np.array([one.jump for one in self.shocks])
+        s = (jumps * np.exp(-np.outer(dates.ends, self.rates)))[:, None, :]
+        v, _, x = self._closing_the_gaps(dates, s)
 
-    def on(self, dates: Dates) -> Array:
-        """By (step, shock, statistic)."""
-        model, count, size = self.model, self.unknowns.count, len(self.followed)
-        shocks = (self.sds * np.exp(-np.outer(dates.ends, self.rates)))[:, None, :]
-        path = self._prices(dates, shocks)
-        inflow = model.saving @ path.value + model.sources @ path.unknowns + self.sources * shocks
-        means = model.of_mass @ _moved_by(inflow, model, dates.lengths)
-        means += model.of_value @ path.value + model.of_inputs @ path.unknowns
-        means += self.means_at_once * shocks
+        # Step 3.
+        inflow = reduced.saving @ v + reduced.sources @ x + self.inflow_by_shocks * s
+        outputs = reduced.of_mass @ reduced.mass_moved_by(inflow, dates.lengths)
+        outputs += reduced.of_value @ v + reduced.of_inputs @ x + self.outputs_by_shocks * s
+        of_means, of_others = np.split(outputs, [len(self.followed)], axis=1)
+        by_behaviour = np.zeros((dates.ends.size, len(economy.steady.means), jumps.size))
+        by_behaviour[:, self.followed] = of_means
+        means = by_behaviour + economy.means_by_unknowns @ x + self.means_by_shocks * s
 
-        sums = np.zeros((dates.ends.size, len(SUMS), self.sds.size))
-        sums[:, self.followed] = means[:, :size]
-        results = self.by_sums @ sums + self.by_unknowns @ path.unknowns + self.by_shock * shocks
-        sums += self.sums_by_unknowns @ path.unknowns + self.sums_at_once * shocks
-        if isinstance(self.market, Huggett):  # the bonds are in fixed supply
-            sums[:, SUMS.index("wealth")] = 0.0
-        inequality = means[:, size:] if not self.undefined else np.full_like(sums[:, :2], np.nan)
-        of_households = sums[:, [SUMS.index("wealth"), SUMS.index("consumption")]]
-        by_step = np.hstack([results[:, count:], of_households, inequality]).transpose(0, 2, 1)
-        if "capital" in self.names:
-            output = self.market.outcomes(self.unknowns.steady.prices, self.totals)["output"]
-            add_net_investment(by_step, self.names, dates, 0.0, output)
-        return by_step
+        # Step 4.
+        by_means, by_unknowns, by_shocks = self.of_outcomes
+        outcomes = by_means @ by_behaviour + by_unknowns @ x + by_shocks * s
+        for name, by_growth in self.outcomes_by_growth.items():
+            change = np.diff(outcomes[:, self.outcomes.index(name)], axis=0, prepend=0.0)
+            outcomes += by_growth[:, None] * (change / dates.lengths[:, None])[:, None, :]
 
-    def _prices(self, dates: Dates, shocks: Array) -> LinearPath:
-        """Only the gaps are followed here, since the work grows as the cube of what is."""
-        count = self.unknowns.count
-        weights = np.zeros((count, len(self.model.of_mass)))
-        weights[:, : len(self.followed)] = self.by_sums[:count, self.followed]
-        to_gaps, mixing = self.model.of_sums_of_outputs(weights)
-        gaps = (self.by_shock[:count] + weights @ self.means_at_once) * shocks
-        sweeps = Sweeps(to_gaps, self.by_unknowns[:count], dates.lengths)
-        return sweeps.solve(gaps, mixing @ self.sources * shocks)
+        responses = {name: np.full_like(s[:, 0], np.nan) for name in self.undefined}
+        for names, values in (
+            (economy.steady.means, means),
+            (self.others, of_others),
+            (self.outcomes, outcomes),
+        ):
+            responses |= {name: values[:, k] for k, name in enumerate(names)}
+        return responses
 
+    def _closing_the_gaps(self, dates: Dates, s: Array) -> LinearPath:
+        """Step 2. Only the gaps are followed, since the work grows as the cube of what is."""
+        weights = np.zeros((self.economy.coordinates.count, len(self.reduced.of_mass)))
+        weights[:, : len(self.followed)] = self.of_gaps.by_means[:, self.followed]
+        to_gaps, mixing = self.reduced.of_sums_of_outputs(weights)
+        gaps = (self.of_gaps.by_shocks + weights @ self.outputs_by_shocks) * s
+        riccati = Riccati(GapModel(to_gaps, self.of_gaps.by_unknowns), dates.lengths)
+        return riccati.solve(gaps, mixing @ self.inflow_by_shocks * s)
 
-def _moved_by(inflow: Array, model: Reduced, lengths: Array) -> Array:
-    """z, by implicit steps of dz/dt = forward·z + inflow. Each output has the same block of it."""
-    steps, _, shocks = inflow.shape
-    outputs = len(model.of_mass)
-    size = len(model.forward) // outputs
-    inverses = np.linalg.inv(np.eye(size) - lengths[:, None, None] * model.forward[:size, :size])
-    z = (lengths[:, None, None] * inflow).reshape(steps, outputs, size, shocks)
-    for n in range(steps):
-        z[n] = inverses[n] @ (z[n] + z[n - 1] if n else z[n])
-    return z.reshape(inflow.shape)
+    def _outcomes(self, inputs: Inputs, means: Means) -> Array:
+        outcomes = self.economy.model.outcomes_on_a_path(inputs, means)
+        return np.array([outcomes[name] for name in self.outcomes])
+
+    def _nudge(self, shock: Impulse) -> Callable[[float], Inputs]:
+        """All the inputs with the shocked key moved, and the unknowns at their steady state."""
+        coordinates = self.economy.coordinates
+        at_rest = partial(coordinates.inputs_at, np.zeros(coordinates.count))
+        return lambda amount: at_rest(shock.nudged(amount))
+
+    def _derivatives(self, function: Callable[[Inputs, Means], Array]) -> Derivatives:
+        economy = self.economy
+        by_means = economy.by_means(function)
+        held = [economy.by_input(function, self._nudge(k), k.typical_size) for k in self.shocks]
+        by_shocks = columns(held, len(by_means)) + by_means @ self.means_by_shocks
+        return Derivatives(by_means, economy.by_unknowns(function, by_means), by_shocks)
+
+    def _by_growth_of(self, stock: str) -> Array:
+        def growing(rate: float) -> Inputs:
+            return self.economy.steady.inputs.with_growth({stock: rate})
+
+        return self.economy.by_input(self._outcomes, growing, self.economy.coordinates.income)

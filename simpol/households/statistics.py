@@ -1,59 +1,45 @@
-"""Every statistic, declared once. Artifacts, error bars, sweeps and tables all follow this list."""
+"""Every statistic of the households, each declared on the function that measures it.
+
+``STATISTICS`` has these and the outcomes of the equations, in the order in which they are shown.
+Artifacts, error bars, sweeps and tables all follow it.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
-from enum import Enum, auto
+from dataclasses import dataclass, field, fields
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from simpol.bars.allowances import GROUP_MPC_IN_TIME, MEAN_MPC_IN_TIME
+from simpol.config.variables import Kind, Role, Topic, Unit, Variable
+from simpol.model.means import CONSUMPTION
+from simpol.model.outcomes import EVERYWHERE, OUTCOMES
+
 if TYPE_CHECKING:
     from simpol.households.one_asset.population import Population
-    from simpol.model.government import Incomes
-    from simpol.model.markets import Market
+    from simpol.model.household import Household
+    from simpol.model.model import Model
     from simpol.numerics.grid import Array
 
-
-class Unit(Enum):
-    NUMBER = auto()
-    RATIO = auto()  # a number that is no share of wealth; its noise is measured against 1
-    OF_A_FLOW = auto()  # a share of income or consumption; its noise is measured against 1 too
-    RATE = auto()  # per year; its noise is measured against ρ
-    GOODS = auto()
-    BALANCE = auto()  # goods that may be near zero, whose noise is measured against income
-    WEALTH = auto()  # goods too, whose noise is measured against the spread of wealth
+    Measure = Callable[[Population], float]
 
 
 @dataclass(frozen=True)
-class Statistic:
-    label: str
-    unit: Unit
-    measure: Callable[..., float] | None = None  # of the Population; None if the market gives it
-    short_label: str = ""  # for the head of a column
-    is_rate: bool = False  # a table shows it in percent, and a change in it in points
-    bounds: tuple[float, float] = (-math.inf, math.inf)
-    is_above_limit: bool = False  # at least a_min
-    atom_at: Callable[[Population], int] | None = None  # the node, for the mass of an atom
-    applies_to: Callable[[Market], bool] = lambda _: True
+class Statistic(Variable):
+    """A variable, with how it is measured and what its error bar must allow for."""
+
+    measure: Measure | None = None  # None for an outcome of the equations
+    applies_to: Callable[[Household], bool] = lambda _: True
+    is_above_limit: bool = False  # it is a wealth, and so at least a_min
+    atom_at: Callable[[Population], int] | None = None  # the node, if it is the mass of an atom
     moment: int = 1  # the power of wealth whose mean it needs
-    at_kink: bool = False  # rests on the policy's kink at the limit, so has no clean order there
-    # Relative, if it is integrated in time, and where noise smooths the path: more than the largest
-    # seen against steps 16 times shorter.
-    time_error: float = 0.0
-    needs_incomes: bool = False  # the measure takes the Incomes too
-
-    @property
-    def is_in_goods(self) -> bool:
-        """Whether it changes with the unit in which goods are counted."""
-        return self.unit in (Unit.GOODS, Unit.BALANCE, Unit.WEALTH)
-
-    @property
-    def heading(self) -> str:
-        return self.short_label or self.label
+    at_kink: bool = False  # it rests on the policy's kink near a_min, so has no clean order
+    time_error: float = 0.0  # relative, if it is integrated in time
+    is_from_prices: bool = False  # it is a formula in the prices, and is not extrapolated itself
 
 
 class Undefined(Exception):
@@ -61,19 +47,26 @@ class Undefined(Exception):
 
 
 STATISTICS: dict[str, Statistic] = {}
+OF_WEALTH_INEQUALITY: dict[str, Any] = {"kind": Kind.STOCK, "topic": Topic.INEQUALITY}
 
 
-def statistic(label: str, unit: Unit, **traits: Any) -> Callable[[Callable[..., float]], Any]:
+def statistic(label: str, unit: Unit, **traits: Any) -> Callable[[Measure], Measure]:
     """Declare the function below as a statistic, under its own name."""
 
-    def declare(measure: Callable[..., float]) -> Callable[..., float]:
-        STATISTICS[measure.__name__] = Statistic(label, unit, measure, **traits)
+    def declare(measure: Measure) -> Measure:
+        STATISTICS[measure.__name__] = Statistic(label, unit, measure=measure, **traits)
         return measure
 
     return declare
 
 
-@statistic("Mean wealth", Unit.WEALTH, is_above_limit=True)
+@statistic(
+    "Mean wealth",
+    Unit.WEALTH,
+    kind=Kind.STOCK,
+    roles=EVERYWHERE | Role.ON_PATHS | Role.BY_TYPE,
+    is_above_limit=True,
+)
 def mean_wealth(people: Population) -> float:
     return people.mean_wealth
 
@@ -82,6 +75,7 @@ def mean_wealth(people: Population) -> float:
     "Standard deviation of wealth",
     Unit.WEALTH,
     short_label="Wealth, s.d.",
+    roles=Role.HEADLINE | Role.CHARTED,
     bounds=(0, math.inf),
     moment=2,
 )
@@ -93,34 +87,47 @@ def std_wealth(people: Population) -> float:
     return math.sqrt(max((people.mass * (people.wealth - mean) ** 2).sum() + beyond, 0))
 
 
-@statistic("Median wealth", Unit.WEALTH, is_above_limit=True)
+@statistic("Median wealth", Unit.WEALTH, roles=Role.CHARTED, is_above_limit=True)
 def median_wealth(people: Population) -> float:
     return people.ranking.quantile(0.5)
 
 
-@statistic("Gini index of wealth", Unit.NUMBER, short_label="Gini")
+@statistic(
+    "Gini index of wealth",
+    Unit.WEALTH_SHARE,
+    short_label="Gini",
+    roles=EVERYWHERE | Role.ON_PATHS,
+    **OF_WEALTH_INEQUALITY,
+)
 def gini(people: Population) -> float:
-    """∫F(1 − F) da over the mean."""
+    """With F the distribution of wealth, it is ∫F(1 − F) da over mean wealth."""
     below = people.cdf[:-1]
     above = np.cumsum(people.mass[:0:-1])[::-1]  # 1 − F would lose a long tail's digits
     on_the_grid = (below * above * np.diff(people.wealth)).sum()
     return (on_the_grid + people.beyond(1).amount) / _total_to_share(people)
 
 
-@statistic("Wealth share of the top 10%", Unit.NUMBER, short_label="Top 10% share")
+@statistic(
+    "Wealth share of the top 10%",
+    Unit.WEALTH_SHARE,
+    short_label="Top 10% share",
+    roles=Role.ON_PATHS | Role.COMPARED | Role.SUPPORTING,
+    **OF_WEALTH_INEQUALITY,
+)
 def top_10_share(people: Population) -> float:
     return 1 - people.ranking.held(0.9) / _total_to_share(people)
 
 
-@statistic("Mean consumption", Unit.GOODS)
+@statistic("Mean consumption", Unit.GOODS, roles=Role.ON_PATHS | Role.BY_TYPE | Role.LEADING)
 def mean_consumption(people: Population) -> float:
-    return people.mean_consumption
+    return people.means[CONSUMPTION]
 
 
 @statistic(
     "Mass at the borrowing limit",
+    Unit.SHARE,
     short_label="At the limit",
-    unit=Unit.NUMBER,
+    roles=Role.BY_TYPE,
     bounds=(0, 1),
     atom_at=lambda _: 0,
     at_kink=True,
@@ -131,11 +138,11 @@ def mass_at_limit(people: Population) -> float:
 
 @statistic(
     "Mass at zero wealth",
-    Unit.NUMBER,
+    Unit.SHARE,
     bounds=(0, 1),
     atom_at=lambda people: people.problem.kink,
     at_kink=True,
-    applies_to=lambda market: market.household.has_two_rates,
+    applies_to=lambda household: household.has_two_rates,
 )
 def mass_at_zero(people: Population) -> float:
     kink = people.problem.kink
@@ -147,9 +154,10 @@ def mass_at_zero(people: Population) -> float:
 
 @statistic(
     "Exponent of the Pareto tail",
-    Unit.RATIO,
+    Unit.NUMBER,
     short_label="Tail exponent",
-    applies_to=lambda market: market.household.may_have_tail,
+    applies_to=lambda household: household.may_have_tail,
+    is_from_prices=True,
 )
 def tail_exponent(people: Population) -> float:
     check_tail(people.tail_exponent, people)
@@ -168,36 +176,25 @@ def check_tail(exponent: float, people: Population) -> None:
         raise Undefined("nobody saves, so wealth has no Pareto tail")
 
 
-@statistic("Mean MPC over a quarter", Unit.NUMBER, at_kink=True, time_error=2e-7)
+@statistic("Mean MPC over a quarter", Unit.SHARE, at_kink=True, time_error=MEAN_MPC_IN_TIME)
 def mpc_quarter(people: Population) -> float:
     return people.mean(people.mpcs[0])
 
 
 @statistic(
-    "Mean MPC over a year", Unit.NUMBER, short_label="MPC, year", at_kink=True, time_error=2e-7
+    "Mean MPC over a year",
+    Unit.SHARE,
+    short_label="MPC, year",
+    roles=Role.BY_TYPE | Role.COMPARED | Role.CHARTED,
+    at_kink=True,
+    time_error=MEAN_MPC_IN_TIME,
 )
 def mpc_year(people: Population) -> float:
     return people.mean(people.mpcs[1])
 
 
-STATISTICS |= {
-    "r": Statistic("Interest rate", Unit.RATE, short_label="r", is_rate=True),
-    "wage": Statistic("Wage", Unit.GOODS),
-    "capital": Statistic("Capital", Unit.GOODS),
-    "output": Statistic("Output", Unit.GOODS),
-    "mean_hours": Statistic("Mean hours", Unit.RATIO),
-    "labour": Statistic("Labour, in efficiency units", Unit.RATIO, short_label="Labour"),
-    "revenue": Statistic("Tax revenue", Unit.BALANCE),
-    "labour_tax": Statistic("Tax on earnings", Unit.RATIO, is_rate=True),
-    "capital_tax": Statistic("Tax on interest", Unit.RATIO, is_rate=True),
-    "transfer": Statistic("Transfer", Unit.BALANCE),
-    "spending": Statistic("Government spending", Unit.BALANCE, short_label="Spending"),
-    "debt": Statistic("Public debt", Unit.BALANCE),  # only along a path
-    "debt_output": Statistic("Public debt over output", Unit.RATIO),
-    "spending_output": Statistic("Government spending over output", Unit.RATIO),
-    "capital_output": Statistic("Capital over output", Unit.RATIO),
-    "saving_rate": Statistic("Saving rate", Unit.RATIO, is_rate=True),
-}
+for _name, _outcome in OUTCOMES.items():
+    STATISTICS[_name] = Statistic(**{k.name: getattr(_outcome, k.name) for k in fields(Variable)})
 
 
 def _share_between(low: float, high: float, people: Population) -> float:
@@ -211,50 +208,55 @@ def _mpc_between(low: float, high: float, people: Population) -> float:
     return (above - below) / (high - low)
 
 
-QUINTILES = {k: ((k - 1) / 5, k / 5) for k in range(1, 6)}
-GROUPS = {
-    "top_1": ("the top 1%", (0.99, 1)),
-    "bottom_50": ("the bottom 50%", (0, 0.5)),
-    **{f"quintile_{k}": (f"quintile {k}", levels) for k, levels in QUINTILES.items()},
-}
-STATISTICS |= {
-    f"{name}_share": Statistic(
-        f"Wealth share of {words}", Unit.NUMBER, partial(_share_between, *levels)
+def _declare_a_share(group: str, words: str, low: float, high: float, roles: Role) -> None:
+    STATISTICS[f"{group}_share"] = Statistic(
+        f"Wealth share of {words}",
+        Unit.WEALTH_SHARE,
+        roles=roles,
+        measure=partial(_share_between, low, high),
+        **OF_WEALTH_INEQUALITY,
     )
-    for name, (words, levels) in GROUPS.items()
-}
-STATISTICS |= {
-    f"quintile_{k}_mpc": Statistic(
-        f"Quarterly MPC of wealth quintile {k}",
-        Unit.NUMBER,
-        partial(_mpc_between, *levels),
+
+
+_declare_a_share("top_1", "the top 1%", 0.99, 1, Role.ON_PATHS)
+_declare_a_share("bottom_50", "the bottom 50%", 0, 0.5, Role.ON_PATHS)
+for _k in range(1, 6):
+    _declare_a_share(f"quintile_{_k}", f"quintile {_k}", (_k - 1) / 5, _k / 5, Role.NONE)
+for _k in range(1, 6):
+    STATISTICS[f"quintile_{_k}_mpc"] = Statistic(
+        f"Quarterly MPC of wealth quintile {_k}",
+        Unit.SHARE,
+        measure=partial(_mpc_between, (_k - 1) / 5, _k / 5),
         at_kink=True,
-        time_error=1e-5,
+        time_error=GROUP_MPC_IN_TIME,
     )
-    for k, levels in QUINTILES.items()
-}
+
+
+@statistic("Share living hand to mouth", Unit.NUMBER, bounds=(0, 1), at_kink=True)
+def hand_to_mouth(people: Population) -> float:
+    """They are those whose wealth is at most two weeks of their own pay."""
+    return people.ranking.share_up_to(people.joint_mass, people.incomes.take_home * (2 / 52))
+
+
+@statistic("Gini index of income", Unit.FLOW_SHARE, topic=Topic.INEQUALITY, bounds=(0, math.inf))
+def income_gini(people: Population) -> float:
+    interest_beyond = people.inputs.r * people.beyond(1).amount
+    return _gini_of(people.incomes.before_tax, people, interest_beyond, "income")
 
 
 @statistic(
-    "Share living hand to mouth", Unit.RATIO, bounds=(0, 1), at_kink=True, needs_incomes=True
+    "Gini index of consumption",
+    Unit.FLOW_SHARE,
+    topic=Topic.INEQUALITY,
+    roles=Role.ON_PATHS | Role.SUPPORTING,
+    bounds=(0, 1),
 )
-def hand_to_mouth(people: Population, incomes: Incomes) -> float:
-    """Their wealth is at most two weeks of their own pay."""
-    return people.ranking.share_up_to(people.joint_mass, incomes.take_home * (2 / 52))
-
-
-@statistic("Gini index of income", Unit.OF_A_FLOW, bounds=(0, math.inf), needs_incomes=True)
-def income_gini(people: Population, incomes: Incomes) -> float:
-    return _gini_of(incomes.before_tax, people, incomes.r * people.beyond(1).amount, "income")
-
-
-@statistic("Gini index of consumption", Unit.OF_A_FLOW, bounds=(0, 1))
 def consumption_gini(people: Population) -> float:
     return _gini_of(people.consumption, people, people.consumption_beyond, "consumption")
 
 
 def _gini_of(values: Array, people: Population, beyond: float, name: str) -> float:
-    """Of a function of the state, of which ``beyond`` lies past the last node."""
+    """The Gini index of a function of the state, of which ``beyond`` lies past the last node."""
     order = values.argsort(axis=None, kind="stable")  # which is quick on rows that are sorted
     values, mass = values.ravel()[order], people.joint_mass.ravel()[order]
     mean = mass @ values + beyond
@@ -272,12 +274,15 @@ def _total_to_share(people: Population) -> float:
 
 @dataclass(frozen=True)
 class Measured:
+    """The values of some statistics on one grid."""
+
     values: dict[str, float]
     undefined: dict[str, str]  # the reason for each NaN
     hidden: dict[str, float] = field(default_factory=dict)  # errors that no finer grid reveals
     at_kink: set[str] = field(default_factory=set)  # the user's own that rest on an MPC
 
     def joined(self, other: Measured) -> Measured:
+        """These statistics and the others together."""
         return Measured(
             self.values | other.values,
             self.undefined | other.undefined,
@@ -286,34 +291,40 @@ class Measured:
         )
 
 
-def statistic_names(market: Market) -> list[str]:
-    """The statistics of this economy."""
-    outcomes = market.outcome_names
+def having(role: Role) -> list[str]:
+    """The names of the statistics that have this role, or any of these."""
+    return [name for name, one in STATISTICS.items() if one.roles & role]
+
+
+def in_a_papers_order(names: Iterable[str]) -> list[str]:
+    """These statistics by topic, and within one the outcomes first. Ties keep their order."""
+    return sorted(names, key=lambda name: (STATISTICS[name].topic, name not in OUTCOMES))
+
+
+def statistic_names(model: Model) -> list[str]:
+    """The names of the statistics that this economy has in a steady state."""
     return [
         name
         for name, one in STATISTICS.items()
-        if (one.applies_to(market) if one.measure else name in outcomes)
+        if (one.applies_to(model.household) if one.measure else name in model.outcome_names)
     ]
 
 
-def measure(
-    names: Iterable[str],
-    people: Population,
-    outcomes: Mapping[str, float],
-    incomes: Incomes | None = None,
-) -> Measured:
-    """These statistics of the households, or of their market's outcomes."""
-    found = Measured({}, {})
+def statistics_of(people: Population, model: Model, names: Iterable[str] | None = None) -> Measured:
+    """Every statistic of a steady state, or those named."""
+    outcomes = model.outcomes(people.inputs, people.means)
+    return measure(names or statistic_names(model), people, outcomes)
+
+
+def measure(names: Iterable[str], people: Population, outcomes: Mapping[str, float]) -> Measured:
+    """These statistics, each of which is measured on the households or is among the outcomes."""
+    measured = Measured({}, {})
     for name in names:
         one = STATISTICS[name]
         try:
-            if people.why_none and name != "r":
+            if people.why_none and one.topic is not Topic.PRICES:
                 raise Undefined(people.why_none)
-            if one.measure is None:
-                found.values[name] = outcomes[name]
-            else:
-                arguments = (people, incomes) if one.needs_incomes else (people,)
-                found.values[name] = float(one.measure(*arguments))
+            measured.values[name] = float(one.measure(people)) if one.measure else outcomes[name]
         except Undefined as reason:
-            found.values[name], found.undefined[name] = math.nan, str(reason)
-    return found
+            measured.values[name], measured.undefined[name] = math.nan, str(reason)
+    return measured

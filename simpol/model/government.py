@@ -1,109 +1,152 @@
-"""What the households add up to, and the government's budget:
+"""The government's budget, in goods a year for each household:
 
-revenue + new debt = spending + r·debt + transfer + benefits.
+    taxes + d(debt)/dt = spending + r·debt + benefits.
+
+The taxes and benefits are the means of the terms in the households' own budget. The key that
+``government.balance`` names makes the two sides equal. If that is spending, it is simply what is
+left over. Any other reaches the households, so it is an unknown that must be searched for.
 """
 
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple
 
-import numpy as np
+from simpol.config.government import FISCAL_KEYS, HIGHEST_TAX, LOWEST_TAX
+from simpol.model.budget import Account, terms_in
+from simpol.model.equations import Equations, Gap, Instrument
+from simpol.model.inputs import Inputs
+from simpol.model.means import Means, total_of
 
-from simpol.model.household import Household, Prices
-from simpol.numerics.grid import Array
-
-
-class Totals(NamedTuple):
-    """Means over the households."""
-
-    wealth: float
-    labour: float  # hours times the income level
-    hours: float = 1.0
-    debts: float = 0.0  # negative wealth, as a positive number
-    labour_taxes: float = 0.0
-    benefits: float = 0.0
+DEBT, SPENDING = "government.debt", "government.spending"
+VAST_TRANSFER = 1000  # in typical incomes: the bound on a transfer that must be found
 
 
-def totals_of(
-    household: Household,
-    prices: Prices,
-    wealth: Array,
-    c: Array,
-    mean: Callable[[Array], Any],
-    income_shares: Array | None = None,
-) -> Totals:
-    """Of one type. ``mean`` averages a function of the state. The shares of the income states are
-    the stationary ones, unless they are given."""
-    shares = household.chain.shares if income_shares is None else income_shares
-    totals = Totals(
-        wealth=mean(wealth),
-        labour=float(shares @ household.chain.levels),
-        benefits=float(shares @ household.benefits[:, 0]),
-    )
-    if household.a_min < 0:
-        totals = totals._replace(debts=mean(np.maximum(-wealth, 0)))
-    hours: Array | float = 1.0
-    if household.labour:
-        hours = household.hours(prices, c)
-        labour = mean(household.chain.levels[:, None] * hours)
-        totals = totals._replace(labour=labour, hours=mean(hours))
-    if prices.labour_tax or household.government.progressivity:
-        earnings = household.earnings(prices, hours)
-        taxes = mean(earnings - household.after_tax(prices, earnings))
-        totals = totals._replace(labour_taxes=taxes)
-    return totals
+def balancing_key(inputs: Inputs) -> str:
+    """The dotted key that balances the budget."""
+    return f"government.{inputs.government.balance}"
 
 
-class Incomes(NamedTuple):
-    """By (type, income, wealth)."""
-
-    before_tax: Array  # earnings and interest
-    take_home: Array  # earnings after tax, with transfers
-    r: float  # how fast income before tax grows with a fortune
+def revenue(means: Means) -> float:
+    """The sum of all taxes."""
+    return total_of(means, Account.TAX)
 
 
-def incomes_of(
-    households: Sequence[Household], prices: Prices, wealth: Array, consumption: Array
-) -> Incomes:
-    """Of all types, given what each consumes."""
-    before_tax, take_home = np.empty((2, *consumption.shape))
-    for k, household in enumerate(households):
-        hours = household.hours(prices, consumption[k]) if household.labour else 1.0
-        earnings = household.earnings(prices, hours)
-        before_tax[k] = earnings + household.interest(prices._replace(capital_tax=0.0), wealth)
-        take_home[k] = household.after_tax(prices, earnings) + prices.transfer + household.benefits
-    return Incomes(before_tax, take_home, prices.r)
+def debt_service(inputs: Inputs) -> float:
+    """The interest on the debt, less what is newly borrowed."""
+    return inputs.r * inputs[DEBT] - inputs.growth_of(DEBT)
 
 
-class Budget(NamedTuple):
-    """The government's accounts, in goods a year for each household."""
-
-    labour_taxes: float
-    capital_taxes: float
-    spending: float
-    interest: float  # less any new debt
-    transfer: float
-    benefits: float
-
-    @property
-    def revenue(self) -> float:
-        return self.labour_taxes + self.capital_taxes
-
-    @property
-    def outlays(self) -> float:
-        return self.spending + self.interest + self.transfer + self.benefits
+def _outlays_but_spending(inputs: Inputs, means: Means) -> float:
+    return debt_service(inputs) + total_of(means, Account.BENEFIT)
 
 
-def budget_of(household: Household, prices: Prices, totals: Totals, new_debt: float) -> Budget:
-    """The accounts. If spending balances them, it is what is left over."""
-    government = household.government
-    budget = Budget(
-        labour_taxes=totals.labour_taxes,
-        capital_taxes=prices.capital_tax * prices.r * (totals.wealth + totals.debts),
-        spending=government.spending,
-        interest=prices.r * government.debt - new_debt,
-        transfer=prices.transfer,
-        benefits=totals.benefits,
-    )
-    if government.balance == "spending":
-        return budget._replace(spending=budget.revenue - budget.outlays)
-    return budget
+def spending(inputs: Inputs, means: Means) -> float:
+    """The goods that the government uses, whether they are given or are what is left over."""
+    if balancing_key(inputs) == SPENDING:
+        return revenue(means) - _outlays_but_spending(inputs, means)
+    return inputs[SPENDING]
+
+
+def budget(inputs: Inputs, means: Means) -> Gap:
+    """Revenue and outlays. The excess of the first is the surplus."""
+    return Gap(revenue(means), spending(inputs, means) + _outlays_but_spending(inputs, means))
+
+
+class Item(NamedTuple):
+    """A line of the government's accounts."""
+
+    label: str
+    amount: float
+    is_revenue: bool
+
+
+def accounts(inputs: Inputs, means: Means) -> dict[str, Item]:
+    """Each line of the budget, by name: the taxes, and then the outlays."""
+    taxes, benefits = terms_in(Account.TAX), terms_in(Account.BENEFIT)
+    return {
+        **{name: Item(tax.label, means[name], True) for name, tax in taxes.items()},
+        "spending": Item("Spending", spending(inputs, means), False),
+        "interest": Item("Interest on the debt", debt_service(inputs), False),
+        **{name: Item(benefit.label, means[name], False) for name, benefit in benefits.items()},
+    }
+
+
+class Government(Equations):
+    """The budget as a set of equations."""
+
+    def unknowns(self, inputs: Inputs) -> tuple[Instrument, ...]:
+        key = balancing_key(inputs)
+        if key == SPENDING:
+            return ()
+        if FISCAL_KEYS[inputs.government.balance].is_in_goods:
+            income = inputs.typical_income
+            vast = VAST_TRANSFER * income
+            return (Transfer(key, -vast, vast, first_guess=0.0, scale=-income),)
+        return (TaxRate(key, LOWEST_TAX, HIGHEST_TAX, first_guess=0.0),)
+
+    def gaps(self, inputs: Inputs, means: Means) -> dict[str, Gap]:
+        return {balancing_key(inputs): budget(inputs, means)}
+
+    def outcomes(self, inputs: Inputs, means: Means) -> dict[str, float]:
+        name = inputs.government.balance
+        return {"revenue": revenue(means), name: policy(inputs, means)[name]}
+
+
+def policy(inputs: Inputs, means: Means) -> dict[str, float]:
+    """The value of each of the government's keys, by its name as a statistic."""
+    values = {name: getattr(inputs.government, name) for name in FISCAL_KEYS}
+    return values | {"spending": spending(inputs, means)}
+
+
+@dataclass(frozen=True)
+class _FiscalInstrument(Instrument):
+    def why_none_balances(self, gap: Gap, inputs: Inputs, is_a_peak: bool, obstacle: str) -> str:
+        left, remedy = ("surplus", "raise") if gap.excess > 0 else ("deficit", "lower")
+        cause = (
+            f"the best is {inputs[self.key]:.3g}, which leaves a {left} of {abs(gap.excess):.3g}"
+        )
+        if is_a_peak:
+            cause += ", at the top of the Laffer curve"
+        elif obstacle:
+            cause += f", and {self._what_lies_beyond(inputs, obstacle)}"
+        return (
+            f"no {self.key} balances the budget: {cause}; {remedy} government.spending by more "
+            "than that, or change another tax or transfer"
+        )
+
+    def _what_lies_beyond(self, inputs: Inputs, obstacle: str) -> str:
+        return f"past it there is {obstacle}"
+
+
+@dataclass(frozen=True)
+class Transfer(_FiscalInstrument):
+    """An amount of goods that balances the budget."""
+
+    def typical_step(self, steady: Inputs) -> float:
+        return steady.household.typical_income
+
+    def _what_lies_beyond(self, inputs: Inputs, obstacle: str) -> str:
+        if inputs.left_at_limit < 0.05 * abs(self.scale):
+            return "a larger lump-sum tax leaves the poorest nothing"
+        return super()._what_lies_beyond(inputs, obstacle)
+
+
+@dataclass(frozen=True)
+class TaxRate(_FiscalInstrument):
+    """A rate of tax that balances the budget. A higher one can shrink its own base."""
+
+    may_turn = True
+
+    def why_impossible(self, value: float) -> str:
+        return f"no {self.key} under 100% balances the budget" if value > self.ceiling else ""
+
+    def why_indeterminate(self) -> str:
+        return (
+            f"since {self.key} balances the budget at every date, and a higher rate can shrink its "
+            "own base; set government.balance to transfer or spending, and give the tax a value"
+        )
+
+    def word_of_a_second_value(self, value: float, low: float, high: float) -> str:
+        return (
+            f"two values of {self.key} balance the budget: the lower, {value:.3g}, is taken; the "
+            f"other lies past the top of the Laffer curve, between {low:.2f} and {high:.2f}"
+        )

@@ -15,12 +15,14 @@ from simpol.numerics.grid import Array
 
 
 def earnings_at(c: Amount, usual: Amount, reference: float, elasticity: float) -> Amount:
-    """After tax. It serves arrays, and the solvers' compiled loops."""
+    """Earnings after tax, at the consumption c. It serves arrays, and compiled loops too."""
     return usual * (c / reference) ** -elasticity
 
 
 @dataclass(frozen=True)
 class Work:
+    """The earnings of households who choose their hours, as a function of consumption."""
+
     other_income: Array  # (income, wealth): all but earnings
     usual: Array  # (income, 1): earnings after tax, when consumption is at the reference
     reference: float
@@ -28,7 +30,7 @@ class Work:
     burden: float
 
     def earnings(self, c: Array) -> Array:
-        """After tax, for a household that consumes c."""
+        """Earnings after tax, of a household that consumes c."""
         return earnings_at(c, self.usual, self.reference, self.elasticity)
 
     def consumption_for(self, drift: Array | float) -> Array:
@@ -51,7 +53,7 @@ class Work:
         return np.where(can_work & (c > 0), c, outlay.clip(max=np.where(can_work, 0, np.inf)))
 
     def in_units_of(self, unit: float) -> "Work":
-        """The same, with goods counted in this unit."""
+        """The same function, with goods counted in this unit."""
         return replace(
             self,
             other_income=self.other_income / unit,

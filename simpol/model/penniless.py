@@ -15,27 +15,27 @@ import math
 
 import numpy as np
 
-from simpol.model.household import Household, Prices
+from simpol.model.household import Household
 from simpol.numerics.grid import Mask
 
 NO_INCOME = 1e-7  # in typical incomes: no grid that we use could tell a smaller one from none
 
 
-def penniless_states(household: Household, prices: Prices) -> Mask:
+def penniless_states(household: Household) -> Mask:
     """By income state: whether a household at the borrowing limit has nothing to consume."""
-    at_the_limit = household.cash_flow_at(prices, household.a_min)
-    return at_the_limit <= NO_INCOME * household.typical_income(prices)
+    at_the_limit = household.cash_flow_at(household.a_min)
+    return at_the_limit <= NO_INCOME * household.typical_income
 
 
-def margin_of_mean_value(household: Household, prices: Prices) -> float:
+def margin_of_mean_value(household: Household) -> float:
     """The power p at which those with less wealth than a add a^p to the mean value.
 
     If it is not positive, mean value is minus infinity. Where all have an income, p is infinite.
     """
-    states, gamma = penniless_states(household, prices), household.preferences.gamma
+    states, gamma = penniless_states(household), household.preferences.gamma
     if gamma <= 1 or not states.any():
         return math.inf
-    rich, rates = household.rich(prices), household.chain.rates[np.ix_(states, states)]
+    rich, rates = household.rich, household.chain.rates[np.ix_(states, states)]
     discounting = gamma * rich.mpc * np.eye(len(rates)) - rates
     if np.linalg.eigvals(discounting).real.min() <= 0:  # even one household's value is infinite
         return -math.inf

@@ -52,6 +52,8 @@ def gain(c: Amount, base: Amount, gamma: float) -> Amount:
 
 @dataclass(frozen=True)
 class Preferences:
+    """The utility of consumption, and what follows from its form."""
+
     gamma: float  # relative risk aversion
 
     def utility(self, c: Array) -> Array:

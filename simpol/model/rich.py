@@ -8,20 +8,36 @@ exponent ζ is the positive root of
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from simpol.model.preferences import Preferences
+from simpol.numerics.grid import Array
+
+# A fortune beside which any income is lost in rounding. Dividing by a power of two is exact.
+VAST_FORTUNE = 2.0**400
+NOTHING_AND_A_VAST_FORTUNE = np.array([0, VAST_FORTUNE])
+
+
+def slope_among_the_rich(function: Callable[[Array], Array | float], power: int = 1) -> float:
+    """The limit of function(wealth)/wealth^power as wealth grows, in the first income state."""
+    values = np.atleast_2d(function(NOTHING_AND_A_VAST_FORTUNE))[0]
+    return float(values[-1] - values[0]) / VAST_FORTUNE**power
 
 
 @dataclass(frozen=True)
 class Rich:
+    """The problem of a household whose wealth dwarfs its income."""
+
     mean_return: float  # R: after tax, with the annuity
     variance: float  # s²
     discount: float  # ρ + death
     death: float
     preferences: Preferences
-    mpc_on_a_path: float | None = None
+    mpc_on_a_path: float | None = None  # κ, where prices change so that it is not Merton's
 
     @property
     def is_patient(self) -> bool:
@@ -30,14 +46,16 @@ class Rich:
 
     @cached_property
     def mpc(self) -> float:
-        """κ, by Merton's formula. Where that is negative, the share consumed tends to zero."""
+        """κ, the share of wealth consumed in a year. If negative, that share tends to zero."""
         if self.mpc_on_a_path is not None:
             return self.mpc_on_a_path
         return self.preferences.merton_mpc(self.discount, self.mean_return, self.variance)
 
     def before(self, later: "Rich", dt: float) -> "Rich":
-        """At a date of a path, dt years before ``later``: 1/κ moves by d(1/κ)/dt = κ*/κ − 1,
-        where κ* is Merton's at this date's prices."""
+        """The rich at a date of a path, given those of dt years later.
+
+        With κ* the value of Merton's formula at this date's prices, d(1/κ)/dt = κ*/κ − 1.
+        """
         if later.mpc <= 0:
             return self
         lead = dt * self.mpc

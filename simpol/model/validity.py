@@ -2,21 +2,23 @@
 
 from collections.abc import Iterator, Mapping
 
-import numpy as np
-
 from simpol.config.conflicts import conflicts, missing_keys
 from simpol.config.fields import validated
 from simpol.config.keys import with_first_guesses
 from simpol.config.scenario import Scenario
 from simpol.errors import ConfigError
-from simpol.model.household import Household, Prices
-from simpol.model.markets import GivenPrices, Huggett, Market, market_of
+from simpol.model.household import WAGE, Household
+from simpol.model.inputs import Inputs
+from simpol.model.markets import ClearingMarket
+from simpol.model.means import any_means
+from simpol.model.model import model_of
+from simpol.model.rich import Rich
 
 LIKE_A_DISCOUNT_FACTOR = 0.7
 
 
 def checked_scenario(sections: object, path: str = "", is_whole: bool = True) -> Scenario:
-    """The scenario, or a ConfigError with a line for each problem, starting with the key's path.
+    """The scenario; or a ConfigError with a line for each problem, starting with the key's path.
 
     If it is not yet whole, since some values are still to be found, its economy is not judged.
     """
@@ -42,34 +44,34 @@ def _under(path: str, lines: list[str]) -> list[str]:
 
 
 def _economic_problems(scenario: Scenario) -> Iterator[str]:
-    market, economy = market_of(scenario), scenario.economy
-    forbids_dissaving = scenario.solver.enforce_mu_nonneg_sigma0 and economy.sigma == 0
-    if isinstance(market, GivenPrices):
-        for household in market.households:
-            yield from _problems_at_given_prices(household, market)
-        if forbids_dissaving:
-            yield from _forced_dissaving(market, scenario.grid.a_max)
-    else:
-        yield from _problems_of_clearing(market)
+    model = model_of(scenario)
+    forbids_dissaving = scenario.solver.enforce_mu_nonneg_sigma0 and scenario.economy.sigma == 0
+    if isinstance(model.market, ClearingMarket):
+        yield from _problems_of_clearing(model.market, model.given)
         if forbids_dissaving:
             yield (
                 ".solver.enforce_mu_nonneg_sigma0: no market clears if nobody dissaves; turn it off"
             )
+        return
+    for household in model.given.households:
+        yield from _problems_at_given_prices(household, has_instrument=bool(model.instrument))
+    if forbids_dissaving:
+        yield from _forced_dissaving(model.household, scenario.grid.a_max)
 
 
-def starvation(household: Household, prices: Prices) -> str:
+def starvation(household: Household) -> str:
     """Why the poorest cannot live at the borrowing limit, starting with the key; or nothing."""
-    a_min, economy = household.a_min, household.economy
-    lowest = household.least_cash_flow(prices, 0)
-    left = household.least_cash_flow(prices, a_min)
+    a_min, economy, transfer = household.a_min, household.economy, household.government.transfer
+    lowest = household.least_cash_flow(0)
+    left = household.least_cash_flow(a_min)
     if left > 1e-12 * abs(lowest) or (
         a_min == lowest == 0 and not (economy.sigma or economy.death)
     ):
         return ""
-    if lowest <= 0 and prices.transfer < 0:
+    if lowest <= 0 and transfer < 0:
         return (
-            f"government.transfer: a lump-sum tax of {-prices.transfer:g} leaves the poorest "
-            f"nothing, since they have {lowest - prices.transfer:g} before it; tax less than that, "
+            f"government.transfer: a lump-sum tax of {-transfer:g} leaves the poorest "
+            f"nothing, since they have {lowest - transfer:g} before it; tax less than that, "
             "or give them government.benefits"
         )
     if lowest < 0:
@@ -88,9 +90,35 @@ def starvation(household: Household, prices: Prices) -> str:
     )
 
 
-def ill_posedness(household: Household, prices: Prices) -> str:
+def tightening_too_fast(when: str, speed: float, left: float) -> str:
+    """The message for a borrowing limit that rises faster than the poorest can save."""
+    return (
+        f"the borrowing limit, economy.a_min, tightens faster than the poorest can pay: {when} it "
+        f"rises by {speed:.3g} a year, and they have only {left:.3g} after interest; spread "
+        "the change over more years, with a higher persistence or later times"
+    )
+
+
+def why_unbounded(rich: Rich) -> str:
+    """Why mean wealth grows without bound, if the rich are like this; or nothing."""
+    if rich.tail_exponent <= 1 and (rich.variance or rich.death):
+        return (
+            f"mean wealth is infinite, so no distribution is given: the tail's exponent is "
+            f"{rich.tail_exponent:.3g}, not above 1, since the rich earn "
+            f"{rich.mean_return - rich.death:.3g} after tax and consume only "
+            f"{max(rich.mpc, 0):.3g} of their wealth; lower r or return_sd, or raise rho or death"
+        )
+    if rich.tail_exponent == 0:
+        return (
+            f"no stationary distribution exists: r ({rich.mean_return:g}) is not below rho "
+            f"({rich.discount:g}), so nothing pulls wealth back; lower r or raise rho to get one"
+        )
+    return ""
+
+
+def ill_posedness(household: Household) -> str:
     """Why utility is unbounded, starting with the key; or nothing."""
-    rich, gamma = household.rich(prices), household.preferences.gamma
+    rich, gamma = household.rich, household.preferences.gamma
     if rich.mpc > 0 or gamma >= 1:
         return ""
     key = f"types.{household.name}" if household.name else "economy"
@@ -101,59 +129,55 @@ def ill_posedness(household: Household, prices: Prices) -> str:
     )
 
 
-def _problems_at_given_prices(household: Household, market: Market) -> Iterator[str]:
-    prices = market.first_prices()
-    if not market.instrument:  # or else its value may be the cure
-        faults = (ill_posedness(household, prices), starvation(household, prices))
+def _problems_at_given_prices(household: Household, has_instrument: bool) -> Iterator[str]:
+    if not has_instrument:  # or else the value that it takes may be the cure
+        faults = (ill_posedness(household), starvation(household))
         yield from (f".{fault}" for fault in faults if fault)
-    highest = float(household.earnings(prices).max())
-    if household.preferences.overflows_at(highest):
+    if household.preferences.overflows_at(float(household.earnings().max())):
         yield ".economy.y: with this gamma, utility overflows; measure income in units nearer 1"
 
 
-def _forced_dissaving(market: GivenPrices, a_max: float | None) -> Iterator[str]:
-    household, prices = market.household, market.first_prices()
-    if prices.r < 0 and (a_max is None or household.least_cash_flow(prices, a_max) <= 0):
-        r = household.rich(prices).mean_return
+def _forced_dissaving(household: Household, a_max: float | None) -> Iterator[str]:
+    if household.r < 0 and (a_max is None or household.least_cash_flow(a_max) <= 0):
+        highest = -household.least_cash_flow(0) / household.rich.mean_return
         yield (
-            ".solver.enforce_mu_nonneg_sigma0: with r < 0 nobody above wealth "
-            f"{-household.least_cash_flow(prices, 0) / r:g} can avoid dissaving; set grid.a_max "
-            "below that, or turn this off"
+            f".solver.enforce_mu_nonneg_sigma0: with r < 0 nobody above wealth {highest:g} can "
+            "avoid dissaving; set grid.a_max below that, or turn this off"
         )
 
 
-def _problems_of_clearing(market: Market) -> Iterator[str]:
-    household, a_min = market.household, market.household.a_min
-    prices = market.holding(0.0).prices([market.rho])  # any rate would do for what follows
-    if not household.problem(prices, np.array([a_min, abs(a_min) + 1])).faces_risk:
+def _problems_of_clearing(market: ClearingMarket, given: Inputs) -> Iterator[str]:
+    inputs = market.at_rate(given.rho, given)  # any rate would do for what follows
+    household, a_min = inputs.household, inputs.household.a_min
+    if not household.faces_risk:
         yield (
             ".market: with no risk, nobody saves below r = rho and any wealth is held at it, so "
             "there is no equilibrium distribution; add an income section or economy.sigma"
         )
-    if isinstance(market, Huggett):
-        bonds = market.bond_supply + household.government.debt
+    if market.fixes_mean_wealth:
+        _, bonds = market.wealth_and_assets(inputs, any_means(household))
         if bonds <= a_min:
             yield (
                 f".market.bond_supply: there is no equilibrium: mean wealth must equal "
                 f"{bonds:g}, but nobody holds less than a_min = {a_min:g}; "
                 "lower economy.a_min or raise the supply"
             )
-    # With a firm the wage is still unknown, so only those with no earnings can be judged.
     if household.government.balance != "transfer" and a_min <= 0:
-        if not isinstance(market, Huggett):
-            prices = prices._replace(y=1e3 * prices.y)
-        if household.least_cash_flow(prices, 0) <= 0 and (fault := starvation(household, prices)):
+        # Where the wage is still to be found, only those with no earnings can be judged.
+        if inputs[WAGE] != given[WAGE]:
+            household = household.with_keys({WAGE: 1e3 * inputs[WAGE]})
+        if household.least_cash_flow(0) <= 0 and (fault := starvation(household)):
             yield f".{fault}"
 
 
-def doubtful_keys(market: Market) -> list[str]:
+def doubtful_keys(inputs: Inputs) -> list[str]:
     """A warning for each key that can have no effect, or is likely to be a slip."""
-    economy, warnings = market.household.economy, []
+    economy, warnings = inputs.household.economy, []
     if economy.spread and economy.a_min >= 0:
         warnings.append(
             "economy.spread has no effect, since nobody can borrow; lower economy.a_min"
         )
-    for one in market.households:
+    for one in inputs.households:
         if LIKE_A_DISCOUNT_FACTOR <= one.rho < 1:
             key, rate = f"types.{one.name}." if one.name else "", 1 / one.rho - 1
             warnings.append(

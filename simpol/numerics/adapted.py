@@ -18,8 +18,10 @@ Curve = tuple[float, float, float]  # scale, k, and the faint term's slope
 def adapted_nodes(
     low: float, high: float, points: int, scale: float, bulk: Bulk | None = None
 ) -> Array:
-    """The t are evenly spaced, but for a share that is drawn towards the bulk. Those for N points
-    are among those for 2N − 1."""
+    """So many nodes from low to high. Those for N points are among those for 2N − 1.
+
+    The t are evenly spaced, but for a share of them that is drawn towards the bulk.
+    """
     faint = min(1e-7 * (scale + abs(low)), 1e-3 * (high - low))
     curve = float(scale), math.log1p(math.cbrt((high - low - faint) / scale)), float(faint)
     if bulk:
@@ -33,7 +35,7 @@ def adapted_nodes(
 
 @kernel
 def _height(t: float, curve: Curve) -> tuple[float, float]:
-    """Above ``low``; and its slope in t."""
+    """The height of the curve above ``low``, and its slope in t."""
     scale, k, faint = curve
     grown = math.expm1(k * t)
     return scale * grown**3 + faint * t, 3 * scale * k * grown**2 * (grown + 1) + faint
@@ -41,7 +43,7 @@ def _height(t: float, curve: Curve) -> tuple[float, float]:
 
 @kernel
 def _heights(points: int, curve: Curve, centre: float, width: float, pull: float) -> Array:
-    """At the t for which a mixture of t itself and a Cauchy curve's mass is evenly spaced."""
+    """The heights at which a mixture of t and of a Cauchy curve's mass is evenly spaced."""
     first = math.atan(-centre / width)
     whole = math.atan((_height(1.0, curve)[0] - centre) / width) - first
     heights, t, stride = np.zeros(points), 0.0, 1 / (points - 1)

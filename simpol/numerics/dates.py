@@ -23,6 +23,8 @@ STENCIL = 4  # values are read from cubics, so no segment has fewer steps
 
 @dataclass(frozen=True)
 class Segment:
+    """The time from one corner of a path to the next."""
+
     start: float
     end: float
     after: float  # the last jump, less the scale
@@ -30,6 +32,7 @@ class Segment:
     steps: int = 0
 
     def x(self, t: Array) -> Array:
+        """The coordinate in which the dates are evenly spaced."""
         return np.log((t - self.after) / (1 - (t - self.after) / (self.before - self.after)))
 
     @property
@@ -38,14 +41,14 @@ class Segment:
         return tuple(self.x(np.array([self.start, self.end])).tolist())
 
     def dates(self) -> Array:
-        """Both ends among them."""
+        """Its dates, with both of its ends among them."""
         growth = np.exp(np.linspace(*self.span, self.steps + 1))
         dates = self.after + growth / (1 + growth / (self.before - self.after))
         dates[0], dates[-1] = self.start, self.end
         return dates
 
     def place_of(self, t: Array) -> Array:
-        """In steps from its start."""
+        """The place of each date, counted in steps from the start."""
         first, last = self.span
         return (self.x(t) - first) / (last - first) * self.steps
 
@@ -65,7 +68,7 @@ class Dates:
         corners: Collection[float] = (),
         jumps: Collection[float] = (),
     ) -> "Dates":
-        """``scale`` is the time over which things change just after news."""
+        """The coarsest dates. ``scale`` is the time over which things change just after news."""
         segments = []
         for start, end in pairwise(sorted({0.0, *corners, *jumps, horizon})):
             last_jump = max((t for t in jumps if t <= start), default=0.0)
@@ -75,31 +78,33 @@ class Dates:
             segments.append(replace(segment, steps=max(round((last - first) / SPACING), STENCIL)))
         return cls(tuple(segments))
 
-    def halved(self) -> "Dates":
-        """With twice the steps, and these dates among its own."""
-        return Dates(tuple(replace(one, steps=2 * one.steps) for one in self.segments))
+    def halved(self, times: int = 1) -> "Dates":
+        """The dates with each step halved so many times. These dates are among them."""
+        return Dates(tuple(replace(one, steps=2**times * one.steps) for one in self.segments))
 
     @cached_property
     def knots(self) -> Array:
+        """All the dates of each segment, one segment after another."""
         return np.concatenate([one.dates() for one in self.segments])
 
     @cached_property
     def ends(self) -> Array:
-        """Of each step."""
+        """The date at which each step ends."""
         return np.concatenate([one.dates()[1:] for one in self.segments])
 
     @cached_property
     def lengths(self) -> Array:
-        """Of each step."""
+        """The length of each step, in years."""
         return np.diff(self.ends, prepend=0.0)
 
     @property
     def middles(self) -> Array:
-        """Of each step."""
+        """The date halfway through each step."""
         return self.ends - self.lengths / 2
 
     @property
     def horizon(self) -> float:
+        """The last date."""
         return self.segments[-1].end
 
     @cached_property
@@ -118,7 +123,10 @@ class Dates:
         )
 
     def at(self, times: Array, by_knot: Array) -> Array:
-        """From values by knot. At a corner the later value holds, and past the horizon the last."""
+        """Read values that are stored by knot at these times.
+
+        At a corner the later value holds, and past the horizon the last.
+        """
         times = np.minimum(times, self.horizon)
         result = np.empty((times.size, *by_knot.shape[1:]))
         pieces = np.split(by_knot, np.cumsum([one.steps + 1 for one in self.segments[:-1]]))

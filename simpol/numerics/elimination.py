@@ -6,7 +6,8 @@ So no probability comes out negative, and a small shift survives beside rates of
 LAPACK's banded LU, which starts from the diagonal, loses it.
 
 Unknowns are ordered by node, then state, so the half-width w of the band is the number of states,
-or twice that with leaps. Their negative rates bring back a mild subtraction, and no pivoting.
+or twice that with second neighbours. Their negative rates bring back a mild subtraction, but
+no pivoting.
 ``band[k, w + d]`` is the rate from k to k + d. Elimination runs from the last unknown to the
 first, divides each row's downward rates by its pivot, and leaves 1/pivot in ``band[k, w]``. The
 first w rows are padding, which spares the loops their edge cases. Indices are unsigned, which
@@ -98,11 +99,11 @@ def solve_with_pivoting(generator: Generator, shift: float, b: Array) -> Array:
 def _band(generator: Generator) -> Array:
     # NumPy asks the system for huge pages and numba does not, which tells on a large band.
     states, points = generator.up.shape
-    w = 2 * states if generator.leaps else states
+    w = 2 * states if generator.second else states
     band = np.zeros((w + states * points, 2 * w + 1))
     _pack(band, generator.up, generator.down, generator.jumps)
-    if generator.leaps:
-        _pack_leaps(band, *generator.leaps)
+    if generator.second:
+        _pack_second_neighbours(band, *generator.second)
     return band
 
 
@@ -138,7 +139,7 @@ def _pack(band: Array, up: Array, down: Array, jumps: Array) -> None:
 
 
 @fused_kernel
-def _pack_leaps(band: Array, up: Array, down: Array) -> None:
+def _pack_second_neighbours(band: Array, up: Array, down: Array) -> None:
     states, points = up.shape
     for i in range(points):
         for j in range(states):
@@ -213,9 +214,9 @@ def _inflow(band: Array, x: Array, k: int, w: int) -> float:
 def _substitute_transposed(band: Array, x: Array, width: Width) -> None:
     w, n = len(width) or band.shape[1] // 2, len(band)
     for k in range(n - 1, w - 1, -1):
-        found = x[index(k)]
+        known = x[index(k)]
         for d in range(w):
-            x[index(k - w + d)] += band[index(k), index(d)] * found
+            x[index(k - w + d)] += band[index(k), index(d)] * known
     for k in range(w, n):
         x[index(k)] = (x[index(k)] + _inflow(band, x, k, w)) * band[index(k), w]
 

@@ -32,8 +32,8 @@ from simpol.numerics.compiled import kernel
 from simpol.numerics.grid import Array, Mask
 
 
-class Leaps(NamedTuple):
-    """The rates to the nodes two steps away."""
+class SecondNeighbours(NamedTuple):
+    """The rates to the nodes two steps away. The scheme second_order has them."""
 
     up: Array
     down: Array
@@ -41,34 +41,36 @@ class Leaps(NamedTuple):
 
 @dataclass(frozen=True)
 class Generator:
+    """The rates at which the chain moves between nodes, and between states."""
+
     up: Array  # (state, node), zero at the last node
     down: Array  # (state, node), zero at the first node
     jumps: Array  # (from state, to state), zero on the diagonal
-    leaps: Leaps | None = None
+    second: SecondNeighbours | None = None
 
     def apply(self, values: Array) -> Array:
         """A·values, as rates times differences."""
         result = _apply(self.up, self.down, self.jumps, values)
-        if self.leaps:
-            _add_leaps(result, *self.leaps, values)
+        if self.second:
+            _add_second_neighbours(result, *self.second, values)
         return result
 
     def flux(self, mass: Array) -> Array:
         """The net flow of probability upwards between each pair of neighbouring nodes."""
         flux = (mass * self.up)[:, :-1] - (mass * self.down)[:, 1:]
-        if leaps := self.leaps:  # each crosses two gaps
-            leaping = (mass * leaps.up)[:, :-2] - (mass * leaps.down)[:, 2:]
-            flux[:, :-1] += leaping
-            flux[:, 1:] += leaping
+        if second := self.second:  # each crosses two gaps
+            crossing = (mass * second.up)[:, :-2] - (mass * second.down)[:, 2:]
+            flux[:, :-1] += crossing
+            flux[:, 1:] += crossing
         return flux
 
     def slope_from(self, other: "Generator", distance: Array | float) -> "Generator":
         """The change in the steps of wealth from the other generator, over this distance."""
-        leaps = None
-        if self.leaps and other.leaps:
-            leaps = Leaps(*(np.subtract(self.leaps, other.leaps) / distance))
+        second = None
+        if self.second and other.second:
+            second = SecondNeighbours(*(np.subtract(self.second, other.second) / distance))
         up, down = (self.up - other.up) / distance, (self.down - other.down) / distance
-        return Generator(up, down, np.zeros_like(self.jumps), leaps)
+        return Generator(up, down, np.zeros_like(self.jumps), second)
 
 
 def reflected(
@@ -84,13 +86,13 @@ def reflected(
     ``has_third`` says, for second_order, at which nodes a slope takes three nodes.
     """
     up, down = step_rates(x, drift, variance, scheme == "hybrid", scheme == "as_printed")
-    leaps = None
+    second = None
     if scheme == "second_order":
         assert has_third is not None
-        leaps = Leaps(*add_third_node(x, drift, up, down, has_third))
+        second = SecondNeighbours(*add_third_node(x, drift, up, down, has_third))
     down[:, -1] += up[:, -1]
     up[:, -1] = 0
-    return Generator(up, down, jumps, leaps)
+    return Generator(up, down, jumps, second)
 
 
 @kernel
@@ -118,8 +120,8 @@ def three_node_slopes(x: Array, slope: Array, has_third: Mask) -> tuple[Array, A
 def add_third_node(
     x: Array, drift: Array, up: Array, down: Array, has_third: Mask
 ) -> tuple[Array, Array]:
-    """Turn upwind rates into those of ``three_node_slopes``, and return the leaps."""
-    leap_up, leap_down = np.zeros(up.shape), np.zeros(up.shape)
+    """Turn upwind rates into those of ``three_node_slopes``. Return the second neighbours'."""
+    second_up, second_down = np.zeros(up.shape), np.zeros(up.shape)
     for j in range(len(drift)):
         for i in range(2, x.size):
             if not has_third[i]:
@@ -128,12 +130,12 @@ def add_third_node(
             if mu > 0 and i + 2 < x.size:
                 rate = mu / (x[i + 2] - x[i + 1])
                 up[j, i] += rate
-                leap_up[j, i] = -rate * (x[i + 1] - x[i]) / (x[i + 2] - x[i])
+                second_up[j, i] = -rate * (x[i + 1] - x[i]) / (x[i + 2] - x[i])
             elif mu < 0:
                 rate = -mu / (x[i - 1] - x[i - 2])
                 down[j, i] += rate
-                leap_down[j, i] = -rate * (x[i] - x[i - 1]) / (x[i] - x[i - 2])
-    return leap_up, leap_down
+                second_down[j, i] = -rate * (x[i] - x[i - 1]) / (x[i] - x[i - 2])
+    return second_up, second_down
 
 
 @kernel
@@ -183,7 +185,7 @@ def _apply(up: Array, down: Array, jumps: Array, values: Array) -> Array:
 
 
 @kernel
-def _add_leaps(result: Array, up: Array, down: Array, values: Array) -> None:
+def _add_second_neighbours(result: Array, up: Array, down: Array, values: Array) -> None:
     for j in range(len(values)):
         for i in range(values.shape[1] - 2):
             rise = values[j, i + 2] - values[j, i]

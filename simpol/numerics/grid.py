@@ -31,7 +31,7 @@ def crowded_at_both_ends(low: float, points: int, power: float) -> Array:
 
 
 def a_third_of(gaps: int) -> int:
-    """Roughly, and such that it doubles when the gaps do."""
+    """About a third of so many gaps, chosen so that it doubles when their number does."""
     return 2 * a_third_of(gaps // 2) if gaps % 2 == 0 and gaps >= 18 else round(gaps / 3)
 
 

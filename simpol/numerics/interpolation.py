@@ -38,7 +38,7 @@ def mass_up_to(wealth: Array, edges: Array, mass: Array, ceilings: Array, first:
 
     The density is smooth from the node ``first`` on. Those before it count as atoms.
     """
-    found = 0.0
+    total = 0.0
     for j in range(len(mass)):
         inside = 0
         while inside < wealth.size and wealth[inside] <= ceilings[j, inside]:
@@ -47,14 +47,14 @@ def mass_up_to(wealth: Array, edges: Array, mass: Array, ceilings: Array, first:
         for node in range(cdf.size - 1):
             cdf[node + 1] = cdf[node] + mass[j, node]
         if inside <= first or inside == wealth.size:
-            found += cdf[inside]
+            total += cdf[inside]
             continue
         room = ceilings[j, inside - 1] - wealth[inside - 1]
         excess = wealth[inside] - ceilings[j, inside]
         x = wealth[inside - 1] + (wealth[inside] - wealth[inside - 1]) * room / (room + excess)
         smooth = total_below(edges[first : cdf.size], cdf[first:], x)
-        found += min(max(smooth, cdf[inside - 1]), cdf[inside + 1])
-    return found
+        total += min(max(smooth, cdf[inside - 1]), cdf[inside + 1])
+    return total
 
 
 @kernel

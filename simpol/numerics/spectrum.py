@@ -18,7 +18,7 @@ def spectral_gap(generator: Generator, mass: Array, shift: float) -> float:
     root = np.sqrt(abs(mass.ravel()[held]))
     signed_root = root * np.sign(
         mass.ravel()[held]
-    )  # a scheme with leaps can leave small negatives
+    )  # the second-order scheme can leave small negatives
     resolvent = Resolvent.of(generator, shift)
 
     def apply(weighted: Array) -> Array:

@@ -9,7 +9,8 @@ from simpol.artifacts.variables import TRACE, Variables, variable
 from simpol.config.scenario import Scenario
 from simpol.households.one_asset.domain import choose_grid
 from simpol.households.one_asset.hjb import HjbSolution, backward, iterate
-from simpol.model.markets import market_of
+from simpol.households.one_asset.problem import problem_of
+from simpol.model.model import model_of
 from simpol.numerics.grid import Array, nodes
 from simpol.paper.closed_forms import riskless_consumption
 
@@ -49,7 +50,7 @@ def ablation(scenario: Scenario) -> dict[str, Outcome]:
         solver={"scheme": "upwind", "boundary": "priced", "enforce_mu_nonneg_sigma0": False},
         postprocess={"when": "after"},
     )
-    wealth, _ = choose_grid(market_of(ours), ours.numerics)
+    wealth = choose_grid(model_of(ours), ours.numerics).households.wealth
     return {
         name: _outcome(description, ours.but(**changes), wealth)
         for name, (description, changes) in VARIANTS.items()
@@ -57,15 +58,15 @@ def ablation(scenario: Scenario) -> dict[str, Outcome]:
 
 
 def _outcome(description: str, variant: Scenario, wealth: Array) -> Outcome:
-    market, solver = market_of(variant), variant.solver
-    household, prices = market.household, market.prices(())
-    problem = household.problem(prices, wealth)
+    household, solver = model_of(variant).household, variant.solver
+    problem = problem_of(household, wealth, has_kink=False)
     solution = iterate(problem, variant.numerics)
     last = solution.iterations[-1]
     is_accurate = last.foc_error < solver.tol_foc and last.hjb_residual < solver.tol_hjb
     if problem.has_noise:
         fine = nodes(wealth[0], 2 * wealth[-1] - wealth[0], FINE_POINTS, 2)
-        best = backward(household.problem(prices, fine), variant.numerics.with_default_solver())
+        on_the_fine_grid = problem_of(household, fine, has_kink=False)
+        best = backward(on_the_fine_grid, variant.numerics.with_default_solver())
         truth = np.interp(wealth, fine, best.policy.consumption[0])
     else:
         truth = riskless_consumption(problem)
@@ -75,31 +76,31 @@ def _outcome(description: str, variant: Scenario, wealth: Array) -> Outcome:
 
 def ablation_variables(outcomes: dict[str, Outcome]) -> tuple[Variables, Variables]:
     """The variables and coordinates of ablation.nc."""
-    found, by = list(outcomes.values()), "variant"
-    solutions = [one.solution for one in found]
+    ended, by = list(outcomes.values()), "variant"
+    solutions = [one.solution for one in ended]
     lengths = [len(solution.iterations) for solution in solutions]
     variables = {
-        "description": variable("Description", [one.description for one in found], by),
-        "converged": variable("Whether both tolerances were met", [x.converged for x in found], by),
+        "description": variable("Description", [one.description for one in ended], by),
+        "converged": variable("Whether both tolerances were met", [x.converged for x in ended], by),
         "stopped": variable(
             "Whether its own stopping test was met", [x.stopped for x in solutions], by
         ),
         "iterations": variable("Iterations run", lengths, by),
         "relative_error": variable(
-            "Largest relative error of consumption", [one.relative_error for one in found], by
+            "Largest relative error of consumption", [one.relative_error for one in ended], by
         ),
         "consumption": variable(
             "Consumption", [one.policy.consumption[0] for one in solutions], by, "wealth"
         ),
         "true_consumption": variable(
             "Consumption on a fine grid, or in closed form at σ = 0",
-            [one.true_consumption for one in found],
+            [one.true_consumption for one in ended],
             by,
             "wealth",
         ),
     }
     for name, long_name in TRACE.items():
-        padded = np.full((len(found), max(lengths)), np.nan)
+        padded = np.full((len(ended), max(lengths)), np.nan)
         for row, solution in zip(padded, solutions, strict=True):
             row[: len(solution.iterations)] = solution.trace[name]
         variables[name] = variable(long_name, padded, by, "iteration", reason="NaN after it ended")

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from simpol.artifacts.settings import scenario_in
-from simpol.checks.conservation import TOLERANCES
+from simpol.checks.conservation import CHECKS
 from simpol.checks.monte_carlo import within_floor
 from simpol.checks.wasserstein import SLACK
 from simpol.paper import printed
@@ -157,7 +157,7 @@ def _of_the_distribution(fpk: xr.Dataset, monte_carlo: xr.Dataset) -> Iterator[C
         "The distribution has mass one",
         "Practically 1",
         absent or f"Off by {error:.1e}; the least mass at a node is {mass.min():.1e}.",
-        _verdict(error <= TOLERANCES["mass_error"] and mass.min() >= 0),
+        _verdict(error <= CHECKS["mass_error"].tolerance and mass.min() >= 0),
         "Reproduced if within 1e-12 of one and nowhere negative.",
     )
     yield Claim(

@@ -9,7 +9,8 @@ from simpol.artifacts.variables import Variables, variable
 from simpol.config.scenario import Scenario
 from simpol.households.one_asset.domain import choose_grid
 from simpol.households.one_asset.hjb import backward
-from simpol.model.markets import market_of
+from simpol.households.one_asset.problem import problem_of
+from simpol.model.model import model_of
 from simpol.numerics.grid import Array
 from simpol.paper.cases import merton_cases
 from simpol.paper.closed_forms import riskless_consumption
@@ -31,11 +32,10 @@ def merton_study(scenario: Scenario, points: Sequence[int]) -> dict[str, MertonC
 
 
 def _study(case: Scenario, points: Sequence[int]) -> MertonCase:
-    market, errors = market_of(case), []
-    prices = market.prices(())
+    model, errors = model_of(case), []
+    households, _ = choose_grid(model, case.numerics)
     for count in points:
-        wealth, _ = choose_grid(market, case.but(grid={"points": count}).numerics)
-        problem = market.household.problem(prices, wealth)
+        problem = problem_of(model.household, households.on(count).wealth, has_kink=False)
         c = backward(problem, case.numerics).policy.consumption[0]
         exact = riskless_consumption(problem, not case.solver.enforce_mu_nonneg_sigma0)
         errors.append(abs(c / exact - 1)[:-1].max())
@@ -43,7 +43,7 @@ def _study(case: Scenario, points: Sequence[int]) -> MertonCase:
     if min(errors[-2:]) > EXACT:
         order = np.log(errors[-2] / errors[-1]) / np.log((points[-1] - 1) / (points[-2] - 1))
     gap = abs(c / problem.cash_flow[0] - 1).max()
-    return MertonCase(prices.r, np.array(errors), float(order), float(gap))
+    return MertonCase(model.given.r, np.array(errors), float(order), float(gap))
 
 
 def merton_variables(

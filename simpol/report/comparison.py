@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from simpol.households.statistics import STATISTICS
+from simpol.config.variables import Role
+from simpol.households.statistics import STATISTICS, having
 from simpol.report.chart import COLOURS, Chart, canvas
 from simpol.report.numbers import Number, for_a_journal
-from simpol.report.sweep_tables import COMPARED
 from simpol.report.table import Columns, Label, Table
 from simpol.report.words import term
 
@@ -30,7 +30,7 @@ def table(accuracies: Mapping[str, xr.Dataset], titles: list[str]) -> Table:
     """A row for each scenario."""
     columns = Columns()
     columns.add("scenario", "Scenario", [*map(Label, accuracies, titles)])
-    for name in COMPARED:
+    for name in having(Role.COMPARED):
         limits, errors = _compared(accuracies, name)
         columns.add(name, _heading(name), for_a_journal(limits, errors, term(name).is_rate))
         columns.add(f"{name}_error", "", [Number(error, "") for error in errors])
@@ -46,7 +46,7 @@ def figure(accuracies: Mapping[str, xr.Dataset], titles: list[str]) -> Chart | N
     if len(titles) <= len(COLOURS):
         return None
     panels = {}
-    for name in COMPARED:
+    for name in having(Role.COMPARED):
         limits, errors = np.array(_compared(accuracies, name))[:, :MOST_DRAWN]
         is_defined = np.isfinite(limits)
         if is_defined.any() and np.ptp(limits[is_defined]) > 2 * errors[is_defined].max():

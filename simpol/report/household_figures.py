@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from simpol.artifacts.settings import scenario_in
-from simpol.model.markets import market_of
+from simpol.model.model import model_of
 from simpol.report.chart import (
     COLOURS,
     GREY,
@@ -138,11 +138,11 @@ def market(equilibrium: xr.Dataset | None) -> Chart | None:
     figure, axes = canvas()
     rates, r = equilibrium["curve_r"].values, float(equilibrium["r"])
     axes.plot(equilibrium["curve_supply"], rates, label="supply: mean wealth")
-    economy = market_of(scenario_in(equilibrium))
-    demand = economy.asset + (" and debt" if economy.household.government.debt else "")
+    model = model_of(scenario_in(equilibrium))
+    demand = model.market.asset + (" and debt" if model.given.government.debt else "")
     axes.plot(equilibrium["curve_demand"], rates, label=f"demand: {demand}")
     held = np.interp(r, rates, equilibrium["curve_demand"])
     axes.plot(held, r, "ko", label="equilibrium")
     label(axes, "Assets", "Interest rate")
-    taxes = " Taxes and transfers stay at their equilibrium values." if economy.instrument else ""
+    taxes = " Taxes and transfers stay at their equilibrium values." if model.instrument else ""
     return Chart(figure, f"Asset supply and demand, on the configured grid.{taxes}")

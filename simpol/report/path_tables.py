@@ -6,34 +6,32 @@ import numpy as np
 import xarray as xr
 
 from simpol.artifacts.settings import stored_settings
+from simpol.config.variables import Role
+from simpol.households.statistics import having, in_a_papers_order
+from simpol.model.means import WEALTH
 from simpol.report.numbers import Number, for_a_journal, number, with_error
 from simpol.report.side_by_side import SUPPORTED
 from simpol.report.table import Cell, Columns, Label, Table, yes
 from simpol.report.words import term
 
-FISCAL = ("labour_tax", "capital_tax", "transfer", "spending", "debt")
-HEADLINES = (  # in the order of a paper
-    *("r", "wage", "capital", "mean_wealth", "output", "mean_consumption", "mean_hours"),
-    *(*FISCAL, "gini", "consumption_gini", "top_10_share"),
-)
-FIRST_TO_KEEP = ("r", *FISCAL, "capital", "mean_wealth", "output", "mean_consumption", "gini")
 DATES = (0, 0.25, 1, 2, 5, 10, 20, 50, 100)
 MOST_ROWS = 25
 MOST_COLUMNS = 7
 
 
 def headline_statistics(data: xr.Dataset, most: int = MOST_COLUMNS) -> list[str]:
-    """The most telling of those that move."""
-    names, moving = data["statistic"].values.tolist(), []
-    for name in (name for name in HEADLINES if name in names):
-        one = data.sel(statistic=name)
-        change = abs(one["curve"] - one.get("before", 0)).values
-        if change.max() > float(one["curve_error"].max()) + 1e-7 * float(abs(one["curve"]).max()):
-            moving.append(name)
-    if "capital" in moving:
-        moving = [name for name in moving if name != "mean_wealth"]
-    kept = sorted(moving, key=lambda name: name not in FIRST_TO_KEEP)[:most]
-    return [name for name in moving if name in kept]
+    """The most telling of the statistics that move, in the order of a paper."""
+    names = [name for name in having(Role.LEADING | Role.SUPPORTING) if name in data["statistic"]]
+    moving = in_a_papers_order(name for name in names if _moves(data.sel(statistic=name)))
+    if "capital" in moving:  # which tells the same story
+        moving = [name for name in moving if name != WEALTH]
+    leading_first = sorted(moving, key=lambda name: name not in having(Role.LEADING))
+    return [name for name in moving if name in leading_first[:most]]
+
+
+def _moves(one: xr.Dataset) -> bool:
+    change, curve = abs(one["curve"] - one.get("before", 0)).values, one["curve"].values
+    return bool(change.max() > one["curve_error"].values.max() + 1e-7 * abs(curve).max())
 
 
 def in_percent(name: str, steady: xr.Dataset) -> tuple[float, str]:
@@ -151,7 +149,8 @@ def why_no_welfare(data: xr.Dataset) -> str:
 def checks(data: xr.Dataset, simulation: xr.Dataset | None) -> Table:
     rows: list[list[Cell]] = []
     for name in ("goods_gap", "budget_gap"):
-        gap, passed = data[name], yes(name.replace("_", " ") not in data.attrs["failures"])
+        gap = data[name]
+        passed = yes(gap <= gap.attrs["tolerance"])
         rows.append([Label(name, gap.attrs["long_name"]), number(gap, ".0e"), passed])
     caption = (
         "The path's checks, over all dates. The solver does not aim at the goods market, which "

@@ -7,9 +7,9 @@ import xarray as xr
 
 from simpol.artifacts.settings import stored_settings
 from simpol.config.government import Government
+from simpol.config.scenario import ECONOMY_SECTIONS
 
 MOST_CORNERS = 8
-OF_THE_ECONOMY = ("economy", "income", "labour", "government", "types", "market")
 
 
 def transition(data: xr.Dataset, first: str, final: str) -> str:
@@ -18,7 +18,7 @@ def transition(data: xr.Dataset, first: str, final: str) -> str:
     paths, ends = settings["transition"].get("paths", {}), [settings["base"], settings["to"]]
     if any("government" in end for end in ends) or any("government" in key for key in paths):
         ends = [{"government": Government().model_dump()} | end for end in ends]
-    before, after = (dict(_leaves({k: end.get(k) for k in OF_THE_ECONOMY})) for end in ends)
+    before, after = (dict(_leaves({k: end.get(k) for k in ECONOMY_SECTIONS})) for end in ends)
     balance = after.get("government.balance")
     outcome = f"government.{balance}"
 
@@ -32,7 +32,7 @@ def transition(data: xr.Dataset, first: str, final: str) -> str:
     ]
     if at_once:
         sentences.append(f"At time 0, and for good: {', '.join(at_once)}.")
-    sentences += [_course(key, path, after.get(key)) for key, path in paths.items()]
+    sentences += [_path_of(key, path, after.get(key)) for key, path in paths.items()]
     if not (at_once or paths):
         sentences.append("Nothing changes.")
     if balance:
@@ -58,7 +58,7 @@ def _change(key: str, before: Any, after: Any) -> str:
     return f"{key} becomes {after:.6g}" if isinstance(after, float) else f"{key} changes"
 
 
-def _course(key: str, path: dict[str, Any], final: float | None) -> str:
+def _path_of(key: str, path: dict[str, Any], final: float | None) -> str:
     if "times" not in path:
         start = (
             f"{path['change']:+.6g} from its final value" if "change" in path else "where it was"

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from simpol.artifacts.distribution import CHECKS
 from simpol.artifacts.settings import scenario_in, stored_settings
+from simpol.config.household import Economy
 from simpol.config.sweep import label
-from simpol.households.one_asset.domain import is_adapted
 from simpol.households.statistics import STATISTICS
-from simpol.model.markets import market_of
+from simpol.model.model import model_of
 from simpol.report.numbers import number, to_place_of, with_error
 from simpol.report.table import Cell, Label, Table, yes
 from simpol.report.words import term
@@ -33,7 +32,8 @@ def description(run: Run) -> str:
     """The economy, its grid, and how far that grid is from the limit."""
     hjb, scenario = run["hjb"], scenario_in(run["policy"])
     a, given = hjb["wealth"].values, scenario.settings()["economy"]
-    unused = [key for key in ("spread", "return_sd", "death") if not given[key]]
+    extensions = [name for name, key in Economy.declared().items() if key.is_extension]
+    unused = [name for name in extensions if not given[name]]
     sentences = [f"The economy has {_listed(given, *unused)}."]
     if scenario.income:
         sentences.append(f"Income takes {hjb.sizes['income']} levels.")
@@ -51,7 +51,7 @@ def description(run: Run) -> str:
     if scenario.has_unknowns:
         steps = "was solved"  # its last solve starts from the one before, so the count says little
     grid = "uniform" if scenario.grid.power == 1 else "graded"
-    if is_adapted(market_of(scenario), scenario.numerics.grid):
+    if scenario.numerics.grid.spacing == "adapted" and not model_of(scenario).is_papers_kind:
         grid = "adapted"
     scheme = scenario.numerics.solver.scheme
     if scheme == "second_order":  # with one income, or where that fails, hybrid stands in
@@ -155,12 +155,11 @@ def postprocessing(policy: xr.Dataset) -> Table | None:
 def conservation(fpk: xr.Dataset) -> Table | None:
     if "reason" in fpk.attrs:
         return None
-    rows: list[list[Cell]] = [
-        [title, number(fpk[name], ".1e"), number(limit, "g"), yes(fpk[name] <= limit)]
-        for name, title in CHECKS.items()
-        if name in fpk
-        for limit in [fpk[name].attrs["tolerance"]]
-    ]
+    rows: list[list[Cell]] = []
+    for check in fpk.data_vars.values():
+        if (tolerance := check.attrs.get("tolerance")) is not None:
+            numbers = [number(check, ".1e"), number(tolerance, "g")]
+            rows.append([check.attrs["long_name"], *numbers, yes(check <= tolerance)])
     gap = fpk["spectral_gap"]
     rate = f"undefined ({gap.attrs['reason']})" if np.isnan(gap) else f"{float(gap):#.2g} a year"
     caption = f"Checks of the FPK. On this grid the spectral gap is {rate}"

@@ -9,12 +9,13 @@ import xarray as xr
 from simpol.artifacts.settings import scenario_in, sweep_in
 from simpol.config.sweep import Sweep, label
 from simpol.config.tables import TableSpec
-from simpol.households.statistics import STATISTICS
+from simpol.config.variables import Role, Topic
+from simpol.households.statistics import STATISTICS, having
+from simpol.model.means import WEALTH
 from simpol.report.numbers import Number, for_a_journal
 from simpol.report.table import Columns, Label, Table
 from simpol.report.words import term
 
-COMPARED = ("mean_wealth", "gini", "top_10_share", "mpc_year", "r")
 MOST_POINTS = 200  # for a table that nobody asked for
 MOST_ROWS = 40  # that fit a page
 MOST_COLUMNS = 10
@@ -36,9 +37,12 @@ def is_bond_supply(sweep: xr.Dataset) -> bool:
 def main_statistics(sweep: xr.Dataset) -> list[str]:
     """Those that say most in its kind of economy, and any parameter that it calibrates."""
     scenario = scenario_in(sweep)
-    names = [name for name in COMPARED if name != "r" or scenario.market]
-    if is_bond_supply(sweep):
-        names = ["std_wealth", "mpc_year", "r"]
+    names = having(Role.COMPARED)
+    if not scenario.market:
+        names = [name for name in names if STATISTICS[name].topic is not Topic.PRICES]
+    elif is_bond_supply(sweep):  # which may be zero, so that shares of it are undefined
+        names = having(Role.COMPARED | Role.HEADLINE)
+        names = [k for k in names if k != WEALTH and STATISTICS[k].topic is not Topic.INEQUALITY]
     return names + list(scenario.calibrate.parameters if scenario.calibrate else ())
 
 

@@ -10,7 +10,8 @@ from matplotlib import colormaps
 from simpol.artifacts.settings import scenario_in, sweep_in
 from simpol.artifacts.sweep import inaccurate_points
 from simpol.config.sweep import label
-from simpol.households.statistics import STATISTICS
+from simpol.config.variables import Role, Topic
+from simpol.households.statistics import STATISTICS, having
 from simpol.report.chart import Chart, canvas
 from simpol.report.sweep_tables import is_bond_supply, quality
 from simpol.report.table import Cell, Label, Table
@@ -58,9 +59,9 @@ def chart(sweep: xr.Dataset) -> Chart | None:
     """Of the first four statistics that are defined somewhere and differ between points."""
     if "case" in sweep.dims:
         return None
-    preferred = ["mean_wealth", "gini", "mpc_year", "std_wealth", "median_wealth"]
-    if _has_market(sweep):
-        preferred.insert(0, "r")
+    charted = sorted(having(Role.CHARTED), key=lambda name: name not in having(Role.COMPARED))
+    prices = [name for name in charted if STATISTICS[name].topic is Topic.PRICES]
+    preferred = (prices if _has_market(sweep) else []) + [k for k in charted if k not in prices]
     names = [name for name in preferred if np.isfinite(sweep[name]).any()]
     if is_bond_supply(sweep):
         names = [name for name in names if name != "mean_wealth"]

@@ -13,8 +13,8 @@ from simpol.studies.calibration.answer import calibrate
 def run(task: Task) -> None:
     scenario = scenario_of(task)
     assert scenario.calibrate
-    found = calibrate(scenario)
-    netcdf.write(calibration_dataset(found, scenario.calibrate), task.output())
-    values = task.values_found | found.values | {SHIFTS: found.scenario.origin.shifts}
+    calibration = calibrate(scenario)
+    netcdf.write(calibration_dataset(calibration, scenario.calibrate), task.output())
+    values = task.values_found | calibration.values | {SHIFTS: calibration.scenario.origin.shifts}
     task.output(1).write_text(json.dumps(values))
-    task.warnings.extend(found.warnings)
+    task.warnings.extend(calibration.warnings)

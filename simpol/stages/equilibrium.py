@@ -2,42 +2,43 @@
 
 from simpol.artifacts.household import hjb_variables
 from simpol.artifacts.variables import Variables, grid_coordinates, statistic_variables, variable
-from simpol.equilibrium.clearing import supply_curve, trial_of
 from simpol.equilibrium.solution import Trial
-from simpol.model.markets import market_of
+from simpol.model.government import budget
+from simpol.model.model import Model, model_of
 from simpol.pipeline.job import Task
 from simpol.stages.exchange import numerics_of, save, scenario_of
+from simpol.studies.steady.cautions import economy_warnings
 from simpol.studies.steady.configured import solve_as_configured
-from simpol.studies.steady.solution import economy_warnings
+from simpol.studies.steady.supply import supply_curve
 
 
 def run(task: Task) -> None:
-    scenario = scenario_of(task)
-    market, numerics = market_of(scenario), numerics_of(task)
-    found, _ = solve_as_configured(market, numerics)  # `accuracy` warns of too few points
-    hjb = [state.hjb for state in found.states]
-    _, supply, demand = trial_of(found, market)
+    model, numerics = model_of(scenario_of(task)), numerics_of(task)
+    solution, _ = solve_as_configured(model, numerics)  # `accuracy` warns of too few points
+    people, trials = solution.people, solution.search.trials
+    excess = model.market.wealth_and_assets(people.inputs, people.means).excess
     variables = {
-        **hjb_variables(hjb, market, found.prices),
-        **statistic_variables(market.outcomes(found.prices, found.totals), {}),
-        "excess_supply": variable("Mean wealth less the assets on offer", supply - demand),
-        **_trial_variables("search", found.search.trials),
+        **hjb_variables(model, people.inputs, people.hjbs),
+        **statistic_variables(model.outcomes(people.inputs, people.means), {}),
+        "excess_supply": variable("Mean wealth less the assets on offer", excess),
+        **_trial_variables("search", trials, model),
     }
-    if market.rate:
-        variables |= _trial_variables("curve", supply_curve(found, market, numerics))
-    if market.instrument:
-        values, surpluses = zip(*found.search.budgets, strict=True)
-        variables["search_instrument"] = variable(market.instrument.name, values, "search")
+    if model.price:
+        variables |= _trial_variables("curve", supply_curve(solution, model, numerics), model)
+    if instrument := model.instrument:
+        values = [trial.inputs[instrument.key] for trial in trials]
+        surpluses = [budget(*trial).excess for trial in trials]
+        variables["search_instrument"] = variable(instrument.name, values, "search")
         variables["search_surplus"] = variable("Budget surplus", surpluses, "search")
-    coordinates = grid_coordinates(market, found.wealth)
-    warnings = economy_warnings(found, market, numerics)
-    save(task, variables, coordinates, warnings, a_max=found.wealth[-1])
+    coordinates = grid_coordinates(people.inputs, people.wealth)
+    warnings = economy_warnings(solution, model, numerics)
+    save(task, variables, coordinates, warnings, a_max=people.wealth[-1])
 
 
-def _trial_variables(name: str, trials: list[Trial]) -> Variables:
-    rates, supply, demand = zip(*trials, strict=True)
+def _trial_variables(name: str, trials: list[Trial], model: Model) -> Variables:
+    gaps = [model.market.wealth_and_assets(*trial) for trial in trials]
     return {
-        f"{name}_r": variable("Interest rate", rates, name),
-        f"{name}_supply": variable("Mean wealth", supply, name),
-        f"{name}_demand": variable("Assets on offer", demand, name),
+        f"{name}_r": variable("Interest rate", [trial.inputs.r for trial in trials], name),
+        f"{name}_supply": variable("Mean wealth", [gap.supply for gap in gaps], name),
+        f"{name}_demand": variable("Assets on offer", [gap.demand for gap in gaps], name),
     }

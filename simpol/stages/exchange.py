@@ -11,7 +11,8 @@ from simpol.artifacts.settings import scenario_from
 from simpol.artifacts.variables import Variables, dataset
 from simpol.config.dynamics import Transition
 from simpol.config.fields import validated
-from simpol.config.scenario import Numerics, Scenario
+from simpol.config.numerics import Numerics
+from simpol.config.scenario import Scenario
 from simpol.pipeline.job import Task
 
 

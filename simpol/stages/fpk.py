@@ -17,16 +17,16 @@ from simpol.stages.exchange import read, save, scenario_of
 
 
 def run(task: Task) -> None:
-    market, prices, policies = stored_in(read(task, "policy"))
+    model, inputs, policies = stored_in(read(task, "policy"))
     numerics = scenario_of(task).numerics
-    people = Population([solve_fpk(policy, numerics.solver) for policy in policies])
-    why_none, checks = people.why_none, conservation(people, market, prices)
-    variables = distribution_variables(people, market, prices, checks)
+    people = Population([solve_fpk(policy, numerics.solver) for policy in policies], inputs)
+    why_none, checks = people.why_none, conservation(people, model)
+    variables = distribution_variables(people, model, checks)
     variables |= check_variables(checks, why_none)
     if not why_none:
         path = approach(people, float(variables["spectral_gap"]))
-        variables |= approach_variables(path, market, people.wealth)
-    coordinates = grid_coordinates(market, people.wealth)
+        variables |= approach_variables(path, people)
+    coordinates = grid_coordinates(inputs, people.wealth)
     failures = [] if why_none else checks.failures
     warnings = [why_none, *distribution_warnings(people, numerics.grid)]
     save(task, variables, coordinates, warnings, failures, reason=why_none)

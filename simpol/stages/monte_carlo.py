@@ -13,12 +13,12 @@ from simpol.stages.exchange import read, save, scenario_of
 def run(task: Task) -> None:
     settings, fpk = scenario_of(task).monte_carlo, read(task, "fpk")
     assert settings
-    market, prices, policies = stored_in(read(task, "policy"))
-    people = population_from(fpk, policies)
+    _, inputs, policies = stored_in(read(task, "policy"))
+    people = population_from(fpk, inputs, policies)
     why, check = people.why_none, None
     if not why:
         seed, path = task.settings["seed"], approach_from(fpk)
-        check = check_by_simulation(people, market, prices, path, settings, seed, task.threads)
+        check = check_by_simulation(people, path, settings, seed, task.threads)
     variables = {
         "l1": variable("L1 distance from the FPK", check.l1 if check else nan, reason=why),
         "l1_floor": variable("L1 from sampling alone", check.floor if check else nan, reason=why),

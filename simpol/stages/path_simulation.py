@@ -4,7 +4,7 @@ policy of every date."""
 import numpy as np
 
 from simpol.artifacts.variables import variable
-from simpol.bars.richardson import Limits
+from simpol.bars.richardson import WithBars
 from simpol.checks.path_simulation import check_path
 from simpol.numerics.grid import Array
 from simpol.pipeline.job import Task
@@ -16,13 +16,13 @@ from simpol.studies.dynamics.transition import prepared
 def run(task: Task) -> None:
     first, final, section = transition_of(task)
     assert first.monte_carlo
-    *_, levels = prepared(first, final, section.paths, Progress(task.tell))
+    _, levels = prepared(first, final, section.paths, Progress(task.tell))
     agents, dt = first.monte_carlo.agents, first.monte_carlo.dt
     path = read(task, "path").sel(statistic="mean_wealth")
 
-    def published(times: Array) -> Limits:
+    def published(times: Array) -> WithBars:
         curves = (path[name].values for name in ("curve", "curve_error"))
-        return Limits(*(np.interp(times, path["knot_time"].values, one) for one in curves))
+        return WithBars(*(np.interp(times, path["knot_time"].values, one) for one in curves))
 
     check = check_path(levels, agents, dt, task.settings["seed"], task.threads, published)
     by = ("time", "cap")

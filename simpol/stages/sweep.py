@@ -9,7 +9,7 @@ from simpol.artifacts.sweep import sweep_variables, tally, write_csv
 from simpol.config.fields import validated
 from simpol.config.sweep import Sweep
 from simpol.households.statistics import statistic_names
-from simpol.model.markets import market_of
+from simpol.model.model import model_of
 from simpol.pipeline.job import Task
 from simpol.stages.exchange import save, scenario_of
 
@@ -17,7 +17,7 @@ from simpol.stages.exchange import save, scenario_of
 def run(task: Task) -> None:
     sweep = validated(Sweep, task.settings["sweep"])
     scenario = scenario_of(task)
-    names = statistic_names(market_of(scenario))
+    names = statistic_names(model_of(scenario))
     parameters = list(scenario.calibrate.parameters) if scenario.calibrate else []
     variables, coordinates = sweep_variables(sweep, _points(task), names, parameters)
     save(task, variables, coordinates, tally(variables))

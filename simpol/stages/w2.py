@@ -14,9 +14,9 @@ from simpol.stages.exchange import read, save, scenario_of
 def run(task: Task) -> None:
     scenario = scenario_of(task)
     assert scenario.w2
-    market, prices, solved = stored_in(read(task, "policy"))
-    pairs = zip(solved, market.households, strict=True)
-    policies = [by_the_budget(policy, household, prices) for policy, household in pairs]
+    _, inputs, solved = stored_in(read(task, "policy"))
+    pairs = zip(solved, inputs.households, strict=True)
+    policies = [by_the_budget(policy, household) for policy, household in pairs]
     why = why_no_bound(policies)
     check = check_contraction(policies, scenario.w2, task.settings["seed"])
     lower, median, upper = np.quantile(check.ratio, [0.25, 0.5, 0.75], axis=1)

@@ -3,15 +3,17 @@
 from typing import Any, TypedDict
 
 from simpol.errors import SimpolError
-from simpol.model.markets import market_of
+from simpol.households.statistics import statistics_of
+from simpol.model.model import model_of
 from simpol.model.validity import checked_scenario
 from simpol.studies.calibration.answer import calibrate
 from simpol.studies.steady.accuracy import refine_scenario
 from simpol.studies.steady.configured import as_configured, solve_and_check
-from simpol.studies.steady.solution import statistics_of
 
 
 class Point(TypedDict):
+    """The statistics of one point, as plain data."""
+
     values: dict[str, float]  # empty if the point failed
     errors: dict[str, float]
     reason: str  # why it failed, or why some statistics are undefined
@@ -19,21 +21,19 @@ class Point(TypedDict):
 
 
 def solve_point(sections: dict[str, Any], refine: bool) -> Point:
-    """A point that is ill-posed or fails is marked, and raises nothing."""
+    """Solve one point. If it is ill-posed or fails, it is marked so, and nothing is raised."""
     try:
         scenario = checked_scenario(sections)
         calibrated = calibrate(scenario) if scenario.calibrate else None
         scenario = calibrated.scenario if calibrated else scenario
-        market, numerics = market_of(scenario), scenario.numerics
+        model, numerics = model_of(scenario), scenario.numerics
         if refine:
             refined = refine_scenario(scenario)
-            values = {name: one.limit for name, one in refined.estimates.items()}
-            errors = {name: one.error for name, one in refined.estimates.items()}
-            undefined = refined.undefined
-            warnings = as_configured(refined, market, numerics).warnings + refined.shortfall
+            values, errors, undefined = refined.values, refined.errors, refined.undefined
+            warnings = as_configured(refined).warnings + refined.shortfall
         else:
-            found, warnings = solve_and_check(market, numerics)
-            measured = statistics_of(found.people, market, found.prices)
+            solution, warnings = solve_and_check(model, numerics)
+            measured = statistics_of(solution.people, model)
             values, errors, undefined = measured.values, {}, measured.undefined
     except (SimpolError, ArithmeticError, ValueError) as error:
         return Point(values={}, errors={}, reason="; ".join(str(error).splitlines()), warnings="")

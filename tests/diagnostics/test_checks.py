@@ -10,7 +10,8 @@ from simpol.checks.conservation import conservation
 from simpol.checks.monte_carlo import check_by_simulation
 from simpol.checks.simulation import Simulator
 from simpol.checks.wasserstein import check_contraction, why_no_bound
-from simpol.config.scenario import W2
+from simpol.config.checks import W2
+from simpol.config.market import Market
 from simpol.errors import ConfigError
 from simpol.households.one_asset.population import Population
 from simpol.households.one_asset.settling import approach, gap_of
@@ -21,14 +22,16 @@ from tests.solving import equilibrium, solved
 
 
 def spoilt(people, spoil):
-    return Population([replace(part, signed_mass=spoil(part.mass)) for part in people.parts])
+    return Population(
+        [replace(part, signed_mass=spoil(part.mass)) for part in people.parts], people.inputs
+    )
 
 
 def simulated(spoil=lambda mass: mass, **sections):
-    scenario, market, found = equilibrium(**sections)
-    path = approach(found.people, gap_of(found.people)[0])
-    people = spoilt(found.people, spoil)
-    return check_by_simulation(people, market, found.prices, path, scenario.monte_carlo, 0, 2)
+    scenario, _, people = equilibrium(**sections)
+    path = approach(people, gap_of(people)[0])
+    people = spoilt(people, spoil)
+    return check_by_simulation(people, path, scenario.monte_carlo, 0, 2)
 
 
 @pytest.mark.parametrize(
@@ -43,9 +46,9 @@ def simulated(spoil=lambda mass: mass, **sections):
     ],
 )
 def test_default_numerics_pass_every_check(sections):
-    _, market, found = equilibrium(**sections)
-    assert not conservation(found.people, market, found.prices).failures
-    assert not check_contraction(found.people.policies, W2(trials=3), 0).failure
+    _, model, people = equilibrium(**sections)
+    assert not conservation(people, model).failures
+    assert not check_contraction(people.policies, W2(trials=3), 0).failure
     assert not simulated(**sections).failure
 
 
@@ -74,20 +77,20 @@ def test_a_failure_names_its_cause(sections, words):
 
 
 def test_a_wrong_mass_fails_conservation():
-    _, market, found = equilibrium(**HUGGETT["scenario"])
-    wrong = spoilt(found.people, lambda mass: mass * [[1.2], [-0.9]])  # beyond any repair
-    checks = conservation(wrong, market, found.prices)
+    _, model, people = equilibrium(**HUGGETT["scenario"])
+    wrong = spoilt(people, lambda mass: mass * [[1.2], [-0.9]])  # beyond any repair
+    checks = conservation(wrong, model)
     assert len(checks.failures) == 5
 
 
 def test_an_expanding_drift_fails_w2():
-    policy = solved(**TABLE_2)[1].distribution.policy
+    policy = solved(**TABLE_2).policies[0]
     check = check_contraction([replace(policy, drift=0.05 * policy.wealth[None])], W2(trials=2), 0)
     assert "not below 1" in check.failure
 
 
 def test_w2_of_a_linear_drift_is_its_bound():
-    policy = solved(**TABLE_2)[1].distribution.policy
+    policy = solved(**TABLE_2).policies[0]
     linear = replace(policy, drift=0.1 * (10 - policy.wealth[None]))
     check = check_contraction([linear], W2(trials=2, populations=[[[5, 5], [8, 8]]]), 0)
     assert check.ratio == pytest.approx((1 - 0.1 * 0.0025) ** 32)
@@ -95,13 +98,13 @@ def test_w2_of_a_linear_drift_is_its_bound():
 
 
 def test_populations_beyond_a_chosen_domain_are_refused():
-    policy = solved(economy=TABLE_2_ECONOMY)[1].distribution.policy
+    policy = solved(economy=TABLE_2_ECONOMY).policies[0]
     with pytest.raises(ConfigError, match=r"w2\.populations\[0\]: leaves the grid"):
         check_contraction([policy], W2(populations=[[[0, 10], [10, 200]]]), 0)
 
 
 def test_threads_change_nothing_and_the_seed_changes_everything():
-    simulator = Simulator(solved(**HUGGETT["scenario"])[1].distribution.policy, 0.05)
+    simulator = Simulator(solved(**HUGGETT["scenario"]).policies[0], 0.05)
     start = np.zeros(5001), np.zeros(5001, np.uint8)
     one, three, other = (
         simulator.run(*start, 300, [seed], n)[0] for seed, n in ((0, 1), (0, 3), (1, 1))
@@ -111,19 +114,20 @@ def test_threads_change_nothing_and_the_seed_changes_everything():
 
 
 def test_the_path_settles_at_the_rate_of_the_gap():
-    people = equilibrium(**TABLE_2)[2].people
+    people = equilibrium(**TABLE_2)[2]
     path = approach(people, gap := gap_of(people)[0])
     assert path.snapshots.sum(axis=1) == pytest.approx(1)
     assert -np.diff(np.log(path.distance[0, -2:])) / path.times[1] == pytest.approx(gap, rel=0.02)
 
 
 def test_a_market_that_does_not_clear_fails_conservation():
-    _, market, found = equilibrium(**HUGGETT["scenario"])
-    checks = conservation(found.people, replace(market, bond_supply=0.01), found.prices)
+    _, model, people = equilibrium(**HUGGETT["scenario"])
+    more_bonds = replace(people.inputs, market=Market(kind="huggett", bond_supply=0.01))
+    checks = conservation(Population(people.parts, more_bonds), model)
     assert ["resource_error" in line for line in checks.failures] == [True]
 
 
-def test_a_pile_at_a_target_wealth_is_one_bin_and_a_misplaced_pile_fails():
+def test_the_mass_at_a_target_wealth_is_one_bin_and_fails_if_misplaced():
     sections = CALIBRATIONS["Davila et al. (2012)"] | {"monte_carlo": {"agents": 20_000}}
     assert not simulated(**sections).failure
     assert simulated(
@@ -155,17 +159,16 @@ def test_the_general_economy_passes_the_simulation():
 
 
 def test_the_simulation_catches_solvers_that_were_told_a_wrong_budget(monkeypatch):
-    def with_a_gift(household, prices, wealth):
-        return right(household, prices._replace(transfer=prices.transfer + 0.02), wealth)
-
-    right = Household.problem
-    monkeypatch.setattr(Household, "problem", with_a_gift)
+    right = Household.cash_flow
+    monkeypatch.setattr(
+        Household, "cash_flow", lambda self, a, **_: right(self, a, set_aside=-0.02)
+    )
     assert "not the one that the model's budget gives" in simulated(**EVERYTHING).failure
 
 
 @pytest.mark.parametrize("name", ["death", "return risk", "spread"])
 def test_w2_neither_passes_nor_fails_where_it_has_no_bound(name):
-    policies = equilibrium(**ECONOMIES[name]["scenario"], grid={"points": 241})[2].people.policies
+    policies = equilibrium(**ECONOMIES[name]["scenario"], grid={"points": 241})[2].policies
     check = check_contraction(policies, W2(trials=2), 0)
     assert "does not apply" in why_no_bound(policies)
     assert np.isnan(check.ratio).all() and not check.failure

@@ -100,7 +100,7 @@ def test_noise_with_income_risk_needs_no_warning_and_consumes_its_resources():
     [
         ({}, "adapted", "second_order"),
         ({"grid.a_max": 9}, "adapted", "second_order"),
-        ({"grid.power": 2}, "power", "hybrid"),
+        ({"grid.power": 2}, "power", "second_order"),
         ({"solver.scheme": "upwind"}, "power", "upwind"),
         ({"grid.spacing": "power"}, "power", "second_order"),
         ({"grid.power": 3, "solver.scheme": "second_order"}, "power", "second_order"),

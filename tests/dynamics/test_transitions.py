@@ -218,7 +218,7 @@ def test_a_long_path_shows_progress_and_a_short_one_none(monkeypatch, capsys):
 def simulated(scenario, to=None, paths=None, published=None):
     first, final = checked_scenario(scenario), checked_scenario(to or scenario)
     paths = Transition(scenario="any", paths=paths).paths
-    *_, levels = prepared(first, final, paths, progress.Progress())
+    _, levels = prepared(first, final, paths, progress.Progress())
     return check_path(levels, 20_000, 0.05, seed=0, published=published)
 
 

@@ -5,11 +5,10 @@ import pytest
 
 import simpol
 from simpol.config.keys import with_values
-from simpol.model.markets import market_of
+from simpol.model.model import model_of
 from simpol.model.penniless import margin_of_mean_value
 from simpol.model.validity import checked_scenario
 from simpol.report import path_figures, path_tables
-from simpol.studies.dynamics import transition
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:spending balances")
 
@@ -48,13 +47,13 @@ def test_the_margin_of_mean_value_has_its_closed_form_however_the_spell_is_split
     one = saver(0, gamma, rho, exit_rate)
     rates = [[-exit_rate - 3, 3, exit_rate], [1, -exit_rate - 1, exit_rate], [0.1, 0.1, -0.2]]
     two = one | {"income": {"levels": [0, 0, 1.2], "rates": rates}}
-    for market in (market_of(checked_scenario(sections)) for sections in (one, two)):
+    for model in (model_of(checked_scenario(sections)) for sections in (one, two)):
         expected = gamma * exit_rate / (rho + exit_rate - 0.02) - (gamma - 1)
-        assert margin_of_mean_value(market.household, market.prices(())) == pytest.approx(expected)
+        assert margin_of_mean_value(model.household) == pytest.approx(expected)
 
 
 def test_infinite_welfare_is_undefined_and_says_why(monkeypatch):
-    monkeypatch.setattr(transition, "MOST_LEVELS", 3)
+    monkeypatch.setattr("simpol.bars.refinement.MOST_LEVELS_IN_TIME", 3)
     poor = saver(0, gamma=4, rho=0.07, exit_rate=0.1)
     helped = poor | {"government": {"benefits": [0.3, 0]}}
     for first, final, words in ((poor, helped, "first steady state"), (helped, poor, "the change")):
@@ -91,7 +90,7 @@ def test_a_cut_in_spending_stands_beside_the_gain_that_it_pays_for():
 
 
 def test_a_path_past_the_limit_on_size_is_refused_before_anything_is_solved(monkeypatch):
-    monkeypatch.setattr("simpol.equilibrium.solution.steady_state", None)
+    monkeypatch.setattr("simpol.households.one_asset.block.solve_steady", None)
     section = {"parameters": {"economy.rho": [0.03, 0.1]}, "targets": {"mean_wealth": 2}}
     for more in ({}, {"calibrate": section}):
         with pytest.raises(simpol.ConfigError, match=r"^the path needs .* above the limit of 3e"):

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from simpol.bars.richardson import extrapolate_atom, extrapolate_one_sided
+from simpol.bars.allowances import ATOM, THREE_NODES
+from simpol.bars.richardson import extrapolate
 from simpol.numerics.adapted import adapted_nodes
 from simpol.numerics.elimination import Resolvent, stationary_mass
 from simpol.numerics.generator import reflected, three_node_slopes
@@ -54,7 +55,7 @@ def test_adapted_nodes_rise_and_nest():
 
 def test_extrapolation_removes_the_terms_that_it_knows():
     h = np.array([0.04, 0.02, 0.01])
-    assert extrapolate_atom(3 + h**1.5 + 4 * h**2, 0).limit == pytest.approx(3, abs=1e-12)
+    assert extrapolate(3 + h**1.5 + 4 * h**2, ATOM, 0).value == pytest.approx(3, abs=1e-12)
     for values in (3 + h**2 + h**3, 3 + h):
-        found = extrapolate_one_sided(values, 0)
-        assert abs(found.limit - 3) < found.error
+        found = extrapolate(values, THREE_NODES, 0)
+        assert abs(found.value - 3) < found.error

@@ -9,7 +9,7 @@ from simpol.artifacts.variables import dataset
 from simpol.config.scenario import Scenario
 from simpol.config.sweep import Sweep, changed
 from simpol.households.statistics import statistic_names
-from simpol.model.markets import market_of
+from simpol.model.model import model_of
 from simpol.report import sweep_tables, sweeps
 from simpol.studies.sweep import solve_point
 from tests.reference import HUGGETT, TABLE_2_ECONOMY
@@ -22,7 +22,7 @@ def swept(vary, base=BASE, **options):
     points = (solve_point(changed(base, one), sweep.refine) for one in sweep.changes(0, sweep.size))
     settings = {"base": base, "sweep": sweep.settings()}
     variables, coordinates = sweep_variables(
-        sweep, points, statistic_names(market_of(Scenario(**base)))
+        sweep, points, statistic_names(model_of(Scenario(**base)))
     )
     return dataset(variables, coordinates, settings, tally(variables))
 

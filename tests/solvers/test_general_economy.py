@@ -112,8 +112,8 @@ def test_goods_clear_over_random_combinations(number):
     if "return_sd" in sections["economy"]:  # or else the mean may be infinite at every rate
         sections["economy"].setdefault("death", 0.02)
     sections.setdefault("government", {"labour_tax": 0.1})
-    _, market, found = equilibrium(**sections, grid={"points": 241})
-    checks = conservation(found.people, market, found.prices)
+    _, model, people = equilibrium(**sections, grid={"points": 241})
+    checks = conservation(people, model)
     assert checks.errors["goods_error"] < 1e-6
     assert not checks.failures
 

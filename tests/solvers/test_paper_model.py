@@ -5,7 +5,6 @@ import pytest
 
 import simpol
 from simpol.households.one_asset.bellman import NOTHING, Bellman, Value
-from simpol.households.one_asset.population import Population
 from simpol.households.one_asset.postprocess import postprocess, smoothed
 from simpol.households.one_asset.regularity import regularity
 from simpol.paper.closed_forms import riskless_consumption
@@ -18,19 +17,19 @@ from tests.reference import (
     TABLE_2_ECONOMY,
     WEALTH,
 )
-from tests.solving import problem_on, solved
+from tests.solving import equilibrium, problem_on, solved
 
 
 def test_table_2_converges_and_matches():
-    scenario, state = solved(**TABLE_2)
-    steps, solution = state.hjb.iterations, simpol.solve(**TABLE_2)
+    scenario, _, state = equilibrium(**TABLE_2)
+    steps, solution = state.hjbs[0].iterations, simpol.solve(**TABLE_2)
     assert len(steps) <= 10
     assert all(step.m_matrix_ok for step in steps)
     assert steps[-1].foc_error < 5e-6
     assert steps[-1].hjb_residual < 5e-5
-    c = np.interp(1, state.wealth, state.hjb.policy.consumption[0])
+    c = np.interp(1, state.wealth, state.hjbs[0].policy.consumption[0])
     assert c == pytest.approx(AT_TABLE_2["c_at_1"], abs=5e-7)
-    moved = regularity(state.hjb.policy, state.distribution.policy, scenario.numerics)
+    moved = regularity(state.hjbs[0].policy, state.policies[0], scenario.numerics)
     assert moved.max_change == pytest.approx(AT_TABLE_2["max_change"], abs=5e-5)
     assert state.wealth[moved.band_binds[0]][0] == pytest.approx(10.4, abs=0.15)
     assert solution.mean_wealth == pytest.approx(AT_TABLE_2["mean"], abs=5e-7)
@@ -77,15 +76,17 @@ def test_closed_form_matches_the_reference():
 @pytest.mark.parametrize("r", [0, -0.04, 0.04, 0.05])  # r = 0, r + g = 0, r = ρ and r > ρ
 def test_solver_meets_the_closed_form_in_its_special_cases(r):
     grid = {"points": 4001, "spacing": "power"}
-    _, state = solved(economy={"r": r, "rho": 0.04, "gamma": 2, "a_min": -1}, grid=grid)
+    state = solved(economy={"r": r, "rho": 0.04, "gamma": 2, "a_min": -1}, grid=grid)
     exact = riskless_consumption(state.problem)
-    assert state.hjb.policy.consumption[0] == pytest.approx(exact, rel=1e-12 if r == 0.04 else 5e-4)
+    assert state.hjbs[0].policy.consumption[0] == pytest.approx(
+        exact, rel=1e-12 if r == 0.04 else 5e-4
+    )
 
 
 def test_mpc_of_a_linear_policy_has_its_closed_form():
     r, kappa = 0.05, 0.045
-    _, state = solved(economy={"r": r, "rho": 0.04, "gamma": 2}, grid={"points": 8001})
-    for mpc, horizon in zip(Population([state.distribution]).mpcs, (0.25, 1), strict=True):
+    state = solved(economy={"r": r, "rho": 0.04, "gamma": 2}, grid={"points": 8001})
+    for mpc, horizon in zip(state.mpcs, (0.25, 1), strict=True):
         exact = kappa * np.expm1((r - kappa) * horizon) / (r - kappa)
         assert mpc[0, 1000:6000] == pytest.approx(exact, rel=3e-4)
 

@@ -75,7 +75,7 @@ def test_so_it_is_with_two_parameters():
     targets = {name: limit(truth, name) for name in ("gini", "income_gini")}
     parameters = WIDE | {"income.log_sd": [0.05, 1]}
     with pytest.raises(simpol.NotConverged, match=r"2 sets of values.*rho = 0\.0(3|2999)"):
-        calibrated(TWO_TYPES, parameters, targets)
+        calibrated(with_values(TWO_TYPES, {"income.log_sd": None}), parameters, targets)
 
 
 @pytest.mark.slow

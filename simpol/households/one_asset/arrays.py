@@ -22,13 +22,13 @@ for_kernels(
 NO_WORK = np.empty((0, 0))
 
 
-class Terms(NamedTuple):
+class Arrays(NamedTuple):
     """The fields of ``Problem`` and of ``Work``, in units of a typical income."""
 
     wealth: Array
     cash_flow: Array
     variance: Array
-    is_gentle: Mask
+    is_smooth: Mask
     gamma: float
     other_income: Array = NO_WORK
     usual: Array = NO_WORK
@@ -37,24 +37,24 @@ class Terms(NamedTuple):
     burden: float = 0.0
 
 
-def terms_of(problem: Problem, is_gentle: Mask) -> Terms:
-    """For a problem that is already in those units."""
+def arrays_of(problem: Problem, is_smooth: Mask) -> Arrays:
+    """The arrays of a problem that is already in units of a typical income."""
     gamma = float(problem.preferences.gamma)
     of_work = vars(problem.work) if problem.work else {}
-    return Terms(problem.wealth, problem.cash_flow, problem.variance, is_gentle, gamma, **of_work)
+    return Arrays(problem.wealth, problem.cash_flow, problem.variance, is_smooth, gamma, **of_work)
 
 
 @kernel
-def drift_and_disutility(terms: Terms, c: Array) -> tuple[Array, Array]:
-    """Those of ``Problem.drift``, and of the hours that go with c."""
+def drift_and_disutility(arrays: Arrays, c: Array) -> tuple[Array, Array]:
+    """The drift, as in ``Problem.drift``, and the disutility of the hours that go with c."""
     drift, disutility = np.empty(c.shape), np.zeros(c.shape)
     for j in range(c.shape[0]):
         for i in range(c.shape[1]):
-            drift[j, i] = terms.cash_flow[j, i] - c[j, i]
-    for j in range(len(terms.usual)):
+            drift[j, i] = arrays.cash_flow[j, i] - c[j, i]
+    for j in range(len(arrays.usual)):
         for i in range(c.shape[1]):
-            earnings = earnings_at(c[j, i], terms.usual[j, 0], terms.reference, terms.elasticity)
-            disutility[j, i] = terms.burden * marginal_utility(c[j, i], terms.gamma) * earnings
+            earnings = earnings_at(c[j, i], arrays.usual[j, 0], arrays.reference, arrays.elasticity)
+            disutility[j, i] = arrays.burden * marginal_utility(c[j, i], arrays.gamma) * earnings
             if drift[j, i] != 0:
-                drift[j, i] = terms.other_income[j, i] + earnings - c[j, i]
+                drift[j, i] = arrays.other_income[j, i] + earnings - c[j, i]
     return drift, disutility

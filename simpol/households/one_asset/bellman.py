@@ -14,15 +14,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simpol.config.scenario import Solver
+from simpol.config.numerics import Solver
 from simpol.errors import ConfigError
-from simpol.households.one_asset.arrays import Terms, drift_and_disutility, terms_of
+from simpol.households.one_asset.arrays import Arrays, arrays_of, drift_and_disutility
 from simpol.households.one_asset.improvement import Improvement
 from simpol.households.one_asset.problem import Problem
 from simpol.model.preferences import marginal_utility, scale_at, utility
 from simpol.numerics.compiled import kernel
 from simpol.numerics.elimination import Resolvent, solve_with_pivoting
-from simpol.numerics.generator import Generator, Leaps, add_third_node, step_rates
+from simpol.numerics.generator import Generator, SecondNeighbours, add_third_node, step_rates
 from simpol.numerics.grid import Array
 
 ROUND_OFF = 2.0**-49  # eight units in the last place
@@ -41,6 +41,8 @@ class System(NamedTuple):
 
 
 class Value(NamedTuple):
+    """The value function V, by (income, wealth)."""
+
     level: Array
     correction: Array  # the digits that the level has no room for; or NOTHING
 
@@ -54,17 +56,21 @@ class Ends(NamedTuple):
 
 
 def may_dissave(problem: Problem, solver: Solver) -> bool:
-    """The paper forbids it, on request, to a household with no noise."""
+    """Whether wealth may fall. The paper forbids that, on request, where there is no noise."""
     return not solver.enforce_mu_nonneg_sigma0 or problem.has_noise
 
 
 def scheme_for(problem: Problem, scheme: str) -> str:
-    """With one income, hybrid is already of second order wherever households are, and monotone."""
-    return "hybrid" if scheme == "second_order" and problem.is_smooth else scheme
+    """The scheme that is used when this one is asked for.
+
+    With one income, hybrid is already of second order wherever households are, and it is monotone.
+    """
+    return "hybrid" if scheme == "second_order" and problem.is_papers_kind else scheme
 
 
 def _consumption_past_the_top(problem: Problem) -> Array | None:
-    """By income state, if fortunes can grow past the last node. Unless known, it is Merton's."""
+    """Consumption just past the last node, if fortunes can grow there. It is Merton's, unless the
+    problem knows better."""
     rich, a = problem.rich, problem.wealth
     if problem.past_the_top is not None:
         return problem.past_the_top
@@ -77,6 +83,8 @@ def _consumption_past_the_top(problem: Problem) -> Array | None:
 
 
 class Bellman:
+    """The HJB of one problem. ``later_value`` is V after a step of dt years, if dt is finite."""
+
     def __init__(
         self,
         problem: Problem,
@@ -84,12 +92,13 @@ class Bellman:
         later_value: Array | None = None,
         dt: float = math.inf,
     ) -> None:
-        self.unit, preferences, is_gentle = problem.unit, problem.preferences, problem.is_gentle
+        self.unit, preferences = problem.unit, problem.preferences
+        is_smooth = problem.is_smooth
         self.unit_of_value = preferences.scale(np.array(problem.unit))
         self.problem = problem = problem.in_units_of_income()
-        self.terms = terms_of(problem, is_gentle)
+        self.arrays = arrays_of(problem, is_smooth)
         self.wealth, self.cash_flow = problem.wealth, problem.cash_flow
-        first_gap, self.ceiling = _first_gap_and_ceiling(self.terms)
+        first_gap, self.ceiling = _first_gap_and_ceiling(self.arrays)
         if not first_gap > 0:
             raise ConfigError(
                 "grid: the first nodes coincide, since their gap is lost beside economy.a_min; "
@@ -101,7 +110,7 @@ class Bellman:
         self.shift = problem.discount + 1 / dt
         self.from_later = NOTHING if later_value is None else later_value / self.unit_of_value / dt
         self.improvement = Improvement(
-            problem, self.terms, self.scheme, self.ceiling, self.may_dissave
+            problem, self.arrays, self.scheme, self.ceiling, self.may_dissave
         )
 
         past_the_top = _consumption_past_the_top(problem)
@@ -128,20 +137,23 @@ class Bellman:
 
     def discretise(self, c: Array) -> System:
         """The linear system whose solution is the value of the policy c."""
-        has_leaps = self.scheme == "second_order"
-        flags = self.scheme == "hybrid", self.scheme == "as_printed", has_leaps
-        up, down, leaps, flow, scale, theta, is_monotone = _system(
-            self.terms, self.ends, c, self.from_later, *flags
+        is_second_order = self.scheme == "second_order"
+        flags = self.scheme == "hybrid", self.scheme == "as_printed", is_second_order
+        up, down, second, flow, scale, theta, is_monotone = _system(
+            self.arrays, self.ends, c, self.from_later, *flags
         )
         generator = Generator(
-            up, down, self.problem.chain.jumps, Leaps(*leaps) if has_leaps else None
+            up,
+            down,
+            self.problem.chain.jumps,
+            SecondNeighbours(*second) if is_second_order else None,
         )
         return System(c, generator, flow, scale, theta, is_monotone)
 
     def evaluate(self, system: System) -> Value:
         """The value of following the system's policy."""
         shift, generator = self.shift, system.generator
-        if not system.is_m_matrix and not generator.leaps:
+        if not system.is_m_matrix and not generator.second:
             return Value(solve_with_pivoting(generator, shift, system.flow), NOTHING)
         resolvent = Resolvent.of(generator, shift)
         level = resolvent.solve(system.flow)
@@ -172,20 +184,20 @@ class Bellman:
             generator.apply(value.level),
             (generator.up, generator.down, generator.jumps),
             self.shift,
-            self.terms.gamma,
+            self.arrays.gamma,
             self.is_very_fine,
-            generator.leaps is not None,
+            generator.second is not None,
         )
 
 
 @kernel
-def _first_gap_and_ceiling(terms: Terms) -> tuple[float, float]:
-    """The ceiling is far above any sensible consumption. It only keeps early iterates finite."""
-    a, cash, variance = terms.wealth, -np.inf, 0.0
-    for j in range(len(terms.cash_flow)):
+def _first_gap_and_ceiling(arrays: Arrays) -> tuple[float, float]:
+    """The first gap, and a ceiling on consumption that only keeps early iterates finite."""
+    a, cash, variance = arrays.wealth, -np.inf, 0.0
+    for j in range(len(arrays.cash_flow)):
         for i in range(a.size):
-            cash, variance = max(cash, terms.cash_flow[j, i]), max(variance, terms.variance[j, i])
-    return a[1] - a[0], 1e3 * (cash + math.sqrt(variance) + (a[-1] - a[0]) / terms.gamma)
+            cash, variance = max(cash, arrays.cash_flow[j, i]), max(variance, arrays.variance[j, i])
+    return a[1] - a[0], 1e3 * (cash + math.sqrt(variance) + (a[-1] - a[0]) / arrays.gamma)
 
 
 @kernel
@@ -203,31 +215,31 @@ def _constrain(c: Array, cash_flow: Array, is_open_at_top: bool) -> bool:
 
 @kernel
 def _system(
-    terms: Terms,
+    arrays: Arrays,
     ends: Ends,
     c: Array,
     from_later: Array,
     is_hybrid: bool,
     is_as_printed: bool,
-    has_leaps: bool,
+    is_second_order: bool,
 ) -> tuple[Array, Array, tuple[Array, Array], Array, Array, Array, bool]:
-    """The rates up and down and the leaps, and then the fields of ``System`` that follow."""
-    a, gamma, (states, points) = terms.wealth, terms.gamma, c.shape
-    drift, disutility = drift_and_disutility(terms, c)
-    up, down = step_rates(a, drift, terms.variance, is_hybrid, is_as_printed)
-    leaps = add_third_node(a, drift, up, down, terms.is_gentle) if has_leaps else (up, down)
+    """The rates to the first and second neighbours, and then the other fields of ``System``."""
+    a, gamma, (states, points) = arrays.wealth, arrays.gamma, c.shape
+    drift, disutility = drift_and_disutility(arrays, c)
+    up, down = step_rates(a, drift, arrays.variance, is_hybrid, is_as_printed)
+    second = add_third_node(a, drift, up, down, arrays.is_smooth) if is_second_order else (up, down)
     least_cash = np.inf
     for j in range(states):
-        least_cash = min(least_cash, terms.cash_flow[j, 0])
+        least_cash = min(least_cash, arrays.cash_flow[j, 0])
     price = marginal_utility(least_cash, gamma) if ends.is_priced else 0.0
 
     flow, scale, theta = np.empty(c.shape), np.empty(c.shape), np.zeros(states)
-    last_gap, is_monotone = a[-1] - a[-2], not has_leaps
+    last_gap, is_monotone = a[-1] - a[-2], not is_second_order
     for j in range(states):
         for i in range(points):
             level = utility(c[j, i], gamma)
             flow[j, i], scale[j, i] = level - disutility[j, i], scale_at(level, gamma)
-        flow[j, 0] -= price * terms.variance[j, 0] / (a[1] - a[0])
+        flow[j, 0] -= price * arrays.variance[j, 0] / (a[1] - a[0])
         for i in range(from_later.shape[1]):
             flow[j, i] += from_later[j, i]
         if ends.top_slope.size:
@@ -238,12 +250,12 @@ def _system(
         up[j, -1] = 0
         for i in range(points):
             is_monotone &= (up[j, i] >= 0) & (down[j, i] >= 0)
-    return up, down, leaps, flow, scale, theta, is_monotone
+    return up, down, second, flow, scale, theta, is_monotone
 
 
 @kernel
 def _slopes(wealth: Array, level: Array, correction: Array, theta: Array, top: Array) -> Array:
-    """Of V, from each node to the next; the last is to the ghost node."""
+    """The slope of V from each node to the next. The last is to the ghost node."""
     slope = np.empty(level.shape)
     for j in range(len(level)):
         rise = gap = 0.0
@@ -269,7 +281,7 @@ def _errors(
     shift: float,
     risk_aversion: float,
     slopes_are_exact: bool,
-    has_leaps: bool,
+    is_second_order: bool,
 ) -> tuple[float, float]:
     (up, down, jumps), foc, residual = rates, 0.0, 0.0
     for j in range(c.shape[0]):
@@ -282,8 +294,8 @@ def _errors(
                 h = wealth[max(i, 1)] - wealth[max(i, 1) - 1]
                 change -= ROUND_OFF * abs(v) * better[j, i] / (risk_aversion * h * scale[j, i])
             foc = max(foc, change)
-            # Leaps subtract, so V is rounded like the flows that it sums, even where it is zero.
-            size = abs(v) + has_leaps * scale[j, i] / shift
+            # Negative rates round V like the flows that it sums, even where it is zero.
+            size = abs(v) + is_second_order * scale[j, i] / shift
             exit_rate = abs(up[j, i] + down[j, i] + jump_rate)
             noise = ROUND_OFF * (abs(flow[j, i]) + (shift + 2 * exit_rate) * size)
             excess = (abs(flow[j, i] + generated[j, i] - shift * v) - noise) / scale[j, i]

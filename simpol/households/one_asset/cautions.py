@@ -1,6 +1,6 @@
 """What a user should hear before trusting a solution."""
 
-from simpol.config.scenario import Grid, Solver
+from simpol.config.numerics import Grid, Solver
 from simpol.households.one_asset.population import Population
 from simpol.households.one_asset.problem import Problem
 
@@ -36,28 +36,28 @@ def remedy_for_a_cut(settings: Grid, a_max: float) -> str:
 
 
 def distribution_warnings(people: Population, settings: Grid) -> list[str]:
-    """About the domain and the nodes."""
+    """A warning for each way in which the domain or the nodes distort the distribution."""
     if people.why_none:
         return []
-    wealth, found = people.wealth, []
+    wealth, warnings = people.wealth, []
     if is_cut_short(people):
-        found.append(
+        warnings.append(
             f"the top 5% of the grid holds {people.mass_in_top(0.05):.2g} of the mass, so the cut "
             f"at {wealth[-1]:g} distorts the distribution; {remedy_for_a_cut(settings, wealth[-1])}"
         )
     if _is_trapped(people):
-        found.append(
+        warnings.append(
             "the grid is too coarse for so weak a drift, and traps wealth at several levels; this "
             "is the distribution reached from the limit; raise grid.points"
         )
     if _is_on_few_nodes(people):
-        found.append(
+        warnings.append(
             f"one node holds {people.mass.max():.0%} of the mass, so the grid is too coarse for "
             "this distribution; raise grid.points"
             + (" or grid.power" if settings.spacing == "power" else "")
             + (", or lower grid.a_max" if settings.a_max is not None else "")
         )
-    return found
+    return warnings
 
 
 def boundary_warnings(problem: Problem, solver: Solver) -> list[str]:

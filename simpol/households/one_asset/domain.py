@@ -1,126 +1,168 @@
-"""Choose the top of the grid, from rough solutions on a few nodes."""
+"""Choose the top of the grid and where its nodes gather, from coarse solutions of the economy.
 
+The domain reaches to 1.5 times the wealth that has a mass of 1e-12 above it, counted from the
+borrowing limit. That wealth is not known until the economy is solved. So it is solved coarsely on a
+trial domain, which is widened if the distribution nears its top, and narrowed if the distribution
+falls on too few of its nodes.
+"""
+
+from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from simpol.config.scenario import Grid, Numerics
-from simpol.equilibrium.solution import DomainTooSmall, Equilibrium, NotTheGrid
-from simpol.equilibrium.steady import equilibrium_on
+from simpol.bars.refinement import refine
+from simpol.config.numerics import Numerics
+from simpol.equilibrium.failures import DomainTooSmall, NotTheGrid
+from simpol.equilibrium.steady import steady_state
 from simpol.errors import NotConverged
+from simpol.households.one_asset.block import OneAsset, Solution
 from simpol.households.one_asset.population import Population
-from simpol.households.one_asset.problem import Problem
-from simpol.model.markets import Market
-from simpol.numerics.adapted import adapted_nodes
-from simpol.numerics.grid import Array, Bulk, a_third_of, crowded_at_both_ends, nodes
+from simpol.model.model import Model
+from simpol.numerics.grid import Bulk
 
-PILOT_POINTS = 61
-MOST_PILOT_POINTS = 1921
-FIRST_SPAN = 20  # in typical incomes
-WIDEST_SPAN = 1e7
-ROUGHLY = 1e-4  # the relative excess supply that is close enough for a first guess
+FEWEST_POINTS, MOST_POINTS = 61, 1921  # of a coarse solution
+ROUGHLY = 1e-4  # the relative excess supply that is close enough for one
+SETTLED_SPREAD = 0.25  # the relative change in the spread of wealth, between two that will do
+
+# Spans run from the borrowing limit to the top, and are in typical incomes.
+FIRST_SPAN, WIDEST_SPAN, NARROWEST_SPAN = 20, 1e7, 1e-6
+ADAPTED_SLACK = 32  # adapted nodes make a wide domain cheap, so theirs starts this many times wider
+CROWDED, SPARSE = 0.8, 0.05  # the shares of a trial span between which the distribution should end
+MARGIN = 1.5
 TAIL = 1e-12  # the mass that a chosen domain may leave out
 TAIL_OF_A_MOMENT = 1e-2  # and the share of a moment that it may leave to the Pareto formula
 
 
-def choose_grid(market: Market, numerics: Numerics) -> tuple[Array, Equilibrium | None]:
-    """The configured nodes, and a rough solution if one was needed or will speed up a search."""
-    grid, a_min, pilot = numerics.grid, market.household.a_min, None
-    a_max = grid.a_max
-    if a_max is None:
-        a_max, pilot = holding_domain(market, numerics)
-    elif market.unknowns or is_adapted(market, grid):
+class Start(NamedTuple):
+    """The households on their grid, and the coarse solution that placed it, if one was needed."""
+
+    households: OneAsset
+    coarse: Solution | None
+
+
+def choose_grid(model: Model, numerics: Numerics) -> Start:
+    """The grid as configured. A coarse solution also speeds up a search for prices."""
+    if numerics.grid.a_max is None:
+        return holding_domain(model, numerics)
+    households = OneAsset(model, numerics, numerics.grid.a_max, numerics.grid.points)
+    if model.unknowns or households.is_adapted:
         with suppress(NotConverged):  # the real grid has the last word
-            pilot = _pilot(a_max - a_min, market, numerics)
-    return wealth_nodes(market, grid, a_max, grid.points, pilot), pilot
+            return _gathered(households, _coarse_solution(households, None))
+    return Start(households, None)
 
 
-def wealth_nodes(
-    market: Market, grid: Grid, a_max: float, points: int, pilot: Equilibrium | None
-) -> Array:
-    """So many nodes from the borrowing limit to a_max. Those made from one pilot are nested."""
-    bulk = bulk_of(pilot) if pilot and is_adapted(market, grid) else None
-    if market.is_unbounded:
-        # Wealth flows out at the top, where the last slopes are of first order, so gaps stay small.
-        bulk = Bulk(a_max, (a_max - market.household.a_min) / 10)
-    return nodes_around(bulk, market, grid, a_max, points)
+def holding_domain(model: Model, numerics: Numerics, keeps_zero: bool = False) -> Start:
+    """A grid that holds the whole distribution, whatever a_max is configured."""
+    households = OneAsset(model, numerics, np.nan, numerics.grid.points, keeps_zero=keeps_zero)
+    a_min, income = households.a_min, model.typical_income
+    last_corner = 0.0 if households.has_kink else a_min  # the domain must reach past a kink
+    plain = replace(households, a_max=last_corner + FIRST_SPAN * income)
+    if not model.unknowns and (model.is_unbounded or not model.household.faces_risk):
+        return Start(plain, None)  # there is no distribution, or it is all at one wealth
 
-
-def nodes_around(bulk: Bulk | None, market: Market, grid: Grid, a_max: float, points: int) -> Array:
-    """The same, for a distribution that lies here."""
-    low, is_power = market.household.a_min, not is_adapted(market, grid)
-    in_debt: Array = np.empty(0)
-    if market.household.has_kink and a_max > 0:  # zero is then like a second limit, on both sides
-        gaps = a_third_of(points - 1)
-        in_debt = crowded_at_both_ends(low, gaps + 1, grid.power if is_power else 3)[:-1]
-        low, points = 0.0, points - gaps
-    if is_power:
-        return np.append(in_debt, nodes(low, a_max, points, grid.power))
-    return np.append(in_debt, adapted_nodes(low, a_max, points, market.typical_income, bulk))
-
-
-def is_adapted(market: Market, grid: Grid) -> bool:
-    """In the paper's model the mass lies next to the limit, and a power of 2 suits it best."""
-    household = market.household
-    is_smooth = len(household.chain.levels) == 1 and not (
-        household.has_kink or household.may_have_tail or market.is_unbounded
-    )
-    return grid.spacing == "adapted" and not is_smooth
-
-
-def bulk_of(pilot: Equilibrium) -> Bulk | None:
-    """Where the nodes should gather, if there is a distribution."""
-    people = pilot.people
-    if people.why_none:
-        return None
-    mean, spread = people.bulk
-    # The floor keeps the nodes smooth, even where the pilot put everyone on one of its own.
-    return Bulk(mean, max(spread, 0.05 * (mean - people.wealth[0]), 0.01 * people.problem.unit))
-
-
-def holding_domain(market: Market, numerics: Numerics) -> tuple[float, Equilibrium | None]:
-    """An a_max half as far again as the point with a mass of 1e-12 beyond it."""
-    household, income = market.household, market.typical_income
-    a_min = household.a_min
-    # With a kink, the domain must reach past it.
-    start, may_shrink = (0.0, False) if household.has_kink else (a_min, True)
-    if span := _span_with_no_pilot(market, numerics.grid):
-        return start + span, None
-    slack = 32 if is_adapted(market, numerics.grid) else 1  # those nodes make a wide domain cheap
-    span, pilot, widest = slack * FIRST_SPAN * income + (start - a_min), None, WIDEST_SPAN * income
+    slack = ADAPTED_SLACK if households.is_adapted else 1
+    span = slack * FIRST_SPAN * income + (last_corner - a_min)
+    widest, may_narrow, coarse = WIDEST_SPAN * income, not households.has_kink, None
     while True:
         try:
-            pilot = _pilot(span, market, numerics, pilot)
+            coarse = _coarse_solution(replace(households, a_max=a_min + span), coarse)
         except DomainTooSmall:
             if span >= widest:
                 raise
-            span, may_shrink = 4 * span, False
+            span, may_narrow = 4 * span, False
             continue
-        reach = _tail_point(pilot) - a_min
-        if reach <= start - a_min:  # nobody is above the limit or kink, or there is no distribution
-            return start + FIRST_SPAN * income, pilot
-        if pilot.people.has_tail:
-            reach = max(reach, min(_reach_of_a_tail(pilot.people), widest))
-        if reach > 0.8 * span and span < widest:
-            span, may_shrink = max(4 * span, min(2 * reach, widest)), False
-        elif reach < span / (20 * slack) and may_shrink and reach > 1e-6 * income:
-            span = 4 * reach  # too few nodes fell on the distribution to tell where it ends
+        reach = _last_wealth(coarse.people) - a_min
+        if reach <= last_corner - a_min:  # nobody is above it, or there is no distribution
+            return _gathered(plain, coarse)
+        if coarse.people.has_tail:
+            reach = max(reach, min(_reach_of_a_tail(coarse.people), widest))
+
+        is_crowded = reach > CROWDED * span and span < widest
+        is_sparse = NARROWEST_SPAN * income < reach < SPARSE * span / slack
+        if is_crowded:
+            span, may_narrow = max(4 * span, min(2 * reach, widest)), False
+        elif is_sparse and may_narrow:
+            span = 4 * reach
         else:
-            return a_min + 1.5 * reach, pilot
+            return _gathered(replace(households, a_max=a_min + MARGIN * reach), coarse)
 
 
-def _span_with_no_pilot(market: Market, grid: Grid) -> float:
-    """Where there is no distribution to hold, or it is all at one wealth; or else zero."""
-    if market.unknowns or (problems_on_two_nodes(market)[0].faces_risk and not market.is_unbounded):
-        return 0.0
-    return FIRST_SPAN * market.typical_income
+def bulk_of(solution: Solution | None) -> Bulk | None:
+    """Where the nodes should gather, if this solution has a distribution."""
+    if solution is None or solution.people.why_none:
+        return None
+    people = solution.people
+    mean, spread = people.bulk
+    # The floor keeps the nodes smooth, even where a coarse grid put everyone on one of its own.
+    return Bulk(mean, max(spread, 0.05 * (mean - people.wealth[0]), 0.01 * people.problem.unit))
 
 
-def problems_on_two_nodes(market: Market) -> list[Problem]:
-    """Each type's problem at given prices, on just enough nodes to tell what kind it is."""
-    prices, a_min = market.prices(()), market.household.a_min
-    ends = np.array([a_min, abs(a_min) + market.typical_income])
-    return [household.problem(prices, ends) for household in market.households]
+def _gathered(households: OneAsset, coarse: Solution) -> Start:
+    return Start(replace(households, bulk=bulk_of(coarse)), coarse)
+
+
+def _coarse_solution(households: OneAsset, near: Solution | None) -> Solution:
+    """The economy on this domain, on as few points as show where its distribution lies."""
+    households = households.with_numerics(households.numerics.with_default_solver())
+    if households.is_adapted:
+        return refine(_adapted_solutions(households, near), list, _is_settled, fewest=1)[-1]
+    # Only a weak drift needs a wide domain, and a coarse grid's error would outweigh that drift.
+    span = (households.a_max - households.a_min) / households.model.typical_income
+    times_finer = min(max(span / (16 * FIRST_SPAN), 1) ** 0.5, 32)
+    graded = households.numerics.grid.model_copy(update={"spacing": "power", "power": 2.0})
+    households = households.with_grid(graded).on(round(FEWEST_POINTS * times_finer))
+    return steady_state(households.model, households, near, ROUGHLY)
+
+
+def _adapted_solutions(households: OneAsset, near: Solution | None) -> Iterator[Solution]:
+    """Ever finer solutions, each on nodes that the one before has placed.
+
+    A grid on which the second-order scheme fails is passed over, unless it is the last.
+    """
+    households = households.on(near.people.wealth.size // 2 + 1 if near else FEWEST_POINTS)
+    while True:
+        households = replace(households, bulk=bulk_of(near))
+        points, is_last = households.points, households.points >= MOST_POINTS
+        try:
+            near = steady_state(households.model, households, near, ROUGHLY)
+        except NotConverged as failure:
+            is_sure = isinstance(failure, DomainTooSmall) and points > FEWEST_POINTS
+            is_sure |= isinstance(failure, NotTheGrid) and points > 2 * FEWEST_POINTS
+            if is_last or is_sure:
+                raise
+        else:
+            people = near.people
+            if is_last or people.why_none or not people.fell_back(households.numerics.solver):
+                yield near
+            if is_last:
+                return
+        households = households.finer()
+
+
+def _is_settled(solutions: list[Solution]) -> bool:
+    """Whether the last two agree roughly on the spread of wealth, or there is no distribution."""
+    *earlier, latest = map(bulk_of, solutions[-2:])
+    if latest is None:
+        return True
+    return any(one and abs(latest.spread / one.spread - 1) < SETTLED_SPREAD for one in earlier)
+
+
+def _last_wealth(people: Population) -> float:
+    """The wealth that has a mass of TAIL above it.
+
+    It is interpolated between nodes, so that results move smoothly with the parameters.
+    """
+    mass = people.shares @ [abs(part.signed_mass).sum(axis=0) for part in people.parts]
+    above = np.cumsum(mass[::-1])  # from the top down
+    if people.why_none or above[-2] == 0:
+        return float(people.wealth[0])
+    # Only rounding carries so little one node on, and all past that node is rounding too.
+    is_rounding = above[:-1] < 1e-13 * above[1:]
+    above[: np.flatnonzero(is_rounding).max(initial=-1) + 1] = 0
+    return float(np.interp(np.log(TAIL), np.log(above.clip(1e-300)), people.wealth[::-1]))
 
 
 def _reach_of_a_tail(people: Population) -> float:
@@ -130,61 +172,3 @@ def _reach_of_a_tail(people: Population) -> float:
     log_factors = [np.log(0.01 / TAIL) / exponent]
     log_factors += [-np.log(TAIL_OF_A_MOMENT) / (exponent - k) for k in (1, 2) if k < exponent]
     return float(top_percent * np.exp(min(max(log_factors), 50)))
-
-
-def _pilot(
-    span: float, market: Market, numerics: Numerics, near: Equilibrium | None = None
-) -> Equilibrium:
-    """A rough solution, with more points on a wide domain.
-
-    Only a weak drift needs a wide domain, and a coarse grid's error would outweigh it.
-    """
-    household = market.household
-    if is_adapted(market, numerics.grid):
-        return _adapted_pilot(household.a_min + span, market, numerics.with_default_solver(), near)
-    wide_span = 16 * FIRST_SPAN * market.typical_income
-    finer = min(max(span / wide_span, 1) ** 0.5, 32)
-    graded, points = Grid(spacing="power"), round(PILOT_POINTS * finer)
-    wealth = wealth_nodes(market, graded, household.a_min + span, points, None)
-    return equilibrium_on(wealth, market, numerics.with_default_solver(), near, ROUGHLY)
-
-
-def _adapted_pilot(
-    a_max: float, market: Market, numerics: Numerics, near: Equilibrium | None
-) -> Equilibrium:
-    """On the fewest points at which the scheme converges, and agrees roughly with half as many."""
-    points = near.wealth.size // 2 + 1 if near else PILOT_POINTS
-    coarser = None
-    while True:
-        wealth = wealth_nodes(market, numerics.grid, a_max, points, near)
-        is_last = points >= MOST_PILOT_POINTS
-        try:
-            near = equilibrium_on(wealth, market, numerics, near, ROUGHLY)
-        except NotConverged as failure:
-            is_sure = isinstance(failure, DomainTooSmall) and points > PILOT_POINTS
-            is_sure |= isinstance(failure, NotTheGrid) and points > 2 * PILOT_POINTS
-            if is_last or is_sure:
-                raise
-        else:
-            bulk = bulk_of(near)
-            if is_last or bulk is None:
-                return near
-            if not near.fell_back(numerics.solver):
-                if coarser and abs(bulk.spread / coarser.spread - 1) < 0.25:
-                    return near
-                coarser = bulk
-        points = 2 * points - 1
-
-
-def _tail_point(pilot: Equilibrium) -> float:
-    """Interpolated between nodes, so that results move smoothly with the parameters."""
-    people, wealth = pilot.people, pilot.wealth
-    mass = people.shares @ [abs(part.signed_mass).sum(axis=0) for part in people.parts]
-    beyond = np.cumsum(mass[::-1])
-    if people.why_none or beyond[-2] == 0:
-        return float(wealth[0])
-    if people.policies[0].is_second_order:  # a monotone scheme keeps the domain of version 0.1.0
-        # Only rounding carries so little one node on, and all past that node is rounding too.
-        is_rounding = beyond[:-1] < 1e-13 * beyond[1:]
-        beyond[: np.flatnonzero(is_rounding).max(initial=-1) + 1] = 0
-    return float(np.interp(np.log(TAIL), np.log(beyond.clip(1e-300)), wealth[::-1]))

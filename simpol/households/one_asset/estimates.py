@@ -1,123 +1,141 @@
-"""From three nested grids to a limit and an error for each statistic."""
+"""The extrapolated value and the error bar of each statistic, from steady states on three grids.
+
+The bar is the truncation error, which ``bars/richardson`` gives, plus the errors that no finer grid
+would reveal. Those are:
+
+    noise           round-off and the solvers' tolerances; for an MPC, its steps in time
+    the cut         the mass that would lie past the top of the grid
+    target wealth   the mass around a wealth that households save towards, which is misplaced
+    beside an atom  the mass on the next nodes, which may belong to the atom
+
+The constants are in ``bars/allowances``.
+"""
 
 import math
-from collections.abc import Callable
-from functools import cache, partial
+from collections.abc import Sequence
+from functools import cache, cached_property
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
-from simpol.bars.richardson import (
-    Estimate,
-    extrapolate,
-    extrapolate_atom,
-    extrapolate_one_sided,
-)
-from simpol.config.scenario import Numerics
-from simpol.equilibrium.solution import Equilibrium
+from simpol.bars import allowances
+from simpol.bars.allowances import ATOM, CENTRAL, THREE_NODES, UPWIND, Expansion
+from simpol.bars.richardson import Estimate, extrapolate
+from simpol.config.numerics import Numerics
+from simpol.config.variables import Topic, Unit
+from simpol.errors import OF_ACCURACY
 from simpol.households.one_asset.fpk import Distribution
 from simpol.households.one_asset.population import Population
-from simpol.households.statistics import (
-    STATISTICS,
-    Measured,
-    Statistic,
-    Undefined,
-    Unit,
-    check_tail,
-)
-from simpol.model.markets import Market
-from simpol.studies.steady.resolution import order_of
+from simpol.households.one_asset.steady import Steady
+from simpol.households.statistics import STATISTICS, Measured, Statistic, Undefined, check_tail
+from simpol.model.model import Model
 
-NOISE = 1e-9  # relative: round-off, the solver's tolerances and the search for r
-# Without noise to smooth it, expected consumption has a kink in time. This relative error of an MPC
-# is twice the largest seen against steps 16 times shorter.
-KINKED_TIME_ERROR = 4e-4
-SHARE_MISPLACED = 0.1  # of the mass beside a target wealth, by one gap
 USERS_OWN = Statistic("", Unit.GOODS)  # nothing is known of it but its size
-FROM_PRICES = "tail_exponent"  # its limit follows from those of the prices
 UNDEFINED = Estimate(math.nan, math.nan, math.nan, False)
 
 
 def estimates_from(
-    solutions: list[Equilibrium], measured: list[Measured], market: Market, numerics: Numerics
+    three: Sequence[Steady], measured: Sequence[Measured], model: Model, numerics: Numerics
 ) -> tuple[dict[str, Estimate], dict[str, str]]:
-    """Each statistic's limit and error, from three nested grids; and why any is undefined."""
-    coarsest, finest = solutions[0].people, solutions[-1].people
-    problem, policy = finest.problem, finest.policies[0]
-    order, has_leaps = order_of(policy, numerics), policy.is_second_order
-    if any(one.fell_back(numerics.solver) for one in solutions):
-        order, orders_mix, has_leaps = (1 if problem.has_atom else 2), True, False
-    elif order == 2 and not has_leaps:  # hybrid may fall back on upwinding where households live
-        orders_mix = max(map(_variance_added, coarsest.parts)) > 1e-7
-    else:
-        orders_mix = False
-    has_kink = problem.has_atom and not problem.is_smooth
-    from_the_cut = cache(partial(_error_from_the_cut, finest))
-    misplaced = misplaced_wealth(finest) if has_leaps else 0.0
-
-    estimates = dict.fromkeys(measured[-1].values, UNDEFINED)
+    """The estimate of each statistic that was measured on the grids; and why any is undefined."""
+    grids, finest = _ThreeGrids(three, numerics), measured[-1]
     undefined = {name: why for one in measured for name, why in one.undefined.items()}
-    for name in estimates.keys() - undefined.keys() - {FROM_PRICES}:
-        statistic, values = STATISTICS.get(name, USERS_OWN), [one.values[name] for one in measured]
-        is_given = name == "r" and not market.rate
-        noise = 0.0 if is_given else _noise(statistic, values[-1], finest, from_the_cut)
-        noise += measured[-1].hidden.get(name, 0.0)
-        is_at_kink = has_kink and (statistic.at_kink or name in measured[-1].at_kink)
-        is_smooth = not (orders_mix or is_at_kink)
-        if has_leaps and statistic.atom_at and numerics.grid.spacing == "adapted":
-            estimate = extrapolate_atom(
-                values, noise + _beside(statistic.atom_at(finest), finest) / 2
-            )
-        elif has_leaps:
-            noise += error_from_targets(statistic, misplaced, finest)
-            estimate = extrapolate_one_sided(values, noise, is_smooth)
-        else:
-            estimate = extrapolate(values, order, noise, is_smooth)
-        estimates[name] = _within_bounds(estimate, statistic, problem.wealth[0])
-    if FROM_PRICES in estimates and not finest.why_none:
-        undefined.pop(FROM_PRICES, None)
-        try:
-            estimates[FROM_PRICES] = _tail_exponent(estimates, solutions[-1], market)
-        except Undefined as reason:
-            undefined[FROM_PRICES] = str(reason)
+    estimates = dict.fromkeys(finest.values, UNDEFINED)
+    for name in estimates:
+        statistic = STATISTICS.get(name, USERS_OWN)
+        values = [one.values[name] for one in measured]
+        if statistic.topic is Topic.PRICES and not model.price:  # it is given
+            estimates[name] = Estimate(values[-1], 0.0, math.nan, False)
+        elif name not in undefined and not statistic.is_from_prices:
+            is_at_kink = statistic.at_kink or name in finest.at_kink
+            hidden = finest.hidden.get(name, 0.0)
+            estimates[name] = grids.estimate_of(statistic, values, is_at_kink, hidden)
+
+    for name in estimates:
+        if STATISTICS.get(name, USERS_OWN).is_from_prices and not three[-1].why_none:
+            undefined.pop(name, None)
+            try:
+                estimates[name] = _tail_exponent(estimates, three[-1], model)
+            except Undefined as reason:
+                undefined[name] = str(reason)
     return estimates, undefined
 
 
-def _tail_exponent(estimates: dict[str, Estimate], finest: Equilibrium, market: Market) -> Estimate:
-    """The exponent at the limits of the prices, and how far their bars can move it.
+class _ThreeGrids:
+    """What the three solutions say of the errors that all statistics share."""
 
-    It is a formula in the return after tax. It cannot be extrapolated itself, since it is infinite
-    on a grid whose r falls just short of the rate at which a tail appears.
-    """
-    names = [name for name in ("r", "capital_tax") if name in estimates]
+    def __init__(self, three: Sequence[Steady], numerics: Numerics) -> None:
+        self.finest, self.is_adapted = three[-1], numerics.grid.spacing == "adapted"
+        self.expansion, self.has_one_order = _expansion_of(three, numerics)
+        self.from_the_cut = cache(self._from_the_cut)
 
-    def exponent_at(*bars_away: int) -> float:
-        moved = {
-            name: estimates[name].limit + bars * estimates[name].error
-            for name, bars in zip(names, bars_away, strict=True)
-        }
-        prices = finest.prices._replace(**moved)
-        return min(one.rich(prices).tail_exponent for one in market.households)
+    def estimate_of(
+        self, statistic: Statistic, values: list[float], is_at_kink: bool, hidden: float
+    ) -> Estimate:
+        """Extrapolate a statistic. ``hidden`` is any further error that no grid would reveal."""
+        problem, expansion = self.finest.problem, self.expansion
+        allowance = hidden + self.noise_and_cut(statistic, values[-1])
+        # The policy has a kink next to the borrowing limit, which falls anywhere between nodes.
+        policy_has_kink = problem.has_atom and not problem.is_papers_kind
+        is_smooth = self.has_one_order and not (is_at_kink and policy_has_kink)
+        if expansion is THREE_NODES and statistic.atom_at and self.is_adapted:
+            allowance += allowances.BESIDE_AN_ATOM * self.mass_beside(
+                statistic.atom_at(self.finest)
+            )
+            expansion, is_smooth = ATOM, True
+        elif expansion is THREE_NODES:
+            allowance += error_from_targets(statistic, self.misplaced, self.finest)
+        estimate = extrapolate(values, expansion, allowance, is_smooth)
 
-    limit = exponent_at(*[0] * len(names))
-    at_the_corners = [exponent_at(*signs) for signs in product((-1, 1), repeat=len(names))]
-    check_tail(min(at_the_corners), finest.people)
-    if max(at_the_corners) == math.inf:
-        raise Undefined("r is within its error bar of the rate at which a Pareto tail appears")
-    error = max(abs(exponent - limit) for exponent in at_the_corners)
-    return Estimate(limit, error + NOISE * limit, math.nan, False)
+        low, high = statistic.bounds  # extrapolation can overshoot one that the truth respects
+        if statistic.is_above_limit:
+            low = problem.wealth[0]
+        return estimate._replace(value=float(min(max(estimate.value, low), high)))
+
+    def noise_and_cut(self, statistic: Statistic, value: float) -> float:
+        """Both are shares of the statistic's size."""
+        people = self.finest
+        if statistic.atom_at and not people.problem.has_atom:
+            return 0.0  # there is none, on any grid
+        noise = time_error(statistic, people) if statistic.time_error else allowances.STEADY_NOISE
+        return _size_of(statistic, value, people) * (noise + self.from_the_cut(statistic.moment))
+
+    def _from_the_cut(self, moment: int) -> float:
+        """The relative error in the mean of wealth^moment, since the grid ends."""
+        people = self.finest
+        a, spread = people.wealth, people.bulk.spread
+        if spread == 0:
+            return 0.0
+        if people.has_tail:
+            beyond = people.beyond(moment)
+            return beyond.error / (people.mean((a - a[0]) ** moment) + beyond.amount)
+        # The mass past the top is at most that just inside it. It is weighted as in the variance.
+        return people.mass_in_top(0.05) * float((a[-1] - a[0]) / spread) ** 2
+
+    def mass_beside(self, node: int) -> float:
+        """The mass on the nodes next to an atom."""
+        if not self.finest.problem.has_atom:
+            return 0.0
+        mass = self.finest.mass
+        return float(mass[node + 1] + (mass[node - 1] if node else 0))
+
+    @cached_property
+    def misplaced(self) -> float:
+        return misplaced_wealth(self.finest)
 
 
-def time_error(statistic: Statistic, people: Population) -> float:
-    """The relative error of an MPC that comes from its steps in time."""
-    return KINKED_TIME_ERROR if people.problem.has_atom else statistic.time_error
-
-
-def _beside(node: int, people: Population) -> float:
-    """The mass on the nodes next to an atom, which may belong to it."""
-    if not people.problem.has_atom:
-        return 0.0
-    return float(people.mass[node + 1] + (people.mass[node - 1] if node else 0))
+def _expansion_of(three: Sequence[Steady], numerics: Numerics) -> tuple[Expansion, bool]:
+    """The form of the scheme's error, and whether all three solutions should have that form."""
+    finest = three[-1]
+    if any(one.fell_back(numerics.solver) for one in three):
+        return (UPWIND if finest.problem.has_atom else CENTRAL), False
+    if finest.policies[0].is_second_order:
+        return THREE_NODES, True
+    if finest.problem.has_atom or numerics.solver.scheme not in ("hybrid", "second_order"):
+        return UPWIND, True
+    # The hybrid scheme is central, unless it turns to upwinding where households live.
+    return CENTRAL, max(map(_variance_added, three[0].parts)) <= 1e-7
 
 
 def _variance_added(distribution: Distribution) -> float:
@@ -128,62 +146,84 @@ def _variance_added(distribution: Distribution) -> float:
     return float((distribution.mass[:, 1:-1] * np.maximum(ratio - 1, 0)).sum())
 
 
-def _noise(
-    statistic: Statistic, value: float, finest: Population, from_the_cut: Callable[[int], float]
-) -> float:
-    """The error that no refinement reveals, the cut at a_max among it."""
-    problem, spread = finest.problem, finest.bulk.spread
-    if statistic.atom_at and not problem.has_atom:
-        return 0.0
-    sizes = {Unit.WEALTH: spread, Unit.BALANCE: problem.unit, Unit.RATIO: 1.0, Unit.OF_A_FLOW: 1.0}
-    size = max(abs(value), sizes.get(statistic.unit, 0.0))
-    if statistic.unit is Unit.NUMBER and finest.has_tail and not statistic.at_kink:
-        size = max(size, 1.0)  # the top's share is what the others leave
-    if statistic.unit is Unit.RATE:
-        size = problem.discount
-    relative = NOISE
-    if statistic.time_error:
-        relative = time_error(statistic, finest)
-    return size * (relative + from_the_cut(statistic.moment))
+def _size_of(statistic: Statistic, value: float, people: Population) -> float:
+    """The size against which a relative error counts. A value near zero is no guide to it."""
+    match statistic.unit:
+        case Unit.RATE:
+            return people.problem.discount
+        case Unit.WEALTH:
+            return max(abs(value), people.bulk.spread)
+        case Unit.NET_GOODS:
+            return max(abs(value), people.problem.unit)
+        case Unit.NUMBER | Unit.FRACTION | Unit.FLOW_SHARE:
+            return max(abs(value), 1.0)
+        case Unit.WEALTH_SHARE if people.has_tail:  # the top's share is what the others leave
+            return max(abs(value), 1.0)
+    return abs(value)
 
 
-def _error_from_the_cut(people: Population, moment: int) -> float:
-    """Relative."""
-    a, spread = people.wealth, people.bulk.spread
-    if spread == 0:
-        return 0.0
-    if people.has_tail:
-        beyond = people.beyond(moment)
-        return beyond.error / (people.mean((a - a[0]) ** moment) + beyond.amount)
-    # Mass beyond the cut is at most that just inside it, weighted as in the variance.
-    return people.mass_in_top(0.05) * float((a[-1] - a[0]) / spread) ** 2
+def time_error(statistic: Statistic, people: Population) -> float:
+    """The relative error of an MPC that comes from its steps in time."""
+    return allowances.KINKED_MPC_IN_TIME if people.problem.has_atom else statistic.time_error
 
 
-def misplaced_wealth(finest: Population) -> float:
-    """Households pile up at a wealth that their income state saves towards. Where it falls between
-    two nodes changes erratically from grid to grid, so three grids can miss the error."""
-    gaps = np.diff(finest.wealth)
-    return SHARE_MISPLACED * sum(
+def misplaced_wealth(people: Population) -> float:
+    """The mean wealth that may be misplaced around the wealths that households save towards.
+
+    Where such a target falls between two nodes changes erratically from grid to grid.
+    """
+    gaps = np.diff(people.wealth)
+    return allowances.MISPLACED_AT_A_TARGET * sum(
         mass[j, i - 1 : i + 3].sum() * gaps[i]
-        for mass, policy in zip(finest.joint_mass, finest.policies, strict=True)
+        for mass, policy in zip(people.joint_mass, people.policies, strict=True)
         for j, i in policy.targets()
     )
 
 
-def error_from_targets(statistic: Statistic, misplaced: float, finest: Population) -> float:
+def error_from_targets(statistic: Statistic, misplaced: float, people: Population) -> float:
     """What that misplaced wealth does to a statistic."""
-    if statistic.unit is Unit.WEALTH:
-        return misplaced
-    if statistic.unit is Unit.NUMBER and not statistic.at_kink:  # a share of total wealth
-        return misplaced / abs(finest.mean_wealth)
-    if statistic.unit is Unit.OF_A_FLOW:  # wealth yields about the discount rate
-        return misplaced * finest.problem.discount / finest.problem.unit
+    match statistic.unit:
+        case Unit.WEALTH:
+            return misplaced
+        case Unit.WEALTH_SHARE:
+            return misplaced / abs(people.mean_wealth)
+        case Unit.FLOW_SHARE:  # wealth yields about the discount rate
+            return misplaced * people.problem.discount / people.problem.unit
     return 0.0
 
 
-def _within_bounds(estimate: Estimate, statistic: Statistic, a_min: float) -> Estimate:
-    """Extrapolation can overshoot a bound that the truth respects."""
-    low, high = statistic.bounds
-    if statistic.is_above_limit:
-        low = a_min
-    return estimate._replace(limit=float(min(max(estimate.limit, low), high)))
+class TailAllowance(NamedTuple):
+    """What a linear response may lack, as a share of its largest size; and a warning if much."""
+
+    share: float
+    warnings: list[str]
+
+
+def unresponsive_tail(people: Population) -> TailAllowance:
+    """The allowance for the wealth past the last node, which the linear model does not move."""
+    if not (beyond := people.beyond(1).amount):
+        return TailAllowance(0.0, [])
+    share = allowances.ELASTICITY_OF_THE_TAIL * abs(beyond) / people.gross_wealth
+    warning = (
+        f"{OF_ACCURACY}: the tail's exponent is {people.tail_exponent:.3g}, so the response of the "
+        f"very rich is uncertain, and the bars are widened by {share:.1%} of each response; for "
+        "narrower ones, solve a small transition"
+    )
+    return TailAllowance(share, [warning] if share > 0.01 else [])
+
+
+def _tail_exponent(estimates: dict[str, Estimate], finest: Steady, model: Model) -> Estimate:
+    """The exponent at the extrapolated prices, and how far their bars can move it.
+
+    It is a formula in the return after tax. It cannot be extrapolated itself, since it is infinite
+    on a grid whose r falls just short of the rate at which a tail appears.
+    """
+    unknowns = [estimates[unknown.name] for unknown in model.unknowns]
+    exponent = model.inputs_at([one.value for one in unknowns]).tail_exponent
+    ends_of_the_bars = [(one.value - one.error, one.value + one.error) for one in unknowns]
+    at_the_corners = [model.inputs_at(x).tail_exponent for x in product(*ends_of_the_bars)]
+    check_tail(min(at_the_corners), finest)
+    if max(at_the_corners) == math.inf:
+        raise Undefined("r is within its error bar of the rate at which a Pareto tail appears")
+    error = max(abs(other - exponent) for other in at_the_corners)
+    return Estimate(exponent, error + allowances.STEADY_NOISE * exponent, math.nan, False)

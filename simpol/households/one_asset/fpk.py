@@ -10,11 +10,12 @@ from functools import cached_property
 
 import numpy as np
 
-from simpol.config.scenario import Solver
+from simpol.config.numerics import Solver
 from simpol.households.one_asset.bellman import may_dissave
 from simpol.households.one_asset.policy import Policy
 from simpol.households.one_asset.problem import Problem
 from simpol.households.one_asset.tail import Beyond, beyond_the_cut, carried_on
+from simpol.model.validity import why_unbounded
 from simpol.numerics.elimination import Resolvent, stationary_mass
 from simpol.numerics.generator import Generator, reflected
 from simpol.numerics.grid import Array
@@ -23,6 +24,8 @@ from simpol.numerics.repair import without_negatives
 
 @dataclass(frozen=True)
 class Distribution:
+    """The probability mass of one type of household, and the policy that moves it."""
+
     policy: Policy
     generator: Generator
     signed_mass: Array  # (income, wealth), as solved; all NaN where there is no distribution
@@ -32,11 +35,13 @@ class Distribution:
 
     @cached_property
     def mass(self) -> Array:
-        """Never negative. The second-order scheme can dip below zero where a drift vanishes."""
+        """The mass with no negatives, which the second-order scheme leaves near a zero drift."""
         return without_negatives(self.signed_mass, self.policy.wealth)
 
-    def mean(self, values: Array) -> float:
-        """The mean of a function of wealth, or of income and wealth."""
+    def mean(self, values: Array | float) -> float:
+        """The mean over the grid of a function of wealth, of income (as a column), or of both."""
+        if not isinstance(values, np.ndarray):
+            return values
         return float((self.signed_mass * values).sum())
 
     def beyond(self, power: float) -> Beyond:
@@ -56,7 +61,7 @@ def generator_of(policy: Policy) -> Generator:
     scheme = "second_order" if policy.is_second_order else "hybrid"
     jumps = problem.chain.jumps
     return reflected(
-        problem.wealth, policy.drift, problem.variance, jumps, scheme, problem.is_gentle
+        problem.wealth, policy.drift, problem.variance, jumps, scheme, problem.is_smooth
     )
 
 
@@ -84,20 +89,9 @@ def forward(earlier: Distribution, policy: Policy, dt: float) -> Distribution:
 
 
 def why_no_distribution(problem: Problem, solver: Solver) -> str:
-    """The reason, or nothing if there is a stationary distribution with a finite mean."""
-    rich = problem.rich
-    if rich.tail_exponent <= 1 and (rich.variance or rich.death):
-        return (
-            f"mean wealth is infinite, so no distribution is given: the tail's exponent is "
-            f"{rich.tail_exponent:.3g}, not above 1, since the rich earn "
-            f"{rich.mean_return - rich.death:.3g} after tax and consume only "
-            f"{max(rich.mpc, 0):.3g} of their wealth; lower r or return_sd, or raise rho or death"
-        )
-    if rich.tail_exponent == 0:
-        return (
-            f"no stationary distribution exists: r ({rich.mean_return:g}) is not below rho "
-            f"({problem.discount:g}), so nothing pulls wealth back; lower r or raise rho to get one"
-        )
+    """Why there is no stationary distribution with a finite mean; or nothing if there is one."""
+    if why := why_unbounded(problem.rich):
+        return why
     if not may_dissave(problem, solver):
         return (
             "no unique stationary distribution exists: with enforce_mu_nonneg_sigma0 nobody "

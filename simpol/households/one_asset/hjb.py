@@ -1,4 +1,10 @@
-"""Howard's policy iteration: evaluate the policy, improve it, and repeat until neither moves."""
+"""Howard's policy iteration for the HJB equation of one type,
+
+    discount·V = max over c of u(c) + A(c)·V + ∂V/∂t.
+
+It finds the value of a policy, takes the best policy for that value, and repeats until neither
+moves. ``bellman`` has those two halves of a step.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simpol.config.scenario import Numerics, Solver
+from simpol.config.numerics import Numerics, Solver
 from simpol.errors import NotConverged
 from simpol.households.one_asset.bellman import Bellman, scheme_for
 from simpol.households.one_asset.policy import Policy
@@ -18,6 +24,8 @@ PATIENCE = 25  # iterations of the second-order scheme, which takes about four f
 
 
 class Iteration(NamedTuple):
+    """How far one iterate is from a solution."""
+
     hjb_residual: float
     foc_error: float
     m_matrix_ok: bool
@@ -25,6 +33,8 @@ class Iteration(NamedTuple):
 
 @dataclass(frozen=True)
 class HjbSolution:
+    """The policy and the value at which the iteration ended."""
+
     policy: Policy
     value: Array  # up to a constant that depends on the problem's unit: see Preferences
     iterations: list[Iteration]
@@ -32,7 +42,7 @@ class HjbSolution:
 
     @property
     def trace(self) -> dict[str, Any]:
-        """Each field of Iteration, as an array."""
+        """Each field of Iteration, as an array over the iterations."""
         columns = map(np.array, zip(*self.iterations, strict=True))
         return dict(zip(Iteration._fields, columns, strict=True))
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simpol.households.one_asset.arrays import Terms, drift_and_disutility
+from simpol.households.one_asset.arrays import Arrays, drift_and_disutility
 from simpol.households.one_asset.problem import Problem
 from simpol.model.preferences import consumption_at, gain, marginal_utility
 from simpol.numerics.compiled import kernel
@@ -27,35 +27,34 @@ class Pieces(NamedTuple):
 
 
 class Improvement:
-    """The ceiling on c stands in where an early iterate has no positive slope."""
+    """The step from a value function to the best policy for it, under one scheme.
+
+    The ceiling on c stands in where an early iterate has no positive slope.
+    """
 
     def __init__(
-        self, problem: Problem, terms: Terms, scheme: str, ceiling: float, may_dissave: bool
+        self, problem: Problem, arrays: Arrays, scheme: str, ceiling: float, may_dissave: bool
     ) -> None:
-        self.terms, self.scheme, self.ceiling, self.may_dissave = (
-            terms,
-            scheme,
-            ceiling,
-            may_dissave,
-        )
+        self.arrays, self.scheme = arrays, scheme
+        self.ceiling, self.may_dissave = ceiling, may_dissave
         self.has_centre = scheme == "hybrid" and problem.has_noise
         self.least_centred = self.most_centred = problem.cash_flow  # the c at the two kinks
         if self.has_centre:
             drifts = _drifts_at_the_kinks(problem.wealth, problem.variance)
             self.least_centred, self.most_centred = map(problem.consumption_for, drifts)
         if scheme == "second_order":
-            self.slope_at_rest = _slope_at_rest(terms.cash_flow, terms.gamma)
+            self.slope_at_rest = _slope_at_rest(arrays.cash_flow, arrays.gamma)
 
     def best_consumption(self, slope: Array) -> Array:
-        """``slope`` is V's from each node to the next, the ghost node included."""
-        terms, ceiling = self.terms, self.ceiling
+        """The best c, given the slope of V from each node to the next, the ghost node included."""
+        arrays, ceiling = self.arrays, self.ceiling
         if self.scheme == "second_order":
-            return _from_three_nodes(terms, slope, self.slope_at_rest, ceiling, self.may_dissave)
+            return _from_three_nodes(arrays, slope, self.slope_at_rest, ceiling, self.may_dissave)
         kinks = self.least_centred, self.most_centred
         flags = self.has_centre, self.scheme == "as_printed", self.may_dissave
-        c, is_concave, pieces = _peak(terms, slope, *kinks, ceiling, *flags)
+        c, is_concave, pieces = _peak(arrays, slope, *kinks, ceiling, *flags)
         if not is_concave:
-            _take_the_highest_peak(c, terms, *pieces, *kinks, self.has_centre)
+            _take_the_highest_peak(c, arrays, *pieces, *kinks, self.has_centre)
         return c
 
 
@@ -66,7 +65,7 @@ def _first_order(slope: float, gamma: float, ceiling: float) -> float:
 
 @kernel
 def _gaps_around(wealth: Array, i: int) -> tuple[float, float]:
-    """Below and above. The ghost node is as far away as the last real one."""
+    """The gaps below and above a node. The ghost node is as far away as the last real one."""
     below = wealth[i] - wealth[i - 1]
     return below, wealth[i + 1] - wealth[i] if i + 1 < wealth.size else below
 
@@ -83,7 +82,7 @@ def _drifts_at_the_kinks(wealth: Array, variance: Array) -> tuple[Array, Array]:
 
 @kernel
 def _slope_at_rest(cash_flow: Array, gamma: float) -> Array:
-    """At a higher one the household saves, and at a lower one it dissaves."""
+    """The slope of V at which the household neither saves nor dissaves."""
     slope = np.empty(cash_flow.shape)
     for j in range(len(cash_flow)):
         for i in range(cash_flow.shape[1]):
@@ -94,18 +93,21 @@ def _slope_at_rest(cash_flow: Array, gamma: float) -> Array:
 
 @kernel
 def _from_three_nodes(
-    terms: Terms, slope: Array, at_rest: Array, ceiling: float, may_dissave: bool
+    arrays: Arrays, slope: Array, at_rest: Array, ceiling: float, may_dissave: bool
 ) -> Array:
-    """The two slopes nearly agree. Where they point apart, the larger drift gains more."""
-    forwards, backwards = three_node_slopes(terms.wealth, slope, terms.is_gentle)
-    c, gamma = np.empty(slope.shape), terms.gamma
+    """The best c under the scheme second_order.
+
+    The two slopes nearly agree. Where they point apart, the larger drift gains more.
+    """
+    forwards, backwards = three_node_slopes(arrays.wealth, slope, arrays.is_smooth)
+    c, gamma = np.empty(slope.shape), arrays.gamma
     for j in range(len(slope)):
-        c[j, 0] = min(_first_order(slope[j, 0], gamma, ceiling), terms.cash_flow[j, 0])
-        for i in range(1, terms.wealth.size):
+        c[j, 0] = min(_first_order(slope[j, 0], gamma, ceiling), arrays.cash_flow[j, 0])
+        for i in range(1, arrays.wealth.size):
             # Far from the solution, or across a sharp bend, the third node can overshoot zero.
             forward = max(forwards[j, i - 1], slope[j, i] / 2)
             backward = max(backwards[j, i - 1], slope[j, i - 1] / 2)
-            less = more = cash = terms.cash_flow[j, i]
+            less = more = cash = arrays.cash_flow[j, i]
             if forward > at_rest[j, i]:
                 less = min(_first_order(forward, gamma, ceiling), cash)
             if may_dissave and backward < at_rest[j, i]:
@@ -116,7 +118,7 @@ def _from_three_nodes(
 
 @kernel
 def _peak(
-    terms: Terms,
+    arrays: Arrays,
     slope: Array,
     least_centred: Array,
     most_centred: Array,
@@ -125,9 +127,11 @@ def _peak(
     is_as_printed: bool,
     may_dissave: bool,
 ) -> tuple[Array, bool, tuple[Pieces, Pieces, Pieces]]:
-    """Where V is concave the Hamiltonian is too, so it has one peak. This gives that peak, whether
-    V is concave everywhere, and the pieces: saving, spending and between them."""
-    shape, gamma, is_concave = slope.shape, terms.gamma, True
+    """The best c under a monotone scheme; whether V is concave everywhere; and the three pieces.
+
+    Where V is concave the Hamiltonian is too, so it has one peak.
+    """
+    shape, gamma, is_concave = slope.shape, arrays.gamma, True
     forward = Pieces(np.empty(shape), np.empty(shape))
     backward = Pieces(np.empty(shape), np.empty(shape))
     centre = Pieces(np.empty(shape), np.empty(shape))
@@ -139,12 +143,12 @@ def _peak(
             forward.c[j, i] = _first_order(slope[j, i], gamma, ceiling)
             backward.slope[j, i] = slope[j, max(i - 1, 0)]
             backward.c[j, i] = forward.c[j, max(i - 1, 0)]
-            centre.slope[j, i], centre.c[j, i] = slope[j, i], terms.cash_flow[j, i]
+            centre.slope[j, i], centre.c[j, i] = slope[j, i], arrays.cash_flow[j, i]
             if i == 0 or not may_dissave:
-                c[j, i] = min(saving.c[j, i], terms.cash_flow[j, i])
+                c[j, i] = min(saving.c[j, i], arrays.cash_flow[j, i])
                 continue
             if has_centre:  # or else it has no drift, and its slope does not matter
-                below, above = _gaps_around(terms.wealth, i)
+                below, above = _gaps_around(arrays.wealth, i)
                 between = (below * slope[j, i] + above * slope[j, i - 1]) / (above + below)
                 wanted = max(_first_order(between, gamma, ceiling), least_centred[j, i])
                 centre.slope[j, i], centre.c[j, i] = between, min(wanted, most_centred[j, i])
@@ -155,7 +159,7 @@ def _peak(
 
 def _take_the_highest_peak(
     c: Array,
-    terms: Terms,
+    arrays: Arrays,
     saving: Pieces,
     spending: Pieces,
     centre: Pieces,
@@ -168,15 +172,15 @@ def _take_the_highest_peak(
     base = np.where(centre.c > 0, centre.c, spending.c)
 
     def height(c: Array, slope: Array) -> Array:
-        drift, disutility = drift_and_disutility(terms, c)
+        drift, disutility = drift_and_disutility(arrays, c)
         with np.errstate(invalid="ignore"):  # a piece may call for a negative c
-            utility = np.where(c > 0, gain(c, base, terms.gamma), -np.inf)
+            utility = np.where(c > 0, gain(c, base, arrays.gamma), -np.inf)
         return utility - disutility + slope * drift
 
     best, highest = centre.c, height(centre.c, centre.slope)
     if has_centre:
-        gaps = np.pad(np.diff(terms.wealth), 1, mode="edge")
-        highest += terms.variance * (saving.slope - spending.slope) / (gaps[1:] + gaps[:-1])
+        gaps = np.pad(np.diff(arrays.wealth), 1, mode="edge")
+        highest += arrays.variance * (saving.slope - spending.slope) / (gaps[1:] + gaps[:-1])
     for rival, slope in (
         (np.minimum(saving.c, least_centred), saving.slope),
         (np.maximum(spending.c, most_centred), spending.slope),

@@ -9,19 +9,33 @@ however fine they are. So that mass is taken as one point: on the nodes around a
 of F is given the value that it has halfway through the jump.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
 from simpol.households.one_asset.population import Population
+from simpol.households.statistics import Undefined, gini, top_10_share
 from simpol.numerics.grid import Array
 
-OF_WEALTH = ("gini", "top_10_share")
 REACH = 3  # the nodes on each side of a target over which the scheme spreads its mass
 
 
-def influences(people: Population, values: Mapping[str, float]) -> list[Array]:
-    """For each of OF_WEALTH, the function of wealth whose mean moves as the statistic does."""
+def influences(people: Population) -> dict[str, Array | str]:
+    """By statistic: the function of wealth whose mean moves as it does; or why it is undefined."""
+    a, functions = people.wealth, dict[str, Array | str]()
+    for statistic, slope in zip((gini, top_10_share), _slopes(people), strict=True):
+        try:
+            value = statistic(people)
+        except Undefined as reason:
+            functions[statistic.__name__] = str(reason)
+        else:
+            integral = np.append(0.0, np.cumsum(slope * np.diff(a)))
+            functions[statistic.__name__] = (integral - value * a) / people.mean_wealth
+    return functions
+
+
+def _slopes(people: Population) -> tuple[Array, Array]:
+    """2F(a) − 1 and 1[F(a) > 0.9], between each node and the next."""
     a, gaps = people.wealth, np.diff(people.wealth)
     # The mass that moves is the signed one. This is its running sum, for each type and income.
     below = np.cumsum(people.signed_mass, axis=-1)
@@ -33,11 +47,7 @@ def influences(people: Population, values: Mapping[str, float]) -> list[Array]:
         of_everyone = cdf[last] - cdf[first - 1]
         if cdf[first - 1] < 0.9 < cdf[last] and end - start > of_everyone / 2:
             of_the_top[first:last] = (cdf[last] - 0.9) / of_everyone
-    of_gini = 2 * below.sum(axis=(0, 1))[:-1] - 1
-    return [
-        (np.append(0.0, np.cumsum(slope * gaps)) - values[name] * a) / people.mean_wealth
-        for name, slope in zip(OF_WEALTH, (of_gini, of_the_top), strict=True)
-    ]
+    return 2 * below.sum(axis=(0, 1))[:-1] - 1, of_the_top
 
 
 def _around_targets(people: Population) -> Iterator[tuple[tuple[int, int], int, int]]:

@@ -1,8 +1,14 @@
-"""The households along a path of prices: their choices back from the final steady state, and then
+"""The households along a path of inputs: their choices back from the final steady state, and then
 their distribution forward from the first.
 
-A step has one set of prices and one policy. Its value is that of its start, and its distribution
-that of its end. With those, wealth grows by exactly what is saved, so every account closes.
+A step of length Δ has one set of inputs, and one policy with the generator A. Its value is that of
+its start, and its mass that of its end:
+
+    discount·Vₙ = u(c) + A·Vₙ + (Vₙ₊₁ − Vₙ)/Δ
+    (mₙ − mₙ₋₁)/Δ = Aᵀ·mₙ + death·(births − mₙ).
+
+With those, wealth grows by exactly what is saved, so every account closes. If the borrowing limit
+moves, all the nodes move with it.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,138 +16,136 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simpol.config.scenario import Numerics
-from simpol.equilibrium.solution import Equilibrium, Unbearable, totals
+from simpol.config.numerics import Numerics, Solver
+from simpol.equilibrium.failures import Infeasible
 from simpol.errors import NotConverged
 from simpol.households.one_asset.fpk import forward
-from simpol.households.one_asset.hjb import backward, fell_back
+from simpol.households.one_asset.hjb import HjbSolution, backward, fell_back
 from simpol.households.one_asset.policy import Policy
 from simpol.households.one_asset.population import Population
-from simpol.households.one_asset.problem import Problem
-from simpol.households.one_asset.steady import SteadyState
-from simpol.model.government import Totals
-from simpol.model.household import Household, Prices
-from simpol.model.markets import Market
-from simpol.model.validity import starvation
+from simpol.households.one_asset.problem import Problem, problem_of
+from simpol.households.one_asset.steady import Steady
+from simpol.model.household import BORROWING_LIMIT, Household
+from simpol.model.inputs import Inputs
+from simpol.model.means import Means
+from simpol.model.validity import starvation, tightening_too_fast
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
-from simpol.studies.dynamics.validity import too_fast
 
 # A step's last improvement leaves an error of about the square of the change that it made.
 STEP_TOLERANCE = 1e-4
-Drifts = list[list[Array]]  # by type, then step
-
-
-@dataclass(frozen=True)
-class Setting:
-    """All that stays the same while prices are sought."""
-
-    dates: Dates
-    markets: Sequence[Market]  # by step
-    first: Equilibrium
-    final: Equilibrium
-    numerics: Numerics
-    tick: Callable[[], None]  # called at each step, to show progress
 
 
 @dataclass(frozen=True)
 class Path:
-    """Each list is by step, but for the values."""
+    """The households between two steady states."""
 
-    setting: Setting
-    prices: Sequence[Prices]
-    people: list[Population]
-    totals: list[Totals]
+    dates: Dates
+    first: Steady
+    final: Steady
+    people: list[Population]  # at the end of each step
     values: list[Array]  # at time 0, by type, in the units of the final steady state's
+    solver: Solver
 
     @property
-    def drifts(self) -> Drifts:
-        """From which to start on the next prices."""
-        by_step = ([policy.drift for policy in people.policies] for people in self.people)
-        return [list(of_a_type) for of_a_type in zip(*by_step, strict=True)]
+    def means(self) -> list[Means]:
+        """What they add up to at the end of each step."""
+        return [people.means for people in self.people]
+
+    @property
+    def guess(self) -> list[Array]:
+        """The drifts in each step, by (type, income, wealth)."""
+        return [np.array([policy.drift for policy in people.policies]) for people in self.people]
 
     @property
     def fell_back(self) -> bool:
         """Whether the second-order scheme did not converge at some date."""
-        solver = self.setting.numerics.solver
-        return any(fell_back(one, solver) for people in self.people for one in people.policies)
+        return any(fell_back(one, self.solver) for people in self.people for one in people.policies)
+
+    def distances_from_the_end(self) -> Array:
+        """By step: the Wasserstein distance W1 from the final distribution."""
+        final_mass, gaps = self.final.signed_mass, np.diff(self.final.wealth)
+        distances = []
+        for people in self.people:
+            between_the_cdfs = abs(np.cumsum(people.signed_mass - final_mass, axis=-1))
+            in_the_tail = abs(people.beyond(1).amount - self.final.beyond(1).amount)
+            distances.append((between_the_cdfs[..., :-1] @ gaps).sum() + in_the_tail)
+        return np.array(distances)
 
 
-def path_at(prices: Sequence[Prices], setting: Setting, earlier: Drifts | None = None) -> Path:
-    """Whether or not markets clear. ``earlier`` are the drifts at nearby prices."""
-    first, lengths = setting.first, setting.dates.lengths.tolist()
-    plans = [
-        _plans(k, prices, setting, earlier[k] if earlier else None)
-        for k in range(len(first.states))
-    ]
-    people, sums, parts = [], [], first.people.parts
-    for n, (market, dt) in enumerate(zip(setting.markets, lengths, strict=True)):
-        pairs = zip(parts, plans, strict=True)
-        parts = tuple(forward(part, policies[n], dt) for part, (policies, _) in pairs)
-        people.append(Population(parts))
-        sums.append(totals(people[-1], market, prices[n], parts[0].signed_mass.sum(axis=1)))
-    return Path(setting, prices, people, sums, [value for _, value in plans])
+def solve_path(
+    inputs: Sequence[Inputs],
+    dates: Dates,
+    first: Steady,
+    final: Steady,
+    numerics: Numerics,
+    guess: Sequence[Array] | None,
+    tick: Callable[[], None],
+) -> Path:
+    """The path at these inputs. ``guess`` has the drifts in each step at nearby ones."""
+    tolerances = {"tol_foc": STEP_TOLERANCE, "tol_hjb": STEP_TOLERANCE}
+    numerics = replace(numerics, solver=numerics.solver.model_copy(update=tolerances))
+    policies, values = [], []
+    for k, at_the_end in enumerate(final.hjbs):
+        drifts = [by_type[k] for by_type in guess] if guess else None
+        by_step, value = _plans(k, inputs, dates, at_the_end, numerics, drifts, tick)
+        policies.append(by_step)
+        values.append(value)
+
+    people, parts = [], first.parts
+    for n, dt in enumerate(dates.lengths.tolist()):
+        pairs = zip(parts, policies, strict=True)
+        parts = tuple(forward(part, by_step[n], dt) for part, by_step in pairs)
+        people.append(Population(parts, inputs[n]))
+    return Path(dates, first, final, people, values, numerics.solver)
 
 
 def _plans(
-    k: int, prices: Sequence[Prices], setting: Setting, earlier: list[Array] | None
+    k: int,
+    inputs: Sequence[Inputs],
+    dates: Dates,
+    later: HjbSolution,
+    numerics: Numerics,
+    earlier_drifts: list[Array] | None,
+    tick: Callable[[], None],
 ) -> tuple[list[Policy], Array]:
-    """One type's policy in each step, and its value at time 0."""
-    final, dates = setting.final.states[k], setting.dates
-    tolerances = {"tol_foc": STEP_TOLERANCE, "tol_hjb": STEP_TOLERANCE}
-    numerics = replace(
-        setting.numerics, solver=setting.numerics.solver.model_copy(update=tolerances)
-    )
-    value, later, policies = final.hjb.value, final.hjb.policy, []
-    later_before = later.drift
+    """The policy of type k in each step, and its value at time 0, back from the final solution."""
+    final_nodes, policies = later.policy.wealth, []
+    later_drift_before = later.policy.drift
     for n in reversed(range(dates.ends.size)):
-        household, dt = setting.markets[n].households[k], float(dates.lengths[n])
-        problem = _problem(household, prices[n], final, later.problem, dt)
+        household, dt = inputs[n].households[k], float(dates.lengths[n])
+        grid_speed = inputs[n].growth_of(BORROWING_LIMIT)
+        problem = _problem(household, final_nodes, grid_speed, later.policy.problem, dt)
         if problem.cash_flow[:, 0].min() <= 0:
-            raise Unbearable(_why_unbearable(household, prices[n], dates, n))
-        guess = later.drift
-        if earlier:  # this step's policy has moved about as the next one's did
-            guess, later_before = earlier[n] + (later.drift - later_before), earlier[n]
+            raise Infeasible(_why_infeasible(household, grid_speed, dates.ends[n]))
+        guess = later.policy.drift
+        if earlier_drifts:  # since that guess, this step's policy has moved about as the next one's
+            guess = earlier_drifts[n] + (later.policy.drift - later_drift_before)
+            later_drift_before = earlier_drifts[n]
         try:
-            solution = backward(problem, numerics, value, dt, guess)
+            later = backward(problem, numerics, later.value, dt, guess)
         except NotConverged as failure:
             raise NotConverged(f"at year {dates.ends[n]:.3g}, {failure}") from None
-        value, later = solution.value, solution.policy
-        policies.append(later)
-        setting.tick()
-    return policies[::-1], value
+        policies.append(later.policy)
+        tick()
+    return policies[::-1], later.value
 
 
 def _problem(
-    household: Household, prices: Prices, final: SteadyState, later: Problem, dt: float
+    household: Household, final_nodes: Array, grid_speed: float, later: Problem, dt: float
 ) -> Problem:
-    """On nodes that move with the borrowing limit, and in the final steady state's units."""
-    wealth = final.wealth
+    """The problem of one step, in the units of the final steady state."""
+    wealth = final_nodes
     if household.a_min != wealth[0]:
         wealth = household.a_min + (wealth - wealth[0])
-    problem = household.problem(prices, wealth)
+    problem = problem_of(household, wealth, bool(later.kink), grid_speed)
     # Without a tail nobody nears the top, so its boundary need not follow the prices.
     rich = problem.rich.before(later.rich, dt) if household.may_have_tail else later.rich
     return replace(problem, unit=later.unit, rich=rich)
 
 
-def _why_unbearable(household: Household, prices: Prices, dates: Dates, n: int) -> str:
-    when = f"by year {dates.ends[n]:.3g}"
-    left = replace(household, tightening=0.0).least_cash_flow(prices, household.a_min)
-    if left > 0:
-        return too_fast(when, household.tightening, left)
-    fault = starvation(replace(household, tightening=0.0), prices)
-    return f"{when}, with r at {prices.r:.4g}, the poorest cannot live: {fault}"
-
-
-def distances(path: Path) -> Array:
-    """By step: how far wealth must be moved to make the final distribution (Wasserstein's W1)."""
-    final = path.setting.final.people
-    target, gaps = final.signed_mass, np.diff(final.wealth)
-    return np.array(
-        [
-            (abs(np.cumsum(people.signed_mass - target, axis=-1))[..., :-1] @ gaps).sum()
-            + abs(people.beyond(1).amount - final.beyond(1).amount)
-            for people in path.people
-        ]
-    )
+def _why_infeasible(household: Household, grid_speed: float, year: float) -> str:
+    when = f"by year {year:.3g}"
+    if (left := household.least_cash_flow(household.a_min)) > 0:
+        return tightening_too_fast(when, grid_speed, left)
+    return f"{when}, with r at {household.r:.4g}, the poorest cannot live: {starvation(household)}"

@@ -10,6 +10,8 @@ from simpol.numerics.grid import Array
 
 @dataclass(frozen=True)
 class Policy:
+    """What each household consumes, and how its wealth then drifts."""
+
     problem: Problem
     consumption: Array  # (income, wealth)
     drift: Array  # kept beside consumption so that a drift of exactly zero stays zero
@@ -17,6 +19,7 @@ class Policy:
 
     @property
     def wealth(self) -> Array:
+        """The nodes on which it is known."""
         return self.problem.wealth
 
     @property

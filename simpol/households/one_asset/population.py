@@ -1,24 +1,37 @@
-"""The households of a steady state, of all types, with what a statistic may ask of them."""
+"""The households of all types at one date, with what the equations and statistics ask of them."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from simpol.households.one_asset.fpk import Distribution
 from simpol.households.one_asset.ranking import Ranking, running_total
 from simpol.households.one_asset.tail import Beyond
+from simpol.model.budget import Account, receipts
+from simpol.model.household import Household
+from simpol.model.inputs import Inputs
+from simpol.model.means import CONSUMPTION, Means, amounts, slopes_among_the_rich
 from simpol.numerics import grid
 from simpol.numerics.evolution import accumulate
 from simpol.numerics.grid import Array, Bulk
 
 
+class Incomes(NamedTuple):
+    """Two kinds of income, each by (type, income, wealth)."""
+
+    before_tax: Array  # earnings and interest
+    take_home: Array  # earnings after tax, with benefits
+
+
 class Population:
     """Functions of the state are by (type, income, wealth), even with one type."""
 
-    def __init__(self, parts: Sequence[Distribution]) -> None:
-        self.parts = tuple(parts)
+    def __init__(self, parts: Sequence[Distribution], inputs: Inputs) -> None:
+        self.parts, self.inputs = tuple(parts), inputs
         self.policies = [part.policy for part in parts]
         self.problem = self.policies[0].problem  # for what all types share
         self.wealth = self.problem.wealth  # the nodes
@@ -27,42 +40,60 @@ class Population:
         self.why_none = next((part.why_none for part in parts if part.why_none), "")
 
     @cached_property
+    def means(self) -> Means:
+        """What the households add up to, with the part of a Pareto tail that lies past the grid."""
+        by_type = [*map(_means_of_a_type, self.parts, self.inputs.households)]
+        if len(by_type) == 1:
+            return by_type[0]
+        return {name: float(self.shares @ [one[name] for one in by_type]) for name in by_type[0]}
+
+    @cached_property
+    def incomes(self) -> Incomes:
+        """Each household's income, before the government and after it."""
+        before_tax, take_home = np.empty((2, *self.consumption.shape))
+        for k, household in enumerate(self.inputs.households):
+            hours = household.hours(self.consumption[k]) if household.labour else 1.0
+            earnings = household.earnings(hours)
+            interest = receipts(household, self.wealth, Account.ASSETS, Account.OUTSIDE)
+            benefits = receipts(household, self.wealth, Account.BENEFIT)
+            before_tax[k] = earnings + interest
+            take_home[k] = household.after_tax(earnings) + benefits
+        return Incomes(before_tax, take_home)
+
+    @cached_property
     def joint_mass(self) -> Array:
-        """It sums to one over all types."""
+        """The mass at each state. It sums to one over all types."""
         return np.array([share * part.mass for share, part in self._weighted()])
 
     @property
     def signed_mass(self) -> Array:
-        """The same, as it was solved."""
+        """The same mass as it was solved, before any negatives were removed."""
         return np.array([share * part.signed_mass for share, part in self._weighted()])
 
     @cached_property
     def mass(self) -> Array:
-        """By wealth alone."""
+        """The mass at each node of wealth."""
         return self.joint_mass.sum(axis=(0, 1))
 
     @cached_property
     def cdf(self) -> Array:
+        """The mass at or below each node."""
         return np.cumsum(self.mass)
 
     @cached_property
     def consumption(self) -> Array:
+        """What is consumed at each state."""
         return np.array([policy.consumption for policy in self.policies])
 
     @cached_property
     def mean_wealth(self) -> float:
+        """Mean wealth, from the mass that the statistics of inequality share out."""
         return float((self.mass * self.wealth).sum()) + self.beyond(1).amount
 
     @cached_property
     def gross_wealth(self) -> float:
         """The mean of savings and of debts, added up."""
         return float(self.mass @ abs(self.wealth))
-
-    @property
-    def mean_consumption(self) -> float:
-        """Net of reflection, and with the part of a Pareto tail that lies beyond the grid."""
-        on_the_grid = self.mean(np.array([policy.net_consumption for policy in self.policies]))
-        return on_the_grid + self.consumption_beyond
 
     @property
     def consumption_beyond(self) -> float:
@@ -76,11 +107,12 @@ class Population:
 
     @cached_property
     def tail_exponent(self) -> float:
-        """That of the type with the fattest tail. It is infinite with no Pareto tail."""
+        """The exponent of the fattest Pareto tail of any type. It is infinite if there is none."""
         return min(policy.problem.rich.tail_exponent for policy in self.policies)
 
     @cached_property
     def has_tail(self) -> bool:
+        """Whether there is a Pareto tail, or on a path what is left of one."""
         is_carried = any(part.carried and part.carried.amount for part in self.parts)
         return is_carried or 0 < self.tail_exponent < math.inf
 
@@ -88,7 +120,8 @@ class Population:
         """One type, as if it were everyone."""
         if len(self.parts) == 1:
             return self
-        alone = Population([self.parts[k]])
+        inputs = replace(self.inputs, households=self.inputs.households[k : k + 1])
+        alone = Population([self.parts[k]], inputs)
         alone.mpcs = (self.mpcs[0][k : k + 1], self.mpcs[1][k : k + 1])  # which are costly
         return alone
 
@@ -120,6 +153,7 @@ class Population:
 
     @cached_property
     def ranking(self) -> Ranking:
+        """The households in order of wealth."""
         return Ranking(self.problem, self.mass)
 
     @cached_property
@@ -135,6 +169,18 @@ class Population:
 
     def _weighted(self) -> list[tuple[float, Distribution]]:
         return list(zip(self.shares.tolist(), self.parts, strict=True))
+
+
+def _means_of_a_type(distribution: Distribution, household: Household) -> dict[str, float]:
+    policy = distribution.policy
+    each = amounts(household, policy.wealth, policy.consumption)
+    each[CONSUMPTION] = policy.net_consumption
+    means = {name: distribution.mean(amount) for name, amount in each.items()}
+    if wealth_beyond := distribution.beyond(1).amount:
+        slopes = slopes_among_the_rich(household) | {CONSUMPTION: max(policy.problem.rich.mpc, 0)}
+        for name, slope in slopes.items():
+            means[name] += slope and slope * wealth_beyond  # that wealth may be infinite
+    return means
 
 
 def _mpcs(distribution: Distribution) -> tuple[Array, Array]:

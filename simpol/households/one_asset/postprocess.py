@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simpol.config.scenario import Postprocess
+from simpol.config.numerics import Postprocess
 from simpol.errors import NotConverged
 from simpol.households.one_asset.problem import Problem
 from simpol.numerics.compiled import kernel

@@ -11,12 +11,14 @@ from functools import cached_property
 import numpy as np
 
 from simpol.model.hours import Work
+from simpol.model.household import Household
 from simpol.model.income import Chain
 from simpol.model.preferences import Preferences
 from simpol.model.rich import Rich
 from simpol.numerics.grid import Array, Mask
 
 BESIDE_A_KINK = 4  # nodes
+NEGLIGIBLE_INCOME = 1e-4  # in typical incomes; no grid is coarse enough to neglect a larger one
 
 
 @dataclass(frozen=True)
@@ -35,10 +37,11 @@ class Problem:
     kink: int  # the node at zero, if the budget bends or the newborn arrive there; or else 0
     unit: float  # a typical income
     share: float  # of this type, in the population
+    grid_speed: float = 0.0  # at which the nodes move up, where they follow the borrowing limit
     past_the_top: Array | None = None  # by income: consumption just past the last node, if known
 
     def drift(self, c: Array) -> Array:
-        """Of wealth, for a household that consumes c. It is exactly zero at the cash flow."""
+        """The drift of wealth, relative to the nodes. It is exactly zero at the cash flow."""
         if not self.work:
             return self.cash_flow - c
         return np.where(
@@ -88,28 +91,28 @@ class Problem:
         return self.has_noise or self.death > 0 or has_income_risk
 
     @property
-    def is_smooth(self) -> bool:
+    def is_papers_kind(self) -> bool:
         """Whether it is of the paper's kind: one income, and no kink, death or return risk. Nor
         may fortunes grow, so that all the mass lies next to the limit."""
         is_spread_out = self.kink or self.death or self.rich.variance or self.rich.growth > 1e-12
         return len(self.cash_flow) == 1 and not is_spread_out
 
     @cached_property
-    def is_gentle(self) -> Mask:
-        """By node: whether V bends gently enough there for a slope over three nodes.
+    def is_smooth(self) -> Mask:
+        """By node: whether V is smooth enough there for a slope over three nodes.
 
-        It does not next to the limit or a kink, where the gaps grow fast; nor where the poorest
+        It is not next to the limit or a kink, where the gaps grow fast; nor where the poorest
         have next to nothing, so that their marginal utility falls by a third in one gap.
         """
-        is_gentle = np.ones(self.wealth.size, dtype=bool)
-        is_gentle[:BESIDE_A_KINK] = False
-        is_gentle[max(self.kink - BESIDE_A_KINK + 1, 0) : self.kink + BESIDE_A_KINK] = False
+        is_smooth = np.ones(self.wealth.size, dtype=bool)
+        is_smooth[:BESIDE_A_KINK] = False
+        is_smooth[max(self.kink - BESIDE_A_KINK + 1, 0) : self.kink + BESIDE_A_KINK] = False
         if (least := min(self.cash_flow[:, 0].tolist())) < 0.01 * self.unit:
             means = least + (self.wealth - self.wealth[0])
             means = means[: np.searchsorted(means, 0.01 * self.unit)]
             is_steep = self.preferences.marginal_utility(means[1:] / means[:-1]) < 2 / 3
-            is_gentle[: np.flatnonzero(is_steep).max(initial=0) + 2] = False
-        return is_gentle
+            is_smooth[: np.flatnonzero(is_steep).max(initial=0) + 2] = False
+        return is_smooth
 
     def total_wealth_at_top(self) -> Array:
         """Wealth at the last node plus the present value of income, for a positive return."""
@@ -123,7 +126,43 @@ class Problem:
             wealth=self.wealth / self.unit,
             cash_flow=self.cash_flow / self.unit,
             variance=self.variance / self.unit**2,
+            grid_speed=self.grid_speed / self.unit,
             work=self.work and self.work.in_units_of(self.unit),
             unit=1.0,
             past_the_top=None if self.past_the_top is None else self.past_the_top / self.unit,
         )
+
+
+def problem_of(
+    household: Household, wealth: Array, has_kink: bool, grid_speed: float = 0.0
+) -> Problem:
+    """The household's problem on these nodes, which include zero if they have a kink.
+
+    If the nodes move up at some speed, a household must save that much to stay on its own.
+    """
+    cash_flow, work = household.cash_flow(wealth, set_aside=grid_speed)
+    unit = household.typical_income
+    # No income at all is the limit of a vanishing benefit: here, one that vanishes with the first
+    # gap, and is paid only at the first node, which such households never quite reach. An income
+    # that is lost beside that gap counts as none, as when a transfer has all but faded.
+    next_to_nothing = min(wealth[1] / 2, NEGLIGIBLE_INCOME * unit)
+    if wealth[0] == 0 and min(cash_flow[:, 0].tolist()) < next_to_nothing:
+        is_penniless = abs(cash_flow[:, 0]) < next_to_nothing
+        cash_flow[is_penniless, 0] += wealth[1]
+        if work:
+            work.other_income[is_penniless, 0] += wealth[1]
+    return Problem(
+        wealth=wealth,
+        cash_flow=cash_flow,
+        variance=household.variance(wealth),
+        chain=household.chain,
+        discount=household.rich.discount,
+        death=household.economy.death,
+        preferences=household.preferences,
+        work=work,
+        rich=household.rich,
+        kink=int(np.searchsorted(wealth, 0)) if has_kink and wealth[-1] > 0 else 0,
+        unit=unit,
+        share=household.share,
+        grid_speed=grid_speed,
+    )

@@ -11,7 +11,7 @@ from simpol.numerics.interpolation import crossing, mass_up_to, total_below
 
 
 class Ranking:
-    """A ``level`` is a share of the households, counted from the poorest."""
+    """A distribution of wealth. A ``level`` is a share of the households, from the poorest up."""
 
     def __init__(self, problem: Problem, mass: Array) -> None:
         self.problem, self.wealth, self.mass = problem, problem.wealth, mass

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from simpol.config.scenario import Numerics
+from simpol.config.numerics import Numerics
 from simpol.households.one_asset.bellman import Bellman
 from simpol.households.one_asset.policy import Policy
 from simpol.households.one_asset.postprocess import postprocess
@@ -14,6 +14,8 @@ from simpol.numerics.grid import Array
 
 @dataclass(frozen=True)
 class Regularity:
+    """One type's policy before post-processing, and how it was changed."""
+
     unprocessed: Array
     max_change: float
     band_binds: NDArray[np.bool_]

@@ -22,6 +22,8 @@ SNAPSHOT_STEPS = (5, 12, 25, 50, 100, 200)
 
 @dataclass(frozen=True)
 class Approach:
+    """How a distribution that starts at one wealth nears the stationary one."""
+
     start: float  # everyone's wealth at time 0, in the first income state
     times: Array
     distance: Array  # (type, time): L1, from the stationary distribution of each type
@@ -47,7 +49,7 @@ def gap_of(people: Population) -> tuple[float, str]:
 
 
 def _gap(distribution: Distribution) -> float:
-    """Death adds its own rate to that of every mode."""
+    """One type's spectral gap. Death adds its own rate to that of every mode."""
     problem = distribution.policy.problem
     shift = problem.discount / 4 + problem.death
     return spectral_gap(distribution.generator, distribution.signed_mass, shift) + problem.death
@@ -85,7 +87,7 @@ def approach(people: Population, gap: float) -> Approach:
 
 
 def _step_with_no_gap(people: Population, node: int) -> float:
-    """Death sets the pace, or the decay of a fortune in logs, or the time to travel down."""
+    """A time step that is set by death, by the decay of a fortune, or by the time to run down."""
     riches = [policy.problem.rich for policy in people.policies]
     if people.has_tail or people.problem.death:
         decay = min(rich.variance / 2 - rich.growth for rich in riches)

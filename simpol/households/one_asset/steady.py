@@ -1,34 +1,60 @@
-"""One pass from a problem to its distribution: the HJB, post-processing, the FPK."""
+"""The households' steady state at given inputs: the HJB, any post-processing, and the FPK."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 
-from simpol.config.scenario import Numerics, Postprocess
+from simpol.config.numerics import Numerics, Postprocess, Solver
+from simpol.equilibrium.failures import Infeasible
 from simpol.households.one_asset.fpk import Distribution, solve_fpk
-from simpol.households.one_asset.hjb import HjbSolution, backward
+from simpol.households.one_asset.hjb import HjbSolution, backward, fell_back
 from simpol.households.one_asset.policy import Policy
+from simpol.households.one_asset.population import Population
 from simpol.households.one_asset.postprocess import postprocess
-from simpol.households.one_asset.problem import Problem
-from simpol.numerics.grid import Array, resampled
+from simpol.households.one_asset.problem import Problem, problem_of
+from simpol.households.one_asset.unbounded import with_true_top
+from simpol.model.inputs import Inputs
+from simpol.model.validity import ill_posedness, starvation
+from simpol.numerics.grid import Array
 
 
-@dataclass(frozen=True)
-class SteadyState:
-    hjb: HjbSolution
-    distribution: Distribution
+class Steady(Population):
+    """A stationary population, with each type's solution of the HJB."""
 
-    @property
-    def problem(self) -> Problem:
-        return self.hjb.policy.problem
+    def __init__(
+        self, parts: Sequence[Distribution], inputs: Inputs, hjbs: Sequence[HjbSolution]
+    ) -> None:
+        super().__init__(parts, inputs)
+        self.hjbs = tuple(hjbs)
 
-    @property
-    def wealth(self) -> Array:
-        return self.problem.wealth
+    def fell_back(self, solver: Solver) -> bool:
+        """Whether the second-order scheme was asked for, and did not converge for some type."""
+        return any(fell_back(hjb.policy, solver) for hjb in self.hjbs)
 
-    def drift_on(self, wealth: Array) -> Array:
-        """A guess from which to solve on another grid."""
-        if wealth is self.wealth:
-            return self.hjb.policy.drift
-        return resampled(self.hjb.policy.drift, self.wealth, wealth)
+
+def stationary_problems(
+    inputs: Inputs, wealth: Array, has_kink: bool, is_unbounded: bool
+) -> list[Problem]:
+    """Each type's problem on these nodes; or Infeasible, if one of them has no solution."""
+    problems = []
+    for household in inputs.households:
+        problem = problem_of(household, wealth, has_kink)
+        is_doubtful = problem.cash_flow[:, 0].min() <= 1e-6 * problem.unit or problem.rich.mpc <= 0
+        if is_doubtful and (fault := starvation(household) or ill_posedness(household)):
+            raise Infeasible(f"no equilibrium: at r = {inputs.r:.4g}, {fault}")
+        problems.append(with_true_top(problem, household) if is_unbounded else problem)
+    return problems
+
+
+def solve_steady(
+    problems: Sequence[Problem], inputs: Inputs, numerics: Numerics, drifts: Array | None
+) -> Steady:
+    """Solve each type's problem, from a guess at its drift if there is one."""
+    hjbs = []
+    for k, problem in enumerate(problems):
+        # Where wealth grows without bound, a drift from other prices is no safe start.
+        guess = drifts[k] if drifts is not None and problem.rich.tail_exponent else None
+        hjbs.append(backward(problem, numerics, guess=guess))
+    policies = (final_policy(hjb.policy, numerics.postprocess) for hjb in hjbs)
+    return Steady([solve_fpk(policy, numerics.solver) for policy in policies], inputs, hjbs)
 
 
 def final_policy(policy: Policy, settings: Postprocess) -> Policy:
@@ -37,10 +63,3 @@ def final_policy(policy: Policy, settings: Postprocess) -> Policy:
         return policy
     c, _ = postprocess(policy.consumption, policy.problem, settings)
     return policy.with_consumption(c)
-
-
-def steady_state(problem: Problem, numerics: Numerics, guess: Array | None = None) -> SteadyState:
-    """Solve at given prices, from a guess of the drift if there is one."""
-    hjb = backward(problem, numerics, guess=guess if problem.rich.tail_exponent else None)
-    policy = final_policy(hjb.policy, numerics.postprocess)
-    return SteadyState(hjb, solve_fpk(policy, numerics.solver))

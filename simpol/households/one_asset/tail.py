@@ -24,7 +24,7 @@ class Beyond(NamedTuple):
 
 
 def beyond_the_cut(policy: Policy, generator: Generator, mass: Array, power: float) -> Beyond:
-    """What the mean of wealth^power lacks, for a positive power."""
+    """What the mean of wealth^power over the grid lacks, for a positive power."""
     rich, a = policy.problem.rich, policy.wealth
     if not rich.has_tail or a[-1] <= 0:
         return Beyond(0.0, 0.0)

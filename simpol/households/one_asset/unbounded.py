@@ -9,11 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from simpol.config.scenario import Grid, Numerics, Postprocess, Solver, most_points
+from simpol.config.numerics import Grid, Numerics, Postprocess, Solver, most_points
 from simpol.households.one_asset.hjb import backward
-from simpol.households.one_asset.problem import Problem
-from simpol.model.household import Household, Prices
-from simpol.model.markets import Market
+from simpol.households.one_asset.problem import Problem, problem_of
+from simpol.model.household import Household
 from simpol.numerics.adapted import adapted_nodes
 from simpol.numerics.grid import Array, resampled
 
@@ -21,25 +20,20 @@ VAST_SPAN = 1e7  # in typical incomes: among such fortunes, Merton's formula is 
 VAST_POINTS = 3841
 
 
-def with_true_tops(problems: list[Problem], market: Market, prices: Prices) -> list[Problem]:
-    """Each type's problem, told what is consumed past its last node if wealth is unbounded."""
-    if not market.is_unbounded:
-        return problems
-    return [
-        replace(problem, past_the_top=_consumption_at_the_top(household, prices, problem))
-        if problem.faces_risk or problem.work
-        else problem
-        for household, problem in zip(market.households, problems, strict=True)
-    ]
+def with_true_top(problem: Problem, household: Household) -> Problem:
+    """The household's problem, told what is consumed just past its last node."""
+    if not (problem.faces_risk or problem.work):  # Merton's formula is then exact
+        return problem
+    return replace(problem, past_the_top=_consumption_at_the_top(problem, household))
 
 
-def _consumption_at_the_top(household: Household, prices: Prices, problem: Problem) -> Array:
-    """By income state. The vast grid shares the nodes that lie in debt, and so any kink."""
+def _consumption_at_the_top(problem: Problem, household: Household) -> Array:
+    """One number for each income state. The vast grid shares the nodes that lie in debt."""
     wealth, kink = problem.wealth, problem.kink
     far = wealth[kink] + max(VAST_SPAN * problem.unit, 1e3 * (wealth[-1] - wealth[0]))
     points = min(VAST_POINTS, most_points(Grid(), len(problem.cash_flow)))
     vast = np.append(wealth[:kink], adapted_nodes(wealth[kink], far, points, problem.unit))
     numerics = Numerics(Grid(), Solver(), Postprocess())
-    policy = backward(household.problem(prices, vast), numerics).policy
+    policy = backward(problem_of(household, vast, has_kink=bool(kink)), numerics).policy
     halfway_to_the_ghost = wealth[-1] + (wealth[-1] - wealth[-2]) / 2
     return resampled(policy.consumption, vast, np.array([halfway_to_the_ghost]))[:, 0]

@@ -1,4 +1,4 @@
-"""The parameters at which the limits of some statistics meet their targets.
+"""The parameters at which the extrapolated values of some statistics meet their targets.
 
 They minimise the weighted sum of squared relative gaps, which is zero with as many targets as
 parameters. The whole range between the bounds is searched, since there may be several answers:
@@ -16,7 +16,7 @@ import numpy as np
 from simpol.config.origin import Origin, Shift
 from simpol.config.scenario import Scenario
 from simpol.errors import NotConverged, SimpolError
-from simpol.model.markets import market_of
+from simpol.model.model import model_of
 from simpol.numerics.grid import Array
 from simpol.studies.calibration.descent import fits_from_many_starts
 from simpol.studies.calibration.diagnosis import (
@@ -30,11 +30,13 @@ from simpol.studies.calibration.scan import fits_along_the_range
 from simpol.studies.calibration.trials import Trials
 from simpol.studies.carried import shifts_in
 from simpol.studies.steady.accuracy import Accuracy, refine_scenario
-from simpol.studies.steady.solution import economy_warnings
+from simpol.studies.steady.cautions import economy_warnings
 
 
 @dataclass(frozen=True)
 class Calibration:
+    """The values that were found, with their errors."""
+
     scenario: Scenario  # at the values found, with their shifts, and nothing left to calibrate
     values: dict[str, float]
     errors: dict[str, float]
@@ -44,7 +46,7 @@ class Calibration:
 
 
 def calibrate(scenario: Scenario) -> Calibration:
-    """For a scenario with a ``calibrate`` section. It raises NotConverged if the targets fail."""
+    """Find the values that a scenario's ``calibrate`` section asks for; or raise NotConverged."""
     trials = Trials(scenario)
     is_a_line = len(trials.names) == 1
     fits = fits_along_the_range(trials) if is_a_line else fits_from_many_starts(trials)
@@ -62,7 +64,7 @@ def calibrate(scenario: Scenario) -> Calibration:
             for words in at_bounds(trials, best.x)
         ]
     finest = best.accuracy.solutions[-1]
-    warnings += economy_warnings(finest, market_of(calibrated), calibrated.numerics)
+    warnings += economy_warnings(finest, model_of(calibrated), calibrated.numerics)
     return Calibration(
         calibrated.model_copy(update={"origin": origin}),
         values,
@@ -100,7 +102,7 @@ def _why_none(trials: Trials, nearest: Fit) -> str:
         with suppress(SimpolError):
             why = why and why_not_identified(trials, x)
     missed = {
-        name: nearest.accuracy.estimates[name].limit
+        name: nearest.accuracy.estimates[name].value
         for name, is_missed in zip(trials.names, nearest.misses, strict=True)
         if is_missed
     }

@@ -1,9 +1,9 @@
-"""From a point that meets the targets on a coarse grid, to one at which the limits meet them.
+"""From a point that meets the targets on a coarse grid, to one where the extrapolated values do.
 
-Gauss-Newton steps close the gaps of the limits, with a Jacobian J from a fixed grid.
+Gauss-Newton steps close the gaps of those values, with a Jacobian J from a fixed grid.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from simpol.errors import NotConverged, SimpolError
 from simpol.numerics.grid import Array
 from simpol.studies.calibration.diagnosis import listed
 from simpol.studies.calibration.trials import FixedGrid, Trials
-from simpol.studies.steady.accuracy import Accuracy, refine
+from simpol.studies.steady.accuracy import Accuracy, refine_model
 from simpol.studies.steady.levels import COARSEST
 
 ROUGHLY = 1e-4  # the gaps that end a search on a coarse grid
@@ -21,10 +21,11 @@ MOST_ROUNDS = 12
 NEARBY = 0.005  # a relative change in the parameters over which J is kept
 WIDEST_MISS = 1e-3  # a bar that is wider does not excuse a gap
 ROUNDING = 1e-11
+STALLED = 0.8  # the share of a misfit that two steps leave, if they no longer help
 
 
-class Limits(NamedTuple):
-    """A trial's limits, with their gaps from the targets and their bars, both relative."""
+class Extrapolated(NamedTuple):
+    """A trial's statistics, with their gaps from the targets and their bars, both relative."""
 
     accuracy: Accuracy
     gaps: Array
@@ -33,7 +34,7 @@ class Limits(NamedTuple):
 
 @dataclass(frozen=True)
 class Fit:
-    """The limits at one trial, and where they point."""
+    """The extrapolated statistics of one trial, and the step that they call for."""
 
     x: Array
     accuracy: Accuracy
@@ -51,6 +52,11 @@ class Fit:
         return float((abs(self.jacobian @ self.step) / allowed).max())
 
     @property
+    def is_settled(self) -> bool:
+        """Whether the step would move no statistic by half its bar."""
+        return self.misfit < 0.5
+
+    @property
     def misses(self) -> Array:
         """By target: whether it is missed by more than its bar can explain."""
         return abs(self.gaps) > 2 * self.bars.clip(max=self.widest_miss)
@@ -61,54 +67,75 @@ class Fit:
         return not self.misses.any()
 
 
-def limits_at(trials: Trials, x: Array) -> Limits:
-    """It raises SimpolError where the economy has no solution, or a target is undefined."""
-    accuracy = refine(trials.market(x), trials.numerics)
-    limits = {name: estimate.limit for name, estimate in accuracy.estimates.items()}
-    gaps = trials.gaps(limits, accuracy.undefined)
+def extrapolated_at(trials: Trials, x: Array) -> Extrapolated:
+    """Extrapolate a trial; or raise SimpolError, if it has no solution or a target is undefined."""
+    accuracy = refine_model(trials.model(x), trials.numerics)
+    gaps = trials.gaps(accuracy.values, accuracy.undefined)
     errors = np.array([accuracy.estimates[name].error for name in trials.names])
-    return Limits(accuracy, gaps, errors / trials.sizes + ROUNDING)
+    return Extrapolated(accuracy, gaps, errors / trials.sizes + ROUNDING)
 
 
 def polish(trials: Trials, x: Array, grid: FixedGrid) -> Fit:
-    """Steps from x, until one would move no statistic by half its bar, or they stop helping."""
+    """The best fit that steps from x reach; or NotConverged, if x itself has no solution."""
+    fits = list(_fits_from(trials, x, grid))
+    if trials.is_exact:
+        return min(fits, key=lambda fit: (not fit.is_settled, trials.cost(fit.gaps)))
+    return min(fits, key=lambda fit: fit.misfit)
+
+
+def _fits_from(trials: Trials, x: Array, grid: FixedGrid) -> Iterator[Fit]:
+    """The fit at x and after each step, until one is settled or the steps stop helping."""
     fits: list[Fit] = []
-    measured_at = x
+    measured_at = x  # where J was
     for _ in range(MOST_ROUNDS):
         try:
-            accuracy, gaps, bars = limits_at(trials, x)
+            here = extrapolated_at(trials, x)
         except SimpolError as failure:
             if not fits:
-                raise NotConverged(
-                    f"calibration led to {listed(trials, x)}, where {failure}"
-                ) from None
+                cause = f"calibration led to {listed(trials, x)}, where {failure}"
+                raise NotConverged(cause) from None
             trials.failures.append((x, str(failure)))
-            break
-        is_slow = fits and trials.cost(gaps) > trials.cost(fits[-1].gaps) / 10
-        is_slow = is_slow and (abs(gaps) > bars.clip(max=WIDEST_MISS) / 2).any()
-        if not fits or is_slow or not trials.is_exact or trials.length(x - measured_at) > NEARBY:
-            grid = grid.holding(x, max(accuracy.points[0], 2 * COARSEST - 1))
-            jacobian, measured_at = grid.jacobian(x), x
-        step, error_of_the_step = _step(trials, x, gaps, jacobian), np.zeros(x.size)
-        if not trials.is_exact:  # gaps remain, so the best fit depends on J itself
-            jacobian, rougher = grid.on(2 * grid.points - 1).jacobian(x), step
-            step = _step(trials, x, gaps, jacobian)
-            error_of_the_step = abs(step - rougher)
-        fits.append(Fit(x, accuracy, gaps, bars, jacobian, step, error_of_the_step))
-        is_stalled = len(fits) > 2 and fits[-1].misfit > 0.8 * fits[-3].misfit
-        if fits[-1].misfit < 0.5 or is_stalled:
-            break
-        if trials.length(step) > NEARBY:
-            # Where the targets barely tell the parameters apart, small gaps call for a long step.
-            enough = min(ROUGHLY, trials.cost(gaps) / 30)
-            x = least_squares_on(grid, x, gaps - grid.gaps(x), enough)
-            if trials.length(x - fits[-1].x) < NEARBY / 100:
-                break
+            return
+
+        is_near = trials.is_exact and trials.length(x - measured_at) <= NEARBY
+        if fits and is_near and not _is_slow(trials, fits[-1], here):
+            jacobian = fits[-1].jacobian
         else:
-            x = (x + step).clip(0, 1)
-    if trials.is_exact:
-        return min(fits, key=lambda fit: (fit.misfit >= 0.5, trials.cost(fit.gaps)))
-    return min(fits, key=lambda fit: fit.misfit)
+            grid = grid.holding(x, max(here.accuracy.points[0], 2 * COARSEST - 1))
+            jacobian, measured_at = grid.jacobian(x), x
+        fits.append(_fit(trials, x, here, jacobian, grid))
+        yield fits[-1]
+
+        is_stalled = len(fits) > 2 and fits[-1].misfit > STALLED * fits[-3].misfit
+        if fits[-1].is_settled or is_stalled or (following := _next(fits[-1], grid)) is None:
+            return
+        x = following
+
+
+def _is_slow(trials: Trials, before: Fit, after: Extrapolated) -> bool:
+    """Whether a step has left over a tenth of gaps that still matter, so that J is in doubt."""
+    still_matter = (abs(after.gaps) > after.bars.clip(max=WIDEST_MISS) / 2).any()
+    return bool(still_matter) and trials.cost(after.gaps) > trials.cost(before.gaps) / 10
+
+
+def _fit(trials: Trials, x: Array, here: Extrapolated, jacobian: Array, grid: FixedGrid) -> Fit:
+    step, error_of_the_step = _step(trials, x, here.gaps, jacobian), np.zeros(x.size)
+    if not trials.is_exact:  # gaps remain, so the best fit depends on J itself
+        jacobian, rougher = grid.on(2 * grid.points - 1).jacobian(x), step
+        step = _step(trials, x, here.gaps, jacobian)
+        error_of_the_step = abs(step - rougher)
+    return Fit(x, *here, jacobian, step, error_of_the_step)
+
+
+def _next(fit: Fit, grid: FixedGrid) -> Array | None:
+    """The next trial, if there is a better one. A long step is checked on the fixed grid."""
+    trials = grid.trials
+    if trials.length(fit.step) <= NEARBY:
+        return (fit.x + fit.step).clip(0, 1)
+    # Where the targets barely tell the parameters apart, small gaps call for a long step.
+    enough = min(ROUGHLY, trials.cost(fit.gaps) / 30)
+    x = least_squares_on(grid, fit.x, fit.gaps - grid.gaps(fit.x), enough)
+    return x if trials.length(x - fit.x) >= NEARBY / 100 else None
 
 
 def least_squares_on(

@@ -1,15 +1,17 @@
 """Every value of one parameter that meets one target.
 
 The range is scanned on coarse grids, and each crossing of the target is polished. If anything in
-that is doubtful, or no crossing is seen, the scan is repeated on the limits themselves. A crossing
+that is doubtful, or no crossing is seen, the scan is repeated on extrapolated values. A crossing
 then cannot be missed through a grid's error, and is closed in on from both sides.
 """
 
 import math
+from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
 
+from simpol.bars.refinement import first_good_enough
 from simpol.errors import NotConverged, SimpolError
 from simpol.numerics.crossings import Sample, crossings, samples_of, touches
 from simpol.numerics.roots import root_between
@@ -17,10 +19,10 @@ from simpol.studies.calibration.diagnosis import why_flat, why_it_cannot_start, 
 from simpol.studies.calibration.polish import (
     NEARBY,
     ROUNDING,
+    Extrapolated,
     Fit,
-    Limits,
+    extrapolated_at,
     least_squares_on,
-    limits_at,
     polish,
 )
 from simpol.studies.calibration.trials import FixedGrid, Trials
@@ -35,7 +37,7 @@ FLAT = 0.1  # the relative change in the parameter over which a target that stay
 
 
 def fits_along_the_range(trials: Trials) -> list[Fit]:
-    """One for each crossing; or if there is none, the fit that comes nearest."""
+    """A fit for each crossing of the target; or if there is none, the fit that comes nearest."""
     try:
         fits = _QuickScan(trials).fits()
     except SimpolError:
@@ -55,13 +57,17 @@ def _is_met(sample: Sample, bars: float) -> bool:
     return abs(sample.value) <= bars * sample.error and sample.error < WIDEST_BAR
 
 
+def _has_a_sure_sign(sample: Sample) -> bool:
+    return sample.error < max(abs(sample.value) / 2, SMALL_ERROR)
+
+
 class _QuickScan:
     def __init__(self, trials: Trials) -> None:
         self.trials = trials
         self.grids: dict[float, FixedGrid] = {}  # on which each sample was taken
 
     def fits(self) -> list[Fit]:
-        """None, if any of them is in doubt."""
+        """A fit for each crossing; or none at all, if any of them is in doubt."""
         samples = samples_of(self.sample, _places(self.trials, QUICK_SAMPLES))
         if touches(samples):
             return []
@@ -73,7 +79,7 @@ class _QuickScan:
         if self.grids:
             nearest = self.grids[min(self.grids, key=lambda other: abs(other - x))]
             sample = self.sample_on(nearest, x, most_points=COARSEST)
-            if sample.error < max(abs(sample.value) / 2, SMALL_ERROR):
+            if _has_a_sure_sign(sample):
                 return sample
         try:
             grid = FixedGrid(self.trials, np.array([x]), COARSEST)
@@ -82,22 +88,24 @@ class _QuickScan:
         return self.sample_on(grid, x, FINEST_SAMPLE)
 
     def sample_on(self, grid: FixedGrid, x: float, most_points: int) -> Sample:
-        """Its error is its change from half as many points. Those double until its sign is sure."""
-        points = grid.fewest_points
-        coarser = grid.on(points // 2 + 1).gaps_or_nan(np.array([x])).item()
-        while True:
-            gap = grid.on(points).gaps_or_nan(np.array([x])).item()
-            error = abs(gap - coarser) + ROUNDING
-            if error < max(abs(gap) / 2, SMALL_ERROR) or points >= most_points:
-                break
-            coarser, points = gap, 2 * points - 1
-        if math.isnan(error):
+        """A sample on enough points to show its sign. Its error is its change from half as many."""
+
+        def ever_finer() -> Iterator[Sample]:
+            points = grid.fewest_points
+            coarser = grid.on(points // 2 + 1).gaps_or_nan(np.array([x])).item()
+            while points <= max(most_points, grid.fewest_points):
+                gap = grid.on(points).gaps_or_nan(np.array([x])).item()
+                yield Sample(x, gap, abs(gap - coarser) + ROUNDING)
+                coarser, points = gap, 2 * points - 1
+
+        sample = first_good_enough(ever_finer(), _has_a_sure_sign)
+        if math.isnan(sample.error):
             return Sample(x, math.nan, math.nan)
         self.grids[x] = grid
-        return Sample(x, gap, error)
+        return sample
 
     def fit_between(self, left: Sample, right: Sample) -> Fit | None:
-        """None unless the limits meet the target here, at a slope that can be trusted."""
+        """The fit here; or None, unless it meets the target at a slope that can be trusted."""
         grid = self.grids[min(left, right, key=lambda sample: abs(sample.value)).x]
         share = left.value / (left.value - right.value)
         start = np.array([left.x + share * (right.x - left.x)])
@@ -114,20 +122,20 @@ class _QuickScan:
 class _SureScan:
     def __init__(self, trials: Trials) -> None:
         self.trials = trials
-        self.limits = cache(self._limits)
+        self.extrapolated = cache(self._extrapolated)
 
-    def _limits(self, x: float) -> Limits | None:
+    def _extrapolated(self, x: float) -> Extrapolated | None:
         try:
-            return limits_at(self.trials, np.array([x]))
+            return extrapolated_at(self.trials, np.array([x]))
         except SimpolError as failure:
             self.trials.failures.append((np.array([x]), str(failure)))
             return None
 
     def sample(self, x: float) -> Sample:
-        limits = self.limits(x)
-        if limits is None:
+        extrapolated = self.extrapolated(x)
+        if extrapolated is None:
             return Sample(x, math.nan, math.nan)
-        return Sample(x, limits.gaps.item(), limits.bars.item())
+        return Sample(x, extrapolated.gaps.item(), extrapolated.bars.item())
 
     def fits(self) -> list[Fit]:
         samples = samples_of(self.sample, _places(self.trials, SURE_SAMPLES))
@@ -153,7 +161,7 @@ class _SureScan:
         return self.sample(root_between(gap, left, right, 1e-7))
 
     def fit_at(self, root: Sample) -> Fit:
-        """Its error reaches to where the limits clearly miss the target, on either side."""
+        """Its error reaches to where the target is clearly missed, on either side."""
         below, above = (self.first_miss(root, side) for side in (-1, 1))
         slope = (above.value - below.value) / (above.x - below.x) or ROUNDING
         reach = max(above.x - root.x, root.x - below.x)
@@ -183,12 +191,19 @@ class _SureScan:
         return self.fit(nearest.x, slope, nearest.error)
 
     def fit(self, x: float, slope: float, bar: float) -> Fit:
-        limits, none = self.limits(x), np.zeros(1)
-        assert limits
+        extrapolated, none = self.extrapolated(x), np.zeros(1)
+        assert extrapolated
         jacobian, bars = np.array([[slope]]), np.array([bar])
         # The target is known to be crossed here, so even a wide bar excuses a gap.
         return Fit(
-            np.array([x]), limits.accuracy, limits.gaps, bars, jacobian, none, none, math.inf
+            np.array([x]),
+            extrapolated.accuracy,
+            extrapolated.gaps,
+            bars,
+            jacobian,
+            none,
+            none,
+            math.inf,
         )
 
     def why_not_met(self, root: Sample) -> str:

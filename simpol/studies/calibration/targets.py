@@ -7,14 +7,14 @@ from typing import Any
 from simpol.config.calibrate import placeholder_for
 from simpol.config.fields import nearest
 from simpol.config.keys import typed, why_it_cannot_change, with_values
-from simpol.config.scenario import Scenario
+from simpol.config.scenario import NUMERICAL_SECTIONS, Scenario
+from simpol.config.variables import Unit
 from simpol.errors import ConfigError
-from simpol.households.statistics import STATISTICS, Statistic, Unit, statistic_names
-from simpol.model.markets import market_of
+from simpol.households.statistics import STATISTICS, Statistic, statistic_names
+from simpol.model.model import model_of
 from simpol.model.validity import checked_scenario
 
 LARGEST_SHARE = 3  # debts can take one above 1
-NUMERICAL = ("grid.", "solver.", "postprocess.")
 
 
 def check_calibration(scenario: Scenario, path: str = "") -> None:
@@ -25,17 +25,17 @@ def check_calibration(scenario: Scenario, path: str = "") -> None:
 
 
 def statistics_offered(scenario: Scenario, changes: Iterable[Mapping[str, Any]] = ()) -> list[str]:
-    """The scenario's, and any that one of these changes brings."""
-    names = statistic_names(market_of(scenario))
+    """The names of the scenario's statistics, and of any that one of these changes brings."""
+    names = statistic_names(model_of(scenario))
     for change in changes:
         with suppress(ValueError, TypeError, LookupError):  # a bad change is reported elsewhere
             sections = with_values(scenario.as_written(), change)
-            names += statistic_names(market_of(checked_scenario(sections, is_whole=False)))
+            names += statistic_names(model_of(checked_scenario(sections, is_whole=False)))
     return list(dict.fromkeys(names))
 
 
 def why_not_offered(name: str, offered: Iterable[str]) -> str:
-    """For a name that is not among an economy's statistics."""
+    """The message for a name that is not among an economy's statistics."""
     if name in STATISTICS:
         return (
             f"{name} is not among this economy's outcomes; it needs the market, government, labour "
@@ -57,18 +57,18 @@ def _problems(scenario: Scenario) -> Iterator[str]:
     for name, target in scenario.calibrate.targets.items():
         if name not in offered:
             yield f"targets: {why_not_offered(name, offered)}"
-        elif STATISTICS[name].is_rate and abs(target.value) >= 1:
+        elif STATISTICS[name].is_in_percent and abs(target.value) >= 1:
             yield f"targets.{name}: {target.value:g} is too large; write 0.03 for 3%"
         elif _is_a_share(STATISTICS[name]) and abs(target.value) > LARGEST_SHARE:
             yield f"targets.{name}: {target.value:g} is too large; write 0.7 for 70%"
 
 
 def _is_a_share(one: Statistic) -> bool:
-    return one.unit in (Unit.NUMBER, Unit.OF_A_FLOW) or one.bounds == (0, 1)
+    return one.unit in (Unit.WEALTH_SHARE, Unit.FLOW_SHARE, Unit.SHARE) or one.bounds == (0, 1)
 
 
 def _why_not_a_parameter(key: str, bounds: tuple[float, float], scenario: Scenario) -> str:
-    if key.startswith(NUMERICAL):
+    if key.partition(".")[0] in NUMERICAL_SECTIONS:
         return "is a numerical setting, on which no limit depends; calibrate a key of the economy"
     if key.startswith("types.") and key.endswith(".share"):
         return "cannot move alone, since the shares sum to one; calibrate the type's preferences"

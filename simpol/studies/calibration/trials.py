@@ -1,4 +1,4 @@
-"""The economies that a calibration tries, and a quick, smooth stand-in for their limits.
+"""The economies that a calibration tries, and a quick, smooth stand-in for their statistics.
 
 A trial is a point x in the unit cube: each parameter's place between its bounds, in logs if both
 are positive. Its gaps are those from the targets, relative to them.
@@ -12,22 +12,14 @@ import numpy as np
 
 from simpol.config.calibrate import placeholder_for
 from simpol.config.keys import value_at, with_values
-from simpol.config.scenario import MODEL_SECTIONS, Scenario, Solver
-from simpol.equilibrium.steady import equilibrium_on
+from simpol.config.scenario import MODEL_SECTIONS, Scenario
+from simpol.equilibrium.steady import steady_state
 from simpol.errors import NotConverged, SimpolError
-from simpol.households.one_asset.domain import (
-    holding_domain,
-    is_adapted,
-    problems_on_two_nodes,
-    wealth_nodes,
-)
-from simpol.households.one_asset.fpk import why_no_distribution
-from simpol.households.statistics import statistic_names
-from simpol.model.markets import Market, market_of
-from simpol.model.validity import checked_scenario
+from simpol.households.one_asset.domain import holding_domain
+from simpol.households.statistics import statistic_names, statistics_of
+from simpol.model.model import Model, model_of
+from simpol.model.validity import checked_scenario, why_unbounded
 from simpol.numerics.grid import Array
-from simpol.studies.steady.resolution import default_numerics
-from simpol.studies.steady.solution import statistics_of
 
 NUDGE = 1e-3  # for a derivative: of a parameter, or of its range if that reaches zero
 CROWDED, OUTGROWN = 1e-8, 0.01  # the mass near the top of a grid
@@ -35,6 +27,8 @@ CLEARED = 1e-8  # the market's relative gap that will do
 
 
 class Trials:
+    """The parameters and targets of one calibration."""
+
     def __init__(self, scenario: Scenario) -> None:
         assert scenario.calibrate
         parameters, targets = scenario.calibrate.parameters, scenario.calibrate.targets
@@ -54,7 +48,7 @@ class Trials:
         weights = np.array([1.0 if self.is_exact else one.weight for one in targets.values()])
         self.root_weights = np.sqrt(weights / weights.max())
         self.failures: list[tuple[Array, str]] = []  # the trials with no solution, and why
-        self._markets: dict[bytes, Market] = {}
+        self._models: dict[bytes, Model] = {}
 
     def _unfolded(self, values: Array) -> Array:
         return np.where(self.in_logs, np.log(np.where(self.in_logs, values, 1)), values)
@@ -94,39 +88,39 @@ class Trials:
         return sorted(self._place_of(np.array([value])).item() for value in values)
 
     def values(self, x: Array) -> Array:
-        """The parameters."""
+        """The parameters' values at x."""
         values = self.origin + x * self.width
         np.exp(values, out=values, where=self.in_logs)
         return np.where(x <= 0, self.low, np.where(x >= 1, self.high, values))
 
     def slopes(self, x: Array) -> Array:
-        """Of each parameter in its x."""
+        """The derivative of each parameter in its own x."""
         return self.width * np.where(self.in_logs, self.values(x), 1)
 
     def length(self, step: Array) -> float:
-        """The largest relative change in a parameter."""
+        """The largest relative change that a step in x makes in a parameter."""
         return float(abs(step * self.reach).max())
 
     def scenario(self, x: Array) -> Scenario:
+        """The scenario with the parameters at x."""
         values = dict(zip(self.keys, self.values(x).tolist(), strict=True))
         return checked_scenario(with_values(self.sections, values))
 
-    def market(self, x: Array) -> Market:
+    def model(self, x: Array) -> Model:
         """The economy of a trial; or SimpolError, if it is plain that it has no steady state."""
-        if x.tobytes() not in self._markets:
-            self._markets[x.tobytes()] = market_of(self.scenario(x))
-        market = self._markets[x.tobytes()]
-        if market.is_unbounded:
-            problems = problems_on_two_nodes(market)
-            raise NotConverged(max(why_no_distribution(one, Solver()) for one in problems))
-        return market
+        if x.tobytes() not in self._models:
+            self._models[x.tobytes()] = model_of(self.scenario(x))
+        model = self._models[x.tobytes()]
+        if model.is_unbounded:
+            raise NotConverged(max(why_unbounded(one.rich) for one in model.given.households))
+        return model
 
     def cost(self, gaps: Array) -> float:
-        """The root of the weighted sum of their squares."""
+        """The root of the weighted sum of the squared gaps."""
         return float(np.linalg.norm(gaps * self.root_weights))
 
     def gaps(self, values: Mapping[str, float], undefined: Mapping[str, str]) -> Array:
-        """From these statistics; or NotConverged, if one that is needed is undefined."""
+        """The gaps of these statistics from their targets; or NotConverged, if one is undefined."""
         for name in self.names:
             if name not in values or name in undefined:
                 raise NotConverged(
@@ -139,34 +133,30 @@ class FixedGrid:
     """The gaps on nodes that were placed for one trial, and do not jump from one to the next."""
 
     def __init__(self, trials: Trials, x: Array, points: int) -> None:
-        self.trials, self.numerics = trials, default_numerics(trials.numerics)
-        market = trials.market(x)
-        self.a_max, self.pilot = holding_domain(market, self.numerics)
-        self.a_min, self.near = market.household.a_min, self.pilot
-        # Where r is near ρ, a rough solution already needs more points, and fewer would mislead.
-        is_nested = self.pilot and is_adapted(market, self.numerics.grid)
-        needed = self.pilot.wealth.size if self.pilot and is_nested else 0
+        self.trials = trials
+        self.households, self.near = holding_domain(trials.model(x), trials.numerics.defaults())
+        # Where r is near ρ, a coarse solution already needs more points, and fewer would mislead.
+        needed = self.near.people.wealth.size if self.near and self.households.is_adapted else 0
         self.fewest_points = self.points = max(points, needed)
         self._known: dict[tuple[int, bytes], Array] = {}
         self._mass_at_top: dict[bytes, float] = {}
 
     def gaps(self, x: Array) -> Array:
-        """They raise SimpolError where the economy has no solution."""
+        """The gaps from the targets; or SimpolError, where the economy has no solution."""
         key = self.points, x.tobytes()
         if key not in self._known:
-            market = self.trials.market(x)
-            a_max = self.a_max + max(market.household.a_min - self.a_min, 0)
-            wealth = wealth_nodes(market, self.numerics.grid, a_max, self.points, self.pilot)
-            found = equilibrium_on(wealth, market, self.numerics, self.near, CLEARED)
-            names = [name for name in self.trials.names if name in statistic_names(market)]
-            measured = statistics_of(found.people, market, found.prices, names)
+            model = self.trials.model(x)
+            households = self.households.for_neighbour(model).on(self.points)
+            solution = steady_state(model, households, self.near, CLEARED)
+            names = [name for name in self.trials.names if name in statistic_names(model)]
+            measured = statistics_of(solution.people, model, names)
             self._known[key] = self.trials.gaps(measured.values, measured.undefined)
-            self.near = found
-            self._mass_at_top[x.tobytes()] = found.people.mass_in_top(0.05)
+            self.near = solution
+            self._mass_at_top[x.tobytes()] = solution.people.mass_in_top(0.05)
         return self._known[key]
 
     def gaps_or_nan(self, x: Array) -> Array:
-        """NaN where there is no solution, or households have outgrown these nodes."""
+        """The same, but NaN where there is no solution, or households have outgrown the nodes."""
         try:
             gaps = self.gaps(x)
         except SimpolError as failure:
@@ -180,14 +170,14 @@ class FixedGrid:
         return self
 
     def holding(self, x: Array, points: int) -> "FixedGrid":
-        """With so many points; and placed again, if households have come near its top."""
+        """A grid with so many points, which is placed again if households have neared its top."""
         self.gaps(x)
         if self._mass_at_top[x.tobytes()] > CROWDED:
             return FixedGrid(self.trials, x, points)
         return self.on(max(points, self.fewest_points))
 
     def jacobian(self, x: Array, is_central: bool = True) -> Array:
-        """Of the gaps in x. It looks to one side where the other has no solution."""
+        """The derivatives of the gaps in x. They are one-sided where a side has no solution."""
         nudges, columns = np.minimum(NUDGE / self.trials.reach, 0.25), []
         if is_central:
             x = x.clip(nudges, 1 - nudges)

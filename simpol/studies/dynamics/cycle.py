@@ -1,165 +1,234 @@
-"""Aggregate shocks to first order.
+"""Aggregate shocks to first order, extrapolated to no error in wealth or in time.
 
 A shock is an Ornstein-Uhlenbeck process. The response to a jump of one standard deviation is the
-linearised transition, which is solved on ever finer levels and extrapolated.
+linearised transition, which ``equilibrium/responses`` solves on each level.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import tee
+from typing import NamedTuple
 
 import numpy as np
 
-from simpol.bars.richardson import Limits, extrapolate_paths
+from simpol.bars import allowances, refinement
+from simpol.bars.refinement import PATH_TARGET, refine
+from simpol.bars.richardson import WithBars, extrapolate_in_time
 from simpol.config.dynamics import Shock
 from simpol.config.scenario import Scenario
+from simpol.config.variables import Kind, Topic
 from simpol.equilibrium.determinacy import check_determinacy
-from simpol.equilibrium.responses import Responses
+from simpol.equilibrium.responses import Impulse, Responses
 from simpol.errors import OF_ACCURACY, ConfigError, NotConverged
-from simpol.households.one_asset.influence import OF_WEALTH
+from simpol.households.one_asset.block import Solution
+from simpol.households.one_asset.estimates import unresponsive_tail
 from simpol.households.statistics import STATISTICS
-from simpol.model.markets import market_of
+from simpol.model.means import WEALTH
+from simpol.model.model import Model, model_of
+from simpol.model.outcomes import KEY_OF
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
 from simpol.progress import Progress
 from simpol.studies.carried import carried_errors
-from simpol.studies.dynamics.experiment import value_in, with_room_for
-from simpol.studies.dynamics.grids import Grids
-from simpol.studies.dynamics.inputs import typical_size
-from simpol.studies.dynamics.levels import ARRIVED
-from simpol.studies.dynamics.moments import Integral, Moments, moments_from
-from simpol.studies.dynamics.series import CANNOT_JUMP
+from simpol.studies.dynamics.experiment import Nudge, typical_size, value_in, with_room_for
+from simpol.studies.dynamics.grids import Ends, Grids
+from simpol.studies.dynamics.moments import Integral, Moments, extrapolated_moments
 from simpol.studies.dynamics.size import first_horizon, longer
-from simpol.studies.dynamics.tails import doubt_from_the_tail
-from simpol.studies.dynamics.transition import MOST_LEVELS, OF_THE_MOVE, judged_in
+from simpol.studies.dynamics.summary import of_households_on_paths, stocks_among
 from simpol.studies.dynamics.validity import problems_of_shocks
-from simpol.studies.steady.solution import economy_warnings
+from simpol.studies.steady.cautions import economy_warnings
 
-LEAST_SHARE = 0.5  # of its widest bar, at any date, for inequality, which converges erratically
-DOES_NOT_MOVE = "it does not move, to within its error, so it has no correlation"
-ROUNDING = 1e-11  # a response that is zero in theory; for goods, in typical incomes
 DIVERGING = 0.5  # a bar of this share of the response, on the finest level
 
 
 @dataclass(frozen=True)
 class Cycle:
+    """The extrapolated responses to some shocks, and the moments that they imply."""
+
     names: list[str]
     shocks: list[str]
     dates: Dates
-    curves: Limits  # by (knot, shock, statistic)
+    curves: WithBars  # by (knot, shock, statistic)
     moments: Moments
     points: int
     undefined: dict[str, str]
     warnings: list[str]
 
-    def at(self, times: Array) -> Limits:
-        """By (time, shock, statistic)."""
-        limit, error = self.curves
-        return Limits(self.dates.at(times, limit), self.dates.bound_at(times, error))
+    def at(self, times: Array) -> WithBars:
+        """The responses by (time, shock, statistic)."""
+        value, error = self.curves
+        return WithBars(self.dates.at(times, value), self.dates.bound_at(times, error))
+
+
+class Level(NamedTuple):
+    """The responses on one grid and one set of dates."""
+
+    steady: Solution
+    dates: Dates
+    names: list[str]
+    by_step: Array  # by (step, shock, statistic)
+    undefined: dict[str, str]
+
+
+class Extrapolated(NamedTuple):
+    """What the last three levels give. Arrays are on the knots of the finest."""
+
+    levels: list[Level]
+    by_level: list[Array]
+    curves: WithBars
+    shortfalls: dict[str, float]  # each bar that is too wide, as a share of its response
 
 
 def solve_cycle(scenario: Scenario, shocks: Mapping[str, Shock], progress: Progress) -> Cycle:
-    """From the first three levels that give narrow enough bars, or else the finest three."""
+    """The cycle from the first three levels that give narrow bars, or else the finest three."""
     if problems := [line.lstrip(".") for line in problems_of_shocks(scenario, shocks)]:
         raise ConfigError("\n".join(problems))
-    scenario = with_room_for(list(shocks), scenario)
-    market, numerics = market_of(scenario), scenario.numerics
-    rates = np.array([-math.log(shock.persistence) for shock in shocks.values()])
-    grids = Grids.holding([market], numerics, numerics.grid.points)
-    horizon = first_horizon(market.rho, rates.tolist())
+    scenario = with_room_for(shocks, scenario)
+    model, numerics = model_of(scenario), scenario.numerics
+    grids = Grids.holding([model], numerics, numerics.grid.points)
+    steady_states, again = tee(grids)
+    check_determinacy(model, (ends.linear_economy() for ends in again))
 
-    models: list[Responses] = []
-    levels: list[tuple[Dates, Array]] = []
-    steady_states, again = tee(grids.steady_states())
-    check_determinacy(market, (steady for (steady,) in again))
-    while True:
-        number = len(levels)
-        if number == len(models):
-            (steady,) = next(steady_states)
-            progress.begin(f"{steady.wealth.size:,} points")
-            models.append(Responses(steady, scenario, shocks, number + grids.halvings_asked_for))
-        dates = Dates.spanning(horizon, 1 / max(1, *rates))
-        for _ in range(number + grids.halvings_asked_for):
-            dates = dates.halved()
-        by_step, names = models[number].on(dates), models[number].names
-        rounding = _rounding(names, market.typical_income)
-        if not number and not _has_faded(by_step, rounding, names, judged_in(market)):
-            horizon = longer(horizon)
-            continue
-        levels.append((dates, by_step))
-        if number >= 2:
-            responses = [own.on_knots_of(dates, values) for own, values in levels[-3:]]
-            curves = _curves(responses, rounding, names)
-            shortfalls = dict(_shortfalls(curves, rounding, names, judged_in(market)))
-            if not shortfalls or len(levels) == MOST_LEVELS:
-                break
+    levels, by_level, curves, shortfalls = refine(
+        _levels(scenario, shocks, steady_states, grids.halvings_asked_for, progress),
+        lambda so_far: extrapolated_responses(so_far, model),
+        lambda answer: not answer.shortfalls,
+        most=refinement.MOST_LEVELS_IN_TIME,
+    )
     if max(shortfalls.values(), default=0) > DIVERGING:
         raise NotConverged(
             "the responses do not settle as the steps are refined, as where a price would have to "
             "spike, or a tail's exponent is near 1; balance the budget by transfer or spending, or "
             "lower economy.return_sd"
         )
+    coarsest, (steady, dates, names, _, undefined) = levels[0], levels[-1]
+    integral = Integral.over(dates, np.array([_rate_of(shock) for shock in shocks.values()]))
 
-    doubt = doubt_from_the_tail(steady.people)
-    warnings = economy_warnings(steady, market, numerics) + doubt.warnings
+    def results_of_a_neighbour(nearby: Scenario) -> dict[str, Array]:
+        ends = next(
+            iter(grids.for_neighbours([model_of(nearby)], coarsest.steady.people.wealth.size))
+        )
+        responses = _responses(nearby, shocks, ends, grids.halvings_asked_for)
+        by_step = _level(responses, ends, coarsest.dates).by_step
+        response = coarsest.dates.on_knots_of(dates, by_step)
+        return {"response": response} | integral.moments_on_a_level(response)
+
+    carried, tail = (
+        carried_errors([scenario], results_of_a_neighbour),
+        unresponsive_tail(steady.people),
+    )
+    rounding = _rounding(names, model)
+    moments = extrapolated_moments(by_level, curves.error, integral, rounding, tail.share, carried)
+    of_the_tail = tail.share * abs(curves.value).max(axis=0)
+    curves = WithBars(curves.value, curves.error + of_the_tail + carried.get("response", 0))
+
+    points = steady.people.wealth.size
+    warnings = economy_warnings(steady, model, numerics) + tail.warnings
     warnings += [
-        f"{OF_ACCURACY}: refining stopped at {steady.wealth.size:,} points, where the bar on "
-        f"{name} is {share:.1%} of its largest response; raise grid.points for a narrower one"
+        f"{OF_ACCURACY}: refining stopped at {points:,} points, where the bar on {name} is "
+        f"{share:.1%} of its largest response; raise grid.points for a narrower one"
         for name, share in shortfalls.items()
     ]
     warnings += _vast_shocks(scenario, shocks, steady.people.problem.unit)
-    integral = Integral.over(dates, rates)
-
-    def results_of_a_neighbour(nearby: Scenario) -> dict[str, Array]:
-        first_dates, points = levels[0][0], models[0].unknowns.steady.wealth.size
-        (coarse,) = next(grids.for_neighbours([market_of(nearby)], points).steady_states())
-        model = Responses(coarse, nearby, shocks, grids.halvings_asked_for)
-        response = first_dates.on_knots_of(dates, model.on(first_dates))
-        return {"response": response} | integral.moments_on_a_level(response)
-
-    carried = carried_errors([scenario], results_of_a_neighbour)
-    moments = moments_from(responses, curves.error, integral, rounding, doubt.share, carried)
-    error = curves.error + doubt.share * abs(curves.limit).max(axis=0) + carried.get("response", 0)
-    curves, undefined = Limits(curves.limit, error), models[-1].undefined
-    return Cycle(
-        names, list(shocks), dates, curves, moments, steady.wealth.size, undefined, warnings
-    )
+    return Cycle(names, list(shocks), dates, curves, moments, points, undefined, warnings)
 
 
-def _rounding(names: list[str], income: float) -> Array:
+def _rate_of(shock: Shock) -> float:
+    """The rate at which it fades, per year."""
+    return -math.log(shock.persistence)
+
+
+def _levels(
+    scenario: Scenario,
+    shocks: Mapping[str, Shock],
+    steady_states: Iterable[Ends],
+    first_halvings: int,
+    progress: Progress,
+) -> Iterator[Level]:
+    """Ever finer levels, over a horizon by which the responses of the first have faded."""
+    rates, horizon = [_rate_of(shock) for shock in shocks.values()], None
+    for halvings, ends in enumerate(steady_states, first_halvings):
+        progress.begin(f"{ends.households.points:,} points")
+        responses = _responses(scenario, shocks, ends, halvings)
+        is_first, horizon = horizon is None, horizon or first_horizon(ends.model.given.rho, rates)
+        while True:
+            dates = Dates.spanning(horizon, 1 / max(1, *rates)).halved(halvings)
+            level = _level(responses, ends, dates)
+            if not is_first or _has_faded(level, ends.model):
+                break
+            horizon = longer(horizon)
+        yield level
+
+
+def _responses(
+    scenario: Scenario, shocks: Mapping[str, Shock], ends: Ends, halvings: int
+) -> Responses:
+    """The linear model on one grid. Each halving of the steps makes it follow faster changes."""
+    impulses, income = [], ends.final.people.problem.unit
+    for key, shock in shocks.items():
+        nudge = Nudge(scenario, key)
+        size = typical_size(key, nudge.value, income)
+        impulses.append(Impulse(nudge, size, shock.sd, _rate_of(shock)))
+    shocked = [name for name, key in KEY_OF.items() if key in shocks]
+    outcomes = list(dict.fromkeys([*ends.model.outcome_names, *shocked]))
+    fastest = 16 * 2**halvings * max(1, *(one.rate for one in impulses))
+    economy, stocks = ends.linear_economy(), stocks_among(outcomes)
+    return Responses(economy, impulses, outcomes, stocks, fastest, repeats=3 + halvings)
+
+
+def _level(responses: Responses, ends: Ends, dates: Dates) -> Level:
+    by_name = responses.on(dates)
+    if ends.model.market.fixes_mean_wealth:  # what is left is rounding
+        by_name[WEALTH] = np.zeros_like(by_name[WEALTH])
+    names = responses.outcomes + [name for name in of_households_on_paths() if name in by_name]
+    by_step = np.stack([by_name[name] for name in names], axis=-1)
+    return Level(ends.final, dates, names, by_step, responses.undefined)
+
+
+def _rounding(names: list[str], model: Model) -> Array:
     """By statistic: the size of a response that is zero in theory, in the statistic's own unit."""
-    return ROUNDING * np.array([income if STATISTICS[name].is_in_goods else 1.0 for name in names])
+    units = [model.typical_income if STATISTICS[name].is_in_goods else 1.0 for name in names]
+    return allowances.LINEAR_ROUNDING * np.array(units)
 
 
-def _has_faded(by_step: Array, rounding: Array, names: list[str], judged: list[str]) -> bool:
-    """The other responses follow from these, and may be only rounding, which never fades."""
-    sizes = abs(by_step)
-    is_left = sizes[-1] > ARRIVED * sizes.max(axis=0) + rounding
-    return not is_left[..., np.isin(names, [*judged, *OF_WEALTH])].any()
+def _is_inequality(names: list[str]) -> Array:
+    return np.array([STATISTICS[name].topic is Topic.INEQUALITY for name in names])
 
 
-def _curves(responses: Sequence[Array], rounding: Array, names: list[str]) -> Limits:
-    limit, error = extrapolate_paths(responses, reach=4)
-    error += abs(responses[-1][-1]) + ARRIVED * abs(limit).max(axis=0)
+def _has_faded(level: Level, model: Model) -> bool:
+    """Only the market's own statistics and inequality count. The other responses follow from
+    those, and may be only rounding, which never fades."""
+    sizes = abs(level.by_step)
+    allowed = allowances.LEFT_AT_THE_HORIZON * sizes.max(axis=0) + _rounding(level.names, model)
+    counts = np.logical_or(np.isin(level.names, model.market.judged), _is_inequality(level.names))
+    return not ((sizes[-1] > allowed) & counts).any()
+
+
+def extrapolated_responses(levels: list[Level], model: Model) -> Extrapolated:
+    """Extrapolate the last three levels.
+
+    A bar is the truncation error, plus what is left at the horizon, plus rounding. That on
+    inequality has a share of its widest as well.
+    """
+    dates, names = levels[-1].dates, levels[-1].names
+    by_level = [level.dates.on_knots_of(dates, level.by_step) for level in levels[-3:]]
+    value, error = extrapolate_in_time(by_level, allowances.ONE_COARSE_STEP)
+    largest, rounding = abs(value).max(axis=0), _rounding(names, model)
+    error += abs(by_level[-1][-1]) + allowances.LEFT_AT_THE_HORIZON * largest
     error += np.where(error > 0, rounding, 0.0)
-    erratic = np.isin(names, OF_WEALTH)
-    error[..., erratic] += LEAST_SHARE * error[..., erratic].max(axis=0)
-    cannot_jump = [name in CANNOT_JUMP for name in names]
-    for part in (limit, error):
-        part[0][:, cannot_jump] *= 0  # and so what is undefined stays so
-    return Limits(limit + 0.0, error)
+    error += allowances.INEQUALITY_IN_A_CYCLE * error.max(axis=0) * _is_inequality(names)
+    cannot_jump = [STATISTICS[name].kind is Kind.STOCK for name in names]
+    value[0][:, cannot_jump] *= 0  # and so what is undefined stays so
+    error[0][:, cannot_jump] *= 0
 
-
-def _shortfalls(
-    curves: Limits, rounding: Array, names: list[str], judged: list[str]
-) -> Iterator[tuple[str, float]]:
-    """Each statistic whose bar is too large a share of its response, with that share."""
-    for name in judged:
+    shortfalls = {}
+    for name in model.market.judged:
         k = names.index(name)
-        limit, error = (abs(part[..., k]).max(axis=0) for part in curves)
-        if (is_wide := error > OF_THE_MOVE * limit + 2 * rounding[k]).any():
-            yield name, float((error[is_wide] / (limit[is_wide] + rounding[k])).max())
+        response, bar = abs(value[..., k]).max(axis=0), error[..., k].max(axis=0)  # by shock
+        if (is_wide := bar > PATH_TARGET * response + 2 * rounding[k]).any():
+            shortfalls[name] = float((bar / (response + rounding[k]))[is_wide].max())
+    return Extrapolated(levels, by_level, WithBars(value + 0.0, error), shortfalls)  # with no −0
 
 
 def _vast_shocks(scenario: Scenario, shocks: Mapping[str, Shock], income: float) -> Iterator[str]:

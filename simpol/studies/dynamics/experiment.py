@@ -1,23 +1,29 @@
-"""What a transition is of: two economies, and the markets of the dates between them."""
+"""What a transition is of: two economies, and the keys of the dates between them."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from simpol.config.dynamics import KeyPath
 from simpol.config.government import Government
-from simpol.config.keys import value_at, with_numbers
+from simpol.config.keys import declaration_of, value_at, with_numbers
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
-from simpol.model.markets import Market, market_of
+from simpol.config.variables import Kind
+from simpol.model.household import BORROWING_LIMIT
+from simpol.model.inputs import Inputs, inputs_of
+from simpol.model.model import Model, model_of
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
-from simpol.studies.dynamics.key_paths import Course, course_of
+from simpol.studies.dynamics.key_paths import ExogenousPath, exogenous_path
 
-LIMIT, DEBT = "economy.a_min", "government.debt"
-STOCKS = (LIMIT, DEBT, "market.bond_supply")
+
+def kind_of(key: str) -> Kind:
+    """How a dotted key can move through time."""
+    declaration = declaration_of(key)
+    return declaration.kind if declaration else Kind.FIXED
 
 
 def given_in(scenario: Scenario, key: str) -> float | None:
@@ -34,21 +40,50 @@ def value_in(scenario: Scenario, key: str) -> float:
     return given_in(scenario, key) or 0.0
 
 
-def with_room_for(keys: list[str], scenario: Scenario, has_government: bool = False) -> Scenario:
+def with_room_for(
+    keys: Iterable[str], scenario: Scenario, has_government: bool = False
+) -> Scenario:
     """The same economy, with any section or list that these keys belong to."""
-    if has_government or any(key.startswith("government.") for key in keys):
-        government = scenario.government or Government()
-        if any(key.startswith("government.benefits") for key in keys) and not government.benefits:
-            government = government.model_copy(update={"benefits": (0.0,) * scenario.states})
-        return scenario.model_copy(update={"government": government})
-    return scenario
+    of_the_government = [key for key in keys if key.startswith("government.")]
+    if not (has_government or of_the_government):
+        return scenario
+    government = scenario.government or Government()
+    lists = {key.split(".")[1] for key in of_the_government if key.count(".") == 2}
+    zeros = {name: (0.0,) * scenario.states for name in lists if not getattr(government, name)}
+    return scenario.model_copy(update={"government": government.model_copy(update=zeros)})
+
+
+@dataclass(frozen=True)
+class Nudge:
+    """One key of a scenario, as an input to the linear model."""
+
+    scenario: Scenario
+    key: str
+
+    @cached_property
+    def value(self) -> float:
+        """The key's value in the scenario."""
+        return value_in(self.scenario, self.key)
+
+    def __call__(self, amount: float) -> Inputs:
+        """The scenario's keys, with this one moved by the amount."""
+        return inputs_of(with_numbers(self.scenario, {self.key: self.value + amount}))
+
+
+def typical_size(key: str, value: float, income: float) -> float:
+    """A size beside which a change in a key that can move is small or large."""
+    declaration = declaration_of(key)
+    assert declaration
+    return declaration.typical_size(value, income)
 
 
 @dataclass(frozen=True)
 class Experiment:
+    """News at time 0 that the first economy will become the final one."""
+
     first: Scenario
     final: Scenario
-    courses: dict[str, Course]  # any other key has its final value from time 0
+    paths: dict[str, ExogenousPath]  # any other key has its final value from time 0
 
     @classmethod
     def of(
@@ -56,90 +91,92 @@ class Experiment:
         first: Scenario,
         final: Scenario,
         paths: Mapping[str, KeyPath],
-        outcomes: Mapping[str, float],
+        outcomes: Mapping[str, float] | None = None,
     ) -> "Experiment":
-        """``outcomes`` are the first steady state's, for a key that balanced its budget."""
-        courses = {}
+        """The experiment that a ``transitions`` entry describes.
+
+        A key that balanced the first budget starts from its value among the first steady state's
+        ``outcomes``. Until those are known, it starts from zero.
+        """
+        exogenous = {}
         for key, path in paths.items():
             start = value_in(first, key)
-            if key in first.outcomes:
-                start = outcomes[key.removeprefix("government.")]
-            courses[key] = course_of(path, start, value_in(final, key))
+            if outcomes and key in first.outcomes:
+                start = outcomes[key.rpartition(".")[2]]
+            exogenous[key] = exogenous_path(path, start, value_in(final, key))
         has_government = bool(first.government or final.government)
-        first, final = (with_room_for(list(paths), one, has_government) for one in (first, final))
-        return cls(first, final, courses)
+        first, final = (with_room_for(paths, one, has_government) for one in (first, final))
+        return cls(first, final, exogenous)
+
+    @cached_property
+    def models(self) -> tuple[Model, Model]:
+        """The first economy and the final one."""
+        return model_of(self.first), model_of(self.final)
 
     def moves(self, key: str) -> bool:
-        """Whether its path is ever away from the final value."""
-        return key in self.courses and len(set(self.courses[key].extremes)) > 1
+        """Whether the key's path is ever away from its final value."""
+        return key in self.paths and len(set(self.paths[key].extremes)) > 1
+
+    def changes(self, key: str) -> bool:
+        """Whether the key has a path, or differs between the two economies."""
+        return key in self.paths or value_in(self.first, key) != value_in(self.final, key)
 
     @cached_property
     def has_kink(self) -> bool:
         """Whether the grid needs a node at zero, at any date."""
-        farthest = {key: max(one.extremes, key=abs) for key, one in self.courses.items()}
-        farthest.pop(LIMIT, None)
-        scenarios = [self.first, self.final, with_numbers(self.final, farthest)]
-        if LIMIT in self.courses:
-            lowest = {LIMIT: min(self.courses[LIMIT].extremes)}
-            scenarios.append(with_numbers(scenarios[-1], lowest))
-        return any(market_of(one).household.has_kink for one in scenarios)
-
-    @cached_property
-    def ends(self) -> tuple[Market, Market]:
-        """The first economy and the final one."""
-        return self._market(self.first), self._market(self.final)
+        farthest = {key: max(path.extremes, key=abs) for key, path in self.paths.items()}
+        if BORROWING_LIMIT in self.paths:
+            farthest[BORROWING_LIMIT] = min(self.paths[BORROWING_LIMIT].extremes)
+        scenarios = (self.first, self.final, with_numbers(self.final, farthest))
+        return any(inputs_of(one).household.has_kink for one in scenarios)
 
     @property
     def corners(self) -> set[float]:
         """The dates at which a key bends or jumps."""
-        return {date for course in self.courses.values() for date in course.corners}
+        return {date for path in self.paths.values() for date in path.corners}
 
     @property
     def rates(self) -> list[float]:
-        """At which the changes fade."""
-        return [one.rate for one in self.courses.values() if not math.isnan(one.rate)]
+        """The rates at which the changes fade."""
+        return [path.rate for path in self.paths.values() if not math.isnan(path.rate)]
 
     def dates(self, horizon: float) -> Dates:
-        """The coarsest. Where a stock bends, the flow that changes it jumps."""
+        """The coarsest dates. Where a stock bends, the flow that changes it jumps."""
         jumps = {
             date
-            for key, course in self.courses.items()
-            for date in (course.corners if key in STOCKS else course.jumps)
+            for key, path in self.paths.items()
+            for date in (path.corners if kind_of(key) is Kind.STOCK else path.jumps)
         }
         return Dates.spanning(horizon, 1 / max([1, *self.rates]), self.corners, jumps)
 
-    def stock(self, key: str, times: Array) -> Array:
-        """One of STOCKS, at these dates."""
-        if key in self.courses:
-            return self.courses[key].at(times)
+    def values_of(self, key: str, times: Array) -> Array:
+        """The key's value at these times."""
+        if key in self.paths:
+            return self.paths[key].at(times)
         return np.full(times.shape, value_in(self.final, key))
 
-    def growth_of(self, key: str, dates: Dates) -> Array:
-        """Of a stock, per year, in each step."""
-        return np.diff(self.stock(key, np.append(0.0, dates.ends))) / dates.lengths
+    def given(self, dates: Dates) -> list[Inputs]:
+        """The keys of each step, but for the unknowns.
 
-    def markets(self, dates: Dates) -> list[Market]:
-        """That of each step. A stock has the value of its end, and any other key of its middle."""
-        if not self.courses:
-            return [self.ends[1]] * dates.ends.size
-        courses = self.courses.items()
-        values = np.array(
-            [one.at(dates.ends if k in STOCKS else dates.middles) for k, one in courses]
-        ).T
-        growth = (self.growth_of(key, dates).tolist() for key in (LIMIT, DEBT))
+        A stock has the value of the step's end, and its growth over the step. Any other key has
+        the value of the step's middle.
+        """
+        if not self.paths:
+            return [self.models[1].given] * dates.ends.size
+        values, growth = {}, {}
+        for key, path in self.paths.items():
+            if kind_of(key) is Kind.STOCK:
+                stock = path.at(np.append(0.0, dates.ends))
+                values[key], growth[key] = stock[1:], np.diff(stock) / dates.lengths
+            else:
+                values[key] = path.at(dates.middles)
         return [
-            self._market(
-                with_numbers(self.final, dict(zip(self.courses, row, strict=True))), *moves
+            inputs_of(with_numbers(self.final, _at_step(n, values))).with_growth(
+                _at_step(n, growth)
             )
-            for row, *moves in zip(values.tolist(), *growth, strict=True)
+            for n in range(dates.ends.size)
         ]
 
-    def _market(self, scenario: Scenario, tightening: float = 0.0, new_debt: float = 0.0) -> Market:
-        market = market_of(scenario)
-        if not (tightening or new_debt or self.has_kink):
-            return market
-        households = tuple(
-            replace(one, tightening=tightening, keeps_zero=self.has_kink)
-            for one in market.households
-        )
-        return replace(market, households=households, new_debt=new_debt)
+
+def _at_step(n: int, by_key: Mapping[str, Array]) -> dict[str, float]:
+    return {key: float(by_step[n]) for key, by_step in by_key.items()}

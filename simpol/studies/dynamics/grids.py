@@ -1,96 +1,139 @@
-"""The steady states at the ends of a path, on shared grids that are ever finer.
+"""The steady states at the two ends of a path, on one shared grid that is ever finer.
 
 Each is a steady state of the path's own scheme and nodes, or the economy would drift with no shock.
-The numerics are the defaults, since the limit is the economy's and not that of its settings.
+The numerics are the defaults, since the extrapolated path is the economy's, and not its settings'.
 """
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from simpol.config.scenario import Grid, Numerics
-from simpol.equilibrium.solution import DomainTooSmall, Equilibrium
-from simpol.equilibrium.steady import equilibrium_on
+from simpol.config.numerics import Numerics
+from simpol.equilibrium.failures import DomainTooSmall
+from simpol.equilibrium.linear import LinearEconomy
+from simpol.equilibrium.steady import steady_state
 from simpol.errors import NotConverged
-from simpol.households.one_asset.domain import bulk_of, holding_domain, is_adapted, nodes_around
-from simpol.model.markets import Market
+from simpol.households.one_asset.block import OneAsset, Solution
+from simpol.households.one_asset.domain import bulk_of, holding_domain
+from simpol.model.model import Model
 from simpol.numerics.grid import Bulk
-from simpol.studies.steady.resolution import default_numerics
 
-COARSEST = 61
+COARSEST = 61  # points
 MOST_PASSED_OVER = 3
+
+
+class Ends(NamedTuple):
+    """A grid, and the two steady states on it. With one economy, they are the same."""
+
+    households: OneAsset
+    first: Solution
+    final: Solution
+    model: Model  # the final one's
+
+    def linear_economy(self) -> LinearEconomy:
+        """The final economy to first order."""
+        people = self.final.people
+        return LinearEconomy(self.model, people, self.households.linear(people))
 
 
 @dataclass(frozen=True)
 class Grids:
-    markets: Sequence[Market]  # one economy, or two
-    numerics: Numerics
-    pilots: Sequence[Equilibrium | None]
-    span: float  # from the borrowing limit to the top
-    points: int  # of the coarsest
-    halvings_asked_for: int  # by a grid.points above the default
+    """The nested grids for one economy, or for two."""
+
+    models: Sequence[Model]
+    coarse: Sequence[Solution | None]  # for each: a solution to start from
+    coarsest: OneAsset
+    halvings_asked_for: int  # of the first level's steps, by a grid.points above the default
 
     @classmethod
     def holding(
-        cls, markets: Sequence[Market], numerics: Numerics, asked_for: int, needed: int = 0
-    ) -> "Grids":
-        """The coarsest has a sixteenth of the points that were asked for, or that a steady state
-        needed, and half of a pilot's."""
-        numerics = default_numerics(numerics)
-        tops, pilots = zip(*(holding_domain(one, numerics) for one in markets), strict=True)
-        span = max(top - one.household.a_min for top, one in zip(tops, markets, strict=True))
-        least = [asked_for / 16, needed / 16, *(one.wealth.size / 2 for one in pilots if one)]
-        points = coarsest_points(max(least))
-        return cls(markets, numerics, pilots, span, points, halvings_for(asked_for))
+        cls,
+        models: Sequence[Model],
+        numerics: Numerics,
+        asked_for: int,
+        needed: int = 0,
+        keeps_zero: bool = False,
+    ) -> Self:
+        """Grids that hold the distributions of these economies.
 
-    def for_neighbours(self, markets: Sequence[Market], points: int) -> "Grids":
+        The coarsest has a sixteenth of the points that were asked for, or that a steady state
+        needed. It has at least half as many as it took to find where the distributions lie.
+        """
+        starts = [holding_domain(model, numerics.defaults(), keeps_zero) for model in models]
+        coarse = [start.coarse for start in starts]
+        halves = [one.people.wealth.size / 2 for one in coarse if one]
+        span = max(own.a_max - own.a_min for own, _ in starts)
+        shared = max((start.households for start in starts), key=lambda own: own.is_adapted)
+        shared = replace(
+            shared,
+            a_max=shared.a_min + span,
+            points=coarsest_points(max(asked_for / 16, needed / 16, *halves)),
+            bulk=_bulk_of_all(coarse, shared.a_min),
+        )
+        return cls(models, coarse, shared, halvings_for(asked_for))
+
+    def for_neighbours(self, models: Sequence[Model], points: int) -> Self:
         """The same nodes, from so many points up, for economies that differ a little from these."""
-        return replace(self, markets=markets, points=points)
+        pairs = zip(models, self.models, strict=True)
+        twin = next(nearby for nearby, own in pairs if own is self.coarsest.model)
+        return replace(self, models=models, coarsest=self.coarsest.for_neighbour(twin).on(points))
 
-    def steady_states(self) -> Iterator[list[Equilibrium]]:
-        """One for each economy, on each grid in turn. At first, any that is too coarse for the
-        second-order scheme is passed over."""
-        near, points, passed_over = list(self.pilots), self.points, 0
+    def finer(self) -> Self:
+        """The same grids, but for the coarsest."""
+        return replace(self, coarsest=self.coarsest.finer())
+
+    def wider(self) -> Self:
+        """Grids with four times the span."""
+        a_min, a_max = self.coarsest.a_min, self.coarsest.a_max
+        return replace(self, coarsest=replace(self.coarsest, a_max=a_min + 4 * (a_max - a_min)))
+
+    def __iter__(self) -> Iterator[Ends]:
+        """The steady states on each grid in turn.
+
+        The first few grids are passed over if they have no solution, or if the second-order scheme
+        fails on them.
+        """
+        households, near, may_pass_over = self.coarsest, list(self.coarse), MOST_PASSED_OVER
         while True:
-            may_pass = passed_over < MOST_PASSED_OVER
             try:
-                found = self._solved(points, near)
+                solutions = self._solved(households, near)
             except NotConverged as failure:
-                if isinstance(failure, DomainTooSmall) or not may_pass:
+                if isinstance(failure, DomainTooSmall) or not may_pass_over:
                     raise
-                passed_over += 1
+                is_sound = False
             else:
-                near = list(found)
-                if may_pass and any(one.fell_back(self.numerics.solver) for one in found):
-                    passed_over += 1
-                else:
-                    passed_over = MOST_PASSED_OVER
-                    yield found
-            points = 2 * points - 1
+                near, solver = list(solutions), households.numerics.solver
+                is_sound = not any(one.people.fell_back(solver) for one in solutions)
+            if is_sound or not may_pass_over:
+                may_pass_over = 0
+                yield Ends(households, solutions[0], solutions[-1], self.models[-1])
+            else:
+                may_pass_over -= 1
+            households = households.finer()
 
-    def _solved(self, points: int, near: list[Equilibrium | None]) -> list[Equilibrium]:
-        model = max(self.markets, key=lambda market: is_adapted(market, Grid()))
-        low = model.household.a_min
-        nodes = nodes_around(self._bulk(low), model, Grid(), low + self.span, points)
-        found = []
-        for market, start in zip(self.markets, near, strict=True):
-            a_min = market.household.a_min
-            wealth = nodes if a_min == low else a_min + (nodes - low)
-            found.append(equilibrium_on(wealth, market, self.numerics, start))
-            if why := found[-1].people.why_none:
+    def _solved(self, households: OneAsset, near: list[Solution | None]) -> list[Solution]:
+        solutions = []
+        for model, start in zip(self.models, near, strict=True):
+            solutions.append(steady_state(model, households, start))
+            if why := solutions[-1].people.why_none:
                 raise DomainTooSmall(why)
-        return found
+        return solutions
 
-    def _bulk(self, low: float) -> Bulk | None:
-        """Of the distributions together, each counted from its own borrowing limit."""
-        pairs = [(bulk_of(pilot), pilot.wealth[0]) for pilot in self.pilots if pilot]
-        bulks = np.array([(bulk.mean - a_min, bulk.spread) for bulk, a_min in pairs if bulk])
-        if not bulks.size:
-            return None
-        means, spreads = bulks.T
-        return Bulk(low + means.mean(), math.sqrt(means.var() + (spreads**2).mean()))
+
+def _bulk_of_all(solutions: Sequence[Solution | None], a_min: float) -> Bulk | None:
+    """The bulk of the distributions together, each counted from its own borrowing limit."""
+    means, spreads = [], []
+    for solution in solutions:
+        if solution and (bulk := bulk_of(solution)):
+            means.append(bulk.mean - solution.people.wealth[0])
+            spreads.append(bulk.spread)
+    if not means:
+        return None
+    variance = np.var(means) + np.mean(np.square(spreads))
+    return Bulk(a_min + float(np.mean(means)), math.sqrt(variance))
 
 
 def coarsest_points(least: float) -> int:

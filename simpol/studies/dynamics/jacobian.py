@@ -1,123 +1,141 @@
-"""The households' sequence-space Jacobians: how a total in period t responds to an input in
-period s, at given prices. Time has no error; three grids give that of wealth."""
+"""The households' sequence-space Jacobians: how a mean in period t responds to an input in
+period s, at given prices. Time has no error, and three grids give that of wealth."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
 
-from simpol.bars.richardson import Limits
+from simpol.bars.allowances import JACOBIAN_NOISE, JACOBIAN_OF_THE_LARGEST_CHANGE
+from simpol.bars.richardson import WithBars, steps_of
 from simpol.config.dynamics import JacobianSettings
 from simpol.config.fields import nearest
+from simpol.config.keys import declaration_of
 from simpol.config.scenario import Scenario
+from simpol.config.variables import Kind
 from simpol.equilibrium.periods import by_period
-from simpol.equilibrium.solution import Equilibrium
+from simpol.equilibrium.reduced import Effect
 from simpol.errors import ConfigError
-from simpol.households.one_asset.linear import SUMS, Input, Linearised
-from simpol.model.household import Prices
-from simpol.model.markets import Market, market_of
+from simpol.households.one_asset.estimates import unresponsive_tail
+from simpol.households.one_asset.linear import Linearised
+from simpol.households.statistics import STATISTICS
+from simpol.model.inputs import Inputs
+from simpol.model.means import OF_CHOICES
+from simpol.model.model import Model, model_of
 from simpol.numerics.grid import Array
 from simpol.studies.carried import carried_errors
-from simpol.studies.dynamics.experiment import value_in, with_room_for
-from simpol.studies.dynamics.grids import Grids
-from simpol.studies.dynamics.inputs import nudged_market, typical_size
-from simpol.studies.dynamics.tails import doubt_from_the_tail
+from simpol.studies.dynamics.experiment import Nudge, typical_size, with_room_for
+from simpol.studies.dynamics.grids import Ends, Grids
 from simpol.studies.dynamics.validity import why_no_linear_response
-from simpol.studies.steady.solution import economy_warnings
+from simpol.studies.steady.cautions import economy_warnings
 
-PRICES = {f"government.{name}": name for name in Prices._field_defaults}
-PRICES |= {"economy.r": "r", "economy.y": "y"}
-OUTPUTS = {
-    "mean_wealth": "wealth",
-    "mean_consumption": "consumption",
-    "mean_hours": "hours",
-    "labour": "labour",
-}
 MOST_ENTRIES = 5e7
+# The fastest change that a reduced model follows, per period, and its repeats of each rate.
+CLOSELY, ROUGHLY = (32, 5), (8, 3)
 
 
 @dataclass(frozen=True)
 class Jacobian:
-    entries: Limits  # by (output, input, t, s)
+    """The extrapolated entries, and the finest grid behind them."""
+
+    entries: WithBars  # by (output, input, t, s)
     points: int
     warnings: list[str]
 
 
 def solve_jacobian(scenario: Scenario, asked: JacobianSettings) -> Jacobian:
-    """At the scenario's steady state."""
-    inputs, outputs, periods, period = asked.inputs, asked.outputs, asked.periods, asked.period
-    if problems := list(_problems(scenario, inputs, outputs, periods)):
+    """The Jacobians at the scenario's steady state."""
+    if problems := list(_problems(scenario, asked)):
         raise ConfigError("\n".join(problems))
-    scenario = with_room_for(list(inputs), scenario)
-    market = market_of(scenario)
-    grids = Grids.holding([market], scenario.numerics, 2 * scenario.grid.points - 2)
-    weights = np.eye(len(SUMS))[[SUMS.index(OUTPUTS[name]) for name in outputs]]
-    is_stock = np.array([name == "mean_wealth" for name in outputs])
+    scenario = with_room_for(asked.inputs, scenario)
+    model = model_of(scenario)
+    grids = Grids.holding([model], scenario.numerics, 2 * scenario.grid.points - 2)
+    coarsest, middle, finest = islice(grids, 3)
 
-    def on(
-        steady: Equilibrium, scenario: Scenario, *resolutions: tuple[float, int]
-    ) -> Iterator[Array]:
-        households = Linearised(steady, market_of(scenario))
-        causes = [_input(key, households, steady, scenario) for key in inputs]
-        effects = [households.output(row) for row in weights]
-        at_once = weights @ np.array([one.at_once for one in causes]).T
-        for speed, repeats in resolutions:
-            model = households.reduced(causes, effects, speed / min(period, 1), repeats)
-            yield by_period(model, model.of_inputs + at_once, is_stock, periods, period)
-
-    (first,), (second,), (third,) = islice(grids.steady_states(), 3)
-    closely, roughly = (32, 5), (8, 3)
-    coarse, rough = on(first, scenario, closely, roughly)
-    (middle,), (fine,) = on(second, scenario, closely), on(third, scenario, closely)
-    step, doubt = fine - middle, doubt_from_the_tail(third.people)
-    # An entry's own change can vanish by accident, so each has a share of the largest as well.
-    shared = _largest(step) / 10 + _largest(rough - coarse) + (1e-7 + doubt.share) * _largest(fine)
-    error = abs(step) + abs(middle - coarse) / 4 + shared
+    on_the_coarsest = _OneGrid(scenario, asked, coarsest)
+    three = [on_the_coarsest.entries(*CLOSELY)]
+    three += [_OneGrid(scenario, asked, ends).entries(*CLOSELY) for ends in (middle, finest)]
+    tail = unresponsive_tail(finest.final.people)
+    value, error = extrapolated_entries(three, on_the_coarsest.entries(*ROUGHLY), tail.share)
 
     def entries_of_a_neighbour(nearby: Scenario) -> dict[str, Array]:
-        (steady,) = next(
-            grids.for_neighbours([market_of(nearby)], first.wealth.size).steady_states()
-        )
-        return {"entries": next(on(steady, nearby, closely))}
+        ends = next(iter(grids.for_neighbours([model_of(nearby)], coarsest.households.points)))
+        return {"entries": _OneGrid(nearby, asked, ends).entries(*CLOSELY)}
 
     error += carried_errors([scenario], entries_of_a_neighbour).get("entries", 0.0)
-    warnings = economy_warnings(third, market, scenario.numerics) + doubt.warnings
-    return Jacobian(Limits(fine + step / 3, error), third.wealth.size, warnings)
+    warnings = economy_warnings(finest.final, model, scenario.numerics) + tail.warnings
+    return Jacobian(WithBars(value, error), finest.households.points, warnings)
 
 
-def _largest(entries: Array) -> Array:
-    return abs(entries).max(axis=(2, 3), keepdims=True)
+def extrapolated_entries(three: list[Array], rough: Array, of_the_tail: float) -> WithBars:
+    """The entries from three grids, with their bars.
+
+    ``rough`` are those of the coarsest grid from a smaller reduced model, which shows the error of
+    reducing. ``of_the_tail`` is the relative allowance for a Pareto tail.
+    """
+
+    def largest(entries: Array) -> Array:
+        return abs(entries).max(axis=(2, 3), keepdims=True)
+
+    steps = steps_of(three, order=2)
+    truncation = abs(steps.last_change) + abs(steps.first_change) / 4
+    of_reducing = largest(rough - three[0])
+    allowance = JACOBIAN_OF_THE_LARGEST_CHANGE * largest(steps.last_change)
+    allowance += (JACOBIAN_NOISE + of_the_tail) * largest(three[-1])
+    return WithBars(steps.extrapolant, truncation + of_reducing + allowance)
 
 
-def _input(key: str, households: Linearised, steady: Equilibrium, scenario: Scenario) -> Input:
-    prices, market = steady.prices, market_of(scenario)
-    value = getattr(prices, PRICES[key]) if key in PRICES else value_in(scenario, key)
+class _OneGrid:
+    def __init__(self, scenario: Scenario, asked: JacobianSettings, ends: Ends) -> None:
+        people = ends.final.people
+        self.asked, self.households = asked, ends.households.linear(people)
+        self.effects = [
+            _effect_of(key, self.households, scenario, ends.model) for key in asked.inputs
+        ]
+        weights = np.array([[float(k == name) for k in people.means] for name in asked.outputs])
+        self.outputs = [self.households.output(row) for row in weights]
+        self.direct = weights @ np.array([effect.direct for effect in self.effects]).T
 
-    def nudged(change: float) -> tuple[Market, Prices]:
-        if key in PRICES:
-            return market, prices._replace(**{PRICES[key]: value + change})
-        return nudged_market(scenario, key, change), prices
+    def entries(self, fastest: float, repeats: int) -> Array:
+        asked, per_year = self.asked, fastest / min(self.asked.period, 1)
+        reduced = self.households.reduced(self.effects, self.outputs, per_year, repeats)
+        is_stock = np.array([STATISTICS[name].kind is Kind.STOCK for name in asked.outputs])
+        direct = reduced.of_inputs + self.direct
+        return by_period(reduced, direct, is_stock, asked.periods, asked.period)
 
-    return households.input(nudged, typical_size(key, value, steady.people.problem.unit))
+
+def _effect_of(key: str, households: Linearised, scenario: Scenario, model: Model) -> Effect:
+    """What the key does at once, while any other that the equations determine keeps its value."""
+    steady, nudge = households.steady.inputs, Nudge(scenario, key)
+    determined = {other: steady[other] for other in model.found_keys}
+
+    def nudged(amount: float) -> Inputs:
+        if key in determined:
+            return steady.with_keys({key: determined[key] + amount})
+        return nudge(amount).with_keys(determined)
+
+    value = determined.get(key, nudge.value)
+    return households.effect_of(nudged, typical_size(key, value, steady.household.typical_income))
 
 
-def _problems(
-    scenario: Scenario, inputs: Sequence[str], outputs: Sequence[str], periods: int
-) -> Iterator[str]:
-    for key in (key for key in inputs if key not in PRICES):
-        if named := [price for price, name in PRICES.items() if name == key]:
-            yield f"inputs: {key} is not a whole key; did you mean {named[0]!r}?"
-        elif key in ("market.tfp", "market.alpha", "market.delta", "government.spending"):
+def _problems(scenario: Scenario, asked: JacobianSettings) -> Iterator[str]:
+    for key in asked.inputs:
+        declaration = declaration_of(key)
+        wholes = [f"{section}.{key}" for section in ("economy", "government")]
+        if whole := next(filter(declaration_of, wholes), None):
+            yield f"inputs: {key} is not a whole key; did you mean {whole!r}?"
+        elif declaration and not declaration.reaches_households:
             yield (
                 f"inputs: {key} reaches the households only through their prices; use those, "
                 "such as economy.r and economy.y"
             )
-        elif why := why_no_linear_response(key, scenario):
+        elif key not in scenario.outcomes and (why := why_no_linear_response(key, scenario)):
             yield f"inputs: {key}: {why}"
-    for name in (name for name in outputs if name not in OUTPUTS):
-        yield f"outputs: {name!r} is not a total of the households; {nearest(name, OUTPUTS)}"
-    if (entries := len(inputs) * len(outputs) * periods**2) > MOST_ENTRIES:
+    for name in asked.outputs:
+        if name not in OF_CHOICES:
+            yield f"outputs: {name!r} is not a total of the households; {nearest(name, OF_CHOICES)}"
+    if (entries := len(asked.inputs) * len(asked.outputs) * asked.periods**2) > MOST_ENTRIES:
         yield (
             f"periods: these Jacobians have {entries:.2g} entries, above the limit of "
             f"{MOST_ENTRIES:.0e}; use fewer periods, or ask for the inputs one at a time"

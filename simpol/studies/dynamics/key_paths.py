@@ -1,4 +1,4 @@
-"""The course of one key through time."""
+"""The exogenous path of one key through time."""
 
 import math
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from simpol.numerics.grid import Array
 
 @dataclass(frozen=True)
 class Fading:
-    """final + change·exp(−rate·t)."""
+    """A change that fades: the key is final + change·exp(−rate·t)."""
 
     final: float
     change: float
@@ -19,10 +19,12 @@ class Fading:
     corners = jumps = ()
 
     def at(self, times: Array, side: str = "right") -> Array:
+        """The key's value at these times."""
         return self.final + self.change * np.exp(-self.rate * times)
 
     @property
     def extremes(self) -> list[float]:
+        """Values between which the whole path lies."""
         return [self.final + self.change, self.final]
 
 
@@ -37,7 +39,7 @@ class Lines:
     rate = math.nan  # nothing fades
 
     def at(self, times: Array, side: str = "right") -> Array:
-        """At a jump: the later value, or from the left the earlier."""
+        """The key's value at these times. At a jump it is the later one, or the ``left`` one."""
         corners = np.array([-1.0, self.corners[0], *self.corners, self.corners[-1], np.inf])
         values = np.array([self.first, self.first, *self.values, self.final, self.final])
         end = np.searchsorted(corners, times, side="right" if side == "right" else "left")
@@ -47,21 +49,23 @@ class Lines:
 
     @property
     def jumps(self) -> tuple[float, ...]:
+        """The dates at which it jumps."""
         corners = np.unique(self.corners)
         is_same = np.isclose(self.at(corners, "left"), self.at(corners), rtol=1e-9, atol=0)
         return tuple(corners[~is_same].tolist())
 
     @property
     def extremes(self) -> list[float]:
+        """Values between which the whole path lies."""
         before = [self.first] if self.corners[0] > 0 else []
         return [*before, *self.values, self.final]
 
 
-Course = Fading | Lines
+ExogenousPath = Fading | Lines
 
 
-def course_of(path: KeyPath, first: float, final: float) -> Course:
-    """Of a key that has these values in the two steady states."""
+def exogenous_path(path: KeyPath, first: float, final: float) -> ExogenousPath:
+    """The path that the config describes, for a key with these values in the two steady states."""
     if path.times and path.values:
         return Lines(first, path.times, path.values, final)
     assert path.persistence

@@ -13,20 +13,22 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from simpol.bars.richardson import Limits, extrapolate_paths
+from simpol.bars.allowances import (
+    LEAST_ON_A_MOMENT,
+    UNCANCELLED_CORRELATION,
+    UNCANCELLED_VOLATILITY,
+)
+from simpol.bars.richardson import WithBars, extrapolate_in_time
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
 
-LEAST_ERROR = 3e-4  # relative for a volatility, and absolute for a correlation
-# Three levels can agree on a moment by accident, as errors at different dates cancel. So its bar
-# has a share of what the bars on the responses would give it if none of them cancelled.
-SHARE_FOR_A_VOLATILITY, SHARE_FOR_A_CORRELATION = 0.15, 0.02
-
 
 class Moments(NamedTuple):
-    volatility: Limits
-    autocorrelation: Limits  # over a year
-    correlation: Limits
+    """Each is by statistic, and a correlation by two of them."""
+
+    volatility: WithBars
+    autocorrelation: WithBars  # over a year
+    correlation: WithBars
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class Integral:
 
     @classmethod
     def over(cls, dates: Dates, rates: Array) -> Self:
-        """For shocks that fade at these rates."""
+        """The rule over these dates, for shocks that fade at these rates."""
         nodes, weights = np.polynomial.legendre.leggauss(64)
         scale = -dates.segments[0].after
         half = math.log1p(dates.horizon / scale) / 2
@@ -65,33 +67,36 @@ class Integral:
         return np.sqrt(np.einsum("tk,tki->i", self.weights, at_times**2))
 
 
-def moments_from(
-    responses: Sequence[Array],
+def extrapolated_moments(
+    three: Sequence[Array],
     bars: Array,
     integral: Integral,
     rounding: Array,
-    share_in_doubt: float,
+    of_the_tail: float,
     carried: Mapping[str, Array],
 ) -> Moments:
-    """The limits of the moments of three levels' responses, whose own limits have these bars.
+    """The moments of three levels' responses, extrapolated. The responses have these ``bars``.
 
-    ``rounding`` is the size of a response that is zero in theory. ``share_in_doubt`` is the
+    ``rounding`` is the size of a response that is zero in theory. ``of_the_tail`` is the relative
     allowance for a Pareto tail, and ``carried`` has the errors from calibrated values.
     """
-    by_level = [integral.moments_on_a_level(response) for response in responses]
-    limits = {name: extrapolate_paths([one[name] for one in by_level]) for name in Moments._fields}
-    least, from_the_bars = LEAST_ERROR + share_in_doubt, integral.volatility_of_bars(bars)
+    by_level = [integral.moments_on_a_level(response) for response in three]
+    plain = {name: extrapolate_in_time([one[name] for one in by_level]) for name in Moments._fields}
+    least, uncancelled = LEAST_ON_A_MOMENT + of_the_tail, integral.volatility_of_bars(bars)
 
-    size, own_error = np.maximum(limits["volatility"].limit, 0), limits["volatility"].error
-    error = own_error + least * size + np.minimum(size, rounding)
-    error += SHARE_FOR_A_VOLATILITY * from_the_bars + carried.get("volatility", 0.0)
+    size, truncation = np.maximum(plain["volatility"].value, 0), plain["volatility"].error
+    error = truncation + least * size + np.minimum(size, rounding)
+    error += UNCANCELLED_VOLATILITY * uncancelled + carried.get("volatility", 0.0)
 
-    # The correlations of what is only rounding would look like any others.
-    moves = size > 2 * own_error + rounding
-    of_one = SHARE_FOR_A_CORRELATION * from_the_bars / np.where(moves, size, np.nan)
-    correlations = []
-    for name, allowance in (("autocorrelation", of_one), ("correlation", of_one + of_one[:, None])):
-        limit = np.where(np.isnan(allowance), np.nan, limits[name].limit.clip(-1, 1))
-        bar = limits[name].error + least + allowance + carried.get(name, 0.0)
-        correlations.append(Limits(limit, bar))
-    return Moments(Limits(size, error), *correlations)
+    def correlation(name: str, allowance: Array) -> WithBars:
+        value = np.where(np.isnan(allowance), np.nan, plain[name].value.clip(-1, 1))
+        return WithBars(value, plain[name].error + least + allowance + carried.get(name, 0.0))
+
+    # What is only rounding has no correlations, though they would look like any others.
+    moves = size > 2 * truncation + rounding
+    of_each = UNCANCELLED_CORRELATION * uncancelled / np.where(moves, size, np.nan)
+    return Moments(
+        WithBars(size, error),
+        correlation("autocorrelation", of_each),
+        correlation("correlation", of_each + of_each[:, None]),
+    )

@@ -16,7 +16,7 @@ MOST_STATES = 3e7  # types × incomes × points × steps, each of which takes ab
 
 
 def first_horizon(rho: float, rates: list[float], last_corner: float = 0.0) -> float:
-    """Long enough for most economies, and for changes that fade at these rates."""
+    """A horizon that suits most economies, and changes that fade at these rates."""
     return float(np.ceil(last_corner + max([15 / rho, *(12 / rate for rate in rates)])))
 
 
@@ -28,14 +28,6 @@ def longer(horizon: float) -> float:
             "where r is next to rho, or a tail's exponent next to 1; add risk or economy.death"
         )
     return 4 * horizon
-
-
-def coarsest_dates(experiment: Experiment, horizon: float, halvings: int) -> Dates:
-    """The dates of a path's first level. Asking for more points halves its steps too."""
-    dates = experiment.dates(horizon)
-    for _ in range(halvings):
-        dates = dates.halved()
-    return dates
 
 
 def why_too_large(states: int, dates: Dates) -> str:
@@ -52,13 +44,13 @@ def why_too_large(states: int, dates: Dates) -> str:
 def problems_of_size(
     first: Scenario, final: Scenario, paths: Mapping[str, KeyPath], has_its_values: bool
 ) -> Iterator[str]:
-    """From the least that the path can need, so that nothing is solved before it is refused."""
-    outcomes = {key.removeprefix("government."): 0.0 for key in first.outcomes}
-    experiment = Experiment.of(first, final, paths, outcomes)
+    """A problem, if even the least that the path can need is too large. Nothing is solved."""
+    experiment = Experiment.of(first, final, paths)
     # A discount rate that is still to be found may be as high as 1, which has the least horizon.
-    rho = min(market.rho for market in experiment.ends) if has_its_values else 1.0
+    rho = min(model.given.rho for model in experiment.models) if has_its_values else 1.0
     horizon = first_horizon(rho, experiment.rates, max(experiment.corners, default=0))
     asked_for = max(first.grid.points, final.grid.points)
     states = len(first.types or [None]) * first.states * coarsest_points(asked_for / 16)
-    if why := why_too_large(states, coarsest_dates(experiment, horizon, halvings_for(asked_for))):
+    dates = experiment.dates(horizon).halved(halvings_for(asked_for))
+    if why := why_too_large(states, dates):
         yield f": {why}"

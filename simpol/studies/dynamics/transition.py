@@ -1,8 +1,4 @@
-"""A transition's limit on no grid and with no time step, and the error of each of its numbers.
-
-What is extrapolated is the distance from the steady states of the same grid. Their own limits are
-then added, so a path starts and ends at the numbers that its scenarios report.
-"""
+"""A transition between two steady states, extrapolated to no error in wealth or in time."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,291 +6,238 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from simpol.bars.allowances import with_allowances
-from simpol.bars.richardson import Limits, extrapolate_paths
+from simpol.bars import refinement
+from simpol.bars.allowances import PATH_NOISE
+from simpol.bars.refinement import PATH_TARGET, WELFARE_TARGET, refine
+from simpol.bars.richardson import WithBars
 from simpol.config.dynamics import KeyPath
 from simpol.config.scenario import Scenario
 from simpol.equilibrium.determinacy import check_determinacy
+from simpol.equilibrium.path import Cleared
 from simpol.errors import OF_ACCURACY, NotConverged
-from simpol.households.statistics import STATISTICS
-from simpol.model.markets import Market, market_of
+from simpol.households.one_asset.path import Path
+from simpol.model.government import SPENDING
+from simpol.model.outcomes import KEY_OF
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array, resampled
 from simpol.progress import Progress
-from simpol.studies.carried import carried_errors, shifts_in
-from simpol.studies.dynamics import series, welfare
+from simpol.studies.carried import carried_errors
 from simpol.studies.dynamics.experiment import Experiment
 from simpol.studies.dynamics.grids import Grids
-from simpol.studies.dynamics.key_paths import Course
-from simpol.studies.dynamics.levels import Ladder
-from simpol.studies.dynamics.summary import Level, level_of
+from simpol.studies.dynamics.key_paths import ExogenousPath
+from simpol.studies.dynamics.levels import PathLevels
+from simpol.studies.dynamics.path_bars import distance_from_its_ends, extrapolated_path
+from simpol.studies.dynamics.summary import Summary, names_along, summary_of
 from simpol.studies.dynamics.validity import check_experiment, check_pace
+from simpol.studies.dynamics.welfare import extrapolated_welfare, no_welfare
 from simpol.studies.steady.accuracy import Accuracy, refine_scenario
-from simpol.studies.steady.solution import economy_warnings, is_a_deficit, unfunded
+from simpol.studies.steady.cautions import economy_warnings, is_a_deficit, unfunded
 
-OF_THE_MOVE = 0.01  # finer levels are tried while a bar on r or wealth is a larger share of it
-ON_WELFARE = 1e-4  # or that on welfare is wider than this
-MOST_LEVELS = 5
-NOISE = 1e-8  # relative
-BALANCED = 1e-5  # the gap in the goods market or the budget that fails the check
+BALANCED = 1e-5  # the gap in the goods market or the budget, over income, that fails the check
 
 
 @dataclass(frozen=True)
 class Transition:
+    """The extrapolated path of each statistic, and the welfare of that path."""
+
     experiment: Experiment
     names: list[str]
-    dates: Dates
-    curves: Limits  # by (knot, statistic)
-    before: Limits
-    after: Limits
-    welfare: dict[str, Limits]
+    curves: WithBars  # by (knot, statistic)
+    before: WithBars  # by statistic
+    after: WithBars
+    welfare: dict[str, WithBars]
     undefined: dict[str, str]
-    finest: Level
+    levels: list[Summary]  # all that were solved, of which the last three are extrapolated
+    shortfalls: list[str]  # in words: each bar that is wider than its target
     warnings: list[str] = field(default_factory=list)
 
-    def at(self, times: Array) -> Limits:
-        """By (time, statistic). At a jump, the later value holds."""
-        limit = self.dates.at(times, self.curves.limit)
-        error = self.dates.bound_at(times, self.curves.error)
-        for k, course in _given(self.experiment, self.names):
-            limit[:, k] = course.at(times)
-        return Limits(limit, error)
+    @property
+    def dates(self) -> Dates:
+        """The finest level's dates."""
+        return self.levels[-1].dates
+
+    def at(self, times: Array) -> WithBars:
+        """The path by (time, statistic). At a jump, the later value holds."""
+        value = self.dates.at(times, self.curves.value)
+        for k, path in _exogenous(self.experiment, self.names):
+            value[:, k] = path.at(times)
+        return WithBars(value, self.dates.bound_at(times, self.curves.error))
 
     @property
     def failures(self) -> list[str]:
-        """Of the checks that the accounts close."""
+        """A line for each account that does not close."""
         return [
             f"the check of the accounts failed: the {name} gap reaches {gap:.2g} of income, above "
             f"{BALANCED:g}; raise grid.points"
-            for name, gap in self.finest.imbalances.items()
+            for name, gap in self.levels[-1].imbalances.items()
             if math.isnan(gap) or gap > BALANCED
         ]
 
 
-def _given(experiment: Experiment, names: list[str]) -> Iterator[tuple[int, Course]]:
-    """The statistics that have a path of their own, and so are known exactly."""
-    for k, name in enumerate(names):
-        if course := experiment.courses.get("economy.r" if name == "r" else f"government.{name}"):
-            yield k, course
-
-
 def prepared(
     first: Scenario, final: Scenario, paths: Mapping[str, KeyPath], progress: Progress
-) -> tuple[Experiment, list[Accuracy], Ladder]:
-    """The experiment, the limits of its two steady states, and the levels to solve it on."""
+) -> tuple[list[Accuracy], PathLevels]:
+    """The two steady states, extrapolated, and the levels on which to solve the path between.
+
+    It raises ConfigError or NotConverged for an experiment that has no one path.
+    """
     check_experiment(first, final, paths)
     progress.begin("the steady states")
     ends = [_steady_state(first, "first")]
     ends.append(ends[0] if final is first else _steady_state(final, "final"))
-    experiment = Experiment.of(first, final, paths, _limits_of(ends[0]))
-    check_pace(experiment, [end.estimates for end in ends])
-    markets = experiment.ends[1:] if final is first else experiment.ends
-    points = max(one.numerics.grid.points for one in (first, final))
-    grids = Grids.holding(markets, final.numerics, points, max(end.points[-1] for end in ends))
-    check_determinacy(markets[-1], (pair[-1] for pair in grids.steady_states()))
-    return experiment, ends, Ladder(experiment, grids, progress)
+    experiment = Experiment.of(first, final, paths, ends[0].values)
+    check_pace(experiment, [end.values for end in ends])
+
+    models = experiment.models[1:] if final is first else experiment.models
+    asked_for = max(first.grid.points, final.grid.points)
+    needed = max(end.points[-1] for end in ends)
+    grids = Grids.holding(models, final.numerics, asked_for, needed, experiment.has_kink)
+    check_determinacy(models[-1], (one.linear_economy() for one in grids))
+    return ends, PathLevels(experiment, grids, progress)
 
 
 def solve_transition(
     first: Scenario, final: Scenario, paths: Mapping[str, KeyPath], progress: Progress
 ) -> Transition:
-    """From the first three levels that give narrow enough bars, or else the finest three."""
-    experiment, ends, ladder = prepared(first, final, paths, progress)
-    names, levels = series.names_along(experiment), list[Level]()
-    for number, cleared in ladder:
-        levels = [*levels[:number], level_of(cleared, experiment, names)]
-        del cleared
-        if len(levels) >= 3:
-            found, shortfalls = _limits(experiment, names, levels[-3:], ends)
-            if not shortfalls or len(levels) == MOST_LEVELS:
-                break
-    warnings = _warnings_of_the_ends(first, final, ends)
-    warnings += [*_warnings(shortfalls, levels[-3:]), *_unfunded(found)]
-    found = replace(found, warnings=warnings)
-    if not shifts_in([first, final]):
-        return found
+    """The path from the first three levels that give narrow bars, or else the finest three."""
+    ends, levels = prepared(first, final, paths, progress)
+    experiment, numerics = levels.experiment, levels.grids.coarsest.numerics
+    names = names_along(experiment)
+
+    def summarised(level: Cleared[Path] | None) -> Summary | None:
+        return None if level is None else summary_of(level, experiment, numerics, names)
+
+    transition = refine(
+        map(summarised, levels),
+        lambda so_far: _extrapolated(experiment, ends, so_far, carried={}),
+        lambda transition: not transition.shortfalls,
+        most=refinement.MOST_LEVELS_IN_TIME,
+    )
+    coarsest, *_, finest = transition.levels
 
     def results_of_a_neighbour(nearby_first: Scenario, nearby_final: Scenario) -> dict[str, Array]:
-        nearby = Experiment.of(nearby_first, nearby_final, paths, _limits_of(ends[0]))
-        cleared = ladder.first_level_of(nearby, levels[0].snapshots.wealth.size)
-        return _results_on_the_nodes_of(levels[-1], level_of(cleared, nearby, names))
+        nearby = Experiment.of(nearby_first, nearby_final, paths, ends[0].values)
+        level = levels.first_level_of(nearby, coarsest.snapshots.wealth.size)
+        return _shaped_like(finest, summary_of(level, nearby, numerics, names))
 
-    return _widened(found, carried_errors([first, final], results_of_a_neighbour), levels[-3:])
-
-
-def _limits_of(steady: Accuracy) -> dict[str, float]:
-    return {name: estimate.limit for name, estimate in steady.estimates.items()}
-
-
-def _results_on_the_nodes_of(finest: Level, coarse: Level) -> dict[str, Array]:
-    """A coarse level's distance from its steady states, and its welfare, shaped as the finest's."""
-    results = {"curves": _distance(coarse, finest.dates)}
-    if coarse.gains and finest.gains:
-        by_state, shape = coarse.gains.by_state, finest.gains.by_state.shape
-        own, wanted = (np.linspace(0, 1, size) for size in (by_state.shape[-1], shape[-1]))
-        by_state = resampled(by_state.reshape(-1, own.size), own, wanted).reshape(shape)
-        results |= coarse.gains.groups | {"welfare_by_state": by_state}
-    return results
-
-
-def _widened(path: Transition, errors: dict[str, Array], levels: Sequence[Level]) -> Transition:
-    """With the errors that calibrated and inherited values carry into it."""
-    curves = Limits(path.curves.limit, path.curves.error + errors["curves"])
-    gains = [one.gains for one in levels if one.gains]
-    wider = welfare.widened(path.welfare, errors, gains) if gains else path.welfare
-    return replace(path, curves=curves, welfare=wider)
-
-
-def _warnings_of_the_ends(first: Scenario, final: Scenario, ends: list[Accuracy]) -> list[str]:
-    """What each scenario would say alone. The final one's are marked as its own."""
-
-    def of(scenario: Scenario, steady: Accuracy) -> list[str]:
-        finest, market = steady.solutions[-1], market_of(scenario)
-        return economy_warnings(finest, market, scenario.numerics) + steady.shortfall
-
-    of_the_first = of(first, ends[0])
-    of_the_final = [] if final is first else of(final, ends[1])
-    return of_the_first + [f"to: {line}" for line in of_the_final if line not in of_the_first]
-
-
-def _unfunded(found: Transition) -> Iterator[str]:
-    """Nobody values spending, so whatever it pays for counts as a gift."""
-    if "government.spending" not in found.experiment.final.outcomes:
-        return
-    limit, error = (part[:, found.names.index("spending")] for part in found.curves)
-    market = found.experiment.ends[1]
-    is_said_of_the_end = is_a_deficit(limit[-1], market)
-    if is_a_deficit((limit + error).min(), market) and not is_said_of_the_end:
-        yield unfunded(f"falls to {limit.min():.2g}")
+    warnings = [*_warnings_of_the_ends(ends), *_warnings(transition)]
+    if carried := carried_errors([first, final], results_of_a_neighbour):
+        transition = _extrapolated(experiment, ends, transition.levels, carried)
+    return replace(transition, warnings=warnings)
 
 
 def _steady_state(scenario: Scenario, which: str) -> Accuracy:
     try:
-        found = refine_scenario(scenario)
+        accuracy = refine_scenario(scenario)
     except NotConverged as failure:
         raise NotConverged(f"the {which} economy has no steady state: {failure}") from None
-    if why := found.undefined.get("mean_wealth"):
+    if why := accuracy.solutions[-1].people.why_none:
         raise NotConverged(f"the {which} economy has no steady state: {why}")
-    return found
+    return accuracy
 
 
-def _limits(
-    experiment: Experiment, names: list[str], levels: Sequence[Level], ends: list[Accuracy]
-) -> tuple[Transition, list[str]]:
-    """And what is still too wide."""
-    finest, dates = levels[-1], levels[-1].dates
-    before = _steady_limits(names, experiment.first, ends[0], finest.first)
-    after = _steady_limits(names, experiment.final, ends[1], finest.final)
-    (limit, error), own_error = _curves(names, levels, before, after)
-    undefined = {name: why for one in levels for name, why in one.undefined.items()}
-    for k, name in enumerate(names):
-        limit[:, k] = limit[:, k].clip(*STATISTICS[name].bounds)
-        if name in series.CANNOT_JUMP:
-            limit[0, k], error[0, k] = before.limit[k], before.error[k]
-        is_constant = all((one.by_step[:, k] == after.limit[k]).all() for one in levels)
-        if is_constant and not after.error[k]:  # it is given
-            limit[:, k], error[:, k] = after.limit[k], 0.0
-        if name in undefined:
-            limit[:, k] = error[:, k] = np.nan
-    for k, course in _given(experiment, names):
-        earlier, later = course.at(dates.knots, "left"), course.at(dates.knots)
-        limit[:, k] = np.where(dates.is_an_end, earlier, later)
+def _extrapolated(
+    experiment: Experiment,
+    ends: list[Accuracy],
+    levels: list[Summary],
+    carried: Mapping[str, Array],
+) -> Transition:
+    """The transition from the last three levels. ``carried`` are errors from calibration."""
+    names, three, finest = names_along(experiment), levels[-3:], levels[-1]
+    before = _steady_values(names, experiment.first, ends[0], finest.first)
+    after = _steady_values(names, experiment.final, ends[1], finest.final)
+    (value, error), own_error = extrapolated_path(names, three, before, after)
+    knots, is_an_end = finest.dates.knots, finest.dates.is_an_end
+    for k, path in _exogenous(experiment, names):
+        value[:, k] = np.where(is_an_end, path.at(knots, "left"), path.at(knots))
         error[:, k] = max(before.error[k], after.error[k])  # none, unless an end was found
+    curves = WithBars(value, error + carried.get("curves", 0.0))
 
-    gains, why_no_gains = _welfare(experiment, levels)
-    curves, undefined = Limits(limit, error), undefined | why_no_gains
-    found = Transition(experiment, names, dates, curves, before, after, gains, undefined, finest)
-    return found, list(_shortfalls(found, own_error))
-
-
-def _curves(
-    names: list[str], levels: Sequence[Level], before: Limits, after: Limits
-) -> tuple[Limits, Array]:
-    """By (knot, statistic); and the part of the error that finer levels would narrow."""
-    finest, dates = levels[-1], levels[-1].dates
-    distances = [_distance(level, dates) for level in levels]
-    distance, error = extrapolate_paths(distances, reach=4)  # one step of the coarsest level
-    left_at_the_horizon = abs(distances[-1][-1])
-    error += left_at_the_horizon + sum(one.unsettled for one in levels)
-    error += finest.from_piles
-
-    limit = distance + _blend(before.limit, after.limit, dates)
-    of_the_ends = _blend(before.error, after.error, dates) + NOISE * abs(limit).max(axis=0)
-    return Limits(limit, with_allowances(limit, error, names, dates) + of_the_ends), error
+    if gains := [level.gains for level in three if level.gains]:
+        welfare = extrapolated_welfare(gains, experiment, carried)
+    else:
+        welfare = no_welfare(experiment, finest.snapshots.mass.shape[1:])
+    undefined = {name: why for level in three for name, why in level.undefined.items()}
+    undefined |= welfare.undefined
+    transition = Transition(
+        experiment, names, curves, before, after, welfare.results, undefined, levels, []
+    )
+    return replace(transition, shortfalls=list(_shortfalls(transition, own_error)))
 
 
-def _blend(first: Array, final: Array, dates: Dates) -> Array:
-    """By knot. Any smooth blend will do, if it starts at the first values and ends at the final."""
-    of_first = np.exp(-25 * dates.knots / dates.horizon)[:, None]
-    return final + of_first * (first - final)
+def _exogenous(experiment: Experiment, names: list[str]) -> Iterator[tuple[int, ExogenousPath]]:
+    """Each statistic that is a key with a path, and so is known exactly: its place, and path."""
+    for k, name in enumerate(names):
+        if path := experiment.paths.get(KEY_OF.get(name, "")):
+            yield k, path
 
 
-def _distance(level: Level, dates: Dates) -> Array:
-    """A level's distance from its own steady states, on the knots of these finer dates."""
-    return level.dates.on_knots_of(dates, level.by_step) - _blend(level.first, level.final, dates)
-
-
-def _steady_limits(
+def _steady_values(
     names: list[str], scenario: Scenario, steady: Accuracy, on_the_grid: Array
-) -> Limits:
-    """What the scenario does not report is one of its keys, and exact unless it was found."""
-    pairs = [
-        steady.estimates[name][:2]
-        if name in steady.estimates
-        else (value, scenario.origin.error_of(f"government.{name}", value))
-        for name, value in zip(names, on_the_grid, strict=True)
-    ]
-    return Limits(*np.array(pairs).T)
+) -> WithBars:
+    """A statistic that the scenario does not report is one of its keys, or follows from them."""
+    values, errors = np.array(on_the_grid), np.zeros(len(names))
+    for k, name in enumerate(names):
+        if name in steady.estimates:
+            values[k], errors[k] = steady.estimates[name].value, steady.estimates[name].error
+        elif name in KEY_OF:
+            errors[k] = scenario.origin.error_of(KEY_OF[name], values[k])
+    return WithBars(values, errors)
 
 
-def _welfare(
-    experiment: Experiment, levels: Sequence[Level]
-) -> tuple[dict[str, Limits], dict[str, str]]:
-    """Each result about welfare, and the reason for each that is undefined."""
-    gains = [one.gains for one in levels if one.gains]
-    if not gains:
-        shape = levels[-1].snapshots.mass.shape[1:]
-        shapes = dict(zip(welfare.OF_THE_WHOLE, [(), (), shape[1:2], (5,)], strict=True))
-        shapes |= {"welfare_by_type": shape[:1], "welfare_by_state": shape, "share_gaining": ()}
-        shapes |= dict.fromkeys(welfare.OF_SPENDING, ())
-        found = {name: Limits(*np.full((2, *one), np.nan)) for name, one in shapes.items()}
-        return found, dict.fromkeys(found, welfare.why_undefined(experiment))
-    found, undefined = welfare.welfare_from(gains), dict(gains[-1].infinite)
-    if why := welfare.why_no_sum(experiment):
-        undefined |= dict.fromkeys(welfare.OF_THE_WHOLE, why)
-    for name in undefined:
-        found[name] = Limits(*np.full((2, *np.shape(found[name].limit)), np.nan))
-    return found, undefined
-
-
-def judged_in(market: Market) -> list[str]:
-    """The statistics whose bars decide how fine the levels must be."""
-    return {"wealth": ["mean_wealth"], "bonds": ["r"], "capital": ["r", "capital"]}[market.asset]
-
-
-def _shortfalls(found: Transition, own_error: Array) -> Iterator[str]:
-    """The steady states' own bars do not count, since no finer level would narrow them."""
-    for name in judged_in(found.experiment.ends[1]):
-        k = found.names.index(name)
-        width, move = (
-            own_error[:, k].max(),
-            np.ptp([*found.curves.limit[:, k], found.before.limit[k]]),
-        )
-        is_negligible = width <= found.after.error[k] + NOISE * abs(found.after.limit[k])
-        if width > OF_THE_MOVE * move and not is_negligible:
-            year = found.dates.knots[own_error[:, k].argmax()]
+def _shortfalls(transition: Transition, own_error: Array) -> Iterator[str]:
+    """The steady states' own bars do not count here, since no finer level would narrow them."""
+    before, after = transition.before, transition.after
+    for name in transition.experiment.models[1].market.judged:
+        k = transition.names.index(name)
+        width = own_error[:, k].max()
+        move = np.ptp([*transition.curves.value[:, k], before.value[k]])
+        is_negligible = width <= after.error[k] + PATH_NOISE * abs(after.value[k])
+        if width > PATH_TARGET * move and not is_negligible:
+            year = transition.dates.knots[own_error[:, k].argmax()]
             yield f"the bar on {name} is {width / move:.1%} of its largest move in year {year:.3g}"
-    if (width := np.nanmax([found.welfare["welfare"].error, 0.0])) > ON_WELFARE:
+    if (width := transition.welfare["welfare"].error) > WELFARE_TARGET:
         yield f"the bar on welfare is {width:.1e}"
 
 
-def _warnings(shortfalls: list[str], levels: Sequence[Level]) -> Iterator[str]:
-    finest = levels[-1]
-    if shortfalls:
+def _shaped_like(finest: Summary, coarse: Summary) -> dict[str, Array]:
+    """A coarse level's distance from its ends, and its welfare, on the finest dates and nodes."""
+    results = {"curves": distance_from_its_ends(coarse, finest.dates)}
+    if coarse.gains and finest.gains:
+        by_state, shape = coarse.gains.by_state, finest.gains.by_state.shape
+        own, wanted = np.linspace(0, 1, by_state.shape[-1]), np.linspace(0, 1, shape[-1])
+        by_state = resampled(by_state.reshape(-1, own.size), own, wanted).reshape(shape)
+        results |= coarse.gains.results | {"welfare_by_state": by_state}
+    return results
+
+
+def _warnings_of_the_ends(ends: Sequence[Accuracy]) -> list[str]:
+    """What each scenario would say alone. The final one's warnings are marked as its own."""
+
+    def warnings_of(steady: Accuracy) -> list[str]:
+        households = steady.configured.households
+        finest, model = steady.solutions[-1], households.model
+        return economy_warnings(finest, model, households.numerics) + steady.shortfall
+
+    first, final = ends
+    of_the_first = warnings_of(first)
+    of_the_final = [] if final is first else warnings_of(final)
+    return of_the_first + [f"to: {line}" for line in of_the_final if line not in of_the_first]
+
+
+def _warnings(transition: Transition) -> Iterator[str]:
+    experiment, finest = transition.experiment, transition.levels[-1]
+    if transition.shortfalls:
         yield (
             f"{OF_ACCURACY}: refining stopped at {finest.snapshots.wealth.size:,} points and "
-            f"{finest.dates.ends.size:,} dates, where {', and '.join(shortfalls)}; raise "
-            "grid.points for narrower bars"
+            f"{finest.dates.ends.size:,} dates, where {', and '.join(transition.shortfalls)}; "
+            "raise grid.points for narrower bars"
         )
-    if any(one.fell_back for one in levels):
+    if any(level.fell_back for level in transition.levels[-3:]):
         yield "the second-order scheme did not converge at some date, where the monotone one stands"
+    if SPENDING in experiment.final.outcomes:  # nobody values it, so all that it pays for is a gift
+        k, model = transition.names.index("spending"), experiment.models[1]
+        value, error = transition.curves.value[:, k], transition.curves.error[:, k]
+        is_said_of_the_end = is_a_deficit(value[-1], model)
+        if is_a_deficit((value + error).min(), model) and not is_said_of_the_end:
+            yield unfunded(f"falls to {value.min():.2g}")

@@ -1,36 +1,34 @@
 """Whether a transition or a shock has a meaning, as far as one can tell without solving it."""
 
 import math
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from simpol.bars.richardson import Estimate
 from simpol.config.dynamics import KeyPath, Shock
-from simpol.config.keys import annotation_of, typed, why_it_cannot_change
+from simpol.config.keys import (
+    annotation_of,
+    declaration_of,
+    declared_keys,
+    is_a_list,
+    typed,
+    why_it_cannot_change,
+)
 from simpol.config.scenario import Scenario
+from simpol.config.variables import Kind
 from simpol.errors import ConfigError
-from simpol.model.markets import market_of
+from simpol.model.household import BORROWING_LIMIT
+from simpol.model.validity import tightening_too_fast
 from simpol.numerics.dates import Dates
 from simpol.studies.dynamics.experiment import (
-    LIMIT,
-    STOCKS,
     Experiment,
     given_in,
+    kind_of,
     value_in,
     with_room_for,
 )
-from simpol.studies.dynamics.key_paths import Lines, course_of
+from simpol.studies.dynamics.key_paths import Lines, exogenous_path
 from simpol.studies.dynamics.size import problems_of_size
-
-FLOWS = re.compile(
-    r"economy\.(r|y|spread|sigma|return_sd)|market\.(tfp|alpha|delta)"
-    r"|(types\.[^.]+\.)?(economy\.rho|labour\.disutility)"
-    r"|government\.(labour_tax|progressivity|capital_tax|transfer|spending|benefits\.\d+)"
-)
-NEVER_NEGATIVE = ("economy.sigma", "economy.return_sd", "economy.spread")
 
 
 def check_experiment(first: Scenario, final: Scenario, paths: Mapping[str, KeyPath]) -> None:
@@ -45,9 +43,9 @@ def why_it_cannot_move(key: str, scenario: Scenario) -> str:
         annotation_of(key)
     except ValueError as error:
         return str(error)
-    if key == "government.benefits":
-        return "is a list; name the benefit of one income state, as in government.benefits.0"
-    if not (FLOWS.fullmatch(key) or key in STOCKS):
+    if kind_of(key) is not Kind.FIXED and is_a_list(key):
+        return f"is a list; name the entry of one income state, as in {key}.0"
+    if kind_of(key) is Kind.FIXED:
         return (
             "cannot move through time, as prices, taxes, transfers, rho and disutility can; to "
             "change it for good, give it in the final scenario of a transition"
@@ -63,20 +61,21 @@ def why_it_cannot_move(key: str, scenario: Scenario) -> str:
 
 def why_no_linear_response(key: str, scenario: Scenario) -> str:
     """Why this key can be no shock, and no input of a Jacobian; or nothing."""
-    if key in STOCKS:
+    if kind_of(key) is Kind.STOCK:
         return (
             "is a stock, which cannot jump, and so can have no random shock; give it a path in a "
             "transition"
         )
     if why := why_it_cannot_move(key, scenario):
         return why
-    if key in NEVER_NEGATIVE and not value_in(scenario, key):
+    declaration = declaration_of(key)
+    if declaration and value_in(scenario, key) == 0 == declaration.bounds[0]:
         return "is 0 and cannot fall, so it has no linear response; raise it"
     return ""
 
 
 def problems_of_shocks(scenario: Scenario, shocks: Mapping[str, Shock]) -> Iterator[str]:
-    """Each starts with the key's path."""
+    """A line for each shock that has no meaning, starting with the key's path."""
     for key in shocks:
         if why := why_no_linear_response(key, scenario):
             yield f".shocks.{key}: {why}"
@@ -85,8 +84,10 @@ def problems_of_shocks(scenario: Scenario, shocks: Mapping[str, Shock]) -> Itera
 def problems_of_a_transition(
     first: Scenario, final: Scenario, paths: Mapping[str, KeyPath], inherited: Iterable[str] = ()
 ) -> Iterator[str]:
-    """Each starts with the key's path. Keys that are yet to be calibrated or inherited have no
-    values to judge."""
+    """A line for each problem, starting with the key's path.
+
+    Keys that are yet to be calibrated or inherited have no values to judge.
+    """
     calibrated = (
         key for one in (first, final) if one.calibrate for key in one.calibrate.parameters
     )
@@ -98,10 +99,10 @@ def problems_of_a_transition(
     for key, path in paths.items():
         why = why_it_cannot_move(key, final)
         if not why and key not in unknown:
-            why = _why_not_a_course(key, path, first, final)
+            why = _why_not_a_path(key, path, first, final)
         if why:
             problems.append(f".paths.{key}: {why}")
-    for key in STOCKS:
+    for key in (key for key in declared_keys() if kind_of(key) is Kind.STOCK):
         before, after = value_in(first, key), value_in(final, key)
         if key not in paths and key not in unknown and not _is_same(before, after):
             problems.append(
@@ -111,18 +112,14 @@ def problems_of_a_transition(
     yield from problems
     if not problems:
         yield from problems_of_size(first, final, paths, has_its_values=not unknown)
-    if not problems and LIMIT in paths:
-        experiment = Experiment.of(first, final, paths, dict.fromkeys(_outcome_names(first), 0.0))
-        if experiment.moves(LIMIT) and experiment.has_kink:
+    if not problems and BORROWING_LIMIT in paths:
+        experiment = Experiment.of(first, final, paths)
+        if experiment.moves(BORROWING_LIMIT) and experiment.has_kink:
             yield (
-                f".paths.{LIMIT}: cannot move beside a spread, a tax on interest, risky returns or "
-                "death, which need a node at zero that a moving grid lacks; remove those, or keep "
-                "the limit where it is"
+                f".paths.{BORROWING_LIMIT}: cannot move beside a spread, a tax on interest, risky "
+                "returns or death, which need a node at zero that a moving grid lacks; remove "
+                "those, or keep the limit where it is"
             )
-
-
-def _outcome_names(scenario: Scenario) -> list[str]:
-    return [key.removeprefix("government.") for key in scenario.outcomes]
 
 
 def _mismatches(first: Scenario, final: Scenario) -> Iterator[str]:
@@ -147,14 +144,14 @@ def _mismatches(first: Scenario, final: Scenario) -> Iterator[str]:
         )
 
 
-def _why_not_a_course(key: str, path: KeyPath, first: Scenario, final: Scenario) -> str:
+def _why_not_a_path(key: str, path: KeyPath, first: Scenario, final: Scenario) -> str:
     start, end = value_in(first, key), value_in(final, key)
-    course = course_of(path, end if key in first.outcomes else start, end)
+    exogenous = exogenous_path(path, end if key in first.outcomes else start, end)
     starts_from_first = path.times[0] > 0 if path.times else path.change is None
     if starts_from_first and given_in(first, key) is None and not key.startswith("government."):
         return "has no value in the first scenario to start from; give it times and values from 0"
     try:
-        typed(key, course.extremes)
+        typed(key, exogenous.extremes)
     except ValueError as error:
         return f"along its path, {error}"
     if path.persistence and path.change is None and start == end and key not in first.outcomes:
@@ -162,31 +159,32 @@ def _why_not_a_course(key: str, path: KeyPath, first: Scenario, final: Scenario)
             f"has no effect, since it is {start:g} in both scenarios; give a change, or another "
             "value in the scenario under `to`"
         )
-    if key not in STOCKS:
+    if kind_of(key) is not Kind.STOCK:
         return _why_last_value_is_lost(path, end)
-    at_zero = float(course.at(np.zeros(1))[0])
+    at_zero = float(exogenous.at(np.zeros(1))[0])
     if not _is_same(at_zero, start):
         remedy = f"start its values at {start!r}" if path.values else "leave out its change"
         if not path.values and start == end:
             remedy = "give times and values that lead away and back"
         return f"is a stock, and cannot jump from {start:g} to {at_zero:g} at time 0; {remedy}"
-    if isinstance(course, Lines) and course.jumps:
-        date = np.array(course.jumps[:1])
+    if isinstance(exogenous, Lines) and exogenous.jumps:
+        date = np.array(exogenous.jumps[:1])
         return (
-            f"is a stock, and cannot jump from {course.at(date, 'left')[0]:g} to "
-            f"{course.at(date)[0]:g} at time {date[0]:g}; {_remedy_for_a_jump(course, date[0])}"
+            f"is a stock, and cannot jump from {exogenous.at(date, 'left')[0]:g} to "
+            f"{exogenous.at(date)[0]:g} at time {date[0]:g}; "
+            + _remedy_for_a_jump(exogenous, date[0])
         )
     return ""
 
 
-def _remedy_for_a_jump(course: Lines, date: float) -> str:
-    if date == course.corners[-1] and not _is_same(course.values[-1], course.final):
+def _remedy_for_a_jump(exogenous: Lines, date: float) -> str:
+    if date == exogenous.corners[-1] and not _is_same(exogenous.values[-1], exogenous.final):
         return (
-            f"end its values at the final scenario's {course.final!r}, or name a scenario under "
-            f"`to` that has {course.values[-1]!r}"
+            f"end its values at the final scenario's {exogenous.final!r}, or name a scenario under "
+            f"`to` that has {exogenous.values[-1]!r}"
         )
-    if date == course.corners[0] and not _is_same(course.values[0], course.first):
-        return f"start its values at {course.first!r}"
+    if date == exogenous.corners[0] and not _is_same(exogenous.values[0], exogenous.first):
+        return f"start its values at {exogenous.first!r}"
     return "repeat no date"
 
 
@@ -207,33 +205,21 @@ def _is_same(a: float, b: float) -> bool:
     return math.isclose(a, b, rel_tol=1e-9, abs_tol=1e-12)
 
 
-def too_fast(when: str, tightening: float, left: float) -> str:
-    """The message for a borrowing limit that rises faster than the poorest can save."""
-    return (
-        f"the borrowing limit, economy.a_min, tightens faster than the poorest can pay: {when} it "
-        f"rises by {tightening:.3g} a year, and they have only {left:.3g} after interest; spread "
-        "the change over more years, with a higher persistence or later times"
-    )
+def check_pace(experiment: Experiment, ends: Sequence[Mapping[str, float]]) -> None:
+    """Refuse a borrowing limit that rises too fast for the poorest, at the prices of either end.
 
-
-def check_pace(experiment: Experiment, ends: Sequence[Mapping[str, Estimate]]) -> None:
-    """Refuse a limit that the poorest could not keep up with at the prices of either end.
-
-    A coarse step would average the fastest moment away, so this looks at very short ones.
+    ``ends`` has the statistics of the two steady states. A coarse step would average the fastest
+    moment away, so this looks at very short ones.
     """
-    if not experiment.moves(LIMIT):
+    if not experiment.moves(BORROWING_LIMIT):
         return
-    starts = sorted({0.0, *experiment.corners})
+    model, starts = experiment.models[1], sorted({0.0, *experiment.corners})
     moments = Dates.spanning(starts[-1] + 1, 1.0, [*starts, *(date + 1e-6 for date in starts)])
-    for date, market in zip(moments.ends, experiment.markets(moments), strict=True):
-        rise = market.household.tightening
-        unhurried = replace(
-            market, households=tuple(replace(one, tightening=0.0) for one in market.households)
-        )
-        guesses = [
-            [end[one.name].limit for one in market_of(experiment.final).unknowns if one.name in end]
-            for end in ends
-        ]
-        left = max(unhurried.left_at_limit(unhurried.prices(guess)) for guess in guesses)
-        if 0 < left <= rise:
-            raise ConfigError(f"paths: {too_fast(f'in year {round(date, 2):g}', rise, left)}")
+    # A key that the first economy gives, and the final one finds, is tried at its final value.
+    prices = [[end.get(k.name, ends[-1][k.name]) for k in model.unknowns] for end in ends]
+    for date, given in zip(moments.ends, experiment.given(moments), strict=True):
+        speed = given.growth_of(BORROWING_LIMIT)
+        left = max(model.inputs_at(x, given).left_at_limit for x in prices)
+        if 0 < left <= speed:
+            when = f"in year {round(date, 2):g}"
+            raise ConfigError(f"paths: {tightening_too_fast(when, speed, left)}")

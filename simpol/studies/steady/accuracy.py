@@ -1,96 +1,78 @@
-"""How far each statistic is from the economy's exact solution.
+"""Each statistic of a steady state, extrapolated to no grid error, with its error bar.
 
-Three nested grids give the limit and its error. The limit is the economy's own: it leaves out
-post-processing, and it moves a_max out if the configured one cuts into the distribution. So the
-gap between a statistic as configured and its limit shows every numerical choice at once.
+The extrapolated value is the economy's own. It leaves out post-processing, and it moves a_max out
+if the configured one cuts into the distribution. So the gap between a statistic as configured and
+its extrapolated value shows the effect of every numerical choice at once.
 """
 
 import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cache
 
+from simpol.bars import allowances
+from simpol.bars.refinement import STEADY_TARGET, refine
 from simpol.bars.richardson import Estimate
-from simpol.config.scenario import Numerics, Scenario, most_points
-from simpol.equilibrium.solution import Equilibrium
-from simpol.equilibrium.steady import equilibrium_on
+from simpol.config.numerics import Numerics, most_points
+from simpol.config.scenario import Scenario
+from simpol.equilibrium.steady import steady_state
 from simpol.errors import OF_ACCURACY, NotConverged
-from simpol.households.one_asset.domain import choose_grid, wealth_nodes
-from simpol.households.one_asset.estimates import FROM_PRICES, estimates_from
-from simpol.households.statistics import Measured
-from simpol.model.markets import Market, market_of
+from simpol.households.one_asset.block import OneAsset, Solution
+from simpol.households.one_asset.domain import Start, choose_grid
+from simpol.households.one_asset.estimates import estimates_from
+from simpol.households.one_asset.steady import Steady
+from simpol.households.statistics import STATISTICS, Measured, statistics_of
+from simpol.model.model import Model, model_of
 from simpol.studies.carried import carried_errors
-from simpol.studies.steady.levels import COARSEST, FOR_A_TOLERANCE, ladder_grid, triples
-from simpol.studies.steady.resolution import (
-    USE_THE_DEFAULTS,
-    Worst,
-    default_numerics,
-    is_a_replica,
-    worst_headline,
-)
-from simpol.studies.steady.solution import statistics_of
+from simpol.studies.steady.levels import COARSEST, FOR_A_TOLERANCE, Level, levels
+from simpol.studies.steady.resolution import USE_THE_DEFAULTS, Worst, worst_headline
 
-TARGET = 1e-3  # finer grids are tried while a headline's relative bar is wider
-OwnStatistics = Callable[[Equilibrium, Market], Measured]  # the user's
+OwnStatistics = Callable[[Steady, Model], Measured]  # it measures those that the user brings
 
 
 @dataclass(frozen=True)
 class Accuracy:
-    """An economy's limits, and the three solutions behind them."""
+    """An economy's extrapolated statistics, and the three solutions behind them."""
 
     estimates: dict[str, Estimate]
-    undefined: dict[str, str]  # the reason for each limit that is NaN
-    solutions: list[Equilibrium]  # the coarsest first
+    undefined: dict[str, str]  # the reason for each estimate that is NaN
+    solutions: list[Solution]  # the coarsest first
     measured: list[Measured]  # the statistics of each
-    numerics: Numerics  # of those solutions
-    pilot: Equilibrium | None  # the rough solution that placed the configured nodes
-    configured_a_max: float
+    households: OneAsset  # the finest one's grid, whose top may lie past the configured one
+    configured: Start
     shortfall: list[str] = field(default_factory=list)  # a warning, if the bars stay too wide
 
     @property
     def points(self) -> list[int]:
         """The size of each grid."""
-        return [solution.wealth.size for solution in self.solutions]
+        return [solution.people.wealth.size for solution in self.solutions]
 
     @property
-    def a_max(self) -> float:
-        """The top of those grids, which lies past a configured one that is too low."""
-        return float(self.solutions[-1].wealth[-1])
+    def values(self) -> dict[str, float]:
+        """Each statistic's extrapolated value."""
+        return {name: estimate.value for name, estimate in self.estimates.items()}
 
+    @property
+    def errors(self) -> dict[str, float]:
+        """Each statistic's error bar."""
+        return {name: estimate.error for name, estimate in self.estimates.items()}
 
-def refine(market: Market, numerics: Numerics, own: OwnStatistics | None = None) -> Accuracy:
-    """Extrapolate on the configured grids, and check unusual ones against the default grids.
-
-    Three grids that are all too coarse can agree with each other, and be wrong.
-    """
-    found, grid = _extrapolated(market, numerics, own), numerics.grid
-    fewest = FOR_A_TOLERANCE if grid.tolerance else COARSEST
-    if not (numerics.has_default_kind and found.points[0] >= fewest):
-        with suppress(NotConverged):
-            by_default = _extrapolated(market, default_numerics(numerics), own)
-            loses_order = numerics.solver.scheme == "upwind" and market.household.has_noise
-            is_graded = grid.spacing == "adapted" or grid.power >= 2
-            is_finer = is_graded and not loses_order and grid.points >= by_default.points[-1]
-            estimates = {
-                name: _widened_to_cover(estimate, by_default.estimates[name], is_finer)
-                for name, estimate in found.estimates.items()
-            }
-            found = replace(found, estimates=estimates)
-    return replace(found, shortfall=_shortfall(found, market, numerics))
+    @property
+    def widest_bar(self) -> Worst:
+        """The widest bar on a headline statistic, relative to its size."""
+        return worst_headline(self.values, self.errors, self.households.model)
 
 
 def refine_scenario(scenario: Scenario, own: OwnStatistics | None = None) -> Accuracy:
-    """The same, with bars that also carry the errors of its calibrated and inherited values."""
-    accuracy = refine(market_of(scenario), scenario.numerics, own)
-    coarsest = accuracy.solutions[0]
+    """Extrapolate a scenario. The bars carry the errors of its calibrated and inherited values."""
+    accuracy = refine_model(model_of(scenario), scenario.numerics, own)
+    coarsest = accuracy.households.on(accuracy.points[0])
 
     def statistics_of_a_neighbour(nearby: Scenario) -> dict[str, float]:
-        market = market_of(nearby)
-        a_max = accuracy.a_max + max(market.household.a_min - coarsest.wealth[0], 0)
-        grid = ladder_grid(market, accuracy.numerics.grid)
-        wealth = wealth_nodes(market, grid, a_max, coarsest.wealth.size, accuracy.pilot)
-        solution = equilibrium_on(wealth, market, accuracy.numerics, coarsest)
-        return measured_on(solution, market, own).values
+        model = model_of(nearby)
+        solution = steady_state(model, coarsest.for_neighbour(model), accuracy.solutions[0])
+        return measured_on(solution.people, model, own).values
 
     carried = carried_errors([scenario], statistics_of_a_neighbour)
     estimates = {
@@ -100,106 +82,127 @@ def refine_scenario(scenario: Scenario, own: OwnStatistics | None = None) -> Acc
     return replace(accuracy, estimates=estimates)
 
 
-def with_points(market: Market, numerics: Numerics) -> tuple[Numerics, list[str]]:
-    """With the points that grid.tolerance asks for, if it is given; and a warning if none do."""
+def refine_model(model: Model, numerics: Numerics, own: OwnStatistics | None = None) -> Accuracy:
+    """Extrapolate an economy whose keys are all taken as exact.
+
+    Three grids that are all too coarse can agree with each other, and be wrong. So the bars from
+    unusual numerics are widened to cover the answer of the default ones.
+    """
+    accuracy, grid = _extrapolated(model, numerics, own), numerics.grid
+    fewest = FOR_A_TOLERANCE if grid.tolerance else COARSEST
+    if not (numerics.has_default_kind and accuracy.points[0] >= fewest):
+        with suppress(NotConverged):
+            by_default = _extrapolated(model, numerics.defaults(), own)
+            loses_order = numerics.solver.scheme == "upwind" and model.household.has_noise
+            is_graded = grid.spacing == "adapted" or grid.power >= 2
+            is_finer = is_graded and not loses_order and grid.points >= by_default.points[-1]
+            estimates = {
+                name: _widened_to_cover(estimate, by_default.estimates[name], is_finer)
+                for name, estimate in accuracy.estimates.items()
+            }
+            accuracy = replace(accuracy, estimates=estimates)
+    return replace(accuracy, shortfall=_shortfall(accuracy, numerics))
+
+
+def with_points(model: Model, numerics: Numerics) -> tuple[Numerics, list[str]]:
+    """The numerics with the points that any grid.tolerance asks for; and a warning if none do."""
     if not numerics.grid.tolerance:
         return numerics, []
-    found = refine(market, numerics)
-    return numerics.on_points(found.points[-1]), found.shortfall
+    accuracy = refine_model(model, numerics)
+    return numerics.on_points(accuracy.points[-1]), accuracy.shortfall
 
 
-def _wanted(numerics: Numerics) -> float:
-    """The widest relative bar that will do. A copy of a particular grid keeps to its own three."""
-    return math.inf if is_a_replica(numerics) else numerics.grid.tolerance or TARGET
+def measured_on(people: Steady, model: Model, own: OwnStatistics | None) -> Measured:
+    """Every statistic of one solution, the user's own among them."""
+    measured = statistics_of(people, model)
+    return measured.joined(own(people, model)) if own else measured
 
 
-def _widest_bar(estimates: dict[str, Estimate], market: Market) -> Worst:
-    limits = {name: one.limit for name, one in estimates.items()}
-    return worst_headline(limits, {name: one.error for name, one in estimates.items()}, market)
+def _extrapolated(model: Model, numerics: Numerics, own: OwnStatistics | None) -> Accuracy:
+    """The estimates from the first three grids that give narrow bars, or else the finest three."""
+    configured = choose_grid(model, numerics)
+    plain = numerics.with_default_solver("upwind" if numerics.solver.scheme == "upwind" else None)
+    measured_once = cache(lambda people: measured_on(people, model, own))
+
+    def from_the_last_three(so_far: list[Level]) -> Accuracy:
+        solutions = [level.solution for level in so_far[-3:]]
+        three = [solution.people for solution in solutions]
+        measured = [measured_once(people) for people in three]
+        estimates, undefined = estimates_from(three, measured, model, plain)
+        return Accuracy(
+            estimates, undefined, solutions, measured, so_far[-1].households, configured
+        )
+
+    def is_enough(accuracy: Accuracy) -> bool:
+        if numerics.copies_a_grid:
+            return True
+        return accuracy.widest_bar.error <= _target(numerics) and not _is_disputed(accuracy)
+
+    grids = levels(configured.households.with_numerics(plain), configured.coarse)
+    accuracy = refine(grids, from_the_last_three, is_enough)
+    if own:
+        accuracy = replace(accuracy, estimates=accuracy.estimates | _on_other_grids(own, accuracy))
+    return accuracy
 
 
-def _shortfall(found: Accuracy, market: Market, numerics: Numerics) -> list[str]:
-    grid, worst = numerics.grid, _widest_bar(found.estimates, market)
-    if worst.error <= (wanted := _wanted(numerics)):
+def _is_disputed(accuracy: Accuracy) -> bool:
+    """Whether only a coarser grid finds some statistic undefined. Finer ones must decide."""
+    names = accuracy.undefined.keys() - accuracy.measured[-1].undefined.keys()
+    return any(name not in STATISTICS or not STATISTICS[name].is_from_prices for name in names)
+
+
+def _target(numerics: Numerics) -> float:
+    """The widest relative bar that will do. Any will, for a copy of a particular grid."""
+    return math.inf if numerics.copies_a_grid else numerics.grid.tolerance or STEADY_TARGET
+
+
+def _shortfall(accuracy: Accuracy, numerics: Numerics) -> list[str]:
+    """A warning, if the widest bar is still above its target."""
+    grid, worst, points = numerics.grid, accuracy.widest_bar, accuracy.points[-1]
+    if worst.error <= (target := _target(numerics)):
         return []
-    finer = 4 * found.points[-1] - 3
+    finer, states = 4 * points - 3, len(accuracy.households.model.household.chain.levels)
     remedy = f"set grid.points to {finer}"
     if not numerics.has_default_kind:
         remedy = USE_THE_DEFAULTS
-    elif finer > most_points(grid, len(market.household.chain.levels)):
-        remedy = "no finer grid is allowed, so quote the limit with its bar"
+    elif finer > most_points(grid, states):
+        remedy = "no finer grid is allowed, so quote the extrapolated value with its bar"
     elif grid.tolerance:
         remedy += " in place of grid.tolerance"
     return [
-        f"{OF_ACCURACY}: refining stopped at {found.points[-1]:,} points, where the bar on "
-        f"{worst.name} is {worst.error:.2g} of its size, above {wanted:g}; {remedy}"
+        f"{OF_ACCURACY}: refining stopped at {points:,} points, where the bar on "
+        f"{worst.name} is {worst.error:.2g} of its size, above {target:g}; {remedy}"
     ]
 
 
 def _widened_to_cover(own: Estimate, other: Estimate, is_finer: bool) -> Estimate:
     """The estimate, with an error that reaches over the other's whole interval."""
-    gap = abs(own.limit - other.limit)
-    if math.isnan(gap):
+    distance = abs(own.value - other.value)
+    if math.isnan(distance):
         return own
-    agree = gap <= own.error + other.error
-    covering = gap + other.error
+    agree = distance <= own.error + other.error
+    covering = distance + other.error
     if (is_finer and agree) or covering <= own.error:
         return own
     return own._replace(error=covering, erratic=own.erratic or not agree)
 
 
-def measured_on(found: Equilibrium, market: Market, own: OwnStatistics | None) -> Measured:
-    """Every statistic of one solution, the user's own among them."""
-    measured = statistics_of(found.people, market, found.prices)
-    return measured.joined(own(found, market)) if own else measured
-
-
-def _extrapolated(market: Market, numerics: Numerics, own: OwnStatistics | None) -> Accuracy:
-    """From the first three grids that give narrow enough bars, or else the finest three."""
-    wealth, pilot = choose_grid(market, numerics)
-    plain = numerics.with_default_solver("upwind" if numerics.solver.scheme == "upwind" else None)
-    measured: dict[int, Measured] = {}  # by points
-    for solutions in triples(market, plain, float(wealth[-1]), pilot):
-        for solution in solutions:
-            if solution.wealth.size not in measured:
-                measured[solution.wealth.size] = measured_on(solution, market, own)
-        three = [measured[solution.wealth.size] for solution in solutions]
-        estimates, undefined = estimates_from(solutions, three, market, plain)
-        # A coarse grid's verdict that a statistic is undefined must not stand against a fine one's.
-        is_disputed = bool(undefined.keys() - three[-1].undefined.keys() - {FROM_PRICES})
-        widest = _widest_bar(estimates, market).error
-        if widest <= _wanted(numerics) and not (is_disputed and not is_a_replica(numerics)):
-            break
-    if own:
-        estimates |= _off_the_ladder(own, estimates, solutions[-1], market, plain, pilot)
-    return Accuracy(estimates, undefined, solutions, three, plain, pilot, float(wealth[-1]))
-
-
-def _off_the_ladder(
-    own: OwnStatistics,
-    estimates: dict[str, Estimate],
-    finest: Equilibrium,
-    market: Market,
-    numerics: Numerics,
-    pilot: Equilibrium | None,
-) -> dict[str, Estimate]:
-    """The user's statistics, with bars that cover grids whose nodes lie elsewhere.
-
-    Nested grids share their nodes, so a function that picks one can seem to have converged.
-    """
-    gaps, on_finest = finest.wealth.size - 1, own(finest, market).values
-    grid, surprises = ladder_grid(market, numerics.grid), dict.fromkeys(on_finest, 0.0)
-    for share in (0.83, 0.91, 1.07, 1.13):
-        other = round(share * gaps) | 1
-        wealth = wealth_nodes(market, grid, finest.wealth[-1], other + 1, pilot)
-        elsewhere = equilibrium_on(wealth, market, numerics, finest)
-        for name, value in own(elsewhere, market).values.items():
-            limit, _, order, is_erratic = estimates[name]
-            trend = 1.0 if is_erratic or math.isnan(order) else (gaps / other) ** order
-            expected = limit + (on_finest[name] - limit) * trend
-            surprises[name] = max(surprises[name], abs(value - expected))
+def _on_other_grids(own: OwnStatistics, accuracy: Accuracy) -> dict[str, Estimate]:
+    """Wider bars for any of the user's statistics that differs on grids with other nodes."""
+    households, finest = accuracy.households, accuracy.solutions[-1]
+    model, gaps = households.model, households.points - 1
+    surprises: dict[str, float] = {}
+    for relative_size in allowances.OTHER_GRIDS:
+        other_gaps = round(relative_size * gaps) | 1
+        elsewhere = steady_state(model, households.on(other_gaps + 1), finest)
+        for name, value in own(elsewhere.people, model).values.items():
+            extrapolated, _, order, is_erratic = accuracy.estimates[name]
+            trend = 1.0 if is_erratic or math.isnan(order) else (gaps / other_gaps) ** order
+            expected = extrapolated + (accuracy.measured[-1].values[name] - extrapolated) * trend
+            surprises[name] = max(surprises.get(name, 0.0), abs(value - expected))
+    bars = {name: allowances.OF_A_SURPRISE * surprise for name, surprise in surprises.items()}
     return {
-        name: estimates[name]._replace(error=2 * surprise, erratic=True)
-        for name, surprise in surprises.items()
-        if 2 * surprise > estimates[name].error
+        name: accuracy.estimates[name]._replace(error=bar, erratic=True)
+        for name, bar in bars.items()
+        if bar > accuracy.estimates[name].error
     }

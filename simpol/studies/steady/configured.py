@@ -1,17 +1,20 @@
-"""A steady state as users get it, with all its warnings: on one grid, or beside its limits."""
+"""A steady state on one grid, as ``solve`` gives it and the report's first column shows it."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from simpol.config.scenario import Numerics
-from simpol.equilibrium.solution import Equilibrium
-from simpol.households.one_asset.domain import choose_grid, wealth_nodes
+from simpol.config.numerics import Numerics
+from simpol.equilibrium.steady import steady_state
+from simpol.errors import NotConverged
+from simpol.households.one_asset.block import OneAsset, Solution
+from simpol.households.one_asset.domain import ROUGHLY, choose_grid
 from simpol.households.statistics import Measured
-from simpol.model.markets import Market
+from simpol.model.model import Model
 from simpol.studies.steady.accuracy import Accuracy, OwnStatistics, measured_on, with_points
+from simpol.studies.steady.cautions import economy_warnings, settings_warnings
 from simpol.studies.steady.resolution import on_enough_points
-from simpol.studies.steady.solution import economy_warnings, settings_warnings, solve_from_pilot
 
 
 class Configured(NamedTuple):
@@ -21,35 +24,49 @@ class Configured(NamedTuple):
     warnings: list[str]
 
 
-def solve_as_configured(market: Market, numerics: Numerics) -> tuple[Equilibrium, list[str]]:
+def solve_on(households: OneAsset, coarse: Solution | None) -> Solution:
+    """The steady state on just this grid, with the help of a coarse one."""
+    model, near = households.model, coarse
+    if not model.unknowns:
+        return steady_state(model, households)  # from no guess, for the method's own trace
+    # Most of the search is done on grids 4, 16, … times coarser, where it is cheap.
+    plain = households.with_numerics(households.numerics.with_default_solver())
+    for halvings in range(14, 0, -2):
+        points = households.points // 2**halvings
+        if near and points > 2 * near.people.wealth.size:
+            with suppress(NotConverged):
+                near = steady_state(model, plain.on(points), near, ROUGHLY)
+    return steady_state(model, households, near)
+
+
+def solve_as_configured(model: Model, numerics: Numerics) -> tuple[Solution, list[str]]:
     """The solution on the configured or chosen points, and a warning if they are too few."""
-    wealth, pilot = choose_grid(market, numerics)
-    first_try = solve_from_pilot(wealth, market, numerics, pilot)
-    return on_enough_points(first_try, market, numerics, pilot)
+    households, coarse = choose_grid(model, numerics)
+    return on_enough_points(solve_on(households, coarse), households)
 
 
-def solve_and_check(market: Market, numerics: Numerics) -> tuple[Equilibrium, list[str]]:
-    """The solution on one grid, and what a user should hear before trusting it."""
-    numerics, shortfall = with_points(market, numerics)
-    solution, coarseness = solve_as_configured(market, numerics)
-    warnings = economy_warnings(solution, market, numerics) + settings_warnings(solution, numerics)
+def solve_and_check(model: Model, numerics: Numerics) -> tuple[Solution, list[str]]:
+    """The solution on one grid, and all that a user should hear before trusting it."""
+    numerics, shortfall = with_points(model, numerics)
+    solution, coarseness = solve_as_configured(model, numerics)
+    warnings = economy_warnings(solution, model, numerics) + settings_warnings(solution, numerics)
     return solution, warnings + (shortfall or coarseness)
 
 
-def as_configured(
-    accuracy: Accuracy, market: Market, numerics: Numerics, own: OwnStatistics | None = None
-) -> Configured:
-    """What one grid gives, to set beside these limits. It is usually one of their three."""
-    grid, pilot = numerics.grid, accuracy.pilot
-    points = accuracy.points[-1] if grid.tolerance else grid.points
-    wealth = wealth_nodes(market, grid, accuracy.configured_a_max, points, pilot)
-    known = accuracy.solutions if accuracy.numerics == numerics else []
-    same = (one for one in known if np.array_equal(one.wealth, wealth))
-    solution = next(same, None) or solve_from_pilot(wealth, market, numerics, pilot)
+def as_configured(accuracy: Accuracy, own: OwnStatistics | None = None) -> Configured:
+    """What one grid gives, to set beside extrapolated values. It is often one of their three."""
+    households, coarse = accuracy.configured
+    model, numerics = households.model, households.numerics
+    if numerics.grid.tolerance:
+        households = households.on(accuracy.points[-1])
+    has_their_method = numerics.has_method_of(accuracy.households.numerics)
+    known = accuracy.solutions if has_their_method else []
+    same = (one for one in known if np.array_equal(one.people.wealth, households.wealth))
+    solution = next(same, None) or solve_on(households, coarse)
     if numerics.chooses_points:
-        solution, _ = on_enough_points(solution, market, numerics, pilot, known)
+        solution, _ = on_enough_points(solution, households, known)
 
     pairs = zip(accuracy.solutions, accuracy.measured, strict=True)
     statistics = next((measured for one, measured in pairs if one is solution), None)
-    warnings = economy_warnings(solution, market, numerics) + settings_warnings(solution, numerics)
-    return Configured(statistics or measured_on(solution, market, own), warnings)
+    warnings = economy_warnings(solution, model, numerics) + settings_warnings(solution, numerics)
+    return Configured(statistics or measured_on(solution.people, model, own), warnings)

@@ -1,26 +1,35 @@
-"""The same economy on nested grids, each with half the spacing of the one before."""
+"""The steady state on nested grids, each with half the spacing of the one before."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from simpol.config.scenario import Grid, Numerics, most_points
-from simpol.equilibrium.solution import DomainTooSmall, Equilibrium
-from simpol.equilibrium.steady import equilibrium_on
+from simpol.config.numerics import Grid, most_points
+from simpol.equilibrium.failures import DomainTooSmall
+from simpol.equilibrium.steady import steady_state
 from simpol.errors import NotConverged
-from simpol.households.one_asset.domain import TAIL, holding_domain, wealth_nodes
-from simpol.model.markets import Market
+from simpol.households.one_asset.block import OneAsset, Solution
+from simpol.households.one_asset.domain import TAIL, holding_domain
 
-COARSEST = 121  # no grid below this is used unless the user asks for it
+COARSEST = 121  # points: no coarser grid is used, unless the user asks for it
 FOR_A_TOLERANCE = 61  # where the search for the fewest points starts
-FINEST = 15_361  # no grid above this is added
+FINEST = 15_361  # no finer grid is added
+ROUNDED_OFF = 20_000  # gaps: past this, a finer grid than the user's would only add round-off
+
+
+class Level(NamedTuple):
+    """A grid, and the steady state on it."""
+
+    households: OneAsset
+    solution: Solution
 
 
 def grid_sizes(grid: Grid, states: int) -> list[int]:
-    """Three that include the given one, coarser ones where it has them; then ever finer ones."""
+    """The points of each level, coarsest first. The configured number is among the first three."""
     gaps = grid.points - 1
     if grid.tolerance:
         gaps = FOR_A_TOLERANCE - 1
-    elif gaps > 20_000:
-        gaps //= 4  # finer still would only add round-off
+    elif gaps > ROUNDED_OFF:
+        gaps //= 4
     else:
         for _ in range(2):
             if gaps % 2 == 0 and gaps // 2 + 1 >= COARSEST:
@@ -31,51 +40,50 @@ def grid_sizes(grid: Grid, states: int) -> list[int]:
     return sizes
 
 
-def ladder_grid(market: Market, grid: Grid) -> Grid:
-    """With no noise c has a square-root kink at the limit, which costs order on even nodes."""
-    return grid if market.household.has_noise else _graded(grid)
+def levels(households: OneAsset, near: Solution | None) -> Iterator[Level | None]:
+    """Ever finer levels for ``refine``. Three in a row are solved, or else NotConverged is raised.
 
-
-def _graded(grid: Grid) -> Grid:
-    return grid.model_copy(update={"power": max(grid.power, 2)})
-
-
-def triples(
-    market: Market, numerics: Numerics, a_max: float, pilot: Equilibrium | None
-) -> Iterator[list[Equilibrium]]:
-    """Solutions on three successive grids, ever finer. There is at least one, or it raises.
-
-    A grid that is too coarse to be solved is passed over.
+    A grid is passed over if it has no solution, or if the second-order scheme fails on it, as long
+    as three finer ones are left. That voids those before it.
     """
-    grid, household = ladder_grid(market, numerics.grid), market.household
-    sizes = grid_sizes(grid, len(household.chain.levels))
-    may_be_cut = grid.a_max is not None
-    solved: list[Equilibrium] = []
-    near, has_yielded = pilot, False
-    for position, points in enumerate(sizes):
-        is_needed = not has_yielded and len(solved) + len(sizes) - position <= 3
+    model, numerics = households.model, households.numerics
+    if not model.household.has_noise:  # c has a square-root kink at a_min, which even nodes miss
+        households = _graded(households)
+    sizes = grid_sizes(households.numerics.grid, len(model.household.chain.levels))
+    may_be_cut, in_a_row, has_had_three = numerics.grid.a_max is not None, 0, False
+    for place, points in enumerate(sizes):
+        finer_ones_left = len(sizes) - place - 1
         try:
-            near = equilibrium_on(
-                wealth_nodes(market, grid, a_max, points, pilot), market, numerics, near
-            )
-            if may_be_cut and near.people.mass_in_top(0.2) > TAIL:
-                wider, wider_pilot = holding_domain(market, numerics)
-                if wider > a_max:
-                    a_max, grid, pilot = wider, _graded(grid), wider_pilot
-                    wealth = wealth_nodes(market, grid, a_max, points, pilot)
-                    near = equilibrium_on(wealth, market, numerics, pilot)
-            may_be_cut = False
+            level = _solved(households.on(points), near, may_be_cut)
         except NotConverged as failure:
-            if has_yielded:
+            if has_had_three:
                 return
-            if isinstance(failure, DomainTooSmall) or len(sizes) - position <= 3:
+            if isinstance(failure, DomainTooSmall) or finer_ones_left < 3:
                 raise
-            solved = []
-            continue
-        if near.fell_back(numerics.solver) and not is_needed:
-            solved = []
-            continue
-        solved = [*solved[-2:], near]
-        if len(solved) == 3:
-            has_yielded = True
-            yield solved
+            is_sound = False
+        else:
+            (households, near), may_be_cut = level, False
+            is_needed = not has_had_three and in_a_row + finer_ones_left < 3
+            is_sound = is_needed or not level.solution.people.fell_back(numerics.solver)
+        in_a_row = in_a_row + 1 if is_sound else 0
+        has_had_three |= in_a_row == 3
+        yield level if is_sound else None
+
+
+def _solved(households: OneAsset, near: Solution | None, may_be_cut: bool) -> Level:
+    """The level on this grid; or on a wider one, if the user's a_max cuts into the distribution."""
+    model = households.model
+    solution = steady_state(model, households, near)
+    if may_be_cut and solution.people.mass_in_top(0.2) > TAIL:
+        wider, coarse = holding_domain(model, households.numerics)
+        if wider.a_max > households.a_max:
+            households = _graded(wider.on(households.points))
+            solution = steady_state(model, households, coarse)
+    return Level(households, solution)
+
+
+def _graded(households: OneAsset) -> OneAsset:
+    grid = households.numerics.grid
+    if grid.power >= 2:
+        return households
+    return households.with_grid(grid.model_copy(update={"power": 2.0}))

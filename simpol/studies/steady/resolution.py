@@ -1,183 +1,173 @@
 """Whether one grid is fine enough for its headline statistics, and a finer one if it is not."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from simpol.config.scenario import Grid, Numerics, most_points
-from simpol.equilibrium.solution import Equilibrium
-from simpol.equilibrium.steady import CLEARED, equilibrium_on
+from simpol.bars.refinement import ONE_GRID_TARGET, first_good_enough
+from simpol.config.numerics import Grid, Numerics, most_points
+from simpol.config.variables import Role, Unit
+from simpol.equilibrium.steady import CLEARED, steady_state
 from simpol.errors import OF_ACCURACY, NotConverged
+from simpol.households.one_asset.block import OneAsset, Solution
 from simpol.households.one_asset.cautions import is_plainly_coarse
-from simpol.households.one_asset.domain import wealth_nodes
 from simpol.households.one_asset.hjb import fell_back
 from simpol.households.one_asset.policy import Policy
-from simpol.households.statistics import measure
-from simpol.model.markets import Market
+from simpol.households.one_asset.steady import Steady
+from simpol.households.statistics import STATISTICS, having, statistics_of
+from simpol.model.model import Model
 from simpol.numerics.grid import resampled
 
 USE_THE_DEFAULTS = "leave out solver.scheme, grid.spacing and grid.power, for the default numerics"
-HEADLINES = ("r", "mean_wealth", "std_wealth", "gini")
-DOUBTFUL = 0.005  # an estimated relative error that draws a warning: half of the 1% promised
-FINE_ENOUGH = 5e-4  # and one that will do on chosen points: a quarter of the 0.2% promised
+DOUBTFUL = 0.005  # an estimated relative error that draws a warning, on points that the user chose
 MOST_CHOSEN = 61_441  # points
 CLOSE_ENOUGH = 1e-6  # relative excess supply, for a solution that is only compared
 
 
 class Worst(NamedTuple):
-    error: float  # relative
+    """The largest relative error, and what has it."""
+
+    error: float
     name: str
 
 
-def worst_headline(
-    values: Mapping[str, float], errors: Mapping[str, float], market: Market
-) -> Worst:
-    """The largest relative error. That of r is relative to ρ, and zeros and NaNs are left out."""
-    sizes = {name: abs(values[name]) for name in HEADLINES} | {"r": market.rho}
-    if sizes["mean_wealth"] < 1e-6 * np.fmax(
-        sizes["std_wealth"], -market.household.a_min
-    ):  # as with bonds in zero net supply
-        del sizes["mean_wealth"]
-    relative = (Worst(errors[name] / size, name) for name, size in sizes.items() if size > 0)
-    return max((one for one in relative if not math.isnan(one.error)), default=Worst(0.0, "r"))
+class _Judged(NamedTuple):
+    solution: Solution
+    worst: Worst
 
 
-def default_numerics(numerics: Numerics) -> Numerics:
-    """The default grid and solver, for the same economy."""
-    return replace(numerics.with_default_solver("second_order"), grid=Grid())
+def worst_headline(values: Mapping[str, float], errors: Mapping[str, float], model: Model) -> Worst:
+    """The largest relative error of a headline statistic.
 
-
-def order_of(policy: Policy, numerics: Numerics) -> int:
-    """The power of the spacing with which the scheme's error falls."""
-    is_central = (
-        numerics.solver.scheme in ("hybrid", "second_order") and not policy.problem.has_atom
-    )
-    return 2 if policy.is_second_order or is_central else 1
-
-
-def is_a_replica(numerics: Numerics) -> bool:
-    """Whether the settings copy a particular grid, whose own numbers are then what is wanted."""
-    grid = numerics.grid
-    return grid.a_max is not None and grid.spacing == "power" and not grid.tolerance
+    That of a rate is relative to ρ. A statistic is left out if it is undefined, or all but zero, as
+    mean wealth is with bonds in zero net supply.
+    """
+    units = {name: STATISTICS[name].unit for name in having(Role.HEADLINE)}
+    of_wealth = [abs(values[name]) for name, unit in units.items() if unit is Unit.WEALTH]
+    next_to_no_wealth = 1e-6 * np.fmax.reduce([*of_wealth, -model.household.a_min])
+    worst = Worst(0.0, "")
+    for name, unit in units.items():
+        size = model.given.rho if unit is Unit.RATE else abs(values[name])
+        is_zero = size == 0 or (unit is Unit.WEALTH and size < next_to_no_wealth)
+        if not is_zero and errors[name] / size > worst.error:  # and so neither is NaN
+            worst = Worst(errors[name] / size, name)
+    return worst
 
 
 def is_judged(numerics: Numerics) -> bool:
-    """Whether a gap from the limit draws a warning. Post-processing opens one on purpose."""
-    return not is_a_replica(numerics) and numerics.postprocess.when == "never"
+    """Whether a grid's error draws a warning. Post-processing departs from the truth on purpose."""
+    return not numerics.copies_a_grid and numerics.postprocess.when == "never"
 
 
 def on_enough_points(
-    found: Equilibrium,
-    market: Market,
-    numerics: Numerics,
-    pilot: Equilibrium | None,
-    known: Iterable[Equilibrium] = (),
-) -> tuple[Equilibrium, list[str]]:
-    """From the solution on the configured points: the one to report, and a warning if it is coarse.
+    solution: Solution, households: OneAsset, known: Iterable[Solution] = ()
+) -> tuple[Solution, list[str]]:
+    """From the solution on the configured grid: the one to report, and a warning if it is coarse.
 
     Its error is judged from the same economy on half as many points. Where the user has left the
     number to us, it is doubled until that error is small. ``known`` solutions are not found again.
     """
-    people = found.people
-    has_nothing_to_judge = not (market.is_unbounded or people.problem.faces_risk)
+    numerics = households.numerics
+    if not _needs_judging(solution.people, households):
+        return solution, []
+
+    def is_enough(one: _Judged) -> bool:
+        people = one.solution.people
+        is_sound = not (people.fell_back(numerics.solver) or is_plainly_coarse(people))
+        return is_sound and one.worst.error <= ONE_GRID_TARGET
+
+    solution, worst = first_good_enough(_judged(solution, households, known), is_enough)
+    return solution, warnings_from(worst, solution.people.policies, numerics)
+
+
+def _needs_judging(people: Steady, households: OneAsset) -> bool:
+    numerics, is_unbounded = households.numerics, households.model.is_unbounded
+    if not is_judged(numerics) or not (is_unbounded or people.problem.faces_risk):
+        return False
     grid = numerics.grid
     is_default = numerics.has_default_kind and grid.a_max is None and grid.points >= Grid().points
     # With one income, the default grid is right to several digits more than is promised.
-    is_surely_fine = is_default and people.problem.is_smooth and not market.is_unbounded
-    if has_nothing_to_judge or not is_judged(numerics):
-        return found, []
-    if is_surely_fine and not is_plainly_coarse(people):
-        return found, []
+    is_surely_fine = is_default and people.problem.is_papers_kind and not is_unbounded
+    return not is_surely_fine or is_plainly_coarse(people)
 
-    def solved_on(points: int, tolerance: float) -> Equilibrium:
-        wealth = wealth_nodes(market, numerics.grid, found.wealth[-1], points, pilot)
-        for other in known:
-            if np.array_equal(other.wealth, wealth):
-                return other
-        settings = numerics if points > found.wealth.size else numerics.with_default_solver()
-        return equilibrium_on(wealth, market, settings, found, tolerance)
+
+def _judged(
+    solution: Solution, households: OneAsset, known: Iterable[Solution]
+) -> Iterator[_Judged]:
+    """This solution with its error; and then ever finer ones, if the points are ours to choose."""
+    model, numerics = households.model, households.numerics
+
+    def solved_on(other: OneAsset, tolerance: float) -> Solution:
+        same = (one for one in known if np.array_equal(one.people.wealth, other.wealth))
+        return next(same, None) or steady_state(model, other, solution, tolerance)
 
     try:
-        worst = _error_of(found, solved_on(found.wealth.size // 2 + 1, CLOSE_ENOUGH), market)
+        plain = households.with_numerics(numerics.with_default_solver())
+        worst = _error_of(solution.people, solved_on(plain.coarser(), CLOSE_ENOUGH).people, model)
     except NotConverged:
         worst = Worst(math.inf, "")
-    most = min(MOST_CHOSEN, most_points(numerics.grid, len(people.problem.cash_flow)))
-    while numerics.chooses_points and (points := 2 * found.wealth.size - 1) <= most:
-        is_sound = not (found.fell_back(numerics.solver) or is_plainly_coarse(found.people))
-        if worst.error <= FINE_ENOUGH and is_sound:
-            break
+    yield _Judged(solution, worst)
+
+    most = min(MOST_CHOSEN, most_points(numerics.grid, len(model.household.chain.levels)))
+    while numerics.chooses_points and (households := households.finer()).points <= most:
+        coarser = solution
         try:
-            coarser, found = found, solved_on(points, CLEARED)
+            solution = solved_on(households, CLEARED)
         except NotConverged:
-            break
-        worst = _error_of(found, coarser, market)
-    return found, warnings_from(worst, found.people.policies, market, numerics)
+            return
+        yield _Judged(solution, _error_of(solution.people, coarser.people, model))
 
 
-def _error_of(found: Equilibrium, coarser: Equilibrium, market: Market) -> Worst:
-    """The largest relative error of a headline statistic, or else of the policy."""
-    people = found.people
+def _error_of(people: Steady, coarser: Steady, model: Model) -> Worst:
+    """The largest relative error of a headline statistic; or of the policy, if there are none."""
     if people.why_none:
-        return _error_of_the_policy(found, coarser)
-    own, other = _headlines(found), _headlines(coarser)
-    # Hybrid can be of first order where it counts.
-    share = 1 / 3 if all(policy.is_second_order for policy in people.policies) else 1
-    if people.has_tail:  # whose wide cells are slow to show the order
-        share = max(share, 2 / 3)
-    errors = {name: abs(own[name] - other[name]) * share for name in HEADLINES}
-    return worst_headline(own, errors, market)
+        return _error_of_the_policy(people, coarser)
+    names = having(Role.HEADLINE)
+    own, other = (statistics_of(one, model, names).values for one in (people, coarser))
+    # At second order a third of the last change is left. Hybrid can be of first order where it
+    # counts, and the wide cells of a Pareto tail are slow to show any order.
+    share_left = 1 / 3 if all(policy.is_second_order for policy in people.policies) else 1
+    if people.has_tail:
+        share_left = max(share_left, 2 / 3)
+    errors = {name: share_left * abs(own[name] - other[name]) for name in names}
+    return worst_headline(own, errors, model)
 
 
-def _error_of_the_policy(found: Equilibrium, coarser: Equilibrium) -> Worst:
+def _error_of_the_policy(people: Steady, coarser: Steady) -> Worst:
     """The whole change counts, since the slopes at both ends of the grid are of first order."""
-    by_row = found.people.consumption.reshape(-1, found.wealth.size)
-    own = resampled(by_row, found.wealth, coarser.wealth)
-    change = abs(own - coarser.people.consumption.reshape(own.shape))
-    # Those with no income consume nothing at the limit, so no relative error has a meaning there.
-    size = np.maximum(own, 0.01 * found.people.problem.unit)
+    by_row = people.consumption.reshape(-1, people.wealth.size)
+    own = resampled(by_row, people.wealth, coarser.wealth)
+    change = abs(own - coarser.consumption.reshape(own.shape))
+    # Those with no income consume nothing at a_min, so no relative error has a meaning there.
+    size = np.maximum(own, 0.01 * people.problem.unit)
     return Worst(float((change / size).max()), "consumption")
 
 
-def warnings_from(
-    worst: Worst, policies: list[Policy], market: Market, numerics: Numerics
-) -> list[str]:
-    """From an estimate of the grid error of these policies, one for each type."""
-    policy, points = policies[0], policies[0].wealth.size
+def warnings_from(worst: Worst, policies: list[Policy], numerics: Numerics) -> list[str]:
+    """A warning, if a grid with this error is too coarse. There is a policy for each type."""
+    states, points = policies[0].consumption.shape
+    # With no estimate of the error to go by: four times, and no coarser than the default.
+    times_finer = max(4, (Grid().points - 1) / (points - 1))
     if any(fell_back(one, numerics.solver) for one in policies):
         cause = "the second-order scheme did not converge, so this is the first-order solution"
-        return [_warning(cause, _times_finer(points), points, market, numerics)]
-    if worst.error == math.inf:
+    elif worst.error == math.inf:
         cause = "the error is unknown, since half as many find no solution"
-        return [_warning(cause, _times_finer(points), points, market, numerics)]
-    if worst.error <= DOUBTFUL:
+    elif worst.error > DOUBTFUL:
+        cause = f"{worst.name} may be {worst.error:.1%} off"
+        order = 2 if policies[0].is_second_order else 1
+        times_finer = (4 * worst.error / DOUBTFUL) ** (1 / order)
+    else:
         return []
-    times = (4 * worst.error / DOUBTFUL) ** (1 / 2 if policy.is_second_order else 1)
-    cause = f"{worst.name} may be {worst.error:.1%} off"
-    return [_warning(cause, times, points, market, numerics)]
 
-
-def _times_finer(points: int) -> float:
-    """With no estimate of the error to go by: four times, and no coarser than the default."""
-    return max(4, (Grid().points - 1) / (points - 1))
-
-
-def _headlines(found: Equilibrium) -> dict[str, float]:
-    return measure(HEADLINES, found.people, {"r": found.prices.r}).values
-
-
-def _warning(cause: str, times: float, points: int, market: Market, numerics: Numerics) -> str:
-    grid = numerics.grid
-    enough = (points - 1) * 2 ** math.ceil(math.log2(times)) + 1
-    most = most_points(grid, len(market.household.chain.levels))
+    enough = (points - 1) * 2 ** math.ceil(math.log2(times_finer)) + 1
     if not numerics.has_default_kind:
         remedy = USE_THE_DEFAULTS
-    elif enough > most:
+    elif enough > (most := most_points(numerics.grid, states)):
         remedy = f"that needs more than the {most:,} points allowed, so use refine's limit and bar"
-    elif grid.tolerance:
+    elif numerics.grid.tolerance:
         remedy = f"use refine's limit, or replace grid.tolerance by points: {enough}"
     else:
         remedy = f"raise grid.points to {enough}"
-    return f"{OF_ACCURACY}: on {points:,} points {cause}; {remedy}"
+    return [f"{OF_ACCURACY}: on {points:,} points {cause}; {remedy}"]

@@ -1,0 +1,52 @@
+"""The ``market`` section: what closes the model."""
+
+from typing import Annotated, Self
+
+from pydantic import model_validator
+
+from simpol.config.fields import FRACTION, MISSING, Scale, Section, Wealth, choice, number, refuse
+from simpol.config.variables import Key, Kind, Unit
+
+CapitalShare = Annotated[float, number(0.01, 0.9, positive=True)]
+Depreciation = Annotated[float, number(0, 1, hint=FRACTION)]
+KEYS_OF_MARKET = {"huggett": ("bond_supply",), "aiyagari": ("alpha", "delta", "tfp")}
+# The keys that each market determines, and why.
+OUTCOMES_OF_MARKET = {
+    "huggett": {"economy.r": "with a market, r is an outcome"},
+    "aiyagari": {
+        "economy.r": "with a market, r is an outcome",
+        "economy.y": "with an Aiyagari market, y is the wage, an outcome",
+    },
+}
+
+
+def _of_the_firm(label: str, unit: Unit, symbol: str = "") -> Key:
+    return Key(label, unit, Kind.FLOW, symbol=symbol, reaches_households=False)
+
+
+class Market(Section):
+    """What closes the model: bonds in fixed supply, or a Cobb-Douglas firm."""
+
+    kind: Annotated[str, choice(*KEYS_OF_MARKET)]
+    bond_supply: Annotated[Wealth, Key("Supply of bonds", Unit.WEALTH, Kind.STOCK)] = 0.0
+    alpha: Annotated[CapitalShare | None, _of_the_firm("Capital's share", Unit.NUMBER, "α")] = None
+    delta: Annotated[Depreciation | None, _of_the_firm("Depreciation", Unit.RATE, "δ")] = None
+    tfp: Annotated[Scale, _of_the_firm("Productivity", Unit.FACTOR)] = 1.0
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The keys that this kind of market uses, with their values."""
+        return {key: getattr(self, key) for key in KEYS_OF_MARKET[self.kind]}
+
+    @model_validator(mode="after")
+    def _keys_of_its_kind(self) -> Self:
+        missing = [key for key, value in self.parameters.items() if value is None]
+        unused = sorted(self.model_fields_set - {"kind", *self.parameters})
+        refuse(
+            [f".{key}: {MISSING}" for key in missing]
+            + [
+                f".{key}: has no meaning in a market of kind {self.kind}; remove it"
+                for key in unused
+            ]
+        )
+        return self

@@ -1,0 +1,119 @@
+"""What a block of households must offer, for an economy to be solved around it.
+
+A block is the households on one grid. It turns the keys of the economy into named means: in a
+steady state, along a path, and to first order. ``households/one_asset`` is such a block.
+
+A guess is an array whose meaning is the block's own affair. The searches only hand guesses back,
+or weighted sums of them.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Protocol, Self, TypeVar
+
+from simpol.equilibrium.reduced import Effect, Output, Reduced, ShiftOfPlans
+from simpol.errors import NotConverged
+from simpol.model.inputs import Inputs
+from simpol.model.means import Means
+from simpol.numerics.dates import Dates
+from simpol.numerics.grid import Array
+
+
+class Steady(Protocol):
+    """The households' stationary distribution at constant inputs."""
+
+    @property
+    def inputs(self) -> Inputs:
+        """The keys that they face."""
+
+    @property
+    def means(self) -> Means:
+        """What they add up to."""
+
+    @property
+    def gross_wealth(self) -> float:
+        """Their savings and their debts, added up. It is the scale of the market for assets."""
+
+    @property
+    def why_none(self) -> str:
+        """Why there is no stationary distribution, if there is none."""
+
+
+class Path(Protocol):
+    """The households along a path of inputs."""
+
+    @property
+    def means(self) -> Sequence[Means]:
+        """What they add up to at the end of each step."""
+
+    @property
+    def guess(self) -> Sequence[Array]:
+        """By step: a guess from which to solve at nearby inputs."""
+
+    @property
+    def fell_back(self) -> bool:
+        """Whether a rougher scheme stood in at some date, so that the means may jump."""
+
+
+class Linear(Protocol):
+    """The households to first order around a steady state."""
+
+    def effect_of(self, nudged: Callable[[float], Inputs], size: float) -> Effect:
+        """What an input does at once. ``nudged`` moves it by an amount; ``size`` is typical."""
+
+    def output(self, weights: Array) -> Output:
+        """The sum of the means with these weights, which are in the order of ``Steady.means``."""
+
+    def varies(self, mean: int) -> bool:
+        """Whether that mean can move with the households' choices and distribution."""
+
+    def other_outputs(self) -> dict[str, Output | str]:
+        """Each further statistic that has a linear response; or the reason that it is undefined."""
+
+    def fading(self, effect: Effect, rate: float) -> ShiftOfPlans:
+        """The response to an input that fades at this rate, in proportion to it."""
+
+    def reduced(
+        self, effects: Sequence[Effect], outputs: Sequence[Output], fastest: float, repeats: int
+    ) -> Reduced:
+        """A small model from these inputs to these outputs. It follows changes up to the
+        ``fastest`` rate, and more closely with more ``repeats``."""
+
+
+S = TypeVar("S", bound=Steady)
+P = TypeVar("P", bound=Path, covariant=True)
+
+
+class Households(Protocol[S, P]):
+    """A block of households, on one grid. A solve raises NotConverged if it fails."""
+
+    def steady(self, inputs: Inputs, guess: Array | None = None) -> S:
+        """Their steady state at these inputs, whether or not the economy's equations hold."""
+
+    def guess_from(self, near: S) -> Array:
+        """A guess from a steady state at other inputs, or on another grid."""
+
+    def path(
+        self,
+        inputs: Sequence[Inputs],
+        dates: Dates,
+        first: S,
+        final: S,
+        guess: Sequence[Array] | None = None,
+    ) -> P:
+        """Their path from the first distribution, with these inputs in each step and the final
+        steady state's ever after."""
+
+    def linear(self, steady: S) -> Linear:
+        """Their behaviour to first order around the steady state."""
+
+    def finer(self) -> Self:
+        """The same block, with half the spacing."""
+
+    def is_next_finer_than(self, other: S) -> bool:
+        """Whether this grid has half the spacing of the one on which that was solved."""
+
+    def why_no_more_wealth(self, steady: S, needed: float) -> NotConverged | None:
+        """What keeps them from holding so much, with a remedy, if they know of anything."""
+
+    def why_prices_may_not_settle(self, final: S) -> str:
+        """A likely cause, with a remedy, of a search for a path that does not converge."""

@@ -1,0 +1,133 @@
+"""Welfare on one grid, as the share λ by which consumption would have to rise for ever, in the
+first steady state, to be worth as much as the change.
+
+Only the utility of consumption scales with λ. Its gain is g(λ)·S, where g is the gain in utility
+from 1 to 1 + λ, and S is the value of the flow c·u′(c). So g(λ) = ΔV/S for one household, and the
+ratio of the two sums for a group.
+
+Nobody values government spending G, so a gain may have been bought by cutting it. Its change is
+therefore given in the same units, as a lasting share of mean consumption C before the change:
+
+    ∫ d·e^(−d·t)·(G(t) − G before) dt / C,      where d is the households' discount rate.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from simpol.config.numerics import Numerics
+from simpol.households.one_asset.fpk import Distribution
+from simpol.households.one_asset.hjb import backward
+from simpol.households.one_asset.path import Path
+from simpol.households.one_asset.ranking import running_total
+from simpol.model.government import spending
+from simpol.model.means import CONSUMPTION
+from simpol.model.penniless import margin_of_mean_value, penniless_states
+from simpol.numerics.elimination import Resolvent
+from simpol.numerics.grid import Array
+
+
+class Infinite(NamedTuple):
+    """Why a mean value is minus infinity, if it is, so that no group's λ can rest on it."""
+
+    at_the_news: str = ""
+    in_the_long_run: str = ""
+
+
+@dataclass(frozen=True)
+class Gains:
+    """Who gains from a path, on one grid."""
+
+    results: dict[str, Array]  # by their names in studies/dynamics/welfare.py, but for the next
+    by_state: Array  # λ by (type, income, wealth)
+    mass: Array  # likewise, in the first steady state
+    wealth: Array
+    infinite: Infinite
+    order: float  # of the sums' convergence, where those with no income slow it
+
+
+def gains_on(path: Path, numerics: Numerics) -> Gains:
+    """The gains of the households who are alive at time 0."""
+    first, final = path.first, path.final
+    mass, tastes = first.signed_mass, [policy.problem.preferences for policy in first.policies]
+    before = _first_values(path, numerics)
+    gain = np.array(path.values) - before  # ΔV
+    scale = np.array([_value_of_scale(part) for part in first.parts])  # S
+
+    def summed_over(*axes: int) -> Array:
+        return (mass * gain).sum(axis=axes) / (mass * scale).sum(axis=axes)
+
+    def by_quintile(values: Array) -> Array:
+        running = running_total((first.joint_mass * values).sum(axis=(0, 1)))
+        return np.diff([first.ranking.total(k / 5, running) for k in range(6)])
+
+    def for_each_type(worth: Array) -> Array:
+        return np.array([one.equivalent(x) for one, x in zip(tastes, worth, strict=True)])
+
+    after = np.array([hjb.value for hjb in final.hjbs])
+    long_run = ((final.signed_mass * after).sum() - (mass * before).sum()) / (mass * scale).sum()
+    equivalent = tastes[0].equivalent  # sums over types have a meaning only if all share it
+    results = {
+        "welfare": equivalent(summed_over(0, 1, 2)),
+        "long_run_welfare": equivalent(long_run),
+        "welfare_by_income": equivalent(summed_over(0, 2)),
+        "welfare_by_quintile": equivalent(by_quintile(gain) / by_quintile(scale)),
+        "welfare_by_type": for_each_type(summed_over(1, 2)),
+        **_changes_in_spending(path),
+    }
+    margins = [min(map(margin_of_mean_value, end.inputs.households)) for end in (first, final)]
+    order = min((margin for margin in margins if margin > 0), default=math.inf)
+    by_state, infinite = for_each_type(gain / scale), _why_infinite(path, *margins)
+    return Gains(results, by_state, first.joint_mass, first.wealth, infinite, order)
+
+
+def _first_values(path: Path, numerics: Numerics) -> Array:
+    """The first steady state's V, with the additive constant that the final one's has."""
+    values = []
+    for first, final in zip(path.first.policies, path.final.policies, strict=True):
+        problem = replace(first.problem, unit=final.problem.unit)
+        values.append(backward(problem, numerics, guess=first.drift).value)
+    return np.array(values)
+
+
+def _value_of_scale(distribution: Distribution) -> Array:
+    problem = distribution.policy.problem
+    flow = problem.preferences.scale(distribution.policy.consumption)
+    return Resolvent.of(distribution.generator, problem.discount).solve(flow)
+
+
+def _changes_in_spending(path: Path) -> dict[str, Array]:
+    first = path.first
+    before, after, *by_step = (
+        spending(people.inputs, people.means) for people in (first, path.final, *path.people)
+    )
+    discounts = [policy.problem.discount for policy in first.policies]
+    weight_left = first.shares @ np.exp(-np.outer(discounts, np.append(0.0, path.dates.ends)))
+    on_the_way = -np.diff(weight_left) @ (np.array(by_step) - after)
+    consumption = first.means[CONSUMPTION]
+    return {
+        "spending_change": np.array((after - before + on_the_way) / consumption),
+        "long_run_spending_change": np.array((after - before) / consumption),
+    }
+
+
+def _why_infinite(path: Path, first_margin: float, final_margin: float) -> Infinite:
+    remedy = "give them a small income or a benefit, or see welfare_by_state"
+    runs_down = (
+        "mean value is minus infinity in the {} steady state: those with no income run their "
+        f"wealth down to nothing too often for so high a gamma; {remedy}"
+    )
+    if first_margin <= 0:
+        return Infinite(runs_down.format("first"), runs_down.format("first"))
+    pairs = zip(path.first.inputs.households, path.people[0].inputs.households, strict=True)
+    for before, after in pairs:
+        loses_its_income = ~penniless_states(before) & penniless_states(after)
+        if loses_its_income.any() and after.preferences.gamma >= 1:
+            why = (
+                "mean value is minus infinity after the change, which leaves some with neither "
+                f"wealth nor income; announce it in advance, or {remedy}"
+            )
+            return Infinite(why, why)
+    return Infinite(in_the_long_run=runs_down.format("final") if final_margin <= 0 else "")

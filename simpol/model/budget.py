@@ -1,0 +1,127 @@
+"""The household's budget, as a set of named terms.
+
+With wealth a, earnings e = y·z·h and consumption c, wealth drifts at
+
+    e + r·a + annuity − spread − taxes + benefits − c.
+
+Each term is declared here once, with the account that it belongs to. The household's problem, the
+government's revenue and outlays, the check of the goods market and the table of accounts are all
+made from these declarations. So a new tax is one more function here, and its key in the schema.
+
+A term is a function of the household and of its wealth. It returns a number, or an array by wealth,
+by income state (as a column), or by both. Among the very rich it must be linear in wealth.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from simpol.numerics.grid import Array
+
+if TYPE_CHECKING:
+    from simpol.model.household import Household
+
+Amount = Array | float  # in goods a year
+Formula = Callable[["Household", Array], Amount]
+
+
+class Account(Enum):
+    """Who is on the other side of a term."""
+
+    ASSETS = auto()  # whoever has borrowed the households' wealth
+    OUTSIDE = auto()  # nobody: goods come from outside the economy, or are used up if negative
+    INSURANCE = auto()  # the other households
+    TAX = auto()  # the household pays it to the government
+    BENEFIT = auto()  # the government pays it to the household
+
+
+@dataclass(frozen=True)
+class Term:
+    """One term of the budget."""
+
+    label: str
+    account: Account
+    amount: Formula
+    is_on_earnings: bool  # its formula takes earnings in place of wealth
+
+
+TERMS: dict[str, Term] = {}
+
+
+def term(
+    label: str, account: Account, is_on_earnings: bool = False
+) -> Callable[[Formula], Formula]:
+    """Declare the function below as a term of the budget, under its own name."""
+
+    def declare(amount: Formula) -> Formula:
+        TERMS[amount.__name__] = Term(label, account, amount, is_on_earnings)
+        return amount
+
+    return declare
+
+
+@term("Interest", Account.ASSETS)
+def asset_income(household: Household, wealth: Array) -> Amount:
+    """Savers earn r, and borrowers pay it."""
+    return household.r * wealth
+
+
+@term("Spread on debts", Account.OUTSIDE)
+def cost_of_lending(household: Household, wealth: Array) -> Amount:
+    """Borrowers pay a spread on top of r, which lending uses up."""
+    spread = household.economy.spread
+    return spread and spread * np.minimum(wealth, 0)
+
+
+@term("Annuities", Account.INSURANCE)
+def annuities(household: Household, wealth: Array) -> Amount:
+    """The wealth of those who die is shared among the living, in proportion to their own."""
+    death = household.economy.death
+    return death and death * wealth
+
+
+@term("Taxes on earnings", Account.TAX, is_on_earnings=True)
+def labour_taxes(household: Household, earnings: Array) -> Amount:
+    """This is the only term that may depend on earnings, since the choice of hours rests on it."""
+    return earnings - household.after_tax(earnings)
+
+
+@term("Taxes on interest", Account.TAX)
+def capital_taxes(household: Household, wealth: Array) -> Amount:
+    """Interest that is earned is taxed, and interest that is paid is not deducted."""
+    rate = household.government.capital_tax
+    return rate and rate * household.r * np.maximum(wealth, 0)
+
+
+@term("Transfer", Account.BENEFIT)
+def transfer(household: Household, wealth: Array) -> Amount:
+    """Everyone gets the same. A negative transfer is a lump-sum tax."""
+    return household.government.transfer
+
+
+@term("Benefits", Account.BENEFIT)
+def benefits(household: Household, wealth: Array) -> Amount:
+    """Each income state has its own."""
+    by_state = household.government.benefits
+    return np.array(by_state)[:, None] if by_state else 0.0
+
+
+def terms_in(*accounts: Account) -> dict[str, Term]:
+    """The terms of these accounts, by name, in the order in which they are declared."""
+    return {name: one for name, one in TERMS.items() if one.account in accounts}
+
+
+def receipts(household: Household, wealth: Array, *accounts: Account) -> Amount:
+    """What a household gets from these accounts, net of what it pays, with earnings left aside."""
+    total: Amount = 0.0
+    for one in TERMS.values():
+        if one.account in accounts and not one.is_on_earnings:
+            amount = one.amount(household, wealth)
+            if isinstance(amount, np.ndarray) or amount:  # most terms are not in use
+                total = total - amount if one.account is Account.TAX else total + amount
+    return total
