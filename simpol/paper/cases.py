@@ -16,10 +16,11 @@ def merton_cases(scenario: Scenario) -> dict[str, Scenario]:
     """The scenario without risk: as it is, forbidden to dissave, and made patient."""
     economy = scenario.settings()["economy"] | {"sigma": 0}
     grid = {"a_max": scenario.grid.a_max, "power": scenario.grid.power}
+    monotone = {"scheme": "hybrid"}  # which is the paper's upwind scheme, where there is no noise
     cases = {
-        "impatient": {"economy": economy},
-        "enforced": {"economy": economy, "solver": {"enforce_mu_nonneg_sigma0": True}},
-        "patient": {"economy": economy | {"r": economy["rho"] + 0.01}},
+        "impatient": {"economy": economy, "solver": monotone},
+        "enforced": {"economy": economy, "solver": monotone | {"enforce_mu_nonneg_sigma0": True}},
+        "patient": {"economy": economy | {"r": economy["rho"] + 0.01}, "solver": monotone},
     }
     return {
         name: checked_scenario({"grid": grid, **case}, f"its {name} case")

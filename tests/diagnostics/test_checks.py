@@ -67,7 +67,10 @@ def test_a_wrong_density_fails_l1(sigma):
     ("sections", "words"),
     [
         (TABLE_2 | {"economy": TABLE_2_ECONOMY | {"sigma": 0.05}}, "grid's error, not sampling"),
-        (HUGGETT["scenario"] | {"grid": HUGGETT["grid"]}, "grid's error, not sampling"),
+        (
+            HUGGETT["scenario"] | {"grid": HUGGETT["grid"], "solver": {"scheme": "hybrid"}},
+            "grid's error, not sampling",
+        ),
         (TABLE_2 | {"monte_carlo": {"horizon": 5}}, "monte_carlo.horizon"),
         ({"economy": TABLE_2_ECONOMY, "monte_carlo": {"dt": 5}}, "monte_carlo.dt"),
     ],

@@ -134,9 +134,7 @@ def test_the_steady_state_the_path_and_the_cycle_all_obey_the_one_function(monke
     sections = AIYAGARI["scenario"]
     steady = simpol.refine(**sections)["limit"]
     assert steady.loc["mean_wealth"] == pytest.approx(0.8 * steady.loc["capital"].item(), rel=1e-6)
-    with pytest.warns(
-        UserWarning, match="goods gap"
-    ):  # which is a check, and knows nothing of them
+    with pytest.warns(UserWarning, match="goods gap"):  # that check knows nothing of them
         path = simpol.transition(
             sections, paths={"market.tfp": {"change": 0.05, "persistence": 0.5}}
         )

@@ -15,7 +15,7 @@ def huggett(**economy):
 
 @pytest.mark.parametrize("case", [HUGGETT, AIYAGARI])
 def test_the_standard_scripts_are_matched_on_their_own_grids(case):
-    found = simpol.solve(**case["scenario"], grid=case["grid"])
+    found = simpol.solve(**case["scenario"], grid=case["grid"], solver={"scheme": "upwind"})
     for name, value in case["on_this_grid"].items():
         assert found[name] == pytest.approx(value, abs=5e-8 if name == "mean_wealth" else 1e-8)
 

@@ -178,18 +178,18 @@ RESULTS = {
 
 @pytest.mark.parametrize("name", RESULTS)
 def test_a_bar_grows_by_what_the_inherited_value_could_do_to_the_result(config, name):
-    """The value is given a vast error here, whose effect is then seen by moving the value."""
+    """The value is given a vast error here, whose effect is seen by moving it both ways."""
     reform = simpol.load_scenario(config, "reform")
     rho = reform["economy"]["rho"]
     reform["origin"] = {"shifts": [{"economy.rho": (rho, 1.03 * rho)}]}
     first = with_values(reform, {"government.labour_tax": 0.2})
     carried = RESULTS[name](first, reform)
-    plain, moved = (
+    plain, *moved = (
         RESULTS[name](*(with_values(one, changes) for one in (first, reform)))
-        for changes in ({"origin": None}, {"economy.rho": 1.03 * rho})
+        for changes in ({"origin": None}, {"economy.rho": 1.03 * rho}, {"economy.rho": 0.97 * rho})
     )
     added = (carried[f"{name}_error"] - plain[f"{name}_error"]).values
-    effect = abs(moved[name].values - plain[name].values)
+    effect = np.max([abs(one[name].values - plain[name].values) for one in moved], axis=0)
     assert carried[name].equals(plain[name])
     assert added.max() == pytest.approx(effect.max(), rel=0.2)
     assert (effect <= carried[f"{name}_error"].values + 0.2 * effect.max()).all()
