@@ -71,7 +71,7 @@ def test_any_text_compiles(tmp_path):
 def test_european_letters_and_money_are_set_as_themselves(tmp_path):
     words = ["Łódź", "Brașov", "Wałęsa", "Þórður", "Đà Nẵng", "Győr", "İzmir", "£5 €6 ¥7", "«½ °»"]
     assert not [word for word in words if "U+" in escape(word)]
-    assert escape("Łș£€") == r"\L{}\textcommabelow{s}\pounds{}\texteuro{}"
+    assert escape("Łșű£€") == r"\L{}\textcommabelow{s}\H{u}\textsterling{}\texteuro{}"
     everything = "".join(map(chr, range(0xA1, 0x2270)))
     rows = [[everything[k : k + 50]] for k in range(0, len(everything), 50)]
     Table("", {"a": "A"}, rows).write_latex(tmp_path / "t.tex")
