@@ -33,7 +33,7 @@ def noted_or_new_draft(server: Zenodo, note: Note) -> Deposit:
                 )
             print(f"Continuing the draft noted in {note.path}; delete that file to start another.")
             return draft
-    draft = Deposit.of(server, server.send("POST", f"{server.api}/records", EMPTY_DRAFT))
+    draft = Deposit.of(server, server.create_record(EMPTY_DRAFT))
     note.begin(draft)
     return draft
 

@@ -29,7 +29,7 @@ from simpol.archive.record_fields import (
     with_bare_terms,
 )
 from simpol.archive.verify import Package, opened, printable, verify
-from simpol.archive.zenodo import NotFound, Zenodo, objections_in, with_retries
+from simpol.archive.zenodo import NotFound, Zenodo, objections_in, retried
 from simpol.config.fields import folded, validated
 from simpol.config.project import Creator
 from simpol.config.yaml_file import read_yaml
@@ -55,15 +55,15 @@ def upload(path: Path, url: str, new_version: str | None = None) -> None:
         if old_version and not note.entry.get("is_cleared"):
             _remove_copies(server, draft, old_version)
             note.update(is_cleared=True)
-        with_retries(lambda: _send_file(server, draft, path, note))
+        _send_file(server, draft, path, note)
         old_fields = old_version.metadata if old_version else {}
-        with_retries(lambda: _send_metadata(server, draft, ours, old_fields, note))
+        _send_metadata(server, draft, ours, old_fields, note)
     except SimpolError as error:
         raise SimpolError(
             f"{error}\nThe same command continues the draft at {draft.page}"
         ) from None
     with suppress(SimpolError):  # the draft is whole, and publishing gives it a DOI in any case
-        with_retries(lambda: _reserve_doi(server, draft))
+        _reserve_doi(server, draft)
     print(f"The draft is not published. Review it, and publish it yourself, at:\n{draft.page}")
 
 
@@ -113,6 +113,7 @@ def _remove_copies(server: Zenodo, draft: Deposit, old_version: Deposit) -> None
             print(f"The old version keeps {server.safe(name)}; the draft's copy is removed.")
 
 
+@retried
 def _send_file(server: Zenodo, draft: Deposit, path: Path, note: Note) -> None:
     """A file is announced, sent and committed, and none can be written over."""
     with path.open("rb") as file:
@@ -142,6 +143,7 @@ def _send_file(server: Zenodo, draft: Deposit, path: Path, note: Note) -> None:
         print(f"The draft already holds {server.safe(name)}, which is left in it.")
 
 
+@retried
 def _send_metadata(
     server: Zenodo, draft: Deposit, ours: Fields, old_version: Fields, note: Note
 ) -> None:
@@ -201,6 +203,7 @@ def _say_what_was_kept(merged: Merged) -> None:
             )
 
 
+@retried
 def _reserve_doi(server: Zenodo, draft: Deposit) -> None:
     """Print the DOI only as the server has reserved it. The user may have entered another."""
     answer = server.request("GET", draft.address)

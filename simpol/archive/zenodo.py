@@ -3,12 +3,11 @@
 import ipaddress
 import re
 import sys
-import time
-from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, NoReturn
 from urllib.parse import urljoin, urlsplit
 
 import requests
+import tenacity
 from urllib3.exceptions import InvalidHeader
 from urllib3.util import Retry
 
@@ -22,7 +21,6 @@ LONGEST_WAIT = 120
 TIMEOUT = (30, 600)  # to connect, and of silence
 # Asked for plain JSON, Zenodo shows a record in an older form, which leaves out many fields.
 WHOLE_RECORDS = "application/vnd.inveniordm.v1+json"
-T = TypeVar("T")
 
 
 class NotFound(SimpolError):
@@ -37,25 +35,40 @@ class PassingFault(SimpolError):
         self.wait = wait
 
 
-def with_retries(step: Callable[[], T]) -> T:
-    """Return the result of a step, which is done again after each passing fault, up to a limit."""
-    for attempt in range(1, ATTEMPTS + 1):
-        try:
-            return step()
-        except PassingFault as fault:
-            wait = max(FIRST_WAIT * 2 ** (attempt - 1), fault.wait)
-            if wait > LONGEST_WAIT:
-                raise SimpolError(
-                    f"{fault}; it asks for a wait of {wait:.0f} s, so try again later"
-                ) from None
-            last_fault = str(fault)
-        if attempt < ATTEMPTS:
-            print(f"{last_fault}; trying again in {wait:g} s", file=sys.stderr)
-            time.sleep(wait)
-    raise SimpolError(f"{last_fault}; gave up after {ATTEMPTS} attempts")
+class TooManyRequests(PassingFault):
+    """The server has turned the request away, and so has not carried it out."""
+
+
+def _fault_in(state: tenacity.RetryCallState) -> Any:
+    return state.outcome and state.outcome.exception()
+
+
+def _pause(state: tenacity.RetryCallState) -> float:
+    return max(tenacity.wait_exponential(FIRST_WAIT)(state), _fault_in(state).wait)
+
+
+def _announce(state: tenacity.RetryCallState) -> None:
+    print(f"{_fault_in(state)}; trying again in {state.upcoming_sleep:g} s", file=sys.stderr)
+
+
+def _give_up(state: tenacity.RetryCallState) -> NoReturn:
+    raise SimpolError(f"{_fault_in(state)}; gave up after {ATTEMPTS} attempts")
+
+
+# It decorates a whole step, which looks at the draft before it acts. urllib3's retries would send
+# one request again, though the server may have carried it out and only the answer was lost.
+retried = tenacity.retry(
+    retry=tenacity.retry_if_exception_type(PassingFault),
+    stop=tenacity.stop_after_attempt(ATTEMPTS),
+    wait=_pause,
+    before_sleep=_announce,
+    retry_error_callback=_give_up,
+)
 
 
 class Zenodo:
+    """A server with the records API, at an address to which it is safe to send the token."""
+
     def __init__(self, url: str, token: str) -> None:
         try:
             parts = urlsplit(url)
@@ -63,7 +76,8 @@ class Zenodo:
         except ValueError:
             raise ConfigError("--url: is not a web address") from None
         is_loopback = _is_loopback(parts.hostname or "")
-        if not parts.hostname or parts.scheme not in ("https", "http" if is_loopback else "https"):
+        safe_schemes = ("https", "http") if is_loopback else ("https",)
+        if not parts.hostname or parts.scheme not in safe_schemes:
             raise ConfigError("--url: the token is sent only over https, or to this machine")
         if "@" in parts.netloc or "\\" in url or parts.query or parts.fragment:
             raise ConfigError("--url: give the server's address alone, with no login or query")
@@ -83,9 +97,23 @@ class Zenodo:
         request.headers["Authorization"] = f"Bearer {self._token}"
         return request
 
-    def send(self, method: str, url: str, json: object = None) -> dict[str, Any]:
+    @retried
+    def send(self, method: str, url: str) -> dict[str, Any]:
         """Return the server's answer to a request that can safely be repeated."""
-        return with_retries(lambda: self.request(method, url, json))
+        return self.request(method, url)
+
+    @retried
+    def create_record(self, draft: dict[str, Any]) -> dict[str, Any]:
+        """Return the draft of a new record. Each request that arrives makes another."""
+        try:
+            return self.request("POST", f"{self.api}/records", draft)
+        except TooManyRequests:
+            raise
+        except PassingFault as fault:
+            raise SimpolError(
+                f"{fault}. It may have made an empty draft all the same, so it was not asked "
+                "again. Type the command again, and delete any empty draft on the site"
+            ) from None
 
     def request(
         self, method: str, url: str, json: object = None, stream: Any = None
@@ -98,9 +126,14 @@ class Zenodo:
         if status < 300:
             return _json(response)
         fault = f"the server answered {status}: {self.safe(_message(response))}"
-        if status == 429 or status >= 500:
-            raise PassingFault(fault, _retry_after(response))
-        raise (NotFound if status in (404, 410) else SimpolError)(fault)
+        if status in (404, 410):
+            raise NotFound(fault)
+        if status != 429 and status < 500:
+            raise SimpolError(fault)
+        wait = _retry_after(response)
+        if wait > LONGEST_WAIT:
+            raise SimpolError(f"{fault}; it asks for a wait of {wait:.0f} s, so try again later")
+        raise TooManyRequests(fault, wait) if status == 429 else PassingFault(fault, wait)
 
     def _response(
         self, method: str, url: str, json: object = None, stream: Any = None
@@ -125,8 +158,9 @@ class Zenodo:
             raise PassingFault(f"the connection failed ({type(error).__name__})") from None
 
     def safe(self, text: object) -> str:
-        """The server's words, fit to print: some servers echo the request."""
-        return printable(" ".join(str(text).replace(self._token, "[token]").split()))[:1000]
+        """Return the server's words, fit to print. Some servers echo the request and its token."""
+        words = str(text).replace(self._token, "[token]").split()
+        return printable(" ".join(words))[:1000]
 
 
 def _origin(url: str) -> tuple[str, str | None, int]:

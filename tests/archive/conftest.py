@@ -5,7 +5,7 @@ import json
 import pytest
 import yaml
 
-from simpol.archive import metadata, zenodo
+from simpol.archive import metadata
 from simpol.cli import main
 from simpol.config.project import Archive, Project
 from tests.archive import zips
@@ -28,7 +28,7 @@ def server():
 
 @pytest.fixture
 def waits(monkeypatch):
-    monkeypatch.setattr(zenodo.time, "sleep", (waited := []).append)
+    monkeypatch.setattr("time.sleep", (waited := []).append)
     return waited
 
 

@@ -60,6 +60,15 @@ def test_resets_rate_limits_and_server_errors_are_retried(upload, server, waits)
     assert server.versions["1"].files == upload.only_the_zip
 
 
+@pytest.mark.parametrize(("fault", "drafts"), [("lost", 1), ("reset", 0), ((503, {}), 0)])
+def test_a_request_that_may_have_made_a_record_is_not_repeated(upload, server, fault, drafts):
+    server.faults["create"] = [fault]
+    assert "delete any empty draft on the site" in upload(1)
+    assert server.created == drafts
+    upload(0)
+    assert server.versions[str(drafts + 1)].files == upload.only_the_zip
+
+
 def test_retries_end_and_a_second_try_continues_the_draft(upload, server):
     server.faults["content"] = [(500, {})] * zenodo.ATTEMPTS
     assert "gave up" in upload(1)
