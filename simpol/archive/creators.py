@@ -1,83 +1,72 @@
-"""The creators of a deposit: whether each is a person, and whether an ORCID can be real."""
+"""The creators of a deposit. A name is split at its comma, and never anywhere else."""
 
-import re
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from simpol.config.project import Creator
 
-INSTITUTION = re.compile(
-    r"\b(univers\w+|institut\w*|istituto|college|school|department|faculty|cent(er|re|ro)|bank|"
-    r"banque|banco|banca|\w+bank|reserve|ministry|bureau|office|agency|board|council|commission|"
-    r"fund|foundation|association|society|organi[sz]ation|laboratory|lab|group|team|project|"
-    r"network|consortium|research|inc|ltd|llc|gmbh|the|of|for|and)\b|[&\d]",
-    re.IGNORECASE,
-)
-PARTICLES = {"da", "de", "del", "della", "den", "der", "di", "dos", "du", "la", "le", "van", "von"}
+
+def family_and_given(name: str) -> tuple[str, str]:
+    """Return the two parts of a person's name. With no comma, all of it is the family name."""
+    family, _, given = name.partition(",")
+    return family.strip(), given.strip()
 
 
-def family_and_given(creator: Creator) -> tuple[str, str] | None:
-    """None for an institution, and for a name that cannot be split with any confidence."""
-    name = creator.name
-    if creator.kind == "institution" or (creator.kind is None and _looks_institutional(creator)):
-        return None
-    family, comma, given = (part.strip() for part in name.partition(","))
-    if comma:
-        return family, given
-    words = name.split()
-    # "Jane Doe", "Jane Q. Doe" and "Jan van Dam" are plain. "Ana Silva Costa" is not.
-    start = next((k for k, word in enumerate(words) if k and word in PARTICLES), len(words) - 1)
-    has_only_initials_between = all(word.endswith(".") or len(word) == 1 for word in words[1:start])
-    if start > 0 and (has_only_initials_between or words[start] in PARTICLES):
-        return " ".join(words[start:]), " ".join(words[:start])
-    return (name, "") if creator.kind == "person" and len(words) == 1 else None
+def authors(creators: Sequence[Creator]) -> list[dict[str, Any]]:
+    """Return the creators as CITATION.cff lists them. That format forbids a repeat."""
+    places = sorted(set(_first_places(creators)))
+    return [_author(creators[k]) for k in places]
 
 
-def _looks_institutional(creator: Creator) -> bool:
-    """ "Bank, Anna" is a person, and so is whoever has an ORCID."""
-    if creator.orcid or re.fullmatch(r"\S+, \S+( \w\.)*", creator.name):
-        return False
-    return INSTITUTION.search(creator.name) is not None
-
-
-def is_institution(creator: Creator) -> bool:
-    """As the config says, or else as the name suggests."""
-    return creator.kind == "institution" if creator.kind else _looks_institutional(creator)
-
-
-def for_citation(creator: Creator) -> dict[str, Any]:
-    """A person or an entity, in CITATION.cff's terms."""
-    fields: dict[str, Any] = {"name": creator.name}
-    if names := family_and_given(creator):
-        family, given = names
-        fields = {"family-names": family, "given-names": given, "affiliation": creator.affiliation}
-    fields["orcid"] = creator.orcid and f"https://orcid.org/{creator.orcid}"
-    return {key: value for key, value in fields.items() if value}
-
-
-def for_zenodo(creator: Creator) -> dict[str, Any]:
-    """Zenodo asks for "Family name, Given name"."""
-    fields = creator.model_dump(exclude_none=True, exclude={"kind"})
-    if names := family_and_given(creator):
-        fields["name"] = ", ".join(filter(None, names))
-    return fields
-
-
-def how_it_was_read(creator: Creator) -> str:
-    """For a name whose reading is a guess: the guess, and how to settle it."""
-    names = family_and_given(creator)
-    if creator.kind == "institution" or (names and ("," in creator.name or not names[1])):
-        return ""
-    reading = f"a person whose family name is {names[0]!r}" if names else "one name, not split"
-    return (
-        f"{creator.name!r} is cited as {reading}; to settle it, write a person as "
-        '"Family name, Given name" with kind: person, and give an institution kind: institution'
-    )
+def warnings_of_creators(creators: Sequence[Creator]) -> Iterator[str]:
+    """Yield a warning for each name that may be misread, and for each repeat."""
+    first_places = _first_places(creators)
+    for k, creator in enumerate(creators):
+        name = creator.name
+        has_only_one_name = creator.kind == "person" and " " not in name
+        if not ("," in name or creator.kind == "institution" or has_only_one_name):
+            reading = "a person's family name" if _is_person(creator) else "an institution's name"
+            yield (
+                f"archive.creators[{k}].name: {name!r} is cited whole, as {reading}; write a "
+                'person as "Family name, Given name", and give an institution kind: institution'
+            )
+        if first_places[k] < k:
+            yield (
+                f"archive.creators[{k}]: repeats archive.creators[{first_places[k]}], so "
+                f"CITATION.cff names {name!r} once; remove one, or give two persons of one name "
+                "their ORCIDs"
+            )
 
 
 def has_valid_check_digit(orcid: str) -> bool:
-    """The last character of an ORCID is the ISO 7064 (mod 11-2) check of the digits before it."""
+    """Say whether the last character is the ISO 7064 (mod 11-2) check of the digits before it."""
     *digits, check = list(orcid.replace("-", ""))
     total = 0
     for digit in digits:
         total = (total + int(digit)) * 2
     return check == "0123456789X"[(12 - total % 11) % 11]
+
+
+def _is_person(creator: Creator) -> bool:
+    if creator.kind:
+        return creator.kind == "person"
+    return "," in creator.name or creator.orcid is not None
+
+
+def _author(creator: Creator) -> dict[str, Any]:
+    fields: dict[str, Any] = {"name": creator.name}
+    if _is_person(creator):
+        family, given = family_and_given(creator.name)
+        fields = {"family-names": family, "given-names": given, "affiliation": creator.affiliation}
+    fields["orcid"] = creator.orcid and f"https://orcid.org/{creator.orcid}"
+    return {key: value for key, value in fields.items() if value}
+
+
+def _first_places(creators: Sequence[Creator]) -> list[int]:
+    """Return where each creator is first listed. "Doe, Jane" and "Jane Doe" are one creator."""
+    identities = []
+    for creator in creators:
+        family, given = family_and_given(creator.name)
+        as_spoken = f"{given} {family}".strip()
+        identities.append((as_spoken, creator.orcid, _author(creator).get("affiliation")))
+    return [identities.index(identity) for identity in identities]

@@ -13,8 +13,8 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from simpol import __version__
-from simpol.archive import creators
-from simpol.archive.licences import IN_CITATION_CFF, ON_ZENODO
+from simpol.archive import licences
+from simpol.archive.creators import authors, has_valid_check_digit, warnings_of_creators
 from simpol.archive.record_fields import is_too_short
 from simpol.config.project import Project
 from simpol.pipeline.sources import imported
@@ -45,7 +45,9 @@ def zenodo(project: Project) -> str:
     record = {
         "upload_type": "software",
         "title": archive.title,
-        "creators": [*map(creators.for_zenodo, archive.creators)],
+        "creators": [
+            creator.model_dump(exclude_none=True, exclude={"kind"}) for creator in archive.creators
+        ],
         "description": "".join(f"<p>{html.escape(text)}</p>" for text in paragraphs),
         "access_right": "open",
         "license": archive.license,
@@ -58,10 +60,6 @@ def zenodo(project: Project) -> str:
 def citation(project: Project) -> str:
     """The text of CITATION.cff."""
     archive = project.archive
-    authors: list[dict[str, Any]] = []
-    for author in map(creators.for_citation, archive.creators):
-        if author not in authors:  # the format forbids a repeat, however the config spells it
-            authors.append(author)
     paper = {
         "type": "article",
         "title": PAPER_TITLE,
@@ -70,7 +68,7 @@ def citation(project: Project) -> str:
         "scope": relation_to_paper(project),
     }
     licence = {"license": archive.license}
-    if archive.license.lower() not in IN_CITATION_CFF:
+    if archive.license not in licences.USUAL:  # the format may not know its name
         licence = {"license-url": f"https://spdx.org/licenses/{archive.license}.html"}
     record = {
         "cff-version": "1.2.0",
@@ -79,7 +77,7 @@ def citation(project: Project) -> str:
         "title": archive.title,
         "abstract": description(project),
         # The format requires an author, and this is its word for none.
-        "authors": authors or [{"name": "anonymous"}],
+        "authors": authors(archive.creators) or [{"name": "anonymous"}],
         **licence,
         "references": [paper],
     }
@@ -90,13 +88,8 @@ def problems_on_zenodo(record: dict[str, Any]) -> Iterator[str]:
     """What Zenodo would refuse in this metadata only after the upload, or drop without a word."""
     if is_too_short(title := record["title"]):
         yield f"archive.title: Zenodo would drop {title!r}; give at least three characters"
-    licence = record["license"]
-    if licence.lower() not in ON_ZENODO:
-        renamed = f"{licence}-only"  # as SPDX now spells its GNU licences
-        others = renamed if renamed.lower() in ON_ZENODO else "CC-BY-4.0, CC0-1.0 or MIT"
-        yield f"archive.license: Zenodo does not take {licence}; choose another, such as {others}"
     for k, creator in enumerate(record["creators"]):
-        if "orcid" in creator and not creators.has_valid_check_digit(creator["orcid"]):
+        if "orcid" in creator and not has_valid_check_digit(creator["orcid"]):
             yield (
                 f"archive.creators[{k}].orcid: {creator['orcid']} fails its check digit, so it is "
                 "mistyped, and Zenodo would drop it; copy it again from orcid.org"
@@ -107,20 +100,13 @@ def deposit_warnings(project: Project) -> Iterator[str]:
     """What the depositor should hear now, and not after sending the archive."""
     archive = project.archive
     yield from problems_on_zenodo(json.loads(zenodo(project)))
-    if archive.license.lower() not in IN_CITATION_CFF:
+    if archive.license not in licences.USUAL:
         yield (
-            f"archive.license: CITATION.cff 1.2.0 does not know {archive.license}, so that file "
-            "gives the address of its text instead"
+            f"archive.license: {archive.license} is not a usual licence, such as CC-BY-4.0 or MIT. "
+            "CITATION.cff gives the address of its text instead of its name, and `simpol upload` "
+            "stops if Zenodo does not take it"
         )
-    authors = [*map(creators.for_citation, archive.creators)]
-    for k, creator in enumerate(archive.creators):
-        if guess := creators.how_it_was_read(creator):
-            yield f"archive.creators[{k}].name: {guess}"
-        if (first := authors.index(authors[k])) < k:
-            yield (
-                f"archive.creators[{k}]: repeats archive.creators[{first}], so CITATION.cff names "
-                f"{creator.name!r} once; remove one, or give two persons of one name their ORCIDs"
-            )
+    yield from warnings_of_creators(archive.creators)
 
 
 def packages_imported_by(files: list[Path]) -> set[str]:

@@ -14,7 +14,6 @@ from typing import Any
 
 from simpol.archive.creators import family_and_given
 from simpol.archive.licences import zenodo_id
-from simpol.config.project import Creator
 
 Fields = dict[str, Any]
 FROM_THE_CONFIG = {  # each with our word for it
@@ -52,7 +51,7 @@ def _creator(given: Fields, institutions: Container[str]) -> Fields:
     name = given["name"]
     who: Fields = {"type": "organizational", "name": name}
     if name not in institutions:
-        family, first = family_and_given(Creator(name=name, kind="person")) or (name, "")
+        family, first = family_and_given(name)
         who = {"type": "personal", "family_name": family}
         if first:
             who["given_name"] = first

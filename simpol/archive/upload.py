@@ -9,13 +9,13 @@ import hashlib
 import json
 import os
 import sys
-import tempfile
 from contextlib import suppress
 from pathlib import Path
+from urllib.parse import quote
 
+import yaml
 from tqdm import tqdm
 
-from simpol.archive.creators import is_institution
 from simpol.archive.deposits import Deposit, checksums_in, latest_published, md5_of
 from simpol.archive.drafts import draft_of_the_next_version, noted_or_new_draft
 from simpol.archive.metadata import problems_on_zenodo
@@ -28,15 +28,13 @@ from simpol.archive.record_fields import (
     merge,
     with_bare_terms,
 )
-from simpol.archive.verify import Package, opened, printable, verify
+from simpol.archive.verify import opened, printable, verify
 from simpol.archive.zenodo import NotFound, Zenodo, objections_in, retried
-from simpol.config.fields import folded, validated
-from simpol.config.project import Creator
-from simpol.config.yaml_file import read_yaml
 from simpol.errors import ConfigError, SimpolError
 
 ZENODO, SANDBOX = "https://zenodo.org", "https://sandbox.zenodo.org"
 TEST_DOI = "10.5072/"  # the prefix of every DOI on the sandbox
+NOTHING_WAS_SENT = "Nothing was sent. Mend the config, and type `simpol archive` again."
 
 
 def upload(path: Path, url: str, new_version: str | None = None) -> None:
@@ -44,6 +42,7 @@ def upload(path: Path, url: str, new_version: str | None = None) -> None:
     verify(path)
     ours = _metadata(path)
     server = Zenodo(url, os.environ.get("ZENODO_TOKEN", "").strip())
+    _check_licence(server, ours)
     note = Note(path, server)
     if new_version is None:
         draft = noted_or_new_draft(server, note)
@@ -70,13 +69,15 @@ def upload(path: Path, url: str, new_version: str | None = None) -> None:
 def _metadata(path: Path) -> Fields:
     """Return the archive's metadata as the server takes it, or refuse before anything is sent."""
     with opened(path) as package:
-        institutions = _institutions(package)
-        try:
-            given = dict(json.loads(package.read(".zenodo.json")))
-            problems = list(problems_on_zenodo(given)) if given.get("creators") else []
-            fields = from_zenodo_json(given, institutions)
-        except (ValueError, TypeError, AttributeError, KeyError):
-            raise SimpolError("altered: .zenodo.json is not valid") from None
+        citation, deposit = package.read("CITATION.cff"), package.read(".zenodo.json")
+    try:
+        # Only CITATION.cff tells an institution, which has a `name`, from a person.
+        institutions = {author.get("name") for author in yaml.safe_load(citation)["authors"]}
+        given = dict(json.loads(deposit))
+        problems = list(problems_on_zenodo(given))
+        fields = from_zenodo_json(given, institutions)
+    except (ValueError, TypeError, AttributeError, KeyError, yaml.YAMLError):
+        raise SimpolError("altered: .zenodo.json or CITATION.cff is not valid") from None
     if not given.get("creators"):
         raise ConfigError(
             "archive.creators: Zenodo needs at least one, and this archive names none. Add\n"
@@ -84,23 +85,21 @@ def _metadata(path: Path) -> Fields:
             "to the config, and type `simpol archive` again."
         )
     if problems:
-        remedy = "Nothing was sent. Mend the config, and type `simpol archive` again."
-        raise ConfigError("\n".join([*map(printable, problems), remedy]))
+        raise ConfigError("\n".join([*map(printable, problems), NOTHING_WAS_SENT]))
     return fields | {"publication_date": datetime.date.today().isoformat()}
 
 
-def _institutions(package: Package) -> set[str]:
-    """Return the creators that are not persons. Only the archive's config says which they are."""
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder, "config.yaml")
-        copy.write_bytes(package.read(copy.name))
-        config, _ = read_yaml(copy)
-    try:
-        entries = folded(folded(config)["archive"])["creators"]
-        creators = [validated(Creator, entry) for entry in entries]
-    except (KeyError, AttributeError, TypeError):  # it names none
-        return set()
-    return {creator.name for creator in creators if is_institution(creator)}
+def _check_licence(server: Zenodo, ours: Fields) -> None:
+    """The server would refuse a licence that it does not know, but only after taking the file."""
+    for licence in ours.get("rights", ()):
+        name = quote(licence["id"], safe="")
+        try:
+            server.send("GET", f"{server.api}/vocabularies/licenses/{name}")
+        except NotFound:
+            raise ConfigError(
+                f"archive.license: Zenodo does not take {name}; choose another, such as "
+                f"CC-BY-4.0, CC0-1.0 or MIT\n{NOTHING_WAS_SENT}"
+            ) from None
 
 
 def _remove_copies(server: Zenodo, draft: Deposit, old_version: Deposit) -> None:

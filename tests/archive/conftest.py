@@ -3,7 +3,6 @@
 import json
 
 import pytest
-import yaml
 
 from simpol.archive import metadata
 from simpol.cli import main
@@ -43,9 +42,10 @@ class Uploader:
     def revise(self, **archive):
         """Write the zip again, with other results and these changes to the config."""
         self.archive, self.revision = self.archive | archive, self.revision + 1
+        project = Project(0, {}, archive=Archive(**self.archive))
         files = {
-            "config.yaml": yaml.safe_dump({"archive": self.archive}),
-            ".zenodo.json": metadata.zenodo(Project(0, {}, archive=Archive(**self.archive))),
+            "CITATION.cff": metadata.citation(project),
+            ".zenodo.json": metadata.zenodo(project),
             "results/revision.txt": str(self.revision),
         }
         files = {name: text.encode() for name, text in files.items()}

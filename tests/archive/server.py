@@ -1,6 +1,7 @@
 """Zenodo's records API on loopback, with faults on request.
 
-It follows the source of zenodo-rdm, invenio-drafts-resources and invenio-records-resources.
+It follows the source of zenodo-rdm, invenio-drafts-resources, invenio-records-resources and
+invenio-vocabularies.
 A fault is "reset", or "lost" for a request that is carried out and then answered with a 504, or
 the answer to give in place of carrying it out.
 """
@@ -24,6 +25,7 @@ TOKEN = "a-token-for-tests"
 WHOLE_RECORDS = "application/vnd.inveniordm.v1+json"
 RECORD = r"/api/records/(\d+)"
 STEPS = {
+    "licence": "GET /api/vocabularies/licenses/([^/]+)",
     "create": "POST /api/records",
     "read_record": f"GET {RECORD}",
     "record_files": f"GET {RECORD}/files",
@@ -79,6 +81,11 @@ class Server(HTTPServer):
         self.versions[number].pids.setdefault("doi", self._doi(number))
 
     # The API
+
+    def licence(self, _body, name):
+        if name not in site_rules.LICENCES:
+            raise Refusal(404, "The persistent identifier does not exist.")
+        return 200, {"id": name}
 
     def create(self, body):
         number = self.add()

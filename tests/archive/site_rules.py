@@ -5,10 +5,8 @@ This follows the schemas of invenio-rdm-records and invenio-vocabularies, on whi
 
 import copy
 
-from simpol.archive.licences import ON_ZENODO
-
 REQUIRED = ("title", "creators", "resource_type", "publication_date")
-LICENCES = {name for name in ON_ZENODO if f"{name}-only" not in ON_ZENODO}
+LICENCES = {"mit", "cc0-1.0", "cc-by-4.0", "eupl-1.1", "gpl-3.0-only", "lgpl-3.0-only"}  # a few
 # What is shown beside the id of a term, by the key that holds the term.
 SHOWN = {
     "rights": {"title": {"en": "A licence"}, "icon": "an-icon"},

@@ -5,7 +5,7 @@ import json
 import pytest
 import yaml
 
-from simpol.archive import metadata
+from simpol.archive import licences, metadata
 from simpol.archive.creators import has_valid_check_digit
 from simpol.config.project import Archive, Paper, Project
 
@@ -21,37 +21,31 @@ def described(paper=None, **archive):
 
 
 @pytest.mark.parametrize(
-    ("creator", "family", "given", "is_guess"),
+    ("creator", "author", "reading"),
     [
-        ({"name": "Family, Given"}, "Family", "Given", False),
-        ({"name": "Bank, Given"}, "Bank", "Given", False),
-        ({"name": "First Second, Given"}, "First Second", "Given", False),
-        ({"name": "Given Family"}, "Family", "Given", True),
-        ({"name": "Given M. Family"}, "Family", "Given M.", True),
-        ({"name": "Given van der Family"}, "van der Family", "Given", True),
-        ({"name": "Given Bank", "kind": "person"}, "Bank", "Given", True),
+        ({"name": "Bank, Given M."}, {"family-names": "Bank", "given-names": "Given M."}, None),
+        (
+            {"name": "van Family,Given"},
+            {"family-names": "van Family", "given-names": "Given"},
+            None,
+        ),
+        ({"name": "Family", "kind": "person"}, {"family-names": "Family"}, None),
+        ({"name": "A Family", "kind": "person"}, {"family-names": "A Family"}, "a person's"),
+        ({"name": "World Bank"}, {"name": "World Bank"}, "an institution's"),
+        ({"name": "A College, Town", "kind": "institution"}, {"name": "A College, Town"}, None),
     ],
 )
-def test_a_person_has_a_family_name_and_a_given_one(creator, family, given, is_guess):
+def test_a_name_is_split_at_its_comma_or_else_cited_whole(creator, author, reading):
     citation, record, warnings = described(creators=[creator])
-    assert citation["authors"] == [{"family-names": family, "given-names": given}]
-    assert record["creators"] == [{"name": f"{family}, {given}"}]
-    assert ("is cited as a person" in warnings) == is_guess
+    assert citation["authors"] == [author]
+    assert record["creators"] == [{"name": creator["name"]}]
+    assert f"is cited whole, as {reading}" in warnings if reading else not warnings
 
 
-@pytest.mark.parametrize(
-    ("creator", "is_guess"),
-    [
-        ({"name": "World Bank"}, True),
-        ({"name": "University of California, Berkeley"}, True),
-        ({"name": "Given Either Family"}, True),
-        ({"name": "Sciences Po", "kind": "institution"}, False),
-    ],
-)
-def test_an_institution_or_a_doubtful_name_stays_whole(creator, is_guess):
-    citation, record, warnings = described(creators=[creator])
-    assert citation["authors"] == record["creators"] == [{"name": creator["name"]}]
-    assert ("one name, not split" in warnings) == is_guess
+def test_whoever_has_an_orcid_is_a_person():
+    citation, _, warnings = described(creators=[{"name": "A B", "orcid": "0000-0002-1825-0097"}])
+    assert citation["authors"][0]["family-names"] == "A B"
+    assert "as a person's family name" in warnings
 
 
 @pytest.mark.parametrize("orcid", ["0000-0002-1825-0097", "0000-0002-1694-233X"])  # ORCID's samples
@@ -65,17 +59,22 @@ def test_any_one_wrong_digit_of_an_orcid_is_caught(orcid):
 def test_a_config_with_a_wrong_orcid_or_a_newer_licence_loads_and_is_warned_of():
     creators = [{"name": "Family, Given", "orcid": "0000-0002-1825-0098"}]
     citation, _, warnings = described(creators=creators, license="CDLA-Permissive-2.0")
-    for words in ("check digit", "Zenodo does not take", "CITATION.cff 1.2.0 does not know"):
+    for words in ("check digit", "if Zenodo does not take it", "CITATION.cff gives the address"):
         assert words in warnings
     assert "license" not in citation
     assert citation["license-url"] == "https://spdx.org/licenses/CDLA-Permissive-2.0.html"
-    assert described(license="cc-by-4.0")[2] == ""
+
+
+@pytest.mark.parametrize("licence", licences.USUAL)
+def test_a_usual_licence_is_cited_by_name_however_the_config_writes_it(licence):
+    citation, _, warnings = described(license=licence.lower())
+    assert (citation["license"], warnings) == (licence, "")
 
 
 def test_a_creator_who_is_listed_twice_is_cited_once():
-    creators = [{"name": "Family, Given"}, {"name": "Other, Given"}, {"name": "Given Family"}]
+    creators = [{"name": "Family, Given"}, {"name": "Given, Family"}, {"name": "Given Family"}]
     citation, _, warnings = described(creators=creators)
-    assert [author["family-names"] for author in citation["authors"]] == ["Family", "Other"]
+    assert [author["family-names"] for author in citation["authors"]] == ["Family", "Given"]
     assert "archive.creators[2]: repeats archive.creators[0]" in warnings
 
 

@@ -149,8 +149,6 @@ def test_nothing_is_sent_without_a_token_a_creator_and_a_sound_archive(upload, s
 @pytest.mark.parametrize(
     ("archive", "words"),
     [
-        ({"license": "CC-BY-3.0-IGO"}, "Zenodo does not take CC-BY-3.0-IGO"),
-        ({"license": "GPL-3.0"}, "such as GPL-3.0-only"),
         ({"creators": [{"name": "x", "orcid": "0000-0000-0000-0000"}]}, "fails its check digit"),
         ({"title": "v2"}, "at least three characters"),
         ({"title": "v\u200b2"}, "at least three characters"),
@@ -162,7 +160,17 @@ def test_nothing_is_sent_that_zenodo_would_refuse_or_drop(upload, server, archiv
     assert not server.requests
 
 
-def test_a_licence_that_spdx_has_renamed_is_sent_under_its_new_name(upload, server):
-    upload.revise(license="LGPL-3.0")
+def test_nothing_is_sent_under_a_licence_that_the_server_does_not_know(upload, server):
+    upload.revise(license="CC-BY-3.0-IGO")
+    assert "Zenodo does not take cc-by-3.0-igo" in upload(2)
+    assert [step for step, _ in server.requests] == ["licence"]
+
+
+@pytest.mark.parametrize(
+    ("licence", "sent"),
+    [("EUPL-1.1", "eupl-1.1"), ("LGPL-3.0", "lgpl-3.0-only"), ("GPL-3.0", "gpl-3.0-only")],
+)
+def test_any_licence_that_the_server_knows_is_sent_under_its_name(upload, server, licence, sent):
+    upload.revise(license=licence)
     upload(0)
-    assert server.versions["1"].metadata["rights"] == [{"id": "lgpl-3.0-only"}]
+    assert server.versions["1"].metadata["rights"] == [{"id": sent}]
