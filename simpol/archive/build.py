@@ -5,23 +5,17 @@ import io
 import json
 import os
 import shutil
-import sys
 import zipfile
 from pathlib import Path
 from typing import Any
 
-from simpol.archive import WITHHELD, metadata
-from simpol.archive.own_files import (
-    DATA_LIST,
-    MANIFEST,
-    OwnFiles,
-    check_private,
-    own_files,
-    say_what_is_left_out,
-)
+from simpol.archive import CHECKSUMS, DATA_LIST, MANIFEST, WITHHELD, metadata
+from simpol.archive.messages import warn
+from simpol.archive.own_files import OwnFiles, check_private, own_files, say_what_is_left_out
+from simpol.archive.pins import requirement_files
 from simpol.archive.provenance import DataFile, data_files, warnings_of_sources
 from simpol.archive.readme import readme
-from simpol.archive.verify import CHECKSUMS, size_problem
+from simpol.archive.verify import size_problem
 from simpol.archive.withholding import check_withholding, list_of_withheld
 from simpol.config.project import Project
 from simpol.errors import ConfigError, SimpolError
@@ -44,7 +38,7 @@ Members = dict[str, Path | bytes]
 
 
 def checked_output(given: Path | None) -> Path:
-    """Where the zip will go, or a ConfigError before any work is done."""
+    """Return where the zip will go, or raise a ConfigError before any work is done."""
     output = given or Path(f"{TOP}.zip")
     if output.is_dir() or (output.exists() and output.suffix.lower() != ".zip"):
         raise ConfigError(f"--output: {output} exists and is not a zip file; choose another name")
@@ -62,7 +56,7 @@ def checked_output(given: Path | None) -> Path:
 
 
 def run_rule(snakemake: Any) -> int:
-    """The Snakemake target. Its inputs are current, and so every receipt is."""
+    """Write the zip for Snakemake's rule, whose inputs are current, and return an exit status."""
 
     def work() -> list[str]:
         config = last_run()
@@ -93,7 +87,9 @@ def build(output: Path, receipts: list[Receipt], config: Path, config_folder: Pa
 
 
 def _members(receipts: list[Receipt], config: Path, sources: Sources) -> Members:
-    project, pipeline = load_project(config, sources.config_folder), _pipeline()
+    """Return the archive's files by name, once it is sure that all of them may be shared."""
+    project = load_project(config, sources.config_folder)
+    pipeline = _pipeline()
     ours = [receipt for receipt in receipts if not receipt.job.is_own]
     made = [Path(path) for receipt in ours for path in receipt.wrote]
     results: Members = {path.as_posix(): path for path in made if not path.is_relative_to(STATE)}
@@ -105,34 +101,34 @@ def _members(receipts: list[Receipt], config: Path, sources: Sources) -> Members
     theirs |= {name: _source_of(own.code[name]) for name in project.notebooks}
     for name, content in theirs.items():
         check_private(name, content)
-    warnings = [
-        f"{name} is hidden or outside the project, so it is not archived" for name in own.outside
-    ]
-    for line in (*warnings, *metadata.deposit_warnings(project)):
-        print(f"warning: {line}", file=sys.stderr)
-    say_what_is_left_out(
-        receipts, [*pipeline, *own.included.values(), *project.data_files.values()]
-    )
+    for name in own.outside:
+        warn(f"{name} is hidden or outside the project, so it is not archived")
+    archived = [*map(Path, pipeline), *own.included.values(), *project.data_files.values()]
+    say_what_is_left_out(receipts, archived)
 
-    data = data_files(project, own, results | theirs, sources.config_folder)
-    check_withholding(data, project, own, results | theirs)
-    for line in warnings_of_sources(data):
-        print(f"warning: {line}", file=sys.stderr)
+    of_the_project = results | theirs
+    data = data_files(project, own, of_the_project, sources.config_folder)
+    check_withholding(data, project, own, of_the_project)
+    for warning in (*metadata.deposit_warnings(project), *warnings_of_sources(data)):
+        warn(warning)
 
-    generated = _descriptions(project, receipts, own, data)
-    taken = theirs.keys() & {*generated, CHECKSUMS}
-    taken |= {
-        k for k in theirs.keys() & pipeline.keys() if _sha256(theirs[k]) != _sha256(pipeline[k])
-    }
-    if taken:
-        raise SimpolError(f"your {min(taken)} has a name that the archive needs; rename it")
+    descriptions = _descriptions(project, receipts, own, data)
+    _check_names(theirs, pipeline, reserved={*descriptions, CHECKSUMS})
     withheld = {file.name for file in data if file.is_withheld}
-    shared = {name: one for name, one in (results | theirs).items() if name not in withheld}
-    return shared | pipeline | {name: text.encode() for name, text in generated.items()}
+    shared = {name: content for name, content in of_the_project.items() if name not in withheld}
+    return shared | pipeline | {name: text.encode() for name, text in descriptions.items()}
+
+
+def _check_names(theirs: Members, pipeline: Members, reserved: set[str]) -> None:
+    """Refuse a file of the user's that one of ours would replace, unless the two are the same."""
+    for name, content in sorted(theirs.items()):
+        differs_from_ours = name in pipeline and _sha256(content) != _sha256(pipeline[name])
+        if name in reserved or differs_from_ours:
+            raise SimpolError(f"your {name} has a name that the archive needs; rename it")
 
 
 def _pipeline() -> Members:
-    """All that `make` needs in order to regenerate the results."""
+    """Return all that `make` needs in order to regenerate the results."""
     members: Members = {}
     for path in PACKAGE.rglob("*"):
         module = path.relative_to(PACKAGE.parent)
@@ -148,18 +144,14 @@ def _pipeline() -> Members:
 def _descriptions(
     project: Project, receipts: list[Receipt], own: OwnFiles, data: list[DataFile]
 ) -> dict[str, str]:
-    programs = [*own.code.values(), *(path for path in own.used.values() if path.suffix == ".py")]
-    packages = metadata.packages_imported_by(programs)
-    pins = metadata.pinned_versions(packages)
+    """Return the text of each file that is written for the archive alone."""
+    modules = [path for path in own.used.values() if path.suffix == ".py"]
     texts = {
-        "README.md": readme(project, receipts, own, data, pins),
-        "requirements.txt": "".join(f"{name}=={version}\n" for name, version in pins.items()),
+        "README.md": readme(project, receipts, own, data),
         ".zenodo.json": metadata.zenodo(project),
         "CITATION.cff": metadata.citation(project),
-        "workflow/python-version.txt": f"{metadata.PYTHON}\n",  # the Makefile reads it
+        **requirement_files([*own.code.values(), *modules]),
     }
-    if beyond := sorted(packages - metadata.pinned_versions(set()).keys()):
-        texts["requirements-notebooks.txt"] = "".join(f"{name}\n" for name in beyond)
     if project.data_files:
         texts[DATA_LIST] = "".join(f"{name}\n" for name in sorted(project.data_files))
     if withheld := list_of_withheld(data, own):

@@ -31,7 +31,7 @@ class Deposit:
             return cls(
                 number=server.safe(number),
                 all_versions=str(answer["parent"]["id"]),
-                address=address_of(server, number) + ("" if is_published else "/draft"),
+                address=_address_of(server, number) + ("" if is_published else "/draft"),
                 page=server.safe(answer["links"]["self_html"]),
                 is_published=is_published,
                 content=answer,
@@ -43,20 +43,21 @@ class Deposit:
     def fetch(cls, server: Zenodo, number: str) -> "Deposit":
         """Return the version with this number as it is now, or raise NotFound."""
         try:
-            return cls.of(server, server.send("GET", f"{address_of(server, number)}/draft"))
+            return cls.of(server, server.send("GET", f"{_address_of(server, number)}/draft"))
         except NotFound:
-            return cls.of(server, server.send("GET", address_of(server, number)))
+            return cls.of(server, server.send("GET", _address_of(server, number)))
 
     def file_address(self, name: str) -> str:
+        """Return the address, in the API, of this version's file of that name."""
         return f"{self.address}/files/{quote(name, safe='')}"
 
 
 def latest_published(server: Zenodo, number: str) -> Deposit:
     """Return a record's newest version, given a published version's number or that of them all."""
-    return Deposit.of(server, server.send("GET", f"{address_of(server, number)}/versions/latest"))
+    return Deposit.of(server, server.send("GET", f"{_address_of(server, number)}/versions/latest"))
 
 
-def address_of(server: Zenodo, number: str) -> str:
+def _address_of(server: Zenodo, number: str) -> str:
     return f"{server.api}/records/{quote(str(number), safe='')}"
 
 
@@ -66,5 +67,6 @@ def checksums_in(listing: dict[str, Any]) -> dict[str, str]:
 
 
 def md5_of(file: dict[str, Any]) -> str:
+    """Return the MD5 that the server gives for a file, or nothing if it is not committed."""
     checksum = file.get("checksum") if file.get("status") == "completed" else None
     return str(checksum or "").lower().removeprefix("md5:")

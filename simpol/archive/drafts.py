@@ -39,8 +39,9 @@ def noted_or_new_draft(server: Zenodo, note: Note) -> Deposit:
 
 
 def draft_of_the_next_version(server: Zenodo, note: Note, record: str) -> Deposit:
-    """``record`` names any version. If it is empty, the noted record is meant."""
-    number = _number_in(record) if record else note.entry.get("follows") or note.entry.get("id")
+    """Return the draft that follows a record, named by any version, or by the note if empty."""
+    noted = note.entry.get("follows") or note.entry.get("id")
+    number = _number_in(record) if record else noted
     if number is None:
         raise ConfigError(
             f"--new-version: {note.path} notes no record on this server; give the published "

@@ -1,36 +1,30 @@
-"""What an archive says about itself: to Zenodo, to citation tools, and to pip."""
+"""What an archive says about itself: to Zenodo, and to citation tools."""
 
 import html
 import json
-import sys
 from collections.abc import Iterator
-from importlib import metadata
-from pathlib import Path
 from typing import Any
 
 import yaml
-from packaging.requirements import Requirement
-from packaging.utils import canonicalize_name
 
 from simpol import __version__
 from simpol.archive import licences
 from simpol.archive.creators import authors, has_valid_check_digit, warnings_of_creators
 from simpol.archive.record_fields import is_too_short
 from simpol.config.project import Project
-from simpol.pipeline.sources import imported
 
 PAPER_TITLE = "SIMPOL Model for Solving Continuous-Time Heterogeneous Agent Problems"
 PAPER_CODE_DOI = "10.5281/zenodo.17216748"
 PAPER = f"R. A. Fernández Salguero, {PAPER_TITLE} (code record: doi:{PAPER_CODE_DOI})"
-PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"  # the one that the pins are for
 
 
 def relation_to_paper(project: Project) -> str:
-    """Only a config with a ``paper`` section reproduces it."""
+    """Return what the paper is to this project. Only one with a ``paper`` section reproduces it."""
     return "The work reproduced" if project.paper else "The source of the method"
 
 
 def description(project: Project) -> str:
+    """Return the config's description of the deposit, or else one that names the scenarios."""
     return project.archive.description or (
         f"Results, reports and code for these scenarios: {', '.join(project.scenarios)}. They were "
         f"computed with simpol {__version__}, a pipeline for continuous-time heterogeneous-agent "
@@ -39,7 +33,7 @@ def description(project: Project) -> str:
 
 
 def zenodo(project: Project) -> str:
-    """The deposit's metadata, but for its date, which the upload adds."""
+    """Return the text of .zenodo.json. It has no date, which the upload adds."""
     archive = project.archive
     paragraphs = (description(project), f"{relation_to_paper(project)}: {PAPER}.")
     record = {
@@ -58,7 +52,7 @@ def zenodo(project: Project) -> str:
 
 
 def citation(project: Project) -> str:
-    """The text of CITATION.cff."""
+    """Return the text of CITATION.cff."""
     archive = project.archive
     paper = {
         "type": "article",
@@ -85,7 +79,7 @@ def citation(project: Project) -> str:
 
 
 def problems_on_zenodo(record: dict[str, Any]) -> Iterator[str]:
-    """What Zenodo would refuse in this metadata only after the upload, or drop without a word."""
+    """Yield each value of this .zenodo.json that Zenodo would drop without a word."""
     if is_too_short(title := record["title"]):
         yield f"archive.title: Zenodo would drop {title!r}; give at least three characters"
     for k, creator in enumerate(record["creators"]):
@@ -97,7 +91,7 @@ def problems_on_zenodo(record: dict[str, Any]) -> Iterator[str]:
 
 
 def deposit_warnings(project: Project) -> Iterator[str]:
-    """What the depositor should hear now, and not after sending the archive."""
+    """Yield what the depositor should hear now, and not after sending the archive."""
     archive = project.archive
     yield from problems_on_zenodo(json.loads(zenodo(project)))
     if archive.license not in licences.USUAL:
@@ -107,25 +101,3 @@ def deposit_warnings(project: Project) -> Iterator[str]:
             "stops if Zenodo does not take it"
         )
     yield from warnings_of_creators(archive.creators)
-
-
-def packages_imported_by(files: list[Path]) -> set[str]:
-    providers = metadata.packages_distributions()
-    found = {one for file in files for name in imported(file) for one in providers.get(name[0], ())}
-    return {str(canonicalize_name(one)) for one in found} - {"simpol"}
-
-
-def pinned_versions(also: set[str]) -> dict[str, str]:
-    """All that simpol and these packages need, as installed: that may not be the lock file's."""
-    pins = {name: metadata.version(name) for name in also}
-    seen, frontier = set[tuple[str, str]](), [(name, "") for name in ("simpol", *also)]
-    while frontier:
-        package, extra = frontier.pop()
-        for needed in map(Requirement, metadata.requires(package) or ()):
-            if needed.marker is None or needed.marker.evaluate({"extra": extra}):
-                name = canonicalize_name(needed.name)
-                new = {(str(name), one) for one in ("", *needed.extras)} - seen
-                pins[name] = metadata.version(name)
-                seen |= new
-                frontier += new
-    return dict(sorted(pins.items()))

@@ -1,10 +1,10 @@
 """FILE.draft.json, our note of the draft that an archive went to on each server."""
 
-import sys
 from pathlib import Path
 from typing import Any
 
 from simpol.archive.deposits import Deposit
+from simpol.archive.messages import warn
 from simpol.archive.record_fields import FROM_THE_CONFIG, Fields, from_zenodo_json
 from simpol.archive.zenodo import Zenodo
 from simpol.pipeline.files import read_json, write_json
@@ -28,16 +28,17 @@ class Note:
 
     @property
     def entry(self) -> dict[str, Any]:
+        """Return what is noted for this server, which may be nothing."""
         return self.entries.get(self.api, {})
 
     @property
     def last_left(self) -> Fields:
-        """Version 0.2.0 noted the same under ``as_left``, in the form of .zenodo.json."""
-        older = self.entry.get("as_left", {})
-        older = {
-            key: older.get(key) or "" for key in ("title", "description", "creators", "license")
-        }
-        fields = self.entry.get("last_left") or from_zenodo_json(older)
+        """Return the config's fields, as an upload last left them on the site."""
+        # Version 0.2.0 noted them under ``as_left``, in the form of .zenodo.json.
+        as_left = self.entry.get("as_left", {})
+        keys = ("title", "description", "creators", "license")
+        older = from_zenodo_json({key: as_left.get(key) or "" for key in keys})
+        fields = self.entry.get("last_left") or older
         return {key: fields[key] for key in FROM_THE_CONFIG if key in fields}
 
     def begin(self, draft: Deposit, **facts: Any) -> None:
@@ -46,11 +47,11 @@ class Note:
         self.update(id=draft.number, page=draft.page, **facts)
 
     def update(self, **facts: Any) -> None:
+        """Add these facts to the entry, and write the file at once."""
         self.entry.update(facts)
         try:
             write_json(self.path, self.entries)
         except OSError:
             if self.is_writable:
-                warning = f"{self.path} cannot be written, so a rerun starts a new draft"
-                print(f"warning: {warning}", file=sys.stderr)
+                warn(f"{self.path} cannot be written, so a rerun starts a new draft")
             self.is_writable = False

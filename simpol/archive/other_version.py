@@ -9,8 +9,9 @@ from pathlib import Path
 from simpol import __version__
 from simpol.archive.bars import Findings, compare_within_bars
 from simpol.archive.compare import UNREADABLE
+from simpol.archive.messages import printable
 from simpol.archive.unpacking import recompute, unpack
-from simpol.archive.verify import Package, printable
+from simpol.archive.verify import Package
 from simpol.archive.withholding import withheld_from
 from simpol.artifacts import netcdf
 from simpol.errors import SimpolError

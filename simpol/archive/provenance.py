@@ -12,6 +12,8 @@ from simpol.errors import ConfigError, first_few
 
 @dataclass(frozen=True)
 class DataFile:
+    """A file that the archive's README lists as data."""
+
     name: str  # in the archive, or as the config has it if it is no part of the project
     path: Path | None  # None where only its name is known
     key: str  # its entry under archive.sources, if it has one
@@ -68,7 +70,7 @@ def _nearest_entry(path: Path, entries: dict[str, Path]) -> str:
 
 
 def warnings_of_sources(files: list[DataFile]) -> Iterator[str]:
-    """Tell the depositor which files the README will show without a source."""
+    """Yield a warning of the files that the README will show without a source."""
     if names := [file.name for file in files if file.source is None]:
         yield (
             f"archive.sources: no source is given for {', '.join(first_few(names, 10))}, and the "

@@ -7,23 +7,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from simpol import __version__
-from simpol.archive.metadata import PAPER, PYTHON, description, relation_to_paper
+from simpol.archive.metadata import PAPER, description, relation_to_paper
 from simpol.archive.own_files import OwnFiles
+from simpol.archive.pins import PYTHON
 from simpol.archive.provenance import DataFile
 from simpol.archive.withholding import checksum_of
 from simpol.config.project import Project
 from simpol.pipeline.receipts import Receipt
 
-MAIN_LIBRARIES = (
-    "snakemake",
-    "numpy",
-    "scipy",
-    "numba",
-    "xarray",
-    "netcdf4",
-    "matplotlib",
-    "papermill",
-)
 NOT_GIVEN = "Not given"
 PROGRAMS = [
     ("`config.yaml`", "The scenarios and settings, as they were run"),
@@ -36,18 +27,11 @@ PROGRAMS = [
 ]
 
 
-def readme(
-    project: Project,
-    receipts: list[Receipt],
-    own: OwnFiles,
-    data: list[DataFile],
-    pins: dict[str, str],
-) -> str:
-    """The text of README.md."""
+def readme(project: Project, receipts: list[Receipt], own: OwnFiles, data: list[DataFile]) -> str:
+    """Return the text of README.md."""
     machines = "; ".join(sorted({receipt.machine for receipt in receipts}))
     seconds = sum(receipt.seconds for receipt in receipts)
     programs = [(_text(name), _role(name, project)) for name in sorted(own.code)]
-    libraries = ", ".join(f"{name} {pins[name]}" for name in MAIN_LIBRARIES)
     return f"""# {_text(project.archive.title)}
 
 ## Overview
@@ -67,7 +51,7 @@ Start with `reports/index.html`, which opens in a browser with no network.
 
 It needs Python {PYTHON}, make, and simpol {__version__}, which is included. `requirements.txt` pins
 every package that the pipeline needs, and another Python may be unable to install those versions.
-The results were made with Python {platform.python_version()}, {libraries}.
+The results were made with those versions, on Python {platform.python_version()}.
 
 ### Controlled randomness
 
@@ -188,7 +172,8 @@ def _costs(receipts: list[Receipt]) -> Iterable[Sequence[str]]:
     for receipt in receipts:
         by_rule[receipt.job.rule].append(receipt)
     for rule, ran in sorted(by_rule.items()):
-        seconds, peak = sum(one.seconds for one in ran), max(one.peak_mb or 0 for one in ran)
+        seconds = sum(receipt.seconds for receipt in ran)
+        peak = max(receipt.peak_mb or 0 for receipt in ran)
         memory = f"{peak:,.0f}" if peak else "not measured"
         yield f"`{rule}`", f"{len(ran)}", f"{seconds:,.1f}", memory
 
@@ -198,19 +183,16 @@ def _exhibits(receipts: list[Receipt]) -> Iterable[Sequence[str]]:
         job = receipt.job
         if job.is_own:
             program = ", ".join(map(_text, job.rule_files))
+            exhibits = [path for path in receipt.wrote if path not in job.temporary]
         elif job.rule == "own_notebook":
             program = _text(job.settings["notebook"])
+            exhibits = [path for path in receipt.wrote if path != job.id]
         else:
             program = f"`{job.settings.get('notebook', job.stage)}`"
-        for path in receipt.wrote:
-            if job.is_own:
-                is_exhibit = path not in job.temporary
-            elif job.rule == "own_notebook":
-                is_exhibit = path != job.id
-            else:
-                is_exhibit = path.startswith(("reports/figures/", "reports/tables/"))
-            if is_exhibit:
-                yield _text(path), f"`{job.rule}`", program
+            folders = ("reports/figures/", "reports/tables/")
+            exhibits = [path for path in receipt.wrote if path.startswith(folders)]
+        for path in exhibits:
+            yield _text(path), f"`{job.rule}`", program
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -218,6 +200,6 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def _text(words: str) -> str:
-    """As Markdown that shows these words. An underscore inside a word means nothing there."""
+    """Return Markdown that shows these words. An underscore inside a word means nothing there."""
     special = r"[\\`*\[\]<>|&$#~]|(?<![^\W_])_|_(?![^\W_])"
     return re.sub(special, r"\\\g<0>", " ".join(words.split()))

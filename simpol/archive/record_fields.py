@@ -148,5 +148,5 @@ def _plain(text: str) -> str:
 
 
 def is_too_short(title: str) -> bool:
-    """Zenodo drops a title of under three characters, and still answers that all is well."""
+    """Say whether Zenodo would drop this title, while it answers that all is well."""
     return len(_plain(title)) < 3

@@ -23,12 +23,12 @@ import numpy as np
 from matplotlib.image import imread
 
 from simpol import __version__
-from simpol.archive import compare
+from simpol.archive import MANIFEST, compare
 from simpol.archive.compare import TOLERANCE, Difference
+from simpol.archive.messages import printable
 from simpol.archive.other_version import compare_with_this_version
-from simpol.archive.own_files import MANIFEST
 from simpol.archive.unpacking import ARCHIVED, recompute, unpack, version_of
-from simpol.archive.verify import Package, opened, printable
+from simpol.archive.verify import Package, opened
 from simpol.archive.withholding import withheld_from
 from simpol.errors import SimpolError
 from simpol.pipeline.engine import child_environment
@@ -50,23 +50,23 @@ def rerun(path: Path) -> None:
 
 def _reproduce(package: Package) -> None:
     """Print each artifact's largest difference, and raise SimpolError if one is too large."""
-    found = _Comparison(package)
-    found.make()
-    width = max((len(name) for name in found.rows), default=0)
+    comparison = _Comparison(package)
+    comparison.make()
+    width = max((len(name) for name in comparison.rows), default=0)
     print(f"\n{'Artifact':{width}}  Largest difference  Tolerance  Verdict")
-    for name, difference in found.rows.items():
+    for name, difference in comparison.rows.items():
         verdict = "ok" if difference.is_small else f"DIFFERS: {difference.where}"
         print(printable(f"{name:{width}}  {difference.size:18.1e}  {TOLERANCE:9.0e}  {verdict}"))
-    for kind, names in found.not_compared.items():
+    for kind, names in comparison.not_compared.items():
         for name in names:
             print(f"Not compared: {printable(name)}: {printable(kind)}")
-    if failed := found.failed:
+    if failed := comparison.failed:
         raise SimpolError(f"the archive does not reproduce: {printable(', '.join(failed))}")
-    print(printable(found.summary()))
+    print(printable(comparison.summary()))
 
 
 class _Comparison:
-    """It works in the current folder, which is an empty one."""
+    """An archive beside its recomputation, which is made in the current, empty, folder."""
 
     def __init__(self, package: Package) -> None:
         self.package = package
@@ -121,7 +121,7 @@ class _Comparison:
                 self.rows[name] = Difference(np.inf, "the config does not make it")
 
     def depositors_files(self, executed: list[str]) -> tuple[set[str], set[str]]:
-        """What the depositor's notebooks and rules made, and what they used."""
+        """Return what the depositor's notebooks and rules made, and what they used."""
         made, used, name = set(executed), set[str](), ""
         try:
             for name in executed:
@@ -169,7 +169,10 @@ class _Comparison:
 
 
 def _redraw(plan: Plan, executed: list[str]) -> list[str]:
-    """Outside Snakemake, which would take the archived results for altered ones."""
+    """Draw the report from the archived results, and return the names of its files.
+
+    The jobs run outside Snakemake, which would take those results for altered ones.
+    """
     print("Redrawing the report from the archived results.", flush=True)
     shutil.copytree(ARCHIVED / "results", "results", dirs_exist_ok=True)
 
@@ -180,13 +183,9 @@ def _redraw(plan: Plan, executed: list[str]) -> list[str]:
         if done.returncode:
             raise SimpolError(done.stderr.strip())
 
+    sections = [job for job in plan.jobs.values() if job.rule in ("notebook", "config_table")]
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
-        list(
-            pool.map(
-                work,
-                [job for job in plan.jobs.values() if job.rule in ("notebook", "config_table")],
-            )
-        )
+        list(pool.map(work, sections))
     for name in executed:  # the depositor's notebooks, of which the page only reads the file lists
         Path(name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(ARCHIVED / name, name)

@@ -4,8 +4,9 @@ import re
 import shutil
 from pathlib import Path
 
-from simpol.archive.own_files import DATA_LIST
-from simpol.archive.verify import Package, printable
+from simpol.archive import DATA_LIST
+from simpol.archive.messages import printable
+from simpol.archive.verify import Package
 from simpol.config.project import Project
 from simpol.errors import SimpolError
 from simpol.load import load_project

@@ -8,7 +8,6 @@ import datetime
 import hashlib
 import json
 import os
-import sys
 from contextlib import suppress
 from pathlib import Path
 from urllib.parse import quote
@@ -18,6 +17,7 @@ from tqdm import tqdm
 
 from simpol.archive.deposits import Deposit, checksums_in, latest_published, md5_of
 from simpol.archive.drafts import draft_of_the_next_version, noted_or_new_draft
+from simpol.archive.messages import printable, warn
 from simpol.archive.metadata import problems_on_zenodo
 from simpol.archive.note import Note
 from simpol.archive.record_fields import (
@@ -28,7 +28,7 @@ from simpol.archive.record_fields import (
     merge,
     with_bare_terms,
 )
-from simpol.archive.verify import opened, printable, verify
+from simpol.archive.verify import opened, verify
 from simpol.archive.zenodo import NotFound, Zenodo, objections_in, retried
 from simpol.errors import ConfigError, SimpolError
 
@@ -38,7 +38,10 @@ NOTHING_WAS_SENT = "Nothing was sent. Mend the config, and type `simpol archive`
 
 
 def upload(path: Path, url: str, new_version: str | None = None) -> None:
-    """``new_version`` names a published record to follow. If empty, that is the one last noted."""
+    """Send the archive to a draft on this server, and print the draft's address.
+
+    ``new_version`` names a published record to follow. If it is empty, the one last noted is meant.
+    """
     verify(path)
     ours = _metadata(path)
     server = Zenodo(url, os.environ.get("ZENODO_TOKEN", "").strip())
@@ -133,7 +136,7 @@ def _send_file(server: Zenodo, draft: Deposit, path: Path, note: Note) -> None:
         theirs = md5_of(server.request("POST", f"{address}/commit"))
 
     if not theirs:
-        _warn("no checksum came back, so the upload is unconfirmed")
+        warn("no checksum came back, so the upload is unconfirmed")
     elif theirs != ours:
         raise SimpolError(f"the server's checksum is {server.safe(theirs)}, not {ours}")
     else:
@@ -178,12 +181,12 @@ def _heed_objections(
         if section == "metadata" and key in merged.from_the_config:
             refused.append(words)
             continue
-        _warn(f"before the draft can be published, Zenodo wants this mended on the site: {words}")
+        warn(f"before the draft can be published, Zenodo wants this mended on the site: {words}")
         if section in ("metadata", "custom_fields"):
             before, after = (one.get(section, {}).get(key) for one in (site.content, answer))
             if before and before != after:
                 note.update(replaced=[*note.entry.get("replaced", []), {key: before}])
-                _warn(f"what the site had in that field is kept in {note.path}")
+                warn(f"what the site had in that field is kept in {note.path}")
     if refused:
         remedy = "Mend the config's archive section, and type `simpol archive` again."
         raise SimpolError("\n".join(["Zenodo did not take these:", *refused, remedy]))
@@ -196,7 +199,7 @@ def _say_what_was_kept(merged: Merged) -> None:
         elif key in merged.extended:
             print(f"The site says more of the {word} than the config does, and that is kept.")
         elif key in merged.contradicted:
-            _warn(
+            warn(
                 f"the site and the config differ on the {word}, and what the site has is kept. "
                 "To use the config's, empty that field on the site, save, and upload again"
             )
@@ -214,7 +217,3 @@ def _reserve_doi(server: Zenodo, draft: Deposit) -> None:
         print(f"Its reserved DOI is {doi}, which is only a test and will never resolve.")
     elif doi and reserved.get("provider") != "external":
         print(f"Its reserved DOI is {doi}, which will resolve once it is published.")
-
-
-def _warn(message: str) -> None:
-    print(f"warning: {message}", file=sys.stderr)

@@ -11,23 +11,28 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from simpol.archive import CHECKSUMS
+from simpol.archive.messages import printable
 from simpol.errors import ConfigError, SimpolError
 
-CHECKSUMS = "SHA256SUMS"
 MAX_BYTES = 10 * 10**9
 MAX_FILES = 200_000
 MAX_RATIO = 100  # of expanded to compressed size, once past SMALL
 SMALL = 200 * 10**6
+COMPRESSIONS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError, OSError)
 
 
 @dataclass(frozen=True)
 class Package:
+    """An open archive that is safe to unpack."""
+
     archive: zipfile.ZipFile
     files: dict[str, zipfile.ZipInfo]  # by their path below the top folder
-    outside: list[str]
+    outside: list[str]  # the files that are not below it
 
     def read(self, name: str) -> bytes:
+        """Return the content of a small file, or raise SimpolError."""
         if name not in self.files or self.files[name].file_size > SMALL:
             raise SimpolError(f"missing, or far too large: {name}")
         try:
@@ -38,7 +43,7 @@ class Package:
 
 @contextmanager
 def opened(path: Path) -> Iterator[Package]:
-    """The archive, or a refusal if it is damaged, too large or unsafe to unpack."""
+    """Open the archive, or refuse it if it is damaged, too large or unsafe to unpack."""
     if not path.is_file():
         raise ConfigError(f"{path}: there is no such file")
     try:
@@ -57,7 +62,7 @@ def opened(path: Path) -> Iterator[Package]:
 
 
 def size_problem(entries: list[zipfile.ZipInfo], compressed: int) -> str:
-    """From the declared sizes, which is safe: no more than that is ever read from an entry."""
+    """Say how the zip is too large, if it is. No entry is ever read past its declared size."""
     expanded = sum(entry.file_size for entry in entries)
     if len(entries) > MAX_FILES:
         return f"has {len(entries):,} files, past the limit of {MAX_FILES:,}"
@@ -77,10 +82,7 @@ def _unsafe(entries: list[zipfile.ZipInfo]) -> Iterator[str]:
             yield f"has a path that escapes its folder: {name!r}"
         if stat.S_ISLNK(entry.external_attr >> 16):
             yield f"has a link, which could point outside its folder: {name!r}"
-        if entry.flag_bits & 1 or entry.compress_type not in (
-            zipfile.ZIP_STORED,
-            zipfile.ZIP_DEFLATED,
-        ):
+        if entry.flag_bits & 1 or entry.compress_type not in COMPRESSIONS:
             yield f"has an entry that is encrypted, or neither stored nor deflated: {name!r}"
         if name in seen:
             yield f"has two entries named {name!r}"
@@ -101,16 +103,10 @@ def verify(path: Path) -> None:
             "extra": present - listed.keys() | set(package.outside),
             "altered": {k for k in present & listed.keys() if _sha256(package, k) != listed[k]},
         }
-    if lines := [
-        f"{kind}: {printable(k)}" for kind, names in faults.items() for k in sorted(names)
-    ]:
+    lines = [f"{kind}: {printable(name)}" for kind in faults for name in sorted(faults[kind])]
+    if lines:
         raise SimpolError("\n".join([f"{path} does not match its checksums", *lines]))
     print(f"{path}: all {len(listed)} files match their checksums.")
-
-
-def printable(text: str) -> str:
-    """Text from a stranger, with nothing in it that a terminal would obey."""
-    return "".join(char if char.isprintable() else "?" for char in text)
 
 
 def _sha256(package: Package, name: str) -> str:

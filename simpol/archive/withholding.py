@@ -2,14 +2,14 @@
 
 import filecmp
 import json
-import sys
 from pathlib import Path
 
 from simpol.archive import WITHHELD
 from simpol.archive.leaks import first_copy
+from simpol.archive.messages import printable, warn
 from simpol.archive.own_files import OwnFiles
 from simpol.archive.provenance import DataFile
-from simpol.archive.verify import Package, printable
+from simpol.archive.verify import Package
 from simpol.config.project import Project
 from simpol.errors import ConfigError, SimpolError
 from simpol.pipeline.files import files_at, read_json, sha256
@@ -89,8 +89,7 @@ def require_withheld(project: Project) -> None:
         if not path.exists():
             missing.append(f"{name} is withheld from this archive. Its source: {entry['citation']}")
         elif path.is_file() and sha256(path) != entry["sha256"]:
-            warning = f"{name} is not the file that the depositor used: its checksum differs"
-            print(f"warning: {printable(warning)}", file=sys.stderr)
+            warn(f"{printable(name)} is not the file that the depositor used: its checksum differs")
     if missing:
         remedy = (
             "Put each at that path, and type the command again. Without them, "

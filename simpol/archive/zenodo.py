@@ -12,7 +12,7 @@ from urllib3.exceptions import InvalidHeader
 from urllib3.util import Retry
 
 from simpol import __version__
-from simpol.archive.verify import printable
+from simpol.archive.messages import printable
 from simpol.errors import ConfigError, SimpolError
 
 ATTEMPTS = 6

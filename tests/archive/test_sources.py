@@ -14,7 +14,7 @@ import xarray as xr
 from simpol.archive.leaks import first_copy
 from simpol.archive.own_files import OwnFiles
 from simpol.archive.provenance import data_files, warnings_of_sources
-from simpol.archive.readme import MAIN_LIBRARIES, readme
+from simpol.archive.readme import readme
 from simpol.archive.withholding import check_withholding
 from simpol.config.project import Archive
 from simpol.config.project import Project as Config
@@ -52,7 +52,7 @@ def describe(tmp_path, monkeypatch):
         config = Config(0, {}, archive=Archive(sources=sources), data_files=read)
         files = data_files(config, own, members, Path())
         check_withholding(files, config, own, members)
-        text = readme(config, [], own, files, dict.fromkeys(MAIN_LIBRARIES, "1"))
+        text = readme(config, [], own, files)
         return text, "".join(warnings_of_sources(files))
 
     return describe
