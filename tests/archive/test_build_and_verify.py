@@ -58,7 +58,6 @@ def test_its_descriptions(files):
 
 
 def test_the_same_results_give_the_same_bytes_by_either_command(finished, project):
-    (project / "results/notes.txt").write_text("mine, and not archived")
     project.simpol("archive", "--output", "out/again.zip")
     (project / "replication.zip").unlink()
     project.simpol("archive", "-s", ROOT / "Snakefile", module="snakemake")
@@ -70,9 +69,12 @@ def test_the_same_results_give_the_same_bytes_by_either_command(finished, projec
 @pytest.mark.slow
 def test_a_removed_scenario_leaves_the_results_the_report_and_the_archive(project):
     project.write(small({("scenarios", ODD_NAME): ...}))
+    (project / "results/notes.txt").write_text("mine, and not archived")
     assert not [path for path in project.rewritten_by("archive") if path.startswith("results/")]
     assert not list(project.folder.rglob("*régime*"))
-    for name, content in zips.members(project / "replication.zip").items():
+    files = zips.members(project / "replication.zip")
+    assert "results/notes.txt" not in files
+    for name, content in files.items():
         assert "régime".encode() not in name.encode() + content
 
 
