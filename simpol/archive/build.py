@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from simpol.archive import CHECKSUMS, DATA_LIST, MANIFEST, WITHHELD, metadata
+from simpol.archive.loading import load_quietly
 from simpol.archive.messages import warn
 from simpol.archive.own_files import OwnFiles, check_private, own_files, say_what_is_left_out
 from simpol.archive.pins import requirement_files
@@ -19,7 +20,6 @@ from simpol.archive.verify import size_problem
 from simpol.archive.withholding import check_withholding, list_of_withheld
 from simpol.config.project import Project
 from simpol.errors import ConfigError, SimpolError
-from simpol.load import load_project
 from simpol.pipeline.config_file import last_run
 from simpol.pipeline.files import replacing
 from simpol.pipeline.layout import PACKAGE, SHIPPED, STATE
@@ -88,7 +88,7 @@ def build(output: Path, receipts: list[Receipt], config: Path, config_folder: Pa
 
 def _members(receipts: list[Receipt], config: Path, sources: Sources) -> Members:
     """Return the archive's files by name, once it is sure that all of them may be shared."""
-    project = load_project(config, sources.config_folder)
+    project = load_quietly(config, sources.config_folder)
     pipeline = _pipeline()
     ours = [receipt for receipt in receipts if not receipt.job.is_own]
     made = [Path(path) for receipt in ours for path in receipt.wrote]

@@ -5,11 +5,11 @@ import shutil
 from pathlib import Path
 
 from simpol.archive import DATA_LIST
+from simpol.archive.loading import load_quietly
 from simpol.archive.messages import printable
 from simpol.archive.verify import Package
 from simpol.config.project import Project
 from simpol.errors import SimpolError
-from simpol.load import load_project
 from simpol.pipeline.config_file import ConfigFile
 from simpol.pipeline.job import Plan
 from simpol.pipeline.lock import exclusive
@@ -46,7 +46,7 @@ def recompute(package: Package) -> tuple[Project, Plan]:
             if name.startswith((".simpol/", ".snakemake/")):
                 raise SimpolError(f"altered: {DATA_LIST}")
             unpack(package, name, Path(name))
-    project = load_project(CONFIG, may_leave=False)
+    project = load_quietly(CONFIG, may_leave=False)
     for name in project.notebooks:
         unpack(package, name, Path(name))
     with exclusive():

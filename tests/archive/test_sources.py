@@ -12,15 +12,17 @@ import pytest
 import xarray as xr
 
 from simpol.archive.leaks import first_copy
+from simpol.archive.loading import load_quietly
 from simpol.archive.own_files import OwnFiles
 from simpol.archive.provenance import data_files, warnings_of_sources
 from simpol.archive.readme import readme
-from simpol.archive.withholding import check_withholding
+from simpol.archive.withholding import check_withholding, require_withheld
+from simpol.cli import main
 from simpol.config.project import Archive
 from simpol.config.project import Project as Config
 from simpol.errors import ConfigError
 from tests.archive import zips
-from tests.projects import Project, small
+from tests.projects import Project
 
 INCOMES = np.random.default_rng(0).lognormal(10, 1, 500).round(2)
 SURVEY = "year,income\n" + "".join(f"{2000 + k % 9},{x}\n" for k, x in enumerate(INCOMES))
@@ -137,9 +139,18 @@ def test_numbers_are_found_in_any_form_and_statistics_of_them_pass(secret, tmp_p
 
 
 @pytest.mark.slow
-def test_withheld_data_from_the_depositor_to_the_replicator(project, tmp_path):
-    project.write(small({("archive", "sources"): {"Survey.csv": WITHHOLD}}))
-    (project / "replication.zip").unlink()
+def test_data_files_from_the_depositor_to_the_replicator(tmp_path, monkeypatch, capsys, recwarn):
+    """The config reads a file with doubtful commas, and a notebook reads one that is withheld."""
+    project = Project(tmp_path / "project")
+    scenario = {
+        "economy": {"r": 0.03, "rho": 0.04, "gamma": 2},
+        "income": {"levels": "levels.txt", "rates": [[-1, 1], [1, -1]]},
+        "monte_carlo": False,
+        "w2": False,
+    }
+    archive = {"sources": {"Survey.csv": WITHHOLD}}
+    project.write({"scenarios": {"a": scenario}, "notebooks": ["mine.ipynb"], "archive": archive})
+    (project / "levels.txt").write_text("1,5\n2,7")
     (project / "Survey.csv").write_text(SURVEY)
     reading = "import numpy as np\nx = np.loadtxt('Survey.csv', delimiter=',', skiprows=1)[:, 1]\n"
     project.add_notebook(reading + "print(x[:5])")
@@ -147,7 +158,8 @@ def test_withheld_data_from_the_depositor_to_the_replicator(project, tmp_path):
     assert not (project / "replication.zip").exists()
 
     project.add_notebook(reading + "np.savetxt('reports/tables/mine.csv', [x.mean()])")
-    project.simpol("archive")
+    (doubt,) = [line for line in project.simpol("archive").splitlines() if "is read as" in line]
+    assert doubt.startswith("warning: 'levels.txt': '1,5' is read as 1.5")
     files = zips.members(project / "replication.zip")
     assert "Survey.csv" not in files
     assert not [name for name, content in files.items() if str(INCOMES[0]).encode() in content]
@@ -157,9 +169,12 @@ def test_withheld_data_from_the_depositor_to_the_replicator(project, tmp_path):
 
     shutil.unpack_archive(project / "replication.zip", tmp_path)
     unzipped = Project(tmp_path / "replication")
-    assert f"Survey.csv is withheld from this archive. Its source: {CITATION}" in unzipped.simpol(
-        "run", status=1
-    )
+    monkeypatch.chdir(unzipped.folder)
+    assert main(["run"]) == 1
+    message = capsys.readouterr().err
+    assert f"Survey.csv is withheld from this archive. Its source: {CITATION}" in message
+    assert not [warning for warning in recwarn if "is read as" in str(warning.message)]
     assert unzipped.digests() == project.digests()
     (unzipped / "Survey.csv").write_text(SURVEY + "2009,1\n")
-    assert "its checksum differs" in unzipped.simpol("run", "results/scenarios/base/hjb.nc")
+    require_withheld(load_quietly(Path("config.yaml")))
+    assert "its checksum differs" in capsys.readouterr().err
