@@ -130,10 +130,10 @@ def _up_to_date(
     from simpol.pipeline.run import confirm_finished, run
 
     if Path(WITHHELD).exists():  # this is an unzipped archive
+        from simpol.archive.loading import load_quietly
         from simpol.archive.withholding import require_withheld
-        from simpol.load import load_project
 
-        require_withheld(load_project(config.path, config.folder))
+        require_withheld(load_quietly(config.path, config.folder))
     if is_writable():
         with exclusive():
             yield run(config, targets, arguments.cores, arguments.extra)
