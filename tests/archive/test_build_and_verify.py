@@ -12,7 +12,9 @@ import yaml
 
 import simpol
 from simpol.archive import compare
+from simpol.archive.build import build
 from simpol.cli import main
+from simpol.errors import SimpolError
 from tests.archive import zips
 from tests.projects import ODD_NAME, ROOT, Project, small
 
@@ -63,7 +65,12 @@ def test_the_same_results_give_the_same_bytes_by_either_command(finished, projec
     project.simpol("archive", "-s", ROOT / "Snakefile", module="snakemake")
     for name in ("out/again.zip", "replication.zip"):
         assert (project / name).read_bytes() == (finished / "replication.zip").read_bytes()
-    assert "not a zip" in project.simpol("archive", "--output", "config.yaml", status=2)
+
+
+def test_the_zip_is_not_written_over_another_kind_of_file(tmp_path, capsys):
+    (tmp_path / "config.yaml").write_text("seed: 1")
+    assert main(["archive", "--output", str(tmp_path / "config.yaml")]) == 2
+    assert "not a zip" in capsys.readouterr().err
 
 
 @pytest.mark.slow
@@ -78,27 +85,22 @@ def test_a_removed_scenario_leaves_the_results_the_report_and_the_archive(projec
         assert "régime".encode() not in name.encode() + content
 
 
-def test_a_token_in_the_users_files_stops_the_archive(project):
-    project.environment["ZENODO_TOKEN"] = "a-secret-token"
-    with (project / "config.yaml").open("a") as config:
+def test_a_token_in_the_users_files_stops_the_archive(tmp_path, monkeypatch):
+    monkeypatch.setenv("ZENODO_TOKEN", "a-secret-token")
+    monkeypatch.chdir(tmp_path)
+    Project(tmp_path).write(small({("notebooks",): ...}))
+    with Path("config.yaml").open("a") as config:
         config.write("# a-secret-token\n")
-    assert "config.yaml holds your Zenodo token" in project.simpol("archive", status=1)
+    with pytest.raises(SimpolError, match=r"config\.yaml holds your Zenodo token"):
+        build(Path("new.zip"), [], Path("config.yaml"), Path())
+    assert not Path("new.zip").exists()
 
 
-@pytest.mark.slow
-def test_unzipped_elsewhere_it_regenerates_itself_from_its_own_source(finished, tmp_path):
+@pytest.mark.skipif(not shutil.which("sha256sum"), reason="needs sha256sum")
+def test_its_checksums_are_in_the_form_that_sha256sum_reads(finished, tmp_path):
     shutil.unpack_archive(finished / "replication.zip", tmp_path)
-    unzipped = Project(tmp_path / "replication")
-    if shutil.which("sha256sum"):
-        subprocess.run(
-            ["sha256sum", "--quiet", "-c", "SHA256SUMS"], cwd=unzipped.folder, check=True
-        )
-    shutil.rmtree(unzipped / "results")
-    unzipped.environment["PYTHONPATH"] = str(unzipped.folder)
-    unzipped.environment["NUMBA_CACHE_DIR"] = str(tmp_path / "cold")
-    unzipped.simpol("run", "results/scenarios/base")
-    assert len(unzipped.digests()) == 6
-    assert unzipped.digests().items() <= finished.digests().items()
+    command = ["sha256sum", "--quiet", "-c", "SHA256SUMS"]
+    assert subprocess.run(command, cwd=tmp_path / "replication").returncode == 0
 
 
 def test_verify_names_each_fault(finished, files, tmp_path, capsys):

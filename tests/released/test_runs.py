@@ -1,10 +1,13 @@
 """The results folder and the archive of each release, in this version's hands."""
 
 import re
+import shutil
 
 import pytest
 import xarray as xr
 
+from simpol.archive import other_version, unpacking
+from simpol.cli import main
 from tests.projects import Project
 from tests.released.stored import (
     RELEASES,
@@ -15,10 +18,12 @@ from tests.released.stored import (
     unpacked,
 )
 
-pytestmark = [pytest.mark.slow, pytest.mark.parametrize("release", RELEASES)]
 
-
-def test_a_stored_folder_is_brought_up_to_date_with_every_file_and_variable(release, tmp_path):
+@pytest.mark.slow
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_stored_run_is_brought_up_to_date_and_its_archive_is_compared_within_its_bars(
+    release, tmp_path, monkeypatch, capsys
+):
     project = Project(unpacked(release, "replication.zip", tmp_path))
     unpacked(release, "records.zip", project.folder)
     files = project.files()
@@ -33,13 +38,18 @@ def test_a_stored_folder_is_brought_up_to_date_with_every_file_and_variable(rele
         compared += assert_within_bars(artifact, new)
     assert compared > 30
 
+    def recompute(package):
+        """Start from the results above, which serve only if the archive asks for the very same."""
+        for folder in ("results", ".simpol/receipts"):
+            shutil.copytree(project / folder, folder)
+        return unpacking.recompute(package)
 
-def test_a_stored_archive_is_compared_within_its_bars(release, tmp_path):
-    output = Project(tmp_path).simpol("verify", stored(release), "--rerun")
+    monkeypatch.setattr(other_version, "recompute", recompute)
+    assert main(["verify", str(stored(release)), "--rerun"]) == 0
+    output = capsys.readouterr().out
     assert re.search(r"^results/sweeps/\w+\.nc +[1-9]", output, re.MULTILINE)
     assert "could not recompute" not in output
     assert "reproduc" not in output.lower()
     assert output.splitlines()[-1].startswith(f"simpol {release} made this archive")
-    folder = unpacked(release, "replication.zip", tmp_path)
     for name, statistic in re.findall(r"DIFFERS: (\S+): (?:limit of )?(\w+)", output):
-        assert is_corrected(statistic, xr.load_dataset(folder / name)), (name, statistic)
+        assert is_corrected(statistic, old[name]), (name, statistic)
