@@ -7,8 +7,9 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 RUN := $(BIN)/python -m
 UV := uv==0.13.15
 
+BYTECODE := --compile-bytecode
 # requirements.txt is the lock file. In a replication package it has the versions that made the run.
-INSTALL := $(RUN) uv pip install --quiet --python .venv --compile-bytecode -c requirements.txt
+INSTALL := $(RUN) uv pip install --quiet --python .venv $(BYTECODE) -c requirements.txt
 # An environment does not survive a move, so its stamp is named after the folder.
 HERE := .venv/made-in-$(firstword $(shell pwd | cksum))
 
@@ -22,7 +23,7 @@ NO_WHEELS := If a package failed to build: Python 3.14 and Intel Macs lack some 
 	For the first, delete .venv and type: make PYTHON=python3.13. For the second, use Linux.
 endif
 
-.PHONY: all archive test test-slow test-install test-slurm lint bench lock
+.PHONY: all archive bytecode test test-slow test-install test-slurm lint bench lock
 
 all: .venv/has-simpol
 	@$(RUN) simpol run
@@ -30,11 +31,15 @@ all: .venv/has-simpol
 archive: .venv/has-simpol
 	@$(RUN) simpol archive
 
-test: .venv/has-dev
+# Tests start Python hundreds of times, and under PYTHONDONTWRITEBYTECODE each would compile simpol.
+bytecode: .venv/has-dev
+	$(RUN) compileall -q simpol
+
+test: bytecode
 	$(RUN) pytest --numprocesses 2 --dist loadfile
 
 # Whole runs of the workflow: reruns, faults, users' own code, and what earlier releases stored.
-test-slow: .venv/has-dev
+test-slow: bytecode
 	$(INSTALL) --group bench
 	$(RUN) pytest --numprocesses 2 --dist worksteal -m slow
 

@@ -1,8 +1,7 @@
-"""The installed package, as a user meets it. These tests download packages."""
+"""The installed package, as a user meets it."""
 
 import os
 import shutil
-import subprocess
 import sys
 import zipfile
 
@@ -13,10 +12,8 @@ from tests.reference import HUGGETT
 
 pytestmark = pytest.mark.install
 
-
-UV = (sys.executable, "-m", "uv")
-# As the README names them. uv takes the oldest macOS from MACOSX_DEPLOYMENT_TARGET.
-PLATFORMS = [
+PYPROJECT = ROOT / "pyproject.toml"
+PLATFORMS = [  # as the README names them
     "x86_64-manylinux_2_28",
     "aarch64-manylinux_2_28",
     "aarch64-apple-darwin",
@@ -25,101 +22,86 @@ PLATFORMS = [
 PLAIN_PYTHON_WITHOUT_A_WHEEL = "connection-pool"
 
 
-@pytest.fixture
-def call(tmp_path):
-    def call(*command, cwd=tmp_path):
-        hidden = ("VIRTUAL_ENV", "PYTHONPATH", "MAKEFLAGS")
-        environment = {k: v for k, v in os.environ.items() if k not in hidden}
-        done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
-        assert done.returncode == 0, done.stdout + done.stderr
-        return done.stdout
-
-    return call
-
-
 def command_in(environment):
     return shutil.which("simpol", path=environment / ("Scripts" if os.name == "nt" else "bin"))
 
 
-# The longest comes first, so that the other worker does the rest meanwhile.
-def test_the_wheel_runs_anywhere_and_its_archive_rebuilds_itself(call, tmp_path):
+def lend_compiled_kernels(environment):
+    """Copy numba's cache from the checkout. An entry is used only for the very same source."""
+    (package,) = environment.glob("**/site-packages/simpol")
+    for entry in (ROOT / "simpol").rglob("*.nb[ic]"):
+        copy = package / entry.relative_to(ROOT / "simpol")
+        copy.parent.mkdir(exist_ok=True)
+        shutil.copy(entry, copy)
+
+
+# The two long tests come first and last, so that each of two workers takes one.
+def test_the_wheel_runs_anywhere_and_its_archive_rebuilds_itself(call, uv, wheel, tmp_path):
     environment = tmp_path / "an environment"
-    call(*UV, "build", "--wheel", "--out-dir", tmp_path, ROOT)
-    (wheel,) = tmp_path.glob("*.whl")
-    assert not [name for name in zipfile.ZipFile(wheel).namelist() if "__pycache__" in name]
-    call(*UV, "venv", "--python", sys.executable, environment)
-    call(*UV, "pip", "install", "--compile-bytecode", "--python", environment, wheel)
+    uv("venv", "--python", sys.executable, environment)
+    uv("pip", "install", "--python", environment, wheel)
+    lend_compiled_kernels(environment)
     simpol = command_in(environment)
 
     project = Project(tmp_path / "an empty folder")
-    assert call(simpol, "run", cwd=project.folder).endswith("index.html\n")
-    assert (project / "reports/tables/claims.csv").exists()
-    call(simpol, "archive", cwd=project.folder)
-    assert "The archive reproduces" in call(
-        simpol, "verify", project / "replication.zip", "--rerun"
-    )
+    assert "results/scenarios/paper/hjb.nc" in call(simpol, "run", "--dry-run", cwd=project.folder)
+    project.write(small({("scenarios", ODD_NAME): ..., ("sweeps",): ..., ("notebooks",): ...}))
+    assert "index.html\nArchive: " in call(simpol, "archive", cwd=project.folder)
+    archive = project / "replication.zip"
+    assert "The archive reproduces" in call(simpol, "verify", archive, "--rerun")
 
-    shutil.unpack_archive(project / "replication.zip", tmp_path / "years later")
+    # Here the archive's own source runs, in a new environment, and numba compiles it afresh.
+    shutil.unpack_archive(archive, tmp_path / "years later")
     unzipped = Project(tmp_path / "years later/replication")
     for folder in ("results", "reports"):
         shutil.rmtree(unzipped / folder)
-    call("make", f"PYTHON={os.path.realpath(sys.executable)}", cwd=unzipped.folder)
+    call("make", f"PYTHON={os.path.realpath(sys.executable)}", "BYTECODE=", cwd=unzipped.folder)
     assert unzipped.digests() == project.digests()
+    assert list((unzipped / "simpol").rglob("*.nbc"))
+
+
+def test_the_wheel_has_the_shipped_config_and_workflow_and_no_cache(wheel):
+    with zipfile.ZipFile(wheel) as built:
+        assert not [name for name in built.namelist() if "__pycache__" in name]
+        for path in (ROOT / "config.yaml", *ROOT.glob("workflow/*/*.*")):
+            name = f"simpol/_project/{path.relative_to(ROOT).as_posix()}"
+            assert built.read(name) == path.read_bytes()
 
 
 @pytest.mark.parametrize("python", ["3.11", "3.12", "3.13"])
 @pytest.mark.parametrize("platform", PLATFORMS)
 @pytest.mark.parametrize("locked", [True, False])
-def test_each_platform_has_wheels_for_make_and_for_pip(call, monkeypatch, platform, python, locked):
-    monkeypatch.setenv("MACOSX_DEPLOYMENT_TARGET", "14.0")
-    command = [
-        *UV,
-        "pip",
-        "compile",
-        "--quiet",
-        "--no-annotate",
-        "--no-header",
-        ROOT / "pyproject.toml",
-    ]
+def test_each_platform_has_wheels_for_make_and_for_pip(uv, platform, python, locked):
+    command = ["pip", "compile", "--quiet", "--no-annotate", "--no-header", PYPROJECT]
     command += ["--python-platform", platform, "--python-version", python]
     if locked:
-        command += [
-            "--constraint",
-            ROOT / "requirements.txt",
-            "--group",
-            f"{ROOT}/pyproject.toml:dev",
-        ]
-    only_wheels = ["--only-binary", ":all:", "--no-binary", PLAIN_PYTHON_WITHOUT_A_WHEEL]
-    found = call(*command, *only_wheels)
-    assert "numba==" in found
+        command += ["--constraint", ROOT / "requirements.txt", "--group", f"{PYPROJECT}:dev"]
+    pins = uv(*command, "--only-binary", ":all:", "--no-binary", PLAIN_PYTHON_WITHOUT_A_WHEEL)
+    assert "numba==" in pins
     # pip takes the newest version even if it must then compile it, so that too must have a wheel.
-    assert locked or found == call(*command)
+    assert locked or pins == uv(*command)
 
 
-def test_the_lowest_versions_that_we_allow_run_a_workflow(call, tmp_path):
+def test_the_lowest_versions_that_we_allow_run_a_workflow(call, uv, wheel, tmp_path):
+    """It borrows no kernels, since numba compiles them against the installed NumPy."""
     environment = tmp_path / "lowest"
-    call(*UV, "venv", "--python", sys.executable, environment)
-    options = ["--python", environment, "--compile-bytecode"]
-    call(
-        *UV,
-        "pip",
-        "install",
-        *options,
-        "--resolution",
-        "lowest-direct",
-        "-r",
-        ROOT / "pyproject.toml",
-    )
-    call(*UV, "pip", "install", *options, "--no-deps", ROOT)
-    assert "xarray==2025.9.1" in call(*UV, "pip", "freeze", "--python", environment)
-    project = Project(tmp_path / "project")
-    project.write(
-        small({("scenarios", ODD_NAME): HUGGETT["scenario"], ("archive", "license"): "cc0-1.0"})
-    )
-    project.add_notebook()
+    uv("venv", "--python", sys.executable, environment)
+    uv("pip", "install", "--python", environment, "--resolution", "lowest-direct", "-r", PYPROJECT)
+    uv("pip", "install", "--python", environment, "--no-deps", wheel)
+    assert "xarray==2025.9.1" in uv("pip", "freeze", "--python", environment)
     simpol = command_in(environment)
+
+    project = Project(tmp_path / "project")
+    changes = {
+        ("scenarios", ODD_NAME): HUGGETT["scenario"],
+        ("paper",): {"scenario": "base"},
+        ("merton",): {"scenario": "base", "points": [60, 120]},
+        ("archive", "license"): "cc0-1.0",
+    }
+    project.write(small(changes))
+    project.add_notebook()
     call(simpol, "archive", cwd=project.folder)
+    assert (project / "reports/tables/claims.csv").exists()
     assert "Every check passed" in (project / "reports/index.html").read_text("utf-8")
-    assert "Reproduced: 15 results and the report" in call(
-        simpol, "verify", project / "replication.zip", "--rerun"
-    )
+    output = call(simpol, "verify", project / "replication.zip", "--rerun")
+    assert "Reproduced: 17 results and the report" in output
