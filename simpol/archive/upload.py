@@ -100,7 +100,7 @@ def _check_licence(server: Zenodo, ours: Fields) -> None:
             server.send("GET", f"{server.api}/vocabularies/licenses/{name}")
         except NotFound:
             raise ConfigError(
-                f"archive.license: Zenodo does not take {name}; choose another, such as "
+                f"archive.license: {server.api} does not take {name}; choose another, such as "
                 f"CC-BY-4.0, CC0-1.0 or MIT\n{NOTHING_WAS_SENT}"
             ) from None
 

@@ -162,7 +162,7 @@ def test_nothing_is_sent_that_zenodo_would_refuse_or_drop(upload, server, archiv
 
 def test_nothing_is_sent_under_a_licence_that_the_server_does_not_know(upload, server):
     upload.revise(license="CC-BY-3.0-IGO")
-    assert "Zenodo does not take cc-by-3.0-igo" in upload(2)
+    assert f"{server.url}/api does not take cc-by-3.0-igo" in upload(2)
     assert [step for step, _ in server.requests] == ["licence"]
 
 
