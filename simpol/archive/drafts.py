@@ -33,14 +33,15 @@ def noted_or_new_draft(server: Zenodo, note: Note) -> Deposit:
                 )
             print(f"Continuing the draft noted in {note.path}; delete that file to start another.")
             return draft
-    draft = Deposit.of(server, server.send("POST", f"{server.api}/records", EMPTY_DRAFT))
+    draft = Deposit.of(server, server.create_record(EMPTY_DRAFT))
     note.begin(draft)
     return draft
 
 
 def draft_of_the_next_version(server: Zenodo, note: Note, record: str) -> Deposit:
-    """``record`` names any version. If it is empty, the noted record is meant."""
-    number = _number_in(record) if record else note.entry.get("follows") or note.entry.get("id")
+    """Return the draft that follows a record, named by any version, or by the note if empty."""
+    noted = note.entry.get("follows") or note.entry.get("id")
+    number = _number_in(record) if record else noted
     if number is None:
         raise ConfigError(
             f"--new-version: {note.path} notes no record on this server; give the published "

@@ -1,36 +1,30 @@
-"""What an archive says about itself: to Zenodo, to citation tools, and to pip."""
+"""What an archive says about itself: to Zenodo, and to citation tools."""
 
 import html
 import json
-import sys
 from collections.abc import Iterator
-from importlib import metadata
-from pathlib import Path
 from typing import Any
 
 import yaml
-from packaging.requirements import Requirement
-from packaging.utils import canonicalize_name
 
 from simpol import __version__
-from simpol.archive import creators
-from simpol.archive.licences import IN_CITATION_CFF, ON_ZENODO
+from simpol.archive import licences
+from simpol.archive.creators import authors, has_valid_check_digit, warnings_of_creators
 from simpol.archive.record_fields import is_too_short
 from simpol.config.project import Project
-from simpol.pipeline.sources import imported
 
 PAPER_TITLE = "SIMPOL Model for Solving Continuous-Time Heterogeneous Agent Problems"
 PAPER_CODE_DOI = "10.5281/zenodo.17216748"
 PAPER = f"R. A. Fernández Salguero, {PAPER_TITLE} (code record: doi:{PAPER_CODE_DOI})"
-PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"  # the one that the pins are for
 
 
 def relation_to_paper(project: Project) -> str:
-    """Only a config with a ``paper`` section reproduces it."""
+    """Return what the paper is to this project. Only one with a ``paper`` section reproduces it."""
     return "The work reproduced" if project.paper else "The source of the method"
 
 
 def description(project: Project) -> str:
+    """Return the config's description of the deposit, or else one that names the scenarios."""
     return project.archive.description or (
         f"Results, reports and code for these scenarios: {', '.join(project.scenarios)}. They were "
         f"computed with simpol {__version__}, a pipeline for continuous-time heterogeneous-agent "
@@ -39,13 +33,15 @@ def description(project: Project) -> str:
 
 
 def zenodo(project: Project) -> str:
-    """The deposit's metadata, but for its date, which the upload adds."""
+    """Return the text of .zenodo.json. It has no date, which the upload adds."""
     archive = project.archive
     paragraphs = (description(project), f"{relation_to_paper(project)}: {PAPER}.")
     record = {
         "upload_type": "software",
         "title": archive.title,
-        "creators": [*map(creators.for_zenodo, archive.creators)],
+        "creators": [
+            creator.model_dump(exclude_none=True, exclude={"kind"}) for creator in archive.creators
+        ],
         "description": "".join(f"<p>{html.escape(text)}</p>" for text in paragraphs),
         "access_right": "open",
         "license": archive.license,
@@ -56,12 +52,8 @@ def zenodo(project: Project) -> str:
 
 
 def citation(project: Project) -> str:
-    """The text of CITATION.cff."""
+    """Return the text of CITATION.cff."""
     archive = project.archive
-    authors: list[dict[str, Any]] = []
-    for author in map(creators.for_citation, archive.creators):
-        if author not in authors:  # the format forbids a repeat, however the config spells it
-            authors.append(author)
     paper = {
         "type": "article",
         "title": PAPER_TITLE,
@@ -70,7 +62,7 @@ def citation(project: Project) -> str:
         "scope": relation_to_paper(project),
     }
     licence = {"license": archive.license}
-    if archive.license.lower() not in IN_CITATION_CFF:
+    if archive.license not in licences.USUAL:  # the format may not know its name
         licence = {"license-url": f"https://spdx.org/licenses/{archive.license}.html"}
     record = {
         "cff-version": "1.2.0",
@@ -79,7 +71,7 @@ def citation(project: Project) -> str:
         "title": archive.title,
         "abstract": description(project),
         # The format requires an author, and this is its word for none.
-        "authors": authors or [{"name": "anonymous"}],
+        "authors": authors(archive.creators) or [{"name": "anonymous"}],
         **licence,
         "references": [paper],
     }
@@ -87,16 +79,11 @@ def citation(project: Project) -> str:
 
 
 def problems_on_zenodo(record: dict[str, Any]) -> Iterator[str]:
-    """What Zenodo would refuse in this metadata only after the upload, or drop without a word."""
+    """Yield each value of this .zenodo.json that Zenodo would drop without a word."""
     if is_too_short(title := record["title"]):
         yield f"archive.title: Zenodo would drop {title!r}; give at least three characters"
-    licence = record["license"]
-    if licence.lower() not in ON_ZENODO:
-        renamed = f"{licence}-only"  # as SPDX now spells its GNU licences
-        others = renamed if renamed.lower() in ON_ZENODO else "CC-BY-4.0, CC0-1.0 or MIT"
-        yield f"archive.license: Zenodo does not take {licence}; choose another, such as {others}"
     for k, creator in enumerate(record["creators"]):
-        if "orcid" in creator and not creators.has_valid_check_digit(creator["orcid"]):
+        if "orcid" in creator and not has_valid_check_digit(creator["orcid"]):
             yield (
                 f"archive.creators[{k}].orcid: {creator['orcid']} fails its check digit, so it is "
                 "mistyped, and Zenodo would drop it; copy it again from orcid.org"
@@ -104,42 +91,13 @@ def problems_on_zenodo(record: dict[str, Any]) -> Iterator[str]:
 
 
 def deposit_warnings(project: Project) -> Iterator[str]:
-    """What the depositor should hear now, and not after sending the archive."""
+    """Yield what the depositor should hear now, and not after sending the archive."""
     archive = project.archive
     yield from problems_on_zenodo(json.loads(zenodo(project)))
-    if archive.license.lower() not in IN_CITATION_CFF:
+    if archive.license not in licences.USUAL:
         yield (
-            f"archive.license: CITATION.cff 1.2.0 does not know {archive.license}, so that file "
-            "gives the address of its text instead"
+            f"archive.license: {archive.license} is not a usual licence, such as CC-BY-4.0 or MIT. "
+            "CITATION.cff gives the address of its text instead of its name, and `simpol upload` "
+            "stops if Zenodo does not take it"
         )
-    authors = [*map(creators.for_citation, archive.creators)]
-    for k, creator in enumerate(archive.creators):
-        if guess := creators.how_it_was_read(creator):
-            yield f"archive.creators[{k}].name: {guess}"
-        if (first := authors.index(authors[k])) < k:
-            yield (
-                f"archive.creators[{k}]: repeats archive.creators[{first}], so CITATION.cff names "
-                f"{creator.name!r} once; remove one, or give two persons of one name their ORCIDs"
-            )
-
-
-def packages_imported_by(files: list[Path]) -> set[str]:
-    providers = metadata.packages_distributions()
-    found = {one for file in files for name in imported(file) for one in providers.get(name[0], ())}
-    return {str(canonicalize_name(one)) for one in found} - {"simpol"}
-
-
-def pinned_versions(also: set[str]) -> dict[str, str]:
-    """All that simpol and these packages need, as installed: that may not be the lock file's."""
-    pins = {name: metadata.version(name) for name in also}
-    seen, frontier = set[tuple[str, str]](), [(name, "") for name in ("simpol", *also)]
-    while frontier:
-        package, extra = frontier.pop()
-        for needed in map(Requirement, metadata.requires(package) or ()):
-            if needed.marker is None or needed.marker.evaluate({"extra": extra}):
-                name = canonicalize_name(needed.name)
-                new = {(str(name), one) for one in ("", *needed.extras)} - seen
-                pins[name] = metadata.version(name)
-                seen |= new
-                frontier += new
-    return dict(sorted(pins.items()))
+    yield from warnings_of_creators(archive.creators)

@@ -8,16 +8,16 @@ import datetime
 import hashlib
 import json
 import os
-import sys
-import tempfile
 from contextlib import suppress
 from pathlib import Path
+from urllib.parse import quote
 
+import yaml
 from tqdm import tqdm
 
-from simpol.archive.creators import is_institution
 from simpol.archive.deposits import Deposit, checksums_in, latest_published, md5_of
 from simpol.archive.drafts import draft_of_the_next_version, noted_or_new_draft
+from simpol.archive.messages import printable, warn
 from simpol.archive.metadata import problems_on_zenodo
 from simpol.archive.note import Note
 from simpol.archive.record_fields import (
@@ -28,22 +28,24 @@ from simpol.archive.record_fields import (
     merge,
     with_bare_terms,
 )
-from simpol.archive.verify import Package, opened, printable, verify
-from simpol.archive.zenodo import NotFound, Zenodo, objections_in, with_retries
-from simpol.config.fields import folded, validated
-from simpol.config.project import Creator
-from simpol.config.yaml_file import read_yaml
+from simpol.archive.verify import opened, verify
+from simpol.archive.zenodo import NotFound, Zenodo, objections_in, retried
 from simpol.errors import ConfigError, SimpolError
 
 ZENODO, SANDBOX = "https://zenodo.org", "https://sandbox.zenodo.org"
 TEST_DOI = "10.5072/"  # the prefix of every DOI on the sandbox
+NOTHING_WAS_SENT = "Nothing was sent. Mend the config, and type `simpol archive` again."
 
 
 def upload(path: Path, url: str, new_version: str | None = None) -> None:
-    """``new_version`` names a published record to follow. If empty, that is the one last noted."""
+    """Send the archive to a draft on this server, and print the draft's address.
+
+    ``new_version`` names a published record to follow. If it is empty, the one last noted is meant.
+    """
     verify(path)
     ours = _metadata(path)
     server = Zenodo(url, os.environ.get("ZENODO_TOKEN", "").strip())
+    _check_licence(server, ours)
     note = Note(path, server)
     if new_version is None:
         draft = noted_or_new_draft(server, note)
@@ -55,28 +57,30 @@ def upload(path: Path, url: str, new_version: str | None = None) -> None:
         if old_version and not note.entry.get("is_cleared"):
             _remove_copies(server, draft, old_version)
             note.update(is_cleared=True)
-        with_retries(lambda: _send_file(server, draft, path, note))
+        _send_file(server, draft, path, note)
         old_fields = old_version.metadata if old_version else {}
-        with_retries(lambda: _send_metadata(server, draft, ours, old_fields, note))
+        _send_metadata(server, draft, ours, old_fields, note)
     except SimpolError as error:
         raise SimpolError(
             f"{error}\nThe same command continues the draft at {draft.page}"
         ) from None
     with suppress(SimpolError):  # the draft is whole, and publishing gives it a DOI in any case
-        with_retries(lambda: _reserve_doi(server, draft))
+        _reserve_doi(server, draft)
     print(f"The draft is not published. Review it, and publish it yourself, at:\n{draft.page}")
 
 
 def _metadata(path: Path) -> Fields:
     """Return the archive's metadata as the server takes it, or refuse before anything is sent."""
     with opened(path) as package:
-        institutions = _institutions(package)
-        try:
-            given = dict(json.loads(package.read(".zenodo.json")))
-            problems = list(problems_on_zenodo(given)) if given.get("creators") else []
-            fields = from_zenodo_json(given, institutions)
-        except (ValueError, TypeError, AttributeError, KeyError):
-            raise SimpolError("altered: .zenodo.json is not valid") from None
+        citation, deposit = package.read("CITATION.cff"), package.read(".zenodo.json")
+    try:
+        # Only CITATION.cff tells an institution, which has a `name`, from a person.
+        institutions = {author.get("name") for author in yaml.safe_load(citation)["authors"]}
+        given = dict(json.loads(deposit))
+        problems = list(problems_on_zenodo(given))
+        fields = from_zenodo_json(given, institutions)
+    except (ValueError, TypeError, AttributeError, KeyError, yaml.YAMLError):
+        raise SimpolError("altered: .zenodo.json or CITATION.cff is not valid") from None
     if not given.get("creators"):
         raise ConfigError(
             "archive.creators: Zenodo needs at least one, and this archive names none. Add\n"
@@ -84,23 +88,21 @@ def _metadata(path: Path) -> Fields:
             "to the config, and type `simpol archive` again."
         )
     if problems:
-        remedy = "Nothing was sent. Mend the config, and type `simpol archive` again."
-        raise ConfigError("\n".join([*map(printable, problems), remedy]))
+        raise ConfigError("\n".join([*map(printable, problems), NOTHING_WAS_SENT]))
     return fields | {"publication_date": datetime.date.today().isoformat()}
 
 
-def _institutions(package: Package) -> set[str]:
-    """Return the creators that are not persons. Only the archive's config says which they are."""
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder, "config.yaml")
-        copy.write_bytes(package.read(copy.name))
-        config, _ = read_yaml(copy)
-    try:
-        entries = folded(folded(config)["archive"])["creators"]
-        creators = [validated(Creator, entry) for entry in entries]
-    except (KeyError, AttributeError, TypeError):  # it names none
-        return set()
-    return {creator.name for creator in creators if is_institution(creator)}
+def _check_licence(server: Zenodo, ours: Fields) -> None:
+    """The server would refuse a licence that it does not know, but only after taking the file."""
+    for licence in ours.get("rights", ()):
+        name = quote(licence["id"], safe="")
+        try:
+            server.send("GET", f"{server.api}/vocabularies/licenses/{name}")
+        except NotFound:
+            raise ConfigError(
+                f"archive.license: {server.api} does not take {name}; choose another, such as "
+                f"CC-BY-4.0, CC0-1.0 or MIT\n{NOTHING_WAS_SENT}"
+            ) from None
 
 
 def _remove_copies(server: Zenodo, draft: Deposit, old_version: Deposit) -> None:
@@ -113,6 +115,7 @@ def _remove_copies(server: Zenodo, draft: Deposit, old_version: Deposit) -> None
             print(f"The old version keeps {server.safe(name)}; the draft's copy is removed.")
 
 
+@retried
 def _send_file(server: Zenodo, draft: Deposit, path: Path, note: Note) -> None:
     """A file is announced, sent and committed, and none can be written over."""
     with path.open("rb") as file:
@@ -133,7 +136,7 @@ def _send_file(server: Zenodo, draft: Deposit, path: Path, note: Note) -> None:
         theirs = md5_of(server.request("POST", f"{address}/commit"))
 
     if not theirs:
-        _warn("no checksum came back, so the upload is unconfirmed")
+        warn("no checksum came back, so the upload is unconfirmed")
     elif theirs != ours:
         raise SimpolError(f"the server's checksum is {server.safe(theirs)}, not {ours}")
     else:
@@ -142,6 +145,7 @@ def _send_file(server: Zenodo, draft: Deposit, path: Path, note: Note) -> None:
         print(f"The draft already holds {server.safe(name)}, which is left in it.")
 
 
+@retried
 def _send_metadata(
     server: Zenodo, draft: Deposit, ours: Fields, old_version: Fields, note: Note
 ) -> None:
@@ -177,12 +181,12 @@ def _heed_objections(
         if section == "metadata" and key in merged.from_the_config:
             refused.append(words)
             continue
-        _warn(f"before the draft can be published, Zenodo wants this mended on the site: {words}")
+        warn(f"before the draft can be published, Zenodo wants this mended on the site: {words}")
         if section in ("metadata", "custom_fields"):
             before, after = (one.get(section, {}).get(key) for one in (site.content, answer))
             if before and before != after:
                 note.update(replaced=[*note.entry.get("replaced", []), {key: before}])
-                _warn(f"what the site had in that field is kept in {note.path}")
+                warn(f"what the site had in that field is kept in {note.path}")
     if refused:
         remedy = "Mend the config's archive section, and type `simpol archive` again."
         raise SimpolError("\n".join(["Zenodo did not take these:", *refused, remedy]))
@@ -195,12 +199,13 @@ def _say_what_was_kept(merged: Merged) -> None:
         elif key in merged.extended:
             print(f"The site says more of the {word} than the config does, and that is kept.")
         elif key in merged.contradicted:
-            _warn(
+            warn(
                 f"the site and the config differ on the {word}, and what the site has is kept. "
                 "To use the config's, empty that field on the site, save, and upload again"
             )
 
 
+@retried
 def _reserve_doi(server: Zenodo, draft: Deposit) -> None:
     """Print the DOI only as the server has reserved it. The user may have entered another."""
     answer = server.request("GET", draft.address)
@@ -212,7 +217,3 @@ def _reserve_doi(server: Zenodo, draft: Deposit) -> None:
         print(f"Its reserved DOI is {doi}, which is only a test and will never resolve.")
     elif doi and reserved.get("provider") != "external":
         print(f"Its reserved DOI is {doi}, which will resolve once it is published.")
-
-
-def _warn(message: str) -> None:
-    print(f"warning: {message}", file=sys.stderr)
