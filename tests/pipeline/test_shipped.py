@@ -131,7 +131,8 @@ def test_verdicts_follow_the_artifacts(shipped, artifact, variable, change, clai
     run = load(shipped, "paper")
     run[artifact][variable].values = change(run[artifact][variable].values)
     (found,) = [one for one in claims(run) if claim in one.claim]
-    assert found.verdict == verdict != VERDICTS[found.claim]
+    as_in_the_csv = found.claim.replace("σ", "sigma")
+    assert found.verdict == verdict != VERDICTS[as_in_the_csv]
 
 
 def test_artifacts_describe_themselves_and_not_the_machine(shipped):
