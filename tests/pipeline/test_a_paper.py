@@ -10,6 +10,7 @@ from tests.latex import compile_tables, needs_latex
 from tests.projects import Project
 
 pytestmark = pytest.mark.slow
+DATA_FILES = ("levels.txt", "../p.csv", "cases.csv")
 
 
 def config(target=3, title="Base & co"):
@@ -37,6 +38,7 @@ def config(target=3, title="Base & co"):
             "again": {"scenario": "base", "cases": "cases.csv", "recalibrate": True},
         },
         "tables": {"main": table | {"relative_to": "base"}},
+        "archive": {"sources": {name: {"citation": "Our own"} for name in DATA_FILES}},
     }
 
 
