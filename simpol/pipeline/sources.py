@@ -7,7 +7,7 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterator
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 
 from simpol.errors import ConfigError
@@ -70,8 +70,8 @@ class Sources:
     def __init__(self, config_folder: Path = Path()) -> None:
         self.config_folder = config_folder
         self._digest = cache(digest)
-        modules = cache(lambda name: list(_files(name, PACKAGE.parent)))
-        self._imports = cache(partial(_package_files_imported_by, modules))
+        self._files_of = cache(lambda name: list(_files(name, PACKAGE.parent)))
+        self._imports = cache(self._package_files_imported_by)
         self.code_of = cache(self._code_of)
 
     def _code_of(self, *names: str) -> dict[str, str]:
@@ -127,10 +127,9 @@ class Sources:
                 return name
         return ""
 
-
-def _package_files_imported_by(modules: Callable[..., list[Path]], path: Path) -> set[Path]:
-    names = [name for name in imported(path) if name[0] == "simpol"]
-    return {file for name in names for file in modules(name[:3])}  # the rest are attributes
+    def _package_files_imported_by(self, path: Path) -> set[Path]:
+        names = [name for name in imported(path) if name[0] == "simpol"]
+        return {file for name in names for file in self._files_of(name)}
 
 
 def _reachable(starts: list[Path], neighbours: Callable[[Path], set[Path]]) -> set[Path]:
