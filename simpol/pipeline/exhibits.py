@@ -1,42 +1,59 @@
-"""The figures and tables that the report's notebooks write. No rule can list them beforehand,
-since which there are depends on the results."""
+"""The figures and tables that each of the report's notebooks may write.
+
+No rule can list them as outputs, since the results decide which of them are drawn. But the workflow
+must know who would write such a file, when a user asks for it or gives its name to something else.
+"""
 
 import json
 import re
-from functools import cache
 from pathlib import Path
 
-from simpol.pipeline.layout import SHIPPED
-from simpol.pipeline.sources import notebook_cells
-
-EXHIBIT = re.compile(r"reports/(?:(figure)s/([^/]+)\.(?:png|pdf)|(table)s/([^/]+)\.(?:csv|tex))")
+# For each notebook in workflow/notebooks/, the kinds that it passes to ``sheet.figure``.
+FIGURES = {
+    "overview": "comparison comparison_wealth comparison_lorenz",
+    "paper": "ablation",
+    "merton": "merton",
+    "scenario": "market value consumption hours drift slope density density_by_income tail lorenz "
+    "approach convergence w2 accuracy",
+    "transition": "transition moving_distribution welfare path_simulation",
+    "cycle": "responses",
+    "sweep": "sweep",
+}
+# And those that it passes to ``sheet.table``.
+TABLES = {
+    "overview": "comparison",
+    "paper": "claims modules parameters convergence_trace claim_rules ablation",
+    "merton": "merton",
+    "scenario": "income calibration targets sensitivity statistics government types equilibrium "
+    "postprocessing fpk monte_carlo w2",
+    "transition": "transition welfare path_checks",
+    "cycle": "moments correlations responses",
+    "sweep": "sweep robustness marked_points",
+}
+FILE_NAMES = {
+    r"reports/figures/(\w+)(-[^/]+)?\.(?:png|pdf)": FIGURES,
+    r"reports/tables/(\w+)(-[^/]+)?\.(?:csv|tex)": TABLES,
+}
 
 
 def drawn_by(path: str) -> str | None:
-    """The executed notebook that would write this file, which is named KIND or KIND-NAME."""
-    match = EXHIBIT.fullmatch(path)
-    if not match:
-        return None
-    form, stem = filter(None, match.groups())
-    kind, dash, name = stem.partition("-")
-    section = _sections().get((form, kind))
-    return section and f"reports/notebooks/{section}{dash}{name}.ipynb"
+    """Return the executed notebook that would write this file, if any would.
 
-
-@cache
-def _sections() -> dict[tuple[str, str], str]:
-    """Which notebook has each kind of figure or table, read from its calls to the sheet."""
-    return {
-        (form, kind): notebook.stem
-        for notebook in (SHIPPED / "workflow/notebooks").glob("*.ipynb")
-        for _, text, _ in notebook_cells(notebook)
-        for form, kind in re.findall(r'sheet\.(figure|table)\(\s*"(\w+)"', text)
-    }
+    For example, reports/tables/welfare-reform.tex is written by transition-reform.ipynb.
+    """
+    for pattern, kinds_by_notebook in FILE_NAMES.items():
+        if match := re.fullmatch(pattern, path):
+            kind, dash_and_name = match.groups("")
+            for notebook, kinds in kinds_by_notebook.items():
+                if kind in kinds.split():
+                    return f"reports/notebooks/{notebook}{dash_and_name}.ipynb"
+    return None
 
 
 def listed_files(executed: Path) -> list[str]:
-    """The files that an executed notebook says that it made; ValueError if it has no such list."""
+    """Return the files that an executed notebook says that it made, or raise ValueError."""
     try:
-        return list(map(str, json.loads(executed.read_bytes())["metadata"]["simpol"]["files"]))
+        notebook = json.loads(executed.read_bytes())
+        return [str(name) for name in notebook["metadata"]["simpol"]["files"]]
     except (KeyError, TypeError):
         raise ValueError(f"{executed} has no list of files") from None

@@ -14,11 +14,15 @@ from nbformat.v4 import new_output
 from papermill.engines import Engine, papermill_engines
 from traitlets.config import Config
 
+from simpol.errors import SimpolError
+from simpol.pipeline.exhibits import drawn_by
 from simpol.pipeline.job import Task
 from simpol.stages.execution import execute, save, source_of
 
 
 class InThisProcess(Engine):  # type: ignore[misc]
+    """An engine for papermill that executes each cell here, and keeps what the cell displays."""
+
     @classmethod
     def execute_managed_notebook(cls, nb_man: Any, kernel_name: str, **options: Any) -> None:
         InteractiveShell.instance(config=Config(HistoryManager={"enabled": False}))
@@ -41,7 +45,14 @@ papermill_engines.register("in_this_process", InThisProcess)
 
 
 def run(task: Task) -> None:
+    """Execute the notebook, and save it with a list of the figures and tables that it wrote."""
     os.environ["SIMPOL_OUTPUT"] = str(task.scratch)
     notebook = execute(source_of(task), task.settings["parameters"], engine="in_this_process")
     drawn = [path.relative_to(task.scratch).as_posix() for path in task.scratch.glob("*/*/*")]
+    for path in drawn:
+        if drawn_by(path) != task.job.id:
+            raise SimpolError(
+                f"it draws {path}, which the workflow does not know of; list that kind of "
+                f"figure or table under {source_of(task).stem!r} in simpol/pipeline/exhibits.py"
+            )
     save(notebook, task, drawn)
