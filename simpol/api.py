@@ -1,6 +1,5 @@
 """The Python interface. It writes no result file and imports no Snakemake."""
 
-import sys
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
@@ -35,7 +34,7 @@ from simpol.diagnostics.accuracy import refine_scenario
 from simpol.diagnostics.checked import as_configured, solve_and_check
 from simpol.dynamics.cycle import solve_cycle
 from simpol.dynamics.jacobian import solve_jacobian
-from simpol.dynamics.progress import Progress
+from simpol.dynamics.progress import on_stderr
 from simpol.dynamics.transition import solve_transition
 from simpol.dynamics.validity import check_experiment
 from simpol.errors import ConfigError
@@ -142,7 +141,7 @@ def transition(
     check_experiment(given, reform, section.paths)  # before any calibration
     first, notes = at_its_values(given)
     final, more = (first, []) if to is None else _reformed(reform, given, first)
-    path = solve_transition(first, final, section.paths, _progress("transition"))
+    path = solve_transition(first, final, section.paths, on_stderr("transition"))
     notes += [f"to: {line}" for line in more if line not in notes]
     return _told(transition_dataset(path, first, final, section.settings()), notes)
 
@@ -155,7 +154,7 @@ def cycle(scenario: Keys, shocks: Keys, times: Sequence[float] | None = None) ->
     """
     section = validated(Cycle, {"scenario": "scenario", "shocks": shocks, "times": times})
     steady, notes = at_its_values(_whole(scenario, "scenario"))
-    responses = solve_cycle(steady, section.shocks, _progress("cycle"))
+    responses = solve_cycle(steady, section.shocks, on_stderr("cycle"))
     return _told(cycle_dataset(responses, steady, section.settings()), notes)
 
 
@@ -217,10 +216,6 @@ def _whole(sections: object, argument: str) -> Scenario:
             "use simpol.load_scenario(path, name)"
         )
     return checked_scenario(sections, "to" if argument == "to" else "")
-
-
-def _progress(subject: str) -> Progress:
-    return Progress(lambda line: print(f"{subject}: {line}", file=sys.stderr, flush=True))
 
 
 def _reformed(final: Scenario, given: Scenario, calibrated: Scenario) -> tuple[Scenario, list[str]]:
