@@ -1,6 +1,6 @@
 """From config.yaml to reports/index.html. docs/architecture.md explains how the parts fit."""
 
-from simpol.pipeline.hooks import Hooks
+from simpol.pipeline.hooks.snakefile import Hooks
 
 HOOKS = Hooks(workflow)  # reads the config, and gives Snakemake the receipts of finished jobs
 PROJECT = HOOKS.project

@@ -22,6 +22,7 @@ EXAMPLES = {"paper": SHIPPED / "config.yaml"} | {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Carry out one command, and return its exit status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name must not break a plain console

@@ -4,7 +4,6 @@ A file is deleted only if a receipt shows that the workflow wrote those very byt
 file that is in the way, or could pass for a result, is set aside.
 """
 
-import re
 import shutil
 import stat
 from collections.abc import Iterable, Iterator
@@ -20,17 +19,20 @@ from simpol.pipeline.job import Plan
 from simpol.pipeline.layout import REPORT, SCRATCH, SET_ASIDE, STATE
 from simpol.pipeline.receipts import all_receipts
 
+OUTPUTS = ("results/", "reports/")
 RECEIPTS_ARE_WHOLE = STATE / "cleaned"  # every file made since this one has had a receipt
 
 
 class Leftovers(NamedTuple):
+    """What a run does to old files before it starts."""
+
     remove: list[str]
     not_remade: list[str]  # of those, what the run is not about to make again
     keep_aside: dict[str, str]  # with the reason
 
 
 def leftovers(plan: Plan) -> Leftovers:
-    """The files that no current job vouches for."""
+    """Return the files that no current job vouches for."""
     vouched: set[str] = set()
     remove, remade, aside = set(), set[str](), {}
     due = {job.id for job in plan.due}
@@ -60,7 +62,8 @@ def leftovers(plan: Plan) -> Leftovers:
     # The report goes first, so that a kill midway leaves none that rests on removed results.
     in_order = sorted(filter(may_go, remove), key=lambda path: (path != REPORT, path))
     not_remade = [path for path in reversed(in_order) if path not in remade]  # results first
-    return Leftovers(in_order, not_remade, {k: aside[k] for k in sorted(aside) if may_go(k)})
+    keep_aside = {path: aside[path] for path in sorted(aside) if may_go(path)}
+    return Leftovers(in_order, not_remade, keep_aside)
 
 
 def _in_the_way(plan: Plan) -> Iterator[str]:
@@ -76,29 +79,24 @@ def _in_the_way(plan: Plan) -> Iterator[str]:
 
 
 def _like_results(plan: Plan) -> Iterator[str]:
-    """When the receipts are lost, the files that look like the workflow's, by their names."""
-    stages = {
-        "equilibrium",
-        "calibration",
-        *(job.rule for job in plan.jobs.values() if not job.is_own),
-    }
-    found = [path for path in Path("results/scenarios").glob("*/*.nc") if path.stem in stages]
-    found += [Path("results/merton.nc"), Path("results/ablation.nc")]
-    found += Path("results/transitions").glob("*/monte_carlo.nc")
+    """Return the files that look like the workflow's by their names, for want of receipts."""
+    stages = {job.rule for job in plan.jobs.values() if not job.is_own}
+    stages |= {"equilibrium", "calibration"}
+    paths = [path for path in Path("results/scenarios").glob("*/*.nc") if path.stem in stages]
+    paths += [Path("results/merton.nc"), Path("results/ablation.nc")]
+    paths += Path("results/transitions").glob("*/monte_carlo.nc")
     for folder in ("sweeps", "transitions", "cycles"):
         for study in Path("results", folder).glob("*.nc"):
-            found += [study, study.with_suffix(".csv")]
+            paths += [study, study.with_suffix(".csv")]
     for notebook in Path("reports/notebooks").rglob("*.ipynb"):
-        with suppress(ValueError):
-            listed = [
-                name for name in listed_files(notebook) if re.match("results/|reports/", name)
-            ]
-            found += [notebook, *map(Path, listed)]
-    return files_at(path.as_posix() for path in found)
+        with suppress(ValueError):  # it is not one of ours
+            made = [Path(name) for name in listed_files(notebook) if name.startswith(OUTPUTS)]
+            paths += [notebook, *made]
+    return files_at(path.as_posix() for path in paths)
 
 
 def clear(plan: Plan) -> Iterator[str]:
-    """Do it, and say what a user would not expect."""
+    """Remove or set aside the leftovers, and yield a notice of what a user would not expect."""
     remove, not_remade, aside = leftovers(plan)
     for path in remove:
         Path(path).unlink(missing_ok=True)
@@ -123,17 +121,15 @@ def spare_edits(outputs: Iterable[str]) -> Iterator[str]:
 
 
 def _clear_records(plan: Plan) -> None:
-    current = {job.record("receipts") for job in plan.jobs.values() if job.id not in plan.stale}
-    for path in set(STATE.glob("receipts/*")) - current:
+    current = [job for job in plan.jobs.values() if job.id not in plan.stale]
+    for path in set(STATE.glob("receipts/*")) - {job.record("receipts") for job in current}:
         path.unlink()
     for folder in (SCRATCH, STATE / "journals"):
         shutil.rmtree(folder, ignore_errors=True)
-    for top in ("results", "reports"):
+    for top in OUTPUTS:
         for partial in Path(top).rglob(".[0-9]*.partial"):
             partial.unlink()
-    logs = {
-        Path(path) for job in plan.jobs.values() if job.id not in plan.stale for path in job.log
-    }
+    logs = {Path(path) for job in current for path in job.log}
     for path in set(STATE.glob("logs/**/*.log")) - logs:
         path.unlink()
         with suppress(OSError):

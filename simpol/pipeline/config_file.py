@@ -15,22 +15,25 @@ PAPERS = SHIPPED / "config.yaml"
 
 
 class ConfigFile(NamedTuple):
+    """The file to read, and the one that the user wrote."""
+
     path: Path
     origin: Path  # the same, unless the path is of the copy
     note: str = ""  # why this one, where that is not plain
 
     @property
     def folder(self) -> Path:
-        """Where the config's own paths start."""
+        """The config's own paths start from this folder."""
         return self.origin.parent
 
     @property
     def announcement(self) -> str:
+        """A run starts with this line."""
         return f"Config: {self.path} ({self.note})" if self.note else f"Config: {self.path}"
 
 
 def find_config(given: Path | str | None) -> ConfigFile:
-    """The one given, else one of the usual names, else the one last run here, else the paper's."""
+    """Return the config given, else a usual name, else the one last run here, else the paper's."""
     refuse_inside_outputs()
     if given is not None:
         return ConfigFile(Path(given), Path(given))
@@ -46,7 +49,7 @@ def find_config(given: Path | str | None) -> ConfigFile:
 
 
 def last_run() -> ConfigFile:
-    """The copy of the config that last ran. Version 0.1.0 did not note where that came from."""
+    """Return the copy of the config that last ran. Version 0.1.0 did not note its origin."""
     source = read_json(SOURCE) or {"path": USUAL_NAMES[0]}
     return ConfigFile(AS_RUN, Path(source["path"]) if source["path"] else PAPERS)
 

@@ -1,76 +1,85 @@
-"""Snakemake as a child of ``simpol run``, which takes its jobs with it when the parent dies.
-
-The parent holds the child's standard input open. It closes however the parent ends, kill -9
-included, and that works on every platform.
-"""
+"""Give Snakemake a request, and show what it answers: a line for each job, and a bar."""
 
 import json
 import os
-import signal
-import subprocess
-import sys
 import tempfile
-import threading
-import time
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
-import psutil
+from tqdm import tqdm
 
 from simpol.errors import ConfigError, SimpolError
-from simpol.pipeline.events import Request
+from simpol.pipeline.child import run_snakemake
+from simpol.pipeline.events import NewLines, Request
 from simpol.pipeline.interpreter import path_to_package
 from simpol.pipeline.job import Job, Plan
 from simpol.pipeline.layout import LOG, PROGRESS, SHIPPED, is_writable
 from simpol.pipeline.receipts import receipt_of
 
 SLURM_PROFILE = "profiles/slurm"
+BAR = "{percentage:3.0f}%|{bar}| {n_fmt} of {total_fmt} jobs, {remaining} left"
 
 
 @dataclass
 class Outcome:
-    """What was heard from Snakemake."""
+    """What has been heard from Snakemake."""
 
+    answers: NewLines
+    is_shown: bool  # whether its own output goes to the terminal, in place of our progress
     status: int = 0
-    said: str = ""  # its own output, unless that went to the terminal
+    said: str = ""  # that output, if it is not shown
     plan: Plan | None = None
     started: set[str] = field(default_factory=set)
     finished: set[str] = field(default_factory=set)
     notices: int = 0
-    progress_shown: int = 0  # lines
+    progress: NewLines = field(default_factory=lambda: NewLines(PROGRESS))
+    bar: Any = None
 
     @property
     def unfinished(self) -> list[Job]:
+        """These jobs were due, and have not succeeded."""
         due = self.plan.due if self.plan else []
         return [job for job in due if job.id not in self.finished]
 
-    def show_progress(self) -> None:
-        """The lines that long jobs have added. The file is cleared before any job starts."""
-        with suppress(OSError):
-            *lines, _ = PROGRESS.read_text("utf-8", "replace").split("\n")
-            for line in lines[self.progress_shown :]:
-                print(f"    {line}", flush=True)
-            self.progress_shown = len(lines)
+    def listen(self) -> None:
+        """Take in the messages that have come, and show how far any long job has got."""
+        # Until a job has started, the file of progress may be that of an earlier run.
+        if self.started and not self.is_shown:
+            for line in self.progress.read():
+                _say(f"    {line}")
+        for line in self.answers.read():
+            self._hear(*json.loads(line))
 
-    def hear(self, kind: str, content: Any) -> None:
-        """Take in one of Request.tell's messages."""
+    def close(self) -> None:
+        """Take the bar off the screen."""
+        if self.bar is not None:
+            self.bar.close()
+
+    def _hear(self, kind: str, content: Any) -> None:
         if kind == "plan":
             jobs = {name: Job(**job) for name, job in content.pop("jobs").items()}
             self.plan = Plan(jobs, **content)
+            if self.plan.is_executed and self.plan.due and not self.is_shown:
+                # With disable=None, tqdm draws only in a terminal.
+                self.bar = tqdm(
+                    total=len(self.plan.due), bar_format=BAR, smoothing=0, leave=False, disable=None
+                )
         elif kind == "notice":
             self.notices += 1
-            print(content, flush=True)
+            _say(content)
         elif kind == "started":
             self.started.add(content)
         elif kind == "finished" and self.plan:
             self.finished.add(content)
+            if self.bar is not None:
+                self.bar.update()
             job, total = self.plan.jobs[content], len(self.plan.due)
             seconds = f" ({receipt.seconds:.1f} s)" if (receipt := receipt_of(job)) else ""
             count = str(len(self.finished)).rjust(len(str(total)))
-            print(f"[{count}/{total}] {job.title}{seconds}", flush=True)
+            _say(f"[{count}/{total}] {job.title}{seconds}")
         else:
             raise (ConfigError if kind == "refusal" else SimpolError)(content)
 
@@ -78,24 +87,21 @@ class Outcome:
 def snakemake(
     request: Request, options: Sequence[str], extra: Sequence[str], is_dry: bool = False
 ) -> Outcome:
-    """Run it to its end. With ``extra`` arguments from the user, its output is shown."""
+    """Run Snakemake to its end. With ``extra`` arguments from the user, its output is shown."""
     if not Path(SLURM_PROFILE).is_dir():
         extra = [str(SHIPPED / word) if word == SLURM_PROFILE else word for word in extra]
-    command = [sys.executable, "-P", "-m", __name__, "--snakefile", str(SHIPPED / "Snakefile")]
-    command += ["--workflow-profile", str(SHIPPED / "profiles/default"), *options, *extra]
-    with tempfile.TemporaryDirectory() as name:
-        temporary, outcome = Path(name), Outcome()
-        answers, log = temporary / "answers", temporary / "log" if is_dry else LOG
-        answers.touch()
+    arguments = ["--snakefile", str(SHIPPED / "Snakefile")]
+    arguments += ["--workflow-profile", str(SHIPPED / "profiles/default"), *options, *extra]
+    with tempfile.TemporaryDirectory() as temporary:
+        answers = Path(temporary, "answers")
+        log = Path(temporary, "log") if is_dry else LOG
         environment = child_environment() | replace(request, answers=str(answers)).as_environment()
-        folder = _stand_in(temporary) if is_dry and not is_writable() else None
-        with log.open("wb") as file, answers.open("rb") as lines:
+        folder = _stand_in(Path(temporary, "project")) if is_dry and not is_writable() else None
+        outcome = Outcome(NewLines(answers), is_shown=bool(extra))
+        with log.open("wb") as file, closing(outcome):
             output = None if extra else file
-            process = subprocess.Popen(
-                command, 0, None, subprocess.PIPE, output, output, cwd=folder, env=environment
-            )
-            _listen(process, lines, outcome, may_be_remote=bool(extra))
-        outcome.status, outcome.said = process.returncode, log.read_text("utf-8", "replace")
+            outcome.status = run_snakemake(arguments, environment, folder, output, outcome.listen)
+        outcome.said = log.read_text("utf-8", "replace")
     return outcome
 
 
@@ -105,9 +111,8 @@ def child_environment() -> dict[str, str]:
     return environment | path_to_package()
 
 
-def _stand_in(temporary: Path) -> Path:
-    """Links to a read-only project's files, in a folder where Snakemake can keep its own."""
-    folder = temporary / "project"
+def _stand_in(folder: Path) -> Path:
+    """Make a folder of links to a read-only project's files, where Snakemake can keep its own."""
     folder.mkdir()
     for path in Path.cwd().iterdir():
         if path.name != ".snakemake":
@@ -115,58 +120,6 @@ def _stand_in(temporary: Path) -> Path:
     return folder
 
 
-def _listen(
-    process: subprocess.Popen[bytes], lines: BinaryIO, outcome: Outcome, may_be_remote: bool
-) -> None:
-    assert process.stdin
-    unread, jobs = b"", list[psutil.Process]()
-    snakemake_process = psutil.Process(process.pid)
-    next_look = 0.0
-    try:
-        while process.returncode is None:
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(0.1)
-            *whole, unread = (unread + lines.read()).split(b"\n")
-            for line in whole:
-                outcome.hear(*json.loads(line))
-            if process.returncode is None and time.monotonic() > next_look:
-                next_look = time.monotonic() + 1
-                if outcome.started and not may_be_remote:  # or else Snakemake shows it
-                    outcome.show_progress()
-                with suppress(psutil.Error):
-                    jobs = snakemake_process.children(recursive=True) or jobs
-        if process.returncode < 0:  # it was killed, and could not end its jobs
-            _kill(jobs)
-    except KeyboardInterrupt:
-        if may_be_remote and sys.platform != "win32":  # let Snakemake cancel its cluster's jobs
-            process.send_signal(signal.SIGINT)
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(30)
-        raise
-    finally:
-        process.stdin.close()
-        process.wait()
-
-
-def _end_with_parent(pipe: int) -> None:
-    os.read(pipe, 1)
-    _kill(psutil.Process().children(recursive=True))
-    os._exit(1)
-
-
-def _kill(processes: list[psutil.Process]) -> None:
-    for process in processes:
-        with suppress(psutil.Error):
-            for one in (*process.children(recursive=True), process):
-                one.kill()
-
-
-if __name__ == "__main__":
-    threading.Thread(target=_end_with_parent, args=[os.dup(0)], daemon=True).start()
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    from simpol.pipeline.forking import load_numpy
-
-    load_numpy()
-    from snakemake.cli import main
-
-    main(sys.argv[1:])
+def _say(line: str) -> None:
+    with tqdm.external_write_mode():  # above the bar
+        print(line, flush=True)

@@ -41,12 +41,13 @@ def publish(finished: Path, path: Path) -> None:
 
 
 def write_json(path: Path, data: object) -> None:
+    """Write the file whole, or not at all."""
     with replacing(path) as partial:
         partial.write_text(json.dumps(data), encoding="utf-8")
 
 
 def read_json(path: Path) -> Any:
-    """The content, or None if the file is missing or damaged."""
+    """Return the content, or None if the file is missing or damaged."""
     try:
         return json.loads(path.read_bytes())
     except (OSError, ValueError):
@@ -54,12 +55,13 @@ def read_json(path: Path) -> Any:
 
 
 def sha256(path: Path) -> str:
+    """Return the digest of the file's bytes."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def files_at(paths: Iterable[str]) -> Iterator[str]:
-    """Those of the paths that exist. A folder stands for the files in it."""
+    """Yield those of the paths that exist. A folder stands for the files in it."""
     for name in paths:
         path = Path(name)
         if path.is_dir():
@@ -70,31 +72,31 @@ def files_at(paths: Iterable[str]) -> Iterator[str]:
 
 
 def digests(paths: Iterable[str]) -> dict[str, str]:
-    """The SHA-256 of each file at these paths."""
+    """Return the SHA-256 of each file at these paths."""
     return {name: sha256(Path(name)) for name in files_at(paths) if Path(name).is_file()}
 
 
 def input_digests(paths: Iterable[str]) -> dict[str, str]:
-    """Like ``digests``, but also through links to folders. Nothing is ever deleted through one."""
-    found, seen, waiting = dict[str, str](), set[Path](), list(paths)
+    """Return ``digests``, also through links to folders. Nothing is ever deleted through one."""
+    by_name, seen, waiting = dict[str, str](), set[Path](), list(paths)
     while waiting:
         path = Path(name := waiting.pop(0))
         if path.is_dir() and path.resolve() in seen:
             continue
-        found |= digests([name])
+        by_name |= digests([name])
         if path.is_dir():
             seen.add(path.resolve())
             waiting += sorted(str(one) for one in path.rglob("*") if one.is_symlink())
-    return found
+    return by_name
 
 
 def is_inside(path: str | Path) -> bool:
-    """Whether the path is spelt as one in the project's folder."""
+    """Say whether the path is spelt as one in the project's folder."""
     return not Path(path).is_absolute() and ".." not in Path(path).parts
 
 
 def is_hidden(path: str) -> bool:
-    """Whether the file, or a folder on the way to it from the project's, starts with a dot."""
+    """Say whether the file, or a folder on the way to it from the project's, starts with a dot."""
     return any(part.startswith(".") for part in Path(path).parts)
 
 

@@ -14,10 +14,12 @@ from simpol.pipeline.layout import PROGRESS, STATE
 
 @dataclass(frozen=True)
 class Job:
+    """One use of a rule, with all that its results depend on."""
+
     rule: str
     wildcards: dict[str, str]
     inputs: list[str]
-    outputs: list[str]  # the first one identifies the job; a notebook adds figures and tables
+    outputs: list[str]  # a notebook adds figures and tables
     log: list[str]
     settings: dict[str, Any]
     code: dict[str, str]  # the digest of each source file, and the version of each library
@@ -27,7 +29,7 @@ class Job:
 
     @classmethod
     def declared(cls, rule: str, job: Any) -> "Job":
-        """From Snakemake's job, or from what it gives a script. For the workflow's own rules."""
+        """Copy a job of one of our rules, from Snakemake's graph or from what it gives a script."""
         files = ([str(path) for path in paths] for paths in (job.input, job.output, job.log))
         inputs, outputs, log = files
         wildcards = dict(job.wildcards.items())
@@ -35,20 +37,22 @@ class Job:
 
     @property
     def id(self) -> str:
+        """A job is known by its first output."""
         return self.outputs[0]
 
     @property
     def stage(self) -> str:
-        """The file that one of the workflow's own rules runs: the first in its code."""
+        """One of the workflow's own rules runs the first file in its code."""
         return next(iter(self.code))
 
     @property
     def is_own(self) -> bool:
+        """It is true if the user wrote the rule."""
         return bool(self.rule_files)
 
     @property
     def subject(self) -> str:
-        """The scenario, sweep or study, as the config names it."""
+        """This is the scenario, sweep or study, as the config names it."""
         if self.is_own:
             return self.id
         for wildcard, name in self.wildcards.items():
@@ -62,10 +66,11 @@ class Job:
 
     @property
     def title(self) -> str:
+        """Messages call the job by this, as in "scenarios.base: hjb"."""
         return f"{self.subject}: {self.rule} {self.settings.get('batch', '')}".strip()
 
     def record(self, kind: str) -> Path:
-        """The job's file among the receipts or the journals."""
+        """Return the job's file among the receipts or the journals."""
         return STATE / kind / f"{hashlib.sha256(self.id.encode()).hexdigest()[:20]}.json"
 
 
@@ -81,6 +86,7 @@ class Plan:
 
     @property
     def due(self) -> list[Job]:
+        """These are the stale jobs that the targets need."""
         return [self.jobs[name] for name in self.needed if name in self.stale]
 
 
@@ -99,7 +105,7 @@ class Task:
 
     @property
     def values_found(self) -> dict[str, float]:
-        """Of the keys that its scenario calibrates, or inherits from results."""
+        """These are the values that its scenario calibrates, or inherits from results."""
         return self._values_in("found")
 
     def _values_in(self, role: str) -> dict[str, float]:
@@ -107,14 +113,13 @@ class Task:
 
     @cached_property
     def settings(self) -> dict[str, Any]:
-        """The job's, with those values."""
+        """These are the job's settings, with those values filled in."""
         from simpol.config.keys import with_values  # it loads NumPy, which must wait for its limits
 
         settings = self.job.settings
         if "to" in settings:  # the final scenario of a transition
-            settings = settings | {
-                "to": with_values(settings["to"], self._values_in("found_for_to"))
-            }
+            final = with_values(settings["to"], self._values_in("found_for_to"))
+            settings = settings | {"to": final}
         if "base" in settings:  # the scenario of a sweep, a transition or a cycle
             return settings | {"base": with_values(settings["base"], self.values_found)}
         return with_values(settings, self.values_found)
@@ -127,7 +132,7 @@ class Task:
             print(line, file=file)
 
     def output(self, position: int = 0) -> Path:
-        """Where to write one of the rule's outputs."""
+        """Return where to write one of the rule's outputs."""
         path = self.scratch / self.job.outputs[position]
         path.parent.mkdir(parents=True, exist_ok=True)
         return path

@@ -33,6 +33,6 @@ def check_folders(files: Iterable[Path]) -> None:
 
 
 def is_writable() -> bool:
-    """Whether a run could keep its records here."""
+    """Say whether a run could keep its records here."""
     folders = (Path(), STATE, Path(".snakemake"))
     return all(os.access(folder, os.W_OK) for folder in folders if folder.exists())

@@ -47,13 +47,13 @@ def exclusive(command: str = "simpol") -> Iterator[None]:
 
 
 def holder() -> dict[str, Any]:
-    """Who holds the folder, or held it when they were killed. Empty if that is not known."""
-    found = read_json(HOLDER)
-    return found if isinstance(found, dict) and "at" in found else {}
+    """Return who holds the folder, or held it when they were killed, or nothing if unknown."""
+    record = read_json(HOLDER)
+    return record if isinstance(record, dict) and "at" in record else {}
 
 
 def is_alive_here(other: dict[str, Any]) -> bool:
-    """Whether the holder is a running process of this machine, and no later one with its number."""
+    """Say whether the holder runs on this machine, and is no later process with its number."""
     with suppress(psutil.NoSuchProcess):
         if other.get("host") == socket.gethostname():
             process = psutil.Process(other["pid"])

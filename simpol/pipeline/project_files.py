@@ -15,9 +15,7 @@ from simpol.pipeline.receipts import Receipt
 
 RECORDS = {STATE.name, ".snakemake", "__pycache__"}
 MARKS_OF_AN_ENVIRONMENT = ("pyvenv.cfg", "conda-meta")
-LARGEST_TO_READ = (
-    10**7
-)  # bytes; a larger file counts by its size and dates, so that runs stay quick
+LARGEST_TO_READ = 10**7  # bytes; a larger file counts by its size and dates, to keep runs quick
 
 
 def name_in_project(path: str, root: Path) -> str:

@@ -23,6 +23,8 @@ def _this_machine() -> str:
 
 @dataclass(frozen=True)
 class Receipt:
+    """What a job was, and what it read and wrote, when it last ran."""
+
     job: Job
     read: dict[str, str]  # the digest of each file
     wrote: dict[str, str]
@@ -35,18 +37,19 @@ class Receipt:
     machine: str = field(default_factory=_this_machine)
 
     def save(self) -> None:
+        """Replace the job's earlier receipt, if it has one."""
         write_json(self.job.record("receipts"), asdict(self))
 
 
 def receipt_of(job: Job) -> Receipt | None:
-    """The receipt of the job's last run, which may be out of date."""
+    """Return the receipt of the job's last run, which may be out of date."""
     return _read(job.record("receipts"))
 
 
 def all_receipts() -> list[Receipt]:
-    """Those of jobs that the config no longer has are among them, until the next run."""
-    found = filter(None, map(_read, STATE.glob("receipts/*.json")))
-    return sorted(found, key=lambda receipt: receipt.job.id)
+    """Return every receipt. Until the next run, that includes jobs that the config has lost."""
+    receipts = map(_read, STATE.glob("receipts/*.json"))
+    return sorted(filter(None, receipts), key=lambda receipt: receipt.job.id)
 
 
 def _read(path: Path) -> Receipt | None:
@@ -62,7 +65,7 @@ def _read(path: Path) -> Receipt | None:
 
 
 def why_stale(job: Job) -> str:
-    """What differs from the job's receipt, if anything. What follows from it is for Snakemake."""
+    """Say what differs from the job's receipt, if anything. Snakemake works out what follows."""
     receipt = receipt_of(job)
     if receipt is None:
         return "no record of it" if Path(job.id).exists() else "it has no result yet"

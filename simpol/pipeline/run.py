@@ -25,7 +25,7 @@ RUN_AGAIN = "so some results may be out of date; run again"
 def survey(
     config: ConfigFile, targets: Sequence[str] = (), extra: Sequence[str] = ()
 ) -> Plan | None:
-    """What a run would do. It changes nothing, and needs neither the lock nor leave to write."""
+    """Return what a run would do. This needs neither the lock nor leave to write."""
     outcome = snakemake(_request(config, targets, extra), ["--dry-run"], extra, is_dry=True)
     # With the plan made, it can only object to write-protected outputs, which a run clears first.
     if outcome.status and outcome.plan is None:
@@ -82,7 +82,7 @@ def run(
 
 
 def confirm_finished(config: ConfigFile, targets: Sequence[str]) -> Plan:
-    """In place of ``run``, for a folder that cannot be written."""
+    """Stand in for ``run`` in a folder that cannot be written, where no job may be due."""
     plan = survey(config, targets)
     assert plan
     if plan.due:
@@ -97,7 +97,7 @@ def confirm_finished(config: ConfigFile, targets: Sequence[str]) -> Plan:
 
 
 def announce(plan: Plan, targets: Sequence[str]) -> None:
-    """The last lines of a run: where to find what was asked for."""
+    """Print where to find what was asked for."""
     rules = {job.rule for job in plan.jobs.values()}
     for target in [REPORT] if REPORT in plan.needed else targets:
         if Path(target).exists():
@@ -110,7 +110,7 @@ def announce(plan: Plan, targets: Sequence[str]) -> None:
 
 
 def print_warnings(jobs: list[Job]) -> None:
-    """From the receipts, so that a warning is repeated for as long as its result stands."""
+    """Print the warnings in the receipts, so that each is repeated while its result stands."""
     lines = [
         f"warning: {job.subject}: {warning}"
         for job in jobs

@@ -24,14 +24,14 @@ _FOR_TYPES_ONLY = re.compile(r"^if TYPE_CHECKING:\n(?:[ \t]+.*\n)+", re.MULTILIN
 
 
 def digest(path: Path) -> str:
-    """Of the content alone: dates, folders and line endings do not count."""
+    """Return a digest of the content alone: dates, folders and line endings do not count."""
     if path.suffix == ".ipynb":
         return hashlib.sha256(json.dumps(notebook_cells(path)).encode()).hexdigest()
     return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
 
 
 def notebook_cells(path: Path) -> list[tuple[str, str, list[str]]]:
-    """The kind, text and tags of each cell. Saved outputs are not part of the source."""
+    """Return the kind, text and tags of each cell. Saved outputs are not part of the source."""
     try:
         return [
             (cell["cell_type"], "".join(cell["source"]), cell.get("metadata", {}).get("tags", []))
@@ -44,7 +44,7 @@ def notebook_cells(path: Path) -> list[tuple[str, str, list[str]]]:
 
 
 def imported(path: Path) -> Iterator[tuple[str, ...]]:
-    """Every dotted name that a module or notebook might load, as a tuple of its parts."""
+    """Yield every dotted name that a module or notebook might load, as a tuple of its parts."""
     if path.suffix == ".ipynb":
         text = "\n".join(text for kind, text, _ in notebook_cells(path) if kind == "code")
     else:
@@ -75,7 +75,7 @@ class Sources:
         self.code_of = cache(self._code_of)
 
     def _code_of(self, *names: str) -> dict[str, str]:
-        """For a rule's ``code``: its stage, any other files named, and all that they import."""
+        """Return a rule's ``code``: the digests of these files and of all that they import."""
         files = self.closure([*map(self.locate, names), PACKAGE / "stages/__init__.py"])
         inside = sorted(filter(None, map(_portable, files)))
         code = {name: self._digest(self.locate(name)) for name in (*names, *inside)}
@@ -85,8 +85,10 @@ class Sources:
         return code | {name: _version(name) for name in libraries}
 
     def code_of_own(self, scripts: list[Path], others: list[Path]) -> dict[str, str]:
-        """For a user's rule: its scripts, the user's modules behind all of these, and simpol's
-        code if any of them imports it."""
+        """Return the ``code`` of a user's rule.
+
+        That is its scripts, the user's modules behind those and the others, and simpol if imported.
+        """
         starts = [*scripts, *others]
         files = self.own_modules(starts)
         code = {self.own_name(file): self._digest(file) for file in sorted(files - set(others))}
@@ -96,31 +98,30 @@ class Sources:
         return code
 
     def own_modules(self, starts: list[Path]) -> set[Path]:
-        """These files, and the modules that they import from beside them or from the project."""
+        """Return these files, and what they import from beside them or from the project."""
 
         def neighbours(file: Path) -> set[Path]:
             names = [name for name in imported(file) if name[0] != "simpol"]
-            return {
-                f for name in names for root in (file.parent, Path()) for f in _files(name, root)
-            }
+            roots = (file.parent, Path())
+            return {module for name in names for root in roots for module in _files(name, root)}
 
         return _reachable([path for path in starts if path.is_file()], neighbours)
 
     def closure(self, starts: list[Path]) -> set[Path]:
-        """These files, and the package's modules that they import, however indirectly."""
+        """Return these files, and the package's modules that they import, however indirectly."""
         return _reachable(starts, self._imports)
 
     def own_name(self, path: Path) -> str:
-        """The name of a file of the user's, in receipts and in the archive."""
+        """Return the name of a file of the user's, in receipts and in the archive."""
         return Path(os.path.relpath(path, self.config_folder)).as_posix()
 
     def locate(self, name: str) -> Path:
-        """Where a file that ``code_of`` names is on this machine."""
+        """Return where a file that ``code_of`` names is on this machine."""
         roots = {"simpol": PACKAGE.parent, "workflow": SHIPPED}
         return roots.get(name.split("/")[0], self.config_folder) / name
 
     def edited(self, code: dict[str, str], is_own: bool = False) -> str:
-        """The first of a job's files that no longer has its digest, if there is one."""
+        """Return the first of a job's files that no longer has its digest, if there is one."""
         for name in (name for name in code if Path(name).suffix):
             path = self.config_folder / name if is_own else self.locate(name)
             if not path.is_file() or self._digest(path) != code[name]:
@@ -133,17 +134,17 @@ class Sources:
 
 
 def _reachable(starts: list[Path], neighbours: Callable[[Path], set[Path]]) -> set[Path]:
-    found, frontier = set(starts), list(starts)
+    reached, frontier = set(starts), list(starts)
     while frontier:
-        new = neighbours(frontier.pop()) - found
-        found |= new
+        new = neighbours(frontier.pop()) - reached
+        reached |= new
         frontier += new
-    return found
+    return reached
 
 
 @cache
 def _portable(file: Path) -> str:
-    """Its name on any machine; or nothing, if it is not in the package."""
+    """Return the file's name on any machine; or nothing, if it is not in the package."""
     return file.relative_to(PACKAGE.parent).as_posix() if file.is_relative_to(PACKAGE) else ""
 
 
@@ -155,7 +156,7 @@ def _version(library: str) -> str:
 
 
 def _files(module: tuple[str, ...], folder: Path) -> Iterator[Path]:
-    """The module's file, and the __init__.py of each package on the way to it."""
+    """Yield the module's file, and the __init__.py of each package on the way to it."""
     for part in module:
         if (file := folder / f"{part}.py").is_file():
             yield file

@@ -13,7 +13,7 @@ from simpol.pipeline.job import Job
 
 
 def resolved(targets: Sequence[str], jobs: dict[str, Job], own_rules: Sequence[Any]) -> list[str]:
-    """A target may be a file, a folder of the workflow's files, or the name of a rule."""
+    """Return what stands behind each target, which is a file, a folder or the name of a rule."""
     return [name for target in targets for name in _behind(target, jobs, own_rules)]
 
 
@@ -22,17 +22,17 @@ def _behind(target: str, jobs: dict[str, Job], own_rules: Sequence[Any]) -> list
         return [target]
     path = Path(os.path.relpath(target)).as_posix()
     outputs = [output for job in jobs.values() for output in job.outputs]
-    found = [output for output in outputs if f"{output}/".startswith(f"{path}/")]
-    found += [job.id for job in jobs.values() if job.rule == target and job.wildcards]
+    files = [output for output in outputs if f"{output}/".startswith(f"{path}/")]
+    files += [job.id for job in jobs.values() if job.rule == target and job.wildcards]
     if any(rule.name == target and not rule.has_wildcards() for rule in own_rules):
         return [target]
-    if not found and any(rule.is_producer(path) for rule in own_rules):
+    if not files and any(rule.is_producer(path) for rule in own_rules):
         return [path]
     if (notebook := drawn_by(path)) and notebook in jobs:
         return [notebook]
-    if re.match("reports/(figures|tables)(/|$)", path) and path not in found:
-        found += [job.id for job in jobs.values() if job.rule.endswith("notebook")]
-    if not found:
+    if re.match("reports/(figures|tables)(/|$)", path) and path not in files:
+        files += [job.id for job in jobs.values() if job.rule.endswith("notebook")]
+    if not files:
         known = [*outputs, *(rule.name for rule in own_rules)]
         raise ConfigError(f"{target}: the workflow makes no such file; {nearest(path, known)}")
-    return found
+    return files

@@ -37,18 +37,18 @@ FOR_PROGRAMMERS = (DeprecationWarning, PendingDeprecationWarning, ImportWarning,
 
 
 def run_rule(snakemake: Any) -> int:
-    """From the object that Snakemake gives a script, to that script's exit status."""
+    """Run the job that Snakemake describes to a script, and return the script's exit status."""
     job = Job.declared(snakemake.rule, snakemake)
     return run_job(job, dict(snakemake.input.items()), snakemake.threads)
 
 
 def run_job(job: Job, inputs: dict[str, Any], threads: int) -> int:
-    """In this process, with the inputs that its rule names. It returns an exit status."""
+    """Run the job in this process, with the inputs that its rule names, and return a status."""
     return logged(job.title, job.log[0], lambda: _work(job, inputs, threads))
 
 
 def module_of(source: str) -> str:
-    """The dotted name of one of the files in a job's code."""
+    """Return the dotted name of one of the files in a job's code."""
     return source.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
 
 

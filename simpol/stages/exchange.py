@@ -16,19 +16,19 @@ from simpol.pipeline.job import Task
 
 
 def scenario_of(task: Task) -> Scenario:
-    """The job's sections alone. The others have their defaults, and the stage must not use them."""
+    """Return the job's scenario. Sections outside its settings are defaults, not to be used."""
     return scenario_from(task.settings)
 
 
 def transition_of(task: Task) -> tuple[Scenario, Scenario, Transition]:
-    """Its first and final scenarios, which may be the same one, and its paths and times."""
+    """Return the first and final scenarios, which may be the same, and the paths and times."""
     settings, first = task.settings, scenario_of(task)
     final = scenario_from(settings["to"]) if "to" in settings else first
     return first, final, validated(Transition, {"scenario": "base", **settings["transition"]})
 
 
 def numerics_of(task: Task) -> Numerics:
-    """For a stage that makes the grid: with the points that were found for grid.tolerance."""
+    """Return the numerics, with the number of points that was found for any grid.tolerance."""
     numerics = scenario_of(task).numerics
     if numerics.grid.tolerance:
         return numerics.on_points(int(Path(task.inputs["points"]).read_text()))
@@ -36,7 +36,7 @@ def numerics_of(task: Task) -> Numerics:
 
 
 def read(task: Task, role: str) -> xr.Dataset:
-    """The artifact that the rule names ``role`` among its inputs."""
+    """Return the artifact that the rule names ``role`` among its inputs."""
     return netcdf.read(task.inputs[role])
 
 
@@ -48,7 +48,7 @@ def save(
     failures: Iterable[str] = (),
     **attrs: Any,
 ) -> None:
-    """``failures`` are the checks that failed. Both they and the warnings reach the terminal."""
+    """Write the job's artifact. Its warnings and its failed checks also reach the terminal."""
     warnings, failures = list(filter(None, warnings)), list(filter(None, failures))
     data = dataset(variables, coordinates, _without_origin(task.settings), warnings, **attrs)
     netcdf.write(data.assign_attrs(failures="\n".join(failures)), task.output())

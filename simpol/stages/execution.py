@@ -26,12 +26,12 @@ KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
 
 def source_of(task: Task) -> Path:
-    """The notebook that a job runs."""
+    """Return the notebook that a job runs."""
     return Sources(last_run().folder).locate(task.settings["notebook"]).absolute()
 
 
 def without_outputs(path: Path) -> Any:
-    """The notebook as a source: its cells alone, for the standard kernel."""
+    """Return the notebook as a source: its cells alone, for the standard kernel."""
     notebook = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
     for cell in notebook.cells:
         if cell.cell_type == "code":
@@ -42,8 +42,7 @@ def without_outputs(path: Path) -> Any:
 def execute(
     path: Path, parameters: dict[str, Any], start_up: str = "", engine: str | None = None
 ) -> Any:
-    """The executed notebook. Papermill's default engine has a kernel, which first runs
-    ``start_up``."""
+    """Return the executed notebook. With the default engine, a kernel first runs ``start_up``."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         os.environ["IPYTHONDIR"] = folder  # none of the user's start-up files, and no history
@@ -81,6 +80,7 @@ def save(notebook: Any, task: Task, files: list[str]) -> None:
 
 
 def as_text(notebook: Any) -> str:
+    """Return the text of the notebook's file."""
     return nbformat.writes(notebook) + "\n"
 
 
@@ -89,7 +89,7 @@ def _hint(error_name: str) -> str:
 
 
 def _own_kernel(folder: str) -> type[AsyncKernelManager]:
-    """A manager that sees no installed kernel, so it falls back on the running interpreter."""
+    """Return a manager that sees no installed kernel, and so uses the running interpreter."""
     # Sockets in a private folder cannot clash with a parallel notebook's, as ports can.
     has_ipc = sys.platform != "win32" and zmq.has("ipc") and len(folder) < 80
     transport = {"transport": "ipc", "ip": f"{folder}/kernel"} if has_ipc else {}
@@ -103,7 +103,7 @@ def _own_kernel(folder: str) -> type[AsyncKernelManager]:
 
 
 def _tidied(notebook: Any) -> Any:
-    """Without timings, paths and random ids, so that equal runs give equal bytes."""
+    """Remove timings, paths and random ids, so that equal runs give equal bytes."""
     notebook.metadata = nbformat.from_dict(
         {"kernelspec": KERNEL, "language_info": {"name": "python"}}
     )
@@ -115,7 +115,7 @@ def _tidied(notebook: Any) -> Any:
 
 
 def _anonymous(text: str) -> str:
-    """Outputs, as JSON, with this machine's folders replaced: warnings and reprs print them."""
+    """Replace this machine's folders, which warnings and reprs print, in the outputs' JSON."""
     folders = {Path.home(): "~", Path(sys.base_prefix): "<python>", Path(sys.prefix): "<python>"}
     folders |= {PACKAGE: "simpol", Path.cwd(): "."}
     for folder in sorted(folders, key=lambda one: -len(str(one))):

@@ -26,6 +26,7 @@ del sys, simpol
 
 
 def run(task: Task) -> None:
+    """Execute the notebook. If it fails, the files that it made are removed."""
     source, record = source_of(task), task.job.record("journals")
     record.parent.mkdir(exist_ok=True)
     start_up = START_UP.format(

@@ -13,6 +13,7 @@ from simpol.report.page import render
 
 
 def run(task: Task) -> None:
+    """Join the executed sections, the config's tables and the artifacts' alerts in one page."""
     alerts: dict[str, list[tuple[str, str]]] = {"failures": [], "warnings": []}
     for path in (Path(one) for one in task.job.inputs if one.endswith(".nc")):
         subject, attrs = _subject(path), netcdf.attributes(path)

@@ -8,7 +8,7 @@ import pytest
 from packaging.requirements import Requirement
 
 from simpol.errors import SimpolError
-from simpol.pipeline.overrides import TESTED_VERSION, check_version, override
+from simpol.pipeline.hooks.overrides import TESTED_VERSION, check_version, override
 from tests.projects import ROOT, small
 
 
@@ -34,11 +34,13 @@ def test_only_a_part_that_exists_is_replaced():
 
 
 def test_the_hooks_assign_to_no_part_of_snakemake_unchecked():
-    tree = ast.parse((ROOT / "simpol/pipeline/hooks.py").read_text("utf-8"))
+    modules = list(ROOT.glob("simpol/pipeline/hooks/*.py"))
+    assert modules
+    tree = ast.parse("".join(path.read_text("utf-8") for path in modules))
     attributes = (node for node in ast.walk(tree) if isinstance(node, ast.Attribute))
     assigned = [node for node in attributes if isinstance(node.ctx, ast.Store)]
     foreign = {ast.unparse(node) for node in assigned if ast.unparse(node.value) != "self"}
-    assert foreign == {"workflow.own_configfiles"}  # a name of our own
+    assert foreign == {"self.records.reasons"}  # a name of our own
 
 
 @pytest.mark.slow

@@ -13,7 +13,7 @@ from simpol.pipeline.exhibits import drawn_by
 
 
 def marked_exhibits(caption_folder: Path) -> list[Any]:
-    """Each figure and table that exists, marked for ``snakemake --report`` with its caption."""
+    """Return each figure and table that exists, marked for --report with its caption."""
     marked = []
     for notebook in sorted(Path("reports/notebooks").glob("*.ipynb")):
         for shown in _shown_in(notebook):
