@@ -57,11 +57,11 @@ def test_solvers_are_never_handed_a_scenario_and_the_hjb_sees_only_arrays():
 
 def test_snakemake_is_imported_by_the_hooks_alone():
     users = {
-        path.name
+        path.parent
         for path in PACKAGE.rglob("*.py")
         if any(name.split(".")[0] == "snakemake" for name in imports(path))
     }
-    assert users == {"engine.py", "hooks.py", "own_rules.py", "snakemake_report.py"}
+    assert users == {PACKAGE / "pipeline/hooks"}
 
 
 @pytest.mark.parametrize("stage", ["accuracy", "sweep", "sweep_batch", "report"])
