@@ -7,6 +7,10 @@ PROJECT = HOOKS.project
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/scenario_lookups.smk"
+include: "workflow/rules/resource_lookups.smk"
+include: "workflow/rules/study_lookups.smk"
+include: "workflow/rules/report_lookups.smk"
 
 
 rule all:

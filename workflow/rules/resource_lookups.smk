@@ -1,0 +1,32 @@
+"""The threads, memory and time that a job asks for, from the size of its scenario."""
+
+import math
+
+from simpol.config.scenario import most_points
+
+
+def simulated_agents(wildcards):
+    return scenario_named(wildcards).monte_carlo.agents
+
+
+def simulation_threads(wildcards):
+    return min(8, math.ceil(simulated_agents(wildcards) / 250_000))
+
+
+def unknowns_and_states(wildcards):
+    """Return the unknowns on the finest grid, which is the accuracy stage's, and the incomes."""
+    scenario = scenario_named(wildcards)
+    most = most_points(scenario.grid, scenario.states)
+    points = max(4 * scenario.grid.points, min(most, 16_000))
+    return points * scenario.states * len(scenario.types or [None]), scenario.states
+
+
+def solve_megabytes(wildcards):
+    """Leave room for the banded matrix, and for the solutions that a search keeps."""
+    unknowns, states = unknowns_and_states(wildcards)
+    return 1000 + unknowns * 8 * (8 * states + 200) // 10**6
+
+
+def solve_minutes(wildcards):
+    unknowns, states = unknowns_and_states(wildcards)
+    return 10 + unknowns * states // 10**6
