@@ -1,18 +1,28 @@
-"""A project folder, driven through the real command."""
+"""A project folder, driven through the real command, or through the same code in this process."""
 
 import copy
 import hashlib
+import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
+import tempfile
 import time
+from contextlib import ExitStack, chdir, contextmanager, redirect_stderr, redirect_stdout
+from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import nbformat
 import psutil
 import pytest
 import yaml
+
+from simpol import cli
+from simpol.pipeline import engine, forking
+from simpol.pipeline.job import Job
 
 ROOT = Path(__file__).parents[1]
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits")
@@ -102,7 +112,7 @@ class Project:
 
     def copy_to(self, folder):
         shutil.copytree(self.folder, folder, copy_function=shutil.copy)
-        return Project(folder)
+        return type(self)(folder)
 
     def use_copy_of_source(self):
         """Run from a copy of the package from now on, and return it for editing."""
@@ -151,3 +161,84 @@ class Project:
         lines = self.simpol("run", "--dry-run").splitlines()
         jobs = (line.split(" → ")[1] for line in lines if line.startswith("would run"))
         return dict(job.split(" (", 1) for job in jobs)
+
+
+class InProcess(Project):
+    """Runs `simpol` and its Snakemake here, so that their imports are paid for once.
+
+    Jobs are still processes of their own. A command that needs its own environment, limits or
+    rights gets a new process, and so do a bare `snakemake` and whatever ``start`` starts.
+    """
+
+    def simpol(self, *arguments, status=0, **options):
+        if options or self.environment or self.prefix:
+            return super().simpol(*arguments, status=status, **options)
+        with tempfile.TemporaryFile() as file:
+            with (
+                chdir(self.folder),
+                _output_to(file),
+                patch.object(engine, "run_snakemake", _run_snakemake_here),
+                patch.object(subprocess, "run", _run_workers_as_forks),
+            ):
+                ended_with = cli.main([str(argument) for argument in arguments])
+            file.seek(0)
+            output = file.read().decode()
+        assert ended_with == status, output
+        assert "Traceback" not in output
+        return output
+
+
+@cache
+def _stream(number):
+    """It is never closed, since Snakemake keeps the one that it finds on its first import."""
+    return os.fdopen(number, "w", 1, "utf-8", closefd=False)
+
+
+@contextmanager
+def _output_to(file):
+    """Send there all that Python prints, and all that the programs which it starts print."""
+    with ExitStack() as stack:
+        for number, redirect in ((1, redirect_stdout), (2, redirect_stderr)):
+            original = os.dup(number)
+            stack.callback(os.close, original)
+            stack.callback(os.dup2, original, number)
+            os.dup2(file.fileno(), number)
+            stack.enter_context(redirect(_stream(number)))
+        yield
+
+
+def _run_snakemake_here(arguments, environment, folder, log, listen):
+    from snakemake.cli import main
+
+    assert folder is None
+    names_in_the_snakefile = vars(sys.modules["snakemake.workflow"])
+    with ExitStack() as stack:
+        stack.callback(signal.signal, signal.SIGTERM, signal.getsignal(signal.SIGTERM))
+        stack.enter_context(patch.dict(os.environ, environment, clear=True))
+        stack.enter_context(patch.dict(names_in_the_snakefile))
+        stack.enter_context(patch.object(sys, "path", list(sys.path)))
+        stack.enter_context(patch.object(forking, "start_server", lambda _: _has_server()))
+        if log:
+            stack.enter_context(_output_to(log))
+        with pytest.raises(SystemExit) as ending:
+            main(arguments)
+    listen()
+    return ending.value.code
+
+
+def _run_workers_as_forks(command, *arguments, run=subprocess.run, **options):
+    """`verify --rerun` would start a new Python for each section of the report."""
+    if command[-1] != "simpol.pipeline.worker" or not _has_server():
+        return run(command, *arguments, **options)
+    job = Job(**json.loads(options["input"]))
+    status = forking.run_in_a_fork(job, {}, 1)
+    return subprocess.CompletedProcess(command, status, "", f"{job.title} failed")
+
+
+@cache
+def _has_server(start_server=forking.start_server):
+    """Start one for every stage. It lasts as long as this process, and serves later runs too."""
+    stages = [f"simpol.stages.{path.stem}" for path in ROOT.glob("simpol/stages/[a-z]*.py")]
+    drawing = [f"simpol.report.{path.stem}" for path in ROOT.glob("simpol/report/[a-z]*.py")]
+    with chdir(ROOT):
+        return start_server(sorted(stages + drawing))

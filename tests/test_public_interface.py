@@ -9,7 +9,7 @@ import pytest
 
 import simpol
 from simpol.cli import main
-from tests.projects import ROOT
+from tests.projects import ROOT, InProcess
 from tests.reference import TABLE_2, TABLE_2_ECONOMY
 
 
@@ -70,8 +70,6 @@ def test_init_never_overwrites(tmp_path, monkeypatch, capsys):
     "arguments",
     [["run", "--config", "absent.yaml"], ["run", "results/absent.nc"], ["verify", "absent.zip"]],
 )
-def test_bad_input_exits_2(arguments, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    assert main(arguments) == 2
-    assert "absent" in capsys.readouterr().err
+def test_bad_input_exits_2(arguments, tmp_path):
+    assert "absent" in InProcess(tmp_path).simpol(*arguments, status=2).partition("error: ")[2]
     assert not (tmp_path / "results").exists()

@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 import yaml
 
-from tests.projects import ROOT, Project
+from tests.projects import ROOT, InProcess
 
 
 def blocks(page):
@@ -25,7 +25,7 @@ def test_the_readme_the_tutorial_and_the_example_have_one_reform():
 
 @pytest.mark.slow
 def test_the_tutorial(tmp_path, monkeypatch):
-    project, names, outputs = Project(tmp_path), {}, []
+    project, names, outputs = InProcess(tmp_path), {}, []
     monkeypatch.chdir(tmp_path)
     for language, text in blocks("docs/tutorial.md"):
         if language == "sh":

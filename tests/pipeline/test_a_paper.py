@@ -7,7 +7,7 @@ import xarray as xr
 
 import simpol
 from tests.latex import compile_tables, needs_latex
-from tests.projects import Project
+from tests.projects import InProcess
 
 pytestmark = pytest.mark.slow
 DATA_FILES = ("levels.txt", "../p.csv", "cases.csv")
@@ -44,7 +44,7 @@ def config(target=3, title="Base & co"):
 
 @needs_latex
 def test_from_published_numbers_to_a_verified_archive(tmp_path):
-    project = Project(tmp_path / "paper")
+    project = InProcess(tmp_path / "paper")
     (tmp_path / "p.csv").write_text("from;low;high\nlow;50;50\nhigh;7,5;92,5\n")
     (project / "levels.txt").write_text("0.2\n1.1\n")
     (project / "cases.csv").write_text("name,market.alpha\n=US,0.33\nPeru,0.4\n")
@@ -94,7 +94,7 @@ def test_from_published_numbers_to_a_verified_archive(tmp_path):
 
 
 def test_a_table_cannot_take_the_name_of_one_of_the_reports(tmp_path):
-    project, table = Project(tmp_path), {"scenarios": ["a"], "statistics": ["gini"]}
+    project, table = InProcess(tmp_path), {"scenarios": ["a"], "statistics": ["gini"]}
     scenarios = {"a": {"economy": {"r": 0.03, "rho": 0.04, "gamma": 2, "sigma": 0.2}}}
     project.write({"scenarios": scenarios, "tables": {"comparison": table}})
     assert "tables.comparison: the report makes" in project.simpol("run", status=2)

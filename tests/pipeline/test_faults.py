@@ -8,14 +8,24 @@ import psutil
 import pytest
 import xarray as xr
 
-from tests.projects import ODD_NAME, ROOT, Project, artifacts, is_gone, posix_only, small, wait_for
+from tests.projects import (
+    ODD_NAME,
+    ROOT,
+    InProcess,
+    Project,
+    artifacts,
+    is_gone,
+    posix_only,
+    small,
+    wait_for,
+)
 
 pytestmark = pytest.mark.slow
 
 
 @posix_only
 def test_a_run_that_is_stopped_in_every_way_ends_with_the_same_bytes(finished, tmp_path):
-    project = Project(tmp_path / "elsewhere")
+    project = InProcess(tmp_path / "elsewhere")
     config = small()
     project.write(config | {"scenarios": dict(reversed(config["scenarios"].items()))})
     project.add_notebook()

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from tests.archive import zips
-from tests.projects import Project, artifacts, posix_only
+from tests.projects import InProcess, artifacts, posix_only
 
 pytestmark = [pytest.mark.slow, posix_only]
 CONFIG = {
@@ -63,7 +63,7 @@ SCALED, JOINED = "results/mine/base.txt", "reports/tables/joined.txt"
 
 @pytest.fixture(scope="module")
 def archived(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("own rules"))
+    project = InProcess(tmp_path_factory.mktemp("own rules"))
     project.write(CONFIG)
     for name, text in FILES.items():
         (project / name).parent.mkdir(exist_ok=True)
@@ -178,7 +178,7 @@ def test_a_fault_in_them_is_named_and_touches_nothing(project, name, old, new, w
 
 
 def with_rules(folder, text, files=()):
-    project = Project(folder)
+    project = InProcess(folder)
     project.write(CONFIG | {"rules": ["my.smk"]})
     for name, content in {"my.smk": text, **dict(files)}.items():
         (project / name).parent.mkdir(parents=True, exist_ok=True)
@@ -246,7 +246,7 @@ def test_the_archive_holds_them_and_regenerates_their_outputs(archived, tmp_path
     assert {*FILES, SCALED, JOINED, "paper/table.csv"} <= files.keys()
     assert f"| {JOINED} | `joined` | rules/mine.smk |".encode() in files["README.md"]
     shutil.unpack_archive(archived / "replication.zip", tmp_path)
-    unzipped = Project(tmp_path / "replication")
+    unzipped = InProcess(tmp_path / "replication")
     shutil.rmtree(unzipped / "reports")
     unzipped.simpol("run", "joined")
     assert (unzipped / JOINED).read_bytes() == files[JOINED]
@@ -261,7 +261,7 @@ def test_verify_runs_none_of_them_and_says_so_last(archived, tmp_path):
     listed["made"] += sorted(artifacts("base"))
     files["workflow/own-files.json"] = json.dumps(listed).encode()
     zips.write(tmp_path / "a.zip", files, redo_checksums=True)
-    output = Project(tmp_path).simpol("verify", "a.zip", "--rerun")
+    output = InProcess(tmp_path).simpol("verify", "a.zip", "--rerun")
     assert not (tmp_path / "ran").exists()
     assert f"Not compared: {JOINED}" in output
     last = output.splitlines()[-1]

@@ -8,11 +8,8 @@ import xarray as xr
 
 import simpol
 from simpol.archive import compare
-from simpol.dynamics import progress
-from simpol.pipeline.engine import Outcome
-from simpol.pipeline.job import Job, Task
 from tests.latex import compile_tables, needs_latex
-from tests.projects import ODD_NAME, Project
+from tests.projects import ODD_NAME, InProcess
 from tests.reference_paths import BONDS, PRODUCTIVITY, RECESSION
 
 PATH, CHECK = f"results/transitions/{ODD_NAME}.nc", f"results/transitions/{ODD_NAME}/monte_carlo.nc"
@@ -108,7 +105,7 @@ def check_that_an_edit_is_caught(project, folder):
 @pytest.mark.slow
 @needs_latex
 def test_from_a_calibration_to_paths_and_their_verified_archive(tmp_path):
-    project = Project(tmp_path / "paper")
+    project = InProcess(tmp_path / "paper")
     project.write(config())
     assert "warning" not in project.simpol("archive")
     check_the_results(project)
@@ -132,19 +129,3 @@ def test_from_a_calibration_to_paths_and_their_verified_archive(tmp_path):
     verdict = project.simpol("verify", "replication.zip", "--rerun")
     assert "The archive reproduces" in verdict
     assert all(name in verdict for name in (PATH, CHECK, CYCLE))
-
-
-def test_a_long_job_shows_its_progress_once_and_a_short_one_none(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / ".simpol/scratch").mkdir(parents=True)
-    job = Job("transition", {"transition": "reform"}, [], ["path.nc"], [], {}, {})
-    meter, outcome = progress.Progress(Task(job, {}, tmp_path, 1).tell), Outcome()
-    meter.begin("61 points and 20 dates", 20)
-    for _ in range(24):
-        meter.tick()
-    monkeypatch.setattr(progress, "EVERY", 0)
-    meter.tick()
-    outcome.show_progress()
-    outcome.show_progress()
-    line = "transitions.reform: transition: 61 points and 20 dates: pass 2, 25% done"
-    assert capsys.readouterr().out == f"    {line}\n"

@@ -1,12 +1,13 @@
-"""Exactly the right stages rerun. Every case runs the real workflow."""
+"""Exactly the right stages rerun."""
 
+import json
 import os
 import shutil
 
 import pytest
 import xarray as xr
 
-from tests.projects import ODD_NAME, STAGES, artifacts, small
+from tests.projects import ODD_NAME, ROOT, STAGES, artifacts, small
 
 pytestmark = pytest.mark.slow
 
@@ -22,6 +23,16 @@ def sections(*names):
 
 def append(path, text):
     path.write_text(path.read_text("utf-8") + text, "utf-8")
+
+
+def pretend_edited(project, file_name):
+    """Make the receipts those of an older version of one of the package's modules."""
+    (module,) = (path.relative_to(ROOT).as_posix() for path in ROOT.glob(f"simpol/**/{file_name}"))
+    for path in project.folder.glob(".simpol/receipts/*"):
+        receipt = json.loads(path.read_text())
+        if module in receipt["job"]["code"]:
+            receipt["job"]["code"][module] = "the digest of an older version"
+            path.write_text(json.dumps(receipt))
 
 
 def test_nothing_reruns_after_a_move_a_touch_a_reinstall_or_a_respelling(project):
@@ -103,7 +114,7 @@ def test_a_dry_run_says_why(project):
 
 
 def test_a_diagnostics_source_reruns_that_diagnostic_even_with_an_old_date(project):
-    path = project.use_copy_of_source() / "simpol/diagnostics/wasserstein.py"
+    (path,) = project.use_copy_of_source().glob("simpol/**/wasserstein.py")
     append(path, "SLACK = 1.0\n")
     os.utime(path, (1e9, 1e9))
     assert project.rewritten_by("run", "results") == artifacts("base", "w2") | artifacts(
@@ -113,10 +124,9 @@ def test_a_diagnostics_source_reruns_that_diagnostic_even_with_an_old_date(proje
 
 
 def test_a_figure_or_notebook_reruns_no_artifact(project):
-    source = project.use_copy_of_source()
-    append(source / "simpol/report/distribution_figures.py", "# edited\n")
+    pretend_edited(project, "distribution_figures.py")
     assert project.due().keys() == sections("overview", "scenario-base", f"scenario-{ODD_NAME}")
-    notebook = source / "workflow/notebooks/sweep.ipynb"
+    notebook = project.use_copy_of_source() / "workflow/notebooks/sweep.ipynb"
     notebook.write_text(notebook.read_text().replace("Sweep {name}", "Study {name}"))
     made = project.rewritten_by("run", "reports/figures/sweep-risk.pdf")
     assert made == {
@@ -127,10 +137,19 @@ def test_a_figure_or_notebook_reruns_no_artifact(project):
     assert "Study risk" in (project / "reports/notebooks/sweep-risk.ipynb").read_text()
 
 
+def test_a_table_that_is_not_declared_fails_its_notebook_until_it_is(project):
+    source, target = project.use_copy_of_source(), "reports/notebooks/sweep-risk.ipynb"
+    notebook = source / "workflow/notebooks/sweep.ipynb"
+    notebook.write_text(notebook.read_text().replace('table(\\"sweep', 'table(\\"novel'))
+    assert "in simpol/pipeline/exhibits.py" in project.simpol("run", target, status=1)
+    append(source / "simpol/pipeline/exhibits.py", 'TABLES["sweep"] += " novel"\n')  # the remedy
+    assert target in project.rewritten_by("run", "reports/tables/novel-risk.csv")
+
+
 def test_a_shared_module_reruns_every_stage_that_imports_it(project):
-    append(project.use_copy_of_source() / "simpol/numerics/generator.py", "# edited\n")
+    pretend_edited(project, "generator.py")
     due = project.due()
-    assert all("numerics/generator.py" in due[path] for path in artifacts("base"))
+    assert all("generator.py" in due[path] for path in artifacts("base"))
     assert "results/sweeps/risk.nc" in due
     assert project.rewritten_by("run", *artifacts("base", "policy")) == artifacts(
         "base", "hjb", "policy"
@@ -144,7 +163,7 @@ def test_bare_snakemake_sees_a_change_after_its_records_are_lost(project, lost):
     project.write(small({(*BASE, "economy", "r"): 0.02, ODD: ...}))
     (project / "config.yaml").rename(project / "other.yaml")
     (target,) = artifacts("base", "hjb")
-    snakefile = project.use_copy_of_source() / "Snakefile"
+    snakefile = ROOT / "Snakefile"
     project.simpol(target, "-s", snakefile, "--configfile", "other.yaml", module="snakemake")
     assert xr.load_dataset(project / target).r == 0.02
     assert project.files().keys() == {target}

@@ -3,9 +3,12 @@
 import csv
 import getpass
 import re
+from collections import Counter
+from pathlib import Path
 from urllib.parse import unquote
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 
@@ -14,9 +17,9 @@ from simpol.artifacts.settings import scenario_in
 from simpol.paper.claims import CORRECTED, NOT_REPRODUCED, REPRODUCED, UNDETERMINED, claims
 from tests.balance import assert_is_stationary
 from tests.latex import compile_tables, needs_latex
-from tests.projects import ODD_NAME, ROOT, STAGES, Project
+from tests.projects import ODD_NAME, ROOT, STAGES, InProcess, Project
 from tests.reference import AT_TABLE_2
-from tests.released.stored import assert_same_layout, assert_within_bars, unpacked
+from tests.released.stored import assert_same_layout, assert_within_bars, is_corrected, unpacked
 
 VERDICTS = {
     "Howard's iteration converges to the tolerances": CORRECTED,
@@ -39,7 +42,7 @@ VERDICTS = {
 
 @pytest.fixture(scope="module")
 def shipped(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("shipped"))
+    project = InProcess(tmp_path_factory.mktemp("shipped"))
     assert "warning" not in project.simpol("run")
     return project
 
@@ -60,6 +63,36 @@ def test_every_check_holds_and_python_agrees(shipped, name):
     sections = simpol.load_scenario(ROOT / "config.yaml", name)
     assert simpol.solve(**sections).mass.equals(run["fpk"].mass)
     assert simpol.refine(**sections).limit.equals(run["accuracy"].limit)
+
+
+def numbers_with_bars(path):
+    """Each value and bar in a CSV file, by the labels of its row and the name of its statistic."""
+    table = pd.read_csv(path)
+    if "limit" in table:
+        return {((), row.statistic): (row.limit, row.error) for row in table.itertuples()}
+    labels = [name for name in table if name == "scenario" or name.startswith("economy.")]
+    return {
+        (tuple(row[labels]), name): (row[name], row[f"{name}_error"])
+        for _, row in table.iterrows()
+        for name in table
+        if f"{name}_error" in table
+    }
+
+
+def test_its_csv_files_have_the_first_releases_numbers_within_their_bars(shipped, tmp_path):
+    stored = Project(unpacked("0.1.0", "shipped.zip", tmp_path))
+    with_sigma = xr.load_dataset(stored / "results/scenarios/paper/accuracy.nc")  # as all have
+    compared = Counter()
+    for name in (name for name in stored.files() if name.endswith(".csv")):
+        now = numbers_with_bars(shipped / name)
+        for (row, statistic), (old, old_bar) in numbers_with_bars(stored / name).items():
+            if not is_corrected(statistic, with_sigma):
+                new, new_bar = now[row, statistic]
+                assert abs(new - old) <= old_bar + new_bar, (name, row, statistic)
+                compared[Path(name).stem] += 1
+    scenarios = {f"statistics-{name}" for name in ("paper", "accurate", "high_risk")}
+    assert compared.keys() == {"risk", "comparison", *scenarios}
+    assert min(compared.values()) >= 5
 
 
 def test_it_gives_the_files_of_the_first_release_and_its_numbers_within_their_bars(

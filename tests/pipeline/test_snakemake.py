@@ -1,5 +1,5 @@
 """Snakemake's own options do what its users expect. These also hold the private parts of
-Snakemake that simpol/pipeline/hooks.py relies on."""
+Snakemake that simpol/pipeline/hooks/ relies on."""
 
 import os
 import re
@@ -41,8 +41,8 @@ def test_forcerun_carries_downstream(project):
 
 @pytest.mark.slow
 def test_a_dry_run_beside_a_bare_run_harms_nothing_and_a_second_run_is_refused(project):
-    project.write(small({("seed",): 1}))
-    targets = artifacts("base", "monte_carlo", "w2") | artifacts(ODD_NAME, "monte_carlo", "w2")
+    project.write(small({("scenarios", ODD_NAME, "w2", "steps"): 8}))
+    targets = artifacts(ODD_NAME, "w2")
     gate = "import os, time\nwhile not os.path.exists('.go'): time.sleep(0.05)"
     project.add_notebook(f"open('.waiting', 'w').close()\n{gate}")
     running = project.start(*SNAKEFILE, module="snakemake")

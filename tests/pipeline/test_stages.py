@@ -12,7 +12,7 @@ from simpol.config.scenario import MODEL_SECTIONS
 from simpol.model.validity import checked_scenario
 from simpol.pipeline.job import Job, Task
 from tests.hard_cases import HARD
-from tests.projects import Project
+from tests.projects import InProcess
 from tests.reference import AIYAGARI, HUGGETT, TABLE_2
 
 LOOSE = {"solver": {"tol_foc": 0.03, "tol_hjb": 0.03}}
@@ -57,7 +57,7 @@ def test_a_later_stage_takes_the_parameters_and_prices_from_its_input(tmp_path):
 
 @pytest.mark.slow
 def test_a_tolerance_sets_the_grid_of_every_stage_and_a_coarse_grid_warns(tmp_path):
-    project, hard = Project(tmp_path), HARD["almost no benefit"]["scenario"]
+    project, hard = InProcess(tmp_path), HARD["almost no benefit"]["scenario"]
     scenarios = {
         "given": hard | {"grid": {"tolerance": 1e-2}},
         "market": HUGGETT["scenario"] | {"grid": {"tolerance": 1e-2}},

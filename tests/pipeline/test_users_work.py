@@ -8,7 +8,7 @@ import subprocess
 import psutil
 import pytest
 
-from tests.projects import Project, artifacts, is_gone, posix_only, small, wait_for, without_locks
+from tests.projects import InProcess, artifacts, is_gone, posix_only, small, wait_for, without_locks
 
 pytestmark = [pytest.mark.slow, posix_only]
 GATE = """\
@@ -24,7 +24,7 @@ def test_a_folder_carries_on_with_the_config_that_it_last_ran(project):
     for command in ("run", "archive"):
         assert not project.rewritten_by(command)
         assert project.output.startswith("Config: other.yaml (the one last run in this folder)")
-    assert str(project.folder) in Project(project / "results").simpol("run", status=2)
+    assert str(project.folder) in InProcess(project / "results").simpol("run", status=2)
     assert not (project / "results/.simpol").exists()
 
 
