@@ -17,6 +17,7 @@ from simpol.pipeline.job import Job
 from simpol.pipeline.worker import run_job
 
 MODULES = "SIMPOL_MODULES"  # the variable that tells preload.py what to import
+SEARCH_PATH = list(sys.path)  # in a fork, this is the server's
 
 # Starting a process polls all the others, and an exit status can be read only once. So two of
 # Snakemake's threads must not start and join at the same moment.
@@ -50,4 +51,5 @@ def run_in_a_fork(job: Job, inputs: dict[str, Any], threads: int) -> int | None:
 
 
 def _be_the_job(job: Job, inputs: dict[str, Any], threads: int) -> None:
+    sys.path[:] = SEARCH_PATH  # and not Snakemake's, which starts with the user's folders
     sys.exit(run_job(job, inputs, threads))
