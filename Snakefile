@@ -1,12 +1,16 @@
 """From config.yaml to reports/index.html. docs/architecture.md explains how the parts fit."""
 
-from simpol.pipeline.hooks import Hooks
+from simpol.pipeline.hooks.snakefile import Hooks
 
 HOOKS = Hooks(workflow)  # reads the config, and gives Snakemake the receipts of finished jobs
 PROJECT = HOOKS.project
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/scenario_lookups.smk"
+include: "workflow/rules/resource_lookups.smk"
+include: "workflow/rules/study_lookups.smk"
+include: "workflow/rules/report_lookups.smk"
 
 
 rule all:

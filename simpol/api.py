@@ -1,6 +1,5 @@
 """The Python interface. It writes no result file and imports no Snakemake."""
 
-import sys
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
@@ -30,7 +29,7 @@ from simpol.errors import ConfigError
 from simpol.load import find_name, load_project
 from simpol.model.model import model_of
 from simpol.model.validity import checked_scenario
-from simpol.progress import Progress
+from simpol.progress import on_stderr
 from simpol.studies.calibration import answer
 from simpol.studies.calibration.counterfactual import at_its_values, holding_values, original_of
 from simpol.studies.calibration.targets import check_calibration
@@ -137,7 +136,7 @@ def transition(
     check_experiment(given, reform, section.paths)  # before any calibration
     first, notes = at_its_values(given)
     final, more = (first, []) if to is None else _reformed(reform, given, first)
-    path = solve_transition(first, final, section.paths, _progress("transition"))
+    path = solve_transition(first, final, section.paths, on_stderr("transition"))
     notes += [f"to: {line}" for line in more if line not in notes]
     return _told(transition_dataset(path, first, final, section.settings()), notes)
 
@@ -150,7 +149,7 @@ def cycle(scenario: Keys, shocks: Keys, times: Sequence[float] | None = None) ->
     """
     section = validated(Cycle, {"scenario": "scenario", "shocks": shocks, "times": times})
     steady, notes = at_its_values(_whole(scenario, "scenario"))
-    responses = solve_cycle(steady, section.shocks, _progress("cycle"))
+    responses = solve_cycle(steady, section.shocks, on_stderr("cycle"))
     return _told(cycle_dataset(responses, steady, section.settings()), notes)
 
 
@@ -212,10 +211,6 @@ def _whole(sections: object, argument: str) -> Scenario:
             "use simpol.load_scenario(path, name)"
         )
     return checked_scenario(sections, "to" if argument == "to" else "")
-
-
-def _progress(subject: str) -> Progress:
-    return Progress(lambda line: print(f"{subject}: {line}", file=sys.stderr, flush=True))
 
 
 def _reformed(final: Scenario, given: Scenario, calibrated: Scenario) -> tuple[Scenario, list[str]]:

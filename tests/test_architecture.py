@@ -78,11 +78,11 @@ def test_nothing_downstream_of_the_model_lists_keys_or_statistics():
 
 def test_snakemake_is_imported_by_the_hooks_alone():
     users = {
-        path.name
+        path.parent
         for path in PACKAGE.rglob("*.py")
         if any(name.split(".")[0] == "snakemake" for name in imports(path))
     }
-    assert users == {"engine.py", "hooks.py", "own_rules.py", "snakemake_report.py"}
+    assert users == {PACKAGE / "pipeline/hooks"}
 
 
 @pytest.mark.parametrize("stage", ["accuracy", "sweep", "sweep_batch", "report"])
