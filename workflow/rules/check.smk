@@ -43,7 +43,7 @@ rule w2:
 
 
 rule accuracy:
-    """Each statistic's limit and error."""
+    """Each statistic's extrapolated value and error."""
     input:
         policy="results/scenarios/{scenario}/policy.nc",
         fpk="results/scenarios/{scenario}/fpk.nc",
@@ -51,7 +51,7 @@ rule accuracy:
     output:
         "results/scenarios/{scenario}/accuracy.nc",
     params:
-        settings=model_settings,
+        settings=accuracy_settings,
         code=code_of("simpol/stages/accuracy.py"),
     log:
         ".simpol/logs/scenarios/{scenario}/accuracy.log",

@@ -62,6 +62,12 @@ def solver_settings(wildcards):
     return settings
 
 
+def accuracy_settings(wildcards):
+    """The schemes are compared for the paper's scenario alone, since that takes many solves."""
+    is_the_papers = bool(PROJECT.paper) and PROJECT.paper.scenario == wildcards.scenario
+    return model_settings(wildcards) | {"compares_schemes": is_the_papers}
+
+
 def simulation_settings(section):
     return lambda wildcards: {
         **scenario_named(wildcards).settings(*MODEL_SECTIONS, section),
