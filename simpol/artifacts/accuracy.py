@@ -24,7 +24,7 @@ def accuracy_dataset(accuracy: Accuracy, configured: Configured, scenario: Scena
             reason=reasons_by_name(on_one_grid.undefined),
         ),
         "limit": variable("Extrapolated to no grid error", limit, by, reason=why),
-        "error": variable("Estimated distance of the limit from the truth", error, by, reason=why),
+        "error": variable("Estimated distance of that value from the truth", error, by, reason=why),
         "order": variable(
             "Measured order of convergence",
             order,
@@ -33,7 +33,7 @@ def accuracy_dataset(accuracy: Accuracy, configured: Configured, scenario: Scena
         ),
         "erratic": variable("Whether the order was erratic, and the error widened", erratic, by),
         "by_points": variable(
-            "On each grid behind the limit",
+            "On each grid behind that value",
             [[one.values[name] for one in accuracy.measured] for name in names],
             by,
             "points",

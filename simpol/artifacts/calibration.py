@@ -12,7 +12,7 @@ from simpol.studies.calibration.answer import Calibration
 def calibration_dataset(calibration: Calibration, section: Calibrate) -> xr.Dataset:
     """Its settings have the values found, and the section that asked for them."""
     targets = section.targets.values()
-    limits, errors, *_ = zip(
+    values, errors, *_ = zip(
         *(calibration.accuracy.estimates[k] for k in section.targets), strict=True
     )
     variables = {
@@ -24,8 +24,8 @@ def calibration_dataset(calibration: Calibration, section: Calibrate) -> xr.Data
         "weight": variable(
             "Weight of the squared relative gap", [one.weight for one in targets], "statistic"
         ),
-        "achieved": variable("Limit at the values found", limits, "statistic"),
-        "achieved_error": variable("Estimated error of that limit", errors, "statistic"),
+        "achieved": variable("Extrapolated, at the values found", values, "statistic"),
+        "achieved_error": variable("Estimated error of that value", errors, "statistic"),
         "sensitivity": variable(
             "Derivative of the statistic in the parameter",
             calibration.sensitivity,

@@ -48,7 +48,7 @@ def targets(found: xr.Dataset | None) -> Table | None:
     if found.sizes["statistic"] > found.sizes["parameter"]:
         columns.add("weight", "Weight", [number(x, "g") for x in found["weight"]])
     _add_with_errors(columns, "achieved", "Achieved", found["achieved"], found["achieved_error"])
-    return columns.table("The targets, and the limits at the values found.")
+    return columns.table("The targets, and the extrapolated statistics at the values found.")
 
 
 def sensitivity(found: xr.Dataset | None) -> Table | None:

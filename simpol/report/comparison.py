@@ -1,4 +1,4 @@
-"""All the scenarios at a glance: their limits in one table, and in one figure."""
+"""All the scenarios at a glance: their statistics in one table, and in one figure."""
 
 from collections.abc import Mapping
 
@@ -17,7 +17,7 @@ LONGEST_LABEL = 30
 
 
 def _compared(accuracies: Mapping[str, xr.Dataset], name: str) -> list[list[float]]:
-    """Each scenario's limit, and each one's error."""
+    """Each scenario's extrapolated value, and each one's error."""
     found = [one.sel(statistic=name) for one in accuracies.values()]
     return [[float(one[k]) for one in found] for k in ("limit", "error")]
 
@@ -35,9 +35,9 @@ def table(accuracies: Mapping[str, xr.Dataset], titles: list[str]) -> Table:
         columns.add(name, _heading(name), for_a_journal(limits, errors, term(name).is_rate))
         columns.add(f"{name}_error", "", [Number(error, "") for error in errors])
     return columns.table(
-        "Each scenario's limits, with no digit that their errors do not support. They have no grid "
-        "in them, so numerical settings do not move them. A scenario's own section has the errors, "
-        "and says why a value is undefined."
+        "Each scenario's extrapolated values, with no digit that their errors do not support. They "
+        "have no grid in them, so numerical settings do not move them. A scenario's own section "
+        "has the errors, and says why a value is undefined."
     )
 
 
@@ -63,4 +63,4 @@ def figure(accuracies: Mapping[str, xr.Dataset], titles: list[str]) -> Chart | N
         axes.grid(axis="y", linewidth=0.3)
     grid[0, 0].set(yticks=range(len(shown)), yticklabels=shown, ylim=(len(shown) - 0.5, -0.5))
     more = f" The first {MOST_DRAWN} are drawn." if len(titles) > MOST_DRAWN else ""
-    return Chart(chart, f"The limits that differ between scenarios, with their error bars.{more}")
+    return Chart(chart, f"The values that differ between scenarios, with their error bars.{more}")

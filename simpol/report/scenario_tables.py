@@ -29,7 +29,7 @@ def _listed(keys: Mapping[str, Any], *but: str) -> str:
 
 
 def description(run: Run) -> str:
-    """The economy, its grid, and how far that grid is from the limit."""
+    """The economy, its grid, and how far that grid is from the extrapolated values."""
     hjb, scenario = run["hjb"], scenario_in(run["policy"])
     a, given = hjb["wealth"].values, scenario.settings()["economy"]
     extensions = [name for name, key in Economy.declared().items() if key.is_extension]
@@ -70,9 +70,8 @@ def description(run: Run) -> str:
         amount, unit = (gap * 1e4, " basis points") if name == "r" else (gap / limit * 100, "%")
         size = np.format_float_positional(abs(amount), 2, fractional=False, trim="-") + unit
         side = "above" if gap > 0 else "below"
-        sentences.append(
-            f"As configured, {STATISTICS[name].label.lower()} is {size} {side} its limit."
-        )
+        words = STATISTICS[name].label.lower()
+        sentences.append(f"As configured, {words} is {size} {side} its extrapolated value.")
     return " ".join(sentences)
 
 
@@ -100,14 +99,14 @@ def statistics(accuracy: xr.Dataset) -> Table:
         notes.insert(0, "† marks those with no clean order, so the error is widened.")
     foot = " ".join(notes)
     return Table(
-        "Statistics, each cut at its first uncertain digit. The limit is extrapolated from grids "
-        f"of {grids} points, without post-processing; the error estimates its distance from the "
-        f"truth. {foot}".strip(),
+        "Statistics, each cut at its first uncertain digit. The value to publish is extrapolated "
+        f"from grids of {grids} points, without post-processing; the error estimates its distance "
+        f"from the truth. {foot}".strip(),
         {
             "statistic": "",
             "description": "Statistic",
             "as_configured": "As configured",
-            "limit": "Limit",
+            "limit": "Extrapolated",
             "error": "Error",
             "order": "Order",
             "note": "",

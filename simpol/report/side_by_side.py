@@ -13,7 +13,7 @@ from simpol.report.numbers import NO_VALUE, Number, for_a_journal
 from simpol.report.table import Columns, Label, Table
 from simpol.report.words import term
 
-SUPPORTED = "Each value is a limit, with no digit that its error estimate does not support."
+SUPPORTED = "Each value is extrapolated, with no digit that its error bar does not support."
 DASH = "A dash marks a value that is undefined, or does not apply."
 
 

@@ -24,7 +24,7 @@ MOST_COLUMNS = 10
 def quality(sweep: xr.Dataset) -> str:
     """A sentence on how far its values can be trusted."""
     if sweep_in(sweep).refine:
-        return "Values are extrapolated limits."
+        return "Values are extrapolated to no grid error."
     return "Values are on each point's own grid, with no error estimate; refine: true adds one."
 
 

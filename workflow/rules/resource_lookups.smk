@@ -2,7 +2,7 @@
 
 import math
 
-from simpol.config.scenario import most_points
+from simpol.config.numerics import most_points
 
 
 def simulated_agents(wildcards):

@@ -69,7 +69,7 @@ def _is_a_share(one: Statistic) -> bool:
 
 def _why_not_a_parameter(key: str, bounds: tuple[float, float], scenario: Scenario) -> str:
     if key.partition(".")[0] in NUMERICAL_SECTIONS:
-        return "is a numerical setting, on which no limit depends; calibrate a key of the economy"
+        return "is a numerical setting, which moves no true value; calibrate a key of the economy"
     if key.startswith("types.") and key.endswith(".share"):
         return "cannot move alone, since the shares sum to one; calibrate the type's preferences"
     try:

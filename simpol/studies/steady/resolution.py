@@ -165,9 +165,9 @@ def warnings_from(worst: Worst, policies: list[Policy], numerics: Numerics) -> l
     if not numerics.has_default_kind:
         remedy = USE_THE_DEFAULTS
     elif enough > (most := most_points(numerics.grid, states)):
-        remedy = f"that needs more than the {most:,} points allowed, so use refine's limit and bar"
+        remedy = f"that needs more than the {most:,} points allowed, so use refine and its bar"
     elif numerics.grid.tolerance:
-        remedy = f"use refine's limit, or replace grid.tolerance by points: {enough}"
+        remedy = f"use refine's extrapolated value, or replace grid.tolerance by points: {enough}"
     else:
         remedy = f"raise grid.points to {enough}"
     return [f"{OF_ACCURACY}: on {points:,} points {cause}; {remedy}"]
