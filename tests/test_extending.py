@@ -61,7 +61,8 @@ def extended(tmp_path_factory):
     assert changed["A new tax"] == ["simpol/config/government.py", "simpol/model/budget.py"]
     assert [len(files) for files in changed.values()] == [2, 1, 3]
     scenario, paths, shocks = taxed("wealth_tax", 1)
-    balanced = with_values(scenario, {"government": {"transfer": 0.1, "balance": "wealth_tax"}})
+    by_the_new_tax = {"transfer": 0.002, "balance": "wealth_tax"}
+    balanced = with_values(scenario, {"economy.r": 0.03, "government": by_the_new_tax})
     project.write(
         {
             "scenarios": {"taxed": scenario, "balanced": balanced},
@@ -110,8 +111,8 @@ def test_a_new_tax_has_the_right_revenue_everywhere(extended):
     assert fpk.passed
 
     balanced = result(extended, "scenarios/balanced/fpk")
-    assert balanced.revenue == pytest.approx(0.1, rel=1e-8)
-    assert balanced.budget.loc["wealth_taxes"] != 0
+    assert balanced.revenue == pytest.approx(0.002, rel=1e-6)
+    assert balanced.budget.loc["wealth_taxes"] == balanced.revenue
 
     code = (
         "import xarray; from simpol.report.path_figures import paths\n"
