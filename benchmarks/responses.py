@@ -10,7 +10,7 @@ import simpol
 from benchmarks.experiments import shocks
 from benchmarks.transitions import Case, compared, finer_than, table
 
-SEED, COUNT = 8, 80
+SEED, COUNT = 9, 160
 PERIODS = 80
 
 

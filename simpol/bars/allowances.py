@@ -55,8 +55,8 @@ OF_THE_TAILS_PART = 0.02  # of what a Pareto tail adds to it, whose power is onl
 PATH_NOISE = 1e-8  # relative
 OF_NEWTONS_NEXT_STEP = 2  # times the step that the search for prices would have taken next
 ONE_COARSE_STEP = 4  # knots of the finest level: the reach within which an error may pass zero
-# The errors in time and in wealth can cancel over a stretch of years. So a bar is at least this
-# share of the widest within so many knots; and for inequality, which converges erratically, of all.
+# The errors in time and in wealth can cancel over a stretch of years, in a cycle too. So a bar is at
+# least this share of the widest within so many knots; and for a path's inequality, of all.
 OF_NEARBY_BARS, NEARBY_KNOTS = 0.3, 24
 OF_THE_MOVE = 1e-4  # what the search for prices, and reading between dates, may leave
 # The value just after the news is read from the steps that follow it, and choices can move as the
@@ -88,3 +88,7 @@ UNCANCELLED_VOLATILITY, UNCANCELLED_CORRELATION = 0.15, 0.02
 # An entry of a Jacobian has the two changes as its error, each in the size of the last. Those can
 # vanish by accident, so it also has a share of the largest change, and of the largest entry.
 JACOBIAN_OF_THE_LARGEST_CHANGE, JACOBIAN_NOISE = 0.1, 1e-7
+# With two rates of interest, some households rest at zero wealth and do not respond. Which nodes
+# those are changes erratically between grids. So a bar then has these shares of the largest first
+# change, and of the largest entry, as well.
+JACOBIAN_AT_A_KINK = (0.5, 2e-3)

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simpol.bars.allowances import IN_TIME, SLOW_IN_TIME, Expansion
+from simpol.bars.allowances import IN_TIME, NEARBY_KNOTS, OF_NEARBY_BARS, SLOW_IN_TIME, Expansion
 from simpol.numerics.grid import Array
 
 
@@ -96,6 +96,11 @@ def extrapolate_in_time(results: Sequence[Array], reach: int = 0) -> WithBars:
     error = np.where(is_slow, SLOW_IN_TIME, IN_TIME.of_the_gap) * abs(steps.gap)
     error = error + IN_TIME.of_the_last_change * abs(steps.last_change)
     return WithBars(_extrapolated(steps, IN_TIME), largest_within(reach, error))
+
+
+def raised_to_nearby_bars(error: Array) -> Array:
+    """Bars by knot, none of which is far narrower than those of the years around it."""
+    return np.maximum(error, OF_NEARBY_BARS * largest_within(NEARBY_KNOTS, error))
 
 
 def largest_within(reach: int, values: Array) -> Array:

@@ -26,42 +26,44 @@ def _add_with_errors(
     columns.add("error", "Error", bounds)
 
 
-def parameters(found: xr.Dataset | None) -> Table | None:
-    if found is None:
+def parameters(calibration: xr.Dataset | None) -> Table | None:
+    if calibration is None:
         return None
     columns = Columns()
-    columns.add("parameter", "Parameter", _labels(found["parameter"]))
-    _add_with_errors(columns, "value", "Value", found["value"], found["error"])
+    columns.add("parameter", "Parameter", _labels(calibration["parameter"]))
+    _add_with_errors(columns, "value", "Value", calibration["value"], calibration["error"])
     return columns.table(
         "The calibrated parameters, at which everything below is solved. Their errors come from "
         "those of the statistics, and take the targets as exact. Every later bar includes them."
     )
 
 
-def targets(found: xr.Dataset | None) -> Table | None:
-    if found is None:
+def targets(calibration: xr.Dataset | None) -> Table | None:
+    if calibration is None:
         return None
-    columns, names = Columns(), found["statistic"].values.tolist()
-    columns.add("statistic", "Statistic", _labels(found["statistic"]))
-    pairs = zip(names, found["target"].values.tolist(), strict=True)
+    columns, names = Columns(), calibration["statistic"].values.tolist()
+    columns.add("statistic", "Statistic", _labels(calibration["statistic"]))
+    pairs = zip(names, calibration["target"].values.tolist(), strict=True)
     columns.add("target", "Target", [Number(x, term(name).value(x)) for name, x in pairs])
-    if found.sizes["statistic"] > found.sizes["parameter"]:
-        columns.add("weight", "Weight", [number(x, "g") for x in found["weight"]])
-    _add_with_errors(columns, "achieved", "Achieved", found["achieved"], found["achieved_error"])
+    if calibration.sizes["statistic"] > calibration.sizes["parameter"]:
+        columns.add("weight", "Weight", [number(x, "g") for x in calibration["weight"]])
+    _add_with_errors(
+        columns, "achieved", "Achieved", calibration["achieved"], calibration["achieved_error"]
+    )
     return columns.table("The targets, and the extrapolated statistics at the values found.")
 
 
-def sensitivity(found: xr.Dataset | None) -> Table | None:
-    if found is None:
+def sensitivity(calibration: xr.Dataset | None) -> Table | None:
+    if calibration is None:
         return None
     columns = Columns()
     columns.add(
         "statistic",
         "Statistic",
-        [Label(k, term(k).words) for k in found["statistic"].values.tolist()],
+        [Label(k, term(k).words) for k in calibration["statistic"].values.tolist()],
     )
-    for key in found["parameter"].values.tolist():
-        slopes = found["sensitivity"].sel(parameter=key)
+    for key in calibration["parameter"].values.tolist():
+        slopes = calibration["sensitivity"].sel(parameter=key)
         columns.add(key, term(key).words, [number(float(f"{float(x):.2g}"), "g") for x in slopes])
     return columns.table(
         "The derivative of each statistic in each parameter, with rates as fractions. It is "

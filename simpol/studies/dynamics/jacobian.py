@@ -7,7 +7,11 @@ from itertools import islice
 
 import numpy as np
 
-from simpol.bars.allowances import JACOBIAN_NOISE, JACOBIAN_OF_THE_LARGEST_CHANGE
+from simpol.bars.allowances import (
+    JACOBIAN_AT_A_KINK,
+    JACOBIAN_NOISE,
+    JACOBIAN_OF_THE_LARGEST_CHANGE,
+)
 from simpol.bars.richardson import WithBars, steps_of
 from simpol.config.dynamics import JacobianSettings
 from simpol.config.fields import nearest
@@ -57,7 +61,8 @@ def solve_jacobian(scenario: Scenario, asked: JacobianSettings) -> Jacobian:
     three = [on_the_coarsest.entries(*CLOSELY)]
     three += [_OneGrid(scenario, asked, ends).entries(*CLOSELY) for ends in (middle, finest)]
     tail = unresponsive_tail(finest.final.people)
-    value, error = extrapolated_entries(three, on_the_coarsest.entries(*ROUGHLY), tail.share)
+    rough, has_kink = on_the_coarsest.entries(*ROUGHLY), model.household.has_two_rates
+    value, error = extrapolated_entries(three, rough, tail.share, has_kink)
 
     def entries_of_a_neighbour(nearby: Scenario) -> dict[str, Array]:
         ends = next(iter(grids.for_neighbours([model_of(nearby)], coarsest.households.points)))
@@ -68,7 +73,9 @@ def solve_jacobian(scenario: Scenario, asked: JacobianSettings) -> Jacobian:
     return Jacobian(WithBars(value, error), finest.households.points, warnings)
 
 
-def extrapolated_entries(three: list[Array], rough: Array, of_the_tail: float) -> WithBars:
+def extrapolated_entries(
+    three: list[Array], rough: Array, of_the_tail: float, has_kink: bool
+) -> WithBars:
     """The entries from three grids, with their bars.
 
     ``rough`` are those of the coarsest grid from a smaller reduced model, which shows the error of
@@ -83,6 +90,9 @@ def extrapolated_entries(three: list[Array], rough: Array, of_the_tail: float) -
     of_reducing = largest(rough - three[0])
     allowance = JACOBIAN_OF_THE_LARGEST_CHANGE * largest(steps.last_change)
     allowance += (JACOBIAN_NOISE + of_the_tail) * largest(three[-1])
+    if has_kink:
+        of_the_change, of_the_entry = JACOBIAN_AT_A_KINK
+        allowance += of_the_change * largest(steps.first_change) + of_the_entry * largest(three[-1])
     return WithBars(steps.extrapolant, truncation + of_reducing + allowance)
 
 

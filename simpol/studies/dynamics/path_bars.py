@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simpol.bars import allowances
-from simpol.bars.richardson import WithBars, extrapolate_in_time, largest_within
+from simpol.bars.richardson import WithBars, extrapolate_in_time, raised_to_nearby_bars
 from simpol.config.variables import Kind, Role, Topic
 from simpol.households.statistics import STATISTICS
 from simpol.numerics.dates import Dates
@@ -76,9 +76,8 @@ def _with_allowances(value: Array, error: Array, names: list[str], dates: Dates)
     is_headline = np.array([Role.HEADLINE in one.roles for one in statistics])
     can_jump = np.array([one.kind is not Kind.STOCK for one in statistics])
 
-    nearby = largest_within(allowances.NEARBY_KNOTS, error)
-    nearby = np.where(is_inequality, error.max(axis=0), nearby)
-    bars = np.maximum(error, allowances.OF_NEARBY_BARS * nearby)
+    of_the_widest = allowances.OF_NEARBY_BARS * error.max(axis=0) * is_inequality
+    bars = np.maximum(raised_to_nearby_bars(error), of_the_widest)
     bars += allowances.OF_THE_MOVE * np.ptp(value, axis=0)
     bars[0, can_jump & ~is_headline] *= allowances.AT_THE_NEWS
     for before in np.flatnonzero(np.diff(dates.knots) == 0):  # the first knot of each corner
