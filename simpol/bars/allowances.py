@@ -1,4 +1,4 @@
-"""Every constant in an error bar, each with the case that needs it.
+"""The constants that set the size of every error bar, each with the case that needs it.
 
 Three levels can agree with each other and still be wrong. Each allowance covers one way in which
 that has been seen to happen. The studies in docs/accuracy.md measure how often the bars then hold,
@@ -55,7 +55,7 @@ OF_THE_TAILS_PART = 0.02  # of what a Pareto tail adds to it, whose power is onl
 PATH_NOISE = 1e-8  # relative
 OF_NEWTONS_NEXT_STEP = 2  # times the step that the search for prices would have taken next
 ONE_COARSE_STEP = 4  # knots of the finest level: the reach within which an error may pass zero
-# The errors in time and in wealth can cancel over a stretch of years, in a cycle too. So a bar is at
+# The errors in time and in wealth can cancel for years on end, in a cycle too. So a bar is at
 # least this share of the widest within so many knots; and for a path's inequality, of all.
 OF_NEARBY_BARS, NEARBY_KNOTS = 0.3, 24
 OF_THE_MOVE = 1e-4  # what the search for prices, and reading between dates, may leave
@@ -71,12 +71,18 @@ SMALL_JUMP = 5e-3
 WELFARE_NOISE = 1e-8  # the solvers' tolerances. A household counts as gaining above this.
 LEAST_ON_WELFARE = 3e-5  # relative: three levels can show their order too closely, by luck
 OF_THE_WIDEST_GROUP = 0.5  # groups share the causes of their errors, so none has a far narrower bar
-NOBODY = 1e-10  # the mass above a wealth past which the top of the grid may distort a gain
+NEARBY_NODES = 2  # the reach within which the error of a gain by state may pass through zero
+# The top of the grid may distort a gain where there is less mass above than this, and beyond this
+# share of the domain. The bar there is the whole gain.
+NOBODY, NEAR_THE_TOP = 1e-10, 0.1
 
 # A cycle, and a Jacobian
 
 LINEAR_ROUNDING = 1e-11  # a response that is zero in theory; for goods, in typical incomes
 LEFT_AT_THE_HORIZON = 1e-4  # of its largest size: a path or response that has so little has arrived
+# The steady state of a cycle's grids is itself a little off, and that scales a whole response. Its
+# error can seem to vanish on three grids, so each bar has this share of the largest response.
+OF_THE_LARGEST_RESPONSE = 5e-4
 INEQUALITY_IN_A_CYCLE = 0.5  # of its widest bar, at every date, since it converges erratically
 # The linear model leaves the wealth past the last node where it is. That wealth may respond this
 # many times more, in proportion, than the rest.

@@ -60,17 +60,18 @@ def _extrapolated(steps: Steps, expansion: Expansion) -> Any:
 
 
 def extrapolate(
-    results: Sequence[float], expansion: Expansion, noise: float, is_smooth: bool = True
+    results: Sequence[float], expansion: Expansion, allowance: float, is_smooth: bool = True
 ) -> Estimate:
-    """Extrapolate one number. ``noise`` is the error that no finer level would reveal.
+    """Extrapolate one number. ``allowance`` is all the error that no finer level would reveal.
 
+    Changes that are smaller than that show nothing, so the finest result then stands as it is.
     The expansion is trusted only if the three results show its order, and the caller knows of
     nothing that keeps them from being smooth in h.
     """
     steps = steps_of(results, expansion.order)
     first, last = abs(steps.first_change), abs(steps.last_change)
-    if max(first, last) <= noise:
-        return Estimate(results[-1], max(first, last) + noise, math.nan, False)
+    if max(first, last) <= allowance:
+        return Estimate(results[-1], max(first, last) + allowance, math.nan, False)
 
     has_one_sign = steps.first_change * steps.last_change > 0
     order = math.log2(first / last) if has_one_sign else math.nan
@@ -78,10 +79,10 @@ def extrapolate(
     if not (is_smooth and lowest < order < highest):
         of_first, of_last = expansion.if_erratic
         error = max(of_first * first, of_last * last)
-        return Estimate(steps.extrapolant, error + noise, order, True)
+        return Estimate(steps.extrapolant, error + allowance, order, True)
 
     error = max(expansion.of_the_gap * abs(steps.gap), expansion.of_the_last_change * last)
-    return Estimate(_extrapolated(steps, expansion), error + noise, order, False)
+    return Estimate(_extrapolated(steps, expansion), error + allowance, order, False)
 
 
 def extrapolate_in_time(results: Sequence[Array], reach: int = 0) -> WithBars:

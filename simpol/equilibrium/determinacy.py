@@ -23,7 +23,7 @@ USUAL_CAUSE = "as where saving falls with r; try another calibration"
 
 
 def check_determinacy(model: Model, on_finer_grids: Iterable[LinearEconomy]) -> None:
-    """Raise NotConverged unless there is one path. A coarse grid can err, so three must agree."""
+    """Raise NotConverged if there is not one path. Three grids must agree on such a refusal."""
     if not model.unknowns:
         return
     windings = map(winding_number, on_finer_grids)

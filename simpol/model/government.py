@@ -148,5 +148,5 @@ class TaxRate(_FiscalInstrument):
     def word_of_a_second_value(self, value: float, low: float, high: float) -> str:
         return (
             f"two values of {self.key} balance the budget: the lower, {value:.3g}, is taken; the "
-            f"other lies past the top of the Laffer curve, between {low:.2f} and {high:.2f}"
+            f"other lies past the top of the Laffer curve, above {low:.3g} and below {high:.3g}"
         )

@@ -196,7 +196,7 @@ class Household:
         ordinary = self.with_keys(
             {INTEREST_RATE: 0.05, f"government.{self.government.balance}": 0.2}
         )
-        income = ordinary.other_income(np.array([self.a_min, 0.0, -self.a_min]))
+        income = ordinary.other_income(1e-3 * self.a_min * np.array([1, 0, -1]))  # around zero
         bend = np.diff(income, 2)
         return bool(abs(bend).max() > 1e-12 * abs(income).max())
 

@@ -14,6 +14,7 @@ from functools import cached_property
 
 import numpy as np
 
+from simpol.errors import ConfigError
 from simpol.model.preferences import Preferences
 from simpol.numerics.grid import Array
 
@@ -23,9 +24,18 @@ NOTHING_AND_A_VAST_FORTUNE = np.array([0, VAST_FORTUNE])
 
 
 def slope_among_the_rich(function: Callable[[Array], Array | float], power: int = 1) -> float:
-    """The limit of function(wealth)/wealth^power as wealth grows, in the first income state."""
-    values = np.atleast_2d(function(NOTHING_AND_A_VAST_FORTUNE))[0]
-    return float(values[-1] - values[0]) / VAST_FORTUNE**power
+    """The limit of function(wealth)/wealth^power as wealth grows.
+
+    It must be the same in every income state, as the formulas for the very rich assume.
+    """
+    values = np.atleast_2d(function(NOTHING_AND_A_VAST_FORTUNE))
+    slopes = set(((values[:, -1] - values[:, 0]) / VAST_FORTUNE**power).tolist())
+    if len(slopes) > 1:
+        raise ConfigError(
+            "a term of the budget gives the very rich a return that differs between income states, "
+            "which the tail and the top of the grid cannot allow for; cap it, or give all one rate"
+        )
+    return slopes.pop()
 
 
 @dataclass(frozen=True)

@@ -110,8 +110,8 @@ def why_unbounded(rich: Rich) -> str:
         )
     if rich.tail_exponent == 0:
         return (
-            f"no stationary distribution exists: r ({rich.mean_return:g}) is not below rho "
-            f"({rich.discount:g}), so nothing pulls wealth back; lower r or raise rho to get one"
+            f"no stationary distribution exists: r after tax ({rich.mean_return:g}) is not below "
+            f"rho ({rich.discount:g}), so nothing pulls wealth back; lower r or raise rho"
         )
     return ""
 

@@ -208,15 +208,16 @@ def _has_faded(level: Level, model: Model) -> bool:
 def extrapolated_responses(levels: list[Level], model: Model) -> Extrapolated:
     """Extrapolate the last three levels.
 
-    A bar is the truncation error, plus what is left at the horizon, plus rounding. The first is
-    raised where it passes near zero, and a bar on inequality has a share of its widest as well.
+    A bar is the truncation error, plus what is left at the horizon, plus rounding and a share of
+    the largest response. The first is raised where it passes near zero. A bar on inequality has a
+    share of its widest as well.
     """
     dates, names = levels[-1].dates, levels[-1].names
     by_level = [level.dates.on_knots_of(dates, level.by_step) for level in levels[-3:]]
     value, error = extrapolate_in_time(by_level, allowances.ONE_COARSE_STEP)
     error = raised_to_nearby_bars(error)
     largest, rounding = abs(value).max(axis=0), _rounding(names, model)
-    error += abs(by_level[-1][-1]) + allowances.LEFT_AT_THE_HORIZON * largest
+    error += abs(by_level[-1][-1]) + allowances.OF_THE_LARGEST_RESPONSE * largest
     error += np.where(error > 0, rounding, 0.0)
     error += allowances.INEQUALITY_IN_A_CYCLE * error.max(axis=0) * _is_inequality(names)
     cannot_jump = [STATISTICS[name].kind is Kind.STOCK for name in names]

@@ -142,20 +142,19 @@ def _by_state(three: Sequence[Gains]) -> WithBars:
     """λ on the finest nodes. The correction is found on those that all three levels have."""
     coarsest, _, finest = three
     shared = [one.by_state[..., ::stride].T for one, stride in zip(three, (1, 2, 4), strict=True)]
-    value, error = extrapolate_in_time(shared, reach=2)
+    value, error = extrapolate_in_time(shared, allowances.NEARBY_NODES)
 
     def on_the_finest(values: Array) -> Array:
         rows = values.T.reshape(-1, len(values))
         return grid.resampled(rows, coarsest.wealth, finest.wealth).reshape(finest.mass.shape)
 
     value = finest.by_state + on_the_finest(value - shared[-1])
-    error = largest_within(2, on_the_finest(error).T).T + WELFARE_NOISE / 2
+    error = largest_within(allowances.NEARBY_NODES, on_the_finest(error).T).T + WELFARE_NOISE / 2
 
     mass_above = np.cumsum(finest.mass.sum(axis=(0, 1))[::-1])[::-1]
     above_the_limit = finest.wealth - finest.wealth[0]
-    is_near_the_top = (mass_above < allowances.NOBODY) & (
-        above_the_limit > above_the_limit[-1] / 10
-    )
+    is_far_out = above_the_limit > allowances.NEAR_THE_TOP * above_the_limit[-1]
+    is_near_the_top = is_far_out & (mass_above < allowances.NOBODY)
     error = np.where(is_near_the_top, np.maximum(error, abs(value)), error)
     # For a few in deep want no λ is enough, and next to them nothing can be extrapolated.
     is_vast = ~np.isfinite(value + error)
