@@ -99,10 +99,14 @@ def test_it_gives_the_files_of_the_first_release_and_its_numbers_within_their_ba
     shipped, tmp_path
 ):
     stored = Project(unpacked("0.1.0", "shipped.zip", tmp_path)).files()
-    assert stored.keys() <= shipped.files().keys()
+    # As the changelog says, the schemes are now compared for the paper's scenario alone.
+    lost = {name.rpartition(".")[0] for name in stored.keys() - shipped.files().keys()}
+    assert lost == {f"reports/figures/accuracy-{name}" for name in ("accurate", "high_risk")}
     for name, path in stored.items():
         if name.endswith(".nc"):
             old, new = xr.load_dataset(path), xr.load_dataset(shipped / name)
+            if "/paper/" not in name:
+                old = old.drop_dims(["scheme", "scheme_points"], errors="ignore")
             assert_same_layout(old, new)
             assert_within_bars(old, new)
         elif name.endswith(".csv"):

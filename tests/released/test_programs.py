@@ -80,6 +80,9 @@ def test_the_version_flag(capsys):
 )
 def test_a_stored_config_means_what_it_meant(old, release, name):
     sections = simpol.load_scenario(path=old[release] / "config.yaml", name=name)
+    as_stored = simpol.refine(**sections)
+    if "power" in sections.get("grid", {}):  # the changelog's step, for the scheme that it selected
+        sections["solver"] = {"scheme": "hybrid"} | sections.get("solver", {})
     solved, refined = simpol.solve(**sections), simpol.refine(**sections)
     assert set(FROM_SOLVE.split()) <= solved.variables.keys()
     assert set(FROM_REFINE.split()) <= refined.variables.keys()
@@ -93,6 +96,7 @@ def test_a_stored_config_means_what_it_meant(old, release, name):
         assert keys.items() <= json.loads(solved.settings)[section].items()
     assert_same_layout(accuracy[["limit", "error", "order", "erratic"]], refined)
     assert assert_within_bars(accuracy, refined) >= 5
+    assert assert_within_bars(accuracy, as_stored) >= 5
 
 
 def test_the_functions_of_the_second_release_give_what_its_workflow_stored(old):

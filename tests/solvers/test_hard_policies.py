@@ -32,7 +32,7 @@ def test_spending_that_no_tax_can_pay_for():
 def test_of_two_taxes_that_balance_the_budget_the_lower_is_taken():
     with pytest.warns(UserWarning, match="two values of government.labour_tax") as caught:
         found = solve(LAFFER | {"government.spending": 0.25})
-    between = re.search(r"between ([\d.]+) and ([\d.]+)", str(caught[0].message)).groups()
+    between = re.search(r"above ([\d.]+) and below ([\d.]+)", str(caught[0].message)).groups()
     left_over = LAFFER | {"government.balance": "spending"}
     taxes = [found.labour_tax.item() - 0.01, found.labour_tax.item(), *map(float, between)]
     below, at, low, high = (solve(left_over | {"government.labour_tax": t}).spending for t in taxes)
