@@ -18,7 +18,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 import simpol
-from benchmarks.coverage import print_coverage
+from benchmarks.coverage import beyond_their_bars, print_coverage, print_lists
 from benchmarks.economies import Sections, general, hard
 from simpol.artifacts.settings import origin_in, stored_settings
 from simpol.config.keys import value_at, with_values
@@ -128,14 +128,9 @@ def report(cases: list[Case]) -> None:
         "An answer that only the scan found": [
             f"{case.title}: {case.unmentioned}" for case in cases if case.unmentioned
         ],
-        "Beyond their bars": [
-            f"{case.title}: {missed}"
-            for case in cases
-            if (missed := {k: round(x, 1) for k, (x, _) in case.bars.items() if x > 1})
-        ],
+        "Beyond their bars": beyond_their_bars(cases),
     }
-    for heading, lines in lists.items():
-        print(f"\n{heading}: {len(lines)}", *lines, sep="\n- ")
+    print_lists(lists)
 
 
 def main() -> None:

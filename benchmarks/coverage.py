@@ -95,6 +95,20 @@ def print_coverage(title: str, economies: Iterable[dict[str, tuple[float, float]
         )
 
 
+def print_lists(lists: dict[str, list[str]]) -> None:
+    """Each heading with the number of its cases, and a line for each."""
+    for heading, lines in lists.items():
+        print(f"\n{heading}: {len(lines)}", *lines, sep="\n- ")
+
+
+def beyond_their_bars(cases: Iterable[Any]) -> list[str]:
+    """A line for each case in which some error is above its bar, with their ratios."""
+    missed = (
+        (case, {k: round(x, 1) for k, (x, _) in case.bars.items() if x > 1}) for case in cases
+    )
+    return [f"{case.title}: {ratios}" for case, ratios in missed if ratios]
+
+
 def main() -> None:
     warnings.simplefilter("ignore")
     for title, draw, count in (

@@ -14,7 +14,7 @@ import numpy as np
 import xarray as xr
 
 import simpol
-from benchmarks.coverage import print_coverage
+from benchmarks.coverage import print_coverage, print_lists
 from benchmarks.economies import Sections, hard
 from simpol.bars.allowances import UPWIND
 from simpol.bars.richardson import Estimate, extrapolate
@@ -138,5 +138,4 @@ def table(title: str, draw: Draw, seed: int, count: int) -> None:
             if ratio > 3 and not case.refine_warns
         ],
     }
-    for heading, lines in lists.items():
-        print(f"\n{heading}: {len(lines)}", *lines, sep="\n- ")
+    print_lists(lists)

@@ -16,7 +16,7 @@ import numpy as np
 import xarray as xr
 
 import simpol
-from benchmarks.coverage import print_coverage
+from benchmarks.coverage import beyond_their_bars, print_coverage, print_lists
 from benchmarks.experiments import experiment
 
 SEED, COUNT = 7, 105
@@ -85,14 +85,9 @@ def table(title: str, one: Callable[[int, int], Case], seed: int, count: int) ->
     lists = {
         "Refused": [f"{case.title}: {case.refusal}" for case in everyone if case.refusal],
         "Warned": [f"{case.title}: {case.warnings}" for case in cases if case.warnings],
-        "Beyond their bars": [
-            f"{case.title}: {missed}"
-            for case in cases
-            if (missed := {k: round(x, 1) for k, (x, _) in case.bars.items() if x > 1})
-        ],
+        "Beyond their bars": beyond_their_bars(cases),
     }
-    for heading, lines in lists.items():
-        print(f"\n{heading}: {len(lines)}", *lines, sep="\n- ")
+    print_lists(lists)
 
 
 def main() -> None:

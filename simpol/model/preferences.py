@@ -19,7 +19,7 @@ Amount = Any  # an array, or one number
 
 
 def utility(c: Amount, gamma: float) -> Amount:
-    """u(c), up to ``constant_left_out``."""
+    """The utility u(c), but for the constant that ``constant_left_out`` gives."""
     if gamma == 1:
         return np.log(c)
     if gamma <= KEEPS_CONSTANT_UP_TO:
@@ -28,7 +28,7 @@ def utility(c: Amount, gamma: float) -> Amount:
 
 
 def marginal_utility(c: Amount, gamma: float) -> Amount:
-    """u′(c)."""
+    """The marginal utility of consumption, u′(c)."""
     return c**-gamma
 
 
@@ -57,11 +57,11 @@ class Preferences:
     gamma: float  # relative risk aversion
 
     def utility(self, c: Array) -> Array:
-        """u(c), up to ``constant_left_out``."""
+        """The utility u(c), but for the constant that ``constant_left_out`` gives."""
         return utility(c, self.gamma)
 
     def marginal_utility(self, c: Array) -> Array:
-        """u′(c)."""
+        """The marginal utility of consumption, u′(c)."""
         return marginal_utility(c, self.gamma)
 
     def scale(self, c: Array) -> Array:

@@ -109,7 +109,7 @@ def _band(generator: Generator) -> Array:
 
 @fused_kernel
 def _by_node(values: Array, w: int) -> Array:
-    """As one vector, with w zeros at each end."""
+    """The values as one vector, ordered by node, with w zeros at each end."""
     states, points = values.shape
     x = np.zeros(values.size + 2 * w)
     for j in range(states):

@@ -33,12 +33,12 @@ class Exponentials:
 
     @cached_property
     def start(self) -> Array:
-        """q."""
+        """The vector q of the module's equations, which is φ at t = 0."""
         return np.sqrt(2 * self.rates)
 
     @cached_property
     def matrix(self) -> Array:
-        """M."""
+        """The matrix M of the module's equations, by which φ changes in time."""
         return -np.diag(self.rates) - np.tril(np.outer(self.start, self.start), -1)
 
     def of_a_function(self, function: Array, resolvent: Resolvent) -> Array:
