@@ -103,10 +103,11 @@ def print_lists(lists: dict[str, list[str]]) -> None:
 
 def beyond_their_bars(cases: Iterable[Any]) -> list[str]:
     """A line for each case in which some error is above its bar, with their ratios."""
-    missed = (
-        (case, {k: round(x, 1) for k, (x, _) in case.bars.items() if x > 1}) for case in cases
-    )
-    return [f"{case.title}: {ratios}" for case, ratios in missed if ratios]
+    lines = []
+    for case in cases:
+        if missed := {name: round(ratio, 1) for name, (ratio, _) in case.bars.items() if ratio > 1}:
+            lines.append(f"{case.title}: {missed}")
+    return lines
 
 
 def main() -> None:

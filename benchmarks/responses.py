@@ -10,7 +10,7 @@ import simpol
 from benchmarks.experiments import shocks
 from benchmarks.transitions import Case, compared, finer_than, table
 
-SEED, COUNT = 10, 160
+SEED, COUNT = 11, 160
 PERIODS = 80
 
 

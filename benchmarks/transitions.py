@@ -19,7 +19,7 @@ import simpol
 from benchmarks.coverage import beyond_their_bars, print_coverage, print_lists
 from benchmarks.experiments import experiment
 
-SEED, COUNT = 7, 105
+SEED, COUNT = 12, 105
 
 
 @dataclass

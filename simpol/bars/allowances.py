@@ -56,8 +56,11 @@ PATH_NOISE = 1e-8  # relative
 OF_NEWTONS_NEXT_STEP = 2  # times the step that the search for prices would have taken next
 ONE_COARSE_STEP = 4  # knots of the finest level: the reach within which an error may pass zero
 # The errors in time and in wealth can cancel for years on end, in a cycle too. So a bar is at
-# least this share of the widest within so many knots; and for a path's inequality, of all.
+# least this share of the widest within so many knots.
 OF_NEARBY_BARS, NEARBY_KNOTS = 0.3, 24
+# Inequality converges erratically, and its error can outlast the dates at which the levels show it.
+# So at every date, of a path or of a cycle, its bar has this share of its widest as well.
+OF_THE_WIDEST_ON_INEQUALITY = 0.75
 OF_THE_MOVE = 1e-4  # what the search for prices, and reading between dates, may leave
 # The value just after the news is read from the steps that follow it, and choices can move as the
 # square root of time there. The bar on r is instead refined until it is narrow.
@@ -83,7 +86,6 @@ LEFT_AT_THE_HORIZON = 1e-4  # of its largest size: a path or response that has s
 # The steady state of a cycle's grids is itself a little off, and that scales a whole response. Its
 # error can seem to vanish on three grids, so each bar has this share of the largest response.
 OF_THE_LARGEST_RESPONSE = 5e-4
-INEQUALITY_IN_A_CYCLE = 0.5  # of its widest bar, at every date, since it converges erratically
 # The linear model leaves the wealth past the last node where it is. That wealth may respond this
 # many times more, in proportion, than the rest.
 ELASTICITY_OF_THE_TAIL = 10

@@ -29,11 +29,14 @@ def test_a_stored_run_is_brought_up_to_date_and_its_archive_is_compared_within_i
     files = project.files()
     old = {name: xr.load_dataset(path) for name, path in files.items() if name.endswith(".nc")}
     output = project.simpol("run")
-    assert files.keys() <= project.files().keys()
+    lost = files.keys() - project.files().keys()  # the comparison of schemes: see CHANGELOG.md
+    assert all(name.startswith("reports/figures/accuracy-") for name in lost)
     assert not (project / ".simpol/set-aside").exists(), output  # its receipts were understood
     compared = 0
     for name, artifact in old.items():
         new = xr.load_dataset(project / name)
+        if "scheme" not in new.dims:
+            artifact = artifact.drop_dims(["scheme", "scheme_points"], errors="ignore")
         assert_same_layout(artifact, new)
         compared += assert_within_bars(artifact, new)
     assert compared > 30

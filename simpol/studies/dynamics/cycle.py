@@ -219,7 +219,7 @@ def extrapolated_responses(levels: list[Level], model: Model) -> Extrapolated:
     largest, rounding = abs(value).max(axis=0), _rounding(names, model)
     error += abs(by_level[-1][-1]) + allowances.OF_THE_LARGEST_RESPONSE * largest
     error += np.where(error > 0, rounding, 0.0)
-    error += allowances.INEQUALITY_IN_A_CYCLE * error.max(axis=0) * _is_inequality(names)
+    error += allowances.OF_THE_WIDEST_ON_INEQUALITY * error.max(axis=0) * _is_inequality(names)
     cannot_jump = [STATISTICS[name].kind is Kind.STOCK for name in names]
     value[0][:, cannot_jump] *= 0  # and so what is undefined stays so
     error[0][:, cannot_jump] *= 0

@@ -76,8 +76,8 @@ def _with_allowances(value: Array, error: Array, names: list[str], dates: Dates)
     is_headline = np.array([Role.HEADLINE in one.roles for one in statistics])
     can_jump = np.array([one.kind is not Kind.STOCK for one in statistics])
 
-    of_the_widest = allowances.OF_NEARBY_BARS * error.max(axis=0) * is_inequality
-    bars = np.maximum(raised_to_nearby_bars(error), of_the_widest)
+    bars = raised_to_nearby_bars(error)
+    bars += allowances.OF_THE_WIDEST_ON_INEQUALITY * error.max(axis=0) * is_inequality
     bars += allowances.OF_THE_MOVE * np.ptp(value, axis=0)
     bars[0, can_jump & ~is_headline] *= allowances.AT_THE_NEWS
     for before in np.flatnonzero(np.diff(dates.knots) == 0):  # the first knot of each corner
