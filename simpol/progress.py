@@ -1,7 +1,8 @@
 """Say how far a long computation has come, and say nothing of a short one.
 
 A computation has stages, and a stage may make any number of passes over the same steps. So the
-share that is done, and the time that is left, are those of the current pass.
+share that is done, and the time that is left, are those of the current pass. Other work comes
+between two passes, so a pass's pace is measured from the end of its first step.
 """
 
 import sys
@@ -25,19 +26,18 @@ class Progress:
     steps_in_a_pass: int = 0
     steps: int = 0
     last_told: float = field(default_factory=time.monotonic)
-    pass_began: float = 0.0
+    first_step_ended: float = 0.0
 
     def begin(self, stage: str, steps_in_a_pass: int = 0) -> None:
         """Start a stage. One whose steps are not counted is only named."""
         self.stage, self.steps_in_a_pass, self.steps = stage, steps_in_a_pass, 0
-        self.pass_began = time.monotonic()
         self._show()
 
     def tick(self) -> None:
         """Count one more step as done."""
-        self.steps += 1
         if self.steps_in_a_pass and self.steps % self.steps_in_a_pass == 0:
-            self.pass_began = time.monotonic()
+            self.first_step_ended = time.monotonic()
+        self.steps += 1
         self._show()
 
     def _show(self) -> None:
@@ -49,9 +49,9 @@ class Progress:
         if not self.steps_in_a_pass:
             return self.stage
         passes, steps = divmod(self.steps, self.steps_in_a_pass)
-        form = "{percentage:.0f}% done, {remaining} left" if steps else "starting"
-        seconds = time.monotonic() - self.pass_began
-        meter = tqdm.format_meter(steps, self.steps_in_a_pass, seconds, bar_format=form)
+        form = "{percentage:.0f}% done, {remaining} left" if steps > 1 else "starting"
+        seconds = time.monotonic() - self.first_step_ended
+        meter = tqdm.format_meter(steps, self.steps_in_a_pass, seconds, bar_format=form, initial=1)
         return f"{self.stage}: pass {passes + 1}, {meter}"
 
 

@@ -43,12 +43,25 @@ def test_a_long_job_shows_its_progress_once_and_a_short_one_none(outcome, clock,
     meter.begin("61 points and 20 dates", 20)
     for _ in range(24):
         meter.tick()
-    clock.now = 10
+    clock.now = 8  # for the four steps after the first
     meter.tick()
     for _ in range(3):
         outcome.listen()
     line = "transitions.reform: transition: 61 points and 20 dates: pass 2, 25% done, 00:30 left"
     assert capsys.readouterr() == (f"    {line}\n", f"{line}\n")
+
+
+def test_the_time_left_leaves_out_the_work_between_two_passes(clock):
+    lines = []
+    meter = progress.Progress(lines.append, last_told=0)
+    meter.begin("61 points", 100)
+    for _ in range(100):
+        meter.tick()
+    clock.now = 60
+    for _ in range(21):
+        meter.tick()
+        clock.now += 0.25
+    assert lines == ["61 points: pass 2, starting", "61 points: pass 2, 21% done, 00:19 left"]
 
 
 @pytest.mark.parametrize("screen", [Terminal, io.StringIO])
