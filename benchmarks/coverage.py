@@ -105,8 +105,9 @@ def beyond_their_bars(cases: Iterable[Any]) -> list[str]:
     """A line for each case in which some error is above its bar, with their ratios."""
     lines = []
     for case in cases:
-        if missed := {name: round(ratio, 1) for name, (ratio, _) in case.bars.items() if ratio > 1}:
-            lines.append(f"{case.title}: {missed}")
+        missed = [f"{name} {ratio:.1f}" for name, (ratio, _) in case.bars.items() if ratio > 1]
+        if missed:
+            lines.append(f"{case.title}: {', '.join(missed)}")
     return lines
 
 

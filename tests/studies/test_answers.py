@@ -7,7 +7,8 @@ import pytest
 import yaml
 
 import simpol
-from simpol.config.keys import with_values
+from benchmarks.economies import general
+from simpol.config.keys import value_at, with_values
 from simpol.model.validity import checked_scenario
 from simpol.numerics.crossings import Sample, crossings, samples_of
 from simpol.report.side_by_side import Column
@@ -89,6 +90,36 @@ def test_and_where_the_targets_barely_tell_two_parameters_apart():
     parameters = WIDE | {"income.log_sd": [0.05, 1]}
     with pytest.raises(simpol.NotConverged, match=r"2 sets of values.*rho = 0\.06[23].*= 0\.07"):
         calibrated(with_values(sections, dict.fromkeys(parameters)), parameters, targets)
+
+
+@pytest.mark.slow
+def test_a_second_answer_is_found_where_the_target_is_just_under_a_peak():
+    """Between the answers the Gini index rises by 8e-5, and a first sample falls on each."""
+    _, sections = general(33, 79)
+    blind = with_values(sections, {"economy.rho": None})
+    with pytest.raises(simpol.NotConverged, match=r"2 sets of values.*= 0\.050.*= 0\.063"):
+        calibrated(blind, WIDE, {"gini": 0.49942583})
+
+
+@pytest.mark.slow
+def test_near_a_peak_the_error_of_several_parameters_reaches_past_it():
+    """The top share peaks at ρ = 0.043, by less than its bar. The slope beside it tells little."""
+    _, sections = general(33, 50)
+    parameters = WIDE | {"income.log_sd": [0.05, 1], "labour.disutility": [0.1, 20]}
+    targets = {"top_10_share": 0.50150849, "mean_hours": 1.10055718, "income_gini": 0.12525055}
+    with pytest.warns(UserWarning, match=r"other values meet the targets too: economy.rho = 0.06"):
+        found = calibrated(sections, parameters, targets).sel(parameter=list(parameters))
+    truth = [value_at(sections, key) for key in parameters]
+    assert (abs(found.value - truth) <= found.error).all()
+    assert (found.error < 0.2 * found.value).all()
+
+
+def test_a_parameter_that_is_lost_in_the_bars_of_its_targets_is_not_identified():
+    """Everyone consumes all of a windfall within the year, whatever the discount rate."""
+    _, sections = general(33, 75)
+    parameters = WIDE | {"income.log_sd": [0.05, 1]}
+    with pytest.raises(simpol.NotConverged, match=r"not identified.*fix (it|economy\.rho)"):
+        calibrated(sections, parameters, {"mpc_year": 0.99993941, "income_gini": 0.07549782})
 
 
 @pytest.mark.parametrize("has_hours", [False, pytest.param(True, marks=pytest.mark.slow)])

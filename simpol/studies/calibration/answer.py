@@ -24,8 +24,9 @@ from simpol.studies.calibration.diagnosis import (
     listed,
     why_not_identified,
     why_out_of_reach,
+    why_vague,
 )
-from simpol.studies.calibration.polish import Fit
+from simpol.studies.calibration.polish import SHARP, Fit
 from simpol.studies.calibration.scan import fits_along_the_range
 from simpol.studies.calibration.trials import Trials
 from simpol.studies.carried import shifts_in
@@ -88,8 +89,9 @@ def _answers(trials: Trials, fits: list[Fit]) -> list[Fit]:
 
     answers: list[Fit] = []
     for fit in good:
-        if not any(_is_the_same(trials, fit, other) for other in answers):
-            if why := why_not_identified(trials, fit.x, fit.jacobian):
+        if not any(_is_covered(trials, fit, known) for known in answers):
+            why = why_not_identified(trials, fit.x, fit.jacobian)
+            if why := why or why_vague(trials, fit.x, _errors(trials, fit)):
                 raise NotConverged(why)
             answers.append(fit)
     return sorted(answers, key=lambda fit: fit.x.tolist())
@@ -109,10 +111,14 @@ def _why_none(trials: Trials, nearest: Fit) -> str:
     return why or why_out_of_reach(trials, nearest.x, missed)
 
 
-def _is_the_same(trials: Trials, one: Fit, other: Fit) -> bool:
-    """Whether two searches ended at one answer, to within three times their errors."""
-    errors = sum(abs(_moves(trials, fit)).sum(axis=0) for fit in (one, other))
-    return trials.length(np.maximum(abs(one.x - other.x) - 3 * errors, 0)) < 1e-4
+def _is_covered(trials: Trials, fit: Fit, known: Fit) -> bool:
+    """Whether a search has ended inside the error of a known answer, or next to it.
+
+    Two searches for one answer may end a few of their errors apart, but never far apart.
+    """
+    errors = _errors(trials, known)
+    slack = np.minimum(3 * (errors + _errors(trials, fit)), SHARP / trials.reach)
+    return trials.length(np.maximum(abs(fit.x - known.x) - errors - slack, 0)) < 1e-4
 
 
 def _chosen(trials: Trials, answers: list[Fit]) -> tuple[Fit, list[str]]:
@@ -152,8 +158,13 @@ def _moves(trials: Trials, fit: Fit) -> Array:
     weights = trials.root_weights
     inverse = np.linalg.pinv(fit.jacobian * weights[:, None]) * weights
     if trials.is_exact:  # each target is a source, and moves all the parameters together
-        return (inverse * (fit.bars + abs(fit.gaps))).T
-    return np.diag(abs(inverse) @ fit.bars + abs(fit.step) + fit.error_of_the_step)
+        return fit.stretch * (inverse * (fit.bars + abs(fit.gaps))).T
+    return fit.stretch * np.diag(abs(inverse) @ fit.bars + abs(fit.step) + fit.error_of_the_step)
+
+
+def _errors(trials: Trials, fit: Fit) -> Array:
+    """How far all the sources together may move each entry of x."""
+    return abs(_moves(trials, fit)).sum(axis=0)
 
 
 def _shifts(trials: Trials, fit: Fit) -> list[Shift]:

@@ -7,6 +7,7 @@ from simpol.numerics.grid import Array
 from simpol.studies.calibration.diagnosis import why_it_cannot_start
 from simpol.studies.calibration.polish import MOST_ROUNDS, NEARBY, Fit, least_squares_on, polish
 from simpol.studies.calibration.trials import FixedGrid, Trials
+from simpol.studies.calibration.valley import with_its_valley
 from simpol.studies.steady.levels import COARSEST
 
 NEARLY = 0.01  # the relative gaps that a coarse grid's own error may leave
@@ -33,7 +34,7 @@ def fits_from_many_starts(trials: Trials) -> list[Fit]:
     for points in (COARSEST, SECOND_TRY):
         for end in _promising(trials, _ends(trials, points)):
             try:
-                fits.append(polish(trials, end.x, end.grid))
+                fits.append(with_its_valley(trials, polish(trials, end.x, end.grid)))
             except NotConverged as failure:
                 obstacle = obstacle or failure
         if any(fit.is_met or not trials.is_exact for fit in fits):

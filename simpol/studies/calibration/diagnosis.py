@@ -6,6 +6,7 @@ from simpol.numerics.grid import Array
 from simpol.studies.calibration.trials import FixedGrid, Trials
 
 WEAK, FAINT = 1e-2, 1e-4  # elasticities; a faint one cannot be told from none
+VAGUE = 0.5  # a relative error at which a parameter is not identified
 FINE = 1921  # points
 
 
@@ -40,6 +41,20 @@ def why_flat(trials: Trials, one: float, other: float) -> str:
         f"calibration failed: the parameter is not identified: the targets ({trials.names[0]}) do "
         f"not depend on {trials.keys[0]} from {low:.4g} to {high:.4g} at least, and are met all "
         "along; choose a target that it moves, or fix it"
+    )
+
+
+def why_vague(trials: Trials, x: Array, errors: Array) -> str:
+    """If the targets' own errors leave some parameter all but free; or else nothing."""
+    is_vague = errors * trials.reach > VAGUE
+    keys = [key for key, vague in zip(trials.keys, is_vague, strict=True) if vague]
+    if not keys:
+        return ""
+    return (
+        f"calibration failed: the parameters are not identified at {listed(trials, x)}: the "
+        f"targets ({', '.join(trials.names)}) depend so little on {' and '.join(keys)} that a "
+        f"change of {VAGUE:.0%} is lost in their error bars; choose a target that moves more, or "
+        f"fix {keys[0]}"
     )
 
 

@@ -21,6 +21,7 @@ MOST_ROUNDS = 12
 NEARBY = 0.005  # a relative change in the parameters over which J is kept
 WIDEST_MISS = 1e-3  # a bar that is wider does not excuse a gap
 ROUNDING = 1e-11
+SHARP = 0.01  # the relative error of a parameter up to which J gives that error rightly
 STALLED = 0.8  # the share of a misfit that two steps leave, if they no longer help
 
 
@@ -44,6 +45,7 @@ class Fit:
     step: Array  # that Gauss-Newton's method would take next
     error_of_the_step: Array  # how far an error in J may move that step
     widest_miss: float = WIDEST_MISS
+    stretch: float = 1.0  # how many times farther the targets stay met than J says
 
     @property
     def misfit(self) -> float:

@@ -19,6 +19,7 @@ from simpol.studies.calibration.diagnosis import why_flat, why_it_cannot_start, 
 from simpol.studies.calibration.polish import (
     NEARBY,
     ROUNDING,
+    SHARP,
     Extrapolated,
     Fit,
     extrapolated_at,
@@ -115,6 +116,8 @@ class _QuickScan:
         is_inside = left.x - NEARBY < fit.x.item() < right.x + NEARBY
         if not (fit.is_met and is_inside and fit.jacobian.item() * right.value > 0):
             return None
+        if self.trials.length(fit.bars / fit.jacobian) > SHARP:  # the slope may not hold so far
+            return None
         forward = grid.on(fit.accuracy.points[0]).jacobian(fit.x, is_central=False).item()
         return fit if abs(forward / fit.jacobian.item() - 1) < SMOOTH / 2 else None
 
@@ -123,6 +126,7 @@ class _SureScan:
     def __init__(self, trials: Trials) -> None:
         self.trials = trials
         self.extrapolated = cache(self._extrapolated)
+        self.taken: set[Sample] = set()  # all those so far that are defined
 
     def _extrapolated(self, x: float) -> Extrapolated | None:
         try:
@@ -135,7 +139,9 @@ class _SureScan:
         extrapolated = self.extrapolated(x)
         if extrapolated is None:
             return Sample(x, math.nan, math.nan)
-        return Sample(x, extrapolated.gaps.item(), extrapolated.bars.item())
+        sample = Sample(x, extrapolated.gaps.item(), extrapolated.bars.item())
+        self.taken.add(sample)
+        return sample
 
     def fits(self) -> list[Fit]:
         samples = samples_of(self.sample, _places(self.trials, SURE_SAMPLES))
@@ -146,7 +152,8 @@ class _SureScan:
         roots = [self.root_between(left.x, right.x) for left, right in pairs]
         met = [sample for sample in (*touches(defined), *roots) if _is_met(sample, bars=2)]
         if met:
-            return [self.fit_at(sample) for sample in met]
+            fits = [self.fit_at(sample) for sample in met]
+            return fits + [self.fit_at(root) for root in self.roots_besides(met)]
         if roots:
             raise NotConverged(self.why_not_met(roots[0]))
         return [self.nearest_miss(min(defined, key=lambda sample: abs(sample.value)))]
@@ -159,6 +166,19 @@ class _SureScan:
             return 0.0 if _is_met(sample, bars=1 / 4) or not sample.is_defined else sample.value
 
         return self.sample(root_between(gap, left, right, 1e-7))
+
+    def roots_besides(self, known: list[Sample]) -> list[Sample]:
+        """Any others that the samples around the known roots have brought to light.
+
+        Brent's method stops at an end that meets the target, and may leave a crossing inside.
+        """
+        clear = sorted(sample for sample in self.taken if sample.clearance)
+        roots = [
+            self.root_between(left.x, right.x)
+            for left, right in crossings(clear)
+            if not any(left.x <= root.x <= right.x for root in known)
+        ]
+        return [root for root in roots if _is_met(root, bars=2)]
 
     def fit_at(self, root: Sample) -> Fit:
         """Its error reaches to where the target is clearly missed, on either side."""
