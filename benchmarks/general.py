@@ -3,7 +3,7 @@
 from benchmarks.economies import general
 from benchmarks.hard import table
 
-SEED = 18
+SEED = 20
 
 
 def main() -> None:

@@ -41,6 +41,7 @@ MEAN_MPC_IN_TIME, GROUP_MPC_IN_TIME, KINKED_MPC_IN_TIME = 2e-7, 1e-5, 4e-4
 # Households gather at a target wealth, which falls anywhere between two nodes. This share of the
 # mass around a target is taken to be one gap from where it belongs.
 MISPLACED_AT_A_TARGET = 0.1
+NODES_OF_A_PILE = 5  # on each side of a target; a quantile among them may be off by a whole gap
 BESIDE_AN_ATOM = 0.5  # the share of the mass on the next nodes that may belong to the atom
 
 # A statistic of the user's own

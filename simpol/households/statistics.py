@@ -35,6 +35,7 @@ class Statistic(Variable):
     measure: Measure | None = None  # None for an outcome of the equations
     applies_to: Callable[[Household], bool] = lambda _: True
     is_above_limit: bool = False  # it is a wealth, and so at least a_min
+    is_quantile: bool = False  # of wealth, so that it rests on the mass of a few nodes
     atom_at: Callable[[Population], int] | None = None  # the node, if it is the mass of an atom
     moment: int = 1  # the power of wealth whose mean it needs
     at_kink: bool = False  # it rests on the policy's kink near a_min, so has no clean order
@@ -87,7 +88,7 @@ def std_wealth(people: Population) -> float:
     return math.sqrt(max((people.mass * (people.wealth - mean) ** 2).sum() + beyond, 0))
 
 
-@statistic("Median wealth", Unit.WEALTH, roles=Role.CHARTED, is_above_limit=True)
+@statistic("Median wealth", Unit.WEALTH, roles=Role.CHARTED, is_above_limit=True, is_quantile=True)
 def median_wealth(people: Population) -> float:
     return people.ranking.quantile(0.5)
 

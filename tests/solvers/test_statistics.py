@@ -74,6 +74,12 @@ def test_the_bar_on_the_gini_of_income_allows_for_a_pile_between_two_nodes():
     assert abs(found.limit - 0.01203733825) <= found.error < 1e-5  # from up to 15,361 points
 
 
+def test_the_bar_on_a_median_allows_for_a_pile_that_it_lies_in():
+    _, sections = hard(17, 349)
+    found = simpol.refine(**sections).sel(statistic="median_wealth")
+    assert abs(found.limit - 0.0342653) <= found.error < 3e-3  # from up to 15,361 points
+
+
 def test_a_function_of_the_users_gets_a_bar_that_holds():
     functions = {
         "square": lambda data: (data.mass * data.wealth**2).sum(),

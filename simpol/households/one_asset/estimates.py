@@ -86,6 +86,8 @@ class _ThreeGrids:
             expansion, is_smooth = ATOM, True
         elif expansion is THREE_NODES:
             allowance += error_from_targets(statistic, self.misplaced, self.finest)
+            if statistic.is_quantile:
+                allowance += error_inside_a_pile(values[-1], self.finest)
         estimate = extrapolate(values, expansion, allowance, is_smooth)
 
         low, high = statistic.bounds  # extrapolation can overshoot one that the truth respects
@@ -190,6 +192,22 @@ def error_from_targets(statistic: Statistic, misplaced: float, people: Populatio
         case Unit.FLOW_SHARE:  # wealth yields about the discount rate
             return misplaced * people.problem.discount / people.problem.unit
     return 0.0
+
+
+def error_inside_a_pile(quantile: float, people: Population) -> float:
+    """The error of a quantile that lies among the households gathered at a target wealth.
+
+    It is the gap between two nodes, times the share of the households there who are so gathered.
+    """
+    node, reach = np.searchsorted(people.wealth, quantile), allowances.NODES_OF_A_PILE
+    error = 0.0
+    for mass, policy in zip(people.joint_mass, people.policies, strict=True):
+        for state, target in policy.targets():
+            if abs(target - node) <= reach:
+                pile = slice(max(target - reach, 0), target + reach + 1)
+                share = mass[state, pile].sum() / people.mass[pile].sum()
+                error += share * (people.wealth[target + 1] - people.wealth[target])
+    return error
 
 
 class TailAllowance(NamedTuple):
