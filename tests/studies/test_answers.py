@@ -1,6 +1,7 @@
 """A calibration finds every answer that there is, and its error reaches every later bar."""
 
 import re
+import warnings
 
 import numpy as np
 import pytest
@@ -112,6 +113,36 @@ def test_near_a_peak_the_error_of_several_parameters_reaches_past_it():
     truth = [value_at(sections, key) for key in parameters]
     assert (abs(found.value - truth) <= found.error).all()
     assert (found.error < 0.2 * found.value).all()
+
+
+def test_a_second_answer_is_found_though_every_start_leads_to_the_first():
+    _, sections = general(34, 85)
+    parameters = WIDE | {"income.log_sd": [0.05, 1]}
+    targets = {"top_10_share": 0.31522705, "income_gini": 0.21678134}
+    with pytest.raises(simpol.NotConverged, match=r"2 sets of values.*= 0\.0305.*= 0\.0431"):
+        calibrated(with_values(sections, dict.fromkeys(parameters)), parameters, targets)
+
+
+@pytest.mark.slow
+def test_several_targets_are_reached_next_to_economies_with_no_solution():
+    """The answer has ρ just above r, and the starts that have a solution all lead away from it."""
+    _, sections = general(34, 30)
+    parameters = WIDE | {"income.log_sd": [0.05, 1], "labour.disutility": [0.1, 20]}
+    targets = {"top_10_share": 0.24980013, "mean_hours": 0.83256069, "income_gini": 0.21929201}
+    below_r = with_values(sections, dict.fromkeys(parameters) | {"economy.rho": 0.03})
+    with warnings.catch_warnings(action="ignore"):  # the targets are all but met at 0.12 as well
+        found = calibrated(below_r, parameters, targets)
+    truth = [value_at(sections, key) for key in parameters]
+    assert found.value.sel(parameter=list(parameters)).values == pytest.approx(truth, rel=1e-4)
+
+
+@pytest.mark.slow
+def test_a_crossing_whose_bar_is_too_wide_to_count_is_still_named():
+    """The tail's exponent is all but 1 there."""
+    _, sections = general(34, 149)
+    blind = with_values(sections, {"economy.rho": None})
+    with pytest.warns(UserWarning, match=r"another value may meet the target.*rho = 0\.023[78]"):
+        calibrated(blind, WIDE, {"mpc_year": 0.03620997})
 
 
 def test_a_parameter_that_is_lost_in_the_bars_of_its_targets_is_not_identified():

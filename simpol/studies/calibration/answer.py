@@ -72,7 +72,7 @@ def calibrate(scenario: Scenario) -> Calibration:
         errors,
         best.accuracy,
         best.jacobian * trials.sizes[:, None] / trials.slopes(best.x),
-        warnings + best.accuracy.shortfall,
+        warnings + trials.doubts + best.accuracy.shortfall,
     )
 
 

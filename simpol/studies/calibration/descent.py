@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from simpol.errors import NotConverged, SimpolError
 from simpol.numerics.grid import Array
+from simpol.studies.calibration.curve import crossings_on_the_curve
 from simpol.studies.calibration.diagnosis import why_it_cannot_start
 from simpol.studies.calibration.polish import MOST_ROUNDS, NEARBY, Fit, least_squares_on, polish
 from simpol.studies.calibration.trials import FixedGrid, Trials
@@ -45,9 +46,18 @@ def fits_from_many_starts(trials: Trials) -> list[Fit]:
 
 
 def _ends(trials: Trials, points: int) -> list[End]:
-    """From each start that has a solution, the best first."""
-    ends: list[End] = []
-    for start in trials.starts():
+    """From starts all over the bounds, and then from those along a curve through the best end."""
+    ends = _with_ends_from(trials, trials.starts(), points, [])
+    if ends and trials.is_exact:
+        more_starts = crossings_on_the_curve(ends[0].grid, ends[0].x)
+        ends = _with_ends_from(trials, more_starts, points, ends)
+    return ends
+
+
+def _with_ends_from(trials: Trials, starts: list[Array], points: int, ends: list[End]) -> list[End]:
+    """These ends, and a new one from each start that has a solution. The best is first."""
+    ends = list(ends)
+    for start in starts:
         try:
             ends += _descend(trials, start, points, [end.x for end in ends if end.cost < NEARLY])
         except SimpolError as failure:

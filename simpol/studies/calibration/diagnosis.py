@@ -58,6 +58,14 @@ def why_vague(trials: Trials, x: Array, errors: Array) -> str:
     )
 
 
+def may_be_met(trials: Trials, x: float) -> str:
+    """For one parameter, whose statistic passes its target at x with a bar too wide to be sure."""
+    return (
+        f"another value may meet the target too: {trials.names[0]} passes it near "
+        f"{listed(trials, np.array([x]))}, where its error bar is too wide to tell"
+    )
+
+
 def why_it_jumps(trials: Trials, x: float, gap_below: float, gap_above: float) -> str:
     """For one parameter, whose statistic passes its target at x without meeting it."""
     name, target, where = trials.names[0], trials.targets.item(), listed(trials, np.array([x]))

@@ -15,11 +15,17 @@ from simpol.bars.refinement import first_good_enough
 from simpol.errors import NotConverged, SimpolError
 from simpol.numerics.crossings import Sample, crossings, samples_of, touches
 from simpol.numerics.roots import root_between
-from simpol.studies.calibration.diagnosis import why_flat, why_it_cannot_start, why_it_jumps
+from simpol.studies.calibration.diagnosis import (
+    may_be_met,
+    why_flat,
+    why_it_cannot_start,
+    why_it_jumps,
+)
 from simpol.studies.calibration.polish import (
     NEARBY,
     ROUNDING,
     SHARP,
+    WIDEST_MISS,
     Extrapolated,
     Fit,
     extrapolated_at,
@@ -152,6 +158,11 @@ class _SureScan:
         roots = [self.root_between(left.x, right.x) for left, right in pairs]
         met = [sample for sample in (*touches(defined), *roots) if _is_met(sample, bars=2)]
         if met:
+            self.trials.doubts += [
+                may_be_met(self.trials, root.x)
+                for root in roots
+                if root not in met and abs(root.value) < WIDEST_MISS  # or else it is a jump
+            ]
             fits = [self.fit_at(sample) for sample in met]
             return fits + [self.fit_at(root) for root in self.roots_besides(met)]
         if roots:

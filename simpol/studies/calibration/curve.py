@@ -1,0 +1,83 @@
+"""Where else several parameters may meet their targets.
+
+With n parameters, the points that meet all but one of n targets form a curve, and every answer
+lies on it. So that curve is followed from one bound of a parameter to the other, and the gap from
+the remaining target is scanned along it, as it would be for one parameter alone.
+"""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from simpol.errors import SimpolError
+from simpol.numerics.crossings import Sample, crossings, samples_of
+from simpol.numerics.grid import Array
+from simpol.studies.calibration.polish import ROUGHLY
+from simpol.studies.calibration.trials import FixedGrid, Trials
+
+SAMPLES = 7  # evenly spaced; more are taken where a crossing could hide
+BESIDE = 0.03  # the relative distance of the two samples next to the first point
+MOST_STEPS = 8
+
+
+def crossings_on_the_curve(grid: FixedGrid, x: Array) -> list[Array]:
+    """A point near each place where the last target is met, on the curve that passes near x."""
+    try:
+        curve = _Curve(grid, x)
+    except (
+        SimpolError,
+        np.linalg.LinAlgError,
+    ):  # the parameters move nothing, or leave no solution
+        return []
+    first, beside = x[curve.leading], BESIDE / grid.trials.reach[curve.leading]
+    places = {*np.linspace(0, 1, SAMPLES), *np.clip([first - beside, first + beside], 0, 1)}
+    outwards = sorted(map(float, places), key=lambda place: abs(place - first))
+
+    points = []
+    for left, right in crossings(samples_of(curve.sample, outwards)):
+        share = left.value / (left.value - right.value)
+        points.append((1 - share) * curve.points[left.x] + share * curve.points[right.x])
+    return points
+
+
+class _Curve:
+    """One parameter leads, and the others follow so as to meet every target but one."""
+
+    def __init__(self, grid: FixedGrid, x: Array) -> None:
+        self.trials: Trials = grid.trials
+        self.grid_points = grid.points
+        jacobian = grid.jacobian(x, is_central=False)
+        # The others are best determined without the parameter and the target that are worst so.
+        weakness = abs(np.linalg.inv(jacobian / self.trials.reach))
+        self.leading, self.scanned = np.unravel_index(weakness.argmax(), weakness.shape)
+        self.following = np.arange(x.size) != self.leading
+        self.held = np.arange(x.size) != self.scanned
+        self.slopes = jacobian[self.held][:, self.following]
+        self.points = {float(x[self.leading]): x}  # by the place of the leading parameter
+
+    def sample(self, place: float) -> Sample:
+        """The scanned target's gap, where the leading parameter is at this place."""
+        x = self.points[min(self.points, key=lambda other: abs(other - place))].copy()
+        x[self.leading] = place
+        with suppress(SimpolError, np.linalg.LinAlgError):
+            grid = FixedGrid(self.trials, x, self.grid_points)
+            x = self.onto_the_curve(grid, x)
+            gaps = grid.gaps(x)
+            if np.linalg.norm(gaps[self.held]) < ROUGHLY:
+                self.points[place] = x
+                return Sample(place, float(gaps[self.scanned]), ROUGHLY)
+        return Sample(place, math.nan, math.nan)
+
+    def onto_the_curve(self, grid: FixedGrid, x: Array) -> Array:
+        """Move the following parameters by Broyden's method. It stops short at a bound."""
+        slopes, gaps = self.slopes, grid.gaps(x)[self.held]
+        for _ in range(MOST_STEPS):
+            moved = x.copy()
+            moved[self.following] = (x[self.following] - np.linalg.solve(slopes, gaps)).clip(0, 1)
+            step = (moved - x)[self.following]
+            if np.linalg.norm(gaps) < ROUGHLY or not step.any():
+                break
+            x, before, gaps = moved, gaps, grid.gaps(moved)[self.held]
+            slopes = slopes + np.outer(gaps - before - slopes @ step, step) / (step @ step)
+        return x
