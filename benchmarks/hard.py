@@ -121,7 +121,9 @@ def table(title: str, draw: Draw, seed: int, count: int) -> None:
 
     lists = {
         "Refused": [f"{case.title}: {case.refusal}" for case in everyone if case.refusal],
-        "The two schemes disagree": [case.title for case in cases if not case.schemes_agree],
+        "The monotone scheme differs, or fails": [
+            case.title for case in cases if not case.schemes_agree
+        ],
         "`solve` warns": [
             f"{case.title}: {case.solve_error:.2%} off" for case in cases if case.solve_warns
         ],
