@@ -14,7 +14,6 @@ from simpol.studies.steady.levels import COARSEST
 NEARLY = 0.01  # the relative gaps that a coarse grid's own error may leave
 APART = 0.01  # the relative distance between two ends that are polished separately
 BOUND_FOR = 0.03  # and the one at which a search is given up as bound for a known answer
-FIRST_STARTS = 5  # the rest are spared if these meet the targets, since a curve is then followed
 SECOND_TRY = 4 * COARSEST - 3  # points
 
 
@@ -48,10 +47,7 @@ def fits_from_many_starts(trials: Trials) -> list[Fit]:
 
 def _ends(trials: Trials, points: int) -> list[End]:
     """From starts all over the bounds, and then from those along a curve through the best end."""
-    starts = trials.starts()
-    ends = _with_ends_from(trials, starts[:FIRST_STARTS], points, [])
-    if not (trials.is_exact and ends and ends[0].cost < NEARLY):
-        ends = _with_ends_from(trials, starts[FIRST_STARTS:], points, ends)
+    ends = _with_ends_from(trials, trials.starts(), points, [])
     if ends and trials.is_exact:
         more_starts = crossings_on_the_curve(ends[0].grid, ends[0].x)
         ends = _with_ends_from(trials, more_starts, points, ends)
