@@ -1,7 +1,8 @@
 """Every place in [0, 1] where a function crosses zero, from samples that have errors.
 
 The function is costly, and may be undefined in parts. So the samples are few, and more are taken
-only where a crossing could hide: in a dip towards zero, and next to a part that is undefined.
+only where a crossing could hide: in a dip towards zero, where the function bends close to zero,
+and next to a part that is undefined.
 """
 
 import math
@@ -11,6 +12,8 @@ from typing import NamedTuple
 
 MOST_SAMPLES = 80
 NARROWEST_DIP, WIDEST_DIP = 1e-3, 1 / 50
+# A function may leave its chord by this share of the width times the change in its slope.
+OF_A_BEND = 0.25
 NEAR_AN_EDGE, AT_AN_EDGE = 1 / 32, 1e-5
 # Towards an edge, what is left of the function's change is at most this many times its last one.
 SLOWEST_APPROACH = 15
@@ -59,7 +62,8 @@ def _unclear(samples: list[Sample]) -> Iterator[float]:
     for k in range(len(samples) - 1):
         first, before, left, right, after, last = padded[k : k + 6]
         if left.is_defined and right.is_defined:
-            may_cross = _may_dip_to_zero(before, left, right, after)
+            four = before, left, right, after
+            may_cross = _may_dip_to_zero(*four) or _may_bend_to_zero(*four)
         elif left.is_defined:
             may_cross = _may_cross_at_an_edge(first, before, left, right)
         else:
@@ -86,12 +90,32 @@ def _may_dip_to_zero(before: Sample, left: Sample, right: Sample, after: Sample)
     return width > WIDEST_DIP or 2 * max(slopes) * width > left.clearance + right.clearance
 
 
+def _may_bend_to_zero(before: Sample, left: Sample, right: Sample, after: Sample) -> bool:
+    """Whether the slope changes so much, from a neighbouring interval, that the function may stray
+    as far from its chord as zero is. Where the chord itself crosses, it may then do so three times.
+    """
+    width = right.x - left.x
+    if width <= WIDEST_DIP or not (left.clearance and right.clearance):
+        return False
+    neighbours = [(before, left), (right, after)]
+    bends = [abs(_slope(*pair) - _slope(left, right)) for pair in neighbours]
+    stray = OF_A_BEND * width * max((bend for bend in bends if not math.isnan(bend)), default=0)
+    clearances = left.clearance, right.clearance
+    return stray > (max(clearances) / 2 if left.value * right.value < 0 else min(clearances))
+
+
+def _slope(left: Sample, right: Sample) -> float:
+    return (right.value - left.value) / (right.x - left.x)
+
+
 def _may_cross_at_an_edge(innermost: Sample, inner: Sample, last: Sample, beyond: Sample) -> bool:
     """``last`` is the last sample that is defined. A function can change fast towards an edge."""
     width = abs(beyond.x - last.x)
     if width > NEAR_AN_EDGE or not inner.is_defined:
         return width > AT_AN_EDGE
     last_change = _approach(inner, last) * abs(inner.x - last.x)
+    if inner.value * last.value < 0:  # it has just crossed, and may turn back
+        last_change = abs(inner.value - last.value) / SLOWEST_APPROACH
     may_diverge = _approach(inner, last) > STEEPENING * _approach(innermost, inner) > 0
     is_near_zero = last.clearance < SLOWEST_APPROACH * last_change
     return width > AT_AN_EDGE and last.clearance > 0 and (is_near_zero or may_diverge)

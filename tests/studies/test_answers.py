@@ -46,6 +46,13 @@ def calibrated(sections, parameters, targets):
         (lambda x: (x - 0.96) ** 2 - 1e-4, [0.95, 0.97]),  # and one in the last interval
         (lambda x: 1 / (0.6 - x) - 2000 if x < 0.6 else np.nan, [0.5995]),  # next to no solution
         (lambda x: (x - 0.43) ** 2 + 0.01, []),
+        # It has just crossed, and turns back before the edge.
+        (lambda x: abs(x - 0.745) - 0.01 if x > 0.73 else np.nan, [0.735, 0.755]),
+        # A notch in the last interval, which only the bend before it gives away.
+        (
+            lambda x: np.interp(x, [0, 0.875, 0.95, 0.97, 1], [0.1, 0.1, 0, -0.1, 0.01]),
+            [0.95, 0.997],
+        ),
     ],
 )
 def test_a_scan_finds_the_crossings_that_lie_between_its_first_samples(function, roots):

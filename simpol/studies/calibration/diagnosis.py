@@ -58,11 +58,11 @@ def why_vague(trials: Trials, x: Array, errors: Array) -> str:
     )
 
 
-def may_be_met(trials: Trials, x: float) -> str:
+def passes_unsurely(trials: Trials, x: float) -> str:
     """For one parameter, whose statistic passes its target at x with a bar too wide to be sure."""
     return (
-        f"another value may meet the target too: {trials.names[0]} passes it near "
-        f"{listed(trials, np.array([x]))}, where its error bar is too wide to tell"
+        f"{trials.names[0]} passes {trials.targets.item():g} near {listed(trials, np.array([x]))}, "
+        "but its error bar there is too wide to be sure of that"
     )
 
 

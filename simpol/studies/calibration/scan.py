@@ -7,6 +7,7 @@ then cannot be missed through a grid's error, and is closed in on from both side
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -16,7 +17,7 @@ from simpol.errors import NotConverged, SimpolError
 from simpol.numerics.crossings import Sample, crossings, samples_of, touches
 from simpol.numerics.roots import root_between
 from simpol.studies.calibration.diagnosis import (
-    may_be_met,
+    passes_unsurely,
     why_flat,
     why_it_cannot_start,
     why_it_jumps,
@@ -35,7 +36,9 @@ from simpol.studies.calibration.polish import (
 from simpol.studies.calibration.trials import FixedGrid, Trials
 from simpol.studies.steady.levels import COARSEST
 
-QUICK_SAMPLES, SURE_SAMPLES = 9, 17
+# The first samples part the range into so many intervals, or as many for each factor of ten in it.
+QUICK_INTERVALS, SURE_INTERVALS = 8, 16
+MOST_INTERVALS = 32
 FINEST_SAMPLE = 961  # points
 SMALL_ERROR = 1e-3  # of a coarse gap: one that is smaller than this is left to the polishing
 SMOOTH = 0.2  # the relative difference between the slopes on the two sides of an answer
@@ -52,8 +55,10 @@ def fits_along_the_range(trials: Trials) -> list[Fit]:
     return fits or _SureScan(trials).fits()
 
 
-def _places(trials: Trials, count: int) -> list[float]:
+def _places(trials: Trials, intervals: int) -> list[float]:
     """Evenly spaced, from the middle outwards; any first guess; and where a statistic may turn."""
+    decades = max(trials.reach.item() / math.log(10), 1)
+    count = min(round(intervals * decades), MOST_INTERVALS) + 1
     even = sorted(np.linspace(0, 1, count).tolist(), key=lambda x: abs(x - 0.5))
     guess = [trials.starts()[0].item()] if trials.is_guessed.item() else []
     return list(dict.fromkeys(even + guess + trials.places_of_peers()))
@@ -75,7 +80,7 @@ class _QuickScan:
 
     def fits(self) -> list[Fit]:
         """A fit for each crossing; or none at all, if any of them is in doubt."""
-        samples = samples_of(self.sample, _places(self.trials, QUICK_SAMPLES))
+        samples = samples_of(self.sample, _places(self.trials, QUICK_INTERVALS))
         if touches(samples):
             return []
         fits = [self.fit_between(left, right) for left, right in crossings(samples)]
@@ -150,7 +155,7 @@ class _SureScan:
         return sample
 
     def fits(self) -> list[Fit]:
-        samples = samples_of(self.sample, _places(self.trials, SURE_SAMPLES))
+        samples = samples_of(self.sample, _places(self.trials, SURE_INTERVALS))
         defined = [sample for sample in samples if sample.is_defined]
         if not defined:
             raise NotConverged(why_it_cannot_start(self.trials))
@@ -159,7 +164,7 @@ class _SureScan:
         met = [sample for sample in (*touches(defined), *roots) if _is_met(sample, bars=2)]
         if met:
             self.trials.doubts += [
-                may_be_met(self.trials, root.x)
+                f"another value may meet the target too: {passes_unsurely(self.trials, root.x)}"
                 for root in roots
                 if root not in met and abs(root.value) < WIDEST_MISS  # or else it is a jump
             ]
@@ -196,7 +201,9 @@ class _SureScan:
         below, above = (self.first_miss(root, side) for side in (-1, 1))
         slope = (above.value - below.value) / (above.x - below.x) or ROUNDING
         reach = max(above.x - root.x, root.x - below.x)
-        return self.fit(root.x, slope, bar=max(abs(slope) * reach, root.error))
+        fit = self.fit(root.x, slope, bar=max(abs(slope) * reach, root.error))
+        # On a peak the slope is next to nothing, and would make the error far too wide.
+        return replace(fit, stretch=abs(slope) * reach / fit.bars.item())
 
     def first_miss(self, root: Sample, side: int) -> Sample:
         """By ever longer steps. It stops short at a bound, or where there is no solution."""
@@ -238,5 +245,9 @@ class _SureScan:
         )
 
     def why_not_met(self, root: Sample) -> str:
+        if abs(root.value) < WIDEST_MISS:
+            return (
+                f"calibration failed: {passes_unsurely(self.trials, root.x)}; choose another target"
+            )
         below, above = (self.sample(root.x + step).value for step in (-1e-4, 1e-4))
         return why_it_jumps(self.trials, root.x, below, above)
