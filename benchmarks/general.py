@@ -3,7 +3,7 @@
 from benchmarks.economies import general
 from benchmarks.hard import table
 
-SEED = 20
+SEED = 21
 
 
 def main() -> None:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import simpol
-from benchmarks.economies import hard
+from benchmarks.economies import general, hard
 from tests.reference import FIVE_STATES, TABLE_2_ECONOMY
 
 HOUSEHOLD = {"economy": {"r": 0.03, "rho": 0.07, "gamma": 2}, "income": FIVE_STATES}
@@ -78,6 +78,12 @@ def test_the_bar_on_a_median_allows_for_a_pile_that_it_lies_in():
     _, sections = hard(17, 349)
     found = simpol.refine(**sections).sel(statistic="median_wealth")
     assert abs(found.limit - 0.0342653) <= found.error < 3e-3  # from up to 15,361 points
+
+
+def test_an_mpc_is_not_lost_in_rounding_where_fine_nodes_crowd_at_zero_wealth():
+    _, sections = general(37, 25)
+    usual, fine = (simpol.solve(**sections, grid={"points": n}).mpc_year for n in (961, 15_361))
+    assert float(fine) == pytest.approx(float(usual), rel=5e-5)
 
 
 def test_a_function_of_the_users_gets_a_bar_that_holds():

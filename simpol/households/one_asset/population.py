@@ -19,6 +19,8 @@ from simpol.numerics import grid
 from simpol.numerics.evolution import accumulate
 from simpol.numerics.grid import Array, Bulk
 
+LEAST_GAP = 1e-9  # in typical incomes, between two nodes from which an MPC is measured
+
 
 class Incomes(NamedTuple):
     """Two kinds of income, each by (type, income, wealth)."""
@@ -190,4 +192,15 @@ def _mpcs(distribution: Distribution) -> tuple[Array, Array]:
     flow = policy.net_consumption - policy.consumption[:, 0].min()
     quarter = accumulate(generator, flow, np.zeros_like(flow), 0.25, steps=4)
     year = accumulate(generator, flow, quarter, 0.75, steps=3)
-    return grid.slope(quarter, policy.wealth), grid.slope(year, policy.wealth)
+    least_gap = LEAST_GAP * policy.problem.unit
+    return _slope(quarter, policy.wealth, least_gap), _slope(year, policy.wealth, least_gap)
+
+
+def _slope(values: Array, wealth: Array, least_gap: float) -> Array:
+    """Where nodes crowd at a kink, a difference is mostly rounding. Their slopes are therefore
+    read from the nearest nodes that stand clear."""
+    slopes, is_wide = grid.slope(values, wealth), np.diff(wealth) > least_gap
+    is_clear = np.append(True, is_wide) & np.append(is_wide, True)
+    if is_clear.all() or not is_clear.any():
+        return slopes
+    return grid.resampled(slopes[:, is_clear], wealth[is_clear], wealth)
