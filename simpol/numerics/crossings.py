@@ -14,7 +14,8 @@ MOST_SAMPLES = 80
 NARROWEST_DIP, WIDEST_DIP = 1e-3, 1 / 50
 # A function may leave its chord by this share of the width times the change in its slope.
 OF_A_BEND = 0.25
-NEAR_AN_EDGE, AT_AN_EDGE = 1 / 32, 1e-5
+# An edge is always approached to the first distance, since a function may turn and explode there.
+NEAR_AN_EDGE, AT_AN_EDGE = 1 / 256, 1e-5
 # Towards an edge, what is left of the function's change is at most this many times its last one.
 SLOWEST_APPROACH = 15
 # That is, unless its slope grows this much from one interval to the next, as that of a log does.

@@ -152,6 +152,15 @@ def test_a_crossing_whose_bar_is_too_wide_to_count_is_still_named():
         calibrated(blind, WIDE, {"mpc_year": 0.03620997})
 
 
+@pytest.mark.slow
+def test_an_answer_is_found_where_inequality_turns_and_explodes_beside_an_edge():
+    """As ρ falls the top share falls too, until a Pareto tail takes over just above r."""
+    _, sections = general(38, 138)
+    blind = with_values(sections, {"economy.rho": None})
+    with pytest.raises(simpol.NotConverged, match=r"2 sets of values.*= 0\.0958.*= 0\.124"):
+        calibrated(blind, WIDE, {"top_10_share": 0.25662523})
+
+
 def test_a_parameter_that_is_lost_in_the_bars_of_its_targets_is_not_identified():
     """Everyone consumes all of a windfall within the year, whatever the discount rate."""
     _, sections = general(33, 75)
