@@ -80,7 +80,7 @@ def _approach(far: Sample, near: Sample) -> float:
 
 def _may_dip_to_zero(before: Sample, left: Sample, right: Sample, after: Sample) -> bool:
     """It must near zero from both sides. Once the interval is narrow, twice the steeper of those
-    slopes must also be enough to reach zero."""
+    slopes must also be enough to reach zero from the nearer end, since the other may be a cliff."""
     width = right.x - left.x
     if left.value * right.value <= 0 or width < NARROWEST_DIP:
         return False
@@ -88,7 +88,7 @@ def _may_dip_to_zero(before: Sample, left: Sample, right: Sample, after: Sample)
     slopes = [slope for slope in slopes if not math.isnan(slope)]
     if min(slopes, default=0) <= 0 or not (left.clearance or right.clearance):
         return False
-    return width > WIDEST_DIP or 2 * max(slopes) * width > left.clearance + right.clearance
+    return width > WIDEST_DIP or 2 * max(slopes) * width > min(left.clearance, right.clearance)
 
 
 def _may_bend_to_zero(before: Sample, left: Sample, right: Sample, after: Sample) -> bool:

@@ -13,6 +13,8 @@ from simpol.config.keys import value_at, with_values
 from simpol.model.validity import checked_scenario
 from simpol.numerics.crossings import Sample, crossings, samples_of
 from simpol.report.side_by_side import Column
+from simpol.studies.calibration import answer
+from simpol.studies.calibration.scan import fits_along_the_range
 from simpol.studies.carried import carried_errors
 from simpol.studies.sweep import solve_point
 
@@ -46,6 +48,8 @@ def calibrated(sections, parameters, targets):
         (lambda x: (x - 0.96) ** 2 - 1e-4, [0.95, 0.97]),  # and one in the last interval
         (lambda x: 1 / (0.6 - x) - 2000 if x < 0.6 else np.nan, [0.5995]),  # next to no solution
         (lambda x: (x - 0.43) ** 2 + 0.01, []),
+        # A slope that ends at the foot of a cliff.
+        (lambda x: np.interp(x, [0, 0.51, 0.512, 1], [0.505, -0.005, 0.5, 0.6]), [0.505, 0.51002]),
         # It has just crossed, and turns back before the edge.
         (lambda x: abs(x - 0.745) - 0.01 if x > 0.73 else np.nan, [0.735, 0.755]),
         # A notch in the last interval, which only the bend before it gives away.
@@ -144,12 +148,22 @@ def test_several_targets_are_reached_next_to_economies_with_no_solution():
 
 
 @pytest.mark.slow
-def test_a_crossing_whose_bar_is_too_wide_to_count_is_still_named():
+def test_a_crossing_whose_bar_is_too_wide_to_count_is_still_a_rival():
     """The tail's exponent is all but 1 there."""
     _, sections = general(34, 149)
     blind = with_values(sections, {"economy.rho": None})
-    with pytest.warns(UserWarning, match=r"another value may meet the target.*rho = 0\.023[78]"):
-        calibrated(blind, WIDE, {"mpc_year": 0.03620997})
+    with pytest.raises(simpol.NotConverged, match=r"0\.034.*may too.*0\.023[78].*first guess"):
+        calibrated(blind, {"economy.rho": [0.023, 0.04]}, {"mpc_year": 0.03620997})
+
+
+def test_a_first_guess_rules_out_such_a_rival_which_is_then_named(monkeypatch):
+    def with_a_rival_at_the_upper_bound(trials):
+        trials.unsure.append(np.ones(1))
+        return fits_along_the_range(trials)
+
+    monkeypatch.setattr(answer, "fits_along_the_range", with_a_rival_at_the_upper_bound)
+    with pytest.warns(UserWarning, match=r"another value may meet the target.*rho = 0\.3,"):
+        simpol.calibrate(**with_values(SAVER, {"economy.rho": 0.05}), calibrate=TO_AN_MPC)
 
 
 @pytest.mark.slow

@@ -22,6 +22,7 @@ from simpol.studies.calibration.descent import fits_from_many_starts
 from simpol.studies.calibration.diagnosis import (
     at_bounds,
     listed,
+    passes_unsurely,
     why_not_identified,
     why_out_of_reach,
     why_vague,
@@ -52,6 +53,7 @@ def calibrate(scenario: Scenario) -> Calibration:
     is_a_line = len(trials.names) == 1
     fits = fits_along_the_range(trials) if is_a_line else fits_from_many_starts(trials)
     best, warnings = _chosen(trials, _answers(trials, fits))
+    warnings += _of_unsure_rivals(trials, best)
 
     calibrated = trials.scenario(best.x).model_copy(update={"origin": scenario.origin})
     values = dict(zip(trials.keys, trials.values(best.x).tolist(), strict=True))
@@ -72,7 +74,7 @@ def calibrate(scenario: Scenario) -> Calibration:
         errors,
         best.accuracy,
         best.jacobian * trials.sizes[:, None] / trials.slopes(best.x),
-        warnings + trials.doubts + best.accuracy.shortfall,
+        warnings + best.accuracy.shortfall,
     )
 
 
@@ -125,14 +127,9 @@ def _chosen(trials: Trials, answers: list[Fit]) -> tuple[Fit, list[str]]:
     """Of several answers, the one nearest to the user's first guess; and word of the others."""
     if len(answers) == 1:
         return answers[0], []
-    guess = trials.starts()[0]
-
-    def distance(fit: Fit) -> float:
-        return float(np.linalg.norm((fit.x - guess) * trials.reach * trials.is_guessed))
-
-    nearest, *others = sorted(answers, key=distance)
+    nearest, *others = sorted(answers, key=lambda fit: _from_the_guess(trials, fit.x))
     do_as_well = "meet the targets" if trials.is_exact else "fit the targets equally well"
-    if distance(others[0]) - distance(nearest) < 1e-3:
+    if not _is_preferred(trials, nearest.x, others[0].x):
         raise NotConverged(
             f"calibration failed: {len(answers)} sets of values {do_as_well}: "
             f"{'; and '.join(listed(trials, fit.x) for fit in answers)}. Give the scenario a value "
@@ -142,6 +139,31 @@ def _chosen(trials: Trials, answers: list[Fit]) -> tuple[Fit, list[str]]:
         f"other values {do_as_well} too: {'; and '.join(listed(trials, fit.x) for fit in others)}. "
         f"Those nearest to the first guess are taken: {listed(trials, nearest.x)}"
     ]
+
+
+def _of_unsure_rivals(trials: Trials, best: Fit) -> list[str]:
+    """Word of each value that may be an answer too. The first guess must rule it out."""
+    words = []
+    for x in trials.unsure:
+        rival = passes_unsurely(trials, x.item())
+        if not _is_preferred(trials, best.x, x):
+            raise NotConverged(
+                f"calibration failed: {listed(trials, best.x)} meets the target, and another value "
+                f"may too: {rival}. If you mean the first, give the scenario a value near it, as a "
+                "first guess, or narrow the bounds"
+            )
+        words.append(f"another value may meet the target too: {rival}")
+    return words
+
+
+def _from_the_guess(trials: Trials, x: Array) -> float:
+    """The relative distance, in those parameters for which the user gave a first guess."""
+    return float(np.linalg.norm((x - trials.starts()[0]) * trials.reach * trials.is_guessed))
+
+
+def _is_preferred(trials: Trials, x: Array, rival: Array) -> bool:
+    """Whether the first guess is clearly nearer to x. With no guess, it never is."""
+    return _from_the_guess(trials, rival) - _from_the_guess(trials, x) >= 1e-3
 
 
 def _with_inherited_errors(trials: Trials, fit: Fit, scenario: Scenario) -> Fit:

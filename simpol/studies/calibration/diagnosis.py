@@ -40,7 +40,8 @@ def why_flat(trials: Trials, one: float, other: float) -> str:
     return (
         f"calibration failed: the parameter is not identified: the targets ({trials.names[0]}) do "
         f"not depend on {trials.keys[0]} from {low:.4g} to {high:.4g} at least, and are met all "
-        "along; choose a target that it moves, or fix it, or keep its bounds clear of that range"
+        "along, to within their error bars; choose a target that it moves, or fix it, or keep its "
+        "bounds clear of that range"
     )
 
 

@@ -163,8 +163,8 @@ class _SureScan:
         roots = [self.root_between(left.x, right.x) for left, right in pairs]
         met = [sample for sample in (*touches(defined), *roots) if _is_met(sample, bars=2)]
         if met:
-            self.trials.doubts += [
-                f"another value may meet the target too: {passes_unsurely(self.trials, root.x)}"
+            self.trials.unsure += [
+                np.array([root.x])
                 for root in roots
                 if root not in met and abs(root.value) < WIDEST_MISS  # or else it is a jump
             ]

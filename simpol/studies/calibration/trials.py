@@ -48,7 +48,7 @@ class Trials:
         weights = np.array([1.0 if self.is_exact else one.weight for one in targets.values()])
         self.root_weights = np.sqrt(weights / weights.max())
         self.failures: list[tuple[Array, str]] = []  # the trials with no solution, and why
-        self.doubts: list[str] = []  # on places where the targets may be met as well
+        self.unsure: list[Array] = []  # where the target is passed, but with too wide a bar
         self._models: dict[bytes, Model] = {}
 
     def _unfolded(self, values: Array) -> Array:
