@@ -102,6 +102,12 @@ def test_a_stage_loads_only_what_its_fingerprint_covers(stage):
     assert ("xarray" in packages) == (stage != "sweep_batch")
 
 
+def test_reading_a_config_loads_no_compiler():
+    """Every run does that, even one with nothing to do."""
+    code = "import sys, simpol.load; print(*sys.modules)"
+    assert "numba" not in subprocess.check_output([sys.executable, "-c", code], text=True).split()
+
+
 def test_numpy_is_not_loaded_before_a_job_has_limited_its_threads():
     code = (
         "import sys, simpol.cli, simpol.pipeline.run, simpol.pipeline.worker; print(*sys.modules)"

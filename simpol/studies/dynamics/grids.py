@@ -20,8 +20,8 @@ from simpol.households.one_asset.block import OneAsset, Solution
 from simpol.households.one_asset.domain import bulk_of, holding_domain
 from simpol.model.model import Model
 from simpol.numerics.grid import Bulk
+from simpol.studies.dynamics.size import coarsest_points, halvings_for
 
-COARSEST = 61  # points
 MOST_PASSED_OVER = 3
 
 
@@ -134,17 +134,3 @@ def _bulk_of_all(solutions: Sequence[Solution | None], a_min: float) -> Bulk | N
         return None
     variance = np.var(means) + np.mean(np.square(spreads))
     return Bulk(a_min + float(np.mean(means)), math.sqrt(variance))
-
-
-def coarsest_points(least: float) -> int:
-    """The size of the smallest grid that has at least about so many points."""
-    return (COARSEST - 1) * 2 ** _halvings_to(least) + 1
-
-
-def halvings_for(asked_for: int) -> int:
-    """How many times a grid.points above the default halves the first level's steps."""
-    return _halvings_to(asked_for / 16)
-
-
-def _halvings_to(points: float) -> int:
-    return max(math.ceil(math.log2(points / COARSEST)), 0)

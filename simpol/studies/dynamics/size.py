@@ -1,5 +1,6 @@
-"""The horizon of a path, and the limit on its size."""
+"""The first level of a path, its horizon, and the limit on its size."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -9,10 +10,24 @@ from simpol.config.scenario import Scenario
 from simpol.errors import NotConverged
 from simpol.numerics.dates import Dates
 from simpol.studies.dynamics.experiment import Experiment
-from simpol.studies.dynamics.grids import coarsest_points, halvings_for
 
+COARSEST = 61  # points
 LONGEST_HORIZON = 1e6  # years
 MOST_STATES = 3e7  # types × incomes × points × steps, each of which takes about 80 bytes
+
+
+def coarsest_points(least: float) -> int:
+    """The size of the smallest grid that has at least about so many points."""
+    return (COARSEST - 1) * 2 ** _halvings_to(least) + 1
+
+
+def halvings_for(asked_for: int) -> int:
+    """How many times a grid.points above the default halves the first level's steps."""
+    return _halvings_to(asked_for / 16)
+
+
+def _halvings_to(points: float) -> int:
+    return max(math.ceil(math.log2(points / COARSEST)), 0)
 
 
 def first_horizon(rho: float, rates: list[float], last_corner: float = 0.0) -> float:
