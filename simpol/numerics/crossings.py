@@ -50,6 +50,11 @@ def crossings(samples: list[Sample]) -> list[tuple[Sample, Sample]]:
     return [(left, right) for left, right in pairwise(samples) if left.value * right.value < 0]
 
 
+def share_to_zero(left: Sample, right: Sample) -> float:
+    """The share of the way from left to right at which the chord between them is zero."""
+    return left.value / (left.value - right.value)
+
+
 def touches(samples: list[Sample]) -> list[Sample]:
     """Those that are zero to within their errors, and not the one such end of a crossing."""
     explained = {min(pair, key=lambda one: abs(one.value)) for pair in crossings(samples)}
@@ -114,9 +119,11 @@ def _may_cross_at_an_edge(innermost: Sample, inner: Sample, last: Sample, beyond
     width = abs(beyond.x - last.x)
     if width > NEAR_AN_EDGE or not inner.is_defined:
         return width > AT_AN_EDGE
-    last_change = _approach(inner, last) * abs(inner.x - last.x)
-    if inner.value * last.value < 0:  # it has just crossed, and may turn back
-        last_change = abs(inner.value - last.value) / SLOWEST_APPROACH
+    if inner.value * last.value < 0:  # it has just crossed, and may turn back as far
+        change_to_come = abs(inner.value - last.value)
+    else:
+        last_change = _approach(inner, last) * abs(inner.x - last.x)
+        change_to_come = SLOWEST_APPROACH * last_change
     may_diverge = _approach(inner, last) > STEEPENING * _approach(innermost, inner) > 0
-    is_near_zero = last.clearance < SLOWEST_APPROACH * last_change
+    is_near_zero = last.clearance < change_to_come
     return width > AT_AN_EDGE and last.clearance > 0 and (is_near_zero or may_diverge)

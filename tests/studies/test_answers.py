@@ -104,13 +104,41 @@ def test_and_where_the_targets_barely_tell_two_parameters_apart():
         calibrated(with_values(sections, dict.fromkeys(parameters)), parameters, targets)
 
 
-@pytest.mark.slow
-def test_a_second_answer_is_found_where_the_target_is_just_under_a_peak():
-    """Between the answers the Gini index rises by 8e-5, and a first sample falls on each."""
-    _, sections = general(33, 79)
-    blind = with_values(sections, {"economy.rho": None})
-    with pytest.raises(simpol.NotConverged, match=r"2 sets of values.*= 0\.050.*= 0\.063"):
-        calibrated(blind, WIDE, {"gini": 0.49942583})
+@pytest.mark.parametrize(
+    ("economy", "parameters", "targets", "answers"),
+    [
+        # Between the answers the Gini index rises by 8e-5, and a first sample falls on each.
+        pytest.param(
+            (33, 79),
+            WIDE,
+            {"gini": 0.49942583},
+            r"= 0\.050.*= 0\.063",
+            id="just under a peak",
+            marks=pytest.mark.slow,
+        ),
+        # As ρ falls the top share falls too, until a Pareto tail takes over just above r.
+        pytest.param(
+            (38, 138),
+            WIDE,
+            {"top_10_share": 0.25662523},
+            r"= 0\.0958.*= 0\.124",
+            id="beside an edge",
+            marks=pytest.mark.slow,
+        ),
+        pytest.param(
+            (34, 85),
+            WIDE | {"income.log_sd": [0.05, 1]},
+            {"top_10_share": 0.31522705, "income_gini": 0.21678134},
+            r"= 0\.0305.*= 0\.0431",
+            id="every start leads to the first",
+        ),
+    ],
+)
+def test_a_second_answer_is_found_where_it_is_easy_to_miss(economy, parameters, targets, answers):
+    _, sections = general(*economy)
+    blind = with_values(sections, dict.fromkeys(parameters))
+    with pytest.raises(simpol.NotConverged, match=f"2 sets of values.*{answers}"):
+        calibrated(blind, parameters, targets)
 
 
 @pytest.mark.slow
@@ -124,14 +152,6 @@ def test_near_a_peak_the_error_of_several_parameters_reaches_past_it():
     truth = [value_at(sections, key) for key in parameters]
     assert (abs(found.value - truth) <= found.error).all()
     assert (found.error < 0.2 * found.value).all()
-
-
-def test_a_second_answer_is_found_though_every_start_leads_to_the_first():
-    _, sections = general(34, 85)
-    parameters = WIDE | {"income.log_sd": [0.05, 1]}
-    targets = {"top_10_share": 0.31522705, "income_gini": 0.21678134}
-    with pytest.raises(simpol.NotConverged, match=r"2 sets of values.*= 0\.0305.*= 0\.0431"):
-        calibrated(with_values(sections, dict.fromkeys(parameters)), parameters, targets)
 
 
 @pytest.mark.slow
@@ -164,15 +184,6 @@ def test_a_first_guess_rules_out_such_a_rival_which_is_then_named(monkeypatch):
     monkeypatch.setattr(answer, "fits_along_the_range", with_a_rival_at_the_upper_bound)
     with pytest.warns(UserWarning, match=r"another value may meet the target.*rho = 0\.3,"):
         simpol.calibrate(**with_values(SAVER, {"economy.rho": 0.05}), calibrate=TO_AN_MPC)
-
-
-@pytest.mark.slow
-def test_an_answer_is_found_where_inequality_turns_and_explodes_beside_an_edge():
-    """As ρ falls the top share falls too, until a Pareto tail takes over just above r."""
-    _, sections = general(38, 138)
-    blind = with_values(sections, {"economy.rho": None})
-    with pytest.raises(simpol.NotConverged, match=r"2 sets of values.*= 0\.0958.*= 0\.124"):
-        calibrated(blind, WIDE, {"top_10_share": 0.25662523})
 
 
 def test_a_parameter_that_is_lost_in_the_bars_of_its_targets_is_not_identified():

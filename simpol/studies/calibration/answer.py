@@ -181,7 +181,7 @@ def _moves(trials: Trials, fit: Fit) -> Array:
     inverse = np.linalg.pinv(fit.jacobian * weights[:, None]) * weights
     if trials.is_exact:  # each target is a source, and moves all the parameters together
         return fit.stretch * (inverse * (fit.bars + abs(fit.gaps))).T
-    return fit.stretch * np.diag(abs(inverse) @ fit.bars + abs(fit.step) + fit.error_of_the_step)
+    return np.diag(abs(inverse) @ fit.bars + abs(fit.step) + fit.error_of_the_step)
 
 
 def _errors(trials: Trials, fit: Fit) -> Array:

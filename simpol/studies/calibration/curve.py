@@ -11,7 +11,7 @@ from contextlib import suppress
 import numpy as np
 
 from simpol.errors import SimpolError
-from simpol.numerics.crossings import Sample, crossings, samples_of
+from simpol.numerics.crossings import Sample, crossings, samples_of, share_to_zero
 from simpol.numerics.grid import Array
 from simpol.studies.calibration.polish import ROUGHLY
 from simpol.studies.calibration.trials import FixedGrid, Trials
@@ -25,18 +25,15 @@ def crossings_on_the_curve(grid: FixedGrid, x: Array) -> list[Array]:
     """A point near each place where the last target is met, on the curve that passes near x."""
     try:
         curve = _Curve(grid, x)
-    except (
-        SimpolError,
-        np.linalg.LinAlgError,
-    ):  # the parameters move nothing, or leave no solution
-        return []
+    except (SimpolError, np.linalg.LinAlgError):
+        return []  # any change in the parameters leaves no solution, or moves nothing
     first, beside = x[curve.leading], BESIDE / grid.trials.reach[curve.leading]
     places = {*np.linspace(0, 1, SAMPLES), *np.clip([first - beside, first + beside], 0, 1)}
     outwards = sorted(map(float, places), key=lambda place: abs(place - first))
 
     points = []
     for left, right in crossings(samples_of(curve.sample, outwards)):
-        share = left.value / (left.value - right.value)
+        share = share_to_zero(left, right)
         points.append((1 - share) * curve.points[left.x] + share * curve.points[right.x])
     return points
 

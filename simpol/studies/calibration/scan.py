@@ -14,7 +14,7 @@ import numpy as np
 
 from simpol.bars.refinement import first_good_enough
 from simpol.errors import NotConverged, SimpolError
-from simpol.numerics.crossings import Sample, crossings, samples_of, touches
+from simpol.numerics.crossings import Sample, crossings, samples_of, share_to_zero, touches
 from simpol.numerics.roots import root_between
 from simpol.studies.calibration.diagnosis import (
     passes_unsurely,
@@ -69,6 +69,11 @@ def _is_met(sample: Sample, bars: float) -> bool:
     return abs(sample.value) <= bars * sample.error and sample.error < WIDEST_BAR
 
 
+def _is_a_jump(root: Sample) -> bool:
+    """Whether a gap remains where Brent's method has closed in on a change of sign."""
+    return not abs(root.value) < WIDEST_MISS  # so it is, where there is no solution
+
+
 def _has_a_sure_sign(sample: Sample) -> bool:
     return sample.error < max(abs(sample.value) / 2, SMALL_ERROR)
 
@@ -119,8 +124,7 @@ class _QuickScan:
     def fit_between(self, left: Sample, right: Sample) -> Fit | None:
         """The fit here; or None, unless it meets the target at a slope that can be trusted."""
         grid = self.grids[min(left, right, key=lambda sample: abs(sample.value)).x]
-        share = left.value / (left.value - right.value)
-        start = np.array([left.x + share * (right.x - left.x)])
+        start = np.array([left.x + share_to_zero(left, right) * (right.x - left.x)])
         grid = grid.on(grid.fewest_points)
         fit = polish(self.trials, least_squares_on(grid, start), grid)
 
@@ -164,9 +168,7 @@ class _SureScan:
         met = [sample for sample in (*touches(defined), *roots) if _is_met(sample, bars=2)]
         if met:
             self.trials.unsure += [
-                np.array([root.x])
-                for root in roots
-                if root not in met and abs(root.value) < WIDEST_MISS  # or else it is a jump
+                np.array([root.x]) for root in roots if root not in met and not _is_a_jump(root)
             ]
             fits = [self.fit_at(sample) for sample in met]
             return fits + [self.fit_at(root) for root in self.roots_besides(met)]
@@ -245,7 +247,7 @@ class _SureScan:
         )
 
     def why_not_met(self, root: Sample) -> str:
-        if abs(root.value) < WIDEST_MISS:
+        if not _is_a_jump(root):
             return (
                 f"calibration failed: {passes_unsurely(self.trials, root.x)}; choose another target"
             )
