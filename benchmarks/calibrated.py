@@ -21,9 +21,9 @@ import simpol
 from benchmarks.coverage import beyond_their_bars, print_coverage, print_lists
 from benchmarks.economies import Sections, general, hard
 from simpol.artifacts.settings import origin_in, stored_settings
-from simpol.config.keys import value_at, with_values
+from simpol.config.dotted import value_at, with_values
 from simpol.model.model import model_of
-from simpol.model.validity import checked_scenario
+from simpol.studies.validity import checked_scenario
 
 SEED, COUNT = 40, 160
 SCANNED = 41  # values of the one parameter

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from benchmarks.economies import Sections, between, general, hard
-from simpol.config.keys import value_at, with_values
+from simpol.config.dotted import value_at, with_values
 from tests.units import income_key
 
 Arguments = dict[str, Any]  # of simpol.transition

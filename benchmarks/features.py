@@ -2,7 +2,7 @@
 
 import simpol
 from benchmarks.timing import heading, ms, row, seconds
-from simpol.config.keys import with_values
+from simpol.config.dotted import with_values
 from tests.reference import ECONOMIES, SEVEN_STATES
 
 

@@ -24,7 +24,7 @@ from simpol.errors import OF_ACCURACY
 from simpol.households.one_asset.domain import choose_grid
 from simpol.households.statistics import measure
 from simpol.model.model import model_of
-from simpol.model.validity import checked_scenario
+from simpol.studies.validity import checked_scenario
 
 SEED = 22
 Draw = Callable[[int, int], tuple[str, Sections]]

@@ -12,11 +12,11 @@ import simpol
 from benchmarks.timing import TABLE_2, heading, ms, row, seconds
 from simpol.checks.simulation import Simulator
 from simpol.config.dynamics import Transition
-from simpol.model.validity import checked_scenario
 from simpol.progress import Progress
 from simpol.studies.dynamics.experiment import Experiment
 from simpol.studies.dynamics.grids import Grids
 from simpol.studies.dynamics.levels import PathLevels
+from simpol.studies.validity import checked_scenario
 from tests.reference import SEVEN_STATES
 from tests.reference_paths import RECESSION, SEVEN
 from tests.solving import solved

@@ -8,9 +8,9 @@ import simpol
 from benchmarks.experiments import experiment
 from simpol.checks.path_simulation import STANDARD_ERRORS, check_path
 from simpol.config.dynamics import Transition
-from simpol.model.validity import checked_scenario
 from simpol.progress import Progress
 from simpol.studies.dynamics.transition import prepared
+from simpol.studies.validity import checked_scenario
 
 SEED, COUNT = 3, 21
 AGENTS = 20_000

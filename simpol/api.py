@@ -16,19 +16,20 @@ from simpol.artifacts.dynamics import cycle_dataset, jacobian_dataset, transitio
 from simpol.artifacts.own_statistics import Function, check_functions, own_statistics
 from simpol.artifacts.settings import values_inherited
 from simpol.artifacts.solution import solution_dataset
+from simpol.config.dotted import with_values
 from simpol.config.dynamics import Cycle, JacobianSettings, Transition
 from simpol.config.fields import shown, validated
 from simpol.config.government import Government
 from simpol.config.household import Economy, Labour
 from simpol.config.income import Income
-from simpol.config.keys import with_values, without_first_guesses
+from simpol.config.keys import without_first_guesses
 from simpol.config.market import Market
 from simpol.config.numerics import Grid, Postprocess, Solver
-from simpol.config.scenario import MODEL_SECTIONS, Scenario
+from simpol.config.own import statistic_as_defined
+from simpol.config.scenario import Scenario
 from simpol.errors import ConfigError
 from simpol.load import find_name, load_project
 from simpol.model.model import model_of
-from simpol.model.validity import checked_scenario
 from simpol.progress import on_stderr
 from simpol.studies.calibration import answer
 from simpol.studies.calibration.counterfactual import at_its_values, holding_values, original_of
@@ -39,6 +40,7 @@ from simpol.studies.dynamics.transition import solve_transition
 from simpol.studies.dynamics.validity import check_experiment
 from simpol.studies.steady.accuracy import refine_scenario
 from simpol.studies.steady.configured import as_configured, solve_and_check
+from simpol.studies.validity import checked_scenario
 
 Keys = Mapping[str, Any]
 
@@ -51,11 +53,14 @@ def solve(
     government: Government | Keys | None = None,
     types: Mapping[str, Keys] | None = None,
     market: Market | Keys | None = None,
+    parameters: Keys | None = None,
+    household: Keys | None = None,
+    outcomes: Keys | None = None,
     grid: Grid | Keys | None = None,
     solver: Solver | Keys | None = None,
     postprocess: Postprocess | Keys | None = None,
     calibrate: Keys | None = None,
-    **checks: Any,
+    **others: Any,
 ) -> xr.Dataset:
     """Solve one economy: its value, policy, stationary distribution and statistics.
 
@@ -66,8 +71,7 @@ def solve(
     Raises ConfigError for bad input and NotConverged for a failed solve, and warns of a doubtful
     answer. An undefined statistic is NaN, with the cause in its ``reason`` attribute.
     """
-    given = [economy, income, labour, government, types, market, grid, solver, postprocess]
-    scenario, notes = at_its_values(_scenario(given, calibrate, checks))
+    scenario, notes = at_its_values(_scenario(locals()))
     model = model_of(scenario)
     solution, messages = solve_and_check(model, scenario.numerics)
     return _told(solution_dataset(solution.people, model, scenario, messages), notes)
@@ -81,21 +85,24 @@ def refine(
     government: Government | Keys | None = None,
     types: Mapping[str, Keys] | None = None,
     market: Market | Keys | None = None,
+    parameters: Keys | None = None,
+    household: Keys | None = None,
+    outcomes: Keys | None = None,
     grid: Grid | Keys | None = None,
     solver: Solver | Keys | None = None,
     postprocess: Postprocess | Keys | None = None,
     calibrate: Keys | None = None,
     statistics: Mapping[str, Function] | None = None,
-    **checks: Any,
+    **others: Any,
 ) -> xr.Dataset:
     """Each statistic ``as_configured``, extrapolated to no grid (``limit``), and its ``error``.
 
     It takes the same keywords as ``solve``, and raises and warns in the same way. ``statistics``
     adds your own: each is a function from the Dataset of ``solve`` to a number.
     """
-    given = [economy, income, labour, government, types, market, grid, solver, postprocess]
-    check_functions(statistics or {})
-    scenario, notes = at_its_values(_scenario(given, calibrate, checks))
+    given = _scenario(locals())
+    check_functions(statistics or {}, given)
+    scenario, notes = at_its_values(given)
     own = partial(own_statistics, statistics, scenario) if statistics else None
     accuracy = refine_scenario(scenario, own)
     configured = as_configured(accuracy, own)
@@ -169,6 +176,8 @@ def jacobian(
     given = {"inputs": inputs, "outputs": outputs, "periods": periods, "period": period}
     asked = validated(JacobianSettings, given)
     steady, notes = at_its_values(_whole(scenario, "scenario"))
+    outputs = tuple(statistic_as_defined(name, steady.own_names) for name in asked.outputs)
+    asked = asked.model_copy(update={"outputs": outputs})
     return _told(jacobian_dataset(solve_jacobian(steady, asked), steady, asked), notes)
 
 
@@ -199,9 +208,10 @@ def load_scenario(path: str | PathLike[str], name: str) -> dict[str, Any]:
     return sections
 
 
-def _scenario(sections: list[Any], calibrate: Keys | None, checks: Keys) -> Scenario:
-    named = dict(zip(MODEL_SECTIONS, sections, strict=True))
-    return checked_scenario({**named, "calibrate": calibrate, **checks})
+def _scenario(arguments: Keys) -> Scenario:
+    """The scenario among the arguments of ``solve`` or ``refine``."""
+    sections = {name: one for name, one in arguments.items() if name in Scenario.model_fields}
+    return checked_scenario(sections | arguments["others"])
 
 
 def _whole(sections: object, argument: str) -> Scenario:

@@ -21,6 +21,14 @@ class NotConverged(SimpolError, RuntimeError):
         self.trace = trace or {}
 
 
+class NoValue(ConfigError, NotConverged):
+    """A formula has no value that will do.
+
+    At the keys that the user gave, that is bad input. At prices that a search has only tried, it is
+    a trial with no solution, and the search goes on.
+    """
+
+
 def first_few(items: list[str], most: int) -> list[str]:
     """For a message: the first items, and then a count of the rest."""
     if len(items) <= most:

@@ -2,9 +2,10 @@
 
 from simpol.households.one_asset.domain import choose_grid
 from simpol.households.one_asset.problem import problem_of
+from simpol.households.one_asset.thresholds import Nodes
 from simpol.model.model import model_of
-from simpol.model.validity import checked_scenario
 from simpol.studies.steady.configured import solve_on
+from simpol.studies.validity import checked_scenario
 
 
 def equilibrium(**sections):
@@ -19,5 +20,5 @@ def solved(**sections):
 
 
 def problem_on(wealth, **sections):
-    household = model_of(checked_scenario(sections)).household
-    return problem_of(household, wealth, household.has_kink)
+    inputs = model_of(checked_scenario(sections)).first_inputs
+    return problem_of(inputs.household, Nodes.of(wealth, inputs.has_kink))

@@ -11,7 +11,7 @@ import pytest
 import xarray as xr
 
 import simpol
-from simpol.config.keys import with_values
+from simpol.config.dotted import with_values
 from tests.projects import ROOT, Project
 
 pytestmark = pytest.mark.slow

@@ -2,7 +2,7 @@
 
 from copy import deepcopy
 
-from simpol.config.keys import value_at, with_values
+from simpol.config.dotted import value_at, with_values
 
 IN_GOODS = (
     *("economy.sigma", "economy.a_min", "market.bond_supply"),

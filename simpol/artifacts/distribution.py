@@ -40,9 +40,9 @@ def distribution_variables(people: Population, model: Model, checks: Conservatio
             checks.reflection_inflow,
             reason=why,
         ),
-        **statistic_variables(measured.values, measured.undefined),
+        **statistic_variables(measured.values, measured.undefined, inputs),
     }
-    if inputs.household.may_have_tail:
+    if inputs.may_have_tail:
         beyond = np.nan if why else people.beyond(1).amount
         label = "The part of mean wealth that lies past the last node"
         variables["wealth_beyond"] = variable(label, beyond, reason=why)

@@ -16,11 +16,12 @@ from simpol.artifacts.variables import (
 from simpol.bars.richardson import WithBars
 from simpol.config.dynamics import JacobianSettings
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
-from simpol.households.statistics import STATISTICS
+from simpol.households.statistics import statistics_in
 from simpol.numerics.dates import reporting_dates
 from simpol.numerics.grid import Array
 from simpol.studies.dynamics.cycle import Cycle
 from simpol.studies.dynamics.jacobian import Jacobian
+from simpol.studies.dynamics.summary import new_in_the_final
 from simpol.studies.dynamics.transition import BALANCED, Transition
 from simpol.studies.dynamics.welfare import RESULTS, Of
 
@@ -91,13 +92,17 @@ def transition_dataset(
 
 def _path_variables(path: Transition, times: Array) -> Variables:
     value, error = path.at(times)
+    statistics = statistics_in(path.experiment.first, path.experiment.final)
     variables: Variables = {}
     for k, name in enumerate(path.names):
         series, why = WithBars(value[:, k], error[:, k]), path.undefined.get(name, "")
-        variables |= _with_error(name, STATISTICS[name].label, series, "time", reason=why)
+        variables |= _with_error(name, statistics[name].label, series, "time", reason=why)
     why = _reasons(path.undefined, path.names)
     curves = WithBars(path.curves.value.T, path.curves.error.T)
-    variables |= _with_error("before", "First steady state", path.before, "statistic", reason=why)
+    new = dict.fromkeys(new_in_the_final(path.names, path.experiment), "only the final one has it")
+    why_not_before = _reasons(new | path.undefined, path.names)
+    label = "First steady state"
+    variables |= _with_error("before", label, path.before, "statistic", reason=why_not_before)
     variables |= _with_error("after", "Final steady state", path.after, "statistic", reason=why)
     variables |= _with_error("curve", "The whole path", curves, "statistic", "knot", reason=why)
     return variables
@@ -113,7 +118,8 @@ def _welfare_variables(path: Transition) -> Variables:
         if not result.beside:
             continue
         change, bar = path.welfare[result.beside]
-        if abs(change) > bar:  # whoever prints the gain then sees what was given up for it
+        # Whoever prints the gain then sees what was given up for it.
+        if abs(change) > bar and not path.experiment.final.values_spending:
             variables[name].attrs["beside_it"] = (
                 f"government spending, which nobody values, changes by {float(change):+.2%} of "
                 f"consumption; see {result.beside}"

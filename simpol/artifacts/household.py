@@ -19,6 +19,7 @@ from simpol.artifacts.variables import (
 from simpol.households.one_asset.hjb import HjbSolution, Iteration
 from simpol.households.one_asset.policy import Policy
 from simpol.households.one_asset.steady import stationary_problems
+from simpol.households.one_asset.thresholds import Nodes
 from simpol.model.household import WAGE
 from simpol.model.inputs import Inputs
 from simpol.model.model import Model, model_of
@@ -36,12 +37,15 @@ def policy_variables(model: Model, inputs: Inputs, policies: Sequence[Policy]) -
     """Each type's policy, and the prices at which it was found."""
     consumption, drift = [one.consumption for one in policies], [one.drift for one in policies]
     nodes = _attribute([3 if one.is_second_order else 2 for one in policies], np.int32)
+    of_the_scheme = {"nodes_in_a_slope": nodes}
+    if thresholds := policies[0].problem.thresholds:
+        of_the_scheme["nodes_at_thresholds"] = _attribute(thresholds, np.int32)
     prices = {"r": inputs.r} | {unknown.name: inputs[unknown.key] for unknown in model.unknowns}
     variables = {
         "consumption": by_type(inputs, "Consumption", consumption, *ON_GRID),
         # The FPK must use the HJB's scheme.
-        "drift": by_type(inputs, "Drift of wealth", drift, *ON_GRID, nodes_in_a_slope=nodes),
-        **statistic_variables(prices, {}),
+        "drift": by_type(inputs, "Drift of wealth", drift, *ON_GRID, **of_the_scheme),
+        **statistic_variables(prices, {}, inputs),
         "y": variable("Income, for each unit of the income level", inputs[WAGE]),
     }
     if (chain := inputs.household.chain).levels.size > 1:
@@ -49,16 +53,15 @@ def policy_variables(model: Model, inputs: Inputs, policies: Sequence[Policy]) -
         variables["income_rates"] = variable("Rate of moving, per year", chain.rates, *by)
         variables["income_share"] = variable("Stationary share", chain.shares, "income")
     if inputs.household.labour:
-        hours = [one.hours(c) for one, c in zip(inputs.households, consumption, strict=True)]
-        variables["hours"] = by_type(inputs, "Hours", hours, *ON_GRID)
+        variables["hours"] = by_type(inputs, "Hours", [one.hours for one in policies], *ON_GRID)
     return variables
 
 
 def hjb_variables(model: Model, inputs: Inputs, solutions: Sequence[HjbSolution]) -> Variables:
     """The value and the trace, with the policy and its prices."""
     policies, values = [one.policy for one in solutions], [one.value for one in solutions]
-    problems = [policy.problem for policy in policies]
-    constants = [one.preferences.constant_left_out(one.unit) / one.discount for one in problems]
+    pairs = zip(inputs.households, policies, strict=True)
+    constants = [household.constant_left_out(policy.problem.unit) for household, policy in pairs]
     constant, trace = _attribute(constants, np.float64), _worst_trace(solutions)
     return {
         "value": by_type(inputs, "Value", values, *ON_GRID, constant_left_out=constant),
@@ -90,12 +93,15 @@ def stored_in(data: xr.Dataset) -> Stored:
     model = model_of(scenario_in(data))
     inputs = model.inputs_at([float(data[unknown.name]) for unknown in model.unknowns])
     wealth = np.array(data["wealth"].values)
-    problems = stationary_problems(inputs, wealth, model.household.has_kink, model.is_unbounded)
+    thresholds = np.atleast_1d(data["drift"].attrs.get("nodes_at_thresholds", [])).tolist()
+    nodes = Nodes.of(wealth, model.first_inputs.has_kink, thresholds)
+    hours = data["hours"] if "hours" in data else xr.ones_like(data["drift"])
     policies = [
-        Policy(problem, c, drift, bool(nodes == 3))
-        for problem, c, drift, nodes in zip(
-            problems,
+        Policy(problem, problem.supply.choice_of(c, h), drift, bool(in_a_slope == 3))
+        for problem, c, h, drift, in_a_slope in zip(
+            stationary_problems(inputs, nodes, model.is_unbounded),
             for_each_type(data["consumption"]),
+            for_each_type(hours),
             for_each_type(data["drift"]),
             np.atleast_1d(data["drift"].attrs.get("nodes_in_a_slope", 2)),
             strict=True,

@@ -20,7 +20,7 @@ from simpol.errors import ConfigError
 from simpol.households.one_asset.estimates import time_error
 from simpol.households.one_asset.fpk import Distribution
 from simpol.households.one_asset.steady import Steady
-from simpol.households.statistics import STATISTICS, Measured, Undefined
+from simpol.households.statistics import STATISTICS, Measured, Undefined, statistics_in
 from simpol.model.model import Model
 from simpol.numerics.grid import Array, edges
 from simpol.numerics.roots import root_between
@@ -30,12 +30,12 @@ WithMore = Callable[[Array], float]  # the statistic, with this mass added by (t
 LEAST_POWER, MOST_POWER = 0.05, 50  # the tail adds nothing to a statistic with a lower one
 
 
-def check_functions(functions: object) -> None:
+def check_functions(functions: object, scenario: Scenario) -> None:
     """Refuse anything but new names, each with a function."""
     if not isinstance(functions, Mapping):
         raise ConfigError("statistics: write them as {'my_name': function}")
     for name, function in functions.items():
-        if not isinstance(name, str) or name in STATISTICS or not name.isprintable():
+        if not isinstance(name, str) or name in statistics_in(scenario) or not name.isprintable():
             raise ConfigError(f"statistics: {name!r} is taken, or is not text; choose another name")
         if not callable(function):
             raise ConfigError(f"statistics.{name}: is not a function of the Dataset of `solve`")

@@ -2,14 +2,17 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import xarray as xr
 
 from simpol.config.fields import validated
 from simpol.config.origin import SHIFTS, Origin, Shift
+from simpol.config.reading import read_scenario
 from simpol.config.scenario import Scenario
 from simpol.config.sweep import Sweep
+from simpol.model.outcomes import name_as_a_statistic
 
 
 def stored_settings(data: xr.Dataset) -> dict[str, Any]:
@@ -20,12 +23,23 @@ def stored_settings(data: xr.Dataset) -> dict[str, Any]:
 def scenario_from(settings: Mapping[str, Any]) -> Scenario:
     """The scenario in a job's settings, or a study's base. Other sections have their defaults."""
     sections = settings.get("base", settings)
-    return validated(Scenario, {k: v for k, v in sections.items() if k in Scenario.model_fields})
+    return read_scenario({k: v for k, v in sections.items() if k in Scenario.model_fields})
 
 
 def scenario_in(data: xr.Dataset) -> Scenario:
     """The scenario that made an artifact."""
     return scenario_from(stored_settings(data))
+
+
+def scenarios_in(*artifacts: xr.Dataset) -> list[Scenario]:
+    """The scenarios that made these artifacts. A transition has its first, and then its final."""
+    return [one for data in artifacts for one in _scenarios_with(data.attrs["settings"])]
+
+
+@lru_cache(maxsize=64)  # a report asks for the words of each cell
+def _scenarios_with(text: str) -> list[Scenario]:
+    settings = json.loads(text)
+    return [scenario_from(one) for one in (settings, settings.get("to")) if one]
 
 
 def sweep_in(data: xr.Dataset) -> Sweep:
@@ -55,7 +69,7 @@ def values_inherited(sources: Mapping[str, xr.Dataset]) -> dict[str, Any]:
             values[key] = float(data["value"].sel(parameter=key))
             shifts += [shift for shift in origin_in(data).shifts if shift not in shifts]
         else:
-            outcome = data.sel(statistic=key.rpartition(".")[2])
+            outcome = data.sel(statistic=name_as_a_statistic(key))
             values[key] = float(outcome["limit"])
             shifts.append({key: (values[key], values[key] + float(outcome["error"]))})
     return values | {SHIFTS: shifts} if values else {}

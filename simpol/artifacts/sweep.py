@@ -2,7 +2,7 @@
 
 import sys
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +10,12 @@ import numpy as np
 
 from simpol.artifacts.csv_file import in_ascii, write_rows
 from simpol.artifacts.variables import Variables, variable
-from simpol.config.keys import value_at
+from simpol.config.dotted import value_at
+from simpol.config.scenario import Scenario
 from simpol.config.sweep import Sweep, label
 from simpol.errors import OF_ACCURACY
-from simpol.households.statistics import STATISTICS
+from simpol.households.statistics import statistic_names, statistics_in
+from simpol.model.model import model_of
 from simpol.numerics.grid import Array
 
 WHY_NAN = (
@@ -22,10 +24,12 @@ WHY_NAN = (
 
 
 def sweep_variables(
-    sweep: Sweep, points: Iterable[dict[str, Any]], names: list[str], parameters: Sequence[str] = ()
+    sweep: Sweep, points: Iterable[dict[str, Any]], scenario: Scenario
 ) -> tuple[Variables, Variables]:
-    """The variables and coordinates of a sweep: the statistics named, any that a point adds, and
-    the parameters that are calibrated at each."""
+    """The variables and coordinates of a sweep: its scenario's statistics, any that a point adds,
+    and the parameters that are calibrated at each."""
+    names, statistics = statistic_names(model_of(scenario)), statistics_in(scenario)
+    parameters = list(scenario.calibrate.parameters) if scenario.calibrate else []
     values: dict[str, Array] = defaultdict(lambda: np.full(sweep.size, np.nan))
     errors: dict[str, Array] = defaultdict(lambda: np.full(sweep.size, np.nan))
     converged = np.zeros(sweep.size, dtype=bool)
@@ -36,7 +40,7 @@ def sweep_variables(
             for name, value in numbers.items():
                 table[name][k] = value
         reasons[k], warnings[k] = sys.intern(point["reason"]), sys.intern(point["warnings"])
-    names = [name for name in STATISTICS if name in names or name in values]
+    names = [name for name in statistics if name in names or name in values]
     names += parameters
 
     coordinates = _coordinates(sweep)
@@ -45,7 +49,7 @@ def sweep_variables(
     variables = {}
     for name in names:
         value, error = values[name].reshape(shape), errors[name].reshape(shape)
-        title = f"Calibrated {name}" if name in parameters else STATISTICS[name].label
+        title = f"Calibrated {name}" if name in parameters else statistics[name].label
         variables[name] = variable(title, value, *dims, reason=WHY_NAN)
         if sweep.refine or name in parameters:
             variables[f"{name}_error"] = variable(f"{title}: error estimate", error, *dims)

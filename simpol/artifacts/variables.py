@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from simpol import __version__
-from simpol.households.statistics import STATISTICS
+from simpol.households.statistics import statistics_in
 from simpol.model.inputs import Inputs
 from simpol.numerics.grid import Array
 
@@ -53,13 +53,19 @@ def grid_coordinates(inputs: Inputs, wealth: Array) -> Variables:
         shares = [household.share for household in inputs.households]
         coordinates["type"] = variable("Type of household", inputs.type_names, "type")
         coordinates["type_share"] = variable("Share of the population", shares, "type")
+        if any(one.ability != 1 for one in inputs.households):
+            abilities = [one.ability for one in inputs.households]
+            coordinates["type_ability"] = variable("Factor on the income levels", abilities, "type")
     return coordinates
 
 
-def statistic_variables(values: Mapping[str, float], undefined: Mapping[str, str]) -> Variables:
-    """One scalar for each statistic, under its declared label."""
+def statistic_variables(
+    values: Mapping[str, float], undefined: Mapping[str, str], inputs: Inputs
+) -> Variables:
+    """One scalar for each statistic, under the label that this economy gives it."""
+    statistics = statistics_in(inputs.keys)
     return {
-        name: variable(STATISTICS[name].label, value, reason=undefined.get(name, ""))
+        name: variable(statistics[name].label, value, reason=undefined.get(name, ""))
         for name, value in values.items()
     }
 

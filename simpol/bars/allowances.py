@@ -38,6 +38,7 @@ STEADY_NOISE = 1e-9  # relative: round-off, the solver's tolerances and the sear
 # above the largest seen against steps 16 times shorter. Without noise to smooth it, expected
 # consumption has a kink in time, and the error is far larger.
 MEAN_MPC_IN_TIME, GROUP_MPC_IN_TIME, KINKED_MPC_IN_TIME = 2e-7, 1e-5, 4e-4
+IMPC_IN_TIME = 1e-3  # that of a year's extra income is a short series in time
 # Households gather at a target wealth, which falls anywhere between two nodes. This share of the
 # mass around a target is taken to be one gap from where it belongs.
 MISPLACED_AT_A_TARGET = 0.1

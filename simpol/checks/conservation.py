@@ -53,21 +53,22 @@ class Conservation:
 
 
 def conservation(people: Population, model: Model) -> Conservation:
-    """Check a stationary population. The goods market is checked where there is a government."""
+    """Check a stationary population. The goods market is checked beside a government or terms."""
     problem, mass = people.problem, people.joint_mass
     flux = people.shares @ [_flux_through_the_ends(part) for part in people.parts]
     rising = mass * [part.generator.up for part in people.parts]
     gross_flow = rising.sum(axis=(0, 1))[[0, -2]].clip(1)
     first_gap = people.wealth[1] - people.wealth[0]
     inflow = float(problem.variance[:, 0] @ mass[:, :, 0].sum(axis=0)) / first_gap
+    spent = problem.supply.price * people.means[CONSUMPTION]
     errors = {
         "mass_error": abs(mass.sum() - 1),
         "negative_mass": abs(mass.clip(max=0).sum()),
         "flux_error": (abs(flux) / gross_flow).max(),
         "income_share_error": abs(mass.sum(axis=(0, 2)) - problem.chain.shares).max(),
-        "resource_error": abs(people.means[CONSUMPTION] - _income(people, model)) / problem.unit,
+        "resource_error": abs(spent - _income(people, model)) / problem.unit,
     }
-    if people.inputs.has_government:
+    if people.inputs.has_government or people.inputs.keys.household:
         goods = model.goods_market(people.inputs, people.means)
         errors["goods_error"] = abs(goods.excess) / problem.unit
     return Conservation((flux[0], flux[1]), inflow, {k: float(v) for k, v in errors.items()})
@@ -84,9 +85,11 @@ def _income(people: Population, model: Model) -> float:
     """Mean income by the households' own budget, less what the dead leave to pay for annuities."""
     income, inputs = 0.0, people.inputs
     for household, share, part in zip(inputs.households, people.shares, people.parts, strict=True):
-        c = part.policy.consumption
+        spent = household.price * part.policy.consumption
         in_the_tail = household.rich.mean_return * part.beyond(1).amount
-        income += share * (part.mean(household.drift(people.wealth, c) + c) + in_the_tail)
+        income += share * (
+            part.mean(household.drift(people.wealth, part.policy.choice) + spent) + in_the_tail
+        )
     # Nobody pays interest on assets that are not on offer, so this checks the market too.
-    unpaid = inputs.r * model.market.wealth_and_assets(inputs, people.means).excess
+    unpaid = (inputs.r - inputs.trend) * model.market.wealth_and_assets(inputs, people.means).excess
     return income - people.problem.death * people.means[WEALTH] - unpaid

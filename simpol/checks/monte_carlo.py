@@ -83,13 +83,15 @@ def within_floor(l1: float, floor: float) -> bool:
 
 
 def _unsplit(people: Population) -> list[range]:
-    """The nodes around each target wealth, and those around zero, which Euler steps overshoot."""
+    """The nodes around each target wealth, and those around zero and each threshold, which
+    Euler steps overshoot."""
     a, ranges = people.wealth, []
     for policy in people.policies:
         if policy.is_second_order:
             ranges += [range(max(i - 4, 2), min(i + 6, a.size)) for _, i in policy.targets()]
-    if people.problem.kink and people.problem.has_atom:
-        low, high = np.searchsorted(a, 0.02 * people.problem.unit * np.array([-1, 1]))
+    problem = people.problem
+    for node in filter(None, (problem.kink, *problem.thresholds)) if problem.has_atom else ():
+        low, high = np.searchsorted(a, a[node] + 0.02 * problem.unit * np.array([-1, 1]))
         ranges.append(range(max(low, 2), min(high + 1, a.size)))
     return ranges
 
@@ -172,11 +174,11 @@ def _on_a_finer_grid(policy: Policy, parts: int) -> Policy:
     problem, fine = policy.problem, grid.subdivided(policy.wealth, parts)
     cash_flow, variance, c, drift = (
         grid.resampled(values, policy.wealth, fine)
-        for values in (problem.cash_flow, problem.variance, policy.consumption, policy.drift)
+        for values in (problem.cash_flow, problem.variance, policy.choice, policy.drift)
     )
-    problem = replace(
-        problem, wealth=fine, cash_flow=cash_flow, variance=variance, kink=problem.kink * parts
-    )
+    problem = replace(problem, wealth=fine, cash_flow=cash_flow, variance=variance)
+    thresholds = tuple(parts * node for node in problem.thresholds)
+    problem = replace(problem, kink=problem.kink * parts, thresholds=thresholds)
     return Policy(problem, c, drift, policy.is_second_order)
 
 

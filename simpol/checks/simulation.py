@@ -38,7 +38,7 @@ def _normal_quantiles() -> Array:
 
 def by_the_budget(policy: Policy, household: Household) -> Policy:
     """The same consumption, with the drift that the model's budget gives it, not the solver's."""
-    drift = household.drift(policy.wealth, policy.consumption)
+    drift = household.drift(policy.wealth, policy.choice)
     return replace(policy, drift=drift - policy.problem.grid_speed)
 
 
@@ -82,7 +82,7 @@ class Simulator:
         rates = problem.chain.jumps
         if problem.death:
             rates = np.hstack(
-                [rates, np.tile(problem.death * problem.chain.shares, (len(rates), 1))]
+                [rates, np.tile(problem.death * problem.chain.newborn, (len(rates), 1))]
             )
         self.cumulative_rates = np.cumsum(rates, axis=1)
 

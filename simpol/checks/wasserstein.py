@@ -38,10 +38,14 @@ def w2_distance(first: Array, second: Array) -> float:
 def why_no_bound(policies: list[Policy]) -> str:
     """Why the theory does not apply to these types, or nothing if it does."""
     problem = policies[0].problem
-    if problem.rich.variance:
+    if any(policy.problem.rich.variance for policy in policies):
         cause = "with return risk, common shocks pull two fortunes apart as well as together"
     elif problem.death:
         cause = "with death, gaps close by chance, and not at a steady rate"
+    elif problem.has_terms_in_wealth and (
+        problem.thresholds or min(map(_weakest_pull, policies)) <= 0
+    ):
+        cause = "the terms under household can hold wealth at a threshold, or spread it out"
     elif problem.kink and min(map(_weakest_pull, policies)) <= 0:
         cause = "borrowers pay so much more than savers earn that their wealth can spread out"
     else:

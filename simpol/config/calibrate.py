@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, TypeAdapter, model_validator
 
 from simpol.config.fields import Section, as_list, dotted, folded, number, shown
+from simpol.config.own import name_as_read
 
 MAX_PARAMETERS = 20
 
@@ -48,8 +49,8 @@ def _targets(given: Any) -> dict[str, Any]:
     if not isinstance(given, Mapping):
         raise ValueError(f"{shown(given)} has no values; write {{capital_output: 3}}")
     return {
-        name: target if isinstance(target, Mapping | Target) else {"value": target}
-        for name, target in sorted(folded(given).items())
+        name_as_read(name): target if isinstance(target, Mapping | Target) else {"value": target}
+        for name, target in given.items()
         if target is not None
     }
 

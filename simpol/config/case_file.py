@@ -7,7 +7,7 @@ import csv
 import re
 from collections.abc import Iterator
 
-from simpol.config.fields import dotted, refuse, shown
+from simpol.config.fields import as_key, dotted, refuse, shown
 from simpol.config.keys import annotation_of
 from simpol.config.number_marks import NUMBER, check_marks, with_plain_signs
 from simpol.config.scenario import MODEL_SECTIONS
@@ -78,7 +78,7 @@ def _records(lines: list[str], start: int, separator: str) -> Iterator[tuple[int
 
 def _keys(header: list[str], body: list[tuple[int, list[str]]]) -> list[str]:
     """Return the headings in lower case, if each is a key, the name, a note or empty."""
-    keys = [heading.lower() for heading in header]
+    keys = [as_key(heading) for heading in header]
     if any(map(NUMBER.fullmatch, keys)) and sum(bool(A_KEY.fullmatch(key)) for key in keys) == 1:
         raise ValueError(
             "seems to have a row for each key, and a column for each case; transpose it, so that "

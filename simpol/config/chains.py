@@ -42,9 +42,10 @@ def stationary_shares(jumps: Array) -> Array:
 def speed(levels: Array, probabilities: Array) -> float:
     """It is 2 with no persistence, near 1 with much, and infinite if income alternates."""
     moves = off_diagonal(probabilities)
-    shares = stationary_shares(moves)
-    if levels.min() == levels.max():
+    # A reducible chain has no lasting variance to match, and keeps the mean length of each spell.
+    if levels.min() == levels.max() or why_reducible(moves):
         return 1.0
+    shares = stationary_shares(moves)
     deviation = levels - shares @ levels
     ahead = np.linalg.solve(shares - generator(moves), deviation)
     variance, summed = shares @ deviation**2, shares @ (deviation * ahead)
@@ -87,9 +88,18 @@ def independent(first: tuple[Array, Array], second: tuple[Array, Array]) -> tupl
     return np.kron(levels, other_levels), first_moves + np.kron(np.eye(levels.size), other_jumps)
 
 
-def unreachable(jumps: Array) -> int | None:
-    """A state that cannot be reached from the first, if there is one."""
-    seen = np.arange(len(jumps)) == 0
+def why_reducible(jumps: Array) -> str:
+    """Two states of which one cannot reach the other, in words; or nothing."""
+    first = np.arange(len(jumps)) == 0
+    for matrix, way in ((jumps, "be reached from"), (jumps.T, "reach")):
+        if (state := unreachable(matrix, first)) is not None:
+            return f"state {state} cannot {way} state 0"
+    return ""
+
+
+def unreachable(jumps: Array, starts: NDArray[np.bool_]) -> int | None:
+    """A state that cannot be reached from any of these, if there is one."""
+    seen = starts
     while (wider := seen | (jumps[seen] > 0).any(axis=0)).sum() > seen.sum():
         seen = wider
     return None if seen.all() else int(seen.argmin())

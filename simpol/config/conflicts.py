@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from simpol.config.fields import MISSING, Section
+from simpol.config.fields import MISSING, Section, nearest
 from simpol.config.numerics import MAX_GRADING, MAX_MATRIX
 from simpol.config.scenario import Scenario
 
@@ -32,13 +32,28 @@ def _keys(section: object) -> dict[str, Any]:
 
 def conflicts(scenario: Scenario) -> Iterator[str]:
     """A line for each, starting with the key's path."""
-    for path, reason in scenario.outcomes.items():
+    for path, reason in scenario.determined_keys.items():
         section, key = path.split(".")
-        if key in getattr(scenario, section).model_fields_set:
+        if section == "parameters":
+            yield from _problems_of_a_balancing_parameter(key, scenario)
+        elif key in getattr(scenario, section).model_fields_set:
             yield f".{path}: {reason}; remove it ({key}: null if it is inherited)"
     yield from _household_problems(scenario)
     yield from _papers_devices(scenario)
     yield from _grid_problems(scenario)
+
+
+def _problems_of_a_balancing_parameter(name: str, scenario: Scenario) -> Iterator[str]:
+    key, formulas, names = f"parameters.{name}", scenario.formulas, scenario.parameters or {}
+    if name not in names:
+        yield (
+            f".government.balance: there is no parameter {name!r}; {nearest(name, names)} (its "
+            "value is the first guess)"
+        )
+    elif key in formulas.found_keys:
+        yield f".{key}: balances the budget, so it can have no formula; give it a first guess"
+    elif formulas.moved_by([key]) <= {key, *(one.name for one in formulas.outcomes)}:
+        yield f".government.balance: no key or term names {name}, so it cannot balance the budget"
 
 
 def _household_problems(scenario: Scenario) -> Iterator[str]:
@@ -52,6 +67,12 @@ def _household_problems(scenario: Scenario) -> Iterator[str]:
     for name, one in (scenario.types or {}).items():
         if one.labour.model_fields_set and not scenario.labour:
             yield f".types.{name}.labour: has no effect while hours are fixed; add a labour section"
+        elif labour := scenario.labour:
+            for key in sorted(one.labour.model_fields_set - labour.parameters.keys()):
+                yield f".types.{name}.labour.{key}: has no meaning with labour of kind {labour.kind}"
+    if scenario.income and scenario.income.newborn and not economy.death:
+        yield ".income.newborn: has no effect, since nobody is born; give economy.death, or remove it"
+    yield from _unused_parameters_of_types(scenario)
     if economy.death and economy.a_min > 0:
         yield (
             f".economy.a_min: {economy.a_min:g} is above zero, where the newborn start; lower it "
@@ -59,6 +80,16 @@ def _household_problems(scenario: Scenario) -> Iterator[str]:
         )
     if economy.death and scenario.grid.a_max is not None and scenario.grid.a_max <= 0:
         yield ".grid.a_max: is not above zero, where the newborn start; raise it"
+
+
+def _unused_parameters_of_types(scenario: Scenario) -> Iterator[str]:
+    """One that neither the scenario nor any formula knows is a slip."""
+    trees = (formula.tree for formula in scenario.formulas.as_written)
+    known = {key.rpartition(".")[2] for tree in trees for key in tree.names if "parameters." in key}
+    known.update(scenario.parameters or ())
+    for name, one in (scenario.types or {}).items():
+        for slip in sorted((one.parameters or {}).keys() - known):
+            yield f".types.{name}.parameters.{slip}: no formula names it; {nearest(slip, known)}"
 
 
 def _papers_devices(scenario: Scenario) -> Iterator[str]:

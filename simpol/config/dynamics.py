@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from simpol.config.fields import Section, Text, as_list, dotted, folded, number, shown, whole
-from simpol.config.tables import Keys
+from simpol.config.tables import Keys, StatisticNames
 
 MAX_TIMES = 10_000
 MAX_CORNERS = 200
@@ -149,7 +149,7 @@ class JacobianSettings(Section):
     """The arguments of ``simpol.jacobian``."""
 
     inputs: Keys = ("economy.r", "economy.y")
-    outputs: Keys = ("mean_wealth", "mean_consumption")
+    outputs: StatisticNames = ("mean_wealth", "mean_consumption")
     periods: Annotated[int, whole(1, 5000)] = 300
     period: Annotated[float, number(1e-3, 100, positive=True, hint="it is in years")] = 0.25
 

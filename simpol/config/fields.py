@@ -56,6 +56,12 @@ def as_number(value: object) -> float:
     return parsed + 0.0  # -0.0 is 0.0
 
 
+def is_meant_as_a_number(text: str) -> bool:
+    """Whether the text is a number, or a slip for one such as 0,03 or 3%, and so no formula."""
+    word = text.strip().replace("−", "-").lower()
+    return bool(re.fullmatch(r"[-+]?([\d_.,]+(e[-+]?\d+)?\s*%?|\.?(nan|inf|infinity))", word))
+
+
 def number(
     least: float = -math.inf, most: float = math.inf, *, positive: bool = False, hint: str = ""
 ) -> BeforeValidator:
@@ -143,11 +149,18 @@ Wealth = Annotated[float, number(-1e18, 1e18)]
 Scale = Annotated[float, number(1e-12, 1e12, positive=True)]
 
 
+def as_key(written: object) -> str:
+    """A key in lower case. In a dotted key, the name of a parameter keeps its own."""
+    key = str(written).strip()
+    of_a_parameter = re.fullmatch(r"(?i)((?:types\.[^.]*\.)?parameters\.)([^.]*)", key)
+    return of_a_parameter[1].lower() + of_a_parameter[2] if of_a_parameter else key.lower()
+
+
 def folded(mapping: Mapping[Any, Any]) -> dict[str, Any]:
     """The mapping with its keys in lower case. A key that then repeats is a ValueError."""
     result: dict[str, Any] = {}
     for key, value in mapping.items():
-        name = str(key).strip().lower()
+        name = as_key(key)
         if name in result:
             raise ValueError(f"the key {name!r} is repeated in another letter case; keep one")
         result[name] = value
@@ -261,6 +274,13 @@ def _unknown_key(key: str, section: type[Section]) -> str:
         if inner and key in inner.model_fields and not is_misspelt:
             return f"unknown key here; it belongs under {name!r}"
     return f"unknown key; {nearest(key, section.model_fields)}"
+
+
+def problems_of_a_kind(section: Section, used: Mapping[str, Any], words: str) -> Iterator[str]:
+    """A line for each key that the section's ``kind`` uses and lacks, or has and does not use."""
+    yield from (f".{key}: {MISSING}" for key, value in used.items() if value is None)
+    for key in sorted(section.model_fields_set - {"kind", *used}):
+        yield f".{key}: has no meaning {words}; remove it ({key}: null if it is inherited)"
 
 
 def refuse(problems: Iterable[str]) -> None:

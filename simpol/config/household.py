@@ -2,11 +2,23 @@
 
 import math
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator
+from pydantic import AfterValidator, BeforeValidator, model_validator
 
-from simpol.config.fields import FRACTION, Scale, Section, Wealth, folded, number, shown
+from simpol.config.fields import (
+    FRACTION,
+    Scale,
+    Section,
+    Wealth,
+    choice,
+    folded,
+    number,
+    problems_of_a_kind,
+    refuse,
+    shown,
+)
+from simpol.config.own import Parameters
 from simpol.config.variables import Key, Kind, Unit
 
 MAX_TYPES = 50
@@ -15,7 +27,11 @@ Volatility = Annotated[float, number(0, 1e15, hint="use 0 for no risk")]
 DiscountRate = Annotated[float, number(1e-5, 1, positive=True, hint=FRACTION)]
 RiskAversion = Annotated[float, number(0.01, 50, positive=True)]
 Frisch = Annotated[float, number(1e-12, 20, positive=True, hint="for fixed hours, omit labour")]
-Disutility = Annotated[float, number(1e-100, 1e100, positive=True)]
+Weight = Annotated[float, number(1e-100, 1e100, positive=True)]
+Curvature = Annotated[float, number(0.01, 50, positive=True)]
+ConsumptionShare = Annotated[float, number(0.01, 0.99, hint="for fixed hours, omit labour")]
+Ability = Annotated[float, number(1e-6, 1e6, positive=True)]
+Growth = Annotated[float, number(-0.5, 0.5, hint=FRACTION)]
 YearlyRate = Annotated[float, number(0, 1, hint=FRACTION)]
 
 
@@ -47,36 +63,73 @@ class Economy(Section):
     death: Annotated[
         YearlyRate, Key("Death rate", Unit.RATE, is_preference=True, is_extension=True)
     ] = 0.0
+    # Of productivity. Every amount of goods is then counted relative to that trend.
+    growth: Annotated[
+        Growth, Key("Trend growth", Unit.RATE, Kind.FLOW, symbol="g", is_extension=True)
+    ] = 0.0
+
+
+KEYS_OF_LABOUR = {
+    "separable": ("frisch", "disutility"),
+    "ghh": ("frisch", "disutility"),
+    "leisure": ("weight", "curvature"),
+    "cobb_douglas": ("consumption_share",),
+}
 
 
 class Labour(Section):
-    """Hours are chosen, at the cost disutility·h^(1 + 1/frisch)/(1 + 1/frisch)."""
+    """Hours are chosen. ``model/labour`` has the utility of each kind."""
 
-    frisch: Annotated[Frisch, Key("Frisch elasticity", is_preference=True)]
+    kind: Annotated[str, choice(*KEYS_OF_LABOUR)] = "separable"
+    frisch: Annotated[Frisch | None, Key("Frisch elasticity", is_preference=True)] = None
     disutility: Annotated[
-        Disutility, Key("Disutility of work", Unit.FACTOR, Kind.FLOW, is_preference=True)
+        Weight, Key("Disutility of work", Unit.FACTOR, Kind.FLOW, is_preference=True)
     ] = 1.0
+    weight: Annotated[
+        Weight | None, Key("Weight of leisure", Unit.FACTOR, Kind.FLOW, is_preference=True)
+    ] = None
+    curvature: Annotated[Curvature | None, Key("Curvature of leisure", is_preference=True)] = None
+    consumption_share: Annotated[
+        ConsumptionShare | None, Key("Consumption's share in utility", is_preference=True)
+    ] = None
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The keys that this kind of preferences uses, with their values."""
+        return {key: getattr(self, key) for key in KEYS_OF_LABOUR[self.kind]}
+
+    @model_validator(mode="after")
+    def _keys_of_its_kind(self) -> Self:
+        refuse(problems_of_a_kind(self, self.parameters, f"with labour of kind {self.kind}"))
+        return self
 
 
 class EconomyOfAType(Section):
     rho: DiscountRate | None = None
     gamma: RiskAversion | None = None
+    return_sd: YearlyRate | None = None
 
 
 class LabourOfAType(Section):
     frisch: Frisch | None = None
-    disutility: Disutility | None = None
+    disutility: Weight | None = None
+    weight: Weight | None = None
+    curvature: Curvature | None = None
+    consumption_share: ConsumptionShare | None = None
 
 
 class Type(Section):
-    """A permanent group of households, and the preferences in which it differs."""
+    """A permanent group of households, and all in which it differs."""
 
     share: Annotated[float, number(most=1, positive=True, hint="write 0.2 for 20%")]
+    # A factor on its income levels.
+    ability: Annotated[Ability, Key("Ability", Unit.FACTOR, Kind.FLOW)] = 1.0
     economy: EconomyOfAType = EconomyOfAType()
     labour: LabourOfAType = LabourOfAType()
+    parameters: Parameters | None = None
 
 
-# The dotted keys in which a type can differ from its scenario.
+# The dotted keys in which a type can differ from its scenario, beside its parameters.
 KEYS_OF_A_TYPE = [
     *(f"economy.{name}" for name in EconomyOfAType.model_fields),
     *(f"labour.{name}" for name in LabourOfAType.model_fields),

@@ -12,7 +12,7 @@ from pydantic import model_validator
 from simpol.config import chains
 from simpol.config.chains import Array
 from simpol.config.fields import LIST, MISSING, Flag, Section, choice, folded, number, refuse, whole
-from simpol.config.matrices import MAX_STATES, Levels, LogLevels, Probabilities, Rates
+from simpol.config.matrices import MAX_STATES, VECTOR, Levels, LogLevels, Probabilities, Rates
 from simpol.config.named_files import disagreements, names_a_file
 from simpol.config.variables import Key
 
@@ -20,6 +20,7 @@ LEVELS, MOVES = ("levels", "log_levels"), ("rates", "probabilities")
 MOMENTS = ("persistence", "log_sd", "states")
 FASTEST = 20  # a greater speed belongs to a chain that nearly alternates
 RAREST = 1e-9  # the least chance that Tauchen's chain leaves a state
+ROUNDED_SHARE = 5e-4  # how far printing may have moved each share of the newborn
 NULL = "null unsets an inherited key"
 PERIOD = "give period, the years in one step, such as 1 or 0.25"
 Period = Annotated[float, number(1e-4, 100, hint="it is in years, 0.25 for a quarter")]
@@ -158,24 +159,29 @@ class Process(Section):
                 "states, a smaller width, or method: rouwenhorst"
             )
             return
-        for matrix, way in ((moves, "be reached from"), (moves.T, "reach")):
-            if (state := chains.unreachable(matrix)) is not None:
-                yield (
-                    f".{key}: the chain is reducible: state {state} cannot {way} state 0; "
-                    "connect them, or solve each group as a scenario of its own"
-                )
-                return
+        if why := chains.why_reducible(moves):
+            yield from self._problems_of_a_reducible_chain(key, why, moves)
+            return
         if probabilities is not None and chains.speed(self._levels(), probabilities) > FASTEST:
             yield (
                 f".{key}: income nearly alternates from one period to the next, which no process "
                 "in continuous time can match; give a chain with more persistence"
             )
 
+    def _problems_of_a_reducible_chain(self, key: str, why: str, moves: Array) -> Iterator[str]:
+        yield (
+            f".{key}: the chain is reducible: {why}; connect them. For groups that never mix, give "
+            "each its ability under types, so that they share one market. For a state that is "
+            "left only at death, give economy.death and income.newborn"
+        )
+
 
 class Income(Process):
     """One process, or independent ``components`` whose levels multiply."""
 
     components: Annotated[tuple[Process, ...], LIST] | None = None
+    # The shares of the states at birth. By default they are the chain's stationary ones.
+    newborn: Annotated[tuple[Annotated[float, number(0, 1)], ...], VECTOR] | None = None
 
     @property
     def size(self) -> int:
@@ -193,10 +199,33 @@ class Income(Process):
         return reduce(chains.independent, ((np.array(z), np.array(jumps)) for z, jumps in parts))
 
     def _problems(self) -> Iterator[str]:
-        if self.components is None:
-            yield from super()._problems()
+        of_the_process = super()._problems() if self.components is None else self._of_components()
+        yield from list(of_the_process) or self._problems_of_the_newborn()
+
+    def _problems_of_the_newborn(self) -> Iterator[str]:
+        if self.newborn is None:
             return
-        for key in sorted(self.model_fields_set - {"components", "normalise"}):
+        if len(self.newborn) != self.size:
+            yield (
+                f".newborn: has {len(self.newborn)} shares, but income has {self.size} states; "
+                "give one for each, in the order of the levels"
+            )
+        elif abs(sum(self.newborn) - 1) > ROUNDED_SHARE * self.size:
+            yield f".newborn: the shares sum to {sum(self.newborn):.6g}, not to 1; change them"
+
+    def _problems_of_a_reducible_chain(self, key: str, why: str, moves: Array) -> Iterator[str]:
+        """Births refill the states that are left for good, so such a chain may do."""
+        if self.newborn is None:
+            yield from super()._problems_of_a_reducible_chain(key, why, moves)
+        elif self.normalise:
+            yield ".normalise: a reducible chain has no mean of its own; scale the levels yourself"
+        elif len(self.newborn) == self.size:
+            state = chains.unreachable(moves, np.array(self.newborn) > 0)
+            if state is not None:
+                yield f".{key}: nobody is born in state {state} or reaches it; remove that state"
+
+    def _of_components(self) -> Iterator[str]:
+        for key in sorted(self.model_fields_set - {"components", "normalise", "newborn"}):
             yield f".{key}: has no meaning beside components; give it in each of them ({NULL})"
         if not self.components:
             yield ".components: is empty; list at least one process"

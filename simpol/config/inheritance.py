@@ -5,9 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from simpol.config.calibrate import parameters_in
-from simpol.config.fields import BLANK, folded, normal_form
+from simpol.config.dotted import spelt_as_in, value_at, with_values
+from simpol.config.fields import BLANK, folded
+from simpol.config.government import balancing_key_named
 from simpol.config.household import KEYS_OF_A_TYPE
-from simpol.config.keys import spelt_as_in, value_at, with_first_guesses
+from simpol.config.keys import with_first_guesses
+from simpol.config.own import HOLDERS_OF_NAMES, KINDS_OF_TERM, with_labels_apart
 from simpol.config.scenario import Scenario
 
 NOT_INHERITED = ("title", "calibrate")
@@ -29,11 +32,12 @@ class Resolved:
         calibrated = parameters_in(self.sections.get("calibrate"))
         pending = self.pending | dict.fromkeys(calibrated, self.name)
         before, after = _balance(self.sections), _balance(sections)
-        if before and after and before != after:
-            pending[f"government.{before}"] = self.name
-            pending.pop(f"government.{after}", None)
-            if not _sets(own, f"government.{after}"):
-                sections["government"] = {**sections["government"], after: None}
+        if before and before != after and (after or before.startswith("parameters.")):
+            pending[before] = self.name
+            pending.pop(after, None)
+            # A parameter keeps its value, as the first guess.
+            if after.startswith("government.") and not _sets(own, after):
+                sections = with_values(sections, {after: None})
         pending = {key: source for key, source in pending.items() if not _sets(own, key)}
         return Resolved(name, with_first_guesses(sections), pending)
 
@@ -53,15 +57,15 @@ class Resolved:
 
 
 def tidied(entry: dict[str, Any]) -> dict[str, Any]:
-    """With its keys in lower case, but for the names of types."""
-    sections = folded(entry)
+    """With its keys in lower case, but for the names of types and those that formulas use."""
+    sections = with_labels_apart(folded(entry))
     for name, keys in sections.items():
         if name == "types" and isinstance(keys, dict):
             folded(keys)  # refuses names that differ only by letter case
             sections[name] = {
                 str(k): tidied(one) if isinstance(one, dict) else one for k, one in keys.items()
             }
-        elif isinstance(keys, dict):
+        elif isinstance(keys, dict) and name not in HOLDERS_OF_NAMES:
             sections[name] = folded(keys)
     return sections
 
@@ -70,32 +74,39 @@ def is_empty(value: object) -> bool:
     return value is BLANK or value == {}
 
 
-def _overridden(parent: dict[str, Any], child: dict[str, Any]) -> dict[str, Any]:
+def _overridden(parent: dict[str, Any], child: dict[str, Any], holder: str = "") -> dict[str, Any]:
     """Key by key. A null is kept, since the schema reads it as the default."""
     merged = dict(parent)
     for written, value in child.items():
-        name = spelt_as_in(parent, written)
+        name = spelt_as_in(parent, written, holder)
         if isinstance(value, dict) and isinstance(parent.get(name), dict):
-            merged[name] = _overridden(parent[name], value)
-        elif not is_empty(value) or name not in Scenario.model_fields:
+            merged[name] = _overridden(parent[name], value, name)
+        elif not is_empty(value) or not _is_a_section(name, holder):
             merged[name] = value
     return merged
 
 
+def _is_a_section(name: str, holder: str) -> bool:
+    if holder == "household":
+        return name in KINDS_OF_TERM
+    return name in Scenario.model_fields and holder not in HOLDERS_OF_NAMES
+
+
 def _balance(sections: dict[str, Any]) -> str:
-    """The key that balances the budget, or nothing with no government."""
+    """The dotted key that balances the budget, or nothing with no government."""
     if not isinstance(sections.get("government"), dict):
         return ""
-    return normal_form(sections["government"].get("balance") or "spending")
+    return balancing_key_named(sections["government"].get("balance"))
 
 
 def _sets(own: dict[str, Any], key: str) -> bool:
     """Whether the sections give the key, or unset it or a section around it."""
     value: Any = own
+    holder = ""
     for part in key.split("."):
         if not isinstance(value, dict):
             return value is not BLANK
-        if (name := spelt_as_in(value, part)) not in value:
+        if (name := spelt_as_in(value, part, holder)) not in value:
             return False
-        value = value[name]
+        value, holder = value[name], part
     return True

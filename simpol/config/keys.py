@@ -4,20 +4,27 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from copy import deepcopy
-from functools import cache
-from typing import Annotated, Any, cast
+from functools import cache, lru_cache
+from typing import Annotated, Any, cast, get_args, get_origin
 
 from pydantic import TypeAdapter, ValidationError
 
 from simpol.config.calibrate import parameters_in, placeholder_for
+from simpol.config.dotted import spelt_as_in, value_at, with_values
 from simpol.config.fields import Section, Wealth, nearest, number, section_in
+from simpol.config.household import Type
 from simpol.config.matrices import Level, LogLevel, Probability
+from simpol.config.own import Parameter
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
-from simpol.config.variables import Key
+from simpol.config.variables import Key, Kind, OwnParameter
 
 ANY_TYPE, ANY_COMPONENT = "types.NAME", "income.components.N"
 MATRICES = {"rates": Annotated[float, number(0, 1e6)], "probabilities": Probability}
-ENTRIES = {"levels": Level, "log_levels": LogLevel, "benefits": Wealth}  # as in income.levels.2
+# The lists that have an entry for each income state, as in income.levels.2.
+ENTRIES = {"levels": Level, "log_levels": LogLevel, "newborn": Probability, "benefits": Wealth}
+WITH_DEFAULTS = ("economy", "government", "parameters")  # a key may be set though they are absent
+# The sections that hold formulas and words, and so have no key to vary.
+WITHOUT_KEYS = ("household", "outcomes", "labels")
 
 
 @cache
@@ -25,13 +32,15 @@ def _annotations() -> dict[str, Any]:
     return {
         key: annotation
         for key, annotation in _leaves(Scenario, "")
-        if key.partition(".")[0] in MODEL_SECTIONS
+        if key.partition(".")[0] in set(MODEL_SECTIONS).difference(WITHOUT_KEYS)
     }
 
 
 def _leaves(section: type[Section], path: str) -> Iterator[tuple[str, Any]]:
     for name, field in section.model_fields.items():
-        if inner := section_in(field.annotation):
+        if name == "parameters":
+            yield f"{path}{name}.NAME", Parameter
+        elif inner := section_in(field.annotation):
             head = {"types": ANY_TYPE, "components": ANY_COMPONENT}.get(name, path + name)
             yield from _leaves(inner, f"{head}.")
         elif field.metadata:
@@ -46,12 +55,36 @@ def _leaves(section: type[Section], path: str) -> Iterator[tuple[str, Any]]:
 
 def annotation_of(key: str) -> Any:
     """The type of a key that the statistics depend on; or a ValueError."""
-    general = re.sub(r"^types\.[^.]*", ANY_TYPE, key)
-    general = re.sub(r"\.(0|[1-9][0-9]*)(?=\.|$)", ".N", general)
-    if general not in _annotations():
+    if (general := _general_form(key)) not in _annotations():
+        if key.partition(".")[0] in WITHOUT_KEYS:
+            raise ValueError("is a formula, and no number; give it a parameter, and name that")
         suggestion = nearest(general, _annotations())
         raise ValueError(f"is not a key that the statistics depend on; {suggestion}")
     return _annotations()[general]
+
+
+def _general_form(key: str) -> str:
+    """The key with NAME for a type or a parameter, and N for a place in a list."""
+    general = re.sub(r"^types\.[^.]*", ANY_TYPE, key)
+    general = re.sub(r"(^|\.)parameters\.[^.]+$", r"\1parameters.NAME", general)
+    return re.sub(r"\.(0|[1-9][0-9]*)(?=\.|$)", ".N", general)
+
+
+@lru_cache(maxsize=4096)
+def is_real(key: str) -> bool:
+    """Whether the key is a single real number, and so may be written as a formula."""
+
+    def holds_a_float(annotation: Any) -> bool:
+        is_a_container = get_origin(annotation) in (tuple, dict)
+        inside = () if is_a_container else get_args(annotation)
+        return annotation is float or any(map(holds_a_float, inside))
+
+    return holds_a_float(_annotations().get(_general_form(key)))
+
+
+def parameter_named_by(key: str) -> str:
+    """The name of the parameter that a dotted key sets, for everyone or for a type; or nothing."""
+    return key.rpartition(".")[2] if _general_form(key).endswith("parameters.NAME") else ""
 
 
 def declaration_of(key: str) -> Key | None:
@@ -60,8 +93,16 @@ def declaration_of(key: str) -> Key | None:
     A type's own key is declared by the scenario's, a component's by that of the whole income
     process, and an entry of a list by the list.
     """
+    if name := parameter_named_by(key):
+        return OwnParameter(name)
     general = re.sub(r"^types\.[^.]*\.|components\.\d+\.|(\.\d+)+$", "", key)
-    return declared_keys().get(general)
+    return declared_keys().get(general) or Type.declared().get(general)
+
+
+def is_a_stock(key: str) -> bool:
+    """Whether the key can follow a path, but cannot jump."""
+    declaration = declaration_of(key)
+    return declaration is not None and declaration.kind is Kind.STOCK
 
 
 def is_a_list(key: str) -> bool:
@@ -98,13 +139,25 @@ def why_it_cannot_change(key: str, scenario: Scenario) -> str:
     """Why another value of this key would be ignored or meaningless; or nothing."""
     section, name = key.split(".")[:2]
     base = scenario.settings(*MODEL_SECTIONS)
-    if key in scenario.outcomes:
+    for formula in (one for one in scenario.formulas.of_keys if one.name == key):
+        if key in scenario.formulas.found_keys:
+            return (
+                f"is an outcome, since its formula {formula.text!r} names an unknown or a "
+                "statistic, so it cannot be varied; vary a parameter in that formula"
+            )
+    if key in scenario.determined_keys:
         source = "market" if section == "economy" else "budget"
         return f"is an outcome of the scenario's {source}, so it cannot be varied"
     if key == "government.balance":
         return "changes which key is an outcome, so it cannot be varied; write a scenario for each"
     if key == "government.spending" and not scenario.government:
         return "is what is left over, unless government.balance names another key"
+    if key == "labour.kind":
+        return (
+            "changes which keys have a meaning, so it cannot be varied; write a scenario for each"
+        )
+    if (parameter := parameter_named_by(key)) and (why := _why_no_effect(parameter, scenario)):
+        return why
     if re.search(r"\.(\d+)\.\1$", key):
         return "is on the diagonal, which follows from the rest of its row; change one of those"
     if section == "types":
@@ -112,11 +165,36 @@ def why_it_cannot_change(key: str, scenario: Scenario) -> str:
             return f"the scenario has no type {name!r}; {nearest(name, scenario.types or ())}"
         if ".labour." in key and not scenario.labour:
             return "has no effect while hours are fixed; add a labour section"
+        if ".labour." in key and not _is_in_use(key.split(".", 2)[2], base):
+            return "has no meaning with the scenario's labour.kind, so it cannot be varied"
+        if why := _why_it_misses_a_formula(key, scenario):
+            return why
     elif not _is_in_use(key, base):
         return "the scenario does not use this key, so it cannot be varied"
-    if scenario.types and all(value_at(one, key) is not None for one in base["types"].values()):
+    is_shared = not key.startswith("types.")
+    if (
+        is_shared
+        and scenario.types
+        and all(value_at(one, key) is not None for one in base["types"].values())
+    ):
         return f"has no effect, since every type gives its own; change {ANY_TYPE}.{key}"
     return ""
+
+
+def _why_no_effect(name: str, scenario: Scenario) -> str:
+    if name not in scenario.parameter_names:
+        return f"the scenario has no parameter {name!r}; {nearest(name, scenario.parameter_names)}"
+    formulas = (*scenario.formulas.of_keys, *scenario.formulas.as_written)
+    if not any(parameter_named_by(key) == name for one in formulas for key in one.tree.names):
+        return f"has no effect, since no formula names {name}; use it in one"
+    return ""
+
+
+def _why_it_misses_a_formula(key: str, scenario: Scenario) -> str:
+    """A key's formula is copied for a type only if the type has its own value of a name in it."""
+    if not parameter_named_by(key) or scenario.value_of(key, own_only=True) is not None:
+        return ""
+    return "is not a parameter that this type has; give the type a value for it"
 
 
 def _is_in_use(key: str, sections: Mapping[str, Any]) -> bool:
@@ -130,46 +208,11 @@ def _is_in_use(key: str, sections: Mapping[str, Any]) -> bool:
     return has_defaults or value_at(sections, key) is not None
 
 
-def value_at(sections: Mapping[str, Any], key: str) -> Any:
-    """The key's value, or None."""
-    value: Any = sections
-    for part in key.split("."):
-        if isinstance(value, list | tuple):
-            value = value[int(part)] if part.isdecimal() and int(part) < len(value) else None
-        else:
-            value = value.get(spelt_as_in(value, part)) if isinstance(value, Mapping) else None
-    return value
-
-
-def with_values(sections: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
-    """A copy of the sections, with some dotted keys set."""
-    result = dict(sections)
-    for key, value in values.items():
-        result = _with_value(result, key.split("."), value)
-    return result
-
-
-def _with_value(around: Any, parts: list[str], value: Any) -> Any:
-    if not parts:
-        return value
-    first, *rest = parts
-    if isinstance(around, list | tuple):
-        return [
-            _with_value(one, rest, value) if str(k) == first else one
-            for k, one in enumerate(around)
-        ]
-    around = dict(around or {})
-    first = spelt_as_in(around, first)
-    changed = _with_value(around.get(first), rest, value)
-    if first in MATRICES and rest:  # the diagonal makes up for the change
-        j = int(rest[0])
-        total = 0 if first == "rates" else 100 if sum(around[first][j]) > 10 else 1
-        changed[j][j] = total - sum(x for k, x in enumerate(changed[j]) if k != j)
-    return around | {first: changed}
-
-
 def with_numbers(scenario: Scenario, values: Mapping[str, float]) -> Scenario:
-    """A copy with some dotted keys set. It is quick, since it checks nothing."""
+    """A copy with some dotted keys set. It is quick, since it checks nothing.
+
+    No formula is worked out again. ``Inputs.with_keys`` does that.
+    """
     for key, value in values.items():
         scenario = _with_number(scenario, key.split("."), value)
     return scenario
@@ -180,9 +223,10 @@ def _with_number(around: Any, parts: list[str], value: float) -> Any:
         return value
     first, *rest = parts
     if isinstance(around, tuple):
-        return (*around[: int(first)], value, *around[int(first) + 1 :])
+        place = int(first)
+        return (*around[:place], _with_number(around[place], rest, value), *around[place + 1 :])
     if isinstance(around, dict):
-        name = spelt_as_in(around, first)
+        name = first if first in around else spelt_as_in(around, first)
         return around | {name: _with_number(around[name], rest, value)}
     return around.model_copy(update={first: _with_number(getattr(around, first), rest, value)})
 
@@ -198,10 +242,7 @@ def with_first_guesses(sections: Mapping[str, Any]) -> dict[str, Any]:
     for key, bounds in parameters_in(value_at(guessed, "calibrate")).items():
         parts = key.split(".")
         owner = ".".join(parts[:2] if parts[0] == "types" else parts[:-1])
-        can_be_set = isinstance(value_at(guessed, owner), Mapping) or owner in (
-            "economy",
-            "government",
-        )
+        can_be_set = isinstance(value_at(guessed, owner), Mapping) or owner in WITH_DEFAULTS
         is_an_entry = parts[-1].isdecimal()  # of a list, which {file: …} may stand for
         if can_be_set and not is_an_entry and value_at(guessed, key) is None:
             with suppress(ValueError, TypeError):
@@ -223,8 +264,3 @@ def without_first_guesses(sections: Mapping[str, Any]) -> dict[str, Any]:
 
 def _plain(section: Any) -> Any:
     return section.model_dump(exclude_unset=True) if isinstance(section, Section) else section
-
-
-def spelt_as_in(section: Mapping[str, Any], name: str) -> str:
-    """Keys ignore letter case, and the names of types keep theirs."""
-    return next((key for key in section if str(key).strip().lower() == name.strip().lower()), name)

@@ -4,7 +4,16 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from simpol.config.fields import FRACTION, MISSING, Scale, Section, Wealth, choice, number, refuse
+from simpol.config.fields import (
+    FRACTION,
+    Scale,
+    Section,
+    Wealth,
+    choice,
+    number,
+    problems_of_a_kind,
+    refuse,
+)
 from simpol.config.variables import Key, Kind, Unit
 
 CapitalShare = Annotated[float, number(0.01, 0.9, positive=True)]
@@ -40,13 +49,5 @@ class Market(Section):
 
     @model_validator(mode="after")
     def _keys_of_its_kind(self) -> Self:
-        missing = [key for key, value in self.parameters.items() if value is None]
-        unused = sorted(self.model_fields_set - {"kind", *self.parameters})
-        refuse(
-            [f".{key}: {MISSING}" for key in missing]
-            + [
-                f".{key}: has no meaning in a market of kind {self.kind}; remove it"
-                for key in unused
-            ]
-        )
+        refuse(problems_of_a_kind(self, self.parameters, f"in a market of kind {self.kind}"))
         return self

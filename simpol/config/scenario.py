@@ -1,28 +1,49 @@
 """A scenario's sections. Whether its economy has a solution is for model/validity.py to say."""
 
+from collections.abc import Callable
 from typing import Annotated, Any, Self
+
+from pydantic import PrivateAttr, ValidationInfo, field_validator
 
 from simpol.config.calibrate import Calibrate
 from simpol.config.checks import W2, MonteCarlo
+from simpol.config.dotted import spelt_as_in, with_values
 from simpol.config.fields import (
     OR_FALSE,
     Section,
     Text,
 )
+from simpol.config.formula import NO_FORMULAS, Formulas
 from simpol.config.government import Government
 from simpol.config.household import Economy, Labour, Types
 from simpol.config.income import Income
 from simpol.config.market import OUTCOMES_OF_MARKET, Market
 from simpol.config.numerics import Grid, Numerics, Postprocess, Solver
 from simpol.config.origin import Origin
+from simpol.config.own import (
+    Labels,
+    NamedFormulas,
+    Parameters,
+    Terms,
+    own_names_in,
+    statistic_as_defined,
+)
+from simpol.formulas.parsing import in_standard_form
 
-ECONOMY_SECTIONS = ("economy", "income", "labour", "government", "types", "market")
+ECONOMY_SECTIONS = (
+    *("economy", "income", "labour", "government", "types", "market"),
+    *("parameters", "household", "outcomes"),
+)
 NUMERICAL_SECTIONS = ("grid", "solver", "postprocess")
-MODEL_SECTIONS = (*ECONOMY_SECTIONS, *NUMERICAL_SECTIONS)  # all that the statistics depend on
+# All that the statistics depend on, and the words under which an artifact has the user's own.
+MODEL_SECTIONS = (*ECONOMY_SECTIONS, *NUMERICAL_SECTIONS, "labels")
 
 
 class Scenario(Section):
-    """One economy, and how to solve and check it."""
+    """One economy, and how to solve and check it.
+
+    Its keys hold numbers. ``config/reading`` works out those that are written as formulas.
+    """
 
     title: Text | None = None  # its label in tables and figures
     economy: Economy = Economy()
@@ -31,6 +52,10 @@ class Scenario(Section):
     government: Government | None = None
     types: Types | None = None
     market: Market | None = None
+    parameters: Parameters | None = None
+    household: Terms | None = None
+    outcomes: NamedFormulas | None = None
+    labels: Labels | None = None
     calibrate: Calibrate | None = None
     grid: Grid = Grid()
     solver: Solver = Solver()
@@ -38,6 +63,73 @@ class Scenario(Section):
     monte_carlo: Annotated[MonteCarlo | None, OR_FALSE] = MonteCarlo()
     w2: Annotated[W2 | None, OR_FALSE] = W2()
     origin: Origin = Origin()
+    _formulas: Formulas = PrivateAttr(NO_FORMULAS)
+
+    @field_validator("calibrate")
+    @classmethod
+    def _targets_as_defined(cls, section: Calibrate | None, read: ValidationInfo) -> Any:
+        """In alphabetical order, so that the order in the file changes no result."""
+        if section is None:
+            return None
+        own = own_names_in(*map(read.data.get, ("parameters", "household", "outcomes")))
+        targets = {statistic_as_defined(name, own): one for name, one in section.targets.items()}
+        if len(targets) < len(section.targets):
+            raise ValueError(".targets: one is repeated in another letter case; keep one")
+        return section.model_copy(update={"targets": dict(sorted(targets.items()))})
+
+    @property
+    def own_names(self) -> set[str]:
+        """The names of the user's parameters, terms and outcomes."""
+        return own_names_in(self.parameter_names, self.household, self.outcomes)
+
+    def title_of(self, name: str) -> str:
+        """The words for one of the user's names: its title, or else the name itself."""
+        label = (self.labels or {}).get(name)
+        return (label and label.title) or name
+
+    @property
+    def values_spending(self) -> bool:
+        """Whether a term of the households' utility moves with the government's spending."""
+        moved = self.formulas.moved_by(["spending", "government.spending"])
+        return any(term.kind == "utility" and term.name in moved for term in self.formulas.terms)
+
+    @property
+    def has_government(self) -> bool:
+        """The user's taxes and benefits imply one, whose spending is what is left over."""
+        terms = self.household
+        return bool(self.government or (terms and (terms.taxes or terms.benefits)))
+
+    @property
+    def formulas(self) -> Formulas:
+        """All that the user wrote as formulas."""
+        assert self.__pydantic_private__  # which is many times quicker than self._formulas
+        return self.__pydantic_private__["_formulas"]
+
+    def with_formulas(self, formulas: Formulas) -> Self:
+        """The same scenario, whose keys came from these formulas."""
+        copy = self.model_copy()
+        copy._formulas = formulas
+        return copy
+
+    @property
+    def parameter_names(self) -> list[str]:
+        """The names of the parameters, among them those that only the types give."""
+        of_types = [one.parameters for one in (self.types or {}).values()]
+        return sorted({name for some in (self.parameters, *of_types) for name in some or ()})
+
+    def value_of(self, key: str, own_only: bool = False) -> Any:
+        """The value of a dotted key, or None. A type takes the scenario's, if it has none."""
+        value: Any = self
+        for part in key.split("."):
+            if isinstance(value, tuple):
+                value = value[int(part)] if int(part) < len(value) else None
+            elif isinstance(value, dict):
+                value = value.get(spelt_as_in(value, part) if value is self.types else part)
+            else:
+                value = getattr(value, part, None)
+        if value is None and key.startswith("types.") and not own_only:
+            return self.value_of(key.split(".", 2)[-1])
+        return value
 
     @property
     def numerics(self) -> Numerics:
@@ -54,23 +146,30 @@ class Scenario(Section):
         return self.income.size if self.income else 1
 
     @property
-    def outcomes(self) -> dict[str, str]:
+    def determined_keys(self) -> dict[str, str]:
         """The keys that the market and the budget determine, each with the reason."""
-        outcomes = dict(OUTCOMES_OF_MARKET[self.market.kind]) if self.market else {}
-        if self.government:
-            key = self.government.balance
-            outcomes[f"government.{key}"] = f"{key} is an outcome, since it balances the budget"
-        return outcomes
+        keys = dict(OUTCOMES_OF_MARKET[self.market.kind]) if self.market else {}
+        if government := self.government:
+            reason = f"{government.balance} is an outcome, since it balances the budget"
+            keys[government.balancing_key] = reason
+        return keys
+
+    @property
+    def keys_found(self) -> list[str]:
+        """Those keys, and the keys whose formulas name an unknown or a statistic."""
+        return [*self.determined_keys, *self.formulas.found_keys]
 
     @property
     def has_unknowns(self) -> bool:
-        """Whether a price, tax or transfer must be searched for."""
-        return bool(self.market or (self.government and self.government.balance != "spending"))
+        """Whether a price, a tax, or an aggregate that a formula names must be searched for."""
+        has_instrument = self.government and self.government.balance != "spending"
+        return bool(self.market or has_instrument or self.formulas.aggregates)
 
     @property
     def beyond_the_paper(self) -> list[str]:
         """The keys in use for which the paper's own devices have no meaning."""
-        sections = [name for name in ("labour", "government", "types") if getattr(self, name)]
+        added = ("labour", "government", "types", "household")
+        sections = [name for name in added if getattr(self, name)]
         keys = [
             f"economy.{name}"
             for name, key in Economy.declared().items()
@@ -85,7 +184,7 @@ class Scenario(Section):
     def as_written(self) -> dict[str, Any]:
         """The keys that were given, as plain data."""
         data = self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
-        return data | dict.fromkeys(self.skipped_checks, False)
+        return self._with_the_formulas(data, str) | dict.fromkeys(self.skipped_checks, False)
 
     def settings(self, *sections: str) -> dict[str, Any]:
         """The sections (all, by default) as plain data with defaults filled in."""
@@ -98,9 +197,22 @@ class Scenario(Section):
             del data["grid"]["points"]
         if self.market:
             data["market"] = {"kind": self.market.kind, **self.market.parameters}
-        for section, key in (path.split(".") for path in self.outcomes):
-            data[section].pop(key, None)
+        if self.labour:
+            data["labour"] = {"kind": self.labour.kind, **self.labour.parameters}
+        for section, key in (path.split(".") for path in self.determined_keys):
+            if section != "parameters":  # whose value is the first guess
+                data[section].pop(key, None)
+        data = self._with_the_formulas(data, in_standard_form)
         return {name: data[name] for name in sections or data if name in data}
+
+    def _with_the_formulas(
+        self, data: dict[str, Any], spelt: Callable[[str], str]
+    ) -> dict[str, Any]:
+        """The data with each formula in place of its value, and without the types' copies."""
+        formulas = self.formulas
+        texts: dict[str, str | None] = {one.place: spelt(one.text) for one in formulas.as_written}
+        copies = (one.name for one in formulas.of_keys if "." in one.name and one.name != one.place)
+        return with_values(data, texts | dict.fromkeys(copies), mends_diagonal=False)
 
     def implied_keys(self) -> list[str]:
         """Those that ``settings`` fills in, but which follow other keys if those are changed."""

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from simpol.config.cases import Case, read_cases
+from simpol.config.dotted import with_values
 from simpol.config.fields import (
     Flag,
     Section,
@@ -22,7 +23,7 @@ from simpol.config.fields import (
     validated,
     whole,
 )
-from simpol.config.keys import annotation_of, typed, why_it_cannot_change, with_values
+from simpol.config.keys import annotation_of, typed, why_it_cannot_change
 from simpol.config.scenario import Scenario
 from simpol.errors import ConfigError
 

@@ -102,6 +102,17 @@ class Key(Variable):
 
 
 @dataclass(frozen=True)
+class OwnParameter(Key):
+    """One of the user's parameters. Nothing is known of its size but its value."""
+
+    kind: Kind = Kind.FLOW
+    roles: Role = Role.LEADING
+
+    def typical_size(self, value: float, income: float) -> float:
+        return max(abs(value), 1e-3) if value else 0.1
+
+
+@dataclass(frozen=True)
 class FiscalKey(Key):
     """A key of the government. It can move, and a path then reports it as a statistic."""
 

@@ -131,6 +131,14 @@ class _Builder:
                 own[key] += f",{event.value}"  # {r: 0,03} is one value to its author
                 previous = event
                 continue
+            if value is BLANK and _is_cut_at_a_comma(own.get(key), previous):
+                own[key] += f", {event.value}"
+                if not _is_cut_at_a_comma(own[key], previous):
+                    self.problems.append(
+                        f"{path}.{key}: inside {{ }} a comma splits a formula; put it in quotes, "
+                        f'as in {key}: "{own[key]}"'
+                    )
+                continue
             key, previous = event.value, value_event
             if key == "<<" and not event.style:
                 for source in value if isinstance(value, list) else [value]:
@@ -145,6 +153,12 @@ class _Builder:
                 own[key] = value
         overridden = {name.lower() for name in own}
         return {k: v for k, v in merged.items() if k.lower() not in overridden} | own
+
+
+def _is_cut_at_a_comma(value: Any, event: Any) -> bool:
+    """Whether the value is text without quotes that ends inside a round bracket."""
+    is_plain_text = isinstance(value, str) and not getattr(event, "style", None)
+    return is_plain_text and value.count("(") > value.count(")")
 
 
 def _split_number(first: Any, second: Any) -> bool:

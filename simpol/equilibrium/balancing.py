@@ -1,4 +1,4 @@
-"""The value of an instrument at which its budget balances, with any price found at each trial.
+"""The value of an instrument at which its budget balances, with all else found at each trial.
 
 The search runs on x = instrument/scale, in which a tighter policy is a higher x. The surplus need
 not rise with x. So the search starts from no policy at all, and takes short steps until the surplus
@@ -6,10 +6,11 @@ changes sign. Of two values that balance the budget, it thus meets the milder.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Generic
 
-from simpol.equilibrium.clearing import WIDEST_GAP, clear
+from simpol.equilibrium.clearing import WIDEST_GAP
 from simpol.equilibrium.failures import DomainTooSmall, Infeasible, NotTheGrid, TooCoarse
 from simpol.equilibrium.protocol import Households, S
 from simpol.equilibrium.solution import SteadyState
@@ -21,12 +22,23 @@ from simpol.numerics.roots import root_between
 LONGEST_STEP = 0.15  # where the surplus may turn
 RESOLUTION = 1e-3  # how near the search comes to a value with no solution, or to the peak
 STARTS = (0.0, 0.05, 0.25, 0.5, 0.75, -0.25, -0.75)  # tried in turn, until one has a solution
-SHARES_LEFT = (1 / 2, 1 / 4, 1 / 16, 1 / 64)  # of the way to x = 1, in looking for a second value
+SHARES_LEFT = (
+    1 / 2,
+    1 / 4,
+    1 / 16,
+    1 / 64,
+)  # of the way to the ceiling, in looking for a second value
 
 
-def balance(model: Model, households: Households[S, Any], tolerance: float) -> SteadyState[S]:
+# What solves the rest of the economy at each trial. It has the arguments of ``steady_state``.
+Solve = Callable[[Model, Households[S, Any], SteadyState[S] | None, float], SteadyState[S]]
+
+
+def balance(
+    model: Model, households: Households[S, Any], tolerance: float, solve: Solve[S]
+) -> SteadyState[S]:
     """Solve a model that has an instrument, with no solution to start from."""
-    search = _Search(model, households, tolerance)
+    search = _Search(model, households, tolerance, solve)
     low, high = search.bracket()
     x = low if low == high else root_between(search.surplus, low, high, tolerance / 1e4)
     if abs(search.surplus(x)) > WIDEST_GAP:
@@ -39,12 +51,14 @@ def balance(model: Model, households: Households[S, Any], tolerance: float) -> S
     return replace(solution, search=replace(solution.search, trials=trials))
 
 
-def second_value(model: Model, households: Households[S, Any], value: float) -> list[str]:
+def second_value(
+    model: Model, households: Households[S, Any], value: float, solve: Solve[S]
+) -> list[str]:
     """A warning, if the budget also balances at a higher value of the instrument than this."""
-    search = _Search(model, households, tolerance=1e-4)
-    lower = value
+    search = _Search(model, households, 1e-4, solve)
+    lower, top = value, search.instrument.ceiling
     for share_left in SHARES_LEFT:
-        higher = 1 - share_left * (1 - value)
+        higher = top - share_left * (top - value)
         try:
             surplus = search.surplus(higher)
         except NotConverged:
@@ -56,23 +70,28 @@ def second_value(model: Model, households: Households[S, Any], value: float) -> 
 
 
 class _Search(Generic[S]):
-    def __init__(self, model: Model, households: Households[S, Any], tolerance: float) -> None:
+    def __init__(
+        self, model: Model, households: Households[S, Any], tolerance: float, solve: Solve[S]
+    ) -> None:
         assert model.instrument
         self.model, self.instrument = model, model.instrument
-        self.households, self.tolerance = households, tolerance
+        self.households, self.tolerance, self.solve = households, tolerance, solve
         self.solved: dict[float, SteadyState[S]] = {}  # by x, in the order in which they were tried
         self.obstacle: NotConverged | None = None  # why the last value with no solution had none
 
     def gap(self, x: float) -> Gap:
-        """The two sides of the budget, once any price has cleared its market."""
+        """The two sides of the budget, once the other unknowns are found."""
         if x not in self.solved:
             nearest = min(self.solved, key=lambda other: abs(other - x), default=math.nan)
-            held = self.model.holding(self.instrument, x * self.instrument.scale + 0.0)  # not −0
-            solution = clear(held, self.households, self.solved.get(nearest), self.tolerance / 100)
+            held = self.model.holding(
+                {self.instrument.key: x * self.instrument.scale + 0.0}
+            )  # no −0
+            near = self.solved.get(nearest)
+            solution = self.solve(held, self.households, near, self.tolerance / 100)
             if why := solution.people.why_none:
                 raise Infeasible(f"no equilibrium: {why}")
             self.solved[x] = solution
-        return self.model.gaps(*self.solved[x].trial)[-1]
+        return self.model.gaps(*self.solved[x].trial)[self.model.unknowns.index(self.instrument)]
 
     def surplus(self, x: float) -> float:
         """The surplus relative to income, which is exactly 0 once the budget balances."""

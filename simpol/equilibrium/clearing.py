@@ -35,7 +35,7 @@ def clear(
     """Solve a model whose only unknown, if it has any, is a price."""
     guess = households.guess_from(near.people) if near else None
     if not model.price:
-        return SteadyState(households.steady(model.given, guess))
+        return SteadyState(households.steady(model.inputs_at([]), guess))
 
     search = _Search(model, households, guess, tolerance)
     before = near.search if near else Search()

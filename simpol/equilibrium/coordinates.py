@@ -23,7 +23,8 @@ class Coordinates:
         self.steps = np.array([one.typical_step(steady.inputs) for one in model.unknowns])
         self.is_of_a_stock = np.array([one.clears_a_stock for one in model.unknowns], dtype=bool)
         wealth = max(steady.gross_wealth, self.income)
-        self.sizes_of_gaps = np.where(self.is_of_a_stock, wealth, self.income)
+        of_flows = [one.size_of_its_gap(steady.inputs) for one in model.unknowns]
+        self.sizes_of_gaps = np.where(self.is_of_a_stock, wealth, of_flows)
 
     def _coordinates_in(self, inputs: Inputs) -> Array:
         unknowns = self.model.unknowns

@@ -25,7 +25,7 @@ class Search:
     z: float = math.nan  # log(ceiling − price)
     slope: float = -1.0  # of the relative excess supply in z
     last_move: float = 0.0  # of z, from the grid with twice the spacing
-    jacobian: Array | None = None  # of all gaps in all unknowns
+    jacobian: Array | None = None  # of all gaps in all unknowns, as ``newton`` left it
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """Every statistic of the households, each declared on the function that measures it.
 
 ``STATISTICS`` has these and the outcomes of the equations, in the order in which they are shown.
-Artifacts, error bars, sweeps and tables all follow it.
+``statistics_in`` adds those that a scenario's formulas name. Artifacts, error bars, sweeps and
+tables all follow that.
 """
 
 from __future__ import annotations
@@ -14,14 +15,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from simpol.bars.allowances import GROUP_MPC_IN_TIME, MEAN_MPC_IN_TIME
+from simpol.bars.allowances import GROUP_MPC_IN_TIME, IMPC_IN_TIME, MEAN_MPC_IN_TIME
 from simpol.config.variables import Kind, Role, Topic, Unit, Variable
+from simpol.errors import NoValue
 from simpol.model.means import CONSUMPTION
-from simpol.model.outcomes import EVERYWHERE, OUTCOMES
+from simpol.model.outcomes import EVERYWHERE, OUTCOMES, own_variables
 
 if TYPE_CHECKING:
+    from simpol.config.formula import Formula
+    from simpol.config.scenario import Scenario
     from simpol.households.one_asset.population import Population
-    from simpol.model.household import Household
+    from simpol.model.inputs import Inputs
     from simpol.model.model import Model
     from simpol.numerics.grid import Array
 
@@ -33,14 +37,16 @@ class Statistic(Variable):
     """A variable, with how it is measured and what its error bar must allow for."""
 
     measure: Measure | None = None  # None for an outcome of the equations
-    applies_to: Callable[[Household], bool] = lambda _: True
+    applies_to: Callable[[Inputs], bool] = lambda _: True
     is_above_limit: bool = False  # it is a wealth, and so at least a_min
     is_quantile: bool = False  # of wealth, so that it rests on the mass of a few nodes
+    is_of_debts: bool = False  # so that it is exactly zero where nobody can borrow
     atom_at: Callable[[Population], int] | None = None  # the node, if it is the mass of an atom
     moment: int = 1  # the power of wealth whose mean it needs
     at_kink: bool = False  # it rests on the policy's kink near a_min, so has no clean order
     time_error: float = 0.0  # relative, if it is integrated in time
     is_from_prices: bool = False  # it is a formula in the prices, and is not extrapolated itself
+    formula: Formula | None = None  # in other statistics, if it is one of the user's outcomes
 
 
 class Undefined(Exception):
@@ -143,7 +149,7 @@ def mass_at_limit(people: Population) -> float:
     bounds=(0, 1),
     atom_at=lambda people: people.problem.kink,
     at_kink=True,
-    applies_to=lambda household: household.has_two_rates,
+    applies_to=lambda inputs: inputs.has_two_rates,
 )
 def mass_at_zero(people: Population) -> float:
     kink = people.problem.kink
@@ -157,7 +163,7 @@ def mass_at_zero(people: Population) -> float:
     "Exponent of the Pareto tail",
     Unit.NUMBER,
     short_label="Tail exponent",
-    applies_to=lambda household: household.may_have_tail,
+    applies_to=lambda inputs: inputs.may_have_tail,
     is_from_prices=True,
 )
 def tail_exponent(people: Population) -> float:
@@ -171,9 +177,12 @@ def check_tail(exponent: float, people: Population) -> None:
     If fortunes grow on average, the highest income always saves, so the tail is reached however
     little mass a grid shows there. Luck in returns makes a tail only if somebody has savings.
     """
+    riches = [policy.problem.rich for policy in people.policies]
+    if not all(rich.is_mertons for rich in riches):
+        raise Undefined("a term under household makes the very rich unlike those of our formula")
     if exponent == math.inf:
         raise Undefined("large fortunes only shrink, so wealth has no Pareto tail")
-    if people.problem.rich.variance and not people.mass[people.wealth > 0].any():
+    if any(rich.variance for rich in riches) and not people.mass[people.wealth > 0].any():
         raise Undefined("nobody saves, so wealth has no Pareto tail")
 
 
@@ -194,8 +203,13 @@ def mpc_year(people: Population) -> float:
     return people.mean(people.mpcs[1])
 
 
-for _name, _outcome in OUTCOMES.items():
-    STATISTICS[_name] = Statistic(**{k.name: getattr(_outcome, k.name) for k in fields(Variable)})
+def _as_a_statistic(variable: Variable, formula: Formula | None = None) -> Statistic:
+    return Statistic(
+        **{k.name: getattr(variable, k.name) for k in fields(Variable)}, formula=formula
+    )
+
+
+STATISTICS |= {name: _as_a_statistic(outcome) for name, outcome in OUTCOMES.items()}
 
 
 def _share_between(low: float, high: float, people: Population) -> float:
@@ -220,6 +234,7 @@ def _declare_a_share(group: str, words: str, low: float, high: float, roles: Rol
 
 
 _declare_a_share("top_1", "the top 1%", 0.99, 1, Role.ON_PATHS)
+_declare_a_share("top_01", "the top 0.1%", 0.999, 1, Role.NONE)
 _declare_a_share("bottom_50", "the bottom 50%", 0, 0.5, Role.ON_PATHS)
 for _k in range(1, 6):
     _declare_a_share(f"quintile_{_k}", f"quintile {_k}", (_k - 1) / 5, _k / 5, Role.NONE)
@@ -231,6 +246,37 @@ for _k in range(1, 6):
         at_kink=True,
         time_error=GROUP_MPC_IN_TIME,
     )
+
+
+def _quantile(level: float, people: Population) -> float:
+    return people.ranking.quantile(level)
+
+
+for _k in (10, 25, 75, 90, 99):
+    STATISTICS[f"wealth_p{_k}"] = Statistic(
+        f"Wealth at the {_k}th percentile",
+        Unit.WEALTH,
+        measure=partial(_quantile, _k / 100),
+        is_above_limit=True,
+        is_quantile=True,
+    )
+
+
+@statistic("Household debt", Unit.WEALTH, kind=Kind.STOCK, bounds=(0, math.inf), is_of_debts=True)
+def household_debt(people: Population) -> float:
+    """It is the mean of what households owe, with savers counted as zero."""
+    return people.ranking.debts
+
+
+@statistic(
+    "Share of a year's extra income spent in that year",
+    Unit.SHARE,
+    short_label="iMPC, year",
+    at_kink=True,
+    time_error=IMPC_IN_TIME,
+)
+def impc_year(people: Population) -> float:
+    return people.impc
 
 
 @statistic("Share living hand to mouth", Unit.NUMBER, bounds=(0, 1), at_kink=True)
@@ -292,40 +338,79 @@ class Measured:
         )
 
 
-def having(role: Role) -> list[str]:
+Statistics = Mapping[str, Statistic]  # by name
+
+
+def statistics_in(*scenarios: Scenario) -> Statistics:
+    """Every statistic that we declare, and then those that these scenarios' formulas add."""
+    statistics = STATISTICS
+    for scenario in scenarios:
+        if scenario.parameters or scenario.formulas.as_written:
+            formulas = {one.name: one for one in scenario.formulas.outcomes}
+            statistics = statistics | {
+                name: _as_a_statistic(variable, formulas.get(name))
+                for name, variable in own_variables(scenario).items()
+            }
+    return statistics
+
+
+def having(role: Role, statistics: Statistics = STATISTICS) -> list[str]:
     """The names of the statistics that have this role, or any of these."""
-    return [name for name, one in STATISTICS.items() if one.roles & role]
+    return [name for name, one in statistics.items() if one.roles & role]
 
 
-def in_a_papers_order(names: Iterable[str]) -> list[str]:
+def in_a_papers_order(names: Iterable[str], statistics: Statistics = STATISTICS) -> list[str]:
     """These statistics by topic, and within one the outcomes first. Ties keep their order."""
-    return sorted(names, key=lambda name: (STATISTICS[name].topic, name not in OUTCOMES))
+    return sorted(names, key=lambda name: (statistics[name].topic, name not in OUTCOMES))
 
 
 def statistic_names(model: Model) -> list[str]:
     """The names of the statistics that this economy has in a steady state."""
+    inputs, outcomes = model.first_inputs, model.outcome_names
     return [
         name
-        for name, one in STATISTICS.items()
-        if (one.applies_to(model.household) if one.measure else name in model.outcome_names)
+        for name, one in statistics_in(inputs.keys).items()
+        if (one.applies_to(inputs) if one.measure else one.formula or name in outcomes)
     ]
 
 
 def statistics_of(people: Population, model: Model, names: Iterable[str] | None = None) -> Measured:
     """Every statistic of a steady state, or those named."""
-    outcomes = model.outcomes(people.inputs, people.means)
-    return measure(names or statistic_names(model), people, outcomes)
+    outcomes, statistics = (
+        model.outcomes(people.inputs, people.means),
+        statistics_in(model.given.keys),
+    )
+    return measure(names or statistic_names(model), people, outcomes, statistics)
 
 
-def measure(names: Iterable[str], people: Population, outcomes: Mapping[str, float]) -> Measured:
+def measure(
+    names: Iterable[str],
+    people: Population,
+    outcomes: Mapping[str, float],
+    statistics: Statistics = STATISTICS,
+) -> Measured:
     """These statistics, each of which is measured on the households or is among the outcomes."""
+    known: dict[str, float] = {}
+
+    def value_of(name: str) -> float:
+        if name not in known:
+            known[name] = worked_out(name)
+        return known[name]
+
+    def worked_out(name: str) -> float:
+        if name not in statistics:
+            return people.inputs[name]  # it is a key that a formula names
+        one = statistics[name]
+        if people.why_none and one.topic is not Topic.PRICES:
+            raise Undefined(people.why_none)
+        if one.formula:
+            return one.formula.number(value_of)
+        return float(one.measure(people)) if one.measure else outcomes[name]
+
     measured = Measured({}, {})
     for name in names:
-        one = STATISTICS[name]
         try:
-            if people.why_none and one.topic is not Topic.PRICES:
-                raise Undefined(people.why_none)
-            measured.values[name] = float(one.measure(people)) if one.measure else outcomes[name]
-        except Undefined as reason:
+            measured.values[name] = value_of(name)
+        except (Undefined, NoValue) as reason:
             measured.values[name], measured.undefined[name] = math.nan, str(reason)
     return measured

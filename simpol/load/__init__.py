@@ -16,7 +16,7 @@ from simpol.errors import ConfigError, first_few
 from simpol.load import studies
 from simpol.load.entries import Problems, find_name, named_entries
 from simpol.load.scenarios import read_scenarios
-from simpol.load.tables import problems_of_a_table, read_tables
+from simpol.load.tables import problems_of_a_table, read_tables, with_statistics_as_defined
 
 __all__ = ["find_name", "load_project"]
 
@@ -83,5 +83,6 @@ def _project(data: dict[str, Any], problems: Problems) -> Project | None:
         archive=top.archive,
     )
     for name, table in tables.items():
-        problems.add(f"tables.{name}", *problems_of_a_table(table, project))
+        tables[name] = with_statistics_as_defined(table, project)
+        problems.add(f"tables.{name}", *problems_of_a_table(tables[name], project))
     return project

@@ -8,8 +8,8 @@ from simpol.config.inheritance import Resolved, tidied
 from simpol.config.scenario import Scenario
 from simpol.errors import ConfigError
 from simpol.load.entries import Problems, find_name
-from simpol.model.validity import checked_scenario
 from simpol.studies.calibration.targets import check_calibration
+from simpol.studies.validity import checked_scenario
 
 
 @dataclass(frozen=True)

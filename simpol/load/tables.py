@@ -5,10 +5,12 @@ from typing import Any
 
 from simpol.config.fields import BLANK, validated
 from simpol.config.government import Government
+from simpol.config.own import statistic_as_defined
 from simpol.config.project import Project
 from simpol.config.tables import MAX_POINTS, TableSpec
 from simpol.households.statistics import STATISTICS
 from simpol.load.entries import Problems, find_name
+from simpol.model.outcomes import keys_reported
 from simpol.studies.calibration.targets import statistics_offered, why_not_offered
 
 
@@ -25,6 +27,14 @@ def read_tables(
     return tables
 
 
+def with_statistics_as_defined(table: TableSpec, project: Project) -> TableSpec:
+    """Return the table with our statistics in lower case, and the user's own as they are."""
+    read = [project.sweeps[table.sweep].scenario] if table.sweep else table.scenarios_read
+    own = {name for one in read for name in project.scenarios[one].own_names}
+    statistics = dict.fromkeys(statistic_as_defined(name, own) for name in table.statistics)
+    return table.model_copy(update={"statistics": tuple(statistics)})
+
+
 def problems_of_a_table(table: TableSpec, project: Project) -> Iterator[str]:
     """Yield a line for each statistic that no result offers, and for each fault of its layout."""
     sweep = project.sweeps[table.sweep] if table.sweep else None
@@ -38,6 +48,10 @@ def problems_of_a_table(table: TableSpec, project: Project) -> Iterator[str]:
             offered += statistics_offered(scenario, sweep.changes(0, MAX_POINTS))
         if not sweep:
             offered += project.pending.get(name, ())
+            offered += [
+                key for name, key in keys_reported(scenario).items() if name in scenario.own_names
+            ]
+            offered += scenario.parameters or ()
             if scenario.government:  # a given tax is shown beside one that is found
                 offered += sorted(Government.model_fields.keys() & STATISTICS.keys())
     for name in table.statistics:

@@ -2,32 +2,36 @@
 
 With wealth a, earnings e = y·z·h and consumption c, wealth drifts at
 
-    e + r·a + annuity − spread − taxes + benefits − c.
+    e + r·a + annuity − spread − growth·a − taxes + benefits + gains − (1 + consumption_tax)·c.
 
 Each term is declared here once, with the account that it belongs to. The household's problem, the
 government's revenue and outlays, the check of the goods market and the table of accounts are all
 made from these declarations. So a new tax is one more function here, and its key in the schema.
+The taxes, benefits and gains that a user writes as formulas join these as terms of the same kind.
 
 A term is a function of the household and of its wealth. It returns a number, or an array by wealth,
-by income state (as a column), or by both. Among the very rich it must be linear in wealth.
+by income state (as a column), or by both.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from simpol.config.scenario import Scenario
+from simpol.model.terms import amount_of
 from simpol.numerics.grid import Array
 
 if TYPE_CHECKING:
     from simpol.model.household import Household
 
 Amount = Array | float  # in goods a year
-Formula = Callable[["Household", Array], Amount]
+AmountAt = Callable[["Household", Array], Amount]
 
 
 class Account(Enum):
@@ -36,6 +40,7 @@ class Account(Enum):
     ASSETS = auto()  # whoever has borrowed the households' wealth
     OUTSIDE = auto()  # nobody: goods come from outside the economy, or are used up if negative
     INSURANCE = auto()  # the other households
+    TREND = auto()  # nobody: it only keeps wealth counted relative to a trend that grows
     TAX = auto()  # the household pays it to the government
     BENEFIT = auto()  # the government pays it to the household
 
@@ -46,7 +51,7 @@ class Term:
 
     label: str
     account: Account
-    amount: Formula
+    amount: AmountAt
     is_on_earnings: bool  # its formula takes earnings in place of wealth
 
 
@@ -55,10 +60,10 @@ TERMS: dict[str, Term] = {}
 
 def term(
     label: str, account: Account, is_on_earnings: bool = False
-) -> Callable[[Formula], Formula]:
+) -> Callable[[AmountAt], AmountAt]:
     """Declare the function below as a term of the budget, under its own name."""
 
-    def declare(amount: Formula) -> Formula:
+    def declare(amount: AmountAt) -> AmountAt:
         TERMS[amount.__name__] = Term(label, account, amount, is_on_earnings)
         return amount
 
@@ -83,6 +88,13 @@ def annuities(household: Household, wealth: Array) -> Amount:
     """The wealth of those who die is shared among the living, in proportion to their own."""
     death = household.economy.death
     return death and death * wealth
+
+
+@term("Growth of the trend", Account.TREND)
+def dilution(household: Household, wealth: Array) -> Amount:
+    """Wealth that stays the same falls behind the trend."""
+    growth = household.economy.growth
+    return growth and -growth * wealth
 
 
 @term("Taxes on earnings", Account.TAX, is_on_earnings=True)
@@ -111,15 +123,30 @@ def benefits(household: Household, wealth: Array) -> Amount:
     return np.array(by_state)[:, None] if by_state else 0.0
 
 
-def terms_in(*accounts: Account) -> dict[str, Term]:
-    """The terms of these accounts, by name, in the order in which they are declared."""
-    return {name: one for name, one in TERMS.items() if one.account in accounts}
+ACCOUNT_OF_KIND = {"taxes": Account.TAX, "benefits": Account.BENEFIT, "gains": Account.OUTSIDE}
+
+
+def budget_of(scenario: Scenario) -> Mapping[str, Term]:
+    """The terms above and then the user's own, by name."""
+    own = {
+        one.name: Term(
+            scenario.title_of(one.name), ACCOUNT_OF_KIND[one.kind], partial(amount_of, one), False
+        )
+        for one in scenario.formulas.terms
+        if one.kind in ACCOUNT_OF_KIND
+    }
+    return TERMS | own if own else TERMS
+
+
+def terms_in(household: Household, *accounts: Account) -> dict[str, Term]:
+    """The household's terms in these accounts, by name, in the order in which they are declared."""
+    return {name: one for name, one in household.budget.items() if one.account in accounts}
 
 
 def receipts(household: Household, wealth: Array, *accounts: Account) -> Amount:
     """What a household gets from these accounts, net of what it pays, with earnings left aside."""
     total: Amount = 0.0
-    for one in TERMS.values():
+    for one in household.budget.values():
         if one.account in accounts and not one.is_on_earnings:
             amount = one.amount(household, wealth)
             if isinstance(amount, np.ndarray) or amount:  # most terms are not in use

@@ -10,6 +10,7 @@ from typing import ClassVar, NamedTuple
 
 from simpol.model.inputs import Inputs
 from simpol.model.means import Means
+from simpol.model.outcomes import name_as_a_statistic
 
 
 class Gap(NamedTuple):
@@ -31,17 +32,22 @@ class Unknown:
     A path moves it by a coordinate, which is its value unless another number is better behaved.
     """
 
-    key: str  # dotted
-    floor: float
-    ceiling: float
-    first_guess: float
+    key: str  # dotted, unless it is an aggregate
+    floor: float = -math.inf
+    ceiling: float = math.inf
+    first_guess: float = 0.0
     # Whether its condition is on a stock, such as wealth, and not on a flow, such as revenue.
     clears_a_stock: ClassVar[bool] = False
 
     @property
     def name(self) -> str:
         """Its name as a statistic."""
-        return self.key.rpartition(".")[2]
+        return name_as_a_statistic(self.key)
+
+    @property
+    def condition(self) -> str:
+        """Words for the gap in its condition, which is supply less demand."""
+        return f"the gap that {self.key} must close"
 
     def coordinate_of(self, value: float, inputs: Inputs) -> float:
         """Its coordinate, when it has this value."""
@@ -54,6 +60,10 @@ class Unknown:
     def typical_step(self, steady: Inputs) -> float:
         """A change in its coordinate that is large for the economy of this steady state."""
         return 1.0
+
+    def size_of_its_gap(self, steady: Inputs) -> float:
+        """A gap in its condition that is large for that economy."""
+        return steady.household.typical_income
 
     def why_impossible(self, value: float) -> str:
         """Why it cannot have this value at a date of a path; or nothing."""
@@ -69,6 +79,10 @@ class Price(Unknown):
     """The return on an asset. The households' supply of it explodes towards the ceiling."""
 
     clears_a_stock = True
+
+    @property
+    def condition(self) -> str:
+        return "mean wealth less the assets on offer"
 
     def relative_excess(self, gap: Gap, inputs: Inputs) -> float:
         """Roughly log(supply/demand), with both counted from the borrowing limit."""
@@ -128,7 +142,7 @@ class Equations:
         return ()
 
     def implied_keys(self, values: dict[str, float], inputs: Inputs) -> dict[str, float]:
-        """The keys that follow at once from these values of the unknowns, as a wage does from r."""
+        """The keys that follow at once from the inputs with these values, as a wage does from r."""
         return {}
 
     def gaps(self, inputs: Inputs, means: Means) -> dict[str, Gap]:

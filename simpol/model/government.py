@@ -1,54 +1,66 @@
 """The government's budget, in goods a year for each household:
 
-    taxes + d(debt)/dt = spending + r·debt + benefits.
+    taxes + d(debt)/dt = spending + (r − growth)·debt + benefits.
 
-The taxes and benefits are the means of the terms in the households' own budget. The key that
-``government.balance`` names makes the two sides equal. If that is spending, it is simply what is
+The taxes and benefits are the means of the terms in the households' own budget, and the tax on
+consumption. The key that ``government.balance`` names makes the two sides equal. If that is spending, it is simply what is
 left over. Any other reaches the households, so it is an unknown that must be searched for.
 """
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from simpol.config.government import FISCAL_KEYS, HIGHEST_TAX, LOWEST_TAX
 from simpol.model.budget import Account, terms_in
-from simpol.model.equations import Equations, Gap, Instrument
+from simpol.model.equations import Equations, Gap, Instrument, Unknown
+from simpol.model.household import WAGE
 from simpol.model.inputs import Inputs
-from simpol.model.means import Means, total_of
+from simpol.model.means import CONSUMPTION, LABOUR, Means, total_of
+from simpol.model.outcomes import name_as_a_statistic
 
 DEBT, SPENDING = "government.debt", "government.spending"
+SURPLUS = "the surplus in the government's budget"
+ON_CONSUMPTION, INTEREST = "consumption_taxes", "interest"  # lines of the accounts
 VAST_TRANSFER = 1000  # in typical incomes: the bound on a transfer that must be found
 
 
 def balancing_key(inputs: Inputs) -> str:
     """The dotted key that balances the budget."""
-    return f"government.{inputs.government.balance}"
+    return inputs.government.balancing_key
 
 
-def revenue(means: Means) -> float:
+def taxes_on_consumption(inputs: Inputs, means: Means) -> float:
+    """They are no term of the budget, since they change the price of what is chosen."""
+    rate = inputs.government.consumption_tax
+    return rate and rate * means[CONSUMPTION]
+
+
+def revenue(inputs: Inputs, means: Means) -> float:
     """The sum of all taxes."""
-    return total_of(means, Account.TAX)
+    return total_of(inputs.household, means, Account.TAX) + taxes_on_consumption(inputs, means)
 
 
 def debt_service(inputs: Inputs) -> float:
-    """The interest on the debt, less what is newly borrowed."""
-    return inputs.r * inputs[DEBT] - inputs.growth_of(DEBT)
+    """The interest on the debt, less what is newly borrowed, if only to keep up with the trend."""
+    return (inputs.r - inputs.trend) * inputs.government.debt - inputs.growth_of(DEBT)
 
 
 def _outlays_but_spending(inputs: Inputs, means: Means) -> float:
-    return debt_service(inputs) + total_of(means, Account.BENEFIT)
+    return debt_service(inputs) + total_of(inputs.household, means, Account.BENEFIT)
 
 
 def spending(inputs: Inputs, means: Means) -> float:
     """The goods that the government uses, whether they are given or are what is left over."""
     if balancing_key(inputs) == SPENDING:
-        return revenue(means) - _outlays_but_spending(inputs, means)
-    return inputs[SPENDING]
+        return revenue(inputs, means) - _outlays_but_spending(inputs, means)
+    return inputs.government.spending
 
 
 def budget(inputs: Inputs, means: Means) -> Gap:
     """Revenue and outlays. The excess of the first is the surplus."""
-    return Gap(revenue(means), spending(inputs, means) + _outlays_but_spending(inputs, means))
+    outlays = spending(inputs, means) + _outlays_but_spending(inputs, means)
+    return Gap(revenue(inputs, means), outlays)
 
 
 class Item(NamedTuple):
@@ -61,11 +73,14 @@ class Item(NamedTuple):
 
 def accounts(inputs: Inputs, means: Means) -> dict[str, Item]:
     """Each line of the budget, by name: the taxes, and then the outlays."""
-    taxes, benefits = terms_in(Account.TAX), terms_in(Account.BENEFIT)
-    return {
-        **{name: Item(tax.label, means[name], True) for name, tax in taxes.items()},
+    taxes, benefits = (terms_in(inputs.household, k) for k in (Account.TAX, Account.BENEFIT))
+    items = {name: Item(tax.label, means[name], True) for name, tax in taxes.items()}
+    if on_consumption := taxes_on_consumption(inputs, means):
+        items[ON_CONSUMPTION] = Item("Taxes on consumption", on_consumption, True)
+    interest = "Interest on the debt" + (", net of growth" if inputs.trend else "")
+    return items | {
         "spending": Item("Spending", spending(inputs, means), False),
-        "interest": Item("Interest on the debt", debt_service(inputs), False),
+        INTEREST: Item(interest, debt_service(inputs), False),
         **{name: Item(benefit.label, means[name], False) for name, benefit in benefits.items()},
     }
 
@@ -73,22 +88,30 @@ def accounts(inputs: Inputs, means: Means) -> dict[str, Item]:
 class Government(Equations):
     """The budget as a set of equations."""
 
-    def unknowns(self, inputs: Inputs) -> tuple[Instrument, ...]:
+    def unknowns(self, inputs: Inputs) -> tuple[Unknown, ...]:
         key = balancing_key(inputs)
         if key == SPENDING:
             return ()
-        if FISCAL_KEYS[inputs.government.balance].is_in_goods:
+        if key.startswith("parameters."):
+            return (BalancingParameter(key, first_guess=inputs[key]),)
+        declared = FISCAL_KEYS[inputs.government.balance]
+        if declared.is_in_goods:
             income = inputs.typical_income
             vast = VAST_TRANSFER * income
             return (Transfer(key, -vast, vast, first_guess=0.0, scale=-income),)
-        return (TaxRate(key, LOWEST_TAX, HIGHEST_TAX, first_guess=0.0),)
+        bounds = declared.bounds if math.isfinite(declared.bounds[1]) else (LOWEST_TAX, HIGHEST_TAX)
+        return (TaxRate(key, *bounds, first_guess=0.0),)
 
     def gaps(self, inputs: Inputs, means: Means) -> dict[str, Gap]:
         return {balancing_key(inputs): budget(inputs, means)}
 
     def outcomes(self, inputs: Inputs, means: Means) -> dict[str, float]:
-        name = inputs.government.balance
-        return {"revenue": revenue(means), name: policy(inputs, means)[name]}
+        key, earnings = balancing_key(inputs), inputs[WAGE] * means[LABOUR]
+        return {
+            "revenue": revenue(inputs, means),
+            name_as_a_statistic(key): spending(inputs, means) if key == SPENDING else inputs[key],
+            "average_labour_tax": means["labour_taxes"] / earnings if earnings else 0.0,
+        }
 
 
 def policy(inputs: Inputs, means: Means) -> dict[str, float]:
@@ -98,7 +121,37 @@ def policy(inputs: Inputs, means: Means) -> dict[str, float]:
 
 
 @dataclass(frozen=True)
+class BalancingParameter(Unknown):
+    """One of the user's parameters that balances the budget.
+
+    Nothing is known of its range, or of the way that it moves the surplus. So the search starts
+    from the value that the user gave it.
+    """
+
+    @property
+    def condition(self) -> str:
+        return SURPLUS
+
+    def typical_step(self, steady: Inputs) -> float:
+        return max(abs(steady[self.key]), abs(self.first_guess)) or 0.01
+
+    def why_indeterminate(self) -> str:
+        return _balances_at_every_date(self.key)
+
+
+def _balances_at_every_date(key: str) -> str:
+    return (
+        f"since {key} balances the budget at every date, and a higher rate can shrink its "
+        "own base; set government.balance to transfer or spending, and give the tax a value"
+    )
+
+
+@dataclass(frozen=True)
 class _FiscalInstrument(Instrument):
+    @property
+    def condition(self) -> str:
+        return SURPLUS
+
     def why_none_balances(self, gap: Gap, inputs: Inputs, is_a_peak: bool, obstacle: str) -> str:
         left, remedy = ("surplus", "raise") if gap.excess > 0 else ("deficit", "lower")
         cause = (
@@ -137,13 +190,16 @@ class TaxRate(_FiscalInstrument):
     may_turn = True
 
     def why_impossible(self, value: float) -> str:
-        return f"no {self.key} under 100% balances the budget" if value > self.ceiling else ""
+        if value > self.ceiling:
+            return f"no {self.key} under {self.ceiling:.0%} balances the budget"
+        return (
+            f"no {self.key} above {self.floor:.0%} balances the budget"
+            if value < self.floor
+            else ""
+        )
 
     def why_indeterminate(self) -> str:
-        return (
-            f"since {self.key} balances the budget at every date, and a higher rate can shrink its "
-            "own base; set government.balance to transfer or spending, and give the tax a value"
-        )
+        return _balances_at_every_date(self.key)
 
     def word_of_a_second_value(self, value: float, low: float, high: float) -> str:
         return (

@@ -1,26 +1,30 @@
 """One type of household. With wealth a ≥ a_min, an income level z and hours h, it solves
 
-    max E ∫ e^(−(ρ + death)·t)·(u(c) − disutility·h^(1 + 1/frisch)/(1 + 1/frisch)) dt,
+    max E ∫ e^(−discount·t)·(U(c, h) + other_utility(a)) dt,
 
-    da = (other_income(a) + after_tax(y·z·h) − c) dt + √variance(a) dW.
+    da = (other_income(a) + after_tax(y·z·h) − (1 + consumption_tax)·c) dt + √variance(a) dW.
 
-Other income is the sum of the terms in ``budget``. Hours are 1, unless they are chosen.
+Other income is the sum of the terms in ``budget``, and ``labour`` has the forms of U. All goods are
+counted relative to a trend that grows at the rate g. So with s the share of consumption in U,
+
+    discount = ρ + death − g·s·(1 − γ).
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Self
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 
 import numpy as np
 
+from simpol.config.formula import Formula
 from simpol.config.government import Government
 from simpol.config.household import Economy, Labour
-from simpol.model.budget import Account, receipts
-from simpol.model.hours import Work
+from simpol.model.budget import ACCOUNT_OF_KIND, TERMS, Account, Amount, Term, receipts
 from simpol.model.income import Chain
+from simpol.model.labour import Supply, consumption_share_of, supply_of, typical_hours
 from simpol.model.preferences import Preferences
-from simpol.model.rich import Rich, slope_among_the_rich
+from simpol.model.rich import STEEPEST, Rich, slope_among_the_rich, slopes_by_state
+from simpol.model.terms import amount_of
 from simpol.numerics.grid import Array
 
 INTEREST_RATE, WAGE, BORROWING_LIMIT = "economy.r", "economy.y", "economy.a_min"
@@ -32,23 +36,16 @@ class Household:
     """A type's preferences, and the prices and taxes that it faces, as sections of a scenario."""
 
     economy: Economy
-    chain: Chain  # of its income levels
+    chain: Chain  # of the income levels, before any type's ability
     labour: Labour | None  # None if hours are fixed
     government: Government
+    budget: Mapping[str, Term] = field(default_factory=lambda: TERMS)
+    own_terms: tuple[Formula, ...] = ()  # of every kind, in the budget or not
+    named: Mapping[str, float] = field(default_factory=dict)  # the numbers that those name
     share: float = 1.0  # of the population
     name: str = ""  # of its type, if there are types
-
-    def with_keys(self, values: Mapping[str, float]) -> Self:
-        """The same household, with other values for some dotted keys, such as ``economy.r``."""
-        by_section: dict[str, dict[str, float]] = {}
-        for key, value in values.items():
-            section, name = key.split(".")
-            by_section.setdefault(section, {})[name] = value
-        changed = {
-            section: getattr(self, section).model_copy(update=keys)
-            for section, keys in by_section.items()
-        }
-        return replace(self, **changed)
+    ability: float = 1.0
+    mean_ability: float = 1.0  # of all the types
 
     @property
     def r(self) -> float:
@@ -69,30 +66,72 @@ class Household:
 
     @cached_property
     def preferences(self) -> Preferences:
-        """The utility of consumption."""
-        assert self.economy.gamma is not None
-        return Preferences(self.economy.gamma)
+        """The utility of the choice x. Its risk aversion is that of the rich, who do not work."""
+        gamma, share = self.economy.gamma, consumption_share_of(self.labour)
+        assert gamma is not None
+        return Preferences(gamma if share == 1 else 1 - share * (1 - gamma))
+
+    @property
+    def impatience(self) -> float:
+        """ρ, less the rate at which the trend makes marginal changes in utility grow."""
+        return self.rho - self.economy.growth * (1 - self.preferences.gamma)
+
+    @property
+    def price(self) -> float:
+        """What a unit of consumption costs, with its tax."""
+        return 1 + self.government.consumption_tax
+
+    @property
+    def weight_of_utility(self) -> float:
+        """The marginal value of wealth is this times u′(x)."""
+        return consumption_share_of(self.labour) * self.price ** (self.preferences.gamma - 1)
+
+    def other_utility(self, wealth: Array) -> Amount:
+        """The sum of the user's terms of utility."""
+        terms = (term for term in self.own_terms if term.kind == "utility")
+        return sum((amount_of(term, self, wealth) for term in terms), 0.0)
+
+    def constant_in_utility(self) -> float:
+        """What a tax on consumption and growth add to u(x). Only a comparison of values needs it."""
+        if not self.preferences.keeps_constant or (self.price == 1 and not self.economy.growth):
+            return 0.0
+        of_the_tax = float(self.preferences.utility(np.array(1 / self.price)))
+        of_growth = self.economy.growth / (self.rho + self.economy.death)
+        return (of_the_tax + of_growth) / self.price ** (self.preferences.gamma - 1)
+
+    def constant_left_out(self, unit: float) -> float:
+        """What the value lacks, if the solvers count goods in this unit."""
+        labour = self.labour
+        constant = consumption_share_of(labour) * self.preferences.constant_left_out(unit)
+        if labour and labour.weight and labour.curvature not in (None, 1):
+            constant += labour.weight / (1 - labour.parameters["curvature"])  # at full leisure
+        return constant / (self.rho + self.economy.death)
 
     # The budget
 
+    @cached_property
+    def levels(self) -> Array:
+        """Its income level z in each state."""
+        return self.chain.levels if self.ability == 1 else self.ability * self.chain.levels
+
     def other_income(self, wealth: Array) -> Array:
         """All income but earnings, after tax, by (income, wealth)."""
-        income = np.empty((self.chain.levels.size, wealth.size))
+        income = np.empty((self.levels.size, wealth.size))
         income[:] = receipts(self, wealth, *EVERY_ACCOUNT)
         return income
 
     def earnings(self, hours: Array | float = 1.0) -> Array:
         """Earnings before tax, with a row for each income state."""
-        return self.economy.y * self.chain.levels[:, None] * hours
+        return self.economy.y * self.levels[:, None] * hours
 
     def after_tax(self, earnings: Array) -> Array:
         """What is kept of these earnings.
 
         The schedule is that of Heathcote, Storesletten and Violante. Someone with the mean
-        full-time earnings pays the rate labour_tax.
+        full-time earnings of all the types pays the rate labour_tax.
         """
-        mean, progressivity = self.economy.y * self.chain.mean, self.government.progressivity
-        share_kept = 1 - self.government.labour_tax
+        mean = self.economy.y * self.chain.mean * self.mean_ability
+        share_kept, progressivity = 1 - self.government.labour_tax, self.government.progressivity
         return share_kept * mean**progressivity * earnings ** (1 - progressivity)
 
     def variance(self, wealth: Array) -> Array:
@@ -101,42 +140,27 @@ class Household:
         variance = np.full((self.chain.levels.size, wealth.size), self.economy.sigma**2)
         return variance + (return_sd * np.maximum(wealth, 0)) ** 2 if return_sd else variance
 
-    def hours(self, c: Array) -> Array:
-        """The hours at which the last one's disutility equals the worth of what it pays."""
-        if not self.labour:
-            return np.ones_like(c)
-        progressivity = self.government.progressivity
-        marginal_pay = (1 - progressivity) * self.after_tax(self.earnings())
-        worth = marginal_pay * self.preferences.marginal_utility(c) / self.labour.disutility
-        return worth ** (1 / (1 / self.labour.frisch + progressivity))
+    @cached_property
+    def supply(self) -> Supply:
+        """Its consumption, hours and earnings, as functions of its choice x."""
+        pay, progressivity = self.after_tax(self.earnings()), self.government.progressivity
+        reference = self.typical_income if self.labour else 1.0
+        return supply_of(self.labour, self.preferences, pay, progressivity, self.price, reference)
 
-    def drift(self, wealth: Array, c: Array) -> Array:
+    def drift(self, wealth: Array, x: Array) -> Array:
         """The drift of wealth straight from the budget, for checks that must not trust a solver."""
-        return self.other_income(wealth) + self.after_tax(self.earnings(self.hours(c))) - c
+        earnings = self.after_tax(self.earnings(self.supply.hours(x)))
+        return self.other_income(wealth) + earnings - self.price * self.supply.consumption(x)
 
     # What follows from the budget
 
-    def cash_flow(self, wealth: Array, set_aside: float = 0.0) -> tuple[Array, Work | None]:
-        """The consumption that leaves wealth unchanged, by (income, wealth); and, where hours are
-        chosen, how earnings vary with consumption. ``set_aside`` is first taken from income."""
-        other_income = self.other_income(wealth) - set_aside
-        if not self.labour:
-            return other_income + self.after_tax(self.earnings()), None
-        exponent, frisch = 1 - self.government.progressivity, self.labour.frisch
-        usual_hours = self.hours(np.array(self.typical_income))
-        work = Work(
-            other_income=other_income,
-            usual=self.after_tax(self.earnings(usual_hours)),
-            reference=self.typical_income,
-            elasticity=self.preferences.gamma * exponent / (1 / frisch + 1 - exponent),
-            burden=exponent / (1 + 1 / frisch),
-        )
-        return work.consumption_for(0.0), work
+    def cash_flow(self, wealth: Array) -> Array:
+        """The choice that leaves wealth unchanged, by (income, wealth)."""
+        return self.supply.choice_for(self.other_income(wealth))
 
     def cash_flow_at(self, wealth: float) -> Array:
-        """What can be consumed at this wealth without changing it, in each income state."""
-        cash_flow, _ = self.cash_flow(np.array([wealth]))
-        return cash_flow[:, 0]
+        """The same at one wealth, in each income state."""
+        return self.cash_flow(np.array([wealth]))[:, 0]
 
     def least_cash_flow(self, wealth: float) -> float:
         """The same, in the worst income state."""
@@ -145,35 +169,55 @@ class Household:
     @cached_property
     def typical_income(self) -> float:
         """Mean earnings after tax, with benefits. It sets the scale of grids and tolerances."""
-        earnings = (1 - self.government.labour_tax) * self.economy.y * self.chain.mean
-        if labour := self.labour:  # times the hours of one who lives on them
-            gamma = self.preferences.gamma
-            power = 1 / (gamma + 1 / labour.frisch)
-            earnings *= earnings ** ((1 - gamma) * power) / labour.disutility**power
+        mean_level = self.chain.mean * self.ability
+        earnings = (1 - self.government.labour_tax) * self.economy.y * mean_level
+        earnings *= typical_hours(self.labour, self.preferences.gamma, earnings)
         benefits = receipts(self, np.zeros(1), Account.BENEFIT)
         if isinstance(benefits, np.ndarray):
             benefits = float((self.chain.shares[:, None] * benefits).sum())
         return max(earnings + benefits, earnings / 10)
 
+    # The very rich
+
     @cached_property
     def rich(self) -> Rich:
         """The household's problem as its wealth grows without bound."""
+        returns = slopes_by_state(lambda a: receipts(self, a, *EVERY_ACCOUNT))
         return Rich(
-            mean_return=slope_among_the_rich(lambda a: receipts(self, a, *EVERY_ACCOUNT)),
+            mean_return=min(returns),
             variance=slope_among_the_rich(self.variance, power=2),
-            discount=self.rho + self.economy.death,
+            discount=self.impatience + self.economy.death,
             death=self.economy.death,
             preferences=self.preferences,
+            weight_of_utility=self.weight_of_utility,
+            is_net_of_growth=bool(self.economy.growth),
+            is_mertons=not self.irregular_term,
         )
 
-    def highest_rate(self) -> float:
-        """The r at which mean wealth becomes infinite, as the rich consume only their interest."""
-        at_zero, at_one = (self.with_keys({INTEREST_RATE: r}).rich for r in (0.0, 1.0))
-        gamma, death = self.preferences.gamma, self.economy.death
-        interest = max(self.rho + gamma * death + gamma * (1 - gamma) * at_zero.variance / 2, 0)
-        return (interest + death - at_zero.mean_return) / (at_one.mean_return - at_zero.mean_return)
+    @cached_property
+    def irregular_term(self) -> Formula | None:
+        """One of the user's terms that makes the very rich unlike Merton's household, if any does.
+
+        A term of the budget does, unless it is linear for them with one slope in all income states.
+        A term of utility does, unless it is flat for them.
+        """
+        for term in self.terms_in_wealth:
+            if term.kind in ACCOUNT_OF_KIND:
+                slopes = slopes_by_state(partial(amount_of, term, self))
+                is_regular = len(set(slopes)) == 1 and abs(slopes[0]) < STEEPEST
+            else:
+                fortunes = self.typical_income * np.array([1e6, 2e6])
+                is_regular = not np.diff(amount_of(term, self, fortunes)).any()
+            if not is_regular:
+                return term
+        return None
 
     # What kind of problem it is, whatever the prices
+
+    @cached_property
+    def terms_in_wealth(self) -> list[Formula]:
+        """Those of the user's terms that vary with wealth, and so change the return on saving."""
+        return [one for one in self.own_terms if one.kind != "means" and "a" in one.tree.names]
 
     @property
     def has_noise(self) -> bool:
@@ -185,31 +229,10 @@ class Household:
         """Whether wealth has a Pareto tail at some interest rate."""
         return bool(self.economy.return_sd or self.economy.death)
 
-    @cached_property
-    def has_two_rates(self) -> bool:
-        """Whether households can borrow, at a rate that is not what saving earns.
-
-        The budget is tried at an ordinary r, and an ordinary value of a key that balances it.
-        """
-        if self.a_min >= 0:
-            return False
-        ordinary = self.with_keys(
-            {INTEREST_RATE: 0.05, f"government.{self.government.balance}": 0.2}
-        )
-        income = ordinary.other_income(1e-3 * self.a_min * np.array([1, 0, -1]))  # around zero
-        bend = np.diff(income, 2)
-        return bool(abs(bend).max() > 1e-12 * abs(income).max())
-
-    @property
-    def has_kink(self) -> bool:
-        """Whether zero is a special wealth above the borrowing limit: the budget or the variance
-        bends there, or the newborn arrive there."""
-        return self.has_two_rates or (self.a_min < 0 and self.may_have_tail)
-
     @property
     def faces_risk(self) -> bool:
         """Whether there is noise or death, or a change of income state changes the cash flow."""
         if self.has_noise or self.may_have_tail:
             return True
-        cash_flow, _ = self.cash_flow(np.array([self.a_min, abs(self.a_min) + 1]))
+        cash_flow = self.cash_flow(np.array([self.a_min, abs(self.a_min) + 1]))
         return bool((cash_flow != cash_flow[0]).any())

@@ -12,12 +12,13 @@ from simpol.numerics.grid import Array
 
 @dataclass(frozen=True)
 class Chain:
-    """Income levels, the rates of jumping between them, and their stationary shares."""
+    """Income levels, the rates of jumping between them, and their shares of the population."""
 
     levels: Array
     jumps: Array  # (from, to), zero on the diagonal
     shares: Array
     mean: float
+    newborn: Array  # the shares at birth
 
     @property
     def rates(self) -> Array:
@@ -26,8 +27,15 @@ class Chain:
 
 
 @lru_cache(maxsize=16)
-def income_chain(income: Income | None) -> Chain:
-    """The chain that an ``income`` section describes. With no section, one level of 1."""
+def income_chain(income: Income | None, death: float = 0.0) -> Chain:
+    """The chain that an ``income`` section describes. With no section, one level of 1.
+
+    If the newborn have shares of their own, those of the population solve π·Λ = death·(π − newborn).
+    """
     levels, jumps = map(np.array, income.chain() if income else ([1.0], [[0.0]]))
-    shares = stationary_shares(jumps)
-    return Chain(levels, jumps, shares, float(shares @ levels))
+    if income and income.newborn:
+        newborn = np.array(income.newborn) / sum(income.newborn)
+        shares = stationary_shares(jumps + death * newborn)  # death is a jump to a newborn's state
+    else:
+        newborn = shares = stationary_shares(jumps)
+    return Chain(levels, jumps, shares, float(shares @ levels), newborn)

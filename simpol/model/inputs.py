@@ -1,13 +1,22 @@
 """The value of every key of an economy at one date: what the households and the equations read."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Self
+from functools import cached_property
+from typing import Any, Self
 
+import numpy as np
+
+from simpol.config.formula import Formula
 from simpol.config.government import Government
+from simpol.config.household import Type
+from simpol.config.keys import is_a_stock, with_numbers
 from simpol.config.market import Market
+from simpol.config.reading import why_out_of_range
 from simpol.config.scenario import Scenario
-from simpol.model.household import Household
+from simpol.errors import NoValue
+from simpol.model.budget import budget_of
+from simpol.model.household import INTEREST_RATE, Household
 from simpol.model.income import income_chain
 
 NO_GOVERNMENT = Government()  # all of its keys are zero
@@ -17,31 +26,147 @@ NO_GOVERNMENT = Government()  # all of its keys are zero
 class Inputs:
     """A price or tax that must be found is a key like any other. ``Model.inputs_at`` sets it."""
 
-    households: tuple[Household, ...]  # one for each type
-    market: Market | None
-    has_government: bool
+    keys: Scenario  # it holds their values
+    formulas: tuple[Formula, ...] = ()  # by which some keys follow the others, in order
+    # The values that are no keys: the aggregates that formulas name, and outcomes made from them.
+    aggregates: Mapping[str, float] = field(default_factory=dict)
     # Along a path: d/dt of each stock, by its dotted key or its name as a statistic.
     growth: Mapping[str, float] = field(default_factory=dict)
 
+    def __getitem__(self, name: str) -> float:
+        """The value of a dotted key or of an aggregate. That of a type's key is the type's own."""
+        if "." not in name:
+            return self.aggregates[name]
+        return self.keys.value_of(name) or 0.0  # with no government, its keys are zero
+
+    def with_keys(self, values: Mapping[str, float], is_whole: bool = True) -> Self:
+        """The same inputs, with other values for some dotted keys or aggregates.
+
+        Each key that has a formula follows, unless it is among them. NoValue is raised if one then
+        leaves its range. If the values are not yet whole, such a key stays as it is instead.
+        """
+        if not (values or self.formulas):
+            return self
+        values, formulas = dict(values), self.formulas
+        if formulas:
+            formulas = tuple(one for one in formulas if one.name not in values)
+            self._work_out(formulas, values, is_whole)
+        keys = {name: value for name, value in values.items() if "." in name}
+        aggregates = self.aggregates
+        if len(keys) < len(values):
+            aggregates = {**aggregates, **{k: v for k, v in values.items() if k not in keys}}
+        return type(self)(with_numbers(self.keys, keys), formulas, aggregates, self.growth)
+
+    def _work_out(
+        self, formulas: Iterable[Formula], values: dict[str, float], is_whole: bool
+    ) -> None:
+        """Add to the values those of these formulas."""
+
+        def value_of(name: str) -> float:
+            is_the_scenarios = name.startswith("types.") and name not in values
+            if is_the_scenarios and self.keys.value_of(name, own_only=True) is None:
+                name = name.split(".", 2)[-1]
+            return values[name] if name in values else self[name]
+
+        for formula in formulas:
+            try:
+                value = formula.number(value_of)
+                if why := why_out_of_range(formula, value):
+                    named = {name: value_of(name) for name in formula.tree.names}
+                    raise NoValue(f"{why}; that is at {formula.listed(named)}")
+            except NoValue:
+                if is_whole:
+                    raise
+            else:
+                values[formula.name] = value
+
+    def through_time(self) -> Self:
+        """The same inputs, as the start of those of other dates.
+
+        A formula for a stock, such as ``debt: b*output``, holds only in steady states. From here on
+        the stock keeps its value, unless a path moves it.
+        """
+        return replace(
+            self, formulas=tuple(one for one in self.formulas if not is_a_stock(one.name))
+        )
+
+    def growth_of(self, stock: str) -> float:
+        """The rate at which a stock changes, per year. It is zero in a steady state."""
+        return self.growth.get(stock, 0.0)
+
+    def with_growth(self, growth: Mapping[str, float]) -> Self:
+        """The same inputs, with these stocks changing at these rates."""
+        return replace(self, growth={**self.growth, **growth}) if growth else self
+
+    # The households
+
+    @cached_property
+    def households(self) -> tuple[Household, ...]:
+        """One for each type."""
+        keys = self.keys
+        chain = income_chain(keys.income, keys.economy.death)
+        shared = Household(
+            keys.economy, chain, keys.labour, self.government, budget_of(keys), keys.formulas.terms
+        )
+        if not keys.types:
+            return (replace(shared, named=self._named("")) if shared.own_terms else shared,)
+        total = sum(one.share for one in keys.types.values())
+        mean_ability = sum(one.share * one.ability for one in keys.types.values()) / total
+        return tuple(
+            replace(
+                shared,
+                **_own_sections(one, shared),
+                named=self._named(f"types.{name}."),
+                share=one.share / total,
+                name=name,
+                ability=one.ability,
+                mean_ability=mean_ability,
+            )
+            for name, one in keys.types.items()
+        )
+
+    def _named(self, prefix: str) -> dict[str, float]:
+        """The numbers that the user's terms name, as the type with this prefix sees them."""
+        names = {name for term in self.keys.formulas.terms for name in term.tree.names}
+        of_keys = {name for name in names if "." in name}
+        named = {key: self[key if key.startswith("types.") else prefix + key] for key in of_keys}
+        return named | {name: self.aggregates[name] for name in names & self.aggregates.keys()}
+
     @property
     def household(self) -> Household:
-        """Any one type, for what they all share: everything but preferences."""
+        """Any one type, for what they all share, such as the prices and the borrowing limit."""
         return self.households[0]
 
     @property
     def government(self) -> Government:
         """The government's keys, which are zero if there is none."""
-        return self.household.government
+        return self.keys.government or NO_GOVERNMENT
+
+    @property
+    def has_government(self) -> bool:
+        """Whether anyone is taxed, or gets a benefit, or may."""
+        return self.keys.has_government
+
+    @property
+    def market(self) -> Market | None:
+        """The market's keys, unless prices are given."""
+        return self.keys.market
 
     @property
     def r(self) -> float:
         """The interest rate."""
-        return self.household.r
+        assert self.keys.economy.r is not None
+        return self.keys.economy.r
+
+    @property
+    def trend(self) -> float:
+        """The rate at which productivity grows."""
+        return self.keys.economy.growth
 
     @property
     def rho(self) -> float:
-        """The lowest discount rate, which sets the scale of interest rates."""
-        return min(one.rho for one in self.households)
+        """The lowest discount rate, net of growth. It sets the scale of interest rates."""
+        return min(one.impatience for one in self.households)
 
     @property
     def typical_income(self) -> float:
@@ -61,44 +186,66 @@ class Inputs:
     @property
     def type_names(self) -> list[str]:
         """The names of the types, or none if the scenario has no types."""
-        return [one.name for one in self.households if one.name]
+        return list(self.keys.types or ())
 
-    def __getitem__(self, key: str) -> float:
-        """The value of a dotted key that all types share."""
-        section, name = key.split(".")
-        return getattr(getattr(self.household, section), name)
+    # What kind of economy it is, whatever the prices
 
-    def with_keys(self, values: Mapping[str, float]) -> Self:
-        """The same inputs, with other values for some dotted keys that all types share."""
-        if not values:
-            return self
-        return replace(self, households=tuple(one.with_keys(values) for one in self.households))
+    @property
+    def may_have_tail(self) -> bool:
+        """Whether some type's wealth has a Pareto tail at some interest rate."""
+        return any(one.may_have_tail for one in self.households)
 
-    def growth_of(self, stock: str) -> float:
-        """The rate at which a stock changes, per year. It is zero in a steady state."""
-        return self.growth.get(stock, 0.0)
+    @property
+    def has_a_distribution(self) -> bool:
+        """Whether risk or the user's terms may keep some households away from the limit."""
+        return any(one.terms_in_wealth or one.faces_risk for one in self.households)
 
-    def with_growth(self, growth: Mapping[str, float]) -> Self:
-        """The same inputs, with these stocks changing at these rates."""
-        return replace(self, growth={**self.growth, **growth})
+    @cached_property
+    def has_two_rates(self) -> bool:
+        """Whether households can borrow, at a rate that is not what saving earns.
+
+        The budget is tried at an ordinary r, and an ordinary value of a key that balances it.
+        """
+        a_min, ordinary = self.household.a_min, {INTEREST_RATE: 0.05}
+        if a_min >= 0:
+            return False
+        if self.keys.government:
+            key = self.government.balancing_key
+            ordinary[key] = (self[key] if key.startswith("parameters.") else 0) or 0.2
+        return any(
+            _bends_at_zero(one.other_income, -1e-3 * a_min)
+            for one in self.with_keys(ordinary, is_whole=False).households
+        )
+
+    @property
+    def has_kink(self) -> bool:
+        """Whether zero is a special wealth above the borrowing limit: the budget or the variance
+        bends there, or the newborn arrive there."""
+        return self.has_two_rates or (self.household.a_min < 0 and self.may_have_tail)
+
+
+def _own_sections(kind: Type, shared: Household) -> dict[str, Any]:
+    """The sections in which this type differs from the scenario."""
+    return {
+        name: section.model_copy(update={k: v for k, v in getattr(kind, name) if v is not None})
+        for name in ("economy", "labour")
+        if (section := getattr(shared, name))
+    }
+
+
+def _bends_at_zero(function: Callable[[np.ndarray], np.ndarray], step: float) -> bool:
+    """Over a tenth of the step, a kink bends a tenth as much, and a smooth curve a hundredth."""
+    values = function(step * np.array([-1, -0.1, 0, 0.1, 1]))
+    wide, near = abs(np.diff(values[:, ::2], 2)), abs(np.diff(values[:, 1:4], 2))
+    return bool(((wide > 1e-12 * abs(values).max()) & (near > wide / 30)).any())
 
 
 def inputs_of(scenario: Scenario) -> Inputs:
-    """The keys that a scenario gives. Those that must be found have their defaults."""
-    economy, labour = scenario.economy, scenario.labour
-    chain, government = income_chain(scenario.income), scenario.government or NO_GOVERNMENT
-    households = [Household(economy, chain, labour, government)]
-    if scenario.types:
-        total = sum(one.share for one in scenario.types.values())
-        households = [
-            Household(
-                economy.model_copy(update=one.economy.model_dump(exclude_none=True)),
-                chain,
-                labour and labour.model_copy(update=one.labour.model_dump(exclude_none=True)),
-                government,
-                one.share / total,
-                name,
-            )
-            for name, one in scenario.types.items()
-        ]
-    return Inputs(tuple(households), scenario.market, scenario.government is not None)
+    """The keys that a scenario gives. Those that must be found have stand-ins."""
+    formulas = scenario.formulas
+    inputs = Inputs(scenario, formulas.of_keys)
+    names = [*formulas.aggregates, *(one.name for one in formulas.of_keys if "." not in one.name)]
+    if not names:
+        return inputs
+    inputs = replace(inputs, aggregates=dict.fromkeys(names, 1.0))
+    return inputs.with_keys(dict.fromkeys(formulas.aggregates, 1.0), is_whole=False)

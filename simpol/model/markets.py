@@ -4,6 +4,8 @@ Given prices    r and y are given, and households can hold any amount.
 Huggett         mean wealth = B + a fixed supply of bonds.
 Aiyagari        mean wealth = B + K, where a firm makes Y = Z·K^α·L^(1−α), and pays
                 r = α·Y/K − δ and the wage y = (1 − α)·Y/L.
+
+Where productivity grows at the rate g, assets must grow as fast only to keep up with the trend.
 """
 
 import math
@@ -11,6 +13,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
+from simpol.errors import NoValue
 from simpol.model.equations import Equations, Gap, Price
 from simpol.model.government import DEBT, spending
 from simpol.model.household import INTEREST_RATE, WAGE
@@ -18,7 +21,7 @@ from simpol.model.inputs import Inputs
 from simpol.model.means import LABOUR, WEALTH, Means
 from simpol.numerics.roots import root_between
 
-LOWEST_RATE = -1.0
+LOWEST_RATE, HIGHEST_RATE = -1.0, 1.0
 
 
 class Market(Equations, ABC):
@@ -35,7 +38,11 @@ class Market(Equations, ABC):
 
     def net_output(self, inputs: Inputs, means: Means) -> float:
         """The goods on hand each year: labour's product, and the return on assets from outside."""
-        return inputs[WAGE] * means[LABOUR] + inputs.r * self.assets(inputs, means)
+        return inputs[WAGE] * means[LABOUR] + (inputs.r - inputs.trend) * self.assets(inputs, means)
+
+    def outcomes(self, inputs: Inputs, means: Means) -> dict[str, float]:
+        """With no firm, output is what labour earns. It says something only if hours are chosen."""
+        return {"output": inputs[WAGE] * means[LABOUR]} if inputs.keys.labour else {}
 
     def wealth_and_assets(self, inputs: Inputs, means: Means) -> Gap:
         """What the households hold, and what there is for them to hold."""
@@ -67,13 +74,37 @@ class ClearingMarket(Market):
             return self.at_rate(r, inputs).left_at_limit
 
         floor = self.lowest_rate(inputs)
-        ceiling = min(one.highest_rate() for one in inputs.households)
+        ceiling = self.highest_rate(inputs)
         if inputs.household.a_min < 0 and left_at(ceiling) <= 0:
             lower_rates = (r for r in (1e-12, floor / 2, 0.99 * floor) if r > floor)
             if feasible := next((r for r in lower_rates if left_at(r) > 0), None):
                 ceiling = root_between(left_at, feasible, ceiling)
         first_guess = ceiling - min(inputs.rho, ceiling - floor) / 4
+        if inputs.household.terms_in_wealth:  # they may lift the ceiling for the rich alone
+            first_guess = min(first_guess, max(inputs.trend + 0.75 * inputs.rho, floor / 2))
         return (self.rate(INTEREST_RATE, floor, ceiling, first_guess),)
+
+    def highest_rate(self, inputs: Inputs) -> float:
+        """The r at which some type's mean wealth becomes infinite.
+
+        The return of the rich is a line in r, unless a formula bends it. So a secant finds it.
+        """
+
+        def margins_at(r: float) -> list[float]:
+            tried = inputs.with_keys({INTEREST_RATE: r}, is_whole=False)
+            return [one.rich.margin_of_return for one in tried.households]
+
+        def secant(low: float, high: float) -> float:
+            pairs = zip(margins_at(low), margins_at(high), strict=True)
+            roots = (low + (high - low) * a / (a - b) for a, b in pairs if a > b)
+            return min(roots, default=HIGHEST_RATE)
+
+        if INTEREST_RATE not in inputs.keys.formulas.names:
+            return secant(0.0, 1.0)
+        rate = inputs.rho
+        for _ in range(8):
+            rate = min(secant(rate, rate + inputs.rho / 100), HIGHEST_RATE)
+        return rate
 
     def gaps(self, inputs: Inputs, means: Means) -> dict[str, Gap]:
         return {INTEREST_RATE: self.wealth_and_assets(inputs, means)}
@@ -81,7 +112,7 @@ class ClearingMarket(Market):
     def at_rate(self, r: float, inputs: Inputs) -> Inputs:
         """The inputs with this interest rate, and with the wage that goes with it."""
         values = {INTEREST_RATE: r}
-        return inputs.with_keys(values | self.implied_keys(values, inputs))
+        return inputs.with_keys(values | self.implied_keys(values, inputs), is_whole=False)
 
 
 class Huggett(ClearingMarket):
@@ -143,8 +174,17 @@ class Aiyagari(ClearingMarket):
     asset, judged, rate = "capital", ("r", "capital"), ReturnOnCapital
 
     def implied_keys(self, values: dict[str, float], inputs: Inputs) -> dict[str, float]:
+        r = values.get(INTEREST_RATE)
+        if r is None:  # another unknown is being set, before r has its first guess
+            return {}
+        if inputs.formulas:  # which may move the firm's own keys
+            inputs = inputs.with_keys(values, is_whole=False)
         firm = Firm.of(inputs)
-        return {WAGE: (1 - firm.alpha) * firm.output_per_worker(values[INTEREST_RATE])}
+        if r <= -firm.delta:
+            raise NoValue(
+                f"r is {r:.4g}, at or below −delta, where the firm wants infinite capital"
+            )
+        return {WAGE: (1 - firm.alpha) * firm.output_per_worker(r)}
 
     def assets(self, inputs: Inputs, means: Means) -> float:
         return Firm.of(inputs).capital_per_worker(inputs.r) * means[LABOUR]
@@ -154,18 +194,25 @@ class Aiyagari(ClearingMarket):
         return Firm.of(inputs).output_per_worker(inputs.r) * means[LABOUR]
 
     def net_output(self, inputs: Inputs, means: Means) -> float:
-        return self.output(inputs, means) - Firm.of(inputs).delta * self.assets(inputs, means)
+        return self.output(inputs, means) - self.replacement(inputs, means)
+
+    def replacement(self, inputs: Inputs, means: Means) -> float:
+        """The investment that keeps capital in step with the trend."""
+        return (Firm.of(inputs).delta + inputs.trend) * self.assets(inputs, means)
 
     def lowest_rate(self, inputs: Inputs) -> float:
         return -Firm.of(inputs).delta
 
     def outcomes(self, inputs: Inputs, means: Means) -> dict[str, float]:
         capital, output = self.assets(inputs, means), self.output(inputs, means)
-        investment = Firm.of(inputs).delta * capital + inputs.growth_of("capital")
+        if not output:  # a search may try a tax at which nobody works
+            raise NoValue("nobody works, so there is no output; lower the taxes or the benefits")
+        investment = self.replacement(inputs, means) + inputs.growth_of("capital")
         outcomes = {
             "wage": inputs[WAGE],
             "capital": capital,
             "output": output,
+            "investment": investment,
             "capital_output": capital / output,
             "saving_rate": investment / output,
         }

@@ -1,7 +1,7 @@
 """What the households add up to. These means are all that the equations know of them.
 
-They are mean wealth, consumption, hours and labour, and the mean of each term of the budget that
-the government or the goods market needs.
+They are mean wealth, consumption, hours and labour, the mean of each term of the budget that the
+government or the goods market needs, and the mean of each of the user's terms.
 """
 
 from collections.abc import Mapping
@@ -9,57 +9,93 @@ from functools import partial
 
 import numpy as np
 
+from simpol.config.formula import Formula
 from simpol.model.budget import Account, Amount, Term, terms_in
 from simpol.model.household import Household
-from simpol.model.rich import slope_among_the_rich
+from simpol.model.rich import VAST_FORTUNE, slope_among_the_rich
+from simpol.model.terms import amount_of
 from simpol.numerics.grid import Array
 
 Means = Mapping[str, float]  # by name
 WEALTH, CONSUMPTION, HOURS, LABOUR = "mean_wealth", "mean_consumption", "mean_hours", "labour"
-OF_CHOICES = (WEALTH, CONSUMPTION, HOURS, LABOUR)  # the means that are not terms of the budget
+OF_CHOICES = (WEALTH, CONSUMPTION, HOURS, LABOUR)  # the means that are not terms
+LEAST_POWER = 0.05  # of wealth: a Pareto tail adds nothing to a mean that grows more slowly
 
 
-def _averaged_terms() -> dict[str, Term]:
-    return terms_in(Account.TAX, Account.BENEFIT, Account.OUTSIDE)
+def _averaged_terms(household: Household) -> dict[str, Term]:
+    return terms_in(household, Account.TAX, Account.BENEFIT, Account.OUTSIDE)
 
 
-def amounts(household: Household, wealth: Array, c: Array) -> dict[str, Amount]:
-    """What each household of one type adds to each mean, if it consumes c."""
-    hours = household.hours(c) if household.labour else 1.0
+def outside_the_budget(household: Household) -> list[Formula]:
+    """The user's terms of utility, and those that are only averaged."""
+    return [term for term in household.own_terms if term.name not in household.budget]
+
+
+def amounts(household: Household, wealth: Array, x: Array) -> dict[str, Amount]:
+    """What each household of one type adds to each mean, if its choice is x."""
+    hours = household.supply.hours(x)
     each: dict[str, Amount] = {
         WEALTH: wealth,
-        CONSUMPTION: c,
+        CONSUMPTION: household.supply.consumption(x),
         HOURS: hours,
-        LABOUR: household.chain.levels[:, None] * hours,  # in efficiency units
+        LABOUR: household.levels[:, None] * hours,  # in efficiency units
     }
-    for name, one in _averaged_terms().items():
+    for name, one in _averaged_terms(household).items():
         base = household.earnings(hours) if one.is_on_earnings else wealth
         each[name] = one.amount(household, base)
+    for term in outside_the_budget(household):
+        each[term.name] = amount_of(term, household, wealth, x)
     return each
 
 
 def slopes_among_the_rich(household: Household) -> dict[str, float]:
-    """What a unit of a vast fortune adds to mean wealth, and to the mean of each term.
+    """What a unit of a vast fortune adds to mean wealth, and to the mean of each term of the budget.
 
     A Pareto tail goes on past any grid, and the wealth out there counts at these rates.
     """
     slopes = {WEALTH: 1.0}
-    for name, one in _averaged_terms().items():
+    for name, one in _averaged_terms(household).items():
         if not one.is_on_earnings:
             slopes[name] = slope_among_the_rich(partial(one.amount, household))
     return slopes
 
 
-def total_of(means: Means, account: Account) -> float:
+def power_among_the_rich(term: Formula, household: Household, mpc: float) -> tuple[Array, float]:
+    """The k by income state, and the p, for which a term is k·wealth^p among the very rich.
+
+    They spend the share ``mpc`` of their wealth. If the term hardly grows with wealth, p is zero.
+    """
+    wealth = VAST_FORTUNE**0.25 * np.array([1.0, 2.0])
+    with np.errstate(all="ignore"):
+        amount = amount_of(term, household, wealth, max(mpc, 1e-9) * wealth[None, :])
+        amount = np.broadcast_to(amount, (household.levels.size, 2))
+        power = round(float(np.log2(abs(amount[:, 1]).max() / abs(amount[:, 0]).max())), 9)
+    if not np.isfinite(amount).all():
+        return amount[:, 0], np.inf
+    return (
+        (amount[:, 0] / wealth[0] ** power, power) if power > LEAST_POWER else (amount[:, 0], 0.0)
+    )
+
+
+def total_of(household: Household, means: Means, account: Account) -> float:
     """The sum of the means of an account's terms."""
-    return sum(means[name] for name in terms_in(account))
+    return sum(means[name] for name in terms_in(household, account))
 
 
 def typical_size(name: str, value: float, income: float) -> float:
     """A size beside which a change in a mean is small or large. One in goods may be near zero."""
-    return abs(value) if name in (HOURS, LABOUR) else max(abs(value), income)
+    return abs(value) if name in (HOURS, LABOUR) and value else max(abs(value), income)
 
 
 def any_means(household: Household) -> Means:
     """A value for each mean, for when only their names matter."""
-    return dict.fromkeys(amounts(household, np.ones(1), np.ones((1, 1))), 1.0)
+    own = [term.name for term in household.own_terms]
+    return dict.fromkeys([*OF_CHOICES, *_averaged_terms(household), *own], 1.0)
+
+
+def rough_means(household: Household) -> Means:
+    """The means if everyone had three years' income and consumed one. A search starts from them."""
+    income, weights = household.typical_income, household.chain.shares[:, None]
+    wealth = np.array([max(household.a_min, 0) + 3 * income])
+    each = amounts(household, wealth, np.full(weights.shape, income))
+    return {name: float((weights * one).sum()) or 1e-3 * income for name, one in each.items()}

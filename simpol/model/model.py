@@ -9,19 +9,24 @@ between its dates, and the linear model nudges the arguments. All three call thi
 The goods market is no part of F. By Walras's law it must then clear, so it serves as a check.
 """
 
-from collections.abc import Sequence
+import math
+from collections import ChainMap
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 from simpol.config.scenario import Scenario
+from simpol.errors import NoValue
 from simpol.model import government
 from simpol.model.budget import Account
 from simpol.model.equations import Equations, Gap, Instrument, Price, Unknown
+from simpol.model.feedback import Feedback
 from simpol.model.household import Household
 from simpol.model.inputs import Inputs, inputs_of
 from simpol.model.markets import MARKETS, GivenPrices, Market
-from simpol.model.means import CONSUMPTION, HOURS, LABOUR, Means, any_means, total_of
+from simpol.model.means import CONSUMPTION, HOURS, LABOUR, Means, any_means, rough_means, total_of
+from simpol.model.outcomes import keys_reported, name_as_a_statistic
 
 
 @dataclass(frozen=True)
@@ -30,14 +35,14 @@ class Model:
 
     given: Inputs
     market: Market
+    feedback: Feedback | None = None  # if the user's formulas name aggregates
     held: frozenset[str] = frozenset()  # the keys of any unknowns that are taken as given for now
 
     @cached_property
     def equations(self) -> tuple[Equations, ...]:
-        """The market's set, and the government's if there is one."""
-        if self.given.has_government:
-            return self.market, government.Government()
-        return (self.market,)
+        """Any feedback, the market's set, and the government's if there is one."""
+        fiscal = government.Government() if self.given.has_government else None
+        return tuple(one for one in (self.feedback, self.market, fiscal) if one)
 
     @cached_property
     def unknowns(self) -> tuple[Unknown, ...]:
@@ -45,7 +50,7 @@ class Model:
         unknowns: list[Unknown] = []
         for one in self.equations:
             guesses = {each.key: each.first_guess for each in unknowns}
-            inputs = self._with_unknowns(guesses, self.given)
+            inputs = self._with_unknowns(guesses, self.given, is_whole=False)
             unknowns += [each for each in one.unknowns(inputs) if each.key not in self.held]
         return tuple(unknowns)
 
@@ -63,37 +68,52 @@ class Model:
         return [gaps[unknown.key] for unknown in self.unknowns]
 
     def outcomes(self, inputs: Inputs, means: Means) -> dict[str, float]:
-        """The statistics of a steady state that come from the keys and the means."""
-        outcomes = {"r": inputs.r}
-        if inputs.household.labour:
+        """The statistics of a steady state that are keys or means, or that the equations give."""
+        formulas, outcomes = inputs.keys.formulas, {"r": inputs.r}
+        if inputs.keys.labour or {HOURS, LABOUR} & formulas.names_in_all:
             outcomes |= {name: means[name] for name in (HOURS, LABOUR)}
         for one in reversed(self.equations):
             outcomes |= one.outcomes(inputs, means)
-        return outcomes
+        outcomes |= {name_as_a_statistic(key): inputs[key] for key in formulas.found_keys}
+        return outcomes | {term.name: means[term.name] for term in formulas.terms}
 
     def outcomes_on_a_path(self, inputs: Inputs, means: Means) -> dict[str, float]:
-        """The same, with what else may move: any fiscal key, and labour even with fixed hours."""
-        of_work = {name: means[name] for name in (HOURS, LABOUR)}
-        return self.outcomes(inputs, means) | of_work | government.policy(inputs, means)
+        """The same, with what else may move: labour, some keys, and the user's outcomes of these."""
+        keys = {name: inputs[key] for name, key in self.keys_reported.items()}
+        outcomes = keys | {name: means[name] for name in (HOURS, LABOUR)}
+        outcomes["spending"] = government.spending(inputs, means)
+        outcomes |= self.outcomes(inputs, means)
+        return outcomes | _own_outcomes(inputs, {**means, **outcomes})
 
     def goods_market(self, inputs: Inputs, means: Means, investment: float = 0.0) -> Gap:
         """The goods on hand, and their uses. Investment is the growth of the market's assets."""
-        on_hand = self.market.net_output(inputs, means) + total_of(means, Account.OUTSIDE)
-        return Gap(on_hand, means[CONSUMPTION] + investment + government.spending(inputs, means))
+        from_outside = total_of(inputs.household, means, Account.OUTSIDE)
+        uses = means[CONSUMPTION] + investment + government.spending(inputs, means)
+        return Gap(self.market.net_output(inputs, means) + from_outside, uses)
 
-    def holding(self, unknown: Unknown, value: float) -> Self:
-        """The same economy with one unknown held at this value, and its condition dropped."""
-        given = self.given.with_keys({unknown.key: value})
-        return replace(self, given=given, held=self.held | {unknown.key})
+    def holding(self, values: Mapping[str, float]) -> Self:
+        """The same economy with some unknowns held at these values, and their conditions dropped."""
+        given = self.given.with_keys(values, is_whole=False)
+        return replace(self, given=given, held=self.held.union(values))
 
-    def _with_unknowns(self, values: dict[str, float], given: Inputs) -> Inputs:
-        return given.with_keys(values | self._implied_keys(values, given))
+    def around(self, steady: Inputs) -> Self:
+        """The economy through time, near the steady state that has these inputs."""
+        return replace(self, given=steady.through_time()) if steady.formulas else self
+
+    def _with_unknowns(
+        self, values: dict[str, float], given: Inputs, is_whole: bool = True
+    ) -> Inputs:
+        return given.with_keys(values | self._implied_keys(values, given), is_whole)
 
     def _implied_keys(self, values: dict[str, float], given: Inputs) -> dict[str, float]:
         implied: dict[str, float] = {}
         for one in self.equations if values else ():
             implied |= one.implied_keys(values, given)
         return implied
+
+    def aggregates(self, inputs: Inputs, means: Means) -> dict[str, float]:
+        """Every statistic that a key or a term may name: the means, and what comes from them."""
+        return {**means, **self.outcomes(inputs, means)}
 
     # What can be told without solving it
 
@@ -107,10 +127,21 @@ class Model:
         """The unknown that balances the government's budget, if there is one."""
         return next((one for one in self.unknowns if isinstance(one, Instrument)), None)
 
+    @property
+    def others(self) -> list[Unknown]:
+        """The unknowns that have no search of their own, since they have no bounds."""
+        return [one for one in self.unknowns if not isinstance(one, Price | Instrument)]
+
     @cached_property
     def first_inputs(self) -> Inputs:
         """The value of every key, with the unknowns at their first guesses."""
-        return self.inputs_at([unknown.first_guess for unknown in self.unknowns])
+        guesses = {unknown.key: unknown.first_guess for unknown in self.unknowns}
+        return self._with_unknowns(guesses, self.given, is_whole=False)
+
+    @cached_property
+    def keys_reported(self) -> dict[str, str]:
+        """The dotted key behind each statistic that is one."""
+        return keys_reported(self.given.keys)
 
     @cached_property
     def found_keys(self) -> list[str]:
@@ -142,12 +173,32 @@ class Model:
     @property
     def is_papers_kind(self) -> bool:
         """Whether all the mass lies next to the borrowing limit, as in the paper's own model."""
-        household = self.household
-        is_spread_out = household.has_kink or household.may_have_tail or self.is_unbounded
-        return len(household.chain.levels) == 1 and not is_spread_out
+        inputs = self.first_inputs
+        has_own_return = any("a" in term.tree.names for term in self.household.own_terms)
+        is_spread_out = inputs.has_kink or inputs.may_have_tail or self.is_unbounded
+        return self.household.levels.size == 1 and not (is_spread_out or has_own_return)
+
+
+def _own_outcomes(inputs: Inputs, statistics: Mapping[str, float]) -> dict[str, float]:
+    """Those of the user's outcomes that name only keys and these statistics. One may be NaN."""
+    own: dict[str, float] = {}
+    known = ChainMap(own, dict(statistics))
+    for formula in inputs.keys.formulas.outcomes:
+        if all("." in name or name in known for name in formula.tree.names):
+            try:
+                own[formula.name] = formula.number(lambda k: inputs[k] if "." in k else known[k])
+            except NoValue:
+                own[formula.name] = math.nan
+    return own
 
 
 def model_of(scenario: Scenario) -> Model:
     """The economy that a scenario describes."""
     market = MARKETS[scenario.market.kind] if scenario.market else GivenPrices()
-    return Model(inputs_of(scenario), market)
+    model = Model(inputs_of(scenario), market)
+    if not (named := scenario.formulas.aggregates):
+        return model
+    rough = model.aggregates(model.first_inputs, rough_means(model.household))
+    # A name that is no aggregate has no guess. It is refused before anything is solved.
+    guesses = {name: rough.get(name, 1.0) for name in named}
+    return replace(model, feedback=Feedback(guesses, model.aggregates))

@@ -1,9 +1,12 @@
-"""The declaration of each statistic that comes from the equations, and not from a distribution."""
+"""The declaration of each statistic that comes from the equations, or that the user has named."""
 
+import re
 from dataclasses import replace
 
 from simpol.config.government import FISCAL_KEYS
 from simpol.config.household import Economy
+from simpol.config.keys import declaration_of, parameter_named_by
+from simpol.config.scenario import Scenario
 from simpol.config.variables import Kind, Role, Topic, Unit, Variable
 from simpol.model.household import INTEREST_RATE
 
@@ -16,17 +19,80 @@ OUTCOMES: dict[str, Variable] = {
     "wage": Variable("Wage", Unit.GOODS, topic=Topic.PRICES, roles=Role.SUPPORTING),
     "capital": Variable("Capital", Unit.GOODS, Kind.STOCK, roles=Role.LEADING),
     "output": Variable("Output", Unit.GOODS, roles=Role.LEADING),
+    "investment": Variable("Investment", Unit.NET_GOODS),
     "mean_hours": Variable("Mean hours", topic=Topic.WORK, roles=Role.SUPPORTING),
     "labour": Variable("Labour, in efficiency units", topic=Topic.WORK, short_label="Labour"),
     "revenue": Variable(
         "Tax revenue", Unit.NET_GOODS, topic=Topic.GOVERNMENT, roles=Role.SUPPORTING
     ),
     **FISCAL_KEYS,
+    "average_labour_tax": Variable(
+        "Average rate of tax on earnings", Unit.FRACTION, topic=Topic.GOVERNMENT
+    ),
     "debt_output": Variable("Public debt over output", topic=Topic.GOVERNMENT),
     "spending_output": Variable("Government spending over output", topic=Topic.GOVERNMENT),
     "capital_output": Variable("Capital over output"),
     "saving_rate": Variable("Saving rate", Unit.FRACTION),
 }
+# These need the growth of capital, which a path knows only once its equations are solved.
+OF_INVESTMENT = ("investment", "saving_rate")
 
-# The dotted key behind each of those that a scenario can also give, or move along a path.
-KEY_OF = {"r": INTEREST_RATE} | {name: f"government.{name}" for name in FISCAL_KEYS}
+# An artifact has each statistic as a variable. These are the names of its other variables.
+NAMES_IN_RESULTS = re.compile(
+    r"value|consumption|drift|hours|mass|density|wealth|income|type|time|budget|account|boundary"
+    r"|before|after|curve|horizon|quintile|knot|statistic|snapshot|iteration|search|passed|distance"
+    r"|case|reason|warnings|converged|shock|unprocessed|max_change|band_binds|hjb_residual"
+    r"|m_matrix_ok|income_(level|rates|share)|next_income|type_(share|ability)|boundary_flux|spectral_gap"
+    r"|reflection_inflow|wealth_beyond|account_label|is_revenue|negative_mass|start_wealth"
+    r"|snapshot_density|excess_supply|(search|curve)_(r|supply|demand|instrument|surplus)|knot_time"
+    r"|borrowing_limit|(goods|budget)_gap|(long_run_)?(welfare|spending_change)|share_gaining"
+    r"|welfare_by_(income|quintile|state)|\w+_by_type|\w+_error"
+)
+OF_A_KIND = {  # the unit and the topic of the user's own statistics
+    "taxes": (Unit.NET_GOODS, Topic.GOVERNMENT),
+    "benefits": (Unit.NET_GOODS, Topic.GOVERNMENT),
+    "gains": (Unit.NET_GOODS, Topic.AGGREGATES),
+}
+
+
+def name_as_a_statistic(key: str) -> str:
+    """The name under which a key's value is reported: its last part, if that is plain enough."""
+    *sections, last = key.split(".")
+    return last if len(sections) <= 1 and not NAMES_IN_RESULTS.fullmatch(last) else key
+
+
+def keys_reported(scenario: Scenario) -> dict[str, str]:
+    """By its name as a statistic: each dotted key that is reported, if it is found or if it moves."""
+    keys = [INTEREST_RATE, *(f"government.{name}" for name in FISCAL_KEYS)]
+    keys += [
+        *(f"parameters.{name}" for name in scenario.parameters or ()),
+        *scenario.formulas.found_keys,
+    ]
+    return {name_as_a_statistic(key): key for key in keys}
+
+
+def own_variables(scenario: Scenario) -> dict[str, Variable]:
+    """The statistics that the user's formulas add: terms, outcomes, parameters and other keys."""
+    variables = {}
+    for formula in (*scenario.formulas.terms, *scenario.formulas.outcomes):
+        unit, topic = OF_A_KIND.get(formula.kind, (Unit.NUMBER, Topic.AGGREGATES))
+        plain = Variable(formula.name, unit, topic=topic, roles=Role.LEADING)
+        variables[formula.name] = as_labelled(plain, formula.name, scenario)
+    for name, key in keys_reported(scenario).items():
+        if OUTCOMES.get(name) is None or parameter_named_by(key):
+            variables[name] = variable_of_key(key, scenario)
+    return variables
+
+
+def variable_of_key(key: str, scenario: Scenario) -> Variable:
+    """The declaration of a dotted key. That of a parameter has the user's title."""
+    declared = declaration_of(key) or Variable(key)
+    return as_labelled(declared, parameter_named_by(key), scenario)
+
+
+def as_labelled(variable: Variable, name: str, scenario: Scenario) -> Variable:
+    """The declaration, with any title that the user gave this name, and in percent if asked."""
+    if not (label := (scenario.labels or {}).get(name)):
+        return variable
+    unit = Unit.FRACTION if label.rate else variable.unit
+    return replace(variable, label=scenario.title_of(name), unit=unit)

@@ -56,6 +56,11 @@ class Preferences:
 
     gamma: float  # relative risk aversion
 
+    @property
+    def keeps_constant(self) -> bool:
+        """Whether ``utility`` is (c^(1−γ) − 1)/(1 − γ), and not only c^(1−γ)/(1 − γ)."""
+        return self.gamma <= KEEPS_CONSTANT_UP_TO
+
     def utility(self, c: Array) -> Array:
         """The utility u(c), but for the constant that ``constant_left_out`` gives."""
         return utility(c, self.gamma)
@@ -82,7 +87,7 @@ class Preferences:
 
     def constant_left_out(self, unit: float) -> float:
         """The k in u(c) = scale(unit)·utility(c/unit) + k."""
-        if self.gamma <= KEEPS_CONSTANT_UP_TO:
+        if self.keeps_constant:
             return float(self.utility(np.array(unit)))
         return 1 / (self.gamma - 1)
 

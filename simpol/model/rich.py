@@ -5,6 +5,9 @@ So wealth grows like a geometric Brownian motion until death, and has a Pareto t
 exponent ζ is the positive root of
 
     ζ·(R − κ) + ζ(ζ − 1)·s²/2 = death.
+
+The user's terms can break those formulas, as a return that differs between income states does, or a
+taste for wealth itself. Nothing is then assumed of the rich, and the grid must hold everyone.
 """
 
 import math
@@ -14,28 +17,29 @@ from functools import cached_property
 
 import numpy as np
 
-from simpol.errors import ConfigError
 from simpol.model.preferences import Preferences
 from simpol.numerics.grid import Array
 
 # A fortune beside which any income is lost in rounding. Dividing by a power of two is exact.
 VAST_FORTUNE = 2.0**400
 NOTHING_AND_A_VAST_FORTUNE = np.array([0, VAST_FORTUNE])
+STEEPEST = 5.0  # a yearly return that no ordinary term comes near
+
+
+def slopes_by_state(function: Callable[[Array], Array | float], power: int = 1) -> list[float]:
+    """The limit of function(wealth)/wealth^power as wealth grows, in each income state.
+
+    Where the function grows faster than that power, its slope is STEEPEST or minus that.
+    """
+    with np.errstate(all="ignore"):
+        values = np.atleast_2d(function(NOTHING_AND_A_VAST_FORTUNE))
+        slopes = ((values[:, -1] - values[:, 0]) / VAST_FORTUNE**power).tolist()
+    return [min(slope, STEEPEST) if slope > -STEEPEST else -STEEPEST for slope in slopes]
 
 
 def slope_among_the_rich(function: Callable[[Array], Array | float], power: int = 1) -> float:
-    """The limit of function(wealth)/wealth^power as wealth grows.
-
-    It must be the same in every income state, as the formulas for the very rich assume.
-    """
-    values = np.atleast_2d(function(NOTHING_AND_A_VAST_FORTUNE))
-    slopes = set(((values[:, -1] - values[:, 0]) / VAST_FORTUNE**power).tolist())
-    if len(slopes) > 1:
-        raise ConfigError(
-            "a term of the budget gives the very rich a return that differs between income states, "
-            "which the tail and the top of the grid cannot allow for; cap it, or give all one rate"
-        )
-    return slopes.pop()
+    """The same, of a function that has one such slope in all income states."""
+    return slopes_by_state(function, power)[0]
 
 
 @dataclass(frozen=True)
@@ -44,15 +48,25 @@ class Rich:
 
     mean_return: float  # R: after tax, with the annuity
     variance: float  # s²
-    discount: float  # ρ + death
+    discount: float  # ρ + death, less the effect of growth
     death: float
     preferences: Preferences
+    weight_of_utility: float = 1.0
+    is_net_of_growth: bool = False  # the return and the discount rate both are
+    is_mertons: bool = True  # if not, the other fields are only a rough guide
     mpc_on_a_path: float | None = None  # κ, where prices change so that it is not Merton's
 
     @property
     def is_patient(self) -> bool:
         """Whether the return makes up for impatience."""
-        return self.discount <= self.mean_return
+        return self.is_mertons and self.discount <= self.mean_return
+
+    @property
+    def margin_of_return(self) -> float:
+        """How much higher the return must be for mean wealth to be infinite, with ζ = 1."""
+        gamma, impatience = self.preferences.gamma, self.discount - self.death
+        interest = impatience + gamma * self.death + gamma * (1 - gamma) * self.variance / 2
+        return max(interest, 0) + self.death - self.mean_return
 
     @cached_property
     def mpc(self) -> float:
@@ -64,13 +78,16 @@ class Rich:
     def before(self, later: "Rich", dt: float) -> "Rich":
         """The rich at a date of a path, given those of dt years later.
 
-        With κ* the value of Merton's formula at this date's prices, d(1/κ)/dt = κ*/κ − 1.
+        With κ* the value of Merton's formula at this date's prices, d(1/κ)/dt = κ*/κ − 1. A change
+        in the tax on consumption moves κ at once, since the marginal value of wealth cannot jump.
         """
         if later.mpc <= 0:
             return self
         lead = dt * self.mpc
         annuity = -math.expm1(-lead) / self.mpc if lead else dt
-        return replace(self, mpc_on_a_path=1 / (math.exp(-lead) / later.mpc + annuity))
+        weights = self.weight_of_utility / later.weight_of_utility
+        later_mpc = later.mpc * weights ** (1 / self.preferences.gamma)
+        return replace(self, mpc_on_a_path=1 / (math.exp(-lead) / later_mpc + annuity))
 
     @property
     def growth(self) -> float:
@@ -80,7 +97,7 @@ class Rich:
     @cached_property
     def tail_exponent(self) -> float:
         """ζ. It is infinite with a thinner tail, and zero with no stationary distribution."""
-        root = self._root()
+        root = self._root() if self.is_mertons else math.inf
         # Round parameters can put it at exactly 1 or 2, where rounding must not decide.
         return next((whole for whole in (1.0, 2.0) if abs(root - whole) < 1e-12), root)
 

@@ -1,62 +1,103 @@
 """Whether a scenario's economy has a solution, as far as one can tell without solving it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
-from simpol.config.conflicts import conflicts, missing_keys
-from simpol.config.fields import validated
-from simpol.config.keys import with_first_guesses
+import numpy as np
+
+from simpol.config.formula import Formula
+from simpol.config.names import OF_THE_CHOICES
 from simpol.config.scenario import Scenario
-from simpol.errors import ConfigError
-from simpol.model.household import WAGE, Household
+from simpol.model.budget import receipts
+from simpol.model.household import EVERY_ACCOUNT, WAGE, Household
 from simpol.model.inputs import Inputs
 from simpol.model.markets import ClearingMarket
-from simpol.model.means import any_means
-from simpol.model.model import model_of
-from simpol.model.rich import Rich
+from simpol.model.means import any_means, outside_the_budget, power_among_the_rich
+from simpol.model.model import Model, model_of
+from simpol.model.rich import STEEPEST, Rich, slopes_by_state
+from simpol.model.terms import amount_of
+from simpol.model.thresholds import thresholds_of
 
 LIKE_A_DISCOUNT_FACTOR = 0.7
 
 
-def checked_scenario(sections: object, path: str = "", is_whole: bool = True) -> Scenario:
-    """The scenario; or a ConfigError with a line for each problem, starting with the key's path.
-
-    If it is not yet whole, since some values are still to be found, its economy is not judged.
-    """
-    missing = []
-    if isinstance(sections, Mapping):
-        sections = with_first_guesses(sections)
-        missing = list(missing_keys(sections))
-    try:
-        scenario = validated(Scenario, sections, path)
-    except ConfigError as error:
-        raise ConfigError("\n".join([str(error), *_under(path, missing)])) from None
-    problems = [*missing, *conflicts(scenario)]
-    is_whole = is_whole and not scenario.calibrate
-    if is_whole and not any(line.startswith((*missing, ".government")) for line in problems):
-        problems = [*dict.fromkeys(_economic_problems(scenario)), *problems]
-    if problems:
-        raise ConfigError("\n".join(_under(path, problems)))
-    return scenario
-
-
-def _under(path: str, lines: list[str]) -> list[str]:
-    return [(path + line).lstrip(".") for line in lines]
-
-
-def _economic_problems(scenario: Scenario) -> Iterator[str]:
+def economic_problems(scenario: Scenario) -> Iterator[str]:
+    """A line for each problem, starting with the key's path; or NoValue, if a term has none."""
     model = model_of(scenario)
+    if problems := [*problems_of_growth(model.first_inputs), *_problems_of_terms(model)]:
+        yield from problems
+        return
     forbids_dissaving = scenario.solver.enforce_mu_nonneg_sigma0 and scenario.economy.sigma == 0
     if isinstance(model.market, ClearingMarket):
-        yield from _problems_of_clearing(model.market, model.given)
+        yield from _problems_of_clearing(model.market, model)
         if forbids_dissaving:
             yield (
                 ".solver.enforce_mu_nonneg_sigma0: no market clears if nobody dissaves; turn it off"
             )
         return
-    for household in model.given.households:
-        yield from _problems_at_given_prices(household, has_instrument=bool(model.instrument))
+    for household in model.first_inputs.households:
+        yield from _problems_at_given_prices(household, has_unknowns=bool(model.unknowns))
     if forbids_dissaving:
         yield from _forced_dissaving(model.household, scenario.grid.a_max)
+
+
+def problems_of_growth(inputs: Inputs) -> Iterator[str]:
+    """Hours must stay the same while wages grow, and the future must still be discounted."""
+    for one in inputs.households if inputs.trend else ():
+        labour, gamma = one.labour, one.economy.gamma
+        if labour and labour.kind != "cobb_douglas" and (labour.kind == "ghh" or gamma != 1):
+            yield (
+                f".economy.growth: with labour of kind {labour.kind} and gamma = {gamma:g}, hours "
+                "would drift as wages grow, so there is no steady state; use fixed hours, "
+                "cobb_douglas, or gamma: 1 with separable or leisure"
+            )
+        elif one.impatience <= 0:
+            yield (
+                f".economy.growth: utility grows with the trend at {one.rho - one.impatience:.4g} a "
+                f"year, which is not below rho ({one.rho:g}), so it is unbounded; raise rho"
+            )
+
+
+def _problems_of_terms(model: Model) -> Iterator[str]:
+    """Each term is tried over all the wealth that a grid is likely to span."""
+    for household in model.first_inputs.households if model.household.own_terms else ():
+        income = household.typical_income
+        wealth = household.a_min + income * np.append(0.0, np.geomspace(1e-9, 100, 200))
+        if household.a_min < 0:
+            wealth = np.union1d(wealth, [0.0])
+        for term in household.own_terms:
+            if not set(OF_THE_CHOICES).intersection(term.tree.names):
+                amount_of(term, household, wealth)
+        thresholds_of(household)
+        if gain := _term_that_outgrows_wealth(household):
+            yield (
+                f".{gain.place}: the formula {gain.text!r} makes the return rise without bound "
+                "with wealth, so the rich would have an infinite value; cap it with min"
+            )
+        for term in outside_the_budget(household) if household.may_have_tail else ():
+            if household.rich.is_mertons and power_among_the_rich(term, household, 1.0)[1] > 1:
+                yield (
+                    f".{term.place}: the formula {term.text!r} grows faster than wealth, so with "
+                    "economy.death or return_sd a Pareto tail may make its mean infinite; cap it "
+                    "with min, or measure it by the statistics of simpol.refine"
+                )
+
+
+def _term_that_outgrows_wealth(household: Household) -> Formula | None:
+    returns = slopes_by_state(lambda wealth: receipts(household, wealth, *EVERY_ACCOUNT))
+    return household.irregular_term if max(returns) == STEEPEST else None
+
+
+def why_no_grid_holds(inputs: Inputs) -> str:
+    """The words for wealth that has outgrown the widest grid, if one of the user's terms is why."""
+    term = next(filter(None, (one.irregular_term for one in inputs.households)), None)
+    if term is None:
+        return ""
+    return (
+        f"no stationary distribution was found: at r = {inputs.r:.4g} wealth grows without bound, or "
+        f"has a thick tail. No formula can stand in for the very rich, since {term.place}, "
+        f"{term.text!r}, is not linear for them with one slope in all income states (or flat, if it "
+        "is utility); cap its wealth with min, lower r, or raise rho"
+    )
 
 
 def starvation(household: Household) -> str:
@@ -68,6 +109,11 @@ def starvation(household: Household) -> str:
         a_min == lowest == 0 and not (economy.sigma or economy.death)
     ):
         return ""
+    if costs := _own_costs_of_the_poorest(household):
+        return (
+            f"{costs[0].place}: at the borrowing limit the formula {costs[0].text!r} leaves the "
+            f"poorest {left:.4g} to live on; lower it for them, or give them a benefit"
+        )
     if lowest <= 0 and transfer < 0:
         return (
             f"government.transfer: a lump-sum tax of {-transfer:g} leaves the poorest "
@@ -88,6 +134,16 @@ def starvation(household: Household) -> str:
         f"income ({lowest:g}) leaves nothing after interest; move a_min so that "
         "lowest income + r·a_min > 0"
     )
+
+
+def _own_costs_of_the_poorest(household: Household) -> list[Formula]:
+    """Those of the user's terms that take from the poorest at the limit, the largest first."""
+    limit, poorest = np.array([household.a_min]), household.cash_flow_at(household.a_min).argmin()
+    costs = {}
+    for term in (one for one in household.own_terms if one.name in household.budget):
+        amount = np.broadcast_to(amount_of(term, household, limit), (household.levels.size, 1))
+        costs[term] = amount[poorest, 0] * (1 if term.kind == "taxes" else -1)
+    return sorted((term for term in costs if costs[term] > 0), key=lambda term: -costs[term])
 
 
 def tightening_too_fast(when: str, speed: float, left: float) -> str:
@@ -112,6 +168,7 @@ def why_unbounded(rich: Rich) -> str:
         return (
             f"no stationary distribution exists: r after tax ({rich.mean_return:g}) is not below "
             f"rho ({rich.discount:g}), so nothing pulls wealth back; lower r or raise rho"
+            + (" (both are net of growth)" if rich.is_net_of_growth else "")
         )
     return ""
 
@@ -119,7 +176,7 @@ def why_unbounded(rich: Rich) -> str:
 def ill_posedness(household: Household) -> str:
     """Why utility is unbounded, starting with the key; or nothing."""
     rich, gamma = household.rich, household.preferences.gamma
-    if rich.mpc > 0 or gamma >= 1:
+    if rich.mpc > 0 or gamma >= 1 or not rich.is_mertons:
         return ""
     key = f"types.{household.name}" if household.name else "economy"
     return (
@@ -129,8 +186,8 @@ def ill_posedness(household: Household) -> str:
     )
 
 
-def _problems_at_given_prices(household: Household, has_instrument: bool) -> Iterator[str]:
-    if not has_instrument:  # or else the value that it takes may be the cure
+def _problems_at_given_prices(household: Household, has_unknowns: bool) -> Iterator[str]:
+    if not has_unknowns:  # or else the values that they take may be the cure
         faults = (ill_posedness(household), starvation(household))
         yield from (f".{fault}" for fault in faults if fault)
     if household.preferences.overflows_at(float(household.earnings().max())):
@@ -146,15 +203,17 @@ def _forced_dissaving(household: Household, a_max: float | None) -> Iterator[str
         )
 
 
-def _problems_of_clearing(market: ClearingMarket, given: Inputs) -> Iterator[str]:
+def _problems_of_clearing(market: ClearingMarket, model: Model) -> Iterator[str]:
+    given = model.holding({one.key: one.first_guess for one in model.others}).given
     inputs = market.at_rate(given.rho, given)  # any rate would do for what follows
     household, a_min = inputs.household, inputs.household.a_min
-    if not household.faces_risk:
+    if not inputs.has_a_distribution:
         yield (
             ".market: with no risk, nobody saves below r = rho and any wealth is held at it, so "
             "there is no equilibrium distribution; add an income section or economy.sigma"
         )
-    if market.fixes_mean_wealth:
+    is_known = not given.keys.formulas.found_keys and not model.others
+    if market.fixes_mean_wealth and is_known:
         _, bonds = market.wealth_and_assets(inputs, any_means(household))
         if bonds <= a_min:
             yield (
@@ -162,10 +221,10 @@ def _problems_of_clearing(market: ClearingMarket, given: Inputs) -> Iterator[str
                 f"{bonds:g}, but nobody holds less than a_min = {a_min:g}; "
                 "lower economy.a_min or raise the supply"
             )
-    if household.government.balance != "transfer" and a_min <= 0:
+    if household.government.balance != "transfer" and a_min <= 0 and is_known:
         # Where the wage is still to be found, only those with no earnings can be judged.
         if inputs[WAGE] != given[WAGE]:
-            household = household.with_keys({WAGE: 1e3 * inputs[WAGE]})
+            household = inputs.with_keys({WAGE: 1e3 * inputs[WAGE]}, is_whole=False).household
         if household.least_cash_flow(0) <= 0 and (fault := starvation(household)):
             yield f".{fault}"
 

@@ -66,6 +66,14 @@ class Resolvent:
             x = _combine_steps(self.band, self.shift, x, source, weights, self.width)
         return _by_state(x, self.w, len(start))
 
+    def series(self, values: Array, count: int) -> Array:
+        """With R this resolvent: (1 − shift·R)ᵏ·shift·R·values, for k from 0, along a first axis."""
+        terms = np.empty((count, *values.shape))
+        for k in range(count):
+            terms[k] = self.shift * self.solve(values)
+            values = values - terms[k]
+        return terms
+
     @property
     def w(self) -> int:
         return self.band.shape[1] // 2

@@ -10,6 +10,7 @@ from simpol.config.scenario import Scenario
 from simpol.households.one_asset.domain import choose_grid
 from simpol.households.one_asset.hjb import HjbSolution, backward, iterate
 from simpol.households.one_asset.problem import problem_of
+from simpol.households.one_asset.thresholds import Nodes
 from simpol.model.model import model_of
 from simpol.numerics.grid import Array, nodes
 from simpol.paper.closed_forms import riskless_consumption
@@ -59,18 +60,18 @@ def ablation(scenario: Scenario) -> dict[str, Outcome]:
 
 def _outcome(description: str, variant: Scenario, wealth: Array) -> Outcome:
     household, solver = model_of(variant).household, variant.solver
-    problem = problem_of(household, wealth, has_kink=False)
+    problem = problem_of(household, Nodes(wealth))
     solution = iterate(problem, variant.numerics)
     last = solution.iterations[-1]
     is_accurate = last.foc_error < solver.tol_foc and last.hjb_residual < solver.tol_hjb
     if problem.has_noise:
         fine = nodes(wealth[0], 2 * wealth[-1] - wealth[0], FINE_POINTS, 2)
-        on_the_fine_grid = problem_of(household, fine, has_kink=False)
+        on_the_fine_grid = problem_of(household, Nodes(fine))
         best = backward(on_the_fine_grid, variant.numerics.with_default_solver())
-        truth = np.interp(wealth, fine, best.policy.consumption[0])
+        truth = np.interp(wealth, fine, best.policy.choice[0])
     else:
         truth = riskless_consumption(problem)
-    error = float(abs(solution.policy.consumption[0] / truth - 1).max())
+    error = float(abs(solution.policy.choice[0] / truth - 1).max())
     return Outcome(description, solution, is_accurate and solution.stopped, truth, error)
 
 
@@ -90,7 +91,7 @@ def ablation_variables(outcomes: dict[str, Outcome]) -> tuple[Variables, Variabl
             "Largest relative error of consumption", [one.relative_error for one in ended], by
         ),
         "consumption": variable(
-            "Consumption", [one.policy.consumption[0] for one in solutions], by, "wealth"
+            "Consumption", [one.policy.choice[0] for one in solutions], by, "wealth"
         ),
         "true_consumption": variable(
             "Consumption on a fine grid, or in closed form at σ = 0",

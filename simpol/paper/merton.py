@@ -35,8 +35,8 @@ def _study(case: Scenario, points: Sequence[int]) -> MertonCase:
     model, errors = model_of(case), []
     households, _ = choose_grid(model, case.numerics)
     for count in points:
-        problem = problem_of(model.household, households.on(count).wealth, has_kink=False)
-        c = backward(problem, case.numerics).policy.consumption[0]
+        problem = problem_of(model.household, households.on(count).nodes)
+        c = backward(problem, case.numerics).policy.choice[0]
         exact = riskless_consumption(problem, not case.solver.enforce_mu_nonneg_sigma0)
         errors.append(abs(c / exact - 1)[:-1].max())
     order = np.nan

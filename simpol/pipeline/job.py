@@ -114,7 +114,9 @@ class Task:
     @cached_property
     def settings(self) -> dict[str, Any]:
         """These are the job's settings, with those values filled in."""
-        from simpol.config.keys import with_values  # it loads NumPy, which must wait for its limits
+        from simpol.config.dotted import (
+            with_values,  # it loads NumPy, which must wait for its limits
+        )
 
         settings = self.job.settings
         if "to" in settings:  # the final scenario of a transition

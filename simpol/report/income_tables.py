@@ -26,7 +26,7 @@ def conversion(hjb: xr.Dataset) -> Table | None:
     columns.add("moment", "Moment", MOMENTS)
     for k, process in enumerate((income.components or [income]) if income else []):
         probabilities = process.in_discrete_time()
-        if probabilities is None:
+        if probabilities is None or chains.why_reducible(probabilities):  # it has no moments
             continue
         group = f"Component {k}" if process is not income else ""
         for title, moments in _compared(process, probabilities).items():

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import xarray as xr
 
 from simpol.artifacts.settings import origin_in, stored_settings
-from simpol.config.keys import value_at
+from simpol.config.dotted import value_at
 from simpol.config.tables import TableSpec
 from simpol.report.numbers import NO_VALUE, Number, for_a_journal
 from simpol.report.table import Columns, Label, Table

@@ -3,8 +3,9 @@
 from simpol.artifacts.household import hjb_variables
 from simpol.artifacts.variables import Variables, grid_coordinates, statistic_variables, variable
 from simpol.equilibrium.solution import Trial
-from simpol.model.government import budget
+from simpol.model.government import SPENDING, balancing_key, budget
 from simpol.model.model import Model, model_of
+from simpol.model.outcomes import name_as_a_statistic
 from simpol.pipeline.job import Task
 from simpol.stages.exchange import numerics_of, save, scenario_of
 from simpol.studies.steady.cautions import economy_warnings
@@ -18,17 +19,17 @@ def run(task: Task) -> None:
     people, trials = solution.people, solution.search.trials
     excess = model.market.wealth_and_assets(people.inputs, people.means).excess
     variables = {
+        **statistic_variables(model.outcomes(people.inputs, people.means), {}, people.inputs),
         **hjb_variables(model, people.inputs, people.hjbs),
-        **statistic_variables(model.outcomes(people.inputs, people.means), {}),
         "excess_supply": variable("Mean wealth less the assets on offer", excess),
         **_trial_variables("search", trials, model),
     }
     if model.price:
         variables |= _trial_variables("curve", supply_curve(solution, model, numerics), model)
-    if instrument := model.instrument:
-        values = [trial.inputs[instrument.key] for trial in trials]
+    if (key := balancing_key(people.inputs)) != SPENDING:
+        values = [trial.inputs[key] for trial in trials]
         surpluses = [budget(*trial).excess for trial in trials]
-        variables["search_instrument"] = variable(instrument.name, values, "search")
+        variables["search_instrument"] = variable(name_as_a_statistic(key), values, "search")
         variables["search_surplus"] = variable("Budget surplus", surpluses, "search")
     coordinates = grid_coordinates(people.inputs, people.wealth)
     warnings = economy_warnings(solution, model, numerics)

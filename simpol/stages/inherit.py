@@ -4,9 +4,9 @@ import json
 
 from simpol.artifacts import netcdf
 from simpol.artifacts.settings import values_inherited
-from simpol.config.keys import with_values
-from simpol.model.validity import checked_scenario
+from simpol.config.dotted import with_values
 from simpol.pipeline.job import Task
+from simpol.studies.validity import checked_scenario
 
 
 def run(task: Task) -> None:

@@ -8,18 +8,13 @@ from typing import Any
 from simpol.artifacts.sweep import sweep_variables, tally, write_csv
 from simpol.config.fields import validated
 from simpol.config.sweep import Sweep
-from simpol.households.statistics import statistic_names
-from simpol.model.model import model_of
 from simpol.pipeline.job import Task
 from simpol.stages.exchange import save, scenario_of
 
 
 def run(task: Task) -> None:
     sweep = validated(Sweep, task.settings["sweep"])
-    scenario = scenario_of(task)
-    names = statistic_names(model_of(scenario))
-    parameters = list(scenario.calibrate.parameters) if scenario.calibrate else []
-    variables, coordinates = sweep_variables(sweep, _points(task), names, parameters)
+    variables, coordinates = sweep_variables(sweep, _points(task), scenario_of(task))
     save(task, variables, coordinates, tally(variables))
     write_csv(sweep, task.settings["base"], variables, task.output(1))
 

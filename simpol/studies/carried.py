@@ -14,11 +14,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from simpol.config.keys import value_at, with_values
+from simpol.config.dotted import value_at, with_values
 from simpol.config.origin import Shift
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
 from simpol.errors import NotConverged, SimpolError
-from simpol.model.validity import checked_scenario
+from simpol.studies.validity import checked_scenario
 
 VISIBLE = 1e-3  # the relative change in a value to which a smaller shift is magnified
 LEAST_SIZE = 1e-3  # a value that is nearer to zero is counted as this large

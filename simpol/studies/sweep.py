@@ -5,10 +5,10 @@ from typing import Any, TypedDict
 from simpol.errors import SimpolError
 from simpol.households.statistics import statistics_of
 from simpol.model.model import model_of
-from simpol.model.validity import checked_scenario
 from simpol.studies.calibration.answer import calibrate
 from simpol.studies.steady.accuracy import refine_scenario
 from simpol.studies.steady.configured import as_configured, solve_and_check
+from simpol.studies.validity import checked_scenario
 
 
 class Point(TypedDict):

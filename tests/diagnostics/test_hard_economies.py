@@ -9,8 +9,8 @@ import pytest
 import simpol
 from simpol.config.scenario import MODEL_SECTIONS
 from simpol.config.sweep import changed
-from simpol.model.validity import checked_scenario
 from simpol.studies.sweep import solve_point
+from simpol.studies.validity import checked_scenario
 from tests.hard_cases import HARD
 from tests.reference import HUGGETT, SEVEN_STATES
 

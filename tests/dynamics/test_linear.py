@@ -8,7 +8,7 @@ import pytest
 from scipy.linalg import expm
 
 import simpol
-from simpol.config.keys import with_values
+from simpol.config.dotted import with_values
 from simpol.numerics.exponentials import Exponentials
 from tests.dynamics.test_transitions import EVERYTHING, FIRM, GIVEN
 from tests.projects import ROOT

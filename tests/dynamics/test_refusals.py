@@ -4,7 +4,7 @@ import pytest
 import yaml
 
 import simpol
-from simpol.config.keys import with_values
+from simpol.config.dotted import with_values
 from simpol.load import load_project
 from tests.dynamics.test_transitions import FIRM, GIVEN
 from tests.reference_paths import BONDS

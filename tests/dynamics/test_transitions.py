@@ -10,12 +10,12 @@ from scipy.optimize import brentq
 import simpol
 from simpol import progress
 from simpol.checks.path_simulation import check_path
+from simpol.config.dotted import with_values
 from simpol.config.dynamics import Transition
-from simpol.config.keys import with_values
 from simpol.model.household import Household
-from simpol.model.validity import checked_scenario
 from simpol.studies.dynamics import levels
 from simpol.studies.dynamics.transition import prepared
+from simpol.studies.validity import checked_scenario
 from tests.reference_paths import BONDS, TIMES, TRANSITIONS
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

@@ -5,7 +5,7 @@ import pytest
 
 import simpol
 from benchmarks.experiments import experiment
-from simpol.config.keys import with_values
+from simpol.config.dotted import with_values
 from simpol.report import path_tables, path_words
 from tests.dynamics.test_transitions import FIRM, GIVEN, INCOME
 from tests.projects import ROOT

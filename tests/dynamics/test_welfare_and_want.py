@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import simpol
-from simpol.config.keys import with_values
+from simpol.config.dotted import with_values
 from simpol.model.model import model_of
 from simpol.model.penniless import margin_of_mean_value
-from simpol.model.validity import checked_scenario
 from simpol.report import path_figures, path_tables
+from simpol.studies.validity import checked_scenario
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:spending balances")
 

@@ -9,8 +9,8 @@ import xarray as xr
 import simpol
 from simpol.artifacts import netcdf
 from simpol.config.scenario import MODEL_SECTIONS
-from simpol.model.validity import checked_scenario
 from simpol.pipeline.job import Job, Task
+from simpol.studies.validity import checked_scenario
 from tests.hard_cases import HARD
 from tests.projects import InProcess
 from tests.reference import AIYAGARI, HUGGETT, TABLE_2

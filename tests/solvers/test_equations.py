@@ -21,8 +21,8 @@ from simpol.model.equations import Gap
 from simpol.model.markets import Aiyagari
 from simpol.model.means import WEALTH, amounts
 from simpol.model.model import model_of
-from simpol.model.validity import checked_scenario
 from simpol.numerics.dates import Dates
+from simpol.studies.validity import checked_scenario
 from tests.reference import AIYAGARI
 
 SPEED, ALPHA, DELTA = 0.2, 0.3, 0.08

@@ -6,7 +6,7 @@ import pytest
 import simpol
 from benchmarks.economies import general
 from simpol.checks.conservation import conservation
-from simpol.config.keys import with_values
+from simpol.config.dotted import with_values
 from tests.reference import ECONOMIES, FIVE_STATES
 from tests.solving import equilibrium
 

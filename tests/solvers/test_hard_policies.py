@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import simpol
-from simpol.config.keys import with_values
+from simpol.config.dotted import with_values
 
 HOUSEHOLD = {
     "economy": {"r": 0.03, "rho": 0.05, "gamma": 2},

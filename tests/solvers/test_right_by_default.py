@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import simpol
-from simpol.config.keys import with_values
+from simpol.config.dotted import with_values
 from simpol.studies.sweep import solve_point
 
 pytestmark = pytest.mark.filterwarnings(

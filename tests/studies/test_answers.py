@@ -9,14 +9,14 @@ import yaml
 
 import simpol
 from benchmarks.economies import general
-from simpol.config.keys import value_at, with_values
-from simpol.model.validity import checked_scenario
+from simpol.config.dotted import value_at, with_values
 from simpol.numerics.crossings import Sample, crossings, samples_of
 from simpol.report.side_by_side import Column
 from simpol.studies.calibration import answer
 from simpol.studies.calibration.scan import fits_along_the_range
 from simpol.studies.carried import carried_errors
 from simpol.studies.sweep import solve_point
+from simpol.studies.validity import checked_scenario
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 WIDE = {"economy.rho": [0.005, 0.2]}

@@ -5,7 +5,7 @@ import yaml
 from scipy.optimize import minimize_scalar
 
 import simpol
-from simpol.config.keys import value_at, with_values
+from simpol.config.dotted import value_at, with_values
 from simpol.load import load_project
 from simpol.studies.sweep import solve_point
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from simpol.config.numerics import Solver
 from simpol.errors import ConfigError
-from simpol.households.one_asset.arrays import Arrays, arrays_of, drift_and_disutility
+from simpol.households.one_asset.arrays import Arrays, arrays_of
 from simpol.households.one_asset.improvement import Improvement
 from simpol.households.one_asset.problem import Problem
 from simpol.model.preferences import marginal_utility, scale_at, utility
@@ -74,7 +74,7 @@ def _consumption_past_the_top(problem: Problem) -> Array | None:
     rich, a = problem.rich, problem.wealth
     if problem.past_the_top is not None:
         return problem.past_the_top
-    if rich.mpc <= 0 or not (rich.is_patient or rich.variance):
+    if rich.mpc <= 0 or not (rich.is_patient or rich.variance) or not rich.is_mertons:
         return None
     if not rich.variance:
         return rich.mpc * problem.total_wealth_at_top()
@@ -94,7 +94,7 @@ class Bellman:
     ) -> None:
         self.unit, preferences = problem.unit, problem.preferences
         is_smooth = problem.is_smooth
-        self.unit_of_value = preferences.scale(np.array(problem.unit))
+        self.unit_of_value = problem.unit_of_value
         self.problem = problem = problem.in_units_of_income()
         self.arrays = arrays_of(problem, is_smooth)
         self.wealth, self.cash_flow = problem.wealth, problem.cash_flow
@@ -108,7 +108,7 @@ class Bellman:
         self.scheme = scheme_for(problem, solver.scheme)
         self.may_dissave = may_dissave(problem, solver)
         self.shift = problem.discount + 1 / dt
-        self.from_later = NOTHING if later_value is None else later_value / self.unit_of_value / dt
+        self.other_flow = self._other_flow(later_value, dt)
         self.improvement = Improvement(
             problem, self.arrays, self.scheme, self.ceiling, self.may_dissave
         )
@@ -118,6 +118,15 @@ class Bellman:
         top_slope = NO_SLOPE if past_the_top is None else preferences.marginal_utility(past_the_top)
         self.ends = Ends(solver.boundary == "priced", top_slope, max(problem.rich.mpc, 0.0))
 
+    def _other_flow(self, later_value: Array | None, dt: float) -> Array:
+        """The part of the flow that no choice changes; or NOTHING."""
+        problem = self.problem
+        flow = NOTHING if later_value is None else later_value / self.unit_of_value / dt
+        if not (problem.constant_in_utility or np.any(problem.other_utility)):
+            return flow
+        utility = problem.constant_in_utility + problem.other_utility / self.unit_of_value
+        return utility + (flow if flow.size else np.zeros_like(problem.cash_flow))
+
     def start(self) -> Array:
         """A policy that is positive and feasible at every node, whatever the sign of r."""
         if not self.may_dissave:
@@ -125,13 +134,13 @@ class Bellman:
         rich, above_limit = self.problem.rich, self.wealth - self.wealth[0]
         if self.is_open_at_top and rich.has_tail:
             return self.cash_flow[:, :1] + rich.mpc * above_limit
-        impatience = max(rich.discount - rich.mean_return, 0)
-        c = self.problem.consumption_for(-impatience * above_limit)
+        impatience = max(rich.discount - rich.mean_return, 0) if rich.is_mertons else rich.discount
+        c = self.problem.choice_for(-impatience * above_limit)
         return np.maximum(c, self.cash_flow[:, :1])
 
     def start_from(self, drift: Array) -> Array:
         """Consumption that keeps a drift from other prices or another grid, where that is safe."""
-        c = self.problem.consumption_for(drift / self.unit)
+        c = self.problem.choice_for(drift / self.unit)
         is_positive = _constrain(c, self.cash_flow, self.is_open_at_top)
         return c if is_positive and self.may_dissave else self.start()
 
@@ -139,8 +148,10 @@ class Bellman:
         """The linear system whose solution is the value of the policy c."""
         is_second_order = self.scheme == "second_order"
         flags = self.scheme == "hybrid", self.scheme == "as_printed", is_second_order
+        supply = self.problem.supply
+        drift, loss = self.problem.drift(c), supply.loss(c) if supply.responds else NOTHING
         up, down, second, flow, scale, theta, is_monotone = _system(
-            self.arrays, self.ends, c, self.from_later, *flags
+            self.arrays, self.ends, c, drift, loss, self.other_flow, *flags
         )
         generator = Generator(
             up,
@@ -218,14 +229,15 @@ def _system(
     arrays: Arrays,
     ends: Ends,
     c: Array,
-    from_later: Array,
+    drift: Array,
+    loss: Array,  # from working, in goods; or NOTHING
+    other_flow: Array,
     is_hybrid: bool,
     is_as_printed: bool,
     is_second_order: bool,
 ) -> tuple[Array, Array, tuple[Array, Array], Array, Array, Array, bool]:
     """The rates to the first and second neighbours, and then the other fields of ``System``."""
     a, gamma, (states, points) = arrays.wealth, arrays.gamma, c.shape
-    drift, disutility = drift_and_disutility(arrays, c)
     up, down = step_rates(a, drift, arrays.variance, is_hybrid, is_as_printed)
     second = add_third_node(a, drift, up, down, arrays.is_smooth) if is_second_order else (up, down)
     least_cash = np.inf
@@ -237,11 +249,13 @@ def _system(
     last_gap, is_monotone = a[-1] - a[-2], not is_second_order
     for j in range(states):
         for i in range(points):
-            level = utility(c[j, i], gamma)
-            flow[j, i], scale[j, i] = level - disutility[j, i], scale_at(level, gamma)
+            flow[j, i] = utility(c[j, i], gamma)
+            scale[j, i] = scale_at(flow[j, i], gamma)
+        for i in range(loss.shape[1]):
+            flow[j, i] -= scale[j, i] / c[j, i] * loss[j, i]
         flow[j, 0] -= price * arrays.variance[j, 0] / (a[1] - a[0])
-        for i in range(from_later.shape[1]):
-            flow[j, i] += from_later[j, i]
+        for i in range(other_flow.shape[1]):
+            flow[j, i] += other_flow[j, i]
         if ends.top_slope.size:
             flow[j, -1] += up[j, -1] * last_gap * ends.top_slope[j]
         else:

@@ -17,6 +17,7 @@ from simpol.households.one_asset.linear import Linearised
 from simpol.households.one_asset.path import Path, solve_path
 from simpol.households.one_asset.problem import Problem
 from simpol.households.one_asset.steady import Steady, solve_steady, stationary_problems
+from simpol.households.one_asset.thresholds import Nodes, thresholds_in, with_thresholds
 from simpol.model.inputs import Inputs
 from simpol.model.model import Model
 from simpol.numerics.adapted import adapted_nodes
@@ -37,6 +38,8 @@ class OneAsset:
     points: int
     bulk: Bulk | None = None  # where adapted nodes gather, if that is known
     keeps_zero: bool = False  # as a node, because another date of a path has a kink there
+    thresholds: tuple[float, ...] = ()  # the wealths at which the user's terms should bend or jump
+    follows_thresholds: bool = True  # as the inputs move them; but two economies may share a grid
     tick: Callable[[], None] = lambda: None  # called at each step of a path, to show progress
 
     # The grid
@@ -49,7 +52,7 @@ class OneAsset:
     @property
     def has_kink(self) -> bool:
         """Whether zero is a node, around which others crowd as they do at the borrowing limit."""
-        return self.keeps_zero or self.model.household.has_kink
+        return self.keeps_zero or self.model.first_inputs.has_kink
 
     @property
     def is_adapted(self) -> bool:
@@ -62,8 +65,30 @@ class OneAsset:
         return self.numerics.grid.spacing == "adapted" and not is_papers_kind
 
     @cached_property
+    def nodes(self) -> Nodes:
+        """The nodes, from the borrowing limit to a_max, with the thresholds where they should be."""
+        if not self.thresholds:
+            return self._plain
+        return with_thresholds(self._plain, self.a_min, self.thresholds, self.thresholds)
+
+    @property
     def wealth(self) -> Array:
-        """The nodes, from the borrowing limit to a_max."""
+        """The wealth at each of them."""
+        return self.nodes.wealth
+
+    def nodes_at(self, inputs: Inputs) -> Nodes:
+        """The nodes, moved with the borrowing limit and the thresholds that these inputs have."""
+        a_min = inputs.household.a_min
+        thresholds = thresholds_in(inputs) if self.follows_thresholds else self.thresholds
+        if (a_min, thresholds) == (self.a_min, self.thresholds):
+            return self.nodes
+        return with_thresholds(self._plain, a_min, thresholds, self.thresholds)
+
+    @cached_property
+    def _plain(self) -> Nodes:
+        return Nodes.of(self._plain_wealth(), self.has_kink)
+
+    def _plain_wealth(self) -> Array:
         low, points, power = self.a_min, self.points, self.numerics.grid.power
         in_debt: Array = np.empty(0)
         if self.has_kink and self.a_max > 0:
@@ -112,11 +137,8 @@ class OneAsset:
     # Solving
 
     def problems(self, inputs: Inputs) -> list[Problem]:
-        """Each type's stationary problem. With another borrowing limit, the nodes move with it."""
-        wealth, a_min = self.wealth, inputs.household.a_min
-        if a_min != self.a_min:
-            wealth = a_min + (wealth - self.a_min)
-        return stationary_problems(inputs, wealth, self.has_kink, self.model.is_unbounded)
+        """Each type's stationary problem."""
+        return stationary_problems(inputs, self.nodes_at(inputs), self.model.is_unbounded)
 
     def steady(self, inputs: Inputs, guess: Array | None = None) -> Steady:
         """Their steady state at these inputs. A guess is a drift, by (type, income, wealth)."""
@@ -125,10 +147,10 @@ class OneAsset:
     def guess_from(self, near: Steady) -> Array:
         """The drift in that steady state, on these nodes."""
         drifts = [hjb.policy.drift for hjb in near.hjbs]
-        if near.wealth is self.wealth:
+        wealth = self.nodes_at(near.inputs).wealth  # as they would lie at its inputs
+        if near.wealth is wealth:
             return np.array(drifts)
-        shift = 0.0 if self.has_kink else near.wealth[0] - self.a_min
-        return np.array([resampled(drift, near.wealth, self.wealth + shift) for drift in drifts])
+        return np.array([resampled(drift, near.wealth, wealth) for drift in drifts])
 
     def path(
         self,
@@ -167,7 +189,7 @@ class OneAsset:
             return NotConverged(
                 "and any higher rate puts economy.a_min past the natural limit; raise a_min"
             )
-        if not steady.problem.is_papers_kind and self.numerics.solver.scheme != "second_order":
+        if not steady.is_papers_kind and self.numerics.solver.scheme != "second_order":
             return NotConverged(
                 "but this scheme's error may hide it; set solver.scheme to second_order"
             )

@@ -45,7 +45,13 @@ def distribution_warnings(people: Population, settings: Grid) -> list[str]:
             f"the top 5% of the grid holds {people.mass_in_top(0.05):.2g} of the mass, so the cut "
             f"at {wealth[-1]:g} distorts the distribution; {remedy_for_a_cut(settings, wealth[-1])}"
         )
-    if _is_trapped(people):
+    if _is_trapped(people) and people.problem.has_terms_in_wealth:
+        warnings.append(
+            "wealth is trapped at several levels, so the distribution depends on where households "
+            "start; this is the one reached from the borrowing limit; add risk or economy.death to "
+            "join them, or raise grid.points if the drift is only weak"
+        )
+    elif _is_trapped(people):
         warnings.append(
             "the grid is too coarse for so weak a drift, and traps wealth at several levels; this "
             "is the distribution reached from the limit; raise grid.points"

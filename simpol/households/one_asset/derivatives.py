@@ -18,7 +18,9 @@ from simpol.households.one_asset.fpk import Distribution, generator_of
 from simpol.households.one_asset.hjb import HjbSolution
 from simpol.households.one_asset.policy import Policy
 from simpol.households.one_asset.problem import Problem, problem_of
+from simpol.households.one_asset.thresholds import check_cliffs_stay
 from simpol.model.household import Household
+from simpol.model.inputs import Inputs
 from simpol.model.means import CONSUMPTION, amounts, slopes_among_the_rich
 from simpol.numerics.generator import Generator
 from simpol.numerics.grid import Array
@@ -38,19 +40,20 @@ class _Nudged(NamedTuple):
 class Derivatives:
     """One type around its steady state. Each array ends in (income, wealth)."""
 
-    def __init__(self, hjb: HjbSolution, distribution: Distribution, household: Household) -> None:
+    def __init__(
+        self, hjb: HjbSolution, distribution: Distribution, household: Household, inputs: Inputs
+    ) -> None:
         self.policy, self.problem, self.value = hjb.policy, hjb.policy.problem, hjb.value
         self.generator = distribution.generator
         self.mass = household.share * distribution.signed_mass
         self.wealth_beyond = household.share * distribution.beyond(1).amount
-        c, drift = self.policy.consumption, self.policy.drift
+        c, drift = self.policy.choice, self.policy.drift
         self.names = list(amounts(household, self.problem.wealth, c))  # of the means
 
         # dc/dp, which is zero for those who are held at the borrowing limit, or at a kink.
-        self.is_held = np.zeros(c.shape, dtype=bool)
-        constraints = [0, self.problem.kink] if household.has_two_rates else [0]
-        self.is_held[:, constraints] = drift[:, constraints] == 0
-        self.c_by_slope = np.where(self.is_held, 0.0, household.preferences.consumption_slope(c))
+        self.is_held = self.policy.is_held(at_the_kink=inputs.has_two_rates)
+        by_slope = household.preferences.consumption_slope(c) / household.weight_of_utility
+        self.c_by_slope = np.where(self.is_held, 0.0, by_slope)
 
         # D is the derivative of the generator in the drift.
         step = NUDGE * c / 10
@@ -81,7 +84,7 @@ class Derivatives:
             with np.errstate(all="ignore"):  # where the nudge is too large, it is not used
                 high, low = self._at(nudged(step)), self._at(nudged(-step))
                 change_in_cash = abs(high.cash_flow - low.cash_flow)
-                is_done = is_left & (change_in_cash <= LARGEST_NUDGE * self.policy.consumption)
+                is_done = is_left & (change_in_cash <= LARGEST_NUDGE * self.policy.choice)
                 flow[is_done] = (high.hamiltonian - low.hamiltonian)[is_done] / (2 * step)
                 change_in_amounts = (high.amounts - low.amounts)[:, is_done]
                 change_in_rates = high.generator.slope_from(low.generator, 2 * step)
@@ -104,9 +107,10 @@ class Derivatives:
 
     def _at(self, household: Household) -> _Nudged:
         own = self.problem
-        problem = problem_of(household, own.wealth, bool(own.kink))
+        check_cliffs_stay(household, own.nodes)
+        problem = problem_of(household, own.nodes)
         problem = replace(problem, unit=own.unit, rich=own.rich)
-        c = np.where(self.is_held, problem.cash_flow, self.policy.consumption)
+        c = np.where(self.is_held, problem.cash_flow, self.policy.choice)
         policy = Policy(problem, c, problem.drift(c), self.policy.is_second_order)
         each = self._amounts(household, c)
         each[self.names.index(CONSUMPTION)] = policy.net_consumption

@@ -20,7 +20,9 @@ from simpol.equilibrium.steady import steady_state
 from simpol.errors import NotConverged
 from simpol.households.one_asset.block import OneAsset, Solution
 from simpol.households.one_asset.population import Population
+from simpol.households.one_asset.thresholds import thresholds_in
 from simpol.model.model import Model
+from simpol.model.validity import why_no_grid_holds
 from simpol.numerics.grid import Bulk
 
 FEWEST_POINTS, MOST_POINTS = 61, 1921  # of a coarse solution
@@ -32,6 +34,7 @@ FIRST_SPAN, WIDEST_SPAN, NARROWEST_SPAN = 20, 1e7, 1e-6
 ADAPTED_SLACK = 32  # adapted nodes make a wide domain cheap, so theirs starts this many times wider
 CROWDED, SPARSE = 0.8, 0.05  # the shares of a trial span between which the distribution should end
 MARGIN = 1.5
+FARTHEST_THRESHOLD = 1e5  # that the first trial domain reaches past
 TAIL = 1e-12  # the mass that a chosen domain may leave out
 TAIL_OF_A_MOMENT = 1e-2  # and the share of a moment that it may leave to the Pareto formula
 
@@ -47,7 +50,7 @@ def choose_grid(model: Model, numerics: Numerics) -> Start:
     """The grid as configured. A coarse solution also speeds up a search for prices."""
     if numerics.grid.a_max is None:
         return holding_domain(model, numerics)
-    households = OneAsset(model, numerics, numerics.grid.a_max, numerics.grid.points)
+    households = _unplaced(model, numerics, numerics.grid.a_max)
     if model.unknowns or households.is_adapted:
         with suppress(NotConverged):  # the real grid has the last word
             return _gathered(households, _coarse_solution(households, None))
@@ -56,16 +59,19 @@ def choose_grid(model: Model, numerics: Numerics) -> Start:
 
 def holding_domain(model: Model, numerics: Numerics, keeps_zero: bool = False) -> Start:
     """A grid that holds the whole distribution, whatever a_max is configured."""
-    households = OneAsset(model, numerics, np.nan, numerics.grid.points, keeps_zero=keeps_zero)
+    households = replace(_unplaced(model, numerics, np.nan), keeps_zero=keeps_zero)
     a_min, income = households.a_min, model.typical_income
     last_corner = 0.0 if households.has_kink else a_min  # the domain must reach past a kink
     plain = replace(households, a_max=last_corner + FIRST_SPAN * income)
-    if not model.unknowns and (model.is_unbounded or not model.household.faces_risk):
+    if not model.unknowns and (model.is_unbounded or not model.first_inputs.has_a_distribution):
         return Start(plain, None)  # there is no distribution, or it is all at one wealth
 
     slack = ADAPTED_SLACK if households.is_adapted else 1
     span = slack * FIRST_SPAN * income + (last_corner - a_min)
     widest, may_narrow, coarse = WIDEST_SPAN * income, not households.has_kink, None
+    # A reward for reaching a distant threshold may be worth saving for.
+    distances = (threshold - a_min for threshold in households.thresholds)
+    span = max([span, *(MARGIN * one for one in distances if one < FARTHEST_THRESHOLD * income)])
     while True:
         try:
             coarse = _coarse_solution(replace(households, a_max=a_min + span), coarse)
@@ -82,12 +88,20 @@ def holding_domain(model: Model, numerics: Numerics, keeps_zero: bool = False) -
 
         is_crowded = reach > CROWDED * span and span < widest
         is_sparse = NARROWEST_SPAN * income < reach < SPARSE * span / slack
+        if reach > CROWDED * widest and (why := why_no_grid_holds(coarse.inputs)):
+            raise NotTheGrid(why)
         if is_crowded:
             span, may_narrow = max(4 * span, min(2 * reach, widest)), False
         elif is_sparse and may_narrow:
             span = 4 * reach
         else:
             return _gathered(replace(households, a_max=a_min + MARGIN * reach), coarse)
+
+
+def _unplaced(model: Model, numerics: Numerics, a_max: float) -> OneAsset:
+    """The grid before any solution is known."""
+    thresholds = thresholds_in(model.first_inputs)
+    return OneAsset(model, numerics, a_max, numerics.grid.points, thresholds=thresholds)
 
 
 def bulk_of(solution: Solution | None) -> Bulk | None:
@@ -101,7 +115,13 @@ def bulk_of(solution: Solution | None) -> Bulk | None:
 
 
 def _gathered(households: OneAsset, coarse: Solution) -> Start:
-    return Start(replace(households, bulk=bulk_of(coarse)), coarse)
+    return Start(placed_by(coarse, households), coarse)
+
+
+def placed_by(near: Solution | None, households: OneAsset) -> OneAsset:
+    """The same domain, with the nodes where this solution needs them."""
+    thresholds = thresholds_in(near.inputs) if near else households.thresholds
+    return replace(households, bulk=bulk_of(near), thresholds=thresholds)
 
 
 def _coarse_solution(households: OneAsset, near: Solution | None) -> Solution:
@@ -124,7 +144,7 @@ def _adapted_solutions(households: OneAsset, near: Solution | None) -> Iterator[
     """
     households = households.on(near.people.wealth.size // 2 + 1 if near else FEWEST_POINTS)
     while True:
-        households = replace(households, bulk=bulk_of(near))
+        households = placed_by(near, households)
         points, is_last = households.points, households.points >= MOST_POINTS
         try:
             near = steady_state(households.model, households, near, ROUGHLY)

@@ -25,14 +25,17 @@ from simpol.bars.richardson import Estimate, extrapolate
 from simpol.config.numerics import Numerics
 from simpol.config.variables import Topic, Unit
 from simpol.errors import OF_ACCURACY
+from simpol.formulas.tree import COMPARISONS
 from simpol.households.one_asset.fpk import Distribution
 from simpol.households.one_asset.population import Population
 from simpol.households.one_asset.steady import Steady
-from simpol.households.statistics import STATISTICS, Measured, Statistic, Undefined, check_tail
+from simpol.households.outcomes import UNDEFINED, with_own_outcomes
+from simpol.households.statistics import Measured, Statistic, Undefined, check_tail, statistics_in
+from simpol.model.household import INTEREST_RATE
 from simpol.model.model import Model
+from simpol.model.terms import jumps_with_a_choice, values_for
 
 USERS_OWN = Statistic("", Unit.GOODS)  # nothing is known of it but its size
-UNDEFINED = Estimate(math.nan, math.nan, math.nan, False)
 
 
 def estimates_from(
@@ -41,25 +44,51 @@ def estimates_from(
     """The estimate of each statistic that was measured on the grids; and why any is undefined."""
     grids, finest = _ThreeGrids(three, numerics), measured[-1]
     undefined = {name: why for one in measured for name, why in one.undefined.items()}
-    estimates = dict.fromkeys(finest.values, UNDEFINED)
+    estimates, statistics = dict.fromkeys(finest.values, UNDEFINED), statistics_in(model.given.keys)
+    is_r_given, in_steps = (
+        INTEREST_RATE not in model.given.keys.keys_found,
+        _means_in_steps(three[-1]),
+    )
     for name in estimates:
-        statistic = STATISTICS.get(name, USERS_OWN)
+        statistic = statistics.get(name, USERS_OWN)
         values = [one.values[name] for one in measured]
-        if statistic.topic is Topic.PRICES and not model.price:  # it is given
+        if statistic.topic is Topic.PRICES and is_r_given:
             estimates[name] = Estimate(values[-1], 0.0, math.nan, False)
-        elif name not in undefined and not statistic.is_from_prices:
+        elif name not in undefined and not (statistic.is_from_prices or statistic.formula):
             is_at_kink = statistic.at_kink or name in finest.at_kink
-            hidden = finest.hidden.get(name, 0.0)
+            hidden = finest.hidden.get(name, 0.0) + in_steps.get(name, 0.0)
             estimates[name] = grids.estimate_of(statistic, values, is_at_kink, hidden)
 
     for name in estimates:
-        if STATISTICS.get(name, USERS_OWN).is_from_prices and not three[-1].why_none:
+        if statistics.get(name, USERS_OWN).is_from_prices and not three[-1].why_none:
             undefined.pop(name, None)
             try:
                 estimates[name] = _tail_exponent(estimates, three[-1], model)
             except Undefined as reason:
                 undefined[name] = str(reason)
-    return estimates, undefined
+    return with_own_outcomes(estimates, undefined, three[-1].inputs)
+
+
+def _means_in_steps(people: Population) -> dict[str, float]:
+    """The error in each of the user's means that jumps with consumption or hours, as (c < 0.5) does.
+
+    No node is at such a jump, so the mass on either side of it may be counted wrongly.
+    """
+    errors: dict[str, float] = {}
+    for mass, policy, household in zip(
+        people.joint_mass, people.policies, people.households, strict=True
+    ):
+        for term in filter(jumps_with_a_choice, household.own_terms):
+            values = values_for(household, policy.wealth, policy.choice)
+            amount = np.broadcast_to(term.tree.value(values), mass.shape)
+            is_a_step = np.zeros(np.diff(mass).shape, dtype=bool)
+            for comparison in (part for part in term.tree.parts() if part.kind in COMPARISONS):
+                is_a_step |= np.diff(np.broadcast_to(comparison.value(values), mass.shape)) != 0
+            # The first node may hold an atom, which is surely on its own side.
+            beside = np.maximum(mass[:, 1:], np.pad(mass[:, 1:-1], ((0, 0), (1, 0))))
+            error = (beside * abs(np.diff(amount)))[is_a_step].sum()
+            errors[term.name] = errors.get(term.name, 0.0) + float(error)
+    return errors
 
 
 class _ThreeGrids:
@@ -75,9 +104,11 @@ class _ThreeGrids:
     ) -> Estimate:
         """Extrapolate a statistic. ``hidden`` is any further error that no grid would reveal."""
         problem, expansion = self.finest.problem, self.expansion
+        if statistic.is_of_debts and problem.wealth[0] >= 0:
+            return Estimate(0.0, 0.0, math.nan, False)
         allowance = hidden + self.noise_and_cut(statistic, values[-1])
         # The policy has a kink next to the borrowing limit, which falls anywhere between nodes.
-        policy_has_kink = problem.has_atom and not problem.is_papers_kind
+        policy_has_kink = problem.has_atom and not self.finest.is_papers_kind
         is_smooth = self.has_one_order and not (is_at_kink and policy_has_kink)
         if expansion is THREE_NODES and statistic.atom_at and self.is_adapted:
             allowance += allowances.BESIDE_AN_ATOM * self.mass_beside(
@@ -132,7 +163,7 @@ def _expansion_of(three: Sequence[Steady], numerics: Numerics) -> tuple[Expansio
     finest = three[-1]
     if any(one.fell_back(numerics.solver) for one in three):
         return (UPWIND if finest.problem.has_atom else CENTRAL), False
-    if finest.policies[0].is_second_order:
+    if finest.is_second_order:
         return THREE_NODES, True
     if finest.problem.has_atom or numerics.solver.scheme not in ("hybrid", "second_order"):
         return UPWIND, True
@@ -166,7 +197,8 @@ def _size_of(statistic: Statistic, value: float, people: Population) -> float:
 
 def time_error(statistic: Statistic, people: Population) -> float:
     """The relative error of an MPC that comes from its steps in time."""
-    return allowances.KINKED_MPC_IN_TIME if people.problem.has_atom else statistic.time_error
+    of_the_kink = allowances.KINKED_MPC_IN_TIME if people.problem.has_atom else 0.0
+    return max(statistic.time_error, of_the_kink)
 
 
 def misplaced_wealth(people: Population) -> float:

@@ -1,9 +1,7 @@
 """Welfare on one grid, as the share λ by which consumption would have to rise for ever, in the
 first steady state, to be worth as much as the change.
 
-Only the utility of consumption scales with λ. Its gain is g(λ)·S, where g is the gain in utility
-from 1 to 1 + λ, and S is the value of the flow c·u′(c). So g(λ) = ΔV/S for one household, and the
-ratio of the two sums for a group.
+``equivalents`` finds the λ that goes with a change in value, for one household or for a group.
 
 Nobody values government spending G, so a gain may have been bought by cutting it. Its change is
 therefore given in the same units, as a lasting share of mean consumption C before the change:
@@ -12,20 +10,20 @@ therefore given in the same units, as a lasting share of mean consumption C befo
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from simpol.config.numerics import Numerics
-from simpol.households.one_asset.fpk import Distribution
+from simpol.households.one_asset.equivalents import Equivalents
 from simpol.households.one_asset.hjb import backward
 from simpol.households.one_asset.path import Path
 from simpol.households.one_asset.ranking import running_total
 from simpol.model.government import spending
 from simpol.model.means import CONSUMPTION
 from simpol.model.penniless import margin_of_mean_value, penniless_states
-from simpol.numerics.elimination import Resolvent
 from simpol.numerics.grid import Array
 
 
@@ -51,35 +49,35 @@ class Gains:
 def gains_on(path: Path, numerics: Numerics) -> Gains:
     """The gains of the households who are alive at time 0."""
     first, final = path.first, path.final
-    mass, tastes = first.signed_mass, [policy.problem.preferences for policy in first.policies]
+    mass = first.signed_mass
     before = _first_values(path, numerics)
     gain = np.array(path.values) - before  # ΔV
-    scale = np.array([_value_of_scale(part) for part in first.parts])  # S
+    equivalents = Equivalents(first)
 
-    def summed_over(*axes: int) -> Array:
-        return (mass * gain).sum(axis=axes) / (mass * scale).sum(axis=axes)
+    def summed_over(*axes: int) -> Callable[[Array], Array]:
+        return lambda values: (mass * values).sum(axis=axes)
 
     def by_quintile(values: Array) -> Array:
         running = running_total((first.joint_mass * values).sum(axis=(0, 1)))
         return np.diff([first.ranking.total(k / 5, running) for k in range(6)])
 
-    def for_each_type(worth: Array) -> Array:
-        return np.array([one.equivalent(x) for one, x in zip(tastes, worth, strict=True)])
+    def of_groups(total: Callable[[Array], Array]) -> Array:
+        return equivalents.of_groups(total(gain), total)
 
     after = np.array([hjb.value for hjb in final.hjbs])
-    long_run = ((final.signed_mass * after).sum() - (mass * before).sum()) / (mass * scale).sum()
-    equivalent = tastes[0].equivalent  # sums over types have a meaning only if all share it
+    long_run = (final.signed_mass * after).sum() - (mass * before).sum()
     results = {
-        "welfare": equivalent(summed_over(0, 1, 2)),
-        "long_run_welfare": equivalent(long_run),
-        "welfare_by_income": equivalent(summed_over(0, 2)),
-        "welfare_by_quintile": equivalent(by_quintile(gain) / by_quintile(scale)),
-        "welfare_by_type": for_each_type(summed_over(1, 2)),
+        "welfare": of_groups(summed_over(0, 1, 2)),
+        "long_run_welfare": equivalents.of_groups(long_run, summed_over(0, 1, 2)),
+        "welfare_by_income": of_groups(summed_over(0, 2)),
+        "welfare_by_quintile": of_groups(by_quintile),
+        "welfare_by_type": equivalents.of_each_type(gain, summed_over(1, 2)),
         **_changes_in_spending(path),
     }
     margins = [min(map(margin_of_mean_value, end.inputs.households)) for end in (first, final)]
     order = min((margin for margin in margins if margin > 0), default=math.inf)
-    by_state, infinite = for_each_type(gain / scale), _why_infinite(path, *margins)
+    by_state = equivalents.of_each_type(gain, lambda values: values)
+    infinite = _why_infinite(path, *margins)
     return Gains(results, by_state, first.joint_mass, first.wealth, infinite, order)
 
 
@@ -90,12 +88,6 @@ def _first_values(path: Path, numerics: Numerics) -> Array:
         problem = replace(first.problem, unit=final.problem.unit)
         values.append(backward(problem, numerics, guess=first.drift).value)
     return np.array(values)
-
-
-def _value_of_scale(distribution: Distribution) -> Array:
-    problem = distribution.policy.problem
-    flow = problem.preferences.scale(distribution.policy.consumption)
-    return Resolvent.of(distribution.generator, problem.discount).solve(flow)
 
 
 def _changes_in_spending(path: Path) -> dict[str, Array]:

@@ -104,7 +104,8 @@ def _rough_drift(problem: Problem) -> Array | None:
     """With income risk, c rises as a square root from the limit, and at Merton's rate far from it.
     Those above the mean income save half of the excess. This spares a third of the steps."""
     rich, at_limit = problem.rich, problem.cash_flow[:, :1]
-    if rich.mpc <= 0 or rich.tail_exponent < math.inf or at_limit.min() <= 0:
+    is_usual = rich.is_mertons and rich.mpc > 0 and rich.tail_exponent == math.inf
+    if not is_usual or at_limit.min() <= 0:
         return None
     above, mean = problem.wealth - problem.wealth[0], problem.chain.shares @ at_limit
     c = np.minimum(at_limit, (at_limit + mean) / 2) + np.sqrt(0.02 * at_limit * above)

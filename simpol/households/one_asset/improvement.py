@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simpol.households.one_asset.arrays import Arrays, drift_and_disutility
+from simpol.households.one_asset.arrays import Arrays
 from simpol.households.one_asset.problem import Problem
 from simpol.model.preferences import consumption_at, gain, marginal_utility
 from simpol.numerics.compiled import kernel
@@ -35,13 +35,13 @@ class Improvement:
     def __init__(
         self, problem: Problem, arrays: Arrays, scheme: str, ceiling: float, may_dissave: bool
     ) -> None:
-        self.arrays, self.scheme = arrays, scheme
+        self.problem, self.arrays, self.scheme = problem, arrays, scheme
         self.ceiling, self.may_dissave = ceiling, may_dissave
         self.has_centre = scheme == "hybrid" and problem.has_noise
         self.least_centred = self.most_centred = problem.cash_flow  # the c at the two kinks
         if self.has_centre:
             drifts = _drifts_at_the_kinks(problem.wealth, problem.variance)
-            self.least_centred, self.most_centred = map(problem.consumption_for, drifts)
+            self.least_centred, self.most_centred = map(problem.choice_for, drifts)
         if scheme == "second_order":
             self.slope_at_rest = _slope_at_rest(arrays.cash_flow, arrays.gamma)
 
@@ -54,7 +54,7 @@ class Improvement:
         flags = self.has_centre, self.scheme == "as_printed", self.may_dissave
         c, is_concave, pieces = _peak(arrays, slope, *kinks, ceiling, *flags)
         if not is_concave:
-            _take_the_highest_peak(c, arrays, *pieces, *kinks, self.has_centre)
+            _take_the_highest_peak(c, self.problem, *pieces, *kinks, self.has_centre)
         return c
 
 
@@ -97,7 +97,8 @@ def _from_three_nodes(
 ) -> Array:
     """The best c under the scheme second_order.
 
-    The two slopes nearly agree. Where they point apart, the larger drift gains more.
+    Where V is convex, one slope may call for saving and the other for spending. The larger gain
+    over standing still then decides.
     """
     forwards, backwards = three_node_slopes(arrays.wealth, slope, arrays.is_smooth)
     c, gamma = np.empty(slope.shape), arrays.gamma
@@ -112,7 +113,11 @@ def _from_three_nodes(
                 less = min(_first_order(forward, gamma, ceiling), cash)
             if may_dissave and backward < at_rest[j, i]:
                 more = max(_first_order(backward, gamma, ceiling), cash)
-            c[j, i] = more if more - cash > cash - less else less
+            c[j, i] = more if more > cash else less
+            if less < cash < more:
+                by_saving = gain(less, cash, gamma) + forward * (cash - less)
+                by_spending = gain(more, cash, gamma) + backward * (cash - more)
+                c[j, i] = more if by_spending > by_saving else less
     return c
 
 
@@ -159,7 +164,7 @@ def _peak(
 
 def _take_the_highest_peak(
     c: Array,
-    arrays: Arrays,
+    problem: Problem,
     saving: Pieces,
     spending: Pieces,
     centre: Pieces,
@@ -168,19 +173,18 @@ def _take_the_highest_peak(
     has_centre: bool,
 ) -> None:
     """Where V is not concave the Hamiltonian may peak on every piece, so compare them. Only early
-    iterates come here."""
-    base = np.where(centre.c > 0, centre.c, spending.c)
+    iterates come here, unless the user's terms make the return rise with wealth."""
+    base, gamma = np.where(centre.c > 0, centre.c, spending.c), problem.preferences.gamma
 
     def height(c: Array, slope: Array) -> Array:
-        drift, disutility = drift_and_disutility(arrays, c)
         with np.errstate(invalid="ignore"):  # a piece may call for a negative c
-            utility = np.where(c > 0, gain(c, base, arrays.gamma), -np.inf)
-        return utility - disutility + slope * drift
+            utility = gain(c, base, gamma) - marginal_utility(c, gamma) * problem.supply.loss(c)
+            return np.where(c > 0, utility + slope * problem.drift(c), -np.inf)
 
     best, highest = centre.c, height(centre.c, centre.slope)
     if has_centre:
-        gaps = np.pad(np.diff(arrays.wealth), 1, mode="edge")
-        highest += arrays.variance * (saving.slope - spending.slope) / (gaps[1:] + gaps[:-1])
+        gaps = np.pad(np.diff(problem.wealth), 1, mode="edge")
+        highest += problem.variance * (saving.slope - spending.slope) / (gaps[1:] + gaps[:-1])
     for rival, slope in (
         (np.minimum(saving.c, least_centred), saving.slope),
         (np.maximum(spending.c, most_centred), spending.slope),

@@ -38,7 +38,8 @@ class Linearised:
 
     def __init__(self, steady: Steady) -> None:
         self.steady = steady
-        self.types = [*map(Derivatives, steady.hjbs, steady.parts, steady.inputs.households)]
+        of_each_type = zip(steady.hjbs, steady.parts, steady.inputs.households, strict=True)
+        self.types = [Derivatives(*one, steady.inputs) for one in of_each_type]
         self.shape = (len(self.types), *self.types[0].mass.shape)
         self.mass = _flat([one.mass for one in self.types])
         self.c_by_slope = _flat([one.c_by_slope for one in self.types])

@@ -25,6 +25,7 @@ from simpol.households.one_asset.policy import Policy
 from simpol.households.one_asset.population import Population
 from simpol.households.one_asset.problem import Problem, problem_of
 from simpol.households.one_asset.steady import Steady
+from simpol.households.one_asset.thresholds import Nodes, check_cliffs_stay
 from simpol.model.household import BORROWING_LIMIT, Household
 from simpol.model.inputs import Inputs
 from simpol.model.means import Means
@@ -85,6 +86,8 @@ def solve_path(
     """The path at these inputs. ``guess`` has the drifts in each step at nearby ones."""
     tolerances = {"tol_foc": STEP_TOLERANCE, "tol_hjb": STEP_TOLERANCE}
     numerics = replace(numerics, solver=numerics.solver.model_copy(update=tolerances))
+    for household in first.inputs.households:
+        check_cliffs_stay(household, first.problem.nodes)
     policies, values = [], []
     for k, at_the_end in enumerate(final.hjbs):
         drifts = [by_type[k] for by_type in guess] if guess else None
@@ -110,7 +113,7 @@ def _plans(
     tick: Callable[[], None],
 ) -> tuple[list[Policy], Array]:
     """The policy of type k in each step, and its value at time 0, back from the final solution."""
-    final_nodes, policies = later.policy.wealth, []
+    final_nodes, policies = later.policy.problem.nodes, []
     later_drift_before = later.policy.drift
     for n in reversed(range(dates.ends.size)):
         household, dt = inputs[n].households[k], float(dates.lengths[n])
@@ -132,13 +135,11 @@ def _plans(
 
 
 def _problem(
-    household: Household, final_nodes: Array, grid_speed: float, later: Problem, dt: float
+    household: Household, final_nodes: Nodes, grid_speed: float, later: Problem, dt: float
 ) -> Problem:
     """The problem of one step, in the units of the final steady state."""
-    wealth = final_nodes
-    if household.a_min != wealth[0]:
-        wealth = household.a_min + (wealth - wealth[0])
-    problem = problem_of(household, wealth, bool(later.kink), grid_speed)
+    check_cliffs_stay(household, final_nodes)
+    problem = problem_of(household, final_nodes.shifted_to(household.a_min), grid_speed)
     # Without a tail nobody nears the top, so its boundary need not follow the prices.
     rich = problem.rich.before(later.rich, dt) if household.may_have_tail else later.rich
     return replace(problem, unit=later.unit, rich=rich)

@@ -1,19 +1,20 @@
 """A consumption policy on a grid: what the HJB hands to everything after it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from simpol.households.one_asset.problem import Problem
-from simpol.numerics.grid import Array
+from simpol.numerics.grid import Array, Mask
 
 
 @dataclass(frozen=True)
 class Policy:
-    """What each household consumes, and how its wealth then drifts."""
+    """What each household chooses, and how its wealth then drifts."""
 
     problem: Problem
-    consumption: Array  # (income, wealth)
+    choice: Array  # (income, wealth): the x of ``model/labour``
     drift: Array  # kept beside consumption so that a drift of exactly zero stays zero
     is_second_order: bool = False  # it was found by that scheme, and its FPK must use the same
 
@@ -21,6 +22,16 @@ class Policy:
     def wealth(self) -> Array:
         """The nodes on which it is known."""
         return self.problem.wealth
+
+    @cached_property
+    def consumption(self) -> Array:
+        """What is consumed at each state."""
+        return self.problem.supply.consumption(self.choice)
+
+    @property
+    def hours(self) -> Array:
+        """The hours that are worked at each state."""
+        return np.broadcast_to(self.problem.supply.hours(self.choice), self.choice.shape)
 
     @property
     def net_consumption(self) -> Array:
@@ -32,6 +43,22 @@ class Policy:
         states, nodes = np.nonzero((self.drift[:, 1:-2] > 0) & (self.drift[:, 2:-1] <= 0))
         return list(zip(states.tolist(), (nodes + 1).tolist(), strict=True))
 
+    def watersheds(self) -> list[tuple[int, int]]:
+        """Each wealth that an income state leaves in both directions, in the same form."""
+        states, nodes = np.nonzero((self.drift[:, 1:-2] < 0) & (self.drift[:, 2:-1] > 0))
+        return list(zip(states.tolist(), (nodes + 1).tolist(), strict=True))
+
+    def is_held(self, at_the_kink: bool) -> Mask:
+        """Who rests where the budget has a corner, and so consumes all of a small change in income.
+
+        They are those at the borrowing limit, at or beside a threshold, and if asked at the kink.
+        """
+        problem, is_held = self.problem, np.zeros(self.drift.shape, dtype=bool)
+        beside = [node + side for node in problem.thresholds for side in (-1, 0, 1)]
+        corners = [0, problem.kink if at_the_kink else 0, *beside]
+        is_held[:, corners] = self.drift[:, corners] == 0
+        return is_held
+
     def with_consumption(self, c: Array) -> "Policy":
-        """The policy that consumes c, and saves the difference."""
-        return replace(self, consumption=c, drift=self.drift - (c - self.consumption))
+        """The policy that consumes c, and saves the difference. It is for the paper's model."""
+        return replace(self, choice=c, drift=self.drift - (c - self.choice))

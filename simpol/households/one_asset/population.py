@@ -2,24 +2,29 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from simpol.households.one_asset.fpk import Distribution
+from simpol.households.one_asset.mpcs import impc_of, mpcs_of
+from simpol.households.one_asset.policy import Policy
 from simpol.households.one_asset.ranking import Ranking, running_total
 from simpol.households.one_asset.tail import Beyond
-from simpol.model.budget import Account, receipts
+from simpol.model.budget import Account, Amount, receipts
 from simpol.model.household import Household
 from simpol.model.inputs import Inputs
-from simpol.model.means import CONSUMPTION, Means, amounts, slopes_among_the_rich
-from simpol.numerics import grid
-from simpol.numerics.evolution import accumulate
+from simpol.model.means import (
+    CONSUMPTION,
+    Means,
+    amounts,
+    outside_the_budget,
+    power_among_the_rich,
+    slopes_among_the_rich,
+)
+from simpol.model.terms import amount_of
 from simpol.numerics.grid import Array, Bulk
-
-LEAST_GAP = 1e-9  # in typical incomes, between two nodes from which an MPC is measured
 
 
 class Incomes(NamedTuple):
@@ -33,7 +38,7 @@ class Population:
     """Functions of the state are by (type, income, wealth), even with one type."""
 
     def __init__(self, parts: Sequence[Distribution], inputs: Inputs) -> None:
-        self.parts, self.inputs = tuple(parts), inputs
+        self.parts, self.inputs, self.households = tuple(parts), inputs, inputs.households
         self.policies = [part.policy for part in parts]
         self.problem = self.policies[0].problem  # for what all types share
         self.wealth = self.problem.wealth  # the nodes
@@ -44,7 +49,7 @@ class Population:
     @cached_property
     def means(self) -> Means:
         """What the households add up to, with the part of a Pareto tail that lies past the grid."""
-        by_type = [*map(_means_of_a_type, self.parts, self.inputs.households)]
+        by_type = [*map(_means_of_a_type, self.parts, self.households)]
         if len(by_type) == 1:
             return by_type[0]
         return {name: float(self.shares @ [one[name] for one in by_type]) for name in by_type[0]}
@@ -53,13 +58,12 @@ class Population:
     def incomes(self) -> Incomes:
         """Each household's income, before the government and after it."""
         before_tax, take_home = np.empty((2, *self.consumption.shape))
-        for k, household in enumerate(self.inputs.households):
-            hours = household.hours(self.consumption[k]) if household.labour else 1.0
-            earnings = household.earnings(hours)
+        for k, household in enumerate(self.households):
+            earnings = household.earnings(household.supply.hours(self.policies[k].choice))
             interest = receipts(household, self.wealth, Account.ASSETS, Account.OUTSIDE)
             benefits = receipts(household, self.wealth, Account.BENEFIT)
             before_tax[k] = earnings + interest
-            take_home[k] = household.after_tax(earnings) + benefits
+            take_home[k] = household.after_tax(earnings) + benefits - _own_taxes_on_pay(household)
         return Incomes(before_tax, take_home)
 
     @cached_property
@@ -103,7 +107,7 @@ class Population:
         if not self.has_tail:
             return 0.0
         return sum(
-            share * max(part.policy.problem.rich.mpc, 0) * part.beyond(1).amount
+            share * _consumed_by_the_rich(part.policy) * part.beyond(1).amount
             for share, part in self._weighted()
         )
 
@@ -118,12 +122,27 @@ class Population:
         is_carried = any(part.carried and part.carried.amount for part in self.parts)
         return is_carried or 0 < self.tail_exponent < math.inf
 
+    @property
+    def is_papers_kind(self) -> bool:
+        """Whether every type's mass lies next to the borrowing limit, as in the paper's model."""
+        return all(policy.problem.is_papers_kind for policy in self.policies)
+
+    @property
+    def faces_risk(self) -> bool:
+        """Whether any type does."""
+        return any(policy.problem.faces_risk for policy in self.policies)
+
+    @property
+    def is_second_order(self) -> bool:
+        """Whether the second-order scheme found any type's policy."""
+        return any(policy.is_second_order for policy in self.policies)
+
     def of_type(self, k: int) -> "Population":
         """One type, as if it were everyone."""
         if len(self.parts) == 1:
             return self
-        inputs = replace(self.inputs, households=self.inputs.households[k : k + 1])
-        alone = Population([self.parts[k]], inputs)
+        alone = Population([self.parts[k]], self.inputs)
+        alone.households = self.households[k : k + 1]
         alone.mpcs = (self.mpcs[0][k : k + 1], self.mpcs[1][k : k + 1])  # which are costly
         return alone
 
@@ -166,8 +185,14 @@ class Population:
     @cached_property
     def mpcs(self) -> tuple[Array, Array]:
         """The MPC over a quarter and over a year, of a household that lives through it."""
-        quarter, year = zip(*map(_mpcs, self.parts), strict=True)
+        quarter, year = zip(*map(mpcs_of, self.parts), strict=True)
         return np.array(quarter), np.array(year)
+
+    @cached_property
+    def impc(self) -> float:
+        """The share of a year's extra income that is spent in that year."""
+        has_two_rates = self.inputs.has_two_rates
+        return sum(share * impc_of(part, has_two_rates) for share, part in self._weighted())
 
     def _weighted(self) -> list[tuple[float, Distribution]]:
         return list(zip(self.shares.tolist(), self.parts, strict=True))
@@ -175,32 +200,28 @@ class Population:
 
 def _means_of_a_type(distribution: Distribution, household: Household) -> dict[str, float]:
     policy = distribution.policy
-    each = amounts(household, policy.wealth, policy.consumption)
+    each = amounts(household, policy.wealth, policy.choice)
     each[CONSUMPTION] = policy.net_consumption
     means = {name: distribution.mean(amount) for name, amount in each.items()}
     if wealth_beyond := distribution.beyond(1).amount:
-        slopes = slopes_among_the_rich(household) | {CONSUMPTION: max(policy.problem.rich.mpc, 0)}
+        slopes = slopes_among_the_rich(household) | {CONSUMPTION: _consumed_by_the_rich(policy)}
         for name, slope in slopes.items():
             means[name] += slope and slope * wealth_beyond  # that wealth may be infinite
+        for term in outside_the_budget(household):
+            by_state, power = power_among_the_rich(term, household, policy.problem.rich.mpc)
+            if power:
+                at_the_top = abs(distribution.signed_mass[:, -1]) + 1e-300
+                factor = float(np.average(by_state, weights=at_the_top))
+                means[term.name] += factor * distribution.beyond(power).amount
     return means
 
 
-def _mpcs(distribution: Distribution) -> tuple[Array, Array]:
-    """The slope in wealth of expected consumption summed over the horizon, dC/dτ = c + AC."""
-    generator, policy = distribution.generator, distribution.policy
-    # Only slopes matter, and near the limit they keep more digits once the level is removed.
-    flow = policy.net_consumption - policy.consumption[:, 0].min()
-    quarter = accumulate(generator, flow, np.zeros_like(flow), 0.25, steps=4)
-    year = accumulate(generator, flow, quarter, 0.75, steps=3)
-    least_gap = LEAST_GAP * policy.problem.unit
-    return _slope(quarter, policy.wealth, least_gap), _slope(year, policy.wealth, least_gap)
+def _consumed_by_the_rich(policy: Policy) -> float:
+    """What a unit of a vast fortune adds to consumption."""
+    return max(policy.problem.rich.mpc, 0) / policy.problem.supply.price
 
 
-def _slope(values: Array, wealth: Array, least_gap: float) -> Array:
-    """Where nodes crowd at a kink, a difference is mostly rounding. Their slopes are therefore
-    read from the nearest nodes that stand clear."""
-    slopes, is_wide = grid.slope(values, wealth), np.diff(wealth) > least_gap
-    is_clear = np.append(True, is_wide) & np.append(is_wide, True)
-    if is_clear.all() or not is_clear.any():
-        return slopes
-    return grid.resampled(slopes[:, is_clear], wealth[is_clear], wealth)
+def _own_taxes_on_pay(household: Household) -> Amount:
+    """The part of the user's taxes that is due with no wealth at all."""
+    taxes = (term for term in household.own_terms if term.kind == "taxes")
+    return sum((amount_of(term, household, np.zeros(1)) for term in taxes), 0.0)

@@ -1,8 +1,11 @@
 """The household's problem as arrays: all that a solver knows of the economy.
 
-max E ∫ e^(−discount·t) utility(c) dt,    da = drift(c) dt + √variance dW,    a ≥ wealth[0]
+    max E ∫ e^(−discount·t) utility(c) dt,    da = drift(c) dt + √variance dW,    a ≥ wealth[0]
 
-With fixed hours the drift is cash_flow − c. Where they are chosen, ``work`` adjusts both.
+With fixed hours the drift is cash_flow − c. Where they are chosen, ``supply`` adjusts both.
+
+In the solvers c is the household's *choice*, which ``model/labour`` calls x. It is consumption
+itself, unless consumption is taxed, or its marginal utility depends on hours.
 """
 
 from dataclasses import dataclass, replace
@@ -10,9 +13,11 @@ from functools import cached_property
 
 import numpy as np
 
-from simpol.model.hours import Work
+from simpol.households.one_asset.thresholds import Nodes
+from simpol.model.budget import Amount
 from simpol.model.household import Household
 from simpol.model.income import Chain
+from simpol.model.labour import Supply
 from simpol.model.preferences import Preferences
 from simpol.model.rich import Rich
 from simpol.numerics.grid import Array, Mask
@@ -26,52 +31,67 @@ class Problem:
     """One type of household at one date's prices."""
 
     wealth: Array  # the nodes, from the borrowing limit up
-    cash_flow: Array  # (income, wealth): the consumption that leaves wealth unchanged
+    cash_flow: Array  # (income, wealth): the choice that leaves wealth unchanged
+    other_income: Array  # (income, wealth): all but earnings
     variance: Array  # (income, wealth): of wealth, per year
     chain: Chain
     discount: float
     death: float
     preferences: Preferences
-    work: Work | None  # None if hours are fixed
+    supply: Supply
     rich: Rich
     kink: int  # the node at zero, if the budget bends or the newborn arrive there; or else 0
     unit: float  # a typical income
     share: float  # of this type, in the population
+    thresholds: tuple[int, ...] = ()  # the nodes at which one of the user's terms bends or jumps
+    has_terms_in_wealth: bool = False  # of the user's, which may make the value not concave
+    weight_of_utility: float = 1.0  # the marginal value of wealth is this times u′(c)
+    constant_in_utility: float = 0.0  # added to u(c), with c in typical incomes
+    other_utility: Amount = 0.0  # the user's terms, added once u(c) has its weight
     grid_speed: float = 0.0  # at which the nodes move up, where they follow the borrowing limit
-    past_the_top: Array | None = None  # by income: consumption just past the last node, if known
+    past_the_top: Array | None = None  # by income: the choice just past the last node, if known
+
+    @property
+    def nodes(self) -> Nodes:
+        """The nodes, with the places of those that are special."""
+        return Nodes(self.wealth, self.kink, self.thresholds)
+
+    @property
+    def unit_of_value(self) -> float:
+        """The size of utility at a typical income, in which the solvers count the value."""
+        return self.weight_of_utility * float(self.preferences.scale(np.array(self.unit)))
 
     def drift(self, c: Array) -> Array:
         """The drift of wealth, relative to the nodes. It is exactly zero at the cash flow."""
-        if not self.work:
+        if not self.supply.responds:
             return self.cash_flow - c
-        return np.where(
-            c == self.cash_flow, 0.0, self.work.other_income + self.work.earnings(c) - c
-        )
+        return np.where(c == self.cash_flow, 0.0, self.other_income + self.supply.earnings(c) - c)
 
-    def consumption_for(self, drift: Array) -> Array:
+    def choice_for(self, drift: Array) -> Array:
         """The inverse of ``drift``."""
-        if not self.work:
+        if not self.supply.responds:
             return self.cash_flow - drift
-        return np.where(drift == 0, self.cash_flow, self.work.consumption_for(drift))
+        at_that_drift = self.supply.choice_for(self.other_income - drift)
+        return np.where(drift == 0, self.cash_flow, at_that_drift)
 
-    def net_of_reflection(self, c: Array) -> Array:
-        """What is really consumed under the policy c. This is the flow to average.
+    def net_of_reflection(self, consumption: Array) -> Array:
+        """What is really consumed, of this consumption. This is the flow to average.
 
         Noise that would push wealth below the limit is reflected, and the household pays for each
-        unit by giving up a unit of consumption. On the grid that happens at the first node, at
-        the rate variance/gap.
+        unit by spending a unit less. On the grid that happens at the first node, at the rate
+        variance/gap.
         """
         if self.has_atom:
-            return c
-        net = np.array(c)
-        net[:, 0] -= self.variance[:, 0] / (self.wealth[1] - self.wealth[0])
+            return consumption
+        net = np.array(consumption)
+        net[:, 0] -= self.variance[:, 0] / (self.wealth[1] - self.wealth[0]) / self.supply.price
         return net
 
     @property
     def births(self) -> Array:
-        """Where the newborn arrive: at zero, with the stationary income shares."""
+        """Where the newborn arrive: at zero, in their own shares of the income states."""
         births = np.zeros_like(self.cash_flow)
-        births[:, self.kink] = self.chain.shares
+        births[:, self.kink] = self.chain.newborn
         return births
 
     @cached_property
@@ -95,18 +115,19 @@ class Problem:
         """Whether it is of the paper's kind: one income, and no kink, death or return risk. Nor
         may fortunes grow, so that all the mass lies next to the limit."""
         is_spread_out = self.kink or self.death or self.rich.variance or self.rich.growth > 1e-12
-        return len(self.cash_flow) == 1 and not is_spread_out
+        has_own_return = self.has_terms_in_wealth or self.thresholds
+        return len(self.cash_flow) == 1 and not (is_spread_out or has_own_return)
 
     @cached_property
     def is_smooth(self) -> Mask:
         """By node: whether V is smooth enough there for a slope over three nodes.
 
-        It is not next to the limit or a kink, where the gaps grow fast; nor where the poorest
-        have next to nothing, so that their marginal utility falls by a third in one gap.
+        It is not next to the limit, a kink or a threshold, where the gaps grow fast; nor where the
+        poorest have next to nothing, so that their marginal utility falls by a third in one gap.
         """
         is_smooth = np.ones(self.wealth.size, dtype=bool)
-        is_smooth[:BESIDE_A_KINK] = False
-        is_smooth[max(self.kink - BESIDE_A_KINK + 1, 0) : self.kink + BESIDE_A_KINK] = False
+        for node in (0, self.kink, *self.thresholds):
+            is_smooth[max(node - BESIDE_A_KINK + 1, 0) : node + BESIDE_A_KINK] = False
         if (least := min(self.cash_flow[:, 0].tolist())) < 0.01 * self.unit:
             means = least + (self.wealth - self.wealth[0])
             means = means[: np.searchsorted(means, 0.01 * self.unit)]
@@ -121,27 +142,28 @@ class Problem:
 
     def in_units_of_income(self) -> "Problem":
         """The same problem with a typical income of 1, in which tolerances mean the same."""
+        responds = self.supply.responds  # or else neither is read
         return replace(
             self,
             wealth=self.wealth / self.unit,
             cash_flow=self.cash_flow / self.unit,
             variance=self.variance / self.unit**2,
             grid_speed=self.grid_speed / self.unit,
-            work=self.work and self.work.in_units_of(self.unit),
+            other_income=self.other_income / self.unit if responds else self.other_income,
+            supply=self.supply.in_units_of(self.unit) if responds else self.supply,
             unit=1.0,
             past_the_top=None if self.past_the_top is None else self.past_the_top / self.unit,
         )
 
 
-def problem_of(
-    household: Household, wealth: Array, has_kink: bool, grid_speed: float = 0.0
-) -> Problem:
-    """The household's problem on these nodes, which include zero if they have a kink.
+def problem_of(household: Household, nodes: Nodes, grid_speed: float = 0.0) -> Problem:
+    """The household's problem on these nodes.
 
     If the nodes move up at some speed, a household must save that much to stay on its own.
     """
-    cash_flow, work = household.cash_flow(wealth, set_aside=grid_speed)
-    unit = household.typical_income
+    wealth, unit = nodes.wealth, household.typical_income
+    other_income = household.other_income(wealth) - grid_speed
+    cash_flow = household.supply.choice_for(other_income)
     # No income at all is the limit of a vanishing benefit: here, one that vanishes with the first
     # gap, and is paid only at the first node, which such households never quite reach. An income
     # that is lost beside that gap counts as none, as when a transfer has all but faded.
@@ -149,20 +171,25 @@ def problem_of(
     if wealth[0] == 0 and min(cash_flow[:, 0].tolist()) < next_to_nothing:
         is_penniless = abs(cash_flow[:, 0]) < next_to_nothing
         cash_flow[is_penniless, 0] += wealth[1]
-        if work:
-            work.other_income[is_penniless, 0] += wealth[1]
+        other_income[is_penniless, 0] += wealth[1]
     return Problem(
         wealth=wealth,
         cash_flow=cash_flow,
+        other_income=other_income,
         variance=household.variance(wealth),
         chain=household.chain,
         discount=household.rich.discount,
         death=household.economy.death,
         preferences=household.preferences,
-        work=work,
+        supply=household.supply,
         rich=household.rich,
-        kink=int(np.searchsorted(wealth, 0)) if has_kink and wealth[-1] > 0 else 0,
+        kink=nodes.kink,
         unit=unit,
         share=household.share,
+        thresholds=nodes.thresholds,
+        has_terms_in_wealth=bool(household.terms_in_wealth),
+        weight_of_utility=household.rich.weight_of_utility,
+        constant_in_utility=household.constant_in_utility(),
+        other_utility=household.other_utility(wealth),
         grid_speed=grid_speed,
     )

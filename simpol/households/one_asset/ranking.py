@@ -46,6 +46,17 @@ class Ranking:
         mass, ceilings = joint_mass.reshape(by_row), ceilings.reshape(by_row)
         return mass_up_to(self.wealth, self.edges, mass, ceilings, first)
 
+    @property
+    def debts(self) -> float:
+        """The mean of what households owe. Where zero is no node, it is read between them."""
+        running = self._running_wealth
+        if self.wealth[0] >= 0:
+            return 0.0
+        if 0.0 in self.wealth or self.wealth[-1] < 0:
+            return -float(running[np.searchsorted(self.wealth, 0)])
+        smooth = slice(int(self.problem.has_atom), None)
+        return -total_below(self.edges[smooth], running[smooth], 0.0)
+
     @cached_property
     def _running_wealth(self) -> Array:
         return running_total(self.mass * self.wealth)

@@ -30,17 +30,17 @@ def regularity(solved: Policy, final: Policy, numerics: Numerics) -> Regularity:
     """
     settings, solver = numerics.postprocess, numerics.solver
     bellman = Bellman(final.problem, solver)
-    system = bellman.discretise(bellman.problem.consumption_for(final.drift / bellman.unit))
+    system = bellman.discretise(bellman.problem.choice_for(final.drift / bellman.unit))
     value = bellman.evaluate(system)
     improved = bellman.improve(system, value)
     foc_error, _ = bellman.errors(system.consumption, value, bellman.discretise(improved))
 
-    raw = improved * bellman.unit if settings.when == "in_loop" else solved.consumption
+    raw = improved * bellman.unit if settings.when == "in_loop" else solved.choice
     binds = np.zeros(raw.shape, dtype=bool)
     if settings.when != "never":
         _, moved_by_band = postprocess(raw, final.problem, settings)
         binds = abs(moved_by_band) > 1e-12 * raw
-    change = abs(final.consumption - raw)
+    change = abs(final.choice - raw)
     warnings = []
     if settings.when == "in_loop" and foc_error > solver.tol_foc:
         warnings.append(

@@ -35,8 +35,8 @@ def gap_of(people: Population) -> tuple[float, str]:
     """The spectral gap of the slowest type, or NaN and the reason."""
     if people.why_none:
         return np.nan, people.why_none
-    if not people.problem.faces_risk:
-        return np.nan, "with no risk, wealth runs out in finite time; a gap would be the grid's"
+    if not people.faces_risk:
+        return np.nan, "with no risk, everyone ends at one wealth; a gap would be the grid's"
     if people.has_tail:
         return (
             np.nan,

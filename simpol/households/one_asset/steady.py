@@ -10,6 +10,7 @@ from simpol.households.one_asset.policy import Policy
 from simpol.households.one_asset.population import Population
 from simpol.households.one_asset.postprocess import postprocess
 from simpol.households.one_asset.problem import Problem, problem_of
+from simpol.households.one_asset.thresholds import Nodes
 from simpol.households.one_asset.unbounded import with_true_top
 from simpol.model.inputs import Inputs
 from simpol.model.validity import ill_posedness, starvation
@@ -30,13 +31,11 @@ class Steady(Population):
         return any(fell_back(hjb.policy, solver) for hjb in self.hjbs)
 
 
-def stationary_problems(
-    inputs: Inputs, wealth: Array, has_kink: bool, is_unbounded: bool
-) -> list[Problem]:
+def stationary_problems(inputs: Inputs, nodes: Nodes, is_unbounded: bool) -> list[Problem]:
     """Each type's problem on these nodes; or Infeasible, if one of them has no solution."""
     problems = []
     for household in inputs.households:
-        problem = problem_of(household, wealth, has_kink)
+        problem = problem_of(household, nodes)
         is_doubtful = problem.cash_flow[:, 0].min() <= 1e-6 * problem.unit or problem.rich.mpc <= 0
         if is_doubtful and (fault := starvation(household) or ill_posedness(household)):
             raise Infeasible(f"no equilibrium: at r = {inputs.r:.4g}, {fault}")
@@ -61,5 +60,5 @@ def final_policy(policy: Policy, settings: Postprocess) -> Policy:
     """The policy that households follow: the HJB's, post-processed if that is still due."""
     if settings.when != "after":
         return policy
-    c, _ = postprocess(policy.consumption, policy.problem, settings)
+    c, _ = postprocess(policy.choice, policy.problem, settings)
     return policy.with_consumption(c)

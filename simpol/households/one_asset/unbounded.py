@@ -12,7 +12,9 @@ import numpy as np
 from simpol.config.numerics import Grid, Numerics, Postprocess, Solver, most_points
 from simpol.households.one_asset.hjb import backward
 from simpol.households.one_asset.problem import Problem, problem_of
+from simpol.households.one_asset.thresholds import Nodes, distinct, with_thresholds
 from simpol.model.household import Household
+from simpol.model.thresholds import thresholds_of
 from simpol.numerics.adapted import adapted_nodes
 from simpol.numerics.grid import Array, resampled
 
@@ -22,8 +24,8 @@ VAST_POINTS = 3841
 
 def with_true_top(problem: Problem, household: Household) -> Problem:
     """The household's problem, told what is consumed just past its last node."""
-    if not (problem.faces_risk or problem.work):  # Merton's formula is then exact
-        return problem
+    if not (problem.faces_risk or problem.supply.responds or problem.has_terms_in_wealth):
+        return problem  # Merton's formula is exact
     return replace(problem, past_the_top=_consumption_at_the_top(problem, household))
 
 
@@ -34,6 +36,8 @@ def _consumption_at_the_top(problem: Problem, household: Household) -> Array:
     points = min(VAST_POINTS, most_points(Grid(), len(problem.cash_flow)))
     vast = np.append(wealth[:kink], adapted_nodes(wealth[kink], far, points, problem.unit))
     numerics = Numerics(Grid(), Solver(), Postprocess())
-    policy = backward(problem_of(household, vast, has_kink=bool(kink)), numerics).policy
+    thresholds = distinct(one.wealth for one in thresholds_of(household))
+    nodes = with_thresholds(Nodes(vast, kink), wealth[0], thresholds, thresholds)
+    policy = backward(problem_of(household, nodes), numerics).policy
     halfway_to_the_ghost = wealth[-1] + (wealth[-1] - wealth[-2]) / 2
-    return resampled(policy.consumption, vast, np.array([halfway_to_the_ghost]))[:, 0]
+    return resampled(policy.choice, nodes.wealth, np.array([halfway_to_the_ghost]))[:, 0]

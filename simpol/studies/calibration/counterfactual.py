@@ -5,12 +5,12 @@ import json
 from functools import lru_cache
 
 from simpol.config.calibrate import placeholder_for
-from simpol.config.keys import value_at, with_values
+from simpol.config.dotted import value_at, with_values
 from simpol.config.origin import SHIFTS
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
-from simpol.model.validity import checked_scenario
 from simpol.studies.calibration.answer import Calibration, calibrate
 from simpol.studies.calibration.targets import check_calibration
+from simpol.studies.validity import checked_scenario
 
 
 def at_its_values(scenario: Scenario) -> tuple[Scenario, list[str]]:

@@ -5,14 +5,15 @@ from contextlib import suppress
 from typing import Any
 
 from simpol.config.calibrate import placeholder_for
+from simpol.config.dotted import with_values
 from simpol.config.fields import nearest
-from simpol.config.keys import typed, why_it_cannot_change, with_values
+from simpol.config.keys import typed, why_it_cannot_change
 from simpol.config.scenario import NUMERICAL_SECTIONS, Scenario
 from simpol.config.variables import Unit
 from simpol.errors import ConfigError
-from simpol.households.statistics import STATISTICS, Statistic, statistic_names
+from simpol.households.statistics import STATISTICS, Statistic, statistic_names, statistics_in
 from simpol.model.model import model_of
-from simpol.model.validity import checked_scenario
+from simpol.studies.validity import checked_scenario
 
 LARGEST_SHARE = 3  # debts can take one above 1
 
@@ -53,13 +54,13 @@ def _problems(scenario: Scenario) -> Iterator[str]:
     middles = {
         key: placeholder_for(bounds) for key, bounds in scenario.calibrate.parameters.items()
     }
-    offered = statistics_offered(scenario, [middles])
+    offered, statistics = statistics_offered(scenario, [middles]), statistics_in(scenario)
     for name, target in scenario.calibrate.targets.items():
         if name not in offered:
             yield f"targets: {why_not_offered(name, offered)}"
-        elif STATISTICS[name].is_in_percent and abs(target.value) >= 1:
+        elif statistics[name].is_in_percent and name in STATISTICS and abs(target.value) >= 1:
             yield f"targets.{name}: {target.value:g} is too large; write 0.03 for 3%"
-        elif _is_a_share(STATISTICS[name]) and abs(target.value) > LARGEST_SHARE:
+        elif _is_a_share(statistics[name]) and abs(target.value) > LARGEST_SHARE:
             yield f"targets.{name}: {target.value:g} is too large; write 0.7 for 70%"
 
 

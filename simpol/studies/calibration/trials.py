@@ -11,15 +11,17 @@ from contextlib import suppress
 import numpy as np
 
 from simpol.config.calibrate import placeholder_for
-from simpol.config.keys import value_at, with_values
+from simpol.config.dotted import with_values
+from simpol.config.fields import as_key
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
 from simpol.equilibrium.steady import steady_state
 from simpol.errors import NotConverged, SimpolError
 from simpol.households.one_asset.domain import holding_domain
 from simpol.households.statistics import statistic_names, statistics_of
 from simpol.model.model import Model, model_of
-from simpol.model.validity import checked_scenario, why_unbounded
+from simpol.model.validity import why_unbounded
 from simpol.numerics.grid import Array
+from simpol.studies.validity import checked_scenario
 
 NUDGE = 1e-3  # for a derivative: of a parameter, or of its range if that reaches zero
 CROWDED, OUTGROWN = 1e-8, 0.01  # the mass near the top of a grid
@@ -34,9 +36,10 @@ class Trials:
         parameters, targets = scenario.calibrate.parameters, scenario.calibrate.targets
         self.keys, self.names = list(parameters), list(targets)
         self.sections, self.numerics = scenario.settings(*MODEL_SECTIONS), scenario.numerics
-        given = [value_at(self.sections, key) for key in self.keys]
+        self.given = [scenario.value_of(key) for key in self.keys]
+        self.scenario_as_given = scenario
         # By parameter: whether the user gave a first guess.
-        self.is_guessed = np.not_equal(given, [*map(placeholder_for, parameters.values())])
+        self.is_guessed = np.not_equal(self.given, [*map(placeholder_for, parameters.values())])
         self.low, self.high = np.array(list(parameters.values())).T
         self.in_logs = self.low > 0
         self.origin = self._unfolded(self.low)
@@ -73,8 +76,7 @@ class Trials:
 
     def _first_guess(self) -> Array:
         """The values that the scenario gives, moved inside the bounds."""
-        given = np.array([value_at(self.sections, key) for key in self.keys], dtype=float)
-        return self._place_of(given)
+        return self._place_of(np.array(self.given, dtype=float))
 
     def _place_of(self, values: Array) -> Array:
         return (self._unfolded(values.clip(self.low, self.high)) - self.origin) / self.width
@@ -84,8 +86,8 @@ class Trials:
         so inequality has a dip there, which may be narrow."""
         key = re.sub(r"^types\.[^.]+\.", "", self.keys[0])
         types = self.sections.get("types", {})
-        peers = {f"types.{name}.{key}".lower() for name in types} | {key} if types else set()
-        values = {value_at(self.sections, peer) for peer in peers - {self.keys[0]}} - {None}
+        peers = {as_key(f"types.{name}.{key}") for name in types} | {key} if types else set()
+        values = {self.scenario_as_given.value_of(peer) for peer in peers - {self.keys[0]}} - {None}
         return sorted(self._place_of(np.array([value])).item() for value in values)
 
     def values(self, x: Array) -> Array:

@@ -16,6 +16,7 @@ from simpol.bars import allowances, refinement
 from simpol.bars.refinement import PATH_TARGET, refine
 from simpol.bars.richardson import WithBars, extrapolate_in_time, raised_to_nearby_bars
 from simpol.config.dynamics import Shock
+from simpol.config.keys import parameter_named_by
 from simpol.config.scenario import Scenario
 from simpol.config.variables import Kind, Topic
 from simpol.equilibrium.determinacy import check_determinacy
@@ -23,19 +24,28 @@ from simpol.equilibrium.responses import Impulse, Responses
 from simpol.errors import OF_ACCURACY, ConfigError, NotConverged
 from simpol.households.one_asset.block import Solution
 from simpol.households.one_asset.estimates import unresponsive_tail
-from simpol.households.statistics import STATISTICS
+from simpol.households.statistics import STATISTICS, statistics_in
 from simpol.model.means import WEALTH
 from simpol.model.model import Model, model_of
-from simpol.model.outcomes import KEY_OF
 from simpol.numerics.dates import Dates
-from simpol.numerics.grid import Array
+from simpol.numerics.grid import Array, Mask
 from simpol.progress import Progress
 from simpol.studies.carried import carried_errors
-from simpol.studies.dynamics.experiment import Nudge, typical_size, value_in, with_room_for
+from simpol.studies.dynamics.experiment import (
+    Nudge,
+    moved_with,
+    typical_size,
+    value_in,
+    with_room_for,
+)
 from simpol.studies.dynamics.grids import Ends, Grids
 from simpol.studies.dynamics.moments import Integral, Moments, extrapolated_moments
 from simpol.studies.dynamics.size import first_horizon, longer
-from simpol.studies.dynamics.summary import of_households_on_paths, stocks_among
+from simpol.studies.dynamics.summary import (
+    of_households_on_paths,
+    outcomes_through_time,
+    stocks_among,
+)
 from simpol.studies.dynamics.validity import problems_of_shocks
 from simpol.studies.steady.cautions import economy_warnings
 
@@ -91,7 +101,7 @@ def solve_cycle(scenario: Scenario, shocks: Mapping[str, Shock], progress: Progr
     check_determinacy(model, (ends.linear_economy() for ends in again))
 
     levels, by_level, curves, shortfalls = refine(
-        _levels(scenario, shocks, steady_states, grids.halvings_asked_for, progress),
+        _levels(shocks, steady_states, grids.halvings_asked_for, progress),
         lambda so_far: extrapolated_responses(so_far, model),
         lambda answer: not answer.shortfalls,
         most=refinement.MOST_LEVELS_IN_TIME,
@@ -109,7 +119,7 @@ def solve_cycle(scenario: Scenario, shocks: Mapping[str, Shock], progress: Progr
         ends = next(
             iter(grids.for_neighbours([model_of(nearby)], coarsest.steady.people.wealth.size))
         )
-        responses = _responses(nearby, shocks, ends, grids.halvings_asked_for)
+        responses = _responses(shocks, ends, grids.halvings_asked_for)
         by_step = _level(responses, ends, coarsest.dates).by_step
         response = coarsest.dates.on_knots_of(dates, by_step)
         return {"response": response} | integral.moments_on_a_level(response)
@@ -140,7 +150,6 @@ def _rate_of(shock: Shock) -> float:
 
 
 def _levels(
-    scenario: Scenario,
     shocks: Mapping[str, Shock],
     steady_states: Iterable[Ends],
     first_halvings: int,
@@ -150,7 +159,7 @@ def _levels(
     rates, horizon = [_rate_of(shock) for shock in shocks.values()], None
     for halvings, ends in enumerate(steady_states, first_halvings):
         progress.begin(f"{ends.households.points:,} points")
-        responses = _responses(scenario, shocks, ends, halvings)
+        responses = _responses(shocks, ends, halvings)
         is_first, horizon = horizon is None, horizon or first_horizon(ends.model.given.rho, rates)
         while True:
             dates = Dates.spanning(horizon, 1 / max(1, *rates)).halved(halvings)
@@ -161,19 +170,17 @@ def _levels(
         yield level
 
 
-def _responses(
-    scenario: Scenario, shocks: Mapping[str, Shock], ends: Ends, halvings: int
-) -> Responses:
+def _responses(shocks: Mapping[str, Shock], ends: Ends, halvings: int) -> Responses:
     """The linear model on one grid. Each halving of the steps makes it follow faster changes."""
-    impulses, income = [], ends.final.people.problem.unit
+    model, impulses, income = ends.model, [], ends.final.people.problem.unit
     for key, shock in shocks.items():
-        nudge = Nudge(scenario, key)
-        size = typical_size(key, nudge.value, income)
-        impulses.append(Impulse(nudge, size, shock.sd, _rate_of(shock)))
-    shocked = [name for name, key in KEY_OF.items() if key in shocks]
-    outcomes = list(dict.fromkeys([*ends.model.outcome_names, *shocked]))
+        size = typical_size(key, model.given[key], income)
+        impulses.append(Impulse(Nudge(model.given, key), size, shock.sd, _rate_of(shock)))
+    moved = moved_with(shocks, model.given.keys)
+    shocked = [name for name, key in model.keys_reported.items() if key in moved]
+    outcomes = list(dict.fromkeys([*outcomes_through_time(model), *shocked]))
     fastest = 16 * 2**halvings * max(1, *(one.rate for one in impulses))
-    economy, stocks = ends.linear_economy(), stocks_among(outcomes)
+    economy, stocks = ends.linear_economy(), stocks_among(outcomes, model)
     return Responses(economy, impulses, outcomes, stocks, fastest, repeats=3 + halvings)
 
 
@@ -183,17 +190,20 @@ def _level(responses: Responses, ends: Ends, dates: Dates) -> Level:
         by_name[WEALTH] = np.zeros_like(by_name[WEALTH])
     names = responses.outcomes + [name for name in of_households_on_paths() if name in by_name]
     by_step = np.stack([by_name[name] for name in names], axis=-1)
-    return Level(ends.final, dates, names, by_step, responses.undefined)
+    no_value = [name for name in responses.outcomes if np.isnan(by_name[name]).any()]
+    undefined = responses.undefined | dict.fromkeys(no_value, "its formula has no value there")
+    return Level(ends.final, dates, names, by_step, undefined)
 
 
 def _rounding(names: list[str], model: Model) -> Array:
     """By statistic: the size of a response that is zero in theory, in the statistic's own unit."""
-    units = [model.typical_income if STATISTICS[name].is_in_goods else 1.0 for name in names]
+    statistics = statistics_in(model.given.keys)
+    units = [model.typical_income if statistics[name].is_in_goods else 1.0 for name in names]
     return allowances.LINEAR_ROUNDING * np.array(units)
 
 
-def _is_inequality(names: list[str]) -> Array:
-    return np.array([STATISTICS[name].topic is Topic.INEQUALITY for name in names])
+def _is_inequality(names: list[str]) -> Mask:
+    return np.isin(names, [k for k, one in STATISTICS.items() if one.topic is Topic.INEQUALITY])
 
 
 def _has_faded(level: Level, model: Model) -> bool:
@@ -220,7 +230,8 @@ def extrapolated_responses(levels: list[Level], model: Model) -> Extrapolated:
     error += abs(by_level[-1][-1]) + allowances.OF_THE_LARGEST_RESPONSE * largest
     error += np.where(error > 0, rounding, 0.0)
     error += allowances.OF_THE_WIDEST_ON_INEQUALITY * error.max(axis=0) * _is_inequality(names)
-    cannot_jump = [STATISTICS[name].kind is Kind.STOCK for name in names]
+    statistics = statistics_in(model.given.keys)
+    cannot_jump = [statistics[name].kind is Kind.STOCK for name in names]
     value[0][:, cannot_jump] *= 0  # and so what is undefined stays so
     error[0][:, cannot_jump] *= 0
 
@@ -235,7 +246,8 @@ def extrapolated_responses(levels: list[Level], model: Model) -> Extrapolated:
 
 def _vast_shocks(scenario: Scenario, shocks: Mapping[str, Shock], income: float) -> Iterator[str]:
     for key, shock in shocks.items():
-        if shock.sd >= typical_size(key, value_in(scenario, key), income):
+        size = typical_size(key, value_in(scenario, key), income)
+        if shock.sd >= (max(size, 1) if parameter_named_by(key) else size):
             yield (
                 f"shocks.{key}.sd is {shock.sd:g}, far too large for a first-order answer; it is "
                 f"in the key's own units, so for {shock.sd:g}% write {shock.sd / 100:g}"

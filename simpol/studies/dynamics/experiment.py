@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from simpol.config.dynamics import KeyPath
 from simpol.config.government import Government
-from simpol.config.keys import declaration_of, value_at, with_numbers
-from simpol.config.scenario import MODEL_SECTIONS, Scenario
+from simpol.config.keys import declaration_of, is_a_stock
+from simpol.config.scenario import Scenario
 from simpol.config.variables import Kind
 from simpol.model.household import BORROWING_LIMIT
-from simpol.model.inputs import Inputs, inputs_of
+from simpol.model.inputs import Inputs
 from simpol.model.model import Model, model_of
+from simpol.model.outcomes import name_as_a_statistic
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
 from simpol.studies.dynamics.key_paths import ExogenousPath, exogenous_path
@@ -26,13 +27,15 @@ def kind_of(key: str) -> Kind:
     return declaration.kind if declaration else Kind.FIXED
 
 
+def moved_with(keys: Iterable[str], scenario: Scenario) -> set[str]:
+    """These keys, and all that the scenario's formulas move with them. No formula moves a stock."""
+    stocks = (one.name for one in scenario.formulas.of_keys if is_a_stock(one.name))
+    return scenario.formulas.moved_by(keys, held=stocks)
+
+
 def given_in(scenario: Scenario, key: str) -> float | None:
-    """The value of a key, if the scenario has one. A type may take it from the scenario's."""
-    settings = scenario.settings(*MODEL_SECTIONS)
-    value = value_at(settings, key)
-    if value is None and key.startswith("types."):
-        value = value_at(settings, key.split(".", 2)[2])
-    return value
+    """The value of a key, if the scenario gives one. A type may take it from the scenario's."""
+    return None if key in scenario.keys_found else scenario.value_of(key)
 
 
 def value_in(scenario: Scenario, key: str) -> float:
@@ -55,19 +58,14 @@ def with_room_for(
 
 @dataclass(frozen=True)
 class Nudge:
-    """One key of a scenario, as an input to the linear model."""
+    """One key, as an input to the linear model."""
 
-    scenario: Scenario
+    inputs: Inputs
     key: str
 
-    @cached_property
-    def value(self) -> float:
-        """The key's value in the scenario."""
-        return value_in(self.scenario, self.key)
-
     def __call__(self, amount: float) -> Inputs:
-        """The scenario's keys, with this one moved by the amount."""
-        return inputs_of(with_numbers(self.scenario, {self.key: self.value + amount}))
+        """The inputs, with this key moved by the amount."""
+        return self.inputs.with_keys({self.key: self.inputs[self.key] + amount})
 
 
 def typical_size(key: str, value: float, income: float) -> float:
@@ -83,30 +81,40 @@ class Experiment:
 
     first: Scenario
     final: Scenario
-    paths: dict[str, ExogenousPath]  # any other key has its final value from time 0
+    written: Mapping[str, KeyPath]  # any other key has its final value from time 0
+    # By dotted key: the values that the two steady states find. Until they are known, each is zero.
+    found: tuple[Mapping[str, float], Mapping[str, float]] = ({}, {})
 
     @classmethod
-    def of(
-        cls,
-        first: Scenario,
-        final: Scenario,
-        paths: Mapping[str, KeyPath],
-        outcomes: Mapping[str, float] | None = None,
-    ) -> "Experiment":
-        """The experiment that a ``transitions`` entry describes.
-
-        A key that balanced the first budget starts from its value among the first steady state's
-        ``outcomes``. Until those are known, it starts from zero.
-        """
-        exogenous = {}
-        for key, path in paths.items():
-            start = value_in(first, key)
-            if outcomes and key in first.outcomes:
-                start = outcomes[key.rpartition(".")[2]]
-            exogenous[key] = exogenous_path(path, start, value_in(final, key))
-        has_government = bool(first.government or final.government)
+    def of(cls, first: Scenario, final: Scenario, paths: Mapping[str, KeyPath]) -> "Experiment":
+        """The experiment that a ``transitions`` entry describes."""
+        has_government = first.has_government or final.has_government
         first, final = (with_room_for(paths, one, has_government) for one in (first, final))
-        return cls(first, final, exogenous)
+        return cls(first, final, paths)
+
+    def between(self, first: Mapping[str, float], final: Mapping[str, float]) -> "Experiment":
+        """The same, between steady states that have these statistics.
+
+        A key with a path may be found at either end, as one that balanced the first budget is.
+        """
+        before, after = (
+            {key: values[name_as_a_statistic(key)] for key in self.written if key in one.keys_found}
+            for one, values in ((self.first, first), (self.final, final))
+        )
+        return replace(self, found=(before, after))
+
+    @cached_property
+    def paths(self) -> dict[str, ExogenousPath]:
+        """The path of each key that has one."""
+        before, after = self.found
+        return {
+            key: exogenous_path(
+                path,
+                before.get(key, value_in(self.first, key)),
+                after.get(key, value_in(self.final, key)),
+            )
+            for key, path in self.written.items()
+        }
 
     @cached_property
     def models(self) -> tuple[Model, Model]:
@@ -118,8 +126,9 @@ class Experiment:
         return key in self.paths and len(set(self.paths[key].extremes)) > 1
 
     def changes(self, key: str) -> bool:
-        """Whether the key has a path, or differs between the two economies."""
-        return key in self.paths or value_in(self.first, key) != value_in(self.final, key)
+        """Whether the key has a path, follows one, or differs between the two economies."""
+        is_moved = key in moved_with(self.paths, self.final)
+        return is_moved or value_in(self.first, key) != value_in(self.final, key)
 
     @cached_property
     def has_kink(self) -> bool:
@@ -127,8 +136,9 @@ class Experiment:
         farthest = {key: max(path.extremes, key=abs) for key, path in self.paths.items()}
         if BORROWING_LIMIT in self.paths:
             farthest[BORROWING_LIMIT] = min(self.paths[BORROWING_LIMIT].extremes)
-        scenarios = (self.first, self.final, with_numbers(self.final, farthest))
-        return any(inputs_of(one).household.has_kink for one in scenarios)
+        first, final = (model.first_inputs for model in self.models)
+        on_the_way = final.through_time().with_keys(farthest, is_whole=False)
+        return first.has_kink or final.has_kink or on_the_way.has_kink
 
     @property
     def corners(self) -> set[float]:
@@ -149,31 +159,25 @@ class Experiment:
         }
         return Dates.spanning(horizon, 1 / max([1, *self.rates]), self.corners, jumps)
 
-    def values_of(self, key: str, times: Array) -> Array:
-        """The key's value at these times."""
-        if key in self.paths:
-            return self.paths[key].at(times)
-        return np.full(times.shape, value_in(self.final, key))
-
-    def given(self, dates: Dates) -> list[Inputs]:
-        """The keys of each step, but for the unknowns.
+    def given(self, dates: Dates, first: Inputs, final: Inputs) -> list[Inputs]:
+        """The keys of each step, but for the unknowns, between steady states with these inputs.
 
         A stock has the value of the step's end, and its growth over the step. Any other key has
-        the value of the step's middle.
+        the value of the step's middle. A stock must join the two steady states of this very grid.
         """
+        at_rest = self.models[1].around(final).given
         if not self.paths:
-            return [self.models[1].given] * dates.ends.size
+            return [at_rest] * dates.ends.size
         values, growth = {}, {}
         for key, path in self.paths.items():
             if kind_of(key) is Kind.STOCK:
-                stock = path.at(np.append(0.0, dates.ends))
+                on_this_grid = exogenous_path(self.written[key], first[key], final[key])
+                stock = on_this_grid.at(np.append(0.0, dates.ends))
                 values[key], growth[key] = stock[1:], np.diff(stock) / dates.lengths
             else:
                 values[key] = path.at(dates.middles)
         return [
-            inputs_of(with_numbers(self.final, _at_step(n, values))).with_growth(
-                _at_step(n, growth)
-            )
+            at_rest.with_keys(_at_step(n, values)).with_growth(_at_step(n, growth))
             for n in range(dates.ends.size)
         ]
 

@@ -18,7 +18,9 @@ from simpol.equilibrium.steady import steady_state
 from simpol.errors import NotConverged
 from simpol.households.one_asset.block import OneAsset, Solution
 from simpol.households.one_asset.domain import bulk_of, holding_domain
+from simpol.households.one_asset.thresholds import distinct, thresholds_in
 from simpol.model.model import Model
+from simpol.numerics.anchors import GAPS_FOR_EACH
 from simpol.numerics.grid import Bulk
 from simpol.studies.dynamics.size import coarsest_points, halvings_for
 
@@ -31,7 +33,7 @@ class Ends(NamedTuple):
     households: OneAsset
     first: Solution
     final: Solution
-    model: Model  # the final one's
+    model: Model  # the final economy, through time
 
     def linear_economy(self) -> LinearEconomy:
         """The final economy to first order."""
@@ -67,10 +69,14 @@ class Grids:
         halves = [one.people.wealth.size / 2 for one in coarse if one]
         span = max(own.a_max - own.a_min for own, _ in starts)
         shared = max((start.households for start in starts), key=lambda own: own.is_adapted)
+        thresholds = _thresholds_of_all(models, coarse)
+        for_thresholds = GAPS_FOR_EACH * len(thresholds)
         shared = replace(
             shared,
+            thresholds=thresholds,
+            follows_thresholds=len(models) == 1,
             a_max=shared.a_min + span,
-            points=coarsest_points(max(asked_for / 16, needed / 16, *halves)),
+            points=coarsest_points(max(asked_for / 16, needed / 16, for_thresholds, *halves)),
             bulk=_bulk_of_all(coarse, shared.a_min),
         )
         return cls(models, coarse, shared, halvings_for(asked_for))
@@ -79,7 +85,10 @@ class Grids:
         """The same nodes, from so many points up, for economies that differ a little from these."""
         pairs = zip(models, self.models, strict=True)
         twin = next(nearby for nearby, own in pairs if own is self.coarsest.model)
-        return replace(self, models=models, coarsest=self.coarsest.for_neighbour(twin).on(points))
+        coarsest = self.coarsest.for_neighbour(twin).on(points)
+        if not coarsest.follows_thresholds:
+            coarsest = replace(coarsest, thresholds=_thresholds_of_all(models, self.coarse))
+        return replace(self, models=models, coarsest=coarsest)
 
     def finer(self) -> Self:
         """The same grids, but for the coarsest."""
@@ -109,7 +118,8 @@ class Grids:
                 is_sound = not any(one.people.fell_back(solver) for one in solutions)
             if is_sound or not may_pass_over:
                 may_pass_over = 0
-                yield Ends(households, solutions[0], solutions[-1], self.models[-1])
+                model = self.models[-1].around(solutions[-1].inputs)
+                yield Ends(households, solutions[0], solutions[-1], model)
             else:
                 may_pass_over -= 1
             households = households.finer()
@@ -121,6 +131,18 @@ class Grids:
             if why := solutions[-1].people.why_none:
                 raise DomainTooSmall(why)
         return solutions
+
+
+def _thresholds_of_all(
+    models: Sequence[Model], coarse: Sequence[Solution | None]
+) -> tuple[float, ...]:
+    """The thresholds of these economies together, at the unknowns of their coarse solutions."""
+    wealths: list[float] = []
+    for model, near in zip(models, coarse, strict=True):
+        if model.household.own_terms:
+            values = [near.inputs[one.key] if near else one.first_guess for one in model.unknowns]
+            wealths += thresholds_in(model.inputs_at(values))
+    return distinct(wealths)
 
 
 def _bulk_of_all(solutions: Sequence[Solution | None], a_min: float) -> Bulk | None:

@@ -17,19 +17,17 @@ from simpol.config.dynamics import JacobianSettings
 from simpol.config.fields import nearest
 from simpol.config.keys import declaration_of
 from simpol.config.scenario import Scenario
-from simpol.config.variables import Kind
 from simpol.equilibrium.periods import by_period
 from simpol.equilibrium.reduced import Effect
 from simpol.errors import ConfigError
 from simpol.households.one_asset.estimates import unresponsive_tail
 from simpol.households.one_asset.linear import Linearised
-from simpol.households.statistics import STATISTICS
-from simpol.model.inputs import Inputs
-from simpol.model.means import OF_CHOICES
-from simpol.model.model import Model, model_of
+from simpol.model.means import OF_CHOICES, WEALTH
+from simpol.model.model import model_of
+from simpol.model.terms import jumps_with_a_choice
 from simpol.numerics.grid import Array
 from simpol.studies.carried import carried_errors
-from simpol.studies.dynamics.experiment import Nudge, typical_size, with_room_for
+from simpol.studies.dynamics.experiment import Nudge, moved_with, typical_size, with_room_for
 from simpol.studies.dynamics.grids import Ends, Grids
 from simpol.studies.dynamics.validity import why_no_linear_response
 from simpol.studies.steady.cautions import economy_warnings
@@ -57,20 +55,25 @@ def solve_jacobian(scenario: Scenario, asked: JacobianSettings) -> Jacobian:
     grids = Grids.holding([model], scenario.numerics, 2 * scenario.grid.points - 2)
     coarsest, middle, finest = islice(grids, 3)
 
-    on_the_coarsest = _OneGrid(scenario, asked, coarsest)
+    on_the_coarsest = _OneGrid(asked, coarsest)
     three = [on_the_coarsest.entries(*CLOSELY)]
-    three += [_OneGrid(scenario, asked, ends).entries(*CLOSELY) for ends in (middle, finest)]
+    three += [_OneGrid(asked, ends).entries(*CLOSELY) for ends in (middle, finest)]
     tail = unresponsive_tail(finest.final.people)
-    rough, has_kink = on_the_coarsest.entries(*ROUGHLY), model.household.has_two_rates
+    rough, has_kink = on_the_coarsest.entries(*ROUGHLY), _has_corners(finest)
     value, error = extrapolated_entries(three, rough, tail.share, has_kink)
 
     def entries_of_a_neighbour(nearby: Scenario) -> dict[str, Array]:
         ends = next(iter(grids.for_neighbours([model_of(nearby)], coarsest.households.points)))
-        return {"entries": _OneGrid(nearby, asked, ends).entries(*CLOSELY)}
+        return {"entries": _OneGrid(asked, ends).entries(*CLOSELY)}
 
     error += carried_errors([scenario], entries_of_a_neighbour).get("entries", 0.0)
     warnings = economy_warnings(finest.final, model, scenario.numerics) + tail.warnings
     return Jacobian(WithBars(value, error), finest.households.points, warnings)
+
+
+def _has_corners(ends: Ends) -> bool:
+    """Whether households may rest at some wealth above the limit, where their budget bends."""
+    return ends.final.inputs.has_two_rates or bool(ends.final.people.problem.thresholds)
 
 
 def extrapolated_entries(
@@ -97,12 +100,10 @@ def extrapolated_entries(
 
 
 class _OneGrid:
-    def __init__(self, scenario: Scenario, asked: JacobianSettings, ends: Ends) -> None:
+    def __init__(self, asked: JacobianSettings, ends: Ends) -> None:
         people = ends.final.people
         self.asked, self.households = asked, ends.households.linear(people)
-        self.effects = [
-            _effect_of(key, self.households, scenario, ends.model) for key in asked.inputs
-        ]
+        self.effects = [_effect_of(key, self.households) for key in asked.inputs]
         weights = np.array([[float(k == name) for k in people.means] for name in asked.outputs])
         self.outputs = [self.households.output(row) for row in weights]
         self.direct = weights @ np.array([effect.direct for effect in self.effects]).T
@@ -110,41 +111,41 @@ class _OneGrid:
     def entries(self, fastest: float, repeats: int) -> Array:
         asked, per_year = self.asked, fastest / min(self.asked.period, 1)
         reduced = self.households.reduced(self.effects, self.outputs, per_year, repeats)
-        is_stock = np.array([STATISTICS[name].kind is Kind.STOCK for name in asked.outputs])
+        is_stock = np.equal(asked.outputs, WEALTH)
         direct = reduced.of_inputs + self.direct
         return by_period(reduced, direct, is_stock, asked.periods, asked.period)
 
 
-def _effect_of(key: str, households: Linearised, scenario: Scenario, model: Model) -> Effect:
-    """What the key does at once, while any other that the equations determine keeps its value."""
-    steady, nudge = households.steady.inputs, Nudge(scenario, key)
-    determined = {other: steady[other] for other in model.found_keys}
+def _effect_of(key: str, households: Linearised) -> Effect:
+    """What the key does at once, while every unknown keeps its value. Formulas follow the key."""
+    steady = households.steady.inputs.through_time()
+    size = typical_size(key, steady[key], steady.household.typical_income)
+    return households.effect_of(Nudge(steady, key), size)
 
-    def nudged(amount: float) -> Inputs:
-        if key in determined:
-            return steady.with_keys({key: determined[key] + amount})
-        return nudge(amount).with_keys(determined)
 
-    value = determined.get(key, nudge.value)
-    return households.effect_of(nudged, typical_size(key, value, steady.household.typical_income))
+def _reaches_households(key: str, scenario: Scenario) -> bool:
+    """Whether it does directly, or by a formula. A name that is no key is reported elsewhere."""
+    declarations = map(declaration_of, moved_with([key], scenario))
+    return any(one is None or one.reaches_households for one in declarations)
 
 
 def _problems(scenario: Scenario, asked: JacobianSettings) -> Iterator[str]:
     for key in asked.inputs:
-        declaration = declaration_of(key)
         wholes = [f"{section}.{key}" for section in ("economy", "government")]
         if whole := next(filter(declaration_of, wholes), None):
             yield f"inputs: {key} is not a whole key; did you mean {whole!r}?"
-        elif declaration and not declaration.reaches_households:
+        elif not _reaches_households(key, scenario):
             yield (
                 f"inputs: {key} reaches the households only through their prices; use those, "
                 "such as economy.r and economy.y"
             )
-        elif key not in scenario.outcomes and (why := why_no_linear_response(key, scenario)):
+        elif key not in scenario.keys_found and (why := why_no_linear_response(key, scenario)):
             yield f"inputs: {key}: {why}"
+    terms = (term.name for term in scenario.formulas.terms if not jumps_with_a_choice(term))
+    totals = [*OF_CHOICES, *terms]
     for name in asked.outputs:
-        if name not in OF_CHOICES:
-            yield f"outputs: {name!r} is not a total of the households; {nearest(name, OF_CHOICES)}"
+        if name not in totals:
+            yield f"outputs: {name!r} is not a smooth total of the households; {nearest(name, totals)}"
     if (entries := len(asked.inputs) * len(asked.outputs) * asked.periods**2) > MOST_ENTRIES:
         yield (
             f"periods: these Jacobians have {entries:.2g} entries, above the limit of "

@@ -66,7 +66,7 @@ class PathLevels:
             self.progress.begin(stage, dates.ends.size * len(first.parts))
 
             households = replace(ends.households, tick=self.progress.tick)
-            given = self.experiment.given(dates)
+            given = self.experiment.given(dates, first.inputs, final.inputs)
             search = PathSearch(ends.model, households, given, dates, first, final)
             guess = _extrapolated(solved[-2:], dates) if solved else search.first_guess()
             level = search.solve(linear, guess)

@@ -19,7 +19,7 @@ import numpy as np
 from simpol.bars import allowances
 from simpol.bars.richardson import WithBars, extrapolate_in_time, raised_to_nearby_bars
 from simpol.config.variables import Kind, Role, Topic
-from simpol.households.statistics import STATISTICS
+from simpol.households.statistics import Statistic, Statistics
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
 from simpol.studies.dynamics.summary import Summary
@@ -33,9 +33,9 @@ class ExtrapolatedPath(NamedTuple):
 
 
 def extrapolated_path(
-    names: list[str], three: Sequence[Summary], before: WithBars, after: WithBars
+    statistics: Statistics, three: Sequence[Summary], before: WithBars, after: WithBars
 ) -> ExtrapolatedPath:
-    """The path between two extrapolated steady states, from three levels of it."""
+    """The path of these statistics between two extrapolated steady states, from three levels."""
     finest, dates = three[-1], three[-1].dates
     distances = [distance_from_its_ends(level, dates) for level in three]
     distance, truncation = extrapolate_in_time(distances, allowances.ONE_COARSE_STEP)
@@ -45,11 +45,13 @@ def extrapolated_path(
     value = distance + _blend(before.value, after.value, dates)
     of_the_ends = _blend(before.error, after.error, dates)
     noise = allowances.PATH_NOISE * abs(value).max(axis=0)
-    error = _with_allowances(value, own_error, names, dates) + of_the_ends + noise
+    error = (
+        _with_allowances(value, own_error, list(statistics.values()), dates) + of_the_ends + noise
+    )
 
-    for k, name in enumerate(names):
-        value[:, k] = value[:, k].clip(*STATISTICS[name].bounds)
-        if STATISTICS[name].kind is Kind.STOCK:
+    for k, (name, statistic) in enumerate(statistics.items()):
+        value[:, k] = value[:, k].clip(*statistic.bounds)
+        if statistic.kind is Kind.STOCK:
             value[0, k], error[0, k] = before.value[k], before.error[k]
         is_constant = all((level.by_step[:, k] == after.value[k]).all() for level in three)
         if is_constant and not after.error[k]:  # it is given
@@ -70,8 +72,9 @@ def _blend(first: Array, final: Array, dates: Dates) -> Array:
     return final + weight_of_first * (first - final)
 
 
-def _with_allowances(value: Array, error: Array, names: list[str], dates: Dates) -> Array:
-    statistics = [STATISTICS[name] for name in names]
+def _with_allowances(
+    value: Array, error: Array, statistics: list[Statistic], dates: Dates
+) -> Array:
     is_inequality = np.array([one.topic is Topic.INEQUALITY for one in statistics])
     is_headline = np.array([Role.HEADLINE in one.roles for one in statistics])
     can_jump = np.array([one.kind is not Kind.STOCK for one in statistics])

@@ -1,5 +1,6 @@
 """What is kept of a path on one level, once its policies are no longer needed."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,15 +15,21 @@ from simpol.households.one_asset.estimates import error_from_targets, misplaced_
 from simpol.households.one_asset.gains import Gains, gains_on
 from simpol.households.one_asset.path import Path
 from simpol.households.one_asset.population import Population
-from simpol.households.statistics import STATISTICS, having, in_a_papers_order, measure
+from simpol.households.statistics import (
+    STATISTICS,
+    Statistics,
+    having,
+    in_a_papers_order,
+    measure,
+    statistics_in,
+)
 from simpol.model.government import budget
-from simpol.model.household import BORROWING_LIMIT
-from simpol.model.means import LABOUR
+from simpol.model.means import LABOUR, OF_CHOICES
 from simpol.model.model import Model
-from simpol.model.outcomes import KEY_OF
+from simpol.model.terms import jumps_with_a_choice
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
-from simpol.studies.dynamics.experiment import Experiment
+from simpol.studies.dynamics.experiment import Experiment, moved_with
 from simpol.studies.dynamics.welfare import why_undefined
 
 SNAPSHOTS = (1, 5, 20, 50)  # about the dates at which the distribution is kept
@@ -59,21 +66,57 @@ def of_households_on_paths() -> list[str]:
     return in_a_papers_order(having(Role.ON_PATHS))
 
 
-def stocks_among(outcomes: list[str]) -> list[str]:
+def stocks_among(outcomes: list[str], model: Model) -> list[str]:
     """Those of the outcomes whose growth may enter others, as that of capital does investment."""
-    return [name for name in outcomes if STATISTICS[name].kind is Kind.STOCK and name not in KEY_OF]
+    statistics, keys = statistics_in(model.given.keys), model.keys_reported
+    return [name for name in outcomes if statistics[name].kind is Kind.STOCK and name not in keys]
+
+
+def outcomes_through_time(model: Model, of_households: Iterable[str] = ()) -> list[str]:
+    """The economy's outcomes, and those of the user's that name only keys, means and outcomes.
+
+    They may also name these statistics of the households. A mean that jumps with consumption or
+    hours is left out, since no grid could follow its moves.
+    """
+    formulas = model.given.keys.formulas
+    in_steps = {term.name for term in formulas.terms if jumps_with_a_choice(term)}
+    names = [name for name in model.outcome_names if name not in in_steps]
+    known = {*OF_CHOICES, *of_households}
+    for formula in formulas.outcomes:
+        if all("." in name or name in known or name in names for name in formula.tree.names):
+            names.append(formula.name)
+    return names
 
 
 def names_along(experiment: Experiment) -> list[str]:
-    """The statistics of a path: those of either economy, and what changes between the two."""
+    """The statistics of a path: those of either economy, and what changes between the two.
+
+    Of the user's own, it has the final economy's, and any term that only the first budget has.
+    """
     first, final = experiment.models
-    names = [*final.outcome_names, *first.outcome_names]
-    if experiment.first.income != experiment.final.income:
+    names = outcomes_through_time(final, of_households_on_paths())
+    is_comparable = {*STATISTICS, *first.household.budget}.difference(experiment.final.own_names)
+    names += [name for name in first.outcome_names if name in is_comparable]
+    abilities = [[one.ability for one in model.given.households] for model in experiment.models]
+    is_moved = any(
+        key.endswith(".ability") for key in moved_with(experiment.paths, experiment.final)
+    )
+    if (
+        experiment.first.income != experiment.final.income
+        or abilities[0] != abilities[1]
+        or is_moved
+    ):
         names.append(LABOUR)
     if final.given.has_government:
         names += balancing_keys()
-    names += [name for name, key in KEY_OF.items() if experiment.changes(key)]
+    names += [name for name, key in final.keys_reported.items() if experiment.changes(key)]
     return list(dict.fromkeys([*names, *of_households_on_paths()]))
+
+
+def new_in_the_final(names: Iterable[str], experiment: Experiment) -> list[str]:
+    """Those that have no value before the news. A term that a budget lacks has one, of zero."""
+    before, budget = statistics_in(experiment.first), experiment.models[1].household.budget
+    return [name for name in names if name not in before and name not in budget]
 
 
 def summary_of(
@@ -81,11 +124,21 @@ def summary_of(
 ) -> Summary:
     """Measure these statistics along the path. ``numerics`` are those of its steady states."""
     path, (first_model, model) = cleared.path, experiment.models
+    statistics = statistics_in(experiment.first, experiment.final)
     at_first = first_model.outcomes_on_a_path(path.first.inputs, path.first.means)
     at_last = model.outcomes_on_a_path(path.final.inputs, path.final.means)
-    outcomes = [at_first, *_outcomes_by_step(path, model, at_first), at_last]
-    pairs = zip([path.first, *path.people, path.final], outcomes, strict=True)
-    measured = [measure(names, people, of_the_date) for people, of_the_date in pairs]
+    pairs = zip(
+        [*path.people, path.final], [*_by_step(path, model, at_first), at_last], strict=True
+    )
+    zeros = dict.fromkeys(names, 0.0)
+    measured = [measure(names, people, zeros | outcomes, statistics) for people, outcomes in pairs]
+    # What has no value before the news is counted from its final one.
+    new = new_in_the_final(names, experiment)
+    old = [name for name in names if name not in new]
+    of_the_first = statistics_in(experiment.final, experiment.first)
+    measured.insert(
+        0, measured[-1].joined(measure(old, path.first, zeros | at_first, of_the_first))
+    )
     values = np.array([list(one.values.values()) for one in measured])
     return Summary(
         dates=path.dates,
@@ -93,18 +146,23 @@ def summary_of(
         first=values[0],
         final=values[-1],
         unsettled=OF_NEWTONS_NEXT_STEP * cleared.share_left * np.ptp(values[:-1], axis=0),
-        from_targets=np.maximum(_from_targets(names, path.first), _from_targets(names, path.final)),
+        from_targets=np.maximum(
+            *(_from_targets(names, statistics, k) for k in (path.first, path.final))
+        ),
         undefined={name: why for one in measured for name, why in one.undefined.items()},
         gains=None if why_undefined(experiment) else gains_on(path, numerics),
-        snapshots=_snapshots(path, experiment),
+        snapshots=_snapshots(path),
         imbalances=_imbalances(path, model),
         fell_back=path.fell_back,
     )
 
 
-def _outcomes_by_step(path: Path, model: Model, before: dict[str, float]) -> list[dict[str, float]]:
+def _by_step(path: Path, model: Model, before: dict[str, float]) -> list[dict[str, float]]:
     """The outcomes of each step, in which each stock has grown from that of the step before."""
-    stocks, by_step = stocks_among(list(before)), []
+    stocks, by_step = (
+        stocks_among([name for name in model.outcome_names if name in before], model),
+        [],
+    )
     for people, length in zip(path.people, path.dates.lengths.tolist(), strict=True):
         outcomes = model.outcomes_on_a_path(people.inputs, people.means)
         if growth := {name: (outcomes[name] - before[name]) / length for name in stocks}:
@@ -113,23 +171,24 @@ def _outcomes_by_step(path: Path, model: Model, before: dict[str, float]) -> lis
     return by_step
 
 
-def _from_targets(names: list[str], people: Population) -> Array:
+def _from_targets(names: list[str], statistics: Statistics, people: Population) -> Array:
     """It counts for inequality alone. Where a target wealth falls changes from date to date."""
     errors = np.zeros(len(names))
-    if people.policies[0].is_second_order and people.mean_wealth:
+    if people.is_second_order and people.mean_wealth:
         misplaced = misplaced_wealth(people)
         for k, name in enumerate(names):
-            if STATISTICS[name].topic is Topic.INEQUALITY:
-                errors[k] = error_from_targets(STATISTICS[name], misplaced, people)
+            if statistics[name].topic is Topic.INEQUALITY:
+                errors[k] = error_from_targets(statistics[name], misplaced, people)
     return errors
 
 
-def _snapshots(path: Path, experiment: Experiment) -> Snapshots:
+def _snapshots(path: Path) -> Snapshots:
     dates = path.dates
     steps = np.unique([abs(dates.ends - date).argmin() for date in (*SNAPSHOTS, dates.horizon)])
     times = np.append(0.0, dates.ends[steps])
-    mass = np.array([path.first.joint_mass, *(path.people[n].joint_mass for n in steps)])
-    return Snapshots(times, mass, path.first.wealth, experiment.values_of(BORROWING_LIMIT, times))
+    shown = [path.first, *(path.people[n] for n in steps)]
+    mass, limits = np.array([one.joint_mass for one in shown]), [one.wealth[0] for one in shown]
+    return Snapshots(times, mass, path.first.wealth, np.array(limits))
 
 
 def _imbalances(path: Path, model: Model) -> dict[str, float]:

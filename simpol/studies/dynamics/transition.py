@@ -16,8 +16,8 @@ from simpol.equilibrium.determinacy import check_determinacy
 from simpol.equilibrium.path import Cleared
 from simpol.errors import OF_ACCURACY, NotConverged
 from simpol.households.one_asset.path import Path
+from simpol.households.statistics import statistics_in
 from simpol.model.government import SPENDING
-from simpol.model.outcomes import KEY_OF
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array, resampled
 from simpol.progress import Progress
@@ -27,7 +27,7 @@ from simpol.studies.dynamics.grids import Grids
 from simpol.studies.dynamics.key_paths import ExogenousPath
 from simpol.studies.dynamics.levels import PathLevels
 from simpol.studies.dynamics.path_bars import distance_from_its_ends, extrapolated_path
-from simpol.studies.dynamics.summary import Summary, names_along, summary_of
+from simpol.studies.dynamics.summary import Summary, names_along, new_in_the_final, summary_of
 from simpol.studies.dynamics.validity import check_experiment, check_pace
 from simpol.studies.dynamics.welfare import extrapolated_welfare, no_welfare
 from simpol.studies.steady.accuracy import Accuracy, refine_scenario
@@ -85,8 +85,8 @@ def prepared(
     progress.begin("the steady states")
     ends = [_steady_state(first, "first")]
     ends.append(ends[0] if final is first else _steady_state(final, "final"))
-    experiment = Experiment.of(first, final, paths, ends[0].values)
-    check_pace(experiment, [end.values for end in ends])
+    experiment = Experiment.of(first, final, paths).between(ends[0].values, ends[1].values)
+    check_pace(experiment, *(end.solutions[-1].inputs for end in ends))
 
     models = experiment.models[1:] if final is first else experiment.models
     asked_for = max(first.grid.points, final.grid.points)
@@ -116,7 +116,8 @@ def solve_transition(
     coarsest, *_, finest = transition.levels
 
     def results_of_a_neighbour(nearby_first: Scenario, nearby_final: Scenario) -> dict[str, Array]:
-        nearby = Experiment.of(nearby_first, nearby_final, paths, ends[0].values)
+        nearby = Experiment.of(nearby_first, nearby_final, paths)
+        nearby = nearby.between(ends[0].values, ends[1].values)
         level = levels.first_level_of(nearby, coarsest.snapshots.wealth.size)
         return _shaped_like(finest, summary_of(level, nearby, numerics, names))
 
@@ -144,14 +145,19 @@ def _extrapolated(
 ) -> Transition:
     """The transition from the last three levels. ``carried`` are errors from calibration."""
     names, three, finest = names_along(experiment), levels[-3:], levels[-1]
+    new = new_in_the_final(names, experiment)
     before = _steady_values(names, experiment.first, ends[0], finest.first)
     after = _steady_values(names, experiment.final, ends[1], finest.final)
-    (value, error), own_error = extrapolated_path(names, three, before, after)
+    declared, is_new = statistics_in(experiment.first, experiment.final), np.isin(names, new)
+    start = WithBars(*np.where(is_new, after, before))
+    statistics = {name: declared[name] for name in names}
+    (value, error), own_error = extrapolated_path(statistics, three, start, after)
     knots, is_an_end = finest.dates.knots, finest.dates.is_an_end
     for k, path in _exogenous(experiment, names):
         value[:, k] = np.where(is_an_end, path.at(knots, "left"), path.at(knots))
-        error[:, k] = max(before.error[k], after.error[k])  # none, unless an end was found
+        error[:, k] = max(start.error[k], after.error[k])  # none, unless an end was found
     curves = WithBars(value, error + carried.get("curves", 0.0))
+    before = WithBars(*np.where(is_new, np.nan, before))
 
     if gains := [level.gains for level in three if level.gains]:
         welfare = extrapolated_welfare(gains, experiment, carried)
@@ -167,8 +173,9 @@ def _extrapolated(
 
 def _exogenous(experiment: Experiment, names: list[str]) -> Iterator[tuple[int, ExogenousPath]]:
     """Each statistic that is a key with a path, and so is known exactly: its place, and path."""
+    keys = experiment.models[1].keys_reported
     for k, name in enumerate(names):
-        if path := experiment.paths.get(KEY_OF.get(name, "")):
+        if path := experiment.paths.get(keys.get(name, "")):
             yield k, path
 
 
@@ -180,8 +187,8 @@ def _steady_values(
     for k, name in enumerate(names):
         if name in steady.estimates:
             values[k], errors[k] = steady.estimates[name].value, steady.estimates[name].error
-        elif name in KEY_OF:
-            errors[k] = scenario.origin.error_of(KEY_OF[name], values[k])
+        elif key := steady.households.model.keys_reported.get(name):
+            errors[k] = scenario.origin.error_of(key, values[k])
     return WithBars(values, errors)
 
 
@@ -235,7 +242,7 @@ def _warnings(transition: Transition) -> Iterator[str]:
         )
     if any(level.fell_back for level in transition.levels[-3:]):
         yield "the second-order scheme did not converge at some date, where the monotone one stands"
-    if SPENDING in experiment.final.outcomes:  # nobody values it, so all that it pays for is a gift
+    if SPENDING in experiment.final.determined_keys:  # all that it pays for is then a gift
         k, model = transition.names.index("spending"), experiment.models[1]
         value, error = transition.curves.value[:, k], transition.curves.error[:, k]
         is_said_of_the_end = is_a_deficit(value[-1], model)

@@ -1,7 +1,7 @@
 """Whether a transition or a shock has a meaning, as far as one can tell without solving it."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -11,24 +11,33 @@ from simpol.config.keys import (
     declaration_of,
     declared_keys,
     is_a_list,
+    is_a_stock,
+    parameter_named_by,
     typed,
     why_it_cannot_change,
 )
-from simpol.config.scenario import Scenario
+from simpol.config.scenario import ECONOMY_SECTIONS, Scenario
 from simpol.config.variables import Kind
 from simpol.errors import ConfigError
 from simpol.model.household import BORROWING_LIMIT
-from simpol.model.validity import tightening_too_fast
+from simpol.model.inputs import Inputs, inputs_of
+from simpol.model.model import model_of
+from simpol.model.outcomes import OF_INVESTMENT
+from simpol.model.thresholds import thresholds_of
+from simpol.model.validity import problems_of_growth, tightening_too_fast
 from simpol.numerics.dates import Dates
 from simpol.studies.dynamics.experiment import (
     Experiment,
     given_in,
     kind_of,
+    moved_with,
     value_in,
     with_room_for,
 )
 from simpol.studies.dynamics.key_paths import Lines, exogenous_path
 from simpol.studies.dynamics.size import problems_of_size
+
+GROWTH = "economy.growth"
 
 
 def check_experiment(first: Scenario, final: Scenario, paths: Mapping[str, KeyPath]) -> None:
@@ -51,12 +60,47 @@ def why_it_cannot_move(key: str, scenario: Scenario) -> str:
             "change it for good, give it in the final scenario of a transition"
         )
     scenario = with_room_for([key], scenario)
-    if key.startswith("government.") and key in scenario.outcomes:
+    if why := _why_its_formulas_cannot_follow(key, scenario):
+        return why
+    if key.startswith("government.") and key in scenario.determined_keys:
         return (
             "is an outcome of the scenario's budget, which it balances at every date; to move it "
             "by borrowing, give government.debt a path, or else name another government.balance"
         )
+    if is_a_stock(key) and key in scenario.formulas.found_keys:  # that holds in steady states alone
+        return ""
     return why_it_cannot_change(key, scenario)
+
+
+def _why_its_formulas_cannot_follow(key: str, scenario: Scenario) -> str:
+    formulas, moved = scenario.formulas, moved_with([key], scenario)
+    for formula in (one for one in formulas.of_keys if one.name in moved - {key}):
+        if "." in formula.name and kind_of(formula.name) is Kind.FIXED:
+            return (
+                f"sets {formula.name} by the formula {formula.text!r}, and that key cannot move "
+                "through time; to change it for good, do so in the final scenario of a transition"
+            )
+    stocks = formulas.moved_by([key]) - moved
+    is_all_it_does = moved <= {key, *(one.name for one in formulas.outcomes)}
+    if parameter_named_by(key) and stocks and is_all_it_does:
+        stock = min(filter(is_a_stock, stocks))
+        return (
+            f"only sets {stock}, a stock, whose formula holds in steady states alone; change it in "
+            f"the final scenario, and give {stock} a path with a persistence"
+        )
+    if GROWTH in moved:
+        growing = model_of(scenario).first_inputs.with_keys({GROWTH: 1e-9}, is_whole=False)
+        return next(problems_of_growth(growing), "").removeprefix(f".{GROWTH}: ")
+    return ""
+
+
+def problems_through_time(scenario: Scenario) -> Iterator[str]:
+    """Why this economy has no path at all, though it has a steady state."""
+    for name in set(OF_INVESTMENT).intersection(scenario.formulas.aggregates) - scenario.own_names:
+        yield (
+            f": a key or a term names {name}, which through time rests on the growth of capital; "
+            "name capital or output instead"
+        )
 
 
 def why_no_linear_response(key: str, scenario: Scenario) -> str:
@@ -76,6 +120,7 @@ def why_no_linear_response(key: str, scenario: Scenario) -> str:
 
 def problems_of_shocks(scenario: Scenario, shocks: Mapping[str, Shock]) -> Iterator[str]:
     """A line for each shock that has no meaning, starting with the key's path."""
+    yield from problems_through_time(scenario)
     for key in shocks:
         if why := why_no_linear_response(key, scenario):
             yield f".shocks.{key}: {why}"
@@ -92,7 +137,7 @@ def problems_of_a_transition(
         key for one in (first, final) if one.calibrate for key in one.calibrate.parameters
     )
     unknown = {*inherited, *calibrated}
-    if mismatches := list(_mismatches(first, final)):
+    if mismatches := [*_mismatches(first, final), *problems_through_time(final)]:
         yield from mismatches
         return
     problems = []
@@ -104,7 +149,14 @@ def problems_of_a_transition(
             problems.append(f".paths.{key}: {why}")
     for key in (key for key in declared_keys() if kind_of(key) is Kind.STOCK):
         before, after = value_in(first, key), value_in(final, key)
-        if key not in paths and key not in unknown and not _is_same(before, after):
+        if key not in paths and _is_found_at_an_end(key, first, final):
+            if first.settings(*ECONOMY_SECTIONS) != final.settings(*ECONOMY_SECTIONS):
+                problems.append(
+                    f".paths: {key} is a stock, whose formula holds in the two steady states, and it "
+                    f"cannot jump between them; give it a path, such as paths: {{{key}: "
+                    "{persistence: 0.8}}"
+                )
+        elif key not in paths and key not in unknown and not _is_same(before, after):
             problems.append(
                 f".paths: {key} is a stock, and cannot jump from {before:g} to {after:g}; give it "
                 f"a path, such as paths: {{{key}: {{persistence: 0.8}}}}"
@@ -114,12 +166,19 @@ def problems_of_a_transition(
         yield from problems_of_size(first, final, paths, has_its_values=not unknown)
     if not problems and BORROWING_LIMIT in paths:
         experiment = Experiment.of(first, final, paths)
-        if experiment.moves(BORROWING_LIMIT) and experiment.has_kink:
+        is_found = _is_found_at_an_end(BORROWING_LIMIT, first, final)
+        households = (one for model in experiment.models for one in model.first_inputs.households)
+        needs_nodes = experiment.has_kink or any(map(thresholds_of, households))
+        if (is_found or experiment.moves(BORROWING_LIMIT)) and needs_nodes:
             yield (
                 f".paths.{BORROWING_LIMIT}: cannot move beside a spread, a tax on interest, risky "
-                "returns or death, which need a node at zero that a moving grid lacks; remove "
-                "those, or keep the limit where it is"
+                "returns, death, or a term with a threshold, which need fixed nodes that a moving "
+                "grid lacks; remove those, or keep the limit where it is"
             )
+
+
+def _is_found_at_an_end(key: str, first: Scenario, final: Scenario) -> bool:
+    return key in first.keys_found or key in final.keys_found
 
 
 def _mismatches(first: Scenario, final: Scenario) -> Iterator[str]:
@@ -145,16 +204,27 @@ def _mismatches(first: Scenario, final: Scenario) -> Iterator[str]:
 
 
 def _why_not_a_path(key: str, path: KeyPath, first: Scenario, final: Scenario) -> str:
+    if is_a_stock(key) and _is_found_at_an_end(key, first, final):
+        if path.persistence and path.change is None:
+            return ""
+        return (
+            "is a stock whose formula gives its value at an end, so no path of numbers can be sure "
+            "to meet it; give only a persistence, or else give the key a number"
+        )
     start, end = value_in(first, key), value_in(final, key)
-    exogenous = exogenous_path(path, end if key in first.outcomes else start, end)
+    exogenous = exogenous_path(path, end if key in first.keys_found else start, end)
     starts_from_first = path.times[0] > 0 if path.times else path.change is None
-    if starts_from_first and given_in(first, key) is None and not key.startswith("government."):
+    has_a_start = key in first.keys_found or given_in(first, key) is not None
+    if starts_from_first and not (has_a_start or key.startswith("government.")):
         return "has no value in the first scenario to start from; give it times and values from 0"
     try:
         typed(key, exogenous.extremes)
+        at_rest = inputs_of(with_room_for([key], final)).through_time()
+        for value in exogenous.extremes if not final.formulas.found_keys else ():
+            at_rest.with_keys({key: value})  # a formula may take another key out of its range
     except ValueError as error:
         return f"along its path, {error}"
-    if path.persistence and path.change is None and start == end and key not in first.outcomes:
+    if path.persistence and path.change is None and start == end and key not in first.keys_found:
         return (
             f"has no effect, since it is {start:g} in both scenarios; give a change, or another "
             "value in the scenario under `to`"
@@ -205,19 +275,22 @@ def _is_same(a: float, b: float) -> bool:
     return math.isclose(a, b, rel_tol=1e-9, abs_tol=1e-12)
 
 
-def check_pace(experiment: Experiment, ends: Sequence[Mapping[str, float]]) -> None:
+def check_pace(experiment: Experiment, first: Inputs, final: Inputs) -> None:
     """Refuse a borrowing limit that rises too fast for the poorest, at the prices of either end.
 
-    ``ends`` has the statistics of the two steady states. A coarse step would average the fastest
-    moment away, so this looks at very short ones.
+    A coarse step would average the fastest moment away, so this looks at very short ones.
     """
     if not experiment.moves(BORROWING_LIMIT):
         return
     model, starts = experiment.models[1], sorted({0.0, *experiment.corners})
     moments = Dates.spanning(starts[-1] + 1, 1.0, [*starts, *(date + 1e-6 for date in starts)])
     # A key that the first economy gives, and the final one finds, is tried at its final value.
-    prices = [[end.get(k.name, ends[-1][k.name]) for k in model.unknowns] for end in ends]
-    for date, given in zip(moments.ends, experiment.given(moments), strict=True):
+    found_at_first = {unknown.key for unknown in experiment.models[0].unknowns}
+    prices = [
+        [(end if k.key in found_at_first else final)[k.key] for k in model.unknowns]
+        for end in (first, final)
+    ]
+    for date, given in zip(moments.ends, experiment.given(moments, first, final), strict=True):
         speed = given.growth_of(BORROWING_LIMIT)
         left = max(model.inputs_at(x, given).left_at_limit for x in prices)
         if 0 < left <= speed:

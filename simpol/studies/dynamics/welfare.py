@@ -12,12 +12,12 @@ import numpy as np
 from simpol.bars import allowances
 from simpol.bars.allowances import WELFARE_NOISE
 from simpol.bars.richardson import WithBars, extrapolate_in_time, largest_within
-from simpol.config.keys import declaration_of, declared_keys
+from simpol.config.keys import declaration_of, declared_keys, parameter_named_by
 from simpol.households.one_asset.gains import Gains
 from simpol.model.household import Household
 from simpol.numerics import grid
 from simpol.numerics.grid import Array
-from simpol.studies.dynamics.experiment import Experiment
+from simpol.studies.dynamics.experiment import Experiment, moved_with
 
 
 class Of(Enum):
@@ -81,16 +81,34 @@ class Welfare(NamedTuple):
 
 def why_undefined(experiment: Experiment) -> str:
     """Why no λ has a meaning; or nothing."""
-    first, final = ([*map(_tastes_of, model.given.households)] for model in experiment.models)
-    moving = (declaration_of(key) for key in experiment.paths if experiment.moves(key))
-    if first != final or any(key and key.is_preference for key in moving):
+    first, final = (
+        [*map(_tastes_of, model.first_inputs.households)] for model in experiment.models
+    )
+    scenario = experiment.final
+    moving = moved_with([key for key in experiment.paths if experiment.moves(key)], scenario)
+    keys = map(declaration_of, {*moving, *experiment.first.keys_found, *scenario.keys_found})
+    in_utility = {key for one in experiment.models[1].given.households for key in _in_utility(one)}
+    if first != final or any(key and key.is_preference for key in keys) or moving & in_utility:
         return "preferences or the death rate change, so the two values cannot be compared"
     return ""
 
 
-def _tastes_of(household: Household) -> list[float | None]:
+def _tastes_of(household: Household) -> list[object]:
+    """The keys of its preferences, its terms of utility, and the parameters in those."""
     keys = (key.split(".") for key, one in declared_keys().items() if one.is_preference)
-    return [getattr(getattr(household, section), name, None) for section, name in keys]
+    return [
+        *(getattr(getattr(household, section), name, None) for section, name in keys),
+        household.labour and household.labour.kind,
+        [term.tree for term in household.own_terms if term.kind == "utility"],
+        _in_utility(household),
+    ]
+
+
+def _in_utility(household: Household) -> dict[str, float]:
+    """The parameters that its terms of utility name. A price or an aggregate there is no taste."""
+    terms = (term for term in household.own_terms if term.kind == "utility")
+    names = (name for term in terms for name in term.tree.names)
+    return {name: household.named[name] for name in names if parameter_named_by(name)}
 
 
 def no_welfare(experiment: Experiment, shape: tuple[int, ...]) -> Welfare:

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 
 from simpol.bars import allowances
 from simpol.bars.refinement import STEADY_TARGET, refine
@@ -19,7 +19,7 @@ from simpol.config.scenario import Scenario
 from simpol.equilibrium.steady import steady_state
 from simpol.errors import OF_ACCURACY, NotConverged
 from simpol.households.one_asset.block import OneAsset, Solution
-from simpol.households.one_asset.domain import Start, choose_grid
+from simpol.households.one_asset.domain import TAIL, Start, choose_grid
 from simpol.households.one_asset.estimates import estimates_from
 from simpol.households.one_asset.steady import Steady
 from simpol.households.statistics import STATISTICS, Measured, statistics_of
@@ -140,9 +140,18 @@ def _extrapolated(model: Model, numerics: Numerics, own: OwnStatistics | None) -
 
     grids = levels(configured.households.with_numerics(plain), configured.coarse)
     accuracy = refine(grids, from_the_last_three, is_enough)
-    if own:
-        accuracy = replace(accuracy, estimates=accuracy.estimates | _on_other_grids(own, accuracy))
-    return accuracy
+    # A watershed lies between two nodes, which may be the same ones on all the nested grids.
+    if _has_a_watershed(accuracy.solutions[-1].people):
+        return _on_other_grids(partial(measured_on, own=own), accuracy)
+    return _on_other_grids(own, accuracy) if own else accuracy
+
+
+def _has_a_watershed(people: Steady) -> bool:
+    """Whether some households are near a wealth below which they dissave, and above which save."""
+    if people.why_none or not people.problem.has_terms_in_wealth:
+        return False
+    nodes = (node for policy in people.policies for _, node in policy.watersheds())
+    return any(people.mass[node : node + 2].sum() > TAIL for node in nodes)
 
 
 def _is_disputed(accuracy: Accuracy) -> bool:
@@ -187,22 +196,23 @@ def _widened_to_cover(own: Estimate, other: Estimate, is_finer: bool) -> Estimat
     return own._replace(error=covering, erratic=own.erratic or not agree)
 
 
-def _on_other_grids(own: OwnStatistics, accuracy: Accuracy) -> dict[str, Estimate]:
-    """Wider bars for any of the user's statistics that differs on grids with other nodes."""
+def _on_other_grids(measure: OwnStatistics, accuracy: Accuracy) -> Accuracy:
+    """With wider bars for any of these statistics that differs on grids with other nodes."""
     households, finest = accuracy.households, accuracy.solutions[-1]
     model, gaps = households.model, households.points - 1
     surprises: dict[str, float] = {}
     for relative_size in allowances.OTHER_GRIDS:
         other_gaps = round(relative_size * gaps) | 1
         elsewhere = steady_state(model, households.on(other_gaps + 1), finest)
-        for name, value in own(elsewhere.people, model).values.items():
+        for name, value in measure(elsewhere.people, model).values.items():
             extrapolated, _, order, is_erratic = accuracy.estimates[name]
             trend = 1.0 if is_erratic or math.isnan(order) else (gaps / other_gaps) ** order
             expected = extrapolated + (accuracy.measured[-1].values[name] - extrapolated) * trend
             surprises[name] = max(surprises.get(name, 0.0), abs(value - expected))
     bars = {name: allowances.OF_A_SURPRISE * surprise for name, surprise in surprises.items()}
-    return {
+    wider = {
         name: accuracy.estimates[name]._replace(error=bar, erratic=True)
         for name, bar in bars.items()
         if bar > accuracy.estimates[name].error
     }
+    return replace(accuracy, estimates=accuracy.estimates | wider)

@@ -2,11 +2,15 @@
 
 from simpol.config.numerics import Numerics
 from simpol.equilibrium.balancing import second_value
+from simpol.equilibrium.steady import steady_state
+from simpol.errors import NotConverged
 from simpol.households.one_asset.block import OneAsset, Solution
 from simpol.households.one_asset.cautions import boundary_warnings, distribution_warnings
-from simpol.households.one_asset.domain import bulk_of
+from simpol.households.one_asset.domain import placed_by
+from simpol.households.one_asset.population import Population
 from simpol.households.one_asset.regularity import regularity
-from simpol.model.government import SPENDING, balancing_key, spending
+from simpol.households.statistics import statistics_of
+from simpol.model.government import SPENDING, balancing_key, budget, spending
 from simpol.model.model import Model
 from simpol.model.validity import doubtful_keys
 
@@ -19,13 +23,47 @@ def economy_warnings(solution: Solution, model: Model, numerics: Numerics) -> li
     if people.why_none:
         return [*warnings, people.why_none]
     if model.instrument and model.instrument.may_turn:
-        plain, a_max = numerics.with_default_solver(), float(people.wealth[-1])
-        coarse = OneAsset(model, plain, a_max, POINTS_FOR_A_SECOND_VALUE, bulk_of(solution))
-        warnings += second_value(model, coarse, people.inputs[model.instrument.key])
+        coarse = _coarse_grid(solution, model, numerics)
+        warnings += second_value(model, coarse, people.inputs[model.instrument.key], steady_state)
+    if (key := balancing_key(people.inputs)).startswith("parameters."):
+        warnings += _past_the_peak(key, solution, model, numerics)
+    # At given prices, benefits with no government section are plainly meant to come from outside.
+    has_a_budget = people.inputs.keys.government or people.inputs.market
     left_over = spending(people.inputs, people.means)
-    if balancing_key(people.inputs) == SPENDING and is_a_deficit(left_over, model):
+    if key == SPENDING and has_a_budget and is_a_deficit(left_over, model):
         warnings.append(unfunded(f"is {left_over:.2g}"))
-    return warnings
+    outcomes = [formula.name for formula in people.inputs.keys.formulas.outcomes]
+    reasons = statistics_of(people, model, outcomes).undefined.values() if outcomes else ()
+    return warnings + [why for why in dict.fromkeys(reasons) if why.startswith("outcomes.")]
+
+
+def _coarse_grid(solution: Solution, model: Model, numerics: Numerics) -> OneAsset:
+    plain, a_max = numerics.with_default_solver(), float(solution.people.wealth[-1])
+    return placed_by(solution, OneAsset(model, plain, a_max, POINTS_FOR_A_SECOND_VALUE))
+
+
+def _past_the_peak(key: str, solution: Solution, model: Model, numerics: Numerics) -> list[str]:
+    """A warning, if households' answer to the parameter outweighs what it does to the surplus
+    before they answer. A milder value then balances the budget too."""
+    coarse, value = _coarse_grid(solution, model, numerics), solution.inputs[key]
+    higher = value + 1e-3 * (abs(value) or 0.01)
+    try:
+        here, there = (
+            steady_state(model.holding({key: one}), coarse, solution) for one in (value, higher)
+        )
+        inputs = here.inputs.with_keys({key: higher})
+        unmoved = Population(here.people.parts, inputs)
+        surplus, at_once, in_the_end = (
+            budget(one.inputs, one.means).excess for one in (here, unmoved, there)
+        )
+    except NotConverged:
+        return []
+    if (at_once - surplus) * (in_the_end - surplus) >= 0:
+        return []
+    return [
+        f"{key} balances the budget at {value:.4g}, past the top of its Laffer curve, so a milder "
+        "value is likely to do so too; give it a first guess nearer to no tax"
+    ]
 
 
 def is_a_deficit(left_over: float, model: Model) -> bool:

@@ -27,7 +27,8 @@ class Configured(NamedTuple):
 def solve_on(households: OneAsset, coarse: Solution | None) -> Solution:
     """The steady state on just this grid, with the help of a coarse one."""
     model, near = households.model, coarse
-    if not model.unknowns:
+    # Where V is not concave, Howard's method moves a watershed by one node a step.
+    if not (model.unknowns or model.household.terms_in_wealth):
         return steady_state(model, households)  # from no guess, for the method's own trace
     # Most of the search is done on grids 4, 16, … times coarser, where it is cheap.
     plain = households.with_numerics(households.numerics.with_default_solver())

@@ -84,12 +84,14 @@ def on_enough_points(
 
 def _needs_judging(people: Steady, households: OneAsset) -> bool:
     numerics, is_unbounded = households.numerics, households.model.is_unbounded
-    if not is_judged(numerics) or not (is_unbounded or people.problem.faces_risk):
+    if not is_judged(numerics) or not (
+        is_unbounded or people.faces_risk or people.problem.has_terms_in_wealth
+    ):
         return False
     grid = numerics.grid
     is_default = numerics.has_default_kind and grid.a_max is None and grid.points >= Grid().points
     # With one income, the default grid is right to several digits more than is promised.
-    is_surely_fine = is_default and people.problem.is_papers_kind and not is_unbounded
+    is_surely_fine = is_default and people.is_papers_kind and not is_unbounded
     return not is_surely_fine or is_plainly_coarse(people)
 
 

@@ -17,9 +17,9 @@ OUTGROWN = 1e-4  # the mass near the top of the grid at which the curve ends
 
 
 def supply_curve(solution: Solution, model: Model, numerics: Numerics) -> list[Trial]:
-    """The households at nearby rates, in order. Taxes stay at their values in the solution."""
-    if instrument := model.instrument:
-        model = model.holding(instrument, solution.inputs[instrument.key])
+    """The households at nearby rates, in order. Any other unknown keeps its value."""
+    others = [unknown.key for unknown in model.unknowns if unknown is not model.price]
+    model = model.holding({key: solution.inputs[key] for key in others})
     trials = [solution.trial]
     for direction in (1, -1):
         trials += _on_one_side(solution, model, numerics, direction)
@@ -32,14 +32,14 @@ def _on_one_side(
     """It ends halfway to the lowest rate, or where the households fail or outgrow the grid."""
     assert model.price
     people, r, ceiling = solution.people, solution.inputs.r, model.price.ceiling
-    has_kink = model.household.has_kink
     for step in range(1, POINTS + 1):
         rate = ceiling - (ceiling - r) * math.exp(direction * REACH * step / POINTS)
         if rate < (model.price.floor + r) / 2:
             return
-        inputs, drifts = model.inputs_at([rate]), np.array([k.policy.drift for k in people.hjbs])
+        drifts = np.array([hjb.policy.drift for hjb in people.hjbs])
         try:
-            problems = stationary_problems(inputs, people.wealth, has_kink, is_unbounded=False)
+            inputs = model.inputs_at([rate])
+            problems = stationary_problems(inputs, people.problem.nodes, is_unbounded=False)
             people = solve_steady(problems, inputs, numerics, drifts)
         except NotConverged:
             return

@@ -1,0 +1,91 @@
+"""A scenario's formulas, once each name in them is known."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from simpol.errors import NoValue
+from simpol.formulas.tree import Node
+
+
+@dataclass(frozen=True)
+class Formula:
+    """One formula. The names in its tree are references, as ``config/names`` describes them."""
+
+    name: str  # what it gives: a dotted key, or the name of an outcome or a term
+    place: str  # where it is written, as a dotted key
+    text: str
+    tree: Node
+
+    @property
+    def kind(self) -> str:
+        """The key under which it stands, such as ``taxes`` or ``outcomes``."""
+        return self.place.split(".")[-2]
+
+    def number(self, value_of: Callable[[str], float]) -> float:
+        """Its value, given a function from each reference to a number; or NoValue."""
+        values = {name: value_of(name) for name in self.tree.names}
+        if not np.isfinite(value := self.tree.value(values)):
+            raise self.no_value(values)
+        return float(value) + 0.0  # −0 is 0
+
+    def no_value(self, values: Mapping[str, float]) -> NoValue:
+        """The error for a formula that has no finite value at these numbers."""
+        where = f" at {self.listed(values)}" if values else ""
+        return NoValue(
+            f"{self.place}: the formula {self.text!r} has no value{where}, since "
+            f"{self.tree.why_no_value(values)}; change it, or keep that part in range with min or max"
+        )
+
+    def listed(self, values: Mapping[str, float]) -> str:
+        """The value of each name in it, in words."""
+        spellings = {part.name: part.text for part in self.tree.parts() if part.name}
+        return ", ".join(f"{text} = {values[name]:.6g}" for name, text in spellings.items())
+
+
+@dataclass(frozen=True)
+class Formulas:
+    """All the formulas of a scenario. In each tuple, one comes after those that it names."""
+
+    # Those that give keys, with the outcomes that keys or terms name.
+    of_keys: tuple[Formula, ...] = ()
+    terms: tuple[Formula, ...] = ()  # of the section ``household``
+    outcomes: tuple[Formula, ...] = ()
+    # The keys whose formulas name an unknown or a statistic, so that they must be found.
+    found_keys: tuple[str, ...] = ()
+    # The statistics that keys or terms name. The households face those, so they must be found too.
+    aggregates: tuple[str, ...] = ()
+    # For a reference that may be a slip: the short names of the keys and of the user's entries.
+    names_on_offer: tuple[str, ...] = field(default=(), compare=False)
+
+    @cached_property
+    def as_written(self) -> list[Formula]:
+        """Each formula once. A type's copy of one of the scenario's is left out."""
+        of_keys = [one for one in self.of_keys if one.name == one.place]
+        return [*of_keys, *self.terms, *self.outcomes]
+
+    @cached_property
+    def names(self) -> set[str]:
+        """Every reference in a key's formula or a term. The economy depends on each."""
+        return {name for one in (*self.of_keys, *self.terms) for name in one.tree.names}
+
+    @cached_property
+    def names_in_all(self) -> set[str]:
+        """The same, with those that only an outcome names."""
+        return self.names.union(*(one.tree.names for one in self.outcomes))
+
+    def moved_by(self, references: Iterable[str], held: Iterable[str] = ()) -> set[str]:
+        """These references, and each key, term and outcome that follows from one of them.
+
+        Nothing follows through a key that is ``held``.
+        """
+        moved, held = set(references), set(held)
+        for one in (*self.of_keys, *self.outcomes):
+            if one.name not in held and moved.intersection(one.tree.names):
+                moved.add(one.name)
+        return moved | {one.name for one in self.terms if moved.intersection(one.tree.names)}
+
+
+NO_FORMULAS = Formulas()

@@ -1,0 +1,99 @@
+"""A formula as a tree, and its value when its names stand for numbers or arrays."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+Value = Any  # a number, or an array of them
+NUMBER, NAME, NEGATIVE = "number", "name", "negative"
+
+
+def _compared(holds: Callable[[Value, Value], Value], left: Value, right: Value) -> Value:
+    """One where the comparison holds, and zero where not. It must not hide a side with no value."""
+    return np.where(np.isnan(left) | np.isnan(right), np.nan, holds(left, right))
+
+
+COMPARISONS = {
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+    "==": np.equal,
+    "!=": np.not_equal,
+}
+OF_ONE_NUMBER = {"exp": np.exp, "log": np.log, "sqrt": np.sqrt, "abs": np.abs}
+OF_TWO_NUMBERS = {"min": np.minimum, "max": np.maximum}
+OPERATIONS: dict[str, Callable[..., Value]] = {
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "^": np.power,
+    NEGATIVE: np.negative,
+    **{sign: partial(_compared, holds) for sign, holds in COMPARISONS.items()},
+    **OF_ONE_NUMBER,
+    **OF_TWO_NUMBERS,
+}
+
+
+@dataclass(frozen=True)
+class Node:
+    """A number, a name, or an operation on other nodes."""
+
+    kind: str  # NUMBER, NAME, or a key of OPERATIONS
+    operands: tuple["Node", ...] = ()
+    number: float = 0.0
+    name: str = ""
+    text: str = field(default="", compare=False)  # as the user wrote this part
+
+    def value(self, values: Mapping[str, Value]) -> Value:
+        """The result, given a value for each name. It is NaN or infinite where there is none."""
+        with np.errstate(all="ignore"):
+            return self._value(values)
+
+    def _value(self, values: Mapping[str, Value]) -> Value:
+        if self.kind == NUMBER:
+            return self.number
+        if self.kind == NAME:
+            return values[self.name]
+        return OPERATIONS[self.kind](*[operand._value(values) for operand in self.operands])
+
+    def parts(self) -> Iterator["Node"]:
+        """Every node of the tree. Each comes after its own operands."""
+        for operand in self.operands:
+            yield from operand.parts()
+        yield self
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """The names in it, each once, from left to right."""
+        return tuple(dict.fromkeys(part.name for part in self.parts() if part.kind == NAME))
+
+    @cached_property
+    def depth(self) -> int:
+        """The most operations that lie between it and one of its numbers or names."""
+        return max((1 + operand.depth for operand in self.operands), default=0)
+
+    def renamed(self, meaning_of: Callable[[str], str]) -> "Node":
+        """The same tree with each name replaced. The text stays as it was written."""
+        if self.kind == NAME:
+            return replace(self, name=meaning_of(self.name))
+        return replace(self, operands=tuple(one.renamed(meaning_of) for one in self.operands))
+
+    def why_no_value(self, values: Mapping[str, float]) -> str:
+        """In words, the first operation that has no finite result at these numbers."""
+        part = next(part for part in self.parts() if not np.isfinite(part.value(values)))
+        if part.kind == NAME:
+            return f"{part.text} has no value"
+        first, last = part.operands[0], part.operands[-1]
+        argument = float(first.value(values))
+        if part.kind == "/" and last.value(values) == 0:
+            return f"{part.text} divides by zero"
+        if part.kind == "^" and argument <= 0:
+            return f"{part.text} raises {argument:.6g} to the power {float(last.value(values)):.6g}"
+        if part.kind in ("log", "sqrt"):
+            return f"{part.text} takes the {part.kind} of {argument:.6g}"
+        return f"{part.text} is too large to compute"

@@ -1,0 +1,103 @@
+"""The share λ by which consumption must rise for ever, at the same hours, to add ΔV to the value.
+
+With most kinds of utility that adds g(λ)·S, where g is the gain in u from 1 to 1 + λ, and S is the
+value of the flow c·∂U/∂c. So g(λ) = ΔV/S for one household, and the ratio of the sums for a group.
+
+Under ``ghh``, utility is that of c − v(h), which grows by more than λ. The gain from each λ then has
+a value of its own. Those are found for a range of λ, and the one that gives ΔV is read between them.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from simpol.households.one_asset.fpk import Distribution
+from simpol.households.one_asset.population import Population
+from simpol.model.labour import Ghh
+from simpol.model.preferences import Preferences, gain
+from simpol.numerics.elimination import Resolvent
+from simpol.numerics.grid import Array
+
+Total = Callable[[Array], Array]  # from a function of (type, income, wealth) to one of some groups
+TRIED = 48  # values of λ under ghh; an even number, so that none is zero
+WIDEST = 1e3  # the factor by which they at most raise or lower the c − v(h) of the hardest working
+
+
+class Equivalents:
+    """For the households of one steady state."""
+
+    def __init__(self, people: Population) -> None:
+        self.tastes = [policy.problem.preferences for policy in people.policies]
+        resolvents = [Resolvent.of(k.generator, k.policy.problem.discount) for k in people.parts]
+        pairs = list(zip(resolvents, people.parts, strict=True))
+        self.scale = np.array([one.solve(_flow_of_scale(part)) for one, part in pairs])  # S
+        self.tried: Array = np.empty(0)  # the values of λ, under ghh
+        self.gains: Array = np.empty(0)  # ΔV by (λ, type, income, wealth)
+        if isinstance(people.problem.supply, Ghh):
+            self.tried = _shares_to_try(max(_leverage(part).max() for part in people.parts))
+            self.gains = np.array(
+                [[one.solve(_gain_from(k, part)) for one, part in pairs] for k in self.tried]
+            )
+
+    def of_groups(self, change: Array, total: Total) -> Array:
+        """λ for groups whose values change by so much in total. All types must share their γ."""
+        return self._solved(self.tastes[0], change, total)
+
+    def of_each_type(self, change: Array, total: Total) -> Array:
+        """λ from the change by state, for groups that have the type as their first axis."""
+
+        def of_one(k: int, tastes: Preferences) -> Array:
+            return self._solved(tastes, total(change)[k], lambda values: total(values)[k])
+
+        return np.array([of_one(k, tastes) for k, tastes in enumerate(self.tastes)])
+
+    def _solved(self, tastes: Preferences, change: Array, total: Total) -> Array:
+        scale = total(self.scale)
+        growth = tastes.equivalent(change / scale)  # of c, or under ghh of c − v(h)
+        if not self.tried.size:
+            return growth
+        growths = np.array([tastes.equivalent(total(one) / scale) for one in self.gains])
+        with np.errstate(all="ignore"):  # for a few in deep want, the growth is −1 or infinite
+            return _read_between(self.tried, growths, growth)
+
+
+def _flow_of_scale(part: Distribution) -> Array:
+    """c·∂U/∂c; or under ghh the same of c − v(h). The marginal value of spending gives both."""
+    policy, problem = part.policy, part.policy.problem
+    flow = problem.weight_of_utility * problem.preferences.scale(policy.choice)
+    return flow if isinstance(problem.supply, Ghh) else flow * _leverage(part)
+
+
+def _leverage(part: Distribution) -> Array:
+    """Spending over the choice. Under ghh, c − v(h) grows this many times as much as c."""
+    policy = part.policy
+    return policy.problem.supply.price * policy.consumption / policy.choice
+
+
+def _gain_from(share: float, part: Distribution) -> Array:
+    problem, x = part.policy.problem, part.policy.choice
+    more = x * (1 + share * _leverage(part))
+    return problem.weight_of_utility * gain(more, x, problem.preferences.gamma)
+
+
+def _shares_to_try(leverage: float) -> Array:
+    """They crowd around zero, and stop short of the λ that would leave someone with nothing."""
+    logs = np.sinh(np.linspace(-4, 4, TRIED)) / np.sinh(4) * np.log(WIDEST)
+    return np.expm1(logs) / leverage
+
+
+def _read_between(shares: Array, growths: Array, growth: Array) -> Array:
+    """The share at which each column of ``growths`` reaches its ``growth``.
+
+    The ratio of the two is smooth and of the order of one, so a quintic in the log follows it.
+    Past the first share someone has all but nothing, and past the last no share is enough.
+    """
+    logs, log = np.log1p(growths), np.log1p(growth)
+    first = ((logs < log).sum(axis=0) - 3).clip(0, len(shares) - 6)
+    near = np.add.outer(np.arange(6), first)
+    points = np.take_along_axis(logs, near, axis=0)
+    ratios = shares[near] / np.take_along_axis(growths, near, axis=0)
+    for order in range(1, 6):  # Neville's scheme
+        below, above = points[:-order], points[order:]
+        ratios = ((log - below) * ratios[1:] - (log - above) * ratios[:-1]) / (above - below)
+    return np.select([log < logs[0], log > logs[-1]], [shares[0], np.inf], growth * ratios[0])

@@ -1,0 +1,49 @@
+"""The user's own terms in the household's problem, as functions of its state."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from simpol.config.formula import Formula
+from simpol.config.names import OF_THE_CHOICES
+from simpol.formulas.tree import COMPARISONS, Value
+from simpol.numerics.grid import Array
+
+if TYPE_CHECKING:
+    from simpol.model.household import Household
+
+FINITE_UP_TO = 1e30  # a term may overflow beyond this, where it is only asked about the very rich
+
+
+def values_for(household: Household, wealth: Array, x: Array | None = None) -> dict[str, Value]:
+    """The value of each name that a term may use. ``x`` is the choice, if it is known."""
+    values: dict[str, Value] = {
+        "a": np.maximum(wealth, household.a_min),  # a term need have no meaning below the limit
+        "z": household.levels[:, None],
+        "state": np.arange(household.levels.size, dtype=float)[:, None],
+        "ability": household.ability,
+    }
+    if x is not None:
+        values |= {"c": household.supply.consumption(x), "h": household.supply.hours(x)}
+    return values | dict(household.named)
+
+
+def amount_of(term: Formula, household: Household, wealth: Array, x: Array | None = None) -> Value:
+    """The term as a number, or an array by wealth, by income state, or by both; or NoValue."""
+    values = values_for(household, wealth, x)
+    amount = term.tree.value(values)
+    if not np.isfinite(amount).all():
+        shape = (household.levels.size, wealth.size)
+        is_missing = ~np.isfinite(np.broadcast_to(amount, shape)) & (wealth < FINITE_UP_TO)
+        for node, state in np.argwhere(is_missing.T)[:1]:
+            there = {name: np.broadcast_to(one, shape)[state, node] for name, one in values.items()}
+            raise term.no_value(there)
+    return amount if np.ndim(amount) else float(amount)
+
+
+def jumps_with_a_choice(term: Formula) -> bool:
+    """Whether it compares consumption or hours with something, as the mean of (h > 0) does."""
+    comparisons = (part for part in term.tree.parts() if part.kind in COMPARISONS)
+    return any(set(OF_THE_CHOICES).intersection(one.names) for one in comparisons)

@@ -1,0 +1,152 @@
+"""Whether each name in a scenario's formulas has a meaning there, and each formula may stand where
+it does. Every line starts with the path of the key at fault."""
+
+from collections.abc import Iterator
+
+from simpol.config.fields import nearest
+from simpol.config.formula import Formula
+from simpol.config.keys import declaration_of
+from simpol.config.names import ABILITY, OF_THE_CHOICES, OF_THE_STATE, Names
+from simpol.config.scenario import Scenario
+from simpol.config.variables import Kind, Topic
+from simpol.households.statistics import STATISTICS, statistic_names
+from simpol.model.budget import TERMS
+from simpol.model.government import INTEREST, ON_CONSUMPTION
+from simpol.model.household import WAGE
+from simpol.model.means import OF_CHOICES
+from simpol.model.model import model_of
+from simpol.model.outcomes import NAMES_IN_RESULTS
+from simpol.model.terms import jumps_with_a_choice
+
+OF_A_TERM = (*OF_THE_STATE, ABILITY)
+NOT_OFFERED = (
+    "which this economy does not have; it needs the market, government or labour that gives it, "
+    "which the documentation's table of statistics names"
+)
+
+
+def problems_of_names(scenario: Scenario) -> Iterator[str]:
+    """What can be told before the economy is built."""
+    if not (scenario.formulas.as_written or scenario.parameter_names):
+        return
+    yield from _repeated_names(scenario)
+    own = scenario.own_names
+    for formula in scenario.formulas.as_written:
+        for name in (one for one in formula.tree.names if "." not in one and one not in own):
+            if why := _why_no_meaning(name, formula, scenario):
+                yield _about(formula, why)
+
+
+def problems_of_formulas(scenario: Scenario) -> Iterator[str]:
+    """What can be told once it is built, and has its list of statistics."""
+    formulas = scenario.formulas
+    if not formulas.as_written:
+        return
+    offered = statistic_names(model_of(scenario))
+    in_steps = {term.name for term in formulas.terms if jumps_with_a_choice(term)}
+    for formula in formulas.as_written:
+        feeds_back = formula.kind != "outcomes" or formula in formulas.of_keys
+        for name in (one for one in formula.tree.names if "." not in one):
+            if name in (*OF_A_TERM, *OF_THE_CHOICES) and formula in formulas.terms:
+                continue
+            if name not in offered:
+                yield _about(formula, f"names {name}, {NOT_OFFERED}")
+            elif feeds_back and (name in in_steps or not _comes_from_means(name, scenario)):
+                yield _about(
+                    formula,
+                    f"names {name}, which the economy cannot depend on, since it is not a smooth "
+                    "mean of the households; name mean_wealth, output, revenue or a smooth term "
+                    "under household.means, or calibrate a parameter to it",
+                )
+    yield from _keys_that_cannot_be_found(scenario)
+
+
+def _about(formula: Formula, words: str) -> str:
+    return f".{formula.place}: the formula {formula.text!r} {words}"
+
+
+def _repeated_names(scenario: Scenario) -> Iterator[str]:
+    names = Names(scenario.as_written())
+    keys = {key.partition(".")[2]: key for key in reversed(names.keys)}
+    of_households = (*OF_A_TERM, *OF_THE_CHOICES) if scenario.household else ()
+    holders: dict[str, str] = {}
+    for name, holder in names.own:
+        taken = ""
+        if name in holders:
+            taken = f"stands under {holders[name]} too"
+        elif name in keys:
+            taken = f"is the name of the key {keys[name]} already"
+        elif name in STATISTICS and _is_ours(name, scenario):
+            taken = "is the name of a statistic already"
+        elif name in of_households:
+            taken = "is what a term calls the household's own wealth, income or choice"
+        elif holder != "parameters" and _is_in_results(name):
+            taken = "is a name that the results use for something else"
+        if taken:
+            yield f".{holder}.{name}: {taken}; choose another name, and give it any title"
+        holders[name] = holder
+
+
+def _is_in_results(name: str) -> bool:
+    of_the_accounts = (*TERMS, INTEREST, ON_CONSUMPTION)
+    return name in of_the_accounts or bool(NAMES_IN_RESULTS.fullmatch(name))
+
+
+def _is_ours(name: str, scenario: Scenario) -> bool:
+    """Whether a steady state or a path of this scenario may have a statistic of ours by this name."""
+    one, market = STATISTICS[name], scenario.market
+    if one.measure or name in (*OF_CHOICES, "r"):
+        return True
+    if one.topic is Topic.GOVERNMENT:
+        return scenario.has_government
+    has_a_firm = market is not None and market.kind == "aiyagari"
+    return has_a_firm or (name == "output" and scenario.labour is not None)
+
+
+def _why_no_meaning(name: str, formula: Formula, scenario: Scenario) -> str:
+    """Why a name that is no key, and not the user's own, cannot stand in this formula."""
+    is_a_term = formula in scenario.formulas.terms
+    if name in OF_THE_CHOICES and is_a_term and formula.kind != "means":
+        return (
+            f"names {name}, which would change the household's first-order conditions; use "
+            "government.consumption_tax, labour_tax and progressivity, or labour.kind. With fixed "
+            "hours, earnings are y*z"
+        )
+    if name in (*OF_A_TERM, *OF_THE_CHOICES):
+        return (
+            ""
+            if is_a_term
+            else (
+                f"names {name}, which differs between households; only a term under household may, "
+                "and any formula can then name that term's mean"
+            )
+        )
+    if name in STATISTICS:
+        return ""
+    offered = [*scenario.formulas.names_on_offer, *STATISTICS, *(OF_A_TERM if is_a_term else ())]
+    alike = [one for one in offered if one.lower() == name.lower()]
+    advice = f"did you mean {alike[0]!r}?" if alike else nearest(name, offered)
+    if formula.text == name and not is_a_term:
+        return f"is not a number, nor a parameter, key or statistic; {advice}"
+    return f"names {name!r}, which is no parameter, key or statistic; {advice}"
+
+
+def _comes_from_means(name: str, scenario: Scenario) -> bool:
+    return name in (*OF_CHOICES, *scenario.own_names) or STATISTICS[name].measure is None
+
+
+def _keys_that_cannot_be_found(scenario: Scenario) -> Iterator[str]:
+    formulas = scenario.formulas
+    of_the_wage = formulas.moved_by([WAGE]) if WAGE in scenario.determined_keys else set()
+    for formula in (one for one in formulas.of_keys if one.name in formulas.found_keys):
+        declaration = declaration_of(formula.name)
+        if not declaration or declaration.kind is Kind.FIXED:
+            yield _about(
+                formula,
+                "names an unknown or a statistic, but this key cannot move with the economy, as "
+                "prices, taxes and transfers can; give it a number, or calibrate it",
+            )
+        elif formula.name.startswith("market.") and formula.name in of_the_wage:
+            yield _about(
+                formula, "names the wage, which the firm's keys define in turn; name output instead"
+            )
