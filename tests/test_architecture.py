@@ -14,6 +14,7 @@ from simpol.pipeline.sources import Sources, imported
 from tests.projects import ROOT
 
 COMPUTING = [
+    "formulas",
     "config",
     "numerics",
     "bars",
@@ -50,7 +51,7 @@ def test_imports_point_one_way():
 
 
 def test_the_solvers_are_never_handed_a_scenario():
-    paths = [*PACKAGE.glob("equilibrium/*.py"), *PACKAGE.glob("households/**/*.py")]
+    paths = [*PACKAGE.glob("equilibrium/*.py"), *PACKAGE.glob("households/*/*.py")]
     assert len(paths) > 20
     for path in paths:
         assert "simpol.config.scenario.Scenario" not in set(imports(path)), path
@@ -88,7 +89,7 @@ def test_snakemake_is_imported_by_the_hooks_alone():
 @pytest.mark.parametrize("stage", ["accuracy", "sweep", "sweep_batch", "report"])
 def test_a_stage_loads_only_what_its_fingerprint_covers(stage):
     code = (
-        f"import sys, simpol.stages.{stage}, simpol.config.keys\n"  # as reading its settings does
+        f"import sys, simpol.stages.{stage}, simpol.config.dotted\n"  # as reading its settings does
     )
     code += "for module in [*sys.modules.values()]: print(vars(module).get('__file__'))"
     loaded = set(

@@ -20,6 +20,8 @@ import xarray as xr
 
 from simpol.artifacts import netcdf
 from simpol.artifacts.settings import scenario_in, stored_settings
+from simpol.artifacts.variables import TRACE
+from simpol.checks.conservation import CHECKS
 from simpol.households.statistics import STATISTICS
 
 TOLERANCE = 1e-6
@@ -46,7 +48,6 @@ IN_GOODS = {
     ),
     *("search_supply", "search_demand", "curve_supply", "curve_demand"),
 }
-BARS = {"error", "achieved_error", *(f"{name}_error" for name in STATISTICS)}
 UNTIL_CONVERGED = ("iteration", "search")  # rounding may add or save a step
 
 
@@ -104,6 +105,11 @@ def _differences(old: xr.Dataset, new: xr.Dataset) -> Iterator[Difference]:
         yield Difference(_distance(a.values, b.values, floor, name), name)
 
 
+def _is_a_bar(name: str) -> bool:
+    """A bar may be that of any statistic, the user's own among them. A check's error is no bar."""
+    return name == "error" or (name.endswith("_error") and name not in (*CHECKS, *TRACE))
+
+
 def _is_of_a_path(data: xr.Dataset) -> bool:
     return bool({"transition", "cycle"} & stored_settings(data).keys())
 
@@ -141,7 +147,7 @@ def _are_alike(old: Any, new: Any) -> bool:
 
 def _distance(a: Any, b: Any, floor: Any, name: str = "") -> float:
     """It is TOLERANCE where they differ by as much as the variable of this name may."""
-    relative = OF_A_BAR if name in BARS else TOLERANCE
+    relative = OF_A_BAR if _is_a_bar(name) else TOLERANCE
     a, b = np.asarray(a), np.asarray(b)
     if a.shape != b.shape:
         return np.inf

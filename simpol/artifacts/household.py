@@ -1,6 +1,9 @@
 """The prices, value and policy that were found, as variables and back."""
 
+import json
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import starmap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +23,7 @@ from simpol.households.one_asset.hjb import HjbSolution, Iteration
 from simpol.households.one_asset.policy import Policy
 from simpol.households.one_asset.steady import stationary_problems
 from simpol.households.one_asset.thresholds import Nodes
+from simpol.households.one_asset.watersheds import Watershed
 from simpol.model.household import WAGE
 from simpol.model.inputs import Inputs
 from simpol.model.model import Model, model_of
@@ -37,9 +41,11 @@ def policy_variables(model: Model, inputs: Inputs, policies: Sequence[Policy]) -
     """Each type's policy, and the prices at which it was found."""
     consumption, drift = [one.consumption for one in policies], [one.drift for one in policies]
     nodes = _attribute([3 if one.is_second_order else 2 for one in policies], np.int32)
-    of_the_scheme = {"nodes_in_a_slope": nodes}
+    of_the_scheme: dict[str, Any] = {"nodes_in_a_slope": nodes}
     if thresholds := policies[0].problem.thresholds:
         of_the_scheme["nodes_at_thresholds"] = _attribute(thresholds, np.int32)
+    if any(policy.watersheds for policy in policies):
+        of_the_scheme["watersheds"] = json.dumps([policy.watersheds for policy in policies])
     prices = {"r": inputs.r} | {unknown.name: inputs[unknown.key] for unknown in model.unknowns}
     variables = {
         "consumption": by_type(inputs, "Consumption", consumption, *ON_GRID),
@@ -107,6 +113,8 @@ def stored_in(data: xr.Dataset) -> Stored:
             strict=True,
         )
     ]
+    for k, of_a_type in enumerate(json.loads(data["drift"].attrs.get("watersheds", "[]"))):
+        policies[k] = replace(policies[k], watersheds=tuple(starmap(Watershed, of_a_type)))
     return Stored(model, inputs, policies)
 
 

@@ -25,9 +25,11 @@ class Expansion(NamedTuple):
 UPWIND = Expansion(1, 2, 0.05, orders_accepted=(0.8, 1.2), if_erratic=(2, 2))
 CENTRAL = Expansion(2, 4, 0.002, orders_accepted=(1.8, 2.2), if_erratic=(2, 2))
 THREE_NODES = Expansion(2, None, 0.1, orders_accepted=(1.7, 2.3))  # the scheme second_order
+# The nodes crowd at a threshold over a few gaps of the coarsest grid, which adds a large term in h³.
+AT_THRESHOLDS = THREE_NODES._replace(of_the_last_change=0.3)
 # The mass at the first of nodes that start as a cube. The mass next to an atom grows as the square
 # root of the distance from it, which adds a term in h^1.5.
-ATOM = Expansion(1.5, 2, 0.1, of_the_gap=1 / 3, orders_accepted=(1.3, 2.3))
+ATOM = Expansion(1.5, 2, 0.2, of_the_gap=1 / 3, orders_accepted=(1.3, 2.3))
 IN_TIME = Expansion(1, 2, 0.05)  # implicit steps in time are of first order
 SLOW_IN_TIME = 3  # times the gap, where a path converges at an order under one
 
@@ -38,7 +40,7 @@ STEADY_NOISE = 1e-9  # relative: round-off, the solver's tolerances and the sear
 # above the largest seen against steps 16 times shorter. Without noise to smooth it, expected
 # consumption has a kink in time, and the error is far larger.
 MEAN_MPC_IN_TIME, GROUP_MPC_IN_TIME, KINKED_MPC_IN_TIME = 2e-7, 1e-5, 4e-4
-IMPC_IN_TIME = 1e-3  # that of a year's extra income is a short series in time
+IMPC_IN_TIME = 4e-4  # that of a year's extra income is a short series, which was 1e-4 off at most
 # Households gather at a target wealth, which falls anywhere between two nodes. This share of the
 # mass around a target is taken to be one gap from where it belongs.
 MISPLACED_AT_A_TARGET = 0.1

@@ -52,8 +52,7 @@ def clear(
         raise search.failure(
             TooCoarse,
             f"asset supply jumps past demand at {model.price.name} = {search.price_at(z):.8g} "
-            "without meeting it; raise grid.points, tighten solver.tol_foc, or turn "
-            "post-processing off",
+            f"without meeting it; {households.why_supply_may_jump()}",
         )
     trials = [Trial(people.inputs, people.means) for people in search.solved.values()]
     last_move = z - before.z if is_halved else 0.0

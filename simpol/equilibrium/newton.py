@@ -197,7 +197,7 @@ class Newton(Generic[S]):
             except NotConverged as failure:
                 self.obstacle = str(failure).removeprefix("no equilibrium: ")
             else:
-                if np.linalg.norm(following) < max(np.linalg.norm(gaps), ROUNDING):
+                if np.linalg.norm(following) < np.fmax(np.linalg.norm(gaps), ROUNDING):
                     return share * step, following
             share /= 2
         return step, None

@@ -115,5 +115,8 @@ class Households(Protocol[S, P]):
     def why_no_more_wealth(self, steady: S, needed: float) -> NotConverged | None:
         """What keeps them from holding so much, with a remedy, if they know of anything."""
 
+    def why_supply_may_jump(self) -> str:
+        """A likely cause, with a remedy, of a jump in their wealth at some price."""
+
     def why_prices_may_not_settle(self, final: S) -> str:
         """A likely cause, with a remedy, of a search for a path that does not converge."""

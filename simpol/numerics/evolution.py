@@ -38,3 +38,26 @@ def accumulate(generator: Generator, flow: Array, start: Array, time: float, ste
     return Resolvent.of(generator, steps / (theta * time)).combine_steps(
         start, flow, weights, steps
     )
+
+
+def summing_weights(horizons: Array, decay: float, shift: float, terms: int) -> Array:
+    """By (horizon, term): the weights with which ``Resolvent.series`` sums a flow over that time,
+
+        ∫ e^(t·(A − decay))·flow dt.
+
+    So one short series serves every horizon. The weights are fitted by least squares to what that
+    integral does to an eigenvector, for negative eigenvalues of every size.
+    """
+    eigenvalues, fit = _fit(shift, terms)
+    rates = eigenvalues - decay
+    return np.expm1(np.outer(horizons, rates)) / rates @ fit
+
+
+@cache
+def _fit(shift: float, terms: int) -> tuple[Array, Array]:
+    """The eigenvalues, and the matrix that turns the integral at those into the weights."""
+    eigenvalues = -np.geomspace(0.01, 1e4, 40)
+    resolvent = (shift / (shift - eigenvalues))[:, None]
+    series = resolvent * (1 - resolvent) ** np.arange(terms)
+    weights = np.sqrt(1 - eigenvalues)  # the integral of a fast mode is small, but counts too
+    return eigenvalues, (np.linalg.pinv(weights[:, None] * series) * weights).T

@@ -24,8 +24,8 @@ TABLES = {
     "overview": "comparison",
     "paper": "claims modules parameters convergence_trace claim_rules ablation",
     "merton": "merton",
-    "scenario": "income calibration targets sensitivity statistics government types equilibrium "
-    "postprocessing fpk monte_carlo w2",
+    "scenario": "formulas own_parameters income calibration targets sensitivity statistics "
+    "government types equilibrium postprocessing fpk monte_carlo w2",
     "transition": "transition welfare path_checks",
     "cycle": "moments correlations responses",
     "sweep": "sweep robustness marked_points",

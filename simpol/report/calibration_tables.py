@@ -7,18 +7,21 @@ from simpol.report.table import Columns, Label, Table
 from simpol.report.words import term
 
 
-def _labels(names: xr.DataArray) -> list[Label]:
-    return [Label(name, term(name).heading) for name in names.values.tolist()]
+def _labels(calibration: xr.Dataset, dim: str) -> list[Label]:
+    return [
+        Label(name, term(name, calibration).heading) for name in calibration[dim].values.tolist()
+    ]
 
 
 def _add_with_errors(
-    columns: Columns, key: str, title: str, values: xr.DataArray, errors: xr.DataArray
+    columns: Columns, key: str, title: str, calibration: xr.Dataset, bar: str
 ) -> None:
+    values, errors = calibration[key], calibration[bar]
     shown, bounds = [], []
     for name, value, error in zip(
         values[values.dims[0]].values, values.values, errors.values, strict=True
     ):
-        scale = 100 if term(name).is_rate else 1
+        scale = 100 if term(name, calibration).is_rate else 1
         one, bound = with_error(scale * value, scale * error)
         shown.append(one._replace(value=value))
         bounds.append(bound._replace(value=error))
@@ -30,8 +33,8 @@ def parameters(calibration: xr.Dataset | None) -> Table | None:
     if calibration is None:
         return None
     columns = Columns()
-    columns.add("parameter", "Parameter", _labels(calibration["parameter"]))
-    _add_with_errors(columns, "value", "Value", calibration["value"], calibration["error"])
+    columns.add("parameter", "Parameter", _labels(calibration, "parameter"))
+    _add_with_errors(columns, "value", "Value", calibration, "error")
     return columns.table(
         "The calibrated parameters, at which everything below is solved. Their errors come from "
         "those of the statistics, and take the targets as exact. Every later bar includes them."
@@ -42,14 +45,14 @@ def targets(calibration: xr.Dataset | None) -> Table | None:
     if calibration is None:
         return None
     columns, names = Columns(), calibration["statistic"].values.tolist()
-    columns.add("statistic", "Statistic", _labels(calibration["statistic"]))
+    columns.add("statistic", "Statistic", _labels(calibration, "statistic"))
     pairs = zip(names, calibration["target"].values.tolist(), strict=True)
-    columns.add("target", "Target", [Number(x, term(name).value(x)) for name, x in pairs])
+    columns.add(
+        "target", "Target", [Number(x, term(name, calibration).value(x)) for name, x in pairs]
+    )
     if calibration.sizes["statistic"] > calibration.sizes["parameter"]:
         columns.add("weight", "Weight", [number(x, "g") for x in calibration["weight"]])
-    _add_with_errors(
-        columns, "achieved", "Achieved", calibration["achieved"], calibration["achieved_error"]
-    )
+    _add_with_errors(columns, "achieved", "Achieved", calibration, "achieved_error")
     return columns.table("The targets, and the extrapolated statistics at the values found.")
 
 
@@ -60,11 +63,15 @@ def sensitivity(calibration: xr.Dataset | None) -> Table | None:
     columns.add(
         "statistic",
         "Statistic",
-        [Label(k, term(k).words) for k in calibration["statistic"].values.tolist()],
+        [Label(k, term(k, calibration).words) for k in calibration["statistic"].values.tolist()],
     )
     for key in calibration["parameter"].values.tolist():
         slopes = calibration["sensitivity"].sel(parameter=key)
-        columns.add(key, term(key).words, [number(float(f"{float(x):.2g}"), "g") for x in slopes])
+        columns.add(
+            key,
+            term(key, calibration).words,
+            [number(float(f"{float(x):.2g}"), "g") for x in slopes],
+        )
     return columns.table(
         "The derivative of each statistic in each parameter, with rates as fractions. It is "
         "measured on a coarse grid."

@@ -59,6 +59,9 @@ def render(notebooks: Mapping[str, Any], tables: list[Block], **context: Any) ->
 
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters["url"] = quote
+    environment.filters["mathml"] = lambda tex: _mathml(
+        rf"\displaystyle {tex}", {"display_mode": False}
+    )
     environment.globals["runs_of"] = itertools.groupby
     environment.globals["kind_of"] = lambda item: environment.getattr(item, "kind")
     template = environment.from_string(Path(__file__).with_suffix(".html").read_text("utf-8"))

@@ -58,12 +58,12 @@ def paths(data: xr.Dataset) -> Chart | None:
     figure, panels = _panels(len(names))
     for axes, name in zip(panels, names, strict=True):
         one = data.sel(statistic=name).isel(knot=shown)
-        scale = 100 if term(name).is_rate else 1
+        scale = 100 if term(name, data).is_rate else 1
         curve, before = scale * one["curve"].values, scale * float(one["before"])
         axes.axhline(scale * float(one["after"]), color=GREY, linewidth=0.8, linestyle="--")
         axes.plot([-times[-1] / 12, 0, 0], [before, before, curve[0]], color=GREY, linewidth=1)
         _with_band(axes, times, curve, scale * one["curve_error"].values, color=COLOURS[0])
-        axes.set(title=term(name).heading, xlim=(-times[-1] / 12, times[-1]))
+        axes.set(title=term(name, data).heading, xlim=(-times[-1] / 12, times[-1]))
     caption = "The path. The first steady state is before time 0, and the final one is dashed."
     return Chart(figure, f"{caption} {BANDS}")
 
@@ -81,8 +81,8 @@ def responses(data: xr.Dataset, steady: xr.Dataset) -> Chart | None:
         for shock in data["shock"].values.tolist():
             one = data.sel(statistic=name, shock=shock).isel(knot=shown)
             curve, error = scale * one["curve"].values, scale * one["curve_error"].values
-            _with_band(axes, times[shown], curve, error, label=term(shock).words)
-        axes.set(title=term(name).words, ylabel=unit.capitalize())
+            _with_band(axes, times[shown], curve, error, label=term(shock, data).words)
+        axes.set(title=term(name, data).words, ylabel=unit.capitalize())
     panels[0].legend(title="Shock to")
     caption = "The change from the steady state, after a rise of one standard deviation."
     return Chart(figure, f"{caption} {BANDS}")

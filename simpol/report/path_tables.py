@@ -5,38 +5,43 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from simpol.artifacts.settings import stored_settings
+from simpol.artifacts.settings import scenarios_in, stored_settings
 from simpol.config.variables import Role
 from simpol.households.statistics import having, in_a_papers_order
 from simpol.model.means import WEALTH
 from simpol.report.numbers import Number, for_a_journal, number, with_error
 from simpol.report.side_by_side import SUPPORTED
 from simpol.report.table import Cell, Columns, Label, Table, yes
-from simpol.report.words import term
+from simpol.report.words import Term, statistics_of, term
 
 DATES = (0, 0.25, 1, 2, 5, 10, 20, 50, 100)
 MOST_ROWS = 25
 MOST_COLUMNS = 7
+VALUED = "The gains count what a term of utility makes of that."
+NOT_VALUED = "Nobody values it, so no gain counts that change."
 
 
 def headline_statistics(data: xr.Dataset, most: int = MOST_COLUMNS) -> list[str]:
     """The most telling of the statistics that move, in the order of a paper."""
-    names = [name for name in having(Role.LEADING | Role.SUPPORTING) if name in data["statistic"]]
-    moving = in_a_papers_order(name for name in names if _moves(data.sel(statistic=name)))
+    statistics = statistics_of(data)
+    leading, shown = (having(k, statistics) for k in (Role.LEADING, Role.LEADING | Role.SUPPORTING))
+    names = [k for k in shown if k in data["statistic"] and _moves(data.sel(statistic=k))]
+    moving = in_a_papers_order(names, statistics)
     if "capital" in moving:  # which tells the same story
         moving = [name for name in moving if name != WEALTH]
-    leading_first = sorted(moving, key=lambda name: name not in having(Role.LEADING))
+    leading_first = sorted(moving, key=lambda name: name not in leading)
     return [name for name in moving if name in leading_first[:most]]
 
 
 def _moves(one: xr.Dataset) -> bool:
-    change, curve = abs(one["curve"] - one.get("before", 0)).values, one["curve"].values
+    before = one["before"].fillna(one["after"]) if "before" in one else 0
+    change, curve = abs(one["curve"] - before).values, one["curve"].values
     return bool(change.max() > one["curve_error"].values.max() + 1e-7 * abs(curve).max())
 
 
 def in_percent(name: str, steady: xr.Dataset) -> tuple[float, str]:
     """What scales a change in a statistic for a reader, and its unit then."""
-    if term(name).is_rate:
+    if term(name, steady).is_rate:
         return 100.0, "points"
     one = steady.reindex(statistic=[name]).squeeze("statistic")
     if abs(one["limit"]) > 1000 * one["error"] + 1e-9:
@@ -55,9 +60,9 @@ def _dates_shown(data: xr.Dataset) -> xr.Dataset:
 
 
 def _add_series(
-    columns: Columns, name: str, title: str, values: Sequence[float], errors: Sequence[float]
+    columns: Columns, name: str, words: Term, values: Sequence[float], errors: Sequence[float]
 ) -> None:
-    columns.add(name, title, for_a_journal(values, errors, term(name).is_rate))
+    columns.add(name, words.heading, for_a_journal(values, errors, words.is_rate))
     columns.add(f"{name}_error", "", [Number(error, "") for error in errors])
 
 
@@ -71,7 +76,7 @@ def path(data: xr.Dataset) -> Table:
             [ends[f"before{k}"].item(), *data[name + k].values.tolist(), ends[f"after{k}"].item()]
             for k in ("", "_error")
         )
-        _add_series(columns, name, term(name).heading, values, errors)
+        _add_series(columns, name, term(name, data), values, errors)
     return columns.table(
         f"The path, between its two steady states. {SUPPORTED} The CSV file beside the "
         "transition's artifact has every statistic at every date."
@@ -133,9 +138,8 @@ def change_in_spending(data: xr.Dataset) -> str:
     if not any(abs(data[name]) > data[f"{name}_error"] for name in names):
         return ""
     ((change, _),) = _percentages(data["spending_change"], data["spending_change_error"])
-    return (
-        f"Government spending changes by as much as {change.text}% of consumption for ever. Nobody "
-        "values it, so no gain counts that change."
+    return f"Government spending changes by as much as {change.text}% of consumption for ever. " + (
+        VALUED if scenarios_in(data)[-1].values_spending else NOT_VALUED
     )
 
 
@@ -170,7 +174,7 @@ def moments(data: xr.Dataset, steady: xr.Dataset) -> Table | None:
     if not names:
         return None
     data, columns = data.sel(statistic=names, other=names), Columns()
-    columns.add("statistic", "Statistic", [Label(name, term(name).words) for name in names])
+    columns.add("statistic", "Statistic", [Label(name, term(name, data).words) for name in names])
     sds, errors = data["volatility"].values.tolist(), data["volatility_error"].values.tolist()
     scales, units = zip(*(in_percent(name, steady) for name in names), strict=True)
     columns.add("volatility", "", [Number(sd, "") for sd in sds])
@@ -180,7 +184,7 @@ def moments(data: xr.Dataset, steady: xr.Dataset) -> Table | None:
     columns.add("unit", "Unit", units)
     others = {"autocorrelation": ("Autocorrelation", data)}
     if anchor := next((k for k in ("output", "mean_consumption") if k in names), None):
-        title = f"Correlation with {term(anchor).words.lower()}"
+        title = f"Correlation with {term(anchor, data).words.lower()}"
         others["correlation"] = (title, data.sel(other=anchor))
     for key, (title, one) in others.items():
         values, bars = one[key].values.tolist(), one[f"{key}_error"].values.tolist()
@@ -197,12 +201,12 @@ def correlations(data: xr.Dataset) -> Table | None:
     if len(names) < 2:
         return None
     data = data.sel(statistic=names)
-    columns.add("statistic", "Statistic", [Label(name, term(name).words) for name in names])
+    columns.add("statistic", "Statistic", [Label(name, term(name, data).words) for name in names])
     for name in names:
         values, bars = (
             data[k].sel(other=name).values.tolist() for k in ("correlation", "correlation_error")
         )
-        columns.add(name, term(name).words, for_a_journal(values, bars, most=2))
+        columns.add(name, term(name, data).words, for_a_journal(values, bars, most=2))
         columns.add(f"{name}_error", "", [Number(bar, "") for bar in bars])
     return columns.table("Correlations at the same date.")
 
@@ -213,7 +217,7 @@ def responses(data: xr.Dataset, steady: xr.Dataset) -> Table | None:
         return None
     keys, times = data["shock"].values.tolist(), data["time"].values.tolist()
     title = "Shock" if len(keys) > 1 else ""
-    columns.add("shock", title, [Label(key, term(key).words) for key in keys for _ in times])
+    columns.add("shock", title, [Label(key, term(key, data).words) for key in keys for _ in times])
     columns.add("time", "Year", [Label(time, f"{time:g}") for _ in keys for time in times])
     for name in names:
         scale, unit = in_percent(name, steady)
@@ -222,7 +226,7 @@ def responses(data: xr.Dataset, steady: xr.Dataset) -> Table | None:
         )
         shown = for_a_journal((scale * values).tolist(), (scale * errors).tolist())
         cells = [cell._replace(value=x) for cell, x in zip(shown, values.tolist(), strict=True)]
-        columns.add(name, f"{term(name).words} ({unit})", cells)
+        columns.add(name, f"{term(name, data).words} ({unit})", cells)
         columns.add(f"{name}_error", "", [Number(error, "") for error in errors.tolist()])
     return columns.table(
         f"The responses to a rise of one standard deviation. {SUPPORTED} In the CSV they are "

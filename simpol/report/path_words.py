@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 from simpol.artifacts.settings import stored_settings
-from simpol.config.government import Government
+from simpol.config.government import Government, balancing_key_named
 from simpol.config.scenario import ECONOMY_SECTIONS
 
 MOST_CORNERS = 8
@@ -20,7 +20,7 @@ def transition(data: xr.Dataset, first: str, final: str) -> str:
         ends = [{"government": Government().model_dump()} | end for end in ends]
     before, after = (dict(_leaves({k: end.get(k) for k in ECONOMY_SECTIONS})) for end in ends)
     balance = after.get("government.balance")
-    outcome = f"government.{balance}"
+    outcome = balancing_key_named(balance)
 
     sentences = [
         f"From {first} to {final}." if first != final else f"From {first}, and back to it."
@@ -55,10 +55,14 @@ def _leaves(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
 def _change(key: str, before: Any, after: Any) -> str:
     if isinstance(before, float) and isinstance(after, float):
         return f"{key} goes from {before:.6g} to {after:.6g}"
-    return f"{key} becomes {after:.6g}" if isinstance(after, float) else f"{key} changes"
+    if isinstance(after, float | str):
+        return (
+            f"{key} becomes {after:.6g}" if isinstance(after, float) else f"{key} becomes {after}"
+        )
+    return f"{key} is removed" if after is None else f"{key} changes"
 
 
-def _path_of(key: str, path: dict[str, Any], final: float | None) -> str:
+def _path_of(key: str, path: dict[str, Any], final: float | str | None) -> str:
     if "times" not in path:
         start = (
             f"{path['change']:+.6g} from its final value" if "change" in path else "where it was"
@@ -71,7 +75,7 @@ def _path_of(key: str, path: dict[str, Any], final: float | None) -> str:
     if len(corners) > MOST_CORNERS:
         corners[MOST_CORNERS - 2 : -1] = ["…"]
     waits = f"stays where it was until year {times[0]:g}, " if times[0] else ""
-    then = "its final value" if final is None else f"{final:.6g}"
+    then = f"{final:.6g}" if isinstance(final, float) else "its final value"
     return f"{key} {waits}passes through {', '.join(corners)}, and then stays at {then}."
 
 

@@ -11,9 +11,10 @@ from simpol.config.household import Economy
 from simpol.config.sweep import label
 from simpol.households.statistics import STATISTICS
 from simpol.model.model import model_of
+from simpol.model.outcomes import name_as_a_statistic
 from simpol.report.numbers import number, to_place_of, with_error
 from simpol.report.table import Cell, Label, Table, yes
-from simpol.report.words import term
+from simpol.report.words import statistics_of, term
 
 Run = Mapping[str, xr.Dataset]
 
@@ -31,18 +32,23 @@ def _listed(keys: Mapping[str, Any], *but: str) -> str:
 def description(run: Run) -> str:
     """The economy, its grid, and how far that grid is from the extrapolated values."""
     hjb, scenario = run["hjb"], scenario_in(run["policy"])
-    a, given = hjb["wealth"].values, scenario.settings()["economy"]
+    a, settings = hjb["wealth"].values, scenario.settings()
+    given = settings["economy"]
     extensions = [name for name, key in Economy.declared().items() if key.is_extension]
     unused = [name for name in extensions if not given[name]]
     sentences = [f"The economy has {_listed(given, *unused)}."]
     if scenario.income:
         sentences.append(f"Income takes {hjb.sizes['income']} levels.")
     if scenario.labour:
-        sentences.append(f"Households choose their hours, with {_listed(dict(scenario.labour))}.")
+        sentences.append(f"Households choose their hours, with {_listed(settings['labour'])}.")
     if scenario.types:
         sentences.append(f"There are {len(scenario.types)} types of household.")
     if government := scenario.government:
-        policy = {key: value for key, value in government if value and key != "balance"}
+        policy = {
+            key: value
+            for key, value in settings["government"].items()
+            if value and key != "balance"
+        }
         terms = f"has {_listed(policy)}, and " if policy else ""
         sentences.append(f"The government {terms}balances its budget by {government.balance}.")
     steps = f"took {hjb.sizes['iteration']} iterations"
@@ -80,6 +86,7 @@ def statistics(accuracy: xr.Dataset) -> Table:
         line.split(": ", 1) for line in accuracy["limit"].attrs.get("reason", "").splitlines()
     )
     rows: list[list[Cell]] = []
+    declared = statistics_of(accuracy)
     for name in accuracy["statistic"].values:
         one = accuracy.sel(statistic=name)
         configured, limit, error = (float(one[k]) for k in ("as_configured", "limit", "error"))
@@ -87,10 +94,9 @@ def statistics(accuracy: xr.Dataset) -> Table:
         note = "no clean order, so the error is widened" if one["erratic"] else note
         shown = to_place_of(configured, max(abs(configured - limit), error))
         order = number(one["order"], ".1f", "")
-        title = Label(
-            STATISTICS[name].label, STATISTICS[name].label + ("†" if one["erratic"] else "")
-        )
-        rows.append([name, title, shown, *with_error(limit, error), order, note])
+        words = declared[name].label
+        title = Label(words, words + ("†" if one["erratic"] else ""))
+        rows.append([Label(name, name), title, shown, *with_error(limit, error), order, note])
     grids = ", ".join(f"{points:,}" for points in accuracy["points"].values)
     notes = [
         f"Undefined: {why}." for why in dict.fromkeys(k.split(";")[0] for k in reasons.values())
@@ -235,11 +241,11 @@ def search(equilibrium: xr.Dataset | None) -> Table | None:
         columns["r", "Rate tried"] = equilibrium["search_r"].values, ".8f"
         columns["excess_supply", "Excess supply"] = excess.values, ".1e"
     if scenario.government and "search_instrument" in equilibrium:
-        key = scenario.government.balance
-        columns[key, STATISTICS[key].label] = equilibrium["search_instrument"].values, ".8f"
+        key = name_as_a_statistic(scenario.government.balancing_key)
+        columns[key, term(key, equilibrium).words] = equilibrium["search_instrument"].values, ".8f"
         columns["surplus", "Budget surplus"] = equilibrium["search_surplus"].values, ".1e"
     rows = [[number(values[k], spec) for values, spec in columns.values()] for k in range(count)]
-    sought = " and ".join(key for key, _ in list(columns)[1::2])
+    sought = " and ".join(unknown.name for unknown in model_of(scenario).unknowns)
     return Table(
         f"The search for {sought} on the configured grid, from a coarse grid's answer.",
         dict(columns.keys()),

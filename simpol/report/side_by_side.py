@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from simpol.artifacts.settings import origin_in, stored_settings
-from simpol.config.dotted import value_at
+from simpol.artifacts.settings import origin_in, scenario_in
 from simpol.config.tables import TableSpec
+from simpol.model.outcomes import keys_reported, name_as_a_statistic
 from simpol.report.numbers import NO_VALUE, Number, for_a_journal
 from simpol.report.table import Columns, Label, Table
 from simpol.report.words import term
@@ -29,22 +29,25 @@ class Column(NamedTuple):
 
     def value(self, name: str) -> Value:
         """Of a statistic; or of a key, which may be calibrated, inherited or given."""
-        if name in self.accuracy["statistic"]:
-            one = self.accuracy.sel(statistic=name)
+        scenario = scenario_in(self.accuracy)
+        key = keys_reported(scenario).get(name, name)
+        statistic = name_as_a_statistic(key) if key in scenario.keys_found else name
+        if statistic in self.accuracy["statistic"]:
+            one = self.accuracy.sel(statistic=statistic)
             return Value(float(one["limit"]), float(one["error"]))
-        key = name if "." in name else f"government.{name}"
         if self.calibration and key in self.calibration["parameter"]:
             one = self.calibration.sel(parameter=key)
             return Value(float(one["value"]), float(one["error"]))
-        given = value_at(stored_settings(self.accuracy), key)
-        if given is None:
+        given = scenario.value_of(key) if "." in key else None
+        if given is None or key in scenario.keys_found:
             return Value(math.nan, math.nan)
         return Value(given, origin_in(self.accuracy).error_of(key, given))
 
 
 def side_by_side(scenarios: Mapping[str, Column], spec: TableSpec) -> Table:
     """A row for each statistic, and a column for each scenario and each change."""
-    names, terms = spec.scenarios or (), [term(name) for name in spec.statistics]
+    artifacts = [column.accuracy for column in scenarios.values()]
+    names, terms = spec.scenarios or (), [term(name, *artifacts) for name in spec.statistics]
     values = {name: [one.value(k) for k in spec.statistics] for name, one in scenarios.items()}
     rows = []
     for k, one in enumerate(terms):

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from simpol.artifacts.settings import scenario_in, sweep_in
-from simpol.config.sweep import Sweep, label
+from simpol.config.sweep import label
 from simpol.config.tables import TableSpec
 from simpol.config.variables import Role, Topic
 from simpol.households.statistics import STATISTICS, having
@@ -19,6 +19,7 @@ from simpol.report.words import term
 MOST_POINTS = 200  # for a table that nobody asked for
 MOST_ROWS = 40  # that fit a page
 MOST_COLUMNS = 10
+MOST_OWN = 3  # of the user's statistics, in a table that nobody asked for
 
 
 def quality(sweep: xr.Dataset) -> str:
@@ -35,7 +36,7 @@ def is_bond_supply(sweep: xr.Dataset) -> bool:
 
 
 def main_statistics(sweep: xr.Dataset) -> list[str]:
-    """Those that say most in its kind of economy, and any parameter that it calibrates."""
+    """Those that say most in its kind of economy, the user's own, and any parameter that it calibrates."""
     scenario = scenario_in(sweep)
     names = having(Role.COMPARED)
     if not scenario.market:
@@ -43,7 +44,10 @@ def main_statistics(sweep: xr.Dataset) -> list[str]:
     elif is_bond_supply(sweep):  # which may be zero, so that shares of it are undefined
         names = having(Role.COMPARED | Role.HEADLINE)
         names = [k for k in names if k != WEALTH and STATISTICS[k].topic is not Topic.INEQUALITY]
-    return names + list(scenario.calibrate.parameters if scenario.calibrate else ())
+    own = [one.name for one in (*scenario.formulas.terms, *scenario.formulas.outcomes)]
+    return (
+        names + own[:MOST_OWN] + list(scenario.calibrate.parameters if scenario.calibrate else ())
+    )
 
 
 def robustness(sweep: xr.Dataset) -> Table | None:
@@ -71,25 +75,32 @@ def laid_out(sweep: xr.Dataset, spec: TableSpec) -> Table:
     settings, columns = sweep_in(sweep), Columns()
     rows, across = spec.layout(settings) if settings.is_product else (["case"], [])
     if settings.is_product:
-        _add_keys(columns, settings, rows)
+        _add_keys(columns, sweep, rows)
     else:
-        columns.add("case", "Case", _cases(settings))
+        columns.add("case", "Case", _cases(sweep))
     absent = [name for name in spec.statistics if name not in sweep]  # if no point has it
     sweep = sweep.assign(dict.fromkeys(absent, sweep["r"] * np.nan))
     points = sweep.transpose(*rows, *across, ...)
     heads = list(itertools.product(*(settings.axes[key] for key in across)))
     for name in spec.statistics:
         cells, errors = _values(points, name)
-        heading = term(name).heading
-        if name in STATISTICS and not (across or term(name).is_rate) and len(spec.statistics) > 3:
+        heading = term(name, sweep).heading
+        if (
+            name in STATISTICS
+            and name not in scenario_in(sweep).own_names
+            and not (across or term(name, sweep).is_rate)
+            and len(spec.statistics) > 3
+        ):
             heading = STATISTICS[name].heading
         for k, head in enumerate(heads):
             pairs = list(zip(across, head, strict=True))
             where = ", ".join(f"{key} = {label(value)}" for key, value in pairs)
             where = f" at {where}" if where else ""
-            title = ", ".join(term(key).setting(value) for key, value in pairs)
+            title = ", ".join(term(key, sweep).setting(value) for key, value in pairs)
             group = heading if across else ""
-            if len(across) == 1 and not (only := term(across[0])).symbol:  # its words are said once
+            if (
+                len(across) == 1 and not (only := term(across[0], sweep)).symbol
+            ):  # its words are said once
                 title = only.value(head[0])
                 group += f", by {only.heading[0].lower()}{only.heading[1:]}"
             columns.add(name + where, title or heading, cells[k :: len(heads)], group)
@@ -104,22 +115,25 @@ def laid_out(sweep: xr.Dataset, spec: TableSpec) -> Table:
     return columns.table(f"Scenario {settings.scenario}, varied. {quality(sweep)}{notes}", warned)
 
 
-def _add_keys(columns: Columns, settings: Sweep, keys: Sequence[str]) -> None:
+def _add_keys(columns: Columns, sweep: xr.Dataset, keys: Sequence[str]) -> None:
     """A value is shown where it changes."""
+    settings = sweep_in(sweep)
     rows = list(itertools.product(*(settings.axes[key] for key in keys)))
     for k, key in enumerate(keys):
         cells = []
         for before, row in zip([(), *rows], rows, strict=False):
             is_new = before[: k + 1] != row[: k + 1]
             value = label(row[k]) if isinstance(row[k], tuple) else row[k]
-            cells.append(Label(value, term(key).value(row[k]) if is_new else ""))
-        columns.add(key, term(key).heading, cells)
+            cells.append(Label(value, term(key, sweep).value(row[k]) if is_new else ""))
+        columns.add(key, term(key, sweep).heading, cells)
 
 
-def _cases(settings: Sweep) -> list[Label]:
-    labels = []
+def _cases(sweep: xr.Dataset) -> list[Label]:
+    settings, labels = sweep_in(sweep), []
     for name, change in settings.named_changes():
-        words = "".join(term(key).setting(value) for key, value in change.items()) or "Baseline"
+        words = (
+            "".join(term(key, sweep).setting(value) for key, value in change.items()) or "Baseline"
+        )
         labels.append(Label(name, name if settings.cases else words))
     return labels
 
@@ -128,7 +142,7 @@ def _values(points: xr.Dataset, name: str) -> tuple[list[Number], list[Number]]:
     """And their errors, in the order of the points."""
     values = points[name].values.ravel()
     errors = points.get(f"{name}_error", points[name] * np.nan).values.ravel()
-    cells = for_a_journal(values.tolist(), errors.tolist(), term(name).is_rate)
+    cells = for_a_journal(values.tolist(), errors.tolist(), term(name, points).is_rate)
     marks = (points[key].values.ravel() for key in ("converged", "warnings"))
     for k, (is_solved, warning) in enumerate(zip(*marks, strict=True)):
         if not is_solved:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from simpol.artifacts.csv_file import in_ascii, write_rows
 from simpol.report.latex import escape
+from simpol.report.mathematics import Maths
 from simpol.report.numbers import Number
 from simpol.report.tabular import Column, tabular
 
@@ -18,7 +19,8 @@ class Label(NamedTuple):
     text: str
 
 
-Cell = str | Number | Label  # plain text is our own words, so a name of the user's is a Label
+# Plain text is our own words, so a name of the user's is a Label.
+Cell = str | Number | Label | Maths
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class Table:
             "groups": [self.groups.get(key, "") for _, key in keep],
             "numeric": [any(isinstance(row[k], Number) for row in self.rows) for k, _ in keep],
             "rows": [[getattr(row[k], "text", row[k]) for k, _ in keep] for row in self.rows],
+            "maths": [[getattr(row[k], "for_the_page", "") for k, _ in keep] for row in self.rows],
         }
 
     def write_latex(self, path: Path) -> None:
@@ -55,6 +58,9 @@ class Table:
                 is_numeric=shown["numeric"][k],
                 group=shown["groups"][k],
                 share=self.widths.get(key, 0.0),
+                maths=[
+                    getattr(row[list(self.columns).index(key)], "latex", "") for row in self.rows
+                ],
             )
             for k, key in enumerate(shown["keys"])
         ]

@@ -7,7 +7,7 @@ long text wraps, and last of all the columns are dealt into panels, one under an
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, zip_longest
 from typing import NamedTuple
 
 from simpol.report.latex import escape
@@ -34,6 +34,7 @@ class Column:
     is_numeric: bool = False
     group: str = ""  # a heading over it and its neighbours
     share: float = 0.0  # of the page, if its text wraps
+    maths: Sequence[str] = ()  # by cell: LaTeX to set in place of its text, if there is any
 
 
 def tabular(columns: Sequence[Column], note: str = "") -> str:
@@ -188,10 +189,14 @@ def _heading(column: Column, room: int) -> str:
 def _cells(column: Column) -> Iterator[str]:
     """Blanks after the shorter numbers bring the decimal points into line."""
     widest = re.sub("[0-9]", "0", _widest_end(column))
-    for cell in column.cells:
+    for cell, maths in zip_longest(column.cells, column.maths):
         text = escape(cell)
-        if column.share:  # a long key may break after an underscore
-            text = r"\raggedright " + text.replace(r"\_", r"\_\allowbreak{}")
-        if NUMBER.fullmatch(cell) and (blank := widest[len(_parts(cell)[1]) :]):
+        if maths:
+            text = rf"$\displaystyle {maths}$"
+        elif column.share:  # a long key may break after an underscore
+            text = text.replace(r"\_", r"\_\allowbreak{}")
+        if column.share:
+            text = rf"\raggedright {text}"
+        if not maths and NUMBER.fullmatch(cell) and (blank := widest[len(_parts(cell)[1]) :]):
             text += rf"\phantom{{{blank}}}"
         yield text

@@ -3,9 +3,14 @@
 import re
 from typing import NamedTuple
 
-from simpol.config.keys import declared_keys
+import xarray as xr
+
+from simpol.artifacts.settings import scenarios_in
+from simpol.config.keys import declared_keys, parameter_named_by
 from simpol.config.sweep import label
-from simpol.households.statistics import STATISTICS
+from simpol.config.variables import Variable
+from simpol.households.statistics import Statistics, statistics_in
+from simpol.model.outcomes import variable_of_key
 
 
 class Term(NamedTuple):
@@ -33,13 +38,22 @@ class Term(NamedTuple):
         return f"{self.symbol or self.words} = {self.value(value)}{'%' if self.is_rate else ''}"
 
 
-def term(name: str) -> Term:
-    """The words for a statistic, or for a dotted key."""
+def statistics_of(*artifacts: xr.Dataset) -> Statistics:
+    """Every statistic that these artifacts may hold, with those that their formulas name."""
+    return statistics_in(*scenarios_in(*artifacts))
+
+
+def term(name: str, *artifacts: xr.Dataset) -> Term:
+    """The words for a statistic, or for a dotted key. The artifacts have the user's own titles."""
     if match := re.fullmatch(r"types\.([^.]*)\.(.*)", name):
-        return _of(term(match[2]), match[1])
+        return _of(term(match[2], *artifacts), match[1])
     if match := re.fullmatch(r"income\.components\.(\d+)\.(.*)", name):
         return _of(term(f"income.{match[2]}"), f"component {match[1]}")
-    declared = STATISTICS.get(name) or declared_keys().get(name)
+    declared: Variable | None = declared_keys().get(name)
+    if parameter := parameter_named_by(name):
+        having_it = [one for one in scenarios_in(*artifacts) if parameter in one.parameter_names]
+        declared = variable_of_key(name, having_it[-1]) if having_it else Variable(parameter)
+    declared = declared or statistics_of(*artifacts).get(name)
     if declared is None:
         return Term(re.sub("[._]", " ", name).capitalize())
     return Term(declared.label, declared.symbol, declared.is_in_percent)

@@ -11,11 +11,10 @@ from simpol.checks.monte_carlo import check_by_simulation
 from simpol.checks.simulation import Simulator
 from simpol.checks.wasserstein import check_contraction, why_no_bound
 from simpol.config.checks import W2
-from simpol.config.market import Market
 from simpol.errors import ConfigError
 from simpol.households.one_asset.population import Population
+from simpol.households.one_asset.problem import problem_of
 from simpol.households.one_asset.settling import approach, gap_of
-from simpol.model.household import Household
 from tests.hard_cases import HARD
 from tests.reference import ECONOMIES, HUGGETT, SEVEN_STATES, TABLE_2, TABLE_2_ECONOMY
 from tests.solving import equilibrium, solved
@@ -125,7 +124,7 @@ def test_the_path_settles_at_the_rate_of_the_gap():
 
 def test_a_market_that_does_not_clear_fails_conservation():
     _, model, people = equilibrium(**HUGGETT["scenario"])
-    more_bonds = replace(people.inputs, market=Market(kind="huggett", bond_supply=0.01))
+    more_bonds = people.inputs.with_keys({"market.bond_supply": 0.01})
     checks = conservation(Population(people.parts, more_bonds), model)
     assert ["resource_error" in line for line in checks.failures] == [True]
 
@@ -162,10 +161,10 @@ def test_the_general_economy_passes_the_simulation():
 
 
 def test_the_simulation_catches_solvers_that_were_told_a_wrong_budget(monkeypatch):
-    right = Household.cash_flow
-    monkeypatch.setattr(
-        Household, "cash_flow", lambda self, a, **_: right(self, a, set_aside=-0.02)
-    )
+    def too_generous(household, nodes):
+        return replace(problem_of(household, nodes, grid_speed=-0.02), grid_speed=0.0)
+
+    monkeypatch.setattr("simpol.households.one_asset.steady.problem_of", too_generous)
     assert "not the one that the model's budget gives" in simulated(**EVERYTHING).failure
 
 

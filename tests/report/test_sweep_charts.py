@@ -8,8 +8,6 @@ from simpol.artifacts.sweep import sweep_variables, tally
 from simpol.artifacts.variables import dataset
 from simpol.config.scenario import Scenario
 from simpol.config.sweep import Sweep, changed
-from simpol.households.statistics import statistic_names
-from simpol.model.model import model_of
 from simpol.report import sweep_tables, sweeps
 from simpol.studies.sweep import solve_point
 from tests.reference import HUGGETT, TABLE_2_ECONOMY
@@ -21,9 +19,7 @@ def swept(vary, base=BASE, **options):
     sweep = Sweep(scenario="base", vary=vary, **options)
     points = (solve_point(changed(base, one), sweep.refine) for one in sweep.changes(0, sweep.size))
     settings = {"base": base, "sweep": sweep.settings()}
-    variables, coordinates = sweep_variables(
-        sweep, points, statistic_names(model_of(Scenario(**base)))
-    )
+    variables, coordinates = sweep_variables(sweep, points, Scenario(**base))
     return dataset(variables, coordinates, settings, tally(variables))
 
 

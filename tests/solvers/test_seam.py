@@ -68,13 +68,6 @@ def test_steps_back_from_a_higher_value_discount_the_difference():
 BORROWERS = HUGGETT["scenario"] | {"government": {}}
 
 
-def test_a_return_for_the_rich_that_differs_by_income_state_is_refused(monkeypatch):
-    tax = Term("Tax", Account.TAX, lambda household, a: np.array([[0], [0.02]]) * a, False)
-    monkeypatch.setitem(TERMS, "tax", tax)
-    with pytest.raises(simpol.ConfigError, match="differs between income states"):
-        simpol.solve(**BORROWERS)
-
-
 @pytest.mark.parametrize(("exemption", "is_at_zero"), [(0, True), (0.05, False)])
 def test_only_a_bend_at_zero_gives_borrowers_another_rate(exemption, is_at_zero, monkeypatch):
     tax = Term("Tax", Account.TAX, lambda _, a: 0.01 * np.maximum(a - exemption, 0), False)

@@ -12,7 +12,6 @@ for_kernels(
     preferences.marginal_utility,
     preferences.consumption_at,
     preferences.scale_at,
-    preferences.gain,
 )
 
 

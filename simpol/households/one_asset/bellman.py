@@ -19,6 +19,7 @@ from simpol.errors import ConfigError
 from simpol.households.one_asset.arrays import Arrays, arrays_of
 from simpol.households.one_asset.improvement import Improvement
 from simpol.households.one_asset.problem import Problem
+from simpol.households.one_asset.watersheds import Watershed, watersheds_of
 from simpol.model.preferences import marginal_utility, scale_at, utility
 from simpol.numerics.compiled import kernel
 from simpol.numerics.elimination import Resolvent, solve_with_pivoting
@@ -181,6 +182,14 @@ class Bellman:
         c = self.improvement.best_consumption(slope)
         _constrain(c, self.cash_flow, self.is_open_at_top)
         return c
+
+    def watersheds(self, system: System, value: Value) -> tuple[Watershed, ...]:
+        """Those of the system's policy, which is the best one for this value."""
+        if not (self.problem.has_terms_in_wealth and self.scheme == "second_order"):
+            return ()
+        slope = _slopes(self.wealth, *value, system.theta, self.ends.top_slope)
+        drift, units = self.problem.drift(system.consumption), (self.unit, self.unit_of_value)
+        return watersheds_of(self.problem, slope, drift, self.arrays.is_smooth, *units)
 
     def errors(self, c: Array, value: Value, improved: System) -> tuple[float, float]:
         """The FOC error of c and the HJB residual of its value: relative, and net of round-off."""

@@ -195,6 +195,15 @@ class OneAsset:
             )
         return None
 
+    def why_supply_may_jump(self) -> str:
+        """A likely cause, with a remedy, of a jump in their wealth at some price."""
+        if self.thresholds:
+            return (
+                "those who rest at a threshold of a term under household may all leave it at that "
+                "rate; taper the term, or add economy.sigma, so that they leave by degrees"
+            )
+        return "raise grid.points, tighten solver.tol_foc, or turn post-processing off"
+
     def why_prices_may_not_settle(self, final: Steady) -> str:
         """Prices move little of the wealth in a Pareto tail, which may be much of all there is."""
         if final.beyond(1).amount <= 0.1 * final.gross_wealth:

@@ -44,7 +44,6 @@ class Derivatives:
         self, hjb: HjbSolution, distribution: Distribution, household: Household, inputs: Inputs
     ) -> None:
         self.policy, self.problem, self.value = hjb.policy, hjb.policy.problem, hjb.value
-        self.generator = distribution.generator
         self.mass = household.share * distribution.signed_mass
         self.wealth_beyond = household.share * distribution.beyond(1).amount
         c, drift = self.policy.choice, self.policy.drift
@@ -57,8 +56,8 @@ class Derivatives:
 
         # D is the derivative of the generator in the drift.
         step = NUDGE * c / 10
-        faster = generator_of(replace(self.policy, drift=drift + step))
-        slower = generator_of(replace(self.policy, drift=drift - step))
+        faster = generator_of(replace(self.policy, drift=drift + step, watersheds=()))
+        slower = generator_of(replace(self.policy, drift=drift - step, watersheds=()))
         self.slope = faster.slope_from(slower, 2 * step)
 
         # dμ/dc and d amount/dc, in which hours count if they are chosen.

@@ -28,7 +28,9 @@ class Equivalents:
 
     def __init__(self, people: Population) -> None:
         self.tastes = [policy.problem.preferences for policy in people.policies]
-        resolvents = [Resolvent.of(k.generator, k.policy.problem.discount) for k in people.parts]
+        resolvents = [
+            Resolvent.of(k.generator_of_values, k.policy.problem.discount) for k in people.parts
+        ]
         pairs = list(zip(resolvents, people.parts, strict=True))
         self.scale = np.array([one.solve(_flow_of_scale(part)) for one, part in pairs])  # S
         self.tried: Array = np.empty(0)  # the values of λ, under ghh

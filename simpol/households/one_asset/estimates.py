@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simpol.bars import allowances
-from simpol.bars.allowances import ATOM, CENTRAL, THREE_NODES, UPWIND, Expansion
+from simpol.bars.allowances import AT_THRESHOLDS, ATOM, CENTRAL, THREE_NODES, UPWIND, Expansion
 from simpol.bars.richardson import Estimate, extrapolate
 from simpol.config.numerics import Numerics
 from simpol.config.variables import Topic, Unit
@@ -119,6 +119,7 @@ class _ThreeGrids:
             allowance += error_from_targets(statistic, self.misplaced, self.finest)
             if statistic.is_quantile:
                 allowance += error_inside_a_pile(values[-1], self.finest)
+            expansion = AT_THRESHOLDS if problem.thresholds else expansion
         estimate = extrapolate(values, expansion, allowance, is_smooth)
 
         low, high = statistic.bounds  # extrapolation can overshoot one that the truth respects

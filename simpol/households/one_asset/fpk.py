@@ -5,7 +5,7 @@ The generator is the hybrid one, whichever monotone scheme found the policy, or 
 second-order one.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,7 @@ from simpol.households.one_asset.bellman import may_dissave
 from simpol.households.one_asset.policy import Policy
 from simpol.households.one_asset.problem import Problem
 from simpol.households.one_asset.tail import Beyond, beyond_the_cut, carried_on
+from simpol.households.one_asset.watersheds import crossing_over
 from simpol.model.validity import why_unbounded
 from simpol.numerics.elimination import Resolvent, stationary_mass
 from simpol.numerics.generator import Generator, reflected
@@ -50,6 +51,19 @@ class Distribution:
             return self.carried
         return beyond_the_cut(self.policy, self.generator, self.signed_mass, power)
 
+    @cached_property
+    def generator_of_values(self) -> Generator:
+        """The HJB's generator. A household's own plan does not cross a watershed."""
+        if not self.policy.watersheds:
+            return self.generator
+        return generator_of(replace(self.policy, watersheds=()))
+
+    def crossing_over(self, change_in_value: Array) -> Array:
+        """The rate at which mass moves, to first order, as that change shifts the watersheds."""
+        policy, own = self.policy, self.policy.problem.variance
+        in_force = tuple(k for k in policy.watersheds if k.variance > own[k.state, k.node])
+        return crossing_over(in_force, policy.wealth, self.signed_mass, change_in_value)
+
     def flux(self) -> Array:
         """The net flow of probability upwards between each pair of neighbouring nodes."""
         return self.generator.flux(self.signed_mass).sum(axis=0)
@@ -59,10 +73,12 @@ def generator_of(policy: Policy) -> Generator:
     """The generator of wealth and income under the policy."""
     problem = policy.problem
     scheme = "second_order" if policy.is_second_order else "hybrid"
-    jumps = problem.chain.jumps
-    return reflected(
-        problem.wealth, policy.drift, problem.variance, jumps, scheme, problem.is_smooth
-    )
+    jumps, variance = problem.chain.jumps, problem.variance
+    if policy.watersheds:
+        variance = variance.copy()
+        for one in policy.watersheds:  # any noise of its own already carries some across
+            variance[one.state, one.node] = max(variance[one.state, one.node], one.variance)
+    return reflected(problem.wealth, policy.drift, variance, jumps, scheme, problem.is_smooth)
 
 
 def solve_fpk(policy: Policy, solver: Solver) -> Distribution:

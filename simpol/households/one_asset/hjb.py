@@ -147,7 +147,9 @@ def iterate(
             if stopped or not math.isfinite(residual):
                 break
         drift = bellman.problem.drift(c) * problem.unit
-        policy = Policy(problem, c * problem.unit, drift, bellman.scheme == "second_order")
+        watersheds = bellman.watersheds(system, value) if stopped else ()
+        is_second_order = bellman.scheme == "second_order"
+        policy = Policy(problem, c * problem.unit, drift, is_second_order, watersheds)
         level = value.level * bellman.unit_of_value
     return HjbSolution(policy, level, iterations, stopped and bool(np.isfinite(level).all()))
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from simpol.households.one_asset.arrays import Arrays
 from simpol.households.one_asset.problem import Problem
+from simpol.households.one_asset.watersheds import leaning
 from simpol.model.preferences import consumption_at, gain, marginal_utility
 from simpol.numerics.compiled import kernel
 from simpol.numerics.generator import three_node_slopes
@@ -49,7 +50,14 @@ class Improvement:
         """The best c, given the slope of V from each node to the next, the ghost node included."""
         arrays, ceiling = self.arrays, self.ceiling
         if self.scheme == "second_order":
-            return _from_three_nodes(arrays, slope, self.slope_at_rest, ceiling, self.may_dissave)
+            c, rival = _from_three_nodes(
+                arrays, slope, self.slope_at_rest, ceiling, self.may_dissave
+            )
+            if self.problem.has_terms_in_wealth and (is_torn := rival[:, 1:] > 0).any():
+                saves = leaning(self.problem, slope, arrays.is_smooth) > 0
+                both = np.sort([c[:, 1:], rival[:, 1:]], axis=0)
+                np.copyto(c[:, 1:], np.where(saves, *both), where=is_torn)
+            return c
         kinks = self.least_centred, self.most_centred
         flags = self.has_centre, self.scheme == "as_printed", self.may_dissave
         c, is_concave, pieces = _peak(arrays, slope, *kinks, ceiling, *flags)
@@ -94,14 +102,14 @@ def _slope_at_rest(cash_flow: Array, gamma: float) -> Array:
 @kernel
 def _from_three_nodes(
     arrays: Arrays, slope: Array, at_rest: Array, ceiling: float, may_dissave: bool
-) -> Array:
-    """The best c under the scheme second_order.
+) -> tuple[Array, Array]:
+    """The best c under the scheme second_order; and a rival to it where there is one, or else 0.
 
-    Where V is convex, one slope may call for saving and the other for spending. The larger gain
-    over standing still then decides.
+    One slope may call for saving and the other for spending. Where V is concave they nearly agree,
+    and the larger drift gains more. Otherwise the caller must compare the two.
     """
     forwards, backwards = three_node_slopes(arrays.wealth, slope, arrays.is_smooth)
-    c, gamma = np.empty(slope.shape), arrays.gamma
+    c, rival, gamma = np.empty(slope.shape), np.zeros(slope.shape), arrays.gamma
     for j in range(len(slope)):
         c[j, 0] = min(_first_order(slope[j, 0], gamma, ceiling), arrays.cash_flow[j, 0])
         for i in range(1, arrays.wealth.size):
@@ -113,12 +121,11 @@ def _from_three_nodes(
                 less = min(_first_order(forward, gamma, ceiling), cash)
             if may_dissave and backward < at_rest[j, i]:
                 more = max(_first_order(backward, gamma, ceiling), cash)
-            c[j, i] = more if more > cash else less
+            spends = more - cash > cash - less
+            c[j, i] = more if spends else less
             if less < cash < more:
-                by_saving = gain(less, cash, gamma) + forward * (cash - less)
-                by_spending = gain(more, cash, gamma) + backward * (cash - more)
-                c[j, i] = more if by_spending > by_saving else less
-    return c
+                rival[j, i] = less if spends else more
+    return c, rival
 
 
 @kernel

@@ -28,6 +28,7 @@ from simpol.model.inputs import Inputs
 from simpol.model.means import CONSUMPTION
 from simpol.numerics.elimination import Resolvent
 from simpol.numerics.exponentials import Exponentials
+from simpol.numerics.generator import Generator
 from simpol.numerics.grid import Array
 
 RATIO = 4  # between the rates of the exponentials
@@ -46,7 +47,8 @@ class Linearised:
         self.drift_by_c = _flat([one.drift_by_c for one in self.types])
         self.discounts = [one.problem.discount for one in self.types]
         self.deaths = [one.problem.death for one in self.types]
-        self._resolvents: dict[tuple[int, float], Resolvent] = {}
+        self.has_watersheds = any(policy.watersheds for policy in steady.policies)
+        self._resolvents: dict[tuple[int, float], Resolvent] = {}  # by generator and shift
 
     def effect_of(self, nudged: Callable[[float], Inputs], size: float) -> Effect:
         """What an input does at once. ``nudged`` moves it by an amount, and ``size`` is typical."""
@@ -124,6 +126,10 @@ class Linearised:
         if by_source.any():
             of_value += _each(self._slope, by_source) @ changes_in_flux.T
 
+        saving = _each(self._slope, mass_basis) @ changes_in_flux.T
+        if self.has_watersheds:
+            saving += mass_basis @ _each(self._crossing_over, self._rows(value_terms)).T
+
         sources = self._rows([shift.source for shift in shifts])
         shifts_in_c = self._rows([shift.change_in_c for shift in shifts])
         each_input, each_output = np.eye(len(effects)), np.eye(len(outputs))
@@ -131,7 +137,7 @@ class Linearised:
             backward=np.kron(each_input, ahead.matrix),
             flows=np.kron(each_input, ahead.start[:, None]),
             forward=np.kron(each_output, behind.matrix.T),
-            saving=_each(self._slope, mass_basis) @ changes_in_flux.T,
+            saving=saving,
             sources=mass_basis @ sources.T,
             of_mass=np.kron(each_output, behind.start),
             of_value=of_value,
@@ -156,24 +162,31 @@ class Linearised:
         change_in_c = self.c_by_slope * self._slope(value)
         moved = (self.mass * self.drift_by_c * change_in_c).reshape(self.shape)
         arriving = [arrivals(kind.slope, m) for kind, m in zip(self.types, moved, strict=True)]
-        return ShiftOfPlans(change_in_c, one.source + _flat(arriving))
+        crossing = self._crossing_over(value) if self.has_watersheds else 0.0
+        return ShiftOfPlans(change_in_c, one.source + _flat(arriving) + crossing)
+
+    def _crossing_over(self, value: Array) -> Array:
+        parts = zip(self.steady.parts, self.steady.shares, value.reshape(self.shape), strict=True)
+        return _flat([share * part.crossing_over(change) for part, share, change in parts])
 
     def _rows(self, functions: list[Array]) -> Array:
         return np.reshape(functions, (-1, self.mass.size))
 
     def _discounted(self, rate: float, function: Array) -> Array:
-        return self._solve([rate + discount for discount in self.discounts], function)
+        generators = [part.generator_of_values for part in self.steady.parts]
+        return self._solve(generators, [rate + one for one in self.discounts], function)
 
     def _surviving(self, rate: float, function: Array) -> Array:
-        return self._solve([rate + death for death in self.deaths], function)
+        generators = [part.generator for part in self.steady.parts]
+        return self._solve(generators, [rate + death for death in self.deaths], function)
 
-    def _solve(self, shifts: list[float], function: Array) -> Array:
-        """Apply (shift·I − A)⁻¹ to the function, with a shift for each type."""
+    def _solve(self, generators: list[Generator], shifts: list[float], function: Array) -> Array:
+        """Apply (shift·I − A)⁻¹ to the function, with an A and a shift for each type."""
         solved = []
-        for k, (shift, part) in enumerate(zip(shifts, function.reshape(self.shape), strict=True)):
-            if (k, shift) not in self._resolvents:
-                self._resolvents[k, shift] = Resolvent.of(self.types[k].generator, shift)
-            solved.append(self._resolvents[k, shift].solve(part))
+        for one, shift, part in zip(generators, shifts, function.reshape(self.shape), strict=True):
+            if (id(one), shift) not in self._resolvents:
+                self._resolvents[id(one), shift] = Resolvent.of(one, shift)
+            solved.append(self._resolvents[id(one), shift].solve(part))
         return _flat(solved)
 
     def _slope(self, function: Array) -> Array:

@@ -1,19 +1,20 @@
 """How much of a windfall, or of a year's extra income, is spent. Spending counts any tax on it."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
-from numpy.polynomial import laguerre, legendre
+from numpy.polynomial import legendre
 
 from simpol.households.one_asset.fpk import Distribution
 from simpol.households.one_asset.policy import Policy
 from simpol.numerics import grid
 from simpol.numerics.elimination import Resolvent
-from simpol.numerics.evolution import accumulate
+from simpol.numerics.evolution import accumulate, summing_weights
 from simpol.numerics.grid import Array
 
 LEAST_GAP = 1e-9  # in typical incomes, between two nodes from which an MPC is measured
-RATE, TERMS = 6.0, 12  # of the series in time for a year's extra income
+RATE, TERMS = 7.0, 8  # of the series in time for a year's extra income
+HORIZONS = 10  # at which that series is summed
 NUDGE = 1e-6
 
 
@@ -34,53 +35,57 @@ def impc_of(distribution: Distribution, has_two_rates: bool) -> float:
 
     With τ years of it still to come, the value has risen by ∫ e^(s·(A − discount))·V′ ds up to τ. Its
     slope moves the choice, and what is not spent is saved. Of a unit saved, the slope of C(τ), as
-    above, is spent before the year ends. The sum of those two parts is averaged over τ.
+    above, is spent before the year ends. The sum of those two parts is averaged over τ. Both
+    functions of τ are short series, so that average is a sum over pairs of their terms.
     """
     policy, mass = distribution.policy, distribution.signed_mass
     problem, x = policy.problem, policy.choice
-    supply, preferences = problem.supply, problem.preferences
-    spending_by_x = drift_by_x = np.ones(1)
-    if supply.responds:
-        more, less = x * (1 + NUDGE), x * (1 - NUDGE)
-        spending_by_x = supply.price * (supply.consumption(more) - supply.consumption(less))
-        spending_by_x, drift_by_x = (
-            change / (more - less)
-            for change in (spending_by_x, problem.drift(less) - problem.drift(more))
-        )
-    x_by_income = np.broadcast_to(1 / drift_by_x, x.shape)  # for those who are held
-
-    marginal_value = preferences.marginal_utility(x / problem.unit)
+    marginal_value = problem.preferences.marginal_utility(x / problem.unit)
     flow = marginal_value.copy()
     if not problem.has_atom:  # the extra income makes reflection at the limit cheaper
-        poorest = problem.cash_flow[:, 0].argmin()
-        flow[:, 0] += _fall_in_the_price(policy, poorest) * _reflection(policy)
+        flow[:, 0] += _fall_in_the_price(policy) * _reflection(policy)
 
-    resolvent = Resolvent.of(distribution.generator, RATE)
-    of_value = _slope(resolvent.series(flow, TERMS), policy)
-    of_spending = _slope(resolvent.series(_spending(policy), TERMS), policy)
-    ahead, later, weights = _coefficients(problem.discount, problem.death)
+    resolvent = for_values = Resolvent.of(distribution.generator, RATE)
+    if policy.watersheds:
+        for_values = Resolvent.of(distribution.generator_of_values, RATE)
+    values, spent = for_values.series(flow, TERMS), resolvent.series(_spending(policy), TERMS)
 
-    is_held = policy.is_held(at_the_kink=has_two_rates)
-    free_mass = np.where(is_held, 0.0, mass)
-    # The mass, times the change in x for each term of the value's series.
-    changes = (of_value * (free_mass * -x / (preferences.gamma * marginal_value))).reshape(
-        TERMS, -1
-    )
-    of_spending = of_spending.reshape(TERMS, -1)
-    at_once = (mass * spending_by_x * x_by_income)[is_held].sum()
-    at_once += weights @ ahead @ (changes @ np.broadcast_to(spending_by_x, x.shape).ravel())
-    of_the_income = weights @ later @ (of_spending @ free_mass.ravel())
-    not_saved = (changes * np.broadcast_to(drift_by_x, x.shape).ravel()) @ of_spending.T
-    return float(at_once + of_the_income - (ahead.T * weights @ later * not_saved).sum())
+    # Those who are held spend what the income allows. Anyone else follows the slope of the value.
+    spending_by_x, saving_by_x = _responses_to_the_choice(policy)
+    held_mass = mass * policy.is_held(at_the_kink=has_two_rates)
+    free_mass, x_by_slope = mass - held_mass, -x / (problem.preferences.gamma * marginal_value)
+    changes = (_slope(values, policy) * (free_mass * x_by_slope)).reshape(TERMS, -1)
+    mpcs = _slope(spent, policy).reshape(TERMS, -1)
+    later = (changes * saving_by_x.ravel()) @ mpcs.T  # by the terms of both series
+    if policy.watersheds:
+        crossing = distribution.crossing_over(values * problem.unit_of_value / problem.unit)
+        later += crossing.reshape(TERMS, -1) @ spent.reshape(TERMS, -1).T
+
+    of_values, of_spending, of_pairs = _weights(problem.discount, problem.death)
+    at_once = -(held_mass * spending_by_x / saving_by_x).sum()
+    at_once += of_values @ (changes @ spending_by_x.ravel())
+    return float(at_once + of_spending @ (mpcs @ free_mass.ravel()) + (of_pairs * later).sum())
+
+
+def _responses_to_the_choice(policy: Policy) -> tuple[Array, Array]:
+    """The derivatives of spending and of the drift in x."""
+    problem, x = policy.problem, policy.choice
+    if not problem.supply.responds:
+        return np.ones_like(x), np.full_like(x, -1.0)
+    more, less = x * (1 + NUDGE), x * (1 - NUDGE)
+    consumption = problem.supply.consumption(more) - problem.supply.consumption(less)
+    drift = problem.drift(more) - problem.drift(less)
+    return problem.supply.price * consumption / (more - less), drift / (more - less)
 
 
 def _reflection(policy: Policy) -> Array:
     return policy.problem.variance[:, 0] / (policy.wealth[1] - policy.wealth[0])
 
 
-def _fall_in_the_price(policy: Policy, poorest: np.intp) -> float:
+def _fall_in_the_price(policy: Policy) -> float:
     """Reflection is priced at the marginal value of the least cash flow, which income lowers."""
     problem = policy.problem
+    poorest = problem.cash_flow[:, 0].argmin()
     at_the_limit, step = problem.other_income[:, :1], NUDGE * problem.cash_flow[poorest, 0]
     lower, higher = (
         problem.supply.choice_for(at_the_limit + change)[poorest, 0] / problem.unit
@@ -90,23 +95,19 @@ def _fall_in_the_price(policy: Policy, poorest: np.intp) -> float:
     return float(marginal_utility(lower) - marginal_utility(higher)) / (2 * step)
 
 
+@lru_cache(maxsize=64)
+def _weights(discount: float, death: float) -> tuple[Array, Array, Array]:
+    """The mean over τ of the weights of the value's series, of spending's, and of their products."""
+    roots, rule = _gauss_rule()
+    of_values, of_spending = (summing_weights(roots**2, k, RATE, TERMS) for k in (discount, death))
+    return rule @ of_values, rule @ of_spending, (of_values.T * rule) @ of_spending
+
+
 @cache
-def _coefficients(discount: float, death: float) -> tuple[Array, Array, Array]:
-    """By (τ, term): the weights of a series that sum a flow over τ years, with each of these two
-    rates of decay. And the weights of Gauss's rule over τ."""
-    nodes, weights = legendre.leggauss(TERMS + 1)
-    horizons = (nodes + 1) / 2
-    return _summing(horizons, discount), _summing(horizons, death), weights / 2
-
-
-def _summing(horizons: Array, decay: float) -> Array:
-    """With R = (σ − A)⁻¹ and W = 1 − σR, e^(sA) = Σ Lₖ(σs)·Wᵏ·σR, where the Lₖ are Laguerre's
-    polynomials. This is the integral of each of those weights, with the decay, up to each horizon."""
-    nodes, weights = legendre.leggauss(TERMS)
-    times = np.outer(horizons, (nodes + 1) / 2)
-    polynomials = laguerre.lagvander(RATE * times, TERMS - 1)
-    step = np.outer(horizons, weights / 2) * np.exp(-decay * times)
-    return np.einsum("ts,tsk->tk", step, polynomials)
+def _gauss_rule() -> tuple[Array, Array]:
+    """Values of √τ, and their weights in a mean over τ. A sum can start as that root does."""
+    nodes, weights = legendre.leggauss(HORIZONS)
+    return (nodes + 1) / 2, weights * (nodes + 1) / 2
 
 
 def _spending(policy: Policy) -> Array:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from simpol.households.one_asset.problem import Problem
+from simpol.households.one_asset.watersheds import Watershed
 from simpol.numerics.grid import Array, Mask
 
 
@@ -17,6 +18,7 @@ class Policy:
     choice: Array  # (income, wealth): the x of ``model/labour``
     drift: Array  # kept beside consumption so that a drift of exactly zero stays zero
     is_second_order: bool = False  # it was found by that scheme, and its FPK must use the same
+    watersheds: tuple[Watershed, ...] = ()
 
     @property
     def wealth(self) -> Array:
@@ -41,11 +43,6 @@ class Policy:
     def targets(self) -> list[tuple[int, int]]:
         """Each wealth that an income state saves towards, as that state and the node below it."""
         states, nodes = np.nonzero((self.drift[:, 1:-2] > 0) & (self.drift[:, 2:-1] <= 0))
-        return list(zip(states.tolist(), (nodes + 1).tolist(), strict=True))
-
-    def watersheds(self) -> list[tuple[int, int]]:
-        """Each wealth that an income state leaves in both directions, in the same form."""
-        states, nodes = np.nonzero((self.drift[:, 1:-2] < 0) & (self.drift[:, 2:-1] > 0))
         return list(zip(states.tolist(), (nodes + 1).tolist(), strict=True))
 
     def is_held(self, at_the_kink: bool) -> Mask:

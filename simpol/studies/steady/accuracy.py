@@ -140,7 +140,8 @@ def _extrapolated(model: Model, numerics: Numerics, own: OwnStatistics | None) -
 
     grids = levels(configured.households.with_numerics(plain), configured.coarse)
     accuracy = refine(grids, from_the_last_three, is_enough)
-    # A watershed lies between two nodes, which may be the same ones on all the nested grids.
+    # The error from a watershed depends on where it lies between two nodes. Those may be the same
+    # on all the nested grids.
     if _has_a_watershed(accuracy.solutions[-1].people):
         return _on_other_grids(partial(measured_on, own=own), accuracy)
     return _on_other_grids(own, accuracy) if own else accuracy
@@ -148,9 +149,7 @@ def _extrapolated(model: Model, numerics: Numerics, own: OwnStatistics | None) -
 
 def _has_a_watershed(people: Steady) -> bool:
     """Whether some households are near a wealth below which they dissave, and above which save."""
-    if people.why_none or not people.problem.has_terms_in_wealth:
-        return False
-    nodes = (node for policy in people.policies for _, node in policy.watersheds())
+    nodes = (one.below for policy in people.policies for one in policy.watersheds)
     return any(people.mass[node : node + 2].sum() > TAIL for node in nodes)
 
 
