@@ -213,22 +213,27 @@ def with_numbers(scenario: Scenario, values: Mapping[str, float]) -> Scenario:
 
     No formula is worked out again. ``Inputs.with_keys`` does that.
     """
+    return _with_numbers(scenario, values)
+
+
+def _with_numbers(around: Any, values: Mapping[str, float]) -> Any:
+    """Each section that holds some of the keys is copied once."""
+    changed: dict[str, Any] = {}
+    deeper: dict[str, dict[str, float]] = {}
     for key, value in values.items():
-        scenario = _with_number(scenario, key.split("."), value)
-    return scenario
-
-
-def _with_number(around: Any, parts: list[str], value: float) -> Any:
-    if not parts:
-        return value
-    first, *rest = parts
+        first, _, rest = key.partition(".")
+        if rest:
+            deeper.setdefault(first, {})[rest] = value
+        else:
+            changed[first] = value
     if isinstance(around, tuple):
-        place = int(first)
-        return (*around[:place], _with_number(around[place], rest, value), *around[place + 1 :])
-    if isinstance(around, dict):
-        name = first if first in around else spelt_as_in(around, first)
-        return around | {name: _with_number(around[name], rest, value)}
-    return around.model_copy(update={first: _with_number(getattr(around, first), rest, value)})
+        changed |= {k: _with_numbers(around[int(k)], keys) for k, keys in deeper.items()}
+        return tuple(changed.get(str(k), one) for k, one in enumerate(around))
+    if isinstance(around, dict):  # of parameters, or of types, whose names ignore letter case
+        inside = {spelt_as_in(around, name): keys for name, keys in deeper.items()}
+        return around | changed | {k: _with_numbers(around[k], keys) for k, keys in inside.items()}
+    changed |= {name: _with_numbers(getattr(around, name), keys) for name, keys in deeper.items()}
+    return around.model_copy(update=changed)
 
 
 def with_first_guesses(sections: Mapping[str, Any]) -> dict[str, Any]:

@@ -11,6 +11,7 @@ counted relative to a trend that grows at the rate g. So with s the share of con
 """
 
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
@@ -23,7 +24,7 @@ from simpol.model.budget import ACCOUNT_OF_KIND, TERMS, Account, Amount, Term, r
 from simpol.model.income import Chain
 from simpol.model.labour import Supply, consumption_share_of, supply_of, typical_hours
 from simpol.model.preferences import Preferences
-from simpol.model.rich import STEEPEST, Rich, slope_among_the_rich, slopes_by_state
+from simpol.model.rich import STEEPEST, Rich, slopes_by_state
 from simpol.model.terms import amount_of
 from simpol.numerics.grid import Array
 
@@ -75,6 +76,11 @@ class Household:
     def impatience(self) -> float:
         """ρ, less the rate at which the trend makes marginal changes in utility grow."""
         return self.rho - self.economy.growth * (1 - self.preferences.gamma)
+
+    @property
+    def discount(self) -> float:
+        """The rate at which it discounts utility that is counted relative to the trend."""
+        return self.impatience + self.economy.death
 
     @property
     def price(self) -> float:
@@ -134,9 +140,14 @@ class Household:
         share_kept, progressivity = 1 - self.government.labour_tax, self.government.progressivity
         return share_kept * mean**progressivity * earnings ** (1 - progressivity)
 
+    @property
+    def _return_sd(self) -> float:
+        """Risky returns are taxed too."""
+        return (1 - self.government.capital_tax) * self.economy.return_sd
+
     def variance(self, wealth: Array) -> Array:
-        """The variance of wealth per year, by (income, wealth). Risky returns are taxed too."""
-        return_sd = (1 - self.government.capital_tax) * self.economy.return_sd
+        """The variance of wealth per year, by (income, wealth)."""
+        return_sd = self._return_sd
         variance = np.full((self.chain.levels.size, wealth.size), self.economy.sigma**2)
         return variance + (return_sd * np.maximum(wealth, 0)) ** 2 if return_sd else variance
 
@@ -182,17 +193,23 @@ class Household:
     @cached_property
     def rich(self) -> Rich:
         """The household's problem as its wealth grows without bound."""
-        returns = slopes_by_state(lambda a: receipts(self, a, *EVERY_ACCOUNT))
         return Rich(
-            mean_return=min(returns),
-            variance=slope_among_the_rich(self.variance, power=2),
-            discount=self.impatience + self.economy.death,
+            mean_return=min(self.returns_of_the_rich()),
+            variance=self._return_sd**2,
+            discount=self.discount,
             death=self.economy.death,
             preferences=self.preferences,
             weight_of_utility=self.weight_of_utility,
             is_net_of_growth=bool(self.economy.growth),
-            is_mertons=not self.irregular_term,
+            is_mertons=not (self.own_terms and self.irregular_term),
         )
+
+    def returns_of_the_rich(self) -> list[float]:
+        """What a unit of a vast fortune adds to the drift, in each income state."""
+        with (
+            np.errstate(invalid="ignore") if self.own_terms else nullcontext()
+        ):  # they may overflow
+            return slopes_by_state(lambda wealth: receipts(self, wealth, *EVERY_ACCOUNT))
 
     @cached_property
     def irregular_term(self) -> Formula | None:

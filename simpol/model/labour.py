@@ -63,8 +63,15 @@ class Supply:
         """What work takes from the utility u(x), in goods at the marginal value."""
         return np.zeros_like(x)
 
-    def choice_for(self, outlay: Array) -> Array:
-        """The x at which x − earnings(x) is the outlay. It is not positive where none will do."""
+    def earnings_and_loss(self, x: Array) -> tuple[Array, Array]:
+        """Both at once, since they share most of the work."""
+        return self.earnings(x), self.loss(x)
+
+    def choice_for(self, outlay: Array, near: Array | None = None) -> Array:
+        """The x at which x − earnings(x) is the outlay. It is not positive where none will do.
+
+        ``near`` is any x that is likely to be close.
+        """
         return outlay + self.earnings(outlay)
 
     def in_units_of(self, unit: float) -> Self:
@@ -118,13 +125,17 @@ class Separable(Supply):
     def loss(self, x: Array) -> Array:
         return self.burden * self.earnings(x)
 
-    def choice_for(self, outlay: Array) -> Array:
+    def earnings_and_loss(self, x: Array) -> tuple[Array, Array]:
+        earnings = self.earnings(x)
+        return earnings, self.burden * earnings
+
+    def choice_for(self, outlay: Array, near: Array | None = None) -> Array:
         surplus, shortfall = np.maximum(outlay, 0), np.maximum(-outlay, 0)
         usual, can_work = self.usual_earnings, self.pay > 0
-        # Newton's method on log(x + shortfall) = log(earnings + surplus), in log x. From this
-        # start each step falls short of the root, so it always converges.
+        # Newton's method on log(x + shortfall) = log(earnings + surplus), in log x. That is
+        # convex or concave throughout, so it always converges.
         break_even = self.reference * (usual / self.reference) ** (1 / (1 + self.elasticity))
-        x = np.maximum(surplus, break_even)
+        x = np.maximum(surplus, break_even) if near is None or near.min() <= 0 else near
         with np.errstate(all="ignore"):  # no x will do for those who cannot earn their shortfall
             for _ in range(100):
                 earnings = self.earnings(x)
@@ -178,7 +189,7 @@ class Leisure(Supply):
         leisure_lost = -_growth(log_leisure, 1 - self.curvature)
         return last_hours_pay * np.exp(self.curvature * log_leisure) * leisure_lost
 
-    def choice_for(self, outlay: Array) -> Array:
+    def choice_for(self, outlay: Array, near: Array | None = None) -> Array:
         """Hours give x at once, so this solves for their log odds, t = log(h/l)."""
         first_hour = np.exp(self.log_worth / self.sensitivity) * self.reference
         stays_home = (self.pay == 0) | ((outlay >= first_hour) & (self.progressivity == 0))

@@ -26,20 +26,19 @@ NOTHING_AND_A_VAST_FORTUNE = np.array([0, VAST_FORTUNE])
 STEEPEST = 5.0  # a yearly return that no ordinary term comes near
 
 
-def slopes_by_state(function: Callable[[Array], Array | float], power: int = 1) -> list[float]:
-    """The limit of function(wealth)/wealth^power as wealth grows, in each income state.
+def slopes_by_state(function: Callable[[Array], Array | float]) -> list[float]:
+    """The limit of function(wealth)/wealth as wealth grows, in each income state.
 
-    Where the function grows faster than that power, its slope is STEEPEST or minus that.
+    Where the function grows faster than wealth, its slope is STEEPEST or minus that.
     """
-    with np.errstate(all="ignore"):
-        values = np.atleast_2d(function(NOTHING_AND_A_VAST_FORTUNE))
-        slopes = ((values[:, -1] - values[:, 0]) / VAST_FORTUNE**power).tolist()
+    rows = np.atleast_2d(function(NOTHING_AND_A_VAST_FORTUNE)).tolist()
+    slopes = ((row[-1] - row[0]) / VAST_FORTUNE for row in rows)
     return [min(slope, STEEPEST) if slope > -STEEPEST else -STEEPEST for slope in slopes]
 
 
-def slope_among_the_rich(function: Callable[[Array], Array | float], power: int = 1) -> float:
+def slope_among_the_rich(function: Callable[[Array], Array | float]) -> float:
     """The same, of a function that has one such slope in all income states."""
-    return slopes_by_state(function, power)[0]
+    return slopes_by_state(function)[0]
 
 
 @dataclass(frozen=True)

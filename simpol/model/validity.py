@@ -7,13 +7,12 @@ import numpy as np
 from simpol.config.formula import Formula
 from simpol.config.names import OF_THE_CHOICES
 from simpol.config.scenario import Scenario
-from simpol.model.budget import receipts
-from simpol.model.household import EVERY_ACCOUNT, WAGE, Household
+from simpol.model.household import WAGE, Household
 from simpol.model.inputs import Inputs
 from simpol.model.markets import ClearingMarket
 from simpol.model.means import any_means, outside_the_budget, power_among_the_rich
 from simpol.model.model import Model, model_of
-from simpol.model.rich import STEEPEST, Rich, slopes_by_state
+from simpol.model.rich import STEEPEST, Rich
 from simpol.model.terms import amount_of
 from simpol.model.thresholds import thresholds_of
 
@@ -83,8 +82,7 @@ def _problems_of_terms(model: Model) -> Iterator[str]:
 
 
 def _term_that_outgrows_wealth(household: Household) -> Formula | None:
-    returns = slopes_by_state(lambda wealth: receipts(household, wealth, *EVERY_ACCOUNT))
-    return household.irregular_term if max(returns) == STEEPEST else None
+    return household.irregular_term if max(household.returns_of_the_rich()) == STEEPEST else None
 
 
 def why_no_grid_holds(inputs: Inputs) -> str:

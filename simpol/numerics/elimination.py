@@ -68,11 +68,7 @@ class Resolvent:
 
     def series(self, values: Array, count: int) -> Array:
         """With R this resolvent: (1 − shift·R)ᵏ·shift·R·values, for k from 0, along a first axis."""
-        terms = np.empty((count, *values.shape))
-        for k in range(count):
-            terms[k] = self.shift * self.solve(values)
-            values = values - terms[k]
-        return terms
+        return _series(self.band, self.shift, values, count, self.width)
 
     @property
     def w(self) -> int:
@@ -208,6 +204,23 @@ def _combine_steps(
         for k in range(x.size):
             total[k] += weight * x[k]
     return total
+
+
+@fused_kernel
+def _series(band: Array, shift: float, values: Array, count: int, width: Width) -> Array:
+    w, (states, points) = band.shape[1] // 2, values.shape
+    terms, left = np.empty((count, states, points)), _by_node(values, w)
+    x = np.empty(left.size)
+    for k in range(count):
+        for n in range(x.size):
+            x[n] = shift * left[n]
+        _substitute(band, x, width)
+        for i in range(points):
+            for j in range(states):
+                n = w + states * i + j
+                terms[k, j, i] = x[n]
+                left[n] -= x[n]
+    return terms
 
 
 @fused_kernel

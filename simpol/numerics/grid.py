@@ -48,11 +48,3 @@ def edges(x: Array) -> Array:
 def resampled(values: Array, old: Array, new: Array) -> Array:
     """Each row interpolated linearly on the new nodes, and held constant beyond the old."""
     return np.array([np.interp(new, old, row) for row in values])
-
-
-def slope(values: Array, x: Array) -> Array:
-    """The derivative of each row: second order inside, one-sided at the ends."""
-    h = x[1:] - x[:-1]
-    secant = (values[:, 1:] - values[:, :-1]) / h
-    inside = (secant[:, 1:] * h[:-1] + secant[:, :-1] * h[1:]) / (h[:-1] + h[1:])
-    return np.concatenate([secant[:, :1], inside, secant[:, -1:]], axis=1)

@@ -58,6 +58,26 @@ def mass_up_to(wealth: Array, edges: Array, mass: Array, ceilings: Array, first:
 
 
 @kernel
+def slopes(values: Array, x: Array) -> Array:
+    """The derivative of each row: second order inside, one-sided at the ends."""
+    result, last = np.empty(values.shape), x.size - 1
+    of_above, of_below = np.empty(x.size), np.empty(x.size)
+    for i in range(1, last):
+        below, above = x[i] - x[i - 1], x[i + 1] - x[i]
+        of_above[i], of_below[i] = (
+            below / (above * (below + above)),
+            above / (below * (below + above)),
+        )
+    for j in range(len(values)):
+        row = values[j]
+        result[j, 0] = (row[1] - row[0]) / (x[1] - x[0])
+        result[j, last] = (row[last] - row[last - 1]) / (x[last] - x[last - 1])
+        for i in range(1, last):
+            result[j, i] = of_above[i] * (row[i + 1] - row[i]) + of_below[i] * (row[i] - row[i - 1])
+    return result
+
+
+@kernel
 def _edge_above(rising: Array, value: float) -> int:
     """By bisection, since NumPy's own takes seconds to compile. It is never the first edge."""
     below, above = 0, rising.size - 1

@@ -123,7 +123,7 @@ class Bellman:
         """The part of the flow that no choice changes; or NOTHING."""
         problem = self.problem
         flow = NOTHING if later_value is None else later_value / self.unit_of_value / dt
-        if not (problem.constant_in_utility or np.any(problem.other_utility)):
+        if not (problem.constant_in_utility or problem.has_other_utility):
             return flow
         utility = problem.constant_in_utility + problem.other_utility / self.unit_of_value
         return utility + (flow if flow.size else np.zeros_like(problem.cash_flow))
@@ -149,8 +149,10 @@ class Bellman:
         """The linear system whose solution is the value of the policy c."""
         is_second_order = self.scheme == "second_order"
         flags = self.scheme == "hybrid", self.scheme == "as_printed", is_second_order
-        supply = self.problem.supply
-        drift, loss = self.problem.drift(c), supply.loss(c) if supply.responds else NOTHING
+        problem = self.problem
+        drift, loss = (
+            problem.drift_and_loss(c) if problem.supply.responds else (problem.drift(c), NOTHING)
+        )
         up, down, second, flow, scale, theta, is_monotone = _system(
             self.arrays, self.ends, c, drift, loss, self.other_flow, *flags
         )

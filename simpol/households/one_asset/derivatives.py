@@ -107,8 +107,7 @@ class Derivatives:
     def _at(self, household: Household) -> _Nudged:
         own = self.problem
         check_cliffs_stay(household, own.nodes)
-        problem = problem_of(household, own.nodes)
-        problem = replace(problem, unit=own.unit, rich=own.rich)
+        problem = problem_of(household, own.nodes, like=own, rich=own.rich)
         c = np.where(self.is_held, problem.cash_flow, self.policy.choice)
         policy = Policy(problem, c, problem.drift(c), self.policy.is_second_order)
         each = self._amounts(household, c)

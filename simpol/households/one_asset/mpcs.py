@@ -11,6 +11,7 @@ from simpol.numerics import grid
 from simpol.numerics.elimination import Resolvent
 from simpol.numerics.evolution import accumulate, summing_weights
 from simpol.numerics.grid import Array
+from simpol.numerics.interpolation import slopes
 
 LEAST_GAP = 1e-9  # in typical incomes, between two nodes from which an MPC is measured
 RATE, TERMS = 7.0, 8  # of the series in time for a year's extra income
@@ -18,7 +19,7 @@ HORIZONS = 10  # at which that series is summed
 NUDGE = 1e-6
 
 
-def mpcs_of(distribution: Distribution) -> tuple[Array, Array]:
+def mpcs_of(distribution: Distribution) -> Array:
     """The MPC over a quarter and over a year, of a household that lives through it.
 
     Each is the slope in wealth of expected spending summed over the horizon, dC/dτ = c + AC.
@@ -27,7 +28,7 @@ def mpcs_of(distribution: Distribution) -> tuple[Array, Array]:
     flow = _spending(policy)
     quarter = accumulate(generator, flow, np.zeros_like(flow), 0.25, steps=4)
     year = accumulate(generator, flow, quarter, 0.75, steps=3)
-    return _slope(quarter, policy), _slope(year, policy)
+    return _slope(np.array([quarter, year]), policy)
 
 
 def impc_of(distribution: Distribution, has_two_rates: bool) -> float:
@@ -122,13 +123,14 @@ def _slope(values: Array, policy: Policy) -> Array:
     from the nearest nodes that stand clear. At a cliff, the slope for a windfall is that above it.
     """
     wealth, problem = policy.wealth, policy.problem
-    rows, gaps = values.reshape(-1, wealth.size), np.diff(wealth)
-    slopes, is_wide = grid.slope(rows, wealth), gaps > LEAST_GAP * problem.unit
+    rows, gaps = values.reshape(-1, wealth.size), wealth[1:] - wealth[:-1]
+    by_row, is_wide = slopes(rows, wealth), gaps > LEAST_GAP * problem.unit
     for node in problem.thresholds:
-        slopes[:, node - 1 : node + 2] = (np.diff(rows[:, node - 1 : node + 3])) / gaps[
-            node - 1 : node + 2
-        ]
-    is_clear = np.append(True, is_wide) & np.append(is_wide, True)
-    if is_clear.any() and not is_clear.all():
-        slopes = grid.resampled(slopes[:, is_clear], wealth[is_clear], wealth)
-    return slopes.reshape(values.shape)
+        around = slice(node - 1, node + 2)
+        by_row[:, around] = np.diff(rows[:, node - 1 : node + 3]) / gaps[around]
+    if (
+        not is_wide.all()
+        and (is_clear := np.append(True, is_wide) & np.append(is_wide, True)).any()
+    ):
+        by_row = grid.resampled(by_row[:, is_clear], wealth[is_clear], wealth)
+    return by_row.reshape(values.shape)

@@ -139,10 +139,9 @@ def _problem(
 ) -> Problem:
     """The problem of one step, in the units of the final steady state."""
     check_cliffs_stay(household, final_nodes)
-    problem = problem_of(household, final_nodes.shifted_to(household.a_min), grid_speed)
     # Without a tail nobody nears the top, so its boundary need not follow the prices.
-    rich = problem.rich.before(later.rich, dt) if household.may_have_tail else later.rich
-    return replace(problem, unit=later.unit, rich=rich)
+    rich = household.rich.before(later.rich, dt) if household.may_have_tail else later.rich
+    return problem_of(household, final_nodes.shifted_to(household.a_min), grid_speed, later, rich)
 
 
 def _why_infeasible(household: Household, grid_speed: float, year: float) -> str:

@@ -57,21 +57,31 @@ class Problem:
         return Nodes(self.wealth, self.kink, self.thresholds)
 
     @property
+    def has_other_utility(self) -> bool:
+        """Whether the user's terms add anything to utility."""
+        return isinstance(self.other_utility, np.ndarray) or bool(self.other_utility)
+
+    @property
     def unit_of_value(self) -> float:
         """The size of utility at a typical income, in which the solvers count the value."""
-        return self.weight_of_utility * float(self.preferences.scale(np.array(self.unit)))
+        return self.weight_of_utility * self.unit ** (1 - self.preferences.gamma)
 
     def drift(self, c: Array) -> Array:
         """The drift of wealth, relative to the nodes. It is exactly zero at the cash flow."""
         if not self.supply.responds:
             return self.cash_flow - c
-        return np.where(c == self.cash_flow, 0.0, self.other_income + self.supply.earnings(c) - c)
+        return self.drift_and_loss(c)[0]
+
+    def drift_and_loss(self, c: Array) -> tuple[Array, Array]:
+        """The drift, and what work takes from utility, where hours are chosen."""
+        earnings, loss = self.supply.earnings_and_loss(c)
+        return np.where(c == self.cash_flow, 0.0, self.other_income + earnings - c), loss
 
     def choice_for(self, drift: Array) -> Array:
         """The inverse of ``drift``."""
         if not self.supply.responds:
             return self.cash_flow - drift
-        at_that_drift = self.supply.choice_for(self.other_income - drift)
+        at_that_drift = self.supply.choice_for(self.other_income - drift, self.cash_flow)
         return np.where(drift == 0, self.cash_flow, at_that_drift)
 
     def net_of_reflection(self, consumption: Array) -> Array:
@@ -156,14 +166,24 @@ class Problem:
         )
 
 
-def problem_of(household: Household, nodes: Nodes, grid_speed: float = 0.0) -> Problem:
+def problem_of(
+    household: Household,
+    nodes: Nodes,
+    grid_speed: float = 0.0,
+    like: Problem | None = None,
+    rich: Rich | None = None,
+) -> Problem:
     """The household's problem on these nodes.
 
     If the nodes move up at some speed, a household must save that much to stay on its own.
+    A problem that is ``like`` one of another date has that one's unit, so that their values compare.
+    The very ``rich`` are those of a steady state at its prices, unless others are given.
     """
-    wealth, unit = nodes.wealth, household.typical_income
-    other_income = household.other_income(wealth) - grid_speed
-    cash_flow = household.supply.choice_for(other_income)
+    wealth, unit = nodes.wealth, like.unit if like else household.typical_income
+    other_income = household.other_income(wealth)
+    if grid_speed:
+        other_income -= grid_speed
+    cash_flow = household.supply.choice_for(other_income, like.cash_flow if like else None)
     # No income at all is the limit of a vanishing benefit: here, one that vanishes with the first
     # gap, and is paid only at the first node, which such households never quite reach. An income
     # that is lost beside that gap counts as none, as when a transfer has all but faded.
@@ -178,17 +198,17 @@ def problem_of(household: Household, nodes: Nodes, grid_speed: float = 0.0) -> P
         other_income=other_income,
         variance=household.variance(wealth),
         chain=household.chain,
-        discount=household.rich.discount,
+        discount=household.discount,
         death=household.economy.death,
         preferences=household.preferences,
         supply=household.supply,
-        rich=household.rich,
+        rich=rich or household.rich,
         kink=nodes.kink,
         unit=unit,
         share=household.share,
         thresholds=nodes.thresholds,
         has_terms_in_wealth=bool(household.terms_in_wealth),
-        weight_of_utility=household.rich.weight_of_utility,
+        weight_of_utility=household.weight_of_utility,
         constant_in_utility=household.constant_in_utility(),
         other_utility=household.other_utility(wealth),
         grid_speed=grid_speed,

@@ -95,8 +95,8 @@ def check_cliffs_stay(household: Household, nodes: Nodes) -> None:
 
     Between two nodes a cliff cannot be seen to move, so the response to that would be none at all.
     """
-    on_nodes = nodes.wealth[list(nodes.thresholds)]
     for one in thresholds_of(household, only_comparisons=True):
+        on_nodes = nodes.wealth[list(nodes.thresholds)]
         is_on_a_node = (abs(on_nodes - one.wealth) <= 2 * SAME * abs(one.wealth)).any()
         if not is_on_a_node and one.wealth < nodes.wealth[-1] and one.is_a_cliff(household):
             raise ConfigError(
