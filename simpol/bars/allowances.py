@@ -25,7 +25,7 @@ class Expansion(NamedTuple):
 UPWIND = Expansion(1, 2, 0.05, orders_accepted=(0.8, 1.2), if_erratic=(2, 2))
 CENTRAL = Expansion(2, 4, 0.002, orders_accepted=(1.8, 2.2), if_erratic=(2, 2))
 THREE_NODES = Expansion(2, None, 0.1, orders_accepted=(1.7, 2.3))  # the scheme second_order
-# The nodes crowd at a threshold over a few gaps of the coarsest grid, which adds a large term in h³.
+# The nodes crowd at a threshold over a few gaps of the coarsest grid, which adds a term in h³.
 AT_THRESHOLDS = THREE_NODES._replace(of_the_last_change=0.3)
 # The mass at the first of nodes that start as a cube. The mass next to an atom grows as the square
 # root of the distance from it, which adds a term in h^1.5.
@@ -36,6 +36,9 @@ SLOW_IN_TIME = 3  # times the gap, where a path converges at an order under one
 # A steady state
 
 STEADY_NOISE = 1e-9  # relative: round-off, the solver's tolerances and the search for prices
+# The few who are cut off by the top of the grid all belong to the smallest top share. So the cut is
+# reckoned on at least this share of wealth.
+LEAST_SHARE_OF_WEALTH = 0.05
 # An MPC is integrated in time by a few long steps, on every grid alike. These relative errors are
 # above the largest seen against steps 16 times shorter. Without noise to smooth it, expected
 # consumption has a kink in time, and the error is far larger.

@@ -69,9 +69,9 @@ def _household_problems(scenario: Scenario) -> Iterator[str]:
             yield f".types.{name}.labour: has no effect while hours are fixed; add a labour section"
         elif labour := scenario.labour:
             for key in sorted(one.labour.model_fields_set - labour.parameters.keys()):
-                yield f".types.{name}.labour.{key}: has no meaning with labour of kind {labour.kind}"
+                yield f".types.{name}.labour.{key}: means nothing with {labour.kind} labour"
     if scenario.income and scenario.income.newborn and not economy.death:
-        yield ".income.newborn: has no effect, since nobody is born; give economy.death, or remove it"
+        yield ".income.newborn: does nothing, as nobody is born; give economy.death, or remove it"
     yield from _unused_parameters_of_types(scenario)
     if economy.death and economy.a_min > 0:
         yield (

@@ -36,7 +36,8 @@ class Formula:
         where = f" at {self.listed(values)}" if values else ""
         return NoValue(
             f"{self.place}: the formula {self.text!r} has no value{where}, since "
-            f"{self.tree.why_no_value(values)}; change it, or keep that part in range with min or max"
+            f"{self.tree.why_no_value(values)}; change it, or keep that part in range with min "
+            "or max"
         )
 
     def listed(self, values: Mapping[str, float]) -> str:

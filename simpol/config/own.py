@@ -1,4 +1,4 @@
-"""The sections in which users name things of their own: ``parameters``, ``household``, ``outcomes``.
+"""The sections in which users name their own things: ``parameters``, ``household``, ``outcomes``.
 
 An entry is a number or a formula. It may also be written {formula: …, title: …, rate: true}. The
 title and ``rate`` are then moved to the section ``labels``, so that a dotted key always leads to a

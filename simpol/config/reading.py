@@ -73,7 +73,7 @@ def _as_plain_data(value: Any) -> Any:
 
 
 def _formulas_of_keys(sections: Mapping[Any, Any]) -> Iterator[tuple[str, str]]:
-    """Each real number of the economy that is written as a formula: its dotted key, and the text."""
+    """Each real number of the economy that is written as a formula: its dotted key and text."""
     for name, section in sections.items():
         if (name := str(name).strip().lower()) in ECONOMY_SECTIONS:
             yield from ((key, text) for key, text in _texts(section, name) if is_real(key))

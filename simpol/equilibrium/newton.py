@@ -1,7 +1,8 @@
 """All the unknowns of a steady state at once, by Newton's method from a start that is near enough.
 
 The Jacobian is measured by nudging each unknown, and then mended by what each step shows (Broyden).
-A price moves by z = log(ceiling − price), as in ``clearing``, and any other unknown in its own scale.
+A price moves by z = log(ceiling − price), as in ``clearing``, and any other unknown in its own
+scale.
 """
 
 import math

@@ -1,7 +1,8 @@
 """The aggregates that the user's formulas name, such as the output in ``spending: 0.2*output``.
 
-The households face keys that depend on such an aggregate, and it depends in turn on what they do. So
-it is an unknown, whose condition is that the value which they face is the one that they bring about.
+The households face keys that depend on such an aggregate, and it depends in turn on what they do.
+So it is an unknown, whose condition is that the value which they face is the one that they bring
+about.
 """
 
 from collections.abc import Callable, Mapping

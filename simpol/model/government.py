@@ -3,8 +3,9 @@
     taxes + d(debt)/dt = spending + (r − growth)·debt + benefits.
 
 The taxes and benefits are the means of the terms in the households' own budget, and the tax on
-consumption. The key that ``government.balance`` names makes the two sides equal. If that is spending, it is simply what is
-left over. Any other reaches the households, so it is an unknown that must be searched for.
+consumption. The key that ``government.balance`` names makes the two sides equal. If that is
+spending, it is simply what is left over. Any other reaches the households, so it is an unknown that
+must be searched for.
 """
 
 import math

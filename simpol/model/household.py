@@ -98,7 +98,7 @@ class Household:
         return sum((amount_of(term, self, wealth) for term in terms), 0.0)
 
     def constant_in_utility(self) -> float:
-        """What a tax on consumption and growth add to u(x). Only a comparison of values needs it."""
+        """What a tax on consumption and growth add to u(x). Only comparing values needs it."""
         if not self.preferences.keeps_constant or (self.price == 1 and not self.economy.growth):
             return 0.0
         of_the_tax = float(self.preferences.utility(np.array(1 / self.price)))

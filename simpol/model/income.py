@@ -30,7 +30,8 @@ class Chain:
 def income_chain(income: Income | None, death: float = 0.0) -> Chain:
     """The chain that an ``income`` section describes. With no section, one level of 1.
 
-    If the newborn have shares of their own, those of the population solve π·Λ = death·(π − newborn).
+    If the newborn have shares of their own, those of the population solve π·Λ = death·(π −
+    newborn).
     """
     levels, jumps = map(np.array, income.chain() if income else ([1.0], [[0.0]]))
     if income and income.newborn:

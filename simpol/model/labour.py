@@ -8,16 +8,18 @@ With v(h) = disutility·h^(1 + 1/frisch)/(1 + 1/frisch), the kinds of utility ar
     leisure         u(c) + weight·(1 − h)^(1 − curvature)/(1 − curvature)
     cobb_douglas    u(c^s·(1 − h)^(1−s)),  with s the consumption_share.
 
-Consumption costs P = 1 + consumption_tax, and earnings after tax are n(h) = pay·h^(1 − progressivity).
-For every kind, the first-order conditions give c and h from the marginal value V′. The solvers count
-that value in goods, by the *choice* x at which
+Consumption costs P = 1 + consumption_tax, and earnings after tax are n(h) = pay·h^(1 −
+progressivity). For every kind, the first-order conditions give c and h from the marginal value V′.
+The solvers count that value in goods, by the *choice* x at which
 
     V′ = weight_of_utility·u′(x).
 
-With fixed hours and no tax on consumption, x is consumption itself. Among the very rich it is always
-their spending. In terms of x, each kind is the problem with fixed hours but for two functions:
+With fixed hours and no tax on consumption, x is consumption itself. Among the very rich it is
+always their spending. In terms of x, each kind is the problem with fixed hours but for two
+functions:
 
-    drift = other income + earnings(x) − x,       utility = weight_of_utility·(u(x) − u′(x)·loss(x)).
+    drift = other income + earnings(x) − x
+    utility = weight_of_utility·(u(x) − u′(x)·loss(x)).
 """
 
 import math
@@ -182,7 +184,7 @@ class Leisure(Supply):
         return after_tax - x * np.expm1(self.power_of_leisure * log_leisure)
 
     def loss(self, x: Array) -> Array:
-        """The first-order condition makes weight·l^(−curvature) the worth of the last hour's pay."""
+        """The first-order condition makes weight·l^(−curvature) the worth of an hour's pay."""
         log_leisure = self._log_leisure(x)
         hours = np.maximum(-np.expm1(log_leisure), 1e-300)
         last_hours_pay = (1 - self.progressivity) * self.pay * hours**-self.progressivity
@@ -230,7 +232,7 @@ class Leisure(Supply):
 
 @dataclass(frozen=True)
 class CobbDouglas(Leisure):
-    """Leisure also changes the marginal utility of consumption, so that P·c = x·l^(1 − curvature)."""
+    """Leisure changes the marginal utility of consumption, so that P·c = x·l^(1 − curvature)."""
 
     leisure_per_consumption: float  # (1 − s)/s, over the risk aversion of the rich
 
@@ -261,7 +263,7 @@ def _logs_at(log_odds: Array) -> tuple[Array, Array]:
 
 
 def _log_leisure_at(worth: Array, of_hours: float, of_leisure: float) -> Array:
-    """The log l at which of_hours·log(1 − l) − of_leisure·log l is the worth; or 0, at the corner."""
+    """The log l at which of_hours·log(1 − l) − of_leisure·log l is the worth; 0 at a corner."""
     if not of_hours:
         return np.minimum(-worth / of_leisure, 0.0)
     has_no_wage = worth == -math.inf

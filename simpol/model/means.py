@@ -49,7 +49,7 @@ def amounts(household: Household, wealth: Array, x: Array) -> dict[str, Amount]:
 
 
 def slopes_among_the_rich(household: Household) -> dict[str, float]:
-    """What a unit of a vast fortune adds to mean wealth, and to the mean of each term of the budget.
+    """What a unit of a vast fortune adds to mean wealth, and to the mean of each budget term.
 
     A Pareto tail goes on past any grid, and the wealth out there counts at these rates.
     """

@@ -78,7 +78,7 @@ class Model:
         return outcomes | {term.name: means[term.name] for term in formulas.terms}
 
     def outcomes_on_a_path(self, inputs: Inputs, means: Means) -> dict[str, float]:
-        """The same, with what else may move: labour, some keys, and the user's outcomes of these."""
+        """The same, with what else may move: labour, some keys, and the outcomes of these."""
         keys = {name: inputs[key] for name, key in self.keys_reported.items()}
         outcomes = keys | {name: means[name] for name in (HOURS, LABOUR)}
         outcomes["spending"] = government.spending(inputs, means)
@@ -92,7 +92,7 @@ class Model:
         return Gap(self.market.net_output(inputs, means) + from_outside, uses)
 
     def holding(self, values: Mapping[str, float]) -> Self:
-        """The same economy with some unknowns held at these values, and their conditions dropped."""
+        """The same economy with some unknowns held at these values, and without their gaps."""
         given = self.given.with_keys(values, is_whole=False)
         return replace(self, given=given, held=self.held.union(values))
 

@@ -62,7 +62,7 @@ def name_as_a_statistic(key: str) -> str:
 
 
 def keys_reported(scenario: Scenario) -> dict[str, str]:
-    """By its name as a statistic: each dotted key that is reported, if it is found or if it moves."""
+    """Each dotted key that is reported if it is found or moves, by its name as a statistic."""
     keys = [INTEREST_RATE, *(f"government.{name}" for name in FISCAL_KEYS)]
     keys += [
         *(f"parameters.{name}" for name in scenario.parameters or ()),

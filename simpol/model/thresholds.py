@@ -1,8 +1,9 @@
 """The wealths at which one of the user's terms has a kink or a cliff.
 
-They are read from its formula. A comparison can jump where its two sides cross, and ``min``, ``max``
-and ``abs`` can bend there. Households may gather at such a threshold, so the grid puts a node on it.
-The same search finds any wealth at which a term divides by zero, which no grid might land on.
+They are read from its formula. A comparison can jump where its two sides cross, and ``min``,
+``max`` and ``abs`` can bend there. Households may gather at such a threshold, so the grid puts a
+node on it. The same search finds any wealth at which a term divides by zero, which no grid might
+land on.
 """
 
 from collections.abc import Iterator, Mapping

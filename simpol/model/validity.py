@@ -51,8 +51,8 @@ def problems_of_growth(inputs: Inputs) -> Iterator[str]:
             )
         elif one.impatience <= 0:
             yield (
-                f".economy.growth: utility grows with the trend at {one.rho - one.impatience:.4g} a "
-                f"year, which is not below rho ({one.rho:g}), so it is unbounded; raise rho"
+                f".economy.growth: utility grows with the trend at {one.rho - one.impatience:.4g} "
+                f"a year, which is not below rho ({one.rho:g}), so it is unbounded; raise rho"
             )
 
 
@@ -91,10 +91,10 @@ def why_no_grid_holds(inputs: Inputs) -> str:
     if term is None:
         return ""
     return (
-        f"no stationary distribution was found: at r = {inputs.r:.4g} wealth grows without bound, or "
-        f"has a thick tail. No formula can stand in for the very rich, since {term.place}, "
-        f"{term.text!r}, is not linear for them with one slope in all income states (or flat, if it "
-        "is utility); cap its wealth with min, lower r, or raise rho"
+        f"no stationary distribution was found: at r = {inputs.r:.4g} wealth grows without bound, "
+        f"or has a thick tail. No formula can stand in for the very rich, since {term.place}, "
+        f"{term.text!r}, is not linear for them with one slope in all income states (or flat, if "
+        "it is utility); cap its wealth with min, lower r, or raise rho"
     )
 
 

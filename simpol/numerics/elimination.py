@@ -67,7 +67,7 @@ class Resolvent:
         return _by_state(x, self.w, len(start))
 
     def series(self, values: Array, count: int) -> Array:
-        """With R this resolvent: (1 − shift·R)ᵏ·shift·R·values, for k from 0, along a first axis."""
+        """With R this resolvent: (1 − shift·R)ᵏ·shift·R·values, for k from 0, on a first axis."""
         return _series(self.band, self.shift, values, count, self.width)
 
     @property

@@ -31,7 +31,8 @@ def roots_of_rising(function: Callable[[Array], tuple[Array, Array]], start: Arr
             step = np.where(np.isfinite(value / slope), -value / slope, -np.sign(value) * longest)
             following = x + step.clip(-longest, longest)
             x = np.where((low <= following) & (following <= high), following, (low + high) / 2)
-            # The next step would be the square of the last; or it is lost in the function's rounding.
+            # The next step would be the square of the last; or it is lost in the function's
+            # rounding.
             if not ((abs(step) > 1e-8) & (abs(value) > 1e-15)).any():
                 break
     return x

@@ -1,4 +1,4 @@
-"""The user's formulas as mathematics: LaTeX that needs no package, from which the page makes MathML.
+"""The user's formulas as mathematics: LaTeX that needs no package, which the page turns to MathML.
 
 It is built from a formula's tree, so nothing that the user typed can become a command.
 """
@@ -11,10 +11,12 @@ from simpol.formulas.parsing import parsed
 from simpol.formulas.tree import COMPARISONS, NAME, NEGATIVE, NUMBER, Node
 from simpol.report.latex import escape
 
-GREEK = set(
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
-    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega".split()
-)
+GREEK = {
+    *("alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa"),
+    *("lambda", "mu", "nu", "xi", "pi", "rho", "sigma", "tau", "upsilon", "phi", "chi", "psi"),
+    *("omega", "Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi"),
+    "Omega",
+}
 SIGNS = {"<=": r"\leq", ">=": r"\geq", "==": "=", "!=": r"\neq", "*": r"\cdot"}
 # How tightly each operation binds. Any other is drawn with bounds of its own.
 BINDING = {"+": 1, "-": 1, NEGATIVE: 2, "*": 2, "/": 3, "^": 3}

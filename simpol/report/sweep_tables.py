@@ -36,7 +36,7 @@ def is_bond_supply(sweep: xr.Dataset) -> bool:
 
 
 def main_statistics(sweep: xr.Dataset) -> list[str]:
-    """Those that say most in its kind of economy, the user's own, and any parameter that it calibrates."""
+    """Those that say most in its kind of economy, the user's own, and what it calibrates."""
     scenario = scenario_in(sweep)
     names = having(Role.COMPARED)
     if not scenario.market:

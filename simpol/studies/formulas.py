@@ -93,7 +93,7 @@ def _is_in_results(name: str) -> bool:
 
 
 def _is_ours(name: str, scenario: Scenario) -> bool:
-    """Whether a steady state or a path of this scenario may have a statistic of ours by this name."""
+    """Whether a steady state or a path of this scenario may have a built-in statistic so named."""
     one, market = STATISTICS[name], scenario.market
     if one.measure or name in (*OF_CHOICES, "r"):
         return True

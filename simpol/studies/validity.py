@@ -1,4 +1,4 @@
-"""From a scenario's sections to a scenario that can be studied, or to all that is wrong with them."""
+"""From a scenario's sections to a scenario that can be studied, or to all their faults."""
 
 from collections.abc import Mapping
 

@@ -66,7 +66,7 @@ class OneAsset:
 
     @cached_property
     def nodes(self) -> Nodes:
-        """The nodes, from the borrowing limit to a_max, with the thresholds where they should be."""
+        """The nodes, from the borrowing limit to a_max, with one at each threshold."""
         if not self.thresholds:
             return self._plain
         return with_thresholds(self._plain, self.a_min, self.thresholds, self.thresholds)

@@ -3,8 +3,9 @@
 With most kinds of utility that adds g(λ)·S, where g is the gain in u from 1 to 1 + λ, and S is the
 value of the flow c·∂U/∂c. So g(λ) = ΔV/S for one household, and the ratio of the sums for a group.
 
-Under ``ghh``, utility is that of c − v(h), which grows by more than λ. The gain from each λ then has
-a value of its own. Those are found for a range of λ, and the one that gives ΔV is read between them.
+Under ``ghh``, utility is that of c − v(h), which grows by more than λ. The gain from each λ then
+has a value of its own. Those are found for a range of λ, and the one that gives ΔV is read between
+them.
 """
 
 from collections.abc import Callable

@@ -45,10 +45,8 @@ def estimates_from(
     grids, finest = _ThreeGrids(three, numerics), measured[-1]
     undefined = {name: why for one in measured for name, why in one.undefined.items()}
     estimates, statistics = dict.fromkeys(finest.values, UNDEFINED), statistics_in(model.given.keys)
-    is_r_given, in_steps = (
-        INTEREST_RATE not in model.given.keys.keys_found,
-        _means_in_steps(three[-1]),
-    )
+    is_r_given = INTEREST_RATE not in model.given.keys.keys_found
+    in_steps = _means_in_steps(three[-1])
     for name in estimates:
         statistic = statistics.get(name, USERS_OWN)
         values = [one.values[name] for one in measured]
@@ -70,7 +68,7 @@ def estimates_from(
 
 
 def _means_in_steps(people: Population) -> dict[str, float]:
-    """The error in each of the user's means that jumps with consumption or hours, as (c < 0.5) does.
+    """The error in each of the user's means that jumps with c or h, as (c < 0.5) does.
 
     No node is at such a jump, so the mass on either side of it may be counted wrongly.
     """
@@ -193,6 +191,8 @@ def _size_of(statistic: Statistic, value: float, people: Population) -> float:
             return max(abs(value), 1.0)
         case Unit.WEALTH_SHARE if people.has_tail:  # the top's share is what the others leave
             return max(abs(value), 1.0)
+        case Unit.WEALTH_SHARE:
+            return max(abs(value), allowances.LEAST_SHARE_OF_WEALTH)
     return abs(value)
 
 

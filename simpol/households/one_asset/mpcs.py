@@ -34,9 +34,9 @@ def mpcs_of(distribution: Distribution) -> Array:
 def impc_of(distribution: Distribution, has_two_rates: bool) -> float:
     """The share of an extra income, paid evenly over a year from the news, that is spent in it.
 
-    With τ years of it still to come, the value has risen by ∫ e^(s·(A − discount))·V′ ds up to τ. Its
-    slope moves the choice, and what is not spent is saved. Of a unit saved, the slope of C(τ), as
-    above, is spent before the year ends. The sum of those two parts is averaged over τ. Both
+    With τ years of it still to come, the value has risen by ∫ e^(s·(A − discount))·V′ ds up to τ.
+    Its slope moves the choice, and what is not spent is saved. Of a unit saved, the slope of C(τ),
+    as above, is spent before the year ends. The sum of those two parts is averaged over τ. Both
     functions of τ are short series, so that average is a sum over pairs of their terms.
     """
     policy, mass = distribution.policy, distribution.signed_mass
@@ -98,7 +98,7 @@ def _fall_in_the_price(policy: Policy) -> float:
 
 @lru_cache(maxsize=64)
 def _weights(discount: float, death: float) -> tuple[Array, Array, Array]:
-    """The mean over τ of the weights of the value's series, of spending's, and of their products."""
+    """The mean over τ of the weights of the value's series, of spending's, and their products."""
     roots, rule = _gauss_rule()
     of_values, of_spending = (summing_weights(roots**2, k, RATE, TERMS) for k in (discount, death))
     return rule @ of_values, rule @ of_spending, (of_values.T * rule) @ of_spending
@@ -112,7 +112,7 @@ def _gauss_rule() -> tuple[Array, Array]:
 
 
 def _spending(policy: Policy) -> Array:
-    """Only its slopes matter, and near the limit they keep more digits once the level is removed."""
+    """Only its slopes matter, and near the limit they keep more digits without the level."""
     return policy.problem.supply.price * (policy.net_consumption - policy.consumption[:, 0].min())
 
 

@@ -176,8 +176,8 @@ def problem_of(
     """The household's problem on these nodes.
 
     If the nodes move up at some speed, a household must save that much to stay on its own.
-    A problem that is ``like`` one of another date has that one's unit, so that their values compare.
-    The very ``rich`` are those of a steady state at its prices, unless others are given.
+    A problem that is ``like`` one of another date has that one's unit, so that their values
+    compare. The very ``rich`` are those of a steady state at its prices, unless others are given.
     """
     wealth, unit = nodes.wealth, like.unit if like else household.typical_income
     other_income = household.other_income(wealth)

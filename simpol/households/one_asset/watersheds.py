@@ -6,8 +6,8 @@ brings households to both sides, and their fates then differ for years.
 
 That crossing lies between two nodes. Left so, a whole node's arrivals would change sides at once as
 prices move. The supply of assets would jump, and its error would be of first order. So the nearer
-node lets a share of its arrivals cross over: the share of its cell that lies on the other side. That
-is done by a variance at that one node, which leaves its drift and every budget as they are.
+node lets a share of its arrivals cross over: the share of its cell that lies on the other side.
+That is done by a variance at that one node, which leaves its drift and every budget as they are.
 """
 
 from typing import NamedTuple

@@ -145,7 +145,8 @@ def _problems(scenario: Scenario, asked: JacobianSettings) -> Iterator[str]:
     totals = [*OF_CHOICES, *terms]
     for name in asked.outputs:
         if name not in totals:
-            yield f"outputs: {name!r} is not a smooth total of the households; {nearest(name, totals)}"
+            hint = nearest(name, totals)
+            yield f"outputs: {name!r} is not a smooth total of the households; {hint}"
     if (entries := len(asked.inputs) * len(asked.outputs) * asked.periods**2) > MOST_ENTRIES:
         yield (
             f"periods: these Jacobians have {entries:.2g} entries, above the limit of "

@@ -152,8 +152,8 @@ def problems_of_a_transition(
         if key not in paths and _is_found_at_an_end(key, first, final):
             if first.settings(*ECONOMY_SECTIONS) != final.settings(*ECONOMY_SECTIONS):
                 problems.append(
-                    f".paths: {key} is a stock, whose formula holds in the two steady states, and it "
-                    f"cannot jump between them; give it a path, such as paths: {{{key}: "
+                    f".paths: {key} is a stock, whose formula holds in the two steady states, and "
+                    f"it cannot jump between them; give it a path, such as paths: {{{key}: "
                     "{persistence: 0.8}}"
                 )
         elif key not in paths and key not in unknown and not _is_same(before, after):
