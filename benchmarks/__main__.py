@@ -12,7 +12,7 @@ print(
     f"{platform.system()}, {os.cpu_count()} cores, Python {platform.python_version()}, {libraries}"
 )
 SPEED = ("solvers", "features", "dynamics", "scaling", "workflow")
-ACCURACY = ("coverage", "hard", "general", "calibrated", "calibrations")
-OF_PATHS = ("transitions", "responses", "simulations")
+ACCURACY = ("coverage", "hard", "general", "own_terms", "calibrated", "calibrations")
+OF_PATHS = ("transitions", "responses", "own_paths", "simulations")
 for part in sys.argv[1:] or (*SPEED, *ACCURACY, *OF_PATHS):
     import_module(f"benchmarks.{part}").main()

@@ -1,5 +1,6 @@
 """Seeded random transitions, large ones among them."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from simpol.config.dotted import value_at, with_values
 from tests.units import income_key
 
 Arguments = dict[str, Any]  # of simpol.transition
+Draw = Callable[[int, int], tuple[str, Arguments]]
 
 
 def with_a_government(rng: Generator, sections: Sections) -> Sections:

@@ -1,4 +1,4 @@
-"""What hours, a government, types and a calibration cost, in units of a plain `refine`."""
+"""What hours, a government, types, a formula and a calibration cost, in units of a plain `refine`."""
 
 import simpol
 from benchmarks.timing import heading, ms, row, seconds
@@ -21,6 +21,13 @@ def main() -> None:
         against(
             f"{k} types; one", plain, lambda one=types: simpol.refine(**plain, types=one), 1.3 * k
         )
+
+    built_in = plain | {"government": {"capital_tax": 0.25, "balance": "transfer"}}
+    own = plain | {
+        "government": {"balance": "transfer"},
+        "household": {"taxes": {"on_interest": "0.25*r*max(a, 0)"}},
+    }
+    against("A tax as a formula; built in", built_in, lambda: simpol.refine(**own), 1.3)
 
     firm = with_values(SEVEN_STATES["scenario"], {"economy.rho": None})
     one = {"parameters": {"economy.rho": [0.01, 0.1]}, "targets": {"capital_output": 3}}

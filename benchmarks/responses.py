@@ -7,16 +7,16 @@ from unittest.mock import patch
 import numpy as np
 
 import simpol
-from benchmarks.experiments import shocks
+from benchmarks.experiments import Draw, shocks
 from benchmarks.transitions import Case, compared, finer_than, table
 
 SEED, COUNT = 11, 160
 PERIODS = 80
 
 
-def study(seed: int, number: int) -> Case:
+def study(seed: int, number: int, draw: Draw = shocks) -> Case:
     warnings.simplefilter("ignore")
-    title, arguments = shocks(seed, number)
+    title, arguments = draw(seed, number)
     case, start = Case(f"{number} ({title})"), time.perf_counter()
     try:
         found = simpol.cycle(**arguments)

@@ -17,7 +17,7 @@ import xarray as xr
 
 import simpol
 from benchmarks.coverage import beyond_their_bars, print_coverage, print_lists
-from benchmarks.experiments import experiment
+from benchmarks.experiments import Draw, experiment
 
 SEED, COUNT = 12, 105
 
@@ -41,9 +41,9 @@ def compared(found: xr.DataArray, bar: xr.DataArray, truth: xr.DataArray) -> flo
     return float((abs(found - truth.values) / (bar + 1e-300)).max())
 
 
-def study(seed: int, number: int) -> Case:
+def study(seed: int, number: int, draw: Draw = experiment) -> Case:
     warnings.simplefilter("ignore")
-    title, arguments = experiment(seed, number)
+    title, arguments = draw(seed, number)
     case, start = Case(f"{number} ({title})"), time.perf_counter()
     try:
         found = simpol.transition(**arguments)

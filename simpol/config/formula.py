@@ -33,7 +33,7 @@ class Formula:
 
     def no_value(self, values: Mapping[str, float]) -> NoValue:
         """The error for a formula that has no finite value at these numbers."""
-        where = f" at {self.listed(values)}" if values else ""
+        where = f" at {self.listed(values)}" if self.tree.names else ""
         return NoValue(
             f"{self.place}: the formula {self.text!r} has no value{where}, since "
             f"{self.tree.why_no_value(values)}; change it, or keep that part in range with min "

@@ -60,7 +60,7 @@ def _formula(given: Any) -> str:
     """A number is a formula too."""
     _refuse_other_keys(given)
     if isinstance(given, bool) or not isinstance(given, str | Real):
-        raise ValueError(f"{shown(given)} is not a formula; write one such as 0.02*max(a - 8, 0)")
+        raise ValueError(f"needs a formula, such as 0.02*max(a - 8, 0), and not {shown(given)}")
     parsed(str(given))
     return on_one_line(str(given))
 

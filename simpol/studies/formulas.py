@@ -9,6 +9,7 @@ from simpol.config.keys import declaration_of
 from simpol.config.names import ABILITY, OF_THE_CHOICES, OF_THE_STATE, Names
 from simpol.config.scenario import Scenario
 from simpol.config.variables import Kind, Topic
+from simpol.formulas.tree import NUMBER
 from simpol.households.statistics import STATISTICS, statistic_names
 from simpol.model.budget import TERMS
 from simpol.model.government import INTEREST, ON_CONSUMPTION
@@ -59,6 +60,7 @@ def problems_of_formulas(scenario: Scenario) -> Iterator[str]:
                     "under household.means, or calibrate a parameter to it",
                 )
     yield from _keys_that_cannot_be_found(scenario)
+    yield from _states_that_do_not_exist(scenario)
 
 
 def _about(formula: Formula, words: str) -> str:
@@ -133,6 +135,17 @@ def _why_no_meaning(name: str, formula: Formula, scenario: Scenario) -> str:
 
 def _comes_from_means(name: str, scenario: Scenario) -> bool:
     return name in (*OF_CHOICES, *scenario.own_names) or STATISTICS[name].measure is None
+
+
+def _states_that_do_not_exist(scenario: Scenario) -> Iterator[str]:
+    """Whoever counts the states from 1 would otherwise get a term that applies to nobody."""
+    states = len(model_of(scenario).household.chain.levels)
+    for term in scenario.formulas.terms:
+        for test in (part for part in term.tree.parts() if part.kind in ("==", "!=")):
+            sides = {side.name or side.kind: side for side in test.operands}
+            if sides.keys() == {"state", NUMBER} and sides[NUMBER].value({}) not in range(states):
+                words = f"tests {test.text}, but the income states run from 0 to {states - 1}"
+                yield _about(term, f"{words}; name one of those")
 
 
 def _keys_that_cannot_be_found(scenario: Scenario) -> Iterator[str]:
