@@ -3,7 +3,7 @@
 from benchmarks.economies import general
 from benchmarks.hard import table
 
-SEED = 21
+SEED = 24
 
 
 def main() -> None:

@@ -11,7 +11,7 @@ from benchmarks.own_economies import with_own_terms
 from simpol.config.dotted import with_values
 from tests.units import income_key
 
-SEED, PATHS, CYCLES = 1, 33, 33
+SEED, PATHS, CYCLES = 3, 33, 66
 
 
 def a_parameter(rng: np.random.Generator, sections: Sections) -> tuple[str, float]:

@@ -40,10 +40,8 @@ def accuracy_dataset(accuracy: Accuracy, configured: Configured, scenario: Scena
         ),
     }
     coordinates = _coordinates(tuple(names), tuple(accuracy.points))
-    settings, warnings = (
-        scenario.settings(*MODEL_SECTIONS),
-        configured.warnings + accuracy.shortfall,
-    )
+    settings = scenario.settings(*MODEL_SECTIONS)
+    warnings = configured.warnings + accuracy.shortfall
     return dataset(
         variables,
         coordinates,

@@ -16,12 +16,14 @@ import xarray as xr
 from simpol.artifacts.solution import solution_dataset
 from simpol.bars.allowances import OF_THE_TAILS_PART
 from simpol.config.scenario import Scenario
+from simpol.config.variables import Role
 from simpol.errors import ConfigError
 from simpol.households.one_asset.estimates import time_error
 from simpol.households.one_asset.fpk import Distribution
 from simpol.households.one_asset.steady import Steady
-from simpol.households.statistics import STATISTICS, Measured, Undefined, statistics_in
+from simpol.households.statistics import STATISTICS, Measured, Undefined, having
 from simpol.model.model import Model
+from simpol.model.outcomes import name_as_a_statistic
 from simpol.numerics.grid import Array, edges
 from simpol.numerics.roots import root_between
 
@@ -31,11 +33,17 @@ LEAST_POWER, MOST_POWER = 0.05, 50  # the tail adds nothing to a statistic with 
 
 
 def check_functions(functions: object, scenario: Scenario) -> None:
-    """Refuse anything but new names, each with a function."""
+    """Refuse anything but names, each with a function.
+
+    One takes the place of a built-in statistic of its name, so a name that a later release adds
+    breaks no program. The statistics on which others rest cannot be replaced.
+    """
+    needed = {*having(Role.HEADLINE), *scenario.own_names, *scenario.formulas.names_in_all}
+    needed |= {name_as_a_statistic(key) for key in scenario.keys_found}
     if not isinstance(functions, Mapping):
         raise ConfigError("statistics: write them as {'my_name': function}")
     for name, function in functions.items():
-        if not isinstance(name, str) or name in statistics_in(scenario) or not name.isprintable():
+        if not isinstance(name, str) or name in needed or not name.isprintable():
             raise ConfigError(f"statistics: {name!r} is taken, or is not text; choose another name")
         if not callable(function):
             raise ConfigError(f"statistics.{name}: is not a function of the Dataset of `solve`")
@@ -52,7 +60,7 @@ def own_statistics(
         for name, one in STATISTICS.items()
         if one.time_error
     ]
-    measured = Measured({}, {})
+    measured = Measured({}, {}, from_functions=set(functions))
     for name, function in functions.items():
         value = _value(name, function, data)
         try:

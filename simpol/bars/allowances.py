@@ -93,6 +93,10 @@ LEFT_AT_THE_HORIZON = 1e-4  # of its largest size: a path or response that has s
 # The steady state of a cycle's grids is itself a little off, and that scales a whole response. Its
 # error can seem to vanish on three grids, so each bar has this share of the largest response.
 OF_THE_LARGEST_RESPONSE = 5e-4
+# Households gather at a threshold or part at a watershed, and which nodes they are on changes
+# erratically between grids. A bar then has these shares of the largest change between the first two
+# levels, and of the largest response, as well.
+RESPONSE_AT_A_THRESHOLD = (0.15, 2e-3)
 # The linear model leaves the wealth past the last node where it is. That wealth may respond this
 # many times more, in proportion, than the rest.
 ELASTICITY_OF_THE_TAIL = 10

@@ -327,14 +327,17 @@ class Measured:
     undefined: dict[str, str]  # the reason for each NaN
     hidden: dict[str, float] = field(default_factory=dict)  # errors that no finer grid reveals
     at_kink: set[str] = field(default_factory=set)  # the user's own that rest on an MPC
+    from_functions: set[str] = field(default_factory=set)  # those that are the user's own Python
 
     def joined(self, other: Measured) -> Measured:
-        """These statistics and the others together."""
+        """These statistics and the others together. Where both have a name, the other's stands."""
+        undefined = {name: why for name, why in self.undefined.items() if name not in other.values}
         return Measured(
             self.values | other.values,
-            self.undefined | other.undefined,
+            undefined | other.undefined,
             self.hidden | other.hidden,
             self.at_kink | other.at_kink,
+            self.from_functions | other.from_functions,
         )
 
 
@@ -376,10 +379,8 @@ def statistic_names(model: Model) -> list[str]:
 
 def statistics_of(people: Population, model: Model, names: Iterable[str] | None = None) -> Measured:
     """Every statistic of a steady state, or those named."""
-    outcomes, statistics = (
-        model.outcomes(people.inputs, people.means),
-        statistics_in(model.given.keys),
-    )
+    outcomes = model.outcomes(people.inputs, people.means)
+    statistics = statistics_in(model.given.keys)
     return measure(names or statistic_names(model), people, outcomes, statistics)
 
 

@@ -39,6 +39,8 @@ def formulas(data: xr.Dataset) -> Table | None:
 
 
 def _role_of(formula: Formula) -> str:
+    if formula.kind == "parameters":
+        return "Parameter"
     return "Key" if formula.name == formula.place else ROLES[formula.kind]
 
 

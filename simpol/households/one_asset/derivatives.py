@@ -18,7 +18,7 @@ from simpol.households.one_asset.fpk import Distribution, generator_of
 from simpol.households.one_asset.hjb import HjbSolution
 from simpol.households.one_asset.policy import Policy
 from simpol.households.one_asset.problem import Problem, problem_of
-from simpol.households.one_asset.thresholds import check_cliffs_stay
+from simpol.households.one_asset.thresholds import check_cliffs_stay, check_resting_places_stay
 from simpol.model.household import Household
 from simpol.model.inputs import Inputs
 from simpol.model.means import CONSUMPTION, amounts, slopes_among_the_rich
@@ -26,6 +26,7 @@ from simpol.numerics.generator import Generator
 from simpol.numerics.grid import Array
 
 LARGEST_NUDGE = 1e-3  # to a household's cash flow, relative to its consumption
+FEW = 1e-6  # a share of the households that is too small to matter to any response
 
 
 class _Nudged(NamedTuple):
@@ -51,6 +52,12 @@ class Derivatives:
 
         # dc/dp, which is zero for those who are held at the borrowing limit, or at a kink.
         self.is_held = self.policy.is_held(at_the_kink=inputs.has_two_rates)
+        held = (self.mass * self.is_held).sum(axis=0)
+        self.resting_places = [
+            float(self.problem.wealth[node])
+            for node in self.problem.thresholds
+            if held[node - 1 : node + 2].sum() > FEW
+        ]
         by_slope = household.preferences.consumption_slope(c) / household.weight_of_utility
         self.c_by_slope = np.where(self.is_held, 0.0, by_slope)
 
@@ -107,6 +114,8 @@ class Derivatives:
     def _at(self, household: Household) -> _Nudged:
         own = self.problem
         check_cliffs_stay(household, own.nodes)
+        if self.resting_places:
+            check_resting_places_stay(household, self.resting_places)
         problem = problem_of(household, own.nodes, like=own, rich=own.rich)
         c = np.where(self.is_held, problem.cash_flow, self.policy.choice)
         policy = Policy(problem, c, problem.drift(c), self.policy.is_second_order)

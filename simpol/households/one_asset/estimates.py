@@ -44,11 +44,15 @@ def estimates_from(
     """The estimate of each statistic that was measured on the grids; and why any is undefined."""
     grids, finest = _ThreeGrids(three, numerics), measured[-1]
     undefined = {name: why for one in measured for name, why in one.undefined.items()}
-    estimates, statistics = dict.fromkeys(finest.values, UNDEFINED), statistics_in(model.given.keys)
+    estimates = dict.fromkeys(finest.values, UNDEFINED)
+    statistics = {
+        **statistics_in(model.given.keys),
+        **dict.fromkeys(finest.from_functions, USERS_OWN),
+    }
     is_r_given = INTEREST_RATE not in model.given.keys.keys_found
     in_steps = _means_in_steps(three[-1])
     for name in estimates:
-        statistic = statistics.get(name, USERS_OWN)
+        statistic = statistics[name]
         values = [one.values[name] for one in measured]
         if statistic.topic is Topic.PRICES and is_r_given:
             estimates[name] = Estimate(values[-1], 0.0, math.nan, False)
@@ -58,7 +62,7 @@ def estimates_from(
             estimates[name] = grids.estimate_of(statistic, values, is_at_kink, hidden)
 
     for name in estimates:
-        if statistics.get(name, USERS_OWN).is_from_prices and not three[-1].why_none:
+        if statistics[name].is_from_prices and not three[-1].why_none:
             undefined.pop(name, None)
             try:
                 estimates[name] = _tail_exponent(estimates, three[-1], model)

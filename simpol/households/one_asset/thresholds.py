@@ -15,6 +15,7 @@ from simpol.numerics.grid import Array
 
 MOST_THRESHOLDS = 40  # inside the grid
 SAME = 1e-12  # the relative distance within which two thresholds are one
+NUDGED = 0.01  # a threshold within this relative distance of a node has just been moved off it
 
 
 class Nodes(NamedTuple):
@@ -104,4 +105,21 @@ def check_cliffs_stay(household: Household, nodes: Nodes) -> None:
                 f"{one.wealth:.4g} that would move through time, which a path or a linear response "
                 "cannot follow; give that wealth as a number, which may differ between a "
                 "transition's two scenarios, or taper the term with min and max"
+            )
+
+
+def check_resting_places_stay(household: Household, wealths: Sequence[float]) -> None:
+    """Refuse a kink that moves while households rest on it, at one of these wealths.
+
+    They move with it at once, which the linear model of a fixed grid cannot show.
+    """
+    thresholds = thresholds_of(household)
+    for wealth in wealths:
+        nearest = min(thresholds, key=lambda one: abs(one.wealth - wealth), default=None)
+        if nearest and 2 * SAME < abs(nearest.wealth - wealth) / (abs(wealth) + SAME) < NUDGED:
+            raise ConfigError(
+                f"{nearest.term.place}: households rest on the kink of the formula "
+                f"{nearest.term.text!r} at a = {wealth:.4g}, which would move through time, and a "
+                "linear response cannot follow them; give that wealth as a number, or move it by a "
+                "transition's paths"
             )

@@ -228,6 +228,10 @@ def extrapolated_responses(levels: list[Level], model: Model) -> Extrapolated:
     error = raised_to_nearby_bars(error)
     largest, rounding = abs(value).max(axis=0), _rounding(names, model)
     error += abs(by_level[-1][-1]) + allowances.OF_THE_LARGEST_RESPONSE * largest
+    if levels[-1].steady.people.problem.thresholds:
+        of_the_change, of_the_response = allowances.RESPONSE_AT_A_THRESHOLD
+        error += of_the_change * abs(by_level[1] - by_level[0]).max(axis=0)
+        error += of_the_response * largest
     error += np.where(error > 0, rounding, 0.0)
     error += allowances.OF_THE_WIDEST_ON_INEQUALITY * error.max(axis=0) * _is_inequality(names)
     statistics = statistics_in(model.given.keys)
