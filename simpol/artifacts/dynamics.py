@@ -21,6 +21,7 @@ from simpol.numerics.dates import reporting_dates
 from simpol.numerics.grid import Array
 from simpol.studies.dynamics.cycle import Cycle
 from simpol.studies.dynamics.jacobian import Jacobian
+from simpol.studies.dynamics.own_checks import Verdict
 from simpol.studies.dynamics.summary import new_in_the_final
 from simpol.studies.dynamics.transition import BALANCED, Transition
 from simpol.studies.dynamics.welfare import RESULTS, Of
@@ -73,6 +74,10 @@ def transition_dataset(
     for name, gap in finest.imbalances.items():
         label = f"Largest gap in the {ACCOUNTS[name]}, relative to income"
         variables[f"{name}_gap"] = variable(label, gap, tolerance=BALANCED)
+    variables |= check_variables(path.checks)
+    if path.experiment.final.jumps_in_assets:
+        label = "Relative change in all wealth at the news"
+        variables |= _with_error("revaluation", label, path.revaluation)
     if not inputs.type_names:
         variables = {
             name: one.isel(type=0, missing_dims="ignore")
@@ -131,9 +136,9 @@ def cycle_dataset(cycle: Cycle, scenario: Scenario, section: Mapping[str, Any]) 
     """The responses and the moments. ``section`` has its shocks and times, as plain data."""
     names, moments = cycle.names, cycle.moments
     times = _times(section.get("times"), cycle.dates.horizon)
-    at_times, curves = (
+    at_times, curves, by_channel = (
         WithBars(*(part.transpose(1, 2, 0) for part in one))
-        for one in (cycle.at(times), cycle.curves)
+        for one in (cycle.at(times, cycle.curves), cycle.curves, cycle.at(times, cycle.by_channel))
     )
     why = _reasons(cycle.undefined, names)
     pairs = zip(names, moments.autocorrelation.value, strict=True)
@@ -158,13 +163,36 @@ def cycle_dataset(cycle: Cycle, scenario: Scenario, section: Mapping[str, Any]) 
             *("statistic", "other"),
             reason=why_not_correlated,
         ),
+        **_with_error(
+            "consumption_by_channel",
+            "Response of mean consumption to one key's path, with the others held",
+            WithBars(*by_channel),
+            *("shock", "channel", "time"),
+        ),
+        **check_variables(cycle.checks),
         "horizon": variable("Years by which the responses have faded", cycle.dates.horizon),
     }
     coordinates = _time_coordinates(times, cycle.dates.knots, names)
     coordinates["shock"] = variable("Key that is shocked", cycle.shocks, "shock")
     coordinates["other"] = variable("Statistic", names, "other")
     settings = {"base": scenario.settings(*MODEL_SECTIONS), "cycle": dict(section)}
-    return dataset(variables, coordinates, settings, cycle.warnings, points=np.int32(cycle.points))
+    coordinates["channel"] = variable(
+        "Key that households face", np.array(cycle.channels, str), "channel"
+    )
+    data = dataset(variables, coordinates, settings, cycle.warnings, points=np.int32(cycle.points))
+    return data.assign_attrs(failures="\n".join(k.failure for k in cycle.checks if not k.passed))
+
+
+def check_variables(verdicts: Sequence[Verdict]) -> Variables:
+    """The user's checks, if there are any."""
+    if not verdicts:
+        return {}
+    checks, gaps, _, passed = zip(*verdicts, strict=True)
+    return {
+        "check": variable("Name of the check", [one.name for one in checks], "check"),
+        "check_gap": variable("Its left side less its right, where that is largest", gaps, "check"),
+        "check_passed": variable("Whether that is within its error", passed, "check"),
+    }
 
 
 def jacobian_dataset(jacobian: Jacobian, scenario: Scenario, asked: JacobianSettings) -> xr.Dataset:

@@ -68,7 +68,7 @@ def conservation(people: Population, model: Model) -> Conservation:
         "income_share_error": abs(mass.sum(axis=(0, 2)) - problem.chain.shares).max(),
         "resource_error": abs(spent - _income(people, model)) / problem.unit,
     }
-    if people.inputs.has_government or people.inputs.keys.household:
+    if model.knows_its_goods and (people.inputs.has_government or people.inputs.keys.household):
         goods = model.goods_market(people.inputs, people.means)
         errors["goods_error"] = abs(goods.excess) / problem.unit
     return Conservation((flux[0], flux[1]), inflow, {k: float(v) for k, v in errors.items()})

@@ -135,4 +135,4 @@ def _first_agents(path: Path, agents: int, seed: int) -> Iterator[tuple[Array, S
         draws = np.random.default_rng([seed, STREAM, k, 0]).random(int(count))
         cdf = part.mass.ravel().cumsum()
         state, node = np.divmod(np.searchsorted(cdf, draws * cdf[-1]), people.wealth.size)
-        yield people.wealth[node] - people.wealth[0], state.astype(np.uint8)
+        yield path.revaluation * (people.wealth[node] - people.wealth[0]), state.astype(np.uint8)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from simpol.config.fields import MISSING, Section, nearest
+from simpol.config.government import DEBT
 from simpol.config.numerics import MAX_GRADING, MAX_MATRIX
 from simpol.config.scenario import Scenario
 
@@ -36,6 +37,9 @@ def conflicts(scenario: Scenario) -> Iterator[str]:
         section, key = path.split(".")
         if section == "parameters":
             yield from _problems_of_a_balancing_parameter(key, scenario)
+        elif path == DEBT:
+            if DEBT in scenario.formulas.found_keys:
+                yield f".{path}: balances the budget, so it can have no formula; give a first guess"
         elif key in getattr(scenario, section).model_fields_set:
             yield f".{path}: {reason}; remove it ({key}: null if it is inherited)"
     yield from _household_problems(scenario)
@@ -52,7 +56,7 @@ def _problems_of_a_balancing_parameter(name: str, scenario: Scenario) -> Iterato
         )
     elif key in formulas.found_keys:
         yield f".{key}: balances the budget, so it can have no formula; give it a first guess"
-    elif formulas.moved_by([key]) <= {key, *(one.name for one in formulas.outcomes)}:
+    elif not formulas.reaches_the_economy(key):
         yield f".government.balance: no key or term names {name}, so it cannot balance the budget"
 
 
@@ -84,7 +88,7 @@ def _household_problems(scenario: Scenario) -> Iterator[str]:
 
 def _unused_parameters_of_types(scenario: Scenario) -> Iterator[str]:
     """One that neither the scenario nor any formula knows is a slip."""
-    trees = (formula.tree for formula in scenario.formulas.as_written)
+    trees = (formula.tree for formula in scenario.formulas.everything)
     known = {key.rpartition(".")[2] for tree in trees for key in tree.names if "parameters." in key}
     known.update(scenario.parameters or ())
     for name, one in (scenario.types or {}).items():

@@ -1,13 +1,14 @@
 """A scenario's formulas, once each name in them is known."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-import numpy as np
-
 from simpol.errors import NoValue
 from simpol.formulas.tree import Node
+
+ASSETS = "market.assets"
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,11 @@ class Formula:
 
     def number(self, value_of: Callable[[str], float]) -> float:
         """Its value, given a function from each reference to a number; or NoValue."""
-        values = {name: value_of(name) for name in self.tree.names}
-        if not np.isfinite(value := self.tree.value(values)):
+        return self.number_at({name: value_of(name) for name in self.tree.names})
+
+    def number_at(self, values: Mapping[str, float]) -> float:
+        """The same, given the value of each reference."""
+        if not math.isfinite(value := self.tree.value(values)):
             raise self.no_value(values)
         return float(value) + 0.0  # −0 is 0
 
@@ -54,6 +58,10 @@ class Formulas:
     of_keys: tuple[Formula, ...] = ()
     terms: tuple[Formula, ...] = ()  # of the section ``household``
     outcomes: tuple[Formula, ...] = ()
+    equations: tuple[Formula, ...] = ()
+    in_steady_states: tuple[Formula, ...] = ()  # the same equations, or their second forms
+    checks: tuple[Formula, ...] = ()
+    assets: Formula | None = None  # of the user's own market
     # The keys whose formulas name an unknown or a statistic, so that they must be found.
     found_keys: tuple[str, ...] = ()
     # The statistics that keys or terms name. The households face those, so they must be found too.
@@ -63,9 +71,20 @@ class Formulas:
 
     @cached_property
     def as_written(self) -> list[Formula]:
-        """Each formula once. A type's copy of one of the scenario's is left out."""
+        """Each formula of a key, a term or an outcome. A type's copy of one is left out."""
         of_keys = [one for one in self.of_keys if one.name == one.place]
         return [*of_keys, *self.terms, *self.outcomes]
+
+    @cached_property
+    def of_the_model(self) -> list[Formula]:
+        """The equations in both of their forms, the checks, and any assets."""
+        equations = dict.fromkeys([*self.equations, *self.in_steady_states])
+        return [*equations, *self.checks, *filter(None, [self.assets])]
+
+    @property
+    def everything(self) -> list[Formula]:
+        """Each formula that the user wrote."""
+        return [*self.as_written, *self.of_the_model]
 
     @cached_property
     def names(self) -> set[str]:
@@ -74,8 +93,14 @@ class Formulas:
 
     @cached_property
     def names_in_all(self) -> set[str]:
-        """The same, with those that only an outcome names."""
-        return self.names.union(*(one.tree.names for one in self.outcomes))
+        """The same, with those that only an outcome or an equation names."""
+        return self.names.union(*(one.tree.names for one in self.everything))
+
+    def reaches_the_economy(self, key: str, held: Iterable[str] = ()) -> bool:
+        """Whether a parameter moves another key, a term or an equation, and not only outcomes."""
+        moved = self.moved_by([key], held)
+        in_equations = (moved.intersection(one.tree.names) for one in self.of_the_model)
+        return bool(moved - {key, *(one.name for one in self.outcomes)}) or any(in_equations)
 
     def moved_by(self, references: Iterable[str], held: Iterable[str] = ()) -> set[str]:
         """These references, and each key, term and outcome that follows from one of them.

@@ -16,13 +16,23 @@ Progressivity = Annotated[float, number(0, 0.9, hint="0 is a flat tax")]
 ByIncomeState = Annotated[tuple[Wealth, ...], VECTOR]
 
 
+OWN = "own"  # as the balance: the budget is one of the user's equations
+DEBT = "government.debt"
+
+
+def keeps_a_first_guess(balancing_key: str) -> bool:
+    """Whether a value for this key is allowed though it balances the budget. The search then starts
+    there, since the key has no bounds between which to look."""
+    return balancing_key == DEBT or balancing_key.startswith("parameters.")
+
+
 def _balancing_key(value: object) -> str:
     """The name of one of the government's keys, or the dotted key of a parameter."""
     key = balancing_key_named(value)
     if key.startswith("parameters."):
         return key
     try:
-        return one_of(balancing_keys(), key.removeprefix("government."))
+        return one_of([*balancing_keys(), "debt", OWN], key.removeprefix("government."))
     except ValueError as error:
         raise ValueError(f"{error}, or a parameter, written as parameters.NAME") from None
 
@@ -68,12 +78,12 @@ class Government(Section):
 
     @property
     def balancing_key(self) -> str:
-        """The dotted key that balances the budget."""
+        """The dotted key that balances the budget. With ``own``, it is that of no number."""
         return self.balance if "." in self.balance else f"government.{self.balance}"
 
     @model_validator(mode="after")
     def _outcome_is_not_given(self) -> Self:
-        if self.balance in self.model_fields_set:
+        if self.balance in self.model_fields_set and not keeps_a_first_guess(self.balancing_key):
             raise ValueError(
                 f".{self.balance}: is an outcome, since it balances the budget; remove it, or "
                 "name another key in government.balance"

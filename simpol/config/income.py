@@ -14,7 +14,7 @@ from simpol.config.chains import Array
 from simpol.config.fields import LIST, MISSING, Flag, Section, choice, folded, number, refuse, whole
 from simpol.config.matrices import MAX_STATES, VECTOR, Levels, LogLevels, Probabilities, Rates
 from simpol.config.named_files import disagreements, names_a_file
-from simpol.config.variables import Key
+from simpol.config.variables import Key, Kind, Unit
 
 LEVELS, MOVES = ("levels", "log_levels"), ("rates", "probabilities")
 MOMENTS = ("persistence", "log_sd", "states")
@@ -32,13 +32,15 @@ States = Annotated[int, whole(2, MAX_STATES)]
 class Process(Section):
     """Levels with ``rates`` or ``probabilities``; or an AR(1) in logs, by its moments."""
 
-    levels: Levels | None = None
-    log_levels: LogLevels | None = None
-    rates: Rates | None = None
+    levels: Annotated[Levels | None, Key("Income levels", Unit.FACTOR, Kind.FLOW)] = None
+    log_levels: Annotated[LogLevels | None, Key("Log income levels", kind=Kind.FLOW)] = None
+    rates: Annotated[
+        Rates | None, Key("Rates between income states", Unit.FACTOR, Kind.FLOW, bounds=(0, 1e6))
+    ] = None
     probabilities: Probabilities | None = None
     period: Annotated[Period | None, Key("Period, in years")] = None
     persistence: Annotated[Persistence | None, Key("Persistence of income")] = None
-    log_sd: Annotated[LogSd | None, Key("S.d. of log income")] = None
+    log_sd: Annotated[LogSd | None, Key("S.d. of log income", kind=Kind.FLOW)] = None
     states: Annotated[States | None, Key("Income states")] = None
     method: Annotated[str, choice("rouwenhorst", "tauchen")] | None = None
     width: Annotated[float, number(0.1, 8)] | None = None

@@ -7,7 +7,7 @@ from typing import Any
 from simpol.config.calibrate import parameters_in
 from simpol.config.dotted import spelt_as_in, value_at, with_values
 from simpol.config.fields import BLANK, folded
-from simpol.config.government import balancing_key_named
+from simpol.config.government import OWN, balancing_key_named, keeps_a_first_guess
 from simpol.config.household import KEYS_OF_A_TYPE
 from simpol.config.keys import with_first_guesses
 from simpol.config.own import HOLDERS_OF_NAMES, KINDS_OF_TERM, with_labels_apart
@@ -33,10 +33,11 @@ class Resolved:
         pending = self.pending | dict.fromkeys(calibrated, self.name)
         before, after = _balance(self.sections), _balance(sections)
         if before and before != after and (after or before.startswith("parameters.")):
-            pending[before] = self.name
+            if before != f"government.{OWN}":
+                pending[before] = self.name
             pending.pop(after, None)
-            # A parameter keeps its value, as the first guess.
-            if after.startswith("government.") and not _sets(own, after):
+            is_a_key = after not in ("", f"government.{OWN}")
+            if is_a_key and not (keeps_a_first_guess(after) or _sets(own, after)):
                 sections = with_values(sections, {after: None})
         pending = {key: source for key, source in pending.items() if not _sets(own, key)}
         return Resolved(name, with_first_guesses(sections), pending)

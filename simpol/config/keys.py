@@ -12,9 +12,10 @@ from pydantic import TypeAdapter, ValidationError
 from simpol.config.calibrate import parameters_in, placeholder_for
 from simpol.config.dotted import spelt_as_in, value_at, with_values
 from simpol.config.fields import Section, Wealth, nearest, number, section_in
+from simpol.config.formula import ASSETS
 from simpol.config.household import Type
 from simpol.config.matrices import Level, LogLevel, Probability
-from simpol.config.own import Parameter
+from simpol.config.own import SECTIONS_OF_A_MODEL, Parameter
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
 from simpol.config.variables import Key, Kind, OwnParameter
 
@@ -24,7 +25,7 @@ MATRICES = {"rates": Annotated[float, number(0, 1e6)], "probabilities": Probabil
 ENTRIES = {"levels": Level, "log_levels": LogLevel, "newborn": Probability, "benefits": Wealth}
 WITH_DEFAULTS = ("economy", "government", "parameters")  # a key may be set though they are absent
 # The sections that hold formulas and words, and so have no key to vary.
-WITHOUT_KEYS = ("household", "outcomes", "labels")
+WITHOUT_KEYS = ("household", "outcomes", "labels", *SECTIONS_OF_A_MODEL)
 
 
 @cache
@@ -32,7 +33,7 @@ def _annotations() -> dict[str, Any]:
     return {
         key: annotation
         for key, annotation in _leaves(Scenario, "")
-        if key.partition(".")[0] in set(MODEL_SECTIONS).difference(WITHOUT_KEYS)
+        if key.partition(".")[0] in set(MODEL_SECTIONS).difference(WITHOUT_KEYS) and key != ASSETS
     }
 
 
@@ -56,7 +57,7 @@ def _leaves(section: type[Section], path: str) -> Iterator[tuple[str, Any]]:
 def annotation_of(key: str) -> Any:
     """The type of a key that the statistics depend on; or a ValueError."""
     if (general := _general_form(key)) not in _annotations():
-        if key.partition(".")[0] in WITHOUT_KEYS:
+        if key.partition(".")[0] in WITHOUT_KEYS or key == ASSETS:
             raise ValueError("is a formula, and no number; give it a parameter, and name that")
         suggestion = nearest(general, _annotations())
         raise ValueError(f"is not a key that the statistics depend on; {suggestion}")
@@ -103,6 +104,11 @@ def is_a_stock(key: str) -> bool:
     """Whether the key can follow a path, but cannot jump."""
     declaration = declaration_of(key)
     return declaration is not None and declaration.kind is Kind.STOCK
+
+
+def is_on_a_diagonal(key: str) -> bool:
+    """Whether the key is such an entry of one of income's matrices. The solvers never read it."""
+    return bool(re.search(r"\.(\d+)\.\1$", key))
 
 
 def is_a_list(key: str) -> bool:
@@ -158,7 +164,7 @@ def why_it_cannot_change(key: str, scenario: Scenario) -> str:
         )
     if (parameter := parameter_named_by(key)) and (why := _why_no_effect(parameter, scenario)):
         return why
-    if re.search(r"\.(\d+)\.\1$", key):
+    if is_on_a_diagonal(key):
         return "is on the diagonal, which follows from the rest of its row; change one of those"
     if section == "types":
         if not scenario.types or value_at(base, f"types.{name}") is None:
@@ -184,7 +190,7 @@ def why_it_cannot_change(key: str, scenario: Scenario) -> str:
 def _why_no_effect(name: str, scenario: Scenario) -> str:
     if name not in scenario.parameter_names:
         return f"the scenario has no parameter {name!r}; {nearest(name, scenario.parameter_names)}"
-    formulas = (*scenario.formulas.of_keys, *scenario.formulas.as_written)
+    formulas = (*scenario.formulas.of_keys, *scenario.formulas.everything)
     if not any(parameter_named_by(key) == name for one in formulas for key in one.tree.names):
         return f"has no effect, since no formula names {name}; use it in one"
     return ""

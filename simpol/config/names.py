@@ -2,7 +2,7 @@
 
 A name becomes a *reference*. That of a key or a parameter is its whole dotted key, such as
 ``economy.rho`` or ``parameters.rate``. Any other name is its own reference: one of the user's
-outcomes or terms, a statistic, or a household's state, such as ``a``.
+unknowns, outcomes or terms, a statistic, or a household's state, such as ``a``.
 """
 
 from collections.abc import Iterator, Mapping
@@ -11,7 +11,7 @@ from typing import Any
 
 from simpol.config.dotted import spelt_as_in, value_at
 from simpol.config.fields import as_key, normal_form, section_in
-from simpol.config.government import balancing_key_named
+from simpol.config.government import OWN, balancing_key_named
 from simpol.config.household import KEYS_OF_LABOUR
 from simpol.config.keys import is_a_list, is_real, typed
 from simpol.config.market import KEYS_OF_MARKET, OUTCOMES_OF_MARKET
@@ -45,7 +45,12 @@ class Names:
     @cached_property
     def own(self) -> list[tuple[str, str]]:
         """Each of the user's names, and the dotted key under which it stands."""
-        holders = ["parameters", *(f"household.{kind}" for kind in KINDS_OF_TERM), "outcomes"]
+        holders = [
+            "parameters",
+            *(f"household.{kind}" for kind in KINDS_OF_TERM),
+            "outcomes",
+            "unknowns",
+        ]
         own = [(name, holder) for holder in holders for name in self.entries_at(holder)]
         of_types = (
             name for one in self.types for name in self.entries_at(f"types.{one}.parameters")
@@ -73,7 +78,7 @@ class Names:
         keys = set(OUTCOMES_OF_MARKET.get(self._kind_of("market"), ()))
         if isinstance(self.sections.get("government"), Mapping):
             keys.add(balancing_key_named(value_at(self.sections, "government.balance")))
-        return keys
+        return keys - {f"government.{OWN}"}
 
     def _kind_of(self, section: str) -> str:
         return normal_form(value_at(self.sections, f"{section}.kind") or "")

@@ -7,7 +7,7 @@ plain value, and a scenario that overrides the value keeps the title.
 
 import re
 import unicodedata
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping
 from numbers import Real
 from typing import Annotated, Any
 
@@ -20,7 +20,10 @@ MAX_ENTRIES = 200  # in one section
 MAX_NAME_LENGTH = 50
 KINDS_OF_TERM = ("taxes", "benefits", "gains", "utility", "means")
 # The keys under which the user's names stand. Those names keep their letter case.
-HOLDERS_OF_NAMES = frozenset({"parameters", "outcomes", "labels", *KINDS_OF_TERM})
+SECTIONS_OF_A_MODEL = ("unknowns", "equations", "checks")
+HOLDERS_OF_NAMES = frozenset(
+    {"parameters", "outcomes", "labels", *KINDS_OF_TERM, *SECTIONS_OF_A_MODEL}
+)
 
 
 def _by_name(given: Any) -> dict[str, Any]:
@@ -50,10 +53,10 @@ def statistic_as_defined(name: str, own_names: Container[str]) -> str:
     return name if name in own_names else as_key(name)
 
 
-def own_names_in(parameters: Any, terms: "Terms | None", outcomes: Any) -> set[str]:
-    """Every name in these three sections of a scenario, each of which may be None."""
+def own_names_in(terms: "Terms | None", *others: Any) -> set[str]:
+    """Every name in these sections of a scenario, each of which may be None."""
     of_terms = [entries for _, entries in terms or ()]
-    return {name for entries in (parameters, *of_terms, outcomes) for name in entries or ()}
+    return {name for entries in (*of_terms, *others) for name in entries or ()}
 
 
 def _formula(given: Any) -> str:
@@ -101,18 +104,21 @@ class Label(Section):
 Labels = Annotated[dict[str, Label], BeforeValidator(lambda given: dict(given))]
 
 
+Entry = tuple[Any, dict[str, Any]]  # without its label, and that label
+
+
 def with_labels_apart(sections: Mapping[str, Any]) -> dict[str, Any]:
     """The same sections, whose keys are in lower case, with each entry as its plain value."""
     given = sections.get("labels")
     labels = dict(given) if isinstance(given, Mapping) else {}
 
-    def bare(holder: Any) -> Any:
+    def bare(holder: Any, split: Callable[[Any], Entry] = _value_and_label) -> Any:
         if not isinstance(holder, Mapping):
             return holder
         entries = {}
         for written, entry in holder.items():
             name = name_as_read(written)
-            entries[name], label = _value_and_label(entry)
+            entries[name], label = split(entry)
             if label:
                 labels[name] = label
         return entries
@@ -121,6 +127,8 @@ def with_labels_apart(sections: Mapping[str, Any]) -> dict[str, Any]:
         name: bare(section) if name in ("parameters", "outcomes") else section
         for name, section in sections.items()
     }
+    if "unknowns" in sections:
+        result["unknowns"] = bare(sections["unknowns"], _unknown_and_label)
     if isinstance(terms := sections.get("household"), Mapping):
         result["household"] = {kind: bare(holder) for kind, holder in folded(terms).items()}
     if isinstance(types := sections.get("types"), Mapping):
@@ -133,7 +141,15 @@ def with_labels_apart(sections: Mapping[str, Any]) -> dict[str, Any]:
     return result | {"labels": labels} if labels else result
 
 
-def _value_and_label(entry: Any) -> tuple[Any, dict[str, Any]]:
+def _unknown_and_label(entry: Any) -> Entry:
+    """A bare number is its guess. So a scenario that overrides the guess keeps the kind."""
+    if entry is None or entry is BLANK:
+        return entry, {}
+    unknown = folded(entry) if isinstance(entry, Mapping) else {"guess": entry}
+    return unknown, {key: unknown.pop(key) for key in Label.model_fields if key in unknown}
+
+
+def _value_and_label(entry: Any) -> Entry:
     """An entry with any other keys is left as it is, for the schema to report."""
     label = folded(entry) if isinstance(entry, Mapping) else {}
     values = [label.pop(key) for key in ("formula", "value") if key in label]

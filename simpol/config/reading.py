@@ -9,21 +9,22 @@ holds a stand-in until then.
 """
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from simpol.config.dotted import value_at, with_values
+from simpol.config.dotted import spelt_as_in, value_at, with_values
 from simpol.config.fields import Section, as_number, folded, is_meant_as_a_number, validated
-from simpol.config.formula import Formula, Formulas
+from simpol.config.formula import ASSETS, Formula, Formulas
 from simpol.config.household import KEYS_OF_A_TYPE
-from simpol.config.keys import is_real, typed
+from simpol.config.keys import is_on_a_diagonal, is_real, typed
 from simpol.config.names import ABILITY, OF_THE_CHOICES, OF_THE_STATE, Names
-from simpol.config.own import KINDS_OF_TERM, with_labels_apart
+from simpol.config.own import KINDS_OF_TERM, SECTIONS_OF_A_MODEL, with_labels_apart
 from simpol.config.scenario import ECONOMY_SECTIONS, Scenario
 from simpol.errors import ConfigError, NoValue
-from simpol.formulas.parsing import on_one_line, parsed
+from simpol.formulas.parsing import on_one_line, parsed, parsed_equation
 
 STAND_IN = 0.05  # which every key that can move accepts
 OF_A_HOUSEHOLD = {*OF_THE_STATE, *OF_THE_CHOICES, ABILITY}
@@ -55,9 +56,10 @@ def read_scenario(sections: object, path: str = "") -> Scenario:
 
 def _may_have_formulas(sections: Mapping[Any, Any]) -> bool:
     names = {str(name).strip().lower() for name, one in sections.items() if one is not None}
-    has_own_names = bool(names & {"parameters", "household", "outcomes"})
+    has_own_names = bool(names & {"parameters", "household", "outcomes", *SECTIONS_OF_A_MODEL})
     return (
         has_own_names
+        or value_at({"market": _as_plain_data(value_at(sections, "market"))}, ASSETS) is not None
         or any(_formulas_of_keys(sections))
         or "parameters" in str(sections.get("types"))
     )
@@ -107,6 +109,12 @@ class _Reader:
             term for kind in KINDS_OF_TERM for term in self._entries(f"household.{kind}").values()
         ]
         self.outcomes = self._entries("outcomes")
+        self.guesses = dict(self._guesses())
+        self.equations, self.checks = self._equations("equations"), self._equations("checks")
+        self.in_steady_states = self.equations | self._equations("equations", "steady")
+        self.assets = self._entries("market").get(
+            spelt_as_in(self.names.entries_at("market"), "assets")
+        )
         of_keys = {key: self._formula(key, key, text) for key, text in self.texts.items()}
         self.of_keys = {key: formula for key, formula in of_keys.items() if formula}
         self.faulty |= self.texts.keys() - self.of_keys.keys()
@@ -127,6 +135,21 @@ class _Reader:
                 continue
             formulas[name] = Formula(name, f"{holder}.{name}", on_one_line(str(entry)), tree)
         return formulas
+
+    def _equations(self, holder: str, form: str = "formula") -> dict[str, Formula]:
+        """Likewise. An equation may be a section, which has its forms as keys."""
+        formulas = {}
+        for name, entry in sorted(self.names.entries_at(holder).items()):
+            text = value_at(entry if isinstance(entry, Mapping) else {"formula": entry}, form)
+            with suppress(ValueError):
+                tree = parsed_equation(str(text)).renamed(self.names.reference)
+                formulas[name] = Formula(name, f"{holder}.{name}", on_one_line(text), tree)
+        return formulas
+
+    def _guesses(self) -> Iterator[tuple[str, float]]:
+        for name, entry in self.names.entries_at("unknowns").items():
+            with suppress(ValueError):
+                yield name, as_number(value_at(entry, "guess"))
 
     def _formula(self, name: str, place: str, text: str) -> Formula | None:
         try:
@@ -213,8 +236,13 @@ class _Reader:
     def numbers(self) -> dict[str, float]:
         """The value of each key that a formula gives."""
         values: dict[str, float] = {}
-        for formula in (*self.in_order, *self.terms):
-            if not self._names_only_keys_that_exist(formula):
+        of_the_model = [
+            *self.equations.values(),
+            *self.in_steady_states.values(),
+            *self.checks.values(),
+        ]
+        for formula in (*self.in_order, *self.terms, *of_the_model, *filter(None, [self.assets])):
+            if not self._names_only_keys_that_exist(formula) and formula in self.in_order:
                 self.faulty.add(formula.name)
         for formula in self.in_order:
             if formula.name in self.faulty or self.faulty.intersection(self._needs_of(formula)):
@@ -273,11 +301,11 @@ class _Reader:
         return value
 
     def _stand_in(self, formula: Formula, values: Mapping[str, float]) -> float:
-        """Its value if each unknown and statistic were 1, unless its key would refuse that."""
+        """Its value at the guesses, and with each statistic at 1, unless its key would refuse that."""
 
         def roughly(name: str) -> float:
             is_unknown = name in self.names.determined or self._is_a_statistic(name)
-            return 1.0 if is_unknown else self._value_of(name, values)
+            return self.guesses.get(name, 1.0) if is_unknown else self._value_of(name, values)
 
         try:
             value = formula.number(roughly)
@@ -288,18 +316,24 @@ class _Reader:
 
     def formulas(self) -> Formulas:
         """What the scenario keeps."""
-        needed = {name for one in (*self.of_keys.values(), *self.terms) for name in one.tree.names}
+        faced = [*self.of_keys.values(), *self.terms, *filter(None, [self.assets])]
+        needed = {name for one in faced for name in one.tree.names}
         for formula in reversed(self.in_order):
             if formula.name in needed:
                 needed.update(formula.tree.names)
         of_keys = [one for one in self.in_order if one.name in self.of_keys or one.name in needed]
         own = {name for name, _ in self.names.own}
+        needed -= (OF_A_HOUSEHOLD - own) | self.guesses.keys()
         return Formulas(
             of_keys=tuple(of_keys),
             terms=tuple(self.terms),
             outcomes=tuple(one for one in self.in_order if one.name in self.outcomes),
+            equations=tuple(self.equations.values()),
+            in_steady_states=tuple(self.in_steady_states.values()),
+            checks=tuple(self.checks.values()),
+            assets=self.assets,
             found_keys=tuple(sorted(self.to_be_found & self.of_keys.keys())),
-            aggregates=tuple(sorted(filter(self._is_a_statistic, needed - (OF_A_HOUSEHOLD - own)))),
+            aggregates=tuple(sorted(filter(self._is_a_statistic, needed))),
             names_on_offer=tuple(self.names.on_offer()),
         )
 
@@ -307,7 +341,7 @@ class _Reader:
 def why_out_of_range(formula: Formula, value: float) -> str:
     """Why the formula's key cannot have this value, starting with its place; or nothing."""
     try:
-        if "." in formula.name:
+        if "." in formula.name and not is_on_a_diagonal(formula.name):
             typed(formula.name, [value])
     except ValueError as error:
         return f"{formula.place}: the formula {formula.text!r} is out of range: {error}"

@@ -8,19 +8,21 @@ from pydantic import PrivateAttr, ValidationInfo, field_validator
 from simpol.config.calibrate import Calibrate
 from simpol.config.checks import W2, MonteCarlo
 from simpol.config.dotted import spelt_as_in, with_values
+from simpol.config.equations import JUMP, Checks, NamedEquations, Unknowns
 from simpol.config.fields import (
     OR_FALSE,
     Section,
     Text,
 )
 from simpol.config.formula import NO_FORMULAS, Formulas
-from simpol.config.government import Government
+from simpol.config.government import OWN, Government, keeps_a_first_guess
 from simpol.config.household import Economy, Labour, Types
 from simpol.config.income import Income
 from simpol.config.market import OUTCOMES_OF_MARKET, Market
 from simpol.config.numerics import Grid, Numerics, Postprocess, Solver
 from simpol.config.origin import Origin
 from simpol.config.own import (
+    SECTIONS_OF_A_MODEL,
     Labels,
     NamedFormulas,
     Parameters,
@@ -32,7 +34,7 @@ from simpol.formulas.parsing import in_standard_form
 
 ECONOMY_SECTIONS = (
     *("economy", "income", "labour", "government", "types", "market"),
-    *("parameters", "household", "outcomes"),
+    *("parameters", "household", "outcomes", *SECTIONS_OF_A_MODEL),
 )
 NUMERICAL_SECTIONS = ("grid", "solver", "postprocess")
 # All that the statistics depend on, and the words under which an artifact has the user's own.
@@ -55,6 +57,9 @@ class Scenario(Section):
     parameters: Parameters | None = None
     household: Terms | None = None
     outcomes: NamedFormulas | None = None
+    unknowns: Unknowns | None = None
+    equations: NamedEquations | None = None
+    checks: Checks | None = None
     labels: Labels | None = None
     calibrate: Calibrate | None = None
     grid: Grid = Grid()
@@ -71,7 +76,7 @@ class Scenario(Section):
         """In alphabetical order, so that the order in the file changes no result."""
         if section is None:
             return None
-        own = own_names_in(*map(read.data.get, ("parameters", "household", "outcomes")))
+        own = own_names_in(*map(read.data.get, ("household", "parameters", "outcomes", "unknowns")))
         targets = {statistic_as_defined(name, own): one for name, one in section.targets.items()}
         if len(targets) < len(section.targets):
             raise ValueError(".targets: one is repeated in another letter case; keep one")
@@ -79,8 +84,20 @@ class Scenario(Section):
 
     @property
     def own_names(self) -> set[str]:
-        """The names of the user's parameters, terms and outcomes."""
-        return own_names_in(self.parameter_names, self.household, self.outcomes)
+        """The names of the user's parameters, terms, outcomes and unknowns."""
+        return own_names_in(self.household, self.parameter_names, self.outcomes, self.unknowns)
+
+    def unknowns_of_kind(self, *kinds: str) -> list[str]:
+        """The names of the user's unknowns that are static, stocks or jumps."""
+        return [name for name, one in (self.unknowns or {}).items() if one.kind in kinds]
+
+    @property
+    def jumps_in_assets(self) -> list[str]:
+        """The jumps that the user's own market names. News revalues wealth through them."""
+        assets = self.formulas.assets
+        return [
+            name for name in self.unknowns_of_kind(JUMP) if assets and name in assets.tree.names
+        ]
 
     def title_of(self, name: str) -> str:
         """The words for one of the user's names: its title, or else the name itself."""
@@ -149,7 +166,7 @@ class Scenario(Section):
     def determined_keys(self) -> dict[str, str]:
         """The keys that the market and the budget determine, each with the reason."""
         keys = dict(OUTCOMES_OF_MARKET[self.market.kind]) if self.market else {}
-        if government := self.government:
+        if (government := self.government) and government.balance != OWN:
             reason = f"{government.balance} is an outcome, since it balances the budget"
             keys[government.balancing_key] = reason
         return keys
@@ -161,14 +178,14 @@ class Scenario(Section):
 
     @property
     def has_unknowns(self) -> bool:
-        """Whether a price, a tax, or an aggregate that a formula names must be searched for."""
-        has_instrument = self.government and self.government.balance != "spending"
-        return bool(self.market or has_instrument or self.formulas.aggregates)
+        """Whether a price, a tax, an unknown or an aggregate in a formula must be searched for."""
+        has_instrument = self.government and self.government.balance not in ("spending", OWN)
+        return bool(self.market or has_instrument or self.unknowns or self.formulas.aggregates)
 
     @property
     def beyond_the_paper(self) -> list[str]:
         """The keys in use for which the paper's own devices have no meaning."""
-        added = ("labour", "government", "types", "household")
+        added = ("labour", "government", "types", "household", "unknowns")
         sections = [name for name in added if getattr(self, name)]
         keys = [
             f"economy.{name}"
@@ -200,7 +217,7 @@ class Scenario(Section):
         if self.labour:
             data["labour"] = {"kind": self.labour.kind, **self.labour.parameters}
         for section, key in (path.split(".") for path in self.determined_keys):
-            if section != "parameters":  # whose value is the first guess
+            if not keeps_a_first_guess(f"{section}.{key}"):
                 data[section].pop(key, None)
         data = self._with_the_formulas(data, in_standard_form)
         return {name: data[name] for name in sections or data if name in data}

@@ -6,6 +6,7 @@ Each gap is counted against wealth or income. So one tolerance, and one nudge, s
 
 import numpy as np
 
+from simpol.config.equations import JUMP, STATIC, STOCK
 from simpol.equilibrium.protocol import Steady
 from simpol.model.inputs import Inputs
 from simpol.model.means import Means
@@ -22,6 +23,10 @@ class Coordinates:
         self.origin = self._coordinates_in(steady.inputs)
         self.steps = np.array([one.typical_step(steady.inputs) for one in model.unknowns])
         self.is_of_a_stock = np.array([one.clears_a_stock for one in model.unknowns], dtype=bool)
+        self.is_a_stock, self.is_a_jump = (
+            np.array([one.kind == kind for one in model.unknowns], dtype=bool)
+            for kind in (STOCK, JUMP)
+        )
         wealth = max(steady.gross_wealth, self.income)
         of_flows = [one.size_of_its_gap(steady.inputs) for one in model.unknowns]
         self.sizes_of_gaps = np.where(self.is_of_a_stock, wealth, of_flows)
@@ -29,6 +34,23 @@ class Coordinates:
     def _coordinates_in(self, inputs: Inputs) -> Array:
         unknowns = self.model.unknowns
         return np.array([one.coordinate_of(inputs[one.key], inputs) for one in unknowns])
+
+    def with_growth(self, inputs: Inputs, rates: Array, step: float) -> Inputs:
+        """The same inputs, where x changes at these rates. Only stocks and jumps take note."""
+        pairs = zip(self.model.unknowns, (self.steps * rates).tolist(), strict=True)
+        return inputs.with_growth({k.key: rate for k, rate in pairs if k.kind != STATIC}, step)
+
+    def rates_of_change(self, x: Array, before: Array, lengths: Array) -> Array:
+        """dx/dt by step, where x is by (step, unknown, …) and was ``before`` until time 0.
+
+        A stock has the value of its step's end, and a jump that of the start.
+        """
+        backward = np.diff(x, axis=0, prepend=before[None])
+        forward = np.diff(x, axis=0, append=0.0)
+        of_each = (-1, *[1] * (x.ndim - 2))
+        changes = backward * self.is_a_stock.reshape(of_each)
+        changes += forward * self.is_a_jump.reshape(of_each)
+        return changes / lengths.reshape(*of_each, 1)
 
     def inputs_at(self, x: Array, given: Inputs) -> Inputs:
         """The value of every key, at a date whose other keys are as given."""
@@ -42,5 +64,10 @@ class Coordinates:
 
     def keeping_the_stocks_of(self, other: Inputs) -> Array:
         """The x at which each stock is as in another steady state, and all else as in this one."""
-        distance = (self._coordinates_in(other) - self.origin) / self.steps
-        return np.where(self.is_of_a_stock, distance, 0.0)
+        x = np.zeros(self.count)
+        for k in np.flatnonzero(self.is_of_a_stock | self.is_a_stock):
+            unknown = self.model.unknowns[k]
+            x[k] = (unknown.coordinate_of(other[unknown.key], other) - self.origin[k]) / self.steps[
+                k
+            ]
+        return x

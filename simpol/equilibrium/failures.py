@@ -15,5 +15,9 @@ class NotTheGrid(NotConverged):
     """The cause lies in the economy, so a much finer grid would find no equilibrium either."""
 
 
+class Singular(NotTheGrid):
+    """The conditions do not pin down every unknown, so no other start would help."""
+
+
 class Infeasible(NotTheGrid):
     """At the inputs tried, the household's problem has no solution."""

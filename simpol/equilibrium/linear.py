@@ -1,27 +1,27 @@
 """The economy to first order around a steady state.
 
-With x the unknowns and M the households' means, the equations F(x, M) = 0 become
+With x the unknowns and M the households' means, the equations F(x, ẋ, M) = 0 become
 
-    F_x·δx + F_M·δM = 0.
+    F_x·δx + F_ẋ·δẋ + F_M·δM = 0.
 
 The derivatives are measured by nudging the model's own F. The households' part, from x to M, is
 their reduced model. Together those give the gaps that any path of x leaves (``GapModel``), and
 ``Riccati`` finds the path of x that closes any gaps.
 """
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from simpol.equilibrium.coordinates import Coordinates
 from simpol.equilibrium.protocol import Linear, Steady
-from simpol.equilibrium.reduced import NUDGE, Reduced
+from simpol.equilibrium.reduced import NUDGE, Output, Reduced
 from simpol.model.inputs import Inputs
 from simpol.model.means import Means, typical_size
 from simpol.model.model import Model
-from simpol.numerics.grid import Array
+from simpol.numerics.grid import Array, Mask
 
 Function = Callable[[Inputs, Means], Array]  # such as F
 
@@ -38,10 +38,22 @@ def columns(vectors: list[Array], rows: int) -> Array:
 
 
 class GapModel(NamedTuple):
-    """The gaps that a path of the unknowns leaves: the outputs of ``reduced``, plus direct·x."""
+    """The gaps that a path of the unknowns leaves: the outputs of ``reduced``, plus direct·x,
+    plus what ``rates`` has."""
 
     reduced: Reduced
     direct: Array
+    rates: "Rates"
+
+
+class Rates(NamedTuple):
+    """How the gaps depend on the unknowns of the steps before and after."""
+
+    by_growth: Array  # the derivative in dx/dt
+    by_next: Array  # and in the change of a jump over the step, by which the assets are valued
+    revaluation: Array  # that of the factor on all wealth, in x at time 0
+    stocks: Mask  # by unknown
+    jumps: Mask
 
 
 class LinearEconomy:
@@ -52,8 +64,36 @@ class LinearEconomy:
         self.coordinates = Coordinates(model, steady)
         # For each unknown: the inputs, with it moved by some amount.
         self.nudges = [partial(self._moved, axis) for axis in np.eye(self.coordinates.count)]
-        self.effects = [households.effect_of(nudged, 1.0) for nudged in self.nudges]
-        self.means_by_unknowns = columns([one.direct for one in self.effects], len(steady.means))
+        self.revalues = bool(steady.inputs.keys.jumps_in_assets)
+        # Many unknowns reach the households by few keys. The effects of a few then make up all.
+        chosen, self.mixing = self._independent_unknowns()
+        self.effects = [households.effect_of(self.nudges[k], 1.0) for k in chosen]
+        direct = columns([one.direct for one in self.effects], len(steady.means))
+        self.means_by_unknowns = direct @ self.mixing
+
+    def _independent_unknowns(self) -> tuple[list[int], Array]:
+        """Those that move the households' keys in ways of their own; and the mix of these that
+        does what each unknown does."""
+        keys, count = self.model.keys_of_households, self.coordinates.count
+        if count < 2:
+            return list(range(count)), np.eye(count)
+
+        def faced(inputs: Inputs, _: Means) -> Array:
+            return np.array([inputs[key] for key in keys])
+
+        moves = columns([self.by_input(faced, nudged, 1.0) for nudged in self.nudges], len(keys))
+        moves /= abs(moves).max(axis=1, keepdims=True).clip(1e-300)
+        chosen, left = [], moves.copy()
+        while (sizes := np.linalg.norm(left, axis=0)).max() > 1e-7:
+            chosen.append(int(sizes.argmax()))
+            direction = left[:, chosen[-1]] / sizes.max()
+            left -= np.outer(direction, direction @ left)
+        return chosen, np.linalg.lstsq(moves[:, chosen], moves)[0]
+
+    def reduced(self, outputs: Sequence[Output], fastest: float, repeats: int) -> Reduced:
+        """The households' small model from the unknowns. See ``Linear.reduced``."""
+        reduced = self.households.reduced(self.effects, outputs, fastest, repeats)
+        return reduced.of_mixed_inputs(self.mixing)
 
     def _moved(self, axis: Array, amount: float) -> Inputs:
         return self.coordinates.inputs_at(amount * axis, self.model.given)
@@ -81,69 +121,46 @@ class LinearEconomy:
         held = [self.by_input(function, nudged, 1.0) for nudged in self.nudges]
         return columns(held, len(by_means)) + by_means @ self.means_by_unknowns
 
+    def by_growth(self, function: Function, step: float = 0.0) -> Array:
+        """Its derivative in the rate of change of each unknown, over a step of this length."""
+        coordinates, steady = self.coordinates, self.steady
+
+        def growing(axis: Array, rate: float) -> Inputs:
+            return coordinates.with_growth(steady.inputs, rate * axis, step)
+
+        slopes = np.zeros((function(steady.inputs, steady.means).size, coordinates.count))
+        for k in np.flatnonzero(coordinates.is_a_stock | coordinates.is_a_jump):
+            axis = np.eye(coordinates.count)[k]
+            slopes[:, k] = self.by_input(function, partial(growing, axis), 1.0)
+        return slopes
+
+    @cached_property
+    def revaluation(self) -> Array:
+        """The derivative of the factor on all wealth in each unknown, at time 0."""
+
+        def factor(inputs: Inputs, _: Means) -> Array:
+            return np.array(self.model.revaluation(self.steady.inputs, inputs))
+
+        if not self.revalues:
+            return np.zeros(self.coordinates.count)
+        return np.array([self.by_input(factor, nudged, 1.0) for nudged in self.nudges])
+
+    @cached_property
+    def rates(self) -> Rates:
+        """The part of the equations that looks through time."""
+        coordinates = self.coordinates
+        by_growth = self.by_growth(coordinates.gaps)
+        by_next = (
+            self.by_growth(coordinates.gaps, 1.0) if self.revalues else by_growth
+        ) - by_growth
+        return Rates(
+            by_growth, by_next, self.revaluation, coordinates.is_a_stock, coordinates.is_a_jump
+        )
+
     def gap_model(self, fastest: float, repeats: int) -> GapModel:
         """The model from the unknowns to the gaps. The arguments are as in ``Linear.reduced``."""
         by_means = self.by_means(self.coordinates.gaps)
-        outputs = [self.households.output(weights) for weights in by_means]
-        reduced = self.households.reduced(self.effects, outputs, fastest, repeats)
-        return GapModel(reduced, self.by_unknowns(self.coordinates.gaps, by_means))
-
-
-class LinearPath(NamedTuple):
-    """The reduced model's v, z and x. Each is by step, then coordinate, then case."""
-
-    value: Array
-    mass: Array
-    unknowns: Array
-
-
-class Riccati:
-    """The linear equations on one set of dates, factorised.
-
-    The steps are those of a nonlinear path: implicit both ways, with the value at a step's start
-    and the mass at its end. A sweep back in time writes each value as a function of the mass, and
-    a sweep forward finds the rest. So the work is linear in the number of steps.
-    """
-
-    def __init__(self, model: GapModel, lengths: Array) -> None:
-        reduced, self.lengths = model.reduced, lengths
-        values, masses = len(reduced.backward), len(reduced.forward)
-        size = values + masses + len(model.direct)
-        # The places of v, z and x in the vector of one step.
-        self.v, self.z = slice(values), slice(values, values + masses)
-        self.x = slice(values + masses, size)
-
-        rates = np.block(
-            [
-                [reduced.backward, np.zeros((values, masses)), reduced.flows],
-                [reduced.saving, reduced.forward, reduced.sources],
-            ]
-        )
-        gaps = np.hstack([reduced.of_value, reduced.of_mass, reduced.of_inputs + model.direct])
-        identity = np.eye(values + masses, size)
-        self.inverses = np.empty((lengths.size, size, size))
-        later_value_by_mass = np.zeros((values, masses))
-        for n in reversed(range(lengths.size)):
-            equations = np.vstack([identity - lengths[n] * rates, gaps])
-            equations[self.v, self.z] -= later_value_by_mass
-            self.inverses[n] = np.linalg.inv(equations)
-            later_value_by_mass = self.inverses[n, self.v, self.z]
-
-    def solve(self, gaps: Array, sources: Array | None = None) -> LinearPath:
-        """The path that closes these gaps, while these sources move the mass.
-
-        Both are by step, then coordinate, then case.
-        """
-        steps, size, _ = self.inverses.shape
-        known = np.zeros((steps, size, gaps.shape[-1]))
-        known[:, self.x] = -gaps
-        if sources is not None:
-            known[:, self.z] = self.lengths[:, None, None] * sources
-        for n in reversed(range(1, steps)):
-            known[n - 1, self.v] = self.inverses[n, self.v] @ known[n]
-        path = np.empty_like(known)
-        for n in range(steps):
-            if n:
-                known[n, self.z] += path[n - 1, self.z]
-            path[n] = self.inverses[n] @ known[n]
-        return LinearPath(path[:, self.v], path[:, self.z], path[:, self.x])
+        names_a_mean = by_means.any(axis=1)
+        outputs = [self.households.output(weights) for weights in by_means[names_a_mean]]
+        reduced = self.reduced(outputs, fastest, repeats).with_outputs_among(names_a_mean)
+        return GapModel(reduced, self.by_unknowns(self.coordinates.gaps, by_means), self.rates)

@@ -11,7 +11,7 @@ from typing import Any, Generic
 
 import numpy as np
 
-from simpol.equilibrium.failures import Infeasible
+from simpol.equilibrium.failures import Infeasible, NotTheGrid, Singular
 from simpol.equilibrium.protocol import Households, S
 from simpol.equilibrium.solution import Search, SteadyState, Trial
 from simpol.errors import NotConverged, first_few
@@ -58,11 +58,15 @@ class Newton(Generic[S]):
         gaps, jacobian, is_fresh = self.gaps(x), self._known_jacobian(), False
         is_patient = bool(self.model.others)  # since no surer search can take over
         for _ in range(MOST_STEPS * (4 if is_patient else 1)):
-            if abs(gaps).max() < tolerance:
+            # Good guesses may meet the user's equations, though those do not determine them.
+            if abs(gaps).max() < tolerance and not (self.model.own and jacobian is None):
                 return self.solution_at(x, jacobian)
             if jacobian is None:
                 jacobian, is_fresh = self._measured_jacobian(x, gaps), True
             step = self._step(jacobian, gaps, x) if is_fresh else _step_if_any(jacobian, gaps)
+            if abs(gaps).max() < tolerance:
+                self.gaps(x)
+                continue
             step /= max(1.0, float((abs(step) / self.longest).max()))
             if is_patient:
                 step, following = self._shortened(x, step, gaps, may_shorten=is_fresh)
@@ -81,7 +85,7 @@ class Newton(Generic[S]):
             x, gaps, is_fresh = x + step, following, False
         if abs(gaps).max() < ROUNDING and abs(self.gaps(x)).max() < ROUNDING:
             return self.solution_at(x, jacobian)
-        raise NotConverged(self._why_not(x, gaps))
+        raise (NotTheGrid if self.model.own else NotConverged)(self._why_not(x, gaps))
 
     def gaps(self, x: Array) -> Array:
         """Solve the households at x, and return each gap relative to its size."""
@@ -182,6 +186,13 @@ class Newton(Generic[S]):
         ]
         parts = zip(self.model.unknowns, conditions[:, -1], strict=True)
         idle = [one.condition for one, part in parts if abs(part) > 0.1]
+        if self.model.own:
+            raise Singular(
+                f"the steady state is singular: at {self._listed(x)}, the equations do not pin down "
+                f"{' and '.join(loose)}, since nothing moves {', or '.join(idle)} on its own. If "
+                "one says nothing in a steady state, give it a second form for there, as in "
+                "{formula: r = steady(r) + eps, steady: pi = 0}; or else start from other guesses"
+            )
         raise Infeasible(
             f"no equilibrium was found: at {self._listed(x)}, no change in {' and '.join(loose)} "
             f"moves {', or '.join(idle)}; start from other values, at which it has an effect"
@@ -224,10 +235,14 @@ class Newton(Generic[S]):
             f"{self.model.unknowns[k].condition} is {excesses[k]:.3g}" for k in widest
         )
         beyond = f". Next to that, {self.obstacle}" if self.obstacle else ""
+        remedy = (
+            ", as past the top of a Laffer curve; change the economy, or start from other values"
+        )
+        if self.model.own:
+            remedy = "; check those equations, or give the unknowns better guesses"
         return (
             f"no equilibrium was found: the search came nearest at {self._listed(x)}, where {left}"
-            f"{beyond}. There may be none, as past the top of a Laffer curve; change the economy, "
-            "or start from other values"
+            f"{beyond}. There may be none{remedy}"
         )
 
 

@@ -12,8 +12,9 @@ import numpy as np
 
 from simpol.equilibrium.coordinates import Coordinates
 from simpol.equilibrium.failures import Infeasible, TooCoarse
-from simpol.equilibrium.linear import GapModel, Riccati
+from simpol.equilibrium.linear import GapModel
 from simpol.equilibrium.protocol import Households, P, S
+from simpol.equilibrium.riccati import Riccati
 from simpol.errors import NotConverged
 from simpol.model.inputs import Inputs
 from simpol.model.model import Model
@@ -36,6 +37,7 @@ class Cleared(Generic[P]):
 
     path: P
     x: Array  # by (step, unknown), in the coordinates of the final steady state
+    model: Model  # through time, around the steady states of this grid
     share_left: float  # the step that Newton's method would take next, over the whole move
 
 
@@ -66,16 +68,16 @@ class PathSearch(Generic[S, P]):
         self.households, self.given, self.dates = households, given, dates
         self.first, self.final = first, final
         self.coordinates = Coordinates(model, final)
+        self.at_first = self.coordinates.keeping_the_stocks_of(first.inputs)
 
     def first_guess(self) -> Array:
         """An x that starts with the first steady state's stocks, and fades at the discount rate."""
-        at_first = self.coordinates.keeping_the_stocks_of(self.first.inputs)
-        return np.outer(np.exp(-self.final.inputs.rho * self.dates.ends), at_first)
+        return np.outer(np.exp(-self.final.inputs.rho * self.dates.ends), self.at_first)
 
     def solve(self, linear: GapModel, x: Array) -> Cleared[P]:
         """Find the path from a guess at x; or raise NotConverged."""
         if not self.coordinates.count:
-            return Cleared(self._tried(x, None)[0], x, 0.0)
+            return Cleared(self._tried(x, None)[0], x, self.coordinates.model, 0.0)
         newton = Riccati(linear, self.dates.lengths)
         history: list[_Trial] = []
         best: _Trial | None = None
@@ -88,7 +90,8 @@ class PathSearch(Generic[S, P]):
             else:
                 trial = _Trial(x, newton.solve(gaps[..., None]).unknowns[..., 0])
                 if self._is_cleared(gaps, trial):
-                    return Cleared(path, x, abs(trial.step).max() / max(abs(x).max(), ROUNDING))
+                    share_left = abs(trial.step).max() / max(abs(x).max(), ROUNDING)
+                    return Cleared(path, x, self.coordinates.model, share_left)
                 guess, fell_back = path.guess, path.fell_back
                 del path  # to make room for the next
 
@@ -109,13 +112,18 @@ class PathSearch(Generic[S, P]):
         """The households' path at x, and the gaps that it leaves, by (step, unknown)."""
         if abs(x).max(initial=0) > RUNAWAY:
             raise Infeasible("prices run away")
-        inputs = [*map(self.coordinates.inputs_at, x, self.given)]
+        coordinates, lengths = self.coordinates, self.dates.lengths
+        rates = coordinates.rates_of_change(x, self.at_first, lengths)
+        at_each_date = map(coordinates.inputs_at, x, self.given)
+        inputs = [*map(coordinates.with_growth, at_each_date, rates, lengths.tolist())]
         for date, one in zip(self.dates.ends, inputs, strict=True):
-            for unknown in self.coordinates.model.unknowns:
+            for unknown in coordinates.model.unknowns:
                 if why := unknown.why_impossible(one[unknown.key]):
                     raise Infeasible(f"by year {date:.3g} {why}")
-        path = self.households.path(inputs, self.dates, self.first, self.final, guess)
-        gaps = np.array([*map(self.coordinates.gaps, inputs, path.means)])
+        if (factor := coordinates.model.revaluation(self.first.inputs, inputs[0])) <= 0:
+            raise Infeasible("the news leaves the assets worth nothing")
+        path = self.households.path(inputs, self.dates, self.first, self.final, guess, factor)
+        gaps = np.array([*map(coordinates.gaps, inputs, path.means)])
         if not np.isfinite(gaps).all():
             raise NotConverged("the households' totals overflow")
         return path, gaps
@@ -137,9 +145,12 @@ class PathSearch(Generic[S, P]):
             ending = "" if ";" in str(obstacle) else f"; {remedy}"
             return f"at the prices that the markets call for, {obstacle}{ending}"
         worst = self.dates.ends[abs(best.step).max(axis=1).argmax()]
+        likely = "a tax nears the top of its Laffer curve"
+        if self.coordinates.model.own:
+            likely = "a rule stays at a bound, such as the lower one on a rate, for too long"
         return self.households.why_prices_may_not_settle(self.final) or (
             f"prices do not settle around year {worst:.3g}, as where they would have to spike, or "
-            f"a tax nears the top of its Laffer curve; {remedy}"
+            f"{likely}; {remedy}"
         )
 
 

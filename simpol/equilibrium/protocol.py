@@ -63,8 +63,8 @@ class Linear(Protocol):
     def output(self, weights: Array) -> Output:
         """The sum of the means with these weights, which are in the order of ``Steady.means``."""
 
-    def varies(self, mean: int) -> bool:
-        """Whether that mean can move with the households' choices and distribution."""
+    def varies(self, mean: int, effects: Sequence[Effect]) -> bool:
+        """Whether those inputs can move that mean, through the households' plans or their mass."""
 
     def other_outputs(self) -> dict[str, Output | str]:
         """Each further statistic that has a linear response; or the reason that it is undefined."""
@@ -99,9 +99,10 @@ class Households(Protocol[S, P]):
         first: S,
         final: S,
         guess: Sequence[Array] | None = None,
+        revaluation: float = 1.0,
     ) -> P:
         """Their path from the first distribution, with these inputs in each step and the final
-        steady state's ever after."""
+        steady state's ever after. At time 0, all wealth is multiplied by the ``revaluation``."""
 
     def linear(self, steady: S) -> Linear:
         """Their behaviour to first order around the steady state."""

@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simpol.numerics.grid import Array
+from simpol.numerics.grid import Array, Mask
 
 NUDGE = 1e-6  # for a derivative, relative to the typical size of what is nudged
 
@@ -61,6 +61,7 @@ class Reduced:
     mass_basis: Array  # z = mass_basis·δm
     by_consumption: Array  # at a given mass, the outputs change by by_consumption·δc
     by_source: Array  # and by by_source·source, for mass that moves faster than z can follow
+    revalued: Array  # the jump in z if all wealth rises in proportion, by a unit; or zeros
 
     def outputs_at_once(self, shifts: Sequence[ShiftOfPlans]) -> Array:
         """By (output, shift): what each does to each output, before z has moved."""
@@ -83,17 +84,41 @@ class Reduced:
             mass_basis=mixing @ self.mass_basis,
             by_consumption=weights @ self.by_consumption,
             by_source=weights @ self.by_source,
+            revalued=mixing @ self.revalued,
         )
         return smaller, mixing
 
+    def of_mixed_inputs(self, mixing: Array) -> "Reduced":
+        """The same model with other inputs, where its own are mixing·those."""
+        flows, sources, of_inputs = (k @ mixing for k in (self.flows, self.sources, self.of_inputs))
+        return replace(self, flows=flows, sources=sources, of_inputs=of_inputs)
+
+    def with_outputs_among(self, is_its_own: Mask) -> "Reduced":
+        """The same model with more outputs, which never move. It serves only for a ``GapModel``."""
+        places = np.eye(is_its_own.size)[:, is_its_own]
+        of_mass, of_value, of_inputs = (
+            places @ k for k in (self.of_mass, self.of_value, self.of_inputs)
+        )
+        return replace(self, of_mass=of_mass, of_value=of_value, of_inputs=of_inputs)
+
+    def value_moved_by(self, x: Array, lengths: Array) -> Array:
+        """v, by implicit steps back in time. Both it and x are by (step, coordinate, case)."""
+        inflow = (self.flows @ x)[::-1]
+        return _in_blocks(self.backward, self.flows.shape[1], inflow, lengths[::-1])[::-1]
+
     def mass_moved_by(self, inflow: Array, lengths: Array) -> Array:
         """z, by implicit steps of dz/dt = forward·z + inflow. Both are by (step, z, case)."""
-        steps, _, cases = inflow.shape
-        outputs = len(self.of_mass)
-        size = len(self.forward) // outputs
-        block = self.forward[:size, :size]  # the same for every output
-        inverses = np.linalg.inv(np.eye(size) - lengths[:, None, None] * block)
-        z = (lengths[:, None, None] * inflow).reshape(steps, outputs, size, cases)
-        for n in range(steps):
-            z[n] = inverses[n] @ (z[n] + z[n - 1] if n else z[n])
-        return z.reshape(inflow.shape)
+        return _in_blocks(self.forward, len(self.of_mass), inflow, lengths)
+
+
+def _in_blocks(matrix: Array, blocks: int, inflow: Array, lengths: Array) -> Array:
+    """Implicit steps of dy/dt = matrix·y + inflow from zero, where the blocks are all alike."""
+    if not blocks:
+        return inflow
+    steps, _, cases = inflow.shape
+    size = len(matrix) // blocks
+    inverses = np.linalg.inv(np.eye(size) - lengths[:, None, None] * matrix[:size, :size])
+    y = (lengths[:, None, None] * inflow).reshape(steps, blocks, size, cases)
+    for n in range(steps):
+        y[n] = inverses[n] @ (y[n] + y[n - 1] if n else y[n])
+    return y.reshape(inflow.shape)

@@ -14,7 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simpol.equilibrium.linear import GapModel, LinearEconomy, LinearPath, Riccati, columns
+from simpol.config.formula import Formula
+from simpol.equilibrium.linear import GapModel, LinearEconomy, columns
+from simpol.equilibrium.riccati import LinearPath, Riccati
 from simpol.model.inputs import Inputs
 from simpol.model.means import Means
 from simpol.numerics.dates import Dates
@@ -36,6 +38,16 @@ class Derivatives(NamedTuple):
     by_means: Array
     by_unknowns: Array  # with what they do to the means directly
     by_shocks: Array  # likewise
+    by_growth: Array  # of the unknowns
+
+
+class OnDates(NamedTuple):
+    """Each array has the step as its first axis, and the shock as its last."""
+
+    by_name: dict[str, Array]  # each statistic
+    unknowns: Array
+    check_gaps: Array  # of the user's checks
+    check_terms: list[Array]  # for each of those, its terms
 
 
 class Responses:
@@ -55,26 +67,28 @@ class Responses:
         repeats: int,
     ) -> None:
         self.economy, self.shocks, self.outcomes = economy, shocks, list(outcomes)
+        self.fastest, self.repeats = fastest, repeats
         households, count = economy.households, len(economy.steady.means)
+        effects = [households.effect_of(self._nudge(one), one.typical_size) for one in shocks]
 
         # The reduced model follows each mean that can move, and then the other statistics.
-        self.followed = [k for k in range(count) if households.varies(k)]
+        self.followed = [k for k in range(count) if households.varies(k, effects + economy.effects)]
         others = households.other_outputs()
         self.undefined = {name: why for name, why in others.items() if isinstance(why, str)}
         self.others = {name: one for name, one in others.items() if not isinstance(one, str)}
         outputs = [households.output(weights) for weights in np.eye(count)[self.followed]]
         outputs += self.others.values()
-        self.reduced = households.reduced(economy.effects, outputs, fastest, repeats)
+        self.reduced = economy.reduced(outputs, fastest, repeats)
 
         # Step 1.
-        effects = [households.effect_of(self._nudge(one), one.typical_size) for one in shocks]
         shifts = [households.fading(*pair) for pair in zip(effects, self.rates, strict=True)]
         self.inflow_by_shocks = self.reduced.mass_basis @ np.array([k.source for k in shifts]).T
         self.outputs_by_shocks = self.reduced.outputs_at_once(shifts)
         self.means_by_shocks = columns([one.direct for one in effects], count)
 
-        self.of_gaps = self._derivatives(economy.coordinates.gaps)
-        self.of_outcomes = self._derivatives(self._outcomes)
+        self.of_gaps = self.derivatives(economy.coordinates.gaps)
+        self.of_outcomes = self.derivatives(self._outcomes)
+        self.of_checks = [self.derivatives(partial(self._check, k)) for k in economy.model.checks]
         self.outcomes_by_growth = {name: self._by_growth_of(name) for name in stocks}
 
     @property
@@ -82,25 +96,34 @@ class Responses:
         """The rate at which each shock fades."""
         return [one.rate for one in self.shocks]
 
-    def on(self, dates: Dates) -> dict[str, Array]:
-        """By name: each statistic's response at the end of each step, by (step, shock)."""
-        reduced, economy = self.reduced, self.economy
+    def shocks_on(self, dates: Dates) -> Array:
+        """s, by (step, 1, shock)."""
         jumps = np.array([one.jump for one in self.shocks])
-        s = (jumps * np.exp(-np.outer(dates.ends, self.rates)))[:, None, :]
+        return (jumps * np.exp(-np.outer(dates.ends, self.rates)))[:, None, :]
+
+    def on(self, dates: Dates) -> OnDates:
+        """The responses at the end of each step."""
+        reduced, economy, s = self.reduced, self.economy, self.shocks_on(dates)
         v, _, x = self._closing_the_gaps(dates, s)
 
         # Step 3.
         inflow = reduced.saving @ v + reduced.sources @ x + self.inflow_by_shocks * s
+        inflow[0] += np.outer(reduced.revalued, economy.revaluation @ x[0]) / dates.lengths[0]
         outputs = reduced.of_mass @ reduced.mass_moved_by(inflow, dates.lengths)
         outputs += reduced.of_value @ v + reduced.of_inputs @ x + self.outputs_by_shocks * s
         of_means, of_others = np.split(outputs, [len(self.followed)], axis=1)
-        by_behaviour = np.zeros((dates.ends.size, len(economy.steady.means), jumps.size))
+        by_behaviour = np.zeros((dates.ends.size, len(economy.steady.means), len(self.shocks)))
         by_behaviour[:, self.followed] = of_means
         means = by_behaviour + economy.means_by_unknowns @ x + self.means_by_shocks * s
 
         # Step 4.
-        by_means, by_unknowns, by_shocks = self.of_outcomes
-        outcomes = by_means @ by_behaviour + by_unknowns @ x + by_shocks * s
+        growth = economy.coordinates.rates_of_change(x, np.zeros_like(x[0]), dates.lengths)
+
+        def response(slopes: Derivatives) -> Array:
+            of_x = slopes.by_unknowns @ x + slopes.by_growth @ growth
+            return slopes.by_means @ by_behaviour + of_x + slopes.by_shocks * s
+
+        outcomes, checks = response(self.of_outcomes), [*map(response, self.of_checks)]
         for name, by_growth in self.outcomes_by_growth.items():
             change = np.diff(outcomes[:, self.outcomes.index(name)], axis=0, prepend=0.0)
             outcomes += by_growth[:, None] * (change / dates.lengths[:, None])[:, None, :]
@@ -112,20 +135,28 @@ class Responses:
             (self.outcomes, outcomes),
         ):
             responses |= {name: values[:, k] for k, name in enumerate(names)}
-        return responses
+        gaps = np.reshape([one[:, 0] for one in checks], (len(checks), *s[:, 0].shape))
+        return OnDates(responses, x, gaps.swapaxes(0, 1), [one[:, 1:] for one in checks])
 
     def _closing_the_gaps(self, dates: Dates, s: Array) -> LinearPath:
         """Step 2. Only the gaps are followed, since the work grows as the cube of what is."""
         weights = np.zeros((self.economy.coordinates.count, len(self.reduced.of_mass)))
         weights[:, : len(self.followed)] = self.of_gaps.by_means[:, self.followed]
-        to_gaps, mixing = self.reduced.of_sums_of_outputs(weights)
+        names_a_mean = weights.any(axis=1)
+        to_gaps, mixing = self.reduced.of_sums_of_outputs(weights[names_a_mean])
+        to_gaps = to_gaps.with_outputs_among(names_a_mean)
         gaps = (self.of_gaps.by_shocks + weights @ self.outputs_by_shocks) * s
-        riccati = Riccati(GapModel(to_gaps, self.of_gaps.by_unknowns), dates.lengths)
-        return riccati.solve(gaps, mixing @ self.inflow_by_shocks * s)
+        model = GapModel(to_gaps, self.of_gaps.by_unknowns, self.economy.rates)
+        return Riccati(model, dates.lengths).solve(gaps, mixing @ self.inflow_by_shocks * s)
 
     def _outcomes(self, inputs: Inputs, means: Means) -> Array:
         outcomes = self.economy.model.outcomes_on_a_path(inputs, means)
         return np.array([outcomes[name] for name in self.outcomes])
+
+    def _check(self, check: Formula, inputs: Inputs, means: Means) -> Array:
+        """Its gap, and then each of its terms."""
+        values = self.economy.model.at(inputs, means).values_for(check.tree)
+        return np.array([part.value(values) for part in (check.tree, *check.tree.summands())])
 
     def _nudge(self, shock: Impulse) -> Callable[[float], Inputs]:
         """All the inputs with the shocked key moved, and the unknowns at their steady state."""
@@ -133,12 +164,14 @@ class Responses:
         at_rest = partial(coordinates.inputs_at, np.zeros(coordinates.count))
         return lambda amount: at_rest(shock.nudged(amount))
 
-    def _derivatives(self, function: Callable[[Inputs, Means], Array]) -> Derivatives:
+    def derivatives(self, function: Callable[[Inputs, Means], Array]) -> Derivatives:
+        """Those of any function of the economy."""
         economy = self.economy
         by_means = economy.by_means(function)
         held = [economy.by_input(function, self._nudge(k), k.typical_size) for k in self.shocks]
         by_shocks = columns(held, len(by_means)) + by_means @ self.means_by_shocks
-        return Derivatives(by_means, economy.by_unknowns(function, by_means), by_shocks)
+        by_unknowns = economy.by_unknowns(function, by_means)
+        return Derivatives(by_means, by_unknowns, by_shocks, economy.by_growth(function))
 
     def _by_growth_of(self, stock: str) -> Array:
         def growing(rate: float) -> Inputs:

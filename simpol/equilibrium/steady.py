@@ -52,8 +52,12 @@ def _from_the_guesses(
     held = model.holding({unknown.key: unknown.first_guess for unknown in model.others})
     try:
         near = clear(held, households, None, ROUGHLY)
-    except NotConverged:
+    except NotConverged as failure:
         with suppress(NotConverged):
             return Newton(model, households, model.first_inputs, None).solve(tolerance)
+        if model.own:
+            failure.args = (
+                f"{failure} (that is with the unknowns at their guesses, so try others)",
+            )
         raise
     return Newton(model, households, near.inputs, near).solve(tolerance)

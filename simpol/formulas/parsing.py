@@ -1,5 +1,6 @@
 """From the text of a formula to its tree. From the loosest binding to the tightest:
 
+    equation      r = i - pi      only as the whole of an equation
     comparison    a <= 1          0 < a < 1 means that both hold
     sum           a + b - c
     product       a*b/c
@@ -19,11 +20,14 @@ from typing import NamedTuple
 
 from simpol.formulas.tree import (
     COMPARISONS,
+    EQUALS,
     NAME,
     NEGATIVE,
     NUMBER,
     OF_ONE_NUMBER,
+    OF_TIME,
     OF_TWO_NUMBERS,
+    RATE_OF_CHANGE,
     Node,
 )
 
@@ -67,12 +71,22 @@ class Token(NamedTuple):
 @lru_cache(maxsize=4096)  # a calibration or a sweep reads the same formulas at each trial
 def parsed(text: str) -> Node:
     """The tree of a formula; or a ValueError."""
+    return _parser_of(text).whole()
+
+
+@lru_cache(maxsize=1024)
+def parsed_equation(text: str) -> Node:
+    """The tree of two formulas with = between them; or a ValueError."""
+    return _parser_of(text).equation()
+
+
+def _parser_of(text: str) -> "_Parser":
     if len(text) > MAX_LENGTH:
         raise ValueError(
             f"the formula {text[:40]!r}… has {len(text):,} characters, above the limit of "
             f"{MAX_LENGTH:,}; split it, and give its parts names"
         )
-    return _Parser(on_one_line(text)).whole()
+    return _Parser(on_one_line(text))
 
 
 def on_one_line(text: str) -> str:
@@ -85,7 +99,7 @@ def in_standard_form(text: str) -> str:
     words, before = [], ""
     for kind, word, _ in _tokens(on_one_line(text)):
         follows_a_value = before in (NUMBER, NAME, ")")
-        if kind in COMPARISONS or (kind in ("+", "-") and follows_a_value):
+        if kind in (*COMPARISONS, EQUALS) or (kind in ("+", "-") and follows_a_value):
             words.append(f" {kind} ")
         else:
             words.append({NUMBER: word, NAME: word, ",": ", "}.get(kind, kind))
@@ -119,6 +133,20 @@ class _Parser:
 
     def whole(self) -> Node:
         tree = self.comparison()
+        if self.next.kind:
+            raise self.unexpected()
+        return tree
+
+    def equation(self) -> Node:
+        start, left = self.next, self.comparison()
+        if not self.next.kind:
+            raise self.fault(self.next, "an equation needs one =, as in r = i - pi")
+        if self.next.kind != EQUALS:
+            raise self.unexpected()
+        self.take()
+        tree = self.node(EQUALS, start, left, self.comparison())
+        if self.next.kind == EQUALS:
+            raise self.fault(self.next, "an equation has only one =; write two equations")
         if self.next.kind:
             raise self.unexpected()
         return tree
@@ -194,7 +222,7 @@ class _Parser:
 
     def function(self, name: Token) -> Node:
         function = name.text.lower()
-        if function not in FUNCTIONS:
+        if function not in (*FUNCTIONS, *OF_TIME):
             raise self.fault(
                 name,
                 f"there is no such function; use one of {', '.join(FUNCTIONS)}, or to multiply "
@@ -209,7 +237,9 @@ class _Parser:
         for place in commas:
             self.refuse_a_decimal_comma(place, is_needed=len(commas) == 1)
 
-        if function in OF_ONE_NUMBER:
+        if function == RATE_OF_CHANGE and arguments[0].kind != NAME:
+            raise self.fault(name, "d takes one name; give the formula an unknown of its own")
+        if function in (*OF_ONE_NUMBER, *OF_TIME):
             if commas:
                 raise self.fault(name, f"{function} takes one number; {ADVICE[',']}")
             return self.node(function, name, *arguments)

@@ -9,6 +9,10 @@ import numpy as np
 
 Value = Any  # a number, or an array of them
 NUMBER, NAME, NEGATIVE = "number", "name", "negative"
+# The operations that look through time. In a steady state the first is zero, and the others do
+# nothing.
+RATE_OF_CHANGE, STEADY, BEFORE = OF_TIME = "d", "steady", "before"
+EQUALS = "="  # the value of an equation is its left side less its right
 
 
 def _compared(holds: Callable[[Value, Value], Value], left: Value, right: Value) -> Value:
@@ -36,14 +40,22 @@ OPERATIONS: dict[str, Callable[..., Value]] = {
     **{sign: partial(_compared, holds) for sign, holds in COMPARISONS.items()},
     **OF_ONE_NUMBER,
     **OF_TWO_NUMBERS,
+    STEADY: np.positive,
+    BEFORE: np.positive,
+    EQUALS: np.subtract,
 }
+
+
+def rate_of_change(name: str) -> str:
+    """The name under which a formula looks for d(name). If that has no value, it is zero."""
+    return f"d({name})"
 
 
 @dataclass(frozen=True)
 class Node:
     """A number, a name, or an operation on other nodes."""
 
-    kind: str  # NUMBER, NAME, or a key of OPERATIONS
+    kind: str  # NUMBER, NAME, RATE_OF_CHANGE, or a key of OPERATIONS
     operands: tuple["Node", ...] = ()
     number: float = 0.0
     name: str = ""
@@ -59,6 +71,8 @@ class Node:
             return self.number
         if self.kind == NAME:
             return values[self.name]
+        if self.kind == RATE_OF_CHANGE:
+            return values.get(rate_of_change(self.operands[0].name), 0.0)
         return OPERATIONS[self.kind](*[operand._value(values) for operand in self.operands])
 
     def parts(self) -> Iterator["Node"]:
@@ -76,6 +90,16 @@ class Node:
     def depth(self) -> int:
         """The most operations that lie between it and one of its numbers or names."""
         return max((1 + operand.depth for operand in self.operands), default=0)
+
+    def names_inside(self, *kinds: str) -> list[str]:
+        """The names that stand inside an operation of one of these kinds."""
+        return [name for part in self.parts() if part.kind in kinds for name in part.names]
+
+    def summands(self) -> list["Node"]:
+        """The terms of a sum, or of both sides of an equation, without their signs."""
+        if self.kind not in ("+", "-", NEGATIVE, EQUALS):
+            return [self]
+        return [term for operand in self.operands for term in operand.summands()]
 
     def renamed(self, meaning_of: Callable[[str], str]) -> "Node":
         """The same tree with each name replaced. The text stays as it was written."""

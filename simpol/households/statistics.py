@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +18,7 @@ import numpy as np
 from simpol.bars.allowances import GROUP_MPC_IN_TIME, IMPC_IN_TIME, MEAN_MPC_IN_TIME
 from simpol.config.variables import Kind, Role, Topic, Unit, Variable
 from simpol.errors import NoValue
-from simpol.model.means import CONSUMPTION
+from simpol.model.means import CONSUMPTION, WEALTH
 from simpol.model.outcomes import EVERYWHERE, OUTCOMES, own_variables
 
 if TYPE_CHECKING:
@@ -348,12 +348,14 @@ def statistics_in(*scenarios: Scenario) -> Statistics:
     """Every statistic that we declare, and then those that these scenarios' formulas add."""
     statistics = STATISTICS
     for scenario in scenarios:
-        if scenario.parameters or scenario.formulas.as_written:
+        if scenario.parameters or scenario.unknowns or scenario.formulas.as_written:
             formulas = {one.name: one for one in scenario.formulas.outcomes}
             statistics = statistics | {
                 name: _as_a_statistic(variable, formulas.get(name))
                 for name, variable in own_variables(scenario).items()
             }
+        if scenario.jumps_in_assets:  # news revalues it
+            statistics = statistics | {WEALTH: replace(STATISTICS[WEALTH], kind=Kind.FLOW)}
     return statistics
 
 

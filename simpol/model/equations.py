@@ -8,6 +8,7 @@ import math
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
+from simpol.config.equations import STATIC
 from simpol.model.inputs import Inputs
 from simpol.model.means import Means
 from simpol.model.outcomes import name_as_a_statistic
@@ -32,10 +33,11 @@ class Unknown:
     A path moves it by a coordinate, which is its value unless another number is better behaved.
     """
 
-    key: str  # dotted, unless it is an aggregate
+    key: str  # dotted, unless it is an aggregate or the user's own
     floor: float = -math.inf
     ceiling: float = math.inf
     first_guess: float = 0.0
+    kind: str = STATIC  # or STOCK or JUMP, if the equations may name its rate of change
     # Whether its condition is on a stock, such as wealth, and not on a flow, such as revenue.
     clears_a_stock: ClassVar[bool] = False
 

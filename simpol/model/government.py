@@ -5,14 +5,16 @@
 The taxes and benefits are the means of the terms in the households' own budget, and the tax on
 consumption. The key that ``government.balance`` names makes the two sides equal. If that is
 spending, it is simply what is left over. Any other reaches the households, so it is an unknown that
-must be searched for.
+must be searched for. Debt is a stock, which then grows by the deficit. With ``own``, the budget is
+one of the user's equations, and nothing here imposes it.
 """
 
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from simpol.config.government import FISCAL_KEYS, HIGHEST_TAX, LOWEST_TAX
+from simpol.config.equations import STOCK
+from simpol.config.government import DEBT, FISCAL_KEYS, HIGHEST_TAX, LOWEST_TAX, OWN
 from simpol.model.budget import Account, terms_in
 from simpol.model.equations import Equations, Gap, Instrument, Unknown
 from simpol.model.household import WAGE
@@ -20,7 +22,7 @@ from simpol.model.inputs import Inputs
 from simpol.model.means import CONSUMPTION, LABOUR, Means, total_of
 from simpol.model.outcomes import name_as_a_statistic
 
-DEBT, SPENDING = "government.debt", "government.spending"
+SPENDING = "government.spending"
 SURPLUS = "the surplus in the government's budget"
 ON_CONSUMPTION, INTEREST = "consumption_taxes", "interest"  # lines of the accounts
 VAST_TRANSFER = 1000  # in typical incomes: the bound on a transfer that must be found
@@ -91,8 +93,10 @@ class Government(Equations):
 
     def unknowns(self, inputs: Inputs) -> tuple[Unknown, ...]:
         key = balancing_key(inputs)
-        if key == SPENDING:
+        if key == SPENDING or inputs.government.balance == OWN:
             return ()
+        if key == DEBT:
+            return (Debt(key, first_guess=inputs[key], kind=STOCK),)
         if key.startswith("parameters."):
             return (BalancingParameter(key, first_guess=inputs[key]),)
         declared = FISCAL_KEYS[inputs.government.balance]
@@ -108,9 +112,11 @@ class Government(Equations):
 
     def outcomes(self, inputs: Inputs, means: Means) -> dict[str, float]:
         key, earnings = balancing_key(inputs), inputs[WAGE] * means[LABOUR]
-        return {
-            "revenue": revenue(inputs, means),
-            name_as_a_statistic(key): spending(inputs, means) if key == SPENDING else inputs[key],
+        outcomes = {"revenue": revenue(inputs, means)}
+        if inputs.government.balance != OWN:
+            value = spending(inputs, means) if key == SPENDING else inputs[key]
+            outcomes[name_as_a_statistic(key)] = value
+        return outcomes | {
             "average_labour_tax": means["labour_taxes"] / earnings if earnings else 0.0,
         }
 
@@ -138,6 +144,24 @@ class BalancingParameter(Unknown):
 
     def why_indeterminate(self) -> str:
         return _balances_at_every_date(self.key)
+
+
+@dataclass(frozen=True)
+class Debt(Unknown):
+    """Public debt, where it takes up the deficit. Only a rule for some tax can bring it back."""
+
+    @property
+    def condition(self) -> str:
+        return SURPLUS
+
+    def typical_step(self, steady: Inputs) -> float:
+        return max(abs(steady[self.key]), steady.typical_income)
+
+    def why_indeterminate(self) -> str:
+        return (
+            "since debt takes up the deficit, and nothing brings it back; let a tax rise with it, "
+            "by more than the interest, as in labour_tax: 0.25 + 0.2*(debt - 0.9)"
+        )
 
 
 def _balances_at_every_date(key: str) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from simpol.config.formula import Formula
 from simpol.config.government import Government
-from simpol.config.household import Type
+from simpol.config.household import Economy, Type
 from simpol.config.keys import is_a_stock, with_numbers
 from simpol.config.market import Market
 from simpol.config.reading import why_out_of_range
@@ -28,10 +28,13 @@ class Inputs:
 
     keys: Scenario  # it holds their values
     formulas: tuple[Formula, ...] = ()  # by which some keys follow the others, in order
-    # The values that are no keys: the aggregates that formulas name, and outcomes made from them.
+    # The values that are no keys: the user's unknowns, the aggregates that formulas name, and outcomes
+    # made from those.
     aggregates: Mapping[str, float] = field(default_factory=dict)
-    # Along a path: d/dt of each stock, by its dotted key or its name as a statistic.
+    # Along a path: d/dt of each stock and jump, by its dotted key or its name as a statistic.
     growth: Mapping[str, float] = field(default_factory=dict)
+    # The years in that step. A stock has the value of its end, and a jump that of its start.
+    step: float = 0.0
 
     def __getitem__(self, name: str) -> float:
         """The value of a dotted key or of an aggregate. That of a type's key is the type's own."""
@@ -55,7 +58,9 @@ class Inputs:
         aggregates = self.aggregates
         if len(keys) < len(values):
             aggregates = {**aggregates, **{k: v for k, v in values.items() if k not in keys}}
-        return type(self)(with_numbers(self.keys, keys), formulas, aggregates, self.growth)
+        return type(self)(
+            with_numbers(self.keys, keys), formulas, aggregates, self.growth, self.step
+        )
 
     def _work_out(
         self, formulas: Iterable[Formula], values: dict[str, float], is_whole: bool
@@ -94,9 +99,33 @@ class Inputs:
         """The rate at which a stock changes, per year. It is zero in a steady state."""
         return self.growth.get(stock, 0.0)
 
-    def with_growth(self, growth: Mapping[str, float]) -> Self:
-        """The same inputs, with these stocks changing at these rates."""
-        return replace(self, growth={**self.growth, **growth}) if growth else self
+    def with_growth(self, growth: Mapping[str, float], step: float | None = None) -> Self:
+        """The same inputs, with these stocks or jumps changing at these rates over some step."""
+        if not growth:
+            return self
+        return replace(self, growth={**self.growth, **growth}, step=step or self.step)
+
+    def with_only(self, name: str, value: float) -> Self:
+        """The same inputs with one value changed, which no formula follows."""
+        return replace(self, formulas=()).with_keys({name: value})
+
+    def own_assets(self, at_the_end: bool = True) -> float:
+        """The assets of the user's own market. Any jump in them is valued at an end of the step."""
+        formula = self.keys.formulas.assets
+        assert formula
+        values = {name: self[name] for name in formula.tree.names}
+        for name in self.keys.jumps_in_assets if at_the_end else ():
+            values[name] += self.step * self.growth_of(name)
+        return formula.number_at(values)
+
+    def _economy_of_households(self) -> Economy:
+        """The return r is earned on assets at the prices of the step's start. The households' step
+        pays it on their wealth at its end, so theirs is scaled, and the accounts close exactly."""
+        economy = self.keys.economy
+        if not (self.step and self.keys.jumps_in_assets):
+            return economy
+        r = self.r * self.own_assets(at_the_end=False) / self.own_assets()
+        return economy.model_copy(update={"r": r})
 
     # The households
 
@@ -106,7 +135,12 @@ class Inputs:
         keys = self.keys
         chain = income_chain(keys.income, keys.economy.death)
         shared = Household(
-            keys.economy, chain, keys.labour, self.government, budget_of(keys), keys.formulas.terms
+            self._economy_of_households(),
+            chain,
+            keys.labour,
+            self.government,
+            budget_of(keys),
+            keys.formulas.terms,
         )
         if not keys.types:
             return (replace(shared, named=self._named("")) if shared.own_terms else shared,)
@@ -245,7 +279,8 @@ def inputs_of(scenario: Scenario) -> Inputs:
     formulas = scenario.formulas
     inputs = Inputs(scenario, formulas.of_keys)
     names = [*formulas.aggregates, *(one.name for one in formulas.of_keys if "." not in one.name)]
-    if not names:
+    guesses = {name: one.guess for name, one in (scenario.unknowns or {}).items()}
+    if not (names or guesses):
         return inputs
-    inputs = replace(inputs, aggregates=dict.fromkeys(names, 1.0))
-    return inputs.with_keys(dict.fromkeys(formulas.aggregates, 1.0), is_whole=False)
+    inputs = replace(inputs, aggregates=dict.fromkeys(names, 1.0) | guesses)
+    return inputs.with_keys(dict.fromkeys(formulas.aggregates, 1.0) | guesses, is_whole=False)

@@ -1,9 +1,10 @@
-"""The market for assets, in three forms. B is the public debt.
+"""The market for assets, in four forms. B is the public debt.
 
 Given prices    r and y are given, and households can hold any amount.
 Huggett         mean wealth = B + a fixed supply of bonds.
 Aiyagari        mean wealth = B + K, where a firm makes Y = Z·K^α·L^(1−α), and pays
                 r = α·Y/K − δ and the wage y = (1 − α)·Y/L.
+The user's own  mean wealth = the formula ``assets``, which must count any debt itself.
 
 Where productivity grows at the rate g, assets must grow as fast only to keep up with the trend.
 """
@@ -13,9 +14,10 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
+from simpol.config.government import DEBT
 from simpol.errors import NoValue
 from simpol.model.equations import Equations, Gap, Price
-from simpol.model.government import DEBT, spending
+from simpol.model.government import spending
 from simpol.model.household import INTEREST_RATE, WAGE
 from simpol.model.inputs import Inputs
 from simpol.model.means import LABOUR, WEALTH, Means
@@ -31,6 +33,7 @@ class Market(Equations, ABC):
     # The statistics that say most about it. Their bars decide how fine a path's grids must be.
     judged: ClassVar[tuple[str, ...]]
     fixes_mean_wealth: ClassVar[bool] = False  # so that no shock can move it
+    knows_its_goods: ClassVar[bool] = True  # so that ``net_output`` is all that there is
 
     @abstractmethod
     def assets(self, inputs: Inputs, means: Means) -> float:
@@ -63,9 +66,16 @@ class ClearingMarket(Market):
 
     rate: ClassVar[type[Price]] = Price
 
-    @abstractmethod
     def lowest_rate(self, inputs: Inputs) -> float:
         """The floor under the interest rate."""
+
+        def left_at(r: float) -> float:
+            return self.at_rate(r, inputs).left_at_limit
+
+        if left_at(LOWEST_RATE) >= 0 or left_at(0.0) <= 0:
+            return LOWEST_RATE
+        # With a positive a_min, a negative rate eats into the lowest income.
+        return root_between(left_at, LOWEST_RATE, 0.0)
 
     def unknowns(self, inputs: Inputs) -> tuple[Price]:
         """r stays below the rates that make mean wealth infinite, or a_min the natural limit."""
@@ -124,14 +134,17 @@ class Huggett(ClearingMarket):
         assert inputs.market
         return inputs.market.bond_supply
 
-    def lowest_rate(self, inputs: Inputs) -> float:
-        def left_at(r: float) -> float:
-            return self.at_rate(r, inputs).left_at_limit
 
-        if left_at(LOWEST_RATE) >= 0 or left_at(0.0) <= 0:
-            return LOWEST_RATE
-        # With a positive a_min, a negative rate eats into the lowest income.
-        return root_between(left_at, LOWEST_RATE, 0.0)
+class OwnMarket(ClearingMarket):
+    """The user's equations say what the assets are, and where goods come from."""
+
+    asset, judged, knows_its_goods = "assets", ("r",), False
+
+    def assets(self, inputs: Inputs, means: Means) -> float:
+        return inputs.own_assets() - inputs[DEBT]
+
+    def outcomes(self, inputs: Inputs, means: Means) -> dict[str, float]:
+        return {}
 
 
 @dataclass(frozen=True)
@@ -222,4 +235,4 @@ class Aiyagari(ClearingMarket):
         return outcomes
 
 
-MARKETS: dict[str, Market] = {"huggett": Huggett(), "aiyagari": Aiyagari()}
+MARKETS: dict[str, Market] = {"huggett": Huggett(), "aiyagari": Aiyagari(), "own": OwnMarket()}

@@ -10,13 +10,19 @@ The goods market is no part of F. By Walras's law it must then clear, so it serv
 """
 
 import math
+import re
 from collections import ChainMap
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
+from simpol.config.formula import Formula
+from simpol.config.government import DEBT, OWN
+from simpol.config.keys import declaration_of, is_on_a_diagonal, parameter_named_by
+from simpol.config.own import KINDS_OF_TERM
 from simpol.config.scenario import Scenario
+from simpol.config.variables import Kind
 from simpol.errors import NoValue
 from simpol.model import government
 from simpol.model.budget import Account
@@ -27,6 +33,7 @@ from simpol.model.inputs import Inputs, inputs_of
 from simpol.model.markets import MARKETS, GivenPrices, Market
 from simpol.model.means import CONSUMPTION, HOURS, LABOUR, Means, any_means, rough_means, total_of
 from simpol.model.outcomes import keys_reported, name_as_a_statistic
+from simpol.model.own_equations import Moment, OwnEquations, anchored
 
 
 @dataclass(frozen=True)
@@ -36,13 +43,15 @@ class Model:
     given: Inputs
     market: Market
     feedback: Feedback | None = None  # if the user's formulas name aggregates
+    own: OwnEquations | None = None
+    checks: tuple[Formula, ...] = ()  # the user's, which are never imposed
     held: frozenset[str] = frozenset()  # the keys of any unknowns that are taken as given for now
 
     @cached_property
     def equations(self) -> tuple[Equations, ...]:
-        """Any feedback, the market's set, and the government's if there is one."""
+        """The user's set, any feedback, the market's set, and the government's if there is one."""
         fiscal = government.Government() if self.given.has_government else None
-        return tuple(one for one in (self.feedback, self.market, fiscal) if one)
+        return tuple(one for one in (self.own, self.feedback, self.market, fiscal) if one)
 
     @cached_property
     def unknowns(self) -> tuple[Unknown, ...]:
@@ -74,6 +83,7 @@ class Model:
             outcomes |= {name: means[name] for name in (HOURS, LABOUR)}
         for one in reversed(self.equations):
             outcomes |= one.outcomes(inputs, means)
+        outcomes |= {name: inputs[name] for name in inputs.keys.unknowns or ()}
         outcomes |= {name_as_a_statistic(key): inputs[key] for key in formulas.found_keys}
         return outcomes | {term.name: means[term.name] for term in formulas.terms}
 
@@ -96,9 +106,28 @@ class Model:
         given = self.given.with_keys(values, is_whole=False)
         return replace(self, given=given, held=self.held.union(values))
 
-    def around(self, steady: Inputs) -> Self:
-        """The economy through time, near the steady state that has these inputs."""
-        return replace(self, given=steady.through_time()) if steady.formulas else self
+    def at(self, inputs: Inputs, means: Means) -> Moment:
+        """Every number that an equation may name, at these inputs and means."""
+        return Moment(inputs, means, self.outcomes_on_a_path)
+
+    def around(self, first: Moment, final: Moment) -> Self:
+        """The economy through time, from the first steady state to its own, which is the final."""
+        formulas = final.inputs.keys.formulas
+        if not (final.inputs.formulas or formulas.of_the_model):
+            return self
+        given = final.inputs.through_time()
+        given = replace(given, formulas=anchored(given.formulas, first, final))
+        own = self.own and self.own.through_time(first, final)
+        return replace(self, given=given, own=own, checks=anchored(self.checks, first, final))
+
+    def revaluation(self, first: Inputs, at_the_news: Inputs) -> float:
+        """The factor on everyone's wealth at time 0. Only a jump that the assets name moves it."""
+        if not (jumps := at_the_news.keys.jumps_in_assets):
+            return 1.0
+        revalued = first
+        for name in jumps:
+            revalued = revalued.with_only(name, at_the_news[name])
+        return revalued.own_assets() / first.own_assets()
 
     def _with_unknowns(
         self, values: dict[str, float], given: Inputs, is_whole: bool = True
@@ -131,6 +160,32 @@ class Model:
     def others(self) -> list[Unknown]:
         """The unknowns that have no search of their own, since they have no bounds."""
         return [one for one in self.unknowns if not isinstance(one, Price | Instrument)]
+
+    @property
+    def judged(self) -> list[str]:
+        """The statistics whose bars decide how fine a path's grids must be."""
+        own = [one.name for one in self.others if self.own or one.key == DEBT]
+        return list(dict.fromkeys([*self.market.judged, *own]))
+
+    @property
+    def fixes_mean_wealth(self) -> bool:
+        """Whether no shock can move it."""
+        return self.market.fixes_mean_wealth and DEBT not in self.given.keys.determined_keys
+
+    @property
+    def knows_its_budget(self) -> bool:
+        """Whether the government's budget is the built-in one, and not one of the user's equations."""
+        return self.given.government.balance != OWN
+
+    @property
+    def knows_its_goods(self) -> bool:
+        """Whether ``goods_market`` has all the goods and their uses. If not, the user may check."""
+        return self.market.knows_its_goods and self.knows_its_budget
+
+    @cached_property
+    def keys_of_households(self) -> list[str]:
+        """The keys and aggregates that follow the unknowns, and that the households face."""
+        return faced_by_households(self.given.keys.formulas.moved_by(self.found_keys), self.given)
 
     @cached_property
     def first_inputs(self) -> Inputs:
@@ -179,6 +234,26 @@ class Model:
         return self.household.levels.size == 1 and not (is_spread_out or has_own_return)
 
 
+def faced_by_households(
+    references: Iterable[str], inputs: Inputs, kinds: Container[str] = KINDS_OF_TERM
+) -> list[str]:
+    """Those that stand in the households' problem themselves, or in a term of these kinds."""
+    terms = (term for term in inputs.keys.formulas.terms if term.kind in kinds)
+    in_terms = {name for term in terms for name in term.tree.names}
+
+    def is_faced(reference: str) -> bool:
+        if "." not in reference:
+            return reference in in_terms and reference in inputs.aggregates
+        if in_terms & {reference, re.sub(r"^types\.[^.]*\.", "", reference)}:
+            return True
+        key = declaration_of(reference)
+        if key is None or parameter_named_by(reference) or is_on_a_diagonal(reference):
+            return False
+        return key.reaches_households and key.kind is not Kind.STOCK
+
+    return sorted(filter(is_faced, references))
+
+
 def _own_outcomes(inputs: Inputs, statistics: Mapping[str, float]) -> dict[str, float]:
     """Those of the user's outcomes that name only keys and these statistics. One may be NaN."""
     own: dict[str, float] = {}
@@ -195,7 +270,10 @@ def _own_outcomes(inputs: Inputs, statistics: Mapping[str, float]) -> dict[str, 
 def model_of(scenario: Scenario) -> Model:
     """The economy that a scenario describes."""
     market = MARKETS[scenario.market.kind] if scenario.market else GivenPrices()
-    model = Model(inputs_of(scenario), market)
+    model = Model(inputs_of(scenario), market, checks=scenario.formulas.checks)
+    if scenario.unknowns:
+        own = OwnEquations(scenario.formulas.in_steady_states, model.outcomes_on_a_path)
+        model = replace(model, own=own)
     if not (named := scenario.formulas.aggregates):
         return model
     rough = model.aggregates(model.first_inputs, rough_means(model.household))

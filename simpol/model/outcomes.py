@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from simpol.config.equations import STOCK
 from simpol.config.government import FISCAL_KEYS
 from simpol.config.household import Economy
 from simpol.config.keys import declaration_of, parameter_named_by
@@ -46,6 +47,7 @@ NAMES_IN_RESULTS = re.compile(
     r"|reflection_inflow|wealth_beyond|account_label|is_revenue|negative_mass|start_wealth"
     r"|snapshot_density|excess_supply|(search|curve)_(r|supply|demand|instrument|surplus)|knot_time"
     r"|borrowing_limit|(goods|budget)_gap|(long_run_)?(welfare|spending_change)|share_gaining"
+    r"|check|channel|revaluation|consumption_by_channel|check_(gap|passed)"
     r"|welfare_by_(income|quintile|state)|\w+_by_type|\w+_error"
 )
 OF_A_KIND = {  # the unit and the topic of the user's own statistics
@@ -72,12 +74,15 @@ def keys_reported(scenario: Scenario) -> dict[str, str]:
 
 
 def own_variables(scenario: Scenario) -> dict[str, Variable]:
-    """The statistics that the user's formulas add: terms, outcomes, parameters and other keys."""
+    """The statistics that the user's formulas add: terms, outcomes, unknowns and some keys."""
     variables = {}
     for formula in (*scenario.formulas.terms, *scenario.formulas.outcomes):
         unit, topic = OF_A_KIND.get(formula.kind, (Unit.NUMBER, Topic.AGGREGATES))
         plain = Variable(formula.name, unit, topic=topic, roles=Role.LEADING)
         variables[formula.name] = as_labelled(plain, formula.name, scenario)
+    for name, unknown in (scenario.unknowns or {}).items():
+        kind = Kind.STOCK if unknown.kind == STOCK else Kind.FLOW
+        variables[name] = as_labelled(Variable(name, kind=kind, roles=Role.LEADING), name, scenario)
     for name, key in keys_reported(scenario).items():
         if OUTCOMES.get(name) is None or parameter_named_by(key):
             variables[name] = variable_of_key(key, scenario)
@@ -87,6 +92,10 @@ def own_variables(scenario: Scenario) -> dict[str, Variable]:
 def variable_of_key(key: str, scenario: Scenario) -> Variable:
     """The declaration of a dotted key. That of a parameter has the user's title."""
     declared = declaration_of(key) or Variable(key)
+    if place := re.search(r"(\.\d+)+$", key):  # in a list, or a matrix
+        declared = replace(
+            declared, label=f"{declared.label} ({place[0][1:].replace('.', ' to ')})"
+        )
     return as_labelled(declared, parameter_named_by(key), scenario)
 
 

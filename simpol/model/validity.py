@@ -211,7 +211,7 @@ def _problems_of_clearing(market: ClearingMarket, model: Model) -> Iterator[str]
             "there is no equilibrium distribution; add an income section or economy.sigma"
         )
     is_known = not given.keys.formulas.found_keys and not model.others
-    if market.fixes_mean_wealth and is_known:
+    if model.fixes_mean_wealth and is_known:
         _, bonds = market.wealth_and_assets(inputs, any_means(household))
         if bonds <= a_min:
             yield (

@@ -18,4 +18,4 @@ def run(task: Task) -> None:
     data = cycle_dataset(cycle, scenario, section.settings())
     netcdf.write(data, task.output())
     write_series(data, task.output(1))
-    task.warnings.extend(cycle.warnings)
+    task.warnings.extend([*data.attrs["failures"].splitlines(), *cycle.warnings])

@@ -3,7 +3,7 @@
 from simpol.artifacts.household import hjb_variables
 from simpol.artifacts.variables import Variables, grid_coordinates, statistic_variables, variable
 from simpol.equilibrium.solution import Trial
-from simpol.model.government import SPENDING, balancing_key, budget
+from simpol.model.government import balancing_key, budget
 from simpol.model.model import Model, model_of
 from simpol.model.outcomes import name_as_a_statistic
 from simpol.pipeline.job import Task
@@ -26,7 +26,7 @@ def run(task: Task) -> None:
     }
     if model.price:
         variables |= _trial_variables("curve", supply_curve(solution, model, numerics), model)
-    if (key := balancing_key(people.inputs)) != SPENDING:
+    if (key := balancing_key(people.inputs)) in model.found_keys:
         values = [trial.inputs[key] for trial in trials]
         surpluses = [budget(*trial).excess for trial in trials]
         variables["search_instrument"] = variable(name_as_a_statistic(key), values, "search")

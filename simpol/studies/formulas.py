@@ -28,11 +28,11 @@ NOT_OFFERED = (
 
 def problems_of_names(scenario: Scenario) -> Iterator[str]:
     """What can be told before the economy is built."""
-    if not (scenario.formulas.as_written or scenario.parameter_names):
+    if not (scenario.formulas.everything or scenario.own_names):
         return
     yield from _repeated_names(scenario)
     own = scenario.own_names
-    for formula in scenario.formulas.as_written:
+    for formula in scenario.formulas.everything:
         for name in (one for one in formula.tree.names if "." not in one and one not in own):
             if why := _why_no_meaning(name, formula, scenario):
                 yield _about(formula, why)
@@ -41,12 +41,17 @@ def problems_of_names(scenario: Scenario) -> Iterator[str]:
 def problems_of_formulas(scenario: Scenario) -> Iterator[str]:
     """What can be told once it is built, and has its list of statistics."""
     formulas = scenario.formulas
-    if not formulas.as_written:
+    if not formulas.everything:
         return
     offered = statistic_names(model_of(scenario))
     in_steps = {term.name for term in formulas.terms if jumps_with_a_choice(term)}
-    for formula in formulas.as_written:
-        feeds_back = formula.kind != "outcomes" or formula in formulas.of_keys
+    # The outcomes on which the economy rests.
+    needed = {one.name for one in formulas.of_keys}
+    needed.update(*(one.tree.names for one in formulas.of_the_model))
+    for outcome in reversed(formulas.outcomes):
+        needed.update(outcome.tree.names if outcome.name in needed else ())
+    for formula in formulas.everything:
+        feeds_back = formula.kind != "outcomes" or formula.name in needed
         for name in (one for one in formula.tree.names if "." not in one):
             if name in (*OF_A_TERM, *OF_THE_CHOICES) and formula in formulas.terms:
                 continue
@@ -102,7 +107,9 @@ def _is_ours(name: str, scenario: Scenario) -> bool:
     if one.topic is Topic.GOVERNMENT:
         return scenario.has_government
     has_a_firm = market is not None and market.kind == "aiyagari"
-    return has_a_firm or (name == "output" and scenario.labour is not None)
+    return has_a_firm or (
+        name == "output" and bool(scenario.labour) and not scenario.formulas.assets
+    )
 
 
 def _why_no_meaning(name: str, formula: Formula, scenario: Scenario) -> str:

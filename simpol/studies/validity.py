@@ -8,6 +8,7 @@ from simpol.config.reading import read_scenario
 from simpol.config.scenario import Scenario
 from simpol.errors import ConfigError, NoValue
 from simpol.model.validity import economic_problems
+from simpol.studies.equations import problems_of_equations
 from simpol.studies.formulas import problems_of_formulas, problems_of_names
 
 
@@ -24,7 +25,7 @@ def checked_scenario(sections: object, path: str = "", is_whole: bool = True) ->
         scenario = read_scenario(sections, path)
     except ConfigError as error:
         raise ConfigError("\n".join([str(error), *_under(path, missing)])) from None
-    of_names = list(problems_of_names(scenario))
+    of_names = list(problems_of_names(scenario)) or list(problems_of_equations(scenario))
     problems = [*missing, *of_names, *conflicts(scenario)]
     no_economy = (*missing, *of_names, ".government", ".income.newborn", ".parameters")
     if not any(line.startswith(no_economy) for line in problems):

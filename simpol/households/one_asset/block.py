@@ -159,9 +159,10 @@ class OneAsset:
         first: Steady,
         final: Steady,
         guess: Sequence[Array] | None = None,
+        revaluation: float = 1.0,
     ) -> Path:
         """Their path from the first steady state to the final one. Both are on this grid."""
-        return solve_path(inputs, dates, first, final, self.numerics, guess, self.tick)
+        return solve_path(inputs, dates, first, final, self.numerics, guess, self.tick, revaluation)
 
     def linear(self, steady: Steady) -> Linearised:
         """Their behaviour to first order around the steady state."""

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simpol.config.chains import generator
 from simpol.config.numerics import Solver
 from simpol.equilibrium.reduced import NUDGE, Effect
 from simpol.households.one_asset.bellman import Bellman
@@ -23,7 +24,7 @@ from simpol.model.household import Household
 from simpol.model.inputs import Inputs
 from simpol.model.means import CONSUMPTION, amounts, slopes_among_the_rich
 from simpol.numerics.generator import Generator
-from simpol.numerics.grid import Array
+from simpol.numerics.grid import Array, Mask
 
 LARGEST_NUDGE = 1e-3  # to a household's cash flow, relative to its consumption
 FEW = 1e-6  # a share of the households that is too small to matter to any response
@@ -36,6 +37,7 @@ class _Nudged(NamedTuple):
     hamiltonian: Array  # the right side of the HJB, less the left
     generator: Generator
     amounts: Array  # what each household adds to each of the means
+    births: Array
 
 
 class Derivatives:
@@ -95,9 +97,16 @@ class Derivatives:
                 change_in_amounts = (high.amounts - low.amounts)[:, is_done]
                 change_in_rates = high.generator.slope_from(low.generator, 2 * step)
             source += arrivals(change_in_rates, self.mass * is_done)
+            source += self._between_incomes(high, low, is_done) / (2 * step)
             direct += change_in_amounts @ self.mass[is_done] / (2 * step)
             is_left, step = is_left & ~is_done, step / 100
         return Effect(flow, source, direct)
+
+    def _between_incomes(self, high: _Nudged, low: _Nudged, is_counted: Mask) -> Array:
+        """The difference that the rates between income states make to the arrivals at each state."""
+        rates = generator(high.generator.jumps - low.generator.jumps)
+        births = self.problem.death * self.mass.sum() * (high.births - low.births)
+        return rates.T @ (self.mass * is_counted) + births * is_counted
 
     def _amounts(self, household: Household, c: Array) -> Array:
         """By (mean, income, wealth): what each household adds to it, with reflection left out."""
@@ -121,7 +130,13 @@ class Derivatives:
         policy = Policy(problem, c, problem.drift(c), self.policy.is_second_order)
         each = self._amounts(household, c)
         each[self.names.index(CONSUMPTION)] = policy.net_consumption
-        return _Nudged(problem.cash_flow, self._hamiltonian(problem, c), generator_of(policy), each)
+        return _Nudged(
+            problem.cash_flow,
+            self._hamiltonian(problem, c),
+            generator_of(policy),
+            each,
+            problem.births,
+        )
 
     def _hamiltonian(self, problem: Problem, c: Array) -> Array:
         scheme = "second_order" if self.policy.is_second_order else "hybrid"

@@ -22,10 +22,11 @@ import numpy as np
 from simpol.equilibrium.reduced import Effect, Output, Reduced, ShiftOfPlans
 from simpol.households.one_asset.derivatives import Derivatives, arrivals
 from simpol.households.one_asset.influence import influences
+from simpol.households.one_asset.revaluation import change_in_mass
 from simpol.households.one_asset.steady import Steady
 from simpol.model.household import Household
 from simpol.model.inputs import Inputs
-from simpol.model.means import CONSUMPTION
+from simpol.model.means import CONSUMPTION, WEALTH
 from simpol.numerics.elimination import Resolvent
 from simpol.numerics.exponentials import Exponentials
 from simpol.numerics.generator import Generator
@@ -72,9 +73,13 @@ class Linearised:
         forgone = [one.policy.consumption - one.policy.net_consumption for one in self.types]
         return Output(amount, by_c, spike=-of_consumption * _flat(forgone))
 
-    def varies(self, mean: int) -> bool:
-        """Whether that mean's amount varies with wealth. The shares of incomes never move."""
-        return any(np.ptp(one.amounts[mean], axis=-1).any() for one in self.types)
+    def varies(self, mean: int, effects: Sequence[Effect]) -> bool:
+        """Whether that mean's amount varies with wealth; or with income, if its shares move."""
+        if any(np.ptp(one.amounts[mean], axis=-1).any() for one in self.types):
+            return True
+        sources = [effect.source.reshape(self.shape) for effect in effects]
+        shares_move = any(abs(k.sum(axis=-1)).max() > 1e-9 * abs(k).sum() for k in sources)
+        return shares_move and any(np.ptp(one.amounts[mean]) for one in self.types)
 
     def other_outputs(self) -> dict[str, Output | str]:
         """Each measure of inequality that has a linear response; or why it is undefined."""
@@ -145,7 +150,18 @@ class Linearised:
             mass_basis=mass_basis,
             by_consumption=by_consumption,
             by_source=by_source,
+            revalued=self._revalued(mass_basis, behind),
         )
+
+    def _revalued(self, mass_basis: Array, behind: Exponentials) -> Array:
+        """It is scaled so that the reduced model's own mean wealth jumps by just what it should."""
+        if not self.steady.inputs.keys.jumps_in_assets:
+            return np.zeros(len(mass_basis))
+        nodes = self.steady.wealth
+        change = _flat([change_in_mass(nodes, one.mass) for one in self.types])
+        wealth = self._centred(self._output_of_wealth(nodes).amount)
+        as_reduced = behind.start @ behind.of_a_function(wealth, self._surviving) @ change
+        return mass_basis @ change * (self.steady.means[WEALTH] / as_reduced)
 
     @cached_property
     def slowest_rate(self) -> float:

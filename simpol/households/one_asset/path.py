@@ -24,6 +24,7 @@ from simpol.households.one_asset.hjb import HjbSolution, backward, fell_back
 from simpol.households.one_asset.policy import Policy
 from simpol.households.one_asset.population import Population
 from simpol.households.one_asset.problem import Problem, problem_of
+from simpol.households.one_asset.revaluation import read_at, revalued
 from simpol.households.one_asset.steady import Steady
 from simpol.households.one_asset.thresholds import Nodes, check_cliffs_stay
 from simpol.model.household import BORROWING_LIMIT, Household
@@ -45,8 +46,10 @@ class Path:
     first: Steady
     final: Steady
     people: list[Population]  # at the end of each step
-    values: list[Array]  # at time 0, by type, in the units of the final steady state's
+    # At time 0, by type, and by the wealth before the news; in the final steady state's units.
+    values: list[Array]
     solver: Solver
+    revaluation: float = 1.0  # the factor on all wealth at time 0
 
     @property
     def means(self) -> list[Means]:
@@ -82,6 +85,7 @@ def solve_path(
     numerics: Numerics,
     guess: Sequence[Array] | None,
     tick: Callable[[], None],
+    revaluation: float = 1.0,
 ) -> Path:
     """The path at these inputs. ``guess`` has the drifts in each step at nearby ones."""
     tolerances = {"tol_foc": STEP_TOLERANCE, "tol_hjb": STEP_TOLERANCE}
@@ -96,11 +100,14 @@ def solve_path(
         values.append(value)
 
     people, parts = [], first.parts
+    if revaluation != 1:
+        parts = tuple(revalued(revaluation, part) for part in parts)
+        values = [read_at(revaluation, first.wealth, value) for value in values]
     for n, dt in enumerate(dates.lengths.tolist()):
         pairs = zip(parts, policies, strict=True)
         parts = tuple(forward(part, by_step[n], dt) for part, by_step in pairs)
         people.append(Population(parts, inputs[n]))
-    return Path(dates, first, final, people, values, numerics.solver)
+    return Path(dates, first, final, people, values, numerics.solver, revaluation)
 
 
 def _plans(

@@ -17,16 +17,19 @@ from simpol.bars.refinement import PATH_TARGET, refine
 from simpol.bars.richardson import WithBars, extrapolate_in_time, raised_to_nearby_bars
 from simpol.config.dynamics import Shock
 from simpol.config.keys import parameter_named_by
+from simpol.config.own import KINDS_OF_TERM
 from simpol.config.scenario import Scenario
 from simpol.config.variables import Kind, Topic
+from simpol.equilibrium.channels import REVALUATION, Channels
 from simpol.equilibrium.determinacy import check_determinacy
-from simpol.equilibrium.responses import Impulse, Responses
+from simpol.equilibrium.linear import LinearEconomy
+from simpol.equilibrium.responses import Impulse, OnDates, Responses
 from simpol.errors import OF_ACCURACY, ConfigError, NotConverged
 from simpol.households.one_asset.block import Solution
 from simpol.households.one_asset.estimates import unresponsive_tail
 from simpol.households.statistics import STATISTICS, statistics_in
-from simpol.model.means import WEALTH
-from simpol.model.model import Model, model_of
+from simpol.model.means import CONSUMPTION, LABOUR, WEALTH
+from simpol.model.model import Model, faced_by_households, model_of
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array, Mask
 from simpol.progress import Progress
@@ -40,8 +43,10 @@ from simpol.studies.dynamics.experiment import (
 )
 from simpol.studies.dynamics.grids import Ends, Grids
 from simpol.studies.dynamics.moments import Integral, Moments, extrapolated_moments
+from simpol.studies.dynamics.own_checks import IN_A_CYCLE, Verdict, verdicts
 from simpol.studies.dynamics.size import first_horizon, longer
 from simpol.studies.dynamics.summary import (
+    moves_labour,
     of_households_on_paths,
     outcomes_through_time,
     stocks_among,
@@ -61,13 +66,16 @@ class Cycle:
     dates: Dates
     curves: WithBars  # by (knot, shock, statistic)
     moments: Moments
+    channels: list[str]
+    by_channel: WithBars  # the parts of consumption's response, by (knot, shock, channel)
+    checks: list[Verdict]
     points: int
     undefined: dict[str, str]
     warnings: list[str]
 
-    def at(self, times: Array) -> WithBars:
-        """The responses by (time, shock, statistic)."""
-        value, error = self.curves
+    def at(self, times: Array, curves: WithBars) -> WithBars:
+        """Some of its curves, by time in place of knot."""
+        value, error = curves
         return WithBars(self.dates.at(times, value), self.dates.bound_at(times, error))
 
 
@@ -79,6 +87,8 @@ class Level(NamedTuple):
     names: list[str]
     by_step: Array  # by (step, shock, statistic)
     undefined: dict[str, str]
+    responses: Responses
+    on_dates: OnDates
 
 
 class Extrapolated(NamedTuple):
@@ -112,7 +122,8 @@ def solve_cycle(scenario: Scenario, shocks: Mapping[str, Shock], progress: Progr
             "spike, or a tail's exponent is near 1; balance the budget by transfer or spending, or "
             "lower economy.return_sd"
         )
-    coarsest, (steady, dates, names, _, undefined) = levels[0], levels[-1]
+    coarsest, (steady, dates, names, _, undefined, *_) = levels[0], levels[-1]
+    sizes = channels_of(shocks, levels[-1].responses.economy)
     integral = Integral.over(dates, np.array([_rate_of(shock) for shock in shocks.values()]))
 
     def results_of_a_neighbour(nearby: Scenario) -> dict[str, Array]:
@@ -120,18 +131,23 @@ def solve_cycle(scenario: Scenario, shocks: Mapping[str, Shock], progress: Progr
             iter(grids.for_neighbours([model_of(nearby)], coarsest.steady.people.wealth.size))
         )
         responses = _responses(shocks, ends, grids.halvings_asked_for)
-        by_step = _level(responses, ends, coarsest.dates).by_step
-        response = coarsest.dates.on_knots_of(dates, by_step)
-        return {"response": response} | integral.moments_on_a_level(response)
+        level = _level(responses, ends, coarsest.dates)
+        response = coarsest.dates.on_knots_of(dates, level.by_step)
+        results = {"response": response, "channels": _by_channel(level, sizes, dates)}
+        return results | integral.moments_on_a_level(response)
 
-    carried, tail = (
-        carried_errors([scenario], results_of_a_neighbour),
-        unresponsive_tail(steady.people),
-    )
+    carried = carried_errors([scenario], results_of_a_neighbour)
+    tail = unresponsive_tail(steady.people)
     rounding = _rounding(names, model)
     moments = extrapolated_moments(by_level, curves.error, integral, rounding, tail.share, carried)
     of_the_tail = tail.share * abs(curves.value).max(axis=0)
     curves = WithBars(curves.value, curves.error + of_the_tail + carried.get("response", 0))
+
+    parts = [_by_channel(level, sizes, dates) for level in levels[-3:]]
+    value, error = _with_bars(parts, bool(steady.people.problem.thresholds))
+    error += tail.share * abs(value).max(axis=0) + rounding[names.index(CONSUMPTION)]
+    by_channel = WithBars(value + 0.0, error + carried.get("channels", 0))
+    channels = [*sizes, *[REVALUATION] * bool(scenario.jumps_in_assets)]
 
     points = steady.people.wealth.size
     warnings = economy_warnings(steady, model, numerics) + tail.warnings
@@ -141,7 +157,31 @@ def solve_cycle(scenario: Scenario, shocks: Mapping[str, Shock], progress: Progr
         for name, share in shortfalls.items()
     ]
     warnings += _vast_shocks(scenario, shocks, steady.people.problem.unit)
-    return Cycle(names, list(shocks), dates, curves, moments, points, undefined, warnings)
+    checks = _verdicts(levels[-3:], model)
+    return Cycle(
+        *(names, list(shocks), dates, curves, moments, channels, by_channel),
+        *(checks, points, undefined, warnings),
+    )
+
+
+def channels_of(shocks: Iterable[str], economy: LinearEconomy) -> dict[str, float]:
+    """Each key by which the shocks or the unknowns reach the households, with its typical size."""
+    model, inputs = economy.model, economy.steady.inputs
+    moved = moved_with([*shocks, *model.found_keys], inputs.keys)
+    keys = faced_by_households(moved, inputs, [k for k in KINDS_OF_TERM if k != "means"])
+    return {key: typical_size(key, inputs[key], economy.coordinates.income) for key in keys}
+
+
+def _by_channel(level: Level, sizes: Mapping[str, float], dates: Dates) -> Array:
+    """A level's parts of consumption, by (knot, shock, channel) on these finer dates."""
+    parts = Channels(level.responses, sizes).on(level.dates, level.on_dates.unknowns)
+    return level.dates.on_knots_of(dates, parts.swapaxes(1, 2))
+
+
+def _verdicts(three: list[Level], model: Model) -> list[Verdict]:
+    gaps = [(level.dates, level.on_dates.check_gaps.swapaxes(1, 2)) for level in three]
+    largest = np.transpose([abs(k).max(axis=(0, 1)) for k in three[-1].on_dates.check_terms])
+    return verdicts(model.checks, gaps, IN_A_CYCLE * largest + allowances.LINEAR_ROUNDING)
 
 
 def _rate_of(shock: Shock) -> float:
@@ -178,6 +218,7 @@ def _responses(shocks: Mapping[str, Shock], ends: Ends, halvings: int) -> Respon
         impulses.append(Impulse(Nudge(model.given, key), size, shock.sd, _rate_of(shock)))
     moved = moved_with(shocks, model.given.keys)
     shocked = [name for name, key in model.keys_reported.items() if key in moved]
+    shocked += [LABOUR] if moves_labour([*shocks, *model.found_keys], model.given.keys) else []
     outcomes = list(dict.fromkeys([*outcomes_through_time(model), *shocked]))
     fastest = 16 * 2**halvings * max(1, *(one.rate for one in impulses))
     economy, stocks = ends.linear_economy(), stocks_among(outcomes, model)
@@ -185,14 +226,15 @@ def _responses(shocks: Mapping[str, Shock], ends: Ends, halvings: int) -> Respon
 
 
 def _level(responses: Responses, ends: Ends, dates: Dates) -> Level:
-    by_name = responses.on(dates)
-    if ends.model.market.fixes_mean_wealth:  # what is left is rounding
+    on_dates = responses.on(dates)
+    by_name = on_dates.by_name
+    if ends.model.fixes_mean_wealth:  # what is left is rounding
         by_name[WEALTH] = np.zeros_like(by_name[WEALTH])
     names = responses.outcomes + [name for name in of_households_on_paths() if name in by_name]
     by_step = np.stack([by_name[name] for name in names], axis=-1)
     no_value = [name for name in responses.outcomes if np.isnan(by_name[name]).any()]
     undefined = responses.undefined | dict.fromkeys(no_value, "its formula has no value there")
-    return Level(ends.final, dates, names, by_step, undefined)
+    return Level(ends.final, dates, names, by_step, undefined, responses, on_dates)
 
 
 def _rounding(names: list[str], model: Model) -> Array:
@@ -211,7 +253,7 @@ def _has_faded(level: Level, model: Model) -> bool:
     those, and may be only rounding, which never fades."""
     sizes = abs(level.by_step)
     allowed = allowances.LEFT_AT_THE_HORIZON * sizes.max(axis=0) + _rounding(level.names, model)
-    counts = np.logical_or(np.isin(level.names, model.market.judged), _is_inequality(level.names))
+    counts = np.logical_or(np.isin(level.names, model.judged), _is_inequality(level.names))
     return not ((sizes[-1] > allowed) & counts).any()
 
 
@@ -224,14 +266,8 @@ def extrapolated_responses(levels: list[Level], model: Model) -> Extrapolated:
     """
     dates, names = levels[-1].dates, levels[-1].names
     by_level = [level.dates.on_knots_of(dates, level.by_step) for level in levels[-3:]]
-    value, error = extrapolate_in_time(by_level, allowances.ONE_COARSE_STEP)
-    error = raised_to_nearby_bars(error)
-    largest, rounding = abs(value).max(axis=0), _rounding(names, model)
-    error += abs(by_level[-1][-1]) + allowances.OF_THE_LARGEST_RESPONSE * largest
-    if levels[-1].steady.people.problem.thresholds:
-        of_the_change, of_the_response = allowances.RESPONSE_AT_A_THRESHOLD
-        error += of_the_change * abs(by_level[1] - by_level[0]).max(axis=0)
-        error += of_the_response * largest
+    value, error = _with_bars(by_level, bool(levels[-1].steady.people.problem.thresholds))
+    rounding = _rounding(names, model)
     error += np.where(error > 0, rounding, 0.0)
     error += allowances.OF_THE_WIDEST_ON_INEQUALITY * error.max(axis=0) * _is_inequality(names)
     statistics = statistics_in(model.given.keys)
@@ -240,12 +276,22 @@ def extrapolated_responses(levels: list[Level], model: Model) -> Extrapolated:
     error[0][:, cannot_jump] *= 0
 
     shortfalls = {}
-    for name in model.market.judged:
+    for name in model.judged:
         k = names.index(name)
         response, bar = abs(value[..., k]).max(axis=0), error[..., k].max(axis=0)  # by shock
         if (is_wide := bar > PATH_TARGET * response + 2 * rounding[k]).any():
             shortfalls[name] = float((bar / (response + rounding[k]))[is_wide].max())
     return Extrapolated(levels, by_level, WithBars(value + 0.0, error), shortfalls)  # with no −0
+
+
+def _with_bars(three: list[Array], has_thresholds: bool) -> WithBars:
+    value, error = extrapolate_in_time(three, allowances.ONE_COARSE_STEP)
+    error, largest = raised_to_nearby_bars(error), abs(value).max(axis=0)
+    error += abs(three[-1][-1]) + allowances.OF_THE_LARGEST_RESPONSE * largest
+    if has_thresholds:
+        of_the_change, of_the_response = allowances.RESPONSE_AT_A_THRESHOLD
+        error += of_the_change * abs(three[1] - three[0]).max(axis=0) + of_the_response * largest
+    return WithBars(value, error)
 
 
 def _vast_shocks(scenario: Scenario, shocks: Mapping[str, Shock], income: float) -> Iterator[str]:

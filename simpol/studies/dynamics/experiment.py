@@ -11,7 +11,7 @@ from simpol.config.dynamics import KeyPath
 from simpol.config.government import Government
 from simpol.config.keys import declaration_of, is_a_stock
 from simpol.config.scenario import Scenario
-from simpol.config.variables import Kind
+from simpol.config.variables import Kind, OwnParameter
 from simpol.model.household import BORROWING_LIMIT
 from simpol.model.inputs import Inputs
 from simpol.model.model import Model, model_of
@@ -70,9 +70,7 @@ class Nudge:
 
 def typical_size(key: str, value: float, income: float) -> float:
     """A size beside which a change in a key that can move is small or large."""
-    declaration = declaration_of(key)
-    assert declaration
-    return declaration.typical_size(value, income)
+    return (declaration_of(key) or OwnParameter(key)).typical_size(value, income)
 
 
 @dataclass(frozen=True)
@@ -159,13 +157,13 @@ class Experiment:
         }
         return Dates.spanning(horizon, 1 / max([1, *self.rates]), self.corners, jumps)
 
-    def given(self, dates: Dates, first: Inputs, final: Inputs) -> list[Inputs]:
+    def given(self, dates: Dates, first: Inputs, final: Inputs, at_rest: Inputs) -> list[Inputs]:
         """The keys of each step, but for the unknowns, between steady states with these inputs.
 
         A stock has the value of the step's end, and its growth over the step. Any other key has
         the value of the step's middle. A stock must join the two steady states of this very grid.
+        ``at_rest`` has the keys of the final economy through time.
         """
-        at_rest = self.models[1].around(final).given
         if not self.paths:
             return [at_rest] * dates.ends.size
         values, growth = {}, {}

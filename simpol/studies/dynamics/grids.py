@@ -118,7 +118,8 @@ class Grids:
                 is_sound = not any(one.people.fell_back(solver) for one in solutions)
             if is_sound or not may_pass_over:
                 may_pass_over = 0
-                model = self.models[-1].around(solutions[-1].inputs)
+                first, final = (self.models[k].at(*solutions[k].trial) for k in (0, -1))
+                model = self.models[-1].around(first, final)
                 yield Ends(households, solutions[0], solutions[-1], model)
             else:
                 may_pass_over -= 1

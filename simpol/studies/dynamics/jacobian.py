@@ -2,7 +2,7 @@
 period s, at given prices. Time has no error, and three grids give that of wealth."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -23,7 +23,7 @@ from simpol.errors import ConfigError
 from simpol.households.one_asset.estimates import unresponsive_tail
 from simpol.households.one_asset.linear import Linearised
 from simpol.model.means import OF_CHOICES, WEALTH
-from simpol.model.model import model_of
+from simpol.model.model import Model, model_of
 from simpol.model.terms import jumps_with_a_choice
 from simpol.numerics.grid import Array
 from simpol.studies.carried import carried_errors
@@ -103,7 +103,7 @@ class _OneGrid:
     def __init__(self, asked: JacobianSettings, ends: Ends) -> None:
         people = ends.final.people
         self.asked, self.households = asked, ends.households.linear(people)
-        self.effects = [_effect_of(key, self.households) for key in asked.inputs]
+        self.effects = [_effect_of(key, self.households, ends.model) for key in asked.inputs]
         weights = np.array([[float(k == name) for k in people.means] for name in asked.outputs])
         self.outputs = [self.households.output(row) for row in weights]
         self.direct = weights @ np.array([effect.direct for effect in self.effects]).T
@@ -116,9 +116,9 @@ class _OneGrid:
         return by_period(reduced, direct, is_stock, asked.periods, asked.period)
 
 
-def _effect_of(key: str, households: Linearised) -> Effect:
+def _effect_of(key: str, households: Linearised, model: Model) -> Effect:
     """What the key does at once, while every unknown keeps its value. Formulas follow the key."""
-    steady = households.steady.inputs.through_time()
+    steady = replace(households.steady.inputs, formulas=model.given.formulas)
     size = typical_size(key, steady[key], steady.household.typical_income)
     return households.effect_of(Nudge(steady, key), size)
 

@@ -3,7 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from simpol.bars.allowances import LEFT_AT_THE_HORIZON
+from simpol.config.equations import STOCK
 from simpol.equilibrium.failures import TooCoarse
 from simpol.equilibrium.path import CLEARED, Cleared, PathSearch
 from simpol.errors import ConfigError, NotConverged
@@ -34,7 +37,7 @@ class PathLevels:
         while True:
             try:
                 for number, level in enumerate(self._levels()):
-                    if self._widens(level.path) or self._lengthens(level.path, number):
+                    if self._widens(level.path) or self._lengthens(level, number):
                         break
                     yield level
                 else:
@@ -66,7 +69,7 @@ class PathLevels:
             self.progress.begin(stage, dates.ends.size * len(first.parts))
 
             households = replace(ends.households, tick=self.progress.tick)
-            given = self.experiment.given(dates, first.inputs, final.inputs)
+            given = self.experiment.given(dates, first.inputs, final.inputs, ends.model.given)
             search = PathSearch(ends.model, households, given, dates, first, final)
             guess = _extrapolated(solved[-2:], dates) if solved else search.first_guess()
             level = search.solve(linear, guess)
@@ -91,13 +94,17 @@ class PathLevels:
         self.grids = self.grids.wider()
         return True
 
-    def _lengthens(self, path: Path, number: int) -> bool:
+    def _lengthens(self, level: Cleared[Path], number: int) -> bool:
         """Lengthen the horizon if the path has not arrived, and say whether that was needed."""
-        distances = path.distances_from_the_end()
+        path, distances = level.path, level.path.distances_from_the_end()
         rounding = 10 * CLEARED * max(path.final.gross_wealth, path.final.problem.unit)
         # A finer level need not undo all the coarser ones for a little.
         allowed = LEFT_AT_THE_HORIZON * (10 if number else 1)
-        if distances[-1] <= allowed * distances.max() + rounding:
+        # A stock of the user's may be slower than wealth.
+        is_a_stock = [one.kind == STOCK for one in self.experiment.models[1].unknowns]
+        stocks = abs(level.x[:, np.array(is_a_stock, dtype=bool)])
+        have_arrived = (stocks[-1] <= allowed * stocks.max(axis=0) + 10 * CLEARED).all()
+        if have_arrived and distances[-1] <= allowed * distances.max() + rounding:
             return False
         self.horizon = longer(self.horizon)
         return True

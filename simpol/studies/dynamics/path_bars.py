@@ -58,6 +58,7 @@ def extrapolated_path(
             value[:, k], error[:, k] = after.value[k], 0.0
         if any(name in level.undefined for level in three):
             value[:, k] = error[:, k] = np.nan
+    own_error[0] *= _at_the_news(list(statistics.values()))
     return ExtrapolatedPath(WithBars(value, error), own_error)
 
 
@@ -72,17 +73,22 @@ def _blend(first: Array, final: Array, dates: Dates) -> Array:
     return final + weight_of_first * (first - final)
 
 
+def _at_the_news(statistics: list[Statistic]) -> Array:
+    """By statistic: the factor on its bar at time 0."""
+    is_sure = [one.kind is Kind.STOCK or Role.HEADLINE in one.roles for one in statistics]
+    return np.where(is_sure, 1.0, allowances.AT_THE_NEWS)
+
+
 def _with_allowances(
     value: Array, error: Array, statistics: list[Statistic], dates: Dates
 ) -> Array:
     is_inequality = np.array([one.topic is Topic.INEQUALITY for one in statistics])
-    is_headline = np.array([Role.HEADLINE in one.roles for one in statistics])
     can_jump = np.array([one.kind is not Kind.STOCK for one in statistics])
 
     bars = raised_to_nearby_bars(error)
     bars += allowances.OF_THE_WIDEST_ON_INEQUALITY * error.max(axis=0) * is_inequality
     bars += allowances.OF_THE_MOVE * np.ptp(value, axis=0)
-    bars[0, can_jump & ~is_headline] *= allowances.AT_THE_NEWS
+    bars[0] *= _at_the_news(statistics)
     for before in np.flatnonzero(np.diff(dates.knots) == 0):  # the first knot of each corner
         jump = abs(value[before + 1] - value[before])
         small_jump = np.minimum(jump, allowances.SMALL_JUMP * abs(value[before]))

@@ -9,6 +9,7 @@ import numpy as np
 from simpol.bars.allowances import OF_NEWTONS_NEXT_STEP
 from simpol.config.government import balancing_keys
 from simpol.config.numerics import Numerics
+from simpol.config.scenario import Scenario
 from simpol.config.variables import Kind, Role, Topic
 from simpol.equilibrium.path import Cleared
 from simpol.households.one_asset.estimates import error_from_targets, misplaced_wealth
@@ -58,6 +59,9 @@ class Summary:
     gains: Gains | None
     snapshots: Snapshots
     imbalances: dict[str, float]  # the largest gaps in the goods market and in the budget
+    check_gaps: Array  # of the user's checks, by (step, check)
+    check_sizes: Array
+    revaluation: float  # the factor on all wealth at time 0
     fell_back: bool
 
 
@@ -69,7 +73,8 @@ def of_households_on_paths() -> list[str]:
 def stocks_among(outcomes: list[str], model: Model) -> list[str]:
     """Those of the outcomes whose growth may enter others, as that of capital does investment."""
     statistics, keys = statistics_in(model.given.keys), model.keys_reported
-    return [name for name in outcomes if statistics[name].kind is Kind.STOCK and name not in keys]
+    known = {*keys, *(model.given.keys.unknowns or ())}  # whose growth the inputs have already
+    return [name for name in outcomes if statistics[name].kind is Kind.STOCK and name not in known]
 
 
 def outcomes_through_time(model: Model, of_households: Iterable[str] = ()) -> list[str]:
@@ -96,11 +101,13 @@ def names_along(experiment: Experiment) -> list[str]:
     first, final = experiment.models
     names = outcomes_through_time(final, of_households_on_paths())
     is_comparable = {*STATISTICS, *first.household.budget}.difference(experiment.final.own_names)
-    names += [name for name in first.outcome_names if name in is_comparable]
+    names += [
+        name
+        for name in first.outcome_names
+        if name in is_comparable.difference(experiment.first.unknowns or ())
+    ]
     abilities = [[one.ability for one in model.given.households] for model in experiment.models]
-    is_moved = any(
-        key.endswith(".ability") for key in moved_with(experiment.paths, experiment.final)
-    )
+    is_moved = moves_labour([*experiment.paths, *final.found_keys], experiment.final)
     if (
         experiment.first.income != experiment.final.income
         or abilities[0] != abilities[1]
@@ -108,9 +115,15 @@ def names_along(experiment: Experiment) -> list[str]:
     ):
         names.append(LABOUR)
     if final.given.has_government:
-        names += balancing_keys()
+        names += balancing_keys() if final.knows_its_budget else ()
     names += [name for name, key in final.keys_reported.items() if experiment.changes(key)]
     return list(dict.fromkeys([*names, *of_households_on_paths()]))
+
+
+def moves_labour(keys: Iterable[str], scenario: Scenario) -> bool:
+    """Whether these keys can move labour in efficiency units, even where hours are fixed."""
+    moved = moved_with(keys, scenario)
+    return any(key.endswith(".ability") or key.startswith("income.") for key in moved)
 
 
 def new_in_the_final(names: Iterable[str], experiment: Experiment) -> list[str]:
@@ -140,6 +153,8 @@ def summary_of(
         0, measured[-1].joined(measure(old, path.first, zeros | at_first, of_the_first))
     )
     values = np.array([list(one.values.values()) for one in measured])
+    checks = cleared.model.checks
+    moments = [cleared.model.at(people.inputs, people.means) for people in path.people]
     return Summary(
         dates=path.dates,
         by_step=values[1:-1],
@@ -153,6 +168,9 @@ def summary_of(
         gains=None if why_undefined(experiment) else gains_on(path, numerics),
         snapshots=_snapshots(path),
         imbalances=_imbalances(path, model),
+        check_gaps=np.array([[one.gap_in(k) for k in checks] for one in moments]),
+        check_sizes=np.array([moments[-1].size_of(check) for check in checks]),
+        revaluation=path.revaluation,
         fell_back=path.fell_back,
     )
 
@@ -200,7 +218,9 @@ def _imbalances(path: Path, model: Model) -> dict[str, float]:
         "goods": [model.goods_market(one.inputs, one.means, invested) for one, invested in pairs],
         "budget": [budget(one.inputs, one.means) for one in path.people],
     }
+    is_known = {"goods": model.knows_its_goods, "budget": model.knows_its_budget}
     return {
         name: float(np.abs([gap.excess for gap in by_step]).max()) / path.final.problem.unit
         for name, by_step in gaps.items()
+        if is_known[name]
     }

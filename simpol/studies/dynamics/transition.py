@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from simpol.bars import refinement
-from simpol.bars.allowances import PATH_NOISE
+from simpol.bars.allowances import OF_THE_LARGEST_RESPONSE, PATH_NOISE
 from simpol.bars.refinement import PATH_TARGET, WELFARE_TARGET, refine
-from simpol.bars.richardson import WithBars
+from simpol.bars.richardson import WithBars, extrapolate_in_time
 from simpol.config.dynamics import KeyPath
 from simpol.config.scenario import Scenario
 from simpol.equilibrium.determinacy import check_determinacy
@@ -26,6 +27,7 @@ from simpol.studies.dynamics.experiment import Experiment
 from simpol.studies.dynamics.grids import Grids
 from simpol.studies.dynamics.key_paths import ExogenousPath
 from simpol.studies.dynamics.levels import PathLevels
+from simpol.studies.dynamics.own_checks import ON_A_PATH, Verdict, verdicts
 from simpol.studies.dynamics.path_bars import distance_from_its_ends, extrapolated_path
 from simpol.studies.dynamics.summary import Summary, names_along, new_in_the_final, summary_of
 from simpol.studies.dynamics.validity import check_experiment, check_pace
@@ -49,6 +51,7 @@ class Transition:
     undefined: dict[str, str]
     levels: list[Summary]  # all that were solved, of which the last three are extrapolated
     shortfalls: list[str]  # in words: each bar that is wider than its target
+    revaluation: WithBars  # the relative change in all wealth at time 0
     warnings: list[str] = field(default_factory=list)
 
     @property
@@ -63,10 +66,17 @@ class Transition:
             value[:, k] = path.at(times)
         return WithBars(value, self.dates.bound_at(times, self.curves.error))
 
+    @cached_property
+    def checks(self) -> list[Verdict]:
+        """The verdict on each of the user's checks."""
+        gaps = [(level.dates, level.check_gaps) for level in self.levels[-3:]]
+        tolerances = ON_A_PATH * self.levels[-1].check_sizes
+        return verdicts(self.experiment.final.formulas.checks, gaps, tolerances)
+
     @property
     def failures(self) -> list[str]:
-        """A line for each account that does not close."""
-        return [
+        """A line for each account that does not close, and each of the user's checks that fails."""
+        return [one.failure for one in self.checks if not one.passed] + [
             f"the check of the accounts failed: the {name} gap reaches {gap:.2g} of income, above "
             f"{BALANCED:g}; raise grid.points"
             for name, gap in self.levels[-1].imbalances.items()
@@ -165,8 +175,20 @@ def _extrapolated(
         welfare = no_welfare(experiment, finest.snapshots.mass.shape[1:])
     undefined = {name: why for level in three for name, why in level.undefined.items()}
     undefined |= welfare.undefined
+    value, error = extrapolate_in_time([np.array(level.revaluation - 1) for level in three])
+    error += OF_THE_LARGEST_RESPONSE * abs(value) + carried.get("revaluation", 0.0)
+    revaluation = WithBars(value, error + PATH_NOISE)
     transition = Transition(
-        experiment, names, curves, before, after, welfare.results, undefined, levels, []
+        experiment,
+        names,
+        curves,
+        before,
+        after,
+        welfare.results,
+        undefined,
+        levels,
+        [],
+        revaluation,
     )
     return replace(transition, shortfalls=list(_shortfalls(transition, own_error)))
 
@@ -195,7 +217,7 @@ def _steady_values(
 def _shortfalls(transition: Transition, own_error: Array) -> Iterator[str]:
     """The steady states' own bars do not count here, since no finer level would narrow them."""
     before, after = transition.before, transition.after
-    for name in transition.experiment.models[1].market.judged:
+    for name in transition.experiment.models[1].judged:
         k = transition.names.index(name)
         width = own_error[:, k].max()
         move = np.ptp([*transition.curves.value[:, k], before.value[k]])
@@ -210,6 +232,7 @@ def _shortfalls(transition: Transition, own_error: Array) -> Iterator[str]:
 def _shaped_like(finest: Summary, coarse: Summary) -> dict[str, Array]:
     """A coarse level's distance from its ends, and its welfare, on the finest dates and nodes."""
     results = {"curves": distance_from_its_ends(coarse, finest.dates)}
+    results["revaluation"] = np.array(coarse.revaluation)
     if coarse.gains and finest.gains:
         by_state, shape = coarse.gains.by_state, finest.gains.by_state.shape
         own, wanted = np.linspace(0, 1, by_state.shape[-1]), np.linspace(0, 1, shape[-1])

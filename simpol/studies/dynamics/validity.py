@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 
 from simpol.config.dynamics import KeyPath, Shock
+from simpol.config.equations import STOCK
+from simpol.config.government import DEBT
 from simpol.config.keys import (
     annotation_of,
     declaration_of,
@@ -19,8 +21,10 @@ from simpol.config.keys import (
 from simpol.config.scenario import ECONOMY_SECTIONS, Scenario
 from simpol.config.variables import Kind
 from simpol.errors import ConfigError
+from simpol.formulas.tree import BEFORE
 from simpol.model.household import BORROWING_LIMIT
 from simpol.model.inputs import Inputs, inputs_of
+from simpol.model.means import OF_CHOICES, any_means
 from simpol.model.model import model_of
 from simpol.model.outcomes import OF_INVESTMENT
 from simpol.model.thresholds import thresholds_of
@@ -54,14 +58,18 @@ def why_it_cannot_move(key: str, scenario: Scenario) -> str:
         return str(error)
     if kind_of(key) is not Kind.FIXED and is_a_list(key):
         return f"is a list; name the entry of one income state, as in {key}.0"
+    if key.endswith("rates") and not parameter_named_by(key):
+        return f"is a matrix; name the rate from one state to another, as in {key}.0.1"
     if kind_of(key) is Kind.FIXED:
         return (
-            "cannot move through time, as prices, taxes, transfers, rho and disutility can; to "
+            "cannot move through time, as prices, taxes, incomes and rho can; to "
             "change it for good, give it in the final scenario of a transition"
         )
     scenario = with_room_for([key], scenario)
     if why := _why_its_formulas_cannot_follow(key, scenario):
         return why
+    if key == DEBT and key in scenario.determined_keys:
+        return "is an outcome, since it takes up the deficit; give a tax or a transfer a path"
     if key.startswith("government.") and key in scenario.determined_keys:
         return (
             "is an outcome of the scenario's budget, which it balances at every date; to move it "
@@ -81,26 +89,66 @@ def _why_its_formulas_cannot_follow(key: str, scenario: Scenario) -> str:
                 "through time; to change it for good, do so in the final scenario of a transition"
             )
     stocks = formulas.moved_by([key]) - moved
-    is_all_it_does = moved <= {key, *(one.name for one in formulas.outcomes)}
+    is_all_it_does = not formulas.reaches_the_economy(key, held=filter(is_a_stock, stocks))
     if parameter_named_by(key) and stocks and is_all_it_does:
         stock = min(filter(is_a_stock, stocks))
         return (
             f"only sets {stock}, a stock, whose formula holds in steady states alone; change it in "
             f"the final scenario, and give {stock} a path with a persistence"
         )
+    if why := _why_it_upsets_a_stock(moved, scenario):
+        return why
     if GROWTH in moved:
         growing = model_of(scenario).first_inputs.with_keys({GROWTH: 1e-9}, is_whole=False)
         return next(problems_of_growth(growing), "").removeprefix(f".{GROWTH}: ")
     return ""
 
 
+def _why_it_upsets_a_stock(moved: set[str], scenario: Scenario) -> str:
+    assets = scenario.formulas.assets
+    in_assets = moved.intersection(assets.tree.names if assets else ())
+    if jumping := [name for name in sorted(in_assets) if not is_a_stock(name)]:
+        return _assets_cannot_jump(jumping[0])
+    if scenario.income and scenario.income.normalise and any(".rates." in key for key in moved):
+        return _MOVING_NORM
+    return ""
+
+
+def _assets_cannot_jump(name: str) -> str:
+    return (
+        f"moves {name}, which market.assets names, but the assets on offer cannot jump; name a "
+        "stock there, such as debt or an unknown of kind stock, and let this move that"
+    )
+
+
+_MOVING_NORM = (
+    "moves a rate between income states, beside income.normalise, which would move every level "
+    "with it; remove normalise, and scale the levels yourself"
+)
+
+
 def problems_through_time(scenario: Scenario) -> Iterator[str]:
     """Why this economy has no path at all, though it has a steady state."""
-    for name in set(OF_INVESTMENT).intersection(scenario.formulas.aggregates) - scenario.own_names:
+    formulas = scenario.formulas
+    named = set(formulas.aggregates).union(*(one.tree.names for one in formulas.of_the_model))
+    for name in named.intersection(OF_INVESTMENT) - scenario.own_names:
         yield (
-            f": a key or a term names {name}, which through time rests on the growth of capital; "
-            "name capital or output instead"
+            f": a key, a term or an equation names {name}, which through time rests on the growth "
+            "of capital; name capital or output instead"
         )
+    of_stocks = formulas.moved_by(scenario.unknowns_of_kind(STOCK))
+    for formula in (k for k in formulas.of_keys if is_a_stock(k.name) and k.name in of_stocks):
+        yield (
+            f": {formula.name} is {formula.text!r}, which follows a stock of yours, but such a key's "
+            "formula holds in steady states alone; use government.balance: debt, or name your stock "
+            "in market: {kind: own, assets: …}"
+        )
+    if (
+        scenario.income
+        and scenario.income.normalise
+        and any(".rates." in k for k in formulas.found_keys)
+    ):
+        yield f": a formula {_MOVING_NORM}"
 
 
 def why_no_linear_response(key: str, scenario: Scenario) -> str:
@@ -149,6 +197,8 @@ def problems_of_a_transition(
             problems.append(f".paths.{key}: {why}")
     for key in (key for key in declared_keys() if kind_of(key) is Kind.STOCK):
         before, after = value_in(first, key), value_in(final, key)
+        if key in final.determined_keys:  # the budget moves it
+            continue
         if key not in paths and _is_found_at_an_end(key, first, final):
             if first.settings(*ECONOMY_SECTIONS) != final.settings(*ECONOMY_SECTIONS):
                 problems.append(
@@ -201,6 +251,28 @@ def _mismatches(first: Scenario, final: Scenario) -> Iterator[str]:
             f".to: its market is {kinds[1]} and the first scenario's is {kinds[0]}, so the assets "
             "do not carry over; give both the same kind"
         )
+    elif first.market and final.market and first.market.assets != final.market.assets:
+        yield ".to: its market.assets differs from the first scenario's; give both the same formula"
+    elif assets := final.formulas.assets:
+        for key in (name for name in assets.tree.names if "." in name and not is_a_stock(name)):
+            if not _is_same(value_in(first, key), value_in(final, key)):
+                yield f".to: {_assets_cannot_jump(key)}"
+    carried_over = {*final.unknowns_of_kind(STOCK), *final.jumps_in_assets}
+    for name in sorted(carried_over.difference(first.unknowns or ())):
+        yield f".to: its unknown {name} has no value to start from; give the first scenario one too"
+    with_before = (name for k in final.formulas.everything for name in k.tree.names_inside(BEFORE))
+    for name in sorted(set(with_before)):
+        if not _has(first, name):
+            yield f".to: it names before({name}), which the first scenario lacks; add it there"
+
+
+def _has(scenario: Scenario, name: str) -> bool:
+    if "." in name:
+        is_implied = name in scenario.keys_found or name.startswith("government.")
+        return is_implied or scenario.value_of(name) is not None
+    model = model_of(scenario)
+    inputs = model.first_inputs
+    return name in (*model.outcomes_on_a_path(inputs, any_means(inputs.household)), *OF_CHOICES)
 
 
 def _why_not_a_path(key: str, path: KeyPath, first: Scenario, final: Scenario) -> str:
@@ -290,7 +362,9 @@ def check_pace(experiment: Experiment, first: Inputs, final: Inputs) -> None:
         [(end if k.key in found_at_first else final)[k.key] for k in model.unknowns]
         for end in (first, final)
     ]
-    for date, given in zip(moments.ends, experiment.given(moments, first, final), strict=True):
+    for date, given in zip(
+        moments.ends, experiment.given(moments, first, final, final.through_time()), strict=True
+    ):
         speed = given.growth_of(BORROWING_LIMIT)
         left = max(model.inputs_at(x, given).left_at_limit for x in prices)
         if 0 < left <= speed:

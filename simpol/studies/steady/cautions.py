@@ -13,6 +13,7 @@ from simpol.households.statistics import statistics_of
 from simpol.model.government import SPENDING, balancing_key, budget, spending
 from simpol.model.model import Model
 from simpol.model.validity import doubtful_keys
+from simpol.studies.equations import debt_that_nobody_holds
 
 POINTS_FOR_A_SECOND_VALUE = 121
 
@@ -32,9 +33,21 @@ def economy_warnings(solution: Solution, model: Model, numerics: Numerics) -> li
     left_over = spending(people.inputs, people.means)
     if key == SPENDING and has_a_budget and is_a_deficit(left_over, model):
         warnings.append(unfunded(f"is {left_over:.2g}"))
+    warnings += debt_that_nobody_holds(people.inputs.keys) + _failed_checks(solution, model)
     outcomes = [formula.name for formula in people.inputs.keys.formulas.outcomes]
     reasons = statistics_of(people, model, outcomes).undefined.values() if outcomes else ()
     return warnings + [why for why in dict.fromkeys(reasons) if why.startswith("outcomes.")]
+
+
+def _failed_checks(solution: Solution, model: Model) -> list[str]:
+    moment = model.at(*solution.trial)
+    return [
+        f"the check {check.name} fails in the steady state, where the two sides of {check.text!r} "
+        f"differ by {moment.gap_in(check):.2g}; look for a term that is missing from it, or from "
+        "the equations"
+        for check in model.checks
+        if not moment.holds(check)
+    ]
 
 
 def _coarse_grid(solution: Solution, model: Model, numerics: Numerics) -> OneAsset:
