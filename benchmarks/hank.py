@@ -86,13 +86,13 @@ def main() -> None:
     truth = np.array(CASES["monetary"][4]["Y"][0])
     ours = -simpol.cycle(HANK, shock, TIMES)["response"].sel(statistic="Y").values
     theirs = np.interp(TIMES[1:], MIDDLES, cut_in_the_rate("solve_impulse_linear"))
-    errors = [abs(ours - truth).max(), abs(theirs - truth[1:]).max()] / truth.max()
+    assert abs(theirs - truth[1:]).max() < 0.05 * truth.max()  # it is the same model, in quarters
     versus(
         "The linear response to a cut in the rate",
         lambda: cut_in_the_rate("solve_impulse_linear"),
         lambda: simpol.cycle(HANK, shock),
         5,
-        "; errors in output {:.2%} and {:.2%} of its peak".format(*errors),
+        f"; our error in output is {abs(ours - truth).max() / truth.max():.2%} of its peak",
     )
     versus(
         "Its nonlinear path",

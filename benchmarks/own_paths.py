@@ -11,7 +11,8 @@ from benchmarks.own_economies import with_own_terms
 from simpol.config.dotted import with_values
 from tests.units import income_key
 
-SEED, PATHS, CYCLES = 3, 33, 66
+SEED_OF_PATHS, PATHS = 4, 33
+SEED_OF_CYCLES, CYCLES = 3, 66
 
 
 def a_parameter(rng: np.random.Generator, sections: Sections) -> tuple[str, float]:
@@ -48,6 +49,6 @@ def shocks(seed: int, number: int) -> tuple[str, Arguments]:
 
 def main() -> None:
     paths = partial(transitions.study, draw=experiment)
-    transitions.table("transitions with the user's terms", paths, SEED, PATHS)
+    transitions.table("transitions with the user's terms", paths, SEED_OF_PATHS, PATHS)
     cycles = partial(responses.study, draw=shocks)
-    transitions.table("cycles with the user's terms", cycles, SEED, CYCLES)
+    transitions.table("cycles with the user's terms", cycles, SEED_OF_CYCLES, CYCLES)

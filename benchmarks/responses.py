@@ -25,7 +25,7 @@ def study(seed: int, number: int, draw: Draw = shocks) -> Case:
     except (simpol.NotConverged, simpol.ConfigError) as failure:
         case.refusal = str(failure)
         return case
-    case.warnings = found.attrs["warnings"]
+    case.warnings = (found.attrs["failures"] + " " + found.attrs["warnings"]).strip()
 
     finer = finer_than(int(found.attrs["points"]), arguments["scenario"])
     try:

@@ -8,6 +8,7 @@ import xarray as xr
 
 from simpol.artifacts.variables import (
     Variables,
+    check_variables,
     dataset,
     grid_coordinates,
     reasons_by_name,
@@ -74,7 +75,7 @@ def transition_dataset(
     for name, gap in finest.imbalances.items():
         label = f"Largest gap in the {ACCOUNTS[name]}, relative to income"
         variables[f"{name}_gap"] = variable(label, gap, tolerance=BALANCED)
-    variables |= check_variables(path.checks)
+    variables |= _check_variables(path.checks)
     if path.experiment.final.jumps_in_assets:
         label = "Relative change in all wealth at the news"
         variables |= _with_error("revaluation", label, path.revaluation)
@@ -169,7 +170,7 @@ def cycle_dataset(cycle: Cycle, scenario: Scenario, section: Mapping[str, Any]) 
             WithBars(*by_channel),
             *("shock", "channel", "time"),
         ),
-        **check_variables(cycle.checks),
+        **_check_variables(cycle.checks),
         "horizon": variable("Years by which the responses have faded", cycle.dates.horizon),
     }
     coordinates = _time_coordinates(times, cycle.dates.knots, names)
@@ -183,16 +184,8 @@ def cycle_dataset(cycle: Cycle, scenario: Scenario, section: Mapping[str, Any]) 
     return data.assign_attrs(failures="\n".join(k.failure for k in cycle.checks if not k.passed))
 
 
-def check_variables(verdicts: Sequence[Verdict]) -> Variables:
-    """The user's checks, if there are any."""
-    if not verdicts:
-        return {}
-    checks, gaps, _, passed = zip(*verdicts, strict=True)
-    return {
-        "check": variable("Name of the check", [one.name for one in checks], "check"),
-        "check_gap": variable("Its left side less its right, where that is largest", gaps, "check"),
-        "check_passed": variable("Whether that is within its error", passed, "check"),
-    }
+def _check_variables(verdicts: Sequence[Verdict]) -> Variables:
+    return check_variables({one.check.name: (one.gap, one.passed) for one in verdicts})
 
 
 def jacobian_dataset(jacobian: Jacobian, scenario: Scenario, asked: JacobianSettings) -> xr.Dataset:

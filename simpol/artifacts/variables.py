@@ -92,3 +92,15 @@ def dataset(
 def reasons_by_name(undefined: Mapping[str, str]) -> str:
     """The ``reason`` of a variable that holds many statistics: a line for each that is NaN."""
     return "\n".join(f"{name}: {reason}" for name, reason in undefined.items())
+
+
+def check_variables(checks: Mapping[str, tuple[float, bool]]) -> Variables:
+    """From the name of each of the user's checks to its gap, and whether it passed."""
+    if not checks:
+        return {}
+    gaps, passed = zip(*checks.values(), strict=True)
+    return {
+        "check": variable("Name of the check", list(checks), "check"),
+        "check_gap": variable("Its left side less its right, where that is largest", gaps, "check"),
+        "check_passed": variable("Whether that is within its error", passed, "check"),
+    }

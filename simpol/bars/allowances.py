@@ -68,6 +68,10 @@ OF_NEARBY_BARS, NEARBY_KNOTS = 0.3, 24
 # Inequality converges erratically, and its error can outlast the dates at which the levels show it.
 # So at every date, of a path or of a cycle, its bar has this share of its widest as well.
 OF_THE_WIDEST_ON_INEQUALITY = 0.75
+# Households gather at a threshold or part at a watershed, and which nodes they are on changes
+# erratically between grids. A bar then has this share of the largest change between the first two
+# levels as well, in a cycle too.
+OF_A_CHANGE_AT_A_THRESHOLD = 0.15
 OF_THE_MOVE = 1e-4  # what the search for prices, and reading between dates, may leave
 # The value just after the news is read from the steps that follow it, and choices can move as the
 # square root of time there. The bar on r is instead refined until it is narrow.
@@ -81,6 +85,7 @@ SMALL_JUMP = 5e-3
 WELFARE_NOISE = 1e-8  # the solvers' tolerances. A household counts as gaining above this.
 LEAST_ON_WELFARE = 3e-5  # relative: three levels can show their order too closely, by luck
 OF_THE_WIDEST_GROUP = 0.5  # groups share the causes of their errors, so none has a far narrower bar
+WELFARE_AT_A_THRESHOLD = (1, 2)  # times the first and the last change, which are erratic there
 NEARBY_NODES = 2  # the reach within which the error of a gain by state may pass through zero
 # The top of the grid may distort a gain where there is less mass above than this, and beyond this
 # share of the domain. The bar there is the whole gain.
@@ -93,10 +98,7 @@ LEFT_AT_THE_HORIZON = 1e-4  # of its largest size: a path or response that has s
 # The steady state of a cycle's grids is itself a little off, and that scales a whole response. Its
 # error can seem to vanish on three grids, so each bar has this share of the largest response.
 OF_THE_LARGEST_RESPONSE = 5e-4
-# Households gather at a threshold or part at a watershed, and which nodes they are on changes
-# erratically between grids. A bar then has these shares of the largest change between the first two
-# levels, and of the largest response, as well.
-RESPONSE_AT_A_THRESHOLD = (0.15, 2e-3)
+OF_THE_RESPONSE_AT_A_THRESHOLD = 2e-3  # and with a threshold, this share more
 # The linear model leaves the wealth past the last node where it is. That wealth may respond this
 # many times more, in proportion, than the rest.
 ELASTICITY_OF_THE_TAIL = 10

@@ -58,6 +58,7 @@ class Reduced:
     of_mass: Array
     of_value: Array
     of_inputs: Array
+    blocks_of_value: int  # ``backward`` has so many along its diagonal, all alike
     mass_basis: Array  # z = mass_basis·δm
     by_consumption: Array  # at a given mass, the outputs change by by_consumption·δc
     by_source: Array  # and by by_source·source, for mass that moves faster than z can follow
@@ -104,21 +105,23 @@ class Reduced:
     def value_moved_by(self, x: Array, lengths: Array) -> Array:
         """v, by implicit steps back in time. Both it and x are by (step, coordinate, case)."""
         inflow = (self.flows @ x)[::-1]
-        return _in_blocks(self.backward, self.flows.shape[1], inflow, lengths[::-1])[::-1]
+        return _in_blocks(self.backward, self.blocks_of_value, inflow, lengths[::-1])[::-1]
 
     def mass_moved_by(self, inflow: Array, lengths: Array) -> Array:
         """z, by implicit steps of dz/dt = forward·z + inflow. Both are by (step, z, case)."""
         return _in_blocks(self.forward, len(self.of_mass), inflow, lengths)
 
 
+def implicit_steps(matrix: Array, blocks: int, lengths: Array) -> Array:
+    """By step: (I − length·block)⁻¹, for a matrix with so many like blocks along its diagonal."""
+    size = len(matrix) // max(blocks, 1)
+    return np.linalg.inv(np.eye(size) - lengths[:, None, None] * matrix[:size, :size])
+
+
 def _in_blocks(matrix: Array, blocks: int, inflow: Array, lengths: Array) -> Array:
     """Implicit steps of dy/dt = matrix·y + inflow from zero, where the blocks are all alike."""
-    if not blocks:
-        return inflow
-    steps, _, cases = inflow.shape
-    size = len(matrix) // blocks
-    inverses = np.linalg.inv(np.eye(size) - lengths[:, None, None] * matrix[:size, :size])
-    y = (lengths[:, None, None] * inflow).reshape(steps, blocks, size, cases)
+    (steps, _, cases), inverses = inflow.shape, implicit_steps(matrix, blocks, lengths)
+    y = (lengths[:, None, None] * inflow).reshape(steps, blocks, inverses.shape[-1], cases)
     for n in range(steps):
         y[n] = inverses[n] @ (y[n] + y[n - 1] if n else y[n])
     return y.reshape(inflow.shape)

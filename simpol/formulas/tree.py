@@ -1,5 +1,6 @@
 """A formula as a tree, and its value when its names stand for numbers or arrays."""
 
+import operator
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -31,18 +32,18 @@ COMPARISONS = {
 OF_ONE_NUMBER = {"exp": np.exp, "log": np.log, "sqrt": np.sqrt, "abs": np.abs}
 OF_TWO_NUMBERS = {"min": np.minimum, "max": np.maximum}
 OPERATIONS: dict[str, Callable[..., Value]] = {
-    "+": np.add,
-    "-": np.subtract,
-    "*": np.multiply,
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
     "/": np.divide,
     "^": np.power,
-    NEGATIVE: np.negative,
+    NEGATIVE: operator.neg,
     **{sign: partial(_compared, holds) for sign, holds in COMPARISONS.items()},
     **OF_ONE_NUMBER,
     **OF_TWO_NUMBERS,
-    STEADY: np.positive,
-    BEFORE: np.positive,
-    EQUALS: np.subtract,
+    STEADY: operator.pos,
+    BEFORE: operator.pos,
+    EQUALS: operator.sub,
 }
 
 
@@ -67,13 +68,16 @@ class Node:
             return self._value(values)
 
     def _value(self, values: Mapping[str, Value]) -> Value:
+        if len(self.operands) == 2:
+            left, right = self.operands
+            return OPERATIONS[self.kind](left._value(values), right._value(values))
         if self.kind == NUMBER:
             return self.number
         if self.kind == NAME:
             return values[self.name]
         if self.kind == RATE_OF_CHANGE:
             return values.get(rate_of_change(self.operands[0].name), 0.0)
-        return OPERATIONS[self.kind](*[operand._value(values) for operand in self.operands])
+        return OPERATIONS[self.kind](self.operands[0]._value(values))
 
     def parts(self) -> Iterator["Node"]:
         """Every node of the tree. Each comes after its own operands."""

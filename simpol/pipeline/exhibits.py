@@ -16,7 +16,7 @@ FIGURES = {
     "scenario": "market value consumption hours drift slope density density_by_income tail lorenz "
     "approach convergence w2 accuracy",
     "transition": "transition moving_distribution welfare path_simulation",
-    "cycle": "responses",
+    "cycle": "responses channels",
     "sweep": "sweep",
 }
 # And those that it passes to ``sheet.table``.
@@ -24,10 +24,10 @@ TABLES = {
     "overview": "comparison",
     "paper": "claims modules parameters convergence_trace claim_rules ablation",
     "merton": "merton",
-    "scenario": "formulas own_parameters income calibration targets sensitivity statistics "
-    "government types equilibrium postprocessing fpk monte_carlo w2",
-    "transition": "transition welfare path_checks",
-    "cycle": "moments correlations responses",
+    "scenario": "equations formulas own_parameters income calibration targets sensitivity "
+    "statistics steady_checks government types equilibrium postprocessing fpk monte_carlo w2",
+    "transition": "transition welfare path_checks own_checks",
+    "cycle": "moments correlations responses channels cycle_checks",
     "sweep": "sweep robustness marked_points",
 }
 FILE_NAMES = {

@@ -2,11 +2,14 @@
 
 import xarray as xr
 
-from simpol.artifacts.settings import scenario_in
+from simpol.artifacts.settings import scenario_in, scenarios_in
+from simpol.config.equations import JUMP, STOCK
 from simpol.config.formula import Formula
+from simpol.formulas.parsing import parsed_equation
+from simpol.model.means import WEALTH
 from simpol.report.mathematics import maths
-from simpol.report.numbers import Number
-from simpol.report.table import Cell, Label, Table
+from simpol.report.numbers import Number, number
+from simpol.report.table import Cell, Label, Table, yes
 from simpol.report.words import term
 
 ROLES = {
@@ -42,6 +45,49 @@ def _role_of(formula: Formula) -> str:
     if formula.kind == "parameters":
         return "Parameter"
     return "Key" if formula.name == formula.place else ROLES[formula.kind]
+
+
+def equations(data: xr.Dataset) -> Table | None:
+    """The user's equations in both of their forms, any market of their own, and their checks."""
+    scenario, rows = scenario_in(data), list[list[Cell]]()
+    for role, section in (("Equation", scenario.equations), ("Check", scenario.checks)):
+        for name, one in (section or {}).items():
+            title = Label(name, one.title or name)
+            rows.append([title, role, maths(one.formula, parsed_equation)])
+            if steady := getattr(one, "steady", None):
+                rows.append([title, "In a steady state", maths(steady, parsed_equation)])
+    if assets := scenario.formulas.assets:
+        cleared = maths(f"{WEALTH} = {assets.text}", parsed_equation)
+        rows.insert(0, [Label(assets.place, "assets"), "Market", cleared])
+    if not rows:
+        return None
+    kinds = [
+        f"{words}: {', '.join(names)}."
+        for words, kind in (("Stocks, given at time 0", STOCK), ("Jumps", JUMP))
+        if (names := scenario.unknowns_of_kind(kind))
+    ]
+    caption = " ".join(["The model's equations. A check is never imposed.", *kinds])
+    columns = {"name": "Name", "role": "Role", "equation": "Equation"}
+    return Table(caption, columns, rows, {"name": 0.16, "equation": 0.58})
+
+
+def own_checks(data: xr.Dataset | None) -> Table | None:
+    """The gap in each of the user's checks: in a steady state, on a path, or in a cycle."""
+    if data is None or "check" not in data.dims:
+        return None
+    checks = scenarios_in(data)[-1].checks or {}
+    rows: list[list[Cell]] = [
+        [
+            Label(name, checks[name].title or name),
+            maths(checks[name].formula, parsed_equation),
+            number(data["check_gap"].sel(check=name), ".0e"),
+            yes(data["check_passed"].sel(check=name)),
+        ]
+        for name in data["check"].values.tolist()
+    ]
+    caption = "Your checks. The gap is the left side less the right, where that is largest."
+    columns = {"check": "Check", "equation": "Equation", "gap": "Gap", "passed": "Passed"}
+    return Table(caption, columns, rows, {"equation": 0.5})
 
 
 def parameters(data: xr.Dataset) -> Table | None:

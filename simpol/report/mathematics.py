@@ -8,7 +8,17 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from simpol.formulas.parsing import parsed
-from simpol.formulas.tree import COMPARISONS, NAME, NEGATIVE, NUMBER, Node
+from simpol.formulas.tree import (
+    BEFORE,
+    COMPARISONS,
+    EQUALS,
+    NAME,
+    NEGATIVE,
+    NUMBER,
+    RATE_OF_CHANGE,
+    STEADY,
+    Node,
+)
 from simpol.report.latex import escape
 
 GREEK = {
@@ -36,11 +46,11 @@ class Maths(NamedTuple):
         return self.value
 
 
-def maths(*sides: str) -> Maths:
-    """One formula, or several that are equal."""
+def maths(text: str, parser: Callable[[str], Node] = parsed) -> Maths:
+    """A formula; or an equation, with its own parser."""
 
     def typeset(as_text: Callable[[str], str]) -> str:
-        return " = ".join(_Typesetter(as_text).of(parsed(side)) for side in sides)
+        return _Typesetter(as_text).of(parser(text))
 
     def for_the_page(word: str) -> str:
         return r"\mathit{" + word.replace("_", r"\_") + "}"
@@ -48,7 +58,7 @@ def maths(*sides: str) -> Maths:
     def for_latex(word: str) -> str:
         return for_the_page(word) if word.isascii() else rf"\mbox{{\itshape {escape(word)}}}"
 
-    return Maths(" = ".join(sides), typeset(for_latex), typeset(for_the_page))
+    return Maths(text, typeset(for_latex), typeset(for_the_page))
 
 
 class _Typesetter:
@@ -81,6 +91,12 @@ class _Typesetter:
         if kind in COMPARISONS:
             holds = f"{self.of(first)} {SIGNS.get(kind, kind)} {self.of(last)}"
             return r"\mathbf{1}" + _between("[", holds, "]")
+        if kind == EQUALS:
+            return f"{self.of(first)} = {self.of(last)}"
+        if kind == RATE_OF_CHANGE:
+            return rf"\frac{{d{self.of(first)}}}{{dt}}"
+        if kind in (STEADY, BEFORE):
+            return rf"\mathrm{{{kind}}}" + _between("(", self.of(first), ")")
         if kind == "sqrt":
             return rf"\sqrt{{{self.of(first)}}}"
         if kind == "abs":

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,15 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from simpol.model.means import CONSUMPTION
 from simpol.numerics.grid import Array
 from simpol.report.chart import COLOURS, GREY, Chart, by_income, canvas, label
-from simpol.report.path_tables import change_in_spending, headline_statistics, in_percent
+from simpol.report.path_tables import (
+    change_in_spending,
+    headline_statistics,
+    in_percent,
+    unknowns_in,
+)
 from simpol.report.wealth_axis import compress
 from simpol.report.words import term
 
@@ -35,6 +42,11 @@ def _panels(count: int) -> tuple[Figure, list[Axes]]:
     return figure, panels[:count]
 
 
+def _names_drawn(data: xr.Dataset) -> list[str]:
+    """There is always room for r and for each of the user's unknowns."""
+    return headline_statistics(data, max(MOST_PANELS, 1 + len(unknowns_in(data))))
+
+
 def _with_band(axes: Axes, x: Array, y: Array, error: Array, **style: Any) -> None:
     (line,) = axes.plot(x, y, **style)
     axes.fill_between(x, y - error, y + error, color=line.get_color(), alpha=0.25, linewidth=0)
@@ -49,7 +61,7 @@ def _until_settled(times: Array, distances: Array) -> slice:
 
 
 def paths(data: xr.Dataset) -> Chart | None:
-    names = headline_statistics(data, MOST_PANELS)
+    names = _names_drawn(data)
     if not names:
         return None
     data, times = data.sel(statistic=names), data["knot_time"].values
@@ -69,7 +81,7 @@ def paths(data: xr.Dataset) -> Chart | None:
 
 
 def responses(data: xr.Dataset, steady: xr.Dataset) -> Chart | None:
-    names = headline_statistics(data, MOST_PANELS)
+    names = _names_drawn(data)
     if not names:
         return None
     data, times = data.sel(statistic=names), data["knot_time"].values
@@ -85,6 +97,30 @@ def responses(data: xr.Dataset, steady: xr.Dataset) -> Chart | None:
         axes.set(title=term(name, data).words, ylabel=unit.capitalize())
     panels[0].legend(title="Shock to")
     caption = "The change from the steady state, after a rise of one standard deviation."
+    return Chart(figure, f"{caption} {BANDS}")
+
+
+def channels(data: xr.Dataset, steady: xr.Dataset) -> Chart | None:
+    if data.sizes["channel"] < 2 or data.sizes["time"] < 2:
+        return None
+    scale, unit = in_percent(CONSUMPTION, steady)
+    figure, panels = _panels(data.sizes["shock"])
+    for axes, shock in zip(panels, data["shock"].values.tolist(), strict=True):
+        one = data.sel(shock=shock, statistic=CONSUMPTION)
+        one = one.isel(
+            time=_until_settled(one["time"].values, one["consumption_by_channel"].values)
+        )
+        times = one["time"].values
+        axes.axhline(0, color=GREY, linewidth=0.8)
+        whole = (scale * one[k].values for k in ("response", "response_error"))
+        _with_band(axes, times, *whole, color="black", label="All")
+        for channel, style in zip(one["channel"].values.tolist(), cycle(["--", "-.", ":"])):
+            part = one.sel(channel=channel)
+            curves = (scale * part[f"consumption_by_channel{k}"].values for k in ("", "_error"))
+            _with_band(axes, times, *curves, linestyle=style, label=term(channel, data).words)
+        axes.set(title=term(shock, data).words, ylabel=f"Mean consumption, {unit}")
+    panels[0].legend()
+    caption = "The response of consumption to the path of each key, with the others held."
     return Chart(figure, f"{caption} {BANDS}")
 
 

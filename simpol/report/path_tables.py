@@ -8,7 +8,7 @@ import xarray as xr
 from simpol.artifacts.settings import scenarios_in, stored_settings
 from simpol.config.variables import Role
 from simpol.households.statistics import having, in_a_papers_order
-from simpol.model.means import WEALTH
+from simpol.model.means import CONSUMPTION, WEALTH
 from simpol.report.numbers import Number, for_a_journal, number, with_error
 from simpol.report.side_by_side import SUPPORTED
 from simpol.report.table import Cell, Columns, Label, Table, yes
@@ -29,8 +29,14 @@ def headline_statistics(data: xr.Dataset, most: int = MOST_COLUMNS) -> list[str]
     moving = in_a_papers_order(names, statistics)
     if "capital" in moving:  # which tells the same story
         moving = [name for name in moving if name != WEALTH]
-    leading_first = sorted(moving, key=lambda name: name not in leading)
+    own = unknowns_in(data)
+    leading_first = sorted(moving, key=lambda name: (name not in ("r", *own), name not in leading))
     return [name for name in moving if name in leading_first[:most]]
+
+
+def unknowns_in(data: xr.Dataset) -> list[str]:
+    """The user's own, which come before any other statistic."""
+    return list(scenarios_in(data)[-1].unknowns or ())
 
 
 def _moves(one: xr.Dataset) -> bool:
@@ -150,23 +156,25 @@ def why_no_welfare(data: xr.Dataset) -> str:
     return f"Welfare between the steady states is undefined: {why}." if why else ""
 
 
-def checks(data: xr.Dataset, simulation: xr.Dataset | None) -> Table:
+def checks(data: xr.Dataset, simulation: xr.Dataset | None) -> Table | None:
     rows: list[list[Cell]] = []
-    for name in ("goods_gap", "budget_gap"):
+    for name in (name for name in ("goods_gap", "budget_gap") if name in data):
         gap = data[name]
         passed = yes(gap <= gap.attrs["tolerance"])
         rows.append([Label(name, gap.attrs["long_name"]), number(gap, ".0e"), passed])
-    caption = (
-        "The path's checks, over all dates. The solver does not aim at the goods market, which "
-        "clears only if all else is right."
-    )
+    caption = "The path's checks, over all dates."
+    if "goods_gap" in data:
+        caption += (
+            " The solver does not aim at the goods market, which clears only if all is right."
+        )
     if simulation is None:
         caption += " The simulation is skipped, as the first scenario asks."
     else:
         words = "Largest gap from the simulation, in standard errors"
         largest = number(simulation["largest_gap"], ".1f")
         rows.append([Label("simulation", words), largest, yes(simulation["passed"])])
-    return Table(caption, {"check": "Check", "value": "Value", "passed": "Passed"}, rows)
+    columns = {"check": "Check", "value": "Value", "passed": "Passed"}
+    return Table(caption, columns, rows) if rows else None
 
 
 def moments(data: xr.Dataset, steady: xr.Dataset) -> Table | None:
@@ -211,23 +219,49 @@ def correlations(data: xr.Dataset) -> Table | None:
     return columns.table("Correlations at the same date.")
 
 
-def responses(data: xr.Dataset, steady: xr.Dataset) -> Table | None:
-    data, columns = _dates_shown(data), Columns()
-    if not (names := headline_statistics(data)):
+def channels(data: xr.Dataset, steady: xr.Dataset) -> Table | None:
+    if data.sizes["channel"] < 2:
         return None
+    data, columns, (scale, unit) = _dates_shown(data), Columns(), in_percent(CONSUMPTION, steady)
+    _add_shocks_and_times(columns, data)
+    for name in data["channel"].values.tolist():
+        one = data.sel(channel=name)
+        parts = (one[f"consumption_by_channel{k}"] for k in ("", "_error"))
+        _add_scaled(columns, name, term(name, data).words, scale, *parts)
+    return columns.table(
+        f"The response of mean consumption by channel, in {unit}. Each is that to the path of one "
+        f"key, with the others held, and they sum to the whole. {SUPPORTED} In the CSV they are "
+        "changes in level."
+    )
+
+
+def _add_shocks_and_times(columns: Columns, data: xr.Dataset) -> None:
     keys, times = data["shock"].values.tolist(), data["time"].values.tolist()
     title = "Shock" if len(keys) > 1 else ""
     columns.add("shock", title, [Label(key, term(key, data).words) for key in keys for _ in times])
     columns.add("time", "Year", [Label(time, f"{time:g}") for _ in keys for time in times])
+
+
+def _add_scaled(
+    columns: Columns, name: str, title: str, scale: float, level: xr.DataArray, bar: xr.DataArray
+) -> None:
+    """Scaled for the reader, and as changes in level in the CSV."""
+    values, errors = level.values.ravel(), bar.values.ravel()
+    shown = for_a_journal((scale * values).tolist(), (scale * errors).tolist())
+    cells = [cell._replace(value=x) for cell, x in zip(shown, values.tolist(), strict=True)]
+    columns.add(name, title, cells)
+    columns.add(f"{name}_error", "", [Number(error, "") for error in errors.tolist()])
+
+
+def responses(data: xr.Dataset, steady: xr.Dataset) -> Table | None:
+    data, columns = _dates_shown(data), Columns()
+    if not (names := headline_statistics(data)):
+        return None
+    _add_shocks_and_times(columns, data)
     for name in names:
-        scale, unit = in_percent(name, steady)
-        values, errors = (
-            data[k].sel(statistic=name).values.ravel() for k in ("response", "response_error")
-        )
-        shown = for_a_journal((scale * values).tolist(), (scale * errors).tolist())
-        cells = [cell._replace(value=x) for cell, x in zip(shown, values.tolist(), strict=True)]
-        columns.add(name, f"{term(name, data).words} ({unit})", cells)
-        columns.add(f"{name}_error", "", [Number(error, "") for error in errors.tolist()])
+        (scale, unit), one = in_percent(name, steady), data.sel(statistic=name)
+        title = f"{term(name, data).words} ({unit})"
+        _add_scaled(columns, name, title, scale, one["response"], one["response_error"])
     return columns.table(
         f"The responses to a rise of one standard deviation. {SUPPORTED} In the CSV they are "
         "changes in level."

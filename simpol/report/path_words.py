@@ -6,8 +6,9 @@ from typing import Any
 import xarray as xr
 
 from simpol.artifacts.settings import stored_settings
-from simpol.config.government import Government, balancing_key_named
+from simpol.config.government import OWN, Government, balancing_key_named
 from simpol.config.scenario import ECONOMY_SECTIONS
+from simpol.report.numbers import with_error
 
 MOST_CORNERS = 8
 
@@ -28,15 +29,20 @@ def transition(data: xr.Dataset, first: str, final: str) -> str:
     at_once = [
         _change(key, before.get(key), after.get(key))
         for key in sorted((before.keys() | after.keys()) - {*paths, outcome, "government.balance"})
-        if (before.get(key) or 0) != (after.get(key) or 0)
+        if (before.get(key) or 0) != (after.get(key) or 0) and not key.endswith(".guess")
     ]
     if at_once:
         sentences.append(f"At time 0, and for good: {', '.join(at_once)}.")
     sentences += [_path_of(key, path, after.get(key)) for key, path in paths.items()]
     if not (at_once or paths):
         sentences.append("Nothing changes.")
-    if balance:
+    if balance and balance != OWN:
         sentences.append(f"At every date, {outcome} balances the budget.")
+    if "revaluation" in data:
+        change, _ = with_error(
+            *(100 * float(data[k]) for k in ("revaluation", "revaluation_error"))
+        )
+        sentences.append(f"The news changes the value of all wealth by {change.text}%.")
     years = float(data["horizon"])
     return " ".join([*sentences, f"The path has arrived within the {years:,.0f} years solved."])
 

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from simpol.artifacts.settings import scenario_in, stored_settings
+from simpol.config.government import OWN
 from simpol.config.household import Economy
 from simpol.config.sweep import label
 from simpol.households.statistics import STATISTICS
@@ -50,9 +51,12 @@ def description(run: Run) -> str:
             if value and key != "balance"
         }
         terms = f"has {_listed(policy)}, and " if policy else ""
-        sentences.append(f"The government {terms}balances its budget by {government.balance}.")
+        by = "one of the equations" if government.balance == OWN else government.balance
+        sentences.append(f"The government {terms}balances its budget by {by}.")
     steps = f"took {hjb.sizes['iteration']} iterations"
-    if scenario.market:
+    if assets := scenario.formulas.assets:
+        sentences.append(f"The interest rate makes mean wealth equal {assets.text}.")
+    elif scenario.market:
         sentences.append(f"Prices clear the market of {scenario.market.kind.title()}'s model.")
     if scenario.has_unknowns:
         steps = "was solved"  # its last solve starts from the one before, so the count says little
@@ -245,7 +249,8 @@ def search(equilibrium: xr.Dataset | None) -> Table | None:
         columns[key, term(key, equilibrium).words] = equilibrium["search_instrument"].values, ".8f"
         columns["surplus", "Budget surplus"] = equilibrium["search_surplus"].values, ".1e"
     rows = [[number(values[k], spec) for values, spec in columns.values()] for k in range(count)]
-    sought = " and ".join(unknown.name for unknown in model_of(scenario).unknowns)
+    *others, last = (unknown.name for unknown in model_of(scenario).unknowns)
+    sought = " and ".join(filter(None, [", ".join(others), last]))
     return Table(
         f"The search for {sought} on the configured grid, from a coarse grid's answer.",
         dict(columns.keys()),

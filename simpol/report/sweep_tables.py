@@ -44,7 +44,8 @@ def main_statistics(sweep: xr.Dataset) -> list[str]:
     elif is_bond_supply(sweep):  # which may be zero, so that shares of it are undefined
         names = having(Role.COMPARED | Role.HEADLINE)
         names = [k for k in names if k != WEALTH and STATISTICS[k].topic is not Topic.INEQUALITY]
-    own = [one.name for one in (*scenario.formulas.terms, *scenario.formulas.outcomes)]
+    own = list(scenario.unknowns or ())
+    own += [one.name for one in (*scenario.formulas.terms, *scenario.formulas.outcomes)]
     return (
         names + own[:MOST_OWN] + list(scenario.calibrate.parameters if scenario.calibrate else ())
     )

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import xarray as xr
 
 from simpol.artifacts.settings import scenarios_in
-from simpol.config.keys import declared_keys, parameter_named_by
+from simpol.config.keys import declaration_of, declared_keys, parameter_named_by
+from simpol.config.scenario import Scenario
 from simpol.config.sweep import label
 from simpol.config.variables import Variable
 from simpol.households.statistics import Statistics, statistics_in
@@ -53,6 +54,8 @@ def term(name: str, *artifacts: xr.Dataset) -> Term:
     if parameter := parameter_named_by(name):
         having_it = [one for one in scenarios_in(*artifacts) if parameter in one.parameter_names]
         declared = variable_of_key(name, having_it[-1]) if having_it else Variable(parameter)
+    elif re.search(r"\.\d+$", name):  # an entry of a list
+        declared = variable_of_key(name, Scenario()) if declaration_of(name) else None
     declared = declared or statistics_of(*artifacts).get(name)
     if declared is None:
         return Term(re.sub("[._]", " ", name).capitalize())

@@ -1,7 +1,13 @@
 """Find the prices that clear the market and the policy at them, and trace asset supply nearby."""
 
 from simpol.artifacts.household import hjb_variables
-from simpol.artifacts.variables import Variables, grid_coordinates, statistic_variables, variable
+from simpol.artifacts.variables import (
+    Variables,
+    check_variables,
+    grid_coordinates,
+    statistic_variables,
+    variable,
+)
 from simpol.equilibrium.solution import Trial
 from simpol.model.government import balancing_key, budget
 from simpol.model.model import Model, model_of
@@ -31,6 +37,10 @@ def run(task: Task) -> None:
         surpluses = [budget(*trial).excess for trial in trials]
         variables["search_instrument"] = variable(name_as_a_statistic(key), values, "search")
         variables["search_surplus"] = variable("Budget surplus", surpluses, "search")
+    moment = model.at(*solution.trial)
+    variables |= check_variables(
+        {k.name: (moment.gap_in(k), moment.holds(k)) for k in model.checks}
+    )
     coordinates = grid_coordinates(people.inputs, people.wealth)
     warnings = economy_warnings(solution, model, numerics)
     save(task, variables, coordinates, warnings, a_max=people.wealth[-1])

@@ -44,6 +44,7 @@ class Gains:
     wealth: Array
     infinite: Infinite
     order: float  # of the sums' convergence, where those with no income slow it
+    has_thresholds: bool
 
 
 def gains_on(path: Path, numerics: Numerics) -> Gains:
@@ -78,7 +79,15 @@ def gains_on(path: Path, numerics: Numerics) -> Gains:
     order = min((margin for margin in margins if margin > 0), default=math.inf)
     by_state = equivalents.of_each_type(gain, lambda values: values)
     infinite = _why_infinite(path, *margins)
-    return Gains(results, by_state, first.joint_mass, first.wealth, infinite, order)
+    return Gains(
+        results,
+        by_state,
+        first.joint_mass,
+        first.wealth,
+        infinite,
+        order,
+        bool(final.problem.thresholds),
+    )
 
 
 def _first_values(path: Path, numerics: Numerics) -> Array:

@@ -147,6 +147,7 @@ class Linearised:
             of_mass=np.kron(each_output, behind.start),
             of_value=of_value,
             of_inputs=by_consumption @ shifts_in_c.T + by_source @ sources.T,
+            blocks_of_value=len(effects),
             mass_basis=mass_basis,
             by_consumption=by_consumption,
             by_source=by_source,

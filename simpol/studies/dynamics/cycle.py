@@ -289,8 +289,8 @@ def _with_bars(three: list[Array], has_thresholds: bool) -> WithBars:
     error, largest = raised_to_nearby_bars(error), abs(value).max(axis=0)
     error += abs(three[-1][-1]) + allowances.OF_THE_LARGEST_RESPONSE * largest
     if has_thresholds:
-        of_the_change, of_the_response = allowances.RESPONSE_AT_A_THRESHOLD
-        error += of_the_change * abs(three[1] - three[0]).max(axis=0) + of_the_response * largest
+        error += allowances.OF_A_CHANGE_AT_A_THRESHOLD * abs(three[1] - three[0]).max(axis=0)
+        error += allowances.OF_THE_RESPONSE_AT_A_THRESHOLD * largest
     return WithBars(value, error)
 
 

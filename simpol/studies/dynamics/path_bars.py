@@ -39,6 +39,9 @@ def extrapolated_path(
     finest, dates = three[-1], three[-1].dates
     distances = [distance_from_its_ends(level, dates) for level in three]
     distance, truncation = extrapolate_in_time(distances, allowances.ONE_COARSE_STEP)
+    if finest.has_thresholds:
+        first_change = abs(distances[1] - distances[0]).max(axis=0)
+        truncation += allowances.OF_A_CHANGE_AT_A_THRESHOLD * first_change
     left_by_the_solvers = abs(distances[-1][-1]) + sum(level.unsettled for level in three)
     own_error = truncation + left_by_the_solvers + finest.from_targets
 

@@ -62,6 +62,7 @@ class Summary:
     check_gaps: Array  # of the user's checks, by (step, check)
     check_sizes: Array
     revaluation: float  # the factor on all wealth at time 0
+    has_thresholds: bool
     fell_back: bool
 
 
@@ -171,6 +172,7 @@ def summary_of(
         check_gaps=np.array([[one.gap_in(k) for k in checks] for one in moments]),
         check_sizes=np.array([moments[-1].size_of(check) for check in checks]),
         revaluation=path.revaluation,
+        has_thresholds=bool(path.final.problem.thresholds),
         fell_back=path.fell_back,
     )
 

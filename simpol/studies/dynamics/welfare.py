@@ -145,9 +145,12 @@ def extrapolated_welfare(
 
 
 def _of_a_group(name: str, three: Sequence[Gains]) -> WithBars:
-    _, middle, fine = by_level = [level.results[name] for level in three]
+    coarse, middle, fine = by_level = [level.results[name] for level in three]
     value, error = extrapolate_in_time(by_level)
     error += allowances.LEAST_ON_WELFARE * abs(value)
+    if three[-1].has_thresholds:
+        of_the_first, of_the_last = allowances.WELFARE_AT_A_THRESHOLD
+        error += of_the_first * abs(middle - coarse) + of_the_last * abs(fine - middle)
     if RESULTS[name].of in SUMS_OF_VALUES and (order := three[-1].order) < 1:
         # At so low an order, the changes still to come add up to many times the last one.
         error += abs(fine - middle) / (2**order - 1)
