@@ -6,7 +6,7 @@ scenarios:
     income: {persistence: 0.9, log_sd: 0.5, states: 7}
     household:
       means:
-        marginal: z*c^(-gamma)                # what a rise in the wage is worth to them
+        marginal: {formula: z*c^(-gamma), title: Worth of a higher wage}
     government: {transfer: 0, balance: own}   # the budget is one of the equations below
     market: {kind: own, assets: B}            # r makes the households hold the debt
     parameters:

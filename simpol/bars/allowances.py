@@ -60,6 +60,7 @@ OF_THE_TAILS_PART = 0.02  # of what a Pareto tail adds to it, whose power is onl
 # A path
 
 PATH_NOISE = 1e-8  # relative
+LEFT_OF_AN_UNKNOWN = 1e-6  # a bar on one of the user's that calls for no finer level
 OF_NEWTONS_NEXT_STEP = 2  # times the step that the search for prices would have taken next
 ONE_COARSE_STEP = 4  # knots of the finest level: the reach within which an error may pass zero
 # The errors in time and in wealth can cancel for years on end, in a cycle too. So a bar is at

@@ -13,8 +13,10 @@ ON_THE_GRID = "on the configured grid, so with no error estimate"
 
 
 def accounts(fpk: xr.Dataset) -> Table | None:
-    """Each tax and each outlay, if there is a government."""
+    """Each tax and each outlay, if there is a government whose budget is the built-in one."""
     if "budget" not in fpk or "reason" in fpk.attrs:
+        return None
+    if not model_of(scenario_in(fpk)).knows_its_budget:
         return None
     amounts: list[tuple[str, float]] = []
     for total, is_revenue in (("Revenue", True), ("Outlays", False)):

@@ -8,6 +8,7 @@ import yaml
 
 from tests.latex import compile_tables, needs_latex
 from tests.projects import ROOT, InProcess
+from tests.reference_equations import LONG_BONDS
 
 pytestmark = pytest.mark.slow
 TITLE = r"=A1 <script>x</script> & 5% $x_1$ \input{y}"
@@ -58,3 +59,39 @@ def test_the_wealth_tax_from_its_config_to_a_verified_archive(tmp_path):
     assert result("scenarios/wealth_tax/fpk")["tax_share"] == pytest.approx(
         2 * after["tax_share"].item()
     )
+
+
+@needs_latex
+def test_the_hank_model_from_its_config_to_its_report(tmp_path):
+    config = yaml.safe_load((ROOT / "examples/hank.yaml").read_text("utf-8"))
+    hank = config["scenarios"]["hank"]
+    hank |= {"monte_carlo": {"agents": 5000}, "w2": False}
+    hank["income"]["states"] = 3
+    hank["checks"]["goods"] = {"formula": hank["checks"]["goods"], "title": TITLE}
+    config["scenarios"]["long"] = {
+        "extends": "hank",
+        "market": {"assets": "q*b"},
+        "unknowns": {"B": None, "pi": 0.001}
+        | {name: LONG_BONDS["unknowns"][name] for name in ("b", "q")},
+        "parameters": {"m": 0.2},
+        "equations": {k: LONG_BONDS["equations"][k] for k in ("budget", "tax_rule", "pricing")},
+    }
+    paths = {"parameters.G": {"change": 0.02, "persistence": 0.7}}
+    config["transitions"] = {"purchases": {"scenario": "long", "paths": paths}}
+    config["sweeps"] = {"debt": {"scenario": "hank", "vary": {"parameters.target": [1, 2]}}}
+    config["tables"] = {"both": {"scenarios": ["hank", "long"], "statistics": ["r", "T", "q"]}}
+    project = InProcess(tmp_path / "paper")
+    project.write(config)
+    assert "failed" not in project.simpol("run")
+
+    def result(name):
+        return xr.load_dataset(project / f"results/{name}.nc")
+
+    assert result("sweeps/debt")["B"].values == pytest.approx([1, 2])
+    assert result("transitions/purchases")["revaluation"] < 0
+    assert result("transitions/purchases/monte_carlo")["passed"].all()
+    for name in ("transitions/purchases", "cycles/monetary", "scenarios/long/equilibrium"):
+        assert result(name)["check_passed"].all()
+    assert (project / "reports/figures/channels-monetary.pdf").exists()
+    assert "<script>x" not in (project / "reports/index.html").read_text("utf-8")
+    compile_tables(sorted((project / "reports/tables").glob("*.tex")), tmp_path)

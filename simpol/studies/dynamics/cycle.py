@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simpol.bars import allowances, refinement
-from simpol.bars.refinement import PATH_TARGET, refine
+from simpol.bars.refinement import DIVERGING, PATH_TARGET, refine
 from simpol.bars.richardson import WithBars, extrapolate_in_time, raised_to_nearby_bars
 from simpol.config.dynamics import Shock
 from simpol.config.keys import parameter_named_by
@@ -51,10 +51,8 @@ from simpol.studies.dynamics.summary import (
     outcomes_through_time,
     stocks_among,
 )
-from simpol.studies.dynamics.validity import problems_of_shocks
+from simpol.studies.dynamics.validity import problems_of_shocks, why_it_diverges
 from simpol.studies.steady.cautions import economy_warnings
-
-DIVERGING = 0.5  # a bar of this share of the response, on the finest level
 
 
 @dataclass(frozen=True)
@@ -117,11 +115,7 @@ def solve_cycle(scenario: Scenario, shocks: Mapping[str, Shock], progress: Progr
         most=refinement.MOST_LEVELS_IN_TIME,
     )
     if max(shortfalls.values(), default=0) > DIVERGING:
-        raise NotConverged(
-            "the responses do not settle as the steps are refined, as where a price would have to "
-            "spike, or a tail's exponent is near 1; balance the budget by transfer or spending, or "
-            "lower economy.return_sd"
-        )
+        raise NotConverged(why_it_diverges(max(shortfalls, key=shortfalls.__getitem__), model))
     coarsest, (steady, dates, names, _, undefined, *_) = levels[0], levels[-1]
     sizes = channels_of(shocks, levels[-1].responses.economy)
     integral = Integral.over(dates, np.array([_rate_of(shock) for shock in shocks.values()]))

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from simpol.bars import refinement
-from simpol.bars.allowances import OF_THE_LARGEST_RESPONSE, PATH_NOISE
-from simpol.bars.refinement import PATH_TARGET, WELFARE_TARGET, refine
+from simpol.bars.allowances import LEFT_OF_AN_UNKNOWN, OF_THE_LARGEST_RESPONSE, PATH_NOISE
+from simpol.bars.refinement import DIVERGING, PATH_TARGET, WELFARE_TARGET, refine
 from simpol.bars.richardson import WithBars, extrapolate_in_time
 from simpol.config.dynamics import KeyPath
 from simpol.config.scenario import Scenario
@@ -30,7 +30,7 @@ from simpol.studies.dynamics.levels import PathLevels
 from simpol.studies.dynamics.own_checks import ON_A_PATH, Verdict, verdicts
 from simpol.studies.dynamics.path_bars import distance_from_its_ends, extrapolated_path
 from simpol.studies.dynamics.summary import Summary, names_along, new_in_the_final, summary_of
-from simpol.studies.dynamics.validity import check_experiment, check_pace
+from simpol.studies.dynamics.validity import check_experiment, check_pace, why_it_diverges
 from simpol.studies.dynamics.welfare import extrapolated_welfare, no_welfare
 from simpol.studies.steady.accuracy import Accuracy, refine_scenario
 from simpol.studies.steady.cautions import economy_warnings, is_a_deficit, unfunded
@@ -53,6 +53,7 @@ class Transition:
     shortfalls: list[str]  # in words: each bar that is wider than its target
     revaluation: WithBars  # the relative change in all wealth at time 0
     warnings: list[str] = field(default_factory=list)
+    shares_of_moves: dict[str, float] = field(default_factory=dict)  # of the bars that fall short
 
     @property
     def dates(self) -> Dates:
@@ -123,6 +124,9 @@ def solve_transition(
         lambda transition: not transition.shortfalls,
         most=refinement.MOST_LEVELS_IN_TIME,
     )
+    model, shares = experiment.models[1], transition.shares_of_moves
+    if model.own and max(shares.values(), default=0) > DIVERGING:
+        raise NotConverged(why_it_diverges(max(shares, key=shares.__getitem__), model))
     coarsest, *_, finest = transition.levels
 
     def results_of_a_neighbour(nearby_first: Scenario, nearby_final: Scenario) -> dict[str, Array]:
@@ -190,7 +194,9 @@ def _extrapolated(
         [],
         revaluation,
     )
-    return replace(transition, shortfalls=list(_shortfalls(transition, own_error)))
+    shares = dict(_wide_bars(transition, own_error))
+    shortfalls = list(_shortfalls(transition, shares, own_error))
+    return replace(transition, shortfalls=shortfalls, shares_of_moves=shares)
 
 
 def _exogenous(experiment: Experiment, names: list[str]) -> Iterator[tuple[int, ExogenousPath]]:
@@ -214,17 +220,30 @@ def _steady_values(
     return WithBars(values, errors)
 
 
-def _shortfalls(transition: Transition, own_error: Array) -> Iterator[str]:
-    """The steady states' own bars do not count here, since no finer level would narrow them."""
+def _wide_bars(transition: Transition, own_error: Array) -> Iterator[tuple[str, float]]:
+    """Each statistic whose bar is above its target, and that bar as a share of its move.
+
+    The steady states' own bars do not count here, since no finer level would narrow them.
+    """
     before, after = transition.before, transition.after
     for name in transition.experiment.models[1].judged:
         k = transition.names.index(name)
         width = own_error[:, k].max()
         move = np.ptp([*transition.curves.value[:, k], before.value[k]])
-        is_negligible = width <= after.error[k] + PATH_NOISE * abs(after.value[k])
+        # One of the user's unknowns may be zero throughout, but for what the search leaves.
+        is_own = name in (transition.experiment.final.unknowns or ())
+        noise = PATH_NOISE * abs(after.value[k]) + (LEFT_OF_AN_UNKNOWN if is_own else 0.0)
+        is_negligible = width <= after.error[k] + noise
         if width > PATH_TARGET * move and not is_negligible:
-            year = transition.dates.knots[own_error[:, k].argmax()]
-            yield f"the bar on {name} is {width / move:.1%} of its largest move in year {year:.3g}"
+            yield name, float(width / move)
+
+
+def _shortfalls(
+    transition: Transition, shares: dict[str, float], own_error: Array
+) -> Iterator[str]:
+    for name, share in shares.items():
+        year = transition.dates.knots[own_error[:, transition.names.index(name)].argmax()]
+        yield f"the bar on {name} is {share:.1%} of its largest move in year {year:.3g}"
     if (width := transition.welfare["welfare"].error) > WELFARE_TARGET:
         yield f"the bar on welfare is {width:.1e}"
 

@@ -1,0 +1,107 @@
+"""A faulty model gets a message that names the equations or unknowns at fault, and no numbers."""
+
+import pytest
+
+import simpol
+from simpol.config.dotted import with_values
+from tests.formulas.test_equations import DEBT_RULE, SMALL_HANK
+from tests.reference_equations import AT_THE_BOUND, HANK, TOBINS_Q
+
+SHOCK = {"sd": 0.01, "persistence": 0.5}
+NO_ANSWER_TO_DEBT = {"equations.tax_rule": {"formula": "T = steady(T)", "steady": "B = target"}}
+PRICE_LEVEL = {
+    "unknowns.P": {"guess": 1, "kind": "stock"},
+    "equations.level": {"formula": "d(P) = pi*P", "steady": "P = 1"},
+}
+
+
+def refusal_of(sections, changes):
+    with pytest.raises((simpol.ConfigError, simpol.NotConverged)) as caught:
+        simpol.cycle(with_values(sections, changes), {"economy.rho": SHOCK})
+    return str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        (
+            {"equations.fisher": None},
+            "4 (budget, phillips, tax_rule, taylor) for 5 (B, T, Y, i, pi)",
+        ),
+        ({"equations.goods": "Y = mean_consumption + G"}, "follows from the others to checks"),
+        ({"unknowns.X": 1, "equations.x": "Y = 1"}, "unknowns.X: appears in no equation"),
+        ({"unknowns.pi": 0}, "has d(pi), but pi is static"),
+        ({"equations.fisher": "d(r) = i"}, "d takes an unknown of kind stock or jump"),
+        ({"equations.fisher": "r - i + pi"}, "needs one ="),
+        ({"equations.fisher": "r = i - pie"}, "did you mean 'pi'?"),
+        ({"equations.fisher": "phi = 2"}, "names only numbers that are given"),
+        ({"equations.fisher": "r = i - gini"}, "cannot depend on"),
+        ({"outcomes.gap": "Y - steady(Y)"}, "has steady(), which cannot stand here"),
+        ({"parameters.phi": 1}, "the equation fisher, or the gap in the equation taylor"),
+        ({"parameters.phi_B": 0}, "singular"),
+        ({"equations.taylor": "i = r + pi^2 + pi + 0.01"}, "the gap in the equation taylor"),
+        ({"unknowns.Y": 0.1}, "at their guesses"),
+        ({"equations.taylor": {"formula": "r = 0.5", "steady": "pi = 0"}}, "misses by"),
+        ({"parameters.phi": 0.5}, "many paths"),
+        ({"unknowns.B.kind": "jump"}, "The jumps are B (in budget), pi (in phillips)"),
+        ({"unknowns.pi.kind": "stock"}, "no path leads back"),
+        (NO_ANSWER_TO_DEBT, "no path leads back"),
+        (PRICE_LEVEL, "let P rest at any level"),
+        ({"government.debt": "B"}, "holds in steady states alone"),
+    ],
+)
+def test_a_faulty_hank(changes, words):
+    assert words in refusal_of(SMALL_HANK, changes)
+
+
+HIDDEN = {"unknowns.A": 6, "equations.a": "A = q*K", "market.assets": "A"}
+NO_MARKET = {"market": None, "economy.r": "R", "unknowns.R": 0, "equations.m": "mean_wealth = q*K"}
+
+
+@pytest.mark.parametrize(
+    ("sections", "changes", "words"),
+    [
+        (TOBINS_Q, HIDDEN, "revalue wealth unseen"),
+        (TOBINS_Q, {"outcomes.A": "q*K", "market.assets": "A"}, "revalue wealth unseen"),
+        (TOBINS_Q, NO_MARKET, "ties mean_wealth to a jump"),
+        (TOBINS_Q, {"economy.a_min": -1}, "set economy.a_min to 0"),
+        (TOBINS_Q, {"unknowns.q.kind": "stock"}, "The stocks are K, q"),
+        (DEBT_RULE, {"government.labour_tax": 0.2}, "nothing brings it back"),
+    ],
+)
+def test_faulty_assets(sections, changes, words):
+    assert words in refusal_of(sections, changes)
+
+
+def test_a_price_that_is_declared_as_a_stock_has_no_path_either():
+    sections = with_values(TOBINS_Q, {"unknowns.q.kind": "stock", "income.states": 2})
+    with pytest.raises(simpol.NotConverged, match="kind: jump"):
+        simpol.transition(sections, None, {"parameters.tfp": {"change": 0.01, "persistence": 0.5}})
+
+
+def test_the_taylor_principle_holds_at_the_threshold_of_the_reference():
+    """Another solver puts the least phi at 0.9925."""
+    assert "many paths" in refusal_of(HANK, {"parameters.phi": 0.992})
+    simpol.transition(with_values(HANK, {"parameters.phi": 0.993}))
+
+
+def test_a_passive_rule_has_one_path_if_no_tax_answers_debt():
+    sections = with_values(SMALL_HANK, NO_ANSWER_TO_DEBT | {"parameters.phi": 0.5})
+    assert simpol.cycle(sections, {"parameters.eps": SHOCK})["check_passed"].all()
+
+
+def test_too_long_a_spell_at_the_lower_bound_is_refused():
+    sections = with_values(AT_THE_BOUND, {"income.states": 3})
+    with pytest.raises(simpol.NotConverged, match="stays at a bound"):
+        simpol.transition(sections, None, {"economy.rho": {"change": -0.075, "persistence": 0.95}})
+
+
+def test_a_false_check_fails_everywhere():
+    with pytest.warns(UserWarning, match="the check goods fails in the steady state"):
+        simpol.solve(**with_values(SMALL_HANK, {"checks.goods": "Y = mean_consumption"}))
+    sections = with_values(SMALL_HANK, {"checks.goods": "Y = mean_consumption + G + eps/10"})
+    with pytest.warns(UserWarning, match="the check goods failed"):
+        assert not simpol.cycle(sections, {"parameters.eps": SHOCK})["check_passed"]
+    paths = {"parameters.eps": {"change": 0.01, "persistence": 0.5}}
+    with pytest.warns(UserWarning, match="the check goods failed"):
+        assert simpol.transition(sections, None, paths)["check_gap"] == pytest.approx(-1e-3, 0.01)
