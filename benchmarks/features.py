@@ -1,4 +1,4 @@
-"""What hours, a government, types, a formula and a calibration cost, in units of a plain `refine`."""
+"""What hours, a government, types, a formula and a calibration cost, against a plain `refine`."""
 
 import simpol
 from benchmarks.timing import heading, ms, row, seconds

@@ -301,7 +301,7 @@ class _Reader:
         return value
 
     def _stand_in(self, formula: Formula, values: Mapping[str, float]) -> float:
-        """Its value at the guesses, and with each statistic at 1, unless its key would refuse that."""
+        """Its value at the guesses and with each statistic at 1, unless its key refuses that."""
 
         def roughly(name: str) -> float:
             is_unknown = name in self.names.determined or self._is_a_statistic(name)

@@ -42,7 +42,8 @@ def check_determinacy(model: Model, on_finer_grids: Iterable[LinearEconomy]) -> 
 
 def winding_number(economy: LinearEconomy) -> int:
     """It is positive with many paths, negative with none, and zero with exactly one."""
-    model, direct, rates = economy.gap_model(FASTEST, repeats=2)
+    # Users try their rules at the edge of determinacy, which a rougher model would misplace.
+    model, direct, rates = economy.gap_model(FASTEST, repeats=4 if economy.model.own else 2)
     dt = STEP_WITH_RATES if (rates.stocks | rates.jumps).any() else STEP
     count = round(PER_DECADE * math.log10(math.pi / (SLOWEST * dt)))
 

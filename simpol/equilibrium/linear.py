@@ -160,7 +160,7 @@ class LinearEconomy:
     def gap_model(self, fastest: float, repeats: int) -> GapModel:
         """The model from the unknowns to the gaps. The arguments are as in ``Linear.reduced``."""
         by_means = self.by_means(self.coordinates.gaps)
-        names_a_mean = by_means.any(axis=1)
+        names_a_mean = np.count_nonzero(by_means, axis=1) > 0
         outputs = [self.households.output(weights) for weights in by_means[names_a_mean]]
         reduced = self.reduced(outputs, fastest, repeats).with_outputs_among(names_a_mean)
         return GapModel(reduced, self.by_unknowns(self.coordinates.gaps, by_means), self.rates)

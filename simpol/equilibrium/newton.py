@@ -188,9 +188,9 @@ class Newton(Generic[S]):
         idle = [one.condition for one, part in parts if abs(part) > 0.1]
         if self.model.own:
             raise Singular(
-                f"the steady state is singular: at {self._listed(x)}, the equations do not pin down "
-                f"{' and '.join(loose)}, since nothing moves {', or '.join(idle)} on its own. If "
-                "one says nothing in a steady state, give it a second form for there, as in "
+                f"the steady state is singular: at {self._listed(x)}, the equations do not pin "
+                f"down {', '.join(loose)}, since nothing moves {', or '.join(idle)} on its own. "
+                "If one says nothing in a steady state, give it a second form for there, as in "
                 "{formula: r = steady(r) + eps, steady: pi = 0}; or else start from other guesses"
             )
         raise Infeasible(

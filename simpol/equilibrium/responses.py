@@ -142,7 +142,7 @@ class Responses:
         """Step 2. Only the gaps are followed, since the work grows as the cube of what is."""
         weights = np.zeros((self.economy.coordinates.count, len(self.reduced.of_mass)))
         weights[:, : len(self.followed)] = self.of_gaps.by_means[:, self.followed]
-        names_a_mean = weights.any(axis=1)
+        names_a_mean = np.count_nonzero(weights, axis=1) > 0
         to_gaps, mixing = self.reduced.of_sums_of_outputs(weights[names_a_mean])
         to_gaps = to_gaps.with_outputs_among(names_a_mean)
         gaps = (self.of_gaps.by_shocks + weights @ self.outputs_by_shocks) * s

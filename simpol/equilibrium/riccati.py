@@ -75,7 +75,8 @@ class Riccati:
         u, v = np.zeros((steps + 1, size, cases)), np.zeros((steps, values, cases))
         if sources is not None:
             u[:-1, self.z] = self.lengths[:, None, None] * sources
-        # At first each u is what it would be after a step at rest, and each v what a u of zero gives.
+        # At first each u is what it would be after a step at rest, and each v what a u of zero
+        # gives.
         later_value = np.zeros((values, cases))
         for n in reversed(range(steps)):
             v[n] = self._step_back(n, later_value)

@@ -9,7 +9,8 @@ from simpol.config.sweep import Sweep
 from simpol.load.entries import Problems, find_name
 from simpol.load.scenarios import Scenarios
 from simpol.paper.cases import is_papers_model, merton_cases
-from simpol.studies.dynamics.validity import problems_of_a_transition, problems_of_shocks
+from simpol.studies.dynamics.movable import problems_of_shocks
+from simpol.studies.dynamics.validity import problems_of_a_transition
 
 
 def read_sweeps(

@@ -28,8 +28,8 @@ class Inputs:
 
     keys: Scenario  # it holds their values
     formulas: tuple[Formula, ...] = ()  # by which some keys follow the others, in order
-    # The values that are no keys: the user's unknowns, the aggregates that formulas name, and outcomes
-    # made from those.
+    # The values that are no keys: the user's unknowns, the aggregates that formulas name, and
+    # outcomes made from those.
     aggregates: Mapping[str, float] = field(default_factory=dict)
     # Along a path: d/dt of each stock and jump, by its dotted key or its name as a statistic.
     growth: Mapping[str, float] = field(default_factory=dict)

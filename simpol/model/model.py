@@ -174,7 +174,7 @@ class Model:
 
     @property
     def knows_its_budget(self) -> bool:
-        """Whether the government's budget is the built-in one, and not one of the user's equations."""
+        """Whether the budget is the built-in one, and none of the user's equations."""
         return self.given.government.balance != OWN
 
     @property

@@ -22,8 +22,8 @@ def problems_of_equations(scenario: Scenario) -> Iterator[str]:
         yield from _hidden_jumps(scenario)
     if scenario.jumps_in_assets and scenario.economy.a_min:
         yield (
-            f".{ASSETS}: names the jump {scenario.jumps_in_assets[0]}, so news revalues all wealth, "
-            "which has no meaning beside debts or a positive limit; set economy.a_min to 0"
+            f".{ASSETS}: names the jump {scenario.jumps_in_assets[0]}, so news revalues all "
+            "wealth, which has no meaning beside debts or a positive limit; set economy.a_min to 0"
         )
 
 
@@ -42,11 +42,11 @@ def _problems_of_counting(scenario: Scenario) -> Iterator[str]:
     remedy = "add an equation, or make an unknown a parameter"
     if len(equations) > len(unknowns):
         remedy = "add an unknown, or move an equation that follows from the others to checks"
-    of_the_market = " The market has its own, for r." if scenario.market else ""
     yield (
         f".equations: there must be one for each unknown, but there are {len(equations)} "
-        f"({_listed(equations)}) for {len(unknowns)} ({_listed(unknowns)}); {remedy}.{of_the_market}"
-    ).removesuffix(".")
+        f"({_listed(equations)}) for {len(unknowns)} ({_listed(unknowns)}); {remedy}"
+        + (". The market has its own, for r" if scenario.market else "")
+    )
 
 
 def _idle_unknowns(scenario: Scenario) -> Iterator[str]:
@@ -78,8 +78,8 @@ def _misplaced_operations(scenario: Scenario) -> Iterator[str]:
         if misplaced := used.difference(allowed):
             yield _about(
                 formula,
-                f"has {min(misplaced)}(), which cannot stand here; give that part an unknown and an "
-                "equation of its own, and name the unknown",
+                f"has {min(misplaced)}(), which cannot stand here; give that part an unknown and "
+                "an equation of its own, and name the unknown",
             )
             continue
         for name in formula.tree.names_inside(RATE_OF_CHANGE):
@@ -93,7 +93,7 @@ def _misplaced_operations(scenario: Scenario) -> Iterator[str]:
                 yield _about(
                     formula,
                     f"has d({name}), but d takes an unknown of kind stock or jump, or a stock "
-                    f"such as debt; declare such an unknown, with an equation that sets it to {name}",
+                    f"such as debt; declare one, with an equation that sets it to {name}",
                 )
 
 

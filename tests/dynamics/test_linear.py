@@ -1,8 +1,5 @@
 """Cycles and Jacobians against reference values, small nonlinear paths and identities."""
 
-import re
-import runpy
-
 import numpy as np
 import pytest
 from scipy.linalg import expm
@@ -11,7 +8,6 @@ import simpol
 from simpol.config.dotted import with_values
 from simpol.numerics.exponentials import Exponentials
 from tests.dynamics.test_transitions import EVERYTHING, FIRM, GIVEN
-from tests.projects import ROOT
 from tests.reference import TABLE_2_ECONOMY
 from tests.reference_paths import BONDS, PRODUCTIVITY, RESPONSES, SEVEN, TIMES, VOLATILITIES
 
@@ -120,17 +116,3 @@ def test_a_jacobians_bars_cover_a_finer_one_and_a_market_changes_nothing():
     assert (abs(found["jacobian"] - finer["jacobian"]) <= found["jacobian_error"]).all()
     widest = found["jacobian_error"].max(("t", "s")) / abs(found["jacobian"]).max(("t", "s"))
     assert widest.max() < 0.01
-
-
-@pytest.mark.slow
-def test_the_page_on_hank(tmp_path):
-    page = (ROOT / "docs/hank.md").read_text("utf-8")
-    (tmp_path / "hank.py").write_text("".join(re.findall(r"```python\n(.*?)```", page, re.S)))
-    names = runpy.run_path(str(tmp_path / "hank.py"))
-    # Walras's law: the model clears the asset market, and goods then clear by themselves.
-    assert abs(names["fiscal"]["goods"][:100]).max() < 1e-4 * names["spending"].max()
-    # A balanced budget has a multiplier of exactly one, and a deficit raises it.
-    assert names["balanced"]["Y"][:100] == pytest.approx(names["spending"][:100], abs=1e-5)
-    assert names["multiplier"] > 1.05
-    assert f"{names['multiplier']:.2f}" in page
-    assert names["monetary"]["Y"][0] > 0

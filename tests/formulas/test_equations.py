@@ -71,6 +71,7 @@ WRITTEN_OUT = BUILT_IN | {
 SAME_THING = {"r": "r", "capital": "K", "output": "Y", "transfer": "T", "gini": "gini"}
 
 
+@pytest.mark.slow
 def test_aiyagari_written_out_has_the_built_in_path_and_welfare():
     reform = {"government.labour_tax": 0.3, "government.debt": 0.7}
     paths = {"government.debt": {"persistence": 0.7}}

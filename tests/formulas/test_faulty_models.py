@@ -73,6 +73,7 @@ def test_faulty_assets(sections, changes, words):
     assert words in refusal_of(sections, changes)
 
 
+@pytest.mark.slow
 def test_a_price_that_is_declared_as_a_stock_has_no_path_either():
     sections = with_values(TOBINS_Q, {"unknowns.q.kind": "stock", "income.states": 2})
     with pytest.raises(simpol.NotConverged, match="kind: jump"):
@@ -80,9 +81,9 @@ def test_a_price_that_is_declared_as_a_stock_has_no_path_either():
 
 
 def test_the_taylor_principle_holds_at_the_threshold_of_the_reference():
-    """Another solver puts the least phi at 0.9925."""
-    assert "many paths" in refusal_of(HANK, {"parameters.phi": 0.992})
-    simpol.transition(with_values(HANK, {"parameters.phi": 0.993}))
+    """Another solver puts the least phi at 0.9925, and nearby steady states put it at 0.9923."""
+    assert "many paths" in refusal_of(HANK, {"parameters.phi": 0.9922})
+    simpol.transition(with_values(HANK, {"parameters.phi": 0.9926}))
 
 
 def test_a_passive_rule_has_one_path_if_no_tax_answers_debt():

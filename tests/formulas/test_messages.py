@@ -85,13 +85,13 @@ def test_an_outcome_with_no_value_is_undefined_and_the_rest_stands():
 
 def test_a_cliff_cannot_move_along_a_path():
     cliff = PLAIN | {"household": {"benefits": {"aid": "0.05*(a < 100*rate)"}}}
-    with pytest.raises(simpol.ConfigError, match="household.benefits.aid"):
+    with pytest.raises(simpol.ConfigError, match=r"household\.benefits\.aid"):
         simpol.transition(cliff, paths={"parameters.rate": {"change": 0.01, "persistence": 0.5}})
-    with pytest.raises(simpol.ConfigError, match="household.benefits.aid"):
+    with pytest.raises(simpol.ConfigError, match=r"household\.benefits\.aid"):
         simpol.cycle(cliff, {"parameters.rate": {"sd": 0.001, "persistence": 0.5}})
 
 
 def test_a_kink_on_which_households_rest_has_no_linear_response_to_its_place():
     kink = PLAIN | {"household": {"taxes": {"levy": "0.5*max(a - 100*rate, 0)"}}}
-    with pytest.raises(simpol.ConfigError, match="household.taxes.levy: households rest on"):
+    with pytest.raises(simpol.ConfigError, match=r"household\.taxes\.levy: households rest on"):
         simpol.cycle(kink, {"parameters.rate": {"sd": 0.001, "persistence": 0.5}})

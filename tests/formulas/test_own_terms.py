@@ -1,4 +1,4 @@
-"""Steady states with the user's terms and preferences, against other solvers and other spellings."""
+"""Steady states with the user's terms and preferences, against other solvers and spellings."""
 
 from functools import cache
 

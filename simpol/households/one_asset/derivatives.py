@@ -103,7 +103,7 @@ class Derivatives:
         return Effect(flow, source, direct)
 
     def _between_incomes(self, high: _Nudged, low: _Nudged, is_counted: Mask) -> Array:
-        """The difference that the rates between income states make to the arrivals at each state."""
+        """The difference that the rates between incomes make to the arrivals at each state."""
         rates = generator(high.generator.jumps - low.generator.jumps)
         births = self.problem.death * self.mass.sum() * (high.births - low.births)
         return rates.T @ (self.mass * is_counted) + births * is_counted

@@ -8,30 +8,26 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import tee
-from typing import NamedTuple
 
 import numpy as np
 
 from simpol.bars import allowances, refinement
-from simpol.bars.refinement import DIVERGING, PATH_TARGET, refine
-from simpol.bars.richardson import WithBars, extrapolate_in_time, raised_to_nearby_bars
+from simpol.bars.refinement import DIVERGING, refine
+from simpol.bars.richardson import WithBars
 from simpol.config.dynamics import Shock
 from simpol.config.keys import parameter_named_by
 from simpol.config.own import KINDS_OF_TERM
 from simpol.config.scenario import Scenario
-from simpol.config.variables import Kind, Topic
 from simpol.equilibrium.channels import REVALUATION, Channels
 from simpol.equilibrium.determinacy import check_determinacy
 from simpol.equilibrium.linear import LinearEconomy
-from simpol.equilibrium.responses import Impulse, OnDates, Responses
+from simpol.equilibrium.responses import Impulse, Responses
 from simpol.errors import OF_ACCURACY, ConfigError, NotConverged
-from simpol.households.one_asset.block import Solution
 from simpol.households.one_asset.estimates import unresponsive_tail
-from simpol.households.statistics import STATISTICS, statistics_in
 from simpol.model.means import CONSUMPTION, LABOUR, WEALTH
 from simpol.model.model import Model, faced_by_households, model_of
 from simpol.numerics.dates import Dates
-from simpol.numerics.grid import Array, Mask
+from simpol.numerics.grid import Array
 from simpol.progress import Progress
 from simpol.studies.carried import carried_errors
 from simpol.studies.dynamics.experiment import (
@@ -43,7 +39,15 @@ from simpol.studies.dynamics.experiment import (
 )
 from simpol.studies.dynamics.grids import Ends, Grids
 from simpol.studies.dynamics.moments import Integral, Moments, extrapolated_moments
+from simpol.studies.dynamics.movable import problems_of_shocks
 from simpol.studies.dynamics.own_checks import IN_A_CYCLE, Verdict, verdicts
+from simpol.studies.dynamics.response_bars import (
+    Level,
+    extrapolated_responses,
+    is_inequality,
+    rounding_of,
+    with_bars,
+)
 from simpol.studies.dynamics.size import first_horizon, longer
 from simpol.studies.dynamics.summary import (
     moves_labour,
@@ -51,7 +55,7 @@ from simpol.studies.dynamics.summary import (
     outcomes_through_time,
     stocks_among,
 )
-from simpol.studies.dynamics.validity import problems_of_shocks, why_it_diverges
+from simpol.studies.dynamics.validity import why_it_diverges
 from simpol.studies.steady.cautions import economy_warnings
 
 
@@ -75,27 +79,6 @@ class Cycle:
         """Some of its curves, by time in place of knot."""
         value, error = curves
         return WithBars(self.dates.at(times, value), self.dates.bound_at(times, error))
-
-
-class Level(NamedTuple):
-    """The responses on one grid and one set of dates."""
-
-    steady: Solution
-    dates: Dates
-    names: list[str]
-    by_step: Array  # by (step, shock, statistic)
-    undefined: dict[str, str]
-    responses: Responses
-    on_dates: OnDates
-
-
-class Extrapolated(NamedTuple):
-    """What the last three levels give. Arrays are on the knots of the finest."""
-
-    levels: list[Level]
-    by_level: list[Array]
-    curves: WithBars
-    shortfalls: dict[str, float]  # each bar that is too wide, as a share of its response
 
 
 def solve_cycle(scenario: Scenario, shocks: Mapping[str, Shock], progress: Progress) -> Cycle:
@@ -132,13 +115,13 @@ def solve_cycle(scenario: Scenario, shocks: Mapping[str, Shock], progress: Progr
 
     carried = carried_errors([scenario], results_of_a_neighbour)
     tail = unresponsive_tail(steady.people)
-    rounding = _rounding(names, model)
+    rounding = rounding_of(names, model)
     moments = extrapolated_moments(by_level, curves.error, integral, rounding, tail.share, carried)
     of_the_tail = tail.share * abs(curves.value).max(axis=0)
     curves = WithBars(curves.value, curves.error + of_the_tail + carried.get("response", 0))
 
     parts = [_by_channel(level, sizes, dates) for level in levels[-3:]]
-    value, error = _with_bars(parts, bool(steady.people.problem.thresholds))
+    value, error = with_bars(parts, bool(steady.people.problem.thresholds))
     error += tail.share * abs(value).max(axis=0) + rounding[names.index(CONSUMPTION)]
     by_channel = WithBars(value + 0.0, error + carried.get("channels", 0))
     channels = [*sizes, *[REVALUATION] * bool(scenario.jumps_in_assets)]
@@ -231,61 +214,13 @@ def _level(responses: Responses, ends: Ends, dates: Dates) -> Level:
     return Level(ends.final, dates, names, by_step, undefined, responses, on_dates)
 
 
-def _rounding(names: list[str], model: Model) -> Array:
-    """By statistic: the size of a response that is zero in theory, in the statistic's own unit."""
-    statistics = statistics_in(model.given.keys)
-    units = [model.typical_income if statistics[name].is_in_goods else 1.0 for name in names]
-    return allowances.LINEAR_ROUNDING * np.array(units)
-
-
-def _is_inequality(names: list[str]) -> Mask:
-    return np.isin(names, [k for k, one in STATISTICS.items() if one.topic is Topic.INEQUALITY])
-
-
 def _has_faded(level: Level, model: Model) -> bool:
     """Only the market's own statistics and inequality count. The other responses follow from
     those, and may be only rounding, which never fades."""
     sizes = abs(level.by_step)
-    allowed = allowances.LEFT_AT_THE_HORIZON * sizes.max(axis=0) + _rounding(level.names, model)
-    counts = np.logical_or(np.isin(level.names, model.judged), _is_inequality(level.names))
+    allowed = allowances.LEFT_AT_THE_HORIZON * sizes.max(axis=0) + rounding_of(level.names, model)
+    counts = np.logical_or(np.isin(level.names, model.judged), is_inequality(level.names))
     return not ((sizes[-1] > allowed) & counts).any()
-
-
-def extrapolated_responses(levels: list[Level], model: Model) -> Extrapolated:
-    """Extrapolate the last three levels.
-
-    A bar is the truncation error, plus what is left at the horizon, plus rounding and a share of
-    the largest response. The first is raised where it passes near zero. A bar on inequality has a
-    share of its widest as well.
-    """
-    dates, names = levels[-1].dates, levels[-1].names
-    by_level = [level.dates.on_knots_of(dates, level.by_step) for level in levels[-3:]]
-    value, error = _with_bars(by_level, bool(levels[-1].steady.people.problem.thresholds))
-    rounding = _rounding(names, model)
-    error += np.where(error > 0, rounding, 0.0)
-    error += allowances.OF_THE_WIDEST_ON_INEQUALITY * error.max(axis=0) * _is_inequality(names)
-    statistics = statistics_in(model.given.keys)
-    cannot_jump = [statistics[name].kind is Kind.STOCK for name in names]
-    value[0][:, cannot_jump] *= 0  # and so what is undefined stays so
-    error[0][:, cannot_jump] *= 0
-
-    shortfalls = {}
-    for name in model.judged:
-        k = names.index(name)
-        response, bar = abs(value[..., k]).max(axis=0), error[..., k].max(axis=0)  # by shock
-        if (is_wide := bar > PATH_TARGET * response + 2 * rounding[k]).any():
-            shortfalls[name] = float((bar / (response + rounding[k]))[is_wide].max())
-    return Extrapolated(levels, by_level, WithBars(value + 0.0, error), shortfalls)  # with no −0
-
-
-def _with_bars(three: list[Array], has_thresholds: bool) -> WithBars:
-    value, error = extrapolate_in_time(three, allowances.ONE_COARSE_STEP)
-    error, largest = raised_to_nearby_bars(error), abs(value).max(axis=0)
-    error += abs(three[-1][-1]) + allowances.OF_THE_LARGEST_RESPONSE * largest
-    if has_thresholds:
-        error += allowances.OF_A_CHANGE_AT_A_THRESHOLD * abs(three[1] - three[0]).max(axis=0)
-        error += allowances.OF_THE_RESPONSE_AT_A_THRESHOLD * largest
-    return WithBars(value, error)
 
 
 def _vast_shocks(scenario: Scenario, shocks: Mapping[str, Shock], income: float) -> Iterator[str]:

@@ -29,7 +29,7 @@ from simpol.numerics.grid import Array
 from simpol.studies.carried import carried_errors
 from simpol.studies.dynamics.experiment import Nudge, moved_with, typical_size, with_room_for
 from simpol.studies.dynamics.grids import Ends, Grids
-from simpol.studies.dynamics.validity import why_no_linear_response
+from simpol.studies.dynamics.movable import why_no_linear_response
 from simpol.studies.steady.cautions import economy_warnings
 
 MOST_ENTRIES = 5e7

@@ -1,0 +1,87 @@
+"""A cycle's responses, extrapolated from three levels, with their error bars."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from simpol.bars import allowances
+from simpol.bars.refinement import PATH_TARGET
+from simpol.bars.richardson import WithBars, extrapolate_in_time, raised_to_nearby_bars
+from simpol.config.variables import Kind, Topic
+from simpol.equilibrium.responses import OnDates, Responses
+from simpol.households.one_asset.block import Solution
+from simpol.households.statistics import STATISTICS, statistics_in
+from simpol.model.model import Model
+from simpol.numerics.dates import Dates
+from simpol.numerics.grid import Array, Mask
+
+
+class Level(NamedTuple):
+    """The responses on one grid and one set of dates."""
+
+    steady: Solution
+    dates: Dates
+    names: list[str]
+    by_step: Array  # by (step, shock, statistic)
+    undefined: dict[str, str]
+    responses: Responses
+    on_dates: OnDates
+
+
+class Extrapolated(NamedTuple):
+    """What the last three levels give. Arrays are on the knots of the finest."""
+
+    levels: list[Level]
+    by_level: list[Array]
+    curves: WithBars
+    shortfalls: dict[str, float]  # each bar that is too wide, as a share of its response
+
+
+def extrapolated_responses(levels: list[Level], model: Model) -> Extrapolated:
+    """Extrapolate the last three levels.
+
+    A bar is the truncation error, plus what is left at the horizon, plus rounding and a share of
+    the largest response. The first is raised where it passes near zero. A bar on inequality has a
+    share of its widest as well.
+    """
+    dates, names = levels[-1].dates, levels[-1].names
+    by_level = [level.dates.on_knots_of(dates, level.by_step) for level in levels[-3:]]
+    value, error = with_bars(by_level, bool(levels[-1].steady.people.problem.thresholds))
+    rounding = rounding_of(names, model)
+    error += np.where(error > 0, rounding, 0.0)
+    error += allowances.OF_THE_WIDEST_ON_INEQUALITY * error.max(axis=0) * is_inequality(names)
+    statistics = statistics_in(model.given.keys)
+    cannot_jump = [statistics[name].kind is Kind.STOCK for name in names]
+    value[0][:, cannot_jump] *= 0  # and so what is undefined stays so
+    error[0][:, cannot_jump] *= 0
+
+    shortfalls = {}
+    for name in model.judged:
+        k = names.index(name)
+        response, bar = abs(value[..., k]).max(axis=0), error[..., k].max(axis=0)  # by shock
+        if (is_wide := bar > PATH_TARGET * response + 2 * rounding[k]).any():
+            shortfalls[name] = float((bar / (response + rounding[k]))[is_wide].max())
+    return Extrapolated(levels, by_level, WithBars(value + 0.0, error), shortfalls)  # with no −0
+
+
+def with_bars(three: list[Array], has_thresholds: bool) -> WithBars:
+    """Any responses by knot, with the parts of a bar that they all have."""
+    value, error = extrapolate_in_time(three, allowances.ONE_COARSE_STEP)
+    error, largest = raised_to_nearby_bars(error), abs(value).max(axis=0)
+    error += abs(three[-1][-1]) + allowances.OF_THE_LARGEST_RESPONSE * largest
+    if has_thresholds:
+        error += allowances.OF_A_CHANGE_AT_A_THRESHOLD * abs(three[1] - three[0]).max(axis=0)
+        error += allowances.OF_THE_RESPONSE_AT_A_THRESHOLD * largest
+    return WithBars(value, error)
+
+
+def rounding_of(names: list[str], model: Model) -> Array:
+    """By statistic: the size of a response that is zero in theory, in the statistic's own unit."""
+    statistics = statistics_in(model.given.keys)
+    units = [model.typical_income if statistics[name].is_in_goods else 1.0 for name in names]
+    return allowances.LINEAR_ROUNDING * np.array(units)
+
+
+def is_inequality(names: list[str]) -> Mask:
+    """By name: whether that statistic is a measure of inequality."""
+    return np.isin(names, [k for k, one in STATISTICS.items() if one.topic is Topic.INEQUALITY])
