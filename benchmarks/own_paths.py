@@ -11,8 +11,7 @@ from benchmarks.own_economies import with_own_terms
 from simpol.config.dotted import with_values
 from tests.units import income_key
 
-SEED_OF_PATHS, PATHS = 4, 33
-SEED_OF_CYCLES, CYCLES = 3, 66
+SEED, COUNT = 4, 33
 
 
 def a_parameter(rng: np.random.Generator, sections: Sections) -> tuple[str, float]:
@@ -49,6 +48,6 @@ def shocks(seed: int, number: int) -> tuple[str, Arguments]:
 
 def main() -> None:
     paths = partial(transitions.study, draw=experiment)
-    transitions.table("transitions with the user's terms", paths, SEED_OF_PATHS, PATHS)
+    transitions.table("transitions with the user's terms", paths, SEED, COUNT)
     cycles = partial(responses.study, draw=shocks)
-    transitions.table("cycles with the user's terms", cycles, SEED_OF_CYCLES, CYCLES)
+    transitions.table("cycles with the user's terms", cycles, SEED, COUNT)

@@ -12,6 +12,7 @@ from benchmarks.transitions import Case, compared, finer_than, table
 
 SEED, COUNT = 11, 160
 PERIODS = 80
+MOST_POINTS = 1921
 
 
 def study(seed: int, number: int, draw: Draw = shocks) -> Case:
@@ -27,6 +28,9 @@ def study(seed: int, number: int, draw: Draw = shocks) -> Case:
         return case
     case.warnings = (found.attrs["failures"] + " " + found.attrs["warnings"]).strip()
 
+    if found.attrs["points"] > MOST_POINTS:
+        case.warnings += " No finer solution: it would take many gigabytes"
+        return case
     finer = finer_than(int(found.attrs["points"]), arguments["scenario"])
     try:
         with patch("simpol.bars.refinement.MOST_LEVELS_IN_TIME", 3):

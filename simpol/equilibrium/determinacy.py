@@ -17,12 +17,14 @@ from simpol.equilibrium.linear import LinearEconomy
 from simpol.errors import NotConverged
 from simpol.formulas.tree import RATE_OF_CHANGE
 from simpol.model.model import Model
+from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
 
 SLOWEST, FASTEST = 1e-4, 16  # frequencies, per year
 STEP = 2 / FASTEST  # in years
 STEP_WITH_RATES = 1e-3  # where the equations have a d(), since they may be stiff
 PER_DECADE = 16
+MOST_HALVINGS = 4
 UNIT_ROOT = 1e-7  # the least singular value at frequency zero, once rows and columns are scaled
 USUAL_CAUSE = "as where saving falls with r; try another calibration"
 
@@ -40,11 +42,26 @@ def check_determinacy(model: Model, on_finer_grids: Iterable[LinearEconomy]) -> 
         raise NotConverged(f"{paths} back to the steady state, {cause}")
 
 
-def winding_number(economy: LinearEconomy) -> int:
-    """It is positive with many paths, negative with none, and zero with exactly one."""
-    # Users try their rules at the edge of determinacy, which a rougher model would misplace.
-    model, direct, rates = economy.gap_model(FASTEST, repeats=4 if economy.model.own else 2)
-    dt = STEP_WITH_RATES if (rates.stocks | rates.jumps).any() else STEP
+def halvings_needed(economy: LinearEconomy, dates: Dates) -> int:
+    """How often these steps must be halved, for their own equations to have one path too.
+
+    An implicit step that is long enough turns a force that explodes into one that fades. The far
+    steps of a path last for decades, and with long bonds that has let false paths in.
+    """
+    if not economy.has_rates:
+        return 0
+    steps = (float(dates.lengths.max()) / 2**k for k in range(MOST_HALVINGS))
+    are_sound = (winding_number(economy, dt) == 0 for dt in steps)
+    return next((k for k, is_sound in enumerate(are_sound) if is_sound), MOST_HALVINGS)
+
+
+def winding_number(economy: LinearEconomy, dt: float | None = None) -> int:
+    """It is positive with many paths, negative with none, and zero with exactly one.
+
+    That is on even steps of dt years, which by default are short enough not to matter.
+    """
+    model, direct, rates = economy.model_of_gaps
+    dt = dt or (STEP_WITH_RATES if economy.has_rates else STEP)
     count = round(PER_DECADE * math.log10(math.pi / (SLOWEST * dt)))
 
     def gaps_at(angles: Array) -> Array:

@@ -157,6 +157,19 @@ class LinearEconomy:
             by_growth, by_next, self.revaluation, coordinates.is_a_stock, coordinates.is_a_jump
         )
 
+    @property
+    def has_rates(self) -> bool:
+        """Whether some unknown is a stock or a jump."""
+        return bool((self.coordinates.is_a_stock | self.coordinates.is_a_jump).any())
+
+    @cached_property
+    def model_of_gaps(self) -> GapModel:
+        """One that is close enough to tell whether there is one path.
+
+        Users try their rules at the edge of determinacy, which a rough model would misplace.
+        """
+        return self.gap_model(fastest=16, repeats=4 if self.model.own else 2)
+
     def gap_model(self, fastest: float, repeats: int) -> GapModel:
         """The model from the unknowns to the gaps. The arguments are as in ``Linear.reduced``."""
         by_means = self.by_means(self.coordinates.gaps)

@@ -22,6 +22,7 @@ from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
 
 CLEARED = 1e-7  # the largest gap, relative to wealth or income
+ALL_BUT_CLEARED = 1e-5
 CLOSE = 1e-4  # and the largest next step, relative to the unknowns' whole move
 LEAK = 3e-6  # and the fastest change in the gap in a stock, in typical incomes a year
 ROUNDING = 1e-9  # a gap that will do in any case
@@ -81,7 +82,7 @@ class PathSearch(Generic[S, P]):
         newton = Riccati(linear, self.dates.lengths)
         history: list[_Trial] = []
         best: _Trial | None = None
-        share, guess, obstacle, fell_back = 1.0, None, None, False
+        share, guess, obstacle, may_jump = 1.0, None, None, False
         for _ in range(MOST_PASSES):
             try:
                 path, gaps = self._tried(x, guess)
@@ -92,7 +93,7 @@ class PathSearch(Generic[S, P]):
                 if self._is_cleared(gaps, trial):
                     share_left = abs(trial.step).max() / max(abs(x).max(), ROUNDING)
                     return Cleared(path, x, self.coordinates.model, share_left)
-                guess, fell_back = path.guess, path.fell_back
+                guess, may_jump = path.guess, path.fell_back or abs(gaps).max() < ALL_BUT_CLEARED
                 del path  # to make room for the next
 
             if trial and trial.distance < (2 * best.distance if best else np.inf):
@@ -104,8 +105,9 @@ class PathSearch(Generic[S, P]):
             else:
                 break
             x = _mixed(history, share)
-        # Where the scheme changes from one pass to the next, the gaps jump. A finer grid may do.
-        kind = TooCoarse if fell_back else NotConverged
+        # The gaps jump where the scheme changes from one pass to the next, and by a little where
+        # some node's drift changes its sign. A finer grid may do.
+        kind = TooCoarse if may_jump else NotConverged
         raise kind(f"no path was found: {self._why_not(best, obstacle)}")
 
     def _tried(self, x: Array, guess: Sequence[Array] | None) -> tuple[P, Array]:

@@ -6,7 +6,7 @@ import pytest
 import simpol
 from simpol.config.dotted import with_values
 from simpol.households.one_asset.revaluation import moved_by, read_at
-from tests.reference_equations import CASES, HANK, TIMES, TOBINS_Q
+from tests.reference_equations import CASES, HANK, LONG_BONDS, TIMES, TOBINS_Q
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:limited accuracy")
 TWO_INCOMES = {"levels": [0.5, 1.25], "rates": [[-0.4, 0.4], [0.2, -0.2]]}
@@ -178,3 +178,14 @@ def test_a_parameter_is_calibrated_to_an_unknown():
     calibrate = {"parameters": {"parameters.target": [0.5, 3]}, "targets": {"T": 0.25}}
     limit = simpol.refine(**SMALL_HANK, calibrate=calibrate)["limit"]
     assert float(limit.loc["r"] * limit.loc["B"]) == pytest.approx(0.05, rel=1e-3)
+
+
+@pytest.mark.slow
+def test_long_steps_let_no_false_path_in():
+    """On steps of over six years this model has many paths, though it has only one."""
+    changes = {"economy.rho": 0.055, "economy.gamma": 2.4, "income.states": 3}
+    changes |= {"parameters.kappa": 0.23, "parameters.phi": 1.12, "parameters.phi_B": 0.11}
+    paths = {"government.transfer": {"change": 0.014, "persistence": 0.54}}
+    change, bar = changes_in(with_values(LONG_BONDS, changes), True, paths)[1]("b")
+    assert bar.max() < 0.01 * abs(change).max()
+    assert abs(change).max() < 0.005

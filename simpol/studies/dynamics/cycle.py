@@ -19,7 +19,7 @@ from simpol.config.keys import parameter_named_by
 from simpol.config.own import KINDS_OF_TERM
 from simpol.config.scenario import Scenario
 from simpol.equilibrium.channels import REVALUATION, Channels
-from simpol.equilibrium.determinacy import check_determinacy
+from simpol.equilibrium.determinacy import check_determinacy, halvings_needed
 from simpol.equilibrium.linear import LinearEconomy
 from simpol.equilibrium.responses import Impulse, Responses
 from simpol.errors import OF_ACCURACY, ConfigError, NotConverged
@@ -89,7 +89,7 @@ def solve_cycle(scenario: Scenario, shocks: Mapping[str, Shock], progress: Progr
     model, numerics = model_of(scenario), scenario.numerics
     grids = Grids.holding([model], numerics, numerics.grid.points)
     steady_states, again = tee(grids)
-    check_determinacy(model, (ends.linear_economy() for ends in again))
+    check_determinacy(model, (ends.linear_economy for ends in again))
 
     levels, by_level, curves, shortfalls = refine(
         _levels(shocks, steady_states, grids.halvings_asked_for, progress),
@@ -179,8 +179,10 @@ def _levels(
         responses = _responses(shocks, ends, halvings)
         is_first, horizon = horizon is None, horizon or first_horizon(ends.model.given.rho, rates)
         while True:
-            dates = Dates.spanning(horizon, 1 / max(1, *rates)).halved(halvings)
-            level = _level(responses, ends, dates)
+            dates = Dates.spanning(horizon, 1 / max(1, *rates))
+            if is_first:
+                further = halvings_needed(ends.linear_economy, dates)
+            level = _level(responses, ends, dates.halved(halvings + further))
             if not is_first or _has_faded(level, ends.model):
                 break
             horizon = longer(horizon)
@@ -198,7 +200,7 @@ def _responses(shocks: Mapping[str, Shock], ends: Ends, halvings: int) -> Respon
     shocked += [LABOUR] if moves_labour([*shocks, *model.found_keys], model.given.keys) else []
     outcomes = list(dict.fromkeys([*outcomes_through_time(model), *shocked]))
     fastest = 16 * 2**halvings * max(1, *(one.rate for one in impulses))
-    economy, stocks = ends.linear_economy(), stocks_among(outcomes, model)
+    economy, stocks = ends.linear_economy, stocks_among(outcomes, model)
     return Responses(economy, impulses, outcomes, stocks, fastest, repeats=3 + halvings)
 
 

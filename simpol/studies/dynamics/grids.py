@@ -7,7 +7,8 @@ The numerics are the defaults, since the extrapolated path is the economy's, and
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -27,7 +28,8 @@ from simpol.studies.dynamics.size import coarsest_points, halvings_for
 MOST_PASSED_OVER = 3
 
 
-class Ends(NamedTuple):
+@dataclass(frozen=True)
+class Ends:
     """A grid, and the two steady states on it. With one economy, they are the same."""
 
     households: OneAsset
@@ -35,6 +37,7 @@ class Ends(NamedTuple):
     final: Solution
     model: Model  # the final economy, through time
 
+    @cached_property
     def linear_economy(self) -> LinearEconomy:
         """The final economy to first order."""
         people = self.final.people

@@ -7,6 +7,7 @@ import numpy as np
 
 from simpol.bars.allowances import LEFT_AT_THE_HORIZON
 from simpol.config.equations import STOCK
+from simpol.equilibrium.determinacy import halvings_needed
 from simpol.equilibrium.failures import TooCoarse
 from simpol.equilibrium.path import CLEARED, Cleared, PathSearch
 from simpol.errors import ConfigError, NotConverged
@@ -57,14 +58,18 @@ class PathLevels:
 
     def _levels(self) -> Iterator[Cleared[Path]]:
         """The levels on the present domain and horizon, until the next would be too large."""
-        dates = self.experiment.dates(self.horizon).halved(self.grids.halvings_asked_for)
+        dates = self.experiment.dates(self.horizon)
         solved: list[tuple[Dates, Array]] = []  # the unknowns of each level
         for ends in self.grids:
             first, final = ends.first.people, ends.final.people
             if not solved:
+                economy = ends.linear_economy
+                dates = dates.halved(
+                    self.grids.halvings_asked_for + halvings_needed(economy, dates)
+                )
                 if why := why_too_large(first.joint_mass.size, dates):
                     raise ConfigError(why)
-                linear = ends.linear_economy().gap_model(fastest=16, repeats=2)
+                linear = economy.model_of_gaps
             stage = f"{first.wealth.size:,} points and {dates.ends.size:,} dates"
             self.progress.begin(stage, dates.ends.size * len(first.parts))
 

@@ -103,7 +103,7 @@ def prepared(
     asked_for = max(first.grid.points, final.grid.points)
     needed = max(end.points[-1] for end in ends)
     grids = Grids.holding(models, final.numerics, asked_for, needed, experiment.has_kink)
-    check_determinacy(models[-1], (one.linear_economy() for one in grids))
+    check_determinacy(models[-1], (one.linear_economy for one in grids))
     return ends, PathLevels(experiment, grids, progress)
 
 
