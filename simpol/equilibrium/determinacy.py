@@ -137,5 +137,6 @@ def _of_the_users_model(model: Model, turns: int) -> str:
     return (
         "since something explodes, as debt does if no tax answers it beside an active Taylor rule, "
         f"or a jump that is declared as a stock. {declared}; add a rule that brings each stock "
-        "back, or declare what is free at time 0 with kind: jump"
+        "back, or declare what is free at time 0 with kind: jump. If an equation clears the goods "
+        "market, clear that for assets in its place"
     )

@@ -33,7 +33,7 @@ from simpol.model.inputs import Inputs, inputs_of
 from simpol.model.markets import MARKETS, GivenPrices, Market
 from simpol.model.means import CONSUMPTION, HOURS, LABOUR, Means, any_means, rough_means, total_of
 from simpol.model.outcomes import keys_reported, name_as_a_statistic
-from simpol.model.own_equations import Moment, OwnEquations, anchored
+from simpol.model.own_equations import Moment, OwnEquations, anchored, check_keys_rest
 
 
 @dataclass(frozen=True)
@@ -117,6 +117,7 @@ class Model:
             return self
         given = final.inputs.through_time()
         given = replace(given, formulas=anchored(given.formulas, first, final))
+        check_keys_rest(given, final.inputs)
         own = self.own and self.own.through_time(first, final)
         return replace(self, given=given, own=own, checks=anchored(self.checks, first, final))
 

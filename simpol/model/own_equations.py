@@ -144,3 +144,15 @@ def anchored(formulas: Iterable[Formula], first: Moment, final: Moment) -> tuple
         return Node(NUMBER, number=moment.gap_in(inside), text=node.text)
 
     return tuple(replace(one, tree=with_numbers(one, one.tree)) for one in formulas)
+
+
+def check_keys_rest(through_time: Inputs, final: Inputs) -> None:
+    """Refuse a key whose before() would keep it from its value in the final steady state."""
+    for formula in (one for one in final.formulas if one.tree.names_inside(BEFORE)):
+        at_the_end, steady = through_time.with_keys({})[formula.name], final[formula.name]
+        if not math.isclose(at_the_end, steady, rel_tol=AT_REST, abs_tol=AT_REST * LIKE_A_RATE):
+            raise ConfigError(
+                f"{formula.place}: the formula {formula.text!r} ends a path at {at_the_end:.6g}, "
+                f"but is {steady:.6g} in the final steady state, where before(f) is f; write that "
+                "first value as a number, or use steady()"
+            )

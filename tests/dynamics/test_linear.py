@@ -46,6 +46,7 @@ def test_reference_values_are_inside_narrow_bars():
         (EVERYTHING, "types.a.labour.disutility", 0.02),
     ],
 )
+@pytest.mark.slow
 def test_a_small_shocks_path_approaches_the_linear_response(scenario, key, size):
     linear = simpol.cycle(scenario, {key: {"persistence": 0.7, "sd": size}}, TIMES).squeeze("shock")
     up, down = (

@@ -229,6 +229,7 @@ def simulated(scenario, to=None, paths=None, published=None):
         {"scenario": EVERYTHING, "to": with_values(EVERYTHING, {"market.tfp": 0.7})},
     ],
 )
+@pytest.mark.slow
 def test_simulated_agents_follow_the_path(arguments):
     check = simulated(**arguments)
     assert not check.failure

@@ -9,6 +9,12 @@ from tests.reference_equations import AT_THE_BOUND, HANK, TOBINS_Q
 
 SHOCK = {"sd": 0.01, "persistence": 0.5}
 NO_ANSWER_TO_DEBT = {"equations.tax_rule": {"formula": "T = steady(T)", "steady": "B = target"}}
+CLOSED_BY_GOODS = {
+    "market": None,
+    "economy.r": "R",
+    "unknowns.R": 0.021,
+    "equations.goods": "Y = mean_consumption + G",
+}
 PRICE_LEVEL = {
     "unknowns.P": {"guess": 1, "kind": "stock"},
     "equations.level": {"formula": "d(P) = pi*P", "steady": "P = 1"},
@@ -47,6 +53,7 @@ def refusal_of(sections, changes):
         ({"unknowns.pi.kind": "stock"}, "no path leads back"),
         (NO_ANSWER_TO_DEBT, "no path leads back"),
         (PRICE_LEVEL, "let P rest at any level"),
+        (CLOSED_BY_GOODS, "clear that for assets"),
         ({"government.debt": "B"}, "holds in steady states alone"),
     ],
 )
@@ -97,6 +104,7 @@ def test_too_long_a_spell_at_the_lower_bound_is_refused():
         simpol.transition(sections, None, {"economy.rho": {"change": -0.075, "persistence": 0.95}})
 
 
+@pytest.mark.slow
 def test_a_false_check_fails_everywhere():
     with pytest.warns(UserWarning, match="the check goods fails in the steady state"):
         simpol.solve(**with_values(SMALL_HANK, {"checks.goods": "Y = mean_consumption"}))
@@ -106,3 +114,14 @@ def test_a_false_check_fails_everywhere():
     paths = {"parameters.eps": {"change": 0.01, "persistence": 0.5}}
     with pytest.warns(UserWarning, match="the check goods failed"):
         assert simpol.transition(sections, None, paths)["check_gap"] == pytest.approx(-1e-3, 0.01)
+
+
+def test_a_key_cannot_keep_a_first_value_that_its_steady_state_lacks():
+    first = with_values(DEBT_RULE, {"government.transfer": "0.01*before(output)"})
+    with pytest.raises(simpol.ConfigError, match=r"government\.transfer: .* ends a path at"):
+        simpol.transition(first, with_values(first, {"market.tfp": 1.1}))
+
+
+def test_an_equation_cannot_name_investment_even_through_an_outcome():
+    changes = {"outcomes.uses": "mean_consumption + investment", "checks.goods": "output = uses"}
+    assert "rests on the growth of capital" in refusal_of(DEBT_RULE, changes)

@@ -65,7 +65,7 @@ class Block:
     def is_next_finer_than(self, other):
         return False
 
-    def path(self, inputs, dates, first, final, guess=None):
+    def path(self, inputs, dates, first, final, guess=None, revaluation=1.0):
         wealth, means = first.gross_wealth, []
         for one, dt in zip(inputs, dates.lengths, strict=True):
             wealth = (wealth + dt * SPEED * target(one.r)) / (1 + dt * SPEED)
@@ -88,7 +88,12 @@ class Linear:
         (effect,), (weight,), zero, one = effects, outputs, np.zeros((1, 1)), np.ones((1, 1))
         backward, forward = -one, -SPEED * one
         return Reduced(
-            backward, zero, forward, zero, effect.source * one, weight * one, *[zero] * 5
+            *(backward, zero, forward, zero, effect.source * one, weight * one, zero, zero),
+            blocks_of_value=1,
+            mass_basis=zero,
+            by_consumption=zero,
+            by_source=zero,
+            revalued=np.zeros(1),
         )
 
 

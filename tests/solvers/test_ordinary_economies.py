@@ -89,6 +89,7 @@ def test_100_000_points():
     assert found.mean_wealth == pytest.approx(RISKY[0]["statistics"][0], abs=1e-7)
 
 
+@pytest.mark.slow
 def test_round_off_does_not_strand_the_atom_on_a_very_fine_grid():
     sections = {
         "economy": {"r": 0.0, "rho": 0.05, "gamma": 5},

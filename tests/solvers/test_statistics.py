@@ -103,6 +103,7 @@ def test_a_function_of_the_users_gets_a_bar_that_holds():
     assert "nothing: the function gave nan" in found.limit.attrs["reason"]
 
 
+@pytest.mark.slow
 def test_a_function_that_picks_a_node_does_not_pass_for_converged():
     def percentile(level, data):
         return data.wealth.values[np.searchsorted(data.mass.values.sum(axis=0).cumsum(), level)]

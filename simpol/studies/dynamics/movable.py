@@ -108,7 +108,8 @@ def problems_through_time(scenario: Scenario) -> Iterator[str]:
     """Why this economy has no path at all, though it has a steady state."""
     formulas = scenario.formulas
     named = set(formulas.aggregates).union(*(one.tree.names for one in formulas.of_the_model))
-    for name in named.intersection(OF_INVESTMENT) - scenario.own_names:
+    built_in = sorted(set(OF_INVESTMENT) - scenario.own_names)
+    for name in (name for name in built_in if named & formulas.moved_by([name])):
         yield (
             f": a key, a term or an equation names {name}, which through time rests on the growth "
             "of capital; name capital or output instead"
