@@ -25,6 +25,7 @@ from simpol.config.own import KINDS_OF_TERM, SECTIONS_OF_A_MODEL, with_labels_ap
 from simpol.config.scenario import ECONOMY_SECTIONS, Scenario
 from simpol.errors import ConfigError, NoValue
 from simpol.formulas.parsing import on_one_line, parsed, parsed_equation
+from simpol.formulas.tree import BEFORE, STEADY
 
 STAND_IN = 0.05  # which every key that can move accepts
 OF_A_HOUSEHOLD = {*OF_THE_STATE, *OF_THE_CHOICES, ABILITY}
@@ -206,9 +207,13 @@ class _Reader:
             circle = [formulas[name] for name in reversed(error.args[1][1:])]
         if not quietly:
             steps = ", and ".join(f"{one.name} is {one.text!r}" for one in circle)
-            self.problems.append(
-                f"{circle[0].place}: is defined in a circle: {steps}; give one of them a number"
-            )
+            remedy = "give one of them a number"
+            if any(part.kind in (BEFORE, STEADY) for one in circle for part in one.tree.parts()):
+                remedy += (
+                    ". In a steady state before(x) and steady(x) are x itself, so they fix "
+                    "nothing. To keep the value that another scenario found, use extends"
+                )
+            self.problems.append(f"{circle[0].place}: is defined in a circle: {steps}; {remedy}")
             self.faulty |= self.texts.keys()
         return []
 

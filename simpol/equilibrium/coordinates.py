@@ -66,8 +66,16 @@ class Coordinates:
         """The x at which each stock is as in another steady state, and all else as in this one."""
         x = np.zeros(self.count)
         for k in np.flatnonzero(self.is_of_a_stock | self.is_a_stock):
-            unknown = self.model.unknowns[k]
-            x[k] = (unknown.coordinate_of(other[unknown.key], other) - self.origin[k]) / self.steps[
-                k
-            ]
+            x[k] = self._place_in(other, k)
         return x
+
+    def distance_of(self, other: Inputs) -> float:
+        """The most by which one of the user's unknowns differs in another steady state."""
+        shared = other.keys.unknowns or ()
+        own = (k for k, one in enumerate(self.model.unknowns) if one.key in shared)
+        return max((abs(self._place_in(other, k)) for k in own), default=0.0)
+
+    def _place_in(self, other: Inputs, k: int) -> float:
+        unknown = self.model.unknowns[k]
+        coordinate = unknown.coordinate_of(other[unknown.key], other)
+        return float((coordinate - self.origin[k]) / self.steps[k])

@@ -91,7 +91,8 @@ class PathSearch(Generic[S, P]):
             else:
                 trial = _Trial(x, newton.solve(gaps[..., None]).unknowns[..., 0])
                 if self._is_cleared(gaps, trial):
-                    share_left = abs(trial.step).max() / max(abs(x).max(), ROUNDING)
+                    move = max(abs(x).max(), self.coordinates.distance_of(self.first.inputs))
+                    share_left = abs(trial.step).max() / max(move, ROUNDING)
                     return Cleared(path, x, self.coordinates.model, share_left)
                 guess, may_jump = path.guess, path.fell_back or abs(gaps).max() < ALL_BUT_CLEARED
                 del path  # to make room for the next

@@ -32,6 +32,8 @@ def _behind(target: str, jobs: dict[str, Job], own_rules: Sequence[Any]) -> list
         return [notebook]
     if re.match("reports/(figures|tables)(/|$)", path) and path not in files:
         files += [job.id for job in jobs.values() if job.rule.endswith("notebook")]
+    if not files and path.endswith((".yaml", ".yml")) and Path(path).is_file():
+        raise ConfigError(f"{target}: is no target; to run it, type: simpol run --config {target}")
     if not files:
         known = [*outputs, *(rule.name for rule in own_rules)]
         raise ConfigError(f"{target}: the workflow makes no such file; {nearest(path, known)}")

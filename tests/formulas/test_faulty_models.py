@@ -125,3 +125,55 @@ def test_a_key_cannot_keep_a_first_value_that_its_steady_state_lacks():
 def test_an_equation_cannot_name_investment_even_through_an_outcome():
     changes = {"outcomes.uses": "mean_consumption + investment", "checks.goods": "output = uses"}
     assert "rests on the growth of capital" in refusal_of(DEBT_RULE, changes)
+
+
+INCOME = {"persistence": 0.8, "log_sd": 0.4, "states": 2}
+OPEN_ECONOMY = {
+    "economy": {"rho": 0.05, "gamma": 2, "r": 0.02, "y": "0.7*A*K^0.3"},
+    "income": INCOME,
+    "parameters": {"A": 1},
+    "unknowns": {"K": 4, "abroad": -3},
+    "equations": {"firm": "r + 0.08 = 0.3*A*K^(-0.7)", "assets": "abroad = mean_wealth - K"},
+}
+TREE = {
+    "economy": {"rho": 0.05, "gamma": 2, "y": "Y - D"},
+    "income": INCOME,
+    "market": {"kind": "own", "assets": "p"},
+    "parameters": {"Y": 1, "D": 0.1},
+    "unknowns": {"p": {"guess": 2.5, "kind": "jump"}},
+    "equations": {"pricing": "d(p) = r*p - D"},
+}
+
+
+@pytest.mark.parametrize(("stock", "guess"), [("K", 4), ("abroad", -3)])
+def test_a_stock_that_must_jump_is_refused(stock, guess):
+    sections = with_values(OPEN_ECONOMY, {f"unknowns.{stock}": {"guess": guess, "kind": "stock"}})
+    with pytest.raises(simpol.NotConverged, match=f"{stock}: declared as a stock"):
+        simpol.transition(sections, with_values(sections, {"parameters.A": 1.05}))
+    with pytest.raises(simpol.NotConverged, match=f"{stock}: declared as a stock"):
+        simpol.cycle(sections, {"parameters.A": SHOCK})
+
+
+def test_without_its_kind_it_jumps():
+    path = simpol.transition(OPEN_ECONOMY, with_values(OPEN_ECONOMY, {"parameters.A": 1.05}))
+    assert path["K"][0] == pytest.approx((0.3 * 1.05 / 0.1) ** (1 / 0.7), rel=1e-5)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_rate_that_does_not_move_is_no_fault():
+    """If all incomes rise by a tenth for good, so do the tree's price and everyone's welfare."""
+    path = simpol.transition(TREE, with_values(TREE, {"parameters.Y": 1.1, "parameters.D": 0.11}))
+    for name in ("revaluation", "welfare"):
+        assert abs(path[name] - 0.1) < path[f"{name}_error"] < 1e-4
+
+
+@pytest.mark.filterwarnings("error")
+def test_nor_is_an_unknown_that_does_not_respond():
+    sections = with_values(TREE, {"unknowns.C": 1, "equations.c": "C = mean_consumption"})
+    response = simpol.cycle(sections, {"economy.rho": SHOCK}).sel(statistic="C")
+    assert (abs(response["response"]) <= response["response_error"]).all()
+
+
+def test_a_key_cannot_be_its_own_first_value():
+    changes = {"government.transfer": "before(transfer)"}
+    assert "use extends" in refusal_of(DEBT_RULE, changes)

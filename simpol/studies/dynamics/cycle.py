@@ -12,7 +12,7 @@ from itertools import tee
 import numpy as np
 
 from simpol.bars import allowances, refinement
-from simpol.bars.refinement import DIVERGING, refine
+from simpol.bars.refinement import refine
 from simpol.bars.richardson import WithBars
 from simpol.config.dynamics import Shock
 from simpol.config.keys import parameter_named_by
@@ -22,7 +22,7 @@ from simpol.equilibrium.channels import REVALUATION, Channels
 from simpol.equilibrium.determinacy import check_determinacy, halvings_needed
 from simpol.equilibrium.linear import LinearEconomy
 from simpol.equilibrium.responses import Impulse, Responses
-from simpol.errors import OF_ACCURACY, ConfigError, NotConverged
+from simpol.errors import OF_ACCURACY, ConfigError
 from simpol.households.one_asset.estimates import unresponsive_tail
 from simpol.model.means import CONSUMPTION, LABOUR, WEALTH
 from simpol.model.model import Model, faced_by_households, model_of
@@ -30,6 +30,7 @@ from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
 from simpol.progress import Progress
 from simpol.studies.carried import carried_errors
+from simpol.studies.dynamics.convergence import check_convergence, check_stocks
 from simpol.studies.dynamics.experiment import (
     Nudge,
     moved_with,
@@ -55,7 +56,6 @@ from simpol.studies.dynamics.summary import (
     outcomes_through_time,
     stocks_among,
 )
-from simpol.studies.dynamics.validity import why_it_diverges
 from simpol.studies.steady.cautions import economy_warnings
 
 
@@ -91,14 +91,14 @@ def solve_cycle(scenario: Scenario, shocks: Mapping[str, Shock], progress: Progr
     steady_states, again = tee(grids)
     check_determinacy(model, (ends.linear_economy for ends in again))
 
-    levels, by_level, curves, shortfalls = refine(
+    levels, by_level, curves, shortfalls, jumping_stocks = refine(
         _levels(shocks, steady_states, grids.halvings_asked_for, progress),
         lambda so_far: extrapolated_responses(so_far, model),
         lambda answer: not answer.shortfalls,
         most=refinement.MOST_LEVELS_IN_TIME,
     )
-    if max(shortfalls.values(), default=0) > DIVERGING:
-        raise NotConverged(why_it_diverges(max(shortfalls, key=shortfalls.__getitem__), model))
+    check_convergence(shortfalls, model)
+    check_stocks(jumping_stocks)
     coarsest, (steady, dates, names, _, undefined, *_) = levels[0], levels[-1]
     sizes = channels_of(shocks, levels[-1].responses.economy)
     integral = Integral.over(dates, np.array([_rate_of(shock) for shock in shocks.values()]))

@@ -30,6 +30,7 @@ class ExtrapolatedPath(NamedTuple):
 
     curves: WithBars
     own_error: Array  # the part of each bar that finer levels would narrow
+    jumps: WithBars  # by statistic: its move at time 0, as the steps that follow show it
 
 
 def extrapolated_path(
@@ -51,6 +52,7 @@ def extrapolated_path(
     error = (
         _with_allowances(value, own_error, list(statistics.values()), dates) + of_the_ends + noise
     )
+    jumps = WithBars(value[0] - before.value, error[0].copy())
 
     for k, (name, statistic) in enumerate(statistics.items()):
         value[:, k] = value[:, k].clip(*statistic.bounds)
@@ -62,7 +64,7 @@ def extrapolated_path(
         if any(name in level.undefined for level in three):
             value[:, k] = error[:, k] = np.nan
     own_error[0] *= _at_the_news(list(statistics.values()))
-    return ExtrapolatedPath(WithBars(value, error), own_error)
+    return ExtrapolatedPath(WithBars(value, error), own_error, jumps)
 
 
 def distance_from_its_ends(level: Summary, dates: Dates) -> Array:

@@ -5,15 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from simpol.bars import allowances
-from simpol.bars.refinement import PATH_TARGET
 from simpol.bars.richardson import WithBars, extrapolate_in_time, raised_to_nearby_bars
 from simpol.config.variables import Kind, Topic
 from simpol.equilibrium.responses import OnDates, Responses
 from simpol.households.one_asset.block import Solution
 from simpol.households.statistics import STATISTICS, statistics_in
+from simpol.model.means import WEALTH
 from simpol.model.model import Model
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array, Mask
+from simpol.studies.dynamics.convergence import shares_of_wide_bars, stocks_that_jump
 
 
 class Level(NamedTuple):
@@ -35,6 +36,7 @@ class Extrapolated(NamedTuple):
     by_level: list[Array]
     curves: WithBars
     shortfalls: dict[str, float]  # each bar that is too wide, as a share of its response
+    jumping_stocks: list[str]  # which no sound model has
 
 
 def extrapolated_responses(levels: list[Level], model: Model) -> Extrapolated:
@@ -50,18 +52,20 @@ def extrapolated_responses(levels: list[Level], model: Model) -> Extrapolated:
     rounding = rounding_of(names, model)
     error += np.where(error > 0, rounding, 0.0)
     error += allowances.OF_THE_WIDEST_ON_INEQUALITY * error.max(axis=0) * is_inequality(names)
+    jumping = stocks_that_jump(names, value[0], error[0] + rounding, model)
     statistics = statistics_in(model.given.keys)
     cannot_jump = [statistics[name].kind is Kind.STOCK for name in names]
     value[0][:, cannot_jump] *= 0  # and so what is undefined stays so
     error[0][:, cannot_jump] *= 0
 
-    shortfalls = {}
-    for name in model.judged:
-        k = names.index(name)
-        response, bar = abs(value[..., k]).max(axis=0), error[..., k].max(axis=0)  # by shock
-        if (is_wide := bar > PATH_TARGET * response + 2 * rounding[k]).any():
-            shortfalls[name] = float((bar / (response + rounding[k]))[is_wide].max())
-    return Extrapolated(levels, by_level, WithBars(value + 0.0, error), shortfalls)  # with no −0
+    judged, people = [names.index(name) for name in model.judged], levels[-1].steady.people
+    steady = model.outcomes_on_a_path(people.inputs, people.means) | {WEALTH: people.mean_wealth}
+    sizes = np.array([max(abs(steady[name]), model.given.rho) for name in model.judged])
+    bars, moves = (abs(part[..., judged]).max(axis=0) for part in (error, value))  # by shock
+    shares = shares_of_wide_bars(bars, moves, sizes, 2 * rounding[judged]).max(axis=0)
+    shortfalls = {name: float(k) for name, k in zip(model.judged, shares, strict=True) if k}
+    curves = WithBars(value + 0.0, error)  # with no −0
+    return Extrapolated(levels, by_level, curves, shortfalls, jumping)
 
 
 def with_bars(three: list[Array], has_thresholds: bool) -> WithBars:

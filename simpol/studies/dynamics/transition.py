@@ -9,7 +9,7 @@ import numpy as np
 
 from simpol.bars import refinement
 from simpol.bars.allowances import LEFT_OF_AN_UNKNOWN, OF_THE_LARGEST_RESPONSE, PATH_NOISE
-from simpol.bars.refinement import DIVERGING, PATH_TARGET, WELFARE_TARGET, refine
+from simpol.bars.refinement import WELFARE_TARGET, refine
 from simpol.bars.richardson import WithBars, extrapolate_in_time
 from simpol.config.dynamics import KeyPath
 from simpol.config.scenario import Scenario
@@ -23,6 +23,12 @@ from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array, resampled
 from simpol.progress import Progress
 from simpol.studies.carried import carried_errors
+from simpol.studies.dynamics.convergence import (
+    check_convergence,
+    check_stocks,
+    shares_of_wide_bars,
+    stocks_that_jump,
+)
 from simpol.studies.dynamics.experiment import Experiment
 from simpol.studies.dynamics.grids import Grids
 from simpol.studies.dynamics.key_paths import ExogenousPath
@@ -30,7 +36,7 @@ from simpol.studies.dynamics.levels import PathLevels
 from simpol.studies.dynamics.own_checks import ON_A_PATH, Verdict, verdicts
 from simpol.studies.dynamics.path_bars import distance_from_its_ends, extrapolated_path
 from simpol.studies.dynamics.summary import Summary, names_along, new_in_the_final, summary_of
-from simpol.studies.dynamics.validity import check_experiment, check_pace, why_it_diverges
+from simpol.studies.dynamics.validity import check_experiment, check_pace
 from simpol.studies.dynamics.welfare import extrapolated_welfare, no_welfare
 from simpol.studies.steady.accuracy import Accuracy, refine_scenario
 from simpol.studies.steady.cautions import economy_warnings, is_a_deficit, unfunded
@@ -54,6 +60,7 @@ class Transition:
     revaluation: WithBars  # the relative change in all wealth at time 0
     warnings: list[str] = field(default_factory=list)
     shares_of_moves: dict[str, float] = field(default_factory=dict)  # of the bars that fall short
+    jumping_stocks: list[str] = field(default_factory=list)  # which no sound model has
 
     @property
     def dates(self) -> Dates:
@@ -124,9 +131,9 @@ def solve_transition(
         lambda transition: not transition.shortfalls,
         most=refinement.MOST_LEVELS_IN_TIME,
     )
-    model, shares = experiment.models[1], transition.shares_of_moves
-    if model.own and max(shares.values(), default=0) > DIVERGING:
-        raise NotConverged(why_it_diverges(max(shares, key=shares.__getitem__), model))
+    if experiment.models[1].own:
+        check_convergence(transition.shares_of_moves, experiment.models[1])
+        check_stocks(transition.jumping_stocks)
     coarsest, *_, finest = transition.levels
 
     def results_of_a_neighbour(nearby_first: Scenario, nearby_final: Scenario) -> dict[str, Array]:
@@ -165,7 +172,7 @@ def _extrapolated(
     declared, is_new = statistics_in(experiment.first, experiment.final), np.isin(names, new)
     start = WithBars(*np.where(is_new, after, before))
     statistics = {name: declared[name] for name in names}
-    (value, error), own_error = extrapolated_path(statistics, three, start, after)
+    (value, error), own_error, jumps = extrapolated_path(statistics, three, start, after)
     knots, is_an_end = finest.dates.knots, finest.dates.is_an_end
     for k, path in _exogenous(experiment, names):
         value[:, k] = np.where(is_an_end, path.at(knots, "left"), path.at(knots))
@@ -194,9 +201,12 @@ def _extrapolated(
         [],
         revaluation,
     )
-    shares = dict(_wide_bars(transition, own_error))
+    shares = _wide_bars(transition, own_error)
+    jumping = stocks_that_jump(names, *jumps, experiment.models[1])
     shortfalls = list(_shortfalls(transition, shares, own_error))
-    return replace(transition, shortfalls=shortfalls, shares_of_moves=shares)
+    return replace(
+        transition, shortfalls=shortfalls, shares_of_moves=shares, jumping_stocks=jumping
+    )
 
 
 def _exogenous(experiment: Experiment, names: list[str]) -> Iterator[tuple[int, ExogenousPath]]:
@@ -220,22 +230,22 @@ def _steady_values(
     return WithBars(values, errors)
 
 
-def _wide_bars(transition: Transition, own_error: Array) -> Iterator[tuple[str, float]]:
+def _wide_bars(transition: Transition, own_error: Array) -> dict[str, float]:
     """Each statistic whose bar is above its target, and that bar as a share of its move.
 
     The steady states' own bars do not count here, since no finer level would narrow them.
     """
-    before, after = transition.before, transition.after
-    for name in transition.experiment.models[1].judged:
-        k = transition.names.index(name)
-        width = own_error[:, k].max()
-        move = np.ptp([*transition.curves.value[:, k], before.value[k]])
-        # One of the user's unknowns may be zero throughout, but for what the search leaves.
-        is_own = name in (transition.experiment.final.unknowns or ())
-        noise = PATH_NOISE * abs(after.value[k]) + (LEFT_OF_AN_UNKNOWN if is_own else 0.0)
-        is_negligible = width <= after.error[k] + noise
-        if width > PATH_TARGET * move and not is_negligible:
-            yield name, float(width / move)
+    model = transition.experiment.models[1]
+    judged = [transition.names.index(name) for name in model.judged]
+    after, after_error = (part[judged] for part in transition.after)
+    values = np.vstack([transition.curves.value, transition.before.value])[:, judged]
+    moves = np.nanmax(values, axis=0) - np.nanmin(values, axis=0)
+    # One of the user's unknowns may be zero throughout, but for what the search leaves.
+    is_own = np.isin(model.judged, list(transition.experiment.final.unknowns or ()))
+    noise = after_error + PATH_NOISE * abs(after) + LEFT_OF_AN_UNKNOWN * is_own
+    sizes = np.maximum(abs(after), model.given.rho)
+    shares = shares_of_wide_bars(own_error[:, judged].max(axis=0), moves, sizes, noise)
+    return {name: float(k) for name, k in zip(model.judged, shares, strict=True) if k}
 
 
 def _shortfalls(

@@ -19,7 +19,7 @@ from simpol.formulas.tree import BEFORE
 from simpol.model.household import BORROWING_LIMIT
 from simpol.model.inputs import Inputs, inputs_of
 from simpol.model.means import OF_CHOICES, any_means
-from simpol.model.model import Model, model_of
+from simpol.model.model import model_of
 from simpol.model.thresholds import thresholds_of
 from simpol.model.validity import tightening_too_fast
 from simpol.numerics.dates import Dates
@@ -241,18 +241,3 @@ def check_pace(experiment: Experiment, first: Inputs, final: Inputs) -> None:
         if 0 < left <= speed:
             when = f"in year {round(date, 2):g}"
             raise ConfigError(f"paths: {tightening_too_fast(when, speed, left)}")
-
-
-def why_it_diverges(name: str, model: Model) -> str:
-    """The message for a statistic whose bar is much of its move, even on the finest level."""
-    if not (stocks := model.given.keys.unknowns_of_kind(STOCK)):
-        return (
-            "the responses do not settle as the steps are refined, as where a price would have to "
-            "spike, or a tail's exponent is near 1; balance the budget by transfer or spending, or "
-            "lower economy.return_sd"
-        )
-    return (
-        f"the path of {name} does not settle as the steps are refined, as where it would have to "
-        f"spike to move a stock at once. The stocks are {', '.join(stocks)}; declare any that is a "
-        "price with kind: jump"
-    )
