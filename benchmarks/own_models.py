@@ -14,7 +14,7 @@ from benchmarks.experiments import Arguments
 from simpol.config.dotted import with_values
 from tests.reference_equations import AT_THE_BOUND, HANK, LONG_BONDS, TOBINS_Q
 
-SEED, COUNT = 2, 50
+SEED, COUNT = 3, 50
 Shocks = dict[str, float]  # the keys that may be shocked, each with a large change
 Drawn = tuple[Sections, Shocks]
 OF_A_HANK = {

@@ -65,7 +65,7 @@ class Coordinates:
     def keeping_the_stocks_of(self, other: Inputs) -> Array:
         """The x at which each stock is as in another steady state, and all else as in this one."""
         x = np.zeros(self.count)
-        for k in np.flatnonzero(self.is_of_a_stock | self.is_a_stock):
+        for k in np.flatnonzero(self.is_of_a_stock | self.is_a_stock).tolist():
             x[k] = self._place_in(other, k)
         return x
 
