@@ -11,7 +11,7 @@ from benchmarks.own_economies import with_own_terms
 from simpol.config.dotted import with_values
 from tests.units import income_key
 
-SEED, COUNT = 4, 33
+SEED, COUNT = 5, 33
 
 
 def a_parameter(rng: np.random.Generator, sections: Sections) -> tuple[str, float]:

@@ -23,6 +23,7 @@ from simpol.numerics.grid import Array
 # A fortune beside which any income is lost in rounding. Dividing by a power of two is exact.
 VAST_FORTUNE = 2.0**400
 NOTHING_AND_A_VAST_FORTUNE = np.array([0, VAST_FORTUNE])
+LEAST_SLOPE = 1e-100  # a smaller one is a bounded amount, such as a benefit, over that fortune
 STEEPEST = 5.0  # a yearly return that no ordinary term comes near
 
 
@@ -33,6 +34,7 @@ def slopes_by_state(function: Callable[[Array], Array | float]) -> list[float]:
     """
     rows = np.atleast_2d(function(NOTHING_AND_A_VAST_FORTUNE)).tolist()
     slopes = ((row[-1] - row[0]) / VAST_FORTUNE for row in rows)
+    slopes = (0.0 if abs(slope) < LEAST_SLOPE else slope for slope in slopes)
     return [min(slope, STEEPEST) if slope > -STEEPEST else -STEEPEST for slope in slopes]
 
 

@@ -141,3 +141,11 @@ def test_a_function_of_the_users_takes_the_place_of_a_built_in_statistic(name):
     found = simpol.refine(**TWO, statistics={name: twice, "mine": twice})
     for variable in ("as_configured", "limit", "error"):
         assert found[variable].loc[name] == found[variable].loc["mine"]
+
+
+@pytest.mark.parametrize("benefit", ["0.05*(a < 1)*(state == 0)", "0.1*z*max(1 - a/2, 0)"])
+def test_a_benefit_for_the_poor_leaves_the_pareto_tail_as_it_is(benefit):
+    with_a_tail = with_values(TWO, {"economy.death": 0.02, "economy.return_sd": 0.1})
+    changes = {"household.benefits.aid": benefit}
+    before, after = (refined(with_a_tail, k).limit["tail_exponent"] for k in ((), changes))
+    assert after == pytest.approx(before, rel=1e-9)
