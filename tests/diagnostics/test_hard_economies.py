@@ -127,3 +127,20 @@ def test_a_cut_domain_is_widened_for_the_limit():
     with pytest.warns(UserWarning, match="the top 5%"):
         found = simpol.refine(**MONTHLY, grid={"a_max": 2}).sel(statistic="mean_wealth")
     assert np.isclose(found.limit, 1.71835, rtol=0, atol=found.error + 2e-5)
+
+
+@pytest.mark.filterwarnings("ignore:the top 5% of the grid")
+def test_a_bar_that_reaches_past_the_firms_lowest_rate_is_a_warning():
+    """The tail's exponent is all but 1, so next to nothing is known of r."""
+    economy = {"rho": 0.039134, "gamma": 2.9667, "a_min": -0.27165, "spread": 0.15539}
+    government = {"transfer": 0.02342, "spending": 0.024357, "debt": 0.40091}
+    government |= {"progressivity": 0.010346, "benefits": [0.028169, 0], "balance": "labour_tax"}
+    with pytest.warns(UserWarning, match="limited accuracy"):
+        found = simpol.refine(
+            economy=economy | {"return_sd": 0.148976},
+            income={"persistence": 0.74939, "log_sd": 0.29543, "states": 2},
+            government=government,
+            market={"kind": "aiyagari", "alpha": 0.32522, "delta": 0.067089},
+        )
+    assert found["error"].sel(statistic="r") > 0.067089
+    assert np.isnan(found["limit"].sel(statistic="tail_exponent"))

@@ -24,7 +24,7 @@ from simpol.bars.allowances import AT_THRESHOLDS, ATOM, CENTRAL, THREE_NODES, UP
 from simpol.bars.richardson import Estimate, extrapolate
 from simpol.config.numerics import Numerics
 from simpol.config.variables import Topic, Unit
-from simpol.errors import OF_ACCURACY
+from simpol.errors import OF_ACCURACY, NoValue
 from simpol.formulas.tree import COMPARISONS
 from simpol.households.one_asset.fpk import Distribution
 from simpol.households.one_asset.population import Population
@@ -276,7 +276,10 @@ def _tail_exponent(estimates: dict[str, Estimate], finest: Steady, model: Model)
     unknowns = [estimates[unknown.name] for unknown in model.unknowns]
     exponent = model.inputs_at([one.value for one in unknowns]).tail_exponent
     ends_of_the_bars = [(one.value - one.error, one.value + one.error) for one in unknowns]
-    at_the_corners = [model.inputs_at(x).tail_exponent for x in product(*ends_of_the_bars)]
+    try:
+        at_the_corners = [model.inputs_at(x).tail_exponent for x in product(*ends_of_the_bars)]
+    except NoValue:
+        raise Undefined("the error bars on the prices are too wide to place the tail") from None
     check_tail(min(at_the_corners), finest)
     if max(at_the_corners) == math.inf:
         raise Undefined("r is within its error bar of the rate at which a Pareto tail appears")
