@@ -66,7 +66,11 @@ def study(draw: Draw, seed: int, number: int) -> Case:
         case.refusal = reason
         return case
     a_max = 2 * solved.attrs["a_max"] - float(solved["wealth"][0])
-    truth = simpol.refine(**sections, grid={"points": 15_361, "a_max": a_max})
+    try:
+        truth = simpol.refine(**sections, grid={"points": 15_361, "a_max": a_max})
+    except simpol.NotConverged as failure:
+        case.refusal = f"only by the finer grids (`refine` warns: {warns(refined)}): {failure}"
+        return case
     try:
         case.schemes_agree = agree(truth, monotone_limit(sections, a_max))
     except simpol.NotConverged:

@@ -43,6 +43,7 @@ class Newton(Generic[S]):
         self.before = near.search if near else Search()
         self.latest = near.people if near else None
         self.trials: list[Trial] = []
+        self.prices: dict[tuple[tuple[str, float], ...], Price] = {}  # by the other unknowns
         self.scales = np.array([_scale_of(one, start) for one in model.unknowns])
         self.sizes = np.array([one.size_of_its_gap(start) for one in model.unknowns])
         self.longest = [
@@ -146,10 +147,12 @@ class Newton(Generic[S]):
     def _price_beside(self, values: list[float]) -> Price:
         """Its ceiling moves with the other unknowns, as with a tax on interest."""
         pairs = zip(self.model.unknowns, values, strict=True)
-        others = {one.key: value for one, value in pairs if not isinstance(one, Price)}
-        price = self.model.holding(others).price
-        assert price
-        return price
+        others = tuple((one.key, value) for one, value in pairs if not isinstance(one, Price))
+        if others not in self.prices:
+            price = self.model.holding(dict(others)).price
+            assert price
+            self.prices[others] = price
+        return self.prices[others]
 
     # The steps
 

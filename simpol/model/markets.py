@@ -24,6 +24,7 @@ from simpol.model.means import LABOUR, WEALTH, Means
 from simpol.numerics.roots import root_between
 
 LOWEST_RATE, HIGHEST_RATE = -1.0, 1.0
+MOST_SECANTS = 12
 
 
 class Market(Equations, ABC):
@@ -104,17 +105,17 @@ class ClearingMarket(Market):
             tried = inputs.with_keys({INTEREST_RATE: r}, is_whole=False)
             return [one.rich.margin_of_return for one in tried.households]
 
-        def secant(low: float, high: float) -> float:
-            pairs = zip(margins_at(low), margins_at(high), strict=True)
-            roots = (low + (high - low) * a / (a - b) for a, b in pairs if a > b)
-            return min(roots, default=HIGHEST_RATE)
-
         if INTEREST_RATE not in inputs.keys.formulas.names:
-            return secant(0.0, 1.0)
-        rate = inputs.rho
-        for _ in range(8):
-            rate = min(secant(rate, rate + inputs.rho / 100), HIGHEST_RATE)
-        return rate
+            return _first_root(0.0, margins_at(0.0), 1.0, margins_at(1.0))
+        earlier, later = inputs.rho, 1.01 * inputs.rho
+        before = margins_at(earlier)
+        for _ in range(MOST_SECANTS):
+            after = margins_at(later)
+            root = min(_first_root(earlier, before, later, after), HIGHEST_RATE)
+            if math.isclose(root, later, rel_tol=1e-11):
+                break
+            earlier, before, later = later, after, root
+        return root
 
     def gaps(self, inputs: Inputs, means: Means) -> dict[str, Gap]:
         return {INTEREST_RATE: self.wealth_and_assets(inputs, means)}
@@ -123,6 +124,12 @@ class ClearingMarket(Market):
         """The inputs with this interest rate, and with the wage that goes with it."""
         values = {INTEREST_RATE: r}
         return inputs.with_keys(values | self.implied_keys(values, inputs), is_whole=False)
+
+
+def _first_root(r: float, at_r: list[float], other: float, at_other: list[float]) -> float:
+    """The lowest rate at which a falling line through some type's two margins reaches zero."""
+    falling = ((a, b) for a, b in zip(at_r, at_other, strict=True) if (a - b) * (other - r) > 0)
+    return min((r + (other - r) * a / (a - b) for a, b in falling), default=HIGHEST_RATE)
 
 
 class Huggett(ClearingMarket):

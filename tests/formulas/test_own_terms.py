@@ -8,7 +8,9 @@ import pytest
 import simpol
 from simpol.checks.conservation import conservation
 from simpol.config.dotted import with_values
+from simpol.model.model import model_of
 from simpol.model.outcomes import NAMES_IN_RESULTS
+from simpol.studies.validity import checked_scenario
 from tests.reference_terms import AT_GIVEN_PRICES, TWISTS
 from tests.solving import equilibrium
 
@@ -149,3 +151,12 @@ def test_a_benefit_for_the_poor_leaves_the_pareto_tail_as_it_is(benefit):
     changes = {"household.benefits.aid": benefit}
     before, after = (refined(with_a_tail, k).limit["tail_exponent"] for k in ((), changes))
     assert after == pytest.approx(before, rel=1e-9)
+
+
+def test_a_tax_that_bends_the_return_gives_the_right_ceiling_on_r():
+    """The rich keep r − 5r², which reaches rho at the lower root of that quadratic."""
+    sections = with_values(TWO, {"economy.r": None, "economy.rho": 0.04, "economy.a_min": 0})
+    sections["market"] = {"kind": "huggett", "bond_supply": 1}
+    sections["household"] = {"taxes": {"levy": "5*r^2*a"}}
+    ceiling = model_of(checked_scenario(sections)).price.ceiling
+    assert ceiling == pytest.approx((1 - np.sqrt(1 - 20 * 0.04)) / 10, rel=1e-10)
