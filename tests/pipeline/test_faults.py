@@ -37,7 +37,8 @@ def test_a_run_that_is_stopped_in_every_way_ends_with_the_same_bytes(finished, t
     ]
     for k, (sign, stop) in enumerate(stops):
         running = project.start(
-            *("run", "--cores", 1 if k == 0 else 3),
+            # The first run makes no fpk.nc, so that one is a sign that the second has started.
+            *(("run", "--cores", 3) if k else ("run", "--cores", 1, "results/sweeps")),
             start_new_session=True,
             preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
@@ -46,9 +47,11 @@ def test_a_run_that_is_stopped_in_every_way_ends_with_the_same_bytes(finished, t
             batch = next(project.folder.glob(sign))
             made = batch.stat().st_ctime_ns
         if k == 1:
+            os.killpg(running.pid, signal.SIGSTOP)  # or it might finish meanwhile
             assert "another run is in progress" in project.simpol("run", status=1)
             bare = project.simpol("-n", "-s", ROOT / "Snakefile", module="snakemake", status=1)
             assert "another run is in progress" in bare
+            os.killpg(running.pid, signal.SIGCONT)
         children = psutil.Process(running.pid).children(recursive=True)
         stop(running.pid)
         assert "Traceback" not in running.communicate()[0]

@@ -21,10 +21,13 @@ BESIDE = 0.03  # the relative distance of the two samples next to the first poin
 MOST_STEPS = 8
 
 
-def crossings_on_the_curve(grid: FixedGrid, x: Array) -> list[Array]:
-    """A point near each place where the last target is met, on the curve that passes near x."""
+def crossings_on_the_curve(grid: FixedGrid, x: Array, leading: int | None = None) -> list[Array]:
+    """A point near each place where the last target is met, on the curve that passes near x.
+
+    The ``leading`` parameter goes from bound to bound. By default it is the worst determined one.
+    """
     try:
-        curve = _Curve(grid, x)
+        curve = _Curve(grid, x, leading)
     except (SimpolError, np.linalg.LinAlgError):
         return []  # any change in the parameters leaves no solution, or moves nothing
     first, beside = x[curve.leading], BESIDE / grid.trials.reach[curve.leading]
@@ -41,13 +44,14 @@ def crossings_on_the_curve(grid: FixedGrid, x: Array) -> list[Array]:
 class _Curve:
     """One parameter leads, and the others follow so as to meet every target but one."""
 
-    def __init__(self, grid: FixedGrid, x: Array) -> None:
+    def __init__(self, grid: FixedGrid, x: Array, leading: int | None) -> None:
         self.trials: Trials = grid.trials
         self.grid_points = grid.points
         jacobian = grid.jacobian(x, is_central=False)
         # The others are best determined without the parameter and the target that are worst so.
         weakness = abs(np.linalg.inv(jacobian / self.trials.reach))
-        self.leading, self.scanned = np.unravel_index(weakness.argmax(), weakness.shape)
+        self.leading = weakness.max(axis=1).argmax() if leading is None else leading
+        self.scanned = weakness[self.leading].argmax()
         self.following = np.arange(x.size) != self.leading
         self.held = np.arange(x.size) != self.scanned
         self.slopes = jacobian[self.held][:, self.following]

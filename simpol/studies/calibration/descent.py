@@ -50,8 +50,20 @@ def _ends(trials: Trials, points: int) -> list[End]:
     ends = _with_ends_from(trials, trials.starts(), points, [])
     if ends and trials.is_exact:
         more_starts = crossings_on_the_curve(ends[0].grid, ends[0].x)
+        for leading in _guessed_in_vain(trials):
+            more_starts += crossings_on_the_curve(ends[0].grid, ends[0].x, leading)
         ends = _with_ends_from(trials, more_starts, points, ends)
     return ends
+
+
+def _guessed_in_vain(trials: Trials) -> list[int]:
+    """The parameters that have a first guess, if the economy has no solution there.
+
+    No search has then looked where the user expects the answer, so each of them leads a curve too.
+    """
+    first_guess = trials.starts()[0]
+    has_failed = any((x == first_guess).all() for x, _ in trials.failures)
+    return [k for k, is_guessed in enumerate(trials.is_guessed) if is_guessed and has_failed]
 
 
 def _with_ends_from(trials: Trials, starts: list[Array], points: int, ends: list[End]) -> list[End]:
