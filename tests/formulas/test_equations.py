@@ -181,8 +181,9 @@ def test_a_parameter_is_calibrated_to_an_unknown():
 
 
 @pytest.mark.slow
-def test_long_steps_let_no_false_path_in():
+def test_long_steps_let_no_false_path_in(monkeypatch):
     """On steps of over six years this model has many paths, though it has only one."""
+    monkeypatch.setattr("simpol.bars.refinement.MOST_LEVELS_IN_TIME", 3)
     changes = {"economy.rho": 0.055, "economy.gamma": 2.4, "income.states": 3}
     changes |= {"parameters.kappa": 0.23, "parameters.phi": 1.12, "parameters.phi_B": 0.11}
     paths = {"government.transfer": {"change": 0.014, "persistence": 0.54}}

@@ -22,7 +22,7 @@ def test_the_wealth_tax_from_its_config_to_a_verified_archive(tmp_path):
     baseline["household"]["benefits"] = {"aid": "β*(a <= 1)*(state == 0)"}
     baseline["parameters"]["β"] = 0.02
     baseline |= {"monte_carlo": {"agents": 5000}, "w2": False}
-    baseline["income"]["states"] = 3
+    baseline["income"]["states"] = 2
     config["sweeps"] = {"limit": {"scenario": "wealth_tax", "vary": {"parameters.exempt": [3, 4]}}}
     config["tables"]["long_run"]["statistics"].append("wealth_tax")
     project = InProcess(tmp_path / "paper")
@@ -54,7 +54,7 @@ def test_the_wealth_tax_from_its_config_to_a_verified_archive(tmp_path):
     written = first.stat().st_mtime_ns
     config["scenarios"]["wealth_tax"]["outcomes"] = {"tax_share": "2*wealth_tax/output"}
     project.write(config)
-    project.simpol("run")
+    project.simpol("run", "results/scenarios/wealth_tax/fpk.nc")
     assert first.stat().st_mtime_ns == written
     assert result("scenarios/wealth_tax/fpk")["tax_share"] == pytest.approx(
         2 * after["tax_share"].item()

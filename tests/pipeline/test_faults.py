@@ -43,9 +43,6 @@ def test_a_run_that_is_stopped_in_every_way_ends_with_the_same_bytes(finished, t
             preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
         wait_for(lambda sign=sign: any(project.folder.glob(sign)))
-        if k == 0:
-            batch = next(project.folder.glob(sign))
-            made = batch.stat().st_ctime_ns
         if k == 1:
             os.killpg(running.pid, signal.SIGSTOP)  # or it might finish meanwhile
             assert "another run is in progress" in project.simpol("run", status=1)
@@ -57,6 +54,9 @@ def test_a_run_that_is_stopped_in_every_way_ends_with_the_same_bytes(finished, t
         assert "Traceback" not in running.communicate()[0]
         wait_for(lambda children=children: all(map(is_gone, children)))
         assert project.digests().items() <= expected.items()
+        if k == 0:
+            batch = next(project.folder.glob(sign))
+            made = batch.stat().st_ctime_ns
     project.simpol("run")
     assert batch.stat().st_ctime_ns == made  # the sweep resumed
     assert project.digests() == expected

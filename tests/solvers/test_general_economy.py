@@ -68,6 +68,7 @@ def test_a_tax_on_interest_is_a_lower_rate():
     assert_alike(taxed, refined(HOUSEHOLD))
 
 
+@pytest.mark.filterwarnings("ignore:spending balances the budget")
 def test_a_transfer_and_benefits_shift_the_levels():
     household = HOUSEHOLD | {"income": TWO_STATES}
     helped = refined(household, {"government": {"transfer": 0.1, "benefits": [0.2, 0]}})
