@@ -6,6 +6,7 @@ the remaining target is scanned along it, as it would be for one parameter alone
 """
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 
 import numpy as np
@@ -21,16 +22,26 @@ BESIDE = 0.03  # the relative distance of the two samples next to the first poin
 MOST_STEPS = 8
 
 
-def crossings_on_the_curve(grid: FixedGrid, x: Array, leading: int | None = None) -> list[Array]:
-    """A point near each place where the last target is met, on the curve that passes near x.
+def crossings_on_the_curve(grid: FixedGrid, x: Array, also_leading: Iterable[int]) -> list[Array]:
+    """A point near each place where the last target is met, on the curves that pass near x.
 
-    The ``leading`` parameter goes from bound to bound. By default it is the worst determined one.
+    The worst determined parameter leads one curve, and so does each that is ``also_leading``.
     """
     try:
-        curve = _Curve(grid, x, leading)
+        jacobian = grid.jacobian(x, is_central=False)
+        # The others are best determined without the parameter and the target that are worst so.
+        weakness = abs(np.linalg.inv(jacobian / grid.trials.reach))  # by (parameter, target)
     except (SimpolError, np.linalg.LinAlgError):
         return []  # any change in the parameters leaves no solution, or moves nothing
-    first, beside = x[curve.leading], BESIDE / grid.trials.reach[curve.leading]
+    points = []
+    for leading in dict.fromkeys([int(weakness.max(axis=1).argmax()), *also_leading]):
+        scanned = int(weakness[leading].argmax())
+        points += _crossings_on(_Curve(grid, x, jacobian, leading, scanned), x)
+    return points
+
+
+def _crossings_on(curve: "_Curve", x: Array) -> list[Array]:
+    first, beside = x[curve.leading], BESIDE / curve.trials.reach[curve.leading]
     places = {*np.linspace(0, 1, SAMPLES), *np.clip([first - beside, first + beside], 0, 1)}
     outwards = sorted(map(float, places), key=lambda place: abs(place - first))
 
@@ -44,14 +55,12 @@ def crossings_on_the_curve(grid: FixedGrid, x: Array, leading: int | None = None
 class _Curve:
     """One parameter leads, and the others follow so as to meet every target but one."""
 
-    def __init__(self, grid: FixedGrid, x: Array, leading: int | None) -> None:
+    def __init__(
+        self, grid: FixedGrid, x: Array, jacobian: Array, leading: int, scanned: int
+    ) -> None:
         self.trials: Trials = grid.trials
         self.grid_points = grid.points
-        jacobian = grid.jacobian(x, is_central=False)
-        # The others are best determined without the parameter and the target that are worst so.
-        weakness = abs(np.linalg.inv(jacobian / self.trials.reach))
-        self.leading = weakness.max(axis=1).argmax() if leading is None else leading
-        self.scanned = weakness[self.leading].argmax()
+        self.leading, self.scanned = leading, scanned
         self.following = np.arange(x.size) != self.leading
         self.held = np.arange(x.size) != self.scanned
         self.slopes = jacobian[self.held][:, self.following]

@@ -49,9 +49,7 @@ def _ends(trials: Trials, points: int) -> list[End]:
     """From starts all over the bounds, and then from those along a curve through the best end."""
     ends = _with_ends_from(trials, trials.starts(), points, [])
     if ends and trials.is_exact:
-        more_starts = crossings_on_the_curve(ends[0].grid, ends[0].x)
-        for leading in _guessed_in_vain(trials):
-            more_starts += crossings_on_the_curve(ends[0].grid, ends[0].x, leading)
+        more_starts = crossings_on_the_curve(ends[0].grid, ends[0].x, _guessed_in_vain(trials))
         ends = _with_ends_from(trials, more_starts, points, ends)
     return ends
 
