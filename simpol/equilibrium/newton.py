@@ -190,14 +190,12 @@ class Newton(Generic[S]):
         parts = zip(self.model.unknowns, conditions[:, -1], strict=True)
         idle = [one.condition for one, part in parts if abs(part) > 0.1]
         if self.model.own:
-            second_form = (
-                "an equation says nothing in a steady state, give it a second form for there, as "
-                "in {formula: r = steady(r) + eps, steady: pi = 0}"
-            )
             raise Singular(
                 f"the steady state is singular: at {self._listed(x)}, the equations do not pin "
                 f"down {', '.join(loose)}, since nothing moves {', or '.join(idle)} on its own. "
-                f"Try other guesses, since one of 0 can hide a product's effect. If {second_form}"
+                "Try other guesses, since one of 0 can hide a product's effect. If an equation "
+                "says nothing in a steady state, give it a second form for there, as in "
+                "{formula: r = steady(r) + eps, steady: pi = 0}"
             )
         raise Infeasible(
             f"no equilibrium was found: at {self._listed(x)}, no change in {' and '.join(loose)} "

@@ -14,9 +14,7 @@ STILL = 1e-3  # a bar around no move at all, against the largest relative move o
 CLEAR_JUMP = 3  # bars
 
 
-def shares_of_wide_bars(
-    bars: Array, moves: Array, sizes: Array, noise: Array, tolerance: float = PATH_TARGET
-) -> Array:
+def shares_of_wide_bars(bars: Array, moves: Array, sizes: Array, noise: Array) -> Array:
     """Each bar that is above its target, as a share of its statistic's move; and zero for the rest.
 
     The statistics are along the last axis, and ``sizes`` are their levels. One that does not move
@@ -24,7 +22,7 @@ def shares_of_wide_bars(
     """
     largest = (moves / sizes).max(axis=-1, keepdims=True)
     is_still = (moves <= 2 * bars) & (bars <= STILL * largest * sizes)
-    is_wide = (bars > tolerance * moves) & (bars > noise) & ~is_still
+    is_wide = (bars > PATH_TARGET * moves) & (bars > noise) & ~is_still
     return np.divide(bars, np.maximum(moves, noise), out=np.zeros_like(bars), where=is_wide)
 
 
