@@ -18,7 +18,7 @@ from simpol.artifacts.settings import values_inherited
 from simpol.artifacts.solution import solution_dataset
 from simpol.config.dotted import with_values
 from simpol.config.dynamics import Cycle, JacobianSettings, Transition
-from simpol.config.fields import shown, validated
+from simpol.config.fields import S, shown, validated
 from simpol.config.government import Government
 from simpol.config.household import Economy, Labour
 from simpol.config.income import Income
@@ -135,35 +135,53 @@ def transition(
     to: Keys | None = None,
     paths: Keys | None = None,
     times: Sequence[float] | None = None,
+    *,
+    period: float | None = None,
+    tolerance: float | None = None,
+    outcomes: Keys | None = None,
 ) -> xr.Dataset:
     """The path from the scenario's steady state to that of ``to``, or back to its own: each price
     and aggregate by ``time``, and welfare, each with a ``NAME_error``.
 
     A scenario is a dict of sections, as ``load_scenario`` gives. Keys that differ change at time 0,
     unless they are in ``paths``, as in ``{"market.tfp": {"change": -0.05, "persistence": 0.8}}``.
-    It raises and warns as ``solve`` does.
+    With a ``period`` in years, each date has the mean over the period that starts there.
+    ``tolerance`` is the bar sought, as a share of the largest move. ``outcomes`` are formulas
+    such as ``{"impact": "at(r, 0)"}``. It raises and warns as ``solve`` does.
     """
-    section = validated(Transition, {"scenario": "scenario", "paths": paths, "times": times})
+    section = _section(Transition, locals())
     given = _whole(scenario, "scenario")
     reform = given if to is None else _whole(to, "to")
-    check_experiment(given, reform, section.paths)  # before any calibration
+    check_experiment(given, reform, section)  # before any calibration
     first, notes = at_its_values(given)
     final, more = (first, []) if to is None else _reformed(reform, given, first)
-    path = solve_transition(first, final, section.paths, on_stderr("transition"))
+    path = solve_transition(first, final, section, on_stderr("transition"))
     notes += [f"to: {line}" for line in more if line not in notes]
-    return _told(transition_dataset(path, first, final, section.settings()), notes)
+    return _told(transition_dataset(path, first, final, section), notes)
 
 
-def cycle(scenario: Keys, shocks: Keys, times: Sequence[float] | None = None) -> xr.Dataset:
+def cycle(
+    scenario: Keys,
+    shocks: Keys,
+    times: Sequence[float] | None = None,
+    *,
+    period: float | None = None,
+    tolerance: float | None = None,
+    outcomes: Keys | None = None,
+    filter: Keys | None = None,
+    logs: Sequence[str] | None = None,
+) -> xr.Dataset:
     """Aggregate shocks to first order: each statistic's ``response``, ``volatility``,
     ``autocorrelation`` and ``correlation``, each with a ``NAME_error``.
 
-    ``shocks`` are as in ``{"market.tfp": {"persistence": 0.8, "sd": 0.02}}``.
+    ``shocks`` are as in ``{"market.tfp": {"persistence": 0.8, "sd": 0.02}}``. The moments are
+    of the logs of the statistics in ``logs``, and after any ``filter``, as in ``{"hp": 1600}``.
+    The other keywords are those of ``transition``.
     """
-    section = validated(Cycle, {"scenario": "scenario", "shocks": shocks, "times": times})
+    section = _section(Cycle, locals())
     steady, notes = at_its_values(_whole(scenario, "scenario"))
-    responses = solve_cycle(steady, section.shocks, on_stderr("cycle"))
-    return _told(cycle_dataset(responses, steady, section.settings()), notes)
+    responses = solve_cycle(steady, section, on_stderr("cycle"))
+    return _told(cycle_dataset(responses, steady), notes)
 
 
 def jacobian(
@@ -218,6 +236,12 @@ def _scenario(arguments: Keys) -> Scenario:
     """The scenario among the arguments of ``solve`` or ``refine``."""
     sections = {name: one for name, one in arguments.items() if name in Scenario.model_fields}
     return checked_scenario(sections | arguments["others"])
+
+
+def _section(kind: type[S], arguments: Keys) -> S:
+    """The entry of a config that the arguments of ``transition`` or ``cycle`` stand for."""
+    keys = {name: value for name, value in arguments.items() if name != "to"}
+    return validated(kind, keys | {"scenario": "scenario"})
 
 
 def _whole(sections: object, argument: str) -> Scenario:

@@ -1,7 +1,6 @@
 """Transitions, cycles and Jacobians as Datasets."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -11,21 +10,23 @@ from simpol.artifacts.variables import (
     check_variables,
     dataset,
     grid_coordinates,
+    income_coordinates,
     reasons_by_name,
     variable,
 )
 from simpol.bars.richardson import WithBars
+from simpol.config import dynamics
 from simpol.config.dynamics import JacobianSettings
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
-from simpol.households.statistics import statistics_in
+from simpol.households.one_asset.groups import QUINTILES
+from simpol.model.model import model_of
 from simpol.numerics.dates import reporting_dates
 from simpol.numerics.grid import Array
 from simpol.studies.dynamics.cycle import Cycle
 from simpol.studies.dynamics.jacobian import Jacobian
 from simpol.studies.dynamics.own_checks import Verdict
-from simpol.studies.dynamics.summary import new_in_the_final
+from simpol.studies.dynamics.results import RESULTS, Of
 from simpol.studies.dynamics.transition import BALANCED, Transition
-from simpol.studies.dynamics.welfare import RESULTS, Of
 
 DOES_NOT_MOVE = "it does not move, to within its error, so it has no correlation"
 ACCOUNTS = {"goods": "goods market", "budget": "budget"}
@@ -42,10 +43,36 @@ def _reasons(undefined: Mapping[str, str], names: Sequence[str]) -> str:
     return reasons_by_name({name: undefined[name] for name in names if name in undefined})
 
 
-def _times(
-    asked_for: Sequence[float] | None, horizon: float, corners: Sequence[float] = ()
-) -> Array:
-    return np.array(asked_for) if asked_for else reporting_dates(horizon, corners)
+def _times(section: dynamics.Dynamics, horizon: float, corners: Sequence[float] = ()) -> Array:
+    if section.times:
+        return np.array(section.times)
+    return reporting_dates(horizon, corners, section.period)
+
+
+def _by_group(
+    name: str, label: str, result: WithBars, *first_dims: str, reason: str = ""
+) -> Variables:
+    """The groups are along the axis before time: the quintiles, and then the incomes."""
+    variables: Variables = {}
+    for dim, groups in (("quintile", slice(QUINTILES)), ("income", slice(QUINTILES, None))):
+        part = WithBars(*(one[..., groups, :] for one in result))
+        why = reason or ("nobody is in that state" if np.isnan(part.value).any() else "")
+        words = f"{label}, by {dim} at time 0"
+        variables |= _with_error(
+            f"{name}_by_{dim}", words, part, *first_dims, dim, "time", reason=why
+        )
+    return variables
+
+
+def _outcome_variables(
+    outcomes: Mapping[str, WithBars], section: dynamics.Dynamics, undefined: Mapping[str, str]
+) -> Variables:
+    """Each is labelled by its formula. A title is left to the report, so that it reruns no solve."""
+    variables: Variables = {}
+    for name, text in section.settings().get("outcomes", {}).items():
+        dims = ["shock"] * np.ndim(outcomes[name].value)
+        variables |= _with_error(name, text, outcomes[name], *dims, reason=undefined.get(name, ""))
+    return variables
 
 
 def _time_coordinates(times: Array, knots: Array, names: list[str]) -> Variables:
@@ -53,16 +80,24 @@ def _time_coordinates(times: Array, knots: Array, names: list[str]) -> Variables
         "time": variable("Years since the news", times, "time"),
         "knot_time": variable("Years since the news; a corner is there twice", knots, "knot"),
         "statistic": variable("Statistic", names, "statistic"),
+        "quintile": variable("Quintile, poorest first", np.arange(1, QUINTILES + 1), "quintile"),
     }
 
 
 def transition_dataset(
-    path: Transition, first: Scenario, final: Scenario, section: Mapping[str, Any]
+    path: Transition, first: Scenario, final: Scenario, section: dynamics.Transition
 ) -> xr.Dataset:
-    """The path, its welfare and its checks. ``section`` has its paths and times, as plain data."""
+    """The path, its welfare, its outcomes and its checks."""
     dates, finest, inputs = path.dates, path.levels[-1], path.experiment.models[0].given
-    times = _times(section.get("times"), dates.horizon, sorted(path.experiment.corners))
-    variables = _path_variables(path, times) | _welfare_variables(path)
+    times = _times(section, dates.horizon, sorted(path.experiment.corners))
+    consumption, change = (WithBars(one.value.T, one.error.T) for one in path.groups_at(times))
+    variables = {
+        **_by_group("consumption", "Mean consumption", consumption),
+        **_by_group("consumption_change", "Its change from that with no news", change),
+        **_path_variables(path, times),
+        **_welfare_variables(path),
+        **_outcome_variables(path.outcomes, section, path.undefined),
+    }
     variables |= {
         "mass": variable(
             "Probability mass, on the finest grid; the nodes move with the borrowing limit",
@@ -89,23 +124,22 @@ def transition_dataset(
     coordinates = _time_coordinates(times, dates.knots, path.names)
     coordinates |= grid_coordinates(inputs, finest.snapshots.wealth)
     coordinates["snapshot"] = variable("Years since the news", finest.snapshots.times, "snapshot")
-    coordinates["quintile"] = variable("Quintile, poorest first", np.arange(1, 6), "quintile")
     base, to = (one.settings(*MODEL_SECTIONS) for one in (first, final))
-    settings = {"base": base, "to": to, "transition": dict(section)}
+    settings = {"base": base, "to": to, "transition": section.settings()}
     data = dataset(variables, coordinates, settings, path.warnings)
     return data.assign_attrs(failures="\n".join(path.failures))
 
 
 def _path_variables(path: Transition, times: Array) -> Variables:
     value, error = path.at(times)
-    statistics = statistics_in(path.experiment.first, path.experiment.final)
+    statistics = path.reported.statistics
     variables: Variables = {}
     for k, name in enumerate(path.names):
         series, why = WithBars(value[:, k], error[:, k]), path.undefined.get(name, "")
         variables |= _with_error(name, statistics[name].label, series, "time", reason=why)
     why = _reasons(path.undefined, path.names)
     curves = WithBars(path.curves.value.T, path.curves.error.T)
-    new = dict.fromkeys(new_in_the_final(path.names, path.experiment), "only the final one has it")
+    new = dict.fromkeys(path.reported.new, "only the final one has it")
     why_not_before = _reasons(new | path.undefined, path.names)
     label = "First steady state"
     variables |= _with_error("before", label, path.before, "statistic", reason=why_not_before)
@@ -133,14 +167,20 @@ def _welfare_variables(path: Transition) -> Variables:
     return variables
 
 
-def cycle_dataset(cycle: Cycle, scenario: Scenario, section: Mapping[str, Any]) -> xr.Dataset:
-    """The responses and the moments. ``section`` has its shocks and times, as plain data."""
-    names, moments = cycle.names, cycle.moments
-    times = _times(section.get("times"), cycle.dates.horizon)
-    at_times, curves, by_channel = (
-        WithBars(*(part.transpose(1, 2, 0) for part in one))
-        for one in (cycle.at(times, cycle.curves), cycle.curves, cycle.at(times, cycle.by_channel))
+def cycle_dataset(cycle: Cycle, scenario: Scenario) -> xr.Dataset:
+    """The responses, the moments and the outcomes."""
+    names, moments, section = cycle.names, cycle.moments, cycle.section
+    times = _times(section, cycle.dates.horizon)
+
+    def by_time_last(curves: WithBars) -> WithBars:
+        return WithBars(*(part.transpose(1, 2, 0) for part in curves))
+
+    at_times, by_channel, by_group = (
+        by_time_last(cycle.at(times, one))
+        for one in (cycle.curves, cycle.parts["channel"], cycle.parts["group"])
     )
+    at_knots = cycle.at(cycle.dates.knots, cycle.curves) if section.period else cycle.curves
+    curves = by_time_last(at_knots)
     why = _reasons(cycle.undefined, names)
     pairs = zip(names, moments.autocorrelation.value, strict=True)
     still = {name: DOES_NOT_MOVE for name, correlation in pairs if np.isnan(correlation)}
@@ -152,7 +192,7 @@ def cycle_dataset(cycle: Cycle, scenario: Scenario, section: Mapping[str, Any]) 
         **_with_error("volatility", "Standard deviation", moments.volatility, by[1], reason=why),
         **_with_error(
             "autocorrelation",
-            "Correlation with itself a year later",
+            f"Correlation with itself a {'period' if section.period else 'year'} later",
             moments.autocorrelation,
             "statistic",
             reason=why_not_correlated,
@@ -167,16 +207,25 @@ def cycle_dataset(cycle: Cycle, scenario: Scenario, section: Mapping[str, Any]) 
         **_with_error(
             "consumption_by_channel",
             "Response of mean consumption to one key's path, with the others held",
-            WithBars(*by_channel),
+            by_channel,
             *("shock", "channel", "time"),
         ),
+        **_by_group(
+            "consumption",
+            "Response of mean consumption",
+            *(by_group, "shock"),
+            reason=cycle.undefined.get("group", ""),
+        ),
+        **_with_error("steady", "Steady state", cycle.steady, "statistic", reason=why),
+        **_outcome_variables(cycle.outcomes, section, cycle.undefined),
         **_check_variables(cycle.checks),
         "horizon": variable("Years by which the responses have faded", cycle.dates.horizon),
     }
     coordinates = _time_coordinates(times, cycle.dates.knots, names)
-    coordinates["shock"] = variable("Key that is shocked", cycle.shocks, "shock")
+    coordinates["shock"] = variable("Key that is shocked", list(section.shocks), "shock")
+    coordinates |= income_coordinates(model_of(scenario).first_inputs)
     coordinates["other"] = variable("Statistic", names, "other")
-    settings = {"base": scenario.settings(*MODEL_SECTIONS), "cycle": dict(section)}
+    settings = {"base": scenario.settings(*MODEL_SECTIONS), "cycle": section.settings()}
     coordinates["channel"] = variable(
         "Key that households face", np.array(cycle.channels, str), "channel"
     )

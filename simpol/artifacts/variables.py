@@ -41,14 +41,18 @@ def for_each_type(data: xr.DataArray) -> list[Array]:
     return [np.array(one, order="C") for one in values]
 
 
-def grid_coordinates(inputs: Inputs, wealth: Array) -> Variables:
-    """The coordinates of a function of the state."""
+def income_coordinates(inputs: Inputs) -> Variables:
+    """The coordinates of a function of the income state."""
     levels = inputs.household.chain.levels
-    coordinates = {
-        "wealth": variable("Wealth", wealth, "wealth"),
+    return {
         "income": variable("Income state", np.arange(levels.size), "income"),
         "income_level": variable("Income level, as a multiple of y", levels, "income"),
     }
+
+
+def grid_coordinates(inputs: Inputs, wealth: Array) -> Variables:
+    """The coordinates of a function of the state."""
+    coordinates = {"wealth": variable("Wealth", wealth, "wealth"), **income_coordinates(inputs)}
     if inputs.type_names:
         shares = [household.share for household in inputs.households]
         coordinates["type"] = variable("Type of household", inputs.type_names, "type")

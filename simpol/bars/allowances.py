@@ -80,6 +80,9 @@ AT_THE_NEWS = 2
 # Those at the borrowing limit save just before a small fall in income that they foresee, for less
 # time than any step. A jump of up to this share of a statistic may thus be a steep slope.
 SMALL_JUMP = 5e-3
+# Three levels can agree on an integral by accident, as errors at different dates cancel. So its bar
+# has this share of the integral of the bars.
+UNCANCELLED_INTEGRAL = 0.3
 
 # Welfare
 

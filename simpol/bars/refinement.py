@@ -9,8 +9,7 @@ Answer = TypeVar("Answer")
 # What is accurate enough. Finer levels are tried while a bar is wider than these.
 STEADY_TARGET = 1e-3  # on a headline statistic, relative to its size
 ONE_GRID_TARGET = 5e-4  # on a single grid that we choose: a quarter of the 0.2% that is promised
-PATH_TARGET = 0.01  # on a path or a response, as a share of its largest move
-WELFARE_TARGET = 1e-4
+WELFARE_TARGET = 0.01  # on welfare, as a share of the tolerance that a transition has for its paths
 DIVERGING = 0.5  # a bar of this share of the response, on the finest level
 MOST_LEVELS_IN_TIME = 5  # each of which costs four times the one before
 

@@ -1,5 +1,5 @@
 """The ``transitions`` and ``cycles`` sections. Whether they suit their scenarios is for
-dynamics/validity.py to say."""
+studies/dynamics/validity.py to say."""
 
 from collections.abc import Mapping
 from itertools import pairwise
@@ -8,11 +8,14 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from simpol.config.fields import Section, Text, as_list, dotted, folded, number, shown, whole
-from simpol.config.tables import Keys, StatisticNames
+from simpol.config.lists import Keys, StatisticNames
+from simpol.config.own import Labels, OutcomesOfAPath, with_labels_apart
+from simpol.formulas.parsing import in_standard_form
 
 MAX_TIMES = 10_000
 MAX_CORNERS = 200
 MAX_KEYS = 20
+PATH_TOLERANCE = 0.01  # the bar that is sought on a path, as a share of its largest move
 FROM_THE_NEWS = "dates are years from the news, which comes at 0"
 
 Date = Annotated[float, number(0, 1e7, hint=FROM_THE_NEWS)]
@@ -20,6 +23,10 @@ Corner = Annotated[float, number(0, 1000, hint=FROM_THE_NEWS)]
 Persistence = Annotated[
     float,
     number(1e-6, 0.999, positive=True, hint="it is the share that is left after a year"),
+]
+Period = Annotated[float, number(1e-3, 100, positive=True, hint="it is in years")]
+Tolerance = Annotated[
+    float, number(1e-4, 0.25, positive=True, hint="it is a share of the largest move, 0.05 for 5%")
 ]
 
 
@@ -109,40 +116,64 @@ Paths = Annotated[
 Shocks = Annotated[dict[str, Shock], _by_key(Shock, "{market.tfp: {persistence: 0.8, sd: 0.02}}")]
 
 
-class Transition(Section):
-    """From one scenario's steady state to another's, or back to its own."""
+class Dynamics(Section):
+    """What a transition and a cycle share: their scenario, and how their results are reported."""
 
     scenario: Text
+    title: Text | None = None
+    times: Times | None = None
+    period: Period | None = None  # each date then reports the mean over this many years
+    tolerance: Tolerance = PATH_TOLERANCE
+    outcomes: OutcomesOfAPath | None = None
+    labels: Labels | None = None  # of the outcomes
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_labels_apart(cls, data: Any) -> Any:
+        return with_labels_apart(folded(data)) if isinstance(data, Mapping) else data
+
+    def settings(self) -> dict[str, Any]:
+        """All that its numbers depend on, as plain data, but for its scenarios."""
+        data = self.model_dump(
+            mode="json", exclude_none=True, exclude={"scenario", "to", "title", "labels"}
+        )
+        if self.outcomes:
+            data["outcomes"] = {k: in_standard_form(text) for k, text in self.outcomes.items()}
+        return data
+
+
+class Transition(Dynamics):
+    """From one scenario's steady state to another's, or back to its own."""
+
     to: Text | None = None
     paths: Paths = {}  # noqa: RUF012 (pydantic copies it)
-    times: Times | None = None
 
     @property
     def ends(self) -> tuple[str, str]:
         """The first scenario and the final one."""
         return self.scenario, self.to or self.scenario
 
-    def settings(self) -> dict[str, Any]:
-        """As plain data, without the names of its scenarios."""
-        return self.model_dump(mode="json", exclude_none=True, include={"paths", "times"})
+
+class Filter(Section):
+    """Hodrick and Prescott's filter, by its weight on smoothness."""
+
+    hp: Annotated[float, number(0.01, 1e7, positive=True, hint="1600 is usual for quarters")]
 
 
-class Cycle(Section):
+class Cycle(Dynamics):
     """Aggregate shocks around one scenario's steady state."""
 
-    scenario: Text
     shocks: Shocks
-    times: Times | None = None
+    filter: Filter | None = None
+    logs: StatisticNames | None = None  # the statistics whose moments are those of their logs
 
     @model_validator(mode="after")
-    def _has_a_shock(self) -> Self:
+    def _can_be_computed(self) -> Self:
         if not self.shocks:
             raise ValueError(".shocks: is empty; write {market.tfp: {persistence: 0.8, sd: 0.02}}")
+        if self.filter and not self.period:
+            raise ValueError(".filter: works on a series of periods; for quarters add period: 0.25")
         return self
-
-    def settings(self) -> dict[str, Any]:
-        """As plain data, without the name of its scenario."""
-        return self.model_dump(mode="json", exclude_none=True, exclude={"scenario"})
 
 
 class JacobianSettings(Section):
@@ -151,7 +182,7 @@ class JacobianSettings(Section):
     inputs: Keys = ("economy.r", "economy.y")
     outputs: StatisticNames = ("mean_wealth", "mean_consumption")
     periods: Annotated[int, whole(1, 5000)] = 300
-    period: Annotated[float, number(1e-3, 100, positive=True, hint="it is in years")] = 0.25
+    period: Period = 0.25
 
     @model_validator(mode="after")
     def _asks_for_something(self) -> Self:

@@ -11,7 +11,9 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, mo
 from pydantic_core import ErrorDetails
 
 from simpol.config.variables import Key
-from simpol.errors import ConfigError
+from simpol.errors import ConfigError, first_few
+
+MOST_LISTED = 100  # choices in a message, after which the rest are counted
 
 BLANK: Any = type("Blank", (), {"__repr__": lambda _: "an empty value"})()
 """What follows ``key:`` with nothing after it. Unlike ``null``, it unsets nothing."""
@@ -28,7 +30,9 @@ def nearest(word: str, valid: Iterable[str]) -> str:
     close = difflib.get_close_matches(word, options, n=1, cutoff=0.5)
     if close:
         return f"did you mean {close[0]!r}?"
-    return f"use one of {', '.join(options[:20])}" if options else "none is defined"
+    return (
+        f"use one of {', '.join(first_few(options, MOST_LISTED))}" if options else "none is defined"
+    )
 
 
 def as_number(value: object) -> float:

@@ -14,7 +14,8 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator
 
 from simpol.config.fields import BLANK, Flag, Section, Text, as_key, folded, number, shown
-from simpol.formulas.parsing import A_NAME, on_one_line, parsed
+from simpol.formulas.parsing import A_NAME, on_one_line, parsed, parsed_outcome
+from simpol.formulas.tree import Node
 
 MAX_ENTRIES = 200  # in one section
 MAX_NAME_LENGTH = 50
@@ -59,12 +60,12 @@ def own_names_in(terms: "Terms | None", *others: Any) -> set[str]:
     return {name for entries in (*of_terms, *others) for name in entries or ()}
 
 
-def _formula(given: Any) -> str:
+def _formula(given: Any, parser: Callable[[str], Node] = parsed) -> str:
     """A number is a formula too."""
     _refuse_other_keys(given)
     if isinstance(given, bool) or not isinstance(given, str | Real):
         raise ValueError(f"needs a formula, such as 0.02*max(a - 8, 0), and not {shown(given)}")
-    parsed(str(given))
+    parser(str(given))
     return on_one_line(str(given))
 
 
@@ -82,6 +83,8 @@ BY_NAME = BeforeValidator(_by_name)
 Parameter = Annotated[float, number(-1e100, 1e100), BeforeValidator(_refuse_other_keys)]
 Parameters = Annotated[dict[str, Parameter], BY_NAME]
 NamedFormulas = Annotated[dict[str, Annotated[str, BeforeValidator(_formula)]], BY_NAME]
+OfAPath = Annotated[str, BeforeValidator(lambda given: _formula(given, parsed_outcome))]
+OutcomesOfAPath = Annotated[dict[str, OfAPath], BY_NAME]
 
 
 class Terms(Section):

@@ -1,38 +1,15 @@
 """The ``tables`` section: scenarios side by side, or a sweep laid out by rows and columns."""
 
-from collections.abc import Callable, Iterator
-from typing import Annotated, Any, Self
+from collections.abc import Iterator
+from typing import Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import model_validator
 
-from simpol.config.fields import Section, Text, as_key, as_list, dotted, nearest
-from simpol.config.own import name_as_read
+from simpol.config.fields import Section, Text, nearest
+from simpol.config.lists import Keys, Names, StatisticNames
 from simpol.config.sweep import Sweep
 
 MAX_POINTS = 2000
-
-
-def _names(given: Any, compared_as: Callable[[str], str] = str.casefold) -> Any:
-    """One name needs no brackets."""
-    names = [given] if isinstance(given, str) else as_list(given)
-    words = [compared_as(str(name).strip()) for name in names]
-    if twice := [word for word in words if words.count(word) > 1]:
-        raise ValueError(f"names {twice[0]!r} twice; keep one")
-    return names
-
-
-def _keys(given: Any) -> list[str]:
-    return [as_key(key) for key, _ in dotted(dict.fromkeys(map(str, _names(given, as_key))))]
-
-
-def _statistics(given: Any) -> list[str]:
-    """As they are written, since only the scenarios can tell which keep their letter case."""
-    return [key for key, _ in dotted(dict.fromkeys(map(name_as_read, _names(given, str))))]
-
-
-Names = Annotated[tuple[Text, ...], BeforeValidator(lambda given: _names(given))]
-StatisticNames = Annotated[tuple[Text, ...], BeforeValidator(_statistics)]
-Keys = Annotated[tuple[Text, ...], BeforeValidator(_keys)]
 
 
 class TableSpec(Section):

@@ -49,6 +49,7 @@ class Role(Flag):
     NONE = 0
     HEADLINE = auto()  # a steady state's grids are refined until its bar is narrow
     ON_PATHS = auto()  # it is a statistic of the households that is measured at every date
+    IN_CYCLES = auto()  # and it has a response to first order
     BY_TYPE = auto()  # it is given for each type of household too
     COMPARED = auto()  # it is a column where scenarios, or the points of a sweep, are compared
     CHARTED = auto()  # it is a panel in a sweep's figure

@@ -35,6 +35,7 @@ class Channels:
 
         self.of_keys = responses.derivatives(values)
         effects = [households.effect_of(partial(alone, key), sizes[key]) for key in keys]
+        self.effects = effects
         weights = np.array([float(name == CONSUMPTION) for name in steady.means])
         self.direct = np.array([weights @ one.direct for one in effects])
         self.reduced = households.reduced(
@@ -50,6 +51,11 @@ class Channels:
                 self.inflow[:, key, shock] = size * self.reduced.mass_basis @ shift.source
                 at_once = self.reduced.outputs_at_once([shift]).item() + self.direct[key]
                 self.at_once[key, shock] = size * at_once
+
+    def keys_on(self, dates: Dates, x: Array) -> Array:
+        """By (step, key, shock): the change in each key, where the unknowns take this path."""
+        s = self.responses.shocks_on(dates)
+        return self.of_keys.by_unknowns @ x + self.of_keys.by_shocks * s
 
     def on(self, dates: Dates, x: Array) -> Array:
         """By (step, channel, shock), where the unknowns take this path."""

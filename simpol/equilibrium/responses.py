@@ -8,7 +8,7 @@ Write s(t) for the shocks, x(t) for the unknowns, and M(t) for the households' m
 4. Any outcome G(s, x, M, dK/dt), where K are the stocks, moves by its derivatives times those.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -53,8 +53,8 @@ class OnDates(NamedTuple):
 class Responses:
     """The responses of some outcomes and of the households. Arrays have the shock as a last axis.
 
-    ``stocks`` are the outcomes on whose growth others may depend. ``fastest`` and ``repeats`` are
-    as in ``Linear.reduced``.
+    ``keys`` has the dotted key of each outcome that is one. ``stocks`` are the outcomes on whose
+    growth others may depend. ``fastest`` and ``repeats`` are as in ``Linear.reduced``.
     """
 
     def __init__(
@@ -62,12 +62,13 @@ class Responses:
         economy: LinearEconomy,
         shocks: Sequence[Impulse],
         outcomes: Sequence[str],
+        keys: Mapping[str, str],
         stocks: Sequence[str],
         fastest: float,
         repeats: int,
     ) -> None:
         self.economy, self.shocks, self.outcomes = economy, shocks, list(outcomes)
-        self.fastest, self.repeats = fastest, repeats
+        self.keys, self.fastest, self.repeats = keys, fastest, repeats
         households, count = economy.households, len(economy.steady.means)
         effects = [households.effect_of(self._nudge(one), one.typical_size) for one in shocks]
 
@@ -150,7 +151,8 @@ class Responses:
         return Riccati(model, dates.lengths).solve(gaps, mixing @ self.inflow_by_shocks * s)
 
     def _outcomes(self, inputs: Inputs, means: Means) -> Array:
-        outcomes = self.economy.model.outcomes_on_a_path(inputs, means)
+        outcomes = {name: inputs[key] for name, key in self.keys.items()}
+        outcomes |= self.economy.model.outcomes_on_a_path(inputs, means)
         return np.array([outcomes[name] for name in self.outcomes])
 
     def _check(self, check: Formula, inputs: Inputs, means: Means) -> Array:

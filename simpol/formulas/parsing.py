@@ -24,6 +24,7 @@ from simpol.formulas.tree import (
     NAME,
     NEGATIVE,
     NUMBER,
+    OF_A_PATH,
     OF_ONE_NUMBER,
     OF_TIME,
     OF_TWO_NUMBERS,
@@ -80,13 +81,19 @@ def parsed_equation(text: str) -> Node:
     return _parser_of(text).equation()
 
 
-def _parser_of(text: str) -> "_Parser":
+@lru_cache(maxsize=1024)
+def parsed_outcome(text: str) -> Node:
+    """The tree of a formula that may also use integral(f, years) and at(f, t); or a ValueError."""
+    return _parser_of(text, is_of_a_path=True).whole()
+
+
+def _parser_of(text: str, is_of_a_path: bool = False) -> "_Parser":
     if len(text) > MAX_LENGTH:
         raise ValueError(
             f"the formula {text[:40]!r}… has {len(text):,} characters, above the limit of "
             f"{MAX_LENGTH:,}; split it, and give its parts names"
         )
-    return _Parser(on_one_line(text))
+    return _Parser(on_one_line(text), is_of_a_path)
 
 
 def on_one_line(text: str) -> str:
@@ -117,8 +124,8 @@ def _tokens(text: str) -> Iterator[Token]:
 class _Parser:
     """Each method reads one of the forms that are listed at the head of this module."""
 
-    def __init__(self, text: str) -> None:
-        self.text = text
+    def __init__(self, text: str, is_of_a_path: bool) -> None:
+        self.text, self.is_of_a_path = text, is_of_a_path
         self.tokens = [*_tokens(text), Token("", "", len(text))]
         self.place = 0  # of the next token
         self.nesting = 0
@@ -222,10 +229,15 @@ class _Parser:
 
     def function(self, name: Token) -> Node:
         function = name.text.lower()
-        if function not in (*FUNCTIONS, *OF_TIME):
+        offered = [*FUNCTIONS, *OF_A_PATH] if self.is_of_a_path else FUNCTIONS
+        if function in OF_A_PATH and not self.is_of_a_path:
+            raise self.fault(
+                name, f"{function} needs a path; put it under the outcomes of a transition or cycle"
+            )
+        if function not in (*offered, *OF_TIME):
             raise self.fault(
                 name,
-                f"there is no such function; use one of {', '.join(FUNCTIONS)}, or to multiply "
+                f"there is no such function; use one of {', '.join(offered)}, or to multiply "
                 f"write {name.text}*(…)",
             )
         bracket, arguments, commas = self.take(), [self.comparison()], []
@@ -243,6 +255,8 @@ class _Parser:
             if commas:
                 raise self.fault(name, f"{function} takes one number; {ADVICE[',']}")
             return self.node(function, name, *arguments)
+        if function in OF_A_PATH and len(arguments) != 2:
+            raise self.fault(name, f"{function} takes a formula and years, as in {function}(r, 5)")
         if not commas:
             raise self.fault(name, f"{function} takes two numbers or more, as in {function}(a, 0)")
         tree = arguments[0]

@@ -13,6 +13,8 @@ NUMBER, NAME, NEGATIVE = "number", "name", "negative"
 # The operations that look through time. In a steady state the first is zero, and the others do
 # nothing.
 RATE_OF_CHANGE, STEADY, BEFORE = OF_TIME = "d", "steady", "before"
+# These turn a path into one number, and so stand only in the outcomes of a transition or a cycle.
+INTEGRAL, AT = OF_A_PATH = "integral", "at"
 EQUALS = "="  # the value of an equation is its left side less its right
 
 
@@ -56,7 +58,7 @@ def rate_of_change(name: str) -> str:
 class Node:
     """A number, a name, or an operation on other nodes."""
 
-    kind: str  # NUMBER, NAME, RATE_OF_CHANGE, or a key of OPERATIONS
+    kind: str  # NUMBER, NAME, RATE_OF_CHANGE, one of OF_A_PATH, or a key of OPERATIONS
     operands: tuple["Node", ...] = ()
     number: float = 0.0
     name: str = ""

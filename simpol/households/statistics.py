@@ -54,6 +54,7 @@ class Undefined(Exception):
 
 
 STATISTICS: dict[str, Statistic] = {}
+THROUGH_TIME = Role.ON_PATHS | Role.IN_CYCLES
 OF_WEALTH_INEQUALITY: dict[str, Any] = {"kind": Kind.STOCK, "topic": Topic.INEQUALITY}
 
 
@@ -71,7 +72,7 @@ def statistic(label: str, unit: Unit, **traits: Any) -> Callable[[Measure], Meas
     "Mean wealth",
     Unit.WEALTH,
     kind=Kind.STOCK,
-    roles=EVERYWHERE | Role.ON_PATHS | Role.BY_TYPE,
+    roles=EVERYWHERE | THROUGH_TIME | Role.BY_TYPE,
     is_above_limit=True,
 )
 def mean_wealth(people: Population) -> float:
@@ -103,7 +104,7 @@ def median_wealth(people: Population) -> float:
     "Gini index of wealth",
     Unit.WEALTH_SHARE,
     short_label="Gini",
-    roles=EVERYWHERE | Role.ON_PATHS,
+    roles=EVERYWHERE | THROUGH_TIME,
     **OF_WEALTH_INEQUALITY,
 )
 def gini(people: Population) -> float:
@@ -118,14 +119,14 @@ def gini(people: Population) -> float:
     "Wealth share of the top 10%",
     Unit.WEALTH_SHARE,
     short_label="Top 10% share",
-    roles=Role.ON_PATHS | Role.COMPARED | Role.SUPPORTING,
+    roles=THROUGH_TIME | Role.COMPARED | Role.SUPPORTING,
     **OF_WEALTH_INEQUALITY,
 )
 def top_10_share(people: Population) -> float:
     return 1 - people.ranking.held(0.9) / _total_to_share(people)
 
 
-@statistic("Mean consumption", Unit.GOODS, roles=Role.ON_PATHS | Role.BY_TYPE | Role.LEADING)
+@statistic("Mean consumption", Unit.GOODS, roles=THROUGH_TIME | Role.BY_TYPE | Role.LEADING)
 def mean_consumption(people: Population) -> float:
     return people.means[CONSUMPTION]
 
@@ -203,13 +204,14 @@ def mpc_year(people: Population) -> float:
     return people.mean(people.mpcs[1])
 
 
-def _as_a_statistic(variable: Variable, formula: Formula | None = None) -> Statistic:
+def as_a_statistic(variable: Variable, formula: Formula | None = None) -> Statistic:
+    """The declaration of an outcome or a key, which nothing measures on the households."""
     return Statistic(
         **{k.name: getattr(variable, k.name) for k in fields(Variable)}, formula=formula
     )
 
 
-STATISTICS |= {name: _as_a_statistic(outcome) for name, outcome in OUTCOMES.items()}
+STATISTICS |= {name: as_a_statistic(outcome) for name, outcome in OUTCOMES.items()}
 
 
 def _share_between(low: float, high: float, people: Population) -> float:
@@ -351,7 +353,7 @@ def statistics_in(*scenarios: Scenario) -> Statistics:
         if scenario.parameters or scenario.unknowns or scenario.formulas.as_written:
             formulas = {one.name: one for one in scenario.formulas.outcomes}
             statistics = statistics | {
-                name: _as_a_statistic(variable, formulas.get(name))
+                name: as_a_statistic(variable, formulas.get(name))
                 for name, variable in own_variables(scenario).items()
             }
         if scenario.jumps_in_assets:  # news revalues it

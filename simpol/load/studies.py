@@ -9,7 +9,7 @@ from simpol.config.sweep import Sweep
 from simpol.load.entries import Problems, find_name
 from simpol.load.scenarios import Scenarios
 from simpol.paper.cases import is_papers_model, merton_cases
-from simpol.studies.dynamics.movable import problems_of_shocks
+from simpol.studies.dynamics.movable import problems_of_a_cycle
 from simpol.studies.dynamics.validity import problems_of_a_transition
 
 
@@ -31,7 +31,7 @@ def read_transitions(
     for name, transition in transitions.items():
         first, final = (scenarios.valid[end] for end in transition.ends)
         inherited = {key for end in transition.ends for key in scenarios.pending.get(end, ())}
-        faults = problems_of_a_transition(first, final, transition.paths, inherited)
+        faults = problems_of_a_transition(first, final, transition, inherited)
         problems.add(f"transitions.{name}", *faults)
         if (stem := re.sub(r"(?i)\.(nc|csv)$", "", name)) != name:
             problems.add(f"transitions.{name}", f": is a file's name; call it {stem}")
@@ -44,7 +44,7 @@ def read_cycles(
     """Return the cycles, having checked their shocks against their scenarios."""
     cycles = _studies(Cycle, written, scenarios, problems)
     for name, cycle in cycles.items():
-        faults = problems_of_shocks(scenarios.valid[cycle.scenario], cycle.shocks)
+        faults = problems_of_a_cycle(scenarios.valid[cycle.scenario], cycle)
         problems.add(f"cycles.{name}", *faults)
     return cycles
 

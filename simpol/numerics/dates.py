@@ -11,7 +11,7 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import numpy as np
 
@@ -82,6 +82,11 @@ class Dates:
         """The dates with each step halved so many times. These dates are among them."""
         return Dates(tuple(replace(one, steps=2**times * one.steps) for one in self.segments))
 
+    def doubled(self) -> "Dates":
+        """Dates whose steps are about twice as long."""
+        steps = (max(one.steps // 2, STENCIL) for one in self.segments)
+        return Dates(tuple(replace(k, steps=n) for k, n in zip(self.segments, steps, strict=True)))
+
     @cached_property
     def knots(self) -> Array:
         """All the dates of each segment, one segment after another."""
@@ -135,6 +140,39 @@ class Dates:
             result[which == k] = _cubic(pieces[k], self.segments[k].place_of(times[which == k]))
         return result
 
+    def means_by_step(self, by_knot: Array) -> Array:
+        """The mean over each step of values that are stored by knot, by Simpson's rule."""
+        ends = np.flatnonzero(self.is_an_end)
+        return (by_knot[ends - 1] + 4 * self.at(self.middles, by_knot) + by_knot[ends]) / 6
+
+    def integral_to(self, times: Array, by_step: Array) -> Array:
+        """The integral from time 0 of what has these values in each step, and its last ever after."""
+        return self._excess_to(times, by_step) + np.multiply.outer(times, by_step[-1])
+
+    def means_from(self, times: Array, period: float, by_step: Array) -> Array:
+        """The mean of the same over the period that starts at each time. A constant stays exact."""
+        at_start, at_end = (self._excess_to(k, by_step) for k in (times, times + period))
+        return by_step[-1] + (at_end - at_start) / period
+
+    def _excess_to(self, times: Array, by_step: Array) -> Array:
+        """The integral of the distance from the last value.
+
+        It is nearly a line over any few steps, so its cubics are in time itself, and not in x.
+        """
+        areas = ((by_step - by_step[-1]).T * self.lengths).T
+        running = np.cumsum(np.concatenate([np.zeros_like(areas[:1]), areas]), axis=0)
+        times = np.minimum(times, self.horizon)
+        steps = np.cumsum([0, *(one.steps for one in self.segments)])
+        step = np.searchsorted(self.ends, times)
+        segment = np.searchsorted(steps, step, side="right") - 1
+        first = np.clip(step - 1, steps[segment], steps[segment + 1] - STENCIL + 1)
+        near = np.add.outer(np.arange(STENCIL), first)
+        dates = np.append(0.0, self.ends)[near]
+        weights = np.ones(near.shape)
+        for k, other in permutations(range(STENCIL), 2):
+            weights[k] *= (times - dates[other]) / (dates[k] - dates[other])
+        return np.einsum("kt,kt...->t...", weights, running[near])
+
     def bound_at(self, times: Array, by_knot: Array) -> Array:
         """The larger of the values at the knots on either side, or at the knot itself."""
         below = np.searchsorted(self.knots, times, side="right") - 1
@@ -151,9 +189,17 @@ def _cubic(values: Array, places: Array) -> Array:
     return a + u * (slope + (u - 1) / 2 * (bend + (u - 2) / 3 * twist))
 
 
-def reporting_dates(horizon: float, corners: Collection[float] = ()) -> Array:
-    """Quarters for ten years, years up to a hundred, and then ever rounder dates."""
+def reporting_dates(
+    horizon: float, corners: Collection[float] = (), period: float | None = None
+) -> Array:
+    """Quarters for ten years, years up to a hundred, and then ever rounder dates.
+
+    With a period, the first forty are its starts, and each later date is the start of one.
+    """
     dates = [np.arange(0, 10, 0.25), np.arange(10.0, 100)]
     dates += [np.arange(10, 100) * 10.0**power for power in range(1, int(math.log10(horizon)))]
     chosen = np.concatenate(dates)
-    return np.unique([*chosen[chosen < horizon], *corners, horizon])
+    chosen = np.unique([*chosen[chosen < horizon], *corners, horizon])
+    if not period:
+        return chosen
+    return np.round(period * np.union1d(np.arange(40), np.round(chosen / period)), 12)

@@ -59,6 +59,15 @@ class Resolvent:
         _substitute_transposed(self.band, x, self.width)
         return _by_state(x, self.w, len(b))
 
+    def solve_all_transposed(self, b: Array) -> Array:
+        """The same for many right-hand sides at once, which are by (state, node, case)."""
+        states, points, cases = b.shape
+        x = np.zeros((len(self.band), cases))
+        by_state = x[self.w :].reshape(points, states, cases).swapaxes(0, 1)
+        by_state[:] = b
+        _substitute_all_transposed(self.band, x)
+        return by_state
+
     def combine_steps(self, start: Array, flow: Array, weights: Array, repeats: int) -> Array:
         """Replace x by Σₖ weightsₖ·xₖ, where x₀ = x and (shift·I − A)xₖ = shift·xₖ₋₁ + flow."""
         x, source = _by_node(start, self.w), _by_node(flow, self.w)
@@ -240,6 +249,30 @@ def _substitute_transposed(band: Array, x: Array, width: Width) -> None:
             x[index(k - w + d)] += band[index(k), index(d)] * known
     for k in range(w, n):
         x[index(k)] = (x[index(k)] + _inflow(band, x, k, w)) * band[index(k), w]
+
+
+@fused_kernel
+def _substitute_all_transposed(band: Array, x: Array) -> None:
+    w, n, cases = band.shape[1] // 2, len(x), x.shape[1]
+    row = np.empty(cases)
+    for k in range(n - 1, w - 1, -1):
+        for case in range(cases):
+            row[case] = x[index(k), case]
+        for d in range(w):
+            rate = band[index(k), index(d)]
+            if rate != 0:
+                for case in range(cases):
+                    x[index(k - w + d), case] += rate * row[case]
+    for k in range(w, n):
+        for case in range(cases):
+            row[case] = x[index(k), case]
+        for e in range(1, w + 1):
+            rate = band[index(k - e), index(w + e)]
+            if rate != 0:
+                for case in range(cases):
+                    row[case] += rate * x[index(k - e), case]
+        for case in range(cases):
+            x[index(k), case] = row[case] * band[index(k), w]
 
 
 @fused_kernel

@@ -14,8 +14,8 @@ from simpol.studies.dynamics.cycle import solve_cycle
 def run(task: Task) -> None:
     scenario = scenario_of(task)
     section = validated(Cycle, {"scenario": "base", **task.settings["cycle"]})
-    cycle = solve_cycle(scenario, section.shocks, Progress(task.tell))
-    data = cycle_dataset(cycle, scenario, section.settings())
+    cycle = solve_cycle(scenario, section, Progress(task.tell))
+    data = cycle_dataset(cycle, scenario)
     netcdf.write(data, task.output())
     write_series(data, task.output(1))
     task.warnings.extend([*data.attrs["failures"].splitlines(), *cycle.warnings])

@@ -24,7 +24,9 @@ def run(task: Task) -> None:
         curves = (path[name].values for name in ("curve", "curve_error"))
         return WithBars(*(np.interp(times, path["knot_time"].values, one) for one in curves))
 
-    check = check_path(levels, agents, dt, task.settings["seed"], task.threads, published)
+    # With a period, what is published is no value of an instant.
+    seed, compared = task.settings["seed"], None if section.period else published
+    check = check_path(levels, agents, dt, seed, task.threads, compared)
     by = ("time", "cap")
     variables = {
         "expected": variable("The path's mean of wealth, up to the cap", check.expected, *by),

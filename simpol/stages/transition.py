@@ -11,8 +11,8 @@ from simpol.studies.dynamics.transition import solve_transition
 
 def run(task: Task) -> None:
     first, final, section = transition_of(task)
-    transition = solve_transition(first, final, section.paths, Progress(task.tell))
-    data = transition_dataset(transition, first, final, section.settings())
+    transition = solve_transition(first, final, section, Progress(task.tell))
+    data = transition_dataset(transition, first, final, section)
     netcdf.write(data, task.output())
     write_series(data, task.output(1))
     task.warnings.extend(transition.failures + transition.warnings)

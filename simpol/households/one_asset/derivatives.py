@@ -102,6 +102,13 @@ class Derivatives:
             is_left, step = is_left & ~is_done, step / 100
         return Effect(flow, source, direct)
 
+    def policy_at(self, household: Household, change_in_c: Array | float) -> Policy:
+        """The policy at nearby inputs, where plans have changed by so much."""
+        own = self.problem
+        problem = problem_of(household, own.nodes, like=own, rich=own.rich)
+        c = np.where(self.is_held, problem.cash_flow, self.policy.choice + change_in_c)
+        return Policy(problem, c, problem.drift(c), self.policy.is_second_order)
+
     def _between_incomes(self, high: _Nudged, low: _Nudged, is_counted: Mask) -> Array:
         """The difference that the rates between incomes make to the arrivals at each state."""
         rates = generator(high.generator.jumps - low.generator.jumps)
@@ -125,9 +132,8 @@ class Derivatives:
         check_cliffs_stay(household, own.nodes)
         if self.resting_places:
             check_resting_places_stay(household, self.resting_places)
-        problem = problem_of(household, own.nodes, like=own, rich=own.rich)
-        c = np.where(self.is_held, problem.cash_flow, self.policy.choice)
-        policy = Policy(problem, c, problem.drift(c), self.policy.is_second_order)
+        policy = self.policy_at(household, 0.0)
+        problem, c = policy.problem, policy.choice
         each = self._amounts(household, c)
         each[self.names.index(CONSUMPTION)] = policy.net_consumption
         return _Nudged(

@@ -38,7 +38,7 @@ class Infinite(NamedTuple):
 class Gains:
     """Who gains from a path, on one grid."""
 
-    results: dict[str, Array]  # by their names in studies/dynamics/welfare.py, but for the next
+    results: dict[str, Array]  # by their names in studies/dynamics/results.py, but for the next
     by_state: Array  # λ by (type, income, wealth)
     mass: Array  # likewise, in the first steady state
     wealth: Array

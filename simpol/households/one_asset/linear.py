@@ -96,6 +96,19 @@ class Linearised:
         """The response to an input that fades at this rate, in proportion to it."""
         return self._shift_of_plans(effect, self._discounted(rate, effect.flow))
 
+    def plans_along(self, flows: Array, lengths: Array) -> Array:
+        """By step: the change in consumption, where the HJB gains these flows in each step."""
+        value: Array = np.zeros(self.mass.size)
+        changes = []
+        generators = [part.generator_of_values for part in self.steady.parts]
+        for flow, dt in zip(flows[::-1], lengths[::-1].tolist(), strict=True):
+            by_type = zip(
+                generators, self.discounts, (flow + value / dt).reshape(self.shape), strict=True
+            )
+            value = _flat([Resolvent.of(a, rate + 1 / dt).solve(b) for a, rate, b in by_type])
+            changes.append(self.c_by_slope * self._slope(value))
+        return np.reshape(changes[::-1], (-1, *self.shape))
+
     def reduced(
         self, effects: Sequence[Effect], outputs: Sequence[Output], fastest: float, repeats: int
     ) -> Reduced:

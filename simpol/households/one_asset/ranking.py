@@ -9,6 +9,8 @@ from simpol.numerics import grid
 from simpol.numerics.grid import Array
 from simpol.numerics.interpolation import crossing, mass_up_to, total_below
 
+REACH = 7  # nodes: a total is read from no others than those so near to its quantile
+
 
 class Ranking:
     """A distribution of wealth. A ``level`` is a share of the households, from the poorest up."""
@@ -38,6 +40,14 @@ class Ranking:
             return total_below(self.edges[where], running[where], wealth)
         part = (level - self.cdf[where]) / self.mass[where]
         return running[where] + part * (running[where + 1] - running[where])
+
+    def weights_below(self, level: float) -> Array:
+        """By node: the weight with which ``total`` counts an amount there."""
+        node, size = int(np.searchsorted(self.cdf, level)), self.wealth.size
+        weights = (np.arange(size) < node).astype(float)
+        for near in range(max(node - REACH, 0), min(node + REACH, size)):
+            weights[near] = self.total(level, (np.arange(size + 1) > near).astype(float))
+        return weights
 
     def share_up_to(self, joint_mass: Array, ceilings: Array) -> float:
         """The share whose wealth is at most their own ceiling. Both are functions of the state."""

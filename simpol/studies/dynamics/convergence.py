@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from simpol.bars.refinement import DIVERGING, PATH_TARGET
+from simpol.bars.refinement import DIVERGING
 from simpol.config.equations import STOCK
 from simpol.errors import NotConverged
 from simpol.model.model import Model
@@ -14,15 +14,17 @@ STILL = 1e-3  # a bar around no move at all, against the largest relative move o
 CLEAR_JUMP = 3  # bars
 
 
-def shares_of_wide_bars(bars: Array, moves: Array, sizes: Array, noise: Array) -> Array:
-    """Each bar that is above its target, as a share of its statistic's move; and zero for the rest.
+def shares_of_wide_bars(
+    bars: Array, moves: Array, sizes: Array, noise: Array, tolerance: float
+) -> Array:
+    """Each bar that is above the tolerance, as a share of its statistic's move; and zero for the rest.
 
     The statistics are along the last axis, and ``sizes`` are their levels. One that does not move
     in theory has a bar as wide as its move on every level, so it is set against the others' moves.
     """
     largest = (moves / sizes).max(axis=-1, keepdims=True)
     is_still = (moves <= 2 * bars) & (bars <= STILL * largest * sizes)
-    is_wide = (bars > PATH_TARGET * moves) & (bars > noise) & ~is_still
+    is_wide = (bars > tolerance * moves) & (bars > noise) & ~is_still
     return np.divide(bars, np.maximum(moves, noise), out=np.zeros_like(bars), where=is_wide)
 
 

@@ -7,152 +7,284 @@ linearised transition, which ``equilibrium/responses`` solves on each level.
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from itertools import tee
 
 import numpy as np
 
 from simpol.bars import allowances, refinement
+from simpol.bars.allowances import THREE_NODES
 from simpol.bars.refinement import refine
-from simpol.bars.richardson import WithBars
+from simpol.bars.richardson import WithBars, steps_of
+from simpol.config import dynamics
 from simpol.config.dynamics import Shock
+from simpol.config.formula import Formula
 from simpol.config.keys import parameter_named_by
-from simpol.config.own import KINDS_OF_TERM
 from simpol.config.scenario import Scenario
-from simpol.equilibrium.channels import REVALUATION, Channels
+from simpol.equilibrium.channels import REVALUATION
 from simpol.equilibrium.determinacy import check_determinacy, halvings_needed
-from simpol.equilibrium.linear import LinearEconomy
 from simpol.equilibrium.responses import Impulse, Responses
 from simpol.errors import OF_ACCURACY, ConfigError
 from simpol.households.one_asset.estimates import unresponsive_tail
-from simpol.model.means import CONSUMPTION, LABOUR, WEALTH
-from simpol.model.model import Model, faced_by_households, model_of
+from simpol.households.statistics import measure, statistics_in
+from simpol.model.means import CONSUMPTION, WEALTH
+from simpol.model.model import Model, model_of
 from simpol.numerics.dates import Dates
-from simpol.numerics.grid import Array
+from simpol.numerics.grid import Array, Mask
 from simpol.progress import Progress
 from simpol.studies.carried import carried_errors
 from simpol.studies.dynamics.convergence import check_convergence, check_stocks
+from simpol.studies.dynamics.cycle_parts import Parts, channels_of
 from simpol.studies.dynamics.experiment import (
     Nudge,
-    moved_with,
     typical_size,
     value_in,
     with_room_for,
 )
 from simpol.studies.dynamics.grids import Ends, Grids
 from simpol.studies.dynamics.moments import Integral, Moments, extrapolated_moments
-from simpol.studies.dynamics.movable import problems_of_shocks
+from simpol.studies.dynamics.movable import problems_of_a_cycle
+from simpol.studies.dynamics.outcomes import Paths, exactly, outcomes_of, why_undefined
 from simpol.studies.dynamics.own_checks import IN_A_CYCLE, Verdict, verdicts
+from simpol.studies.dynamics.path_bars import with_allowances_for_groups
+from simpol.studies.dynamics.reported import Reported, reported_in_a_cycle, stocks_among
 from simpol.studies.dynamics.response_bars import (
     Level,
     extrapolated_responses,
     is_inequality,
+    read_at,
     rounding_of,
     with_bars,
 )
-from simpol.studies.dynamics.size import first_horizon, longer
-from simpol.studies.dynamics.summary import (
-    moves_labour,
-    of_households_on_paths,
-    outcomes_through_time,
-    stocks_among,
+from simpol.studies.dynamics.results import (
+    moments_of,
+    names_by_shock,
+    names_in_logs,
+    outcomes_in_a_cycle,
 )
+from simpol.studies.dynamics.size import first_horizon, longer
 from simpol.studies.steady.cautions import economy_warnings
+
+WATERSHED = "some households part at a watershed, across which a group's mass is not followed"
 
 
 @dataclass(frozen=True)
 class Cycle:
     """The extrapolated responses to some shocks, and the moments that they imply."""
 
-    names: list[str]
-    shocks: list[str]
+    reported: Reported
+    section: dynamics.Cycle
     dates: Dates
-    curves: WithBars  # by (knot, shock, statistic)
+    steady: WithBars  # by statistic
+    curves: WithBars  # at an instant, by (knot, shock, statistic)
     moments: Moments
+    outcomes: dict[str, WithBars]  # by shock, if they differ
     channels: list[str]
-    by_channel: WithBars  # the parts of consumption's response, by (knot, shock, channel)
+    parts: dict[str, WithBars]  # of consumption's response, by (knot, shock, channel or group)
     checks: list[Verdict]
     points: int
     undefined: dict[str, str]
     warnings: list[str]
 
+    @property
+    def names(self) -> list[str]:
+        """The names of the statistics."""
+        return self.reported.names
+
+    @property
+    def numbers(self) -> dict[str, WithBars]:
+        """Its moments and its outcomes, as single numbers."""
+        numbers = _as_numbers(self.moments, self.names)
+        for name, (value, error) in self.outcomes.items():
+            names = [f"{name}.{key}" for key in self.section.shocks] if np.ndim(value) else [name]
+            for one, *with_bar in zip(names, np.ravel(value), np.ravel(error), strict=True):
+                numbers[one] = WithBars(*map(np.array, with_bar))
+        return numbers
+
     def at(self, times: Array, curves: WithBars) -> WithBars:
-        """Some of its curves, by time in place of knot."""
-        value, error = curves
-        return WithBars(self.dates.at(times, value), self.dates.bound_at(times, error))
+        """Some of its curves, by time in place of knot; with a period, their means over it."""
+        return read_at(times, self.dates, curves, self.section.period)
 
 
-def solve_cycle(scenario: Scenario, shocks: Mapping[str, Shock], progress: Progress) -> Cycle:
+def solve_cycle(
+    scenario: Scenario, section: dynamics.Cycle, progress: Progress, with_parts: bool = True
+) -> Cycle:
     """The cycle from the first three levels that give narrow bars, or else the finest three."""
-    if problems := [line.lstrip(".") for line in problems_of_shocks(scenario, shocks)]:
+    if problems := [line.lstrip(".") for line in problems_of_a_cycle(scenario, section)]:
         raise ConfigError("\n".join(problems))
+    shocks = section.shocks
     scenario = with_room_for(shocks, scenario)
     model, numerics = model_of(scenario), scenario.numerics
+    reported = reported_in_a_cycle(model, shocks)
     grids = Grids.holding([model], numerics, numerics.grid.points)
     steady_states, again = tee(grids)
     check_determinacy(model, (ends.linear_economy for ends in again))
-
     levels, by_level, curves, shortfalls, jumping_stocks = refine(
-        _levels(shocks, steady_states, grids.halvings_asked_for, progress),
-        lambda so_far: extrapolated_responses(so_far, model),
+        _levels(shocks, reported, steady_states, grids.halvings_asked_for, progress),
+        lambda so_far: extrapolated_responses(so_far, model, section),
         lambda answer: not answer.shortfalls,
         most=refinement.MOST_LEVELS_IN_TIME,
     )
     check_convergence(shortfalls, model)
     check_stocks(jumping_stocks)
-    coarsest, (steady, dates, names, _, undefined, *_) = levels[0], levels[-1]
-    sizes = channels_of(shocks, levels[-1].responses.economy)
-    integral = Integral.over(dates, np.array([_rate_of(shock) for shock in shocks.values()]))
+    coarsest, three, finest = levels[0], levels[-3:], levels[-1]
+    dates, people = finest.dates, finest.steady.people
+    sizes = channels_of(shocks, finest.responses.economy)
+    rates = np.array([_rate_of(shock) for shock in shocks.values()])
+    hp = section.filter.hp if section.filter else None
+    integral = Integral.over(dates, rates, section.period, hp)
+    formulas = outcomes_in_a_cycle(reported, scenario, section)
+    steady = _steady_values(three)
+    in_logs = _in_logs(section, reported, steady)
 
     def results_of_a_neighbour(nearby: Scenario) -> dict[str, Array]:
-        ends = next(
-            iter(grids.for_neighbours([model_of(nearby)], coarsest.steady.people.wealth.size))
-        )
-        responses = _responses(shocks, ends, grids.halvings_asked_for)
-        level = _level(responses, ends, coarsest.dates)
+        points = coarsest.steady.people.wealth.size
+        ends = next(iter(grids.for_neighbours([model_of(nearby)], points)))
+        responses = _responses(shocks, reported, ends, grids.halvings_asked_for)
+        level = _level(responses, reported, ends, coarsest.dates)
         response = coarsest.dates.on_knots_of(dates, level.by_step)
-        results = {"response": response, "channels": _by_channel(level, sizes, dates)}
-        return results | integral.moments_on_a_level(response)
+        results = {"response": response, "steady": _steady_values_on(level)}
+        results |= integral.moments_on_a_level(response / np.where(in_logs, results["steady"], 1))
+        if with_parts:
+            results["channel"] = Parts(level, sizes).by_channel(dates)
+        moments = Moments(*(exactly(results[name]) for name in Moments._fields))
+        plain = exactly(response), exactly(results["steady"])
+        outcomes = _outcomes(formulas, section, [level], *plain, moments, nearby)
+        return results | {name: one.value for name, one in outcomes.items()}
 
     carried = carried_errors([scenario], results_of_a_neighbour)
-    tail = unresponsive_tail(steady.people)
-    rounding = rounding_of(names, model)
-    moments = extrapolated_moments(by_level, curves.error, integral, rounding, tail.share, carried)
-    of_the_tail = tail.share * abs(curves.value).max(axis=0)
-    curves = WithBars(curves.value, curves.error + of_the_tail + carried.get("response", 0))
+    tail = unresponsive_tail(people)
+    rounding, units = rounding_of(reported.statistics, model), np.where(in_logs, steady.value, 1)
+    moments = extrapolated_moments(
+        [response / units for response in by_level],
+        *(curves.error / units, integral, rounding / units, tail.share, carried),
+    )
+    volatility, bar = moments.volatility
+    bar = bar + volatility * np.where(in_logs, steady.error / units, 0.0)
+    moments = moments._replace(volatility=WithBars(volatility, bar))
+    curves = WithBars(curves.value, curves.error + tail.share * abs(curves.value).max(axis=0))
+    outcomes = _outcomes(formulas, section, three, curves, steady, moments, scenario)
 
-    parts = [_by_channel(level, sizes, dates) for level in levels[-3:]]
-    value, error = with_bars(parts, bool(steady.people.problem.thresholds))
-    error += tail.share * abs(value).max(axis=0) + rounding[names.index(CONSUMPTION)]
-    by_channel = WithBars(value + 0.0, error + carried.get("channels", 0))
-    channels = [*sizes, *[REVALUATION] * bool(scenario.jumps_in_assets)]
+    undefined, parts = finest.undefined | why_undefined(outcomes), {}
+    curves = _carrying(curves, carried, "response")
+    if with_parts:
+        k = reported.names.index(CONSUMPTION)
+        whole = WithBars(curves.value[..., [k]], curves.error[..., [k]])
+        parts = _parts(three, sizes, whole, tail.share, float(rounding[k]))
+        parts["channel"] = _carrying(parts["channel"], carried, "channel")
+        if np.isnan(parts["group"].value).all():
+            undefined["group"] = WATERSHED
 
-    points = steady.people.wealth.size
-    warnings = economy_warnings(steady, model, numerics) + tail.warnings
+    warnings = economy_warnings(finest.steady, model, numerics) + tail.warnings
     warnings += [
-        f"{OF_ACCURACY}: refining stopped at {points:,} points, where the bar on {name} is "
-        f"{share:.1%} of its largest response; raise grid.points for a narrower one"
+        f"{OF_ACCURACY}: refining stopped at {people.wealth.size:,} points, where the bar on "
+        f"{name} is {share:.1%} of its largest response; raise grid.points for a narrower one"
         for name, share in shortfalls.items()
     ]
-    warnings += _vast_shocks(scenario, shocks, steady.people.problem.unit)
-    checks = _verdicts(levels[-3:], model)
     return Cycle(
-        *(names, list(shocks), dates, curves, moments, channels, by_channel),
-        *(checks, points, undefined, warnings),
+        reported=reported,
+        section=section,
+        dates=dates,
+        steady=_carrying(steady, carried, "steady"),
+        curves=curves,
+        moments=moments,
+        outcomes={name: _carrying(one, carried, name) for name, one in outcomes.items()},
+        channels=[*sizes, *[REVALUATION] * bool(scenario.jumps_in_assets)],
+        parts=parts,
+        checks=_verdicts(three, model),
+        points=people.wealth.size,
+        undefined=undefined,
+        warnings=[*warnings, *_vast_shocks(scenario, shocks, people.problem.unit)],
     )
 
 
-def channels_of(shocks: Iterable[str], economy: LinearEconomy) -> dict[str, float]:
-    """Each key by which the shocks or the unknowns reach the households, with its typical size."""
-    model, inputs = economy.model, economy.steady.inputs
-    moved = moved_with([*shocks, *model.found_keys], inputs.keys)
-    keys = faced_by_households(moved, inputs, [k for k in KINDS_OF_TERM if k != "means"])
-    return {key: typical_size(key, inputs[key], economy.coordinates.income) for key in keys}
+def _carrying(result: WithBars, carried: Mapping[str, Array], name: str) -> WithBars:
+    return WithBars(result.value, result.error + carried.get(name, 0.0))
 
 
-def _by_channel(level: Level, sizes: Mapping[str, float], dates: Dates) -> Array:
-    """A level's parts of consumption, by (knot, shock, channel) on these finer dates."""
-    parts = Channels(level.responses, sizes).on(level.dates, level.on_dates.unknowns)
-    return level.dates.on_knots_of(dates, parts.swapaxes(1, 2))
+def _steady_values_on(level: Level) -> Array:
+    people, (statistics, keys, _) = level.steady.people, level.reported
+    outcomes = {name: people.inputs[key] for name, key in keys.items()}
+    outcomes |= level.responses.economy.model.outcomes_on_a_path(people.inputs, people.means)
+    declared = {**statistics, **statistics_in(people.inputs.keys)}
+    return np.array(list(measure(statistics, people, outcomes, declared).values.values()))
+
+
+def _steady_values(three: list[Level]) -> WithBars:
+    """Each statistic's steady state, from the cycle's own grids."""
+    steps = steps_of([*map(_steady_values_on, three)], THREE_NODES.order)
+    return WithBars(steps.extrapolant, abs(steps.last_change) + abs(steps.gap))
+
+
+def _in_logs(section: dynamics.Cycle, reported: Reported, steady: WithBars) -> Mask:
+    """By statistic: whether its moments are those of its log."""
+    in_logs = np.isin(reported.names, names_in_logs(section.logs, reported))
+    for k in np.flatnonzero(in_logs & ~(steady.value > 2 * steady.error + 1e-9)):
+        raise ConfigError(
+            f"logs: {reported.names[k]} is {steady.value[k]:.3g} in the steady state, which is not "
+            "clearly positive, so it has no log; remove it from logs"
+        )
+    return in_logs
+
+
+def _as_numbers(moments: Moments, names: list[str]) -> dict[str, WithBars]:
+    numbers = {}
+    for name, (kind, *subjects) in moments_of(names).items():
+        place = tuple(map(names.index, subjects))
+        numbers[name] = WithBars(*(part[place] for part in getattr(moments, kind)))
+    return numbers
+
+
+def _outcomes(
+    formulas: list[Formula],
+    section: dynamics.Cycle,
+    levels: list[Level],
+    curves: WithBars,
+    steady: WithBars,
+    moments: Moments,
+    scenario: Scenario,
+) -> dict[str, WithBars]:
+    """In an outcome, a statistic is its steady state plus its response to one shock."""
+    if not formulas:
+        return {}
+    names, dates = levels[-1].reported.names, levels[-1].dates
+    if len(levels) == 1:  # the curves are on the knots of finer dates
+        curves = exactly(dates.on_knots_of(dates, levels[0].by_step))
+    by_shock, numbers = [], _as_numbers(moments, names)
+    for k in range(len(section.shocks)):
+        after_this_one = WithBars(curves.value[:, k], curves.error[:, k])
+        responses = [(level.dates, level.by_step[:, k]) for level in levels]
+        read = partial(read_at, dates=dates, curves=after_this_one, period=None)
+        paths = Paths(names, responses, read, steady, steady, (scenario, scenario), numbers)
+        by_shock.append(outcomes_of(formulas, paths))
+    outcomes = {}
+    for name, one in by_shock[0].items():
+        differs = len(names_by_shock(name, formulas, section.shocks)) > 1
+        outcomes[name] = WithBars(*np.transpose([k[name] for k in by_shock])) if differs else one
+    return outcomes
+
+
+def _parts(
+    three: list[Level], sizes: dict[str, float], whole: WithBars, of_the_tail: float, noise: float
+) -> dict[str, WithBars]:
+    """Consumption's response by channel and by group. The ``whole`` has the same axes."""
+    dates, people = three[-1].dates, three[-1].steady.people
+    parts, has_thresholds = (
+        [Parts(level, sizes) for level in three],
+        bool(people.problem.thresholds),
+    )
+    value, error = with_bars([one.by_channel(dates) for one in parts], has_thresholds)
+    by_channel = WithBars(value + 0.0, error + of_the_tail * abs(value).max(axis=0) + noise)
+
+    # The groups are costly to follow, so they take steps of twice the length.
+    own = three[0].dates.doubled()
+    by_level = [one.by_group(dates, own.halved(k)) for k, one in enumerate(parts)]
+    value, error = with_bars(by_level, has_thresholds)
+    error = with_allowances_for_groups(value, error) + of_the_tail * abs(value).max(axis=0)
+    by_group = WithBars(whole.value + value, whole.error + error)
+    if any(policy.watersheds for policy in people.policies):
+        by_group = WithBars(*np.full((2, *value.shape), np.nan))
+    return {"channel": by_channel, "group": by_group}
 
 
 def _verdicts(three: list[Level], model: Model) -> list[Verdict]:
@@ -168,6 +300,7 @@ def _rate_of(shock: Shock) -> float:
 
 def _levels(
     shocks: Mapping[str, Shock],
+    reported: Reported,
     steady_states: Iterable[Ends],
     first_halvings: int,
     progress: Progress,
@@ -176,52 +309,53 @@ def _levels(
     rates, horizon = [_rate_of(shock) for shock in shocks.values()], None
     for halvings, ends in enumerate(steady_states, first_halvings):
         progress.begin(f"{ends.households.points:,} points")
-        responses = _responses(shocks, ends, halvings)
+        responses = _responses(shocks, reported, ends, halvings)
         is_first, horizon = horizon is None, horizon or first_horizon(ends.model.given.rho, rates)
         while True:
             dates = Dates.spanning(horizon, 1 / max(1, *rates))
             if is_first:
                 further = halvings_needed(ends.linear_economy, dates)
-            level = _level(responses, ends, dates.halved(halvings + further))
+            level = _level(responses, reported, ends, dates.halved(halvings + further))
             if not is_first or _has_faded(level, ends.model):
                 break
             horizon = longer(horizon)
         yield level
 
 
-def _responses(shocks: Mapping[str, Shock], ends: Ends, halvings: int) -> Responses:
+def _responses(
+    shocks: Mapping[str, Shock], reported: Reported, ends: Ends, halvings: int
+) -> Responses:
     """The linear model on one grid. Each halving of the steps makes it follow faster changes."""
     model, impulses, income = ends.model, [], ends.final.people.problem.unit
     for key, shock in shocks.items():
         size = typical_size(key, model.given[key], income)
         impulses.append(Impulse(Nudge(model.given, key), size, shock.sd, _rate_of(shock)))
-    moved = moved_with(shocks, model.given.keys)
-    shocked = [name for name, key in model.keys_reported.items() if key in moved]
-    shocked += [LABOUR] if moves_labour([*shocks, *model.found_keys], model.given.keys) else []
-    outcomes = list(dict.fromkeys([*outcomes_through_time(model), *shocked]))
+    outcomes = [name for name, one in reported.statistics.items() if not one.measure]
+    stocks = stocks_among([name for name in outcomes if name not in reported.keys], model)
     fastest = 16 * 2**halvings * max(1, *(one.rate for one in impulses))
-    economy, stocks = ends.linear_economy, stocks_among(outcomes, model)
-    return Responses(economy, impulses, outcomes, stocks, fastest, repeats=3 + halvings)
+    return Responses(
+        ends.linear_economy, impulses, outcomes, reported.keys, stocks, fastest, 3 + halvings
+    )
 
 
-def _level(responses: Responses, ends: Ends, dates: Dates) -> Level:
+def _level(responses: Responses, reported: Reported, ends: Ends, dates: Dates) -> Level:
     on_dates = responses.on(dates)
     by_name = on_dates.by_name
     if ends.model.fixes_mean_wealth:  # what is left is rounding
         by_name[WEALTH] = np.zeros_like(by_name[WEALTH])
-    names = responses.outcomes + [name for name in of_households_on_paths() if name in by_name]
-    by_step = np.stack([by_name[name] for name in names], axis=-1)
+    by_step = np.stack([by_name[name] for name in reported.names], axis=-1)
     no_value = [name for name in responses.outcomes if np.isnan(by_name[name]).any()]
     undefined = responses.undefined | dict.fromkeys(no_value, "its formula has no value there")
-    return Level(ends.final, dates, names, by_step, undefined, responses, on_dates)
+    return Level(ends.final, dates, reported, by_step, undefined, responses, on_dates)
 
 
 def _has_faded(level: Level, model: Model) -> bool:
     """Only the market's own statistics and inequality count. The other responses follow from
     those, and may be only rounding, which never fades."""
-    sizes = abs(level.by_step)
-    allowed = allowances.LEFT_AT_THE_HORIZON * sizes.max(axis=0) + rounding_of(level.names, model)
-    counts = np.logical_or(np.isin(level.names, model.judged), is_inequality(level.names))
+    sizes, names = abs(level.by_step), level.reported.names
+    rounding = rounding_of(level.reported.statistics, model)
+    allowed = allowances.LEFT_AT_THE_HORIZON * sizes.max(axis=0) + rounding
+    counts = np.logical_or(np.isin(names, model.judged), is_inequality(names))
     return not ((sizes[-1] > allowed) & counts).any()
 
 

@@ -22,6 +22,11 @@ class Fading:
         """The key's value at these times."""
         return self.final + self.change * np.exp(-self.rate * times)
 
+    def means_from(self, times: Array, period: float) -> Array:
+        """Its mean over the period that starts at each time."""
+        share = -math.expm1(-self.rate * period) / (self.rate * period)
+        return self.final + share * self.change * np.exp(-self.rate * times)
+
     @property
     def extremes(self) -> list[float]:
         """Values between which the whole path lies."""
@@ -46,6 +51,13 @@ class Lines:
         part = (times - corners[end - 1]) / (corners[end] - corners[end - 1])
         line = values[end - 1] + part * (values[end] - values[end - 1])
         return np.where(part == 1, values[end], line)
+
+    def means_from(self, times: Array, period: float) -> Array:
+        """Its mean over the period that starts at each time. The corners cut that into lines."""
+        starts = times[:, None]
+        cuts = np.clip([0.0, *self.corners, np.inf], starts, starts + period)
+        above_the_final = self.at((cuts[:, 1:] + cuts[:, :-1]) / 2) - self.final
+        return self.final + (np.diff(cuts) * above_the_final).sum(axis=1) / period
 
     @property
     def jumps(self) -> tuple[float, ...]:

@@ -4,6 +4,9 @@ With θ the rate at which a shock fades, and R(t) the response to a jump of one 
 two statistics have at the lag τ the covariance
 
     2θ·∫ R₁(t)·R₂(t + τ) dt,        summed over the shocks.
+
+A mean over a period, and a filter, are linear. So they have the same formula, once they have been
+applied to R. That R starts before time 0, since both look ahead.
 """
 
 import math
@@ -22,35 +25,59 @@ from simpol.bars.richardson import WithBars, extrapolate_in_time
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
 
+PHASES = 6  # nodes of Gauss's rule within a period
+
 
 class Moments(NamedTuple):
     """Each is by statistic, and a correlation by two of them."""
 
     volatility: WithBars
-    autocorrelation: WithBars  # over a year
+    autocorrelation: WithBars  # over a period, or else a year
     correlation: WithBars
 
 
 @dataclass(frozen=True)
 class Integral:
-    """Gauss's rule for that integral, over the log of time. Responses are by knot of the dates."""
+    """A rule for that integral. Responses are by knot of the dates."""
 
-    dates: Dates
-    times: Array
     weights: Array  # by (time, shock)
+    now: Array  # by (time, knot): what reads a response at the rule's times
+    later: Array  # and a lag later: a period, or else a year
 
     @classmethod
-    def over(cls, dates: Dates, rates: Array) -> Self:
-        """The rule over these dates, for shocks that fade at these rates."""
-        nodes, weights = np.polynomial.legendre.leggauss(64)
-        scale = -dates.segments[0].after
-        half = math.log1p(dates.horizon / scale) / 2
-        times = scale * np.expm1(half * (nodes + 1))
-        return cls(dates, times, np.outer(weights * half * (scale + times), 2 * rates))
+    def over(cls, dates: Dates, rates: Array, period: float | None, hp: float | None) -> Self:
+        """The rule for shocks that fade at these rates, with any period and weight of a filter."""
+        knots = np.eye(dates.knots.size)
+        times, weights = _gauss_in_logs(dates)
+        if not period:
+            now, later = dates.at(times, knots), dates.at(times + 1, knots)
+            return cls(np.outer(weights, 2 * rates), now, later)
+
+        by_step = dates.means_by_step(knots)
+
+        def means_from(starts: Array) -> Array:
+            ends = (starts.clip(min=0), (starts + period).clip(min=0))
+            at_start, at_end = (dates.integral_to(end, by_step) for end in ends)
+            return (at_end - at_start) / period
+
+        # The news may come at any phase of a period.
+        phases, shares = _gauss(PHASES, period)
+        if hp:
+            cycle = _cycle_of_hp(hp)
+            reach = cycle.size // 2
+            starts = np.add.outer(period * np.arange(-2 * reach, 3 * reach), phases)
+            means = means_from(starts.ravel()).reshape(*starts.shape, -1)
+            filtered = _convolved(means, cycle)
+            now, later = (k.reshape(-1, len(knots)) for k in (filtered[:-1], filtered[1:]))
+            weights = np.tile(shares, len(filtered) - 1)
+        else:
+            times, weights = np.append(phases - period, times), np.append(shares, weights)
+            now, later = means_from(times), means_from(times + period)
+        return cls(np.outer(weights, 2 * rates), now, later)
 
     def moments_on_a_level(self, response: Array) -> dict[str, Array]:
         """Each field of Moments. A statistic that does not move has correlations of NaN."""
-        now, later = self.dates.at(self.times, response), self.dates.at(self.times + 1, response)
+        now, later = (np.tensordot(k, response, 1) for k in (self.now, self.later))
         covariance = np.einsum("tk,tki,tkj->ij", self.weights, now, now)
         lagged = np.einsum("tk,tki,tki->i", self.weights, now, later)
         volatility = np.sqrt(covariance.diagonal())
@@ -62,9 +89,40 @@ class Integral:
             }
 
     def volatility_of_bars(self, bars: Array) -> Array:
-        """The most that errors within these bars on the responses could move each volatility."""
-        at_times = self.dates.bound_at(self.times, bars)
+        """The volatility that these bars on the responses would have, if they were responses."""
+        at_times = np.tensordot(self.now, bars, 1)
         return np.sqrt(np.einsum("tk,tki->i", self.weights, at_times**2))
+
+
+def _gauss(nodes: int, length: float) -> tuple[Array, Array]:
+    places, weights = np.polynomial.legendre.leggauss(nodes)
+    return length * (places + 1) / 2, length * weights / 2
+
+
+def _gauss_in_logs(dates: Dates) -> tuple[Array, Array]:
+    """The times and weights of Gauss's rule over the log of time, up to the horizon."""
+    scale = -dates.segments[0].after
+    logs, weights = _gauss(64, math.log1p(dates.horizon / scale))
+    return scale * np.expm1(logs), weights * scale * np.exp(logs)
+
+
+def _cycle_of_hp(weight: float) -> Array:
+    """By lead or lag: the weights that take the trend out of an endless series.
+
+    At the frequency ω the filter keeps the share g/(1 + g), where g = 4·weight·(1 − cos ω)². Its
+    weights fade by the factor e in about √2·weight^¼ periods, and are cut after twenty of those.
+    """
+    reach = math.ceil(20 * math.sqrt(2) * max(weight, 1) ** 0.25)
+    frequencies = 2 * np.pi * np.fft.rfftfreq(size := 2 * reach + 1)
+    g = 4 * weight * (1 - np.cos(frequencies)) ** 2
+    return np.fft.fftshift(np.fft.irfft(g / (1 + g), size))
+
+
+def _convolved(series: Array, weights: Array) -> Array:
+    """The series under the filter, along its first axis, where the filter has all that it needs."""
+    size = len(series)
+    gain = np.fft.rfft(weights, size)[:, None, None]
+    return np.fft.irfft(gain * np.fft.rfft(series, axis=0), size, axis=0)[weights.size - 1 :]
 
 
 def extrapolated_moments(

@@ -1,8 +1,8 @@
 """Which keys can move through time, along a path or as a shock."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
-from simpol.config.dynamics import Shock
+from simpol.config.dynamics import Cycle
 from simpol.config.equations import STOCK
 from simpol.config.government import DEBT
 from simpol.config.keys import (
@@ -15,6 +15,7 @@ from simpol.config.keys import (
 )
 from simpol.config.scenario import Scenario
 from simpol.config.variables import Kind
+from simpol.errors import ConfigError
 from simpol.model.model import model_of
 from simpol.model.outcomes import OF_INVESTMENT
 from simpol.model.validity import problems_of_growth
@@ -24,6 +25,8 @@ from simpol.studies.dynamics.experiment import (
     value_in,
     with_room_for,
 )
+from simpol.studies.dynamics.reported import reported_in_a_cycle
+from simpol.studies.dynamics.results import names_in_logs, outcomes_in_a_cycle
 
 GROWTH = "economy.growth"
 MOVING_NORM = (
@@ -144,9 +147,18 @@ def why_no_linear_response(key: str, scenario: Scenario) -> str:
     return ""
 
 
-def problems_of_shocks(scenario: Scenario, shocks: Mapping[str, Shock]) -> Iterator[str]:
-    """A line for each shock that has no meaning, starting with the key's path."""
-    yield from problems_through_time(scenario)
-    for key in shocks:
+def problems_of_a_cycle(scenario: Scenario, section: Cycle) -> list[str]:
+    """A line for each shock, outcome or log that has no meaning, starting with the key's path."""
+    problems = list(problems_through_time(scenario))
+    for key in section.shocks:
         if why := why_no_linear_response(key, scenario):
-            yield f".shocks.{key}: {why}"
+            problems.append(f".shocks.{key}: {why}")
+    if not problems and (section.logs or section.outcomes):
+        scenario = with_room_for(section.shocks, scenario)
+        reported = reported_in_a_cycle(model_of(scenario), section.shocks)
+        try:
+            names_in_logs(section.logs, reported)
+            outcomes_in_a_cycle(reported, scenario, section)
+        except ConfigError as error:
+            problems += [f".{line}" for line in str(error).splitlines()]
+    return problems

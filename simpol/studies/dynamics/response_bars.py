@@ -6,15 +6,17 @@ import numpy as np
 
 from simpol.bars import allowances
 from simpol.bars.richardson import WithBars, extrapolate_in_time, raised_to_nearby_bars
+from simpol.config.dynamics import Cycle
 from simpol.config.variables import Kind, Topic
 from simpol.equilibrium.responses import OnDates, Responses
 from simpol.households.one_asset.block import Solution
-from simpol.households.statistics import STATISTICS, statistics_in
+from simpol.households.statistics import STATISTICS, Statistics
 from simpol.model.means import WEALTH
 from simpol.model.model import Model
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array, Mask
 from simpol.studies.dynamics.convergence import shares_of_wide_bars, stocks_that_jump
+from simpol.studies.dynamics.reported import Reported
 
 
 class Level(NamedTuple):
@@ -22,7 +24,7 @@ class Level(NamedTuple):
 
     steady: Solution
     dates: Dates
-    names: list[str]
+    reported: Reported
     by_step: Array  # by (step, shock, statistic)
     undefined: dict[str, str]
     responses: Responses
@@ -39,21 +41,21 @@ class Extrapolated(NamedTuple):
     jumping_stocks: list[str]  # which no sound model has
 
 
-def extrapolated_responses(levels: list[Level], model: Model) -> Extrapolated:
+def extrapolated_responses(levels: list[Level], model: Model, section: Cycle) -> Extrapolated:
     """Extrapolate the last three levels.
 
     A bar is the truncation error, plus what is left at the horizon, plus rounding and a share of
     the largest response. The first is raised where it passes near zero. A bar on inequality has a
     share of its widest as well.
     """
-    dates, names = levels[-1].dates, levels[-1].names
+    dates, (statistics, *_) = levels[-1].dates, levels[-1].reported
+    names = list(statistics)
     by_level = [level.dates.on_knots_of(dates, level.by_step) for level in levels[-3:]]
     value, error = with_bars(by_level, bool(levels[-1].steady.people.problem.thresholds))
-    rounding = rounding_of(names, model)
+    rounding = rounding_of(statistics, model)
     error += np.where(error > 0, rounding, 0.0)
     error += allowances.OF_THE_WIDEST_ON_INEQUALITY * error.max(axis=0) * is_inequality(names)
     jumping = stocks_that_jump(names, value[0], error[0] + rounding, model)
-    statistics = statistics_in(model.given.keys)
     cannot_jump = [statistics[name].kind is Kind.STOCK for name in names]
     value[0][:, cannot_jump] *= 0  # and so what is undefined stays so
     error[0][:, cannot_jump] *= 0
@@ -61,11 +63,23 @@ def extrapolated_responses(levels: list[Level], model: Model) -> Extrapolated:
     judged, people = [names.index(name) for name in model.judged], levels[-1].steady.people
     steady = model.outcomes_on_a_path(people.inputs, people.means) | {WEALTH: people.mean_wealth}
     sizes = np.array([max(abs(steady[name]), model.given.rho) for name in model.judged])
-    bars, moves = (abs(part[..., judged]).max(axis=0) for part in (error, value))  # by shock
-    shares = shares_of_wide_bars(bars, moves, sizes, 2 * rounding[judged]).max(axis=0)
-    shortfalls = {name: float(k) for name, k in zip(model.judged, shares, strict=True) if k}
     curves = WithBars(value + 0.0, error)  # with no −0
+    shown = read_at(dates.knots, dates, curves, section.period) if section.period else curves
+    moves, bars = (abs(part[..., judged]).max(axis=0) for part in shown)  # by shock
+    noise = 2 * rounding[judged]
+    shares = shares_of_wide_bars(bars, moves, sizes, noise, section.tolerance).max(axis=0)
+    shortfalls = {name: float(k) for name, k in zip(model.judged, shares, strict=True) if k}
     return Extrapolated(levels, by_level, curves, shortfalls, jumping)
+
+
+def read_at(times: Array, dates: Dates, curves: WithBars, period: float | None) -> WithBars:
+    """Responses by knot, at these times; or their means over the period that starts at each."""
+    value, error = curves
+    if not period:
+        return WithBars(dates.at(times, value), dates.bound_at(times, error))
+    by_step = dates.means_by_step(value), dates.bound_at(dates.middles, error)
+    means, bars = (dates.means_from(times, period, part) for part in by_step)
+    return WithBars(means, abs(bars))
 
 
 def with_bars(three: list[Array], has_thresholds: bool) -> WithBars:
@@ -79,10 +93,9 @@ def with_bars(three: list[Array], has_thresholds: bool) -> WithBars:
     return WithBars(value, error)
 
 
-def rounding_of(names: list[str], model: Model) -> Array:
+def rounding_of(statistics: Statistics, model: Model) -> Array:
     """By statistic: the size of a response that is zero in theory, in the statistic's own unit."""
-    statistics = statistics_in(model.given.keys)
-    units = [model.typical_income if statistics[name].is_in_goods else 1.0 for name in names]
+    units = [model.typical_income if one.is_in_goods else 1.0 for one in statistics.values()]
     return allowances.LINEAR_ROUNDING * np.array(units)
 
 

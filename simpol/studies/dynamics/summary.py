@@ -1,36 +1,31 @@
 """What is kept of a path on one level, once its policies are no longer needed."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from simpol.bars.allowances import OF_NEWTONS_NEXT_STEP
-from simpol.config.government import balancing_keys
 from simpol.config.numerics import Numerics
-from simpol.config.scenario import Scenario
-from simpol.config.variables import Kind, Role, Topic
+from simpol.config.variables import Topic
 from simpol.equilibrium.path import Cleared
 from simpol.households.one_asset.estimates import error_from_targets, misplaced_wealth
 from simpol.households.one_asset.gains import Gains, gains_on
+from simpol.households.one_asset.groups import ByGroup, consumption_on
 from simpol.households.one_asset.path import Path
 from simpol.households.one_asset.population import Population
 from simpol.households.statistics import (
-    STATISTICS,
+    Measured,
     Statistics,
-    having,
-    in_a_papers_order,
     measure,
     statistics_in,
 )
 from simpol.model.government import budget
-from simpol.model.means import LABOUR, OF_CHOICES
 from simpol.model.model import Model
-from simpol.model.terms import jumps_with_a_choice
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
-from simpol.studies.dynamics.experiment import Experiment, moved_with
+from simpol.studies.dynamics.experiment import Experiment
+from simpol.studies.dynamics.reported import reported_on_a_path, stocks_among
 from simpol.studies.dynamics.welfare import why_undefined
 
 SNAPSHOTS = (1, 5, 20, 50)  # about the dates at which the distribution is kept
@@ -57,6 +52,7 @@ class Summary:
     from_targets: Array  # the error from the mass at a target wealth, which finer grids may hide
     undefined: dict[str, str]
     gains: Gains | None
+    groups: ByGroup | None
     snapshots: Snapshots
     imbalances: dict[str, float]  # the largest gaps in the goods market and in the budget
     check_gaps: Array  # of the user's checks, by (step, check)
@@ -66,93 +62,32 @@ class Summary:
     fell_back: bool
 
 
-def of_households_on_paths() -> list[str]:
-    """The statistics of the households that are followed through time, with inequality last."""
-    return in_a_papers_order(having(Role.ON_PATHS))
-
-
-def stocks_among(outcomes: list[str], model: Model) -> list[str]:
-    """Those of the outcomes whose growth may enter others, as that of capital does investment."""
-    statistics, keys = statistics_in(model.given.keys), model.keys_reported
-    known = {*keys, *(model.given.keys.unknowns or ())}  # whose growth the inputs have already
-    return [name for name in outcomes if statistics[name].kind is Kind.STOCK and name not in known]
-
-
-def outcomes_through_time(model: Model, of_households: Iterable[str] = ()) -> list[str]:
-    """The economy's outcomes, and those of the user's that name only keys, means and outcomes.
-
-    They may also name these statistics of the households. A mean that jumps with consumption or
-    hours is left out, since no grid could follow its moves.
-    """
-    formulas = model.given.keys.formulas
-    in_steps = {term.name for term in formulas.terms if jumps_with_a_choice(term)}
-    names = [name for name in model.outcome_names if name not in in_steps]
-    known = {*OF_CHOICES, *of_households}
-    for formula in formulas.outcomes:
-        if all("." in name or name in known or name in names for name in formula.tree.names):
-            names.append(formula.name)
-    return names
-
-
-def names_along(experiment: Experiment) -> list[str]:
-    """The statistics of a path: those of either economy, and what changes between the two.
-
-    Of the user's own, it has the final economy's, and any term that only the first budget has.
-    """
-    first, final = experiment.models
-    names = outcomes_through_time(final, of_households_on_paths())
-    is_comparable = {*STATISTICS, *first.household.budget}.difference(experiment.final.own_names)
-    names += [
-        name
-        for name in first.outcome_names
-        if name in is_comparable.difference(experiment.first.unknowns or ())
-    ]
-    abilities = [[one.ability for one in model.given.households] for model in experiment.models]
-    is_moved = moves_labour([*experiment.paths, *final.found_keys], experiment.final)
-    if (
-        experiment.first.income != experiment.final.income
-        or abilities[0] != abilities[1]
-        or is_moved
-    ):
-        names.append(LABOUR)
-    if final.given.has_government:
-        names += balancing_keys() if final.knows_its_budget else ()
-    names += [name for name, key in final.keys_reported.items() if experiment.changes(key)]
-    return list(dict.fromkeys([*names, *of_households_on_paths()]))
-
-
-def moves_labour(keys: Iterable[str], scenario: Scenario) -> bool:
-    """Whether these keys can move labour in efficiency units, even where hours are fixed."""
-    moved = moved_with(keys, scenario)
-    return any(key.endswith(".ability") or key.startswith("income.") for key in moved)
-
-
-def new_in_the_final(names: Iterable[str], experiment: Experiment) -> list[str]:
-    """Those that have no value before the news. A term that a budget lacks has one, of zero."""
-    before, budget = statistics_in(experiment.first), experiment.models[1].household.budget
-    return [name for name in names if name not in before and name not in budget]
-
-
 def summary_of(
-    cleared: Cleared[Path], experiment: Experiment, numerics: Numerics, names: list[str]
+    cleared: Cleared[Path], experiment: Experiment, numerics: Numerics, by_group: bool = False
 ) -> Summary:
-    """Measure these statistics along the path. ``numerics`` are those of its steady states."""
+    """Measure the statistics along the path. ``numerics`` are those of its steady states."""
     path, (first_model, model) = cleared.path, experiment.models
-    statistics = statistics_in(experiment.first, experiment.final)
+    statistics, keys, new = reported_on_a_path(experiment)
+    names = list(statistics)
+
+    def on(
+        people: Population, outcomes: dict[str, float], names: list[str], declared: Statistics
+    ) -> Measured:
+        of_keys = {name: people.inputs[key] for name, key in keys.items() if name in names}
+        return measure(names, people, dict.fromkeys(names, 0.0) | of_keys | outcomes, declared)
+
     at_first = first_model.outcomes_on_a_path(path.first.inputs, path.first.means)
     at_last = model.outcomes_on_a_path(path.final.inputs, path.final.means)
     pairs = zip(
         [*path.people, path.final], [*_by_step(path, model, at_first), at_last], strict=True
     )
-    zeros = dict.fromkeys(names, 0.0)
-    measured = [measure(names, people, zeros | outcomes, statistics) for people, outcomes in pairs]
+    of_the_final = {**statistics, **statistics_in(experiment.first, experiment.final)}
+    measured = [on(people, outcomes, names, of_the_final) for people, outcomes in pairs]
+
     # What has no value before the news is counted from its final one.
-    new = new_in_the_final(names, experiment)
     old = [name for name in names if name not in new]
-    of_the_first = statistics_in(experiment.final, experiment.first)
-    measured.insert(
-        0, measured[-1].joined(measure(old, path.first, zeros | at_first, of_the_first))
-    )
+    of_the_first = {**statistics, **statistics_in(experiment.final, experiment.first)}
+    measured.insert(0, measured[-1].joined(on(path.first, at_first, old, of_the_first)))
     values = np.array([list(one.values.values()) for one in measured])
     checks = cleared.model.checks
     moments = [cleared.model.at(people.inputs, people.means) for people in path.people]
@@ -167,6 +102,7 @@ def summary_of(
         ),
         undefined={name: why for one in measured for name, why in one.undefined.items()},
         gains=None if why_undefined(experiment) else gains_on(path, numerics),
+        groups=consumption_on(path) if by_group else None,
         snapshots=_snapshots(path),
         imbalances=_imbalances(path, model),
         check_gaps=np.array([[one.gap_in(k) for k in checks] for one in moments]),

@@ -11,14 +11,16 @@ from simpol.bars import refinement
 from simpol.bars.allowances import LEFT_OF_AN_UNKNOWN, OF_THE_LARGEST_RESPONSE, PATH_NOISE
 from simpol.bars.refinement import WELFARE_TARGET, refine
 from simpol.bars.richardson import WithBars, extrapolate_in_time
+from simpol.config import dynamics
 from simpol.config.dynamics import KeyPath
+from simpol.config.formula import Formula
 from simpol.config.scenario import Scenario
 from simpol.equilibrium.determinacy import check_determinacy
 from simpol.equilibrium.path import Cleared
 from simpol.errors import OF_ACCURACY, NotConverged
 from simpol.households.one_asset.path import Path
-from simpol.households.statistics import statistics_in
 from simpol.model.government import SPENDING
+from simpol.model.means import CONSUMPTION
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array, resampled
 from simpol.progress import Progress
@@ -33,11 +35,19 @@ from simpol.studies.dynamics.experiment import Experiment
 from simpol.studies.dynamics.grids import Grids
 from simpol.studies.dynamics.key_paths import ExogenousPath
 from simpol.studies.dynamics.levels import PathLevels
+from simpol.studies.dynamics.outcomes import Paths, blend, exactly, outcomes_of, why_undefined
 from simpol.studies.dynamics.own_checks import ON_A_PATH, Verdict, verdicts
-from simpol.studies.dynamics.path_bars import distance_from_its_ends, extrapolated_path
-from simpol.studies.dynamics.summary import Summary, names_along, new_in_the_final, summary_of
+from simpol.studies.dynamics.path_bars import (
+    distance_from_its_ends,
+    extrapolated_groups,
+    extrapolated_means,
+    extrapolated_path,
+)
+from simpol.studies.dynamics.reported import Reported, reported_on_a_path
+from simpol.studies.dynamics.results import REVALUATION, numbers_of_a_path, outcomes_on_a_path
+from simpol.studies.dynamics.summary import Summary, summary_of
 from simpol.studies.dynamics.validity import check_experiment, check_pace
-from simpol.studies.dynamics.welfare import extrapolated_welfare, no_welfare
+from simpol.studies.dynamics.welfare import extrapolated_welfare, no_welfare, share_gaining
 from simpol.studies.steady.accuracy import Accuracy, refine_scenario
 from simpol.studies.steady.cautions import economy_warnings, is_a_deficit, unfunded
 
@@ -49,30 +59,66 @@ class Transition:
     """The extrapolated path of each statistic, and the welfare of that path."""
 
     experiment: Experiment
-    names: list[str]
-    curves: WithBars  # by (knot, statistic)
+    reported: Reported
+    period: float | None
+    curves: WithBars  # by (knot, statistic); with a period, the means over it
     before: WithBars  # by statistic
     after: WithBars
     welfare: dict[str, WithBars]
     undefined: dict[str, str]
     levels: list[Summary]  # all that were solved, of which the last three are extrapolated
-    shortfalls: list[str]  # in words: each bar that is wider than its target
     revaluation: WithBars  # the relative change in all wealth at time 0
+    outcomes: dict[str, WithBars] = field(default_factory=dict)
+    shortfalls: list[str] = field(default_factory=list)  # in words: each bar that is too wide
     warnings: list[str] = field(default_factory=list)
     shares_of_moves: dict[str, float] = field(default_factory=dict)  # of the bars that fall short
     jumping_stocks: list[str] = field(default_factory=list)  # which no sound model has
+
+    @property
+    def names(self) -> list[str]:
+        """The names of the statistics."""
+        return self.reported.names
 
     @property
     def dates(self) -> Dates:
         """The finest level's dates."""
         return self.levels[-1].dates
 
+    @property
+    def numbers(self) -> dict[str, WithBars]:
+        """Its welfare, any revaluation, and its outcomes, by name."""
+        known = self.welfare | {REVALUATION: self.revaluation}
+        return {k: known[k] for k in numbers_of_a_path(self.experiment.final)} | self.outcomes
+
     def at(self, times: Array) -> WithBars:
         """The path by (time, statistic). At a jump, the later value holds."""
         value = self.dates.at(times, self.curves.value)
-        for k, path in _exogenous(self.experiment, self.names):
-            value[:, k] = path.at(times)
-        return WithBars(value, self.dates.bound_at(times, self.curves.error))
+        error = self.dates.bound_at(times, self.curves.error)
+        if self.period:
+            ends = _starting_values(self.before, self.after).value, self.after.value
+            means = extrapolated_means(self.levels[-3:], *ends, times, self.period)
+            lowest, highest = np.transpose([k.bounds for k in self.reported.statistics.values()])
+            value = np.where(error > 0, means.clip(lowest, highest), value)
+        for k, path in _exogenous(self.experiment, self.reported):
+            value[:, k] = path.means_from(times, self.period) if self.period else path.at(times)
+        return WithBars(value, error)
+
+    def groups_at(self, times: Array) -> tuple[WithBars, WithBars]:
+        """By (time, group): consumption, and its change from what it would be with no news."""
+        three, k = self.levels[-3:], self.names.index(CONSUMPTION)
+        mean, bar = (part[:, [k]] for part in self.at(times))
+        consumption, change = (
+            extrapolated_groups(
+                [(level.dates, level.groups[kind]) for level in three if level.groups],
+                *(times, self.period, three[-1].has_thresholds),
+            )
+            for kind in range(2)
+        )
+        before, bar_before = (part[k] for part in self.before)
+        return (
+            WithBars(mean + consumption.value, bar + consumption.error),
+            WithBars(mean - before + change.value, bar + bar_before + change.error),
+        )
 
     @cached_property
     def checks(self) -> list[Verdict]:
@@ -97,9 +143,8 @@ def prepared(
 ) -> tuple[list[Accuracy], PathLevels]:
     """The two steady states, extrapolated, and the levels on which to solve the path between.
 
-    It raises ConfigError or NotConverged for an experiment that has no one path.
+    It raises ConfigError or NotConverged for an experiment that proves to have no one path.
     """
-    check_experiment(first, final, paths)
     progress.begin("the steady states")
     ends = [_steady_state(first, "first")]
     ends.append(ends[0] if final is first else _steady_state(final, "final"))
@@ -115,19 +160,25 @@ def prepared(
 
 
 def solve_transition(
-    first: Scenario, final: Scenario, paths: Mapping[str, KeyPath], progress: Progress
+    first: Scenario,
+    final: Scenario,
+    section: dynamics.Transition,
+    progress: Progress,
+    by_group: bool = True,
 ) -> Transition:
     """The path from the first three levels that give narrow bars, or else the finest three."""
+    paths = section.paths
+    check_experiment(first, final, section)
     ends, levels = prepared(first, final, paths, progress)
     experiment, numerics = levels.experiment, levels.grids.coarsest.numerics
-    names = names_along(experiment)
+    formulas = outcomes_on_a_path(experiment, section)
 
     def summarised(level: Cleared[Path] | None) -> Summary | None:
-        return None if level is None else summary_of(level, experiment, numerics, names)
+        return None if level is None else summary_of(level, experiment, numerics, by_group)
 
     transition = refine(
         map(summarised, levels),
-        lambda so_far: _extrapolated(experiment, ends, so_far, carried={}),
+        lambda so_far: _extrapolated(experiment, section, ends, so_far, carried={}),
         lambda transition: not transition.shortfalls,
         most=refinement.MOST_LEVELS_IN_TIME,
     )
@@ -140,12 +191,69 @@ def solve_transition(
         nearby = Experiment.of(nearby_first, nearby_final, paths)
         nearby = nearby.between(ends[0].values, ends[1].values)
         level = levels.first_level_of(nearby, coarsest.snapshots.wealth.size)
-        return _shaped_like(finest, summary_of(level, nearby, numerics, names))
+        summary = summary_of(level, nearby, numerics)
+        results = _shaped_like(finest, summary, section.period)
+        return results | (numbers_on_a_level(summary, nearby, formulas) if formulas else {})
 
-    warnings = [*_warnings_of_the_ends(ends), *_warnings(transition)]
+    warnings = [*warnings_of_the_ends(ends), *_warnings(transition)]
     if carried := carried_errors([first, final], results_of_a_neighbour):
-        transition = _extrapolated(experiment, ends, transition.levels, carried)
-    return replace(transition, warnings=warnings)
+        transition = _extrapolated(experiment, section, ends, transition.levels, carried)
+    outcomes = {
+        name: WithBars(value, error + carried.get(name, 0.0))
+        for name, (value, error) in _outcomes(transition, formulas).items()
+    }
+    undefined = transition.undefined | why_undefined(outcomes)
+    return replace(transition, outcomes=outcomes, undefined=undefined, warnings=warnings)
+
+
+def numbers_on_a_level(
+    level: Summary, experiment: Experiment, formulas: list[Formula]
+) -> dict[str, Array]:
+    """A transition's single numbers as one level has them, with no extrapolation."""
+    numbers = dict.fromkeys(numbers_of_a_path(experiment.final), np.array(math.nan))
+    known = {REVALUATION: np.array(level.revaluation - 1)}
+    if gains := level.gains:
+        known |= gains.results | {"share_gaining": np.array(share_gaining(gains))}
+    numbers |= {name: known[name] for name in numbers if name in known}
+    by_knot = distance_from_its_ends(level, level.dates)
+    paths = Paths(
+        reported_on_a_path(experiment).names,
+        [_distances_by_step(level)],
+        lambda times: exactly(level.dates.at(times, by_knot)),
+        *(exactly(level.first), exactly(level.final)),
+        (experiment.first, experiment.final),
+        {name: exactly(value) for name, value in numbers.items()},
+    )
+    return numbers | {name: one.value for name, one in outcomes_of(formulas, paths).items()}
+
+
+def _outcomes(transition: Transition, formulas: list[Formula]) -> dict[str, WithBars]:
+    """They read the values of an instant, whatever the period."""
+    if not formulas:
+        return {}
+    experiment, dates, three = transition.experiment, transition.dates, transition.levels[-3:]
+    before, after = _starting_values(transition.before, transition.after), transition.after
+    distance = extrapolated_path(transition.reported.statistics, three, before, after).distance
+
+    def distance_at(times: Array) -> WithBars:
+        value, error = dates.at(times, distance.value), dates.bound_at(times, distance.error)
+        ends = blend(before.value, after.value, times, dates.horizon)
+        for k, path in _exogenous(experiment, transition.reported):
+            value[:, k], error[:, k] = path.at(times) - ends[:, k], 0.0
+        return WithBars(value, error)
+
+    is_one = experiment.first == experiment.final
+    scenarios = experiment.final if is_one else experiment.first, experiment.final
+    distances = [*map(_distances_by_step, three)]
+    paths = Paths(
+        transition.names, distances, distance_at, before, after, scenarios, transition.numbers
+    )
+    return outcomes_of(formulas, paths)
+
+
+def _distances_by_step(level: Summary) -> tuple[Dates, Array]:
+    dates = level.dates
+    return dates, level.by_step - blend(level.first, level.final, dates.middles, dates.horizon)
 
 
 def _steady_state(scenario: Scenario, which: str) -> Accuracy:
@@ -160,25 +268,30 @@ def _steady_state(scenario: Scenario, which: str) -> Accuracy:
 
 def _extrapolated(
     experiment: Experiment,
+    section: dynamics.Transition,
     ends: list[Accuracy],
     levels: list[Summary],
     carried: Mapping[str, Array],
 ) -> Transition:
     """The transition from the last three levels. ``carried`` are errors from calibration."""
-    names, three, finest = names_along(experiment), levels[-3:], levels[-1]
-    new = new_in_the_final(names, experiment)
-    before = _steady_values(names, experiment.first, ends[0], finest.first)
-    after = _steady_values(names, experiment.final, ends[1], finest.final)
-    declared, is_new = statistics_in(experiment.first, experiment.final), np.isin(names, new)
-    start = WithBars(*np.where(is_new, after, before))
-    statistics = {name: declared[name] for name in names}
-    (value, error), own_error, jumps = extrapolated_path(statistics, three, start, after)
+    reported, three, finest = reported_on_a_path(experiment), levels[-3:], levels[-1]
+    names, period = reported.names, section.period
+    before = _steady_values(reported, experiment.first, ends[0], finest.first)
+    before = WithBars(*np.where(np.isin(names, reported.new), np.nan, before))
+    after = _steady_values(reported, experiment.final, ends[1], finest.final)
+    start = _starting_values(before, after)
+    at_instants = extrapolated_path(reported.statistics, three, start, after)
+    shown = at_instants
+    if period:
+        shown = extrapolated_path(reported.statistics, three, start, after, period)
+
+    (value, error), own_error = shown.curves, shown.own_error
     knots, is_an_end = finest.dates.knots, finest.dates.is_an_end
-    for k, path in _exogenous(experiment, names):
-        value[:, k] = np.where(is_an_end, path.at(knots, "left"), path.at(knots))
+    for k, path in _exogenous(experiment, reported):
+        at_knots = np.where(is_an_end, path.at(knots, "left"), path.at(knots))
+        value[:, k] = path.means_from(knots, period) if period else at_knots
         error[:, k] = max(start.error[k], after.error[k])  # none, unless an end was found
-    curves = WithBars(value, error + carried.get("curves", 0.0))
-    before = WithBars(*np.where(is_new, np.nan, before))
+    curves = WithBars(value, error + carried.get("curve", 0.0))
 
     if gains := [level.gains for level in three if level.gains]:
         welfare = extrapolated_welfare(gains, experiment, carried)
@@ -190,47 +303,44 @@ def _extrapolated(
     error += OF_THE_LARGEST_RESPONSE * abs(value) + carried.get("revaluation", 0.0)
     revaluation = WithBars(value, error + PATH_NOISE)
     transition = Transition(
-        experiment,
-        names,
-        curves,
-        before,
-        after,
-        welfare.results,
-        undefined,
-        levels,
-        [],
-        revaluation,
+        *(experiment, reported, period, curves, before, after),
+        *(welfare.results, undefined, levels, revaluation),
     )
-    shares = _wide_bars(transition, own_error)
-    jumping = stocks_that_jump(names, *jumps, experiment.models[1])
-    shortfalls = list(_shortfalls(transition, shares, own_error))
+    shares = _wide_bars(transition, own_error, section.tolerance)
     return replace(
-        transition, shortfalls=shortfalls, shares_of_moves=shares, jumping_stocks=jumping
+        transition,
+        shortfalls=list(_shortfalls(transition, shares, own_error, section.tolerance)),
+        shares_of_moves=shares,
+        jumping_stocks=stocks_that_jump(names, *at_instants.jumps, experiment.models[1]),
     )
 
 
-def _exogenous(experiment: Experiment, names: list[str]) -> Iterator[tuple[int, ExogenousPath]]:
+def _starting_values(before: WithBars, after: WithBars) -> WithBars:
+    """What has no value before the news is counted from its final one."""
+    return WithBars(*np.where(np.isnan(before.value), after, before))
+
+
+def _exogenous(experiment: Experiment, reported: Reported) -> Iterator[tuple[int, ExogenousPath]]:
     """Each statistic that is a key with a path, and so is known exactly: its place, and path."""
-    keys = experiment.models[1].keys_reported
-    for k, name in enumerate(names):
-        if path := experiment.paths.get(keys.get(name, "")):
+    for k, name in enumerate(reported.names):
+        if path := experiment.paths.get(reported.keys.get(name, "")):
             yield k, path
 
 
 def _steady_values(
-    names: list[str], scenario: Scenario, steady: Accuracy, on_the_grid: Array
+    reported: Reported, scenario: Scenario, steady: Accuracy, on_the_grid: Array
 ) -> WithBars:
     """A statistic that the scenario does not report is one of its keys, or follows from them."""
-    values, errors = np.array(on_the_grid), np.zeros(len(names))
-    for k, name in enumerate(names):
+    values, errors = np.array(on_the_grid), np.zeros(on_the_grid.size)
+    for k, name in enumerate(reported.names):
         if name in steady.estimates:
             values[k], errors[k] = steady.estimates[name].value, steady.estimates[name].error
-        elif key := steady.households.model.keys_reported.get(name):
+        elif key := reported.keys.get(name):
             errors[k] = scenario.origin.error_of(key, values[k])
     return WithBars(values, errors)
 
 
-def _wide_bars(transition: Transition, own_error: Array) -> dict[str, float]:
+def _wide_bars(transition: Transition, own_error: Array, tolerance: float) -> dict[str, float]:
     """Each statistic whose bar is above its target, and that bar as a share of its move.
 
     The steady states' own bars do not count here, since no finer level would narrow them.
@@ -244,23 +354,23 @@ def _wide_bars(transition: Transition, own_error: Array) -> dict[str, float]:
     is_own = np.isin(model.judged, list(transition.experiment.final.unknowns or ()))
     noise = after_error + PATH_NOISE * abs(after) + LEFT_OF_AN_UNKNOWN * is_own
     sizes = np.maximum(abs(after), model.given.rho)
-    shares = shares_of_wide_bars(own_error[:, judged].max(axis=0), moves, sizes, noise)
+    shares = shares_of_wide_bars(own_error[:, judged].max(axis=0), moves, sizes, noise, tolerance)
     return {name: float(k) for name, k in zip(model.judged, shares, strict=True) if k}
 
 
 def _shortfalls(
-    transition: Transition, shares: dict[str, float], own_error: Array
+    transition: Transition, shares: dict[str, float], own_error: Array, tolerance: float
 ) -> Iterator[str]:
     for name, share in shares.items():
         year = transition.dates.knots[own_error[:, transition.names.index(name)].argmax()]
         yield f"the bar on {name} is {share:.1%} of its largest move in year {year:.3g}"
-    if (width := transition.welfare["welfare"].error) > WELFARE_TARGET:
+    if (width := transition.welfare["welfare"].error) > WELFARE_TARGET * tolerance:
         yield f"the bar on welfare is {width:.1e}"
 
 
-def _shaped_like(finest: Summary, coarse: Summary) -> dict[str, Array]:
+def _shaped_like(finest: Summary, coarse: Summary, period: float | None) -> dict[str, Array]:
     """A coarse level's distance from its ends, and its welfare, on the finest dates and nodes."""
-    results = {"curves": distance_from_its_ends(coarse, finest.dates)}
+    results = {"curve": distance_from_its_ends(coarse, finest.dates, period)}
     results["revaluation"] = np.array(coarse.revaluation)
     if coarse.gains and finest.gains:
         by_state, shape = coarse.gains.by_state, finest.gains.by_state.shape
@@ -270,7 +380,7 @@ def _shaped_like(finest: Summary, coarse: Summary) -> dict[str, Array]:
     return results
 
 
-def _warnings_of_the_ends(ends: Sequence[Accuracy]) -> list[str]:
+def warnings_of_the_ends(ends: Sequence[Accuracy]) -> list[str]:
     """What each scenario would say alone. The final one's warnings are marked as its own."""
 
     def warnings_of(steady: Accuracy) -> list[str]:
@@ -290,7 +400,7 @@ def _warnings(transition: Transition) -> Iterator[str]:
         yield (
             f"{OF_ACCURACY}: refining stopped at {finest.snapshots.wealth.size:,} points and "
             f"{finest.dates.ends.size:,} dates, where {', and '.join(transition.shortfalls)}; "
-            "raise grid.points for narrower bars"
+            "raise grid.points for narrower bars, or give a period if a price spikes at a corner"
         )
     if any(level.fell_back for level in transition.levels[-3:]):
         yield "the second-order scheme did not converge at some date, where the monotone one stands"

@@ -1,11 +1,11 @@
 """Whether a transition has a meaning, as far as one can tell without solving it."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from simpol.config.dynamics import KeyPath
+from simpol.config.dynamics import KeyPath, Transition
 from simpol.config.equations import STOCK
 from simpol.config.keys import (
     declared_keys,
@@ -36,17 +36,18 @@ from simpol.studies.dynamics.movable import (
     problems_through_time,
     why_it_cannot_move,
 )
+from simpol.studies.dynamics.results import outcomes_on_a_path
 from simpol.studies.dynamics.size import problems_of_size
 
 
-def check_experiment(first: Scenario, final: Scenario, paths: Mapping[str, KeyPath]) -> None:
+def check_experiment(first: Scenario, final: Scenario, section: Transition) -> None:
     """Raise a ConfigError with a line for each problem, starting with the key's path."""
-    if problems := [line.lstrip(".: ") for line in problems_of_a_transition(first, final, paths)]:
+    if problems := [line.lstrip(".: ") for line in problems_of_a_transition(first, final, section)]:
         raise ConfigError("\n".join(problems))
 
 
 def problems_of_a_transition(
-    first: Scenario, final: Scenario, paths: Mapping[str, KeyPath], inherited: Iterable[str] = ()
+    first: Scenario, final: Scenario, section: Transition, inherited: Iterable[str] = ()
 ) -> Iterator[str]:
     """A line for each problem, starting with the key's path.
 
@@ -55,7 +56,7 @@ def problems_of_a_transition(
     calibrated = (
         key for one in (first, final) if one.calibrate for key in one.calibrate.parameters
     )
-    unknown = {*inherited, *calibrated}
+    unknown, paths = {*inherited, *calibrated}, section.paths
     if mismatches := [*_mismatches(first, final), *problems_through_time(final)]:
         yield from mismatches
         return
@@ -85,6 +86,10 @@ def problems_of_a_transition(
     yield from problems
     if not problems:
         yield from problems_of_size(first, final, paths, has_its_values=not unknown)
+        try:
+            outcomes_on_a_path(Experiment.of(first, final, paths), section)
+        except ConfigError as error:
+            yield from (f".{line}" for line in str(error).splitlines())
     if not problems and BORROWING_LIMIT in paths:
         experiment = Experiment.of(first, final, paths)
         is_found = _is_found_at_an_end(BORROWING_LIMIT, first, final)

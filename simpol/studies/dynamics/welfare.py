@@ -4,7 +4,6 @@
 """
 
 from collections.abc import Mapping, Sequence
-from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -18,57 +17,8 @@ from simpol.model.household import Household
 from simpol.numerics import grid
 from simpol.numerics.grid import Array
 from simpol.studies.dynamics.experiment import Experiment, moved_with
+from simpol.studies.dynamics.results import RESULTS, Of
 
-
-class Of(Enum):
-    """What a result about welfare is of. That tells when it has a meaning."""
-
-    ALL_TYPES = auto()  # a sum of values over the types, which must share their risk aversion
-    EACH_TYPE = auto()  # a sum within each type
-    EACH_STATE = auto()  # it sums no values
-    SPENDING = auto()  # the government's, in the same units
-
-
-class Result(NamedTuple):
-    """The declaration of one result about welfare."""
-
-    label: str
-    of: Of
-    dims: tuple[str, ...] = ()
-    is_long_run: bool = False  # it compares the two steady states, and leaves the path out
-    beside: str = ""  # the change in spending that must be shown with it
-
-
-RESULTS = {
-    "welfare": Result(
-        "Welfare gain of those alive at time 0, as a share of consumption",
-        Of.ALL_TYPES,
-        beside="spending_change",
-    ),
-    "long_run_welfare": Result(
-        "Welfare gain between the steady states, likewise",
-        Of.ALL_TYPES,
-        is_long_run=True,
-        beside="long_run_spending_change",
-    ),
-    "spending_change": Result(
-        "Change in government spending, as a lasting share of consumption", Of.SPENDING
-    ),
-    "long_run_spending_change": Result(
-        "Change in it between the steady states, likewise", Of.SPENDING, is_long_run=True
-    ),
-    "share_gaining": Result("Share of households who gain", Of.EACH_STATE),
-    "welfare_by_income": Result(
-        "Welfare gain by income state at time 0", Of.ALL_TYPES, ("income",)
-    ),
-    "welfare_by_quintile": Result(
-        "Welfare gain by wealth quintile at time 0", Of.ALL_TYPES, ("quintile",)
-    ),
-    "welfare_by_type": Result("Welfare gain by type", Of.EACH_TYPE, ("type",)),
-    "welfare_by_state": Result(
-        "Welfare gain by state at time 0", Of.EACH_STATE, ("type", "income", "wealth")
-    ),
-}
 SUMS_OF_VALUES = (Of.ALL_TYPES, Of.EACH_TYPE)
 
 
@@ -180,6 +130,11 @@ def _by_state(three: Sequence[Gains]) -> WithBars:
     # For a few in deep want no λ is enough, and next to them nothing can be extrapolated.
     is_vast = ~np.isfinite(value + error)
     return WithBars(np.where(is_vast, finest.by_state, value), np.where(is_vast, np.inf, error))
+
+
+def share_gaining(gains: Gains) -> float:
+    """The share of the households who gain, on one level."""
+    return _share_above_zero(gains.by_state.clip(max=1e6) - WELFARE_NOISE, gains.mass)
 
 
 def _share_gaining(by_state: WithBars, middle: Gains, finest: Gains) -> WithBars:

@@ -1,0 +1,134 @@
+"""The declarations of what a transition or a cycle gives beside its paths: welfare, and moments.
+
+Those that are single numbers can be named in an outcome, swept, maximised and put in a table.
+"""
+
+from collections.abc import Collection, Iterable
+from enum import Enum, auto
+from typing import NamedTuple
+
+from simpol.config.dynamics import Cycle, Transition
+from simpol.config.fields import nearest
+from simpol.config.formula import Formula
+from simpol.config.own import statistic_as_defined
+from simpol.config.scenario import Scenario
+from simpol.errors import ConfigError
+from simpol.formulas.tree import OF_A_PATH
+from simpol.studies.dynamics.experiment import Experiment
+from simpol.studies.dynamics.outcome_names import outcomes_in_order, rests_on
+from simpol.studies.dynamics.reported import Reported, reported_on_a_path
+
+REVALUATION = "revaluation"
+
+
+class Of(Enum):
+    """What a result about welfare is of. That tells when it has a meaning."""
+
+    ALL_TYPES = auto()  # a sum of values over the types, which must share their risk aversion
+    EACH_TYPE = auto()  # a sum within each type
+    EACH_STATE = auto()  # it sums no values
+    SPENDING = auto()  # the government's, in the same units
+
+
+class Result(NamedTuple):
+    """The declaration of one result about welfare."""
+
+    label: str
+    of: Of
+    dims: tuple[str, ...] = ()
+    is_long_run: bool = False  # it compares the two steady states, and leaves the path out
+    heading: str = ""  # its words in a table or a figure, if it is a single number
+    beside: str = ""  # the change in spending that must be shown with it
+
+
+RESULTS = {
+    "welfare": Result(
+        "Welfare gain of those alive at time 0, as a share of consumption",
+        Of.ALL_TYPES,
+        heading="Welfare gain",
+        beside="spending_change",
+    ),
+    "long_run_welfare": Result(
+        "Welfare gain between the steady states, likewise",
+        Of.ALL_TYPES,
+        is_long_run=True,
+        heading="Long-run welfare gain",
+        beside="long_run_spending_change",
+    ),
+    "spending_change": Result(
+        "Change in government spending, as a lasting share of consumption",
+        Of.SPENDING,
+        heading="Change in spending",
+    ),
+    "long_run_spending_change": Result(
+        "Change in it between the steady states, likewise",
+        Of.SPENDING,
+        is_long_run=True,
+        heading="Long-run change in spending",
+    ),
+    "share_gaining": Result(
+        "Share of households who gain", Of.EACH_STATE, heading="Share who gain"
+    ),
+    "welfare_by_income": Result(
+        "Welfare gain by income state at time 0", Of.ALL_TYPES, ("income",)
+    ),
+    "welfare_by_quintile": Result(
+        "Welfare gain by wealth quintile at time 0", Of.ALL_TYPES, ("quintile",)
+    ),
+    "welfare_by_type": Result("Welfare gain by type", Of.EACH_TYPE, ("type",)),
+    "welfare_by_state": Result(
+        "Welfare gain by state at time 0", Of.EACH_STATE, ("type", "income", "wealth")
+    ),
+}
+
+
+def numbers_of_a_path(final: Scenario) -> list[str]:
+    """The names of a transition's own single numbers."""
+    names = [
+        name
+        for name, result in RESULTS.items()
+        if not result.dims and (final.government or result.of is not Of.SPENDING)
+    ]
+    return [*names, REVALUATION] if final.jumps_in_assets else names
+
+
+def outcomes_on_a_path(experiment: Experiment, section: Transition) -> list[Formula]:
+    """The transition's outcomes, in an order in which to work them out; or a ConfigError."""
+    if not section.outcomes:
+        return []
+    reported, final = reported_on_a_path(experiment), experiment.final
+    return outcomes_in_order(section.outcomes, reported, numbers_of_a_path(final), final)
+
+
+def moments_of(names: Collection[str]) -> dict[str, tuple[str, ...]]:
+    """Each moment of these statistics by its name as a single number, with its kind and subjects."""
+    moments: dict[str, tuple[str, ...]] = {}
+    for kind in ("volatility", "autocorrelation"):
+        moments |= {f"{kind}_of_{name}": (kind, name) for name in names}
+    pairs = ((one, other) for one in names for other in names if one != other)
+    return moments | {"correlation_of_{}_with_{}".format(*k): ("correlation", *k) for k in pairs}
+
+
+def outcomes_in_a_cycle(reported: Reported, scenario: Scenario, section: Cycle) -> list[Formula]:
+    """The cycle's outcomes, in an order in which to work them out; or a ConfigError."""
+    if not section.outcomes:
+        return []
+    return outcomes_in_order(section.outcomes, reported, moments_of(reported.names), scenario)
+
+
+def names_by_shock(name: str, formulas: list[Formula], shocks: Collection[str]) -> list[str]:
+    """An outcome's names as single numbers. It has one for each shock, if it rests on responses."""
+    is_of_responses = any(part.kind in OF_A_PATH for part in rests_on(name, formulas))
+    return [f"{name}.{key}" for key in shocks] if is_of_responses and len(shocks) > 1 else [name]
+
+
+def names_in_logs(written: Iterable[str] | None, reported: Reported) -> list[str]:
+    """The statistics that a cycle's ``logs`` names; or a ConfigError."""
+    by_key = {key: name for name, key in reported.keys.items()}
+    names = [statistic_as_defined(name, reported.statistics) for name in written or ()]
+    names = [by_key.get(name, name) for name in names]
+    for name in (name for name in names if name not in reported.statistics):
+        raise ConfigError(
+            f"logs: {name!r} is not a statistic of this cycle; {nearest(name, reported.names)}"
+        )
+    return names
