@@ -11,7 +11,8 @@ loop that adds finer levels until the bars are narrow, and has the widths that i
 Each kind of result adds these up in one function, which names the allowances that it uses:
 
     a steady state      households/one_asset/estimates.py    estimate_of
-    a path              studies/dynamics/path_bars.py        extrapolated_path
+    a path              studies/dynamics/path_bars.py        ExtrapolatedPath
+    its outcomes        studies/dynamics/outcomes.py         outcomes_of
     welfare             studies/dynamics/welfare.py          extrapolated_welfare
     a cycle             studies/dynamics/cycle.py            extrapolated_responses
     its moments         studies/dynamics/moments.py          extrapolated_moments

@@ -66,6 +66,8 @@ ONE_COARSE_STEP = 4  # knots of the finest level: the reach within which an erro
 # The errors in time and in wealth can cancel for years on end, in a cycle too. So a bar is at
 # least this share of the widest within so many knots.
 OF_NEARBY_BARS, NEARBY_KNOTS = 0.3, 24
+# The same two rules for a mean over a period: by the number of coarse steps away, the share.
+OF_NEARBY_MEANS = {1: 1.0, 3: OF_NEARBY_BARS, 6: OF_NEARBY_BARS}
 # Inequality converges erratically, and its error can outlast the dates at which the levels show it.
 # So at every date, of a path or of a cycle, its bar has this share of its widest as well.
 OF_THE_WIDEST_ON_INEQUALITY = 0.75

@@ -9,7 +9,11 @@ Answer = TypeVar("Answer")
 # What is accurate enough. Finer levels are tried while a bar is wider than these.
 STEADY_TARGET = 1e-3  # on a headline statistic, relative to its size
 ONE_GRID_TARGET = 5e-4  # on a single grid that we choose: a quarter of the 0.2% that is promised
-WELFARE_TARGET = 0.01  # on welfare, as a share of the tolerance that a transition has for its paths
+PATH_TARGET = 0.01  # on a path or a response, as a share of its largest move, with no `tolerance`
+# And where the borrowing limit moves along a line. Its first level has three times the usual steps,
+# and prices spike at the line's end, so without a period they are judged by their quarterly means.
+RAMP_TARGET, RAMP_PERIOD = 0.04, 0.25
+WELFARE_TARGET = 0.01  # on welfare, as a share of that target
 DIVERGING = 0.5  # a bar of this share of the response, on the finest level
 MOST_LEVELS_IN_TIME = 5  # each of which costs four times the one before
 

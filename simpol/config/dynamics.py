@@ -15,7 +15,6 @@ from simpol.formulas.parsing import in_standard_form
 MAX_TIMES = 10_000
 MAX_CORNERS = 200
 MAX_KEYS = 20
-PATH_TOLERANCE = 0.01  # the bar that is sought on a path, as a share of its largest move
 FROM_THE_NEWS = "dates are years from the news, which comes at 0"
 
 Date = Annotated[float, number(0, 1e7, hint=FROM_THE_NEWS)]
@@ -123,7 +122,7 @@ class Dynamics(Section):
     title: Text | None = None
     times: Times | None = None
     period: Period | None = None  # each date then reports the mean over this many years
-    tolerance: Tolerance = PATH_TOLERANCE
+    tolerance: Tolerance | None = None  # the bar sought on a path, as a share of its largest move
     outcomes: OutcomesOfAPath | None = None
     labels: Labels | None = None  # of the outcomes
 

@@ -122,7 +122,7 @@ class Household:
 
     def other_income(self, wealth: Array) -> Array:
         """All income but earnings, after tax, by (income, wealth)."""
-        income = np.empty((self.levels.size, wealth.size))
+        income = np.empty((self.levels.size, wealth.shape[-1]))
         income[:] = receipts(self, wealth, *EVERY_ACCOUNT)
         return income
 

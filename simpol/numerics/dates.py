@@ -11,13 +11,14 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise, permutations
+from itertools import pairwise
 
 import numpy as np
 
-from simpol.numerics.grid import Array
+from simpol.numerics.grid import Array, lagrange_weights
 
 SPACING = 0.2  # in x, before any halving
+EVEN = 10  # dates that crowd towards points so many of their spans away are all but even
 STENCIL = 4  # values are read from cubics, so no segment has fewer steps
 
 
@@ -30,6 +31,7 @@ class Segment:
     after: float  # the last jump, less the scale
     before: float  # the next jump, plus the scale; or infinity
     steps: int = 0
+    is_brief: bool = False  # its steps were made short, for something that moves fast
 
     def x(self, t: Array) -> Array:
         """The coordinate in which the dates are evenly spaced."""
@@ -67,13 +69,25 @@ class Dates:
         scale: float,
         corners: Collection[float] = (),
         jumps: Collection[float] = (),
+        fast: Collection[tuple[float, float]] = (),
+        brief: float = math.inf,
     ) -> "Dates":
-        """The coarsest dates. ``scale`` is the time over which things change just after news."""
-        segments = []
+        """The coarsest dates. ``scale`` is the time over which things change just after news.
+
+        Between the two dates of each pair in ``fast``, the steps are even, and no longer than
+        ``brief``. Those before and after start from that length.
+        """
+        segments, scales = [], {t: min(scale, brief / SPACING) for pair in fast for t in pair}
         for start, end in pairwise(sorted({0.0, *corners, *jumps, horizon})):
+            if any(begins <= start and end <= ends for begins, ends in fast):
+                steps = max(math.ceil((end - start) / brief - 1e-9), STENCIL)
+                far = EVEN * (end - start)
+                segments.append(Segment(start, end, start - far, end + far, steps, is_brief=True))
+                continue
             last_jump = max((t for t in jumps if t <= start), default=0.0)
             next_jump = min((t for t in jumps if t >= end), default=math.inf)
-            segment = Segment(start, end, last_jump - scale, next_jump + scale)
+            after = last_jump - scales.get(last_jump, scale)
+            segment = Segment(start, end, after, next_jump + scales.get(next_jump, scale))
             first, last = segment.span
             segments.append(replace(segment, steps=max(round((last - first) / SPACING), STENCIL)))
         return cls(tuple(segments))
@@ -116,6 +130,11 @@ class Dates:
     def is_an_end(self) -> np.ndarray:
         """By knot: whether a step ends there, and it is not the first of its segment."""
         return np.concatenate([np.arange(one.steps + 1) > 0 for one in self.segments])
+
+    @cached_property
+    def is_brief(self) -> np.ndarray:
+        """By step: whether its segment's steps were made short."""
+        return np.concatenate([np.full(one.steps, one.is_brief) for one in self.segments])
 
     def on_knots_of(self, finer: "Dates", by_step: Array) -> Array:
         """From values by step, along the first axis, to those at the knots of finer dates."""
@@ -167,10 +186,7 @@ class Dates:
         segment = np.searchsorted(steps, step, side="right") - 1
         first = np.clip(step - 1, steps[segment], steps[segment + 1] - STENCIL + 1)
         near = np.add.outer(np.arange(STENCIL), first)
-        dates = np.append(0.0, self.ends)[near]
-        weights = np.ones(near.shape)
-        for k, other in permutations(range(STENCIL), 2):
-            weights[k] *= (times - dates[other]) / (dates[k] - dates[other])
+        weights = lagrange_weights(np.append(0.0, self.ends)[near], times)
         return np.einsum("kt,kt...->t...", weights, running[near])
 
     def bound_at(self, times: Array, by_knot: Array) -> Array:

@@ -1,5 +1,6 @@
 """Graded grids, and the cells around their nodes."""
 
+from itertools import permutations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,3 +49,11 @@ def edges(x: Array) -> Array:
 def resampled(values: Array, old: Array, new: Array) -> Array:
     """Each row interpolated linearly on the new nodes, and held constant beyond the old."""
     return np.array([np.interp(new, old, row) for row in values])
+
+
+def lagrange_weights(nodes: Array, points: Array) -> Array:
+    """By (node, point): the weights of the polynomial through each point's own nodes."""
+    weights = np.ones(nodes.shape)
+    for k, other in permutations(range(len(nodes)), 2):
+        weights[k] *= (points - nodes[other]) / (nodes[k] - nodes[other])
+    return weights

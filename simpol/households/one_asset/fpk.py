@@ -96,7 +96,7 @@ def solve_fpk(policy: Policy, solver: Solver) -> Distribution:
 def forward(earlier: Distribution, policy: Policy, dt: float) -> Distribution:
     """One implicit step of dm/dt = Aᵀm + death·(births − m), to the distribution dt years later."""
     generator, problem = generator_of(policy), policy.problem
-    inflow = earlier.signed_mass / dt
+    inflow = earlier.policy.problem.at_the_end(earlier.signed_mass) / dt
     if problem.death:
         inflow += problem.death * problem.births
     mass = Resolvent.of(generator, 1 / dt + problem.death).solve_transposed(inflow)

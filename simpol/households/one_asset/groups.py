@@ -55,10 +55,11 @@ class Groups:
         """The groups' consumption under these policies, which are by step and then by type."""
         masses, totals = list(self.mass), []
         if revaluation != 1:
-            masses = [self._revalued(mass, revaluation) for mass in masses]
+            masses = [moved_by(revaluation, self.first.wealth, mass) for mass in masses]
         for by_type, dt in zip(policies, self.lengths, strict=True):
             masses = [_forward(*pair, dt) for pair in zip(masses, by_type, strict=True)]
             totals.append(self._totals(masses, [*map(self._consumed, by_type)]))
+            masses = [k.problem.at_the_end(mass) for k, mass in zip(by_type, masses, strict=True)]
         consumption = self._above_the_mean(np.array(totals))
         return ByGroup(consumption, consumption - self._with_no_news)
 
@@ -86,10 +87,6 @@ class Groups:
         """An income state that nobody is in has no mean."""
         means = totals / np.where(self.sizes > 1e-12, self.sizes, np.nan)
         return means - totals[:, QUINTILES:].sum(axis=1, keepdims=True)
-
-    def _revalued(self, mass: Array, factor: float) -> Array:
-        by_group = np.moveaxis(mass, -1, 0)
-        return np.stack([moved_by(factor, self.first.wealth, one) for one in by_group], axis=-1)
 
 
 def consumption_on(path: Path) -> ByGroup:

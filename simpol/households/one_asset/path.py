@@ -8,7 +8,8 @@ its start, and its mass that of its end:
     (mₙ − mₙ₋₁)/Δ = Aᵀ·mₙ + death·(births − mₙ).
 
 With those, wealth grows by exactly what is saved, so every account closes. If the borrowing limit
-moves, all the nodes move with it.
+moves, all the nodes move with it. In the brief steps of a limit that moves fast, most of the saving
+is instead a ``direct_move``.
 """
 
 from collections.abc import Callable, Sequence
@@ -19,6 +20,7 @@ import numpy as np
 from simpol.config.numerics import Numerics, Solver
 from simpol.equilibrium.failures import Infeasible
 from simpol.errors import NotConverged
+from simpol.households.one_asset.direct_move import DirectMove, direct_part_of
 from simpol.households.one_asset.fpk import forward
 from simpol.households.one_asset.hjb import HjbSolution, backward, fell_back
 from simpol.households.one_asset.policy import Policy
@@ -58,8 +60,8 @@ class Path:
 
     @property
     def guess(self) -> list[Array]:
-        """The drifts in each step, by (type, income, wealth)."""
-        return [np.array([policy.drift for policy in people.policies]) for people in self.people]
+        """In each step and for each type: the drift, and then any part that is moved directly."""
+        return [np.array([*map(_drifts, people.policies)]) for people in self.people]
 
     @property
     def fell_back(self) -> bool:
@@ -121,19 +123,30 @@ def _plans(
 ) -> tuple[list[Policy], Array]:
     """The policy of type k in each step, and its value at time 0, back from the final solution."""
     final_nodes, policies = later.policy.problem.nodes, []
-    later_drift_before = later.policy.drift
+    later_drift_before = _whole_drift(later.policy)
     for n in reversed(range(dates.ends.size)):
         household, dt = inputs[n].households[k], float(dates.lengths[n])
-        grid_speed = inputs[n].growth_of(BORROWING_LIMIT)
-        problem = _problem(household, final_nodes, grid_speed, later.policy.problem, dt)
+        grid_speed, later_value = inputs[n].growth_of(BORROWING_LIMIT), later.value
+        guess = later_drift = _whole_drift(later.policy)
+        if earlier_drifts:  # since that guess, this step's policy has moved about as the next one's
+            guess = earlier_drifts[n][0] + (later_drift - later_drift_before)
+            later_drift_before = earlier_drifts[n][0]
+
+        check_cliffs_stay(household, final_nodes)
+        nodes, direct = final_nodes.shifted_to(household.a_min), None
+        if dates.is_brief[n]:
+            if earlier_drifts:  # a move that followed the prices would slow the search for them
+                expected = earlier_drifts[n][1]
+            else:
+                relative = later_drift + (later.policy.problem.grid_speed - grid_speed)
+                expected = direct_part_of(relative, nodes.wealth, dt)
+            direct = DirectMove.of(expected, nodes.wealth, dt)
+            later_value, guess = direct.remapping.read(later_value), guess - direct.drift
+        problem = _problem(household, nodes, grid_speed, later.policy.problem, dt, direct)
         if problem.cash_flow[:, 0].min() <= 0:
             raise Infeasible(_why_infeasible(household, grid_speed, dates.ends[n]))
-        guess = later.policy.drift
-        if earlier_drifts:  # since that guess, this step's policy has moved about as the next one's
-            guess = earlier_drifts[n] + (later.policy.drift - later_drift_before)
-            later_drift_before = earlier_drifts[n]
         try:
-            later = backward(problem, numerics, later.value, dt, guess)
+            later = backward(problem, numerics, later_value, dt, guess)
         except NotConverged as failure:
             raise NotConverged(f"at year {dates.ends[n]:.3g}, {failure}") from None
         policies.append(later.policy)
@@ -141,14 +154,29 @@ def _plans(
     return policies[::-1], later.value
 
 
+def _drifts(policy: Policy) -> list[Array]:
+    direct = policy.problem.direct
+    return [_whole_drift(policy), direct.drift] if direct else [policy.drift]
+
+
+def _whole_drift(policy: Policy) -> Array:
+    """The drift relative to the nodes, with any part of it that is moved directly."""
+    direct = policy.problem.direct
+    return policy.drift + direct.drift if direct else policy.drift
+
+
 def _problem(
-    household: Household, final_nodes: Nodes, grid_speed: float, later: Problem, dt: float
+    household: Household,
+    nodes: Nodes,
+    grid_speed: float,
+    later: Problem,
+    dt: float,
+    direct: DirectMove | None,
 ) -> Problem:
     """The problem of one step, in the units of the final steady state."""
-    check_cliffs_stay(household, final_nodes)
     # Without a tail nobody nears the top, so its boundary need not follow the prices.
     rich = household.rich.before(later.rich, dt) if household.may_have_tail else later.rich
-    return problem_of(household, final_nodes.shifted_to(household.a_min), grid_speed, later, rich)
+    return problem_of(household, nodes, grid_speed, later, rich, direct)
 
 
 def _why_infeasible(household: Household, grid_speed: float, year: float) -> str:

@@ -94,7 +94,11 @@ class Population:
     @cached_property
     def mean_wealth(self) -> float:
         """Mean wealth, from the mass that the statistics of inequality share out."""
-        return float((self.mass * self.wealth).sum()) + self.beyond(1).amount
+        on_the_grid = float((self.mass * self.wealth).sum())
+        if self.problem.direct:
+            moves = [policy.problem.wealth_held - self.wealth for policy in self.policies]
+            on_the_grid += self.mean(np.array(moves))
+        return on_the_grid + self.beyond(1).amount
 
     @cached_property
     def gross_wealth(self) -> float:
@@ -200,7 +204,7 @@ class Population:
 
 def _means_of_a_type(distribution: Distribution, household: Household) -> dict[str, float]:
     policy = distribution.policy
-    each = amounts(household, policy.wealth, policy.choice)
+    each = amounts(household, policy.problem.wealth_held, policy.choice)
     each[CONSUMPTION] = policy.net_consumption
     means = {name: distribution.mean(amount) for name, amount in each.items()}
     if wealth_beyond := distribution.beyond(1).amount:

@@ -13,6 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
+from simpol.households.one_asset.direct_move import DirectMove
 from simpol.households.one_asset.thresholds import Nodes
 from simpol.model.budget import Amount
 from simpol.model.household import Household
@@ -49,6 +50,7 @@ class Problem:
     constant_in_utility: float = 0.0  # added to u(c), with c in typical incomes
     other_utility: Amount = 0.0  # the user's terms, added once u(c) has its weight
     grid_speed: float = 0.0  # at which the nodes move up, where they follow the borrowing limit
+    direct: DirectMove | None = None  # which then goes with the step, and is paid for as saving
     past_the_top: Array | None = None  # by income: the choice just past the last node, if known
 
     @property
@@ -65,6 +67,15 @@ class Problem:
     def unit_of_value(self) -> float:
         """The size of utility at a typical income, in which the solvers count the value."""
         return self.weight_of_utility * self.unit ** (1 - self.preferences.gamma)
+
+    @property
+    def wealth_held(self) -> Array:
+        """The wealth of those at each state, once any direct move has been made."""
+        return self.direct.wealth if self.direct else self.wealth
+
+    def at_the_end(self, mass: Array) -> Array:
+        """The mass on the nodes, once any direct move has been made."""
+        return self.direct.remapping.moved(mass) if self.direct else mass
 
     def drift(self, c: Array) -> Array:
         """The drift of wealth, relative to the nodes. It is exactly zero at the cash flow."""
@@ -172,6 +183,7 @@ def problem_of(
     grid_speed: float = 0.0,
     like: Problem | None = None,
     rich: Rich | None = None,
+    direct: DirectMove | None = None,
 ) -> Problem:
     """The household's problem on these nodes.
 
@@ -180,7 +192,9 @@ def problem_of(
     compare. The very ``rich`` are those of a steady state at its prices, unless others are given.
     """
     wealth, unit = nodes.wealth, like.unit if like else household.typical_income
-    other_income = household.other_income(wealth)
+    other_income = household.other_income(direct.wealth if direct else wealth)
+    if direct:
+        other_income -= direct.drift
     if grid_speed:
         other_income -= grid_speed
     cash_flow = household.supply.choice_for(other_income, like.cash_flow if like else None)
@@ -212,4 +226,5 @@ def problem_of(
         constant_in_utility=household.constant_in_utility(),
         other_utility=household.other_utility(wealth),
         grid_speed=grid_speed,
+        direct=direct,
     )

@@ -46,7 +46,7 @@ from simpol.studies.dynamics.moments import Integral, Moments, extrapolated_mome
 from simpol.studies.dynamics.movable import problems_of_a_cycle
 from simpol.studies.dynamics.outcomes import Paths, exactly, outcomes_of, why_undefined
 from simpol.studies.dynamics.own_checks import IN_A_CYCLE, Verdict, verdicts
-from simpol.studies.dynamics.path_bars import with_allowances_for_groups
+from simpol.studies.dynamics.path_bars import with_allowance_for_groups
 from simpol.studies.dynamics.reported import Reported, reported_in_a_cycle, stocks_among
 from simpol.studies.dynamics.response_bars import (
     Level,
@@ -280,7 +280,7 @@ def _parts(
     own = three[0].dates.doubled()
     by_level = [one.by_group(dates, own.halved(k)) for k, one in enumerate(parts)]
     value, error = with_bars(by_level, has_thresholds)
-    error = with_allowances_for_groups(value, error) + of_the_tail * abs(value).max(axis=0)
+    error = with_allowance_for_groups(error) + of_the_tail * abs(value).max(axis=0)
     by_group = WithBars(whole.value + value, whole.error + error)
     if any(policy.watersheds for policy in people.policies):
         by_group = WithBars(*np.full((2, *value.shape), np.nan))

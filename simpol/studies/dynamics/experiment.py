@@ -18,7 +18,11 @@ from simpol.model.model import Model, model_of
 from simpol.model.outcomes import name_as_a_statistic
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
-from simpol.studies.dynamics.key_paths import ExogenousPath, exogenous_path
+from simpol.studies.dynamics.key_paths import ExogenousPath, Lines, exogenous_path
+
+# A borrowing limit that moves along lines drives a kink through the distribution. The coarsest
+# level follows that in so many steps, unless the limit takes so long that they would not be brief.
+STEPS_OF_A_RAMP, LONGEST_BRIEF_STEP = 96, 0.1
 
 
 def kind_of(key: str) -> Kind:
@@ -155,7 +159,11 @@ class Experiment:
             for key, path in self.paths.items()
             for date in (path.corners if kind_of(key) is Kind.STOCK else path.jumps)
         }
-        return Dates.spanning(horizon, 1 / max([1, *self.rates]), self.corners, jumps)
+        scale, limit = 1 / max([1, *self.rates]), self.paths.get(BORROWING_LIMIT)
+        ramps = limit.ramps if isinstance(limit, Lines) else []
+        step = sum(end - start for start, end in ramps) / STEPS_OF_A_RAMP
+        fast = ramps if step <= LONGEST_BRIEF_STEP else []
+        return Dates.spanning(horizon, scale, self.corners, jumps, fast, step)
 
     def given(self, dates: Dates, first: Inputs, final: Inputs, at_rest: Inputs) -> list[Inputs]:
         """The keys of each step, but for the unknowns, between steady states with these inputs.

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -58,6 +59,12 @@ class Lines:
         cuts = np.clip([0.0, *self.corners, np.inf], starts, starts + period)
         above_the_final = self.at((cuts[:, 1:] + cuts[:, :-1]) / 2) - self.final
         return self.final + (np.diff(cuts) * above_the_final).sum(axis=1) / period
+
+    @property
+    def ramps(self) -> list[tuple[float, float]]:
+        """The first and last date of each line that is not flat."""
+        lines = pairwise(zip(self.corners, self.values, strict=True))
+        return [(start, end) for (start, a), (end, b) in lines if start < end and a != b]
 
     @property
     def jumps(self) -> tuple[float, ...]:

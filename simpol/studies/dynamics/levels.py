@@ -21,6 +21,8 @@ from simpol.studies.dynamics.grids import Grids
 from simpol.studies.dynamics.size import MOST_STATES, first_horizon, longer, why_too_large
 
 MOST_WIDENINGS = 4
+FOR_BRIEF_STEPS = 121  # points: on fewer, the second-order scheme fails at the moving kink
+FASTEST = 8  # with brief steps: the rate that the search follows, in first steps of the shortest
 FINEST_START = 241  # points of the first level, if coarser ones find no path
 
 
@@ -32,6 +34,11 @@ class PathLevels:
         rho = min(model.given.rho for model in experiment.models)
         self.horizon = first_horizon(rho, experiment.rates, max(experiment.corners, default=0))
         self.widenings = 0
+        if (
+            grids.coarsest.points < FOR_BRIEF_STEPS
+            and experiment.dates(self.horizon).is_brief.any()
+        ):
+            self.grids = grids.finer()
 
     def __iter__(self) -> Iterator[Cleared[Path] | None]:
         """It yields None and starts again, if the domain, horizon or first grid falls short."""
@@ -70,6 +77,8 @@ class PathLevels:
                 if why := why_too_large(first.joint_mass.size, dates):
                     raise ConfigError(why)
                 linear = economy.model_of_gaps
+                if dates.is_brief.any():
+                    linear = economy.gap_model(FASTEST / dates.lengths.min(), repeats=2)
             stage = f"{first.wealth.size:,} points and {dates.ends.size:,} dates"
             self.progress.begin(stage, dates.ends.size * len(first.parts))
 
@@ -78,6 +87,9 @@ class PathLevels:
             search = PathSearch(ends.model, households, given, dates, first, final)
             guess = _extrapolated(solved[-2:], dates) if solved else search.first_guess()
             level = search.solve(linear, guess)
+            # A direct move rests on the prices of the guess, and the first level's is far off.
+            if dates.is_brief.any() and not solved:
+                level = search.solve(linear, level.x)
             solved.append((dates, level.x))
             yield level
 

@@ -12,7 +12,8 @@ The bar on a statistic at a date is the sum of
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -23,85 +24,125 @@ from simpol.households.statistics import Statistic, Statistics
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
 from simpol.studies.dynamics.outcomes import blend
+from simpol.studies.dynamics.period_means import PeriodMeans
 from simpol.studies.dynamics.summary import Summary
 
 
-class ExtrapolatedPath(NamedTuple):
-    """Each array is by (knot, statistic), on the finest level's dates."""
+@dataclass(frozen=True)
+class ExtrapolatedPath:
+    """The path of some statistics between two extrapolated steady states, from three levels.
 
-    curves: WithBars
-    own_error: Array  # the part of each bar that finer levels would narrow
-    distance: WithBars  # from the blend of the two ends, whose bars it leaves out
-    jumps: WithBars  # by statistic: its move at time 0, as the steps that follow show it
-
-
-def extrapolated_path(
-    statistics: Statistics,
-    three: Sequence[Summary],
-    before: WithBars,
-    after: WithBars,
-    period: float | None = None,
-) -> ExtrapolatedPath:
-    """The path of these statistics between two extrapolated steady states, from three levels.
-
-    With a period, it is of their means over the period that starts at each knot. Those are taken on
-    each level, since a mean converges even where a price has a spike with no limit.
+    Its arrays have the statistic as their last axis.
     """
-    finest, dates, declared = three[-1], three[-1].dates, list(statistics.values())
-    distances = [distance_from_its_ends(level, dates, period) for level in three]
-    distance, truncation = _extrapolated(distances, finest.has_thresholds)
-    left_by_the_solvers = abs(distances[-1][-1]) + sum(level.unsettled for level in three)
-    own_error = truncation + left_by_the_solvers + finest.from_targets
 
-    value = distance + blend(before.value, after.value, dates.knots, dates.horizon)
-    of_the_ends = blend(before.error, after.error, dates.knots, dates.horizon)
-    bars = _with_allowances(value, own_error, declared)
-    if not period:
-        _widen_at_jumps(bars, value, declared, dates)
-        own_error[0] *= _at_the_news(declared)
-    error = bars + of_the_ends + allowances.PATH_NOISE * abs(value).max(axis=0)
-    jumps = WithBars(value[0] - before.value, error[0].copy())
+    statistics: Statistics
+    three: Sequence[Summary]
+    before: WithBars
+    after: WithBars
 
-    for k, (name, statistic) in enumerate(statistics.items()):
-        value[:, k] = value[:, k].clip(*statistic.bounds)
-        if statistic.kind is Kind.STOCK and not period:
-            value[0, k], error[0, k], bars[0, k] = before.value[k], before.error[k], 0.0
-        is_constant = all((level.by_step[:, k] == after.value[k]).all() for level in three)
-        if is_constant and not after.error[k]:  # it is given
-            value[:, k], error[:, k], bars[:, k] = after.value[k], 0.0, 0.0
-        if any(name in level.undefined for level in three):
-            value[:, k] = error[:, k] = np.nan
-    distance = value - blend(before.value, after.value, dates.knots, dates.horizon)
-    return ExtrapolatedPath(WithBars(value, error), own_error, WithBars(distance, bars), jumps)
+    @property
+    def dates(self) -> Dates:
+        """The finest level's dates."""
+        return self.three[-1].dates
+
+    @cached_property
+    def truncation(self) -> WithBars:
+        """By knot: the distance from the blend of the ends, and the error that levels can narrow."""
+        distances = [distance_from_its_ends(level, self.dates) for level in self.three]
+        distance, error = _extrapolated(distances, self.three[-1].has_thresholds)
+        return WithBars(distance, error + self._left_over)
+
+    @cached_property
+    def distance(self) -> WithBars:
+        """By knot: the same, with all of its bar but for those of the steady states."""
+        distance, error = self.truncation
+        bars = raised_to_nearby_bars(error) + self._allowances(distance, error, self.dates.knots)
+        value = distance + self._between(self.dates.knots).value
+        _widen_at_jumps(bars, value, list(self.statistics.values()), self.dates)
+        return WithBars(distance, bars)
+
+    @property
+    def own_error(self) -> Array:
+        """By knot: the part of each bar by which finer levels are called for."""
+        error = self.truncation.error.copy()
+        error[0] *= _at_the_news(list(self.statistics.values()))
+        return error
+
+    @property
+    def jumps(self) -> WithBars:
+        """Each statistic's move at time 0, as the steps that follow show it."""
+        noise = allowances.PATH_NOISE * abs(self.before.value)
+        return WithBars(self.distance.value[0], self.distance.error[0] + self.before.error + noise)
+
+    def curves(self) -> WithBars:
+        """The values of an instant, by knot."""
+        value, error = self._with_the_ends(self.distance, self.dates.knots)
+        for k, statistic in enumerate(self.statistics.values()):
+            if statistic.kind is Kind.STOCK and not np.isnan(value[0, k]):
+                value[0, k], error[0, k] = self.before.value[k], self.before.error[k]
+        return WithBars(value, error)
+
+    def period_means(self, period: float) -> PeriodMeans:
+        """Those of the distance from the blend of the ends."""
+        three = [(level.dates, distances_by_step(level)) for level in self.three]
+        return PeriodMeans(three, period, self.three[-1].has_thresholds)
+
+    def own_error_of(self, means: PeriodMeans) -> Array:
+        """By the usual dates: the part of each mean's bar that finer levels would narrow."""
+        return means.at(means.usual_dates).error + self._left_over
+
+    def means_from(self, times: Array, period: float) -> WithBars:
+        """The means over the period that starts at each of these times."""
+        means = self.period_means(period)
+        (distance, error), usual = means.at(times), means.at(means.usual_dates)
+        error += self._left_over
+        error += self._allowances(usual.value, usual.error + self._left_over, means.usual_dates)
+        # The blend is all but a line over a period, so its mean is its value in the middle.
+        return self._with_the_ends(WithBars(distance, error), times + period / 2)
+
+    @cached_property
+    def _left_over(self) -> Array:
+        """What is left at the horizon and by the search for prices, and the error from targets."""
+        finest = self.three[-1]
+        at_the_horizon = abs(finest.by_step[-1] - finest.final)
+        return at_the_horizon + sum(k.unsettled for k in self.three) + finest.from_targets
+
+    def _between(self, times: Array) -> WithBars:
+        pairs = zip(self.before, self.after, strict=True)
+        return WithBars(*(blend(*pair, times, self.dates.horizon) for pair in pairs))
+
+    def _allowances(self, distance: Array, error: Array, times: Array) -> Array:
+        """What every date's bar has, from the distances and errors at times that span the path."""
+        is_inequality = [one.topic is Topic.INEQUALITY for one in self.statistics.values()]
+        on_inequality = allowances.OF_THE_WIDEST_ON_INEQUALITY * error.max(axis=0) * is_inequality
+        move = np.ptp(distance + self._between(times).value, axis=0)
+        return on_inequality + allowances.OF_THE_MOVE * move
+
+    def _with_the_ends(self, distance: WithBars, times: Array) -> WithBars:
+        between, (after, bar_after) = self._between(times), self.after
+        size = abs(self.truncation.value + self._between(self.dates.knots).value).max(axis=0)
+        value = distance.value + between.value
+        error = distance.error + between.error + allowances.PATH_NOISE * size
+        for k, (name, statistic) in enumerate(self.statistics.items()):
+            value[:, k] = value[:, k].clip(*statistic.bounds)
+            is_constant = all((level.by_step[:, k] == after[k]).all() for level in self.three)
+            if is_constant and not bar_after[k]:  # it is given
+                value[:, k], error[:, k] = after[k], 0.0
+            if any(name in level.undefined for level in self.three):
+                value[:, k] = error[:, k] = np.nan
+        return WithBars(value, error)
 
 
-def distance_from_its_ends(level: Summary, dates: Dates, period: float | None = None) -> Array:
+def distance_from_its_ends(level: Summary, dates: Dates) -> Array:
     """A level's distance from its own steady states, on the knots of these finer dates."""
-    values = on_knots(level.dates, level.by_step, dates, period)
-    return values - blend(level.first, level.final, dates.knots, dates.horizon)
+    between = blend(level.first, level.final, dates.knots, dates.horizon)
+    return level.dates.on_knots_of(dates, level.by_step) - between
 
 
-def on_knots(own: Dates, by_step: Array, dates: Dates, period: float | None) -> Array:
-    """A level's values at the knots of these finer dates, or their means over the period."""
-    if period:
-        return own.means_from(dates.knots, period, by_step)
-    return own.on_knots_of(dates, by_step)
-
-
-def extrapolated_means(
-    three: Sequence[Summary], before: Array, after: Array, times: Array, period: float
-) -> Array:
-    """By (time, statistic): the means over periods that start between the knots.
-
-    They are not read from the knots, since a mean bends a period before each corner.
-    """
-    horizon = three[-1].dates.horizon
-    by_level = [
-        level.dates.means_from(times, period, level.by_step)
-        + blend(before - level.first, after - level.final, times, horizon)
-        for level in three
-    ]
-    return extrapolate_in_time(by_level).value
+def distances_by_step(level: Summary) -> Array:
+    """The mean of that distance over each of its own steps."""
+    dates = level.dates
+    return level.over_steps - blend(level.first, level.final, dates.middles, dates.horizon)
 
 
 def extrapolated_groups(
@@ -109,19 +150,19 @@ def extrapolated_groups(
 ) -> WithBars:
     """By (time, group): a number by group, from its values by step on three levels."""
     dates = three[-1][0]
-    by_level = [on_knots(own, by_step, dates, period) for own, by_step in three]
-    value, error = _extrapolated(by_level, has_thresholds)
-    error = with_allowances_for_groups(value, error)
+    value, error = _extrapolated([own.on_knots_of(dates, k) for own, k in three], has_thresholds)
+    of_the_move = allowances.OF_THE_MOVE * np.ptp(value, axis=0)
     if period:
-        means = [own.means_from(times, period, by_step) for own, by_step in three]
-        return WithBars(extrapolate_in_time(means).value, dates.bound_at(times, error))
-    error[0] *= allowances.AT_THE_NEWS
-    return WithBars(dates.at(times, value), dates.bound_at(times, error))
+        value, error = PeriodMeans(three, period, has_thresholds).at(times)
+    else:
+        error = raised_to_nearby_bars(error)
+        error[0] *= allowances.AT_THE_NEWS
+        value, error = dates.at(times, value), dates.bound_at(times, error)
+    return WithBars(value, with_allowance_for_groups(error) + of_the_move)
 
 
-def with_allowances_for_groups(value: Array, error: Array) -> Array:
-    """Bars by knot, and along the last axis by group. The groups share the causes of their errors."""
-    bars = raised_to_nearby_bars(error) + allowances.OF_THE_MOVE * np.ptp(value, axis=0)
+def with_allowance_for_groups(bars: Array) -> Array:
+    """Bars whose last axis is the group. Groups share the causes of their errors."""
     return bars + allowances.OF_THE_WIDEST_GROUP * np.nanmedian(bars, axis=-1, keepdims=True)
 
 
@@ -137,13 +178,6 @@ def _at_the_news(statistics: list[Statistic]) -> Array:
     """By statistic: the factor on its bar at time 0."""
     is_sure = [one.kind is Kind.STOCK or Role.HEADLINE in one.roles for one in statistics]
     return np.where(is_sure, 1.0, allowances.AT_THE_NEWS)
-
-
-def _with_allowances(value: Array, error: Array, statistics: list[Statistic]) -> Array:
-    is_inequality = np.array([one.topic is Topic.INEQUALITY for one in statistics])
-    bars = raised_to_nearby_bars(error)
-    bars += allowances.OF_THE_WIDEST_ON_INEQUALITY * error.max(axis=0) * is_inequality
-    return bars + allowances.OF_THE_MOVE * np.ptp(value, axis=0)
 
 
 def _widen_at_jumps(bars: Array, value: Array, statistics: list[Statistic], dates: Dates) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from simpol.bars.allowances import OF_NEWTONS_NEXT_STEP
 from simpol.config.numerics import Numerics
-from simpol.config.variables import Topic
+from simpol.config.variables import Kind, Topic
 from simpol.equilibrium.path import Cleared
 from simpol.households.one_asset.estimates import error_from_targets, misplaced_wealth
 from simpol.households.one_asset.gains import Gains, gains_on
@@ -46,6 +46,7 @@ class Summary:
 
     dates: Dates
     by_step: Array
+    over_steps: Array  # the mean over each step: for a stock, that of its two ends
     first: Array  # in the first steady state, on this level's grid
     final: Array
     unsettled: Array  # how far the search for prices may have left each
@@ -89,11 +90,13 @@ def summary_of(
     of_the_first = {**statistics, **statistics_in(experiment.final, experiment.first)}
     measured.insert(0, measured[-1].joined(on(path.first, at_first, old, of_the_first)))
     values = np.array([list(one.values.values()) for one in measured])
+    is_a_stock = [one.kind is Kind.STOCK for one in statistics.values()]
     checks = cleared.model.checks
     moments = [cleared.model.at(people.inputs, people.means) for people in path.people]
     return Summary(
         dates=path.dates,
         by_step=values[1:-1],
+        over_steps=np.where(is_a_stock, (values[:-2] + values[1:-1]) / 2, values[1:-1]),
         first=values[0],
         final=values[-1],
         unsettled=OF_NEWTONS_NEXT_STEP * cleared.share_left * np.ptp(values[:-1], axis=0),

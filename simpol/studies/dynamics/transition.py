@@ -9,7 +9,7 @@ import numpy as np
 
 from simpol.bars import refinement
 from simpol.bars.allowances import LEFT_OF_AN_UNKNOWN, OF_THE_LARGEST_RESPONSE, PATH_NOISE
-from simpol.bars.refinement import WELFARE_TARGET, refine
+from simpol.bars.refinement import PATH_TARGET, RAMP_PERIOD, RAMP_TARGET, WELFARE_TARGET, refine
 from simpol.bars.richardson import WithBars, extrapolate_in_time
 from simpol.config import dynamics
 from simpol.config.dynamics import KeyPath
@@ -38,10 +38,10 @@ from simpol.studies.dynamics.levels import PathLevels
 from simpol.studies.dynamics.outcomes import Paths, blend, exactly, outcomes_of, why_undefined
 from simpol.studies.dynamics.own_checks import ON_A_PATH, Verdict, verdicts
 from simpol.studies.dynamics.path_bars import (
+    ExtrapolatedPath,
     distance_from_its_ends,
+    distances_by_step,
     extrapolated_groups,
-    extrapolated_means,
-    extrapolated_path,
 )
 from simpol.studies.dynamics.reported import Reported, reported_on_a_path
 from simpol.studies.dynamics.results import REVALUATION, numbers_of_a_path, outcomes_on_a_path
@@ -61,9 +61,9 @@ class Transition:
     experiment: Experiment
     reported: Reported
     period: float | None
-    curves: WithBars  # by (knot, statistic); with a period, the means over it
-    before: WithBars  # by statistic
-    after: WithBars
+    path: ExtrapolatedPath
+    before: WithBars  # by statistic; NaN for what only the final economy has
+    carried: Array  # by (knot, statistic): the errors from calibrated values
     welfare: dict[str, WithBars]
     undefined: dict[str, str]
     levels: list[Summary]  # all that were solved, of which the last three are extrapolated
@@ -90,18 +90,40 @@ class Transition:
         known = self.welfare | {REVALUATION: self.revaluation}
         return {k: known[k] for k in numbers_of_a_path(self.experiment.final)} | self.outcomes
 
-    def at(self, times: Array) -> WithBars:
-        """The path by (time, statistic). At a jump, the later value holds."""
-        value = self.dates.at(times, self.curves.value)
-        error = self.dates.bound_at(times, self.curves.error)
+    @property
+    def after(self) -> WithBars:
+        """The final steady state, by statistic."""
+        return self.path.after
+
+    @cached_property
+    def curves(self) -> WithBars:
+        """The whole path by (knot, statistic). A corner has its earlier value first."""
+        knots, is_an_end = self.dates.knots, self.dates.is_an_end
         if self.period:
-            ends = _starting_values(self.before, self.after).value, self.after.value
-            means = extrapolated_means(self.levels[-3:], *ends, times, self.period)
-            lowest, highest = np.transpose([k.bounds for k in self.reported.statistics.values()])
-            value = np.where(error > 0, means.clip(lowest, highest), value)
+            return self.at(knots)
+        value, error = self.path.curves()
         for k, path in _exogenous(self.experiment, self.reported):
-            value[:, k] = path.means_from(times, self.period) if self.period else path.at(times)
+            value[:, k] = np.where(is_an_end, path.at(knots, "left"), path.at(knots))
+            error[:, k] = self._error_of_a_key(k)
+        return WithBars(value, error + self.carried)
+
+    def at(self, times: Array) -> WithBars:
+        """The path by (time, statistic), or its means over the period. At a jump it is the later."""
+        dates, period = self.dates, self.period
+        if period:
+            value, error = self.path.means_from(times, period)
+            error += np.maximum(*(dates.bound_at(times + k, self.carried) for k in (0, period)))
+        else:
+            value = dates.at(times, self.curves.value)
+            error = dates.bound_at(times, self.curves.error)
+        for k, path in _exogenous(self.experiment, self.reported):
+            value[:, k] = path.means_from(times, period) if period else path.at(times)
+            error[:, k] = self._error_of_a_key(k) + dates.bound_at(times, self.carried[:, k])
         return WithBars(value, error)
+
+    def _error_of_a_key(self, k: int) -> float:
+        """A key with a path has none, unless its value at an end was found."""
+        return max(self.path.before.error[k], self.after.error[k])
 
     def groups_at(self, times: Array) -> tuple[WithBars, WithBars]:
         """By (time, group): consumption, and its change from what it would be with no news."""
@@ -192,7 +214,7 @@ def solve_transition(
         nearby = nearby.between(ends[0].values, ends[1].values)
         level = levels.first_level_of(nearby, coarsest.snapshots.wealth.size)
         summary = summary_of(level, nearby, numerics)
-        results = _shaped_like(finest, summary, section.period)
+        results = _shaped_like(finest, summary)
         return results | (numbers_on_a_level(summary, nearby, formulas) if formulas else {})
 
     warnings = [*warnings_of_the_ends(ends), *_warnings(transition)]
@@ -218,7 +240,7 @@ def numbers_on_a_level(
     by_knot = distance_from_its_ends(level, level.dates)
     paths = Paths(
         reported_on_a_path(experiment).names,
-        [_distances_by_step(level)],
+        [(level.dates, distances_by_step(level))],
         lambda times: exactly(level.dates.at(times, by_knot)),
         *(exactly(level.first), exactly(level.final)),
         (experiment.first, experiment.final),
@@ -232,8 +254,9 @@ def _outcomes(transition: Transition, formulas: list[Formula]) -> dict[str, With
     if not formulas:
         return {}
     experiment, dates, three = transition.experiment, transition.dates, transition.levels[-3:]
-    before, after = _starting_values(transition.before, transition.after), transition.after
-    distance = extrapolated_path(transition.reported.statistics, three, before, after).distance
+    before, after = transition.path.before, transition.after
+    between = blend(before.value, after.value, dates.knots, dates.horizon)
+    distance = WithBars(transition.path.curves().value - between, transition.path.distance.error)
 
     def distance_at(times: Array) -> WithBars:
         value, error = dates.at(times, distance.value), dates.bound_at(times, distance.error)
@@ -244,16 +267,11 @@ def _outcomes(transition: Transition, formulas: list[Formula]) -> dict[str, With
 
     is_one = experiment.first == experiment.final
     scenarios = experiment.final if is_one else experiment.first, experiment.final
-    distances = [*map(_distances_by_step, three)]
+    distances = [(level.dates, distances_by_step(level)) for level in three]
     paths = Paths(
         transition.names, distances, distance_at, before, after, scenarios, transition.numbers
     )
     return outcomes_of(formulas, paths)
-
-
-def _distances_by_step(level: Summary) -> tuple[Dates, Array]:
-    dates = level.dates
-    return dates, level.by_step - blend(level.first, level.final, dates.middles, dates.horizon)
 
 
 def _steady_state(scenario: Scenario, which: str) -> Accuracy:
@@ -279,19 +297,10 @@ def _extrapolated(
     before = _steady_values(reported, experiment.first, ends[0], finest.first)
     before = WithBars(*np.where(np.isin(names, reported.new), np.nan, before))
     after = _steady_values(reported, experiment.final, ends[1], finest.final)
-    start = _starting_values(before, after)
-    at_instants = extrapolated_path(reported.statistics, three, start, after)
-    shown = at_instants
-    if period:
-        shown = extrapolated_path(reported.statistics, three, start, after, period)
-
-    (value, error), own_error = shown.curves, shown.own_error
-    knots, is_an_end = finest.dates.knots, finest.dates.is_an_end
-    for k, path in _exogenous(experiment, reported):
-        at_knots = np.where(is_an_end, path.at(knots, "left"), path.at(knots))
-        value[:, k] = path.means_from(knots, period) if period else at_knots
-        error[:, k] = max(start.error[k], after.error[k])  # none, unless an end was found
-    curves = WithBars(value, error + carried.get("curve", 0.0))
+    # What has no value before the news is counted from its final one.
+    start = WithBars(*np.where(np.isin(names, reported.new), after, before))
+    path = ExtrapolatedPath(reported.statistics, three, start, after)
+    of_the_curves = carried.get("curve", np.zeros((finest.dates.knots.size, len(names))))
 
     if gains := [level.gains for level in three if level.gains]:
         welfare = extrapolated_welfare(gains, experiment, carried)
@@ -303,21 +312,20 @@ def _extrapolated(
     error += OF_THE_LARGEST_RESPONSE * abs(value) + carried.get("revaluation", 0.0)
     revaluation = WithBars(value, error + PATH_NOISE)
     transition = Transition(
-        *(experiment, reported, period, curves, before, after),
+        *(experiment, reported, period, path, before, of_the_curves),
         *(welfare.results, undefined, levels, revaluation),
     )
-    shares = _wide_bars(transition, own_error, section.tolerance)
+    has_a_ramp = finest.dates.is_brief.any()
+    tolerance = section.tolerance or (RAMP_TARGET if has_a_ramp else PATH_TARGET)
+    wide = _wide_bars(transition, period or (RAMP_PERIOD if has_a_ramp else None), tolerance)
+    shortfalls = [_in_words(name, *where) for name, where in wide.items()]
+    if (width := welfare.results["welfare"].error) > WELFARE_TARGET * tolerance:
+        shortfalls.append(f"the bar on welfare is {width:.1e}")
+    shares = {name: share for name, (share, _) in wide.items()}
+    jumping = stocks_that_jump(names, *path.jumps, experiment.models[1])
     return replace(
-        transition,
-        shortfalls=list(_shortfalls(transition, shares, own_error, section.tolerance)),
-        shares_of_moves=shares,
-        jumping_stocks=stocks_that_jump(names, *at_instants.jumps, experiment.models[1]),
+        transition, shortfalls=shortfalls, shares_of_moves=shares, jumping_stocks=jumping
     )
-
-
-def _starting_values(before: WithBars, after: WithBars) -> WithBars:
-    """What has no value before the news is counted from its final one."""
-    return WithBars(*np.where(np.isnan(before.value), after, before))
 
 
 def _exogenous(experiment: Experiment, reported: Reported) -> Iterator[tuple[int, ExogenousPath]]:
@@ -340,37 +348,40 @@ def _steady_values(
     return WithBars(values, errors)
 
 
-def _wide_bars(transition: Transition, own_error: Array, tolerance: float) -> dict[str, float]:
-    """Each statistic whose bar is above its target, and that bar as a share of its move.
+def _wide_bars(
+    transition: Transition, period: float | None, tolerance: float
+) -> dict[str, tuple[float, float]]:
+    """For each statistic whose bar is too wide: that bar as a share of its move, and its year.
 
     The steady states' own bars do not count here, since no finer level would narrow them.
     """
-    model = transition.experiment.models[1]
+    path, model = transition.path, transition.experiment.models[1]
+    times, curves, own_error = transition.dates.knots, path.curves(), path.own_error
+    if period:
+        means = path.period_means(period)
+        times, own_error = means.usual_dates, path.own_error_of(means)
+        curves = path.means_from(times, period)
     judged = [transition.names.index(name) for name in model.judged]
     after, after_error = (part[judged] for part in transition.after)
-    values = np.vstack([transition.curves.value, transition.before.value])[:, judged]
+    values = np.vstack([curves.value, transition.before.value])[:, judged]
     moves = np.nanmax(values, axis=0) - np.nanmin(values, axis=0)
     # One of the user's unknowns may be zero throughout, but for what the search leaves.
     is_own = np.isin(model.judged, list(transition.experiment.final.unknowns or ()))
     noise = after_error + PATH_NOISE * abs(after) + LEFT_OF_AN_UNKNOWN * is_own
     sizes = np.maximum(abs(after), model.given.rho)
     shares = shares_of_wide_bars(own_error[:, judged].max(axis=0), moves, sizes, noise, tolerance)
-    return {name: float(k) for name, k in zip(model.judged, shares, strict=True) if k}
+    years = times[own_error[:, judged].argmax(axis=0)]
+    each = zip(model.judged, shares.tolist(), years.tolist(), strict=True)
+    return {name: (share, year) for name, share, year in each if share}
 
 
-def _shortfalls(
-    transition: Transition, shares: dict[str, float], own_error: Array, tolerance: float
-) -> Iterator[str]:
-    for name, share in shares.items():
-        year = transition.dates.knots[own_error[:, transition.names.index(name)].argmax()]
-        yield f"the bar on {name} is {share:.1%} of its largest move in year {year:.3g}"
-    if (width := transition.welfare["welfare"].error) > WELFARE_TARGET * tolerance:
-        yield f"the bar on welfare is {width:.1e}"
+def _in_words(name: str, share: float, year: float) -> str:
+    return f"the bar on {name} is {share:.1%} of its largest move in year {year:.3g}"
 
 
-def _shaped_like(finest: Summary, coarse: Summary, period: float | None) -> dict[str, Array]:
+def _shaped_like(finest: Summary, coarse: Summary) -> dict[str, Array]:
     """A coarse level's distance from its ends, and its welfare, on the finest dates and nodes."""
-    results = {"curve": distance_from_its_ends(coarse, finest.dates, period)}
+    results = {"curve": distance_from_its_ends(coarse, finest.dates)}
     results["revaluation"] = np.array(coarse.revaluation)
     if coarse.gains and finest.gains:
         by_state, shape = coarse.gains.by_state, finest.gains.by_state.shape
@@ -400,8 +411,14 @@ def _warnings(transition: Transition) -> Iterator[str]:
         yield (
             f"{OF_ACCURACY}: refining stopped at {finest.snapshots.wealth.size:,} points and "
             f"{finest.dates.ends.size:,} dates, where {', and '.join(transition.shortfalls)}; "
-            "raise grid.points for narrower bars, or give a period if a price spikes at a corner"
+            "raise grid.points for narrower bars"
         )
+    elif finest.dates.is_brief.any() and not transition.period:
+        for name, where in _wide_bars(transition, None, RAMP_TARGET).items():
+            yield (
+                f"{OF_ACCURACY}: {_in_words(name, *where)}, since it spikes where the borrowing "
+                "limit starts or stops moving; for its means over quarters, give period: 0.25"
+            )
     if any(level.fell_back for level in transition.levels[-3:]):
         yield "the second-order scheme did not converge at some date, where the monotone one stands"
     if SPENDING in experiment.final.determined_keys:  # all that it pays for is then a gift

@@ -1,0 +1,41 @@
+"""The part of a step's saving that is moved directly, while the borrowing limit moves fast.
+
+An implicit step of length Δ spreads those who drift at the speed μ, by a false variance of μ²·Δ a
+year. That is harmless where the value is smooth. But a limit that moves fast drives a kink through
+the distribution, and the error then falls only as about √Δ.
+
+So such a step has two parts. With μ̄ a household's drift in the next step, it is moved by
+μ̄·Δ directly (a semi-Lagrangian step). The implicit step carries only μ − μ̄, which is small. At both
+ends of the grid μ̄ goes to zero, so that nobody is moved past them, and whoever is at the limit is
+still free to stay.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from simpol.numerics.grid import Array
+from simpol.numerics.remapping import Remapping
+
+
+@dataclass(frozen=True)
+class DirectMove:
+    """Both arrays are by (income, wealth)."""
+
+    drift: Array  # μ̄, relative to the nodes
+    wealth: Array  # at the end of the step, of those whom the implicit step leaves at each node
+    remapping: Remapping
+
+    @classmethod
+    def of(cls, drift: Array, nodes: Array, dt: float) -> Self:
+        """The move at this drift."""
+        wealth = nodes + dt * drift
+        return cls(drift, wealth, Remapping.to(wealth, nodes, is_repeated=True))
+
+
+def direct_part_of(drift: Array, nodes: Array, dt: float) -> Array:
+    """μ̄, for households who are expected to drift so."""
+    room = nodes - nodes[0]
+    at_the_limit = room / np.hypot(room, dt * drift).clip(min=1e-300)
+    return drift * at_the_limit * (1 - (room / room[-1]) ** 2)
