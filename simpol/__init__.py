@@ -7,7 +7,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from simpol.api import calibrate, cycle, jacobian, load_scenario, refine, solve, transition
+    from simpol.api import (
+        calibrate,
+        cycle,
+        jacobian,
+        load_scenario,
+        optimum,
+        refine,
+        solve,
+        transition,
+    )
     from simpol.config.government import Government
     from simpol.config.household import Economy, Labour
     from simpol.config.income import Income
@@ -31,6 +40,7 @@ __all__ = [
     "cycle",
     "jacobian",
     "load_scenario",
+    "optimum",
     "refine",
     "solve",
     "transition",

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
+from dataclasses import replace
 from functools import cache, partial
 from os import PathLike
 from pathlib import Path
@@ -13,10 +14,11 @@ import xarray as xr
 from simpol.artifacts.accuracy import accuracy_dataset
 from simpol.artifacts.calibration import calibration_dataset
 from simpol.artifacts.dynamics import cycle_dataset, jacobian_dataset, transition_dataset
+from simpol.artifacts.optimum import optimum_dataset
 from simpol.artifacts.own_statistics import Function, check_functions, own_statistics
 from simpol.artifacts.settings import values_inherited
 from simpol.artifacts.solution import solution_dataset
-from simpol.config.dotted import with_values
+from simpol.config.dotted import value_at, with_values
 from simpol.config.dynamics import Cycle, JacobianSettings, Transition
 from simpol.config.fields import S, shown, validated
 from simpol.config.government import Government
@@ -27,6 +29,8 @@ from simpol.config.market import Market
 from simpol.config.numerics import Grid, Postprocess, Solver
 from simpol.config.own import statistic_as_defined
 from simpol.config.scenario import Scenario
+from simpol.config.study_keys import TO, under
+from simpol.config.subject import AS_A_SOURCE, Heir, Optimum, Subject
 from simpol.errors import ConfigError
 from simpol.load import find_name, load_project
 from simpol.model.model import model_of
@@ -38,8 +42,11 @@ from simpol.studies.dynamics.cycle import solve_cycle
 from simpol.studies.dynamics.jacobian import solve_jacobian
 from simpol.studies.dynamics.transition import solve_transition
 from simpol.studies.dynamics.validity import check_experiment
+from simpol.studies.optimum import find_optimum
 from simpol.studies.steady.accuracy import refine_scenario
 from simpol.studies.steady.configured import as_configured, solve_and_check
+from simpol.studies.subject import SubjectSolver
+from simpol.studies.subject_validity import problems_of_an_optimum, with_objective_as_defined
 from simpol.studies.validity import checked_scenario
 
 Keys = Mapping[str, Any]
@@ -184,6 +191,63 @@ def cycle(
     return _told(cycle_dataset(responses, steady), notes)
 
 
+def optimum(
+    scenario: Keys,
+    choose: Keys,
+    maximise: str | None = "welfare",
+    to: Keys | None = None,
+    paths: Keys | None = None,
+    *,
+    minimise: str | None = None,
+    shocks: Keys | None = None,
+    **options: Any,
+) -> xr.Dataset:
+    """The best ``value`` of each key in ``choose``, and the ``objective`` there, with their errors.
+
+    ``choose`` has each key's bounds, as in ``{"to.government.labour_tax": [0.1, 0.6]}``. The subject
+    is the cycle that ``shocks`` give; or the transition that ``to``, ``paths``, ``outcomes`` or a key
+    that starts with ``to.`` gives; or else the scenario's steady state. Other keywords are those of
+    ``transition`` or ``cycle``. A plain key changes ``to`` too, if that has the scenario's value.
+    It raises and warns as ``solve`` does.
+    """
+    objective = {"minimise": minimise} if minimise else {"maximise": maximise}
+    section = validated(Optimum, {"scenario": "scenario", "choose": choose, **objective})
+    given = {"scenario": _whole(scenario, "scenario")}
+    subject = Subject("scenario", optimum=section)
+    if shocks is not None:
+        if to is not None or paths is not None:
+            raise ConfigError(
+                "shocks: make the subject a cycle, which has no to or paths; keep one"
+            )
+        subject = replace(subject, cycle=_section(Cycle, {"shocks": shocks, **options}))
+    elif to is not None or paths or options or any(key.startswith(TO) for key in section.choose):
+        subject = replace(subject, transition=_section(Transition, {"paths": paths, **options}))
+    if to is not None:
+        given["to"] = _whole(to, "to")
+        first, final = (one.as_written() for one in given.values())
+        follows = [k for k in under("", section.choose) if value_at(first, k) == value_at(final, k)]
+        subject = replace(subject, heirs=(Heir("to", follows, {}),))
+    subject = replace(subject, optimum=with_objective_as_defined(subject, given))
+    if problems := [line.lstrip(".") for line in problems_of_an_optimum(subject, given)]:
+        raise ConfigError("\n".join(problems))
+
+    solved = {}
+    solved["scenario"], notes = at_its_values(given["scenario"])
+    if to is not None:
+        solved["to"], more = _reformed(given["to"], given["scenario"], solved["scenario"])
+        notes += [f"to: {line}" for line in more if line not in notes]
+    return _told(_optimum_of(subject, solved), notes)
+
+
+def _optimum_of(subject: Subject, scenarios: Mapping[str, Scenario]) -> xr.Dataset:
+    """The scenarios are at their values, whose errors the search is to carry."""
+    settings = subject.settings(scenarios, recalibrate=False)
+    holders = {subject.final: settings.get("to"), subject.first: settings["base"]}
+    for name, sections in (holders | settings.get("between", {})).items():
+        sections["origin"] = {"shifts": scenarios[name].origin.shifts}
+    return optimum_dataset(find_optimum(SubjectSolver(settings, on_stderr("optimum"))), settings)
+
+
 def jacobian(
     scenario: Keys,
     inputs: Sequence[str] = ("economy.r", "economy.y"),
@@ -208,7 +272,7 @@ def jacobian(
 def load_scenario(path: str | PathLike[str], name: str) -> dict[str, Any]:
     """One scenario of a config file, with ``extends`` resolved, as keywords for ``solve``.
 
-    Where it inherits a value that another scenario finds, that one is solved first. A key that
+    Where it inherits a value that another scenario or an optimum finds, that one is solved first. A key that
     it calibrates itself is left out, unless the config gives a first guess. In both cases it has
     a section ``origin``. By that, its bars carry the errors of those values, and an edited copy
     holds the values that the scenario itself would find.
@@ -217,6 +281,11 @@ def load_scenario(path: str | PathLike[str], name: str) -> dict[str, Any]:
 
     @cache
     def result(source: str, stage: str) -> xr.Dataset:
+        if stage == "optimum":
+            subject = project.subject(stage, source.removeprefix(AS_A_SOURCE))
+            line = (subject.first, *(heir.name for heir in subject.heirs))
+            solved = {name: at_its_values(checked_scenario(whole(name)))[0] for name in line}
+            return _told(_optimum_of(subject, solved))
         return (calibrate if stage == "calibration" else refine)(**whole(source))
 
     def whole(name: str) -> dict[str, Any]:

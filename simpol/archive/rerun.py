@@ -38,6 +38,8 @@ from simpol.pipeline.job import Job, Plan
 MOST_PIXELS = 1e-3  # the share of a PNG's pixels that may visibly differ
 LACKING = Difference(np.inf, "the archive lacks it")
 
+REDRAWING = ("notebook", "config_table", "config_figure")  # rules
+
 
 def rerun(path: Path) -> None:
     """Recompute the archive in a temporary folder, and print how the two compare."""
@@ -183,7 +185,7 @@ def _redraw(plan: Plan, executed: list[str]) -> list[str]:
         if done.returncode:
             raise SimpolError(done.stderr.strip())
 
-    sections = [job for job in plan.jobs.values() if job.rule in ("notebook", "config_table")]
+    sections = [job for job in plan.jobs.values() if job.rule in REDRAWING]
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
         list(pool.map(work, sections))
     for name in executed:  # the depositor's notebooks, of which the page only reads the file lists

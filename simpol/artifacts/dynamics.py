@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import xarray as xr
 
+from simpol.artifacts.settings import origin_attribute
 from simpol.artifacts.variables import (
     Variables,
     check_variables,
@@ -126,7 +127,13 @@ def transition_dataset(
     coordinates["snapshot"] = variable("Years since the news", finest.snapshots.times, "snapshot")
     base, to = (one.settings(*MODEL_SECTIONS) for one in (first, final))
     settings = {"base": base, "to": to, "transition": section.settings()}
-    data = dataset(variables, coordinates, settings, path.warnings)
+    data = dataset(
+        variables,
+        coordinates,
+        settings,
+        path.warnings,
+        origin=origin_attribute(final.origin.shifts),
+    )
     return data.assign_attrs(failures="\n".join(path.failures))
 
 
@@ -229,7 +236,14 @@ def cycle_dataset(cycle: Cycle, scenario: Scenario) -> xr.Dataset:
     coordinates["channel"] = variable(
         "Key that households face", np.array(cycle.channels, str), "channel"
     )
-    data = dataset(variables, coordinates, settings, cycle.warnings, points=np.int32(cycle.points))
+    data = dataset(
+        variables,
+        coordinates,
+        settings,
+        cycle.warnings,
+        points=np.int32(cycle.points),
+        origin=origin_attribute(scenario.origin.shifts),
+    )
     return data.assign_attrs(failures="\n".join(k.failure for k in cycle.checks if not k.passed))
 
 

@@ -7,10 +7,11 @@ from typing import Any
 
 import xarray as xr
 
-from simpol.config.fields import validated
+from simpol.config.fields import as_key, validated
 from simpol.config.origin import SHIFTS, Origin, Shift
 from simpol.config.reading import read_scenario
 from simpol.config.scenario import Scenario
+from simpol.config.study_keys import TO
 from simpol.config.sweep import Sweep
 from simpol.model.outcomes import name_as_a_statistic
 
@@ -38,13 +39,37 @@ def scenarios_in(*artifacts: xr.Dataset) -> list[Scenario]:
 
 @lru_cache(maxsize=64)  # a report asks for the words of each cell
 def _scenarios_with(text: str) -> list[Scenario]:
-    settings = json.loads(text)
+    return scenarios_from(json.loads(text))
+
+
+def scenarios_from(settings: Mapping[str, Any]) -> list[Scenario]:
+    """The first scenario in a study's settings, and then any final one."""
     return [scenario_from(one) for one in (settings, settings.get("to")) if one]
+
+
+def logs_in(settings: Mapping[str, Any]) -> list[str]:
+    """The statistics whose moments a cycle takes in logs, in each way that they may be named."""
+    written = settings.get("cycle", {}).get("logs", ())
+    return [k for name in written for k in (name, as_key(name), name_as_a_statistic(as_key(name)))]
+
+
+def dynamics_in(data: xr.Dataset) -> dict[str, Any]:
+    """The settings of the transition or cycle behind an artifact, if it has one."""
+    settings = stored_settings(data)
+    return settings.get("transition") or settings.get("cycle") or {}
 
 
 def sweep_in(data: xr.Dataset) -> Sweep:
     """The sweep that made an artifact."""
     return validated(Sweep, stored_settings(data)["sweep"])
+
+
+def without_origin(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The errors of the values that were found are results, and not settings."""
+    bare = {name: section for name, section in settings.items() if name != "origin"}
+    if "between" in bare:
+        bare["between"] = {name: without_origin(one) for name, one in bare["between"].items()}
+    return bare | {name: without_origin(bare[name]) for name in ("base", "to") if name in bare}
 
 
 def origin_attribute(shifts: Sequence[Shift]) -> str:
@@ -60,13 +85,15 @@ def origin_in(data: xr.Dataset) -> Origin:
 def values_inherited(sources: Mapping[str, xr.Dataset]) -> dict[str, Any]:
     """Each key's value in the artifact that found it, and their errors under ``origin.shifts``.
 
-    A key was calibrated there, or else it balanced the budget, and its extrapolated value is taken.
+    A key was calibrated or chosen there. Or else it balanced the budget, and its extrapolated value
+    is taken.
     """
     values: dict[str, float] = {}
     shifts: list[Shift] = []
     for key, data in sources.items():
         if "parameter" in data.dims:
-            values[key] = float(data["value"].sel(parameter=key))
+            name = TO + key if TO + key in data["parameter"] else key
+            values[key] = float(data["value"].sel(parameter=name))
             shifts += [shift for shift in origin_in(data).shifts if shift not in shifts]
         else:
             outcome = data.sel(statistic=name_as_a_statistic(key))

@@ -2,16 +2,19 @@
 
 import sys
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from simpol.artifacts.csv_file import in_ascii, write_rows
+from simpol.artifacts.declarations import declared
+from simpol.artifacts.settings import logs_in, scenarios_from
 from simpol.artifacts.variables import Variables, variable
 from simpol.config.dotted import value_at
-from simpol.config.scenario import Scenario
+from simpol.config.study_keys import FIELDS, SHOCKS, TARGETS, parts_of, prefix_of
+from simpol.config.subject import KINDS
 from simpol.config.sweep import Sweep, label
 from simpol.errors import OF_ACCURACY
 from simpol.households.statistics import statistic_names, statistics_in
@@ -24,11 +27,12 @@ WHY_NAN = (
 
 
 def sweep_variables(
-    sweep: Sweep, points: Iterable[dict[str, Any]], scenario: Scenario
+    sweep: Sweep, points: Iterable[dict[str, Any]], settings: Mapping[str, Any]
 ) -> tuple[Variables, Variables]:
-    """The variables and coordinates of a sweep: its scenario's statistics, any that a point adds,
-    and the parameters that are calibrated at each."""
-    names, statistics = statistic_names(model_of(scenario)), statistics_in(scenario)
+    """The variables and coordinates of a sweep whose subject has these settings: its numbers, any
+    that a point adds, and the parameters that are calibrated at each."""
+    scenarios = scenarios_from(settings)
+    scenario, is_of_an_experiment = scenarios[0], has_an_experiment(settings)
     parameters = list(scenario.calibrate.parameters) if scenario.calibrate else []
     values: dict[str, Array] = defaultdict(lambda: np.full(sweep.size, np.nan))
     errors: dict[str, Array] = defaultdict(lambda: np.full(sweep.size, np.nan))
@@ -40,7 +44,11 @@ def sweep_variables(
             for name, value in numbers.items():
                 table[name][k] = value
         reasons[k], warnings[k] = sys.intern(point["reason"]), sys.intern(point["warnings"])
-    names = [name for name in statistics if name in names or name in values]
+    if is_of_an_experiment:  # a cycle has too many correlations to keep
+        names = [k for k in values if k not in parameters and not k.startswith("correlation_of_")]
+    else:
+        usual = statistic_names(model_of(scenario))
+        names = [name for name in statistics_in(scenario) if name in usual or name in values]
     names += parameters
 
     coordinates = _coordinates(sweep)
@@ -49,9 +57,10 @@ def sweep_variables(
     variables = {}
     for name in names:
         value, error = values[name].reshape(shape), errors[name].reshape(shape)
-        title = f"Calibrated {name}" if name in parameters else statistics[name].label
+        title = declared(name, scenarios, logs_in(settings)).label
+        title = f"Calibrated {name}" if name in parameters else title
         variables[name] = variable(title, value, *dims, reason=WHY_NAN)
-        if sweep.refine or name in parameters:
+        if sweep.refine or is_of_an_experiment or name in parameters:
             variables[f"{name}_error"] = variable(f"{title}: error estimate", error, *dims)
     variables |= {
         "converged": variable("Whether the point was solved", converged.reshape(shape), *dims),
@@ -61,6 +70,23 @@ def sweep_variables(
         "warnings": variable("Doubts about the point", warnings.reshape(shape), *dims),
     }
     return variables, coordinates
+
+
+def has_an_experiment(settings: Mapping[str, Any]) -> bool:
+    """Whether a sweep's subject is a transition, a cycle or an optimum."""
+    return any(kind in settings for kind in KINDS[1:])
+
+
+def value_in_the_subject(key: str, settings: Mapping[str, Any]) -> Any:
+    """The value that one of a sweep's keys has where it is not changed, or None."""
+    if (prefix := prefix_of(key)) in FIELDS:
+        moving, field, place = parts_of(key)
+        value = settings["cycle" if prefix == SHOCKS else "transition"][prefix[:-1]][moving]
+        return value.get(field) if place is None else value[field][place]
+    if prefix == TARGETS:
+        return value_at(settings["base"], f"{key}.value")
+    sections = settings.get("to", settings["base"]) if prefix else settings["base"]
+    return value_at(sections, key.removeprefix(prefix))
 
 
 def _coordinates(sweep: Sweep) -> Variables:
@@ -97,8 +123,10 @@ def inaccurate_points(warnings: Any) -> int:
     return sum(OF_ACCURACY in text for text in warnings.ravel())
 
 
-def write_csv(sweep: Sweep, base: dict[str, Any], variables: Variables, path: Path) -> None:
-    unchanged = {key: "" if (value := value_at(base, key)) is None else value for key in sweep.keys}
+def write_csv(sweep: Sweep, settings: Mapping[str, Any], variables: Variables, path: Path) -> None:
+    """A row for each point, with the value of each key that varies."""
+    unchanged = {key: value_in_the_subject(key, settings) for key in sweep.keys}
+    unchanged = {key: "" if value is None else value for key, value in unchanged.items()}
     columns = {name: one.values.ravel().tolist() for name, one in variables.items()}
     for name in ("reason", "warnings"):
         columns[name] = [in_ascii(words) for words in columns[name]]

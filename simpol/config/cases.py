@@ -8,7 +8,7 @@ from typing import Any
 from simpol.config.case_file import cases_in
 from simpol.config.data_files import text_of
 from simpol.config.fields import as_list, dotted, folded, refuse, shown
-from simpol.config.keys import typed
+from simpol.config.study_keys import typed_in_a_study
 
 MAX_CASES = 10_000
 Case = dict[str, Any]  # its name, and the keys that it changes
@@ -43,7 +43,7 @@ def _checked(by_place: dict[str, Any]) -> list[Case]:
         cases[name] = {"name": name}
         for key, value in sorted(keys.items()):
             try:
-                (cases[name][key],) = typed(key, [value])
+                (cases[name][key],) = typed_in_a_study(key, [value])
             except ValueError as error:
                 problems.append(f"{place}, {key}: {error}")
     refuse(problems[:10])

@@ -23,6 +23,7 @@ Persistence = Annotated[
     float,
     number(1e-6, 0.999, positive=True, hint="it is the share that is left after a year"),
 ]
+Size = Annotated[float, number(most=1e18, positive=True)]
 Period = Annotated[float, number(1e-3, 100, positive=True, hint="it is in years")]
 Tolerance = Annotated[
     float, number(1e-4, 0.25, positive=True, hint="it is a share of the largest move, 0.05 for 5%")
@@ -88,7 +89,7 @@ class Shock(Section):
     """An Ornstein-Uhlenbeck process, by its yearly autocorrelation and standard deviation."""
 
     persistence: Persistence
-    sd: Annotated[float, number(most=1e18, positive=True)]
+    sd: Size
 
 
 def _by_key(kind: type[Section], example: str) -> BeforeValidator:

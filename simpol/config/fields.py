@@ -154,10 +154,12 @@ Scale = Annotated[float, number(1e-12, 1e12, positive=True)]
 
 
 def as_key(written: object) -> str:
-    """A key in lower case. In a dotted key, the name of a parameter keeps its own."""
+    """A key in lower case. In a dotted key, the name of a parameter or a target keeps its own."""
     key = str(written).strip()
-    of_a_parameter = re.fullmatch(r"(?i)((?:types\.[^.]*\.)?parameters\.)([^.]*)", key)
-    return of_a_parameter[1].lower() + of_a_parameter[2] if of_a_parameter else key.lower()
+    before_a_name = r"(?:(?:to|paths|shocks)\.)?(?:types\.[^.]*\.)?parameters|calibrate\.targets"
+    if parts := re.fullmatch(rf"(?i)({before_a_name})(\.[^.]*)(.*)", key):
+        return parts[1].lower() + parts[2] + parts[3].lower()
+    return key.lower()
 
 
 def folded(mapping: Mapping[Any, Any]) -> dict[str, Any]:

@@ -37,9 +37,9 @@ class Resolved:
                 pending[before] = self.name
             pending.pop(after, None)
             is_a_key = after not in ("", f"government.{OWN}")
-            if is_a_key and not (keeps_a_first_guess(after) or _sets(own, after)):
+            if is_a_key and not (keeps_a_first_guess(after) or sets(own, after)):
                 sections = with_values(sections, {after: None})
-        pending = {key: source for key, source in pending.items() if not _sets(own, key)}
+        pending = {key: source for key, source in pending.items() if not sets(own, key)}
         return Resolved(name, with_first_guesses(sections), pending)
 
     def overruled(self, own: dict[str, Any]) -> Iterator[str]:
@@ -100,7 +100,7 @@ def _balance(sections: dict[str, Any]) -> str:
     return balancing_key_named(sections["government"].get("balance"))
 
 
-def _sets(own: dict[str, Any], key: str) -> bool:
+def sets(own: dict[str, Any], key: str) -> bool:
     """Whether the sections give the key, or unset it or a section around it."""
     value: Any = own
     holder = ""

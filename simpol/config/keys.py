@@ -88,6 +88,14 @@ def parameter_named_by(key: str) -> str:
     return key.rpartition(".")[2] if _general_form(key).endswith("parameters.NAME") else ""
 
 
+def key_named(name: str, *scenarios: Scenario) -> str:
+    """The dotted key that a name stands for, if any. A last part will do, and economy's wins."""
+    if any(name in one.parameter_names for one in scenarios):
+        return f"parameters.{name}"
+    keys = [name, *(f"{section}.{name}" for section in MODEL_SECTIONS if section != "parameters")]
+    return next((key for key in keys if _general_form(key) in _annotations()), "")
+
+
 def declaration_of(key: str) -> Key | None:
     """What the schema says of a dotted key, if anything.
 

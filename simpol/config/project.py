@@ -9,8 +9,10 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from simpol.config.dynamics import Cycle, Transition
 from simpol.config.fields import LIST, Flag, Section, Text, choice, shown, whole
+from simpol.config.figures import FigureSpec
 from simpol.config.numerics import Points
 from simpol.config.scenario import Scenario
+from simpol.config.subject import AS_A_SOURCE, SECTIONS, Heir, Optimum, Subject
 from simpol.config.sweep import Sweep
 from simpol.config.tables import TableSpec
 
@@ -120,7 +122,9 @@ class TopLevel(Section):
     transitions: Any = None
     cycles: Any = None
     sweeps: Any = None
+    optima: Any = None
     tables: Any = None
+    figures: Any = None
     notebooks: Annotated[tuple[Annotated[Text, AfterValidator(_notebook)], ...], LIST] = ()
     rules: Annotated[tuple[Annotated[Text, AfterValidator(_rule_file)], ...], LIST] = ()
     archive: Archive = Archive()
@@ -138,14 +142,41 @@ class Project:
     notebooks: tuple[str, ...] = ()
     archive: Archive = field(default_factory=Archive)
     rules: tuple[str, ...] = ()
-    # By scenario: the keys whose values it inherits from results, each with the scenario to ask.
+    # By scenario: the keys whose values it inherits from results, each with the scenario to ask,
+    # or the optimum.
     pending: dict[str, dict[str, str]] = field(default_factory=dict)
     tables: dict[str, TableSpec] = field(default_factory=dict)
     data_files: dict[str, Path] = field(default_factory=dict)  # by their names in an archive
     transitions: dict[str, Transition] = field(default_factory=dict)
     cycles: dict[str, Cycle] = field(default_factory=dict)
+    optima: dict[str, Optimum] = field(default_factory=dict)
+    # That of each sweep and each optimum, by its kind and its name.
+    subjects: dict[tuple[str, str], Subject] = field(default_factory=dict)
+    figures: dict[str, FigureSpec] = field(default_factory=dict)
 
-    def stage_that_finds(self, name: str, key: str) -> str:
-        """Whose artifact has the value of a key that the scenario does not give."""
-        section = self.scenarios[name].calibrate
+    def subject(self, kind: str, name: str) -> Subject:
+        """What a scenario, a transition, a cycle, a sweep or an optimum solves."""
+        if kind == "transition":
+            first, final = self.transitions[name].ends
+            heirs = (Heir(final, [], {}),) if final != first else ()
+            return Subject(first, heirs, self.transitions[name])
+        if kind == "cycle":
+            return Subject(self.cycles[name].scenario, cycle=self.cycles[name])
+        return Subject(name) if kind == "scenario" else self.subjects[kind, name]
+
+    def title_of(self, kind: str, name: str) -> str:
+        """The words under which one of those is shown."""
+        return getattr(getattr(self, SECTIONS[kind])[name], "title", None) or name
+
+    def labels_of(self, kind: str, name: str) -> dict[str, dict[str, Any]]:
+        """The titles of its transition's or cycle's outcomes. No artifact holds those."""
+        dynamics = self.subject(kind, name).dynamics
+        labels = (dynamics.labels if dynamics else None) or {}
+        return {name: one.model_dump(exclude_defaults=True) for name, one in labels.items()}
+
+    def stage_that_finds(self, source: str, key: str) -> str:
+        """Whose artifact has the value of a key that this scenario or optimum finds."""
+        if source.startswith(AS_A_SOURCE):
+            return "optimum"
+        section = self.scenarios[source].calibrate
         return "calibration" if section and key in section.parameters else "accuracy"

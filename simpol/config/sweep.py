@@ -1,4 +1,4 @@
-"""A sweep: which keys of a scenario vary, over which values, and the points that makes."""
+"""A sweep: which keys of its subject vary, over which values, and the points that makes."""
 
 import json
 import math
@@ -23,8 +23,9 @@ from simpol.config.fields import (
     validated,
     whole,
 )
-from simpol.config.keys import annotation_of, typed, why_it_cannot_change
 from simpol.config.scenario import Scenario
+from simpol.config.study_keys import typed_in_a_study
+from simpol.config.subject import Study, Subject
 from simpol.errors import ConfigError
 
 MAX_POINTS = 1_000_000
@@ -51,14 +52,16 @@ class Range(Section):
 
 def _axis(key: str, given: object) -> list[Any] | Range:
     """A range stays a range, so that a million values need not be stored for every batch."""
-    annotation_of(key)
+    typed_in_a_study(key, [])
     axis: list[Any] | Range
     if isinstance(given, Mapping):
         axis = validated(Range, given)
         values = axis.values()
-        typed(key, values[:2] + values[-1:])  # the rest lie between these, at the same step
+        typed_in_a_study(
+            key, values[:2] + values[-1:]
+        )  # the rest lie between these, at the same step
     elif isinstance(given, list) and given and None not in given:
-        axis = values = typed(key, given)
+        axis = values = typed_in_a_study(key, given)
     else:
         raise ValueError(f"{shown(given)} is not a list of values or {{start, stop, num}}")
     if len(set(values)) < len(values):
@@ -88,8 +91,10 @@ def _length(axis: list[Any] | Range) -> int:
     return axis.num if isinstance(axis, Range) else len(axis)
 
 
-class Sweep(Section):
-    scenario: Text
+class Sweep(Study):
+    """One subject, solved at many values of some keys."""
+
+    optimum: Text | None = None
     vary: Annotated[dict[str, Any], BeforeValidator(_axes)] = Field(default_factory=dict)
     cases: Annotated[list[Case], BeforeValidator(read_cases)] | None = None
     combine: Annotated[str, choice("product", "one_at_a_time")] = "product"
@@ -118,14 +123,14 @@ class Sweep(Section):
     def settings(self) -> dict[str, Any]:
         """All that its results depend on, as plain data."""
         unused = {"batch_size", "vary" if self.cases else "cases"}
-        return self.model_dump(mode="json", exclude=unused)
+        return self.model_dump(mode="json", exclude=unused, exclude_none=True)
 
     @cached_property
     def axes(self) -> dict[str, list[Any]]:
         axes = {}
         for key, axis in self.vary.items():
             if isinstance(axis, Range):
-                kind = type(typed(key, [axis.start])[0])
+                kind = type(typed_in_a_study(key, [axis.start])[0])
                 axis = [kind(value) for value in axis.values()]
             axes[key] = axis
         return axes
@@ -156,12 +161,12 @@ class Sweep(Section):
                 change[key] = values[k]
             yield change
 
-    def batches(self, scenario: Scenario) -> list[tuple[int, int]]:
+    def batches(self, subject: Subject, scenario: Scenario) -> list[tuple[int, int]]:
         """Ranges of points, of about equal length and some seconds of work each."""
         if self.batch_size:
             count = math.ceil(self.size / self.batch_size)
         else:
-            cost = self._cost_of_a_point(scenario)
+            cost = self._cost_of_a_point(subject, scenario)
             count = math.ceil(self.size / max(1, COST_OF_A_BATCH // cost))
             if count % 2 and self.size * cost > COST_OF_A_BATCH / 5:
                 count += 1  # so that two cores share the work evenly
@@ -169,45 +174,27 @@ class Sweep(Section):
         count = min(count, self.size)
         return [(k * self.size // count, (k + 1) * self.size // count) for k in range(count)]
 
-    def _cost_of_a_point(self, scenario: Scenario) -> int:
+    def _cost_of_a_point(self, subject: Subject, scenario: Scenario) -> int:
         """Roughly, in solves of one income state on 500 points."""
         cost = scenario.states * max(1, scenario.grid.points // 500)
         cost *= len(scenario.types or [None])
         if scenario.has_unknowns:
             cost *= 3
-        if self.refine or scenario.grid.tolerance:
+        if self.refine or scenario.grid.tolerance or subject.has_bars:
             cost *= 2
+        times = 50 if subject.transition else 5 if subject.cycle else 1
+        if subject.optimum:
+            times *= (6 if subject.transition else 15) * len(subject.optimum.choose) ** 2
         if self.recalibrate and scenario.calibrate:
-            cost *= 4 * len(scenario.calibrate.parameters)
-        return cost
+            times += 4 * len(scenario.calibrate.parameters) - 1
+        return cost * times
 
-    def problems(self, scenario: Scenario) -> Iterator[str]:
-        """What is wrong with the sweep as a whole. A single bad point is only marked."""
+    def problems_of_size(self) -> Iterator[str]:
+        """A line for each limit that it passes."""
         if self.size > MAX_POINTS:
             yield f".vary: makes {self.size:,} points, above the limit of {MAX_POINTS:,}"
         elif self.batch_size and self.size > self.batch_size * MAX_BATCHES:
             yield f".batch_size: makes more batches than the limit of {MAX_BATCHES:,}; raise it"
-        is_unprocessed = (
-            scenario.postprocess.when == "never" and "postprocess.when" not in self.keys
-        )
-        if self.recalibrate and not scenario.calibrate:
-            yield ".recalibrate: the scenario has no calibrate section of its own; add one"
-        found = scenario.calibrate.parameters if self.recalibrate and scenario.calibrate else ()
-        for key in self.keys:
-            path = f".{'cases' if self.cases else 'vary'}.{key}"
-            if why := why_it_cannot_change(key, scenario):
-                yield f"{path}: {why}"
-            elif others := [k for k in (*self.keys, *found) if _overlap(key, k)]:
-                yield f"{path}: overlaps {others[0]}, and one would undo the other; keep one"
-            elif key in found:
-                yield f"{path}: is calibrated at each point; remove it, or remove recalibrate"
-            elif key.startswith("postprocess.") and is_unprocessed:
-                yield f"{path}: has no effect while postprocess.when is never; set it to after"
-
-
-def _overlap(key: str, other: str) -> bool:
-    """Whether one is an entry of the other."""
-    return key.startswith(f"{other}.") or other.startswith(f"{key}.")
 
 
 def changed(

@@ -1,29 +1,45 @@
-"""The ``tables`` section: scenarios side by side, or a sweep laid out by rows and columns."""
+"""The ``tables`` section: results side by side, or a sweep laid out by rows and columns."""
 
-from collections.abc import Iterator
-from typing import Self
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from simpol.config.fields import Section, Text, nearest
+from simpol.config.exhibit import Exhibit, by_name
+from simpol.config.fields import Text, nearest, number, whole
 from simpol.config.lists import Keys, Names, StatisticNames
 from simpol.config.sweep import Sweep
 
 MAX_POINTS = 2000
+EVERY_ROW = "*"
 
 
-class TableSpec(Section):
+def _for_each(given: Any) -> Any:
+    """One number serves every statistic."""
+    return given if isinstance(given, Mapping) else {EVERY_ROW: given}
+
+
+Digits = Annotated[
+    dict[str, Annotated[int, whole(0, 12)]], by_name("{r: 2}"), BeforeValidator(_for_each)
+]
+Data = Annotated[dict[str, Annotated[float, number()]], by_name("{r: 0.04}")]
+
+
+class TableSpec(Exhibit):
+    """A row for each statistic and a column for each subject; or a sweep's points."""
+
+    kinds = (*Exhibit.kinds, "optimum")
+
     statistics: StatisticNames
-    scenarios: Names | None = None
+    optima: Names | None = None
     relative_to: Text | None = None
-    sweep: Text | None = None
     rows: Keys | None = None
     columns: Keys | None = None
+    digits: Digits = Field(default_factory=dict)  # decimal places, as they are printed
+    data: Data = Field(default_factory=dict)
 
     @model_validator(mode="after")
-    def _is_of_one_kind(self) -> Self:
-        if bool(self.scenarios) == bool(self.sweep):
-            raise ValueError("needs either scenarios, with a list of them, or sweep, with its name")
+    def _has_only_its_own_keys(self) -> Self:
         if not self.statistics:
             raise ValueError(".statistics: is empty; list at least one, as in [r, gini]")
         for key in ("relative_to",) if self.sweep else ("rows", "columns"):
@@ -33,9 +49,13 @@ class TableSpec(Section):
         return self
 
     @property
-    def scenarios_read(self) -> list[str]:
+    def read(self) -> list[str]:
         """Those shown, and the one that they are compared with."""
-        return list(dict.fromkeys(filter(None, [*(self.scenarios or ()), self.relative_to])))
+        return list(dict.fromkeys(filter(None, [*self.shown, self.relative_to])))
+
+    def digits_of(self, statistic: str) -> int | None:
+        """The decimal places that are asked for, if any are."""
+        return self.digits.get(statistic, self.digits.get(EVERY_ROW))
 
     def layout(self, sweep: Sweep) -> tuple[list[str], list[str]]:
         """The keys of the rows and of the columns. One that is left out takes the keys left."""
@@ -54,6 +74,8 @@ class TableSpec(Section):
                 yield ": this sweep has one row for each case; remove rows and columns"
         else:
             rows, columns = self.layout(sweep)
+            if self.data and columns:
+                yield ".data: is one more row, so it needs a column for each statistic; remove columns"
             for key in (*rows, *columns):
                 if key not in sweep.vary:
                     yield f": the sweep does not vary {key}; {nearest(key, sweep.vary)}"

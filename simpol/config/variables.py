@@ -121,3 +121,9 @@ class FiscalKey(Key):
     topic: Topic = Topic.GOVERNMENT
     roles: Role = Role.LEADING
     can_balance: bool = False  # `government.balance` may name it
+
+
+def in_a_sentence(label: str) -> str:
+    """The label with no capital at its start, unless it starts with a name or a symbol."""
+    is_a_word = label[1:2].islower() and not label.startswith(("Gini", "Frisch"))
+    return label[0].lower() + label[1:] if is_a_word else label

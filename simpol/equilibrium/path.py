@@ -26,8 +26,6 @@ ALL_BUT_CLEARED = 1e-5
 CLOSE = 1e-4  # and the largest next step, relative to the unknowns' whole move
 LEAK = 3e-6  # and the fastest change in the gap in a stock, in typical incomes a year
 ROUNDING = 1e-9  # a gap that will do in any case
-SMALL_JUMP = 1e-6  # and one that will do with brief steps, once the search has stalled
-FELT_WITHIN = 0.1  # years
 RUNAWAY = 1e3  # typical steps
 MOST_PASSES = 40
 MEMORY = 8  # trials
@@ -84,7 +82,7 @@ class PathSearch(Generic[S, P]):
         newton = Riccati(linear, self.dates.lengths)
         history: list[_Trial] = []
         best: _Trial | None = None
-        share, guess, obstacle, may_jump, stalls = 1.0, None, None, False, 0
+        share, guess, obstacle, may_jump = 1.0, None, None, False
         for _ in range(MOST_PASSES):
             try:
                 path, gaps = self._tried(x, guess)
@@ -92,9 +90,10 @@ class PathSearch(Generic[S, P]):
                 obstacle, trial = failure, None
             else:
                 trial = _Trial(x, newton.solve(gaps[..., None]).unknowns[..., 0])
-                stalls = stalls + 1 if best and trial.distance > best.distance / 2 else 0
-                if self._is_cleared(gaps, trial) or (stalls > 1 and self._is_only_jumps(gaps)):
-                    return Cleared(path, x, self.coordinates.model, self._share_left(trial))
+                if self._is_cleared(gaps, trial):
+                    move = max(abs(x).max(), self.coordinates.distance_of(self.first.inputs))
+                    share_left = abs(trial.step).max() / max(move, ROUNDING)
+                    return Cleared(path, x, self.coordinates.model, share_left)
                 guess, may_jump = path.guess, path.fell_back or abs(gaps).max() < ALL_BUT_CLEARED
                 del path  # to make room for the next
 
@@ -140,20 +139,6 @@ class PathSearch(Generic[S, P]):
         is_close = abs(trial.step).max() < CLOSE * abs(trial.x).max()
         is_tight = leaks.max(initial=0) < LEAK * coordinates.income
         return bool(abs(gaps).max() < (CLEARED if is_close and is_tight else ROUNDING))
-
-    def _is_only_jumps(self, gaps: Array) -> bool:
-        """Whether what is left is the small jump that the gaps make as a node's drift turns.
-
-        Brief steps cannot close it, since it would take a price that swings from one to the next.
-        """
-        return bool(self.dates.is_brief.any() and abs(gaps).max() < SMALL_JUMP)
-
-    def _share_left(self, trial: _Trial) -> float:
-        """A swing in a brief step counts by its share of the time in which prices are felt."""
-        dates = self.dates
-        weights = np.where(dates.is_brief, dates.lengths / FELT_WITHIN, 1.0)[:, None]
-        move = max(abs(trial.x).max(), self.coordinates.distance_of(self.first.inputs))
-        return float(abs(weights * trial.step).max() / max(move, ROUNDING))
 
     def _why_not(self, best: _Trial | None, obstacle: NotConverged | None) -> str:
         remedy = "make the change smaller, or spread it over more years with a path"

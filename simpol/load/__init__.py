@@ -9,14 +9,18 @@ from typing import Any
 
 from simpol.config import data_files
 from simpol.config.fields import folded, validated
+from simpol.config.figures import FigureSpec
 from simpol.config.inheritance import is_empty
 from simpol.config.project import Merton, Paper, Project, TopLevel
+from simpol.config.subject import SECTIONS
+from simpol.config.tables import TableSpec
 from simpol.config.yaml_file import read_yaml
 from simpol.errors import ConfigError, first_few
 from simpol.load import studies
 from simpol.load.entries import Problems, find_name, named_entries
+from simpol.load.exhibits import checked_figure, checked_table, read_exhibits
 from simpol.load.scenarios import read_scenarios
-from simpol.load.tables import problems_of_a_table, read_tables, with_statistics_as_defined
+from simpol.load.subjects import Subjects, chosen_by
 
 __all__ = ["find_name", "load_project"]
 
@@ -54,12 +58,16 @@ def _project(data: dict[str, Any], problems: Problems) -> Project | None:
 
     if not data.get("scenarios"):
         problems.add("scenarios", ": is missing or empty; give at least one")
-    scenarios = read_scenarios(entries("scenarios"), problems)
-    written_sweeps = entries("sweeps")
-    sweeps = studies.read_sweeps(written_sweeps, scenarios, problems)
-    tables = read_tables(entries("tables"), scenarios.written, written_sweeps, problems)
-    transitions = studies.read_transitions(entries("transitions"), scenarios, problems)
-    cycles = studies.read_cycles(entries("cycles"), scenarios, problems)
+    written = {kind: entries(section) for kind, section in SECTIONS.items()}
+    chosen = {name: chosen_by(name, written) for name in written["optimum"]}
+    scenarios = read_scenarios(written["scenario"], chosen, problems)
+    transitions = studies.read_transitions(written["transition"], scenarios, problems)
+    cycles = studies.read_cycles(written["cycle"], scenarios, problems)
+    subjects = Subjects(written, scenarios, transitions, cycles, problems)
+    optima = subjects.read_optima()
+    sweeps = subjects.read_sweeps(written["sweep"])
+    tables = read_exhibits(TableSpec, "tables", entries("tables"), written, problems)
+    figures = read_exhibits(FigureSpec, "figures", entries("figures"), written, problems)
     for_merton = studies.papers_scenario("merton", data.get("merton"), scenarios, problems)
     for_paper = studies.papers_scenario("paper", data.get("paper"), scenarios, problems)
     if top is None or problems.lines:
@@ -77,12 +85,18 @@ def _project(data: dict[str, Any], problems: Problems) -> Project | None:
         sweeps=sweeps,
         transitions=transitions,
         cycles=cycles,
+        optima=optima,
+        subjects=subjects.found,
         tables=tables,
+        figures=figures,
         notebooks=tuple(dict.fromkeys(top.notebooks)),
         rules=tuple(dict.fromkeys(top.rules)),
         archive=top.archive,
     )
     for name, table in tables.items():
-        tables[name] = with_statistics_as_defined(table, project)
-        problems.add(f"tables.{name}", *problems_of_a_table(tables[name], project))
+        with problems.noting():
+            tables[name] = checked_table(table, project, f"tables.{name}")
+    for name, figure in figures.items():
+        with problems.noting():
+            figures[name] = checked_figure(figure, project, f"figures.{name}")
     return project

@@ -1,11 +1,10 @@
-"""Read the sections that study a scenario: sweeps, transitions, cycles, and the paper's checks."""
+"""Read the sections that study a scenario: transitions, cycles, and the paper's checks."""
 
 import re
 from typing import Any
 
 from simpol.config.dynamics import Cycle, Transition
 from simpol.config.fields import BLANK, S, validated
-from simpol.config.sweep import Sweep
 from simpol.load.entries import Problems, find_name
 from simpol.load.scenarios import Scenarios
 from simpol.paper.cases import is_papers_model, merton_cases
@@ -13,26 +12,18 @@ from simpol.studies.dynamics.movable import problems_of_a_cycle
 from simpol.studies.dynamics.validity import problems_of_a_transition
 
 
-def read_sweeps(
-    written: dict[str, Any], scenarios: Scenarios, problems: Problems
-) -> dict[str, Sweep]:
-    """Return the sweeps, having checked their values against their scenarios."""
-    sweeps = _studies(Sweep, written, scenarios, problems)
-    for name, sweep in sweeps.items():
-        problems.add(f"sweeps.{name}", *sweep.problems(scenarios.valid[sweep.scenario]))
-    return sweeps
-
-
 def read_transitions(
     written: dict[str, Any], scenarios: Scenarios, problems: Problems
 ) -> dict[str, Transition]:
     """Return the transitions, having checked that a path can join the two ends of each."""
     transitions = _studies(Transition, written, scenarios, problems)
-    for name, transition in transitions.items():
+    for name, transition in list(transitions.items()):
         first, final = (scenarios.valid[end] for end in transition.ends)
         inherited = {key for end in transition.ends for key in scenarios.pending.get(end, ())}
-        faults = problems_of_a_transition(first, final, transition, inherited)
+        faults = list(problems_of_a_transition(first, final, transition, inherited))
         problems.add(f"transitions.{name}", *faults)
+        if faults:
+            del transitions[name]
         if (stem := re.sub(r"(?i)\.(nc|csv)$", "", name)) != name:
             problems.add(f"transitions.{name}", f": is a file's name; call it {stem}")
     return transitions
@@ -43,9 +34,11 @@ def read_cycles(
 ) -> dict[str, Cycle]:
     """Return the cycles, having checked their shocks against their scenarios."""
     cycles = _studies(Cycle, written, scenarios, problems)
-    for name, cycle in cycles.items():
+    for name, cycle in list(cycles.items()):
         faults = problems_of_a_cycle(scenarios.valid[cycle.scenario], cycle)
         problems.add(f"cycles.{name}", *faults)
+        if faults:
+            del cycles[name]
     return cycles
 
 

@@ -40,7 +40,7 @@ class Remapping:
         """The mass once it has been moved. It may have further axes after (state, node)."""
         cases = mass.reshape(self.near.shape[1], -1).T
         moved = [np.bincount(self.near.ravel(), (self.weights * k).ravel(), k.size) for k in cases]
-        return np.transpose(moved).reshape(mass.shape)
+        return np.array(moved, dtype=float).T.reshape(mass.shape)
 
 
 def _lagrange(nodes: Array, points: Array) -> tuple[NDArray[np.intp], Array]:

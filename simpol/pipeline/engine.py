@@ -44,6 +44,11 @@ class Outcome:
         due = self.plan.due if self.plan else []
         return [job for job in due if job.id not in self.finished]
 
+    @property
+    def failed(self) -> list[Job]:
+        """Of those, these were started."""
+        return [job for job in self.unfinished if job.id in self.started]
+
     def listen(self) -> None:
         """Take in the messages that have come, and show how far any long job has got."""
         # Until a job has started, the file of progress may be that of an earlier run.

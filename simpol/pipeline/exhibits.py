@@ -15,9 +15,10 @@ FIGURES = {
     "merton": "merton",
     "scenario": "market value consumption hours drift slope density density_by_income tail lorenz "
     "approach convergence w2 accuracy",
-    "transition": "transition moving_distribution welfare path_simulation",
-    "cycle": "responses channels",
+    "transition": "transition moving_distribution groups welfare path_simulation",
+    "cycle": "responses channels cycle_groups",
     "sweep": "sweep",
+    "optimum": "optimum",
 }
 # And those that it passes to ``sheet.table``.
 TABLES = {
@@ -26,9 +27,10 @@ TABLES = {
     "merton": "merton",
     "scenario": "equations formulas own_parameters income calibration targets sensitivity "
     "statistics steady_checks government types equilibrium postprocessing fpk monte_carlo w2",
-    "transition": "transition welfare path_checks own_checks",
-    "cycle": "moments correlations responses channels cycle_checks",
+    "transition": "transition welfare outcomes path_checks own_checks",
+    "cycle": "moments correlations responses channels cycle_outcomes cycle_checks",
     "sweep": "sweep robustness marked_points",
+    "optimum": "optimum",
 }
 FILE_NAMES = {
     r"reports/figures/(\w+)(-[^/]+)?\.(?:png|pdf)": FIGURES,

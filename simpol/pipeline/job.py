@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import re
 import sys
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from simpol.pipeline.layout import PROGRESS, STATE
+
+EXPERIMENTS = ("transition", "cycle", "optimum", "sweep")  # as wildcards
 
 
 @dataclass(frozen=True)
@@ -55,13 +56,17 @@ class Job:
         """This is the scenario, sweep or study, as the config names it."""
         if self.is_own:
             return self.id
-        for wildcard, name in self.wildcards.items():
-            if wildcard in ("scenario", "with_market"):
+        names = dict(self.wildcards)
+        if section := names.pop("section", None):  # of the report: KIND-NAME, or NAME
+            kind, dash, name = section.partition("-")
+            if not dash:
+                return section
+            names[kind] = name
+        for kind, name in names.items():
+            if kind in ("scenario", "with_market"):
                 return f"scenarios.{name}"
-            if wildcard in ("sweep", "table", "transition", "cycle"):
-                return f"{wildcard}s.{name}"
-            if wildcard == "section":
-                return re.sub("^(scenario|sweep|transition|cycle)-", r"\1s.", name)
+            if kind in ("table", "figure", *EXPERIMENTS):
+                return f"optima.{name}" if kind == "optimum" else f"{kind}s.{name}"
         return self.wildcards.get("notebook", self.rule)
 
     @property
@@ -106,10 +111,7 @@ class Task:
     @property
     def values_found(self) -> dict[str, float]:
         """These are the values that its scenario calibrates, or inherits from results."""
-        return self._values_in("found")
-
-    def _values_in(self, role: str) -> dict[str, float]:
-        return json.loads(Path(self.inputs[role]).read_bytes()) if self.inputs.get(role) else {}
+        return _values_in(self.inputs.get("found"))
 
     @cached_property
     def settings(self) -> dict[str, Any]:
@@ -120,8 +122,13 @@ class Task:
 
         settings = self.job.settings
         if "to" in settings:  # the final scenario of a transition
-            final = with_values(settings["to"], self._values_in("found_for_to"))
+            final = with_values(settings["to"], _values_in(self.inputs.get("found_for_to")))
             settings = settings | {"to": final}
+        if "between" in settings:  # and those through which it extends the first
+            files = {Path(path).stem: path for path in self.inputs["found_between"]}
+            between = settings["between"].items()
+            filled = {name: with_values(one, _values_in(files.get(name))) for name, one in between}
+            settings = settings | {"between": filled}
         if "base" in settings:  # the scenario of a sweep, a transition or a cycle
             return settings | {"base": with_values(settings["base"], self.values_found)}
         return with_values(settings, self.values_found)
@@ -138,3 +145,7 @@ class Task:
         path = self.scratch / self.job.outputs[position]
         path.parent.mkdir(parents=True, exist_ok=True)
         return path
+
+
+def _values_in(path: str | None) -> dict[str, float]:
+    return json.loads(Path(path).read_bytes()) if path else {}

@@ -15,6 +15,7 @@ from simpol.pipeline.events import Request
 from simpol.pipeline.files import digests
 from simpol.pipeline.job import Job, Plan
 from simpol.pipeline.layout import FAILED, LOG, REPORT
+from simpol.pipeline.partial_report import write_partial_report
 from simpol.pipeline.receipts import receipt_of, why_stale
 from simpol.pipeline.sources import Sources
 
@@ -70,6 +71,9 @@ def run(
             print("No job had to run." if outcome.notices else NOTHING_TO_DO)
         print_warnings([plan.jobs[name] for name in plan.needed if name not in unfinished])
     if outcome.status:
+        if plan and outcome.status > 0:
+            failed = [(job.title, _failure(job, outcome.said)) for job in outcome.failed]
+            write_partial_report(outcome, [(k, why.removeprefix(f"{k} ")) for k, why in failed])
         raise SimpolError(_failures(outcome, bool(extra)))
     if plan is None or unfinished:
         return None
@@ -149,10 +153,13 @@ def _failures(outcome: Outcome, was_shown: bool) -> str:
             f"Snakemake was killed by signal {-outcome.status}: by a person, a scheduler's limit, "
             "or the system for lack of memory. The same command carries on from here"
         )
-    failed = [job for job in outcome.unfinished if job.id in outcome.started]
+    failed = outcome.failed
     lines = first_few([_failure(job, outcome.said) for job in failed], 20)
     if skipped := len(outcome.unfinished) - len(failed) if failed else 0:
-        ending = "." if Path(REPORT).exists() else "; there is no report."
+        ending = "; there is no report."
+        if Path(REPORT).exists():
+            is_partial = any(job.id == REPORT for job in outcome.unfinished)
+            ending = f"; the report has the rest: {Path(REPORT).absolute()}" if is_partial else "."
         lines.append(f"{skipped} later jobs did not run{ending}")
     if lines:
         return "\n".join(lines)

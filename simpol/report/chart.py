@@ -9,9 +9,15 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from simpol.report.dollars import for_matplotlib, has_maths
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999"]
+# Lines differ in their dashes too, for a page in black and white.
+DASHES: list[Any] = ["-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)), (0, (8, 2))]
+DASHES += [(0, (4, 1, 1, 1, 1, 1)), (0, (2, 2.5)), (0, (8, 1.2, 1, 1.2, 1, 1.2))]
 GREY = "#777777"
 STYLE: Any = {
     "axes.prop_cycle": f"cycler(color={COLOURS})",
@@ -26,8 +32,9 @@ STYLE: Any = {
     "legend.frameon": False,
     "lines.linewidth": 1.5,
     "lines.markersize": 4,
+    "mathtext.fontset": "stix",
     "pdf.fonttype": 42,  # journals refuse the default, Type 3
-    "text.parse_math": False,  # a $ in a user's name is a $
+    "text.parse_math": False,  # a $ in a user's name is a $, unless `dollars` says otherwise
 }
 
 
@@ -37,6 +44,9 @@ class Chart(NamedTuple):
 
     def save(self, stem: Path) -> None:
         """As PNG and as PDF, from one layout, since that costs more than drawing."""
+        for text in self.figure.findobj(Text):
+            if has_maths(text.get_text()) and not text.get_parse_math():
+                text.set(text=for_matplotlib(text.get_text()), parse_math=True)
         if layout := self.figure.get_layout_engine():
             layout.execute(self.figure)
             self.figure.set_layout_engine(None)
@@ -51,6 +61,11 @@ def canvas(
     mpl.rcParams.update(STYLE)
     figure = Figure((8.4 if wide else 4.2, 0.3 + 2.7 * rows), dpi=200, layout="constrained")
     return figure, figure.subplots(rows, columns, **options)
+
+
+def line_style(k: int) -> dict[str, Any]:
+    """The colour and dashes of the line at this place in a legend."""
+    return {"color": COLOURS[k % len(COLOURS)], "linestyle": DASHES[k % len(DASHES)]}
 
 
 def logarithmic(axes: Axes, *names: str) -> None:
@@ -75,12 +90,13 @@ def label(axes: Axes, x: str, y: str, **legend: Any) -> None:
 
 
 def by_income(data: xr.Dataset, alone: str) -> Iterator[tuple[int, dict[str, Any]]]:
-    """Up to seven income states, each with its colour and label."""
+    """Up to seven income states, each with its colour, dashes and label."""
     levels = data["income_level"].values
     if levels.size == 1:
         yield 0, {"label": alone, "color": COLOURS[0]}
         return
     chosen = np.argsort(levels)[np.unique(np.linspace(0, levels.size - 1, 7).round().astype(int))]
     colours = mpl.colormaps["viridis"](np.linspace(0, 0.85, chosen.size))
-    for j, colour in zip(chosen, colours, strict=True):
-        yield int(j), {"label": f"income {float(f'{levels[j]:.3g}'):g}", "color": colour}
+    for j, colour, dashes in zip(chosen, colours, DASHES, strict=False):
+        words = f"income {float(f'{levels[j]:.3g}'):g}"
+        yield int(j), {"label": words, "color": colour, "linestyle": dashes}

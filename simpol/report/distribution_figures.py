@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from simpol.numerics.grid import Array, edges
 from simpol.report.chart import (
     COLOURS,
+    DASHES,
     GREY,
     Chart,
     by_income,
@@ -21,7 +22,6 @@ from simpol.report.chart import (
 from simpol.report.wealth_axis import WealthAxis, compress, pooled
 
 ATOM = " The atom at the borrowing limit is a mass, not a density, and is drawn apart."
-DASHES = ["-", "--", "-.", ":"] * (len(COLOURS) // 4)  # curves often coincide
 
 
 def _with_atom(fpk: xr.Dataset, bars: list[tuple[int, Any]]) -> tuple[Figure, Any, xr.Dataset, str]:
@@ -75,7 +75,7 @@ def density(fpk: xr.Dataset, monte_carlo: xr.Dataset | None) -> Chart | None:
             "The stationary density against the simulation, whose last bin, the tail, is left out."
         )
     a, total = shown["wealth"].values, shown["density"].values.sum(axis=0)
-    axes.plot(a, total, color=COLOURS[0], label="FPK")
+    axes.plot(a, total, color=COLOURS[0], label="solution")
     _fit_height(axes, axis, a, total)
     label(axes, "Wealth", f"Density{axis.density}")
     return Chart(figure, caption + atom)
@@ -106,9 +106,11 @@ def approach(fpk: xr.Dataset) -> Chart | None:
         (fpk["density"].values.sum(axis=0) * axis.stretch(a))[near],
     )
     colours = colormaps["viridis"](np.linspace(0.9, 0.1, len(paths)))
-    for years, path, colour in zip(fpk["snapshot"].values, paths, colours, strict=True):
-        left.plot(a[near], path, color=colour, label=f"{years:.3g} years")
-    left.plot(a[near], settled, "k--", label="stationary")
+    for years, path, colour, dashes in zip(
+        fpk["snapshot"].values, paths, colours, DASHES[1:], strict=False
+    ):
+        left.plot(a[near], path, color=colour, linestyle=dashes, label=f"{years:.3g} years")
+    left.plot(a[near], settled, "k-", label="stationary")
     left.set_ylim(0, 1.35 * max(paths[0].max(), np.quantile(settled, 0.85)) or 1)
     label(left, "Wealth", f"Density{axis.density}", ncols=3, loc="upper center", columnspacing=1)
 
@@ -135,7 +137,7 @@ def tail(fpk: xr.Dataset) -> Chart | None:
     if not shown.any():
         return None
     a, above = a[shown], above[shown]
-    axes.plot(a, above, label="FPK")
+    axes.plot(a, above, label="solution")
     guide = 5 * above[-1] * (a / a[-1]) ** -min(exponent, 50)
     line = guide < 1
     axes.plot(

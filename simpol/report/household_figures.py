@@ -11,6 +11,7 @@ from simpol.artifacts.settings import scenario_in
 from simpol.model.model import model_of
 from simpol.report.chart import (
     COLOURS,
+    DASHES,
     GREY,
     Chart,
     by_income,
@@ -117,9 +118,18 @@ def convergence(hjb: xr.Dataset) -> Chart:
     solver = scenario_in(hjb).solver
     figure, axes = canvas()
     pairs = (("hjb_residual", solver.tol_hjb), ("foc_error", solver.tol_foc))
-    for (name, tolerance), colour, dashes in zip(pairs, COLOURS, ("--", ":"), strict=False):
+    for (name, tolerance), colour, line, dashes in zip(
+        pairs, COLOURS, DASHES, ("--", ":"), strict=False
+    ):
         errors = hjb[name].clip(1e-16)
-        axes.plot(hjb["iteration"], errors, "o-", color=colour, label=hjb[name].attrs["long_name"])
+        axes.plot(
+            hjb["iteration"],
+            errors,
+            "o",
+            linestyle=line,
+            color=colour,
+            label=hjb[name].attrs["long_name"],
+        )
         axes.axhline(tolerance, color=colour, linestyle=dashes, linewidth=0.8)
     logarithmic(axes, "y")
     axes.xaxis.get_major_locator().set_params(integer=True)
@@ -140,7 +150,7 @@ def market(equilibrium: xr.Dataset | None) -> Chart | None:
     axes.plot(equilibrium["curve_supply"], rates, label="supply: mean wealth")
     model = model_of(scenario_in(equilibrium))
     demand = model.market.asset + (" and debt" if model.given.government.debt else "")
-    axes.plot(equilibrium["curve_demand"], rates, label=f"demand: {demand}")
+    axes.plot(equilibrium["curve_demand"], rates, "--", label=f"demand: {demand}")
     held = np.interp(r, rates, equilibrium["curve_demand"])
     axes.plot(held, r, "ko", label="equilibrium")
     label(axes, "Assets", "Interest rate")

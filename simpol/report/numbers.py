@@ -1,6 +1,7 @@
 """Numbers with no more digits than hold."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -13,6 +14,12 @@ class Number(NamedTuple):
 
     value: float
     text: str
+
+
+def parts_of_a_number(text: str) -> tuple[str, str]:
+    """Up to its decimal point, and from there on. Any other text is all in the first."""
+    match = re.fullmatch(r"(†?[−+]?[0-9,]+)((?:\.[0-9]+)?(?: ± \S+)?)", text)
+    return (match[1], match[2]) if match else (text, "")
 
 
 def number(value: object, spec: str = ".4g", missing: str = UNDEFINED) -> Number:

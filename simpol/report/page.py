@@ -14,7 +14,11 @@ from urllib.parse import quote
 from jinja2 import Environment, StrictUndefined
 from latex2mathml.converter import convert
 from markdown_it import MarkdownIt
+from markupsafe import Markup
 from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+from simpol.config.subject import SECTIONS
+from simpol.report.dollars import pieces_of
 
 Block = dict[str, Any]
 MOST_OPEN = 3  # sections of one kind; any more are all folded
@@ -42,9 +46,20 @@ def _mathml(tex: str, options: dict[str, Any]) -> str:
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).use(dollarmath_plugin, renderer=_mathml)
 
 
-def render(notebooks: Mapping[str, Any], tables: list[Block], **context: Any) -> str:
-    """The config's tables go first, and then the notebooks, which are named KIND-NAME or NAME."""
-    sections = [Section("Your tables", blocks=tables)] if tables else []
+def _typeset(title: str) -> Markup:
+    """The title, with any mathematics in it as MathML."""
+    return Markup().join(
+        Markup(_mathml(text, {"display_mode": False})) if is_maths else text
+        for text, is_maths in pieces_of(str(title))
+    )
+
+
+def render(notebooks: Mapping[str, Any], own_blocks: list[Block], **context: Any) -> str:
+    """The config's tables and figures go first, and then the notebooks, named KIND-NAME or NAME."""
+    sections = [
+        Section(f"Your {kind}s", blocks=list(blocks))
+        for kind, blocks in itertools.groupby(own_blocks, lambda block: block["kind"])
+    ]
     for kind, block in _in_order(notebooks):
         if block["kind"] == "heading":
             sections.append(Section(block["text"], kind))
@@ -59,6 +74,8 @@ def render(notebooks: Mapping[str, Any], tables: list[Block], **context: Any) ->
 
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters["url"] = quote
+    environment.filters["typeset"] = _typeset
+    environment.filters["plural"] = SECTIONS.get
     environment.filters["mathml"] = lambda tex: _mathml(
         rf"\displaystyle {tex}", {"display_mode": False}
     )

@@ -11,21 +11,25 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from simpol.config.figures import PERCENT
 from simpol.model.means import CONSUMPTION
 from simpol.numerics.grid import Array
-from simpol.report.chart import COLOURS, GREY, Chart, by_income, canvas, label
+from simpol.report.chart import DASHES, GREY, Chart, by_income, canvas, label
+from simpol.report.overlays import YEARS, of_paths, until_settled, up_to
+from simpol.report.panels import BANDS, Line, Panel, drawn
 from simpol.report.path_tables import (
     change_in_spending,
     headline_statistics,
     in_percent,
     unknowns_in,
 )
+from simpol.report.path_words import over_periods
 from simpol.report.wealth_axis import compress
 from simpol.report.words import term
 
-BANDS = "The bands are the error estimates, and may be too narrow to see."
-MOST_PANELS = 9
-YEARS = "Years since the news"
+MOST_PANELS, MOST_SHOCKS = 9, 3
+WIDE = 8.4  # inches
+GROUPS = {"quintile": "By wealth quintile", "income": "By income"}
 
 
 def _panels(count: int) -> tuple[Figure, list[Axes]]:
@@ -52,64 +56,67 @@ def _with_band(axes: Axes, x: Array, y: Array, error: Array, **style: Any) -> No
     axes.fill_between(x, y - error, y + error, color=line.get_color(), alpha=0.25, linewidth=0)
 
 
-def _until_settled(times: Array, distances: Array) -> slice:
-    """The knots up to where the typical series has a twentieth of its largest distance left."""
-    is_away = abs(distances) > 0.05 * abs(distances).max(axis=-1, keepdims=True)
-    last = np.median(np.where(is_away, times, 0).max(axis=-1))
-    last_corner = times[:-1][np.diff(times) == 0].max(initial=0)
-    return slice(int(np.searchsorted(times, max(last, 1.5 * last_corner, 5))) + 1)
-
-
 def paths(data: xr.Dataset) -> Chart | None:
+    """A transition's statistics, or a cycle's responses, as changes from the steady state."""
     names = _names_drawn(data)
     if not names:
         return None
-    data, times = data.sel(statistic=names), data["knot_time"].values
-    shown = _until_settled(times, (data["curve"] - data["after"]).values)
-    times = times[shown]
-    figure, panels = _panels(len(names))
-    for axes, name in zip(panels, names, strict=True):
-        one = data.sel(statistic=name).isel(knot=shown)
-        scale = 100 if term(name, data).is_rate else 1
-        curve, before = scale * one["curve"].values, scale * float(one["before"])
-        axes.axhline(scale * float(one["after"]), color=GREY, linewidth=0.8, linestyle="--")
-        axes.plot([-times[-1] / 12, 0, 0], [before, before, curve[0]], color=GREY, linewidth=1)
-        _with_band(axes, times, curve, scale * one["curve_error"].values, color=COLOURS[0])
-        axes.set(title=term(name, data).heading, xlim=(-times[-1] / 12, times[-1]))
-    caption = "The path. The first steady state is before time 0, and the final one is dashed."
-    return Chart(figure, f"{caption} {BANDS}")
+    panels = of_paths([("", data)], names, PERCENT, None)
+    caption = "The change from the first steady state. The final one is dashed."
+    if "shock" in data.dims:
+        caption = "The change from the steady state, after a rise of one standard deviation."
+    width = WIDE if len(names) > 1 else WIDE / 2
+    return Chart(drawn(panels, width), f"{caption} {over_periods(data)} {BANDS}".replace("  ", " "))
 
 
-def responses(data: xr.Dataset, steady: xr.Dataset) -> Chart | None:
-    names = _names_drawn(data)
-    if not names:
+def groups(data: xr.Dataset) -> Chart | None:
+    """The change in the consumption of each wealth quintile and each income of time 0."""
+    is_a_cycle = "shock" in data.dims
+    stem, times = "consumption" if is_a_cycle else "consumption_change", data["time"].values
+    if (
+        not headline_statistics(data)
+        or times.size < 2
+        or data[f"{stem}_by_quintile"].isnull().all()
+    ):
         return None
-    data, times = data.sel(statistic=names), data["knot_time"].values
-    shown = _until_settled(times, data["curve"].values)
-    figure, panels = _panels(len(names))
-    for axes, name in zip(panels, names, strict=True):
-        scale, unit = in_percent(name, steady)
-        axes.axhline(0, color=GREY, linewidth=0.8)
-        for shock in data["shock"].values.tolist():
-            one = data.sel(statistic=name, shock=shock).isel(knot=shown)
-            curve, error = scale * one["curve"].values, scale * one["curve_error"].values
-            _with_band(axes, times[shown], curve, error, label=term(shock, data).words)
-        axes.set(title=term(name, data).words, ylabel=unit.capitalize())
-    panels[0].legend(title="Shock to")
-    caption = "The change from the steady state, after a rise of one standard deviation."
-    return Chart(figure, f"{caption} {BANDS}")
+    mean = float(data["steady" if is_a_cycle else "before"].sel(statistic=CONSUMPTION))
+    until = until_settled(
+        times, data[f"{stem}_by_quintile"].values - data[f"{stem}_by_quintile"].values[..., -1:]
+    )
+    order = np.argsort(data["income_level"].values).tolist()
+    members = {
+        "quintile": {"Poorest": 0, "Middle": 2, "Richest": 4},
+        "income": {"Poorest": order[0], "Middle": order[len(order) // 2], "Richest": order[-1]},
+    }
+    if len(order) < 3:
+        del members["income"]["Middle"]
+    panels = []
+    for shock in data["shock"].values.tolist()[:MOST_SHOCKS] if is_a_cycle else [""]:
+        one = data.sel(shock=shock) if is_a_cycle else data
+        for dim, title in GROUPS.items() if len(order) > 1 else list(GROUPS.items())[:1]:
+            value, error = (100 / mean * one[f"{stem}_by_{dim}{k}"].values for k in ("", "_error"))
+            lines = [
+                up_to(Line(label, times, value[k], error[k]), until)
+                for label, k in members[dim].items()
+            ]
+            title += f": {term(shock, data).words}" if data.sizes.get("shock", 1) > 1 else ""
+            panels.append(Panel(dim, title, YEARS, "Percent of mean consumption", lines, True))
+    caption = (
+        "The change in consumption, from what each group would have consumed with no news. The "
+        "groups are those of time 0, and keep their members."
+    )
+    return Chart(drawn(panels, WIDE if len(panels) > 1 else WIDE / 2), f"{caption} {BANDS}")
 
 
-def channels(data: xr.Dataset, steady: xr.Dataset) -> Chart | None:
+def channels(data: xr.Dataset) -> Chart | None:
     if data.sizes["channel"] < 2 or data.sizes["time"] < 2:
         return None
-    scale, unit = in_percent(CONSUMPTION, steady)
+    scale, unit = in_percent(CONSUMPTION, data)
     figure, panels = _panels(data.sizes["shock"])
     for axes, shock in zip(panels, data["shock"].values.tolist(), strict=True):
         one = data.sel(shock=shock, statistic=CONSUMPTION)
-        one = one.isel(
-            time=_until_settled(one["time"].values, one["consumption_by_channel"].values)
-        )
+        until = until_settled(one["time"].values, one["consumption_by_channel"].values)
+        one = one.isel(time=slice(int(np.searchsorted(one["time"].values, until)) + 1))
         times = one["time"].values
         axes.axhline(0, color=GREY, linewidth=0.8)
         whole = (scale * one[k].values for k in ("response", "response_error"))
@@ -155,12 +162,12 @@ def distribution(data: xr.Dataset) -> Chart | None:
         *(f"year {year:.2g}" if year < 10 else f"year {year:.0f}" for year in years[1:-1]),
         "final",
     ]
-    for cdf, limit, colour, name in zip(cdfs, limits, colours, names, strict=True):
+    for cdf, limit, colour, name, dashes in zip(cdfs, limits, colours, names, DASHES, strict=False):
         nodes = first_nodes + (limit - limits[0])
-        left.plot([nodes[0], *nodes], [0, *cdf], color=colour, label=name)
+        left.plot([nodes[0], *nodes], [0, *cdf], color=colour, linestyle=dashes, label=name)
         x = np.union1d(nodes, first_nodes)
         change = np.interp(x, nodes, cdf, left=0) - np.interp(x, first_nodes, cdfs[0], left=0)
-        right.plot(x, 100 * change, color=colour)
+        right.plot(x, 100 * change, color=colour, linestyle=dashes)
     label(left, "Wealth", "Share with no more wealth", loc="lower right")
     right.set(xlabel="Wealth", ylabel="Change in that share, points")
     caption = (

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from simpol.artifacts.settings import scenarios_in, stored_settings
+from simpol.artifacts.settings import dynamics_in, logs_in, scenarios_in, stored_settings
 from simpol.config.variables import Role
 from simpol.households.statistics import having, in_a_papers_order
 from simpol.model.means import CONSUMPTION, WEALTH
 from simpol.report.numbers import Number, for_a_journal, number, with_error
+from simpol.report.path_words import of_moments, over_periods
 from simpol.report.side_by_side import SUPPORTED
 from simpol.report.table import Cell, Columns, Label, Table, yes
 from simpol.report.words import Term, statistics_of, term
@@ -45,14 +46,12 @@ def _moves(one: xr.Dataset) -> bool:
     return bool(change.max() > one["curve_error"].values.max() + 1e-7 * abs(curve).max())
 
 
-def in_percent(name: str, steady: xr.Dataset) -> tuple[float, str]:
+def in_percent(name: str, cycle: xr.Dataset) -> tuple[float, str]:
     """What scales a change in a statistic for a reader, and its unit then."""
-    if term(name, steady).is_rate:
+    if term(name, cycle).is_rate:
         return 100.0, "points"
-    one = steady.reindex(statistic=[name]).squeeze("statistic")
-    if abs(one["limit"]) > 1000 * one["error"] + 1e-9:
-        return 100 / abs(float(one["limit"])), "percent"
-    return 1.0, "level"
+    steady, error = (float(cycle[k].sel(statistic=name)) for k in ("steady", "steady_error"))
+    return (100 / abs(steady), "percent") if abs(steady) > 10 * error + 1e-9 else (1.0, "level")
 
 
 def _dates_shown(data: xr.Dataset) -> xr.Dataset:
@@ -84,7 +83,7 @@ def path(data: xr.Dataset) -> Table:
         )
         _add_series(columns, name, term(name, data), values, errors)
     return columns.table(
-        f"The path, between its two steady states. {SUPPORTED} The CSV file beside the "
+        f"The path, between its two steady states. {over_periods(data)} {SUPPORTED} The CSV file beside the "
         "transition's artifact has every statistic at every date."
     )
 
@@ -149,6 +148,23 @@ def change_in_spending(data: xr.Dataset) -> str:
     )
 
 
+def outcomes(data: xr.Dataset) -> Table | None:
+    """The entry's own outcomes, each with its bar."""
+    rows: list[list[Cell]] = []
+    for name, text in dynamics_in(data).get("outcomes", {}).items():
+        shocks = data["shock"].values.tolist() if data[name].dims else []
+        parts = (np.ravel(data[name + k]).tolist() for k in ("", "_error"))
+        for key, value, error in zip(
+            [f"{name}.{k}" for k in shocks] or [name], *parts, strict=True
+        ):
+            words = term(key, data)
+            shown, bound = with_error(*((100 if words.is_rate else 1) * k for k in (value, error)))
+            cells = shown._replace(value=value), bound._replace(value=error)
+            rows.append([Label(key, words.heading), Label(text, text), *cells])
+    columns = {"outcome": "Outcome", "formula": "Formula", "value": "Value", "error": "Error"}
+    return Table("Your outcomes.", columns, rows, {"formula": 0.4}) if rows else None
+
+
 def why_no_welfare(data: xr.Dataset) -> str:
     if why := data["welfare"].attrs.get("reason"):
         return f"Overall welfare is undefined: {why}."
@@ -177,14 +193,16 @@ def checks(data: xr.Dataset, simulation: xr.Dataset | None) -> Table | None:
     return Table(caption, columns, rows) if rows else None
 
 
-def moments(data: xr.Dataset, steady: xr.Dataset) -> Table | None:
+def moments(data: xr.Dataset) -> Table | None:
     names = data["statistic"].values[np.isfinite(data["autocorrelation"].values)].tolist()
     if not names:
         return None
     data, columns = data.sel(statistic=names, other=names), Columns()
     columns.add("statistic", "Statistic", [Label(name, term(name, data).words) for name in names])
     sds, errors = data["volatility"].values.tolist(), data["volatility_error"].values.tolist()
-    scales, units = zip(*(in_percent(name, steady) for name in names), strict=True)
+    in_logs = logs_in(stored_settings(data))
+    each = ((100.0, "log points") if name in in_logs else in_percent(name, data) for name in names)
+    scales, units = zip(*each, strict=True)
     columns.add("volatility", "", [Number(sd, "") for sd in sds])
     columns.add("volatility_error", "", [Number(error, "") for error in errors])
     scaled = zip(np.multiply(scales, sds), np.multiply(scales, errors), strict=True)
@@ -199,8 +217,8 @@ def moments(data: xr.Dataset, steady: xr.Dataset) -> Table | None:
         columns.add(key, title, for_a_journal(values, bars, most=3))
         columns.add(f"{key}_error", "", [Number(bar, "") for bar in bars])
     return columns.table(
-        "Standard deviations and correlations, of levels at an instant and with no filter. A "
-        f"percent is of the steady state. The autocorrelation is over a year. {SUPPORTED}"
+        f"Standard deviations and correlations. {of_moments(data)} A percent is of the steady "
+        f"state. {SUPPORTED}"
     )
 
 
@@ -219,10 +237,10 @@ def correlations(data: xr.Dataset) -> Table | None:
     return columns.table("Correlations at the same date.")
 
 
-def channels(data: xr.Dataset, steady: xr.Dataset) -> Table | None:
+def channels(data: xr.Dataset) -> Table | None:
     if data.sizes["channel"] < 2:
         return None
-    data, columns, (scale, unit) = _dates_shown(data), Columns(), in_percent(CONSUMPTION, steady)
+    data, columns, (scale, unit) = _dates_shown(data), Columns(), in_percent(CONSUMPTION, data)
     _add_shocks_and_times(columns, data)
     for name in data["channel"].values.tolist():
         one = data.sel(channel=name)
@@ -253,16 +271,16 @@ def _add_scaled(
     columns.add(f"{name}_error", "", [Number(error, "") for error in errors.tolist()])
 
 
-def responses(data: xr.Dataset, steady: xr.Dataset) -> Table | None:
+def responses(data: xr.Dataset) -> Table | None:
     data, columns = _dates_shown(data), Columns()
     if not (names := headline_statistics(data)):
         return None
     _add_shocks_and_times(columns, data)
     for name in names:
-        (scale, unit), one = in_percent(name, steady), data.sel(statistic=name)
+        (scale, unit), one = in_percent(name, data), data.sel(statistic=name)
         title = f"{term(name, data).words} ({unit})"
         _add_scaled(columns, name, title, scale, one["response"], one["response_error"])
     return columns.table(
-        f"The responses to a rise of one standard deviation. {SUPPORTED} In the CSV they are "
-        "changes in level."
+        f"The responses to a rise of one standard deviation. {over_periods(data)} {SUPPORTED} In the "
+        "CSV they are changes in level."
     )

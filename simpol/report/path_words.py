@@ -5,12 +5,13 @@ from typing import Any
 
 import xarray as xr
 
-from simpol.artifacts.settings import stored_settings
+from simpol.artifacts.settings import dynamics_in, stored_settings
 from simpol.config.government import OWN, Government, balancing_key_named
 from simpol.config.scenario import ECONOMY_SECTIONS
 from simpol.report.numbers import with_error
 
 MOST_CORNERS = 8
+PERIODS = {1: "a month", 3: "a quarter", 12: "a year"}  # by their months
 
 
 def transition(data: xr.Dataset, first: str, final: str) -> str:
@@ -94,3 +95,23 @@ def cycle(data: xr.Dataset, title: str) -> str:
     ]
     independent = " The shocks are independent." if len(each) > 1 else ""
     return f"To first order around {title}: {'; '.join(each)}.{independent}"
+
+
+def _period_in(data: xr.Dataset) -> str:
+    """The period as words that follow "over", or nothing if there is none."""
+    period = dynamics_in(data).get("period")
+    return PERIODS.get(round(12 * period, 2), f"{period:g} years") if period else ""
+
+
+def over_periods(data: xr.Dataset) -> str:
+    """A sentence for a path or a response that is reported as means."""
+    period = _period_in(data)
+    return f"Each date has the mean over {period} from then." if period else ""
+
+
+def of_moments(data: xr.Dataset) -> str:
+    """The sentences that say what a cycle's moments are of."""
+    period, hp = _period_in(data), stored_settings(data)["cycle"].get("filter", {}).get("hp")
+    what = f"means over {period}" if period else "values at an instant"
+    how = f"after an HP filter with the weight {hp:,g}" if hp else "with no filter"
+    return f"They are of {what}, {how}, and an autocorrelation is over {period or 'a year'}."

@@ -50,8 +50,7 @@ class Sheet:
     def table(self, kind: str, table: Table | None) -> None:
         if table:
             stem, shown = self._stem("tables", kind), table.shown()
-            table.write_csv(Path(f"{stem}.csv"))
-            table.write_latex(Path(f"{stem}.tex"))
+            table.save(stem)
             rows = "".join(
                 "<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>"
                 for row in (shown["titles"], *shown["rows"])

@@ -2,19 +2,32 @@
 
 import itertools
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
-from simpol.artifacts.settings import scenario_in, sweep_in
+from simpol.artifacts.settings import (
+    dynamics_in,
+    scenario_in,
+    scenarios_in,
+    stored_settings,
+    sweep_in,
+)
+from simpol.artifacts.sweep import has_an_experiment
+from simpol.config.keys import key_named
+from simpol.config.study_keys import TO
 from simpol.config.sweep import label
 from simpol.config.tables import TableSpec
 from simpol.config.variables import Role, Topic
 from simpol.households.statistics import STATISTICS, having
 from simpol.model.means import WEALTH
+from simpol.model.outcomes import name_as_a_statistic
 from simpol.report.numbers import Number, for_a_journal
-from simpol.report.table import Columns, Label, Table
+from simpol.report.side_by_side import as_data
+from simpol.report.table import Cell, Columns, Label, Table
 from simpol.report.words import term
+from simpol.studies.dynamics.results import RESULTS
 
 MOST_POINTS = 200  # for a table that nobody asked for
 MOST_ROWS = 40  # that fit a page
@@ -24,7 +37,7 @@ MOST_OWN = 3  # of the user's statistics, in a table that nobody asked for
 
 def quality(sweep: xr.Dataset) -> str:
     """A sentence on how far its values can be trusted."""
-    if sweep_in(sweep).refine:
+    if sweep_in(sweep).refine or has_an_experiment(stored_settings(sweep)):
         return "Values are extrapolated to no grid error."
     return "Values are on each point's own grid, with no error estimate; refine: true adds one."
 
@@ -37,7 +50,10 @@ def is_bond_supply(sweep: xr.Dataset) -> bool:
 
 def main_statistics(sweep: xr.Dataset) -> list[str]:
     """Those that say most in its kind of economy, the user's own, and what it calibrates."""
-    scenario = scenario_in(sweep)
+    scenario, settings = scenario_in(sweep), stored_settings(sweep)
+    calibrated = list(scenario.calibrate.parameters if scenario.calibrate else ())
+    if has_an_experiment(settings):
+        return [name for name in _of_an_experiment(sweep) if name in sweep] + calibrated
     names = having(Role.COMPARED)
     if not scenario.market:
         names = [name for name in names if STATISTICS[name].topic is not Topic.PRICES]
@@ -46,14 +62,32 @@ def main_statistics(sweep: xr.Dataset) -> list[str]:
         names = [k for k in names if k != WEALTH and STATISTICS[k].topic is not Topic.INEQUALITY]
     own = list(scenario.unknowns or ())
     own += [one.name for one in (*scenario.formulas.terms, *scenario.formulas.outcomes)]
-    return (
-        names + own[:MOST_OWN] + list(scenario.calibrate.parameters if scenario.calibrate else ())
-    )
+    return names + own[:MOST_OWN] + calibrated
+
+
+def _of_an_experiment(sweep: xr.Dataset) -> list[str]:
+    settings = stored_settings(sweep)
+    outcomes = dynamics_in(sweep).get("outcomes", {})
+    own = [str(name) for name in sweep.data_vars if str(name).partition(".")[0] in outcomes]
+    own = [name for name in own if not name.endswith("_error")][:MOST_OWN]
+    if "optimum" in settings:
+        return [*settings["optimum"]["choose"], "objective"]
+    if "cycle" in settings:
+        leading = [*(scenario_in(sweep).unknowns or ()), *having(Role.LEADING)]
+        moving = [k for k in (f"volatility_of_{name}" for name in leading) if _differs(sweep, k)]
+        return own + moving[: 2 * MOST_OWN - len(own)]
+    gains = [name for name, result in RESULTS.items() if result.heading]
+    return own + [name for name in gains if name == "welfare" or _differs(sweep, name)]
+
+
+def _differs(sweep: xr.Dataset, name: str) -> bool:
+    """Whether it is clearly not zero at some point."""
+    return name in sweep and bool((abs(sweep[name]) > 2 * sweep[f"{name}_error"] + 1e-9).any())
 
 
 def robustness(sweep: xr.Dataset) -> Table | None:
     """The table of a sweep that changes one key at a time."""
-    if sweep_in(sweep).combine == "product":
+    if sweep_in(sweep).combine == "product" or not main_statistics(sweep):
         return None
     return laid_out(sweep, TableSpec(sweep="any", statistics=main_statistics(sweep)))
 
@@ -61,7 +95,7 @@ def robustness(sweep: xr.Dataset) -> Table | None:
 def overview(sweep: xr.Dataset) -> Table | None:
     """The table of any other sweep, unless it is large."""
     settings, names = sweep_in(sweep), main_statistics(sweep)
-    if settings.combine != "product" or settings.size > MOST_POINTS:
+    if settings.combine != "product" or settings.size > MOST_POINTS or not names:
         return None
     across = [key for key, values in settings.axes.items() if 1 < len(values) <= MOST_COLUMNS]
     if settings.size <= MOST_ROWS or not across:
@@ -78,16 +112,17 @@ def laid_out(sweep: xr.Dataset, spec: TableSpec) -> Table:
     if settings.is_product:
         _add_keys(columns, sweep, rows)
     else:
-        columns.add("case", "Case", _cases(sweep))
-    absent = [name for name in spec.statistics if name not in sweep]  # if no point has it
-    sweep = sweep.assign(dict.fromkeys(absent, sweep["r"] * np.nan))
+        columns.add("case", "Case", case_labels(sweep))
+    for name in (name for name in spec.statistics if name not in sweep):
+        sweep = sweep.assign(_of_a_key(name, sweep))
     points = sweep.transpose(*rows, *across, ...)
     heads = list(itertools.product(*(settings.axes[key] for key in across)))
     for name in spec.statistics:
-        cells, errors = _values(points, name)
+        cells, errors = _values(points, name, spec.digits_of(name))
         heading = term(name, sweep).heading
         if (
             name in STATISTICS
+            and name not in spec.labels
             and name not in scenario_in(sweep).own_names
             and not (across or term(name, sweep).is_rate)
             and len(spec.statistics) > 3
@@ -113,7 +148,43 @@ def laid_out(sweep: xr.Dataset, spec: TableSpec) -> Table:
     has_gaps = any(np.isnan(sweep[name].values[solved]).any() for name in spec.statistics)
     notes = "".join(f" Undefined: {why}." for why in sorted(undefined)[:3] if has_gaps)
     warned = "† marks a point with a warning." if (sweep["warnings"] != "").any() else ""
-    return columns.table(f"Scenario {settings.scenario}, varied. {quality(sweep)}{notes}", warned)
+    table = columns.table(f"{subject_of(sweep)}, varied. {quality(sweep)}{notes}", warned)
+    if not spec.data:
+        return table
+    title = spec.labels.get("data", "Data")
+    row: dict[str, Cell] = {name: as_data(spec, name, term(name, sweep)) for name in spec.data}
+    row[next(iter(table.columns))] = Label("data", title)
+    return replace(table, rows=[*table.rows, [row.get(key, "") for key in table.columns]])
+
+
+def subject_of(sweep: xr.Dataset) -> str:
+    """Its subject's kind and name, to start a sentence."""
+    kind, name = sweep_in(sweep).named
+    return f"{kind.capitalize()} {name}"
+
+
+def _of_a_key(name: str, sweep: xr.Dataset) -> dict[str, xr.DataArray]:
+    """The value at each point, and its error, of a key that is no variable of the sweep.
+
+    It is the one that is chosen or found there, or else the one that is given. It is NaN with none.
+    """
+    settings, scenarios = stored_settings(sweep), scenarios_in(sweep)
+    key = key_named(name.removeprefix(TO), *scenarios)
+    found = [name_as_a_statistic(key)] if key in scenarios[-1].keys_found else []
+    for other in (other for other in (TO + key, key, *found) if key and other in sweep.data_vars):
+        return {name + k: sweep[other + k] for k in ("", "_error") if other + k in sweep}
+    follows = key in settings["heirs"][-1]["follows"] if "heirs" in settings else True
+    given = scenarios[-1].value_of(key) if key and not found else None
+    formulas, varied = scenarios[-1].formulas, [k.removeprefix(TO) for k in sweep_in(sweep).keys]
+    if key in formulas.moved_by(varied) - {*varied}:  # only the scenario's own value is known
+        given = None
+    values = [
+        change.get(TO + key, change.get(key, given) if follows else given)
+        for change in sweep_in(sweep).changes(0, sweep["converged"].size)
+    ]
+    numbers = [value if isinstance(value, float | int) else np.nan for value in values]
+    one = sweep["converged"].copy(data=np.reshape(numbers, sweep["converged"].shape).astype(float))
+    return {name: one, f"{name}_error": 0 * one}
 
 
 def _add_keys(columns: Columns, sweep: xr.Dataset, keys: Sequence[str]) -> None:
@@ -129,7 +200,8 @@ def _add_keys(columns: Columns, sweep: xr.Dataset, keys: Sequence[str]) -> None:
         columns.add(key, term(key, sweep).heading, cells)
 
 
-def _cases(sweep: xr.Dataset) -> list[Label]:
+def case_labels(sweep: xr.Dataset) -> list[Label]:
+    """Each case's name, and its words."""
     settings, labels = sweep_in(sweep), []
     for name, change in settings.named_changes():
         words = (
@@ -139,11 +211,11 @@ def _cases(sweep: xr.Dataset) -> list[Label]:
     return labels
 
 
-def _values(points: xr.Dataset, name: str) -> tuple[list[Number], list[Number]]:
+def _values(points: xr.Dataset, name: str, digits: int | None) -> tuple[list[Number], list[Number]]:
     """And their errors, in the order of the points."""
     values = points[name].values.ravel()
     errors = points.get(f"{name}_error", points[name] * np.nan).values.ravel()
-    cells = for_a_journal(values.tolist(), errors.tolist(), term(name, points).is_rate)
+    cells = for_a_journal(values.tolist(), errors.tolist(), term(name, points).is_rate, digits)
     marks = (points[key].values.ravel() for key in ("converged", "warnings"))
     for k, (is_solved, warning) in enumerate(zip(*marks, strict=True)):
         if not is_solved:

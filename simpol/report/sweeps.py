@@ -7,14 +7,18 @@ import numpy as np
 import xarray as xr
 from matplotlib import colormaps
 
-from simpol.artifacts.settings import scenario_in, sweep_in
-from simpol.artifacts.sweep import inaccurate_points
+from simpol.artifacts.settings import scenario_in, stored_settings, sweep_in
+from simpol.artifacts.sweep import has_an_experiment, inaccurate_points
+from simpol.config.figures import LEVEL
 from simpol.config.sweep import label
-from simpol.config.variables import Role, Topic
+from simpol.config.variables import Role, Topic, in_a_sentence
 from simpol.households.statistics import STATISTICS, having
 from simpol.report.chart import Chart, canvas
-from simpol.report.sweep_tables import is_bond_supply, quality
+from simpol.report.overlays import of_a_sweep
+from simpol.report.panels import drawn
+from simpol.report.sweep_tables import is_bond_supply, main_statistics, quality, subject_of
 from simpol.report.table import Cell, Label, Table
+from simpol.report.words import term
 
 MOST_LISTED = 10
 MOST_SLICES = 6
@@ -33,7 +37,7 @@ def description(sweep: xr.Dataset) -> str:
     how = "case by case" if settings.cases else how
     again = " Each point is calibrated again." if settings.recalibrate else ""
     return (
-        f"Scenario {settings.scenario}, with {', '.join(settings.keys)} varied {how}: "
+        f"{subject_of(sweep)}, with {', '.join(settings.keys)} varied {how}: "
         f"{solved.size:,} points, of which {(~solved).sum():,} failed and {warned.sum():,} have "
         f"warnings{of_accuracy}. {quality(sweep)}{again}"
     )
@@ -62,51 +66,50 @@ def chart(sweep: xr.Dataset) -> Chart | None:
     charted = sorted(having(Role.CHARTED), key=lambda name: name not in having(Role.COMPARED))
     prices = [name for name in charted if STATISTICS[name].topic is Topic.PRICES]
     preferred = (prices if _has_market(sweep) else []) + [k for k in charted if k not in prices]
+    if has_an_experiment(stored_settings(sweep)):
+        preferred = main_statistics(sweep)
     names = [name for name in preferred if np.isfinite(sweep[name]).any()]
     if is_bond_supply(sweep):
         names = [name for name in names if name != "mean_wealth"]
-    keys = sorted(map(str, sweep["r"].dims), key=lambda key: -sweep.sizes[key])
+    dims = list(map(str, sweep["converged"].dims))
+    keys = sorted(dims, key=lambda key: -sweep.sizes[key])
     keys = [key for key in keys if sweep.sizes[key] > 1] or keys[:1]
-    sweep = sweep.squeeze([key for key in sweep["r"].dims if key not in keys]).sortby(keys)
     if not names:
         return None
     if len(keys) == 1:
-        return _lines(sweep, names[:4], keys[0])
+        against = in_a_sentence(term(keys[0], sweep).words)
+        caption = f"The sweep's statistics against {against}. A gap is a point with no value."
+        return Chart(drawn(of_a_sweep(sweep, names[:4], LEVEL), 8.4), caption)
+    sweep = sweep.squeeze([key for key in dims if key not in keys]).sortby(keys)
     if len(keys) == 2:
-        panels = [(sweep[name], STATISTICS[name].label, "") for name in names[:4]]
-        return _heat_maps(panels, keys, "The sweep's statistics.", {})
-    return _slices(sweep[names[0]], keys)
+        panels = [(_as_shown(sweep, name), term(name, sweep).heading, "") for name in names[:4]]
+        return _heat_maps(sweep, panels, keys, "The sweep's statistics.", {})
+    return _slices(sweep, names[0], keys)
 
 
-def _lines(sweep: xr.Dataset, names: list[str], key: str) -> Chart:
-    figure, panels = _panels(len(names), 2)
-    x = sweep[key].values
-    x = x.astype(str) if x.dtype == bool else x
-    for axes, name in zip(panels, names, strict=True):
-        axes.plot(x, sweep[name], "o-" if x.size <= 40 else "-", label=STATISTICS[name].label)
-        if f"{name}_error" in sweep:
-            value, error = sweep[name].values, sweep[f"{name}_error"].values
-            axes.fill_between(x, value - error, value + error, alpha=0.25, label="error estimate")
-        axes.set(xlabel=key, ylabel=STATISTICS[name].label)
-    panels[0].legend()
-    return Chart(figure, f"The sweep's statistics against {key}. A gap is a point with no value.")
+def _as_shown(sweep: xr.Dataset, name: str) -> xr.DataArray:
+    return sweep[name] * (100 if term(name, sweep).is_rate else 1)
 
 
-def _slices(values: xr.DataArray, keys: list[str]) -> Chart:
-    fixed = {key: values.sizes[key] // 2 for key in keys[3:]}
-    values, third = values.isel(fixed), keys[2]
+def _slices(sweep: xr.Dataset, name: str, keys: list[str]) -> Chart:
+    fixed = {key: sweep.sizes[key] // 2 for key in keys[3:]}
+    values, third, words = _as_shown(sweep, name).isel(fixed), keys[2], term(name, sweep)
     chosen = np.unique(np.linspace(0, values.sizes[third] - 1, MOST_SLICES).round().astype(int))
     slices = [values.isel({third: k}) for k in chosen]
-    title = values.attrs["long_name"]
-    panels = [(one, title, f"{third} = {label(one[third].item())}") for one in slices]
-    held = "".join(f", with {key} = {label(values[key].item())}" for key in fixed)
+    panels = [(one, words.heading, term(third, sweep).setting(one[third].item())) for one in slices]
+    held = "".join(f", with {term(key, sweep).setting(values[key].item())}" for key in fixed)
     finite = values.values[np.isfinite(values.values)]
     scale = {"vmin": finite.min(), "vmax": finite.max()} if finite.size else {}
-    return _heat_maps(panels, keys, f"{title} in slices along {third}{held}.", scale)
+    along = in_a_sentence(term(third, sweep).words)
+    return _heat_maps(sweep, panels, keys, f"{words.words} in slices along {along}{held}.", scale)
 
 
 def _heat_maps(
-    maps: list[tuple[xr.DataArray, str, str]], keys: list[str], caption: str, scale: dict[str, Any]
+    sweep: xr.Dataset,
+    maps: list[tuple[xr.DataArray, str, str]],
+    keys: list[str],
+    caption: str,
+    scale: dict[str, Any],
 ) -> Chart:
     figure, panels = _panels(len(maps), 2)
     colours = colormaps["viridis"].with_extremes(bad="lightgrey")
@@ -117,10 +120,17 @@ def _heat_maps(
         )
         figure.colorbar(image, label=quantity)
         for axis, key in zip((axes.xaxis, axes.yaxis), keys, strict=False):
-            ticks = np.arange(0, values.sizes[key], 1 + (values.sizes[key] - 1) // 6)
-            shown = values[key].values[ticks].tolist()
-            axis.set_ticks(ticks, [f"{x:.4g}" if isinstance(x, float) else str(x) for x in shown])
-        axes.set(xlabel=keys[0], ylabel=keys[1], title=title)
+            ticks, words = (
+                np.arange(0, values.sizes[key], 1 + (values.sizes[key] - 1) // 6),
+                term(key, sweep),
+            )
+            shown = [
+                float(f"{x:.4g}") if isinstance(x, float) else x
+                for x in values[key].values[ticks].tolist()
+            ]
+            axis.set_ticks(ticks, [*map(words.value, shown)])
+            axis.set_label_text(words.heading)
+        axes.set_title(title)
     return Chart(figure, f"{caption} Each cell is one point; a grey one has no value.")
 
 

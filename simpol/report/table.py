@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from simpol.artifacts.csv_file import in_ascii, write_rows
 from simpol.report.latex import escape
 from simpol.report.mathematics import Maths
-from simpol.report.numbers import Number
+from simpol.report.numbers import Number, parts_of_a_number
 from simpol.report.tabular import Column, tabular
 
 
@@ -33,6 +33,11 @@ class Table:
     groups: dict[str, str] = field(default_factory=dict)  # a heading over neighbouring columns
     note: str = ""  # for the foot of the LaTeX, which has no caption
 
+    def save(self, stem: Path) -> None:
+        """As CSV and as LaTeX."""
+        self.write_csv(Path(f"{stem}.csv"))
+        self.write_latex(Path(f"{stem}.tex"))
+
     def write_csv(self, path: Path) -> None:
         write_rows(path, self.columns, (map(_for_csv, row) for row in self.rows))
 
@@ -45,8 +50,16 @@ class Table:
             "groups": [self.groups.get(key, "") for _, key in keep],
             "numeric": [any(isinstance(row[k], Number) for row in self.rows) for k, _ in keep],
             "rows": [[getattr(row[k], "text", row[k]) for k, _ in keep] for row in self.rows],
+            "blanks": list(zip(*(self._blanks(k) for k, _ in keep), strict=True)),
             "maths": [[getattr(row[k], "for_the_page", "") for k, _ in keep] for row in self.rows],
         }
+
+    def _blanks(self, column: int) -> list[str]:
+        """By row: the unseen text after a number that brings the decimal points into line."""
+        cells = [row[column] for row in self.rows]
+        ends = [parts_of_a_number(k.text)[1] if isinstance(k, Number) else None for k in cells]
+        widest = max(filter(None, ends), key=len, default="")
+        return ["" if end is None else widest[len(end) :] for end in ends]
 
     def write_latex(self, path: Path) -> None:
         """A tabular, to be placed in the user's own float."""
@@ -85,7 +98,9 @@ class Columns:
 
     def table(self, caption: str, note: str = "") -> Table:
         rows = [list(row) for row in zip(*self.cells, strict=True)]
-        return Table(f"{caption} {note}".strip(), self.titles, rows, groups=self.groups, note=note)
+        return Table(
+            " ".join(f"{caption} {note}".split()), self.titles, rows, groups=self.groups, note=note
+        )
 
 
 def _for_csv(cell: Cell) -> object:

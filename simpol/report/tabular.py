@@ -10,11 +10,12 @@ from dataclasses import dataclass, replace
 from itertools import groupby, zip_longest
 from typing import NamedTuple
 
+from simpol.report.dollars import as_latex, as_wide_as, words_in
 from simpol.report.latex import escape
+from simpol.report.numbers import parts_of_a_number
 
 PAGE = 325  # points: the text is 345 wide, and a paragraph's indent takes 15
 NARROWEST_TEXT = 75  # points, for a column that must wrap
-NUMBER = re.compile(r"(†?[−+]?[0-9,]+)(\.[0-9]+|)")
 WIDTHS = {"il.,:;'![]| ": 3.4, "fjrst()-": 4.0, "mwMW%−±+=<>—&@#": 8.6}
 
 
@@ -57,12 +58,12 @@ def _points(text: str) -> float:
             return 42  # pdfTeX prints its number
         return next(known, 7.6 if char.isupper() else 5.0 if char.isdigit() else 5.3)
 
-    return sum(map(of, text))
+    return sum(map(of, as_wide_as(text)))
 
 
 def _lines(title: str, room: float) -> list[str]:
-    """As few as fit the room, or the longest word. A symbol stays with its value."""
-    words = re.split(r"(?<! =) (?!= )", " ".join(title.split()))
+    """As few as fit the room, or the longest word."""
+    words = words_in(title)
     room, lines = max(room, *map(_points, words)), words[:1]
     for word in words[1:]:
         if _points(f"{lines[-1]} {word}") <= room:
@@ -72,20 +73,14 @@ def _lines(title: str, room: float) -> list[str]:
     return lines
 
 
-def _parts(number: str) -> tuple[str, str]:
-    """Up to the decimal point, and from it on."""
-    found = NUMBER.fullmatch(number)
-    return (found[1], found[2]) if found else (number, "")
-
-
 def _widest_end(column: Column) -> str:
-    ends = (_parts(cell)[1] for cell in column.cells if column.is_numeric)
+    ends = (parts_of_a_number(cell)[1] for cell in column.cells if column.is_numeric)
     return max(ends, key=_points, default="")
 
 
 def _inner_width(column: Column, room: int) -> float:
     """At 10 points, if its heading may take this room even where the cells need less."""
-    starts = (_parts(cell)[0] if column.is_numeric else cell for cell in column.cells)
+    starts = (parts_of_a_number(cell)[0] if column.is_numeric else cell for cell in column.cells)
     body = max(map(_points, starts), default=0) + _points(_widest_end(column))
     return max(body, *map(_points, _lines(column.title, max(room, body))))
 
@@ -141,7 +136,7 @@ def _set(panels: Sequence[Sequence[Column]], room: int, size: Size, note: str) -
     command, _, space = size
     body = "\n\\par\\medskip\n".join("\n".join(_panel(columns, room, size)) for columns in panels)
     if note:
-        body += f"\n\\par\\smallskip{{\\footnotesize {escape(note)}\\par}}"
+        body += f"\n\\par\\smallskip{{\\footnotesize {as_latex(note)}\\par}}"
     if not command:
         return body + "\n"
     return f"{{{command}\\setlength{{\\tabcolsep}}{{{space}pt}}%\n{body}}}\n"
@@ -173,14 +168,14 @@ def _panel(columns: Sequence[Column], room: int, size: Size) -> Iterator[str]:
 
 def _stacked(lines: list[str], side: str) -> str:
     if len(lines) == 1:
-        return escape(lines[0])
-    joined = r"\\".join(map(escape, lines))
+        return as_latex(lines[0])
+    joined = r"\\".join(map(as_latex, lines))
     return rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}{joined}\end{{tabular}}"
 
 
 def _heading(column: Column, room: int) -> str:
     if column.share:
-        return rf"\raggedright {escape(column.title)}"
+        return rf"\raggedright {as_latex(column.title)}"
     return _stacked(
         _lines(column.title, _inner_width(column, room)), "r" if column.is_numeric else "l"
     )
@@ -190,13 +185,22 @@ def _cells(column: Column) -> Iterator[str]:
     """Blanks after the shorter numbers bring the decimal points into line."""
     widest = re.sub("[0-9]", "0", _widest_end(column))
     for cell, maths in zip_longest(column.cells, column.maths):
-        text = escape(cell)
+        text = as_latex(cell)
         if maths:
             text = rf"$\displaystyle {maths}$"
         elif column.share:  # a long key may break after an underscore
             text = text.replace(r"\_", r"\_\allowbreak{}")
         if column.share:
             text = rf"\raggedright {text}"
-        if not maths and NUMBER.fullmatch(cell) and (blank := widest[len(_parts(cell)[1]) :]):
+        start, end = parts_of_a_number(cell)
+        if column.is_numeric and not maths and "±" in widest:
+            over, under = (escape(part.replace(" ", "")) for part in (end, widest))
+            text = rf"{as_latex(start)}\rlap{{{over}}}\phantom{{{under}}}"
+        elif (
+            column.is_numeric
+            and not maths
+            and (blank := widest[len(end) :])
+            and start[-1:].isdigit()
+        ):
             text += rf"\phantom{{{blank}}}"
         yield text

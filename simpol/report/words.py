@@ -1,17 +1,16 @@
 """The words and symbols that a paper uses in place of the config's keys."""
 
-import re
-from typing import NamedTuple
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import xarray as xr
 
-from simpol.artifacts.settings import scenarios_in
-from simpol.config.keys import declaration_of, declared_keys, parameter_named_by
-from simpol.config.scenario import Scenario
+from simpol.artifacts.declarations import declared
+from simpol.artifacts.settings import logs_in, scenarios_in, stored_settings
 from simpol.config.sweep import label
-from simpol.config.variables import Variable
+from simpol.config.variables import in_a_sentence
 from simpol.households.statistics import Statistics, statistics_in
-from simpol.model.outcomes import variable_of_key
 
 
 class Term(NamedTuple):
@@ -24,7 +23,8 @@ class Term(NamedTuple):
     @property
     def heading(self) -> str:
         """The words over a column of its values, or beside a row."""
-        return ", ".join(filter(None, self[:2])) + (" (%)" if self.is_rate else "")
+        unit = " (%)" if self.is_rate and "%)" not in self.words else ""
+        return ", ".join(filter(None, self[:2])) + unit
 
     def value(self, value: object) -> str:
         """A value that the config gives, as text."""
@@ -44,23 +44,33 @@ def statistics_of(*artifacts: xr.Dataset) -> Statistics:
     return statistics_in(*scenarios_in(*artifacts))
 
 
+def with_labels(data: xr.Dataset, labels: Mapping[str, Mapping[str, Any]]) -> xr.Dataset:
+    """The artifact, carrying the config's title and ``rate`` for some names in it."""
+    return data.assign_attrs(labels=json.dumps(labels))
+
+
 def term(name: str, *artifacts: xr.Dataset) -> Term:
-    """The words for a statistic, or for a dotted key. The artifacts have the user's own titles."""
-    if match := re.fullmatch(r"types\.([^.]*)\.(.*)", name):
-        return _of(term(match[2], *artifacts), match[1])
-    if match := re.fullmatch(r"income\.components\.(\d+)\.(.*)", name):
-        return _of(term(f"income.{match[2]}"), f"component {match[1]}")
-    declared: Variable | None = declared_keys().get(name)
-    if parameter := parameter_named_by(name):
-        having_it = [one for one in scenarios_in(*artifacts) if parameter in one.parameter_names]
-        declared = variable_of_key(name, having_it[-1]) if having_it else Variable(parameter)
-    elif re.search(r"\.\d+$", name):  # an entry of a list
-        declared = variable_of_key(name, Scenario()) if declaration_of(name) else None
-    declared = declared or statistics_of(*artifacts).get(name)
-    if declared is None:
-        return Term(re.sub("[._]", " ", name).capitalize())
-    return Term(declared.label, declared.symbol, declared.is_in_percent)
+    """The words for a statistic, a key or a number. The artifacts have the user's own titles."""
+    labels = {
+        k: v for one in artifacts for k, v in json.loads(one.attrs.get("labels", "{}")).items()
+    }
+    plain, label = _term(name, artifacts), labels.get(name, {})
+    if "title" in label:
+        plain = Term(label["title"], "", plain.is_rate)
+    return plain._replace(is_rate=plain.is_rate or label.get("rate", False))
 
 
-def _of(whole: Term, part: str) -> Term:
-    return Term(f"{whole.words} ({part})", is_rate=whole.is_rate)
+def _term(name: str, artifacts: Sequence[xr.Dataset]) -> Term:
+    settings = [stored_settings(one) for one in artifacts]
+    outcome, _, shock = name.partition(".")
+    if any(shock in one.get("cycle", {}).get("shocks", ()) for one in settings):
+        whole, after = term(outcome, *artifacts), in_a_sentence(term(shock, *artifacts).words)
+        return whole._replace(words=f"{whole.words}, after a shock to {after}")
+    optima = [one["optimum"] for one in settings if "optimum" in one]
+    objectives = {one.get("maximise") or one["minimise"] for one in optima}
+    if name == "objective" and objectives and name not in objectives:
+        terms = {term(objective, *artifacts) for objective in objectives}
+        return terms.pop() if len(terms) == 1 else Term("Objective", "", all(k[2] for k in terms))
+    in_logs = [name for one in settings for name in logs_in(one)]
+    variable = declared(name, scenarios_in(*artifacts), in_logs)
+    return Term(variable.label, variable.symbol, variable.is_in_percent)

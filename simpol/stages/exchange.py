@@ -7,7 +7,7 @@ from typing import Any
 import xarray as xr
 
 from simpol.artifacts import netcdf
-from simpol.artifacts.settings import scenario_from
+from simpol.artifacts.settings import scenario_from, without_origin
 from simpol.artifacts.variables import Variables, dataset
 from simpol.config.dynamics import Transition
 from simpol.config.fields import validated
@@ -51,15 +51,6 @@ def save(
 ) -> None:
     """Write the job's artifact. Its warnings and its failed checks also reach the terminal."""
     warnings, failures = list(filter(None, warnings)), list(filter(None, failures))
-    data = dataset(variables, coordinates, _without_origin(task.settings), warnings, **attrs)
+    data = dataset(variables, coordinates, without_origin(task.settings), warnings, **attrs)
     netcdf.write(data.assign_attrs(failures="\n".join(failures)), task.output())
     task.warnings.extend(failures + warnings)
-
-
-def _without_origin(settings: dict[str, Any]) -> dict[str, Any]:
-    """The errors of the values that were found are results, and not settings."""
-    return {
-        name: _without_origin(section) if name in ("base", "to") else section
-        for name, section in settings.items()
-        if name != "origin"
-    }

@@ -7,13 +7,14 @@ from typing import Any
 
 from simpol import __version__
 from simpol.artifacts import netcdf
+from simpol.config.subject import SECTIONS
 from simpol.pipeline.exhibits import listed_files
 from simpol.pipeline.job import Task
 from simpol.report.page import render
 
 
 def run(task: Task) -> None:
-    """Join the executed sections, the config's tables and the artifacts' alerts in one page."""
+    """Join the executed sections, the config's exhibits and the artifacts' alerts in one page."""
     alerts: dict[str, list[tuple[str, str]]] = {"failures": [], "warnings": []}
     for path in (Path(one) for one in task.job.inputs if one.endswith(".nc")):
         subject, attrs = _subject(path), netcdf.attributes(path)
@@ -27,7 +28,8 @@ def run(task: Task) -> None:
     ]
     page = render(
         {Path(path).stem: _json(path) for path in sections},
-        [*map(_json, task.settings["tables"])],
+        [*map(_json, task.settings["exhibits"])],
+        failed=task.settings.get("failed", []),
         skipped={name: checks for name, checks in task.settings["skipped"].items() if checks},
         title=task.settings["title"] or "SIMPOL results",
         version=__version__,
@@ -42,7 +44,8 @@ def _subject(artifact: Path) -> str:
     _, *folders, _ = artifact.parts
     name = folders[1] if len(folders) > 1 else artifact.stem
     if folders and folders[0] != "scenarios":
-        return f"{folders[0].removesuffix('s').capitalize()} {name}"
+        kinds = {section: kind for kind, section in SECTIONS.items()}
+        return f"{kinds[folders[0]].capitalize()} {name}"
     return name
 
 

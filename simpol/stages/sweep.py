@@ -9,14 +9,14 @@ from simpol.artifacts.sweep import sweep_variables, tally, write_csv
 from simpol.config.fields import validated
 from simpol.config.sweep import Sweep
 from simpol.pipeline.job import Task
-from simpol.stages.exchange import save, scenario_of
+from simpol.stages.exchange import save
 
 
 def run(task: Task) -> None:
     sweep = validated(Sweep, task.settings["sweep"])
-    variables, coordinates = sweep_variables(sweep, _points(task), scenario_of(task))
+    variables, coordinates = sweep_variables(sweep, _points(task), task.settings)
     save(task, variables, coordinates, tally(variables))
-    write_csv(sweep, task.settings["base"], variables, task.output(1))
+    write_csv(sweep, task.settings, variables, task.output(1))
 
 
 def _points(task: Task) -> Iterator[dict[str, Any]]:

@@ -3,14 +3,16 @@
 import json
 
 from simpol.config.fields import validated
-from simpol.config.sweep import Sweep, changed
+from simpol.config.sweep import Sweep
 from simpol.pipeline.job import Task
+from simpol.progress import Progress
+from simpol.studies.subject import SubjectSolver
 from simpol.studies.sweep import solve_point
 
 
 def run(task: Task) -> None:
-    sweep, base = validated(Sweep, task.settings["sweep"]), task.settings["base"]
+    sweep = validated(Sweep, task.settings["sweep"])
+    solver = SubjectSolver(task.settings, Progress(task.tell))
     with task.output().open("w", encoding="utf-8") as lines:
         for change in sweep.changes(*task.settings["points"]):
-            sections = changed(base, change, task.settings["implied"])
-            print(json.dumps(solve_point(sections, sweep.refine)), file=lines)
+            print(json.dumps(solve_point(solver, change, sweep.refine)), file=lines)

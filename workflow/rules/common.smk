@@ -25,6 +25,7 @@ def report_sections():
     return [
         "overview",
         *(study for study in ("paper", "merton") if getattr(PROJECT, study)),
+        *(f"optimum-{name}" for name in in_reading_order(PROJECT.optima)),
         *(f"transition-{name}" for name in in_reading_order(PROJECT.transitions)),
         *(f"cycle-{name}" for name in in_reading_order(PROJECT.cycles)),
         *(f"sweep-{name}" for name in in_reading_order(PROJECT.sweeps)),
@@ -47,7 +48,9 @@ wildcard_constraints:
     sweep=any_of(PROJECT.sweeps),
     transition=any_of(PROJECT.transitions),
     cycle=any_of(PROJECT.cycles),
+    optimum=any_of(PROJECT.optima),
     table=any_of(PROJECT.tables),
+    figure=any_of(PROJECT.figures),
     batch=r"\d+",
     section=any_of(report_sections()),
     notebook=any_of(PROJECT.notebooks),
@@ -88,4 +91,4 @@ def all_artifacts():
         files += [f"results/cycles/{name}.nc", f"results/cycles/{name}.csv"]
     for name in PROJECT.sweeps:
         files += [f"results/sweeps/{name}.nc", f"results/sweeps/{name}.csv"]
-    return files
+    return files + [f"results/optima/{name}.nc" for name in PROJECT.optima]

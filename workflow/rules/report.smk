@@ -39,12 +39,32 @@ rule config_table:
         "../scripts/stage.py"
 
 
+rule config_figure:
+    """One of the config's figures, for a paper and for the page."""
+    input:
+        figure_inputs,
+    output:
+        "reports/figures/{figure}.pdf",
+        "reports/figures/{figure}.png",
+        ".simpol/figures/{figure}.json",
+    params:
+        settings=figure_settings,
+        code=code_of("simpol/stages/config_figure.py"),
+    log:
+        ".simpol/logs/reports/figures/{figure}.log",
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    script:
+        "../scripts/stage.py"
+
+
 rule own_notebook:
     """One of the user's notebooks. They write where they like, so each runs alone, and last."""
     input:
         all_artifacts(),
         EXECUTED_SECTIONS,
-        SHOWN_TABLES,
+        SHOWN_EXHIBITS,
         HOOKS.own_targets,
         earlier_notebooks,
     output:
@@ -68,7 +88,7 @@ rule report:
     input:
         all_artifacts(),
         EXECUTED_SECTIONS,
-        SHOWN_TABLES,
+        SHOWN_EXHIBITS,
         EXECUTED_NOTEBOOKS.values(),
     output:
         "reports/index.html",
@@ -76,7 +96,7 @@ rule report:
         settings={
             "title": PROJECT.archive.given_title,
             "sections": EXECUTED_SECTIONS,
-            "tables": SHOWN_TABLES,
+            "exhibits": SHOWN_EXHIBITS,
             "own": EXECUTED_NOTEBOOKS,
             "skipped": {name: one.skipped_checks for name, one in PROJECT.scenarios.items()},
         },

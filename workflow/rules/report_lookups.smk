@@ -1,12 +1,17 @@
-"""The inputs and settings of the report's sections, the config's tables and the user's notebooks."""
+"""The inputs and settings of the report's sections, the config's exhibits and the user's notebooks."""
+
+from simpol.config.subject import SECTIONS
 
 EXECUTED_SECTIONS = [f"reports/notebooks/{section}.ipynb" for section in report_sections()]
-SHOWN_TABLES = [f".simpol/tables/{name}.json" for name in PROJECT.tables]
+SHOWN_EXHIBITS = [
+    *(f".simpol/tables/{name}.json" for name in PROJECT.tables),
+    *(f".simpol/figures/{name}.json" for name in PROJECT.figures),
+]
 EXECUTED_NOTEBOOKS = {path: f"reports/notebooks/own/{path}" for path in PROJECT.notebooks}
 
 
 def titles_of(names):
-    return [PROJECT.scenarios[name].title or name for name in names]
+    return [PROJECT.title_of("scenario", name) for name in names]
 
 
 def section_source(wildcards):
@@ -28,11 +33,8 @@ def section_inputs(wildcards):
             return scenario_artifacts(name)
         case ["transition", name]:
             return transition_artifacts(name)
-        case ["cycle", name]:
-            steady = scenario_artifacts(PROJECT.cycles[name].scenario, ["accuracy"])
-            return [f"results/cycles/{name}.nc", *steady]
-        case ["sweep", name]:
-            return [f"results/sweeps/{name}.nc"]
+        case [kind, name]:
+            return [f"results/{SECTIONS[kind]}/{name}.nc"]
 
 
 def section_parameters(wildcards):
@@ -44,29 +46,54 @@ def section_parameters(wildcards):
             return {"name": name, "title": PROJECT.scenarios[name].title or ""}
         case ["paper"]:
             return {"name": PROJECT.paper.scenario}
-        case ["transition", name]:
-            first, final = titles_of(PROJECT.transitions[name].ends)
-            return {"name": name, "first": first, "final": final}
-        case ["cycle", name]:
-            scenario = PROJECT.cycles[name].scenario
-            return {"name": name, "scenario": scenario, "title": titles_of([scenario])[0]}
-        case [_, name]:
-            return {"name": name}
+        case [kind, name]:
+            subject = PROJECT.subject(kind, name)
+            return {
+                "name": name,
+                "title": PROJECT.title_of(kind, name),
+                "scenarios": titles_of([subject.first, subject.final]),
+                "labels": PROJECT.labels_of(kind, name),
+            }
     return {}
 
 
-def table_inputs(wildcards):
-    table = PROJECT.tables[wildcards.table]
-    if table.sweep:
-        return [f"results/sweeps/{table.sweep}.nc"]
-    wanted = ("accuracy.nc", "calibration.nc")
-    files = (path for name in table.scenarios_read for path in scenario_artifacts(name))
-    return [path for path in files if path.endswith(wanted)]
+def files_shown(exhibit, stages):
+    """Return the artifacts of each of its subjects. A scenario has those of these stages."""
+    if exhibit.kind != "scenario":
+        return [[f"results/{SECTIONS[exhibit.kind]}/{name}.nc"] for name in exhibit.read]
+    return [
+        [path for path in scenario_artifacts(name, stages) if path in scenario_artifacts(name)]
+        for name in exhibit.read
+    ]
+
+
+def exhibit_settings(exhibit, stages):
+    labels = (PROJECT.labels_of(exhibit.kind, name).items() for name in exhibit.read)
+    return {
+        "files": files_shown(exhibit, stages),
+        "titles": [PROJECT.title_of(exhibit.kind, name) for name in exhibit.read],
+        "labels": {name: label for some in labels for name, label in some},
+    }
 
 
 def table_settings(wildcards):
     table = PROJECT.tables[wildcards.table]
-    return {"table": table.model_dump(mode="json"), "titles": titles_of(table.scenarios_read)}
+    shown = exhibit_settings(table, ["accuracy", "calibration"])
+    return {"table": table.model_dump(mode="json"), **shown}
+
+
+def figure_settings(wildcards):
+    figure = PROJECT.figures[wildcards.figure]
+    shown = exhibit_settings(figure, ["fpk", "policy", "hjb"])
+    return {"figure": figure.model_dump(mode="json", exclude={"data"}), **shown}
+
+
+def table_inputs(wildcards):
+    return [path for files in table_settings(wildcards)["files"] for path in files]
+
+
+def figure_inputs(wildcards):
+    return [path for files in figure_settings(wildcards)["files"] for path in files]
 
 
 def earlier_notebooks(wildcards):

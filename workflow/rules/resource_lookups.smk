@@ -30,3 +30,16 @@ def solve_megabytes(wildcards):
 def solve_minutes(wildcards):
     unknowns, states = unknowns_and_states(wildcards)
     return 10 + unknowns * states // 10**6
+
+
+def subject_megabytes(wildcards):
+    """A path keeps the policy and the distribution of every date."""
+    subject = subject_named(wildcards)
+    return solve_megabytes(wildcards) + (2500 if subject.transition else 1000 if subject.cycle else 0)
+
+
+def subject_minutes(wildcards):
+    """Return the time for a batch of a sweep, or for an optimum."""
+    subject = subject_named(wildcards)
+    minutes = 6 * solve_minutes(wildcards) if subject.transition else 60
+    return minutes * (2 * len(subject.optimum.choose) if subject.optimum else 1)

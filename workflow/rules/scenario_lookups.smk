@@ -1,24 +1,33 @@
 """The inputs and settings of a scenario's jobs. An empty list stands for an input not needed."""
 
 from simpol.config.scenario import MODEL_SECTIONS
+from simpol.pipeline.job import EXPERIMENTS
+
+
+def subject_named(wildcards):
+    """Return what the job's scenario, transition, cycle, optimum or sweep solves."""
+    for kind in EXPERIMENTS:
+        if name := wildcards.get(kind):
+            return PROJECT.subject(kind, name)
+    return PROJECT.subject("scenario", wildcards.get("scenario") or wildcards.with_market)
 
 
 def name_of_scenario(wildcards):
-    for study in ("sweep", "transition", "cycle"):
-        if name := wildcards.get(study):
-            return getattr(PROJECT, f"{study}s")[name].scenario
-    return wildcards.get("scenario") or wildcards.with_market
+    return subject_named(wildcards).first
 
 
 def scenario_named(wildcards):
     return PROJECT.scenarios[name_of_scenario(wildcards)]
 
 
+def artifact_that_finds(source, key):
+    stage = PROJECT.stage_that_finds(source, key)
+    return f"results/{source}.nc" if stage == "optimum" else f"results/scenarios/{source}/{stage}.nc"
+
+
 def sources_of_inheritance(wildcards):
-    return [
-        f"results/scenarios/{source}/{PROJECT.stage_that_finds(source, key)}.nc"
-        for key, source in PROJECT.pending.get(wildcards.scenario, {}).items()
-    ]
+    pending = PROJECT.pending.get(wildcards.scenario, {})
+    return [artifact_that_finds(source, key) for key, source in pending.items()]
 
 
 def inheritance_settings(wildcards):

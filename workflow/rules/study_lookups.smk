@@ -1,9 +1,15 @@
-"""The inputs and settings of transitions, cycles and sweeps."""
+"""The inputs and settings of transitions, cycles, optima and sweeps."""
 
 
 def final_values_if_to_be_found(wildcards):
-    first, final = PROJECT.transitions[wildcards.transition].ends
-    return found_values_of(final) if final != first else []
+    subject = subject_named(wildcards)
+    return found_values_of(subject.final) if subject.heirs else []
+
+
+def values_found_between(wildcards):
+    """Return those of the scenarios through which the final one extends the first."""
+    files = (found_values_of(heir.name) for heir in subject_named(wildcards).heirs[:-1])
+    return [path for path in files if path]
 
 
 def transition_settings(wildcards):
@@ -24,24 +30,28 @@ def cycle_settings(wildcards):
     return {"base": model_settings(wildcards), "cycle": PROJECT.cycles[wildcards.cycle].settings()}
 
 
-def swept_scenario(name):
-    return PROJECT.scenarios[PROJECT.sweeps[name].scenario]
+def optimum_settings(wildcards):
+    return subject_named(wildcards).settings(PROJECT.scenarios, recalibrate=False)
 
 
-SWEEP_BATCHES = {name: one.batches(swept_scenario(name)) for name, one in PROJECT.sweeps.items()}
+def batches_of(name):
+    subject = PROJECT.subject("sweep", name)
+    return PROJECT.sweeps[name].batches(subject, PROJECT.scenarios[subject.first])
+
+
+SWEEP_BATCHES = {name: batches_of(name) for name in PROJECT.sweeps}
 
 
 def sweep_settings(wildcards):
     sweep = PROJECT.sweeps[wildcards.sweep]
-    base = calibration_settings if sweep.recalibrate else model_settings
-    return {"base": base(wildcards), "sweep": sweep.settings()}
+    subject = subject_named(wildcards).settings(PROJECT.scenarios, sweep.recalibrate)
+    return subject | {"sweep": sweep.settings()}
 
 
 def batch_settings(wildcards):
     batches, number = SWEEP_BATCHES[wildcards.sweep], int(wildcards.batch)
     batch = {"batch": f"{number} of {len(batches)}", "points": list(batches[number - 1])}
-    implied = {"implied": swept_scenario(wildcards.sweep).implied_keys()}
-    return sweep_settings(wildcards) | batch | implied
+    return sweep_settings(wildcards) | batch
 
 
 def batch_files(wildcards):

@@ -189,6 +189,8 @@ class Bellman:
         """Those of the system's policy, which is the best one for this value."""
         if not (self.problem.has_terms_in_wealth and self.scheme == "second_order"):
             return ()
+        if self.problem.direct:  # the signs of what is left of the drift mean nothing
+            return ()
         slope = _slopes(self.wealth, *value, system.theta, self.ends.top_slope)
         drift, units = self.problem.drift(system.consumption), (self.unit, self.unit_of_value)
         return watersheds_of(self.problem, slope, drift, self.arrays.is_smooth, *units)

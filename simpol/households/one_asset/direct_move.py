@@ -18,6 +18,11 @@ import numpy as np
 from simpol.numerics.grid import Array
 from simpol.numerics.remapping import Remapping
 
+# The scheme changes its direction where the drift that it carries is zero, and the policy jumps a
+# little there. At every node at once, that would keep the search for prices from ending. So it is
+# left with some saving to carry, of so many typical incomes a year.
+LEFT_OVER = 0.03
+
 
 @dataclass(frozen=True)
 class DirectMove:
@@ -34,8 +39,8 @@ class DirectMove:
         return cls(drift, wealth, Remapping.to(wealth, nodes, is_repeated=True))
 
 
-def direct_part_of(drift: Array, nodes: Array, dt: float) -> Array:
+def direct_part_of(drift: Array, nodes: Array, dt: float, income: float) -> Array:
     """μ̄, for households who are expected to drift so."""
-    room = nodes - nodes[0]
+    drift, room = drift - LEFT_OVER * income, nodes - nodes[0]
     at_the_limit = room / np.hypot(room, dt * drift).clip(min=1e-300)
     return drift * at_the_limit * (1 - (room / room[-1]) ** 2)

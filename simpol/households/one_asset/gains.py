@@ -21,10 +21,13 @@ from simpol.households.one_asset.equivalents import Equivalents
 from simpol.households.one_asset.hjb import backward
 from simpol.households.one_asset.path import Path
 from simpol.households.one_asset.ranking import running_total
+from simpol.households.one_asset.steady import Steady
 from simpol.model.government import spending
 from simpol.model.means import CONSUMPTION
 from simpol.model.penniless import margin_of_mean_value, penniless_states
 from simpol.numerics.grid import Array
+
+REMEDY = "give them a small income or a benefit, or see welfare_by_state"
 
 
 class Infinite(NamedTuple):
@@ -35,23 +38,34 @@ class Infinite(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Gains:
-    """Who gains from a path, on one grid."""
+class Totals:
+    """The gains of groups, on one grid."""
 
-    results: dict[str, Array]  # by their names in studies/dynamics/results.py, but for the next
-    by_state: Array  # λ by (type, income, wealth)
-    mass: Array  # likewise, in the first steady state
-    wealth: Array
+    results: dict[str, Array]  # by their names in studies/dynamics/results.py
     infinite: Infinite
     order: float  # of the sums' convergence, where those with no income slow it
     has_thresholds: bool
+
+
+@dataclass(frozen=True)
+class Gains(Totals):
+    """Who gains from a path, on one grid."""
+
+    by_state: Array  # λ by (type, income, wealth)
+    mass: Array  # likewise, in the first steady state
+    wealth: Array
+
+
+def long_run_gains(first: Steady, final: Steady, numerics: Numerics) -> Totals:
+    """The gain between two steady states, which needs no path."""
+    return _between(first, final, _first_values(first, final, numerics), Equivalents(first))
 
 
 def gains_on(path: Path, numerics: Numerics) -> Gains:
     """The gains of the households who are alive at time 0."""
     first, final = path.first, path.final
     mass = first.signed_mass
-    before = _first_values(path, numerics)
+    before = _first_values(first, final, numerics)
     gain = np.array(path.values) - before  # ΔV
     equivalents = Equivalents(first)
 
@@ -65,41 +79,47 @@ def gains_on(path: Path, numerics: Numerics) -> Gains:
     def of_groups(total: Callable[[Array], Array]) -> Array:
         return equivalents.of_groups(total(gain), total)
 
-    after = np.array([hjb.value for hjb in final.hjbs])
-    long_run = (final.signed_mass * after).sum() - (mass * before).sum()
-    results = {
+    long_run = _between(first, final, before, equivalents)
+    results = long_run.results | {
         "welfare": of_groups(summed_over(0, 1, 2)),
-        "long_run_welfare": equivalents.of_groups(long_run, summed_over(0, 1, 2)),
         "welfare_by_income": of_groups(summed_over(0, 2)),
         "welfare_by_quintile": of_groups(by_quintile),
         "welfare_by_type": equivalents.of_each_type(gain, summed_over(1, 2)),
-        **_changes_in_spending(path),
+        "spending_change": _change_in_spending(path),
     }
-    margins = [min(map(margin_of_mean_value, end.inputs.households)) for end in (first, final)]
-    order = min((margin for margin in margins if margin > 0), default=math.inf)
+    infinite = long_run.infinite
+    if not infinite.at_the_news and (why := _why_some_have_nothing(path)):
+        infinite = Infinite(why, why)
     by_state = equivalents.of_each_type(gain, lambda values: values)
-    infinite = _why_infinite(path, *margins)
     return Gains(
-        results,
-        by_state,
-        first.joint_mass,
-        first.wealth,
-        infinite,
-        order,
-        bool(final.problem.thresholds),
+        *(results, infinite, long_run.order, long_run.has_thresholds),
+        *(by_state, first.joint_mass, first.wealth),
     )
 
 
-def _first_values(path: Path, numerics: Numerics) -> Array:
+def _between(first: Steady, final: Steady, before: Array, equivalents: Equivalents) -> Totals:
+    mass, after = first.signed_mass, np.array([hjb.value for hjb in final.hjbs])
+    gain = (final.signed_mass * after).sum() - (mass * before).sum()
+    more_spending = spending(final.inputs, final.means) - spending(first.inputs, first.means)
+    results = {
+        "long_run_welfare": equivalents.of_groups(gain, lambda values: (mass * values).sum()),
+        "long_run_spending_change": np.array(more_spending / first.means[CONSUMPTION]),
+    }
+    margins = [min(map(margin_of_mean_value, end.inputs.households)) for end in (first, final)]
+    order = min((margin for margin in margins if margin > 0), default=math.inf)
+    return Totals(results, _why_infinite(*margins), order, bool(final.problem.thresholds))
+
+
+def _first_values(first: Steady, final: Steady, numerics: Numerics) -> Array:
     """The first steady state's V, with the additive constant that the final one's has."""
     values = []
-    for first, final in zip(path.first.policies, path.final.policies, strict=True):
-        problem = replace(first.problem, unit=final.problem.unit)
-        values.append(backward(problem, numerics, guess=first.drift).value)
+    for before, after in zip(first.policies, final.policies, strict=True):
+        problem = replace(before.problem, unit=after.problem.unit)
+        values.append(backward(problem, numerics, guess=before.drift).value)
     return np.array(values)
 
 
-def _changes_in_spending(path: Path) -> dict[str, Array]:
+def _change_in_spending(path: Path) -> Array:
     first = path.first
     before, after, *by_step = (
         spending(people.inputs, people.means) for people in (first, path.final, *path.people)
@@ -107,28 +127,26 @@ def _changes_in_spending(path: Path) -> dict[str, Array]:
     discounts = [policy.problem.discount for policy in first.policies]
     weight_left = first.shares @ np.exp(-np.outer(discounts, np.append(0.0, path.dates.ends)))
     on_the_way = -np.diff(weight_left) @ (np.array(by_step) - after)
-    consumption = first.means[CONSUMPTION]
-    return {
-        "spending_change": np.array((after - before + on_the_way) / consumption),
-        "long_run_spending_change": np.array((after - before) / consumption),
-    }
+    return np.array((after - before + on_the_way) / first.means[CONSUMPTION])
 
 
-def _why_infinite(path: Path, first_margin: float, final_margin: float) -> Infinite:
-    remedy = "give them a small income or a benefit, or see welfare_by_state"
+def _why_infinite(first_margin: float, final_margin: float) -> Infinite:
     runs_down = (
         "mean value is minus infinity in the {} steady state: those with no income run their "
-        f"wealth down to nothing too often for so high a gamma; {remedy}"
+        f"wealth down to nothing too often for so high a gamma; {REMEDY}"
     )
     if first_margin <= 0:
         return Infinite(runs_down.format("first"), runs_down.format("first"))
+    return Infinite(in_the_long_run=runs_down.format("final") if final_margin <= 0 else "")
+
+
+def _why_some_have_nothing(path: Path) -> str:
     pairs = zip(path.first.inputs.households, path.people[0].inputs.households, strict=True)
     for before, after in pairs:
         loses_its_income = ~penniless_states(before) & penniless_states(after)
         if loses_its_income.any() and after.preferences.gamma >= 1:
-            why = (
+            return (
                 "mean value is minus infinity after the change, which leaves some with neither "
-                f"wealth nor income; announce it in advance, or {remedy}"
+                f"wealth nor income; announce it in advance, or {REMEDY}"
             )
-            return Infinite(why, why)
-    return Infinite(in_the_long_run=runs_down.format("final") if final_margin <= 0 else "")
+    return ""

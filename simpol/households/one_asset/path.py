@@ -139,7 +139,7 @@ def _plans(
                 expected = earlier_drifts[n][1]
             else:
                 relative = later_drift + (later.policy.problem.grid_speed - grid_speed)
-                expected = direct_part_of(relative, nodes.wealth, dt)
+                expected = direct_part_of(relative, nodes.wealth, dt, later.policy.problem.unit)
             direct = DirectMove.of(expected, nodes.wealth, dt)
             later_value, guess = direct.remapping.read(later_value), guess - direct.drift
         problem = _problem(household, nodes, grid_speed, later.policy.problem, dt, direct)

@@ -22,7 +22,8 @@ from simpol.studies.dynamics.key_paths import ExogenousPath, Lines, exogenous_pa
 
 # A borrowing limit that moves along lines drives a kink through the distribution. The coarsest
 # level follows that in so many steps, unless the limit takes so long that they would not be brief.
-STEPS_OF_A_RAMP, LONGEST_BRIEF_STEP = 96, 0.1
+STEPS_OF_A_RAMP = 120
+SHORTEST_BRIEF_STEP, LONGEST_BRIEF_STEP = 1 / 80, 0.1  # years
 
 
 def kind_of(key: str) -> Kind:
@@ -162,6 +163,7 @@ class Experiment:
         scale, limit = 1 / max([1, *self.rates]), self.paths.get(BORROWING_LIMIT)
         ramps = limit.ramps if isinstance(limit, Lines) else []
         step = sum(end - start for start, end in ramps) / STEPS_OF_A_RAMP
+        step = max(step, SHORTEST_BRIEF_STEP)
         fast = ramps if step <= LONGEST_BRIEF_STEP else []
         return Dates.spanning(horizon, scale, self.corners, jumps, fast, step)
 

@@ -22,8 +22,8 @@ from simpol.studies.dynamics.reported import Reported
 TIME = "t"
 # The variables of a path's artifact that a scenario's own names need not avoid.
 IN_ARTIFACTS = (
-    *("steady", "response", "volatility", "autocorrelation", "correlation", "other", "objective"),
-    *("parameter", "consumption_by_quintile", "consumption_by_income"),
+    *("steady", "response", "volatility", "autocorrelation", "correlation", "other"),
+    *("consumption_by_quintile", "consumption_by_income"),
     *("consumption_change_by_quintile", "consumption_change_by_income"),
 )
 

@@ -52,6 +52,10 @@ def extrapolated_responses(levels: list[Level], model: Model, section: Cycle) ->
     dates, (statistics, *_) = levels[-1].dates, levels[-1].reported
     names = list(statistics)
     by_level = [level.dates.on_knots_of(dates, level.by_step) for level in levels[-3:]]
+    for shock, (key, one) in enumerate(section.shocks.items()):
+        for name in (name for name, own in levels[-1].reported.keys.items() if own == key):
+            for responses in by_level:  # the shock itself is known exactly
+                responses[:, shock, names.index(name)] = one.sd * one.persistence**dates.knots
     value, error = with_bars(by_level, bool(levels[-1].steady.people.problem.thresholds))
     rounding = rounding_of(statistics, model)
     error += np.where(error > 0, rounding, 0.0)

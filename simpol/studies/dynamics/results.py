@@ -3,7 +3,8 @@
 Those that are single numbers can be named in an outcome, swept, maximised and put in a table.
 """
 
-from collections.abc import Collection, Iterable
+import re
+from collections.abc import Callable, Collection, Iterable
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from simpol.config.fields import nearest
 from simpol.config.formula import Formula
 from simpol.config.own import statistic_as_defined
 from simpol.config.scenario import Scenario
+from simpol.config.variables import Unit, Variable, in_a_sentence
 from simpol.errors import ConfigError
 from simpol.formulas.tree import OF_A_PATH
 from simpol.studies.dynamics.experiment import Experiment
@@ -132,3 +134,26 @@ def names_in_logs(written: Iterable[str] | None, reported: Reported) -> list[str
             f"logs: {name!r} is not a statistic of this cycle; {nearest(name, reported.names)}"
         )
     return names
+
+
+def declaration_of_a_number(
+    name: str, declared: Callable[[str], Variable], in_logs: Collection[str] = ()
+) -> Variable | None:
+    """That of a result about welfare, or of a moment of the statistics that are ``declared``."""
+    if name in RESULTS and RESULTS[name].heading:
+        return Variable(RESULTS[name].heading, Unit.FRACTION)
+    if name == REVALUATION:
+        return Variable("Revaluation of wealth", Unit.FRACTION)
+    match = re.fullmatch(r"(volatility|autocorrelation|correlation)_of_(.+?)(?:_with_(.+))?", name)
+    if not match:
+        return None
+    kind, subjects = match[1], [subject for subject in match.groups()[1:] if subject]
+    variables = [*map(declared, subjects)]
+    words = [
+        "log " * (subject in in_logs) + in_a_sentence(one.label)
+        for subject, one in zip(subjects, variables, strict=True)
+    ]
+    if kind != "volatility":
+        return Variable(f"{kind.capitalize()} of {' with '.join(words)}")
+    unit = Unit.FRACTION if subjects[0] in in_logs else variables[0].unit
+    return Variable(f"S.d. of {words[0]}", unit)

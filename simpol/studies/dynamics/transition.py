@@ -1,9 +1,10 @@
 """A transition between two steady states, extrapolated to no error in wealth or in time."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import tee
 
 import numpy as np
 
@@ -52,6 +53,8 @@ from simpol.studies.steady.accuracy import Accuracy, refine_scenario
 from simpol.studies.steady.cautions import economy_warnings, is_a_deficit, unfunded
 
 BALANCED = 1e-5  # the gap in the goods market or the budget, over income, that fails the check
+
+Refined = Callable[[Scenario], Accuracy]  # a caller with many experiments may remember these
 
 
 @dataclass(frozen=True)
@@ -161,15 +164,18 @@ class Transition:
 
 
 def prepared(
-    first: Scenario, final: Scenario, paths: Mapping[str, KeyPath], progress: Progress
+    first: Scenario,
+    final: Scenario,
+    paths: Mapping[str, KeyPath],
+    progress: Progress,
+    refined: Refined = refine_scenario,
 ) -> tuple[list[Accuracy], PathLevels]:
     """The two steady states, extrapolated, and the levels on which to solve the path between.
 
     It raises ConfigError or NotConverged for an experiment that proves to have no one path.
     """
     progress.begin("the steady states")
-    ends = [_steady_state(first, "first")]
-    ends.append(ends[0] if final is first else _steady_state(final, "final"))
+    ends = steady_states_of(first, final, refined)
     experiment = Experiment.of(first, final, paths).between(ends[0].values, ends[1].values)
     check_pace(experiment, *(end.solutions[-1].inputs for end in ends))
 
@@ -187,11 +193,12 @@ def solve_transition(
     section: dynamics.Transition,
     progress: Progress,
     by_group: bool = True,
+    refined: Refined = refine_scenario,
 ) -> Transition:
     """The path from the first three levels that give narrow bars, or else the finest three."""
     paths = section.paths
     check_experiment(first, final, section)
-    ends, levels = prepared(first, final, paths, progress)
+    ends, levels = prepared(first, final, paths, progress, refined)
     experiment, numerics = levels.experiment, levels.grids.coarsest.numerics
     formulas = outcomes_on_a_path(experiment, section)
 
@@ -226,6 +233,28 @@ def solve_transition(
     }
     undefined = transition.undefined | why_undefined(outcomes)
     return replace(transition, outcomes=outcomes, undefined=undefined, warnings=warnings)
+
+
+def rough_numbers(
+    first: Scenario, final: Scenario, section: dynamics.Transition
+) -> dict[str, float]:
+    """The final statistics and the single numbers on the coarsest level alone, for a search."""
+    check_experiment(first, final, section)
+    experiment = Experiment.of(first, final, section.paths)
+    models = experiment.models[1:] if final is first else experiment.models
+    asked_for = max(first.grid.points, final.grid.points)
+    grids = Grids.holding(models, final.numerics, asked_for, 0, experiment.has_kink)
+    steady_states, again = tee(grids)
+    check_determinacy(models[-1], (one.linear_economy for one in again))
+    ends = next(steady_states)
+    pairs = zip(experiment.models, (ends.first, ends.final), strict=True)
+    experiment = experiment.between(*(k.outcomes_on_a_path(*end.trial) for k, end in pairs))
+    grids = replace(grids, coarse=[ends.first, ends.final][-len(models) :])
+    level = next(filter(None, PathLevels(experiment, grids, Progress())))
+    summary = summary_of(level, experiment, grids.coarsest.numerics)
+    numbers = numbers_on_a_level(summary, experiment, outcomes_on_a_path(experiment, section))
+    statistics = zip(reported_on_a_path(experiment).names, summary.final.tolist(), strict=True)
+    return dict(statistics) | {name: float(value) for name, value in numbers.items()}
 
 
 def numbers_on_a_level(
@@ -274,9 +303,15 @@ def _outcomes(transition: Transition, formulas: list[Formula]) -> dict[str, With
     return outcomes_of(formulas, paths)
 
 
-def _steady_state(scenario: Scenario, which: str) -> Accuracy:
+def steady_states_of(first: Scenario, final: Scenario, refined: Refined) -> list[Accuracy]:
+    """The two, extrapolated; or NotConverged, with the one that is at fault."""
+    before = _steady_state(first, "first", refined)
+    return [before, before if final is first else _steady_state(final, "final", refined)]
+
+
+def _steady_state(scenario: Scenario, which: str, refined: Refined) -> Accuracy:
     try:
-        accuracy = refine_scenario(scenario)
+        accuracy = refined(scenario)
     except NotConverged as failure:
         raise NotConverged(f"the {which} economy has no steady state: {failure}") from None
     if why := accuracy.solutions[-1].people.why_none:

@@ -12,7 +12,7 @@ from simpol.bars import allowances
 from simpol.bars.allowances import WELFARE_NOISE
 from simpol.bars.richardson import WithBars, extrapolate_in_time, largest_within
 from simpol.config.keys import declaration_of, declared_keys, parameter_named_by
-from simpol.households.one_asset.gains import Gains
+from simpol.households.one_asset.gains import Gains, Totals
 from simpol.model.household import Household
 from simpol.numerics import grid
 from simpol.numerics.grid import Array
@@ -83,9 +83,21 @@ def extrapolated_welfare(
             results[name] = WithBars(value, error + carried.get(name, 0.0))
         results["share_gaining"] = _share_gaining(results["welfare_by_state"], *three[1:])
 
+    return _where_defined(results, three[-1], experiment)
+
+
+def extrapolated_totals(three: Sequence[Totals], experiment: Experiment) -> Welfare:
+    """The same, for results that need no gain by state."""
+    with np.errstate(invalid="ignore"):
+        results = {name: _of_a_group(name, three) for name in three[-1].results}
+    return _where_defined(results, three[-1], experiment)
+
+
+def _where_defined(results: dict[str, WithBars], finest: Totals, experiment: Experiment) -> Welfare:
     has_one_gamma = len({one.preferences for one in experiment.models[0].given.households}) == 1
-    infinite, undefined = three[-1].infinite, {}
-    for name, result in RESULTS.items():
+    infinite, undefined = finest.infinite, {}
+    for name in results:
+        result = RESULTS[name]
         why = infinite.in_the_long_run if result.is_long_run else infinite.at_the_news
         if result.of is Of.ALL_TYPES and not has_one_gamma:
             why = "values cannot be summed over types whose gamma differs; see welfare_by_type"
@@ -94,7 +106,7 @@ def extrapolated_welfare(
     return Welfare(results, undefined)
 
 
-def _of_a_group(name: str, three: Sequence[Gains]) -> WithBars:
+def _of_a_group(name: str, three: Sequence[Totals]) -> WithBars:
     coarse, middle, fine = by_level = [level.results[name] for level in three]
     value, error = extrapolate_in_time(by_level)
     error += allowances.LEAST_ON_WELFARE * abs(value)

@@ -1,0 +1,55 @@
+"""The ``figures`` section: overlays of paths, responses, a sweep, or functions of wealth."""
+
+from typing import Annotated, Self
+
+from pydantic import model_validator
+
+from simpol.config.exhibit import Exhibit
+from simpol.config.fields import Text, choice, nearest, number
+from simpol.config.lists import Keys, StatisticNames
+
+LEVEL, CHANGE, PERCENT = "level", "change", "percent"
+OF_A_STATE, OF_WEALTH = ("consumption", "saving", "drift", "hours", "value"), ("density", "cdf")
+MAX_PANELS, MAX_LINES = 12, 8
+ARTICLE = 4.75  # inches: the text of LaTeX's default article
+
+
+class FigureSpec(Exhibit):
+    """A panel for each statistic or function, with a line for each subject."""
+
+    title: Text | None = None
+    statistics: StatisticNames | None = None
+    functions: Keys | None = None
+    show: Annotated[str, choice(LEVEL, CHANGE, PERCENT)] | None = None
+    until: Annotated[float, number()] | None = None  # the end of the horizontal axis
+    width: Annotated[float, number(2, 20, hint="it is in inches")] = ARTICLE
+    data: Text | None = None  # a file of points
+    points: dict[str, list[tuple[float, float, float]]] | None = None  # as they were read from it
+
+    @model_validator(mode="after")
+    def _has_something_to_draw(self) -> Self:
+        key, other = ("functions", "statistics") if self.scenarios else ("statistics", "functions")
+        if getattr(self, other) is not None:
+            raise ValueError(f".{other}: is not for a figure of {self.kind}s; list {key} instead")
+        if not 1 <= len(self.panels) <= MAX_PANELS:
+            example = "[consumption, density]" if self.scenarios else "[output, r]"
+            raise ValueError(f".{key}: list 1 to {MAX_PANELS} of them, as in {example}")
+        for name in (name for name in self.functions or () if name not in OF_A_STATE + OF_WEALTH):
+            raise ValueError(
+                f".functions: has no {name!r}; {nearest(name, OF_A_STATE + OF_WEALTH)}"
+            )
+        if self.until is not None and self.until <= 0 and (self.transitions or self.cycles):
+            raise ValueError(
+                f".until: {self.until:g} is not positive; it is in years from the news"
+            )
+        return self
+
+    @property
+    def panels(self) -> tuple[str, ...]:
+        """The names of the statistics or functions."""
+        return self.functions or self.statistics or ()
+
+    @property
+    def scale(self) -> str:
+        """How it shows them. Paths and responses are in percent, unless it says otherwise."""
+        return self.show or (PERCENT if self.transitions or self.cycles else LEVEL)

@@ -1,0 +1,39 @@
+"""The artifacts that one of the config's tables or figures shows, under the user's words."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import xarray as xr
+
+from simpol.artifacts import netcdf
+from simpol.config.exhibit import Exhibit
+from simpol.report.words import with_labels
+
+
+class Shown(NamedTuple):
+    """One scenario, transition, cycle, sweep or optimum."""
+
+    title: str
+    by_stage: dict[str, xr.Dataset]  # by the name of each file
+
+    @property
+    def main(self) -> xr.Dataset:
+        """Its first artifact."""
+        return next(iter(self.by_stage.values()))
+
+
+def artifacts_shown(exhibit: Exhibit, settings: Mapping[str, Any]) -> dict[str, Shown]:
+    """By name. The settings have each one's ``files`` and title, and the labels of its outcomes."""
+    labels = dict(settings["labels"])
+    for name, title in exhibit.labels.items():
+        labels[name] = labels.get(name, {}) | {"title": title}
+    return {
+        name: Shown(
+            exhibit.labels.get(name, title),
+            {Path(path).stem: with_labels(netcdf.read(path), labels) for path in files},
+        )
+        for name, title, files in zip(
+            exhibit.read, settings["titles"], settings["files"], strict=True
+        )
+    }
