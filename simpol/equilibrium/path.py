@@ -4,7 +4,7 @@ Newton's method moves all the dates at once, with the final steady state's linea
 the true Jacobian. Anderson's mixing of the last few steps makes up for the difference.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic, NamedTuple
 
@@ -23,11 +23,12 @@ from simpol.numerics.grid import Array
 
 CLEARED = 1e-7  # the largest gap, relative to wealth or income
 ALL_BUT_CLEARED = 1e-5
+ROUGHLY = 1e-4
 CLOSE = 1e-4  # and the largest next step, relative to the unknowns' whole move
 LEAK = 3e-6  # and the fastest change in the gap in a stock, in typical incomes a year
 ROUNDING = 1e-9  # a gap that will do in any case
 RUNAWAY = 1e3  # typical steps
-MOST_PASSES = 40
+USUAL_PASSES, MOST_PASSES = 40, 120  # between these, it goes on while its steps keep shrinking
 MEMORY = 8  # trials
 SHORTEST_SHARE = 2.0**-7  # of a step that keeps failing
 
@@ -75,22 +76,39 @@ class PathSearch(Generic[S, P]):
         """An x that starts with the first steady state's stocks, and fades at the discount rate."""
         return np.outer(np.exp(-self.final.inputs.rho * self.dates.ends), self.at_first)
 
-    def solve(self, linear: GapModel, x: Array) -> Cleared[P]:
-        """Find the path from a guess at x; or raise NotConverged."""
+    def roughly(self, linear: GapModel, x: Array, has_a_finer_grid: bool) -> Array:
+        """A better guess at x. If there is a finer grid to try, a rougher scheme ends the search."""
+
+        def is_near(path: P, gaps: Array) -> bool:
+            if path.fell_back and has_a_finer_grid:
+                raise TooCoarse("no path was found: the second-order scheme fails on this grid")
+            return bool(abs(gaps).max() < ROUGHLY)
+
+        return self.solve(linear, x, is_near).x
+
+    def solve(
+        self, linear: GapModel, x: Array, will_do: Callable[[P, Array], bool] = lambda *_: False
+    ) -> Cleared[P]:
+        """Find the path from a guess at x, or one whose gaps will do; or raise NotConverged."""
         if not self.coordinates.count:
             return Cleared(self._tried(x, None)[0], x, self.coordinates.model, 0.0)
         newton = Riccati(linear, self.dates.lengths)
         history: list[_Trial] = []
         best: _Trial | None = None
         share, guess, obstacle, may_jump = 1.0, None, None, False
-        for _ in range(MOST_PASSES):
+        last_halved, to_beat = 0, np.inf
+        for passes in range(MOST_PASSES):
+            if best and best.distance < to_beat:
+                last_halved, to_beat = passes, best.distance / 2
+            if passes >= USUAL_PASSES and passes - last_halved > MEMORY:
+                break
             try:
                 path, gaps = self._tried(x, guess)
             except NotConverged as failure:
                 obstacle, trial = failure, None
             else:
                 trial = _Trial(x, newton.solve(gaps[..., None]).unknowns[..., 0])
-                if self._is_cleared(gaps, trial):
+                if self._is_cleared(gaps, trial) or will_do(path, gaps):
                     move = max(abs(x).max(), self.coordinates.distance_of(self.first.inputs))
                     share_left = abs(trial.step).max() / max(move, ROUNDING)
                     return Cleared(path, x, self.coordinates.model, share_left)

@@ -101,6 +101,10 @@ class Dates:
         steps = (max(one.steps // 2, STENCIL) for one in self.segments)
         return Dates(tuple(replace(k, steps=n) for k, n in zip(self.segments, steps, strict=True)))
 
+    def with_none_brief(self) -> "Dates":
+        """The same dates, as ordinary steps."""
+        return Dates(tuple(replace(one, is_brief=False) for one in self.segments))
+
     @cached_property
     def knots(self) -> Array:
         """All the dates of each segment, one segment after another."""

@@ -42,5 +42,5 @@ class DirectMove:
 def direct_part_of(drift: Array, nodes: Array, dt: float, income: float) -> Array:
     """μ̄, for households who are expected to drift so."""
     drift, room = drift - LEFT_OVER * income, nodes - nodes[0]
-    at_the_limit = room / np.hypot(room, dt * drift).clip(min=1e-300)
+    at_the_limit = room**2 / (room**2 + (dt * drift) ** 2).clip(min=1e-300)
     return drift * at_the_limit * (1 - (room / room[-1]) ** 2)

@@ -77,7 +77,7 @@ class PathLevels:
                 if why := why_too_large(first.joint_mass.size, dates):
                     raise ConfigError(why)
                 linear = economy.model_of_gaps
-                if dates.is_brief.any():
+                if is_brief := dates.is_brief.any():
                     linear = economy.gap_model(FASTEST / dates.lengths.min(), repeats=2)
             stage = f"{first.wealth.size:,} points and {dates.ends.size:,} dates"
             self.progress.begin(stage, dates.ends.size * len(first.parts))
@@ -86,10 +86,11 @@ class PathLevels:
             given = self.experiment.given(dates, first.inputs, final.inputs, ends.model.given)
             search = PathSearch(ends.model, households, given, dates, first, final)
             guess = _extrapolated(solved[-2:], dates) if solved else search.first_guess()
+            # A direct move rests on the prices of the guess, so a rough one is first brought near.
+            for steps in (dates.with_none_brief(), dates) if is_brief and not solved else ():
+                nearer = PathSearch(ends.model, households, given, steps, first, final)
+                guess = nearer.roughly(linear, guess, self.grids.coarsest.points < FINEST_START)
             level = search.solve(linear, guess)
-            # A direct move rests on the prices of the guess, and the first level's is far off.
-            if dates.is_brief.any() and not solved:
-                level = search.solve(linear, level.x)
             solved.append((dates, level.x))
             yield level
 
