@@ -10,7 +10,7 @@ import yaml
 
 from benchmarks.timing import TABLE_2, command, heading, row, seconds
 from simpol.pipeline.layout import SHIPPED
-from simpol.studies.sweep import solve_point
+from tests.solving import sweep_point
 
 RUN = ("-m", "simpol", "run", "--cores", "2")
 
@@ -70,10 +70,10 @@ def solves_alone() -> float:
     changes = [
         {"gamma": 1 + 4 * j / 9, "sigma": 0.1 + 0.4 * k / 99} for j in range(10) for k in range(100)
     ]
-    solve_point({"economy": TABLE_2}, refine=False)
+    sweep_point({"economy": TABLE_2}, refine=False)
     start = time.perf_counter()
     for change in changes:
-        solve_point({"economy": TABLE_2 | change}, refine=False)
+        sweep_point({"economy": TABLE_2 | change}, refine=False)
     return 10 * (time.perf_counter() - start)
 
 

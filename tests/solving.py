@@ -5,6 +5,8 @@ from simpol.households.one_asset.problem import problem_of
 from simpol.households.one_asset.thresholds import Nodes
 from simpol.model.model import model_of
 from simpol.studies.steady.configured import solve_on
+from simpol.studies.subject import SubjectSolver
+from simpol.studies.sweep import solve_point
 from simpol.studies.validity import checked_scenario
 
 
@@ -22,3 +24,8 @@ def solved(**sections):
 def problem_on(wealth, **sections):
     inputs = model_of(checked_scenario(sections)).first_inputs
     return problem_of(inputs.household, Nodes.of(wealth, inputs.has_kink))
+
+
+def sweep_point(sections, refine):
+    """These sections, solved as a sweep solves one of its points."""
+    return solve_point(SubjectSolver({"base": sections, "implied": []}), {}, refine)

@@ -9,10 +9,10 @@ import pytest
 import simpol
 from simpol.config.scenario import MODEL_SECTIONS
 from simpol.config.sweep import changed
-from simpol.studies.sweep import solve_point
 from simpol.studies.validity import checked_scenario
 from tests.hard_cases import HARD
 from tests.reference import HUGGETT, SEVEN_STATES
+from tests.solving import sweep_point
 
 MONTHLY = HARD["monthly income changes"]["scenario"]
 NO_BENEFIT = HARD["almost no benefit"]["scenario"]
@@ -50,7 +50,7 @@ def test_a_coarse_grid_warns_and_its_remedy_works(points):
 
 
 def test_the_monotone_scheme_warns_where_it_is_far_off_and_so_does_a_point_of_a_sweep():
-    point = solve_point(MONTHLY | {"solver": {"scheme": "hybrid"}}, refine=False)
+    point = sweep_point(MONTHLY | {"solver": {"scheme": "hybrid"}}, refine=False)
     assert point["values"]["mean_wealth"] > 3
     assert re.search("limited accuracy.*for the default numerics", point["warnings"])
 

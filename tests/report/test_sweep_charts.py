@@ -7,19 +7,20 @@ import simpol
 from simpol.artifacts.sweep import sweep_variables, tally
 from simpol.artifacts.variables import dataset
 from simpol.config.scenario import Scenario
+from simpol.config.subject import Subject
 from simpol.config.sweep import Sweep, changed
 from simpol.report import sweep_tables, sweeps
-from simpol.studies.sweep import solve_point
 from tests.reference import HUGGETT, TABLE_2_ECONOMY
+from tests.solving import sweep_point
 
 BASE = {"economy": TABLE_2_ECONOMY, "grid": {"points": 121}}
 
 
 def swept(vary, base=BASE, **options):
     sweep = Sweep(scenario="base", vary=vary, **options)
-    points = (solve_point(changed(base, one), sweep.refine) for one in sweep.changes(0, sweep.size))
+    points = (sweep_point(changed(base, one), sweep.refine) for one in sweep.changes(0, sweep.size))
     settings = {"base": base, "sweep": sweep.settings()}
-    variables, coordinates = sweep_variables(sweep, points, Scenario(**base))
+    variables, coordinates = sweep_variables(sweep, points, settings)
     return dataset(variables, coordinates, settings, tally(variables))
 
 
@@ -80,6 +81,6 @@ def test_one_at_a_time_is_a_table_that_starts_with_the_scenario():
 def test_batches_cover_every_point_once(batch_size):
     vary = {"economy.gamma": [1, 2, 3], "economy.r": {"start": -0.02, "stop": 0.02, "num": 5}}
     sweep = Sweep(scenario="base", vary=vary, batch_size=batch_size)
-    batches = sweep.batches(Scenario(**BASE))
+    batches = sweep.batches(Subject("base"), Scenario(**BASE))
     points = [(p["economy.gamma"], p["economy.r"]) for one in batches for p in sweep.changes(*one)]
     assert points == [(gamma, r) for gamma in (1, 2, 3) for r in (-0.02, -0.01, 0, 0.01, 0.02)]

@@ -7,7 +7,7 @@ import pytest
 
 import simpol
 from simpol.config.dotted import with_values
-from simpol.studies.sweep import solve_point
+from tests.solving import sweep_point
 
 pytestmark = pytest.mark.filterwarnings(
     "error::UserWarning", "ignore:no stationary distribution", "ignore:mean wealth is infinite"
@@ -68,7 +68,7 @@ FAT = {"economy": {"rho": 0.06, "gamma": 2, "death": 0.0125, "r": 0.072}, "incom
 
 def test_with_a_pareto_tail_one_grid_takes_the_points_that_it_needs():
     refined = simpol.refine(**FAT).sel(statistic="std_wealth")
-    solved, point = simpol.solve(**FAT), solve_point(FAT, refine=False)
+    solved, point = simpol.solve(**FAT), sweep_point(FAT, refine=False)
     assert solved.std_wealth == point["values"]["std_wealth"]
     assert solved.std_wealth == pytest.approx(refined.as_configured.item(), rel=1e-9)
     assert solved.std_wealth == pytest.approx(refined.limit.item(), rel=1e-3)
@@ -121,7 +121,7 @@ FUNCTIONS = {
 def test_every_function_says_the_same_of_a_scenario():
     slips = {"economy.rho": 0.96, "economy.spread": 0.1, "government.transfer": 0.2}
     scenario = with_values(SAVER, slips)
-    expected = solve_point(scenario, refine=False)["warnings"]
+    expected = sweep_point(scenario, refine=False)["warnings"]
     assert all(words in expected for words in ("discount factor", "no effect", "from nowhere"))
     for name, function in FUNCTIONS.items():
         with warnings.catch_warnings(record=True) as heard:

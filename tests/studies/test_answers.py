@@ -15,8 +15,8 @@ from simpol.report.side_by_side import Column
 from simpol.studies.calibration import answer
 from simpol.studies.calibration.scan import fits_along_the_range
 from simpol.studies.carried import carried_errors
-from simpol.studies.sweep import solve_point
 from simpol.studies.validity import checked_scenario
+from tests.solving import sweep_point
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 WIDE = {"economy.rho": [0.005, 0.2]}
@@ -303,7 +303,7 @@ def test_sweeps_and_tables_carry_it_too_but_not_for_a_value_that_is_replaced(con
     refined = simpol.refine(**reform)
     bar = simpol.calibrate(**simpol.load_scenario(config, "baseline")).error.item()
     assert Column("", refined, None).value("economy.rho").error == bar
-    point = solve_point(reform, refine=True)
+    point = sweep_point(reform, refine=True)
     assert point["errors"]["mean_wealth"] == refined.error.sel(statistic="mean_wealth")
-    replaced = solve_point(with_values(reform, {"economy.rho": 0.05}), refine=True)
+    replaced = sweep_point(with_values(reform, {"economy.rho": 0.05}), refine=True)
     assert replaced["errors"]["mean_wealth"] < point["errors"]["mean_wealth"] / 10

@@ -7,7 +7,7 @@ from scipy.optimize import minimize_scalar
 import simpol
 from simpol.config.dotted import value_at, with_values
 from simpol.load import load_project
-from simpol.studies.sweep import solve_point
+from tests.solving import sweep_point
 
 INCOME = {"persistence": 0.9, "log_sd": 0.5, "states": 3}
 HOUSEHOLD = {"economy": {"r": 0.03, "rho": 0.05, "gamma": 2}, "income": INCOME}
@@ -166,6 +166,6 @@ def test_two_types_with_the_same_bounds_and_no_guesses_are_told_apart():
 
 def test_a_point_of_a_sweep_can_be_calibrated():
     section = {"parameters": RHO, "targets": {"capital_output": 3}}
-    point = solve_point(FIRM | {"calibrate": section}, refine=True)
+    point = sweep_point(FIRM | {"calibrate": section}, refine=True)
     assert point["values"]["economy.rho"] == simpol.calibrate(**FIRM, calibrate=section).value
     assert point["values"]["capital_output"] == pytest.approx(3, abs=1e-5)

@@ -13,8 +13,6 @@ still free to stay.
 from dataclasses import dataclass
 from typing import Self
 
-import numpy as np
-
 from simpol.numerics.grid import Array
 from simpol.numerics.remapping import Remapping
 
