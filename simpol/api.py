@@ -204,11 +204,11 @@ def optimum(
 ) -> xr.Dataset:
     """The best ``value`` of each key in ``choose``, and the ``objective`` there, with their errors.
 
-    ``choose`` has each key's bounds, as in ``{"to.government.labour_tax": [0.1, 0.6]}``. The subject
-    is the cycle that ``shocks`` give; or the transition that ``to``, ``paths``, ``outcomes`` or a key
-    that starts with ``to.`` gives; or else the scenario's steady state. Other keywords are those of
-    ``transition`` or ``cycle``. A plain key changes ``to`` too, if that has the scenario's value.
-    It raises and warns as ``solve`` does.
+    ``choose`` has each key's bounds, as in ``{"to.government.labour_tax": [0.1, 0.6]}``. The
+    subject is the cycle that ``shocks`` give; or the transition that ``to``, ``paths``,
+    ``outcomes`` or a key that starts with ``to.`` gives; or else the scenario's steady state. Other
+    keywords are those of ``transition`` or ``cycle``. A plain key changes ``to`` too, if that has
+    the scenario's value. It raises and warns as ``solve`` does.
     """
     objective = {"minimise": minimise} if minimise else {"maximise": maximise}
     section = validated(Optimum, {"scenario": "scenario", "choose": choose, **objective})
@@ -272,10 +272,10 @@ def jacobian(
 def load_scenario(path: str | PathLike[str], name: str) -> dict[str, Any]:
     """One scenario of a config file, with ``extends`` resolved, as keywords for ``solve``.
 
-    Where it inherits a value that another scenario or an optimum finds, that one is solved first. A key that
-    it calibrates itself is left out, unless the config gives a first guess. In both cases it has
-    a section ``origin``. By that, its bars carry the errors of those values, and an edited copy
-    holds the values that the scenario itself would find.
+    Where it inherits a value that another scenario or an optimum finds, that one is solved first. A
+    key that it calibrates itself is left out, unless the config gives a first guess. In both cases
+    it has a section ``origin``. By that, its bars carry the errors of those values, and an
+    edited copy holds the values that the scenario itself would find.
     """
     project = load_project(Path(path))
 

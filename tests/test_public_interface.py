@@ -15,7 +15,8 @@ from tests.reference import TABLE_2, TABLE_2_ECONOMY
 
 def test_public_names():
     functions, errors = (
-        {"solve", "refine", "calibrate", "load_scenario", "transition", "cycle", "jacobian"},
+        {"solve", "refine", "calibrate", "load_scenario", "transition", "cycle", "jacobian"}
+        | {"optimum"},
         {"ConfigError", "NotConverged"},
     )
     sections = {

@@ -68,7 +68,7 @@ def _by_group(
 def _outcome_variables(
     outcomes: Mapping[str, WithBars], section: dynamics.Dynamics, undefined: Mapping[str, str]
 ) -> Variables:
-    """Each is labelled by its formula. A title is left to the report, so that it reruns no solve."""
+    """Each is labelled by its formula. A title is left to the report, and so reruns no solve."""
     variables: Variables = {}
     for name, text in section.settings().get("outcomes", {}).items():
         dims = ["shock"] * np.ndim(outcomes[name].value)

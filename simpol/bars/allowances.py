@@ -123,10 +123,10 @@ JACOBIAN_AT_A_KINK = (0.5, 2e-3)
 
 # An optimum
 
-# The objective is sampled at steps over which it falls by so many of its bars. Those bars then leave
-# the optimum uncertain by a twenty-fifth of a step, and the fit's own error is about as small.
+# The objective is sampled at steps over which it falls by so many of its bars. Those bars then
+# leave the optimum uncertain by a twenty-fifth of a step, and the fit's error is about as small.
 BARS_IN_A_STEP = 25
 OF_THE_CUBIC_TERMS = 2  # times their effect, since those that mix two keys are not measured
-# Towards the top of a Laffer curve the objective moves as a square root, so over the last step it can
-# gain this many times what it did over the one before.
+# Towards the top of a Laffer curve the objective moves as a square root, so over the last step it
+# can gain this many times what it did over the one before.
 AT_AN_EDGE = 3

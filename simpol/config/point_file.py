@@ -1,7 +1,7 @@
 """The points that a figure lays over its lines, from a CSV file.
 
-The first column is along the horizontal axis. Each other is headed by one of the figure's statistics,
-or by NAME_error for the half-length of its whiskers.
+The first column is along the horizontal axis. Each other is headed by one of the figure's
+statistics, or by NAME_error for the half-length of its whiskers.
 """
 
 from collections.abc import Sequence

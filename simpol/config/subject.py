@@ -100,7 +100,7 @@ def _why_not_chosen(key: str, bounds: tuple[float, float]) -> str:
 
 @dataclass(frozen=True)
 class Heir:
-    """A scenario after a transition's first: the final one, or one through which it extends that."""
+    """A transition's final scenario, or one through which that extends the first."""
 
     name: str
     follows: list[str]  # the plain keys whose changes reach it

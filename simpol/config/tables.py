@@ -75,7 +75,7 @@ class TableSpec(Exhibit):
         else:
             rows, columns = self.layout(sweep)
             if self.data and columns:
-                yield ".data: is one more row, so it needs a column for each statistic; remove columns"
+                yield ".data: is one more row, and needs a column for each statistic; remove columns"
             for key in (*rows, *columns):
                 if key not in sweep.vary:
                     yield f": the sweep does not vary {key}; {nearest(key, sweep.vary)}"

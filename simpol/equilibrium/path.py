@@ -77,7 +77,7 @@ class PathSearch(Generic[S, P]):
         return np.outer(np.exp(-self.final.inputs.rho * self.dates.ends), self.at_first)
 
     def roughly(self, linear: GapModel, x: Array, has_a_finer_grid: bool) -> Array:
-        """A better guess at x. If there is a finer grid to try, a rougher scheme ends the search."""
+        """A better guess at x. With a finer grid left to try, a rougher scheme ends the search."""
 
         def is_near(path: P, gaps: Array) -> bool:
             if path.fell_back and has_a_finer_grid:

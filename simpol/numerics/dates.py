@@ -169,7 +169,7 @@ class Dates:
         return (by_knot[ends - 1] + 4 * self.at(self.middles, by_knot) + by_knot[ends]) / 6
 
     def integral_to(self, times: Array, by_step: Array) -> Array:
-        """The integral from time 0 of what has these values in each step, and its last ever after."""
+        """The integral from time 0 of these values by step, of which the last holds ever after."""
         return self._excess_to(times, by_step) + np.multiply.outer(times, by_step[-1])
 
     def means_from(self, times: Array, period: float, by_step: Array) -> Array:

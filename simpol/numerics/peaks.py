@@ -1,8 +1,8 @@
 """Find the peaks of a function on the unit cube, whose values have error bars, or may not exist.
 
-A lattice across the cube shows where the peaks are. From each, ``climb`` fits a polynomial, moves to
-its top, and stops once that lies among its samples. All places are multiples of a power of two, so
-that samples are used again, and rounding on another machine changes none of them.
+A lattice across the cube shows where the peaks are. From each, ``climb`` fits a polynomial, moves
+to its top, and stops once that lies among its samples. All places are multiples of a power of two,
+so that samples are used again, and rounding on another machine changes none of them.
 """
 
 from collections.abc import Callable

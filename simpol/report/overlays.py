@@ -1,7 +1,7 @@
 """The panels of a figure: transitions, cycles, a sweep, or functions of wealth.
 
-Each is shown as a level, a change, or a change in percent. Rates are in percent, and their changes in
-points.
+Each is shown as a level, a change, or a change in percent. Rates are in percent, and their changes
+in points.
 """
 
 import itertools
@@ -186,7 +186,7 @@ def of_functions(
 ) -> list[Panel]:
     """From each scenario's title and its artifacts by stage. A change is from the first scenario.
 
-    A function of the state is drawn for the lowest income and the highest, in a panel for each type.
+    A function of the state is drawn for the lowest and highest incomes, in a panel for each type.
     """
     last = until if until is not None else max(_last_wealth(one["fpk"]) for _, one in results)
     kinds = [one["policy"].get("type", xr.DataArray([""])).values.tolist() for _, one in results]
@@ -246,7 +246,7 @@ def _functions(
 
 
 def _top_of(densities: Sequence[Line]) -> float | None:
-    """A density is unbounded next to an atom, so the nodes beside the limit do not set the scale."""
+    """A density is unbounded next to an atom, so nodes beside the limit do not set the scale."""
     away = [k.y[k.x > k.x[0] + 0.02 * (k.x[-1] - k.x[0])] for k in densities]
     peak, whole = (np.nan_to_num(np.concatenate(k)).max() for k in (away, [k.y for k in densities]))
     return min(1.4 * peak, 1.05 * whole) or None

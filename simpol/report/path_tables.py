@@ -83,8 +83,8 @@ def path(data: xr.Dataset) -> Table:
         )
         _add_series(columns, name, term(name, data), values, errors)
     return columns.table(
-        f"The path, between its two steady states. {over_periods(data)} {SUPPORTED} The CSV file beside the "
-        "transition's artifact has every statistic at every date."
+        f"The path, between its two steady states. {over_periods(data)} {SUPPORTED} The CSV file "
+        "beside the transition's artifact has every statistic at every date."
     )
 
 
@@ -281,6 +281,6 @@ def responses(data: xr.Dataset) -> Table | None:
         title = f"{term(name, data).words} ({unit})"
         _add_scaled(columns, name, title, scale, one["response"], one["response_error"])
     return columns.table(
-        f"The responses to a rise of one standard deviation. {over_periods(data)} {SUPPORTED} In the "
-        "CSV they are changes in level."
+        f"The responses to a rise of one standard deviation. {over_periods(data)} {SUPPORTED} In "
+        "the CSV they are changes in level."
     )

@@ -119,7 +119,7 @@ def side_by_side(columns_read: Mapping[str, Column], spec: TableSpec) -> Table:
 
 
 def as_data(spec: TableSpec, statistic: str, words: Term) -> Number:
-    """The user's own figure for a statistic, with the digits that it was given, or that are asked."""
+    """The user's own figure for a statistic, with its own digits unless others are asked for."""
     if statistic not in spec.data:
         return Number(math.nan, "")
     value, digits = spec.data[statistic], spec.digits_of(statistic)

@@ -4,9 +4,9 @@
 2. Polish the best on fine grids. A polynomial through a few extrapolated solutions gives the
    optimum, and every other number there. A second peak that might be as high is polished too.
 
-The bar on the optimum is how far it moves as each of those solutions goes to the ends of its own bar,
-plus twice what the polynomial's cubic terms do to it. The steps between the solutions are chosen so
-that the objective falls by many bars over one.
+The bar on the optimum is how far it moves as each of those solutions goes to the ends of its own
+bar, plus twice what the polynomial's cubic terms do to it. The steps between the solutions are
+chosen so that the objective falls by many bars over one.
 """
 
 import math
@@ -32,9 +32,7 @@ from simpol.studies.subject import Change, Numbers, SubjectSolver
 INSIDE, ON_A_BOUND, AT_THE_EDGE, ON_A_PLATEAU = "inside", "bound", "edge", "plateau"
 MOST_PEAKS = 4  # of the lattice, from which to climb
 MOST_STARTS = 8  # that may fail on fine grids, though the coarse one had a solution
-CLOSE_ENOUGH = (
-    0.005  # of the bounds' width: an error from the cubic terms that needs no shorter step
-)
+CLOSE_ENOUGH = 0.005  # of the bounds' width: an error of the fit that needs no shorter step
 ROUNDING = 1e-12  # relative: the least bar on the objective
 POINTS_OF_A_CURVE = 21
 
@@ -355,9 +353,10 @@ def _warnings(
         )
     else:
         for k in np.flatnonzero(_on_a_bound(place)):
+            side, bound = "upper" if place[k] > 0.5 else "lower", fine.values_at(place)[k]
             yield (
-                f"the optimum is on a bound: {keys[k]} is at its {'upper' if place[k] > 0.5 else 'lower'} "
-                f"one, {fine.values_at(place)[k]:g}; widen that, if other values are allowed"
+                f"the optimum is on a bound: {keys[k]} is at its {side} one, {bound:g}; "
+                "widen that, if other values are allowed"
             )
     if best.verdict == AT_THE_EDGE and fine.failures:
         nearest = min(fine.failures, key=lambda failed: abs(place - failed).max())

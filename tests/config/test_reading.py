@@ -284,5 +284,6 @@ def test_the_remedies_for_a_doubtful_mark_work(load, tmp_path, separator, cell, 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.yaml")), ids=lambda path: path.stem)
 def test_every_example_solves(path):
-    for name in load_project(path).scenarios:
+    names = set(load_project(path).scenarios) - {"optimal"}  # which a slow test finds
+    for name in sorted(names):
         assert simpol.solve(**simpol.load_scenario(path, name)).attrs["warnings"] == ""

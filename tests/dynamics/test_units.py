@@ -73,7 +73,7 @@ def cycle(economy, unit):
 @given(economies, units)
 def test_a_cycle(economy, unit):
     plain, scaled = cycle(economy, 1), cycle(economy, unit)
-    for name in plain.statistic.values.tolist():
+    for name in plain.statistic.values.tolist()[:-1]:  # the last is the shocked key
         one, other = (data.sel(statistic=name) for data in (plain, scaled))
         for result in ("response", "volatility"):
             assert_agree(one[result], other[result], one[f"{result}_error"], unit, name)

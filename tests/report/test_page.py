@@ -11,7 +11,7 @@ from simpol.report.page import render
 from tests.reference import TABLE_2
 
 CONTEXT = {"title": "", "version": "", "links": [], "own": [], "skipped": {}}
-CONTEXT |= {"failures": [], "warnings": []}
+CONTEXT |= {"failed": [], "failures": [], "warnings": []}
 
 
 def notebook(*headings, **tagged):

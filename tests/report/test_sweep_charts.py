@@ -43,7 +43,7 @@ def test_a_refined_point_with_a_market_is_what_refine_gives():
     found = swept({"income.levels": [[0.1, 0.2], [0.1, 0.3]]}, HUGGETT["scenario"], refine=True)
     alone = simpol.refine(**HUGGETT["scenario"]).sel(statistic="r")
     assert (found.r[0], found.r_error[0]) == (alone.limit, alone.error)
-    assert sweeps.chart(found).figure.axes[0].get_ylabel() == "Interest rate"
+    assert sweeps.chart(found).figure.axes[0].get_title() == "Interest rate"
 
 
 @pytest.mark.parametrize(

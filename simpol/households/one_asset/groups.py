@@ -1,8 +1,8 @@
 """The consumption of the groups of time 0, through time: the quintiles of wealth, then the incomes.
 
-A household stays in its group, however its wealth and income change, and whoever dies is replaced in
-it by a newborn. So the groups always add up to everyone. Each group's mass follows the path's own
-equation, from its part of the first distribution.
+A household stays in its group, however its wealth and income change, and whoever dies is replaced
+in it by a newborn. So the groups always add up to everyone. Each group's mass follows the path's
+own equation, from its part of the first distribution.
 
 A group's consumption would move even with no news, as its luck runs out. So its change is counted
 from what it would then have consumed at the same date.
@@ -65,7 +65,7 @@ class Groups:
 
     @cached_property
     def _with_no_news(self) -> Array:
-        """One policy holds throughout, so each household's expected consumption serves all groups."""
+        """One policy holds throughout, so one table of expected consumption serves all groups."""
         generators = [generator_of(policy) for policy in self.first.policies]
         expected, totals = [*map(self._consumed, self.first.policies)], []
         for dt in self.lengths:

@@ -17,7 +17,7 @@ CLEAR_JUMP = 3  # bars
 def shares_of_wide_bars(
     bars: Array, moves: Array, sizes: Array, noise: Array, tolerance: float
 ) -> Array:
-    """Each bar that is above the tolerance, as a share of its statistic's move; and zero for the rest.
+    """Each bar above the tolerance, as a share of its statistic's move; and zero for the rest.
 
     The statistics are along the last axis, and ``sizes`` are their levels. One that does not move
     in theory has a bar as wide as its move on every level, so it is set against the others' moves.

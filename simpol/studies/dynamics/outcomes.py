@@ -92,7 +92,7 @@ def _evaluated(formulas: Sequence[Formula], paths: Paths) -> dict[str, WithBars]
 
 
 def _with_an_end_moved(formulas: Sequence[Formula], paths: Paths) -> Iterator[Paths]:
-    """The paths with one steady value at the end of its bar. Two that are the same move together."""
+    """The paths with one steady value at the end of its bar. Two equal values move together."""
     named = {name for formula in formulas for name in formula.tree.names}
     for name in filter(named.__contains__, paths.names):
         is_it = np.equal(paths.names, name)

@@ -47,7 +47,7 @@ class ExtrapolatedPath:
 
     @cached_property
     def truncation(self) -> WithBars:
-        """By knot: the distance from the blend of the ends, and the error that levels can narrow."""
+        """By knot: the distance from the blend of the ends, and the error that levels narrow."""
         distances = [distance_from_its_ends(level, self.dates) for level in self.three]
         distance, error = _extrapolated(distances, self.three[-1].has_thresholds)
         return WithBars(distance, error + self._left_over)

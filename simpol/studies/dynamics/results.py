@@ -103,7 +103,7 @@ def outcomes_on_a_path(experiment: Experiment, section: Transition) -> list[Form
 
 
 def moments_of(names: Collection[str]) -> dict[str, tuple[str, ...]]:
-    """Each moment of these statistics by its name as a single number, with its kind and subjects."""
+    """Each moment of these statistics by its name, with its kind and its subjects."""
     moments: dict[str, tuple[str, ...]] = {}
     for kind in ("volatility", "autocorrelation"):
         moments |= {f"{kind}_of_{name}": (kind, name) for name in names}

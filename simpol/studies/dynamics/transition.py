@@ -111,7 +111,7 @@ class Transition:
         return WithBars(value, error + self.carried)
 
     def at(self, times: Array) -> WithBars:
-        """The path by (time, statistic), or its means over the period. At a jump it is the later."""
+        """The path by (time, statistic), or its means over the period. A jump has happened."""
         dates, period = self.dates, self.period
         if period:
             value, error = self.path.means_from(times, period)
