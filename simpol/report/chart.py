@@ -1,6 +1,6 @@
 """One style for every figure, and figures whose bytes repeat."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -82,6 +82,14 @@ def points_axis(axes: Axes, points: xr.DataArray) -> None:
     """Log scales, with a tick at each size of grid."""
     logarithmic(axes, "x", "y")
     axes.set_xticks(points.values[:: 1 + points.size // 8])
+
+
+def name_the_rows(axes: Axes, names: Sequence[str]) -> None:
+    """A tick's text is set again each time that it is drawn, so its mathematics is marked here."""
+    texts = [for_matplotlib(name) if has_maths(name) else name for name in names]
+    axes.set_yticks(range(len(names)), texts)
+    for tick, name in zip(axes.get_yticklabels(), names, strict=True):
+        tick.set_parse_math(has_maths(name))
 
 
 def label(axes: Axes, x: str, y: str, **legend: Any) -> None:

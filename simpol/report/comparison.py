@@ -7,7 +7,8 @@ import xarray as xr
 
 from simpol.config.variables import Role
 from simpol.households.statistics import STATISTICS, having
-from simpol.report.chart import COLOURS, Chart, canvas
+from simpol.report.chart import COLOURS, Chart, canvas, name_the_rows
+from simpol.report.dollars import has_maths
 from simpol.report.numbers import Number, for_a_journal
 from simpol.report.table import Columns, Label, Table
 from simpol.report.words import term
@@ -53,7 +54,10 @@ def figure(accuracies: Mapping[str, xr.Dataset], titles: list[str]) -> Chart | N
             panels[name] = np.array([limits, errors]) * (100 if term(name).is_rate else 1)
     if not panels:
         return None
-    shown = [k if len(k) <= LONGEST_LABEL else f"{k[:LONGEST_LABEL]}…" for k in titles[:MOST_DRAWN]]
+    shown = [
+        k if len(k) <= LONGEST_LABEL or has_maths(k) else f"{k[:LONGEST_LABEL]}…"
+        for k in titles[:MOST_DRAWN]
+    ]
     chart, grid = canvas(1, len(panels), wide=True, squeeze=False, sharey=True)
     chart.set_figheight(0.8 + 0.19 * len(shown))
     for axes, (name, (limits, errors)) in zip(grid[0], panels.items(), strict=True):
@@ -61,6 +65,7 @@ def figure(accuracies: Mapping[str, xr.Dataset], titles: list[str]) -> Chart | N
         axes.set_title(_heading(name))
         axes.locator_params("x", nbins=3)
         axes.grid(axis="y", linewidth=0.3)
-    grid[0, 0].set(yticks=range(len(shown)), yticklabels=shown, ylim=(len(shown) - 0.5, -0.5))
+    name_the_rows(grid[0, 0], shown)
+    grid[0, 0].set_ylim(len(shown) - 0.5, -0.5)
     more = f" The first {MOST_DRAWN} are drawn." if len(titles) > MOST_DRAWN else ""
     return Chart(chart, f"The values that differ between scenarios, with their error bars.{more}")

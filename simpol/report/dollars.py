@@ -1,4 +1,4 @@
-"""Mathematics between dollar signs in a title, such as "Tax rate $\tau_\\ell$".
+r"""Mathematics between dollar signs in a title, such as "Tax rate $\tau_\ell$".
 
 Only the commands listed here are typeset, and the LaTeX is written afresh from what was read. All
 else stays text, dollar signs and all: a price such as "$5 to $10", and any other command.
@@ -6,7 +6,7 @@ else stays text, dollar signs and all: a price such as "$5 to $10", and any othe
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from simpol.report.latex import escape
@@ -17,7 +17,7 @@ SYMBOLS = {
     *("varepsilon", "vartheta", "varphi", "varrho", "ell", "partial", "infty", "prime", "ast"),
     *("times", "cdot", "pm", "leq", "geq", "neq", "approx", "sim", "in", "to", "rightarrow"),
     *("uparrow", "downarrow", "star", "sum", "int", "ldots", "log", "ln", "exp", "max", "min"),
-    *("%", ",", "{", "}"),
+    *("%", ",", " ", "{", "}"),
 }
 ARGUMENTS = {
     **dict.fromkeys(("bar", "hat", "tilde", "dot", "overline", "sqrt"), 1),
@@ -32,8 +32,12 @@ OTHER_SPELLINGS = {
     "−": "-",
 }
 LONGEST, DEEPEST = 200, 6
-# As in Pandoc: no space inside either sign, and no digit after the second.
-BETWEEN_DOLLARS = re.compile(rf"(?<![\\$])\$(?=\S)([^$]{{1,{LONGEST}}})(?<=[^\s\\])\$(?![\d$])")
+# As in Pandoc: no space inside either sign, and no digit after the second. Nor does the second
+# follow an opening bracket or precede a command, as it would in "$500 ($\tau$)".
+BETWEEN_DOLLARS = re.compile(
+    rf"(?<![\\$])\$(?=\S)([^$]{{1,{LONGEST}}})(?<=[^\s\\(\[])\$(?![\d$\\])"
+)
+WORDS = re.compile(r"\\text\s*\{[^{}\\]*\}")  # whose spaces are kept
 
 
 class Piece(NamedTuple):
@@ -47,7 +51,8 @@ def pieces_of(title: str) -> Iterator[Piece]:
     """The title, cut into its text and its mathematics."""
     done = 0
     for match in BETWEEN_DOLLARS.finditer(title):
-        tokens = re.findall(r"\\[A-Za-z]+|\\.|\S", match[1])
+        spaced = WORDS.sub(lambda words: re.sub(r"(?<!\\text)\s+", r"\\ ", words[0]), match[1])
+        tokens = re.findall(r"\\[A-Za-z]+|\\.|\S", spaced)
         try:
             latex = _row([OTHER_SPELLINGS.get(token, token) for token in reversed(tokens)], 0)
         except (ValueError, IndexError):
@@ -104,7 +109,8 @@ def _row(tokens: list[str], depth: int) -> str:
             scripts.add(sign)
             latex = f"{latex or '{}'}{sign}{{{_atom(tokens, depth + 1)}}}"
         elif tokens[-1] == "'":
-            tokens[-1:] = [r"\prime", "^"]
+            primes = len(list(takewhile("'".__eq__, reversed(tokens))))
+            tokens[-primes:] = ["}", *[r"\prime"] * primes, "{", "^"]
         else:
             latex, scripts = latex + _atom(tokens, depth), set()
     if not latex or bool(tokens) != bool(depth):
@@ -127,7 +133,10 @@ def _atom(tokens: list[str], depth: int) -> str:
     if token.startswith("\\") and token[1:] in SYMBOLS:
         return token + " " * token[1:].isalpha()
     if token.startswith("\\") and token[1:] in ARGUMENTS:
-        return token + "".join(
+        latex = token + "".join(
             f"{{{_atom(tokens, depth + 1)}}}" for _ in range(ARGUMENTS[token[1:]])
         )
+        # LaTeX has script letters only as capitals, and a root with an index is not on the list.
+        if not re.match(r"\\mathcal(?!\{+[A-Z]+\}+$)|\\sqrt\{\[", latex):
+            return latex
     raise ValueError("not in the list")

@@ -14,7 +14,6 @@ from urllib.parse import quote
 from jinja2 import Environment, StrictUndefined
 from latex2mathml.converter import convert
 from markdown_it import MarkdownIt
-from markupsafe import Markup
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from simpol.config.subject import SECTIONS
@@ -46,14 +45,6 @@ def _mathml(tex: str, options: dict[str, Any]) -> str:
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).use(dollarmath_plugin, renderer=_mathml)
 
 
-def _typeset(title: str) -> Markup:
-    """The title, with any mathematics in it as MathML."""
-    return Markup().join(
-        Markup(_mathml(text, {"display_mode": False})) if is_maths else text
-        for text, is_maths in pieces_of(str(title))
-    )
-
-
 def render(notebooks: Mapping[str, Any], own_blocks: list[Block], **context: Any) -> str:
     """The config's tables and figures go first, and then the notebooks, named KIND-NAME or NAME."""
     sections = [
@@ -74,7 +65,8 @@ def render(notebooks: Mapping[str, Any], own_blocks: list[Block], **context: Any
 
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters["url"] = quote
-    environment.filters["typeset"] = _typeset
+    environment.filters["pieces"] = lambda title: pieces_of(str(title))
+    environment.filters["inline"] = lambda tex: _mathml(tex, {"display_mode": False})
     environment.filters["plural"] = SECTIONS.get
     environment.filters["mathml"] = lambda tex: _mathml(
         rf"\displaystyle {tex}", {"display_mode": False}
