@@ -7,6 +7,7 @@ from pydantic import model_validator
 from simpol.config.exhibit import Exhibit
 from simpol.config.fields import Text, choice, nearest, number
 from simpol.config.lists import Keys, StatisticNames
+from simpol.config.sweep import Sweep
 
 LEVEL, CHANGE, PERCENT = "level", "change", "percent"
 OF_A_STATE, OF_WEALTH = ("consumption", "saving", "drift", "hours", "value"), ("density", "cdf")
@@ -24,7 +25,6 @@ class FigureSpec(Exhibit):
     until: Annotated[float, number()] | None = None  # the end of the horizontal axis
     width: Annotated[float, number(2, 20, hint="it is in inches")] = ARTICLE
     data: Text | None = None  # a file of points
-    points: dict[str, list[tuple[float, float, float]]] | None = None  # as they were read from it
 
     @model_validator(mode="after")
     def _has_something_to_draw(self) -> Self:
@@ -42,6 +42,11 @@ class FigureSpec(Exhibit):
             raise ValueError(
                 f".until: {self.until:g} is not positive; it is in years from the news"
             )
+        if self.scenarios and len(self.scenarios) == 1 and self.scale != LEVEL:
+            raise ValueError(
+                f".show: {self.show} is counted from the first scenario, and there is no other; "
+                "list a second, or remove show"
+            )
         return self
 
     @property
@@ -53,3 +58,14 @@ class FigureSpec(Exhibit):
     def scale(self) -> str:
         """How it shows them. Paths and responses are in percent, unless it says otherwise."""
         return self.show or (PERCENT if self.transitions or self.cycles else LEVEL)
+
+
+class FigureAsRead(FigureSpec):
+    """A figure with the points that its file of data has: by panel, each x, y and whisker."""
+
+    points: dict[str, list[tuple[float, float, float]]] | None = None
+
+
+def key_along(sweep: Sweep) -> str | None:
+    """Return the key along which a sweep is drawn. It is None for a list of cases."""
+    return max(sweep.axes, key=lambda key: len(sweep.axes[key])) if sweep.is_product else None

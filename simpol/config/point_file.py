@@ -4,12 +4,13 @@ The first column is along the horizontal axis. Each other is headed by one of th
 statistics, or by NAME_error for the half-length of its whiskers.
 """
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 
 from simpol.config.csv_table import sheet_in
 from simpol.config.data_files import text_of
 from simpol.config.fields import as_number, nearest, shown
-from simpol.config.own import name_as_read, statistic_as_defined
+from simpol.config.own import name_as_read
 
 MAX_POINTS = 10_000
 MISSING = ("na", "n/a", "#n/a", "nan", ".", "-", "–")
@@ -18,27 +19,42 @@ ALONG = "the first column"  # a key that no heading can have
 Points = dict[str, list[tuple[float, float, float]]]  # by statistic: each x, y and whisker
 
 
-def read_points(written: str, names: Sequence[str]) -> Points:
-    """The points in the file that a config names, for these statistics; or a ValueError."""
+def read_points(
+    written: str, names: Sequence[str], others: Sequence[str], as_defined: Callable[[str], str]
+) -> Points:
+    """Return the points for these statistics in the file that a config names; or a ValueError.
+
+    Columns of ``others`` are passed over, so that one file can serve several figures.
+    """
     try:
-        return _points_in(text_of(written), names)
+        return _points_in(text_of(written), names, others, as_defined)
     except ValueError as error:
         raise ValueError(f"{shown(written)}: {error}") from None
 
 
-def _points_in(text: str, names: Sequence[str]) -> Points:
-    known = [name + suffix for name in names for suffix in ("", "_error")]
+def _points_in(
+    text: str, names: Sequence[str], others: Sequence[str], as_defined: Callable[[str], str]
+) -> Points:
+    known = {name + suffix for name in (*names, *others) for suffix in ("", "_error")}
 
-    def as_defined(heading: str) -> str:
-        return statistic_as_defined(name_as_read(heading), known)
+    def key_of(heading: str) -> str:
+        if (name := as_defined(name_as_read(heading).replace(" ", "_"))) in known:
+            return name
+        stem = re.fullmatch(r"(.+)[-_ ]error", heading.strip(), re.IGNORECASE)
+        return f"{key_of(stem[1])}_error" if stem else name
 
-    sheet = sheet_in(text, lambda cell: as_defined(cell) in names, f"x,{names[0]}")
-    keys = [ALONG, *map(as_defined, sheet.header[1:])]
+    sheet = sheet_in(text, lambda cell: key_of(cell) in names, f"x,{names[0]}")
+    keys = [ALONG, *map(key_of, sheet.header[1:])]
+    if (first := key_of(sheet.header[0])) in names and first not in keys:
+        raise ValueError(
+            f"starts with the column {first!r}, which is drawn; put the horizontal axis first, as "
+            f"in: x,{first}"
+        )
     for key in (key for key in keys[1:] if key and not key.startswith("x-")):
         if key not in known:
             raise ValueError(
-                f"the column {key!r} is not drawn; {nearest(key, names)} (a column of notes starts "
-                "with x-)"
+                f"the column {key!r} is not drawn; {nearest(key, names)} (the horizontal axis is "
+                "the first column, and a column of notes starts with x-)"
             )
         if keys.count(key) > 1:
             raise ValueError(f"the column {key!r} is repeated; keep one")

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from simpol.config.exhibit import Exhibit, by_name
 from simpol.config.fields import Text, nearest, number, whole
 from simpol.config.lists import Keys, Names, StatisticNames
+from simpol.config.study_keys import parts_of, prefix_of
 from simpol.config.sweep import Sweep
 
 MAX_POINTS = 2000
@@ -23,6 +24,16 @@ Digits = Annotated[
     dict[str, Annotated[int, whole(0, 12)]], by_name("{r: 2}"), BeforeValidator(_for_each)
 ]
 Data = Annotated[dict[str, Annotated[float, number()]], by_name("{r: 0.04}")]
+
+
+def number_in_a_move(key: str, dynamics: Mapping[str, Any]) -> float | None:
+    """Return a number such as shocks.KEY.sd from an experiment's settings, if they have it."""
+    try:
+        moving, field, place = parts_of(key)
+        value = dynamics[prefix_of(key).rstrip(".")][moving][field]
+        return value if place is None else value[place]
+    except (ValueError, LookupError):
+        return None
 
 
 class TableSpec(Exhibit):
@@ -42,10 +53,14 @@ class TableSpec(Exhibit):
     def _has_only_its_own_keys(self) -> Self:
         if not self.statistics:
             raise ValueError(".statistics: is empty; list at least one, as in [r, gini]")
-        for key in ("relative_to",) if self.sweep else ("rows", "columns"):
+        if self.sweep and self.relative_to is not None:
+            raise ValueError(
+                ".relative_to: is only for a table of scenarios, transitions, cycles or optima; "
+                "remove it"
+            )
+        for key in () if self.sweep else ("rows", "columns"):
             if getattr(self, key) is not None:
-                kind = "scenarios" if self.sweep else "a sweep"
-                raise ValueError(f".{key}: is only for a table of {kind}; remove it")
+                raise ValueError(f".{key}: is only for a table of a sweep; remove it")
         return self
 
     @property
@@ -75,7 +90,10 @@ class TableSpec(Exhibit):
         else:
             rows, columns = self.layout(sweep)
             if self.data and columns:
-                yield ".data: is one more row, and needs a column for each statistic; remove columns"
+                yield (
+                    ".data: is one more row, and needs one column for each statistic; remove rows "
+                    "and columns"
+                )
             for key in (*rows, *columns):
                 if key not in sweep.vary:
                     yield f": the sweep does not vary {key}; {nearest(key, sweep.vary)}"

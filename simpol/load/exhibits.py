@@ -1,20 +1,32 @@
 """Read ``tables`` and ``figures``, and check that the results will have all that each one shows."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from difflib import get_close_matches
+from itertools import combinations
 from typing import Any, TypeVar
 
+from simpol.artifacts.declarations import declared
+from simpol.config.dynamics import Cycle
 from simpol.config.exhibit import key_for
 from simpol.config.fields import BLANK, nearest, validated
-from simpol.config.figures import MAX_LINES, FigureSpec
-from simpol.config.keys import key_named
+from simpol.config.figures import (
+    LEVEL,
+    MAX_LINES,
+    OF_A_STATE,
+    OF_WEALTH,
+    FigureAsRead,
+    FigureSpec,
+    key_along,
+)
+from simpol.config.keys import declared_keys, key_named
 from simpol.config.own import statistic_as_defined
 from simpol.config.point_file import read_points
 from simpol.config.project import Project
 from simpol.config.scenario import Scenario
-from simpol.config.study_keys import TO
+from simpol.config.study_keys import FIELDS, TO, prefix_of
 from simpol.config.subject import Subject
-from simpol.config.tables import EVERY_ROW, MAX_POINTS, TableSpec
+from simpol.config.tables import EVERY_ROW, MAX_POINTS, TableSpec, number_in_a_move
 from simpol.errors import ConfigError
 from simpol.households.statistics import STATISTICS
 from simpol.load.entries import Problems, find_name
@@ -22,11 +34,11 @@ from simpol.model.model import model_of
 from simpol.studies.calibration.targets import statistics_offered, why_not_offered
 from simpol.studies.dynamics.experiment import Experiment, with_room_for
 from simpol.studies.dynamics.reported import Reported, reported_in_a_cycle, reported_on_a_path
-from simpol.studies.dynamics.results import RESULTS
+from simpol.studies.dynamics.results import RESULTS, names_in_logs
 from simpol.studies.subject_validity import middle_of, numbers_offered
 
 E = TypeVar("E", TableSpec, FigureSpec)
-OBJECTIVE, DATA = "objective", "data"
+OBJECTIVE, DATA, VOLATILITY = "objective", "data", "volatility_of_"
 
 
 def read_exhibits(
@@ -62,8 +74,11 @@ def checked_table(table: TableSpec, project: Project, path: str) -> TableSpec:
     problems = [
         f".statistics: {why}"
         for name in statistics
-        if name not in offered and (why := _why_no_key(name, scenarios, offered))
+        if name not in offered and (why := _why_no_row(name, table, project, offered))
     ]
+    logs = _logs_of(table, project)
+    in_logs = [name for by_name in logs.values() for name in by_name if by_name[name]]
+    problems += _problems_of_logs(statistics, logs)
     keys = project.sweeps[table.sweep].keys if table.sweep else []
     update: dict[str, Any] = {"statistics": statistics}
     for key, known in (
@@ -73,7 +88,7 @@ def checked_table(table: TableSpec, project: Project, path: str) -> TableSpec:
     ):
         update[key] = _by_defined_name(table, key, [*statistics, *known], as_defined, problems)
     for name, value in update["data"].items():
-        is_a_rate = name in RESULTS or (name in STATISTICS and STATISTICS[name].is_in_percent)
+        is_a_rate = declared(name, scenarios, in_logs).is_in_percent
         if is_a_rate and not any(name in k.own_names for k in scenarios) and abs(value) > 1:
             problems.append(f".data.{name}: {value:g} is too large; write 0.04 for 4%")
     if table.sweep:
@@ -84,7 +99,8 @@ def checked_table(table: TableSpec, project: Project, path: str) -> TableSpec:
 
 def checked_figure(figure: FigureSpec, project: Project, path: str) -> FigureSpec:
     """Return the figure with its names as they are defined and its points read, or raise."""
-    offered, by_key = _numbers_for(figure, project) if figure.sweep else list(figure.panels), {}
+    offered = _numbers_for(figure, project) if figure.sweep else [*OF_A_STATE, *OF_WEALTH]
+    by_key: dict[str, str] = {}
     if figure.transitions or figure.cycles:
         reported = [_reported(figure.kind, name, project) for name in figure.shown]
         offered = list(dict.fromkeys(name for one in reported for name in one.names))
@@ -100,19 +116,21 @@ def checked_figure(figure: FigureSpec, project: Project, path: str) -> FigureSpe
         for name in panels
         if name not in offered
     ]
-    problems += _problems_of_lines(figure, project)
     shocks = [key for name in figure.cycles or () for key in project.cycles[name].shocks]
     keys = project.sweeps[figure.sweep].keys if figure.sweep else shocks
     known = [*panels, *figure.shown, *keys, DATA]
     update: dict[str, Any] = {"functions" if figure.scenarios else "statistics": panels}
     update["labels"] = _by_defined_name(figure, "labels", known, as_defined, problems)
+    figure = figure.model_copy(update=update)
+    problems += [*_problems_of_lines(figure, project), *_problems_of_the_axis(figure, project)]
+    points = None
     if figure.data:
         try:
-            update["points"] = read_points(figure.data, panels)
+            points = read_points(figure.data, panels, offered, as_defined)
         except ValueError as error:
             problems.append(f".data: {error}")
     _refuse(path, problems)
-    return figure.model_copy(update=update)
+    return FigureAsRead.model_construct(**dict(figure), points=points)
 
 
 def _refuse(path: str, problems: list[str]) -> None:
@@ -158,7 +176,41 @@ def _calibrated_in(subject: Subject, project: Project) -> Iterator[str]:
 
 def _with_its_moment(name: str, offered: list[str]) -> str:
     """Among a cycle's single numbers, a statistic stands for its volatility."""
-    return f"volatility_of_{name}" if f"volatility_of_{name}" in offered else name
+    return VOLATILITY + name if VOLATILITY + name in offered else name
+
+
+def _why_no_row(name: str, table: TableSpec, project: Project, offered: list[str]) -> str:
+    """Why a name that is no result is not a key, nor a number of a path or a shock; or nothing."""
+    if prefix_of(name) not in FIELDS:
+        return _why_no_key(name, _scenarios_of(table, project), offered)
+    sections = filter(None, (project.subject(table.kind, one).dynamics for one in table.read))
+    if any(number_in_a_move(name, section.settings()) is not None for section in sections):
+        return ""
+    return f"{name} is not a number in any of its paths or shocks; name one as in shocks.KEY.sd"
+
+
+def _logs_of(table: TableSpec, project: Project) -> dict[str, dict[str, bool]]:
+    """By each subject that has a cycle, and each of its statistics: whether it is in logs."""
+    logs = {}
+    for name in table.read:
+        if cycle := project.subject(table.kind, name).cycle:
+            reported = _reported_in(cycle, project)
+            in_logs = names_in_logs(cycle.logs, reported)
+            logs[name] = {statistic: statistic in in_logs for statistic in reported.names}
+    return logs
+
+
+def _problems_of_logs(
+    statistics: Sequence[str], logs: Mapping[str, Mapping[str, bool]]
+) -> Iterator[str]:
+    """A row has one unit, so it cannot hold the s.d. of a level and that of a logarithm."""
+    for name in (k.removeprefix(VOLATILITY) for k in statistics if k.startswith(VOLATILITY)):
+        with_it, without = ([k for k in logs if logs[k].get(name) is one] for one in (True, False))
+        if with_it and without:
+            yield (
+                f".statistics: {name} is in logs in {with_it[0]} and not in {without[0]}, so its "
+                "row would have two units; list it under logs in each cycle, or in none"
+            )
 
 
 def _why_no_key(name: str, scenarios: list[Scenario], offered: list[str]) -> str:
@@ -171,11 +223,27 @@ def _why_no_key(name: str, scenarios: list[Scenario], offered: list[str]) -> str
         return ""
     if key and name not in STATISTICS:
         return f"{name} is a key that none of its scenarios has; give it a value, or remove it"
-    if name.startswith("correlation_of_") and any(k.startswith("volatility_of_") for k in offered):
+    if name.startswith("correlation_of_") and any(k.startswith(VOLATILITY) for k in offered):
         return f"{name} is not among its results; a sweep has a correlation if an outcome names it"
     if name in RESULTS:
         return f"{name} is a result of a transition; list transitions, or a sweep of one"
+    if name in STATISTICS:
+        return why_not_offered(name, offered)
+    if keys := get_close_matches(name, [*offered, *_spellings_of_keys()], n=1, cutoff=0.8):
+        return f"{name!r} is not a statistic or a key; did you mean {keys[0]!r}?"
+    moving = [one.removeprefix(VOLATILITY) for one in offered if one.startswith(VOLATILITY)]
+    if moving:  # a list of every moment would be too long to read
+        return (
+            f"{name!r} is not a moment; write NAME for its s.d., autocorrelation_of_NAME or "
+            f"correlation_of_NAME_with_NAME, where NAME is one of {', '.join(moving)}"
+        )
     return why_not_offered(name, offered)
+
+
+def _spellings_of_keys() -> list[str]:
+    """Each key in full, and by its last part where that is enough."""
+    last_parts = (key.rpartition(".")[2] for key in declared_keys())
+    return [*declared_keys(), *filter(key_named, last_parts)]
 
 
 def _by_defined_name(
@@ -197,20 +265,22 @@ def _by_defined_name(
     return entries
 
 
+def _reported_in(cycle: Cycle, project: Project) -> Reported:
+    scenario = with_room_for(cycle.shocks, project.scenarios[cycle.scenario])
+    return reported_in_a_cycle(model_of(scenario), cycle.shocks)
+
+
 def _reported(kind: str, name: str, project: Project) -> Reported:
     if kind == "cycle":
-        cycle = project.cycles[name]
-        scenario = with_room_for(cycle.shocks, project.scenarios[cycle.scenario])
-        return reported_in_a_cycle(model_of(scenario), cycle.shocks)
+        return _reported_in(project.cycles[name], project)
     transition = project.transitions[name]
     first, final = (project.scenarios[end] for end in transition.ends)
     return reported_on_a_path(Experiment.of(first, final, transition.paths))
 
 
 def _problems_of_lines(figure: FigureSpec, project: Project) -> Iterator[str]:
-    lines = sum(len(project.cycles[name].shocks) for name in figure.cycles or ()) or len(
-        figure.shown
-    )
+    shocks = sum(len(project.cycles[name].shocks) for name in figure.cycles or ())
+    lines = shocks or len(figure.shown)
     if figure.sweep:
         sweep = project.sweeps[figure.sweep]
         lengths = sorted(map(len, sweep.axes.values())) if sweep.is_product else []
@@ -219,6 +289,27 @@ def _problems_of_lines(figure: FigureSpec, project: Project) -> Iterator[str]:
             yield f".sweep: has {sweep.size:,} cases, above a figure's limit of {5 * MAX_LINES}"
     if lines > MAX_LINES:
         yield f": would have {lines:,} lines in a panel, above the limit of {MAX_LINES}; split it"
-    has_hours = any(project.scenarios[name].labour for name in figure.scenarios or ())
-    if "hours" in (figure.functions or ()) and not has_hours:
-        yield ".functions: hours are fixed in its scenarios; add a labour section, or remove hours"
+    titles = {k: figure.labels.get(k, project.title_of(figure.kind, k)) for k in figure.shown}
+    for one, other in combinations(titles, 2):
+        if titles[one] == titles[other]:
+            yield f".labels: {one} and {other} are both shown as {titles[one]!r}; label one of them"
+    if "hours" in (figure.functions or ()):
+        has_hours = [bool(project.scenarios[name].labour) for name in figure.shown]
+        if not (any(has_hours) if figure.scale == LEVEL else has_hours[0] and any(has_hours[1:])):
+            fixed = figure.shown[has_hours.index(False)]
+            yield f".functions: hours are fixed in {fixed}; add a labour section, or remove hours"
+
+
+def _problems_of_the_axis(figure: FigureSpec, project: Project) -> Iterator[str]:
+    """``until`` and ``data`` need numbers along the horizontal axis, and some of it left."""
+    along, starts = "wealth", [project.scenarios[k].economy.a_min for k in figure.scenarios or ()]
+    if figure.sweep:
+        sweep = project.sweeps[figure.sweep]
+        along = key_along(sweep) or ""
+        starts = sweep.axes.get(along, [None])
+        if not all(type(value) in (int, float) for value in starts):
+            for key in (key for key in ("until", "data") if getattr(figure, key) is not None):
+                yield f".{key}: is not for a sweep that is drawn case by case; remove it"
+            return
+    if figure.until is not None and starts and figure.until <= min(starts):
+        yield f".until: {figure.until:g} leaves nothing to draw; {along} starts at {min(starts):g}"

@@ -146,13 +146,13 @@ def market(equilibrium: xr.Dataset | None) -> Chart | None:
     if equilibrium is None or "curve" not in equilibrium.dims:
         return None
     figure, axes = canvas()
-    rates, r = equilibrium["curve_r"].values, float(equilibrium["r"])
+    rates, r = 100 * equilibrium["curve_r"].values, 100 * float(equilibrium["r"])
     axes.plot(equilibrium["curve_supply"], rates, label="supply: mean wealth")
     model = model_of(scenario_in(equilibrium))
     demand = model.market.asset + (" and debt" if model.given.government.debt else "")
     axes.plot(equilibrium["curve_demand"], rates, "--", label=f"demand: {demand}")
     held = np.interp(r, rates, equilibrium["curve_demand"])
     axes.plot(held, r, "ko", label="equilibrium")
-    label(axes, "Assets", "Interest rate")
+    label(axes, "Assets", "Interest rate (%)")
     taxes = " Taxes and transfers stay at their equilibrium values." if model.instrument else ""
     return Chart(figure, f"Asset supply and demand, on the configured grid.{taxes}")

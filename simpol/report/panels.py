@@ -1,7 +1,6 @@
 """A figure as panels of lines with bands, drawn at a given width with one legend below."""
 
 import math
-import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,14 +8,18 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from simpol.numerics.grid import Array
-from simpol.report.chart import GREY, canvas, line_style
-from simpol.report.dollars import as_wide_as, for_matplotlib, has_maths, words_in
+from simpol.report.chart import GREY, canvas, line_style, name_the_rows
+from simpol.report.dollars import as_wide_as, words_in
 
 BANDS = "The bands are the error estimates, and may be too narrow to see."
 LETTERS_IN_AN_INCH = 16
 MARKERS = "os^Dv<>p"
+WEIGHTS = {"Lowest income": 0.8, "Highest income": 1.9}  # the widths of their lines, in points
+
+Points = Mapping[str, Sequence[Sequence[float]]]  # by the name of a panel: each x, y and whisker
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,7 @@ class Line:
     x: Array
     y: Array
     error: Array | None = None
-    note: str = ""  # written at its end, where one label has several lines
+    weight: str = ""  # one of WEIGHTS, where one label has two lines
     has_markers: bool = False
     start: float = math.nan  # its level before time 0, from which it jumps
     end: float = math.nan  # a level that it tends to
@@ -51,62 +54,82 @@ class Panel:
 def drawn(
     panels: Sequence[Panel],
     width: float,
-    points: Mapping[str, Sequence[Sequence[float]]] | None = None,
+    points: Points | None = None,
     words_for_points: str = "Data",
     title: str | None = None,
 ) -> Figure:
-    """The figure, so many inches wide. ``points`` has each x, y and whisker, by panel's name."""
+    """Return the figure, so many inches wide, with any points of data laid over its lines."""
     most = 1 if width < 3.6 else 2 if width < 6 else 3
     columns = 2 if len(panels) == 4 and most > 1 else min(len(panels), most)
     rows = math.ceil(len(panels) / columns)
     figure, grid = canvas(rows, columns, squeeze=False)
     for spare in grid.ravel()[len(panels) :]:
         spare.remove()
-    labels = list(dict.fromkeys(line.label for panel in panels for line in panel.lines))
+    lines = [line for panel in panels for line in panel.lines]
+    labels = list(dict.fromkeys(line.label for line in lines))
+    cases = [_wrapped(case, 0.35 * width) for case in panels[0].cases]
     handles: dict[str, Any] = {}
+    of_the_points = []
     for axes, panel in zip(grid.ravel(), panels, strict=False):
-        handles |= _draw(axes, panel, labels, width / columns)
+        axes.tick_params(labelsize=8)
+        axes.ticklabel_format(style="plain")
+        room = (0.7 if cases else 1) * width / columns
+        axes.set_title(_wrapped(panel.title, room - 0.3))
+        if cases:
+            handles |= _draw_cases(axes, panel, labels, cases)
+        else:
+            handles |= _draw_lines(axes, panel, labels, room)
         if some := (points or {}).get(panel.name):
-            x, y, whisker = np.transpose(some)
-            style = {"color": "black", "markerfacecolor": "white", "linewidth": 0.7}
-            whiskers = whisker if whisker.any() else None
-            handles[words_for_points] = axes.errorbar(x, y, whiskers, fmt="o", **style)
+            of_the_points = [(words_for_points, _draw_points(axes, panel, some))]
 
-    height = rows * min(0.55 + 0.6 * width / columns, 3.2) + 0.25 * bool(title)
+    entries = [(label, handles[label]) for label in labels] + of_the_points
+    entries = entries if len(entries) > 1 else []  # a lone line needs no name
+    entries += [
+        (words, Line2D([], [], color=GREY, linewidth=weight))
+        for words, weight in WEIGHTS.items()
+        if any(line.weight == words for line in lines)
+    ]
+    tallest = max((1 + case.count("\n") for case in cases), default=0)
+    of_the_cases = 0.7 + len(cases) * max(0.05 + 0.16 * tallest, 0.06 * len(labels))
+    height = rows * max(min(0.55 + 0.6 * width / columns, 3.2), of_the_cases)
     if title:
-        figure.suptitle(_wrapped(title, width))
-    if len(handles) > 1:
-        names = [_wrapped(name, width - 0.7) for name in handles]
-        longest = max(len(as_wide_as(line)) for name in names for line in name.splitlines() or [""])
-        across = max(min(int(width / (0.65 + longest / LETTERS_IN_AN_INCH)), len(names)), 1)
-        # Matplotlib leaves out a label that starts with an underscore.
-        legend = figure.legend(
-            handles.values(),
-            ["x"] * len(names),
-            loc="outside lower center",
-            ncols=across,
-            handlelength=2.6,
-        )
-        for text, name in zip(legend.get_texts(), names, strict=True):
-            text.set_text(name)
-        height += 0.1 + 0.18 * math.ceil(sum(1 + name.count("\n") for name in names) / across)
-    figure.set_size_inches(width, height)
+        height += 0.25 * len(figure.suptitle(_wrapped(title, width / 1.2)).get_text().splitlines())
+    figure.set_size_inches(width, height + _add_legend(figure, entries, width))
     return figure
 
 
-def _draw(axes: Axes, panel: Panel, labels: list[str], width: float) -> dict[str, Any]:
-    """Draw one panel, and return a line for each label in it."""
+def _add_legend(figure: Figure, entries: Sequence[tuple[str, Any]], width: float) -> float:
+    """Put it below the panels, and return the inches that it takes."""
+    if not entries:
+        return 0.0
+    names = [_wrapped(name, width - 0.7) for name, _ in entries]
+    longest = max(len(as_wide_as(line)) for name in names for line in name.splitlines() or [""])
+    across = max(min(int(width / (0.65 + longest / LETTERS_IN_AN_INCH)), len(names)), 1)
+    down = math.ceil(len(names) / across)
+    # Matplotlib leaves out a label that starts with an underscore.
+    legend = figure.legend(
+        [handle for _, handle in entries],
+        ["x"] * len(names),
+        loc="outside lower center",
+        ncols=math.ceil(len(names) / down),
+        handlelength=2.6,
+    )
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        text.set_text(name)
+    return 0.1 + 0.18 * math.ceil(sum(1 + name.count("\n") for name in names) / across)
+
+
+def _draw_lines(axes: Axes, panel: Panel, labels: list[str], width: float) -> dict[str, Any]:
+    """Draw one panel, and return a sample of each label's line."""
     handles: dict[str, Any] = {}
     if panel.has_zero:
         axes.axhline(0, color=GREY, linewidth=0.6)
     for line in panel.lines:
         k = labels.index(line.label)
         style = line_style(k)
-        style["marker"] = MARKERS[k % len(MARKERS)] if line.has_markers else ""
-        if panel.cases:
-            handles[line.label] = axes.errorbar(line.y, line.x, xerr=line.error, fmt="o")
-            continue
-        (handles[line.label],) = axes.plot(line.x, line.y, markersize=3, **style)
+        style |= {"marker": MARKERS[k % len(MARKERS)] if line.has_markers else "", "markersize": 3}
+        axes.plot(line.x, line.y, linewidth=WEIGHTS.get(line.weight), **style)
+        handles[line.label] = Line2D([], [], **style)
         if line.error is not None:
             band = line.y - line.error, line.y + line.error
             axes.fill_between(line.x, *band, color=style["color"], alpha=0.25, linewidth=0)
@@ -115,27 +138,6 @@ def _draw(axes: Axes, panel: Panel, labels: list[str], width: float) -> dict[str
             axes.plot(*lead_in, color=GREY, linewidth=0.8)
         if math.isfinite(line.end):
             axes.axhline(line.end, color=GREY, linewidth=0.8, linestyle="--")
-        if line.note:
-            middle = int(np.searchsorted(line.x, 0.4 * line.x[0] + 0.6 * line.x[-1]))
-            is_above = line.note.startswith("high")
-            axes.annotate(
-                *(line.note, (line.x[middle], line.y[middle]), (-2, 4) if is_above else (2, -4)),
-                textcoords="offset points",
-                ha="right" if is_above else "left",
-                va="bottom" if is_above else "top",
-                fontsize=8,
-            )
-    axes.set_title(_wrapped(panel.title, width - 0.3))
-    axes.tick_params(labelsize=8)
-    axes.ticklabel_format(style="plain")
-    if panel.cases:
-        axes.set_yticks(range(len(panel.cases)), [""] * len(panel.cases))
-        if axes.get_subplotspec().is_first_col():  # type: ignore[union-attr]
-            _name_the_cases(axes, panel.cases)
-        axes.invert_yaxis()
-        axes.set_xlabel(panel.y_label, fontsize=9)
-        axes.locator_params("x", nbins=4)
-        return handles
     axes.set_xlabel(_wrapped(panel.x_label, width - 0.2), fontsize=9)
     axes.set_ylabel(panel.y_label, fontsize=9)
     axes.locator_params(nbins=5)
@@ -146,14 +148,35 @@ def _draw(axes: Axes, panel: Panel, labels: list[str], width: float) -> dict[str
     return handles
 
 
-def _name_the_cases(axes: Axes, cases: Sequence[str]) -> None:
-    """A tick's text is set again each time that it is drawn, so its mathematics is marked here."""
-    names = [
-        case if has_maths(case) else textwrap.shorten(case, 40, placeholder="…") for case in cases
-    ]
-    ticks = axes.set_yticklabels([for_matplotlib(k) if has_maths(k) else k for k in names])
-    for tick, name in zip(ticks, names, strict=True):
-        tick.set_parse_math(has_maths(name))
+def _draw_cases(axes: Axes, panel: Panel, labels: list[str], cases: list[str]) -> dict[str, Any]:
+    """Draw a row for each case, with its values along the horizontal axis."""
+    handles: dict[str, Any] = {}
+    if panel.has_zero:
+        axes.axvline(0, color=GREY, linewidth=0.6)
+    for line in panel.lines:
+        k = labels.index(line.label)
+        rows = line.x + 0.6 * ((k + 0.5) / len(labels) - 0.5)  # so that no marker hides another
+        marker, colour = MARKERS[k % len(MARKERS)], line_style(k)["color"]
+        handles[line.label] = axes.errorbar(line.y, rows, xerr=line.error, fmt=marker, color=colour)
+    is_first = axes.get_subplotspec().is_first_col()  # type: ignore[union-attr]
+    name_the_rows(axes, cases if is_first else [""] * len(cases))
+    axes.set_ylim(len(cases) - 0.5, -0.5)
+    axes.grid(axis="y", linewidth=0.3)
+    axes.set_xlabel(panel.y_label, fontsize=9)
+    axes.locator_params("x", nbins=4)
+    return handles
+
+
+def _draw_points(axes: Axes, panel: Panel, points: Sequence[Sequence[float]]) -> Any:
+    """Draw them, and widen any limit of the axes that would hide one."""
+    x, y, whisker = np.transpose(points)
+    if panel.x_limits and x.min() < panel.x_limits[0]:
+        axes.set_xlim(left=x.min() - 0.03 * (panel.x_limits[1] - x.min()))
+    if panel.top:
+        axes.set_ylim(top=max(panel.top, 1.05 * (y + whisker).max()))
+    style: dict[str, Any] = {"color": "black", "markerfacecolor": "white", "linewidth": 0.7}
+    whiskers = whisker if whisker.any() else None
+    return axes.errorbar(x, y, whiskers, fmt="o", clip_on=False, zorder=3, **style)
 
 
 def _wrapped(words: str, inches: float) -> str:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from matplotlib.figure import Figure
 from simpol.config.figures import PERCENT
 from simpol.model.means import CONSUMPTION
 from simpol.numerics.grid import Array
-from simpol.report.chart import DASHES, GREY, Chart, by_income, canvas, label
+from simpol.report.chart import DASHES, GREY, Chart, by_income, canvas, label, line_style
 from simpol.report.overlays import YEARS, of_paths, until_settled, up_to
 from simpol.report.panels import BANDS, Line, Panel, drawn
 from simpol.report.path_tables import (
@@ -100,7 +99,7 @@ def groups(data: xr.Dataset) -> Chart | None:
                 for label, k in members[dim].items()
             ]
             title += f": {term(shock, data).words}" if data.sizes.get("shock", 1) > 1 else ""
-            panels.append(Panel(dim, title, YEARS, "Percent of mean consumption", lines, True))
+            panels.append(Panel(dim, title, YEARS, "Change, % of mean consumption", lines, True))
     caption = (
         "The change in consumption, from what each group would have consumed with no news. The "
         "groups are those of time 0, and keep their members."
@@ -121,11 +120,11 @@ def channels(data: xr.Dataset) -> Chart | None:
         axes.axhline(0, color=GREY, linewidth=0.8)
         whole = (scale * one[k].values for k in ("response", "response_error"))
         _with_band(axes, times, *whole, color="black", label="All")
-        for channel, style in zip(one["channel"].values.tolist(), cycle(["--", "-.", ":"])):
+        for k, channel in enumerate(one["channel"].values.tolist(), start=1):
             part = one.sel(channel=channel)
-            curves = (scale * part[f"consumption_by_channel{k}"].values for k in ("", "_error"))
-            _with_band(axes, times, *curves, linestyle=style, label=term(channel, data).words)
-        axes.set(title=term(shock, data).words, ylabel=f"Mean consumption, {unit}")
+            curves = (scale * part[f"consumption_by_channel{end}"].values for end in ("", "_error"))
+            _with_band(axes, times, *curves, **line_style(k), label=term(channel, data).words)
+        axes.set(title=term(shock, data).words, ylabel=f"Change in mean consumption, {unit}")
     panels[0].legend()
     caption = "The response of consumption to the path of each key, with the others held."
     return Chart(figure, f"{caption} {BANDS}")

@@ -1,6 +1,6 @@
 """The sentences that say what a transition or a cycle is of."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import xarray as xr
@@ -109,9 +109,22 @@ def over_periods(data: xr.Dataset) -> str:
     return f"Each date has the mean over {period} from then." if period else ""
 
 
-def of_moments(data: xr.Dataset) -> str:
+def over_periods_of(results: Sequence[tuple[str, xr.Dataset]]) -> str:
+    """The same for several, by their titles, which may not all have the same period."""
+    periods = [(title, _period_in(data)) for title, data in results]
+    if len({period for _, period in periods}) == 1:
+        return over_periods(results[0][1])
+    return " ".join(
+        f"Under {title}, each date has the mean over {period} from then."
+        for title, period in periods
+        if period
+    )
+
+
+def of_moments(data: xr.Dataset, subject: str = "They") -> str:
     """The sentences that say what a cycle's moments are of."""
     period, hp = _period_in(data), stored_settings(data)["cycle"].get("filter", {}).get("hp")
     what = f"means over {period}" if period else "values at an instant"
     how = f"after an HP filter with the weight {hp:,g}" if hp else "with no filter"
-    return f"They are of {what}, {how}, and an autocorrelation is over {period or 'a year'}."
+    lag = period or "a year"
+    return f"{subject} are of {what}, {how}, and an autocorrelation is over {lag}."

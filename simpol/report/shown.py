@@ -23,11 +23,15 @@ class Shown(NamedTuple):
         return next(iter(self.by_stage.values()))
 
 
+def labels_for(exhibit: Exhibit, of_outcomes: Mapping[str, dict[str, Any]]) -> dict[str, Any]:
+    """Return the labels of outcomes, with the exhibit's own titles laid over them."""
+    own = {name: of_outcomes.get(name, {}) | {"title": k} for name, k in exhibit.labels.items()}
+    return {**of_outcomes, **own}
+
+
 def artifacts_shown(exhibit: Exhibit, settings: Mapping[str, Any]) -> dict[str, Shown]:
     """By name. The settings have each one's ``files`` and title, and the labels of its outcomes."""
-    labels = dict(settings["labels"])
-    for name, title in exhibit.labels.items():
-        labels[name] = labels.get(name, {}) | {"title": title}
+    labels = labels_for(exhibit, settings["labels"])
     return {
         name: Shown(
             exhibit.labels.get(name, title),

@@ -1,28 +1,27 @@
 """Scenarios, transitions, cycles or optima side by side, with their changes from a baseline."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import xarray as xr
 
-from simpol.artifacts.settings import origin_in, scenarios_in
+from simpol.artifacts.settings import origin_in, scenarios_in, stored_settings
 from simpol.config.keys import key_named
-from simpol.config.study_keys import TO
+from simpol.config.study_keys import FIELDS, TO, prefix_of
 from simpol.config.tables import TableSpec
 from simpol.model.household import WAGE
 from simpol.model.outcomes import name_as_a_statistic
+from simpol.report.given import given_value
 from simpol.report.numbers import NO_VALUE, Number, for_a_journal, number
+from simpol.report.path_words import of_moments
 from simpol.report.table import Cell, Columns, Label, Table
-from simpol.report.words import Term, term
+from simpol.report.words import Term, statistics_of, term
 from simpol.studies.dynamics.results import RESULTS, moments_of
 
 SUPPORTED = "Each value is extrapolated, with no digit that its error bar does not support."
 DASH = "A dash marks a value that is undefined, or does not apply."
-OF_A_KIND = {
-    "transition": "A statistic or a key is that of the final steady state.",
-    "optimum": "All is at the optimum, and allows for the error in where that is.",
-}
+AT_THE_OPTIMUM = "All is at the optimum, and allows for the error in where that is."
 
 
 class Value(NamedTuple):
@@ -44,7 +43,7 @@ class Column(NamedTuple):
     def value(self, name: str) -> Value:
         """Of a result; or of a key, which may be chosen, calibrated, inherited or given."""
         scenario = scenarios_in(self.data)[-1]
-        key = key_named(name.removeprefix(TO), scenario)
+        key = name if prefix_of(name) in FIELDS else key_named(name.removeprefix(TO), scenario)
         if key and name.removeprefix(TO) in scenario.own_names.difference(scenario.parameter_names):
             key = ""
         names = [name, TO + key, key] if key else [name]
@@ -53,7 +52,7 @@ class Column(NamedTuple):
         for data in filter(None, (self.data, self.calibration)):
             if value := next(filter(None, (_result(data, one) for one in names)), None):
                 return value
-        given = scenario.value_of(key) if key and key not in scenario.keys_found else None
+        given = given_value(key, self.data) if key else None
         if given is None or isinstance(given, tuple):
             return NONE
         if isinstance(given, bool | str):
@@ -76,6 +75,8 @@ def _result(data: xr.Dataset, name: str) -> Value | None:
         variable = next(k for k in ("at_optimum", "after", "steady") if k in data)
         return one(variable, statistic=name)
     outcome, _, shock = name.partition(".")
+    if shock and shock not in data.indexes.get("shock", ()):
+        return None
     if f"{outcome}_error" in data and data[outcome].dims == (("shock",) if shock else ()):
         return one(outcome, **({"shock": shock} if shock else {}))
     if "volatility" in data and (moment := moments_of(data.indexes["statistic"]).get(name)):
@@ -114,8 +115,10 @@ def side_by_side(columns_read: Mapping[str, Column], spec: TableSpec) -> Table:
             columns.add(f"{name}_change_error", "", [Number(one.error, "") for one in changes])
         note = "Changes are in percentage points for rates, and in percent for the rest."
     has_dash = any(getattr(cell, "text", "") == NO_VALUE for one in columns.cells for cell in one)
-    caption = [OF_A_KIND.get(spec.kind, ""), SUPPORTED, DASH * has_dash]
-    return columns.table(" ".join(caption), f"{note} {_of_spending(columns_read, spec)}".strip())
+    caption = [AT_THE_OPTIMUM * bool(spec.optima), SUPPORTED, DASH * has_dash]
+    at_the_end = dict.fromkeys(of_the_final_state(spec.statistics, one) for one in artifacts)
+    notes = [*at_the_end, note, _of_moments(columns_read, spec), _of_spending(columns_read, spec)]
+    return columns.table(" ".join(caption), " ".join(filter(None, notes)))
 
 
 def as_data(spec: TableSpec, statistic: str, words: Term) -> Number:
@@ -137,19 +140,45 @@ def _row(values: list[Value], is_rate: bool, digits: int | None) -> list[Cell]:
     return [Label(one.words, one.words) if one.words else cell for one, cell in numbers]
 
 
+def of_the_final_state(statistics: Iterable[str], data: xr.Dataset) -> str:
+    """Return a sentence that says so, if a statistic stands for its value after a transition."""
+    has_one = any(name in statistics_of(data) for name in statistics)
+    is_of_a_path = "transition" in stored_settings(data)
+    return "Prices and quantities are those of the final steady state." * (has_one and is_of_a_path)
+
+
+def _of_moments(columns: Mapping[str, Column], spec: TableSpec) -> str:
+    """Say which period and filter a cycle's moments have, since neighbouring columns may differ."""
+    if not spec.cycles:
+        return ""
+    sentences = {of_moments(one.data, "Moments") for one in columns.values()}
+    if len(sentences) == 1:
+        return sentences.pop()
+    return " ".join(of_moments(k.data, f"Under {k.title}, moments") for k in columns.values())
+
+
+def spending_beside(statistics: Iterable[str], data: xr.Dataset) -> str:
+    """Return the change in spending that a reader of these gains must see, unless it is listed."""
+    optimum = stored_settings(data).get("optimum", {})
+    objective = optimum.get("maximise") or optimum.get("minimise")
+    names = [objective if name == "objective" else name for name in statistics]
+    besides = (RESULTS[name].beside for name in names if name in RESULTS)
+    return next((name for name in besides if name and name not in names), "")
+
+
 def _of_spending(columns: Mapping[str, Column], spec: TableSpec) -> str:
     """Whoever prints a gain must see what was given up for it."""
-    besides = {RESULTS[name].beside for name in spec.statistics if name in RESULTS}
-    if "objective" in spec.statistics:
-        besides |= {result.beside for result in RESULTS.values()}
-    for name in sorted(besides - {"", *spec.statistics}):
-        changes = {one.title: one.value(name) for one in columns.values()}
-        for title, (change, bar, _) in changes.items():
-            if abs(change) > bar:
-                return (
-                    f"Under {title}, government spending changes by {change:+.1%} of consumption."
-                )
-    return ""
+    sentences = []
+    for column in columns.values():
+        name = spending_beside(spec.statistics, column.data)
+        change, bar, _ = column.value(name) if name else NONE
+        if abs(change) > bar:
+            size = for_a_journal([100 * abs(change)], [100 * bar], most=2)[0].text
+            sentences.append(
+                f"Under {column.title}, government spending {'rises' if change > 0 else 'falls'} "
+                f"by {size}% of consumption."
+            )
+    return " ".join(sentences)
 
 
 def _change(new: Value, old: Value, is_rate: bool) -> Value:

@@ -9,6 +9,7 @@ import xarray as xr
 
 from simpol.artifacts.settings import (
     dynamics_in,
+    origin_in,
     scenario_in,
     scenarios_in,
     stored_settings,
@@ -16,17 +17,19 @@ from simpol.artifacts.settings import (
 )
 from simpol.artifacts.sweep import has_an_experiment
 from simpol.config.keys import key_named
-from simpol.config.study_keys import TO
+from simpol.config.study_keys import FIELDS, TO, prefix_of
 from simpol.config.sweep import label
 from simpol.config.tables import TableSpec
-from simpol.config.variables import Role, Topic
+from simpol.config.variables import Role, Topic, in_a_sentence
 from simpol.households.statistics import STATISTICS, having
 from simpol.model.means import WEALTH
 from simpol.model.outcomes import name_as_a_statistic
-from simpol.report.numbers import Number, for_a_journal
-from simpol.report.side_by_side import as_data
+from simpol.report.given import given_value
+from simpol.report.numbers import NO_VALUE, Number, for_a_journal
+from simpol.report.path_words import of_moments
+from simpol.report.side_by_side import as_data, of_the_final_state, spending_beside
 from simpol.report.table import Cell, Columns, Label, Table
-from simpol.report.words import term
+from simpol.report.words import Term, term
 from simpol.studies.dynamics.results import RESULTS
 
 MOST_POINTS = 200  # for a table that nobody asked for
@@ -113,8 +116,7 @@ def laid_out(sweep: xr.Dataset, spec: TableSpec) -> Table:
         _add_keys(columns, sweep, rows)
     else:
         columns.add("case", "Case", case_labels(sweep))
-    for name in (name for name in spec.statistics if name not in sweep):
-        sweep = sweep.assign(_of_a_key(name, sweep))
+    sweep = with_keys(sweep, spec.statistics)
     points = sweep.transpose(*rows, *across, ...)
     heads = list(itertools.product(*(settings.axes[key] for key in across)))
     for name in spec.statistics:
@@ -134,21 +136,20 @@ def laid_out(sweep: xr.Dataset, spec: TableSpec) -> Table:
             where = f" at {where}" if where else ""
             title = ", ".join(term(key, sweep).setting(value) for key, value in pairs)
             group = heading if across else ""
-            if (
-                len(across) == 1 and not (only := term(across[0], sweep)).symbol
-            ):  # its words are said once
-                title = only.value(head[0])
-                group += f", by {only.heading[0].lower()}{only.heading[1:]}"
+            if len(across) == 1 and not (only := term(across[0], sweep)).symbol:
+                title = only.value(head[0])  # the key's words are said once, over all its columns
+                group += f", by {in_a_sentence(only.heading)}"
             columns.add(name + where, title or heading, cells[k :: len(heads)], group)
             if f"{name}_error" in sweep:
                 columns.add(f"{name}_error{where}", "", errors[k :: len(heads)])
 
     solved = sweep["converged"].values
     undefined = {why for why in sweep["reason"].values[solved] if why}
-    has_gaps = any(np.isnan(sweep[name].values[solved]).any() for name in spec.statistics)
+    has_gaps = any((sweep[name].isnull() & sweep["converged"]).any() for name in spec.statistics)
     notes = "".join(f" Undefined: {why}." for why in sorted(undefined)[:3] if has_gaps)
     warned = "† marks a point with a warning." if (sweep["warnings"] != "").any() else ""
-    table = columns.table(f"{subject_of(sweep)}, varied. {quality(sweep)}{notes}", warned)
+    foot = f"{what_numbers_are_of(sweep, spec.statistics)} {warned}".strip()
+    table = columns.table(f"{subject_of(sweep)}, varied. {quality(sweep)}{notes}", foot)
     if not spec.data:
         return table
     title = spec.labels.get("data", "Data")
@@ -163,28 +164,51 @@ def subject_of(sweep: xr.Dataset) -> str:
     return f"{kind.capitalize()} {name}"
 
 
+def what_numbers_are_of(sweep: xr.Dataset, names: Sequence[str]) -> str:
+    """Return what a reader must be told beside these numbers from a sweep of an experiment."""
+    sentences = [of_the_final_state(names, sweep)]
+    if "cycle" in stored_settings(sweep):
+        sentences.append(of_moments(sweep, "Moments"))
+    if (spending := spending_beside(names, sweep)) and _differs(sweep, spending):
+        most = 100 * float(abs(sweep[spending]).max())
+        sentences.append(f"Government spending changes too, by up to {most:.2g}% of consumption.")
+    return " ".join(filter(None, sentences))
+
+
+def with_keys(sweep: xr.Dataset, names: Sequence[str]) -> xr.Dataset:
+    """Return the sweep with a variable for each of these names that is a key."""
+    for name in (name for name in names if name not in sweep):
+        sweep = sweep.assign(_of_a_key(name, sweep))
+    return sweep
+
+
 def _of_a_key(name: str, sweep: xr.Dataset) -> dict[str, xr.DataArray]:
     """The value at each point, and its error, of a key that is no variable of the sweep.
 
     It is the one that is chosen or found there, or else the one that is given. It is NaN with none.
     """
     settings, scenarios = stored_settings(sweep), scenarios_in(sweep)
-    key = key_named(name.removeprefix(TO), *scenarios)
+    is_of_a_move = prefix_of(name) in FIELDS
+    key = name if is_of_a_move else key_named(name.removeprefix(TO), *scenarios)
     found = [name_as_a_statistic(key)] if key in scenarios[-1].keys_found else []
     for other in (other for other in (TO + key, key, *found) if key and other in sweep.data_vars):
         return {name + k: sweep[other + k] for k in ("", "_error") if other + k in sweep}
-    follows = key in settings["heirs"][-1]["follows"] if "heirs" in settings else True
-    given = scenarios[-1].value_of(key) if key and not found else None
-    formulas, varied = scenarios[-1].formulas, [k.removeprefix(TO) for k in sweep_in(sweep).keys]
-    if key in formulas.moved_by(varied) - {*varied}:  # only the scenario's own value is known
-        given = None
+    follows = is_of_a_move or "heirs" not in settings or key in settings["heirs"][-1]["follows"]
+    given = given_value(key, sweep) if key else None
     values = [
         change.get(TO + key, change.get(key, given) if follows else given)
         for change in sweep_in(sweep).changes(0, sweep["converged"].size)
     ]
+    like = sweep["converged"]
+    if any(isinstance(value, bool | str) for value in values):  # it is a choice
+        words = [NO_VALUE if value is None else Term("").value(value) for value in values]
+        return {name: like.copy(data=np.reshape(words, like.shape))}
     numbers = [value if isinstance(value, float | int) else np.nan for value in values]
-    one = sweep["converged"].copy(data=np.reshape(numbers, sweep["converged"].shape).astype(float))
-    return {name: one, f"{name}_error": 0 * one}
+    errors = [float(origin_in(sweep).error_of(key, value)) for value in numbers]
+    return {
+        name: like.copy(data=np.reshape(numbers, like.shape)),
+        f"{name}_error": like.copy(data=np.reshape(errors, like.shape)),
+    }
 
 
 def _add_keys(columns: Columns, sweep: xr.Dataset, keys: Sequence[str]) -> None:
@@ -211,10 +235,20 @@ def case_labels(sweep: xr.Dataset) -> list[Label]:
     return labels
 
 
-def _values(points: xr.Dataset, name: str, digits: int | None) -> tuple[list[Number], list[Number]]:
-    """And their errors, in the order of the points."""
-    values = points[name].values.ravel()
-    errors = points.get(f"{name}_error", points[name] * np.nan).values.ravel()
+def _values(
+    points: xr.Dataset, name: str, digits: int | None
+) -> tuple[Sequence[Cell], list[Number]]:
+    """Return a cell for each point in turn, and each one's error."""
+    like = points["converged"]
+    values = points[name].broadcast_like(like).transpose(*like.dims).values.ravel()
+    if values.dtype.kind not in "fi":
+        return [Label(value, Term("").value(value)) for value in values.tolist()], []
+    if digits is None and values.dtype.kind == "i":  # it is a count
+        digits = 0
+    if name in points.coords:  # a key that is varied is exact
+        errors = np.zeros(values.size)
+    else:
+        errors = points.get(f"{name}_error", points[name] * np.nan).values.ravel()
     cells = for_a_journal(values.tolist(), errors.tolist(), term(name, points).is_rate, digits)
     marks = (points[key].values.ravel() for key in ("converged", "warnings"))
     for k, (is_solved, warning) in enumerate(zip(*marks, strict=True)):

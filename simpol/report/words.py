@@ -1,6 +1,7 @@
 """The words and symbols that a paper uses in place of the config's keys."""
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -8,9 +9,12 @@ import xarray as xr
 
 from simpol.artifacts.declarations import declared
 from simpol.artifacts.settings import logs_in, scenarios_in, stored_settings
+from simpol.config.study_keys import TO
 from simpol.config.sweep import label
 from simpol.config.variables import in_a_sentence
 from simpol.households.statistics import Statistics, statistics_in
+
+SAYS_PERCENT = re.compile(r"%\)|%$|% of\b|\bper ?cent\b", re.IGNORECASE)
 
 
 class Term(NamedTuple):
@@ -19,11 +23,12 @@ class Term(NamedTuple):
     words: str
     symbol: str = ""
     is_rate: bool = False  # shown in percent
+    unit: str = ""  # for an axis, if it has one and is no rate
 
     @property
     def heading(self) -> str:
         """The words over a column of its values, or beside a row."""
-        unit = " (%)" if self.is_rate and "%)" not in self.words else ""
+        unit = " (%)" if self.is_rate and not SAYS_PERCENT.search(self.words) else ""
         return ", ".join(filter(None, self[:2])) + unit
 
     def value(self, value: object) -> str:
@@ -56,7 +61,7 @@ def term(name: str, *artifacts: xr.Dataset) -> Term:
     }
     plain, label = _term(name, artifacts), labels.get(name, {})
     if "title" in label:
-        plain = Term(label["title"], "", plain.is_rate)
+        plain = plain._replace(words=label["title"], symbol="")
     return plain._replace(is_rate=plain.is_rate or label.get("rate", False))
 
 
@@ -71,6 +76,17 @@ def _term(name: str, artifacts: Sequence[xr.Dataset]) -> Term:
     if name == "objective" and objectives and name not in objectives:
         terms = {term(objective, *artifacts) for objective in objectives}
         return terms.pop() if len(terms) == 1 else Term("Objective", "", all(k[2] for k in terms))
-    in_logs = [name for one in settings for name in logs_in(one)]
-    variable = declared(name, scenarios_in(*artifacts), in_logs)
-    return Term(variable.label, variable.symbol, variable.is_in_percent)
+    variable = declared(name, scenarios_in(*artifacts), _in_logs(artifacts))
+    unit = "Goods" if variable.is_in_goods else ""
+    words = Term(variable.label, variable.symbol, variable.is_in_percent, unit)
+    varied = [key for one in settings for key in one.get("sweep", {}).get("vary", ())]
+    if name.startswith(TO) and name.removeprefix(TO) in varied:  # the two must be told apart
+        return words._replace(words=f"{words.words} after the reform", symbol="")
+    return words
+
+
+def _in_logs(artifacts: Sequence[xr.Dataset]) -> set[str]:
+    """Return the statistics that are in logs in every one of these artifacts that has them."""
+    logs = [(set(logs_in(stored_settings(one))), one) for one in artifacts]
+    in_levels = [set(one.indexes.get("statistic", ())) - names for names, one in logs]
+    return {name for names, _ in logs for name in names}.difference(*in_levels)

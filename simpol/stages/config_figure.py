@@ -1,45 +1,84 @@
 """Draw one of the config's figures as PDF and PNG, and describe it for the page."""
 
 import json
+from collections.abc import Mapping
 
+from simpol.artifacts.settings import sweep_in
 from simpol.config.fields import validated
-from simpol.config.figures import LEVEL, FigureSpec
+from simpol.config.figures import LEVEL, FigureAsRead, key_along
 from simpol.pipeline.job import Task
 from simpol.report import overlays
 from simpol.report.chart import Chart
-from simpol.report.panels import BANDS, drawn
-from simpol.report.path_words import over_periods
-from simpol.report.shown import artifacts_shown
-from simpol.report.sweep_tables import quality
+from simpol.report.panels import BANDS, Panel, Points, drawn
+from simpol.report.path_words import over_periods_of
+from simpol.report.shown import Shown, artifacts_shown
+from simpol.report.sweep_tables import quality, subject_of, what_numbers_are_of
+from simpol.report.words import term
 
-CHANGES = {
-    "transition": "Changes are from each one's first steady state.",
-    "cycle": "Changes are from the steady state.",
-    "sweep": "Changes are from the first point.",
-    "scenario": "Changes are from the first scenario.",
-}
+Drawing = tuple[list[Panel], list[str]]  # the panels, and the sentences of their caption
 
 
 def run(task: Task) -> None:
-    spec = validated(FigureSpec, task.settings["figure"])
-    shown = list(artifacts_shown(spec, task.settings).values())
-    if spec.sweep:
-        panels = overlays.of_a_sweep(shown[0].main, spec.panels, spec.scale, spec.until)
-        notes = [quality(shown[0].main)]
-    elif spec.scenarios:
-        panels = overlays.of_functions(shown, spec.panels, spec.scale, spec.until, spec.labels)
-        notes = ["They are those of each scenario's own grid."]
-        notes += ["A density leaves out any mass that rests at the limit."] * (
-            "density" in spec.panels
-        )
-    else:
-        titled = [(one.title, one.main) for one in shown]
-        panels = overlays.of_paths(titled, spec.panels, spec.scale, spec.until)
-        notes = [*dict.fromkeys(over_periods(one.main) for one in shown), BANDS]
-        notes += ["Each shock is a rise of one standard deviation."] * bool(spec.cycles)
-    figure = drawn(panels, spec.width, spec.points, spec.labels.get("data", "Data"), spec.title)
-    subject = f"{spec.title or ', '.join(one.title for one in shown)}."
-    caption = " ".join(filter(None, [subject, CHANGES[spec.kind] * (spec.scale != LEVEL), *notes]))
-    Chart(figure, caption).save(task.output().with_suffix(""))
-    block = {"kind": "figure", "stem": task.job.wildcards["figure"], "caption": caption}
+    spec = validated(FigureAsRead, task.settings["figure"])
+    chart = chart_of(spec, artifacts_shown(spec, task.settings))
+    chart.save(task.output().with_suffix(""))
+    block = {"kind": "figure", "stem": task.job.wildcards["figure"], "caption": chart.caption}
     task.output(2).write_text(json.dumps(block | {"wide": spec.width > 6}))
+
+
+def chart_of(spec: FigureAsRead, by_name: Mapping[str, Shown]) -> Chart:
+    """Return the figure of these artifacts, which are by the name of their subject."""
+    shown = list(by_name.values())
+    subject = "; ".join(one.title for one in shown)
+    if spec.sweep and spec.sweep not in spec.labels:
+        subject = f"{subject_of(shown[0].main)}, varied"
+    drawing = _of_a_sweep if spec.sweep else _of_scenarios if spec.scenarios else _of_paths
+    panels, notes = drawing(spec, shown)
+    words_for_points = spec.labels.get("data", "Data")
+    figure = drawn(panels, spec.width, _points_shown(spec, shown), words_for_points, spec.title)
+    return Chart(
+        figure, " ".join(filter(None, [f"{(spec.title or subject).rstrip('.')}.", *notes]))
+    )
+
+
+def _of_a_sweep(spec: FigureAsRead, shown: list[Shown]) -> Drawing:
+    sweep = shown[0].main
+    panels = overlays.of_a_sweep(sweep, spec.panels, spec.scale, spec.until)
+    changes = "Changes are from the first point that has a value." * (spec.scale != LEVEL)
+    return panels, [changes, quality(sweep), what_numbers_are_of(sweep, spec.panels)]
+
+
+def _of_scenarios(spec: FigureAsRead, shown: list[Shown]) -> Drawing:
+    panels = overlays.of_functions(shown, spec.panels, spec.scale, spec.until, spec.labels)
+    has_more_types = len(overlays.types_in(shown)) > overlays.MOST_TYPES
+    return panels, [
+        f"Changes are from {shown[0].title}, at the same wealth." * (spec.scale != LEVEL),
+        "The functions are those of each scenario's own grid.",
+        "A density leaves out any mass that rests at the limit." * ("density" in spec.panels),
+        f"The first {overlays.MOST_TYPES} types are drawn." * has_more_types,
+    ]
+
+
+def _of_paths(spec: FigureAsRead, shown: list[Shown]) -> Drawing:
+    titled = [(one.title, one.main) for one in shown]
+    last_point = max((x for some in (spec.points or {}).values() for x, _, _ in some), default=0)
+    panels = overlays.of_paths(titled, spec.panels, spec.scale, spec.until, last_point)
+    origin = "the steady state" if spec.cycles else "the first steady state"
+    return panels, [
+        f"Changes are from {origin}." * (spec.scale != LEVEL),
+        "The final steady state is dashed." * (len(spec.transitions or ()) == 1),
+        "Each shock is a rise of one standard deviation." * bool(spec.cycles),
+        over_periods_of(titled),
+        BANDS,
+    ]
+
+
+def _points_shown(spec: FigureAsRead, shown: list[Shown]) -> Points:
+    """Those up to ``until``. It is a value of a key, whereas points are in the axis's units."""
+    if spec.until is None or not spec.points:
+        return spec.points or {}
+    along = key_along(sweep_in(shown[0].main)) if spec.sweep else None
+    last = (
+        round(100 * spec.until, 10) if along and term(along, shown[0].main).is_rate else spec.until
+    )
+    return {name: [k for k in some if k[0] <= last] for name, some in spec.points.items()}
