@@ -12,6 +12,10 @@ from tests.units import income_key
 
 Arguments = dict[str, Any]  # of simpol.transition
 Draw = Callable[[int, int], tuple[str, Arguments]]
+OUTCOMES = {
+    "cumulative": "integral(mean_consumption - before(mean_consumption), 5)",
+    "impact": "at(mean_consumption, 0) - before(mean_consumption)",
+}
 
 
 def with_a_government(rng: Generator, sections: Sections) -> Sections:
@@ -72,6 +76,7 @@ def patience(rng: Generator, sections: Sections) -> Arguments:
 
 
 KINDS = (slump, lasting_slump, doubled_tax, announced_tax, more_debt, moving_limit, patience)
+PERIODS = (None, 0.25, 1)  # they take turns too
 
 
 def economy(seed: int, number: int) -> tuple[str, Sections]:
@@ -86,11 +91,16 @@ def shocks(seed: int, number: int) -> tuple[str, Arguments]:
     found = {income_key(sections): {"persistence": rng.uniform(0.2, 0.98), "sd": 0.02}}
     if number % 2:
         found["economy.rho"] = {"persistence": rng.uniform(0.05, 0.9), "sd": 0.002}
-    return title, {"scenario": sections, "shocks": found}
+    arguments = {"scenario": sections, "shocks": found, "period": PERIODS[number % 3]}
+    if number % 3 == 1:
+        arguments |= {"filter": {"hp": 1600}, "logs": ["mean_consumption"]}
+    return title, arguments | {"outcomes": OUTCOMES}
 
 
 def experiment(seed: int, number: int) -> tuple[str, Arguments]:
     """The kinds take turns."""
     title, sections = economy(seed, number)
     kind = KINDS[number % len(KINDS)]
-    return f"{kind.__name__}: {title}", kind(np.random.default_rng([seed, number, 1]), sections)
+    arguments = kind(np.random.default_rng([seed, number, 1]), sections)
+    arguments |= {"period": PERIODS[number % 3], "outcomes": OUTCOMES}
+    return f"{kind.__name__}: {title}", arguments

@@ -8,9 +8,9 @@ import numpy as np
 
 import simpol
 from benchmarks.experiments import Draw, shocks
-from benchmarks.transitions import Case, compared, finer_than, table
+from benchmarks.transitions import Case, compared, finer_than, of_outcomes_and_groups, table
 
-SEED, COUNT = 11, 160
+SEED, COUNT = 32, 160
 PERIODS = 80
 MOST_POINTS = 1921
 
@@ -34,7 +34,7 @@ def study(seed: int, number: int, draw: Draw = shocks) -> Case:
     finer = finer_than(int(found.attrs["points"]), arguments["scenario"])
     try:
         with patch("simpol.bars.refinement.MOST_LEVELS_IN_TIME", 3):
-            truth = simpol.cycle(finer, arguments["shocks"], found["time"].values)
+            truth = simpol.cycle(**arguments | {"scenario": finer}, times=found["time"].values)
     except simpol.NotConverged as failure:
         case.warnings += f" No finer solution: {failure}"
         return case
@@ -48,6 +48,7 @@ def study(seed: int, number: int, draw: Draw = shocks) -> Case:
         bar = found[f"{name}_error"]
         width = bar / found[name] if name == "volatility" else bar
         case.bars[name] = compared(found[name], bar, truth[name]), float(width.max())
+    case.bars |= of_outcomes_and_groups(found, truth)
 
     entries, bar = jacobian["jacobian"], jacobian["jacobian_error"]
     truth = simpol.jacobian(finer, periods=PERIODS)["jacobian"]

@@ -17,9 +17,12 @@ import xarray as xr
 
 import simpol
 from benchmarks.coverage import beyond_their_bars, print_coverage, print_lists
-from benchmarks.experiments import Draw, experiment
+from benchmarks.experiments import OUTCOMES, Draw, experiment
 
-SEED, COUNT = 12, 105
+SEED, COUNT = 31, 105
+GROUPS = [
+    f"consumption{kind}_by_{group}" for kind in ("", "_change") for group in ("quintile", "income")
+]
 
 
 @dataclass
@@ -39,6 +42,17 @@ def finer_than(finest: int, sections: dict | None) -> dict | None:
 def compared(found: xr.DataArray, bar: xr.DataArray, truth: xr.DataArray) -> float:
     """The largest error over its bar."""
     return float((abs(found - truth.values) / (bar + 1e-300)).max())
+
+
+def of_outcomes_and_groups(found: xr.Dataset, truth: xr.Dataset) -> dict[str, tuple[float, float]]:
+    """For each: the largest error over its bar, and the widest bar over the largest value."""
+    groups = [name for name in GROUPS if name in found]
+    bars = {}
+    for name in [*filter(found.__contains__, OUTCOMES), *groups]:
+        bar, size = found[f"{name}_error"], float(abs(found[name]).max())
+        if size > 1e-9:
+            bars[name] = compared(found[name], bar, truth[name]), float(bar.max()) / size
+    return bars
 
 
 def study(seed: int, number: int, draw: Draw = experiment) -> Case:
@@ -67,6 +81,7 @@ def study(seed: int, number: int, draw: Draw = experiment) -> Case:
     for name in ("welfare", "long_run_welfare", "share_gaining", "welfare_by_quintile"):
         if np.isfinite(bar := found[f"{name}_error"]).all():
             case.bars[name] = compared(found[name], bar + 1e-12, truth[name]), float(bar.max())
+    case.bars |= of_outcomes_and_groups(found, truth)
     return case
 
 

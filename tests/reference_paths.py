@@ -108,3 +108,23 @@ VOLATILITIES = {
     "output": (0.0536681, 9e-06),
     "mean_consumption": (0.0267701, 1e-06),
 }
+
+# A limit that tightens along a line, and the mean of r in each of the first eight quarters. Those
+# are by endogenous grid points with periods down to 1/64 year, and are good to about 0.001.
+LOOSE = {
+    "economy": {"rho": 0.09, "gamma": 4, "y": 4, "a_min": -1.6},
+    "labour": {"frisch": 1, "disutility": 1.5},
+    "income": {
+        "levels": [0, 0.5, 1.6],
+        "rates": [[-6, 3, 3], [0.4, -0.47, 0.07], [0.4, 0.07, -0.47]],
+    },
+    "government": {"debt": 2.5, "benefits": [0.8, 0, 0], "balance": "transfer"},
+    "market": {"kind": "huggett"},
+}
+RAMP = {
+    "scenario": LOOSE,
+    "to": LOOSE | {"economy": LOOSE["economy"] | {"a_min": -0.9}},
+    "paths": {"economy.a_min": {"times": [0, 1.5], "values": [-1.6, -0.9]}},
+}
+QUARTERS = [k / 4 for k in range(8)]
+R_ON_THE_RAMP = [-0.0407, -0.0205, -0.0188, -0.0268, -0.0298, -0.0135, -0.0003, 0.0038]

@@ -48,6 +48,10 @@ IN_GOODS = {
     ),
     *("search_supply", "search_demand", "curve_supply", "curve_demand"),
 }
+BARS_OF_AN_OPTIMUM = {
+    **dict.fromkeys(("value", "error", "curve_value"), "error"),
+    "coarse_objective": "objective_error",
+}
 UNTIL_CONVERGED = ("iteration", "search")  # rounding may add or save a step
 
 
@@ -111,7 +115,8 @@ def _is_a_bar(name: str) -> bool:
 
 
 def _is_of_a_path(data: xr.Dataset) -> bool:
-    return bool({"transition", "cycle"} & stored_settings(data).keys())
+    """A sweep of paths counts as one, and so does an optimum, whose search magnifies rounding."""
+    return bool({"transition", "cycle", "optimum"} & stored_settings(data).keys())
 
 
 def _floor_along_a_path(name: str, data: xr.Dataset) -> Any:
@@ -122,11 +127,13 @@ def _floor_along_a_path(name: str, data: xr.Dataset) -> Any:
     if name == "mass":
         return 10.0
     bars = data.get(name.removesuffix("_error") + "_error")
+    if "optimum" in stored_settings(data):
+        bars = data.get(BARS_OF_AN_OPTIMUM.get(name), bars)
     if bars is None:
         return _floor(name, 1.0)
     widest = bars.fillna(0).max([dim for dim in ("time", "knot") if dim in bars.dims])
-    share = 0.1 if name.endswith("_error") else 0.01
-    return (share * widest / TOLERANCE + 1e-3).broadcast_like(bars).transpose(*bars.dims).values
+    floor = (0.1 if _is_a_bar(name) else 0.01) * widest / TOLERANCE + 1e-3
+    return floor.broadcast_like(data[name]).transpose(*data[name].dims).values
 
 
 def _income(data: xr.Dataset) -> float:
@@ -181,8 +188,10 @@ def of_csv(archived: Path, recomputed: Path) -> Difference:
 
 def _floor_of_a_column(name: str, twin: xr.Dataset, income: float) -> float:
     statistic = name.removesuffix("_error")
-    if not _is_of_a_path(twin) or statistic not in twin["statistic"]:
+    if not _is_of_a_path(twin):
         return _floor(name, income)
+    if "statistic" not in twin.dims or statistic not in twin["statistic"]:
+        return float(np.max(_floor_along_a_path(name, twin)))
     of_curves = name.replace(statistic, "curve")
     return float(np.max(_floor_along_a_path(of_curves, twin.sel(statistic=statistic))))
 

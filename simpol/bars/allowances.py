@@ -127,6 +127,9 @@ JACOBIAN_AT_A_KINK = (0.5, 2e-3)
 # leave the optimum uncertain by a twenty-fifth of a step, and the fit's error is about as small.
 BARS_IN_A_STEP = 25
 OF_THE_CUBIC_TERMS = 2  # times their effect, since those that mix two keys are not measured
+# A symmetric peak has no cubic terms to show the fit's error. So the bar on its place is at least
+# this share of a step, and that on its height has this share of the second difference.
+OF_THE_QUARTIC_TERMS = 0.01
 # Towards the top of a Laffer curve the objective moves as a square root, so over the last step it
 # can gain this many times what it did over the one before.
 AT_AN_EDGE = 3

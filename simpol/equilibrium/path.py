@@ -166,6 +166,12 @@ class PathSearch(Generic[S, P]):
             ending = "" if ";" in str(obstacle) else f"; {remedy}"
             return f"at the prices that the markets call for, {obstacle}{ending}"
         worst = self.dates.ends[abs(best.step).max(axis=1).argmax()]
+        if self.dates.is_brief.any():
+            return (
+                f"prices do not settle around year {worst:.3g}, as where they would have to spike "
+                "because the borrowing limit starts or stops moving; make its change smaller or "
+                "slower, or give it a persistence in place of times and values"
+            )
         likely = "a tax nears the top of its Laffer curve"
         if self.coordinates.model.own:
             likely = "a rule stays at a bound, such as the lower one on a rate, for too long"

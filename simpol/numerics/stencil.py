@@ -60,6 +60,14 @@ class Stencil:
         size = self.centre.size
         return 2 * (self._of_the_quadratic @ values)[1 + size : 1 + 2 * size] / self.steps**2
 
+    def sharpness(self, values: Array) -> Array:
+        """Along each axis, the larger of its two second differences, over the step squared."""
+        size, offsets = self.centre.size, (self.places - self.centre) / self.steps
+        terms = self._of_the_cubic @ values
+        squares, cubes = terms[1 + size : 1 + 2 * size], terms[-size:]
+        middle = (offsets.min(axis=0) + offsets.max(axis=0)) / 2
+        return (abs(2 * squares + 6 * cubes * middle) + 3 * abs(cubes)) / self.steps**2
+
     def peak(self, values: Array, is_cubic: bool = True) -> Array:
         """Where the polynomial through these values is highest, within its reach."""
         from scipy.optimize import minimize  # slow to import

@@ -10,13 +10,19 @@ chosen so that the objective falls by many bars over one.
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from simpol.bars.allowances import AT_AN_EDGE, BARS_IN_A_STEP, OF_THE_CUBIC_TERMS
+from simpol.bars.allowances import (
+    AT_AN_EDGE,
+    BARS_IN_A_STEP,
+    OF_THE_CUBIC_TERMS,
+    OF_THE_QUARTIC_TERMS,
+)
 from simpol.bars.richardson import WithBars
 from simpol.config.fields import validated
 from simpol.config.subject import Optimum
@@ -26,10 +32,11 @@ from simpol.numerics.grid import Array, Mask
 from simpol.numerics.peaks import LONGEST, SHORTEST, Height, Samples, Summit, climb
 from simpol.numerics.stencil import Place, Stencil
 from simpol.progress import Progress
-from simpol.studies.dynamics.results import RESULTS, REVALUATION
+from simpol.studies.dynamics.results import needs_a_path
 from simpol.studies.subject import Change, Numbers, SubjectSolver
 
-INSIDE, ON_A_BOUND, AT_THE_EDGE, ON_A_PLATEAU = "inside", "bound", "edge", "plateau"
+INSIDE, ON_A_BOUND, ON_A_PLATEAU = "inside", "bound", "plateau"
+AT_THE_EDGE, UNSETTLED = "edge", "unsettled"
 MOST_PEAKS = 4  # of the lattice, from which to climb
 MOST_STARTS = 8  # that may fail on fine grids, though the coarse one had a solution
 CLOSE_ENOUGH = 0.005  # of the bounds' width: an error of the fit that needs no shorter step
@@ -124,20 +131,12 @@ class _Objective:
         return Height(self.sign * value, max(error, ROUNDING * abs(value)))
 
 
-def needs_a_path(objective: str, transition: Mapping[str, object]) -> bool:
-    """Whether this number of a transition rests on more than its two steady states."""
-    outcomes = transition.get("outcomes") or {}
-    assert isinstance(outcomes, Mapping)
-    is_of_the_path = objective in RESULTS and not RESULTS[objective].is_long_run
-    return is_of_the_path or objective == REVALUATION or objective in outcomes
-
-
 def find_optimum(solver: SubjectSolver, change: Change | None = None) -> Best:
     """The optimum in the solver's settings, with any other keys changed; or a SimpolError."""
     section = validated(Optimum, {"scenario": "base", **solver.settings["optimum"]})
     held, size, progress = dict(change or {}), len(section.choose), solver.progress
     with_a_path = "transition" in solver.settings and needs_a_path(
-        section.objective, solver.settings["transition"]
+        section.objective, solver.settings["transition"].get("outcomes") or ()
     )
     coarse = fine = _Objective(
         section, lambda chosen: solver.numbers(held | dict(chosen), True, with_a_path), progress
@@ -150,8 +149,9 @@ def find_optimum(solver: SubjectSolver, change: Change | None = None) -> Best:
     doubt = 2 * abs(best.summit.value - summits[0].value) + 2 * _bar_on(best, fine)
     for summit in summits[1:] if best.verdict != ON_A_PLATEAU else ():
         rival = _Polished(summit, summit.steps, "")
-        if summit.value > summits[0].value - doubt:
-            rival = _polished(fine, coarse, summit)
+        if _highest_near(summit, coarse) > summits[0].value - doubt:
+            with suppress(NotConverged):  # a peak that only the coarse grids have
+                rival = _polished(fine, coarse, summit)
         if rival.verdict and rival.summit.value > best.summit.value:
             best, rival = rival, best
         if _are_apart(rival.summit, best.summit):
@@ -194,6 +194,13 @@ def _coarse_summits(coarse: _Objective, size: int) -> list[Summit]:
     return sorted(summits, key=lambda summit: -summit.value)
 
 
+def _highest_near(summit: Summit, coarse: _Objective) -> float:
+    """A fit over long steps may fall short of a narrow peak, by less than its samples differ."""
+    if not summit.stencil:
+        return math.inf
+    return summit.value + float(np.ptp(coarse.samples.at(summit.stencil.places)[0]))
+
+
 def _are_apart(one: Summit, other: Summit) -> bool:
     return bool(abs(one.place - other.place).max() > LONGEST)
 
@@ -201,21 +208,33 @@ def _are_apart(one: Summit, other: Summit) -> bool:
 def _polished(fine: _Objective, coarse: _Objective, rough: Summit) -> _Polished:
     start = _start_near(rough, fine, coarse)
     steps = np.full(len(start), 4 * SHORTEST)
+    seen: list[tuple[Array, Array]] = []  # the steps of each stencil, and its sharpness
     if rough.stencil:
-        curvatures = rough.stencil.curvatures(coarse.samples.at(rough.stencil.places)[0])
+        heights, _ = coarse.samples.at(rough.stencil.places)
+        curvatures = rough.stencil.curvatures(heights)
+        seen.append((rough.steps, rough.stencil.sharpness(heights)))
         fall = BARS_IN_A_STEP * fine.samples.heights[start].error
         wanted = np.sqrt(2 * fall / abs(curvatures).clip(min=1e-300))
         steps = 2 ** np.round(np.log2(wanted.clip(8 * SHORTEST, LONGEST)))
     tried = []
     while True:
         summit = climb(fine.samples, start, steps)
-        if not summit.stencil:
-            return _Polished(summit, _bars_at_the_edge(summit, fine, coarse), AT_THE_EDGE)
-        from_bars, from_the_fit = _errors_of(summit.stencil, summit.place, fine.samples)
-        bars, is_flat = from_bars + from_the_fit, from_bars > summit.steps
+        if not (stencil := summit.stencil):
+            verdict = AT_THE_EDGE if fine.failures else UNSETTLED
+            return _Polished(summit, _bars_at_the_edge(summit, fine, coarse), verdict)
+        from_bars, from_the_fit = _errors_of(stencil, summit.place, fine.samples)
+        is_inside, is_flat = ~_on_a_bound(summit.place), from_bars > summit.steps
+        bars = from_bars + from_the_fit + OF_THE_QUARTIC_TERMS * summit.steps * is_inside
         is_bent = from_the_fit > np.maximum(3 * from_bars, CLOSE_ENOUGH)
+
+        heights, errors = fine.samples.at(stencil.places)
+        seen.append((summit.steps, stencil.sharpness(heights)))
+        is_sharper = is_inside & _has_sharpened(seen, errors.max())
+        if (is_sharper & (summit.steps <= 2 * SHORTEST)).any():
+            return _at_a_kink(stencil, heights)
+
         tried.append(summit.steps.tolist())
-        steps = summit.steps * np.select([is_flat, is_bent], [4, 1 / 4], 1)
+        steps = summit.steps * np.select([is_flat, is_bent | is_sharper], [4, 1 / 4], 1)
         steps = steps.clip(SHORTEST, LONGEST)
         if steps.tolist() in tried or len(tried) > MOST_STARTS:
             break
@@ -225,6 +244,28 @@ def _polished(fine: _Objective, coarse: _Objective, rough: Summit) -> _Polished:
         to_the_farther_bound = np.maximum(summit.place, 1 - summit.place)
         return _Polished(summit, np.where(is_flat, to_the_farther_bound, bars), ON_A_PLATEAU)
     return _Polished(summit, bars, ON_A_BOUND if _on_a_bound(summit.place).any() else INSIDE)
+
+
+def _has_sharpened(seen: list[tuple[Array, Array]], bar: float) -> Mask:
+    """By axis: whether the last stencil is much sharper than any with steps a few times as long.
+
+    Over shorter steps a smooth peak keeps its curvature, and that of a kink grows as 1/step. The
+    line between them is drawn at the cube root of that growth.
+    """
+    steps, sharpness = seen[-1]
+    beyond_the_bars = sharpness - 8 * bar / steps**2
+    has_grown = [
+        (longer >= 4 * steps) & (beyond_the_bars > earlier * np.cbrt(longer / steps))
+        for longer, earlier in seen
+    ]
+    return np.array(has_grown).any(axis=0)
+
+
+def _at_a_kink(stencil: Stencil, heights: Array) -> _Polished:
+    """No polynomial fits, so the best sample stands. With several keys, a ridge is not followed."""
+    place = np.array(stencil.places[int(heights.argmax())])
+    bars = 3 * stencil.steps if place.size == 1 else np.maximum(place, 1 - place)
+    return _Polished(Summit(place, heights.max(), stencil.steps, None), bars, UNSETTLED)
 
 
 def _start_near(rough: Summit, fine: _Objective, coarse: _Objective) -> Place:
@@ -300,13 +341,15 @@ def _numbers_at(best: _Polished, fine: _Objective, coarse: _Objective, is_vague:
         value = values[0] + weights @ changes
         of_the_cubic = abs((weights - stencil.weights_at(place, is_cubic=False)) @ changes)
         error = abs(weights) @ errors + OF_THE_CUBIC_TERMS * of_the_cubic
+        bends = stencil.sharpness(values[:, is_the_objective][:, 0]) * stencil.steps**2
+        error += OF_THE_QUARTIC_TERMS * bends[~_on_a_bound(place)].sum() * is_the_objective
         for shift in np.diag(np.minimum(best.bars, stencil.steps)):
             ends = stencil.weights_at(np.clip([place + shift, place - shift], 0, 1))
             error += abs((ends - weights) @ changes).max(axis=0) * ~is_the_objective
     else:
-        values, errors = fine.table(nearest[: 1 + place.size], names)
+        values, errors = fine.table(nearest[: 1 + 2 * place.size], names)
         value, error = values[0], errors[0]
-        distances = abs(place - nearest[1 : 1 + place.size]).max(axis=1, keepdims=True)
+        distances = abs(place - nearest[1 : 1 + 2 * place.size]).max(axis=1, keepdims=True)
         slopes = (abs(values[1:] - value) / distances).max(axis=0, initial=0)
         error = error + AT_AN_EDGE * slopes * best.bars.max()
     if is_vague or best.verdict == ON_A_PLATEAU:
@@ -358,13 +401,13 @@ def _warnings(
                 f"the optimum is on a bound: {keys[k]} is at its {side} one, {bound:g}; "
                 "widen that, if other values are allowed"
             )
-    if best.verdict == AT_THE_EDGE and fine.failures:
+    if best.verdict == AT_THE_EDGE:
         nearest = min(fine.failures, key=lambda failed: abs(place - failed).max())
         yield (
             f"the optimum is at the edge of where a solution exists: {name} still improves at "
             f"{fine.listed(place)}, and {fine.why_none_at(nearest)}"
         )
-    elif best.verdict == AT_THE_EDGE:
+    elif best.verdict == UNSETTLED:
         yield f"the search did not settle: {name} is not smooth around {fine.listed(place)}"
     elif failed := coarse.samples.failed:
         yield (

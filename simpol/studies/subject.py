@@ -5,10 +5,12 @@ extend the first one follow it, and the values that they inherit from its result
 """
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from simpol.bars.richardson import WithBars
 from simpol.config.dotted import value_at, with_values
@@ -110,12 +112,23 @@ class SubjectSolver:
             numbers = self._of_a_transition(line[0], line[-1], change)
         else:
             numbers = _of_the_long_run(line[0], line[-1])
-        for prefix, economy in {TO: line[-1], "": line[0]}.items():
-            if (calibration := economy.calibration) and (not prefix or len(line) > 1):
-                numbers.values.update({prefix + k: x for k, x in calibration.values.items()})
-                numbers.errors.update({prefix + k: x for k, x in calibration.errors.items()})
-                numbers.warnings[:0] = calibration.warnings
-        return numbers._replace(warnings=list(dict.fromkeys(numbers.warnings)))
+        return _with_calibrated_keys(numbers, line)
+
+    def best_numbers(
+        self, change: Change, search: Callable[["SubjectSolver", Change], Numbers]
+    ) -> Numbers:
+        """What a search finds with these keys changed, and any calibrated keys.
+
+        The targets are met once, before the search, which then holds the values that meet them.
+        """
+        line, heirs = self._line(change), self.settings.get("heirs", [])
+        settings = {**self.settings, "base": line[0].sections}
+        if heirs:
+            between = zip(heirs[:-1], line[1:-1], strict=True)
+            settings["between"] = {heir["name"]: economy.sections for heir, economy in between}
+            settings["to"] = line[-1].sections
+        held = {key: value for key, value in change.items() if not key.startswith(TARGETS)}
+        return _with_calibrated_keys(search(SubjectSolver(settings, self.progress), held), line)
 
     def rough_numbers(self, change: Change) -> Numbers:
         """Those of a transition on its coarsest level, with no bars."""
@@ -157,6 +170,9 @@ class SubjectSolver:
         )
         numbers = dict(zip(path.names, map(WithBars, *path.after), strict=True)) | path.numbers
         undefined = {name: why for name, why in path.undefined.items() if name in numbers}
+        for name, (value, error, *_) in final.accuracy.estimates.items():
+            numbers.setdefault(name, WithBars(np.array(value), np.array(error)))
+        undefined = final.accuracy.undefined | undefined
         return Numbers({}, {}, undefined, path.failures + path.warnings).with_more(numbers)
 
     def _of_a_cycle(self, scenario: Scenario, change: Change) -> Numbers:
@@ -165,6 +181,16 @@ class SubjectSolver:
         cycle = solve_cycle(scenario, section, self.progress, with_parts=False)
         failures = [one.failure for one in cycle.checks if not one.passed]
         return Numbers({}, {}, cycle.undefined, failures + cycle.warnings).with_more(cycle.numbers)
+
+
+def _with_calibrated_keys(numbers: Numbers, line: list[_Economy]) -> Numbers:
+    values, errors, warnings = dict(numbers.values), dict(numbers.errors), list(numbers.warnings)
+    for prefix, economy in {TO: line[-1], "": line[0]}.items():
+        if (calibration := economy.calibration) and (not prefix or len(line) > 1):
+            values |= {prefix + key: value for key, value in calibration.values.items()}
+            errors |= {prefix + key: error for key, error in calibration.errors.items()}
+            warnings[:0] = calibration.warnings
+    return Numbers(values, errors, numbers.undefined, list(dict.fromkeys(warnings)))
 
 
 def _of_a_steady_state(economy: _Economy, refine: bool) -> Numbers:

@@ -21,6 +21,7 @@ from simpol.studies.dynamics.results import (
     RESULTS,
     moments_of,
     names_by_shock,
+    needs_a_path,
     numbers_of_a_path,
     outcomes_in_a_cycle,
     outcomes_on_a_path,
@@ -42,7 +43,7 @@ def numbers_offered(
             with suppress(ValueError, TypeError, LookupError):  # a bad change is reported elsewhere
                 experiment = _experiment(subject, scenarios, change)
                 names += numbers_of_a_path(experiment.final) + reported_on_a_path(experiment).names
-        return list(dict.fromkeys(names))
+        return list(dict.fromkeys([*names, *statistics_offered(scenarios[subject.final])]))
     if not (cycle := subject.cycle):
         return statistics_offered(first, changes)
     first = with_room_for(cycle.shocks, first)
@@ -50,6 +51,16 @@ def numbers_offered(
     formulas = outcomes_in_a_cycle(reported, first, cycle)
     outcomes = (name for k in formulas for name in names_by_shock(k.name, formulas, cycle.shocks))
     return [*outcomes, *moments_of(reported.names)]
+
+
+def numbers_left_out(subject: Subject, offered: Iterable[str]) -> list[str]:
+    """Those of the offered numbers that an optimum lacks, because its objective solves no path."""
+    if not (subject.optimum and subject.transition):
+        return []
+    outcomes = subject.transition.outcomes or ()
+    if needs_a_path(subject.optimum.objective, outcomes):
+        return []
+    return [name for name in offered if needs_a_path(name, outcomes)]
 
 
 def middle_of(optimum: Optimum) -> dict[str, float]:
@@ -168,8 +179,6 @@ def problems_of_an_optimum(subject: Subject, scenarios: Scenarios) -> Iterator[s
     yield from (f".choose.{key}: {why}" for key, why in faults)
     name, place = optimum.objective, ".maximise" if optimum.maximise else ".minimise"
     offered = numbers_offered(subject, scenarios, [middle_of(optimum)])
-    if subject.transition:
-        offered += statistics_offered(scenarios[subject.final])
     if name in RESULTS and not subject.transition:
         key = next(iter(optimum.choose))
         yield (

@@ -20,7 +20,7 @@ def solve_point(solver: SubjectSolver, change: Change, refine: bool) -> Point:
     """Solve one point. If it is ill-posed or fails, it is marked so, and nothing is raised."""
     try:
         if "optimum" in solver.settings:
-            numbers = find_optimum(solver, change).as_numbers()
+            numbers = solver.best_numbers(change, lambda *held: find_optimum(*held).as_numbers())
         else:
             numbers = solver.numbers(change, refine)
     except (SimpolError, ArithmeticError, ValueError) as error:

@@ -90,7 +90,13 @@ class PathLevels:
             for steps in (dates.with_none_brief(), dates) if is_brief and not solved else ():
                 nearer = PathSearch(ends.model, households, given, steps, first, final)
                 guess = nearer.roughly(linear, guess, self.grids.coarsest.points < FINEST_START)
-            level = search.solve(linear, guess)
+            try:
+                level = search.solve(linear, guess)
+            except NotConverged:
+                # A finer level makes the spike at a line's end sharper, and may fail by that alone.
+                if is_brief and len(solved) >= 3:
+                    return
+                raise
             solved.append((dates, level.x))
             yield level
 

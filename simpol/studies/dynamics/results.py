@@ -157,3 +157,9 @@ def declaration_of_a_number(
         return Variable(f"{kind.capitalize()} of {' with '.join(words)}")
     unit = Unit.FRACTION if subjects[0] in in_logs else variables[0].unit
     return Variable(f"S.d. of {words[0]}", unit)
+
+
+def needs_a_path(number: str, outcomes: Collection[str]) -> bool:
+    """Whether this number of a transition rests on more than its two steady states."""
+    is_of_the_path = number in RESULTS and not RESULTS[number].is_long_run
+    return is_of_the_path or number == REVALUATION or number in outcomes
