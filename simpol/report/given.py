@@ -1,27 +1,48 @@
 """The values that a config gives to its keys, as a table shows them beside results."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import xarray as xr
 
-from simpol.artifacts.settings import dynamics_in, scenarios_in, stored_settings
-from simpol.config.study_keys import FIELDS, TO, prefix_of
+from simpol.artifacts.settings import dynamics_in, scenario_from, scenarios_in, stored_settings
+from simpol.config.study_keys import FIELDS, TO, prefix_of, under
+from simpol.config.sweep import changed
 from simpol.config.tables import number_in_a_move
 
 
-def given_value(key: str, data: xr.Dataset) -> Any:
-    """Return the value that the artifact's final scenario, paths or shocks give to a key.
+def given_value(key: str, data: xr.Dataset, change: Mapping[str, Any] | None = None) -> Any:
+    """Return a key's value in an artifact's final scenario, paths or shocks, after this change.
 
-    It is None if the key is an outcome. So it is if the key has a formula, and that rests on one
-    which a sweep or an optimum changes, since the artifact has only the value from before.
+    It is None if the key is an outcome. So it is if the key follows one that is chosen, or is
+    calibrated at each point of a sweep, since the settings have only its value from before.
     """
+    change = dict(change or {})
     if prefix_of(key) in FIELDS:
-        return number_in_a_move(key, dynamics_in(data))
-    settings, scenario = stored_settings(data), scenarios_in(data)[-1]
-    sweep = settings.get("sweep", {})
-    changed = [*sweep.get("vary", ()), *(key for case in sweep.get("cases", ()) for key in case)]
-    changed += settings.get("optimum", {}).get("choose", ())
-    changed += scenario.calibrate.parameters if sweep and scenario.calibrate else ()
-    changed = [one.removeprefix(TO) for one in changed]
-    is_stale = key in scenario.formulas.moved_by(changed) - {*changed}
-    return None if is_stale or key in scenario.keys_found else scenario.value_of(key)
+        return change.get(key, number_in_a_move(key, dynamics_in(data)))
+    settings, scenarios = stored_settings(data), scenarios_in(data)
+    if key in scenarios[-1].keys_found:
+        return None
+    sought = dict(settings.get("optimum", {}).get("choose", {}))
+    for prefix, scenario in zip(("", TO), scenarios if "sweep" in settings else (), strict=False):
+        parameters = scenario.calibrate.parameters if scenario.calibrate else {}
+        sought |= {prefix + name: bounds for name, bounds in parameters.items()}
+    if not (change or sought):
+        return scenarios[-1].value_of(key)
+    trials = [
+        {name: low + share * (high - low) for name, (low, high) in sought.items()}
+        for share in ((0.4, 0.6) if sought else (0,))
+    ]
+    values = [_after(change | trial, key, settings) for trial in trials]
+    return values[0] if values[0] == values[-1] else None
+
+
+def _after(change: Mapping[str, Any], key: str, settings: Mapping[str, Any]) -> Any:
+    """The scenario is read again, since a key may follow another, or be an entry of its list."""
+    own, final = under("", change), (settings.get("heirs") or [settings])[-1]
+    own = {name: own[name] for name in own if name in final.get("follows", own)} | under(TO, change)
+    sections = changed(settings.get("to") or settings["base"], own, final.get("implied", ()))
+    try:
+        return scenario_from(sections).value_of(key)
+    except ValueError:  # that point has failed
+        return None

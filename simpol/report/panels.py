@@ -79,7 +79,9 @@ def drawn(
             handles |= _draw_cases(axes, panel, labels, cases)
         else:
             handles |= _draw_lines(axes, panel, labels, room)
-        if some := (points or {}).get(panel.name):
+        if not any(np.isfinite(line.y).any() for line in panel.lines):
+            _mark_as_undefined(axes)
+        elif some := (points or {}).get(panel.name):
             of_the_points = [(words_for_points, _draw_points(axes, panel, some))]
 
     entries = [(label, handles[label]) for label in labels] + of_the_points
@@ -165,6 +167,18 @@ def _draw_cases(axes: Axes, panel: Panel, labels: list[str], cases: list[str]) -
     axes.set_xlabel(panel.y_label, fontsize=9)
     axes.locator_params("x", nbins=4)
     return handles
+
+
+def _mark_as_undefined(axes: Axes) -> None:
+    """An empty panel with a line at zero would look like one in which nothing changes."""
+    for line in list(axes.lines):
+        line.remove()
+    axes.set(xticks=[], xlabel="", ylabel="")
+    if axes.yaxis_inverted():  # its rows are cases, which the other panels share
+        axes.grid(False)
+    else:
+        axes.set_yticks([])
+    axes.text(0.5, 0.5, "Undefined", ha="center", va="center", transform=axes.transAxes)
 
 
 def _draw_points(axes: Axes, panel: Panel, points: Sequence[Sequence[float]]) -> Any:

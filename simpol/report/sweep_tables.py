@@ -187,19 +187,14 @@ def _of_a_key(name: str, sweep: xr.Dataset) -> dict[str, xr.DataArray]:
 
     It is the one that is chosen or found there, or else the one that is given. It is NaN with none.
     """
-    settings, scenarios = stored_settings(sweep), scenarios_in(sweep)
-    is_of_a_move = prefix_of(name) in FIELDS
-    key = name if is_of_a_move else key_named(name.removeprefix(TO), *scenarios)
+    scenarios = scenarios_in(sweep)
+    key = name if prefix_of(name) in FIELDS else key_named(name.removeprefix(TO), *scenarios)
     found = [name_as_a_statistic(key)] if key in scenarios[-1].keys_found else []
     for other in (other for other in (TO + key, key, *found) if key and other in sweep.data_vars):
         return {name + k: sweep[other + k] for k in ("", "_error") if other + k in sweep}
-    follows = is_of_a_move or "heirs" not in settings or key in settings["heirs"][-1]["follows"]
-    given = given_value(key, sweep) if key else None
-    values = [
-        change.get(TO + key, change.get(key, given) if follows else given)
-        for change in sweep_in(sweep).changes(0, sweep["converged"].size)
-    ]
     like = sweep["converged"]
+    changes = sweep_in(sweep).changes(0, like.size)
+    values = [given_value(key, sweep, change) if key else None for change in changes]
     if any(isinstance(value, bool | str) for value in values):  # it is a choice
         words = [NO_VALUE if value is None else Term("").value(value) for value in values]
         return {name: like.copy(data=np.reshape(words, like.shape))}

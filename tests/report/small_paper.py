@@ -53,6 +53,7 @@ sweeps:
     scenario: base
     combine: one_at_a_time
     vary: {economy.gamma: [4], solver.scheme: [upwind]}
+  lists: {scenario: base, vary: {income.levels: [[0.4, 1.2], [0.4, 1.5]], economy.gamma: [2, 1]}}
   broken: {scenario: base, vary: {economy.a_min: [-50, -1, 0]}}
   taxes: {transition: reform, vary: {to.government.labour_tax: [0.4]}}
   sizes: {cycle: plain, vary: {shocks.economy.r.sd: [0.01, 0.03]}}

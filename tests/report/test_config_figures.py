@@ -1,6 +1,7 @@
 """The config's figures draw the artifacts' numbers, on axes that say what those are."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -102,6 +103,20 @@ def test_cases_are_rows_with_an_upright_line_at_no_change(paper):
     assert list(axes.lines[0].get_xdata()) == [0, 0]
     assert curves(axes)[0].tolist() == [(wealth - wealth[0]).tolist(), [0, 1, 2]]
     assert [tick.get_text() for tick in axes.get_yticklabels()][:2] == ["Baseline", "γ = 4"]
+
+
+def test_two_lines_of_cases_differ_in_their_markers_and_do_not_hide_each_other():
+    line = Line("a", np.arange(2.0), np.ones(2))
+    panel = Panel("gini", "", "", "", [line, replace(line, label="b")], cases=["x", "y"])
+    one, other = drawn([panel], 4.75).axes[0].lines
+    assert (one.get_marker(), other.get_marker()) == ("o", "s")
+    assert other.get_ydata() - one.get_ydata() == pytest.approx(0.3)
+
+
+def test_an_undefined_statistic_does_not_look_like_one_that_stays_still():
+    line = Line("", np.arange(2.0), np.full(2, np.nan))
+    (axes,) = drawn([Panel("gini", "Gini", "x", "y", [line], has_zero=True)], 4.75).axes
+    assert ([text.get_text() for text in axes.texts], list(axes.lines)) == (["Undefined"], [])
 
 
 def test_a_sweep_of_a_cycle_draws_its_volatility(paper):
