@@ -153,7 +153,7 @@ def lorenz(by_name: Iterable[tuple[str, xr.Dataset]]) -> Chart | None:
     if not defined:
         return None
     figure, axes = canvas()
-    lines = axes.plot([0, 1], [0, 1], ":", color=GREY)
+    lines = axes.plot([0, 1], [0, 1], color=GREY, linewidth=0.6)
     for (_, fpk), dashes in zip(defined, DASHES, strict=False):
         mass = pooled(fpk)["mass"].values.sum(axis=0)
         held = np.cumsum(mass * fpk["wealth"].values) / float(fpk["mean_wealth"])

@@ -109,7 +109,7 @@ def of_paths(
     """
     artifacts = [data for _, data in results]
     each = [one for title, data in results for one in _by_shock(title, data, len(results) == 1)]
-    until = until or max(at_least, *(_year_settled(data, names) for _, data in each))
+    until = until or max(at_least, *(year_settled(data, names) for _, data in each))
     panels = []
     for name in names:
         having_it = [(label, k.sel(statistic=name)) for label, k in each if name in k["statistic"]]
@@ -129,7 +129,8 @@ def _by_shock(title: str, data: xr.Dataset, is_alone: bool) -> Titled:
     return [(label, data.sel(shock=key)) for label, key in zip(labels, keys, strict=True)]
 
 
-def _year_settled(data: xr.Dataset, names: Sequence[str]) -> float:
+def year_settled(data: xr.Dataset, names: Sequence[str]) -> float:
+    """Return the year by which these statistics of a transition or a cycle have settled."""
     data = data.sel(statistic=[name for name in names if name in data["statistic"]])
     if not data.sizes["statistic"]:
         return 0.0
@@ -153,8 +154,8 @@ def _line_through_time(
         late = -base.error if settings["base"] == settings["to"] else base.error
         weighted = blend(np.array([-base.error]), np.array([late]), times, float(one["horizon"]))
         error = (error + weighted[:, 0]).clip(min=0)
-    end = float(one["after"]) if is_alone else math.nan
-    return up_to(Line(label, times, curve, error, start=base.value, end=end), until), base
+    start, end = float(one["before"]), float(one["after"]) if is_alone else math.nan
+    return up_to(Line(label, times, curve, error, start=start, end=end), until), base
 
 
 def of_a_sweep(

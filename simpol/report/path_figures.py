@@ -14,7 +14,7 @@ from simpol.config.figures import PERCENT
 from simpol.model.means import CONSUMPTION
 from simpol.numerics.grid import Array
 from simpol.report.chart import DASHES, GREY, Chart, by_income, canvas, label, line_style
-from simpol.report.overlays import YEARS, of_paths, until_settled, up_to
+from simpol.report.overlays import YEARS, of_paths, up_to, year_settled
 from simpol.report.panels import BANDS, Line, Panel, drawn
 from simpol.report.path_tables import (
     change_in_spending,
@@ -79,9 +79,8 @@ def groups(data: xr.Dataset) -> Chart | None:
     ):
         return None
     mean = float(data["steady" if is_a_cycle else "before"].sel(statistic=CONSUMPTION))
-    until = until_settled(
-        times, data[f"{stem}_by_quintile"].values - data[f"{stem}_by_quintile"].values[..., -1:]
-    )
+    # The groups may take centuries to mix, so it is their mean that sets the last year.
+    until = max(year_settled(data, [CONSUMPTION]), times[1])
     order = np.argsort(data["income_level"].values).tolist()
     members = {
         "quintile": {"Poorest": 0, "Middle": 2, "Richest": 4},
@@ -114,7 +113,7 @@ def channels(data: xr.Dataset) -> Chart | None:
     figure, panels = _panels(data.sizes["shock"])
     for axes, shock in zip(panels, data["shock"].values.tolist(), strict=True):
         one = data.sel(shock=shock, statistic=CONSUMPTION)
-        until = until_settled(one["time"].values, one["consumption_by_channel"].values)
+        until = year_settled(data.sel(shock=shock), [CONSUMPTION])
         one = one.isel(time=slice(int(np.searchsorted(one["time"].values, until)) + 1))
         times = one["time"].values
         axes.axhline(0, color=GREY, linewidth=0.8)

@@ -16,6 +16,7 @@ from simpol.report.numbers import parts_of_a_number
 
 PAGE = 325  # points: the text is 345 wide, and a paragraph's indent takes 15
 NARROWEST_TEXT = 75  # points, for a column that must wrap
+WIDEST_GROUP = 110  # points, to which a heading may spread the columns under it
 WIDTHS = {"il.,:;'![]| ": 3.4, "fjrst()-": 4.0, "mwMW%−±+=<>—&@#": 8.6}
 
 
@@ -41,12 +42,13 @@ class Column:
 def tabular(columns: Sequence[Column], note: str = "") -> str:
     """The LaTeX. The note goes under the last rule."""
     for size in SIZES:
-        for room in (200, 80, 55, 1):  # points, for a line of a heading
+        for room in (200, 80, 55, 42, 1):  # points, for a line of a heading
             if _width(columns, room, size) <= PAGE:
                 return _set([columns], room, size, note)
     size = SIZES[-1]
-    columns = _with_text_wrapped(columns, size)
-    return _set(list(_panels(columns, size)), 1, size, note)
+    whole, wrapped = (list(_panels(k, size)) for k in (columns, _with_text_wrapped(columns, size)))
+    fits = all(_width(panel, 1, size) <= PAGE for panel in whole)
+    return _set(whole if fits and len(whole) <= len(wrapped) else wrapped, 1, size, note)
 
 
 def _points(text: str) -> float:
@@ -96,7 +98,8 @@ def _groups(
     """The lines of each heading over several columns, how many it spans, and its width."""
     for group, run in groupby(columns, lambda column: column.group):
         widths = [_column_width(column, room, size) for column in run]
-        lines = _lines(group, (sum(widths) - 2 * size.space) / size.scale)
+        under_it = (sum(widths) - 2 * size.space) / size.scale
+        lines = _lines(group, max(under_it, min(room, WIDEST_GROUP)))
         heading = size.scale * max(map(_points, lines)) + 2 * size.space
         yield lines, len(widths), max(sum(widths), heading)
 
@@ -158,7 +161,7 @@ def _panel(columns: Sequence[Column], room: int, size: Size) -> Iterator[str]:
             start += count
         yield " & ".join(headings) + ending
         yield rules
-    yield " & ".join(_heading(column, room) for column in columns) + ending
+    yield " & ".join(_headings(columns, room, size)) + ending
     yield r"\midrule"
     for row in zip(*map(_cells, columns), strict=True):
         yield " & ".join(row) + ending
@@ -171,6 +174,19 @@ def _stacked(lines: list[str], side: str) -> str:
         return as_latex(lines[0])
     joined = r"\\".join(map(as_latex, lines))
     return rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}{joined}\end{{tabular}}"
+
+
+def _headings(columns: Sequence[Column], room: int, size: Size) -> Iterator[str]:
+    """Columns share the room that a wider heading adds, all of which LaTeX gives to the last."""
+    for _, run in groupby(columns, lambda column: column.group):
+        members = list(run)
+        widths = [_column_width(column, room, size) for column in members]
+        extra = (_width(members, room, size) - sum(widths)) / len(members)
+        for column, width in zip(members, widths, strict=True):
+            heading = _heading(column, room)
+            if extra >= 1 and column.is_numeric:
+                heading = rf"\makebox[{int(width + extra) - 2 * size.space}pt][r]{{{heading}}}"
+            yield heading
 
 
 def _heading(column: Column, room: int) -> str:

@@ -117,6 +117,17 @@ def test_a_sweep_has_columns_of_keys_whether_they_vary_or_not(paper):
     ]
 
 
+def test_an_entry_of_a_list_follows_the_list_that_is_varied(paper):
+    table = paper.table(sweep="lists", statistics=["income.levels.1"], digits=1)
+    assert [row[2] for row in printed(table)[1:]] == ["1.2", "1.5"] * 2
+
+
+def test_a_key_of_the_final_scenario_follows_only_the_changes_that_reach_it(paper):
+    sweep, tax = paper.result("sweep", "taxes"), "government.labour_tax"
+    assert given_value(tax, sweep, {tax: 0.1}) == 0.4  # the reform sets its own
+    assert given_value(tax, sweep, {f"to.{tax}": 0.3}) == 0.3
+
+
 def test_cases_have_their_own_keys_and_a_row_of_data(paper):
     names = ["economy.gamma", "solver.scheme"]
     table = paper.table(sweep="cases", statistics=names, digits=0, data={"economy.gamma": 3})
@@ -211,6 +222,16 @@ def a_column_of(*texts):
     columns = Columns()
     columns.add("a", "A", [Number(0.0, text) for text in texts])
     return columns.table("")
+
+
+def test_labels_do_not_wrap_where_that_would_save_no_panel(tmp_path):
+    columns = Columns()
+    columns.add("a", "Statistic", ["Gini index of consumption"])
+    for k in range(10):
+        columns.add(f"{k}", "B", [Number(0.0, "12.345")])
+    columns.table("").write_latex(tmp_path / "t.tex")
+    layouts = re.findall(r"begin\{tabular\}\{(.)", (tmp_path / "t.tex").read_text())
+    assert layouts == ["l", "l"]
 
 
 def test_decimal_points_line_up_on_the_page():
