@@ -15,7 +15,7 @@ from simpol.studies.dynamics.results import declaration_of_a_number
 OF_A_MOVE = {  # the words for a number in a path or a shock
     "change": "Change in {}",
     "persistence": "Persistence of {}",
-    "sd": "S.d. of {}",
+    "sd": "S.d. of the shock to {}",
     "values": "Value {place} of {}",
     "times": "Date {place} of {}",
 }

@@ -13,7 +13,7 @@ import numpy as np
 from simpol.equilibrium.coordinates import Coordinates
 from simpol.equilibrium.failures import Infeasible, TooCoarse
 from simpol.equilibrium.linear import GapModel
-from simpol.equilibrium.protocol import Households, P, S
+from simpol.equilibrium.protocol import Households, P, Path, S
 from simpol.equilibrium.riccati import Riccati
 from simpol.errors import NotConverged
 from simpol.model.inputs import Inputs
@@ -79,7 +79,7 @@ class PathSearch(Generic[S, P]):
     def roughly(self, linear: GapModel, x: Array, has_a_finer_grid: bool) -> Array:
         """A better guess at x. With a finer grid left to try, a rougher scheme ends the search."""
 
-        def is_near(path: P, gaps: Array) -> bool:
+        def is_near(path: Path, gaps: Array) -> bool:
             if path.fell_back and has_a_finer_grid:
                 raise TooCoarse("no path was found: the second-order scheme fails on this grid")
             return bool(abs(gaps).max() < ROUGHLY)

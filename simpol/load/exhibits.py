@@ -31,11 +31,16 @@ from simpol.errors import ConfigError
 from simpol.households.statistics import STATISTICS
 from simpol.load.entries import Problems, find_name
 from simpol.model.model import model_of
-from simpol.studies.calibration.targets import statistics_offered, why_not_offered
+from simpol.studies.calibration.targets import why_not_offered
 from simpol.studies.dynamics.experiment import Experiment, with_room_for
 from simpol.studies.dynamics.reported import Reported, reported_in_a_cycle, reported_on_a_path
 from simpol.studies.dynamics.results import RESULTS, names_in_logs
-from simpol.studies.subject_validity import middle_of, numbers_offered
+from simpol.studies.subject_validity import (
+    middle_of,
+    numbers_left_out,
+    numbers_of_a_transition,
+    numbers_offered,
+)
 
 E = TypeVar("E", TableSpec, FigureSpec)
 OBJECTIVE, DATA, VOLATILITY = "objective", "data", "volatility_of_"
@@ -148,12 +153,15 @@ def _numbers_for(exhibit: TableSpec | FigureSpec, project: Project) -> list[str]
     offered: list[str] = []
     for name in exhibit.read:
         subject = project.subject(exhibit.kind, name)
+        if exhibit.kind == "transition":
+            offered += numbers_of_a_transition(subject, project.scenarios)
+            continue
         changes = [middle_of(subject.optimum)] if subject.optimum else []
         if subject.optimum:
             offered += [*subject.optimum.choose, OBJECTIVE]
-            if subject.transition:
-                offered += statistics_offered(project.scenarios[subject.final])
-        offered += numbers_offered(subject, project.scenarios, changes)
+        of_the_subject = numbers_offered(subject, project.scenarios, changes)
+        lacking = numbers_left_out(subject, of_the_subject)
+        offered += [one for one in of_the_subject if one not in lacking]
         if not exhibit.sweep:
             continue
         sweep = project.sweeps[name]
@@ -161,7 +169,7 @@ def _numbers_for(exhibit: TableSpec | FigureSpec, project: Project) -> list[str]
         if not set(exhibit.statistics or ()) <= set(offered):
             most = MAX_POINTS if not subject.has_bars else 20  # which are slow to look through
             offered += numbers_offered(subject, project.scenarios, sweep.changes(0, most))
-        offered = [one for one in offered if not one.startswith("correlation_of_")]
+        offered = [k for k in offered if not (k.startswith("correlation_of_") or k in lacking)]
     return list(dict.fromkeys(offered))
 
 
@@ -181,6 +189,11 @@ def _with_its_moment(name: str, offered: list[str]) -> str:
 
 def _why_no_row(name: str, table: TableSpec, project: Project, offered: list[str]) -> str:
     """Why a name that is no result is not a key, nor a number of a path or a shock; or nothing."""
+    if any(numbers_left_out(project.subject(table.kind, k), [name]) for k in table.read):
+        return (
+            f"{name} needs a path, and this optimum solves only steady states; add a transition "
+            "to a scenario that extends the optimum, and show that"
+        )
     if prefix_of(name) not in FIELDS:
         return _why_no_key(name, _scenarios_of(table, project), offered)
     sections = filter(None, (project.subject(table.kind, one).dynamics for one in table.read))

@@ -16,6 +16,7 @@ WHERE = {
     "bound": "It lies on a bound.",
     "edge": "It lies at the edge of where a solution exists.",
     "plateau": "It lies on a plateau, so other values do as well.",
+    "unsettled": "The search did not settle, since the objective has a kink or a jump there.",
 }
 
 

@@ -258,7 +258,7 @@ def _has_sharpened(seen: list[tuple[Array, Array]], bar: float) -> Mask:
         (longer >= 4 * steps) & (beyond_the_bars > earlier * np.cbrt(longer / steps))
         for longer, earlier in seen
     ]
-    return np.array(has_grown).any(axis=0)
+    return np.sum(has_grown, axis=0) > 0
 
 
 def _at_a_kink(stencil: Stencil, heights: Array) -> _Polished:

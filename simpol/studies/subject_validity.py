@@ -38,11 +38,7 @@ def numbers_offered(
     """The names of the subject's single numbers, and of any that one of these changes brings."""
     first = scenarios[subject.first]
     if subject.transition:
-        names = [*(subject.transition.outcomes or ())]
-        for change in ({}, *changes):
-            with suppress(ValueError, TypeError, LookupError):  # a bad change is reported elsewhere
-                experiment = _experiment(subject, scenarios, change)
-                names += numbers_of_a_path(experiment.final) + reported_on_a_path(experiment).names
+        names = numbers_of_a_transition(subject, scenarios, changes)
         return list(dict.fromkeys([*names, *statistics_offered(scenarios[subject.final])]))
     if not (cycle := subject.cycle):
         return statistics_offered(first, changes)
@@ -51,6 +47,19 @@ def numbers_offered(
     formulas = outcomes_in_a_cycle(reported, first, cycle)
     outcomes = (name for k in formulas for name in names_by_shock(k.name, formulas, cycle.shocks))
     return [*outcomes, *moments_of(reported.names)]
+
+
+def numbers_of_a_transition(
+    subject: Subject, scenarios: Scenarios, changes: Iterable[Change] = ()
+) -> list[str]:
+    """Those that a transition's own artifact has, which lacks the statistics that have no path."""
+    assert subject.transition
+    names = [*(subject.transition.outcomes or ())]
+    for change in ({}, *changes):
+        with suppress(ValueError, TypeError, LookupError):  # a bad change is reported elsewhere
+            experiment = _experiment(subject, scenarios, change)
+            names += numbers_of_a_path(experiment.final) + reported_on_a_path(experiment).names
+    return names
 
 
 def numbers_left_out(subject: Subject, offered: Iterable[str]) -> list[str]:

@@ -126,3 +126,12 @@ def test_a_point_is_calibrated_once_before_its_optimum_is_sought(tmp_path):
     assert_alike(point, TAX, alone.value, alone.error)
     assert_alike(point, "objective", alone.objective, alone.objective_error)
     assert point["values"]["economy.rho"] == simpol.calibrate(**typed).value.item()
+
+
+def test_a_table_cannot_show_the_welfare_of_a_path_that_an_optimum_never_solves(tmp_path):
+    best = {"scenario": "base", "choose": {f"to.{TAX}": [0, 0.5]}, "maximise": "long_run_welfare"}
+    study = {"scenarios": {"base": TAXED}, "optima": {"best": best}}
+    study["tables"] = {"main": {"optima": ["best"], "statistics": ["mpc_year", "welfare"]}}
+    with pytest.raises(simpol.ConfigError, match=r"statistics: welfare needs a path") as refusal:
+        load_project(written(tmp_path, study))
+    assert "mpc_year" not in str(refusal.value)

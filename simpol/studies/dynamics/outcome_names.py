@@ -120,7 +120,7 @@ class _Meanings:
         if name in self.reported.statistics:
             if not inside:
                 return (
-                    f"names {text}, which moves through time; write at({text}, 0), "
+                    f"names {text}, which has a value at each date; write at({text}, 0), "
                     f"integral({text}, 5), before({text}) or steady({text})"
                 )
             is_lacking = inside == BEFORE and name in self.reported.new
