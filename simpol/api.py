@@ -42,7 +42,7 @@ from simpol.studies.dynamics.cycle import solve_cycle
 from simpol.studies.dynamics.jacobian import solve_jacobian
 from simpol.studies.dynamics.transition import solve_transition
 from simpol.studies.dynamics.validity import check_experiment
-from simpol.studies.optimum import find_optimum
+from simpol.studies.optima.answer import find_optimum
 from simpol.studies.steady.accuracy import refine_scenario
 from simpol.studies.steady.configured import as_configured, solve_and_check
 from simpol.studies.subject import SubjectSolver

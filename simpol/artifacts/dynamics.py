@@ -27,7 +27,7 @@ from simpol.studies.dynamics.cycle import Cycle
 from simpol.studies.dynamics.jacobian import Jacobian
 from simpol.studies.dynamics.own_checks import Verdict
 from simpol.studies.dynamics.results import RESULTS, Of
-from simpol.studies.dynamics.transition import BALANCED, Transition
+from simpol.studies.dynamics.transition_answer import BALANCED, Transition
 
 DOES_NOT_MOVE = "it does not move, to within its error, so it has no correlation"
 ACCOUNTS = {"goods": "goods market", "budget": "budget"}

@@ -10,7 +10,8 @@ from simpol.artifacts.variables import Variables, dataset, reasons_by_name, vari
 from simpol.config.dotted import value_at
 from simpol.config.origin import SHIFTS, Shift
 from simpol.config.study_keys import TO, under
-from simpol.studies.optimum import Best, Trials
+from simpol.studies.optima.answer import Best
+from simpol.studies.optima.objective import Trials
 
 NO_SOLUTION = "NaN where there is no solution"
 

@@ -4,7 +4,7 @@ from simpol.artifacts import netcdf
 from simpol.artifacts.optimum import optimum_dataset
 from simpol.pipeline.job import Task
 from simpol.progress import Progress
-from simpol.studies.optimum import find_optimum
+from simpol.studies.optima.answer import find_optimum
 from simpol.studies.subject import SubjectSolver
 
 

@@ -3,7 +3,7 @@
 from typing import TypedDict
 
 from simpol.errors import SimpolError
-from simpol.studies.optimum import find_optimum
+from simpol.studies.optima.answer import find_optimum
 from simpol.studies.subject import Change, SubjectSolver
 
 

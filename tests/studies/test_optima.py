@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import simpol
 from simpol.config.dotted import with_values
 from simpol.progress import Progress
-from simpol.studies.optimum import find_optimum
+from simpol.studies.optima.answer import find_optimum
 from simpol.studies.subject import Numbers
 from tests.dynamics.test_transitions import FIRM
 

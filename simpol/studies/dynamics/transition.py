@@ -1,17 +1,15 @@
-"""A transition between two steady states, extrapolated to no error in wealth or in time."""
+"""Solve a transition between two steady states, on finer levels until its bars are narrow."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import replace
 from itertools import tee
 
 import numpy as np
 
 from simpol.bars import refinement
-from simpol.bars.allowances import LEFT_OF_AN_UNKNOWN, OF_THE_LARGEST_RESPONSE, PATH_NOISE
-from simpol.bars.refinement import PATH_TARGET, RAMP_PERIOD, RAMP_TARGET, WELFARE_TARGET, refine
-from simpol.bars.richardson import WithBars, extrapolate_in_time
+from simpol.bars.refinement import RAMP_TARGET, refine
+from simpol.bars.richardson import WithBars
 from simpol.config import dynamics
 from simpol.config.dynamics import KeyPath
 from simpol.config.formula import Formula
@@ -21,146 +19,37 @@ from simpol.equilibrium.path import Cleared
 from simpol.errors import OF_ACCURACY, NotConverged
 from simpol.households.one_asset.path import Path
 from simpol.model.government import SPENDING
-from simpol.model.means import CONSUMPTION
-from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array, resampled
 from simpol.progress import Progress
 from simpol.studies.carried import carried_errors
 from simpol.studies.dynamics.convergence import (
     check_convergence,
     check_stocks,
-    shares_of_wide_bars,
-    stocks_that_jump,
 )
 from simpol.studies.dynamics.experiment import Experiment
 from simpol.studies.dynamics.grids import Grids
-from simpol.studies.dynamics.key_paths import ExogenousPath
 from simpol.studies.dynamics.levels import PathLevels
-from simpol.studies.dynamics.outcomes import Paths, blend, exactly, outcomes_of, why_undefined
-from simpol.studies.dynamics.own_checks import ON_A_PATH, Verdict, verdicts
+from simpol.studies.dynamics.outcomes import Paths, exactly, outcomes_of, why_undefined
 from simpol.studies.dynamics.path_bars import (
-    ExtrapolatedPath,
     distance_from_its_ends,
     distances_by_step,
-    extrapolated_groups,
 )
-from simpol.studies.dynamics.reported import Reported, reported_on_a_path
+from simpol.studies.dynamics.reported import reported_on_a_path
 from simpol.studies.dynamics.results import REVALUATION, numbers_of_a_path, outcomes_on_a_path
 from simpol.studies.dynamics.summary import Summary, summary_of
+from simpol.studies.dynamics.transition_answer import (
+    Transition,
+    bar_in_words,
+    extrapolated_transition,
+    outcomes_with_bars,
+    wide_bars,
+)
 from simpol.studies.dynamics.validity import check_experiment, check_pace
-from simpol.studies.dynamics.welfare import extrapolated_welfare, no_welfare, share_gaining
+from simpol.studies.dynamics.welfare import share_gaining
 from simpol.studies.steady.accuracy import Accuracy, refine_scenario
 from simpol.studies.steady.cautions import economy_warnings, is_a_deficit, unfunded
 
-BALANCED = 1e-5  # the gap in the goods market or the budget, over income, that fails the check
-
 Refined = Callable[[Scenario], Accuracy]  # a caller with many experiments may remember these
-
-
-@dataclass(frozen=True)
-class Transition:
-    """The extrapolated path of each statistic, and the welfare of that path."""
-
-    experiment: Experiment
-    reported: Reported
-    period: float | None
-    path: ExtrapolatedPath
-    before: WithBars  # by statistic; NaN for what only the final economy has
-    carried: Array  # by (knot, statistic): the errors from calibrated values
-    welfare: dict[str, WithBars]
-    undefined: dict[str, str]
-    levels: list[Summary]  # all that were solved, of which the last three are extrapolated
-    revaluation: WithBars  # the relative change in all wealth at time 0
-    outcomes: dict[str, WithBars] = field(default_factory=dict)
-    shortfalls: list[str] = field(default_factory=list)  # in words: each bar that is too wide
-    warnings: list[str] = field(default_factory=list)
-    shares_of_moves: dict[str, float] = field(default_factory=dict)  # of the bars that fall short
-    jumping_stocks: list[str] = field(default_factory=list)  # which no sound model has
-
-    @property
-    def names(self) -> list[str]:
-        """The names of the statistics."""
-        return self.reported.names
-
-    @property
-    def dates(self) -> Dates:
-        """The finest level's dates."""
-        return self.levels[-1].dates
-
-    @property
-    def numbers(self) -> dict[str, WithBars]:
-        """Its welfare, any revaluation, and its outcomes, by name."""
-        known = self.welfare | {REVALUATION: self.revaluation}
-        return {k: known[k] for k in numbers_of_a_path(self.experiment.final)} | self.outcomes
-
-    @property
-    def after(self) -> WithBars:
-        """The final steady state, by statistic."""
-        return self.path.after
-
-    @cached_property
-    def curves(self) -> WithBars:
-        """The whole path by (knot, statistic). A corner has its earlier value first."""
-        knots, is_an_end = self.dates.knots, self.dates.is_an_end
-        if self.period:
-            return self.at(knots)
-        value, error = self.path.curves()
-        for k, path in _exogenous(self.experiment, self.reported):
-            value[:, k] = np.where(is_an_end, path.at(knots, "left"), path.at(knots))
-            error[:, k] = self._error_of_a_key(k)
-        return WithBars(value, error + self.carried)
-
-    def at(self, times: Array) -> WithBars:
-        """The path by (time, statistic), or its means over the period. A jump has happened."""
-        dates, period = self.dates, self.period
-        if period:
-            value, error = self.path.means_from(times, period)
-            error += np.maximum(*(dates.bound_at(times + k, self.carried) for k in (0, period)))
-        else:
-            value = dates.at(times, self.curves.value)
-            error = dates.bound_at(times, self.curves.error)
-        for k, path in _exogenous(self.experiment, self.reported):
-            value[:, k] = path.means_from(times, period) if period else path.at(times)
-            error[:, k] = self._error_of_a_key(k) + dates.bound_at(times, self.carried[:, k])
-        return WithBars(value, error)
-
-    def _error_of_a_key(self, k: int) -> float:
-        """A key with a path has none, unless its value at an end was found."""
-        return max(self.path.before.error[k], self.after.error[k])
-
-    def groups_at(self, times: Array) -> tuple[WithBars, WithBars]:
-        """By (time, group): consumption, and its change from what it would be with no news."""
-        three, k = self.levels[-3:], self.names.index(CONSUMPTION)
-        mean, bar = (part[:, [k]] for part in self.at(times))
-        consumption, change = (
-            extrapolated_groups(
-                [(level.dates, level.groups[kind]) for level in three if level.groups],
-                *(times, self.period, three[-1].has_thresholds),
-            )
-            for kind in range(2)
-        )
-        before, bar_before = (part[k] for part in self.before)
-        return (
-            WithBars(mean + consumption.value, bar + consumption.error),
-            WithBars(mean - before + change.value, bar + bar_before + change.error),
-        )
-
-    @cached_property
-    def checks(self) -> list[Verdict]:
-        """The verdict on each of the user's checks."""
-        gaps = [(level.dates, level.check_gaps) for level in self.levels[-3:]]
-        tolerances = ON_A_PATH * self.levels[-1].check_sizes
-        return verdicts(self.experiment.final.formulas.checks, gaps, tolerances)
-
-    @property
-    def failures(self) -> list[str]:
-        """A line for each account that does not close, and each of the user's checks that fails."""
-        return [one.failure for one in self.checks if not one.passed] + [
-            f"the check of the accounts failed: the {name} gap reaches {gap:.2g} of income, above "
-            f"{BALANCED:g}; raise grid.points"
-            for name, gap in self.levels[-1].imbalances.items()
-            if math.isnan(gap) or gap > BALANCED
-        ]
 
 
 def prepared(
@@ -207,7 +96,7 @@ def solve_transition(
 
     transition = refine(
         map(summarised, levels),
-        lambda so_far: _extrapolated(experiment, section, ends, so_far, carried={}),
+        lambda so_far: extrapolated_transition(experiment, section, ends, so_far, carried={}),
         lambda transition: not transition.shortfalls,
         most=refinement.MOST_LEVELS_IN_TIME,
     )
@@ -226,10 +115,10 @@ def solve_transition(
 
     warnings = [*warnings_of_the_ends(ends), *_warnings(transition)]
     if carried := carried_errors([first, final], results_of_a_neighbour):
-        transition = _extrapolated(experiment, section, ends, transition.levels, carried)
+        transition = extrapolated_transition(experiment, section, ends, transition.levels, carried)
     outcomes = {
         name: WithBars(value, error + carried.get(name, 0.0))
-        for name, (value, error) in _outcomes(transition, formulas).items()
+        for name, (value, error) in outcomes_with_bars(transition, formulas).items()
     }
     undefined = transition.undefined | why_undefined(outcomes)
     return replace(transition, outcomes=outcomes, undefined=undefined, warnings=warnings)
@@ -278,31 +167,6 @@ def numbers_on_a_level(
     return numbers | {name: one.value for name, one in outcomes_of(formulas, paths).items()}
 
 
-def _outcomes(transition: Transition, formulas: list[Formula]) -> dict[str, WithBars]:
-    """They read the values of an instant, whatever the period."""
-    if not formulas:
-        return {}
-    experiment, dates, three = transition.experiment, transition.dates, transition.levels[-3:]
-    before, after = transition.path.before, transition.after
-    between = blend(before.value, after.value, dates.knots, dates.horizon)
-    distance = WithBars(transition.path.curves().value - between, transition.path.distance.error)
-
-    def distance_at(times: Array) -> WithBars:
-        value, error = dates.at(times, distance.value), dates.bound_at(times, distance.error)
-        ends = blend(before.value, after.value, times, dates.horizon)
-        for k, path in _exogenous(experiment, transition.reported):
-            value[:, k], error[:, k] = path.at(times) - ends[:, k], 0.0
-        return WithBars(value, error)
-
-    is_one = experiment.first == experiment.final
-    scenarios = experiment.final if is_one else experiment.first, experiment.final
-    distances = [(level.dates, distances_by_step(level)) for level in three]
-    paths = Paths(
-        transition.names, distances, distance_at, before, after, scenarios, transition.numbers
-    )
-    return outcomes_of(formulas, paths)
-
-
 def steady_states_of(first: Scenario, final: Scenario, refined: Refined) -> list[Accuracy]:
     """The two, extrapolated; or NotConverged, with the one that is at fault."""
     before = _steady_state(first, "first", refined)
@@ -317,101 +181,6 @@ def _steady_state(scenario: Scenario, which: str, refined: Refined) -> Accuracy:
     if why := accuracy.solutions[-1].people.why_none:
         raise NotConverged(f"the {which} economy has no steady state: {why}")
     return accuracy
-
-
-def _extrapolated(
-    experiment: Experiment,
-    section: dynamics.Transition,
-    ends: list[Accuracy],
-    levels: list[Summary],
-    carried: Mapping[str, Array],
-) -> Transition:
-    """The transition from the last three levels. ``carried`` are errors from calibration."""
-    reported, three, finest = reported_on_a_path(experiment), levels[-3:], levels[-1]
-    names, period = reported.names, section.period
-    before = _steady_values(reported, experiment.first, ends[0], finest.first)
-    before = WithBars(*np.where(np.isin(names, reported.new), np.nan, before))
-    after = _steady_values(reported, experiment.final, ends[1], finest.final)
-    # What has no value before the news is counted from its final one.
-    start = WithBars(*np.where(np.isin(names, reported.new), after, before))
-    path = ExtrapolatedPath(reported.statistics, three, start, after)
-    of_the_curves = carried.get("curve", np.zeros((finest.dates.knots.size, len(names))))
-
-    if gains := [level.gains for level in three if level.gains]:
-        welfare = extrapolated_welfare(gains, experiment, carried)
-    else:
-        welfare = no_welfare(experiment, finest.snapshots.mass.shape[1:])
-    undefined = {name: why for level in three for name, why in level.undefined.items()}
-    undefined |= welfare.undefined
-    value, error = extrapolate_in_time([np.array(level.revaluation - 1) for level in three])
-    error += OF_THE_LARGEST_RESPONSE * abs(value) + carried.get("revaluation", 0.0)
-    revaluation = WithBars(value, error + PATH_NOISE)
-    transition = Transition(
-        *(experiment, reported, period, path, before, of_the_curves),
-        *(welfare.results, undefined, levels, revaluation),
-    )
-    has_a_ramp = finest.dates.is_brief.any()
-    tolerance = section.tolerance or (RAMP_TARGET if has_a_ramp else PATH_TARGET)
-    wide = _wide_bars(transition, period or (RAMP_PERIOD if has_a_ramp else None), tolerance)
-    shortfalls = [_in_words(name, *where) for name, where in wide.items()]
-    if (width := welfare.results["welfare"].error) > WELFARE_TARGET * tolerance:
-        shortfalls.append(f"the bar on welfare is {width:.1e}")
-    shares = {name: share for name, (share, _) in wide.items()}
-    jumping = stocks_that_jump(names, *path.jumps, experiment.models[1])
-    return replace(
-        transition, shortfalls=shortfalls, shares_of_moves=shares, jumping_stocks=jumping
-    )
-
-
-def _exogenous(experiment: Experiment, reported: Reported) -> Iterator[tuple[int, ExogenousPath]]:
-    """Each statistic that is a key with a path, and so is known exactly: its place, and path."""
-    for k, name in enumerate(reported.names):
-        if path := experiment.paths.get(reported.keys.get(name, "")):
-            yield k, path
-
-
-def _steady_values(
-    reported: Reported, scenario: Scenario, steady: Accuracy, on_the_grid: Array
-) -> WithBars:
-    """A statistic that the scenario does not report is one of its keys, or follows from them."""
-    values, errors = np.array(on_the_grid), np.zeros(on_the_grid.size)
-    for k, name in enumerate(reported.names):
-        if name in steady.estimates:
-            values[k], errors[k] = steady.estimates[name].value, steady.estimates[name].error
-        elif key := reported.keys.get(name):
-            errors[k] = scenario.origin.error_of(key, values[k])
-    return WithBars(values, errors)
-
-
-def _wide_bars(
-    transition: Transition, period: float | None, tolerance: float
-) -> dict[str, tuple[float, float]]:
-    """For each statistic whose bar is too wide: that bar as a share of its move, and its year.
-
-    The steady states' own bars do not count here, since no finer level would narrow them.
-    """
-    path, model = transition.path, transition.experiment.models[1]
-    times, curves, own_error = transition.dates.knots, path.curves(), path.own_error
-    if period:
-        means = path.period_means(period)
-        times, own_error = means.usual_dates, path.own_error_of(means)
-        curves = path.means_from(times, period)
-    judged = [transition.names.index(name) for name in model.judged]
-    after, after_error = (part[judged] for part in transition.after)
-    values = np.vstack([curves.value, transition.before.value])[:, judged]
-    moves = np.nanmax(values, axis=0) - np.nanmin(values, axis=0)
-    # One of the user's unknowns may be zero throughout, but for what the search leaves.
-    is_own = np.isin(model.judged, list(transition.experiment.final.unknowns or ()))
-    noise = after_error + PATH_NOISE * abs(after) + LEFT_OF_AN_UNKNOWN * is_own
-    sizes = np.maximum(abs(after), model.given.rho)
-    shares = shares_of_wide_bars(own_error[:, judged].max(axis=0), moves, sizes, noise, tolerance)
-    years = times[own_error[:, judged].argmax(axis=0)]
-    each = zip(model.judged, shares.tolist(), years.tolist(), strict=True)
-    return {name: (share, year) for name, share, year in each if share}
-
-
-def _in_words(name: str, share: float, year: float) -> str:
-    return f"the bar on {name} is {share:.1%} of its largest move in year {year:.3g}"
 
 
 def _shaped_like(finest: Summary, coarse: Summary) -> dict[str, Array]:
@@ -449,9 +218,9 @@ def _warnings(transition: Transition) -> Iterator[str]:
             "raise grid.points for narrower bars"
         )
     elif finest.dates.is_brief.any() and not transition.period:
-        for name, where in _wide_bars(transition, None, RAMP_TARGET).items():
+        for name, where in wide_bars(transition, None, RAMP_TARGET).items():
             yield (
-                f"{OF_ACCURACY}: {_in_words(name, *where)}, since it spikes where the borrowing "
+                f"{OF_ACCURACY}: {bar_in_words(name, *where)}, since it spikes where the borrowing "
                 "limit starts or stops moving; for its means over quarters, give period: 0.25"
             )
     if any(level.fell_back for level in transition.levels[-3:]):
