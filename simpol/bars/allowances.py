@@ -75,6 +75,11 @@ OF_THE_WIDEST_ON_INEQUALITY = 0.75
 # erratically between grids. A bar then has this share of the largest change between the first two
 # levels as well, in a cycle too.
 OF_A_CHANGE_AT_A_THRESHOLD = 0.15
+OF_A_CHANGE_IN_A_QUINTILE = 0.75  # and likewise for consumption in a quintile of wealth
+# With two rates of interest, many rest at zero wealth, and the grid spreads them over a few nodes.
+# If a quintile ends among them, it takes the wrong ones, on three levels alike. Its bar then has
+# this share of the largest gap between a quintile and everyone.
+OF_THE_QUINTILES_AT_A_KINK = 0.05
 OF_THE_MOVE = 1e-4  # what the search for prices, and reading between dates, may leave
 # The value just after the news is read from the steps that follow it, and choices can move as the
 # square root of time there. The bar on r is instead refined until it is narrow.

@@ -280,7 +280,8 @@ def _parts(
     own = three[0].dates.doubled()
     by_level = [one.by_group(dates, own.halved(k)) for k, one in enumerate(parts)]
     value, error = with_bars(by_level, has_thresholds)
-    error = with_allowance_for_groups(error) + of_the_tail * abs(value).max(axis=0)
+    error = with_allowance_for_groups(error, by_level, people.inputs.has_kink)
+    error += of_the_tail * abs(value).max(axis=0)
     by_group = WithBars(whole.value + value, whole.error + error)
     if any(policy.watersheds for policy in people.policies):
         by_group = WithBars(*np.full((2, *value.shape), np.nan))

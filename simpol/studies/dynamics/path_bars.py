@@ -20,6 +20,7 @@ import numpy as np
 from simpol.bars import allowances
 from simpol.bars.richardson import WithBars, extrapolate_in_time, raised_to_nearby_bars
 from simpol.config.variables import Kind, Role, Topic
+from simpol.households.one_asset.groups import QUINTILES
 from simpol.households.statistics import Statistic, Statistics
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
@@ -146,11 +147,16 @@ def distances_by_step(level: Summary) -> Array:
 
 
 def extrapolated_groups(
-    three: Sequence[tuple[Dates, Array]], times: Array, period: float | None, has_thresholds: bool
+    three: Sequence[tuple[Dates, Array]],
+    times: Array,
+    period: float | None,
+    has_thresholds: bool,
+    has_kink: bool,
 ) -> WithBars:
     """By (time, group): a number by group, from its values by step on three levels."""
     dates = three[-1][0]
-    value, error = _extrapolated([own.on_knots_of(dates, k) for own, k in three], has_thresholds)
+    by_level = [own.on_knots_of(dates, k) for own, k in three]
+    value, error = _extrapolated(by_level, has_thresholds)
     of_the_move = allowances.OF_THE_MOVE * np.ptp(value, axis=0)
     if period:
         value, error = PeriodMeans(three, period, has_thresholds).at(times)
@@ -158,12 +164,21 @@ def extrapolated_groups(
         error = raised_to_nearby_bars(error)
         error[0] *= allowances.AT_THE_NEWS
         value, error = dates.at(times, value), dates.bound_at(times, error)
-    return WithBars(value, with_allowance_for_groups(error) + of_the_move)
+    return WithBars(value, with_allowance_for_groups(error, by_level, has_kink) + of_the_move)
 
 
-def with_allowance_for_groups(bars: Array) -> Array:
-    """Bars whose last axis is the group. Groups share the causes of their errors."""
-    return bars + allowances.OF_THE_WIDEST_GROUP * np.nanmedian(bars, axis=-1, keepdims=True)
+def with_allowance_for_groups(bars: Array, by_level: Sequence[Array], has_kink: bool) -> Array:
+    """Bars by time, whose last axis is the group, as the levels' values are.
+
+    Groups share the causes of their errors. And a quintile ends between two nodes, at a place that
+    changes erratically from grid to grid, so the last two levels may agree by accident.
+    """
+    bars = bars + allowances.OF_THE_WIDEST_GROUP * np.nanmedian(bars, axis=-1, keepdims=True)
+    largest_change = abs(np.diff(by_level, axis=0)).max(axis=(0, 1))
+    largest = abs(by_level[-1][..., :QUINTILES]).max(axis=(0, -1))[..., None]
+    of_a_quintile = allowances.OF_A_CHANGE_IN_A_QUINTILE * largest_change
+    of_a_quintile += allowances.OF_THE_QUINTILES_AT_A_KINK * largest * has_kink
+    return bars + of_a_quintile * (np.arange(bars.shape[-1]) < QUINTILES)
 
 
 def _extrapolated(by_level: Sequence[Array], has_thresholds: bool) -> WithBars:

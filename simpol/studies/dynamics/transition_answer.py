@@ -116,7 +116,7 @@ class Transition:
         consumption, change = (
             extrapolated_groups(
                 [(level.dates, level.groups[kind]) for level in three if level.groups],
-                *(times, self.period, three[-1].has_thresholds),
+                *(times, self.period, three[-1].has_thresholds, self.experiment.has_kink),
             )
             for kind in range(2)
         )
