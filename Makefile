@@ -23,7 +23,7 @@ NO_WHEELS := If a package failed to build: Python 3.14 and Intel Macs lack some 
 	For the first, delete .venv and type: make PYTHON=python3.13. For the second, use Linux.
 endif
 
-.PHONY: all archive bytecode test test-slow test-install test-slurm lint bench lock
+.PHONY: all archive bytecode test test-slow test-install test-long test-slurm lint bench lock
 
 all: .venv/has-simpol
 	@$(RUN) simpol run
@@ -41,11 +41,16 @@ test: bytecode
 # Whole runs of the workflow: reruns, faults, users' own code, and what earlier releases stored.
 test-slow: bytecode
 	$(INSTALL) --group bench
-	$(RUN) pytest --numprocesses 2 --dist worksteal -m slow
+	$(RUN) pytest --numprocesses 2 --dist worksteal -m "slow and not long"
 
-# Wheels for each platform, the lowest versions allowed, the built wheel, and its archive's `make`.
+# Wheels for each platform, and what the built wheel holds.
 test-install: .venv/has-dev
-	$(RUN) pytest --numprocesses 2 --dist worksteal -m install tests/install
+	$(RUN) pytest --numprocesses 2 --dist worksteal -m "install and not long" tests/install
+
+# Before a release: whole projects from config to verified archive, the installed wheel and its
+# archive's `make`, and the lowest versions allowed.
+test-long: bytecode
+	$(RUN) pytest --numprocesses 2 --dist worksteal -m long
 
 # Needs root, and Debian's slurmctld, slurmd, slurm-client, munge and iproute2.
 test-slurm: .venv/has-dev

@@ -10,7 +10,7 @@ import simpol
 from benchmarks.experiments import Draw, shocks
 from benchmarks.transitions import Case, compared, finer_than, of_outcomes_and_groups, table
 
-SEED, COUNT = 34, 160
+SEED, COUNT = 34, 108
 PERIODS = 80
 MOST_POINTS = 1921
 

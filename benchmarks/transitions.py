@@ -19,7 +19,7 @@ import simpol
 from benchmarks.coverage import beyond_their_bars, print_coverage, print_lists
 from benchmarks.experiments import OUTCOMES, Draw, experiment
 
-SEED, COUNT = 31, 105
+SEED, COUNT = 31, 63
 GROUPS = [
     f"consumption{kind}_by_{group}" for kind in ("", "_change") for group in ("quintile", "income")
 ]

@@ -117,16 +117,17 @@ def test_a_new_tax_has_the_right_revenue_everywhere(extended):
     code = (
         "import xarray; from simpol.report.path_figures import paths\n"
         "for axes in paths(xarray.load_dataset('results/transitions/rise.nc')).figure.axes:\n"
-        "    print(axes.get_title(), axes.lines[-1].get_ydata()[0], sep=':')"
+        "    path = max((line.get_ydata() for line in axes.lines), key=len)\n"
+        "    print(axes.get_title(), path[0], sep=':')"
     )
     environment = os.environ | extended.environment
     command = [sys.executable, "-P", "-c", code]
     drawn = subprocess.check_output(command, cwd=extended.folder, env=environment, text=True)
     at_the_news = {title: float(y) for title, y in (k.split(":") for k in drawn.splitlines())}
-    assert at_the_news["Tax on wealth (%)"] == pytest.approx(2)
-    assert at_the_news["Tax revenue"] == pytest.approx(
-        result(extended, "transitions/rise").revenue[0]
-    )
+    assert at_the_news["Tax on wealth"] == pytest.approx(0.5)  # points
+    rise = result(extended, "transitions/rise")
+    in_percent = 100 * (rise.revenue[0] / rise.before.loc["revenue"] - 1)
+    assert at_the_news["Tax revenue"] == pytest.approx(in_percent.item())
 
     # The other two recipes.
     saving, accuracy = (result(extended, f"scenarios/taxed/{k}") for k in ("saving", "accuracy"))

@@ -59,6 +59,8 @@ def test_its_descriptions(files):
     assert "&amp; 5%" in record["description"]
 
 
+@pytest.mark.long
+@pytest.mark.slow
 def test_the_same_results_give_the_same_bytes_by_either_command(finished, project):
     project.simpol("archive", "--output", "out/again.zip")
     (project / "replication.zip").unlink()
@@ -74,6 +76,7 @@ def test_the_zip_is_not_written_over_another_kind_of_file(tmp_path, capsys):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_removed_scenario_leaves_the_results_the_report_and_the_archive(project):
     project.write(small({("scenarios", ODD_NAME): ...}))
     (project / "results/notes.txt").write_text("mine, and not archived")

@@ -139,6 +139,7 @@ def test_numbers_are_found_in_any_form_and_statistics_of_them_pass(secret, tmp_p
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_data_files_from_the_depositor_to_the_replicator(tmp_path, monkeypatch, capsys, recwarn):
     """The config reads a file with doubtful commas, and a notebook reads one that is withheld."""
     project = Project(tmp_path / "project")

@@ -163,5 +163,6 @@ def test_a_limit_that_tightens_along_a_line_gives_the_reference_rates():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_simulated_agents_follow_a_limit_that_tightens_along_a_line():
     assert not simulated(**RAMP).failure

@@ -59,7 +59,7 @@ def slump(economy, unit):
 @given(economies, units)
 def test_a_path(economy, unit):
     plain, scaled = slump(economy, 1), slump(economy, unit)
-    for name in [*plain.statistic.values.tolist(), "welfare"]:
+    for name in [*plain.statistic.values.tolist()[:-1], "welfare"]:  # the last is the moving key
         assert_agree(plain[name], scaled[name], plain[f"{name}_error"], unit, name)
 
 

@@ -15,6 +15,7 @@ TITLE = r"=A1 <script>x</script> & 5% $x_1$ \input{y}"
 
 
 @needs_latex
+@pytest.mark.long
 def test_the_wealth_tax_from_its_config_to_a_verified_archive(tmp_path):
     config = yaml.safe_load((ROOT / "examples/wealth_tax.yaml").read_text("utf-8"))
     baseline = config["scenarios"]["baseline"]
@@ -62,6 +63,7 @@ def test_the_wealth_tax_from_its_config_to_a_verified_archive(tmp_path):
 
 
 @needs_latex
+@pytest.mark.long
 def test_the_hank_model_from_its_config_to_its_report(tmp_path):
     config = yaml.safe_load((ROOT / "examples/hank.yaml").read_text("utf-8"))
     hank = config["scenarios"]["hank"]

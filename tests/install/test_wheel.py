@@ -36,6 +36,7 @@ def lend_compiled_kernels(environment):
 
 
 # The two long tests come first and last, so that each of two workers takes one.
+@pytest.mark.long
 def test_the_wheel_runs_anywhere_and_its_archive_rebuilds_itself(call, uv, wheel, tmp_path):
     environment = tmp_path / "an environment"
     uv("venv", "--python", sys.executable, environment)
@@ -82,6 +83,7 @@ def test_each_platform_has_wheels_for_make_and_for_pip(uv, platform, python, loc
     assert locked or pins == uv(*command)
 
 
+@pytest.mark.long
 def test_the_lowest_versions_that_we_allow_run_a_workflow(call, uv, wheel, tmp_path):
     """It borrows no kernels, since numba compiles them against the installed NumPy."""
     environment = tmp_path / "lowest"

@@ -43,6 +43,7 @@ def config(target=3, title="Base & co"):
 
 
 @needs_latex
+@pytest.mark.long
 def test_from_published_numbers_to_a_verified_archive(tmp_path):
     project = InProcess(tmp_path / "paper")
     (tmp_path / "p.csv").write_text("from;low;high\nlow;50;50\nhigh;7,5;92,5\n")

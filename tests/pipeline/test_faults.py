@@ -24,6 +24,7 @@ pytestmark = pytest.mark.slow
 
 
 @posix_only
+@pytest.mark.long
 def test_a_run_that_is_stopped_in_every_way_ends_with_the_same_bytes(finished, tmp_path):
     project = InProcess(tmp_path / "elsewhere")
     config = small()

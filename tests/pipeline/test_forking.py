@@ -14,6 +14,7 @@ pytestmark = [
 (HJB,) = artifacts("base", "hjb")
 
 
+@pytest.mark.long
 def test_a_new_python_gives_the_same_bytes(project):
     before, (first,) = project.digests(), artifacts(ODD_NAME, "hjb")
     forced = ("--forcerun", first, ".simpol/batches/risk/2.json")  # one job of each rule follows

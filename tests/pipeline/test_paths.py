@@ -104,6 +104,7 @@ def check_that_an_edit_is_caught(project, folder):
 
 @pytest.mark.slow
 @needs_latex
+@pytest.mark.long
 def test_from_a_calibration_to_paths_and_their_verified_archive(tmp_path):
     project = InProcess(tmp_path / "paper")
     project.write(config())
