@@ -9,7 +9,7 @@ from simpol.bars.allowances import LEFT_AT_THE_HORIZON
 from simpol.config.equations import STOCK
 from simpol.equilibrium.determinacy import halvings_needed
 from simpol.equilibrium.failures import TooCoarse
-from simpol.equilibrium.path import CLEARED, Cleared, PathSearch
+from simpol.equilibrium.path import CLEARED, ROUGHLY, Cleared, PathSearch
 from simpol.errors import ConfigError, NotConverged
 from simpol.households.one_asset.cautions import CROWDED_TOP
 from simpol.households.one_asset.path import Path
@@ -21,6 +21,7 @@ from simpol.studies.dynamics.grids import Grids
 from simpol.studies.dynamics.size import MOST_STATES, first_horizon, longer, why_too_large
 
 MOST_WIDENINGS = 4
+LEFT_ON_A_ROUGH_LEVEL = 0.01  # of its largest move, at its horizon
 FOR_BRIEF_STEPS = 121  # points: on fewer, the second-order scheme fails at the moving kink
 FASTEST = 8  # with brief steps: the rate that the search follows, in first steps of the shortest
 FINEST_START = 241  # points of the first level, if coarser ones find no path
@@ -29,8 +30,12 @@ FINEST_START = 241  # points of the first level, if coarser ones find no path
 class PathLevels:
     """The levels for ``refine``. Each halves the steps of the one before, in wealth and in time."""
 
-    def __init__(self, experiment: Experiment, grids: Grids, progress: Progress) -> None:
+    def __init__(
+        self, experiment: Experiment, grids: Grids, progress: Progress, is_rough: bool = False
+    ) -> None:
+        """A rough level only guides a search, so it need not be cleared or arrive as closely."""
         self.experiment, self.grids, self.progress = experiment, grids, progress
+        self.is_rough = is_rough
         rho = min(model.given.rho for model in experiment.models)
         self.horizon = first_horizon(rho, experiment.rates, max(experiment.corners, default=0))
         self.widenings = 0
@@ -91,7 +96,7 @@ class PathLevels:
                 nearer = PathSearch(ends.model, households, given, steps, first, final)
                 guess = nearer.roughly(linear, guess, self.grids.coarsest.points < FINEST_START)
             try:
-                level = search.solve(linear, guess)
+                level = search.solve(linear, guess, self._will_do)
             except NotConverged:
                 # A finer level makes the spike at a line's end sharper, and may fail by that alone.
                 if is_brief and len(solved) >= 3:
@@ -103,6 +108,9 @@ class PathLevels:
             if len(solved) >= 3 and 4 * first.joint_mass.size * dates.ends.size > MOST_STATES:
                 return
             dates = dates.halved()
+
+    def _will_do(self, _: Path, gaps: Array) -> bool:
+        return self.is_rough and bool(abs(gaps).max() < ROUGHLY)
 
     def _widens(self, path: Path) -> bool:
         """Widen the domain if wealth has reached its top, and say whether that was needed."""
@@ -124,6 +132,8 @@ class PathLevels:
         rounding = 10 * CLEARED * max(path.final.gross_wealth, path.final.problem.unit)
         # A finer level need not undo all the coarser ones for a little.
         allowed = LEFT_AT_THE_HORIZON * (10 if number else 1)
+        if self.is_rough:
+            allowed, rounding = LEFT_ON_A_ROUGH_LEVEL, rounding * ROUGHLY / CLEARED
         # A stock of the user's may be slower than wealth.
         is_a_stock = [one.kind == STOCK for one in self.experiment.models[1].unknowns]
         stocks = abs(level.x[:, np.array(is_a_stock, dtype=bool)])

@@ -139,7 +139,7 @@ def rough_numbers(
     pairs = zip(experiment.models, (ends.first, ends.final), strict=True)
     experiment = experiment.between(*(k.outcomes_on_a_path(*end.trial) for k, end in pairs))
     grids = replace(grids, coarse=[ends.first, ends.final][-len(models) :])
-    level = next(filter(None, PathLevels(experiment, grids, Progress())))
+    level = next(filter(None, PathLevels(experiment, grids, Progress(), is_rough=True)))
     summary = summary_of(level, experiment, grids.coarsest.numerics)
     numbers = numbers_on_a_level(summary, experiment, outcomes_on_a_path(experiment, section))
     statistics = zip(reported_on_a_path(experiment).names, summary.final.tolist(), strict=True)
