@@ -138,6 +138,14 @@ def test_the_groups_are_those_of_time_0_and_add_up_to_everyone():
     assert with_no_news.isel(time=0).values == pytest.approx(by_income.values, rel=1e-3)
 
 
+def test_past_the_horizon_the_bars_reach_where_groups_that_mix_slowly_will_end():
+    slow = with_values(GIVEN, {"income.rates": [[-0.005, 0.005], [0.005, -0.005]]})
+    found = simpol.transition(slow, times=[1e5])
+    apart = abs(found.consumption_by_income - found.mean_consumption)
+    assert (apart <= found.consumption_by_income_error).all()
+    assert (apart > 1e-4).all()
+
+
 def test_the_groups_of_a_cycle_respond_as_on_a_small_path():
     mortal, times = with_values(FIRM, {"economy.death": 0.02}), [0, 1, 5, 20]
     path = {"market.tfp": {"change": SD / 10, "persistence": PERSISTENCE}}

@@ -157,14 +157,16 @@ def extrapolated_groups(
     dates = three[-1][0]
     by_level = [own.on_knots_of(dates, k) for own, k in three]
     value, error = _extrapolated(by_level, has_thresholds)
-    of_the_move = allowances.OF_THE_MOVE * np.ptp(value, axis=0)
+    # The groups may still be mixing at the horizon, though the economy has arrived.
+    allowance = np.outer(times > dates.horizon, abs(value[-1]))
+    allowance += allowances.OF_THE_MOVE * np.ptp(value, axis=0)
     if period:
         value, error = PeriodMeans(three, period, has_thresholds).at(times)
     else:
         error = raised_to_nearby_bars(error)
         error[0] *= allowances.AT_THE_NEWS
         value, error = dates.at(times, value), dates.bound_at(times, error)
-    return WithBars(value, with_allowance_for_groups(error, by_level, has_kink) + of_the_move)
+    return WithBars(value, with_allowance_for_groups(error, by_level, has_kink) + allowance)
 
 
 def with_allowance_for_groups(bars: Array, by_level: Sequence[Array], has_kink: bool) -> Array:
