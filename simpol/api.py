@@ -283,8 +283,9 @@ def load_scenario(path: str | PathLike[str], name: str) -> dict[str, Any]:
     def result(source: str, stage: str) -> xr.Dataset:
         if stage == "optimum":
             subject = project.subject(stage, source.removeprefix(AS_A_SOURCE))
-            line = (subject.first, *(heir.name for heir in subject.heirs))
-            solved = {name: at_its_values(checked_scenario(whole(name)))[0] for name in line}
+            solved = {
+                name: at_its_values(checked_scenario(whole(name)))[0] for name in subject.line
+            }
             return _told(_optimum_of(subject, solved))
         return (calibrate if stage == "calibration" else refine)(**whole(source))
 

@@ -13,7 +13,7 @@ from simpol.artifacts.declarations import declared
 from simpol.artifacts.settings import logs_in, scenarios_from
 from simpol.artifacts.variables import Variables, variable
 from simpol.config.dotted import value_at
-from simpol.config.study_keys import FIELDS, SHOCKS, TARGETS, parts_of, prefix_of
+from simpol.config.study_keys import FIELDS, SHOCKS, TARGETS, number_in_a_move, prefix_of
 from simpol.config.subject import KINDS
 from simpol.config.sweep import Sweep, label
 from simpol.errors import OF_ACCURACY
@@ -80,9 +80,7 @@ def has_an_experiment(settings: Mapping[str, Any]) -> bool:
 def value_in_the_subject(key: str, settings: Mapping[str, Any]) -> Any:
     """The value that one of a sweep's keys has where it is not changed, or None."""
     if (prefix := prefix_of(key)) in FIELDS:
-        moving, field, place = parts_of(key)
-        value = settings["cycle" if prefix == SHOCKS else "transition"][prefix[:-1]][moving]
-        return value.get(field) if place is None else value[field][place]
+        return number_in_a_move(key, settings["cycle" if prefix == SHOCKS else "transition"])
     if prefix == TARGETS:
         return value_at(settings["base"], f"{key}.value")
     sections = settings.get("to", settings["base"]) if prefix else settings["base"]

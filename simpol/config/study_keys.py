@@ -74,6 +74,16 @@ def _reader(prefix: str, field: str) -> TypeAdapter[Any]:
     return TypeAdapter(cast(Any, list)[FIELDS[prefix][field] if field else ANY_NUMBER])
 
 
+def number_in_a_move(key: str, dynamics: Mapping[str, Any]) -> float | None:
+    """Return a number such as shocks.KEY.sd from an experiment's settings, if they have it."""
+    try:
+        moving, field, place = parts_of(key)
+        value = dynamics[prefix_of(key).rstrip(".")][moving][field]
+        return value if place is None else value[place]
+    except (ValueError, LookupError):
+        return None
+
+
 def with_moves_changed(section: Mapping[str, Any], change: Mapping[str, Any]) -> dict[str, Any]:
     """The settings of a transition or a cycle, with any numbers in its paths or shocks replaced."""
     changed = deepcopy(dict(section))

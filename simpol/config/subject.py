@@ -118,9 +118,14 @@ class Subject:
     optimum: Optimum | None = None
 
     @property
+    def line(self) -> list[str]:
+        """The names of its scenarios: the first, and then each heir."""
+        return [self.first, *(heir.name for heir in self.heirs)]
+
+    @property
     def final(self) -> str:
         """The name of the scenario at which it ends."""
-        return self.heirs[-1].name if self.heirs else self.first
+        return self.line[-1]
 
     @property
     def dynamics(self) -> Transition | Cycle | None:
@@ -146,7 +151,7 @@ class Subject:
                 settings[kind].pop("times", None)
         if not self.heirs:
             return settings
-        line = [self.first, *(heir.name for heir in self.heirs)]
+        line = self.line
         between = {name: scenarios[name].settings(*sections) for name in line[1:-1]}
         heirs = [
             {

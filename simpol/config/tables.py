@@ -8,7 +8,6 @@ from pydantic import BeforeValidator, Field, model_validator
 from simpol.config.exhibit import Exhibit, by_name
 from simpol.config.fields import Text, nearest, number, whole
 from simpol.config.lists import Keys, Names, StatisticNames
-from simpol.config.study_keys import parts_of, prefix_of
 from simpol.config.sweep import Sweep
 
 MAX_POINTS = 2000
@@ -24,16 +23,6 @@ Digits = Annotated[
     dict[str, Annotated[int, whole(0, 12)]], by_name("{r: 2}"), BeforeValidator(_for_each)
 ]
 Data = Annotated[dict[str, Annotated[float, number()]], by_name("{r: 0.04}")]
-
-
-def number_in_a_move(key: str, dynamics: Mapping[str, Any]) -> float | None:
-    """Return a number such as shocks.KEY.sd from an experiment's settings, if they have it."""
-    try:
-        moving, field, place = parts_of(key)
-        value = dynamics[prefix_of(key).rstrip(".")][moving][field]
-        return value if place is None else value[place]
-    except (ValueError, LookupError):
-        return None
 
 
 class TableSpec(Exhibit):

@@ -24,9 +24,9 @@ from simpol.config.own import statistic_as_defined
 from simpol.config.point_file import read_points
 from simpol.config.project import Project
 from simpol.config.scenario import Scenario
-from simpol.config.study_keys import FIELDS, TO, prefix_of
+from simpol.config.study_keys import FIELDS, TO, number_in_a_move, prefix_of
 from simpol.config.subject import Subject
-from simpol.config.tables import EVERY_ROW, MAX_POINTS, TableSpec, number_in_a_move
+from simpol.config.tables import EVERY_ROW, MAX_POINTS, TableSpec
 from simpol.errors import ConfigError
 from simpol.households.statistics import STATISTICS
 from simpol.load.entries import Problems, find_name

@@ -128,8 +128,7 @@ class Subjects:
         """What is wrong with the sweep as a whole. A single bad point is only marked."""
         yield from sweep.problems_of_size()
         valid, place = self.scenarios.valid, ".cases" if sweep.cases else ".vary"
-        line = (subject.first, *(heir.name for heir in subject.heirs))
-        if sweep.recalibrate and not any(valid[name].calibrate for name in line):
+        if sweep.recalibrate and not any(valid[name].calibrate for name in subject.line):
             yield ".recalibrate: the scenario has no calibrate section of its own; add one"
         chosen = subject.optimum.choose if subject.optimum else {}
         keys = list(dict.fromkeys([*sweep.keys, *chosen]))

@@ -91,7 +91,7 @@ class Stencil:
 
     @cached_property
     def _of_the_cubic(self) -> Array:
-        """By (term, sample)."""
+        """The matrix that turns the samples' values into the cubic's coefficients."""
         return np.linalg.inv(self._terms(np.array(self.places)))
 
     @cached_property

@@ -6,9 +6,8 @@ from typing import Any
 import xarray as xr
 
 from simpol.artifacts.settings import dynamics_in, scenario_from, scenarios_in, stored_settings
-from simpol.config.study_keys import FIELDS, TO, prefix_of, under
+from simpol.config.study_keys import FIELDS, TO, number_in_a_move, prefix_of, under
 from simpol.config.sweep import changed
-from simpol.config.tables import number_in_a_move
 
 
 def given_value(key: str, data: xr.Dataset, change: Mapping[str, Any] | None = None) -> Any:

@@ -19,7 +19,7 @@ class Shown(NamedTuple):
 
     @property
     def main(self) -> xr.Dataset:
-        """Its first artifact."""
+        """The artifact of an experiment or a sweep; or for a scenario, the first that was read."""
         return next(iter(self.by_stage.values()))
 
 

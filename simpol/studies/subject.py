@@ -43,7 +43,7 @@ Change = Mapping[str, Any]  # by the keys of config/study_keys
 
 
 class Numbers(NamedTuple):
-    """Each is by name."""
+    """The single numbers of one solved subject, by name, with their bars and its warnings."""
 
     values: dict[str, float]
     errors: dict[str, float]

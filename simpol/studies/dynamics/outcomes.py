@@ -42,7 +42,7 @@ class Paths:
 
     @property
     def dates(self) -> Dates:
-        """The finest level's dates."""
+        """The steps in time of the finest level, over which the bars are integrated."""
         return self.distances[-1][0]
 
     def blend_at(self, times: Array) -> Array:

@@ -43,7 +43,7 @@ class ExtrapolatedPath:
 
     @property
     def dates(self) -> Dates:
-        """The finest level's dates."""
+        """The steps in time of the finest level, on whose knots the path is given."""
         return self.three[-1].dates
 
     @cached_property

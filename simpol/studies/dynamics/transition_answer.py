@@ -65,8 +65,8 @@ class Transition:
 
     @property
     def dates(self) -> Dates:
-        """The finest level's dates."""
-        return self.levels[-1].dates
+        """The steps in time of the finest level, on whose knots the curves are given."""
+        return self.path.dates
 
     @property
     def numbers(self) -> dict[str, WithBars]:

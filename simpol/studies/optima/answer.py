@@ -39,7 +39,7 @@ POINTS_OF_A_CURVE = 21
 
 @dataclass(frozen=True)
 class Best:
-    """An optimum."""
+    """The best values of the chosen keys, the numbers there, and the trials that led to them."""
 
     section: Optimum
     chosen: WithBars  # by key

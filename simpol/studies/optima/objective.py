@@ -52,7 +52,7 @@ class Objective:
         return f"at {self.listed(place)}, {'; '.join(str(self.failures[place]).splitlines())}"
 
     def table(self, places: list[Place], names: list[str]) -> WithBars:
-        """By (place, name)."""
+        """These numbers and their bars at these places, by (place, name); NaN if one is lacking."""
         rows = [self.numbers[place] for place in places]
         values = [[one.values.get(name, math.nan) for name in names] for one in rows]
         errors = [[one.errors.get(name, math.nan) for name in names] for one in rows]
