@@ -2,13 +2,15 @@
 
 from functools import lru_cache
 
+import numpy as np
 import xarray as xr
 
 from simpol.artifacts.settings import origin_attribute
-from simpol.artifacts.variables import dataset, reasons_by_name, variable
+from simpol.artifacts.variables import dataset, reasons_by_name, variable, with_error
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
-from simpol.studies.steady.accuracy import Accuracy
+from simpol.model.life import PROFILES
 from simpol.studies.steady.configured import Configured
+from simpol.studies.steady.extrapolated import Accuracy
 
 
 def accuracy_dataset(accuracy: Accuracy, configured: Configured, scenario: Scenario) -> xr.Dataset:
@@ -40,6 +42,12 @@ def accuracy_dataset(accuracy: Accuracy, configured: Configured, scenario: Scena
         ),
     }
     coordinates = _coordinates(tuple(names), tuple(accuracy.points))
+    if life := scenario.life_cycle:
+        ages = np.arange(life.first_age, life.last_age)
+        variables["age"] = variable("Age at the start of the year", ages, "age")
+    for name, profile in accuracy.profiles.items():
+        label = f"{PROFILES[name].label} of the survivors, over the year of age"
+        variables |= with_error(name, label, profile, "age")
     settings = scenario.settings(*MODEL_SECTIONS)
     warnings = configured.warnings + accuracy.shortfall
     return dataset(

@@ -17,6 +17,7 @@ from simpol.households.one_asset.fpk import Distribution, generator_of
 from simpol.households.one_asset.policy import Policy
 from simpol.households.one_asset.population import Population
 from simpol.households.one_asset.settling import Approach, gap_of
+from simpol.households.population import Population as AnyPopulation
 from simpol.households.statistics import STATISTICS, having, measure, statistics_of
 from simpol.model.government import accounts
 from simpol.model.inputs import Inputs
@@ -26,7 +27,7 @@ from simpol.numerics.grid import edges
 
 def distribution_variables(people: Population, model: Model, checks: Conservation) -> Variables:
     """The mass and all its statistics."""
-    why, inputs, measured = people.why_none, people.inputs, statistics_of(people, model)
+    why, inputs = people.why_none, people.inputs
     mass = people.joint_mass + (np.nan if why else 0)  # if one type has none, the whole has none
     density, (gap, why_no_gap) = mass / np.diff(edges(people.wealth)), gap_of(people)
     variables = {
@@ -40,24 +41,30 @@ def distribution_variables(people: Population, model: Model, checks: Conservatio
             checks.reflection_inflow,
             reason=why,
         ),
-        **statistic_variables(measured.values, measured.undefined, inputs),
     }
     if inputs.may_have_tail:
         beyond = np.nan if why else people.beyond(1).amount
         label = "The part of mean wealth that lies past the last node"
         variables["wealth_beyond"] = variable(label, beyond, reason=why)
+    return variables | statistics_and_accounts(people, model)
+
+
+def statistics_and_accounts(people: AnyPopulation, model: Model) -> Variables:
+    """Every statistic, the government's accounts, and the statistics of each type."""
+    why, inputs, measured = people.why_none, people.inputs, statistics_of(people, model)
+    variables = statistic_variables(measured.values, measured.undefined, inputs)
     if inputs.has_government:
         variables |= _account_variables(people)
     if inputs.type_names:
         names = having(Role.BY_TYPE)
-        alone = [measure(names, people.of_type(k), {}) for k in range(len(people.parts))]
+        alone = [measure(names, people.of_type(k), {}) for k in range(len(inputs.type_names))]
         for name in names:
             label, values = STATISTICS[name].label, [one.values[name] for one in alone]
             variables[f"{name}_by_type"] = variable(label, values, "type", reason=why)
     return variables
 
 
-def _account_variables(people: Population) -> Variables:
+def _account_variables(people: AnyPopulation) -> Variables:
     items = accounts(people.inputs, people.means)
     labels, amounts, is_revenue = zip(*items.values(), strict=True)
     return {

@@ -14,11 +14,13 @@ from simpol.artifacts.variables import (
     income_coordinates,
     reasons_by_name,
     variable,
+    with_error,
 )
 from simpol.bars.richardson import WithBars
 from simpol.config import dynamics
 from simpol.config.dynamics import JacobianSettings
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
+from simpol.households.life_cycle.gains import births_on
 from simpol.households.one_asset.groups import QUINTILES
 from simpol.model.model import model_of
 from simpol.numerics.dates import reporting_dates
@@ -30,14 +32,7 @@ from simpol.studies.dynamics.results import RESULTS, Of
 from simpol.studies.dynamics.transition_answer import BALANCED, Transition
 
 DOES_NOT_MOVE = "it does not move, to within its error, so it has no correlation"
-ACCOUNTS = {"goods": "goods market", "budget": "budget"}
-
-
-def _with_error(name: str, label: str, result: WithBars, *dims: str, reason: str = "") -> Variables:
-    return {
-        name: variable(label, result.value, *dims, reason=reason),
-        f"{name}_error": variable("Its estimated error", result.error, *dims, reason=reason),
-    }
+ACCOUNTS = {"goods": "goods market", "budget": "budget", "pension": "pension's budget"}
 
 
 def _reasons(undefined: Mapping[str, str], names: Sequence[str]) -> str:
@@ -59,7 +54,7 @@ def _by_group(
         part = WithBars(*(one[..., groups, :] for one in result))
         why = reason or ("nobody is in that state" if np.isnan(part.value).any() else "")
         words = f"{label}, by {dim} at time 0"
-        variables |= _with_error(
+        variables |= with_error(
             f"{name}_by_{dim}", words, part, *first_dims, dim, "time", reason=why
         )
     return variables
@@ -72,7 +67,7 @@ def _outcome_variables(
     variables: Variables = {}
     for name, text in section.settings().get("outcomes", {}).items():
         dims = ["shock"] * np.ndim(outcomes[name].value)
-        variables |= _with_error(name, text, outcomes[name], *dims, reason=undefined.get(name, ""))
+        variables |= with_error(name, text, outcomes[name], *dims, reason=undefined.get(name, ""))
     return variables
 
 
@@ -91,10 +86,8 @@ def transition_dataset(
     """The path, its welfare, its outcomes and its checks."""
     dates, finest, inputs = path.dates, path.levels[-1], path.experiment.models[0].given
     times = _times(section, dates.horizon, sorted(path.experiment.corners))
-    consumption, change = (WithBars(one.value.T, one.error.T) for one in path.groups_at(times))
     variables = {
-        **_by_group("consumption", "Mean consumption", consumption),
-        **_by_group("consumption_change", "Its change from that with no news", change),
+        **(_group_variables(path, times) if finest.groups else {}),
         **_path_variables(path, times),
         **_welfare_variables(path),
         **_outcome_variables(path.outcomes, section, path.undefined),
@@ -114,7 +107,7 @@ def transition_dataset(
     variables |= _check_variables(path.checks)
     if path.experiment.final.jumps_in_assets:
         label = "Relative change in all wealth at the news"
-        variables |= _with_error("revaluation", label, path.revaluation)
+        variables |= with_error("revaluation", label, path.revaluation)
     if not inputs.type_names:
         variables = {
             name: one.isel(type=0, missing_dims="ignore")
@@ -125,6 +118,9 @@ def transition_dataset(
     coordinates = _time_coordinates(times, dates.knots, path.names)
     coordinates |= grid_coordinates(inputs, finest.snapshots.wealth)
     coordinates["snapshot"] = variable("Years since the news", finest.snapshots.times, "snapshot")
+    if life := final.life_cycle:
+        births, label = births_on(life.years, dates.horizon), "Years from the news to the first age"
+        coordinates["birth"] = variable(label, births, "birth")
     base, to = (one.settings(*MODEL_SECTIONS) for one in (first, final))
     settings = {"base": base, "to": to, "transition": section.settings()}
     data = dataset(
@@ -137,31 +133,38 @@ def transition_dataset(
     return data.assign_attrs(failures="\n".join(path.failures))
 
 
+def _group_variables(path: Transition, times: Array) -> Variables:
+    consumption, change = (WithBars(one.value.T, one.error.T) for one in path.groups_at(times))
+    variables = _by_group("consumption", "Mean consumption", consumption)
+    return variables | _by_group("consumption_change", "Its change from that with no news", change)
+
+
 def _path_variables(path: Transition, times: Array) -> Variables:
     value, error = path.at(times)
     statistics = path.reported.statistics
     variables: Variables = {}
     for k, name in enumerate(path.names):
         series, why = WithBars(value[:, k], error[:, k]), path.undefined.get(name, "")
-        variables |= _with_error(name, statistics[name].label, series, "time", reason=why)
+        variables |= with_error(name, statistics[name].label, series, "time", reason=why)
     why = _reasons(path.undefined, path.names)
     curves = WithBars(path.curves.value.T, path.curves.error.T)
     new = dict.fromkeys(path.reported.new, "only the final one has it")
     why_not_before = _reasons(new | path.undefined, path.names)
     label = "First steady state"
-    variables |= _with_error("before", label, path.before, "statistic", reason=why_not_before)
-    variables |= _with_error("after", "Final steady state", path.after, "statistic", reason=why)
-    variables |= _with_error("curve", "The whole path", curves, "statistic", "knot", reason=why)
+    variables |= with_error("before", label, path.before, "statistic", reason=why_not_before)
+    variables |= with_error("after", "Final steady state", path.after, "statistic", reason=why)
+    variables |= with_error("curve", "The whole path", curves, "statistic", "knot", reason=why)
     return variables
 
 
 def _welfare_variables(path: Transition) -> Variables:
     variables: Variables = {}
     for name, result in RESULTS.items():
-        if result.of is Of.SPENDING and not path.experiment.final.government:
+        is_of_no_government = result.of is Of.SPENDING and not path.experiment.final.government
+        if is_of_no_government or name not in path.welfare:
             continue
         why = path.undefined.get(name, "")
-        variables |= _with_error(name, result.label, path.welfare[name], *result.dims, reason=why)
+        variables |= with_error(name, result.label, path.welfare[name], *result.dims, reason=why)
         if not result.beside:
             continue
         change, bar = path.welfare[result.beside]
@@ -194,24 +197,24 @@ def cycle_dataset(cycle: Cycle, scenario: Scenario) -> xr.Dataset:
     why_not_correlated = _reasons(still | cycle.undefined, names)
     by, label = ("shock", "statistic"), "Change in level after a jump of one standard deviation"
     variables = {
-        **_with_error("response", label, at_times, *by, "time", reason=why),
-        **_with_error("curve", "The whole response", curves, *by, "knot", reason=why),
-        **_with_error("volatility", "Standard deviation", moments.volatility, by[1], reason=why),
-        **_with_error(
+        **with_error("response", label, at_times, *by, "time", reason=why),
+        **with_error("curve", "The whole response", curves, *by, "knot", reason=why),
+        **with_error("volatility", "Standard deviation", moments.volatility, by[1], reason=why),
+        **with_error(
             "autocorrelation",
             f"Correlation with itself a {'period' if section.period else 'year'} later",
             moments.autocorrelation,
             "statistic",
             reason=why_not_correlated,
         ),
-        **_with_error(
+        **with_error(
             "correlation",
             "Correlation at the same date",
             moments.correlation,
             *("statistic", "other"),
             reason=why_not_correlated,
         ),
-        **_with_error(
+        **with_error(
             "consumption_by_channel",
             "Response of mean consumption to one key's path, with the others held",
             by_channel,
@@ -223,7 +226,7 @@ def cycle_dataset(cycle: Cycle, scenario: Scenario) -> xr.Dataset:
             *(by_group, "shock"),
             reason=cycle.undefined.get("group", ""),
         ),
-        **_with_error("steady", "Steady state", cycle.steady, "statistic", reason=why),
+        **with_error("steady", "Steady state", cycle.steady, "statistic", reason=why),
         **_outcome_variables(cycle.outcomes, section, cycle.undefined),
         **_check_variables(cycle.checks),
         "horizon": variable("Years by which the responses have faded", cycle.dates.horizon),
@@ -264,7 +267,7 @@ def jacobian_dataset(jacobian: Jacobian, scenario: Scenario, asked: JacobianSett
         "base": scenario.settings(*MODEL_SECTIONS),
         "jacobian": asked.model_dump(mode="json"),
     }
-    variables = _with_error("jacobian", label, jacobian.entries, *coordinates)
+    variables = with_error("jacobian", label, jacobian.entries, *coordinates)
     return dataset(
         variables, coordinates, settings, jacobian.warnings, points=np.int32(jacobian.points)
     )

@@ -37,6 +37,19 @@ class Stored(NamedTuple):
     policies: list[Policy]  # by type
 
 
+def price_variables(model: Model, inputs: Inputs) -> Variables:
+    """The prices, the other unknowns and the income chain, at which a policy was found."""
+    prices = {"r": inputs.r} | {unknown.name: inputs[unknown.key] for unknown in model.unknowns}
+    variables = statistic_variables(prices, {}, inputs)
+    variables["y"] = variable("Income, for each unit of the income level", inputs[WAGE])
+    if (chain := inputs.household.chain).levels.size > 1:
+        by = ("income", "next_income")
+        variables["income_rates"] = variable("Rate of moving, per year", chain.rates, *by)
+        if not inputs.keys.life_cycle:
+            variables["income_share"] = variable("Stationary share", chain.shares, "income")
+    return variables
+
+
 def policy_variables(model: Model, inputs: Inputs, policies: Sequence[Policy]) -> Variables:
     """Each type's policy, and the prices at which it was found."""
     consumption, drift = [one.consumption for one in policies], [one.drift for one in policies]
@@ -46,18 +59,12 @@ def policy_variables(model: Model, inputs: Inputs, policies: Sequence[Policy]) -
         of_the_scheme["nodes_at_thresholds"] = _attribute(thresholds, np.int32)
     if any(policy.watersheds for policy in policies):
         of_the_scheme["watersheds"] = json.dumps([policy.watersheds for policy in policies])
-    prices = {"r": inputs.r} | {unknown.name: inputs[unknown.key] for unknown in model.unknowns}
     variables = {
         "consumption": by_type(inputs, "Consumption", consumption, *ON_GRID),
         # The FPK must use the HJB's scheme.
         "drift": by_type(inputs, "Drift of wealth", drift, *ON_GRID, **of_the_scheme),
-        **statistic_variables(prices, {}, inputs),
-        "y": variable("Income, for each unit of the income level", inputs[WAGE]),
+        **price_variables(model, inputs),
     }
-    if (chain := inputs.household.chain).levels.size > 1:
-        by = ("income", "next_income")
-        variables["income_rates"] = variable("Rate of moving, per year", chain.rates, *by)
-        variables["income_share"] = variable("Stationary share", chain.shares, "income")
     if inputs.household.labour:
         variables["hours"] = by_type(inputs, "Hours", [one.hours for one in policies], *ON_GRID)
     return variables

@@ -18,10 +18,11 @@ from simpol.bars.allowances import OF_THE_TAILS_PART
 from simpol.config.scenario import Scenario
 from simpol.config.variables import Role
 from simpol.errors import ConfigError
+from simpol.households.life_cycle.steady import Steady as WithAges
 from simpol.households.one_asset.estimates import time_error
 from simpol.households.one_asset.fpk import Distribution
 from simpol.households.one_asset.steady import Steady
-from simpol.households.statistics import STATISTICS, Measured, Undefined, having
+from simpol.households.statistics import STATISTICS, Measured, Statistic, Undefined, having
 from simpol.model.model import Model
 from simpol.model.outcomes import name_as_a_statistic
 from simpol.numerics.grid import Array, edges
@@ -50,15 +51,15 @@ def check_functions(functions: object, scenario: Scenario) -> None:
 
 
 def own_statistics(
-    functions: Mapping[str, Function], scenario: Scenario, people: Steady, model: Model
+    functions: Mapping[str, Function], scenario: Scenario, people: Steady | WithAges, model: Model
 ) -> Measured:
     """Each function's value on this solution, and the errors in it that no finer grid reveals."""
     data = solution_dataset(people, model, scenario)
     # An MPC's error in time is the same on every grid, so its effect is found by adding it.
     with_other_mpcs = [
-        data.assign({name: data[name] * (1 + time_error(one, people))})
+        data.assign({name: data[name] * (1 + _time_error(one, people))})
         for name, one in STATISTICS.items()
-        if one.time_error
+        if one.time_error and name in data
     ]
     measured = Measured({}, {}, from_functions=set(functions))
     for name, function in functions.items():
@@ -70,7 +71,7 @@ def own_statistics(
             hidden = sum(abs(_value(name, function, one) - value) for one in with_other_mpcs)
             if hidden:
                 measured.at_kink.add(name)
-            if people.has_tail:
+            if isinstance(people, Steady) and people.has_tail:
                 with_more = partial(_value_with_more, name, function, data)
                 value, error = _with_the_tail(with_more, value, people)
                 hidden += error
@@ -78,6 +79,11 @@ def own_statistics(
         except Undefined as reason:
             measured.values[name], measured.undefined[name] = math.nan, str(reason)
     return measured
+
+
+def _time_error(statistic: Statistic, people: Steady | WithAges) -> float:
+    """With ages the levels show that error. Any trace of one tells who rests on the MPC."""
+    return time_error(statistic, people) if isinstance(people, Steady) else statistic.time_error
 
 
 def _value(name: str, function: Function, data: xr.Dataset) -> float:

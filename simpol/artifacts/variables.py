@@ -8,6 +8,8 @@ import numpy as np
 import xarray as xr
 
 from simpol import __version__
+from simpol.bars.richardson import WithBars
+from simpol.checks.comparison import Comparison
 from simpol.households.statistics import statistics_in
 from simpol.model.inputs import Inputs
 from simpol.numerics.grid import Array
@@ -26,6 +28,14 @@ def variable(long_name: str, data: Any, *dims: str, reason: str = "", **attrs: A
     """A labelled variable. ``reason`` says why its values are NaN, if any are."""
     attrs = {"long_name": long_name, **({"reason": reason} if reason else {}), **attrs}
     return xr.Variable(dims, np.asarray(data), attrs, fastpath=True)
+
+
+def with_error(name: str, label: str, result: WithBars, *dims: str, reason: str = "") -> Variables:
+    """A labelled variable, and beside it its error bar, as NAME_error."""
+    return {
+        name: variable(label, result.value, *dims, reason=reason),
+        f"{name}_error": variable("Its estimated error", result.error, *dims, reason=reason),
+    }
 
 
 def by_type(inputs: Inputs, long_name: str, data: Any, *dims: str, **attrs: Any) -> xr.Variable:
@@ -107,4 +117,17 @@ def check_variables(checks: Mapping[str, tuple[float, bool]]) -> Variables:
         "check": variable("Name of the check", list(checks), "check"),
         "check_gap": variable("Its left side less its right, where that is largest", gaps, "check"),
         "check_passed": variable("Whether that is within its error", passed, "check"),
+    }
+
+
+def comparison_variables(check: Comparison, of_the_solution: str, *dims: str) -> Variables:
+    """The means of a solution and of simulated agents, and the verdict on them."""
+    allowance = "For the errors of the solution and of the simulation's steps"
+    return {
+        "expected": variable(of_the_solution, check.expected, *dims),
+        "simulated": variable("The agents' mean", check.simulated, *dims),
+        "standard_error": variable("Of the agents' mean", check.standard_error, *dims),
+        "allowance": variable(allowance, check.allowance, *dims),
+        "largest_gap": variable("Beyond the allowance, in standard errors", check.gaps.max()),
+        "passed": variable("Whether the check held", check.has_passed),
     }

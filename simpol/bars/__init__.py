@@ -11,6 +11,7 @@ loop that adds finer levels until the bars are narrow, and has the widths that i
 Each kind of result adds these up in one function, which names the allowances that it uses:
 
     a steady state      households/one_asset/estimates.py    estimate_of
+    one with ages       households/life_cycle/estimates.py   estimate_of
     a path              studies/dynamics/path_bars.py        ExtrapolatedPath
     its outcomes        studies/dynamics/outcomes.py         outcomes_of
     welfare             studies/dynamics/welfare.py          extrapolated_welfare

@@ -32,6 +32,11 @@ AT_THRESHOLDS = THREE_NODES._replace(of_the_last_change=0.3)
 ATOM = Expansion(1.5, 2, 0.2, of_the_gap=1 / 3, orders_accepted=(1.3, 2.3))
 IN_TIME = Expansion(1, 2, 0.05)  # implicit steps in time are of first order
 SLOW_IN_TIME = 3  # times the gap, where a path converges at an order under one
+# A life cycle's midpoint rule, in age and wealth together. Kinks disturb its second term.
+WITH_AGES = Expansion(2, None, 1.0, orders_accepted=(1.7, 2.3), if_erratic=(0.7, 2))
+# The same for what rests on a kink of the policy, or on the households at one rank in wealth.
+WITH_AGES_AT_A_KINK = WITH_AGES._replace(if_erratic=(1, 3))
+MIDPOINT_IN_TIME = Expansion(2, None, 0.5)  # and for its paths, its welfare and its means by age
 
 # A steady state
 
@@ -49,6 +54,18 @@ IMPC_IN_TIME = 4e-4  # that of a year's extra income is a short series, which wa
 MISPLACED_AT_A_TARGET = 0.1
 NODES_OF_A_PILE = 5  # on each side of a target; a quantile among them may be off by a whole gap
 BESIDE_AN_ATOM = 0.5  # the share of the mass on the next nodes that may belong to the atom
+
+# A steady state with a life cycle
+
+NOISE_WITH_AGES = 1e-8  # relative: round-off, and the search for prices
+# With little risk, a whole cohort reaches the borrowing limit at one age. Three grids can all place
+# that at the same edge, so the bar has this share of those whom one step more or less would add.
+OF_THOSE_HELD_IN_ONE_STEP = 1.0
+# And each cohort then has one wealth, so that the mass by node is ragged. A quantile's bar has up
+# to this share of the gap between two nodes.
+OF_A_RAGGED_GAP = 0.25
+NEARBY_AGES = 2  # years: the reach within which the error of a mean by age may pass through zero
+OF_THE_WIDEST_AGE = 0.3  # of the median bar by age, since an error at one age lasts through life
 
 # A statistic of the user's own
 

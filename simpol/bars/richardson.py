@@ -15,7 +15,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simpol.bars.allowances import IN_TIME, NEARBY_KNOTS, OF_NEARBY_BARS, SLOW_IN_TIME, Expansion
+from simpol.bars.allowances import (
+    IN_TIME,
+    MIDPOINT_IN_TIME,
+    NEARBY_KNOTS,
+    OF_NEARBY_BARS,
+    SLOW_IN_TIME,
+    Expansion,
+)
 from simpol.numerics.grid import Array
 
 
@@ -85,18 +92,20 @@ def extrapolate(
     return Estimate(_extrapolated(steps, expansion), error + allowance, order, False)
 
 
-def extrapolate_in_time(results: Sequence[Array], reach: int = 0) -> WithBars:
+def extrapolate_in_time(results: Sequence[Array], reach: int = 0, order: int = 1) -> WithBars:
     """Extrapolate arrays from levels whose steps in time are halved with those in wealth.
 
     Along a path, an error passes through zero at some dates by accident. So along the first axis,
-    each error is raised to the largest within ``reach`` places.
+    each error is raised to the largest within ``reach`` places. The ``order`` is the scheme's: 1
+    for implicit steps, and 2 for the midpoint rule.
     """
-    steps = steps_of(results, IN_TIME.order)
+    expansion = {1: IN_TIME, 2: MIDPOINT_IN_TIME}[order]
+    steps = steps_of(results, expansion.order)
     is_monotone = steps.first_change * steps.last_change > 0
     is_slow = is_monotone & (steps.gap * steps.last_change > 0)  # the order is under one
-    error = np.where(is_slow, SLOW_IN_TIME, IN_TIME.of_the_gap) * abs(steps.gap)
-    error = error + IN_TIME.of_the_last_change * abs(steps.last_change)
-    return WithBars(_extrapolated(steps, IN_TIME), largest_within(reach, error))
+    error = np.where(is_slow & (order == 1), SLOW_IN_TIME, expansion.of_the_gap) * abs(steps.gap)
+    error = error + expansion.of_the_last_change * abs(steps.last_change)
+    return WithBars(_extrapolated(steps, expansion), largest_within(reach, error))
 
 
 def raised_to_nearby_bars(error: Array) -> Array:

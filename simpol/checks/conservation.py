@@ -4,8 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from simpol.households.life_cycle.cohorts import life_of
+from simpol.households.life_cycle.population import Population as WithAges
 from simpol.households.one_asset.fpk import Distribution
 from simpol.households.one_asset.population import Population
+from simpol.model.generations import pension_budget
 from simpol.model.means import CONSUMPTION, WEALTH
 from simpol.model.model import Model
 from simpol.numerics.grid import Array
@@ -30,6 +33,7 @@ CHECKS = {
         "Gap between consumption and resources, relative to mean income", 1e-6, "; raise grid.a_max"
     ),
     "goods_error": Check("Gap between net output and its uses, relative to mean income", 1e-6),
+    "pension_error": Check("Gap in the pension's budget, relative to mean income", 1e-6),
 }
 
 
@@ -72,6 +76,18 @@ def conservation(people: Population, model: Model) -> Conservation:
         goods = model.goods_market(people.inputs, people.means)
         errors["goods_error"] = abs(goods.excess) / problem.unit
     return Conservation((flux[0], flux[1]), inflow, {k: float(v) for k, v in errors.items()})
+
+
+def conservation_with_ages(people: WithAges, model: Model) -> Conservation:
+    """Check a life cycle's stationary population. No mass can leave through an end of its grid."""
+    income, keys = people.nodes.unit, life_of(people.inputs)
+    errors = {
+        "mass_error": abs(people.joint_mass.sum() - 1),
+        "goods_error": abs(model.goods_market(people.inputs, people.means).excess) / income,
+    }
+    if keys.pension:
+        errors["pension_error"] = abs(pension_budget(people.means).excess) / income
+    return Conservation((0.0, 0.0), 0.0, {name: float(error) for name, error in errors.items()})
 
 
 def _flux_through_the_ends(distribution: Distribution) -> Array:

@@ -12,43 +12,31 @@ import numpy as np
 
 from simpol.bars.refinement import refine
 from simpol.bars.richardson import WithBars, extrapolate_in_time
+from simpol.checks.comparison import Comparison
 from simpol.checks.simulation import Simulator, States, by_the_budget
 from simpol.equilibrium.path import Cleared
 from simpol.households.one_asset.path import Path
 from simpol.numerics.grid import Array
 
 STREAM = 3
-STANDARD_ERRORS = 4.5  # that a gap may have, at any of some forty comparisons
 YEARS = 50  # after the last corner
 MOST_STEPS = 20_000
 LONGEST_STEP = 0.04  # years; and of a typical income spell
 
 
 @dataclass(frozen=True)
-class PathCheck:
+class PathCheck(Comparison):
     """By (date, cap): the mean of wealth, counted up to each cap."""
 
-    times: Array
     caps: Array
-    expected: Array
-    simulated: Array
-    standard_error: Array
-    allowance: Array  # for the path's own error, and for the simulation's steps
     dt: float
-
-    @property
-    def gaps(self) -> Array:
-        """How far each simulated mean is beyond its allowance, in standard errors."""
-        excess = np.maximum(abs(self.simulated - self.expected) - self.allowance, 0)
-        with np.errstate(divide="ignore"):
-            return excess / np.where(excess > 0, self.standard_error, 1)
 
     @property
     def failure(self) -> str:
         """The message for a check that failed, or nothing if it passed."""
-        if self.gaps.max() <= STANDARD_ERRORS:
+        if self.has_passed:
             return ""
-        year = self.times[self.gaps.max(axis=1).argmax()]
+        year = self.worst_time
         return (
             f"the Monte Carlo check of the path failed: in year {year:.3g} simulated wealth is "
             f"{self.gaps.max():.1f} standard errors from the path's; raise grid.points, or lower "
@@ -97,7 +85,7 @@ def check_path(
     allowance = error + dt * speed.max(axis=0, initial=0) + 1e-9 * first.problem.unit
     # One agent's worth, for a state so rare that the sample has none of it.
     standard_error = np.array(spreads) / math.sqrt(agents) + first.bulk.spread / agents
-    return PathCheck(times, caps, expected, np.array(means), standard_error, allowance, dt)
+    return PathCheck(times, expected, np.array(means), standard_error, allowance, caps, dt)
 
 
 def _capped_means(path: Path, caps: Array, count: int, stride: int) -> Array:

@@ -4,8 +4,11 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from simpol.config.fields import MISSING, Section, nearest
+from simpol.config.fields import FRACTION, MISSING, Section, nearest
 from simpol.config.government import DEBT
+from simpol.config.household import LEAST_DISCOUNT_RATE
+from simpol.config.life_conflicts import conflicts_with_a_life_cycle
+from simpol.config.life_cycle import PENSION
 from simpol.config.numerics import MAX_GRADING, MAX_MATRIX
 from simpol.config.scenario import Scenario
 
@@ -34,17 +37,36 @@ def _keys(section: object) -> dict[str, Any]:
 def conflicts(scenario: Scenario) -> Iterator[str]:
     """A line for each, starting with the key's path."""
     for path, reason in scenario.determined_keys.items():
-        section, key = path.split(".")
+        section, _, key = path.rpartition(".")
         if section == "parameters":
             yield from _problems_of_a_balancing_parameter(key, scenario)
         elif path == DEBT:
             if DEBT in scenario.formulas.found_keys:
                 yield f".{path}: balances the budget, so it can have no formula; give a first guess"
-        elif key in getattr(scenario, section).model_fields_set:
+        elif key in scenario.value_of(section).model_fields_set and section != PENSION:
             yield f".{path}: {reason}; remove it ({key}: null if it is inherited)"
     yield from _household_problems(scenario)
+    if scenario.life_cycle:
+        yield from conflicts_with_a_life_cycle(scenario)
+        return
+    yield from _discount_rates_too_low(scenario)
     yield from _papers_devices(scenario)
     yield from _grid_problems(scenario)
+
+
+def _discount_rates_too_low(scenario: Scenario) -> Iterator[str]:
+    for key in ("economy.rho", *(f"types.{name}.economy.rho" for name in scenario.types or ())):
+        rho = scenario.value_of(key, own_only=True)
+        if rho is not None and (why := why_out_of_range_in(scenario, key, rho)):
+            yield f".{key}: {why}"
+
+
+def why_out_of_range_in(scenario: Scenario, key: str, value: float) -> str:
+    """Why this scenario's key cannot have a value that the schema allows it; or nothing."""
+    if scenario.life_cycle or not key.endswith("economy.rho") or value >= LEAST_DISCOUNT_RATE:
+        return ""
+    fault = "is not positive" if value <= 0 else f"is below the limit of {LEAST_DISCOUNT_RATE:g}"
+    return f"{value:.12g} {fault}; {FRACTION}, and only a life_cycle allows so low a rho"
 
 
 def _problems_of_a_balancing_parameter(name: str, scenario: Scenario) -> Iterator[str]:
@@ -74,8 +96,11 @@ def _household_problems(scenario: Scenario) -> Iterator[str]:
         elif labour := scenario.labour:
             for key in sorted(one.labour.model_fields_set - labour.parameters.keys()):
                 yield f".types.{name}.labour.{key}: means nothing with {labour.kind} labour"
-    if scenario.income and scenario.income.newborn and not economy.death:
-        yield ".income.newborn: does nothing, as nobody is born; give economy.death, or remove it"
+    if scenario.income and scenario.income.newborn and not (economy.death or scenario.life_cycle):
+        yield (
+            ".income.newborn: does nothing, as nobody is born; give economy.death or a "
+            "life_cycle, or remove it"
+        )
     yield from _unused_parameters_of_types(scenario)
     if economy.death and economy.a_min > 0:
         yield (

@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from simpol.config.number_marks import NUMBER, check_marks, with_plain_signs
+from simpol.config.number_marks import is_a_number, with_decimal_points
 
 Rows = dict[int, dict[str, str]]  # by line, the cells that are not empty, under their headings
 
@@ -26,15 +26,17 @@ class Sheet(NamedTuple):
         A column whose key starts with x- is left out.
         """
         rows = {line: _row(line, cells, keys, self.separator) for line, cells in self.body}
-        numbers = {
-            (line, key): with_plain_signs(cell)
+        places = [
+            (line, key)
             for line, row in rows.items()
             for key, cell in row.items()
-            if key != words and NUMBER.fullmatch(with_plain_signs(cell))
-        }
-        check_marks([(line, cell) for (line, _), cell in numbers.items()], self.separator)
-        for (line, key), cell in numbers.items():
-            rows[line][key] = cell.replace(",", ".")
+            if key != words and is_a_number(cell)
+        ]
+        numbers = [(line, rows[line][key]) for line, key in places]
+        for (line, key), cell in zip(
+            places, with_decimal_points(numbers, self.separator), strict=True
+        ):
+            rows[line][key] = cell
         return rows
 
 

@@ -24,7 +24,8 @@ from simpol.config.variables import Key, Kind, Unit
 MAX_TYPES = 50
 InterestRate = Annotated[float, number(-1, 1, hint=FRACTION)]
 Volatility = Annotated[float, number(0, 1e15, hint="use 0 for no risk")]
-DiscountRate = Annotated[float, number(1e-5, 1, positive=True, hint=FRACTION)]
+LEAST_DISCOUNT_RATE = 1e-5  # of households with no life cycle. Those with one may have any sign.
+DiscountRate = Annotated[float, number(-0.5, 1, hint=FRACTION)]
 RiskAversion = Annotated[float, number(0.01, 50, positive=True)]
 Frisch = Annotated[float, number(1e-12, 20, positive=True, hint="for fixed hours, omit labour")]
 Weight = Annotated[float, number(1e-100, 1e100, positive=True)]

@@ -14,6 +14,7 @@ from simpol.config.dotted import spelt_as_in, value_at, with_values
 from simpol.config.fields import Section, Wealth, nearest, number, section_in
 from simpol.config.formula import ASSETS
 from simpol.config.household import Type
+from simpol.config.life_cycle import LIFE_CYCLE, PENSION
 from simpol.config.matrices import Level, LogLevel, Probability
 from simpol.config.own import SECTIONS_OF_A_MODEL, Parameter
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
@@ -92,7 +93,8 @@ def key_named(name: str, *scenarios: Scenario) -> str:
     """The dotted key that a name stands for, if any. A last part will do, and economy's wins."""
     if any(name in one.parameter_names for one in scenarios):
         return f"parameters.{name}"
-    keys = [name, *(f"{section}.{name}" for section in MODEL_SECTIONS if section != "parameters")]
+    sections = [*(section for section in MODEL_SECTIONS if section != "parameters"), PENSION]
+    keys = [name, *(f"{section}.{name}" for section in sections)]
     return next((key for key in keys if _general_form(key) in _annotations()), "")
 
 
@@ -127,13 +129,15 @@ def is_a_list(key: str) -> bool:
 @cache
 def declared_keys() -> dict[str, Key]:
     """Every declaration in the schema, by dotted key."""
-    sections = {name: section_in(field.annotation) for name, field in Scenario.model_fields.items()}
-    return {
-        f"{section_name}.{name}": key
-        for section_name, section in sections.items()
-        if section
-        for name, key in section.declared().items()
-    }
+    return dict(_declarations_under(Scenario, ""))
+
+
+def _declarations_under(outer: type[Section], path: str) -> Iterator[tuple[str, Key]]:
+    for name, field in outer.model_fields.items():
+        if section := section_in(field.annotation):
+            yield from ((f"{path}{name}.{key}", one) for key, one in section.declared().items())
+            if name == LIFE_CYCLE:  # a type's keys and a component's are declared elsewhere
+                yield from _declarations_under(section, f"{name}.")
 
 
 def typed(key: str, values: list[Any]) -> list[Any]:
@@ -160,7 +164,7 @@ def why_it_cannot_change(key: str, scenario: Scenario) -> str:
                 "statistic, so it cannot be varied; vary a parameter in that formula"
             )
     if key in scenario.determined_keys:
-        source = "market" if section == "economy" else "budget"
+        source = {"economy": "market", LIFE_CYCLE: "pension"}.get(section, "budget")
         return f"is an outcome of the scenario's {source}, so it cannot be varied"
     if key == "government.balance":
         return "changes which key is an outcome, so it cannot be varied; write a scenario for each"
@@ -219,6 +223,7 @@ def _is_in_use(key: str, sections: Mapping[str, Any]) -> bool:
         implied["width"] = around.get("method") == "tauchen"
         return name in around or implied.get(name, False)
     has_defaults = parent in ("economy", "government", "grid", "solver", "postprocess")
+    has_defaults |= parent in (LIFE_CYCLE, PENSION) and around is not None
     return has_defaults or value_at(sections, key) is not None
 
 

@@ -16,7 +16,8 @@ Cells = Sequence[Sequence[Any]]  # as written, so that their rounding can be see
 AS_PROBABILITIES = "give them under probabilities, with period, the years in one step"
 
 
-def _vector(given: Any) -> list[Any]:
+def as_a_vector(given: Any) -> list[Any]:
+    """Return the entries of a list that is typed out or in a file, or raise a ValueError."""
     cells = as_one_list(cells_of(given, vector_in))
     if names_a_file(given) and not is_one_list(cells):
         raise ValueError(
@@ -27,7 +28,7 @@ def _vector(given: Any) -> list[Any]:
 
 
 def _levels(given: Any) -> list[Any]:
-    cells = _vector(given)
+    cells = as_a_vector(given)
     if negative := [x for x in _numbers([cells])[0] if x < 0]:
         raise ValueError(
             f"{negative[0]:g} is negative, so these look like logs; give them under log_levels"
@@ -177,9 +178,9 @@ LogLevel = Annotated[float, number(-27, 27, hint="levels that are not logs go un
 Rate = Annotated[float, number(-1e6, 1e6)]
 Probability = Annotated[float, number(0, 101)]
 Levels = Annotated[tuple[Level, ...], BeforeValidator(_levels)]
-LogLevels = Annotated[tuple[LogLevel, ...], BeforeValidator(_vector)]
+LogLevels = Annotated[tuple[LogLevel, ...], BeforeValidator(as_a_vector)]
 Rates = Annotated[tuple[Annotated[tuple[Rate, ...], LIST], ...], BeforeValidator(_rates)]
 Probabilities = Annotated[
     tuple[Annotated[tuple[Probability, ...], LIST], ...], BeforeValidator(_probabilities)
 ]
-VECTOR = BeforeValidator(_vector)
+VECTOR = BeforeValidator(as_a_vector)

@@ -14,6 +14,7 @@ from simpol.config.fields import as_key, normal_form, section_in
 from simpol.config.government import OWN, balancing_key_named
 from simpol.config.household import KEYS_OF_LABOUR
 from simpol.config.keys import is_a_list, is_real, typed
+from simpol.config.life_cycle import LIFE_CYCLE, PENSION, PENSION_RATES
 from simpol.config.market import KEYS_OF_MARKET, OUTCOMES_OF_MARKET
 from simpol.config.own import KINDS_OF_TERM
 from simpol.config.scenario import Scenario
@@ -21,6 +22,7 @@ from simpol.config.scenario import Scenario
 OF_THE_STATE = ("a", "z", "state")  # wealth, the income level, and the income state from 0
 OF_THE_CHOICES = ("c", "h")  # consumption and hours
 ABILITY = "ability"  # a type's own key, which a term may name
+AGE = "age"  # which a term may name, in a life cycle
 SPENDING = "government.spending"
 
 
@@ -66,8 +68,8 @@ class Names:
             "income": self.entries_at("income"),
         }
         keys = []
-        for section in ("economy", "labour", "government", "market", "income"):
-            if section == "economy" or isinstance(self.sections.get(section), Mapping):
+        for section in ("economy", "labour", "government", "market", "income", LIFE_CYCLE, PENSION):
+            if section == "economy" or isinstance(value_at(self.sections, section), Mapping):
                 names = kinds[section] if section in kinds else _fields_of(section)
                 keys += [f"{section}.{name}" for name in names if is_real(f"{section}.{name}")]
         return keys
@@ -78,6 +80,8 @@ class Names:
         keys = set(OUTCOMES_OF_MARKET.get(self._kind_of("market"), ()))
         if isinstance(self.sections.get("government"), Mapping):
             keys.add(balancing_key_named(value_at(self.sections, "government.balance")))
+        if self.entries_at(PENSION):
+            keys.update(key for key in PENSION_RATES if value_at(self.sections, key) is None)
         return keys - {f"government.{OWN}"}
 
     def _kind_of(self, section: str) -> str:
@@ -90,7 +94,7 @@ class Names:
         if name == "wage" and self._kind_of("market") == "aiyagari":
             return "economy.y"
         # The economy's keys are listed first, so they win where two keys end alike.
-        key = next((key for key in self.keys if key.partition(".")[2] == name), name)
+        key = next((key for key in self.keys if key.rpartition(".")[2] == name), name)
         if "." in name:
             key = self._spelt_as_defined(as_key(name))
         # Spending that is left over is known only once the households are, as a statistic is.
@@ -110,7 +114,7 @@ class Names:
             (entries,) = typed(whole_list, [value_at(self.sections, whole_list)])  # in a data file
             return value_at({"list": entries}, f"list.{place}")
         if value is None and key in self.keys:
-            section, name = key.split(".")
+            section, _, name = key.rpartition(".")
             field = _fields_of(section)[name]
             return None if field.is_required() else field.default
         if value is None and key.startswith("types.") and key.split(".")[1] in self.types:
@@ -121,10 +125,13 @@ class Names:
     def on_offer(self) -> Iterator[str]:
         """The short names of the keys and of the user's own entries, to suggest for a slip."""
         yield from (name for name, _ in self.own)
-        yield from (key.partition(".")[2] for key in self.keys)
+        yield from (key.rpartition(".")[2] for key in self.keys)
 
 
 def _fields_of(section: str) -> dict[str, Any]:
-    kind = section_in(Scenario.model_fields[section].annotation)
-    assert kind
-    return kind.model_fields
+    fields = Scenario.model_fields
+    for name in section.split("."):
+        kind = section_in(fields[name].annotation)
+        assert kind
+        fields = kind.model_fields
+    return fields

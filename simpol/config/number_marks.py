@@ -55,3 +55,18 @@ def check_marks(numbers: Iterable[tuple[int, str]], separator: str) -> None:
             f"line {line}: {shown(cell)} may have decimals or thousands; write {cell}0 for the "
             f"first, or {re.sub('[.,]', '', cell)} for the second"
         )
+
+
+def is_a_number(cell: str) -> bool:
+    """Whether the cell holds one number, with either decimal mark."""
+    return bool(NUMBER.fullmatch(with_plain_signs(cell)))
+
+
+def with_decimal_points(
+    numbers: list[tuple[int, str]], separator: str, may_have_thousands: bool = True
+) -> list[str]:
+    """Return these numbers with plain signs and decimal points. Each comes with its line."""
+    plain = [(line, with_plain_signs(cell)) for line, cell in numbers]
+    if may_have_thousands:
+        check_marks(plain, separator)
+    return [cell.replace(",", ".") for _, cell in plain]

@@ -11,6 +11,7 @@ from simpol.config.variables import Key, Unit
 MAX_POINTS = 1_000_000
 MAX_MATRIX = 50_000_000  # points × states², which sets the memory of a solve
 MAX_GRADING = 1e12  # the domain over the first gap; beyond it, slopes are lost to round-off
+POINTS_WITH_AGES = (241, 481, 961, 1921)  # the sizes that a life cycle's finest grid may have
 
 Points = Annotated[int, whole(10, MAX_POINTS)]
 
@@ -125,3 +126,9 @@ def most_points(grid: Grid, states: int) -> int:
     if grid.spacing == "power" or states == 1:
         most = min(most, int(MAX_GRADING ** (1 / grid.power)) + 1)
     return most
+
+
+def fewest_points_with_ages(numerics: Numerics) -> int:
+    """The points of a life cycle's finest grid, unless its bars call for more."""
+    is_ours_to_choose = numerics.chooses_points or numerics.grid.tolerance
+    return POINTS_WITH_AGES[0] if is_ours_to_choose else numerics.grid.points

@@ -7,7 +7,7 @@ from pydantic import PrivateAttr, ValidationInfo, field_validator
 
 from simpol.config.calibrate import Calibrate
 from simpol.config.checks import W2, MonteCarlo
-from simpol.config.dotted import spelt_as_in, with_values
+from simpol.config.dotted import spelt_as_in, value_at, with_values
 from simpol.config.equations import JUMP, Checks, NamedEquations, Unknowns
 from simpol.config.fields import (
     OR_FALSE,
@@ -18,6 +18,7 @@ from simpol.config.formula import NO_FORMULAS, Formulas
 from simpol.config.government import OWN, Government, keeps_a_first_guess
 from simpol.config.household import Economy, Labour, Types
 from simpol.config.income import Income
+from simpol.config.life_cycle import LIFE_CYCLE, LifeCycle
 from simpol.config.market import OUTCOMES_OF_MARKET, Market
 from simpol.config.numerics import Grid, Numerics, Postprocess, Solver
 from simpol.config.origin import Origin
@@ -33,7 +34,7 @@ from simpol.config.own import (
 from simpol.formulas.parsing import in_standard_form
 
 ECONOMY_SECTIONS = (
-    *("economy", "income", "labour", "government", "types", "market"),
+    *("economy", "income", "labour", "government", "types", "market", LIFE_CYCLE),
     *("parameters", "household", "outcomes", *SECTIONS_OF_A_MODEL),
 )
 NUMERICAL_SECTIONS = ("grid", "solver", "postprocess")
@@ -54,6 +55,7 @@ class Scenario(Section):
     government: Government | None = None
     types: Types | None = None
     market: Market | None = None
+    life_cycle: LifeCycle | None = None
     parameters: Parameters | None = None
     household: Terms | None = None
     outcomes: NamedFormulas | None = None
@@ -164,11 +166,13 @@ class Scenario(Section):
 
     @property
     def determined_keys(self) -> dict[str, str]:
-        """The keys that the market and the budget determine, each with the reason."""
+        """The keys that the market and the budgets determine, each with the reason."""
         keys = dict(OUTCOMES_OF_MARKET[self.market.kind]) if self.market else {}
         if (government := self.government) and government.balance != OWN:
             reason = f"{government.balance} is an outcome, since it balances the budget"
             keys[government.balancing_key] = reason
+        if self.life_cycle and (pension := self.life_cycle.pension):
+            keys[pension.outcome] = "it is an outcome, since it balances the pension's budget"
         return keys
 
     @property
@@ -180,12 +184,15 @@ class Scenario(Section):
     def has_unknowns(self) -> bool:
         """Whether a price, a tax, an unknown or an aggregate in a formula must be searched for."""
         has_instrument = self.government and self.government.balance not in ("spending", OWN)
+        life = self.life_cycle
+        if life and (life.pension or life.leaves_estates):
+            return True
         return bool(self.market or has_instrument or self.unknowns or self.formulas.aggregates)
 
     @property
     def beyond_the_paper(self) -> list[str]:
         """The keys in use for which the paper's own devices have no meaning."""
-        added = ("labour", "government", "types", "household", "unknowns")
+        added = ("labour", "government", "types", "household", "unknowns", LIFE_CYCLE)
         sections = [name for name in added if getattr(self, name)]
         keys = [
             f"economy.{name}"
@@ -196,7 +203,13 @@ class Scenario(Section):
 
     @property
     def skipped_checks(self) -> list[str]:
+        """The checks that the config turns off."""
         return [check for check in ("monte_carlo", "w2") if getattr(self, check) is None]
+
+    @property
+    def checks_not_made(self) -> set[str]:
+        """The same, and with a life cycle that of contraction, which has no meaning there."""
+        return {*self.skipped_checks, *(["w2"] if self.life_cycle else [])}
 
     def as_written(self) -> dict[str, Any]:
         """The keys that were given, as plain data."""
@@ -216,9 +229,10 @@ class Scenario(Section):
             data["market"] = {"kind": self.market.kind, **self.market.parameters}
         if self.labour:
             data["labour"] = {"kind": self.labour.kind, **self.labour.parameters}
-        for section, key in (path.split(".") for path in self.determined_keys):
-            if not keeps_a_first_guess(f"{section}.{key}"):
-                data[section].pop(key, None)
+        for key in self.determined_keys:
+            section, _, name = key.rpartition(".")
+            if not keeps_a_first_guess(key):
+                value_at(data, section).pop(name, None)
         data = self._with_the_formulas(data, in_standard_form)
         return {name: data[name] for name in sections or data if name in data}
 

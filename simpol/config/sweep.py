@@ -180,6 +180,8 @@ class Sweep(Study):
         cost *= len(scenario.types or [None])
         if scenario.has_unknowns:
             cost *= 3
+        if scenario.life_cycle:
+            cost *= 10
         if self.refine or scenario.grid.tolerance or subject.has_bars:
             cost *= 2
         times = 50 if subject.transition else 5 if subject.cycle else 1

@@ -45,7 +45,7 @@ def clear(
     if expected < search.z_of(model.price.floor):  # and so it is not NaN
         low, high = search.bracket(expected, before.slope)
     else:
-        low, high = search.bracket(search.z_of(model.price.first_guess), slope=-1.0)
+        low, high = search.bracket(search.z_of(model.price.first_guess), -model.price.steepness)
 
     z = low if low == high else root_between(search.excess, low, high, tolerance / 1e4)
     if abs(search.excess(z)) > WIDEST_GAP:
@@ -120,10 +120,10 @@ class _Search(Generic[S]):
         """The secant from the root to the nearest trial that is clear of its rounding."""
         apart = [z for z in self.solved if abs(z - root) > 1e-6]
         if not apart:
-            return -1.0
+            return -self.price.steepness
         nearest = min(apart, key=lambda z: abs(z - root))
         slope = self.excess(nearest) / (nearest - root)
-        return slope if slope < 0 else -1.0
+        return slope if slope < 0 else -self.price.steepness
 
     def no_equilibrium(self, z: float) -> NotConverged:
         """The failure of a search that has reached a bound. The households may know its cause."""

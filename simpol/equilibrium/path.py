@@ -12,9 +12,7 @@ import numpy as np
 
 from simpol.equilibrium.coordinates import Coordinates
 from simpol.equilibrium.failures import Infeasible, TooCoarse
-from simpol.equilibrium.linear import GapModel
 from simpol.equilibrium.protocol import Households, P, Path, S
-from simpol.equilibrium.riccati import Riccati
 from simpol.errors import NotConverged
 from simpol.model.inputs import Inputs
 from simpol.model.model import Model
@@ -31,6 +29,8 @@ RUNAWAY = 1e3  # typical steps
 USUAL_PASSES, MOST_PASSES = 40, 120  # between these, it goes on while its steps keep shrinking
 MEMORY = 8  # trials
 SHORTEST_SHARE = 2.0**-7  # of a step that keeps failing
+# From gaps to the change in x that would close them, to first order. Both are by (step, unknown).
+NewtonsStep = Callable[[Array], Array]
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class PathSearch(Generic[S, P]):
         """An x that starts with the first steady state's stocks, and fades at the discount rate."""
         return np.outer(np.exp(-self.final.inputs.rho * self.dates.ends), self.at_first)
 
-    def roughly(self, linear: GapModel, x: Array, has_a_finer_grid: bool) -> Array:
+    def roughly(self, newton: NewtonsStep, x: Array, has_a_finer_grid: bool) -> Array:
         """A better guess at x. With a finer grid left to try, a rougher scheme ends the search."""
 
         def is_near(path: Path, gaps: Array) -> bool:
@@ -84,15 +84,14 @@ class PathSearch(Generic[S, P]):
                 raise TooCoarse("no path was found: the second-order scheme fails on this grid")
             return bool(abs(gaps).max() < ROUGHLY)
 
-        return self.solve(linear, x, is_near).x
+        return self.solve(newton, x, is_near).x
 
     def solve(
-        self, linear: GapModel, x: Array, will_do: Callable[[P, Array], bool] = lambda *_: False
+        self, newton: NewtonsStep, x: Array, will_do: Callable[[P, Array], bool] = lambda *_: False
     ) -> Cleared[P]:
         """Find the path from a guess at x, or one whose gaps will do; or raise NotConverged."""
         if not self.coordinates.count:
             return Cleared(self._tried(x, None)[0], x, self.coordinates.model, 0.0)
-        newton = Riccati(linear, self.dates.lengths)
         history: list[_Trial] = []
         best: _Trial | None = None
         share, guess, obstacle, may_jump = 1.0, None, None, False
@@ -107,7 +106,7 @@ class PathSearch(Generic[S, P]):
             except NotConverged as failure:
                 obstacle, trial = failure, None
             else:
-                trial = _Trial(x, newton.solve(gaps[..., None]).unknowns[..., 0])
+                trial = _Trial(x, newton(gaps))
                 if self._is_cleared(gaps, trial) or will_do(path, gaps):
                     move = max(abs(x).max(), self.coordinates.distance_of(self.first.inputs))
                     share_left = abs(trial.step).max() / max(move, ROUNDING)
@@ -188,3 +187,9 @@ def _mixed(history: list[_Trial], share: float) -> Array:
     weights = np.linalg.lstsq(np.diff(steps, axis=0).T, steps[-1], rcond=1e-10)[0]
     targets = xs + share * steps
     return (targets[-1] - weights @ np.diff(targets, axis=0)).reshape(history[-1].step.shape)
+
+
+def guess_from(coarser: Sequence[tuple[Dates, Array]], dates: Dates) -> Array:
+    """A guess at x on these dates, from the dates and the x of one or two coarser levels."""
+    guesses = [own.on_steps_of(dates, x) for own, x in coarser]
+    return guesses[-1] + (guesses[-1] - guesses[0]) / 2**dates.order

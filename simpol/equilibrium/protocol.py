@@ -1,7 +1,8 @@
 """What a block of households must offer, for an economy to be solved around it.
 
 A block is the households on one grid. It turns the keys of the economy into named means: in a
-steady state, along a path, and to first order. ``households/one_asset`` is such a block.
+steady state, and along a path. ``households/one_asset`` and ``households/life_cycle`` are such
+blocks. One that has cycles gives its behaviour to first order too, as a ``Linear``.
 
 A guess is an array whose meaning is the block's own affair. The searches only hand guesses back,
 or weighted sums of them.
@@ -43,7 +44,7 @@ class Path(Protocol):
 
     @property
     def means(self) -> Sequence[Means]:
-        """What they add up to at the end of each step."""
+        """What they add up to in each step."""
 
     @property
     def guess(self) -> Sequence[Array]:
@@ -103,9 +104,6 @@ class Households(Protocol[S, P]):
     ) -> P:
         """Their path from the first distribution, with these inputs in each step and the final
         steady state's ever after. At time 0, all wealth is multiplied by the ``revaluation``."""
-
-    def linear(self, steady: S) -> Linear:
-        """Their behaviour to first order around the steady state."""
 
     def finer(self) -> Self:
         """The same block, with half the spacing."""

@@ -24,12 +24,14 @@ from simpol.model.outcomes import EVERYWHERE, OUTCOMES, own_variables
 if TYPE_CHECKING:
     from simpol.config.formula import Formula
     from simpol.config.scenario import Scenario
-    from simpol.households.one_asset.population import Population
+    from simpol.households.one_asset.population import Population as WithOneAsset
+    from simpol.households.population import Population
     from simpol.model.inputs import Inputs
     from simpol.model.model import Model
     from simpol.numerics.grid import Array
 
-    Measure = Callable[[Population], float]
+    # It takes a Population, or that of one block if the statistic applies to no other.
+    Measure = Callable[[Any], float]
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class Statistic(Variable):
     is_above_limit: bool = False  # it is a wealth, and so at least a_min
     is_quantile: bool = False  # of wealth, so that it rests on the mass of a few nodes
     is_of_debts: bool = False  # so that it is exactly zero where nobody can borrow
-    atom_at: Callable[[Population], int] | None = None  # the node, if it is the mass of an atom
+    atom_at: Callable[[WithOneAsset], int] | None = None  # the node, if it is the mass of an atom
     moment: int = 1  # the power of wealth whose mean it needs
     at_kink: bool = False  # it rests on the policy's kink near a_min, so has no clean order
     time_error: float = 0.0  # relative, if it is integrated in time
@@ -109,7 +111,7 @@ def median_wealth(people: Population) -> float:
 )
 def gini(people: Population) -> float:
     """With F the distribution of wealth, it is ∫F(1 − F) da over mean wealth."""
-    below = people.cdf[:-1]
+    below = people.ranking.cdf[1:-1]
     above = np.cumsum(people.mass[:0:-1])[::-1]  # 1 − F would lose a long tail's digits
     on_the_grid = (below * above * np.diff(people.wealth)).sum()
     return (on_the_grid + people.beyond(1).amount) / _total_to_share(people)
@@ -141,7 +143,7 @@ def mean_consumption(people: Population) -> float:
     at_kink=True,
 )
 def mass_at_limit(people: Population) -> float:
-    return people.mass[0] if people.problem.has_atom else 0.0
+    return people.mass_at_limit
 
 
 @statistic(
@@ -153,11 +155,7 @@ def mass_at_limit(people: Population) -> float:
     applies_to=lambda inputs: inputs.has_two_rates,
 )
 def mass_at_zero(people: Population) -> float:
-    kink = people.problem.kink
-    is_at_rest = np.array([policy.drift[:, kink] == 0 for policy in people.policies])
-    return (
-        people.joint_mass[:, :, kink][is_at_rest].sum() if kink and people.problem.has_atom else 0.0
-    )
+    return people.mass_at_zero
 
 
 @statistic(
@@ -167,12 +165,12 @@ def mass_at_zero(people: Population) -> float:
     applies_to=lambda inputs: inputs.may_have_tail,
     is_from_prices=True,
 )
-def tail_exponent(people: Population) -> float:
+def tail_exponent(people: WithOneAsset) -> float:
     check_tail(people.tail_exponent, people)
     return people.tail_exponent
 
 
-def check_tail(exponent: float, people: Population) -> None:
+def check_tail(exponent: float, people: WithOneAsset) -> None:
     """Raise Undefined unless these households have the tail that the rich's exponent describes.
 
     If fortunes grow on average, the highest income always saves, so the tail is reached however
@@ -276,15 +274,16 @@ def household_debt(people: Population) -> float:
     short_label="iMPC, year",
     at_kink=True,
     time_error=IMPC_IN_TIME,
+    applies_to=lambda inputs: not inputs.keys.life_cycle,
 )
-def impc_year(people: Population) -> float:
+def impc_year(people: WithOneAsset) -> float:
     return people.impc
 
 
 @statistic("Share living hand to mouth", Unit.NUMBER, bounds=(0, 1), at_kink=True)
 def hand_to_mouth(people: Population) -> float:
     """They are those whose wealth is at most two weeks of their own pay."""
-    return people.ranking.share_up_to(people.joint_mass, people.incomes.take_home * (2 / 52))
+    return people.share_up_to(people.incomes.take_home * (2 / 52))
 
 
 @statistic("Gini index of income", Unit.FLOW_SHARE, topic=Topic.INEQUALITY, bounds=(0, math.inf))
@@ -306,8 +305,10 @@ def consumption_gini(people: Population) -> float:
 
 def _gini_of(values: Array, people: Population, beyond: float, name: str) -> float:
     """The Gini index of a function of the state, of which ``beyond`` lies past the last node."""
-    order = values.argsort(axis=None, kind="stable")  # which is quick on rows that are sorted
-    values, mass = values.ravel()[order], people.joint_mass.ravel()[order]
+    has_mass = people.joint_mass != 0
+    values, mass = values[has_mass], people.joint_mass[has_mass]
+    order = values.argsort(kind="stable")  # which is quick on rows that are sorted
+    values, mass = values[order], mass[order]
     mean = mass @ values + beyond
     if mean <= 1e-4 * (mass @ abs(values)):
         raise Undefined(f"mean {name} is not clearly positive, so shares of it have no meaning")

@@ -15,7 +15,7 @@ by income state (as a column), or by both.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import partial
@@ -24,6 +24,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from simpol.config.scenario import Scenario
+from simpol.model.life import CONTRIBUTIONS, INHERITED, PENSIONS
 from simpol.model.terms import amount_of
 from simpol.numerics.grid import Array
 
@@ -40,6 +41,8 @@ class Account(Enum):
     ASSETS = auto()  # whoever has borrowed the households' wealth
     OUTSIDE = auto()  # nobody: goods come from outside the economy, or are used up if negative
     INSURANCE = auto()  # the other households
+    PENSIONS = auto()  # the pension system of a life cycle, which has a budget of its own
+    ESTATES = auto()  # the dead, in a life cycle
     TREND = auto()  # nobody: it only keeps wealth counted relative to a trend that grows
     TAX = auto()  # the household pays it to the government
     BENEFIT = auto()  # the government pays it to the household
@@ -86,6 +89,8 @@ def cost_of_lending(household: Household, wealth: Array) -> Amount:
 @term("Annuities", Account.INSURANCE)
 def annuities(household: Household, wealth: Array) -> Amount:
     """The wealth of those who die is shared among the living, in proportion to their own."""
+    if household.life and household.life.keys.annuities:
+        return household.age.mortality * wealth
     death = household.economy.death
     return death and death * wealth
 
@@ -99,8 +104,9 @@ def dilution(household: Household, wealth: Array) -> Amount:
 
 @term("Taxes on earnings", Account.TAX, is_on_earnings=True)
 def labour_taxes(household: Household, earnings: Array) -> Amount:
-    """This is the only term that may depend on earnings, since the choice of hours rests on it."""
-    return earnings - household.after_tax(earnings)
+    """It is all that ``after_tax`` takes, but for a payroll tax. No term may depend on earnings in
+    another way, since the choice of hours rests on that schedule."""
+    return (1 - household.payroll_tax) * earnings - household.after_tax(earnings)
 
 
 @term("Taxes on interest", Account.TAX)
@@ -123,6 +129,26 @@ def benefits(household: Household, wealth: Array) -> Amount:
     return np.array(by_state)[:, None] if by_state else 0.0
 
 
+def _payroll_taxes(household: Household, earnings: Array) -> Amount:
+    return household.payroll_tax * earnings
+
+
+def _pensions(household: Household, wealth: Array) -> Amount:
+    assert household.life
+    return household.life.pension(household.levels[:, None], household.age)
+
+
+def _inheritances(household: Household, wealth: Array) -> Amount:
+    assert household.life
+    return household.life.inheritance
+
+
+# Only a life cycle has these, so in any other economy their names are free for the user's terms.
+LIFE_TERMS = {
+    CONTRIBUTIONS: Term("Payroll taxes", Account.PENSIONS, _payroll_taxes, is_on_earnings=True),
+    PENSIONS: Term("Pensions", Account.PENSIONS, _pensions, is_on_earnings=False),
+    INHERITED: Term("Inheritances", Account.ESTATES, _inheritances, is_on_earnings=False),
+}
 ACCOUNT_OF_KIND = {"taxes": Account.TAX, "benefits": Account.BENEFIT, "gains": Account.OUTSIDE}
 
 
@@ -135,7 +161,8 @@ def budget_of(scenario: Scenario) -> Mapping[str, Term]:
         for one in scenario.formulas.terms
         if one.kind in ACCOUNT_OF_KIND
     }
-    return TERMS | own if own else TERMS
+    ours = TERMS | LIFE_TERMS if scenario.life_cycle else TERMS
+    return ours | own if own else ours
 
 
 def terms_in(household: Household, *accounts: Account) -> dict[str, Term]:
@@ -145,10 +172,13 @@ def terms_in(household: Household, *accounts: Account) -> dict[str, Term]:
 
 def receipts(household: Household, wealth: Array, *accounts: Account) -> Amount:
     """What a household gets from these accounts, net of what it pays, with earnings left aside."""
-    total: Amount = 0.0
+    return sum(each_receipt(household, wealth, *accounts), 0.0)
+
+
+def each_receipt(household: Household, wealth: Array, *accounts: Account) -> Iterator[Amount]:
+    """The same, term by term, with a tax as a negative amount."""
     for one in household.budget.values():
         if one.account in accounts and not one.is_on_earnings:
             amount = one.amount(household, wealth)
             if isinstance(amount, np.ndarray) or amount:  # most terms are not in use
-                total = total - amount if one.account is Account.TAX else total + amount
-    return total
+                yield -amount if one.account is Account.TAX else amount

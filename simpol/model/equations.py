@@ -80,6 +80,8 @@ class Unknown:
 class Price(Unknown):
     """The return on an asset. The households' supply of it explodes towards the ceiling."""
 
+    # A first guess at how fast log(supply/demand) falls as log(ceiling − price) rises.
+    steepness: float = 1.0
     clears_a_stock = True
 
     @property

@@ -19,7 +19,7 @@ from simpol.model.budget import Account, terms_in
 from simpol.model.equations import Equations, Gap, Instrument, Unknown
 from simpol.model.household import WAGE
 from simpol.model.inputs import Inputs
-from simpol.model.means import CONSUMPTION, LABOUR, Means, total_of
+from simpol.model.means import CONSUMPTION, LABOUR, Means, growth_of_population, total_of
 from simpol.model.outcomes import name_as_a_statistic
 
 SPENDING = "government.spending"
@@ -44,13 +44,18 @@ def revenue(inputs: Inputs, means: Means) -> float:
     return total_of(inputs.household, means, Account.TAX) + taxes_on_consumption(inputs, means)
 
 
-def debt_service(inputs: Inputs) -> float:
-    """The interest on the debt, less what is newly borrowed, if only to keep up with the trend."""
-    return (inputs.r - inputs.trend) * inputs.government.debt - inputs.growth_of(DEBT)
+def dilution(inputs: Inputs, means: Means) -> float:
+    """The rate at which a stock must grow, only to keep up with the trend and the population."""
+    return inputs.trend + growth_of_population(inputs.household, means)
+
+
+def debt_service(inputs: Inputs, means: Means) -> float:
+    """The interest on the debt, less what is newly borrowed, if only to keep up with growth."""
+    return (inputs.r - dilution(inputs, means)) * inputs.government.debt - inputs.growth_of(DEBT)
 
 
 def _outlays_but_spending(inputs: Inputs, means: Means) -> float:
-    return debt_service(inputs) + total_of(inputs.household, means, Account.BENEFIT)
+    return debt_service(inputs, means) + total_of(inputs.household, means, Account.BENEFIT)
 
 
 def spending(inputs: Inputs, means: Means) -> float:
@@ -80,10 +85,10 @@ def accounts(inputs: Inputs, means: Means) -> dict[str, Item]:
     items = {name: Item(tax.label, means[name], True) for name, tax in taxes.items()}
     if on_consumption := taxes_on_consumption(inputs, means):
         items[ON_CONSUMPTION] = Item("Taxes on consumption", on_consumption, True)
-    interest = "Interest on the debt" + (", net of growth" if inputs.trend else "")
+    interest = "Interest on the debt" + (", net of growth" if dilution(inputs, means) else "")
     return items | {
         "spending": Item("Spending", spending(inputs, means), False),
-        INTEREST: Item(interest, debt_service(inputs), False),
+        INTEREST: Item(interest, debt_service(inputs, means), False),
         **{name: Item(benefit.label, means[name], False) for name, benefit in benefits.items()},
     }
 

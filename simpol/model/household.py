@@ -8,12 +8,16 @@ Other income is the sum of the terms in ``budget``, and ``labour`` has the forms
 counted relative to a trend that grows at the rate g. So with s the share of consumption in U,
 
     discount = ρ + death − g·s·(1 − γ).
+
+In a life cycle it also has an age, which ``life`` describes. One Household then stands for many
+cohorts at once, and its arrays gain a first axis for them.
 """
 
 from collections.abc import Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from typing import Self
 
 import numpy as np
 
@@ -23,6 +27,7 @@ from simpol.config.household import Economy, Labour
 from simpol.model.budget import ACCOUNT_OF_KIND, TERMS, Account, Amount, Term, receipts
 from simpol.model.income import Chain
 from simpol.model.labour import Supply, consumption_share_of, supply_of, typical_hours
+from simpol.model.life import Age, Life
 from simpol.model.preferences import Preferences
 from simpol.model.rich import STEEPEST, Rich, slopes_by_state
 from simpol.model.terms import amount_of
@@ -47,6 +52,12 @@ class Household:
     name: str = ""  # of its type, if there are types
     ability: float = 1.0
     mean_ability: float = 1.0  # of all the types
+    life: Life | None = None
+    age: Age = Age()  # noqa: RUF009 (it is a tuple)
+
+    def at(self, age: Age) -> Self:
+        """The same type of household, at these ages."""
+        return replace(self, age=age)
 
     @property
     def r(self) -> float:
@@ -81,6 +92,11 @@ class Household:
     def discount(self) -> float:
         """The rate at which it discounts utility that is counted relative to the trend."""
         return self.impatience + self.economy.death
+
+    @property
+    def payroll_tax(self) -> float:
+        """The rate of the tax on earnings that pays for the pensions of a life cycle."""
+        return self.life.payroll_tax if self.life else 0.0
 
     @property
     def price(self) -> float:
@@ -122,22 +138,25 @@ class Household:
 
     def other_income(self, wealth: Array) -> Array:
         """All income but earnings, after tax, by (income, wealth)."""
-        income = np.empty((self.levels.size, wealth.shape[-1]))
+        income = np.empty((*np.shape(self.age.years)[:1], self.levels.size, wealth.shape[-1]))
         income[:] = receipts(self, wealth, *EVERY_ACCOUNT)
         return income
 
     def earnings(self, hours: Array | float = 1.0) -> Array:
         """Earnings before tax, with a row for each income state."""
-        return self.economy.y * self.levels[:, None] * hours
+        return self.economy.y * self.levels[:, None] * self.age.efficiency * hours
 
     def after_tax(self, earnings: Array) -> Array:
         """What is kept of these earnings.
 
         The schedule is that of Heathcote, Storesletten and Violante. Someone with the mean
-        full-time earnings of all the types pays the rate labour_tax.
+        full-time earnings of all the types pays the rate labour_tax, and any payroll tax.
         """
-        mean = self.economy.y * self.chain.mean * self.mean_ability
-        share_kept, progressivity = 1 - self.government.labour_tax, self.government.progressivity
+        share_kept = 1 - self.government.labour_tax - self.payroll_tax
+        if not (progressivity := self.government.progressivity):
+            return share_kept * earnings
+        mean_level = self.life.mean_level if self.life else self.chain.mean
+        mean = self.economy.y * mean_level * self.mean_ability
         return share_kept * mean**progressivity * earnings ** (1 - progressivity)
 
     @property
@@ -180,7 +199,9 @@ class Household:
     @cached_property
     def typical_income(self) -> float:
         """Mean earnings after tax, with benefits. It sets the scale of grids and tolerances."""
-        mean_level = self.chain.mean * self.ability
+        if self.life and np.ndim(self.age.years):
+            return self.at(self.life.typical_age).typical_income
+        mean_level = self.chain.mean * self.ability * float(self.age.efficiency)
         earnings = (1 - self.government.labour_tax) * self.economy.y * mean_level
         earnings *= typical_hours(self.labour, self.preferences.gamma, earnings)
         benefits = receipts(self, np.zeros(1), Account.BENEFIT)

@@ -1,6 +1,6 @@
 """Income as a Markov chain. The paper's model is the chain with one state."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
@@ -19,11 +19,20 @@ class Chain:
     shares: Array
     mean: float
     newborn: Array  # the shares at birth
+    _moves: dict[float, Array] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def rates(self) -> Array:
         """The chain's generator, whose rows sum to zero."""
         return generator(self.jumps)
+
+    def moves_over(self, years: float) -> Array:
+        """By (from, to): the chance of being in each state after so many years."""
+        from scipy.linalg import expm  # slow to import
+
+        if years not in self._moves:
+            self._moves[years] = expm(self.rates * years).clip(min=0)
+        return self._moves[years]
 
 
 @lru_cache(maxsize=16)

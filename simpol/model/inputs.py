@@ -18,8 +18,10 @@ from simpol.errors import NoValue
 from simpol.model.budget import budget_of
 from simpol.model.household import INTEREST_RATE, Household
 from simpol.model.income import income_chain
+from simpol.model.life import INHERITANCE, MEAN_PENSION, Age, Life
 
 NO_GOVERNMENT = Government()  # all of its keys are zero
+SCALE_OF_RATES_IN_A_LIFE = 0.04  # at least, since ρ may there be zero or negative
 
 
 @dataclass(frozen=True)
@@ -133,14 +135,19 @@ class Inputs:
     def households(self) -> tuple[Household, ...]:
         """One for each type."""
         keys = self.keys
-        chain = income_chain(keys.income, keys.economy.death)
+        life, turnover = None, keys.economy.death
+        if ages := keys.life_cycle:
+            life = Life(ages, keys.income, self[INHERITANCE], self[MEAN_PENSION])
+            turnover = 1 / (ages.end_of_work - ages.first_age)  # for a rough mean of the levels
         shared = Household(
             self._economy_of_households(),
-            chain,
+            income_chain(keys.income, turnover),
             keys.labour,
             self.government,
             budget_of(keys),
             keys.formulas.terms,
+            life=life,
+            age=life.typical_age if life else Age(),
         )
         if not keys.types:
             return (replace(shared, named=self._named("")) if shared.own_terms else shared,)
@@ -200,7 +207,8 @@ class Inputs:
     @property
     def rho(self) -> float:
         """The lowest discount rate, net of growth. It sets the scale of interest rates."""
-        return min(one.impatience for one in self.households)
+        lowest = min(one.impatience for one in self.households)
+        return max(lowest, SCALE_OF_RATES_IN_A_LIFE) if self.keys.life_cycle else lowest
 
     @property
     def typical_income(self) -> float:
@@ -280,6 +288,8 @@ def inputs_of(scenario: Scenario) -> Inputs:
     inputs = Inputs(scenario, formulas.of_keys)
     names = [*formulas.aggregates, *(one.name for one in formulas.of_keys if "." not in one.name)]
     guesses = {name: one.guess for name, one in (scenario.unknowns or {}).items()}
+    if scenario.life_cycle:
+        guesses |= {INHERITANCE: 0.0, MEAN_PENSION: 0.0}
     if not (names or guesses):
         return inputs
     inputs = replace(inputs, aggregates=dict.fromkeys(names, 1.0) | guesses)

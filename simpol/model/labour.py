@@ -24,7 +24,7 @@ functions:
 
 import math
 from dataclasses import dataclass, replace
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -79,6 +79,11 @@ class Supply:
     def in_units_of(self, unit: float) -> Self:
         """The same supply, with goods counted in this unit."""
         return replace(self, pay=self.pay / unit)
+
+    def __getitem__(self, rows: Any) -> Self:
+        """The supply of some of its rows, such as those of one age."""
+        arrays = {k: one[rows] for k, one in vars(self).items() if isinstance(one, np.ndarray)}
+        return type(self)(**vars(self) | arrays)
 
 
 @dataclass(frozen=True)

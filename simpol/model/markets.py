@@ -6,7 +6,8 @@ Aiyagari        mean wealth = B + K, where a firm makes Y = Z·K^α·L^(1−α),
                 r = α·Y/K − δ and the wage y = (1 − α)·Y/L.
 The user's own  mean wealth = the formula ``assets``, which must count any debt itself.
 
-Where productivity grows at the rate g, assets must grow as fast only to keep up with the trend.
+Where productivity grows at the rate g, assets must grow as fast only to keep up with the trend. So
+must they with the population of a life cycle.
 """
 
 import math
@@ -17,7 +18,7 @@ from typing import ClassVar
 from simpol.config.government import DEBT
 from simpol.errors import NoValue
 from simpol.model.equations import Equations, Gap, Price
-from simpol.model.government import spending
+from simpol.model.government import dilution, spending
 from simpol.model.household import INTEREST_RATE, WAGE
 from simpol.model.inputs import Inputs
 from simpol.model.means import LABOUR, WEALTH, Means
@@ -25,6 +26,11 @@ from simpol.numerics.roots import root_between
 
 LOWEST_RATE, HIGHEST_RATE = -1.0, 1.0
 MOST_SECANTS = 12
+BOND_SUPPLY = "market.bond_supply"
+# Those with a life cycle never hold an infinite amount, so the search for r only has a range. It
+# reaches so far above ρ and below zero, and starts so far above ρ.
+REACH_IN_A_LIFE, START_IN_A_LIFE = 0.4, 0.02
+STEEPNESS_IN_A_LIFE = 10.0
 
 
 class Market(Equations, ABC):
@@ -42,7 +48,8 @@ class Market(Equations, ABC):
 
     def net_output(self, inputs: Inputs, means: Means) -> float:
         """The goods on hand each year: labour's product, and the return on assets from outside."""
-        return inputs[WAGE] * means[LABOUR] + (inputs.r - inputs.trend) * self.assets(inputs, means)
+        net_return = inputs.r - dilution(inputs, means)
+        return inputs[WAGE] * means[LABOUR] + net_return * self.assets(inputs, means)
 
     def outcomes(self, inputs: Inputs, means: Means) -> dict[str, float]:
         """With no firm, output is what labour earns. It says something only if hours are chosen."""
@@ -69,6 +76,8 @@ class ClearingMarket(Market):
 
     def lowest_rate(self, inputs: Inputs) -> float:
         """The floor under the interest rate."""
+        if inputs.keys.life_cycle:
+            return LOWEST_RATE
 
         def left_at(r: float) -> float:
             return self.at_rate(r, inputs).left_at_limit
@@ -84,6 +93,8 @@ class ClearingMarket(Market):
         def left_at(r: float) -> float:
             return self.at_rate(r, inputs).left_at_limit
 
+        if inputs.keys.life_cycle:
+            return (self._rate_in_a_life_cycle(inputs),)
         floor = self.lowest_rate(inputs)
         ceiling = self.highest_rate(inputs)
         if inputs.household.a_min < 0 and left_at(ceiling) <= 0:
@@ -94,6 +105,12 @@ class ClearingMarket(Market):
         if inputs.household.terms_in_wealth:  # they may lift the ceiling for the rich alone
             first_guess = min(first_guess, max(inputs.trend + 0.75 * inputs.rho, floor / 2))
         return (self.rate(INTEREST_RATE, floor, ceiling, first_guess),)
+
+    def _rate_in_a_life_cycle(self, inputs: Inputs) -> Price:
+        rho = max(min(one.impatience for one in inputs.households), 0) + max(inputs.trend, 0)
+        floor = max(self.lowest_rate(inputs), -REACH_IN_A_LIFE)
+        ceiling, first_guess = rho + REACH_IN_A_LIFE, rho + START_IN_A_LIFE
+        return self.rate(INTEREST_RATE, floor, ceiling, first_guess, steepness=STEEPNESS_IN_A_LIFE)
 
     def highest_rate(self, inputs: Inputs) -> float:
         """The r at which some type's mean wealth becomes infinite.
@@ -217,8 +234,8 @@ class Aiyagari(ClearingMarket):
         return self.output(inputs, means) - self.replacement(inputs, means)
 
     def replacement(self, inputs: Inputs, means: Means) -> float:
-        """The investment that keeps capital in step with the trend."""
-        return (Firm.of(inputs).delta + inputs.trend) * self.assets(inputs, means)
+        """The investment that keeps capital in step with the trend and the population."""
+        return (Firm.of(inputs).delta + dilution(inputs, means)) * self.assets(inputs, means)
 
     def lowest_rate(self, inputs: Inputs) -> float:
         return -Firm.of(inputs).delta

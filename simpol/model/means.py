@@ -1,7 +1,8 @@
 """What the households add up to. These means are all that the equations know of them.
 
 They are mean wealth, consumption, hours and labour, the mean of each term of the budget that the
-government or the goods market needs, and the mean of each of the user's terms.
+government or the goods market needs, and the mean of each of the user's terms. A life cycle adds
+the share of pensioners, the estates, and the growth of the population and of mean wealth.
 """
 
 from collections.abc import Mapping
@@ -12,6 +13,7 @@ import numpy as np
 from simpol.config.formula import Formula
 from simpol.model.budget import Account, Amount, Term, terms_in
 from simpol.model.household import Household
+from simpol.model.life import GROWTH_OF_POPULATION, OF_THE_POPULATION
 from simpol.model.rich import VAST_FORTUNE, slope_among_the_rich
 from simpol.model.terms import amount_of
 from simpol.numerics.grid import Array
@@ -23,7 +25,8 @@ LEAST_POWER = 0.05  # of wealth: a Pareto tail adds nothing to a mean that grows
 
 
 def _averaged_terms(household: Household) -> dict[str, Term]:
-    return terms_in(household, Account.TAX, Account.BENEFIT, Account.OUTSIDE)
+    accounts = Account.TAX, Account.BENEFIT, Account.OUTSIDE, Account.PENSIONS, Account.ESTATES
+    return terms_in(household, *accounts)
 
 
 def outside_the_budget(household: Household) -> list[Formula]:
@@ -33,16 +36,30 @@ def outside_the_budget(household: Household) -> list[Formula]:
 
 def amounts(household: Household, wealth: Array, x: Array) -> dict[str, Amount]:
     """What each household of one type adds to each mean, if its choice is x."""
+    return amounts_of_the_choice(household, x) | amounts_at_a_wealth(household, wealth, x)
+
+
+def amounts_of_the_choice(household: Household, x: Array) -> dict[str, Amount]:
+    """Those of the amounts that follow from the choice, whatever the wealth."""
     hours = household.supply.hours(x)
     each: dict[str, Amount] = {
-        WEALTH: wealth,
         CONSUMPTION: household.supply.consumption(x),
-        HOURS: hours,
-        LABOUR: household.levels[:, None] * hours,  # in efficiency units
+        HOURS: hours if household.labour else household.age.is_working,
+        LABOUR: household.levels[:, None] * household.age.efficiency * hours,  # in efficiency units
     }
+    earnings = household.earnings(hours)
     for name, one in _averaged_terms(household).items():
-        base = household.earnings(hours) if one.is_on_earnings else wealth
-        each[name] = one.amount(household, base)
+        if one.is_on_earnings:
+            each[name] = one.amount(household, earnings)
+    return each
+
+
+def amounts_at_a_wealth(household: Household, wealth: Array, x: Array) -> dict[str, Amount]:
+    """The other amounts, which are wealth itself and the terms that may depend on it."""
+    each: dict[str, Amount] = {WEALTH: wealth}
+    for name, one in _averaged_terms(household).items():
+        if not one.is_on_earnings:
+            each[name] = one.amount(household, wealth)
     for term in outside_the_budget(household):
         each[term.name] = amount_of(term, household, wealth, x)
     return each
@@ -90,7 +107,17 @@ def typical_size(name: str, value: float, income: float) -> float:
 def any_means(household: Household) -> Means:
     """A value for each mean, for when only their names matter."""
     own = [term.name for term in household.own_terms]
-    return dict.fromkeys([*OF_CHOICES, *_averaged_terms(household), *own], 1.0)
+    means = dict.fromkeys([*OF_CHOICES, *_averaged_terms(household), *own], 1.0)
+    return means | _of_no_population(household)
+
+
+def _of_no_population(household: Household) -> dict[str, float]:
+    return dict.fromkeys(OF_THE_POPULATION if household.life else (), 0.0)
+
+
+def growth_of_population(household: Household, means: Means) -> float:
+    """The rate at which the number of households grows. It is zero with no life cycle."""
+    return means[GROWTH_OF_POPULATION] if household.life else 0.0
 
 
 def rough_means(household: Household) -> Means:
@@ -98,4 +125,5 @@ def rough_means(household: Household) -> Means:
     income, weights = household.typical_income, household.chain.shares[:, None]
     wealth = np.array([max(household.a_min, 0) + 3 * income])
     each = amounts(household, wealth, np.full(weights.shape, income))
-    return {name: float((weights * one).sum()) or 1e-3 * income for name, one in each.items()}
+    means = {name: float((weights * one).sum()) or 1e-3 * income for name, one in each.items()}
+    return means | _of_no_population(household)

@@ -28,8 +28,10 @@ from simpol.model import government
 from simpol.model.budget import Account
 from simpol.model.equations import Equations, Gap, Instrument, Price, Unknown
 from simpol.model.feedback import Feedback
+from simpol.model.generations import Generations
 from simpol.model.household import Household
 from simpol.model.inputs import Inputs, inputs_of
+from simpol.model.life import INHERITANCE, MEAN_PENSION
 from simpol.model.markets import MARKETS, GivenPrices, Market
 from simpol.model.means import CONSUMPTION, HOURS, LABOUR, Means, any_means, rough_means, total_of
 from simpol.model.outcomes import keys_reported, name_as_a_statistic
@@ -49,9 +51,11 @@ class Model:
 
     @cached_property
     def equations(self) -> tuple[Equations, ...]:
-        """The user's set, any feedback, the market's set, and the government's if there is one."""
+        """The market's set, and any of the user, of feedback, of a government or of generations."""
         fiscal = government.Government() if self.given.has_government else None
-        return tuple(one for one in (self.own, self.feedback, self.market, fiscal) if one)
+        generations = Generations() if self.given.keys.life_cycle else None
+        sets = self.own, self.feedback, self.market, fiscal, generations
+        return tuple(one for one in sets if one)
 
     @cached_property
     def unknowns(self) -> tuple[Unknown, ...]:
@@ -224,12 +228,14 @@ class Model:
     @cached_property
     def is_unbounded(self) -> bool:
         """Whether prices are given, and at them some type's mean wealth grows without bound."""
-        return not self.unknowns and self.given.tail_exponent <= 1
+        return not (self.unknowns or self.given.keys.life_cycle) and self.given.tail_exponent <= 1
 
     @property
     def is_papers_kind(self) -> bool:
         """Whether all the mass lies next to the borrowing limit, as in the paper's own model."""
         inputs = self.first_inputs
+        if inputs.keys.life_cycle:
+            return False
         has_own_return = any("a" in term.tree.names for term in self.household.own_terms)
         is_spread_out = inputs.has_kink or inputs.may_have_tail or self.is_unbounded
         return self.household.levels.size == 1 and not (is_spread_out or has_own_return)
@@ -275,7 +281,8 @@ def model_of(scenario: Scenario) -> Model:
     if scenario.unknowns:
         own = OwnEquations(scenario.formulas.in_steady_states, model.outcomes_on_a_path)
         model = replace(model, own=own)
-    if not (named := scenario.formulas.aggregates):
+    found_already = (INHERITANCE, MEAN_PENSION) if scenario.life_cycle else ()
+    if not (named := [k for k in scenario.formulas.aggregates if k not in found_already]):
         return model
     rough = model.aggregates(model.first_inputs, rough_means(model.household))
     # A name that is no aggregate has no guess. It is refused before anything is solved.

@@ -7,9 +7,11 @@ from simpol.config.equations import STOCK
 from simpol.config.government import FISCAL_KEYS
 from simpol.config.household import Economy
 from simpol.config.keys import declaration_of, parameter_named_by
+from simpol.config.life_cycle import PENSION, PENSION_RATES, Pension
 from simpol.config.scenario import Scenario
 from simpol.config.variables import Kind, Role, Topic, Unit, Variable
 from simpol.model.household import INTEREST_RATE
+from simpol.model.life import INHERITANCE, MEAN_PENSION
 
 EVERYWHERE = Role.HEADLINE | Role.COMPARED | Role.CHARTED | Role.LEADING
 
@@ -30,11 +32,19 @@ OUTCOMES: dict[str, Variable] = {
     "average_labour_tax": Variable(
         "Average rate of tax on earnings", Unit.FRACTION, topic=Topic.GOVERNMENT
     ),
+    **{
+        name: key
+        for name, key in Pension.declared().items()
+        if f"{PENSION}.{name}" in PENSION_RATES
+    },
+    MEAN_PENSION: Variable("Mean pension", Unit.NET_GOODS, topic=Topic.GOVERNMENT),
+    INHERITANCE: Variable("Inheritance", Unit.NET_GOODS),
     "debt_output": Variable("Public debt over output", topic=Topic.GOVERNMENT),
     "spending_output": Variable("Government spending over output", topic=Topic.GOVERNMENT),
     "capital_output": Variable("Capital over output"),
     "saving_rate": Variable("Saving rate", Unit.FRACTION),
 }
+OF_GENERATIONS = (*(key.rpartition(".")[2] for key in PENSION_RATES), MEAN_PENSION, INHERITANCE)
 # These need the growth of capital, which a path knows only once its equations are solved.
 OF_INVESTMENT = ("investment", "saving_rate")
 
@@ -50,6 +60,7 @@ NAMES_IN_RESULTS = re.compile(
     r"|check|channel|revaluation|consumption_by_channel|check_(gap|passed)"
     r"|welfare_by_(income|quintile|state)|\w+_by_type|\w+_error"
 )
+NAMES_IN_A_LIFE_CYCLE = re.compile(r"age|birth|welfare_by_birth|\w+_by_age|pension_gap")  # likewise
 OF_A_KIND = {  # the unit and the topic of the user's own statistics
     "taxes": (Unit.NET_GOODS, Topic.GOVERNMENT),
     "benefits": (Unit.NET_GOODS, Topic.GOVERNMENT),
@@ -60,12 +71,15 @@ OF_A_KIND = {  # the unit and the topic of the user's own statistics
 def name_as_a_statistic(key: str) -> str:
     """The name under which a key's value is reported: its last part, if that is plain enough."""
     *sections, last = key.split(".")
+    if key in PENSION_RATES:
+        return last
     return last if len(sections) <= 1 and not NAMES_IN_RESULTS.fullmatch(last) else key
 
 
 def keys_reported(scenario: Scenario) -> dict[str, str]:
     """Each dotted key that is reported if it is found or moves, by its name as a statistic."""
     keys = [INTEREST_RATE, *(f"government.{name}" for name in FISCAL_KEYS)]
+    keys += PENSION_RATES if scenario.life_cycle and scenario.life_cycle.pension else ()
     keys += [
         *(f"parameters.{name}" for name in scenario.parameters or ()),
         *scenario.formulas.found_keys,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from simpol.config.formula import Formula
-from simpol.config.names import OF_THE_CHOICES
+from simpol.config.names import AGE, OF_THE_CHOICES
 from simpol.formulas.tree import COMPARISONS, Value
 from simpol.numerics.grid import Array
 
@@ -25,8 +25,11 @@ def values_for(household: Household, wealth: Array, x: Array | None = None) -> d
         "state": np.arange(household.levels.size, dtype=float)[:, None],
         "ability": household.ability,
     }
+    if household.life:
+        values[AGE] = household.age.years
     if x is not None:
-        values |= {"c": household.supply.consumption(x), "h": household.supply.hours(x)}
+        hours = household.supply.hours(x) * household.age.is_working
+        values |= {"c": household.supply.consumption(x), "h": hours}
     return values | dict(household.named)
 
 
@@ -35,10 +38,10 @@ def amount_of(term: Formula, household: Household, wealth: Array, x: Array | Non
     values = values_for(household, wealth, x)
     amount = term.tree.value(values)
     if not np.isfinite(amount).all():
-        shape = (household.levels.size, wealth.size)
+        shape = np.broadcast_shapes(*map(np.shape, values.values()))
         is_missing = ~np.isfinite(np.broadcast_to(amount, shape)) & (wealth < FINITE_UP_TO)
-        for node, state in np.argwhere(is_missing.T)[:1]:
-            there = {name: np.broadcast_to(one, shape)[state, node] for name, one in values.items()}
+        for place in np.argwhere(is_missing.T)[:1]:  # the lowest wealth at which it is
+            there = {name: np.broadcast_to(one, shape).T[*place] for name, one in values.items()}
             raise term.no_value(there)
     return amount if np.ndim(amount) else float(amount)
 

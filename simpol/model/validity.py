@@ -9,6 +9,7 @@ from simpol.config.names import OF_THE_CHOICES
 from simpol.config.scenario import Scenario
 from simpol.model.household import WAGE, Household
 from simpol.model.inputs import Inputs
+from simpol.model.life_validity import problems_of_a_life
 from simpol.model.markets import ClearingMarket
 from simpol.model.means import any_means, outside_the_budget, power_among_the_rich
 from simpol.model.model import Model, model_of
@@ -24,6 +25,9 @@ def economic_problems(scenario: Scenario) -> Iterator[str]:
     model = model_of(scenario)
     if problems := [*problems_of_growth(model.first_inputs), *_problems_of_terms(model)]:
         yield from problems
+        return
+    if scenario.life_cycle:
+        yield from problems_of_a_life(model)
         return
     forbids_dissaving = scenario.solver.enforce_mu_nonneg_sigma0 and scenario.economy.sigma == 0
     if isinstance(model.market, ClearingMarket):
@@ -49,7 +53,7 @@ def problems_of_growth(inputs: Inputs) -> Iterator[str]:
                 "would drift as wages grow, so there is no steady state; use fixed hours, "
                 "cobb_douglas, or gamma: 1 with separable or leisure"
             )
-        elif one.impatience <= 0:
+        elif one.impatience <= 0 and not one.life:
             yield (
                 f".economy.growth: utility grows with the trend at {one.rho - one.impatience:.4g} "
                 f"a year, which is not below rho ({one.rho:g}), so it is unbounded; raise rho"
@@ -67,7 +71,7 @@ def _problems_of_terms(model: Model) -> Iterator[str]:
             if not set(OF_THE_CHOICES).intersection(term.tree.names):
                 amount_of(term, household, wealth)
         thresholds_of(household)
-        if gain := _term_that_outgrows_wealth(household):
+        if not household.life and (gain := _term_that_outgrows_wealth(household)):
             yield (
                 f".{gain.place}: the formula {gain.text!r} makes the return rise without bound "
                 "with wealth, so the rich would have an infinite value; cap it with min"

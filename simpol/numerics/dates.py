@@ -12,6 +12,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from simpol.numerics.grid import Array, lagrange_weights
 
 SPACING = 0.2  # in x, before any halving
 EVEN = 10  # dates that crowd towards points so many of their spans away are all but even
-STENCIL = 4  # values are read from cubics, so no segment has fewer steps
+STENCIL = 4  # values are read from cubics, so no graded segment has fewer steps
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,8 @@ class Dates:
     dates of each segment, so a corner is there twice: for just before it, and just after."""
 
     segments: tuple[Segment, ...]
+    order: ClassVar[int] = 1  # of a path's error in the length of the steps
+    place_in_a_step: ClassVar[float] = 1.0  # at which a value by step holds, as a share of the step
 
     @classmethod
     def spanning(
@@ -92,9 +95,9 @@ class Dates:
             segments.append(replace(segment, steps=max(round((last - first) / SPACING), STENCIL)))
         return cls(tuple(segments))
 
-    def halved(self, times: int = 1) -> "Dates":
+    def halved(self, times: int = 1) -> Self:
         """The dates with each step halved so many times. These dates are among them."""
-        return Dates(tuple(replace(one, steps=2**times * one.steps) for one in self.segments))
+        return type(self)(tuple(replace(one, steps=2**times * one.steps) for one in self.segments))
 
     def doubled(self) -> "Dates":
         """Dates whose steps are about twice as long."""
@@ -140,14 +143,26 @@ class Dates:
         """By step: whether its segment's steps were made short."""
         return np.concatenate([np.full(one.steps, one.is_brief) for one in self.segments])
 
+    def stock_by_step(self, at_the_dates: Array) -> Array:
+        """The value that a stock has in each step, from those at time 0 and at each step's end."""
+        place = self.place_in_a_step
+        return place * at_the_dates[1:] + (1 - place) * at_the_dates[:-1]
+
     def on_knots_of(self, finer: "Dates", by_step: Array) -> Array:
         """From values by step, along the first axis, to those at the knots of finer dates."""
+        return self._read(by_step, [np.linspace(0, 1, one.steps + 1) for one in finer.segments])
+
+    def on_steps_of(self, finer: "Dates", by_step: Array) -> Array:
+        """From values by step, along the first axis, to those by step of finer dates."""
+        shares = [(np.arange(k.steps) + self.place_in_a_step) / k.steps for k in finer.segments]
+        return self._read(by_step, shares)
+
+    def _read(self, by_step: Array, shares: list[Array]) -> Array:
+        """Values by step, read at these shares of each segment."""
         pieces = np.split(by_step, np.cumsum([one.steps for one in self.segments[:-1]]))
+        each = zip(pieces, self.segments, shares, strict=True)
         return np.concatenate(
-            [
-                _cubic(piece, np.linspace(-1, own.steps - 1, fine.steps + 1))
-                for piece, own, fine in zip(pieces, self.segments, finer.segments, strict=True)
-            ]
+            [_cubic(piece, own.steps * share - self.place_in_a_step) for piece, own, share in each]
         )
 
     def at(self, times: Array, by_knot: Array) -> Array:
@@ -188,8 +203,9 @@ class Dates:
         steps = np.cumsum([0, *(one.steps for one in self.segments)])
         step = np.searchsorted(self.ends, times)
         segment = np.searchsorted(steps, step, side="right") - 1
-        first = np.clip(step - 1, steps[segment], steps[segment + 1] - STENCIL + 1)
-        near = np.add.outer(np.arange(STENCIL), first)
+        width = min(STENCIL, int(np.diff(steps).min()) + 1)
+        first = np.clip(step - 1, steps[segment], steps[segment + 1] - width + 1)
+        near = np.add.outer(np.arange(width), first)
         weights = lagrange_weights(np.append(0.0, self.ends)[near], times)
         return np.einsum("kt,kt...->t...", weights, running[near])
 
@@ -200,8 +216,41 @@ class Dates:
         return np.maximum(by_knot[below], by_knot[above])
 
 
+class EvenSegment(Segment):
+    """A segment whose steps are all of one length."""
+
+    def x(self, t: Array) -> Array:
+        return t
+
+    def dates(self) -> Array:
+        return np.linspace(self.start, self.end, self.steps + 1)
+
+
+class EvenDates(Dates):
+    """The dates of the midpoint rule. All steps are alike, and a value holds in a step's middle."""
+
+    order, place_in_a_step = 2, 0.5
+
+    @classmethod
+    def between(cls, corners: Collection[float], steps_in_a_year: int) -> Self:
+        """From the first of these dates to the last. They must all be whole years."""
+        spans = pairwise(sorted(set(corners)))
+        return cls(
+            tuple(
+                EvenSegment(start, end, -math.inf, math.inf, round((end - start) * steps_in_a_year))
+                for start, end in spans
+            )
+        )
+
+
 def _cubic(values: Array, places: Array) -> Array:
-    """Through the four nearest values, which are at 0, 1, 2, … A constant stays exact."""
+    """Through the four nearest values, which are at 0, 1, 2, … A constant stays exact.
+
+    Through fewer than four, it is the polynomial of the lowest degree.
+    """
+    while len(values) < STENCIL:
+        following = sum(np.diff(values, k, axis=0)[-1:] for k in range(len(values)))
+        values = np.append(values, following, axis=0)
     first = np.clip(np.floor(places).astype(int) - 1, 0, len(values) - STENCIL)
     u = (places - first).reshape(-1, *[1] * (values.ndim - 1))
     a, b, c, d = (values[first + k] for k in range(STENCIL))

@@ -8,7 +8,8 @@ from simpol.artifacts.variables import Variables, variable
 from simpol.config.numerics import Grid
 from simpol.errors import NotConverged
 from simpol.model.means import WEALTH
-from simpol.studies.steady.accuracy import Accuracy, refine_model
+from simpol.studies.steady.accuracy import refine_model
+from simpol.studies.steady.extrapolated import Accuracy
 
 POINTS = (61, 121, 241, 481, 961, 1921)
 SPACINGS = {"uniform": Grid(spacing="power", power=1), "graded": Grid(spacing="power", power=2)}

@@ -21,7 +21,7 @@ def run(task: Task) -> None:
     values = {name: float(fpk[name]) for name in accuracy.estimates}
     undefined = {name: fpk[name].attrs["reason"] for name in values if "reason" in fpk[name].attrs}
     warnings = economy_warnings(accuracy.solutions[-1], model, numerics)
-    if is_judged(numerics):
+    if is_judged(numerics) and not scenario.life_cycle:  # whose one grid is the finest of three
         gaps = {name: abs(values[name] - value) for name, value in accuracy.values.items()}
         worst = worst_headline(accuracy.values, gaps, model)
         warnings += warnings_from(worst, stored_in(read(task, "policy")).policies, numerics)

@@ -47,10 +47,11 @@ def save(
     coordinates: Variables,
     warnings: Iterable[str] = (),
     failures: Iterable[str] = (),
+    output: int = 0,
     **attrs: Any,
 ) -> None:
-    """Write the job's artifact. Its warnings and its failed checks also reach the terminal."""
+    """Write one of the job's artifacts. Its warnings and failed checks reach the terminal too."""
     warnings, failures = list(filter(None, warnings)), list(filter(None, failures))
     data = dataset(variables, coordinates, without_origin(task.settings), warnings, **attrs)
-    netcdf.write(data.assign_attrs(failures="\n".join(failures)), task.output())
+    netcdf.write(data.assign_attrs(failures="\n".join(failures)), task.output(output))
     task.warnings.extend(failures + warnings)

@@ -6,17 +6,18 @@ from collections.abc import Iterator
 from simpol.config.fields import nearest
 from simpol.config.formula import Formula
 from simpol.config.keys import declaration_of
-from simpol.config.names import ABILITY, OF_THE_CHOICES, OF_THE_STATE, Names
+from simpol.config.names import ABILITY, AGE, OF_THE_CHOICES, OF_THE_STATE, Names
 from simpol.config.scenario import Scenario
 from simpol.config.variables import Kind, Topic
 from simpol.formulas.tree import NUMBER
 from simpol.households.statistics import STATISTICS, statistic_names
-from simpol.model.budget import TERMS
+from simpol.model.budget import LIFE_TERMS, TERMS
 from simpol.model.government import INTEREST, ON_CONSUMPTION
 from simpol.model.household import WAGE
+from simpol.model.life import OF_THE_POPULATION
 from simpol.model.means import OF_CHOICES
 from simpol.model.model import model_of
-from simpol.model.outcomes import NAMES_IN_RESULTS
+from simpol.model.outcomes import NAMES_IN_A_LIFE_CYCLE, NAMES_IN_RESULTS, OF_GENERATIONS
 from simpol.model.terms import jumps_with_a_choice
 
 OF_A_TERM = (*OF_THE_STATE, ABILITY)
@@ -53,7 +54,7 @@ def problems_of_formulas(scenario: Scenario) -> Iterator[str]:
     for formula in formulas.everything:
         feeds_back = formula.kind != "outcomes" or formula.name in needed
         for name in (one for one in formula.tree.names if "." not in one):
-            if name in (*OF_A_TERM, *OF_THE_CHOICES) and formula in formulas.terms:
+            if name in _of_a_household(scenario) and formula in formulas.terms:
                 continue
             if name not in offered:
                 yield _about(formula, f"names {name}, {NOT_OFFERED}")
@@ -68,14 +69,19 @@ def problems_of_formulas(scenario: Scenario) -> Iterator[str]:
     yield from _states_that_do_not_exist(scenario)
 
 
+def _of_a_household(scenario: Scenario) -> tuple[str, ...]:
+    """The names that a term has for a household's own state and choices."""
+    return (*OF_A_TERM, *OF_THE_CHOICES, *([AGE] if scenario.life_cycle else []))
+
+
 def _about(formula: Formula, words: str) -> str:
     return f".{formula.place}: the formula {formula.text!r} {words}"
 
 
 def _repeated_names(scenario: Scenario) -> Iterator[str]:
     names = Names(scenario.as_written())
-    keys = {key.partition(".")[2]: key for key in reversed(names.keys)}
-    of_households = (*OF_A_TERM, *OF_THE_CHOICES) if scenario.household else ()
+    keys = {key.rpartition(".")[2]: key for key in reversed(names.keys)}
+    of_households = _of_a_household(scenario) if scenario.household else ()
     holders: dict[str, str] = {}
     for name, holder in names.own:
         taken = ""
@@ -87,14 +93,17 @@ def _repeated_names(scenario: Scenario) -> Iterator[str]:
             taken = "is the name of a statistic already"
         elif name in of_households:
             taken = "is what a term calls the household's own wealth, income or choice"
-        elif holder != "parameters" and _is_in_results(name):
+        elif holder != "parameters" and _is_in_results(name, scenario):
             taken = "is a name that the results use for something else"
         if taken:
             yield f".{holder}.{name}: {taken}; choose another name, and give it any title"
         holders[name] = holder
 
 
-def _is_in_results(name: str) -> bool:
+def _is_in_results(name: str, scenario: Scenario) -> bool:
+    of_a_life = name in (*LIFE_TERMS, *OF_THE_POPULATION) or NAMES_IN_A_LIFE_CYCLE.fullmatch(name)
+    if scenario.life_cycle and of_a_life:
+        return True
     of_the_accounts = (*TERMS, INTEREST, ON_CONSUMPTION)
     return name in of_the_accounts or bool(NAMES_IN_RESULTS.fullmatch(name))
 
@@ -102,6 +111,8 @@ def _is_in_results(name: str) -> bool:
 def _is_ours(name: str, scenario: Scenario) -> bool:
     """Whether a steady state or a path of this scenario may have a built-in statistic so named."""
     one, market = STATISTICS[name], scenario.market
+    if name in OF_GENERATIONS:
+        return bool(scenario.life_cycle)
     if one.measure or name in (*OF_CHOICES, "r"):
         return True
     if one.topic is Topic.GOVERNMENT:
@@ -121,7 +132,7 @@ def _why_no_meaning(name: str, formula: Formula, scenario: Scenario) -> str:
             "government.consumption_tax, labour_tax and progressivity, or labour.kind. With fixed "
             "hours, earnings are y*z"
         )
-    if name in (*OF_A_TERM, *OF_THE_CHOICES):
+    if name in _of_a_household(scenario):
         return (
             ""
             if is_a_term
@@ -132,6 +143,8 @@ def _why_no_meaning(name: str, formula: Formula, scenario: Scenario) -> str:
         )
     if name in STATISTICS:
         return ""
+    if name == AGE:
+        return "names age, which households have only in a life cycle; add a life_cycle section"
     offered = [*scenario.formulas.names_on_offer, *STATISTICS, *(OF_A_TERM if is_a_term else ())]
     alike = [one for one in offered if one.lower() == name.lower()]
     advice = f"did you mean {alike[0]!r}?" if alike else nearest(name, offered)

@@ -35,8 +35,9 @@ from simpol.studies.dynamics.transition import (
     steady_states_of,
     warnings_of_the_ends,
 )
-from simpol.studies.steady.accuracy import Accuracy, refine_scenario
+from simpol.studies.steady.accuracy import refine_scenario
 from simpol.studies.steady.configured import as_configured, solve_and_check
+from simpol.studies.steady.extrapolated import Accuracy
 from simpol.studies.validity import checked_scenario
 
 Change = Mapping[str, Any]  # by the keys of config/study_keys

@@ -7,6 +7,7 @@ from simpol.config.keys import with_first_guesses
 from simpol.config.reading import read_scenario
 from simpol.config.scenario import Scenario
 from simpol.errors import ConfigError, NoValue
+from simpol.model.life_validity import problems_of_the_ages
 from simpol.model.validity import economic_problems
 from simpol.studies.equations import problems_of_equations
 from simpol.studies.formulas import problems_of_formulas, problems_of_names
@@ -28,6 +29,7 @@ def checked_scenario(sections: object, path: str = "", is_whole: bool = True) ->
     of_names = list(problems_of_names(scenario)) or list(problems_of_equations(scenario))
     problems = [*missing, *of_names, *conflicts(scenario)]
     no_economy = (*missing, *of_names, ".government", ".income.newborn", ".parameters")
+    no_economy += tuple(line for line in problems if scenario.life_cycle or "economy.rho:" in line)
     if not any(line.startswith(no_economy) for line in problems):
         problems = [*_of_the_economy(scenario, is_whole and not scenario.calibrate), *problems]
     if problems:
@@ -36,6 +38,9 @@ def checked_scenario(sections: object, path: str = "", is_whole: bool = True) ->
 
 
 def _of_the_economy(scenario: Scenario, has_its_values: bool) -> list[str]:
+    # Ages that have a fault leave no economy to build, whatever values are still to be found.
+    if problems := list(problems_of_the_ages(scenario)):
+        return problems
     try:
         problems = list(problems_of_formulas(scenario))
         if has_its_values and not problems:

@@ -10,13 +10,34 @@ rule monte_carlo:
         settings=simulation_settings("monte_carlo"),
         code=code_of("simpol/stages/monte_carlo.py"),
     wildcard_constraints:
-        scenario=scenarios_with("monte_carlo"),
+        scenario=scenarios_where(lambda one: one.monte_carlo and not one.life_cycle),
     log:
         ".simpol/logs/scenarios/{scenario}/monte_carlo.log",
     threads: simulation_threads
     resources:
         mem_mb=lambda wildcards: solve_megabytes(wildcards) + simulated_agents(wildcards) // 20_000,
         runtime=lambda wildcards: 20 + simulated_agents(wildcards) // 1_000_000,
+    script:
+        "../scripts/stage.py"
+
+
+rule life_simulation:
+    """A life cycle against agents who are followed through their lives."""
+    input:
+        equilibrium="results/scenarios/{scenario}/equilibrium.nc",
+        found=values_if_to_be_found,
+    output:
+        "results/scenarios/{scenario}/monte_carlo.nc",
+    params:
+        settings=simulation_settings("monte_carlo"),
+        code=code_of("simpol/stages/life_simulation.py"),
+    wildcard_constraints:
+        scenario=scenarios_where(lambda one: one.monte_carlo and one.life_cycle),
+    log:
+        ".simpol/logs/scenarios/{scenario}/life_simulation.log",
+    resources:
+        mem_mb=solve_megabytes,
+        runtime=lambda wildcards: 20 + simulated_agents(wildcards) // 500_000,
     script:
         "../scripts/stage.py"
 
@@ -32,7 +53,7 @@ rule w2:
         settings=simulation_settings("w2"),
         code=code_of("simpol/stages/w2.py"),
     wildcard_constraints:
-        scenario=scenarios_with("w2"),
+        scenario=scenarios_where(lambda one: "w2" not in one.checks_not_made),
     log:
         ".simpol/logs/scenarios/{scenario}/w2.log",
     resources:

@@ -38,13 +38,17 @@ def any_of(names):
     return "|".join(map(re.escape, names)) or "(?!)"
 
 
-def scenarios_with(section):
-    return any_of(name for name, one in PROJECT.scenarios.items() if getattr(one, section))
+def scenarios_where(condition):
+    return any_of(name for name, one in PROJECT.scenarios.items() if condition(one))
+
+
+# A life cycle has rules of its own for its steady state and its simulation.
+WITHOUT_AGES = scenarios_where(lambda one: not one.life_cycle)
 
 
 wildcard_constraints:
     scenario=any_of(PROJECT.scenarios),
-    with_market=any_of(name for name, one in PROJECT.scenarios.items() if one.has_unknowns),
+    with_market=scenarios_where(lambda one: one.has_unknowns and not one.life_cycle),
     sweep=any_of(PROJECT.sweeps),
     transition=any_of(PROJECT.transitions),
     cycle=any_of(PROJECT.cycles),
@@ -60,8 +64,8 @@ def scenario_artifacts(name, stages=None):
     """Return the files of these stages, or by default of all that the scenario needs."""
     if stages is None:
         scenario = PROJECT.scenarios[name]
-        stages = [stage for stage in SCENARIO_STAGES if stage not in scenario.skipped_checks]
-        if scenario.has_unknowns:
+        stages = [stage for stage in SCENARIO_STAGES if stage not in scenario.checks_not_made]
+        if scenario.has_unknowns or scenario.life_cycle:
             stages.insert(0, "equilibrium")
         if scenario.calibrate:
             stages.insert(0, "calibration")

@@ -27,7 +27,7 @@ rule calibration:
         settings=calibration_settings,
         code=code_of("simpol/stages/calibration.py"),
     wildcard_constraints:
-        scenario=scenarios_with("calibrate"),
+        scenario=scenarios_where(lambda one: one.calibrate),
     log:
         ".simpol/logs/scenarios/{scenario}/calibration.log",
     resources:
@@ -85,6 +85,8 @@ rule hjb:
     params:
         settings=solver_settings,
         code=code_of("simpol/stages/hjb.py"),
+    wildcard_constraints:
+        scenario=WITHOUT_AGES,
     log:
         ".simpol/logs/scenarios/{scenario}/hjb.log",
     resources:
@@ -104,6 +106,8 @@ rule policy:
     params:
         settings=model_settings,
         code=code_of("simpol/stages/policy.py"),
+    wildcard_constraints:
+        scenario=WITHOUT_AGES,
     log:
         ".simpol/logs/scenarios/{scenario}/policy.log",
     resources:
@@ -123,8 +127,33 @@ rule fpk:
     params:
         settings=model_settings,
         code=code_of("simpol/stages/fpk.py"),
+    wildcard_constraints:
+        scenario=WITHOUT_AGES,
     log:
         ".simpol/logs/scenarios/{scenario}/fpk.log",
+    resources:
+        mem_mb=solve_megabytes,
+        runtime=solve_minutes,
+    script:
+        "../scripts/stage.py"
+
+
+rule life_cycle:
+    """The prices, value, policy and distribution of households who age."""
+    input:
+        found=values_if_to_be_found,
+    output:
+        "results/scenarios/{scenario}/equilibrium.nc",
+        "results/scenarios/{scenario}/hjb.nc",
+        "results/scenarios/{scenario}/policy.nc",
+        "results/scenarios/{scenario}/fpk.nc",
+    params:
+        settings=model_settings,
+        code=code_of("simpol/stages/life_cycle.py"),
+    wildcard_constraints:
+        scenario=scenarios_where(lambda one: one.life_cycle),
+    log:
+        ".simpol/logs/scenarios/{scenario}/life_cycle.log",
     resources:
         mem_mb=solve_megabytes,
         runtime=solve_minutes,

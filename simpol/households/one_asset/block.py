@@ -116,6 +116,10 @@ class OneAsset:
         """The same block with twice the spacing."""
         return self.on(self.points // 2 + 1)
 
+    def for_a_search(self, points: int) -> Self:
+        """The block for a search that asks for so many points."""
+        return self.on(points)
+
     def with_numerics(self, numerics: Numerics) -> Self:
         """The same domain and number of points, with other settings."""
         return replace(self, numerics=numerics)

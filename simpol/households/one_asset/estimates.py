@@ -23,45 +23,30 @@ from simpol.bars import allowances
 from simpol.bars.allowances import AT_THRESHOLDS, ATOM, CENTRAL, THREE_NODES, UPWIND, Expansion
 from simpol.bars.richardson import Estimate, extrapolate
 from simpol.config.numerics import Numerics
-from simpol.config.variables import Topic, Unit
+from simpol.config.variables import Unit
 from simpol.errors import OF_ACCURACY, NoValue
 from simpol.formulas.tree import COMPARISONS
+from simpol.households.estimates import estimates_of, size_of, within_its_bounds
 from simpol.households.one_asset.fpk import Distribution
 from simpol.households.one_asset.population import Population
 from simpol.households.one_asset.steady import Steady
-from simpol.households.outcomes import UNDEFINED, with_own_outcomes
+from simpol.households.outcomes import with_own_outcomes
 from simpol.households.statistics import Measured, Statistic, Undefined, check_tail, statistics_in
-from simpol.model.household import INTEREST_RATE
 from simpol.model.model import Model
 from simpol.model.terms import jumps_with_a_choice, values_for
-
-USERS_OWN = Statistic("", Unit.GOODS)  # nothing is known of it but its size
 
 
 def estimates_from(
     three: Sequence[Steady], measured: Sequence[Measured], model: Model, numerics: Numerics
 ) -> tuple[dict[str, Estimate], dict[str, str]]:
     """The estimate of each statistic that was measured on the grids; and why any is undefined."""
-    grids, finest = _ThreeGrids(three, numerics), measured[-1]
-    undefined = {name: why for one in measured for name, why in one.undefined.items()}
-    estimates = dict.fromkeys(finest.values, UNDEFINED)
-    statistics = {
-        **statistics_in(model.given.keys),
-        **dict.fromkeys(finest.from_functions, USERS_OWN),
-    }
-    is_r_given = INTEREST_RATE not in model.given.keys.keys_found
-    in_steps = _means_in_steps(three[-1])
-    for name in estimates:
-        statistic = statistics[name]
-        values = [one.values[name] for one in measured]
-        if statistic.topic is Topic.PRICES and is_r_given:
-            estimates[name] = Estimate(values[-1], 0.0, math.nan, False)
-        elif name not in undefined and not (statistic.is_from_prices or statistic.formula):
-            is_at_kink = statistic.at_kink or name in finest.at_kink
-            hidden = finest.hidden.get(name, 0.0) + in_steps.get(name, 0.0)
-            estimates[name] = grids.estimate_of(statistic, values, is_at_kink, hidden)
+    grids, in_steps = _ThreeGrids(three, numerics), _means_in_steps(three[-1])
+    hidden = {name: measured[-1].hidden.get(name, 0.0) + one for name, one in in_steps.items()}
+    measured = [*measured[:-1], measured[-1].joined(Measured({}, {}, hidden))]
+    estimates, undefined = estimates_of(measured, model, grids.estimate_of)
 
-    for name in estimates:
+    statistics = statistics_in(model.given.keys)
+    for name in estimates.keys() - measured[-1].from_functions:
         if statistics[name].is_from_prices and not three[-1].why_none:
             undefined.pop(name, None)
             try:
@@ -123,11 +108,7 @@ class _ThreeGrids:
                 allowance += error_inside_a_pile(values[-1], self.finest)
             expansion = AT_THRESHOLDS if problem.thresholds else expansion
         estimate = extrapolate(values, expansion, allowance, is_smooth)
-
-        low, high = statistic.bounds  # extrapolation can overshoot one that the truth respects
-        if statistic.is_above_limit:
-            low = problem.wealth[0]
-        return estimate._replace(value=float(min(max(estimate.value, low), high)))
+        return within_its_bounds(estimate, statistic, problem.wealth[0])
 
     def noise_and_cut(self, statistic: Statistic, value: float) -> float:
         """Both are shares of the statistic's size."""
@@ -135,7 +116,12 @@ class _ThreeGrids:
         if statistic.atom_at and not people.problem.has_atom:
             return 0.0  # there is none, on any grid
         noise = time_error(statistic, people) if statistic.time_error else allowances.STEADY_NOISE
-        return _size_of(statistic, value, people) * (noise + self.from_the_cut(statistic.moment))
+        size = size_of(
+            statistic, value, people.problem.discount, people.problem.unit, people.bulk.spread
+        )
+        if statistic.unit is Unit.WEALTH_SHARE and people.has_tail:
+            size = max(size, 1.0)  # the top's share is what the others leave
+        return size * (noise + self.from_the_cut(statistic.moment))
 
     def _from_the_cut(self, moment: int) -> float:
         """The relative error in the mean of wealth^moment, since the grid ends."""
@@ -180,24 +166,6 @@ def _variance_added(distribution: Distribution) -> float:
     gaps, mu = np.diff(policy.wealth), policy.drift[:, 1:-1]
     ratio = np.maximum(mu * gaps[1:], -mu * gaps[:-1]) / policy.problem.variance[:, 1:-1]
     return float((distribution.mass[:, 1:-1] * np.maximum(ratio - 1, 0)).sum())
-
-
-def _size_of(statistic: Statistic, value: float, people: Population) -> float:
-    """The size against which a relative error counts. A value near zero is no guide to it."""
-    match statistic.unit:
-        case Unit.RATE:
-            return people.problem.discount
-        case Unit.WEALTH:
-            return max(abs(value), people.bulk.spread)
-        case Unit.NET_GOODS:
-            return max(abs(value), people.problem.unit)
-        case Unit.NUMBER | Unit.FRACTION | Unit.FLOW_SHARE:
-            return max(abs(value), 1.0)
-        case Unit.WEALTH_SHARE if people.has_tail:  # the top's share is what the others leave
-            return max(abs(value), 1.0)
-        case Unit.WEALTH_SHARE:
-            return max(abs(value), allowances.LEAST_SHARE_OF_WEALTH)
-    return abs(value)
 
 
 def time_error(statistic: Statistic, people: Population) -> float:

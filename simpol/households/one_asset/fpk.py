@@ -14,8 +14,9 @@ from simpol.config.numerics import Solver
 from simpol.households.one_asset.bellman import may_dissave
 from simpol.households.one_asset.policy import Policy
 from simpol.households.one_asset.problem import Problem
-from simpol.households.one_asset.tail import Beyond, beyond_the_cut, carried_on
+from simpol.households.one_asset.tail import beyond_the_cut, carried_on
 from simpol.households.one_asset.watersheds import crossing_over
+from simpol.households.population import Beyond
 from simpol.model.validity import why_unbounded
 from simpol.numerics.elimination import Resolvent, stationary_mass
 from simpol.numerics.generator import Generator, reflected

@@ -12,42 +12,27 @@ therefore given in the same units, as a lasting share of mean consumption C befo
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from simpol.config.numerics import Numerics
-from simpol.households.one_asset.equivalents import Equivalents
+from simpol.households.equivalents import Equivalents, Plan
 from simpol.households.one_asset.hjb import backward
 from simpol.households.one_asset.path import Path
-from simpol.households.one_asset.ranking import running_total
 from simpol.households.one_asset.steady import Steady
+from simpol.households.ranking import running_total
+from simpol.households.welfare import Infinite, Totals
 from simpol.model.government import spending
 from simpol.model.means import CONSUMPTION
 from simpol.model.penniless import margin_of_mean_value, penniless_states
+from simpol.numerics.dates import Dates
+from simpol.numerics.elimination import Resolvent
 from simpol.numerics.grid import Array
 
 REMEDY = "give them a small income or a benefit, or see welfare_by_state"
 
 
-class Infinite(NamedTuple):
-    """Why a mean value is minus infinity, if it is, so that no group's λ can rest on it."""
-
-    at_the_news: str = ""
-    in_the_long_run: str = ""
-
-
-@dataclass(frozen=True)
-class Totals:
-    """The gains of groups, on one grid."""
-
-    results: dict[str, Array]  # by their names in studies/dynamics/results.py
-    infinite: Infinite
-    order: float  # of the sums' convergence, where those with no income slow it
-    has_thresholds: bool
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Gains(Totals):
     """Who gains from a path, on one grid."""
 
@@ -58,7 +43,7 @@ class Gains(Totals):
 
 def long_run_gains(first: Steady, final: Steady, numerics: Numerics) -> Totals:
     """The gain between two steady states, which needs no path."""
-    return _between(first, final, _first_values(first, final, numerics), Equivalents(first))
+    return _between(first, final, _first_values(first, final, numerics), _equivalents(first))
 
 
 def gains_on(path: Path, numerics: Numerics) -> Gains:
@@ -67,7 +52,7 @@ def gains_on(path: Path, numerics: Numerics) -> Gains:
     mass = first.signed_mass
     before = _first_values(first, final, numerics)
     gain = np.array(path.values) - before  # ΔV
-    equivalents = Equivalents(first)
+    equivalents = _equivalents(first)
 
     def summed_over(*axes: int) -> Callable[[Array], Array]:
         return lambda values: (mass * values).sum(axis=axes)
@@ -92,9 +77,22 @@ def gains_on(path: Path, numerics: Numerics) -> Gains:
         infinite = Infinite(why, why)
     by_state = equivalents.of_each_type(gain, lambda values: values)
     return Gains(
-        *(results, infinite, long_run.order, long_run.has_thresholds),
-        *(by_state, first.joint_mass, first.wealth),
+        **vars(replace(long_run, results=results, infinite=infinite)),
+        by_state=by_state,
+        mass=first.joint_mass,
+        wealth=first.wealth,
     )
+
+
+def _equivalents(people: Steady) -> Equivalents:
+    plans = []
+    for part in people.parts:
+        problem, x = part.policy.problem, part.policy.choice
+        value_of = Resolvent.of(part.generator_of_values, problem.discount).solve
+        plans.append(
+            Plan(problem.preferences, problem.weight_of_utility, problem.supply, x, value_of)
+        )
+    return Equivalents(plans)
 
 
 def _between(first: Steady, final: Steady, before: Array, equivalents: Equivalents) -> Totals:
@@ -107,7 +105,9 @@ def _between(first: Steady, final: Steady, before: Array, equivalents: Equivalen
     }
     margins = [min(map(margin_of_mean_value, end.inputs.households)) for end in (first, final)]
     order = min((margin for margin in margins if margin > 0), default=math.inf)
-    return Totals(results, _why_infinite(*margins), order, bool(final.problem.thresholds))
+    return Totals(
+        results, _why_infinite(*margins), Dates.order, order, bool(final.problem.thresholds)
+    )
 
 
 def _first_values(first: Steady, final: Steady, numerics: Numerics) -> Array:

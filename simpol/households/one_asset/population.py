@@ -3,16 +3,14 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from simpol.households.one_asset.fpk import Distribution
 from simpol.households.one_asset.mpcs import impc_of, mpcs_of
 from simpol.households.one_asset.policy import Policy
-from simpol.households.one_asset.ranking import Ranking, running_total
-from simpol.households.one_asset.tail import Beyond
-from simpol.model.budget import Account, Amount, receipts
+from simpol.households.population import Beyond, Incomes, incomes_of
+from simpol.households.ranking import Ranking, running_total
 from simpol.model.household import Household
 from simpol.model.inputs import Inputs
 from simpol.model.means import (
@@ -23,15 +21,7 @@ from simpol.model.means import (
     power_among_the_rich,
     slopes_among_the_rich,
 )
-from simpol.model.terms import amount_of
 from simpol.numerics.grid import Array, Bulk
-
-
-class Incomes(NamedTuple):
-    """Two kinds of income, each by (type, income, wealth)."""
-
-    before_tax: Array  # earnings and interest
-    take_home: Array  # earnings after tax, with benefits
 
 
 class Population:
@@ -57,14 +47,9 @@ class Population:
     @cached_property
     def incomes(self) -> Incomes:
         """Each household's income, before the government and after it."""
-        before_tax, take_home = np.empty((2, *self.consumption.shape))
-        for k, household in enumerate(self.households):
-            earnings = household.earnings(household.supply.hours(self.policies[k].choice))
-            interest = receipts(household, self.wealth, Account.ASSETS, Account.OUTSIDE)
-            benefits = receipts(household, self.wealth, Account.BENEFIT)
-            before_tax[k] = earnings + interest
-            take_home[k] = household.after_tax(earnings) + benefits - _own_taxes_on_pay(household)
-        return Incomes(before_tax, take_home)
+        pairs = zip(self.households, self.policies, strict=True)
+        by_type = (incomes_of(one, self.wealth, policy.choice) for one, policy in pairs)
+        return Incomes(*map(np.array, zip(*by_type, strict=True)))
 
     @cached_property
     def joint_mass(self) -> Array:
@@ -80,6 +65,20 @@ class Population:
     def mass(self) -> Array:
         """The mass at each node of wealth."""
         return self.joint_mass.sum(axis=(0, 1))
+
+    @property
+    def mass_at_limit(self) -> float:
+        """The share of the households who rest at the borrowing limit."""
+        return self.mass[0] if self.problem.has_atom else 0.0
+
+    @property
+    def mass_at_zero(self) -> float:
+        """The share who rest at zero wealth, because borrowing costs more than saving pays."""
+        kink = self.problem.kink
+        if not (kink and self.problem.has_atom):
+            return 0.0
+        is_at_rest = np.array([policy.drift[:, kink] == 0 for policy in self.policies])
+        return self.joint_mass[:, :, kink][is_at_rest].sum()
 
     @cached_property
     def cdf(self) -> Array:
@@ -150,6 +149,10 @@ class Population:
         alone.mpcs = (self.mpcs[0][k : k + 1], self.mpcs[1][k : k + 1])  # which are costly
         return alone
 
+    def facing(self, inputs: Inputs) -> "Population":
+        """The same mass and the same choices, at other inputs."""
+        return Population(self.parts, inputs)
+
     def mean(self, values: Array) -> float:
         """The mean over the grid of a function of wealth, or of the whole state."""
         by_type = values if values.ndim == 3 else [values] * len(self.parts)
@@ -179,7 +182,11 @@ class Population:
     @cached_property
     def ranking(self) -> Ranking:
         """The households in order of wealth."""
-        return Ranking(self.problem, self.mass)
+        return Ranking(self.wealth, self.mass, self.problem.kink, self.problem.has_atom)
+
+    def share_up_to(self, ceilings: Array) -> float:
+        """The share whose wealth is at most their own ceiling, which is a function of the state."""
+        return self.ranking.share_up_to(self.joint_mass, ceilings)
 
     @cached_property
     def running_mpc(self) -> Array:
@@ -223,9 +230,3 @@ def _means_of_a_type(distribution: Distribution, household: Household) -> dict[s
 def _consumed_by_the_rich(policy: Policy) -> float:
     """What a unit of a vast fortune adds to consumption."""
     return max(policy.problem.rich.mpc, 0) / policy.problem.supply.price
-
-
-def _own_taxes_on_pay(household: Household) -> Amount:
-    """The part of the user's taxes that is due with no wealth at all."""
-    taxes = (term for term in household.own_terms if term.kind == "taxes")
-    return sum((amount_of(term, household, np.zeros(1)) for term in taxes), 0.0)

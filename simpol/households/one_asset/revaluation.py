@@ -10,7 +10,7 @@ import numpy as np
 
 from simpol.equilibrium.reduced import NUDGE
 from simpol.households.one_asset.fpk import Distribution
-from simpol.households.one_asset.tail import Beyond
+from simpol.households.population import Beyond
 from simpol.numerics.grid import Array
 from simpol.numerics.remapping import Remapping
 

@@ -7,20 +7,13 @@ rich, whose drift is proportional to their wealth.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from simpol.households.one_asset.policy import Policy
+from simpol.households.population import Beyond
 from simpol.numerics.generator import Generator
 from simpol.numerics.grid import Array
-
-
-class Beyond(NamedTuple):
-    """What to add to a mean, and how far that may be off."""
-
-    amount: float
-    error: float
 
 
 def beyond_the_cut(policy: Policy, generator: Generator, mass: Array, power: float) -> Beyond:

@@ -31,8 +31,9 @@ from simpol.studies.calibration.polish import SHARP, Fit
 from simpol.studies.calibration.scan import fits_along_the_range
 from simpol.studies.calibration.trials import Trials
 from simpol.studies.carried import shifts_in
-from simpol.studies.steady.accuracy import Accuracy, refine_scenario
+from simpol.studies.steady.accuracy import refine_scenario
 from simpol.studies.steady.cautions import economy_warnings
+from simpol.studies.steady.extrapolated import Accuracy
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,8 @@ from simpol.errors import NotConverged, SimpolError
 from simpol.numerics.grid import Array
 from simpol.studies.calibration.diagnosis import listed
 from simpol.studies.calibration.trials import FixedGrid, Trials
-from simpol.studies.steady.accuracy import Accuracy, refine_model
+from simpol.studies.steady.accuracy import refine_model
+from simpol.studies.steady.extrapolated import Accuracy
 from simpol.studies.steady.levels import COARSEST
 
 ROUGHLY = 1e-4  # the gaps that end a search on a coarse grid

@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from simpol.config.calibrate import placeholder_for
+from simpol.config.conflicts import why_out_of_range_in
 from simpol.config.dotted import with_values
 from simpol.config.fields import nearest
 from simpol.config.keys import typed, why_it_cannot_change
@@ -39,8 +40,9 @@ def why_not_offered(name: str, offered: Iterable[str]) -> str:
     """The message for a name that is not among an economy's statistics."""
     if name in STATISTICS:
         return (
-            f"{name} is not among this economy's outcomes; it needs the market, government, labour "
-            "or key that gives it, which the documentation's table of statistics names"
+            f"{name} is not among this economy's outcomes; it needs the market, government, "
+            "labour, life cycle or key that gives it, which the documentation's table of "
+            "statistics names"
         )
     return f"{name!r} is not a statistic; {nearest(name, offered)}"
 
@@ -79,4 +81,4 @@ def _why_not_a_parameter(key: str, bounds: tuple[float, float], scenario: Scenar
         return str(error)
     if not is_continuous:
         return "is not a number that can move smoothly; try its values in a sweep"
-    return why_it_cannot_change(key, scenario)
+    return why_out_of_range_in(scenario, key, bounds[0]) or why_it_cannot_change(key, scenario)

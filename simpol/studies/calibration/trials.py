@@ -7,20 +7,25 @@ are positive. Its gaps are those from the targets, relative to them.
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
 from simpol.config.calibrate import placeholder_for
 from simpol.config.dotted import with_values
 from simpol.config.fields import as_key
+from simpol.config.numerics import Numerics
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
+from simpol.equilibrium.solution import SteadyState
 from simpol.equilibrium.steady import steady_state
 from simpol.errors import NotConverged, SimpolError
+from simpol.households.life_cycle import domain as with_ages
 from simpol.households.one_asset.domain import holding_domain
 from simpol.households.statistics import statistic_names, statistics_of
 from simpol.model.model import Model, model_of
 from simpol.model.validity import why_unbounded
 from simpol.numerics.grid import Array
+from simpol.studies.steady.extrapolated import Block
 from simpol.studies.validity import checked_scenario
 
 NUDGE = 1e-3  # for a derivative: of a parameter, or of its range if that reaches zero
@@ -132,14 +137,23 @@ class Trials:
         return (np.array([values[name] for name in self.names]) - self.targets) / self.sizes
 
 
+def _placed_for(model: Model, numerics: Numerics) -> tuple[Block, SteadyState[Any] | None, int]:
+    """A grid that holds this economy, any coarse solution, and the fewest points that will do."""
+    if model.given.keys.life_cycle:
+        return *with_ages.holding_domain(model, numerics), 0
+    households, near = holding_domain(model, numerics)
+    # Where r is near ρ, a coarse solution already needs more points, and fewer would mislead.
+    return households, near, near.people.wealth.size if near and households.is_adapted else 0
+
+
 class FixedGrid:
     """The gaps on nodes that were placed for one trial, and do not jump from one to the next."""
 
     def __init__(self, trials: Trials, x: Array, points: int) -> None:
         self.trials = trials
-        self.households, self.near = holding_domain(trials.model(x), trials.numerics.defaults())
-        # Where r is near ρ, a coarse solution already needs more points, and fewer would mislead.
-        needed = self.near.people.wealth.size if self.near and self.households.is_adapted else 0
+        self.households, self.near, needed = _placed_for(
+            trials.model(x), trials.numerics.defaults()
+        )
         self.fewest_points = self.points = max(points, needed)
         self._known: dict[tuple[int, bytes], Array] = {}
         self._mass_at_top: dict[bytes, float] = {}
@@ -149,7 +163,7 @@ class FixedGrid:
         key = self.points, x.tobytes()
         if key not in self._known:
             model = self.trials.model(x)
-            households = self.households.for_neighbour(model).on(self.points)
+            households = self.households.for_neighbour(model).for_a_search(self.points)
             solution = steady_state(model, households, self.near, CLEARED)
             names = [name for name in self.trials.names if name in statistic_names(model)]
             measured = statistics_of(solution.people, model, names)

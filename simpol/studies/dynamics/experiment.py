@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from simpol.config.government import Government
 from simpol.config.keys import declaration_of, is_a_stock
 from simpol.config.scenario import Scenario
 from simpol.config.variables import Kind, OwnParameter
+from simpol.equilibrium.solution import SteadyState
 from simpol.model.household import BORROWING_LIMIT
 from simpol.model.inputs import Inputs
 from simpol.model.model import Model, model_of
@@ -92,8 +94,10 @@ class Experiment:
     def of(cls, first: Scenario, final: Scenario, paths: Mapping[str, KeyPath]) -> "Experiment":
         """The experiment that a ``transitions`` entry describes."""
         has_government = first.has_government or final.has_government
-        first, final = (with_room_for(paths, one, has_government) for one in (first, final))
-        return cls(first, final, paths)
+        with_room = with_room_for(paths, first, has_government)
+        if final is first:
+            return cls(with_room, with_room, paths)
+        return cls(with_room, with_room_for(paths, final, has_government), paths)
 
     def between(self, first: Mapping[str, float], final: Mapping[str, float]) -> "Experiment":
         """The same, between steady states that have these statistics.
@@ -105,6 +109,11 @@ class Experiment:
             for one, values in ((self.first, first), (self.final, final))
         )
         return replace(self, found=(before, after))
+
+    def between_these(self, first: SteadyState[Any], final: SteadyState[Any]) -> "Experiment":
+        """The same, between these two solutions on one grid."""
+        pairs = zip(self.models, (first, final), strict=True)
+        return self.between(*(model.outcomes_on_a_path(*end.trial) for model, end in pairs))
 
     @cached_property
     def paths(self) -> dict[str, ExogenousPath]:
@@ -123,6 +132,11 @@ class Experiment:
     def models(self) -> tuple[Model, Model]:
         """The first economy and the final one."""
         return model_of(self.first), model_of(self.final)
+
+    @property
+    def distinct_models(self) -> tuple[Model, ...]:
+        """The same two; or only the final one, if the path returns to where it started."""
+        return self.models[1:] if self.final is self.first else self.models
 
     def moves(self, key: str) -> bool:
         """Whether the key's path is ever away from its final value."""
@@ -170,8 +184,8 @@ class Experiment:
     def given(self, dates: Dates, first: Inputs, final: Inputs, at_rest: Inputs) -> list[Inputs]:
         """The keys of each step, but for the unknowns, between steady states with these inputs.
 
-        A stock has the value of the step's end, and its growth over the step. Any other key has
-        the value of the step's middle. A stock must join the two steady states of this very grid.
+        A stock has the value that the dates give it, and its growth over the step. Any other key
+        has that of the step's middle. A stock must join the two steady states of this very grid.
         ``at_rest`` has the keys of the final economy through time.
         """
         if not self.paths:
@@ -181,7 +195,10 @@ class Experiment:
             if kind_of(key) is Kind.STOCK:
                 on_this_grid = exogenous_path(self.written[key], first[key], final[key])
                 stock = on_this_grid.at(np.append(0.0, dates.ends))
-                values[key], growth[key] = stock[1:], np.diff(stock) / dates.lengths
+                values[key], growth[key] = (
+                    dates.stock_by_step(stock),
+                    np.diff(stock) / dates.lengths,
+                )
             else:
                 values[key] = path.at(dates.middles)
         return [

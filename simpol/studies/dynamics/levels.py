@@ -1,24 +1,34 @@
 """A transition's path on ever finer grids and dates, over a horizon by which it has arrived."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
+from itertools import tee
 
 import numpy as np
 
 from simpol.bars.allowances import LEFT_AT_THE_HORIZON
 from simpol.config.equations import STOCK
-from simpol.equilibrium.determinacy import halvings_needed
+from simpol.equilibrium.determinacy import check_determinacy, halvings_needed
 from simpol.equilibrium.failures import TooCoarse
-from simpol.equilibrium.path import CLEARED, ROUGHLY, Cleared, PathSearch
+from simpol.equilibrium.linear import GapModel
+from simpol.equilibrium.path import CLEARED, ROUGHLY, Cleared, NewtonsStep, PathSearch, guess_from
+from simpol.equilibrium.riccati import Riccati
 from simpol.errors import ConfigError, NotConverged
 from simpol.households.one_asset.cautions import CROWDED_TOP
+from simpol.households.one_asset.gains import long_run_gains
 from simpol.households.one_asset.path import Path
+from simpol.households.welfare import Totals
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
 from simpol.progress import Progress
 from simpol.studies.dynamics.experiment import Experiment
 from simpol.studies.dynamics.grids import Grids
+from simpol.studies.dynamics.one_asset_summary import summary_of
 from simpol.studies.dynamics.size import MOST_STATES, first_horizon, longer, why_too_large
+from simpol.studies.dynamics.summary import Summary
+from simpol.studies.dynamics.validity import check_pace
+from simpol.studies.steady.extrapolated import Accuracy
 
 MOST_WIDENINGS = 4
 LEFT_ON_A_ROUGH_LEVEL = 0.01  # of its largest move, at its horizon
@@ -45,6 +55,37 @@ class PathLevels:
         ):
             self.grids = grids.finer()
 
+    @classmethod
+    def between(
+        cls, experiment: Experiment, ends: Sequence[Accuracy], progress: Progress
+    ) -> "PathLevels":
+        """The levels between these extrapolated steady states; or with none, rough ones.
+
+        It raises ConfigError or NotConverged for an experiment that proves to have no one path.
+        """
+        if ends:
+            check_pace(experiment, *(end.solutions[-1].inputs for end in ends))
+        grids = _grids_for(experiment, ends)
+        steady_states, again = tee(grids)
+        check_determinacy(grids.models[-1], (one.linear_economy for one in again))
+        if ends:
+            return cls(experiment, grids, progress)
+        coarsest = next(steady_states)
+        solutions = [coarsest.first, coarsest.final]
+        grids = replace(grids, coarse=solutions[-len(grids.models) :])
+        return cls(experiment.between_these(*solutions), grids, progress, is_rough=True)
+
+    @staticmethod
+    def long_run(experiment: Experiment, ends: Sequence[Accuracy]) -> "LongRun":
+        """The gains between the two steady states, which need no path."""
+        return LongRun(_grids_for(experiment, ends))
+
+    def summaries(self, by_group: bool = False) -> Iterator[Summary | None]:
+        """The summary of each level in turn, or None where those so far prove void."""
+        numerics = self.grids.coarsest.numerics
+        for level in self:
+            yield level and summary_of(level, self.experiment, numerics, by_group)
+
     def __iter__(self) -> Iterator[Cleared[Path] | None]:
         """It yields None and starts again, if the domain, horizon or first grid falls short."""
         while True:
@@ -61,12 +102,13 @@ class PathLevels:
                 self.grids = self.grids.finer()
             yield None
 
-    def first_level_of(self, neighbour: Experiment, points: int) -> Cleared[Path]:
-        """The path of an experiment that differs a little from this one, on the first dates."""
+    def summary_of_a_neighbour(self, neighbour: Experiment, like: Summary) -> Summary:
+        """That of an experiment that differs a little from this one, on that coarse level."""
+        points = like.snapshots.wealth.size
         models = neighbour.models[-len(self.grids.models) :]
         levels = PathLevels(neighbour, self.grids.for_neighbours(models, points), self.progress)
         levels.horizon = self.horizon
-        return next(levels._levels())
+        return summary_of(next(levels._levels()), neighbour, self.grids.coarsest.numerics)
 
     def _levels(self) -> Iterator[Cleared[Path]]:
         """The levels on the present domain and horizon, until the next would be too large."""
@@ -90,13 +132,14 @@ class PathLevels:
             households = replace(ends.households, tick=self.progress.tick)
             given = self.experiment.given(dates, first.inputs, final.inputs, ends.model.given)
             search = PathSearch(ends.model, households, given, dates, first, final)
-            guess = _extrapolated(solved[-2:], dates) if solved else search.first_guess()
+            guess = guess_from(solved[-2:], dates) if solved else search.first_guess()
+            newton = _newtons_step(linear, dates)
             # A direct move rests on the prices of the guess, so a rough one is first brought near.
             for steps in (dates.with_none_brief(), dates) if is_brief and not solved else ():
                 nearer = PathSearch(ends.model, households, given, steps, first, final)
-                guess = nearer.roughly(linear, guess, self.grids.coarsest.points < FINEST_START)
+                guess = nearer.roughly(newton, guess, self.grids.coarsest.points < FINEST_START)
             try:
-                level = search.solve(linear, guess, self._will_do)
+                level = search.solve(newton, guess, self._will_do)
             except NotConverged:
                 # A finer level makes the spike at a line's end sharper, and may fail by that alone.
                 if is_brief and len(solved) >= 3:
@@ -144,7 +187,40 @@ class PathLevels:
         return True
 
 
-def _extrapolated(coarser: list[tuple[Dates, Array]], dates: Dates) -> Array:
-    """A guess at the unknowns on these dates, from one or two coarser levels."""
-    guesses = [own.on_knots_of(dates, x)[dates.is_an_end] for own, x in coarser]
-    return guesses[-1] + (guesses[-1] - guesses[0]) / 2
+class LongRun:
+    """The gains between two steady states, on ever finer grids."""
+
+    def __init__(self, grids: Grids) -> None:
+        self.grids, self.first_points = grids, 0
+
+    def __iter__(self) -> Iterator[Totals]:
+        for ends in self.grids:
+            self.first_points = self.first_points or ends.households.points
+            people = ends.first.people, ends.final.people
+            yield long_run_gains(*people, self.grids.coarsest.numerics)
+
+    def of_a_neighbour(self, neighbour: Experiment) -> Totals:
+        """Those of an experiment that differs a little from this one, on the first of the grids."""
+        return next(
+            iter(
+                LongRun(
+                    self.grids.for_neighbours(
+                        neighbour.models[-len(self.grids.models) :], self.first_points
+                    )
+                )
+            )
+        )
+
+
+def _grids_for(experiment: Experiment, ends: Sequence[Accuracy]) -> Grids:
+    """Grids that hold both economies, and start as finely as any of these ends needed."""
+    first, final = experiment.first, experiment.final
+    asked_for = max(first.grid.points, final.grid.points)
+    needed = max((end.points[-1] for end in ends), default=0)
+    models = experiment.distinct_models
+    return Grids.holding(models, final.numerics, asked_for, needed, experiment.has_kink)
+
+
+def _newtons_step(linear: GapModel, dates: Dates) -> NewtonsStep:
+    riccati = cache(lambda: Riccati(linear, dates.lengths))  # with no unknowns it is never needed
+    return lambda gaps: riccati().solve(gaps[..., None]).unknowns[..., 0]

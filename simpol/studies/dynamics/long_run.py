@@ -6,13 +6,12 @@ from simpol.bars import refinement
 from simpol.bars.refinement import PATH_TARGET, WELFARE_TARGET, refine
 from simpol.bars.richardson import WithBars
 from simpol.config.scenario import Scenario
-from simpol.households.one_asset.gains import Totals, long_run_gains
 from simpol.numerics.grid import Array
 from simpol.studies.carried import carried_errors
 from simpol.studies.dynamics.experiment import Experiment
-from simpol.studies.dynamics.grids import Ends, Grids
+from simpol.studies.dynamics.transition import kind_of_levels
 from simpol.studies.dynamics.welfare import Welfare, extrapolated_totals, why_undefined
-from simpol.studies.steady.accuracy import Accuracy
+from simpol.studies.steady.extrapolated import Accuracy
 
 
 def long_run_welfare(first: Scenario, final: Scenario, ends: Sequence[Accuracy]) -> Welfare:
@@ -20,21 +19,13 @@ def long_run_welfare(first: Scenario, final: Scenario, ends: Sequence[Accuracy])
     experiment = Experiment.of(first, final, {})
     if why := why_undefined(experiment):
         return Welfare({}, {"long_run_welfare": why})
-    asked_for, needed = max(first.grid.points, final.grid.points), max(k.points[-1] for k in ends)
-    grids = Grids.holding(experiment.models, final.numerics, asked_for, needed, experiment.has_kink)
-    points = []
-
-    def gains_between(on_a_grid: Ends) -> Totals:
-        points.append(on_a_grid.households.points)
-        people = on_a_grid.first.people, on_a_grid.final.people
-        return long_run_gains(*people, grids.coarsest.numerics)
+    by_grid = kind_of_levels(experiment).long_run(experiment, ends)
 
     def results_of_a_neighbour(nearby_first: Scenario, nearby_final: Scenario) -> dict[str, Array]:
-        models = Experiment.of(nearby_first, nearby_final, {}).models
-        return gains_between(next(iter(grids.for_neighbours(models, points[0])))).results
+        return by_grid.of_a_neighbour(Experiment.of(nearby_first, nearby_final, {})).results
 
     results, undefined = refine(
-        map(gains_between, grids),
+        by_grid,
         lambda so_far: extrapolated_totals(so_far[-3:], experiment),
         lambda one: not one.results["long_run_welfare"].error > WELFARE_TARGET * PATH_TARGET,
         most=refinement.MOST_LEVELS_IN_TIME,

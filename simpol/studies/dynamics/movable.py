@@ -13,6 +13,8 @@ from simpol.config.keys import (
     parameter_named_by,
     why_it_cannot_change,
 )
+from simpol.config.life_conflicts import NOT_SUPPORTED
+from simpol.config.life_cycle import PENSION_RATES
 from simpol.config.scenario import Scenario
 from simpol.config.variables import Kind
 from simpol.errors import ConfigError
@@ -55,6 +57,11 @@ def why_it_cannot_move(key: str, scenario: Scenario) -> str:
         return why
     if key == DEBT and key in scenario.determined_keys:
         return "is an outcome, since it takes up the deficit; give a tax or a transfer a path"
+    if key in PENSION_RATES and key in scenario.determined_keys:
+        return (
+            "is an outcome, since it balances the pension's budget at every date; give the other "
+            "rate a path, or give this one a value in the final scenario"
+        )
     if key.startswith("government.") and key in scenario.determined_keys:
         return (
             "is an outcome of the scenario's budget, which it balances at every date; to move it "
@@ -134,6 +141,11 @@ def problems_through_time(scenario: Scenario) -> Iterator[str]:
 
 def why_no_linear_response(key: str, scenario: Scenario) -> str:
     """Why this key can be no shock, and no input of a Jacobian; or nothing."""
+    if scenario.life_cycle:
+        return (
+            f"a cycle or a Jacobian {NOT_SUPPORTED}; for the response to one shock, give a "
+            "transition a path with a change and a persistence"
+        )
     if kind_of(key) is Kind.STOCK:
         return (
             "is a stock, which cannot jump, and so can have no random shock; give it a path in a "

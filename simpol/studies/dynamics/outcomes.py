@@ -151,7 +151,7 @@ class _Evaluation:
         ]
         if len(by_level) == 1:
             return exactly(by_level[0])
-        value, error = extrapolate_in_time(by_level)
+        value, error = extrapolate_in_time(by_level, order=paths.dates.order)
         middles = paths.dates.middles
         bars = self._at(inner, middles, paths.distance_at(middles)).error
         uncancelled = abs(paths.dates.integral_to(years, bars)[0])

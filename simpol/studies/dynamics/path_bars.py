@@ -50,7 +50,7 @@ class ExtrapolatedPath:
     def truncation(self) -> WithBars:
         """By knot: the distance from the blend of the ends, and the error that levels narrow."""
         distances = [distance_from_its_ends(level, self.dates) for level in self.three]
-        distance, error = _extrapolated(distances, self.three[-1].has_thresholds)
+        distance, error = _extrapolated(distances, self.three[-1].has_thresholds, self.dates.order)
         return WithBars(distance, error + self._left_over)
 
     @cached_property
@@ -156,7 +156,7 @@ def extrapolated_groups(
     """By (time, group): a number by group, from its values by step on three levels."""
     dates = three[-1][0]
     by_level = [own.on_knots_of(dates, k) for own, k in three]
-    value, error = _extrapolated(by_level, has_thresholds)
+    value, error = _extrapolated(by_level, has_thresholds, dates.order)
     # The groups may still be mixing at the horizon, though the economy has arrived.
     allowance = np.outer(times > dates.horizon, abs(value[-1]))
     allowance += allowances.OF_THE_MOVE * np.ptp(value, axis=0)
@@ -183,8 +183,8 @@ def with_allowance_for_groups(bars: Array, by_level: Sequence[Array], has_kink: 
     return bars + of_a_quintile * (np.arange(bars.shape[-1]) < QUINTILES)
 
 
-def _extrapolated(by_level: Sequence[Array], has_thresholds: bool) -> WithBars:
-    value, truncation = extrapolate_in_time(by_level, allowances.ONE_COARSE_STEP)
+def _extrapolated(by_level: Sequence[Array], has_thresholds: bool, order: int) -> WithBars:
+    value, truncation = extrapolate_in_time(by_level, allowances.ONE_COARSE_STEP, order)
     if has_thresholds:
         first_change = abs(by_level[1] - by_level[0]).max(axis=0)
         truncation += allowances.OF_A_CHANGE_AT_A_THRESHOLD * first_change

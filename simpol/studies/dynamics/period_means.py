@@ -32,7 +32,7 @@ class PeriodMeans:
 
     def at(self, times: Array) -> WithBars:
         """By (time, series): the means from these times, and the truncation errors."""
-        value, error = extrapolate_in_time(self._by_level(times))
+        value, error = self._extrapolated(times)
         coarsest = self.three[0][0]
         step = coarsest.lengths[np.searchsorted(coarsest.ends[:-1], times)]
         for steps, share in allowances.OF_NEARBY_MEANS.items():
@@ -41,11 +41,14 @@ class PeriodMeans:
                 times + away,
                 np.where(times >= away, times - away, times % self.period),
             ):
-                error = np.maximum(error, share * extrapolate_in_time(self._by_level(nearby)).error)
+                error = np.maximum(error, share * self._extrapolated(nearby).error)
         if self.has_thresholds:
             coarse, middle, _ = self._by_level(self.usual_dates)
             error += allowances.OF_A_CHANGE_AT_A_THRESHOLD * abs(middle - coarse).max(axis=0)
         return WithBars(value, error)
+
+    def _extrapolated(self, times: Array) -> WithBars:
+        return extrapolate_in_time(self._by_level(times), order=self.three[0][0].order)
 
     def _by_level(self, times: Array) -> list[Array]:
         return [dates.means_from(times, self.period, by_step) for dates, by_step in self.three]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from simpol.config.government import balancing_keys
 from simpol.config.keys import declared_keys, is_real
+from simpol.config.life_cycle import POPULATION_GROWTH
 from simpol.config.scenario import Scenario
 from simpol.config.variables import Kind, Role
 from simpol.households.statistics import (
@@ -53,6 +54,8 @@ def reported_on_a_path(experiment: Experiment) -> Reported:
     has_other_incomes = (
         experiment.first.income != experiment.final.income or abilities[0] != abilities[1]
     )
+    lives = [one.life_cycle for one in (experiment.first, experiment.final)]
+    has_other_incomes |= lives[0] != lives[1] or experiment.changes(POPULATION_GROWTH)
     if has_other_incomes or _moves_labour([*experiment.paths, *final.found_keys], experiment.final):
         names.append(LABOUR)
     if final.given.has_government and final.knows_its_budget:

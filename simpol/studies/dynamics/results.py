@@ -78,6 +78,9 @@ RESULTS = {
         "Welfare gain by wealth quintile at time 0", Of.ALL_TYPES, ("quintile",)
     ),
     "welfare_by_type": Result("Welfare gain by type", Of.EACH_TYPE, ("type",)),
+    "welfare_by_birth": Result(
+        "Welfare gain by cohort, as a share of its remaining consumption", Of.ALL_TYPES, ("birth",)
+    ),
     "welfare_by_state": Result(
         "Welfare gain by state at time 0", Of.EACH_STATE, ("type", "income", "wealth")
     ),

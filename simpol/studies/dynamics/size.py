@@ -9,6 +9,7 @@ from simpol.config.dynamics import KeyPath
 from simpol.config.scenario import Scenario
 from simpol.errors import NotConverged
 from simpol.numerics.dates import Dates
+from simpol.studies.dynamics.cohort_size import FirstLevel
 from simpol.studies.dynamics.experiment import Experiment
 
 COARSEST = 61  # points
@@ -61,6 +62,9 @@ def problems_of_size(
 ) -> Iterator[str]:
     """A problem, if even the least that the path can need is too large. Nothing is solved."""
     experiment = Experiment.of(first, final, paths)
+    if final.life_cycle:
+        yield from (f": {why}" for why in [FirstLevel.of(experiment).why_too_large()] if why)
+        return
     # A discount rate that is still to be found may be as high as 1, which has the least horizon.
     rho = min(model.given.rho for model in experiment.models) if has_its_values else 1.0
     horizon = first_horizon(rho, experiment.rates, max(experiment.corners, default=0))

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import tee
 
 import numpy as np
 
@@ -14,20 +13,18 @@ from simpol.config import dynamics
 from simpol.config.dynamics import KeyPath
 from simpol.config.formula import Formula
 from simpol.config.scenario import Scenario
-from simpol.equilibrium.determinacy import check_determinacy
-from simpol.equilibrium.path import Cleared
 from simpol.errors import OF_ACCURACY, NotConverged
-from simpol.households.one_asset.path import Path
+from simpol.households.one_asset.gains import Gains
 from simpol.model.government import SPENDING
 from simpol.numerics.grid import Array, resampled
 from simpol.progress import Progress
 from simpol.studies.carried import carried_errors
+from simpol.studies.dynamics.cohort_levels import CohortLevels
 from simpol.studies.dynamics.convergence import (
     check_convergence,
     check_stocks,
 )
 from simpol.studies.dynamics.experiment import Experiment
-from simpol.studies.dynamics.grids import Grids
 from simpol.studies.dynamics.levels import PathLevels
 from simpol.studies.dynamics.outcomes import Paths, exactly, outcomes_of, why_undefined
 from simpol.studies.dynamics.path_bars import (
@@ -36,7 +33,7 @@ from simpol.studies.dynamics.path_bars import (
 )
 from simpol.studies.dynamics.reported import reported_on_a_path
 from simpol.studies.dynamics.results import REVALUATION, numbers_of_a_path, outcomes_on_a_path
-from simpol.studies.dynamics.summary import Summary, summary_of
+from simpol.studies.dynamics.summary import Summary
 from simpol.studies.dynamics.transition_answer import (
     Transition,
     bar_in_words,
@@ -44,12 +41,18 @@ from simpol.studies.dynamics.transition_answer import (
     outcomes_with_bars,
     wide_bars,
 )
-from simpol.studies.dynamics.validity import check_experiment, check_pace
+from simpol.studies.dynamics.validity import check_experiment
 from simpol.studies.dynamics.welfare import share_gaining
-from simpol.studies.steady.accuracy import Accuracy, refine_scenario
+from simpol.studies.steady.accuracy import refine_scenario
 from simpol.studies.steady.cautions import economy_warnings, is_a_deficit, unfunded
+from simpol.studies.steady.extrapolated import Accuracy
 
 Refined = Callable[[Scenario], Accuracy]  # a caller with many experiments may remember these
+
+
+def kind_of_levels(experiment: Experiment) -> type[PathLevels | CohortLevels]:
+    """The levels that suit this experiment's block of households."""
+    return CohortLevels if experiment.final.life_cycle else PathLevels
 
 
 def prepared(
@@ -58,7 +61,7 @@ def prepared(
     paths: Mapping[str, KeyPath],
     progress: Progress,
     refined: Refined = refine_scenario,
-) -> tuple[list[Accuracy], PathLevels]:
+) -> tuple[list[Accuracy], PathLevels | CohortLevels]:
     """The two steady states, extrapolated, and the levels on which to solve the path between.
 
     It raises ConfigError or NotConverged for an experiment that proves to have no one path.
@@ -66,14 +69,7 @@ def prepared(
     progress.begin("the steady states")
     ends = steady_states_of(first, final, refined)
     experiment = Experiment.of(first, final, paths).between(ends[0].values, ends[1].values)
-    check_pace(experiment, *(end.solutions[-1].inputs for end in ends))
-
-    models = experiment.models[1:] if final is first else experiment.models
-    asked_for = max(first.grid.points, final.grid.points)
-    needed = max(end.points[-1] for end in ends)
-    grids = Grids.holding(models, final.numerics, asked_for, needed, experiment.has_kink)
-    check_determinacy(models[-1], (one.linear_economy for one in grids))
-    return ends, PathLevels(experiment, grids, progress)
+    return ends, kind_of_levels(experiment).between(experiment, ends, progress)
 
 
 def solve_transition(
@@ -88,14 +84,10 @@ def solve_transition(
     paths = section.paths
     check_experiment(first, final, section)
     ends, levels = prepared(first, final, paths, progress, refined)
-    experiment, numerics = levels.experiment, levels.grids.coarsest.numerics
+    experiment = levels.experiment
     formulas = outcomes_on_a_path(experiment, section)
-
-    def summarised(level: Cleared[Path] | None) -> Summary | None:
-        return None if level is None else summary_of(level, experiment, numerics, by_group)
-
     transition = refine(
-        map(summarised, levels),
+        levels.summaries(by_group),
         lambda so_far: extrapolated_transition(experiment, section, ends, so_far, carried={}),
         lambda transition: not transition.shortfalls,
         most=refinement.MOST_LEVELS_IN_TIME,
@@ -108,8 +100,7 @@ def solve_transition(
     def results_of_a_neighbour(nearby_first: Scenario, nearby_final: Scenario) -> dict[str, Array]:
         nearby = Experiment.of(nearby_first, nearby_final, paths)
         nearby = nearby.between(ends[0].values, ends[1].values)
-        level = levels.first_level_of(nearby, coarsest.snapshots.wealth.size)
-        summary = summary_of(level, nearby, numerics)
+        summary = levels.summary_of_a_neighbour(nearby, coarsest)
         results = _shaped_like(finest, summary)
         return results | (numbers_on_a_level(summary, nearby, formulas) if formulas else {})
 
@@ -130,17 +121,8 @@ def rough_numbers(
     """The final statistics and the single numbers on the coarsest level alone, for a search."""
     check_experiment(first, final, section)
     experiment = Experiment.of(first, final, section.paths)
-    models = experiment.models[1:] if final is first else experiment.models
-    asked_for = max(first.grid.points, final.grid.points)
-    grids = Grids.holding(models, final.numerics, asked_for, 0, experiment.has_kink)
-    steady_states, again = tee(grids)
-    check_determinacy(models[-1], (one.linear_economy for one in again))
-    ends = next(steady_states)
-    pairs = zip(experiment.models, (ends.first, ends.final), strict=True)
-    experiment = experiment.between(*(k.outcomes_on_a_path(*end.trial) for k, end in pairs))
-    grids = replace(grids, coarse=[ends.first, ends.final][-len(models) :])
-    level = next(filter(None, PathLevels(experiment, grids, Progress(), is_rough=True)))
-    summary = summary_of(level, experiment, grids.coarsest.numerics)
+    levels = kind_of_levels(experiment).between(experiment, [], Progress())
+    experiment, summary = levels.experiment, next(filter(None, levels.summaries()))
     numbers = numbers_on_a_level(summary, experiment, outcomes_on_a_path(experiment, section))
     statistics = zip(reported_on_a_path(experiment).names, summary.final.tolist(), strict=True)
     return dict(statistics) | {name: float(value) for name, value in numbers.items()}
@@ -153,7 +135,9 @@ def numbers_on_a_level(
     numbers = dict.fromkeys(numbers_of_a_path(experiment.final), np.array(math.nan))
     known = {REVALUATION: np.array(level.revaluation - 1)}
     if gains := level.gains:
-        known |= gains.results | {"share_gaining": np.array(share_gaining(gains))}
+        known |= gains.results
+        if isinstance(gains, Gains):
+            known["share_gaining"] = np.array(share_gaining(gains))
     numbers |= {name: known[name] for name in numbers if name in known}
     by_knot = distance_from_its_ends(level, level.dates)
     paths = Paths(
@@ -187,11 +171,12 @@ def _shaped_like(finest: Summary, coarse: Summary) -> dict[str, Array]:
     """A coarse level's distance from its ends, and its welfare, on the finest dates and nodes."""
     results = {"curve": distance_from_its_ends(coarse, finest.dates)}
     results["revaluation"] = np.array(coarse.revaluation)
-    if coarse.gains and finest.gains:
+    results |= coarse.gains.results if coarse.gains else {}
+    if isinstance(coarse.gains, Gains) and isinstance(finest.gains, Gains):
         by_state, shape = coarse.gains.by_state, finest.gains.by_state.shape
         own, wanted = np.linspace(0, 1, by_state.shape[-1]), np.linspace(0, 1, shape[-1])
         by_state = resampled(by_state.reshape(-1, own.size), own, wanted).reshape(shape)
-        results |= coarse.gains.results | {"welfare_by_state": by_state}
+        results["welfare_by_state"] = by_state
     return results
 
 
@@ -199,7 +184,7 @@ def warnings_of_the_ends(ends: Sequence[Accuracy]) -> list[str]:
     """What each scenario would say alone. The final one's warnings are marked as its own."""
 
     def warnings_of(steady: Accuracy) -> list[str]:
-        households = steady.configured.households
+        households, _ = steady.configured
         finest, model = steady.solutions[-1], households.model
         return economy_warnings(finest, model, households.numerics) + steady.shortfall
 

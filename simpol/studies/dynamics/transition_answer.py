@@ -33,7 +33,7 @@ from simpol.studies.dynamics.reported import Reported, reported_on_a_path
 from simpol.studies.dynamics.results import REVALUATION, numbers_of_a_path
 from simpol.studies.dynamics.summary import Summary
 from simpol.studies.dynamics.welfare import extrapolated_welfare, no_welfare
-from simpol.studies.steady.accuracy import Accuracy
+from simpol.studies.steady.extrapolated import Accuracy
 
 BALANCED = 1e-5  # the gap in the goods market or the budget, over income, that fails the check
 
@@ -165,7 +165,7 @@ def extrapolated_transition(
     if gains := [level.gains for level in three if level.gains]:
         welfare = extrapolated_welfare(gains, experiment, carried)
     else:
-        welfare = no_welfare(experiment, finest.snapshots.mass.shape[1:])
+        welfare = no_welfare(experiment, finest.snapshots.mass.shape[1:], finest.dates.horizon)
     undefined = {name: why for level in three for name, why in level.undefined.items()}
     undefined |= welfare.undefined
     value, error = extrapolate_in_time([np.array(level.revaluation - 1) for level in three])

@@ -5,13 +5,16 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from simpol.config.conflicts import why_out_of_range_in
 from simpol.config.dynamics import KeyPath, Transition
 from simpol.config.equations import STOCK
+from simpol.config.fields import refuse
 from simpol.config.keys import (
     declared_keys,
     is_a_stock,
     typed,
 )
+from simpol.config.life_conflicts import NOT_SUPPORTED
 from simpol.config.scenario import ECONOMY_SECTIONS, Scenario
 from simpol.config.variables import Kind
 from simpol.errors import ConfigError
@@ -65,6 +68,8 @@ def problems_of_a_transition(
         why = why_it_cannot_move(key, final)
         if not why and key not in unknown:
             why = _why_not_a_path(key, path, first, final)
+        if not why and final.life_cycle:
+            why = _why_not_on_birthdays(path)
         if why:
             problems.append(f".paths.{key}: {why}")
     for key in (key for key in declared_keys() if kind_of(key) is Kind.STOCK):
@@ -107,7 +112,28 @@ def _is_found_at_an_end(key: str, first: Scenario, final: Scenario) -> bool:
     return key in first.keys_found or key in final.keys_found
 
 
+def _why_not_on_birthdays(path: KeyPath) -> str:
+    """Time takes the steps of age, and only whole years are an edge of those on every grid."""
+    for time in (time for time in path.times or () if time % 1):
+        return (
+            f"has a corner at {time:g}, but a date within a year {NOT_SUPPORTED}; give whole "
+            "years, or a change with a persistence"
+        )
+    return ""
+
+
 def _mismatches(first: Scenario, final: Scenario) -> Iterator[str]:
+    lives = [
+        one.life_cycle and (one.life_cycle.first_age, one.life_cycle.last_age)
+        for one in (first, final)
+    ]
+    if lives[0] != lives[1]:
+        before, after = ("from {} to {}".format(*ages) if ages else "for ever" for ages in lives)
+        yield (
+            f".to: its households live {after} and the first scenario's {before}, so nobody's age "
+            "carries over; give both a life_cycle with the same first_age and last_age (mortality "
+            "may differ)"
+        )
     if first.states != final.states:
         yield (
             f".to: has {final.states} income states and the first scenario has {first.states}, so "
@@ -167,6 +193,7 @@ def _why_not_a_path(key: str, path: KeyPath, first: Scenario, final: Scenario) -
         return "has no value in the first scenario to start from; give it times and values from 0"
     try:
         typed(key, exogenous.extremes)
+        refuse([why_out_of_range_in(final, key, min(exogenous.extremes))])
         at_rest = inputs_of(with_room_for([key], final)).through_time()
         for value in exogenous.extremes if not final.formulas.found_keys else ():
             at_rest.with_keys({key: value})  # a formula may take another key out of its range

@@ -12,11 +12,14 @@ from simpol.bars import allowances
 from simpol.bars.allowances import WELFARE_NOISE
 from simpol.bars.richardson import WithBars, extrapolate_in_time, largest_within
 from simpol.config.keys import declaration_of, declared_keys, parameter_named_by
-from simpol.households.one_asset.gains import Gains, Totals
+from simpol.households.life_cycle.gains import births_on
+from simpol.households.one_asset.gains import Gains
+from simpol.households.welfare import Totals
 from simpol.model.household import Household
 from simpol.numerics import grid
 from simpol.numerics.grid import Array
 from simpol.studies.dynamics.experiment import Experiment, moved_with
+from simpol.studies.dynamics.movable import GROWTH
 from simpol.studies.dynamics.results import RESULTS, Of
 
 SUMS_OF_VALUES = (Of.ALL_TYPES, Of.EACH_TYPE)
@@ -40,6 +43,8 @@ def why_undefined(experiment: Experiment) -> str:
     in_utility = {key for one in experiment.models[1].given.households for key in _in_utility(one)}
     if first != final or any(key and key.is_preference for key in keys) or moving & in_utility:
         return "preferences or the death rate change, so the two values cannot be compared"
+    if scenario.life_cycle and experiment.changes(GROWTH):
+        return "the trend's growth changes, so a cohort's two values are in different units"
     return ""
 
 
@@ -49,6 +54,7 @@ def _tastes_of(household: Household) -> list[object]:
     return [
         *(getattr(getattr(household, section), name, None) for section, name in keys),
         household.labour and household.labour.kind,
+        household.life and household.life.tastes,
         [term.tree for term in household.own_terms if term.kind == "utility"],
         _in_utility(household),
     ]
@@ -61,11 +67,18 @@ def _in_utility(household: Household) -> dict[str, float]:
     return {name: household.named[name] for name in names if parameter_named_by(name)}
 
 
-def no_welfare(experiment: Experiment, shape: tuple[int, ...]) -> Welfare:
+def no_welfare(experiment: Experiment, shape: tuple[int, ...], horizon: float) -> Welfare:
     """NaN for every result, where the states have this shape: (types, incomes, points)."""
     sizes = dict(zip(RESULTS["welfare_by_state"].dims, shape, strict=True)) | {"quintile": 5}
-    results = {name: _nans([sizes[dim] for dim in one.dims]) for name, one in RESULTS.items()}
-    return Welfare(results, dict.fromkeys(RESULTS, why_undefined(experiment)))
+    if life := experiment.final.life_cycle:  # it has gains by cohort, in place of those by state
+        sizes["birth"] = births_on(life.years, horizon).size
+        del sizes["wealth"]
+    results = {
+        name: _nans([sizes[dim] for dim in one.dims])
+        for name, one in RESULTS.items()
+        if sizes.keys() >= set(one.dims)
+    }
+    return Welfare(results, dict.fromkeys(results, why_undefined(experiment)))
 
 
 def _nans(shape: Sequence[int]) -> WithBars:
@@ -73,15 +86,17 @@ def _nans(shape: Sequence[int]) -> WithBars:
 
 
 def extrapolated_welfare(
-    three: Sequence[Gains], experiment: Experiment, carried: Mapping[str, Array]
+    three: Sequence[Totals], experiment: Experiment, carried: Mapping[str, Array]
 ) -> Welfare:
     """Every result, from three levels. ``carried`` has the errors from calibrated values."""
     with np.errstate(invalid="ignore"):  # no λ may be enough, for a few in deep want
         results = {name: _of_a_group(name, three) for name in three[-1].results}
-        results["welfare_by_state"] = _by_state(three)
+        if with_states := [one for one in three if isinstance(one, Gains)]:
+            results["welfare_by_state"] = _by_state(with_states)
         for name, (value, error) in results.items():
             results[name] = WithBars(value, error + carried.get(name, 0.0))
-        results["share_gaining"] = _share_gaining(results["welfare_by_state"], *three[1:])
+        if with_states:
+            results["share_gaining"] = _share_gaining(results["welfare_by_state"], *with_states[1:])
 
     return _where_defined(results, three[-1], experiment)
 
@@ -108,16 +123,24 @@ def _where_defined(results: dict[str, WithBars], finest: Totals, experiment: Exp
 
 def _of_a_group(name: str, three: Sequence[Totals]) -> WithBars:
     coarse, middle, fine = by_level = [level.results[name] for level in three]
-    value, error = extrapolate_in_time(by_level)
+    is_by_birth = "birth" in RESULTS[name].dims
+    reach = allowances.NEARBY_AGES if is_by_birth else 0
+    value, error = extrapolate_in_time(by_level, reach, three[-1].order_in_time)
     error += allowances.LEAST_ON_WELFARE * abs(value)
+    if RESULTS[name].of is Of.EACH_STATE:  # it is a share, which rests on where a gain turns
+        of_the_first, of_the_last = allowances.WITH_AGES_AT_A_KINK.if_erratic
+        error += of_the_first * abs(middle - coarse) + of_the_last * abs(fine - middle)
+        value = value.clip(0, 1)
     if three[-1].has_thresholds:
         of_the_first, of_the_last = allowances.WELFARE_AT_A_THRESHOLD
         error += of_the_first * abs(middle - coarse) + of_the_last * abs(fine - middle)
     if RESULTS[name].of in SUMS_OF_VALUES and (order := three[-1].order) < 1:
         # At so low an order, the changes still to come add up to many times the last one.
         error += abs(fine - middle) / (2**order - 1)
-    if np.ndim(error):
-        error += allowances.OF_THE_WIDEST_GROUP * error.max()
+    if is_by_birth:
+        error += allowances.OF_THE_WIDEST_AGE * np.median(error)
+    elif np.ndim(error):
+        error += allowances.OF_THE_WIDEST_GROUP * np.fmax.reduce(error)
     return WithBars(value, error + WELFARE_NOISE / 2)
 
 

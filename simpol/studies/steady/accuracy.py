@@ -6,62 +6,28 @@ its extrapolated value shows the effect of every numerical choice at once.
 """
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cache, partial
+from typing import Any
 
 from simpol.bars import allowances
-from simpol.bars.refinement import STEADY_TARGET, refine
-from simpol.bars.richardson import Estimate
+from simpol.bars.refinement import refine
+from simpol.bars.richardson import Estimate, WithBars
 from simpol.config.numerics import Numerics, most_points
 from simpol.config.scenario import Scenario
 from simpol.equilibrium.steady import steady_state
-from simpol.errors import OF_ACCURACY, NotConverged
-from simpol.households.one_asset.block import OneAsset, Solution
-from simpol.households.one_asset.domain import TAIL, Start, choose_grid
+from simpol.errors import NotConverged
+from simpol.households.life_cycle.estimates import profiles_of
+from simpol.households.one_asset.domain import TAIL, choose_grid
 from simpol.households.one_asset.estimates import estimates_from
 from simpol.households.one_asset.steady import Steady
-from simpol.households.statistics import STATISTICS, Measured, statistics_of
 from simpol.model.model import Model, model_of
 from simpol.studies.carried import carried_errors
+from simpol.studies.steady.extrapolated import NO_FINER_GRID, Accuracy, OwnStatistics, measured_on
 from simpol.studies.steady.levels import COARSEST, FOR_A_TOLERANCE, Level, levels
-from simpol.studies.steady.resolution import USE_THE_DEFAULTS, Worst, worst_headline
-
-OwnStatistics = Callable[[Steady, Model], Measured]  # it measures those that the user brings
-
-
-@dataclass(frozen=True)
-class Accuracy:
-    """An economy's extrapolated statistics, and the three solutions behind them."""
-
-    estimates: dict[str, Estimate]
-    undefined: dict[str, str]  # the reason for each estimate that is NaN
-    solutions: list[Solution]  # the coarsest first
-    measured: list[Measured]  # the statistics of each
-    households: OneAsset  # the finest one's grid, whose top may lie past the configured one
-    configured: Start
-    shortfall: list[str] = field(default_factory=list)  # a warning, if the bars stay too wide
-
-    @property
-    def points(self) -> list[int]:
-        """The size of each grid."""
-        return [solution.people.wealth.size for solution in self.solutions]
-
-    @property
-    def values(self) -> dict[str, float]:
-        """Each statistic's extrapolated value."""
-        return {name: estimate.value for name, estimate in self.estimates.items()}
-
-    @property
-    def errors(self) -> dict[str, float]:
-        """Each statistic's error bar."""
-        return {name: estimate.error for name, estimate in self.estimates.items()}
-
-    @property
-    def widest_bar(self) -> Worst:
-        """The widest bar on a headline statistic, relative to its size."""
-        return worst_headline(self.values, self.errors, self.households.model)
+from simpol.studies.steady.life_cycle import refine_a_life_cycle
+from simpol.studies.steady.resolution import USE_THE_DEFAULTS
 
 
 def refine_scenario(scenario: Scenario, own: OwnStatistics | None = None) -> Accuracy:
@@ -69,17 +35,22 @@ def refine_scenario(scenario: Scenario, own: OwnStatistics | None = None) -> Acc
     accuracy = refine_model(model_of(scenario), scenario.numerics, own)
     coarsest = accuracy.households.on(accuracy.points[0])
 
-    def statistics_of_a_neighbour(nearby: Scenario) -> dict[str, float]:
+    def statistics_of_a_neighbour(nearby: Scenario) -> dict[str, Any]:
         model = model_of(nearby)
-        solution = steady_state(model, coarsest.for_neighbour(model), accuracy.solutions[0])
-        return measured_on(solution.people, model, own).values
+        people = steady_state(model, coarsest.for_neighbour(model), accuracy.solutions[0]).people
+        profiles = profiles_of(people) if accuracy.profiles else {}
+        return measured_on(people, model, own).values | profiles
 
     carried = carried_errors([scenario], statistics_of_a_neighbour)
     estimates = {
         name: estimate._replace(error=estimate.error + float(carried.get(name, 0.0)))
         for name, estimate in accuracy.estimates.items()
     }
-    return replace(accuracy, estimates=estimates)
+    profiles = {
+        name: WithBars(value, error + carried.get(name, 0.0))
+        for name, (value, error) in accuracy.profiles.items()
+    }
+    return replace(accuracy, estimates=estimates, profiles=profiles)
 
 
 def refine_model(model: Model, numerics: Numerics, own: OwnStatistics | None = None) -> Accuracy:
@@ -88,6 +59,8 @@ def refine_model(model: Model, numerics: Numerics, own: OwnStatistics | None = N
     Three grids that are all too coarse can agree with each other, and be wrong. So the bars from
     unusual numerics are widened to cover the answer of the default ones.
     """
+    if model.given.keys.life_cycle:
+        return refine_a_life_cycle(model, numerics, own)
     accuracy, grid = _extrapolated(model, numerics, own), numerics.grid
     fewest = FOR_A_TOLERANCE if grid.tolerance else COARSEST
     if not (numerics.has_default_kind and accuracy.points[0] >= fewest):
@@ -101,7 +74,8 @@ def refine_model(model: Model, numerics: Numerics, own: OwnStatistics | None = N
                 for name, estimate in accuracy.estimates.items()
             }
             accuracy = replace(accuracy, estimates=estimates)
-    return replace(accuracy, shortfall=_shortfall(accuracy, numerics))
+    remedy = _remedy_for_wide_bars(accuracy, numerics)
+    return replace(accuracy, shortfall=accuracy.shortfall_for(numerics, remedy))
 
 
 def with_points(model: Model, numerics: Numerics) -> tuple[Numerics, list[str]]:
@@ -110,12 +84,6 @@ def with_points(model: Model, numerics: Numerics) -> tuple[Numerics, list[str]]:
         return numerics, []
     accuracy = refine_model(model, numerics)
     return numerics.on_points(accuracy.points[-1]), accuracy.shortfall
-
-
-def measured_on(people: Steady, model: Model, own: OwnStatistics | None) -> Measured:
-    """Every statistic of one solution, the user's own among them."""
-    measured = statistics_of(people, model)
-    return measured.joined(own(people, model)) if own else measured
 
 
 def _extrapolated(model: Model, numerics: Numerics, own: OwnStatistics | None) -> Accuracy:
@@ -129,17 +97,11 @@ def _extrapolated(model: Model, numerics: Numerics, own: OwnStatistics | None) -
         three = [solution.people for solution in solutions]
         measured = [measured_once(people) for people in three]
         estimates, undefined = estimates_from(three, measured, model, plain)
-        return Accuracy(
-            estimates, undefined, solutions, measured, so_far[-1].households, configured
-        )
-
-    def is_enough(accuracy: Accuracy) -> bool:
-        if numerics.copies_a_grid:
-            return True
-        return accuracy.widest_bar.error <= _target(numerics) and not _is_disputed(accuracy)
+        points, finest = [people.wealth.size for people in three], so_far[-1].households
+        return Accuracy(estimates, undefined, solutions, measured, points, finest, configured)
 
     grids = levels(configured.households.with_numerics(plain), configured.coarse)
-    accuracy = refine(grids, from_the_last_three, is_enough)
+    accuracy = refine(grids, from_the_last_three, lambda one: one.is_enough_for(numerics))
     # The error from a watershed depends on where it lies between two nodes. Those may be the same
     # on all the nested grids.
     if _has_a_watershed(accuracy.solutions[-1].people):
@@ -153,34 +115,14 @@ def _has_a_watershed(people: Steady) -> bool:
     return any(people.mass[node : node + 2].sum() > TAIL for node in nodes)
 
 
-def _is_disputed(accuracy: Accuracy) -> bool:
-    """Whether only a coarser grid finds some statistic undefined. Finer ones must decide."""
-    names = accuracy.undefined.keys() - accuracy.measured[-1].undefined.keys()
-    return any(name not in STATISTICS or not STATISTICS[name].is_from_prices for name in names)
-
-
-def _target(numerics: Numerics) -> float:
-    """The widest relative bar that will do. Any will, for a copy of a particular grid."""
-    return math.inf if numerics.copies_a_grid else numerics.grid.tolerance or STEADY_TARGET
-
-
-def _shortfall(accuracy: Accuracy, numerics: Numerics) -> list[str]:
-    """A warning, if the widest bar is still above its target."""
-    grid, worst, points = numerics.grid, accuracy.widest_bar, accuracy.points[-1]
-    if worst.error <= (target := _target(numerics)):
-        return []
-    finer, states = 4 * points - 3, len(accuracy.households.model.household.chain.levels)
-    remedy = f"set grid.points to {finer}"
+def _remedy_for_wide_bars(accuracy: Accuracy, numerics: Numerics) -> str:
+    finer, states = 4 * accuracy.points[-1] - 3, accuracy.households.model.household.levels.size
     if not numerics.has_default_kind:
-        remedy = USE_THE_DEFAULTS
-    elif finer > most_points(grid, states):
-        remedy = "no finer grid is allowed, so quote the extrapolated value with its bar"
-    elif grid.tolerance:
-        remedy += " in place of grid.tolerance"
-    return [
-        f"{OF_ACCURACY}: refining stopped at {points:,} points, where the bar on "
-        f"{worst.name} is {worst.error:.2g} of its size, above {target:g}; {remedy}"
-    ]
+        return USE_THE_DEFAULTS
+    if finer > most_points(numerics.grid, states):
+        return NO_FINER_GRID
+    in_place = " in place of grid.tolerance" if numerics.grid.tolerance else ""
+    return f"set grid.points to {finer}{in_place}"
 
 
 def _widened_to_cover(own: Estimate, other: Estimate, is_finer: bool) -> Estimate:
@@ -198,7 +140,7 @@ def _widened_to_cover(own: Estimate, other: Estimate, is_finer: bool) -> Estimat
 def _on_other_grids(measure: OwnStatistics, accuracy: Accuracy) -> Accuracy:
     """With wider bars for any of these statistics that differs on grids with other nodes."""
     households, finest = accuracy.households, accuracy.solutions[-1]
-    model, gaps = households.model, households.points - 1
+    model, gaps = households.model, accuracy.points[-1] - 1
     surprises: dict[str, float] = {}
     for relative_size in allowances.OTHER_GRIDS:
         other_gaps = round(relative_size * gaps) | 1

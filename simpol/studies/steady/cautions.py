@@ -4,16 +4,17 @@ from simpol.config.numerics import Numerics
 from simpol.equilibrium.balancing import second_value
 from simpol.equilibrium.steady import steady_state
 from simpol.errors import NotConverged
+from simpol.households.life_cycle.block import WithAges
 from simpol.households.one_asset.block import OneAsset, Solution
 from simpol.households.one_asset.cautions import boundary_warnings, distribution_warnings
 from simpol.households.one_asset.domain import placed_by
-from simpol.households.one_asset.population import Population
 from simpol.households.one_asset.regularity import regularity
 from simpol.households.statistics import statistics_of
 from simpol.model.government import SPENDING, balancing_key, budget, spending
 from simpol.model.model import Model
 from simpol.model.validity import doubtful_keys
 from simpol.studies.equations import debt_that_nobody_holds
+from simpol.studies.steady.extrapolated import Block
 
 POINTS_FOR_A_SECOND_VALUE = 121
 
@@ -50,8 +51,10 @@ def _failed_checks(solution: Solution, model: Model) -> list[str]:
     ]
 
 
-def _coarse_grid(solution: Solution, model: Model, numerics: Numerics) -> OneAsset:
+def _coarse_grid(solution: Solution, model: Model, numerics: Numerics) -> Block:
     plain, a_max = numerics.with_default_solver(), float(solution.people.wealth[-1])
+    if model.given.keys.life_cycle:
+        return WithAges.first_level(model, plain, a_max)
     return placed_by(solution, OneAsset(model, plain, a_max, POINTS_FOR_A_SECOND_VALUE))
 
 
@@ -65,7 +68,7 @@ def _past_the_peak(key: str, solution: Solution, model: Model, numerics: Numeric
             steady_state(model.holding({key: one}), coarse, solution) for one in (value, higher)
         )
         inputs = here.inputs.with_keys({key: higher})
-        unmoved = Population(here.people.parts, inputs)
+        unmoved = here.people.facing(inputs)
         surplus, at_once, in_the_end = (
             budget(one.inputs, one.means).excess for one in (here, unmoved, there)
         )

@@ -12,8 +12,9 @@ from simpol.households.one_asset.block import OneAsset, Solution
 from simpol.households.one_asset.domain import ROUGHLY, choose_grid
 from simpol.households.statistics import Measured
 from simpol.model.model import Model
-from simpol.studies.steady.accuracy import Accuracy, OwnStatistics, measured_on, with_points
+from simpol.studies.steady.accuracy import refine_model, with_points
 from simpol.studies.steady.cautions import economy_warnings, settings_warnings
+from simpol.studies.steady.extrapolated import Accuracy, OwnStatistics, measured_on
 from simpol.studies.steady.resolution import on_enough_points
 
 
@@ -48,6 +49,9 @@ def solve_as_configured(model: Model, numerics: Numerics) -> tuple[Solution, lis
 
 def solve_and_check(model: Model, numerics: Numerics) -> tuple[Solution, list[str]]:
     """The solution on one grid, and all that a user should hear before trusting it."""
+    if model.given.keys.life_cycle:  # its coarser grids cost little, and show its error
+        accuracy = refine_model(model, numerics)
+        return accuracy.solutions[-1], as_configured(accuracy).warnings + accuracy.shortfall
     numerics, shortfall = with_points(model, numerics)
     solution, coarseness = solve_as_configured(model, numerics)
     warnings = economy_warnings(solution, model, numerics) + settings_warnings(solution, numerics)
@@ -58,6 +62,9 @@ def as_configured(accuracy: Accuracy, own: OwnStatistics | None = None) -> Confi
     """What one grid gives, to set beside extrapolated values. It is often one of their three."""
     households, coarse = accuracy.configured
     model, numerics = households.model, households.numerics
+    if not isinstance(households, OneAsset):  # then it is the finest of the three
+        warnings = economy_warnings(accuracy.solutions[-1], model, numerics)
+        return Configured(accuracy.measured[-1], warnings)
     if numerics.grid.tolerance:
         households = households.on(accuracy.points[-1])
     has_their_method = numerics.has_method_of(accuracy.households.numerics)

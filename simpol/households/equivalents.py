@@ -8,38 +8,42 @@ has a value of its own. Those are found for a range of λ, and the one that give
 them.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from simpol.households.one_asset.fpk import Distribution
-from simpol.households.one_asset.population import Population
-from simpol.model.labour import Ghh
+from simpol.model.labour import Ghh, Supply
 from simpol.model.preferences import Preferences, gain
-from simpol.numerics.elimination import Resolvent
 from simpol.numerics.grid import Array
 
-Total = Callable[[Array], Array]  # from a function of (type, income, wealth) to one of some groups
+Total = Callable[[Array], Array]  # from a function of the type and the state, to one of some groups
 TRIED = 48  # values of λ under ghh; an even number, so that none is zero
 WIDEST = 1e3  # the factor by which they at most raise or lower the c − v(h) of the hardest working
 
 
-class Equivalents:
-    """For the households of one steady state."""
+class Plan(NamedTuple):
+    """One type's choices in a steady state, and what any flow of utility is worth to it."""
 
-    def __init__(self, people: Population) -> None:
-        self.tastes = [policy.problem.preferences for policy in people.policies]
-        resolvents = [
-            Resolvent.of(k.generator_of_values, k.policy.problem.discount) for k in people.parts
-        ]
-        pairs = list(zip(resolvents, people.parts, strict=True))
-        self.scale = np.array([one.solve(_flow_of_scale(part)) for one, part in pairs])  # S
+    preferences: Preferences
+    weight_of_utility: float
+    supply: Supply
+    choice: Array
+    value_of: Callable[[Array], Array]  # from a flow by state, to its discounted sum by state
+
+
+class Equivalents:
+    """For the households of one steady state, who have one plan for each type."""
+
+    def __init__(self, plans: Sequence[Plan]) -> None:
+        self.tastes = [plan.preferences for plan in plans]
+        self.scale = np.array([plan.value_of(_flow_of_scale(plan)) for plan in plans])  # S
         self.tried: Array = np.empty(0)  # the values of λ, under ghh
-        self.gains: Array = np.empty(0)  # ΔV by (λ, type, income, wealth)
-        if isinstance(people.problem.supply, Ghh):
-            self.tried = _shares_to_try(max(_leverage(part).max() for part in people.parts))
+        self.gains: Array = np.empty(0)  # ΔV by λ, type and state
+        if isinstance(plans[0].supply, Ghh):
+            self.tried = _shares_to_try(max(_leverage(plan).max() for plan in plans))
             self.gains = np.array(
-                [[one.solve(_gain_from(k, part)) for one, part in pairs] for k in self.tried]
+                [[plan.value_of(_gain_from(k, plan)) for plan in plans] for k in self.tried]
             )
 
     def of_groups(self, change: Array, total: Total) -> Array:
@@ -64,23 +68,20 @@ class Equivalents:
             return _read_between(self.tried, growths, growth)
 
 
-def _flow_of_scale(part: Distribution) -> Array:
+def _flow_of_scale(plan: Plan) -> Array:
     """c·∂U/∂c; or under ghh the same of c − v(h). The marginal value of spending gives both."""
-    policy, problem = part.policy, part.policy.problem
-    flow = problem.weight_of_utility * problem.preferences.scale(policy.choice)
-    return flow if isinstance(problem.supply, Ghh) else flow * _leverage(part)
+    flow = plan.weight_of_utility * plan.preferences.scale(plan.choice)
+    return flow if isinstance(plan.supply, Ghh) else flow * _leverage(plan)
 
 
-def _leverage(part: Distribution) -> Array:
+def _leverage(plan: Plan) -> Array:
     """Spending over the choice. Under ghh, c − v(h) grows this many times as much as c."""
-    policy = part.policy
-    return policy.problem.supply.price * policy.consumption / policy.choice
+    return plan.supply.price * plan.supply.consumption(plan.choice) / plan.choice
 
 
-def _gain_from(share: float, part: Distribution) -> Array:
-    problem, x = part.policy.problem, part.policy.choice
-    more = x * (1 + share * _leverage(part))
-    return problem.weight_of_utility * gain(more, x, problem.preferences.gamma)
+def _gain_from(share: float, plan: Plan) -> Array:
+    more = plan.choice * (1 + share * _leverage(plan))
+    return plan.weight_of_utility * gain(more, plan.choice, plan.preferences.gamma)
 
 
 def _shares_to_try(leverage: float) -> Array:

@@ -4,7 +4,6 @@ from functools import cached_property
 
 import numpy as np
 
-from simpol.households.one_asset.problem import Problem
 from simpol.numerics import grid
 from simpol.numerics.grid import Array
 from simpol.numerics.interpolation import crossing, mass_up_to, total_below
@@ -13,10 +12,13 @@ REACH = 7  # nodes: a total is read from no others than those so near to its qua
 
 
 class Ranking:
-    """A distribution of wealth. A ``level`` is a share of the households, from the poorest up."""
+    """A distribution of wealth. A ``level`` is a share of the households, from the poorest up.
 
-    def __init__(self, problem: Problem, mass: Array) -> None:
-        self.problem, self.wealth, self.mass = problem, problem.wealth, mass
+    The first node may hold an atom. So may the node ``kink``, at zero wealth, unless that is 0.
+    """
+
+    def __init__(self, wealth: Array, mass: Array, kink: int, has_atom: bool) -> None:
+        self.wealth, self.mass, self.kink, self.has_atom = wealth, mass, kink, has_atom
         self.edges, self.cdf = grid.edges(self.wealth), running_total(mass)
         self._places: dict[float, tuple[float, int | slice]] = {}
         self._held: dict[float, float] = {}
@@ -51,8 +53,8 @@ class Ranking:
 
     def share_up_to(self, joint_mass: Array, ceilings: Array) -> float:
         """The share whose wealth is at most their own ceiling. Both are functions of the state."""
-        kink, by_row = self.problem.kink, (-1, self.wealth.size)
-        first = kink + 1 if self.problem.has_atom or kink else 0
+        kink, by_row = self.kink, (-1, self.wealth.size)
+        first = kink + 1 if self.has_atom or kink else 0
         mass, ceilings = joint_mass.reshape(by_row), ceilings.reshape(by_row)
         return mass_up_to(self.wealth, self.edges, mass, ceilings, first)
 
@@ -64,7 +66,7 @@ class Ranking:
             return 0.0
         if 0.0 in self.wealth or self.wealth[-1] < 0:
             return -float(running[np.searchsorted(self.wealth, 0)])
-        smooth = slice(int(self.problem.has_atom), None)
+        smooth = slice(int(self.has_atom), None)
         return -total_below(self.edges[smooth], running[smooth], 0.0)
 
     @cached_property
@@ -74,10 +76,10 @@ class Ranking:
     def _place(self, level: float) -> tuple[float, int | slice]:
         """The quantile; and the node of the atom that it falls in, or the smooth range of edges."""
         if level not in self._places:
-            kink, cdf = self.problem.kink, self.cdf
+            kink, cdf = self.kink, self.cdf
             # The density is smooth only between the limit, the kink and the top.
             first, last = (kink, self.wealth.size) if level > cdf[kink] else (0, kink)
-            starts_with_atom = bool(self.problem.has_atom or first)
+            starts_with_atom = bool(self.has_atom or first)
             if starts_with_atom and level <= cdf[first + 1]:
                 self._places[level] = float(self.wealth[first]), first
             else:

@@ -1,0 +1,41 @@
+"""The prices that were found, the search for them, and asset supply nearby, as variables."""
+
+from typing import Any
+
+from simpol.artifacts.variables import Variables, check_variables, statistic_variables, variable
+from simpol.equilibrium.solution import SteadyState, Trial
+from simpol.model.government import balancing_key, budget
+from simpol.model.model import Model
+from simpol.model.outcomes import name_as_a_statistic
+from simpol.studies.steady.supply import Solve, supply_curve
+
+
+def equilibrium_variables(solution: SteadyState[Any], model: Model, solve: Solve) -> Variables:
+    """Those of one solution. ``solve`` gives the households at the other rates of the curve."""
+    inputs, means, trials = solution.inputs, solution.means, solution.search.trials
+    excess = model.market.wealth_and_assets(inputs, means).excess
+    variables = {
+        **statistic_variables(model.outcomes(inputs, means), {}, inputs),
+        "excess_supply": variable("Mean wealth less the assets on offer", excess),
+        **_trial_variables("search", trials, model),
+    }
+    if model.price:
+        variables |= _trial_variables("curve", supply_curve(solution, model, solve), model)
+    if (key := balancing_key(inputs)) in model.found_keys:
+        values = [trial.inputs[key] for trial in trials]
+        surpluses = [budget(*trial).excess for trial in trials]
+        variables["search_instrument"] = variable(name_as_a_statistic(key), values, "search")
+        variables["search_surplus"] = variable("Budget surplus", surpluses, "search")
+    moment = model.at(*solution.trial)
+    return variables | check_variables(
+        {k.name: (moment.gap_in(k), moment.holds(k)) for k in model.checks}
+    )
+
+
+def _trial_variables(name: str, trials: list[Trial], model: Model) -> Variables:
+    gaps = [model.market.wealth_and_assets(*trial) for trial in trials]
+    return {
+        f"{name}_r": variable("Interest rate", [trial.inputs.r for trial in trials], name),
+        f"{name}_supply": variable("Mean wealth", [gap.supply for gap in gaps], name),
+        f"{name}_demand": variable("Assets on offer", [gap.demand for gap in gaps], name),
+    }
