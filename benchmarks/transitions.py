@@ -20,6 +20,13 @@ from benchmarks.coverage import beyond_their_bars, print_coverage, print_lists
 from benchmarks.experiments import OUTCOMES, Draw, experiment
 
 SEED, COUNT = 31, 63
+WELFARE = (
+    "welfare",
+    "long_run_welfare",
+    "share_gaining",
+    "welfare_by_quintile",
+    "welfare_by_birth",
+)
 GROUPS = [
     f"consumption{kind}_by_{group}" for kind in ("", "_change") for group in ("quintile", "income")
 ]
@@ -74,15 +81,21 @@ def study(seed: int, number: int, draw: Draw = experiment) -> Case:
     except (simpol.NotConverged, simpol.ConfigError) as failure:
         case.warnings += f" No finer solution: {failure}"
         return case
+    case.bars = of_a_path(found, truth)
+    return case
+
+
+def of_a_path(found: xr.Dataset, truth: xr.Dataset) -> dict[str, tuple[float, float]]:
+    """For each result: the largest error over its bar, and the size of its widest bar."""
+    bars = {}
     for name in found["statistic"].values.tolist():
         move = float(np.ptp([*found[name].values, found["before"].sel(statistic=name)]))
         if move > 1e-6 * float(abs(found[name]).max()) and (bar := found[f"{name}_error"]).any():
-            case.bars[name] = compared(found[name], bar, truth[name]), float(bar.max()) / move
-    for name in ("welfare", "long_run_welfare", "share_gaining", "welfare_by_quintile"):
+            bars[name] = compared(found[name], bar, truth[name]), float(bar.max()) / move
+    for name in filter(found.__contains__, WELFARE):
         if np.isfinite(bar := found[f"{name}_error"]).all():
-            case.bars[name] = compared(found[name], bar + 1e-12, truth[name]), float(bar.max())
-    case.bars |= of_outcomes_and_groups(found, truth)
-    return case
+            bars[name] = compared(found[name], bar + 1e-12, truth[name]), float(bar.max())
+    return bars | of_outcomes_and_groups(found, truth)
 
 
 def table(title: str, one: Callable[[int, int], Case], seed: int, count: int) -> None:

@@ -7,8 +7,8 @@ import xarray as xr
 
 from simpol.artifacts.settings import origin_attribute
 from simpol.artifacts.variables import dataset, reasons_by_name, variable, with_error
+from simpol.config.life_cycle import PROFILES
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
-from simpol.model.life import PROFILES
 from simpol.studies.steady.configured import Configured
 from simpol.studies.steady.extrapolated import Accuracy
 

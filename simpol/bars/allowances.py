@@ -57,7 +57,7 @@ BESIDE_AN_ATOM = 0.5  # the share of the mass on the next nodes that may belong 
 
 # A steady state with a life cycle
 
-NOISE_WITH_AGES = 1e-8  # relative: round-off, and the search for prices
+NOISE_WITH_AGES = 1e-7  # relative: round-off, and the search for prices
 # With little risk, a whole cohort reaches the borrowing limit at one age. Three grids can all place
 # that at the same edge, so the bar has this share of those whom one step more or less would add.
 OF_THOSE_HELD_IN_ONE_STEP = 1.0

@@ -6,11 +6,13 @@ from pydantic import model_validator
 
 from simpol.config.exhibit import Exhibit
 from simpol.config.fields import Text, choice, nearest, number
+from simpol.config.life_cycle import PROFILES
 from simpol.config.lists import Keys, StatisticNames
 from simpol.config.sweep import Sweep
 
 LEVEL, CHANGE, PERCENT = "level", "change", "percent"
 OF_A_STATE, OF_WEALTH = ("consumption", "saving", "drift", "hours", "value"), ("density", "cdf")
+FUNCTIONS = (*OF_A_STATE, *OF_WEALTH, *PROFILES)
 MAX_PANELS, MAX_LINES = 12, 8
 ARTICLE = 4.75  # inches: the text of LaTeX's default article
 
@@ -34,9 +36,12 @@ class FigureSpec(Exhibit):
         if not 1 <= len(self.panels) <= MAX_PANELS:
             example = "[consumption, density]" if self.scenarios else "[output, r]"
             raise ValueError(f".{key}: list 1 to {MAX_PANELS} of them, as in {example}")
-        for name in (name for name in self.functions or () if name not in OF_A_STATE + OF_WEALTH):
+        for name in (name for name in self.functions or () if name not in FUNCTIONS):
+            raise ValueError(f".functions: has no {name!r}; {nearest(name, FUNCTIONS)}")
+        if self.until is not None and 0 < len(self.of_age) < len(self.panels):
             raise ValueError(
-                f".functions: has no {name!r}; {nearest(name, OF_A_STATE + OF_WEALTH)}"
+                ".until: would be an age in some panels and a wealth in others; remove it, or "
+                "split the figure"
             )
         if self.until is not None and self.until <= 0 and (self.transitions or self.cycles):
             raise ValueError(
@@ -53,6 +58,11 @@ class FigureSpec(Exhibit):
     def panels(self) -> tuple[str, ...]:
         """The names of the statistics or functions."""
         return self.functions or self.statistics or ()
+
+    @property
+    def of_age(self) -> list[str]:
+        """Those of its functions that are of age, and not of wealth."""
+        return [name for name in self.functions or () if name in PROFILES]
 
     @property
     def scale(self) -> str:

@@ -1,5 +1,6 @@
 """The ``life_cycle`` section: ages, earnings, mortality, bequests and pensions."""
 
+import math
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import Annotated, Any, Self
@@ -10,13 +11,23 @@ from simpol.config.age_table import EARNINGS, MORTALITY, lists_by_age
 from simpol.config.fields import FRACTION, Flag, Section, number, refuse, whole
 from simpol.config.government import HIGHEST_TAX
 from simpol.config.household import Weight
-from simpol.config.variables import Key, Kind, Role, Topic, Unit
+from simpol.config.variables import Key, Kind, Role, Topic, Unit, Variable
 
 LIFE_CYCLE, PENSION = "life_cycle", "life_cycle.pension"
 OLDEST = 150
 POPULATION_GROWTH = "life_cycle.population_growth"
 REPLACEMENT, PAYROLL_TAX = "life_cycle.pension.replacement", "life_cycle.pension.payroll_tax"
 PENSION_RATES = (REPLACEMENT, PAYROLL_TAX)  # one is given, and the other is an outcome
+# What a steady state reports by year of age: the mean of the survivors, over that year.
+PROFILES = {
+    "wealth_by_age": Variable("Mean wealth", Unit.WEALTH),
+    "consumption_by_age": Variable("Mean consumption", Unit.GOODS),
+    "hours_by_age": Variable("Mean hours", bounds=(0, math.inf)),
+    "variance_log_consumption_by_age": Variable(
+        "Variance of log consumption", bounds=(0, math.inf)
+    ),
+}
+BY_BIRTH = "welfare_by_birth"  # and what a transition reports by cohort
 
 WholeAge = Annotated[int, whole(0, OLDEST)]
 Ages = tuple[Annotated[float, number(0, 200, hint="ages are in years")], ...]

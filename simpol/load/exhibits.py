@@ -11,6 +11,7 @@ from simpol.config.dynamics import Cycle
 from simpol.config.exhibit import key_for
 from simpol.config.fields import BLANK, nearest, validated
 from simpol.config.figures import (
+    FUNCTIONS,
     LEVEL,
     MAX_LINES,
     OF_A_STATE,
@@ -20,6 +21,7 @@ from simpol.config.figures import (
     key_along,
 )
 from simpol.config.keys import declared_keys, key_named
+from simpol.config.life_cycle import BY_BIRTH, PROFILES
 from simpol.config.own import statistic_as_defined
 from simpol.config.point_file import read_points
 from simpol.config.project import Project
@@ -104,11 +106,12 @@ def checked_table(table: TableSpec, project: Project, path: str) -> TableSpec:
 
 def checked_figure(figure: FigureSpec, project: Project, path: str) -> FigureSpec:
     """Return the figure with its names as they are defined and its points read, or raise."""
-    offered = _numbers_for(figure, project) if figure.sweep else [*OF_A_STATE, *OF_WEALTH]
+    offered = _numbers_for(figure, project) if figure.sweep else list(FUNCTIONS)
     by_key: dict[str, str] = {}
     if figure.transitions or figure.cycles:
         reported = [_reported(figure.kind, name, project) for name in figure.shown]
         offered = list(dict.fromkeys(name for one in reported for name in one.names))
+        offered += [BY_BIRTH] if any(k.life_cycle for k in _scenarios_of(figure, project)) else []
         by_key = {key: name for one in reported for name, key in one.keys.items()}
 
     def as_defined(name: str) -> str:
@@ -128,6 +131,7 @@ def checked_figure(figure: FigureSpec, project: Project, path: str) -> FigureSpe
     update["labels"] = _by_defined_name(figure, "labels", known, as_defined, problems)
     figure = figure.model_copy(update=update)
     problems += [*_problems_of_lines(figure, project), *_problems_of_the_axis(figure, project)]
+    problems += _problems_of_ages(figure, project)
     points = None
     if figure.data:
         try:
@@ -238,6 +242,8 @@ def _why_no_key(name: str, scenarios: list[Scenario], offered: list[str]) -> str
         return f"{name} is a key that none of its scenarios has; give it a value, or remove it"
     if name.startswith("correlation_of_") and any(k.startswith(VOLATILITY) for k in offered):
         return f"{name} is not among its results; a sweep has a correlation if an outcome names it"
+    if name in (*PROFILES, BY_BIRTH):
+        return f"{name} is no single number; draw it under figures, or see the report's own table"
     if name in RESULTS:
         return f"{name} is a result of a transition; list transitions, or a sweep of one"
     if name in STATISTICS:
@@ -313,9 +319,28 @@ def _problems_of_lines(figure: FigureSpec, project: Project) -> Iterator[str]:
             yield f".functions: hours are fixed in {fixed}; add a labour section, or remove hours"
 
 
+def _problems_of_ages(figure: FigureSpec, project: Project) -> Iterator[str]:
+    """A function of wealth has no one age to be drawn at, and a function of age needs ages."""
+    lives = {name: project.scenarios[name].life_cycle for name in figure.scenarios or ()}
+    with_ages, without = ([k for k in lives if bool(lives[k]) is has] for has in (True, False))
+    for name in (name for name in figure.panels if name in OF_A_STATE and with_ages):
+        yield (
+            f".functions: {name} differs by age in {with_ages[0]}, which has a life_cycle; list "
+            f"any of {', '.join([*PROFILES, *OF_WEALTH])}"
+        )
+    if figure.of_age and without:
+        yield (
+            f".functions: {figure.of_age[0]} needs a life_cycle, which {without[0]} lacks; remove "
+            "that function, or that scenario"
+        )
+
+
 def _problems_of_the_axis(figure: FigureSpec, project: Project) -> Iterator[str]:
     """``until`` and ``data`` need numbers along the horizontal axis, and some of it left."""
     along, starts = "wealth", [project.scenarios[k].economy.a_min for k in figure.scenarios or ()]
+    if figure.of_age:
+        lives = (project.scenarios[name].life_cycle for name in figure.shown)
+        along, starts = "age", [life.first_age + 0.5 for life in lives if life]
     if figure.sweep:
         sweep = project.sweeps[figure.sweep]
         along = key_along(sweep) or ""

@@ -17,7 +17,6 @@ import numpy as np
 
 from simpol.config.income import Income
 from simpol.config.life_cycle import Earnings, LifeCycle, Mortality
-from simpol.config.variables import Unit, Variable
 from simpol.model.income import income_chain
 from simpol.numerics.grid import Array
 
@@ -28,13 +27,6 @@ CONTRIBUTIONS, PENSIONS, INHERITED = "payroll_taxes", "pensions", "inheritances"
 PENSIONERS, ESTATES = "pensioners", "estates"
 GROWTH_OF_POPULATION, GROWTH_OF_WEALTH = "growth_of_population", "growth_of_wealth"
 OF_THE_POPULATION = (PENSIONERS, ESTATES, GROWTH_OF_POPULATION, GROWTH_OF_WEALTH)
-# What a steady state reports by year of age: the mean of the survivors, over that year.
-PROFILES = {
-    "wealth_by_age": Variable("Mean wealth", Unit.WEALTH),
-    "consumption_by_age": Variable("Mean consumption", Unit.GOODS),
-    "hours_by_age": Variable("Mean hours", bounds=(0, np.inf)),
-    "variance_log_consumption_by_age": Variable("Variance of log consumption", bounds=(0, np.inf)),
-}
 
 
 class Age(NamedTuple):

@@ -36,6 +36,11 @@ def fused_kernel(function: F) -> F:
     return _compiled(function, fastmath={"contract"})
 
 
+def inlined_kernel(function: F) -> F:
+    """A small fused kernel that others call for every node. A call costs more than its work."""
+    return _compiled(function, fastmath={"contract"}, inline="always")
+
+
 def for_kernels(*formulas: Callable[..., Any]) -> None:
     """Let kernels call these plain functions, whose own module need not import numba."""
     for formula in formulas:

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simpol.numerics.compiled import fused_kernel
+from simpol.numerics.compiled import fused_kernel, inlined_kernel
 from simpol.numerics.grid import Array
 
 GAPS_WITH_LINES = 3
@@ -48,7 +48,8 @@ class Stencils(NamedTuple):
 
 def by_row(values: Array) -> Array:
     """The same numbers as one block of rows, which is the only layout that the kernels take."""
-    return np.require(values, float, "CW").reshape(-1, values.shape[-1])
+    rows = values.reshape(-1, values.shape[-1])
+    return rows if rows.flags.carray else rows.copy()
 
 
 def _flat(first: NDArray[np.int32], weights: Array) -> tuple[NDArray[np.int32], Array]:
@@ -56,7 +57,7 @@ def _flat(first: NDArray[np.int32], weights: Array) -> tuple[NDArray[np.int32], 
     return first.reshape(-1, points), weights.reshape(-1, points, 4)
 
 
-@fused_kernel
+@inlined_kernel
 def gap_of(nodes: Array, point: float, guess: int) -> int:
     """The last node at or below the point, but never the last of all. It is often the guess."""
     below, above = 0, nodes.size - 1
@@ -72,7 +73,7 @@ def gap_of(nodes: Array, point: float, guess: int) -> int:
     return below
 
 
-@fused_kernel
+@inlined_kernel
 def stencil_at(
     nodes: Array, gap: int, point: float, kink: int
 ) -> tuple[int, float, float, float, float]:

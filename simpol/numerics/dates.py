@@ -249,7 +249,7 @@ def _cubic(values: Array, places: Array) -> Array:
     Through fewer than four, it is the polynomial of the lowest degree.
     """
     while len(values) < STENCIL:
-        following = sum(np.diff(values, k, axis=0)[-1:] for k in range(len(values)))
+        following = np.sum([np.diff(values, k, axis=0)[-1:] for k in range(len(values))], axis=0)
         values = np.append(values, following, axis=0)
     first = np.clip(np.floor(places).astype(int) - 1, 0, len(values) - STENCIL)
     u = (places - first).reshape(-1, *[1] * (values.ndim - 1))

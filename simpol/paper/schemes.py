@@ -7,6 +7,7 @@ import numpy as np
 from simpol.artifacts.variables import Variables, variable
 from simpol.config.numerics import Grid
 from simpol.errors import NotConverged
+from simpol.households.one_asset.block import OneAsset
 from simpol.model.means import WEALTH
 from simpol.studies.steady.accuracy import refine_model
 from simpol.studies.steady.extrapolated import Accuracy
@@ -20,12 +21,14 @@ def scheme_variables(accuracy: Accuracy) -> Variables:
 
     It is counted from the extrapolated value under the default numerics. A failed solve is NaN.
     """
-    model, numerics = accuracy.households.model, accuracy.households.numerics
+    finest = accuracy.households
+    assert isinstance(finest, OneAsset)  # as the paper's model is
+    model, numerics = finest.model, finest.numerics
     truth = refine_model(model, numerics.defaults()).values[WEALTH]
     schemes = ("upwind", "hybrid") if model.household.has_noise else ("upwind",)  # or else alike
     errors = {}
     for scheme in schemes:
-        by_that_scheme = accuracy.households.with_numerics(numerics.with_default_solver(scheme))
+        by_that_scheme = finest.with_numerics(numerics.with_default_solver(scheme))
         for spacing, grid in SPACINGS.items():
             households, means = by_that_scheme.with_grid(grid), np.full(len(POINTS), np.nan)
             for k, points in enumerate(POINTS):

@@ -14,8 +14,8 @@ FIGURES = {
     "paper": "ablation",
     "merton": "merton",
     "scenario": "market value consumption hours drift slope density density_by_income tail lorenz "
-    "approach convergence w2 accuracy",
-    "transition": "transition moving_distribution groups welfare path_simulation",
+    "approach convergence w2 accuracy by_age simulated_lives",
+    "transition": "transition moving_distribution groups welfare welfare_by_birth path_simulation",
     "cycle": "responses channels cycle_groups",
     "sweep": "sweep",
     "optimum": "optimum",
@@ -26,8 +26,9 @@ TABLES = {
     "paper": "claims modules parameters convergence_trace claim_rules ablation",
     "merton": "merton",
     "scenario": "equations formulas own_parameters income calibration targets sensitivity "
-    "statistics steady_checks government types equilibrium postprocessing fpk monte_carlo w2",
-    "transition": "transition welfare outcomes path_checks own_checks",
+    "statistics steady_checks government types equilibrium postprocessing fpk monte_carlo w2 "
+    "by_age",
+    "transition": "transition welfare welfare_by_birth outcomes path_checks own_checks",
     "cycle": "moments correlations responses channels cycle_outcomes cycle_checks",
     "sweep": "sweep robustness marked_points",
     "optimum": "optimum",

@@ -94,7 +94,7 @@ def density_by_income(fpk: xr.Dataset) -> Chart | None:
 
 
 def approach(fpk: xr.Dataset) -> Chart | None:
-    if "reason" in fpk.attrs:
+    if "distance" not in fpk:
         return None
     figure, (left, right) = canvas(1, 2, wide=True)
     fpk, axis = pooled(fpk), WealthAxis.of(fpk)

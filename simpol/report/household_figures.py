@@ -154,5 +154,6 @@ def market(equilibrium: xr.Dataset | None) -> Chart | None:
     held = np.interp(r, rates, equilibrium["curve_demand"])
     axes.plot(held, r, "ko", label="equilibrium")
     label(axes, "Assets", "Interest rate (%)")
-    taxes = " Taxes and transfers stay at their equilibrium values." if model.instrument else ""
+    is_held = model.instrument or (model.household.life and model.others)
+    taxes = " Taxes and transfers stay at their equilibrium values." if is_held else ""
     return Chart(figure, f"Asset supply and demand, on the configured grid.{taxes}")

@@ -73,7 +73,8 @@ def groups(data: xr.Dataset) -> Chart | None:
     is_a_cycle = "shock" in data.dims
     stem, times = "consumption" if is_a_cycle else "consumption_change", data["time"].values
     if (
-        not headline_statistics(data)
+        f"{stem}_by_quintile" not in data
+        or not headline_statistics(data)
         or times.size < 2
         or data[f"{stem}_by_quintile"].isnull().all()
     ):
@@ -176,7 +177,8 @@ def distribution(data: xr.Dataset) -> Chart | None:
 
 
 def gains(data: xr.Dataset) -> Chart | None:
-    if "reason" in data["welfare_by_state"].attrs or not headline_statistics(data):
+    by_state = data.get("welfare_by_state")
+    if by_state is None or "reason" in by_state.attrs or not headline_statistics(data):
         return None
     kinds = [data]
     if "type" in data.dims:  # the four largest
@@ -200,7 +202,7 @@ def gains(data: xr.Dataset) -> Chart | None:
 def simulation(check: xr.Dataset | None) -> Chart | None:
     if check is None:
         return None
-    figure, panels = _panels(2)
+    figure, panels = _panels(check.sizes["cap"])
     times = check["time"].values
     for k, axes in enumerate(panels):
         one = check.isel(cap=k)

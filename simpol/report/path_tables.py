@@ -88,7 +88,7 @@ def path(data: xr.Dataset) -> Table:
     )
 
 
-def _percentages(values: xr.DataArray, errors: xr.DataArray) -> list[tuple[Number, Number]]:
+def percentages(values: xr.DataArray, errors: xr.DataArray) -> list[tuple[Number, Number]]:
     """In percent for the reader, and as fractions in the CSV."""
     cells = []
     for value, error in zip(np.ravel(values).tolist(), np.ravel(errors).tolist(), strict=True):
@@ -98,7 +98,7 @@ def _percentages(values: xr.DataArray, errors: xr.DataArray) -> list[tuple[Numbe
 
 
 def welfare(data: xr.Dataset) -> Table | None:
-    if "reason" in data["welfare_by_state"].attrs:
+    if "reason" in data["share_gaining"].attrs:
         return None
     levels = data["income_level"].values.tolist()
     groups = {
@@ -127,10 +127,11 @@ def welfare(data: xr.Dataset) -> Table | None:
     for name, labels in groups.items():
         is_shown = name in data and "reason" not in data[name].attrs
         if is_shown and (name != "welfare_by_income" or 1 < len(levels) <= 12):
-            cells = _percentages(data[name], data[f"{name}_error"])
+            cells = percentages(data[name], data[f"{name}_error"])
             rows += [[group, *pair] for group, pair in zip(labels, cells, strict=True)]
+    span = "for the rest of life" if "birth" in data.dims else "for ever"
     caption = (
-        "Welfare: the rise in consumption, for ever and in the first steady state, that would be "
+        f"Welfare: the rise in consumption, {span} and in the first steady state, that would be "
         "worth as much as the change. Groups are those of time 0. The last row counts households."
     )
     columns = {"group": "Group", "value": "Percent", "error": "Error"}
@@ -142,7 +143,7 @@ def change_in_spending(data: xr.Dataset) -> str:
     names = [name for name in ("spending_change", "long_run_spending_change") if name in data]
     if not any(abs(data[name]) > data[f"{name}_error"] for name in names):
         return ""
-    ((change, _),) = _percentages(data["spending_change"], data["spending_change_error"])
+    ((change, _),) = percentages(data["spending_change"], data["spending_change_error"])
     return f"Government spending changes by as much as {change.text}% of consumption for ever. " + (
         VALUED if scenarios_in(data)[-1].values_spending else NOT_VALUED
     )
@@ -174,7 +175,7 @@ def why_no_welfare(data: xr.Dataset) -> str:
 
 def checks(data: xr.Dataset, simulation: xr.Dataset | None) -> Table | None:
     rows: list[list[Cell]] = []
-    for name in (name for name in ("goods_gap", "budget_gap") if name in data):
+    for name in (name for name in ("goods_gap", "budget_gap", "pension_gap") if name in data):
         gap = data[name]
         passed = yes(gap <= gap.attrs["tolerance"])
         rows.append([Label(name, gap.attrs["long_name"]), number(gap, ".0e"), passed])

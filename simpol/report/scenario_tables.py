@@ -53,11 +53,17 @@ def description(run: Run) -> str:
         terms = f"has {_listed(policy)}, and " if policy else ""
         by = "one of the equations" if government.balance == OWN else government.balance
         sentences.append(f"The government {terms}balances its budget by {by}.")
-    steps = f"took {hjb.sizes['iteration']} iterations"
     if assets := scenario.formulas.assets:
         sentences.append(f"The interest rate makes mean wealth equal {assets.text}.")
     elif scenario.market:
         sentences.append(f"Prices clear the market of {scenario.market.kind.title()}'s model.")
+    if scenario.life_cycle:
+        sentences.append(
+            f"The finest grid has {hjb.sizes['age']:,} steps of age, and {a.size:,} points of "
+            f"wealth from {a[0]:.4g} to {a[-1]:.4g}."
+        )
+        return " ".join(sentences)
+    steps = f"took {hjb.sizes['iteration']} iterations"
     if scenario.has_unknowns:
         steps = "was solved"  # its last solve starts from the one before, so the count says little
     grid = "uniform" if scenario.grid.power == 1 else "graded"
@@ -169,10 +175,13 @@ def conservation(fpk: xr.Dataset) -> Table | None:
         if (tolerance := check.attrs.get("tolerance")) is not None:
             numbers = [number(check, ".1e"), number(tolerance, "g")]
             rows.append([check.attrs["long_name"], *numbers, yes(check <= tolerance)])
-    gap = fpk["spectral_gap"]
-    rate = f"undefined ({gap.attrs['reason']})" if np.isnan(gap) else f"{float(gap):#.2g} a year"
-    caption = f"Checks of the FPK. On this grid the spectral gap is {rate}"
-    if inflow := float(fpk["reflection_inflow"]):
+    caption = "Checks of the FPK"
+    if (gap := fpk.get("spectral_gap")) is not None:
+        rate = (
+            f"undefined ({gap.attrs['reason']})" if np.isnan(gap) else f"{float(gap):#.2g} a year"
+        )
+        caption += f". On this grid the spectral gap is {rate}"
+    if inflow := float(fpk.get("reflection_inflow", 0)):
         caption += f", and reflection at the limit costs {inflow:.2g} a year in consumption"
     columns = {"check": "Check", "value": "Value", "tolerance": "Tolerance", "passed": "Passed"}
     return Table(f"{caption}.", columns, rows, {"check": 0.55})
@@ -208,7 +217,7 @@ def checks_left_out(run: Run) -> str:
     sentences = [
         f"The {name} check was skipped, since the config has {check}: false."
         for check, name in names.items()
-        if check not in run
+        if check not in run and not (check == "w2" and "age" in run["fpk"].dims)
     ]
     if "w2" in run and (why := run["w2"]["ratio"].attrs.get("reason")):
         sentences.append(f"{why[0].upper()}{why[1:]}.")
@@ -236,7 +245,7 @@ def contraction(w2: xr.Dataset | None) -> Table | None:
 
 
 def search(equilibrium: xr.Dataset | None) -> Table | None:
-    if equilibrium is None:
+    if equilibrium is None or not equilibrium.sizes["search"]:
         return None
     scenario, count = scenario_in(equilibrium), equilibrium.sizes["search"]
     columns = {("trial", "Trial"): (np.arange(1, count + 1), "d")}
@@ -248,6 +257,8 @@ def search(equilibrium: xr.Dataset | None) -> Table | None:
         key = name_as_a_statistic(scenario.government.balancing_key)
         columns[key, term(key, equilibrium).words] = equilibrium["search_instrument"].values, ".8f"
         columns["surplus", "Budget surplus"] = equilibrium["search_surplus"].values, ".1e"
+    if len(columns) == 1 and scenario.life_cycle:  # only estates and pensions were sought
+        return None
     rows = [[number(values[k], spec) for values, spec in columns.values()] for k in range(count)]
     *others, last = (unknown.name for unknown in model_of(scenario).unknowns)
     sought = " and ".join(filter(None, [", ".join(others), last]))

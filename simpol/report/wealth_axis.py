@@ -7,16 +7,33 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator, SymmetricalLogLocator
 
-from simpol.numerics.grid import Array
+from simpol.numerics.grid import Array, edges
 
 SKEWED = 20  # the 99.9th percentile over the 75th, past which a linear axis hides the bulk
 
 
 def pooled(fpk: xr.Dataset) -> xr.Dataset:
-    """With the mass and density summed over types."""
-    if "type" not in fpk["mass"].dims:
+    """With the mass and density summed over any types and ages."""
+    dims = [dim for dim in ("type", "age") if dim in fpk["mass"].dims]
+    if not dims:
         return fpk
-    return fpk.assign({name: fpk[name].sum("type", skipna=False) for name in ("mass", "density")})
+    whole = fpk.assign({name: fpk[name].sum(dims, skipna=False) for name in ("mass", "density")})
+    if "age" in dims:
+        whole["density"] = whole["density"].copy(data=_smoothed(whole))
+    return whole
+
+
+def _smoothed(fpk: xr.Dataset) -> Array:
+    """A life cycle's density, averaged over about the wealth that is saved in one step of age.
+
+    The young save alike, so the cohorts of a grid stand apart, and would be drawn as a comb.
+    """
+    wealth, mass = fpk["wealth"].values, fpk["mass"].values.copy()
+    mass[:, (wealth == wealth[0]) | ((wealth == 0) & ("mass_at_zero" in fpk))] = 0  # the atoms
+    step = float(fpk["age"][1] - fpk["age"][0]) * float(fpk["mean_consumption"])
+    ends = np.clip([wealth - step / 2, wealth + step / 2], wealth[0], wealth[-1])
+    below = (np.interp(ends, edges(wealth), np.append(0, row.cumsum())) for row in mass)
+    return np.array([(high - low) / (ends[1] - ends[0]) for low, high in below])
 
 
 def compress(axes: Axes, name: str, width: float) -> None:

@@ -6,8 +6,10 @@ from collections.abc import Mapping
 from simpol.artifacts.settings import sweep_in
 from simpol.config.fields import validated
 from simpol.config.figures import LEVEL, FigureAsRead, key_along
+from simpol.config.life_cycle import BY_BIRTH
 from simpol.pipeline.job import Task
 from simpol.report import overlays
+from simpol.report.age_overlays import of_ages, of_cohorts
 from simpol.report.chart import Chart
 from simpol.report.panels import BANDS, Panel, Points, drawn
 from simpol.report.path_words import over_periods_of
@@ -49,11 +51,18 @@ def _of_a_sweep(spec: FigureAsRead, shown: list[Shown]) -> Drawing:
 
 
 def _of_scenarios(spec: FigureAsRead, shown: list[Shown]) -> Drawing:
-    panels = overlays.of_functions(shown, spec.panels, spec.scale, spec.until, spec.labels)
-    has_more_types = len(overlays.types_in(shown)) > overlays.MOST_TYPES
-    return panels, [
-        f"Changes are from {shown[0].title}, at the same wealth." * (spec.scale != LEVEL),
-        "The functions are those of each scenario's own grid.",
+    of_wealth, panels = [name for name in spec.panels if name not in spec.of_age], []
+    if of_wealth:
+        panels += overlays.of_functions(shown, of_wealth, spec.scale, spec.until, spec.labels)
+    if spec.of_age:
+        accuracies = [(one.title, one.by_stage["accuracy"]) for one in shown]
+        panels += of_ages(accuracies, spec.of_age, spec.scale, spec.labels, spec.until)
+    has_more_types = bool(of_wealth) and len(overlays.types_in(shown)) > overlays.MOST_TYPES
+    along = " or ".join(["wealth"] * bool(of_wealth) + ["age"] * bool(spec.of_age))
+    return _as_listed(panels, spec), [
+        f"Changes are from {shown[0].title}, at the same {along}." * (spec.scale != LEVEL),
+        f"The means by age are extrapolated. {BANDS}" * bool(spec.of_age),
+        "The functions of wealth are those of each scenario's own grid." * bool(of_wealth),
         "A density leaves out any mass that rests at the limit." * ("density" in spec.panels),
         f"The first {overlays.MOST_TYPES} types are drawn." * has_more_types,
     ]
@@ -62,15 +71,26 @@ def _of_scenarios(spec: FigureAsRead, shown: list[Shown]) -> Drawing:
 def _of_paths(spec: FigureAsRead, shown: list[Shown]) -> Drawing:
     titled = [(one.title, one.main) for one in shown]
     last_point = max((x for some in (spec.points or {}).values() for x, _, _ in some), default=0)
-    panels = overlays.of_paths(titled, spec.panels, spec.scale, spec.until, last_point)
+    by_date = [name for name in spec.panels if name != BY_BIRTH]
+    panels = (
+        overlays.of_paths(titled, by_date, spec.scale, spec.until, last_point) if by_date else []
+    )
+    if BY_BIRTH in spec.panels:
+        panels.append(of_cohorts(titled, spec.labels, spec.until))
+    if not by_date:
+        return panels, [BANDS]
     origin = "the steady state" if spec.cycles else "the first steady state"
-    return panels, [
+    return _as_listed(panels, spec), [
         f"Changes are from {origin}." * (spec.scale != LEVEL),
         "The final steady state is dashed." * (len(spec.transitions or ()) == 1),
         "Each shock is a rise of one standard deviation." * bool(spec.cycles),
         over_periods_of(titled),
         BANDS,
     ]
+
+
+def _as_listed(panels: list[Panel], spec: FigureAsRead) -> list[Panel]:
+    return sorted(panels, key=lambda panel: spec.panels.index(panel.name))
 
 
 def _points_shown(spec: FigureAsRead, shown: list[Shown]) -> Points:

@@ -1,5 +1,7 @@
 """Solve a life cycle: its prices, its value, its policy and its distribution, in one job."""
 
+from typing import Any
+
 import numpy as np
 
 from simpol.artifacts import life_cycle
@@ -22,7 +24,7 @@ def run(task: Task) -> None:
     accuracy = refine_model(model, scenario.numerics)
     solution, households = accuracy.solutions[-1], accuracy.households
     people, coordinates = solution.people, life_cycle.coordinates_with_ages(solution.people)
-    grid = {"a_max": households.a_max, "points": np.int32(accuracy.points[-1])}
+    grid: dict[str, Any] = {"a_max": households.a_max, "points": np.int32(accuracy.points[-1])}
 
     prices = equilibrium_variables(solution, model, lambda inputs, _: households.steady(inputs))
     prices |= price_variables(model, people.inputs)

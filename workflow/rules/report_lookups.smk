@@ -84,7 +84,8 @@ def table_settings(wildcards):
 
 def figure_settings(wildcards):
     figure = PROJECT.figures[wildcards.figure]
-    shown = exhibit_settings(figure, ["fpk", "policy", "hjb"])
+    stages = ["fpk", "policy", "hjb"] if len(figure.of_age) < len(figure.panels) else []
+    shown = exhibit_settings(figure, stages + ["accuracy"] * bool(figure.of_age))
     return {"figure": figure.model_dump(mode="json", exclude={"data"}), **shown}
 
 

@@ -35,7 +35,12 @@ class Edge(NamedTuple):
 
     wealth: Array
     cash: Array
-    slope: Array  # of cash in wealth
+
+
+class Slopes(NamedTuple):
+    """The derivatives in wealth at the nodes of an edge, laid out as its arrays are."""
+
+    of_cash: Array
     marginal_utility: Array  # W′·Δ/2
 
 
@@ -52,7 +57,7 @@ class Cells:
     @cached_property
     def shape(self) -> tuple[int, int, int]:
         """That of a function of the state: (cohort, income, node)."""
-        return self.cohorts.place.size, self.household.levels.size, self.start.wealth.shape[-1]
+        return self.cohorts.place.size, self.household.levels.size, self.nodes.size
 
     @cached_property
     def start(self) -> Edge:
@@ -145,29 +150,39 @@ class Cells:
     # The edges
 
     def _edge(self, limits: Array, sign: int) -> Edge:
-        """The slopes are those towards more wealth, but at the end of the debts towards less."""
+        wealth = self.nodes.above(limits)
+        cash = wealth + sign * self.cohorts.length / 2 * self._income_from(wealth)
+        return Edge(*(np.ascontiguousarray(self._by_cohort(one)) for one in (wealth, cash)))
+
+    @cached_property
+    def slopes(self) -> tuple[Slopes, Slopes]:
+        """Those at the start of the step, and those at its end."""
+        return self._slopes(self.limits_before, +1), self._slopes(self.limits_after, -1)
+
+    def _slopes(self, limits: Array, sign: int) -> Slopes:
+        """They are those towards more wealth, but at the end of the debts towards less."""
         wealth, half_a_step = self.nodes.above(limits), self.cohorts.length / 2
         step = NUDGE * (abs(wealth) + self.nodes.unit)
         if kink := self.nodes.kink:
             is_the_end_of_debts = (np.arange(wealth.shape[-1]) <= kink) & (wealth > -step)
             step = np.where(is_the_end_of_debts & (wealth <= 0), -step, step)
 
-        income = self._income_from(wealth)
-        cash = wealth + sign * half_a_step * income
-        slope = 1 + sign * half_a_step * (self._income_from(wealth + step) - income) / step
+        rate = (self._income_from(wealth + step) - self._income_from(wealth)) / step
         own = (self._own_utility(wealth + step) - self._own_utility(wealth)) / step
-        marginal = self.household.age.mortality * self.marginal_bequest(wealth)
-        marginal = half_a_step * (marginal + own * self.nodes.unit)
+        marginal = own * self.nodes.unit
+        if life_of(self.cohorts.inputs).bequest_motive:
+            marginal = marginal + self.household.age.mortality * self.marginal_bequest(wealth)
+        return Slopes(
+            *map(self._by_cohort, (1 + sign * half_a_step * rate, half_a_step * marginal))
+        )
 
-        def by_cohort(values: Array) -> Array:
-            return np.broadcast_to(values, (limits.size, *values.shape[1:])).copy()
-
-        return Edge(*map(by_cohort, (wealth, cash, slope, marginal)))
+    def _by_cohort(self, values: Array) -> Array:
+        return np.broadcast_to(values, (self.cohorts.place.size, *values.shape[1:]))
 
     def _income_from(self, wealth: Array) -> Array:
         """f, the sum of the terms that vary with wealth."""
         amounts = each_receipt(self.household, wealth, *EVERY_ACCOUNT)
-        return sum(filter(_varies_with_wealth, amounts), np.zeros_like(wealth))
+        return sum((one for one in amounts if _varies_with_wealth(one)), np.zeros_like(wealth))
 
 
 def _varies_with_wealth(amount: Amount) -> bool:

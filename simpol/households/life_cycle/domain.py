@@ -60,7 +60,7 @@ def check_solution(people: Steady) -> None:
         is_wide = np.ptp(start.wealth[..., : people.nodes.kink + 1], axis=-1, keepdims=True) > 0
         # Where nobody may borrow, the nodes for debts all lie at the limit, and mean nothing.
         counts = is_wide | (np.arange(start.wealth.shape[-1]) > people.nodes.kink)
-        for slope in (start.slope, start.marginal_utility):
+        for slope in policy.cells.slopes[0]:
             lowest_so_far = np.minimum.accumulate(np.where(counts, slope, np.inf), axis=-1)
             if (slope - lowest_so_far > CONVEX * half_a_step * np.maximum(abs(slope), 1)).any():
                 raise NoValue(_why_not_concave(people))

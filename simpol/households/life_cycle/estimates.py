@@ -18,12 +18,12 @@ import numpy as np
 from simpol.bars import allowances
 from simpol.bars.allowances import WITH_AGES, WITH_AGES_AT_A_KINK
 from simpol.bars.richardson import Estimate, WithBars, extrapolate, extrapolate_in_time
+from simpol.config.life_cycle import PROFILES
 from simpol.config.variables import Unit
 from simpol.households.estimates import estimates_of, size_of, within_its_bounds
 from simpol.households.life_cycle.steady import Steady
 from simpol.households.outcomes import with_own_outcomes
 from simpol.households.statistics import Measured, Statistic, std_wealth
-from simpol.model.life import PROFILES
 from simpol.model.means import HOURS, amounts_of_the_choice
 from simpol.model.model import Model
 from simpol.numerics.grid import Array

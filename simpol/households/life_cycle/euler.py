@@ -30,11 +30,11 @@ class Euler:
 
     def __init__(self, cells: Cells) -> None:
         self.cells, self.gamma = cells, cells.household.preferences.gamma
-        weight, start, end = cells.household.weight_of_utility, cells.start, cells.end
+        weight, (start, end) = cells.household.weight_of_utility, cells.slopes
         kept, grown = 1 - cells.half_discount, 1 + cells.half_discount
-        self.of_the_later_value = kept / (weight * end.slope)
-        self.from_later_wealth = end.marginal_utility / (weight * end.slope)
-        self.of_marginal_utility = weight * start.slope / grown
+        self.of_the_later_value = kept / (weight * end.of_cash)
+        self.from_later_wealth = end.marginal_utility / (weight * end.of_cash)
+        self.of_marginal_utility = weight * start.of_cash / grown
         self.from_wealth = start.marginal_utility / grown
         self.least = max(VAST**-self.gamma, 1e-300)  # marginal utility
 
@@ -52,8 +52,11 @@ class Euler:
         leading_there = unit * np.maximum(marginal, self.least) ** (-1 / self.gamma)
 
         x, is_held = _read_at_the_nodes(
-            *map(by_row, (leading_there, cells.outlay(leading_there, rows), cells.income[rows])),
-            *map(by_row, (cells.start.cash[rows], cells.end.cash[rows])),
+            by_row(leading_there),
+            by_row(cells.outlay(leading_there, rows)),
+            by_row(cells.income[rows]),
+            by_row(cells.start.cash[rows]),
+            by_row(cells.end.cash[rows]),
             cells.cohorts.length,
             cells.nodes.kink,
         )

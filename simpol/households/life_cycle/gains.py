@@ -13,6 +13,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simpol.bars.allowances import WELFARE_NOISE
 from simpol.households.equivalents import Equivalents, Plan
@@ -30,7 +31,7 @@ from simpol.numerics.grid import Array
 NOBODY = 1e-10  # a share of a cohort
 
 
-def births_on(years_of_life: int, horizon: float) -> Array:
+def births_on(years_of_life: int, horizon: float) -> NDArray[np.int64]:
     """The whole years from the news to the first age of each cohort that a path judges."""
     return np.arange(1 - years_of_life, round(horizon))
 

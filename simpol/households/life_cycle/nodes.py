@@ -36,6 +36,11 @@ class Nodes:
         """The place of the first of the two nodes at zero, or 0 if there are none."""
         return self.gaps // 2 if self.has_kink else 0
 
+    @property
+    def size(self) -> int:
+        """The number of nodes."""
+        return self.gaps + 1 + (self.kink + 1 if self.has_kink else 0)
+
     def above(self, limits: Array) -> Array:
         """The nodes by (cohort, 1, node). There is just one row, if all have the same limit."""
         low = (limits[:1] if (limits == limits[0]).all() else limits)[:, None, None]

@@ -70,13 +70,22 @@ class Path:
     @cached_property
     def means(self) -> list[Means]:
         """What the households add up to over each step."""
-        return [people.means for people in self.people()]
+        means, left_before = [], self.first.left_at_the_last_age
+        for people in self._followed():
+            left = people.left_at_the_last_age
+            means.append(self._means_of(people, left - left_before))
+            left_before = left
+        return means
 
     def people(self) -> Iterator[Population]:
         """The population of each step in turn. Each call follows the mass afresh."""
+        for means, people in zip(self.means, self._followed(), strict=True):
+            people.means = means
+            yield people
+
+    def _followed(self) -> Iterator[Population]:
         first, nodes = self.first, self.final.nodes
         masses = [mass[self.steps[0].cohorts.place] for mass in first.masses]
-        left_before = first.left_at_the_last_age
         for n, step in enumerate(self.steps):
             parts = []
             for policy, mass in zip(step.policies_on(nodes), masses, strict=True):
@@ -86,11 +95,8 @@ class Path:
                 parts.append(Part(policy, policy.cells.mixed(mass)))
             if not n:
                 _check_all_can_repay(parts)
-            people = Population(parts)
-            left = people.left_at_the_last_age
-            people.means = self._means_of(people, left - left_before)
-            yield people
-            masses, left_before = [part.policy.moved(part.mass) for part in parts], left
+            yield Population(parts)
+            masses = [part.policy.moved(part.mass) for part in parts]
             self.tick()
 
     def values(self) -> Iterator[tuple[list[Policy], list[Array]]]:

@@ -37,7 +37,8 @@ class Part(NamedTuple):
             return np.full(len(self.mass), amount)
         if amount.shape[1:] == (1, 1):
             return amount[:, 0, 0]
-        return np.einsum("cjn,cjn->c", self.mass, np.broadcast_to(amount, self.mass.shape))
+        by_state = amount.reshape((1,) * (3 - amount.ndim) + amount.shape)
+        return np.einsum("cjn,cjn->c", self.mass, by_state)
 
 
 class Population:

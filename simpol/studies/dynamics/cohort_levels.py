@@ -46,7 +46,8 @@ POINTS_FOR_NEWS = 21
 CLEARED = 1e-6  # the largest gap, relative to wealth or income
 LEFT_AT_THE_HORIZON, LEFT_ON_A_ROUGH_LEVEL = 5e-4, 1e-2  # of the largest move
 LONGER = 1.5  # the factor on a horizon by which the path has not arrived
-CROWDED_TOP = 1e-4
+MARGIN = 1.1  # on the top of the steady states' grids
+CROWDED_TOP = 1e-3  # the mass there. A line serves past the last node, and keeps mean wealth right.
 MOST_WIDENINGS = 4
 
 
@@ -75,7 +76,7 @@ class CohortGrids:
         tops, coarse = zip(*(known or [(grid.a_max, near) for grid, near in starts]), strict=True)
         first_level = FirstLevel.of(experiment)
         coarsest = replace(
-            WithAges.first_level(models[-1], numerics, max(tops)),
+            WithAges.first_level(models[-1], numerics, MARGIN * max(tops)),
             points=first_level.points,
             first_points=first_level.points,
             first_steps=first_level.steps_in_a_year,

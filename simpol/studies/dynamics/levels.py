@@ -84,7 +84,7 @@ class PathLevels:
         """The summary of each level in turn, or None where those so far prove void."""
         numerics = self.grids.coarsest.numerics
         for level in self:
-            yield level and summary_of(level, self.experiment, numerics, by_group)
+            yield None if level is None else summary_of(level, self.experiment, numerics, by_group)
 
     def __iter__(self) -> Iterator[Cleared[Path] | None]:
         """It yields None and starts again, if the domain, horizon or first grid falls short."""

@@ -19,9 +19,11 @@ import numpy as np
 
 from simpol.bars import allowances
 from simpol.bars.richardson import WithBars, extrapolate_in_time, raised_to_nearby_bars
+from simpol.config.life_cycle import PENSION_RATES
 from simpol.config.variables import Kind, Role, Topic
 from simpol.households.one_asset.groups import QUINTILES
 from simpol.households.statistics import Statistic, Statistics
+from simpol.model.outcomes import name_as_a_statistic
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
 from simpol.studies.dynamics.outcomes import blend
@@ -59,7 +61,7 @@ class ExtrapolatedPath:
         distance, error = self.truncation
         bars = raised_to_nearby_bars(error) + self._allowances(distance, error, self.dates.knots)
         value = distance + self._between(self.dates.knots).value
-        _widen_at_jumps(bars, value, list(self.statistics.values()), self.dates)
+        _widen_at_jumps(bars, value, self.statistics, self.dates)
         return WithBars(distance, bars)
 
     @property
@@ -197,10 +199,12 @@ def _at_the_news(statistics: list[Statistic]) -> Array:
     return np.where(is_sure, 1.0, allowances.AT_THE_NEWS)
 
 
-def _widen_at_jumps(bars: Array, value: Array, statistics: list[Statistic], dates: Dates) -> None:
+def _widen_at_jumps(bars: Array, value: Array, statistics: Statistics, dates: Dates) -> None:
     """Widen the bars on the values of an instant, at the news and at each corner."""
-    can_jump = np.array([one.kind is not Kind.STOCK for one in statistics])
-    bars[0] *= _at_the_news(statistics)
+    # A pension's rates follow from the numbers of the old and the young, and not from any choice.
+    is_by_choice = [name not in map(name_as_a_statistic, PENSION_RATES) for name in statistics]
+    can_jump = np.array([one.kind is not Kind.STOCK for one in statistics.values()]) & is_by_choice
+    bars[0] *= _at_the_news(list(statistics.values()))
     for before in np.flatnonzero(np.diff(dates.knots) == 0):  # the first knot of each corner
         jump = abs(value[before + 1] - value[before])
         small_jump = np.minimum(jump, allowances.SMALL_JUMP * abs(value[before]))

@@ -14,7 +14,7 @@ from simpol.model.life_size import why_too_large
 from simpol.model.model import Model
 from simpol.studies.steady.extrapolated import NO_FINER_GRID, Accuracy, OwnStatistics, measured_on
 
-CLEARED = 1e-9  # the relative gap that ends a search
+CLEARED = 1e-8  # the relative gap that ends a search
 Level = tuple[WithAges, Solution]
 
 

@@ -1,0 +1,163 @@
+"""Figures and tables of a life cycle: by age, and by cohort."""
+
+import numpy as np
+import xarray as xr
+from matplotlib import colormaps
+
+from simpol.artifacts.settings import scenario_in, stored_settings
+from simpol.checks.comparison import STANDARD_ERRORS
+from simpol.config.figures import LEVEL
+from simpol.config.life_cycle import PROFILES
+from simpol.report.age_overlays import of_ages, of_cohorts
+from simpol.report.chart import DASHES, GREY, Chart, canvas, label
+from simpol.report.numbers import Number, for_a_journal, number
+from simpol.report.panels import BANDS, drawn
+from simpol.report.path_tables import change_in_spending, percentages
+from simpol.report.side_by_side import SUPPORTED
+from simpol.report.table import Cell, Columns, Label, Table, yes
+from simpol.report.wealth_axis import WealthAxis
+
+WIDE = 8.4  # inches
+AGES_DRAWN = 5
+EVERY = 5  # years, between the rows of a table
+
+
+def profiles(accuracy: xr.Dataset) -> Chart:
+    """Wealth, consumption, hours and inequality by age."""
+    panels = of_ages([("", accuracy)], list(PROFILES), LEVEL, {})
+    caption = "The means of the survivors at each age, extrapolated to no grid error."
+    return Chart(drawn(panels, WIDE), f"{caption} {BANDS}")
+
+
+def profile_table(accuracy: xr.Dataset) -> Table:
+    """The same at every fifth age."""
+    shown, columns = accuracy.isel(age=_every_few(accuracy["age"].values)), Columns()
+    columns.add("age", "Age", [Label(age, str(age)) for age in shown["age"].values.tolist()])
+    for name, variable in PROFILES.items():
+        values, errors = shown[name].values.tolist(), shown[f"{name}_error"].values.tolist()
+        columns.add(name, variable.label, for_a_journal(values, errors))
+        columns.add(f"{name}_error", "", [Number(error, "") for error in errors])
+    return columns.table(
+        f"The means of the survivors over each year of age. {SUPPORTED} accuracy.nc has every age."
+    )
+
+
+def _every_few(years: np.ndarray) -> np.ndarray:
+    """The places of the round ones among these years, and of the first and the last."""
+    is_round = years % EVERY == 0
+    is_round[[0, -1]] = True
+    return np.flatnonzero(is_round)
+
+
+def consumption(policy: xr.Dataset, fpk: xr.Dataset) -> Chart:
+    """Consumption as a function of wealth, at a few ages, for the middle income and first type."""
+    figure, axes = canvas()
+    state = int(np.argsort(policy["income_level"].values)[policy.sizes["income"] // 2])
+    whose = f"the income level {float(policy['income_level'][state]):.3g}"
+    if "type" in policy.dims:
+        policy, whose = policy.isel(type=0), f"{whose} and the type {policy['type'].values[0]}"
+    policy = policy.isel(income=state, wealth=WealthAxis.of(fpk).nodes)
+    places = np.linspace(0, policy.sizes["age"] - 1, 2 * AGES_DRAWN + 1)[1::2].round().astype(int)
+    colours = colormaps["viridis"](np.linspace(0, 0.85, AGES_DRAWN))
+    for place, colour, dashes in zip(np.unique(places), colours, DASHES, strict=False):
+        one = policy.isel(age=place)
+        one = one.isel(wealth=one["wealth"].values >= float(one["borrowing_limit"]))
+        words = f"age {int(one['age'])}"
+        axes.plot(one["wealth"], one["consumption"], color=colour, linestyle=dashes, label=words)
+    label(axes, "Wealth", "Consumption")
+    return Chart(figure, f"Consumption at some ages, for {whose}, on the finest grid.")
+
+
+def simulation(check: xr.Dataset | None) -> Chart | None:
+    """The solution's means by age, beside those of the agents."""
+    if check is None:
+        return None
+    figure, panels = canvas(1, check.sizes["measure"], wide=True)
+    for axes, measure in zip(panels, check["measure"].values.tolist(), strict=True):
+        one = check.sel(measure=measure)
+        axes.plot(one["age"], one["expected"], color=GREY, label="the solution")
+        spread = 2 * one["standard_error"].values
+        axes.errorbar(one["age"], one["simulated"], spread, fmt=".", label="simulated")
+        axes.set(title=measure, xlabel="Age")
+    panels[0].legend()
+    caption = "Agents who are followed from birth, against the solution."
+    return Chart(figure, f"{caption} The whiskers are two standard errors.")
+
+
+def simulation_table(check: xr.Dataset | None) -> Table | None:
+    """The verdict of that check."""
+    if check is None:
+        return None
+    cells: dict[tuple[str, str], Cell] = {
+        ("agents", "Agents"): number(stored_settings(check)["monte_carlo"]["agents"], ",d"),
+        ("comparisons", "Means compared"): number(check["expected"].size, "d"),
+        ("largest_gap", "Largest gap"): number(check["largest_gap"], ".1f"),
+        ("passed", "Passed"): yes(check["passed"]),
+    }
+    caption = (
+        "The Monte Carlo check. A gap is in standard errors, beyond an allowance for the grid, and "
+        f"must be at most {STANDARD_ERRORS:g}."
+    )
+    return Table(caption, dict(cells.keys()), [list(cells.values())])
+
+
+def description(accuracy: xr.Dataset) -> str:
+    """The sentences that say how the households live."""
+    life = scenario_in(accuracy).life_cycle
+    assert life
+    retirement = (
+        f"retire at {life.end_of_work}" if life.end_of_work < life.last_age else "never retire"
+    )
+    end = "live to {} at most" if life.mortality else "all die at {}"
+    sentences = [
+        f"Households start at {life.first_age}, {retirement}, and {end.format(life.last_age)}."
+    ]
+    if life.population_growth:
+        sentences.append(f"Births grow by {life.population_growth:.2%} a year.")
+    if pension := life.pension:
+        rate = f"a payroll tax of {pension.payroll_tax or 0:.4g}"
+        if pension.replacement is not None:
+            rate = f"a replacement rate of {pension.replacement:.4g}"
+        sentences.append(f"Pensions start at {life.start_of_pensions}, with {rate}.")
+    if life.annuities:
+        sentences.append("All wealth is held in annuities.")
+    elif life.leaves_estates:
+        wish = "Bequests are valued, and estates" if life.bequest_motive else "Estates"
+        sentences.append(f"{wish} go to all the living alike.")
+    return " ".join(sentences)
+
+
+def gains(path: xr.Dataset) -> Chart | None:
+    """The gain of each cohort."""
+    if "birth" not in path.dims or "reason" in path["welfare_by_birth"].attrs:
+        return None
+    caption = (
+        "The gain of each cohort: the rise in all its remaining consumption that would be worth as "
+        f"much as the change. Those to the left of zero are alive at the news. {BANDS}"
+    )
+    figure = drawn([of_cohorts([("", path)], {})], 0.7 * WIDE)
+    return Chart(figure, f"{caption} {change_in_spending(path)}".strip())
+
+
+def gain_table(path: xr.Dataset) -> Table | None:
+    """The same for every fifth cohort, up to those born a life after the news."""
+    if "birth" not in path.dims or "reason" in path["welfare_by_birth"].attrs:
+        return None
+    life = scenario_in(path).life_cycle
+    assert life
+    path = path.sel(birth=slice(life.years))
+    path = path.isel(birth=_every_few(path["birth"].values))
+    cells = percentages(path["welfare_by_birth"], path["welfare_by_birth_error"])
+    rows: list[list[Cell]] = [
+        [number(birth, "d"), number(life.first_age - birth, "d"), *pair]
+        for birth, pair in zip(path["birth"].values.tolist(), cells, strict=True)
+    ]
+    columns = {
+        "birth": f"Years until {life.first_age}",
+        "age": "Age at the news",
+        "value": "Gain (%)",
+        "error": "Error",
+    }
+    about_spending = change_in_spending(path)
+    caption = "The gain of each cohort, as a share of its remaining consumption."
+    return Table(f"{caption} {about_spending}".strip(), columns, rows, note=about_spending)
