@@ -1,8 +1,8 @@
 """Do the bars of random life cycles, and of their reforms, cover much finer solutions?
 
 A steady state's truth is extrapolated from grids four times finer in age and wealth, or twice if
-the default itself went that far. A path's is from levels twice as fine as those at which it stopped.
-A mean by age, a path, or the gains by cohort count as covered only if every entry is.
+the default itself went that far. A path's is from levels twice as fine as those at which it
+stopped. A mean by age, a path, or the gains by cohort are covered only if every entry is.
 """
 
 import time

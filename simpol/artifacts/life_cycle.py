@@ -28,7 +28,8 @@ def coordinates_with_ages(people: Steady) -> Variables:
 def value_variables(people: Steady, model: Model) -> Variables:
     """The value, and the prices at which it was found."""
     nodes, values = people.nodes.above(people.limits), []
-    for by_edge, household in zip(people.values, people.inputs.households, strict=True):
+    by_type_and_edge = people.values(people.floor_below())
+    for by_edge, household in zip(by_type_and_edge, people.inputs.households, strict=True):
         by_edge = _on_the_shared_nodes(by_edge, nodes, people)
         scale = household.preferences.scale(np.array(people.nodes.unit))
         values.append(scale * (by_edge[1:] + by_edge[:-1]) / 2)

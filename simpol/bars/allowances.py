@@ -36,7 +36,7 @@ SLOW_IN_TIME = 3  # times the gap, where a path converges at an order under one
 WITH_AGES = Expansion(2, None, 1.0, orders_accepted=(1.7, 2.3), if_erratic=(0.7, 2))
 # The same for what rests on a kink of the policy, or on the households at one rank in wealth.
 WITH_AGES_AT_A_KINK = WITH_AGES._replace(if_erratic=(1, 3))
-MIDPOINT_IN_TIME = Expansion(2, None, 0.5)  # and for its paths, its welfare and its means by age
+MIDPOINT_IN_TIME = Expansion(2, None, 0.3)  # and for its paths and its welfare
 
 # A steady state
 
@@ -64,8 +64,11 @@ OF_THOSE_HELD_IN_ONE_STEP = 1.0
 # And each cohort then has one wealth, so that the mass by node is ragged. A quantile's bar has up
 # to this share of the gap between two nodes.
 OF_A_RAGGED_GAP = 0.25
-NEARBY_AGES = 2  # years: the reach within which the error of a mean by age may pass through zero
-OF_THE_WIDEST_AGE = 0.3  # of the median bar by age, since an error at one age lasts through life
+# A mean by age has no clean order near an age at which households reach the limit or leave it. Its
+# bar is the larger of these multiples of the first and the last change, within so many years.
+BY_AGE, NEARBY_AGES = (0.5, 1), 2
+OF_THE_WIDEST_AGE = 0.15  # and has this share of the widest, since such an error lasts through life
+OF_THE_MEDIAN_COHORT = 0.3  # of its bar, which every cohort's gain has too, as they share prices
 
 # A statistic of the user's own
 

@@ -110,6 +110,8 @@ class Price(Unknown):
                 "even at the lowest rate tried, so none lies above it; "
                 "lower economy.a_min or the risk"
             )
+            if inputs.keys.life_cycle:
+                obstacle += ", or raise the pension or the assets on offer"
         elif not obstacle:
             ceiling = "rho" if self.ceiling == inputs.rho else f"{self.ceiling:.4g}"
             obstacle = f"and {self.name} must stay below {ceiling}; add risk, or raise grid.points"

@@ -157,10 +157,13 @@ class Dates:
         shares = [(np.arange(k.steps) + self.place_in_a_step) / k.steps for k in finer.segments]
         return self._read(by_step, shares)
 
+    def by_segment(self, by_step: Array) -> list[Array]:
+        """Values by step, along the first axis, cut into those of each segment."""
+        return np.split(by_step, np.cumsum([one.steps for one in self.segments[:-1]], dtype=int))
+
     def _read(self, by_step: Array, shares: list[Array]) -> Array:
         """Values by step, read at these shares of each segment."""
-        pieces = np.split(by_step, np.cumsum([one.steps for one in self.segments[:-1]]))
-        each = zip(pieces, self.segments, shares, strict=True)
+        each = zip(self.by_segment(by_step), self.segments, shares, strict=True)
         return np.concatenate(
             [_cubic(piece, own.steps * share - self.place_in_a_step) for piece, own, share in each]
         )

@@ -120,28 +120,26 @@ class Cells:
 
     # The utility of wealth
 
-    def bequest(self, wealth: Array) -> Array:
-        """B, the worth of dying with this wealth."""
+    def bequest(self, wealth: Array, floor: float) -> Array:
+        """B, the worth of dying with this wealth. What is left counts as at least the floor."""
         motive = life_of(self.cohorts.inputs).bequest_motive
         if not motive:
             return np.zeros_like(wealth)
-        return motive.weight * self.household.preferences.utility(self._left(motive.shift, wealth))
+        left = np.maximum(motive.shift + wealth, floor) / self.nodes.unit
+        return motive.weight * self.household.preferences.utility(left)
 
     def marginal_bequest(self, wealth: Array) -> Array:
         """Its slope, B′."""
         motive = life_of(self.cohorts.inputs).bequest_motive
         if not motive:
             return np.zeros_like(wealth)
-        left = self._left(motive.shift, wealth)
+        left = np.maximum(motive.shift + wealth, self.least_choice) / self.nodes.unit
         return motive.weight * self.household.preferences.marginal_utility(left)
 
-    def utility_of_wealth(self, wealth: Array) -> Array:
+    def utility_of_wealth(self, wealth: Array, floor: float) -> Array:
         """W, the flow of utility from the chance of leaving a bequest and from the user's terms."""
-        from_the_bequest = self.household.age.mortality * self.bequest(wealth)
+        from_the_bequest = self.household.age.mortality * self.bequest(wealth, floor)
         return from_the_bequest + self._own_utility(wealth)
-
-    def _left(self, shift: float, wealth: Array) -> Array:
-        return np.maximum(shift + wealth, self.least_choice) / self.nodes.unit
 
     def _own_utility(self, wealth: Array) -> Amount:
         scale = self.household.preferences.scale(np.array(self.nodes.unit))

@@ -17,7 +17,7 @@ import numpy as np
 
 from simpol.bars import allowances
 from simpol.bars.allowances import WITH_AGES, WITH_AGES_AT_A_KINK
-from simpol.bars.richardson import Estimate, WithBars, extrapolate, extrapolate_in_time
+from simpol.bars.richardson import Estimate, WithBars, extrapolate, largest_within, steps_of
 from simpol.config.life_cycle import PROFILES
 from simpol.config.variables import Unit
 from simpol.households.estimates import estimates_of, size_of, within_its_bounds
@@ -96,10 +96,11 @@ def extrapolated_profiles(three: Sequence[Steady]) -> dict[str, WithBars]:
     """The same, extrapolated from three grids."""
     by_level, profiles = [*map(profiles_of, three)], {}
     for name, variable in PROFILES.items():
-        value, error = extrapolate_in_time(
-            [level[name] for level in by_level], allowances.NEARBY_AGES, order=2
-        )
-        error += allowances.OF_THE_WIDEST_AGE * np.median(error)
+        first, last, value, _ = steps_of([level[name] for level in by_level], WITH_AGES.order)
+        of_the_first, of_the_last = allowances.BY_AGE
+        error = np.maximum(of_the_first * abs(first), of_the_last * abs(last))
+        error = largest_within(allowances.NEARBY_AGES, error)
+        error += allowances.OF_THE_WIDEST_AGE * error.max()
         error += allowances.NOISE_WITH_AGES * max(abs(value).max(), not variable.is_in_goods)
         profiles[name] = WithBars(value.clip(*variable.bounds), error)
     return profiles

@@ -28,8 +28,6 @@ from simpol.model.means import CONSUMPTION
 from simpol.numerics.dates import EvenDates
 from simpol.numerics.grid import Array
 
-NOBODY = 1e-10  # a share of a cohort
-
 
 def births_on(years_of_life: int, horizon: float) -> NDArray[np.int64]:
     """The whole years from the news to the first age of each cohort that a path judges."""
@@ -38,12 +36,14 @@ def births_on(years_of_life: int, horizon: float) -> NDArray[np.int64]:
 
 def long_run_gains(first: Steady, final: Steady) -> Totals:
     """The gain of one who is born into the final steady state, which needs no path."""
-    return Totals(_between(first, final, _equivalents(first)), Infinite(), EvenDates.order)
+    floor = first.floor_below(final.unluckiest.least)
+    results = _between(first, final, _equivalents(first, floor), floor)
+    return Totals(results, Infinite(), EvenDates.order)
 
 
 def gains_on(path: Path) -> Totals:
     """The gains of those who are alive at the news, in groups, and that of each cohort."""
-    first, equivalents = path.first, _equivalents(path.first)
+    first, equivalents = path.first, _equivalents(path.first, path.floor)
     gain, of_the_unborn = _changes_in_value(path)
     alive, steps_in_a_year = first.cohorts.at_the_start, first.cohorts.at_the_start.steps_in_a_year
     mass = _mass_by_edge(first) * alive.weights[:, None, None]
@@ -68,7 +68,7 @@ def gains_on(path: Path) -> Totals:
 
     of_cohorts = np.append(by_birth(gain.of_the_older_half)[births <= 0], of_the_unborn)
     with np.errstate(invalid="ignore"):  # nobody may be in some income state
-        results = _between(first, path.final, equivalents) | {
+        results = _between(first, path.final, equivalents, path.floor) | {
             "welfare": of_groups(summed_over(0, 1, 2, 3)),
             "welfare_by_income": of_groups(summed_over(0, 1, 3)),
             "welfare_by_quintile": of_groups(by_quintile),
@@ -93,7 +93,8 @@ class _Gain(NamedTuple):
 def _changes_in_value(path: Path) -> tuple[_Gain, Array]:
     """Those of the living; and that at birth, of the cohorts born after each whole year."""
     first, steps_in_a_year = path.first, path.first.cohorts.at_the_start.steps_in_a_year
-    with_no_news, unborn = _by_age(first, first.values)[0], []
+    before = first.values(path.floor)
+    with_no_news, unborn = _by_age(first, before)[0], []
     for steps_left, (policies, values) in enumerate(path.values(), start=1):
         date = len(path.steps) - steps_left
         if date and date % steps_in_a_year == 0:
@@ -104,21 +105,19 @@ def _changes_in_value(path: Path) -> tuple[_Gain, Array]:
             unborn.append((first.shares @ by_type).item() - with_no_news)
 
     place = path.steps[0].cohorts.place
-    change = np.array(values) - first.values[:, place]
+    change = np.array(values) - before[:, place]
     ages = np.arange(place[-1] + 1)
     younger, older = np.searchsorted(place, ages), np.searchsorted(place, ages, side="right") - 1
-    of_all, of_the_older = np.zeros((2, *first.values.shape))  # nothing changes at the last age
+    of_all, of_the_older = np.zeros((2, *before.shape))  # nothing changes at the last age
     of_the_older[:, :-1] = change[:, older]
     of_all[:, :-1] = (change[:, younger] + change[:, older]) / 2
     return _Gain(of_all, of_the_older), np.array(unborn[::-1])
 
 
-def _equivalents(people: Steady) -> Equivalents:
+def _equivalents(people: Steady, floor: float) -> Equivalents:
     plans, unit = [], people.nodes.unit
-    for policy, mass in people.parts:
-        household = policy.cells.household
-        # Where nobody is, as at a limit that leaves nothing to consume, any choice will do.
-        choice = np.where(abs(mass) > NOBODY, policy.choice / unit, 1.0)
+    for policy in people.policies:
+        household, choice = policy.cells.household, np.maximum(policy.choice, floor) / unit
         supply, value_of = household.supply.in_units_of(unit), partial(summed_over_life, policy)
         plans.append(
             Plan(household.preferences, household.weight_of_utility, supply, choice, value_of)
@@ -139,8 +138,10 @@ def _by_wealth(people: Steady, wealth: Array, amounts: Array) -> Array:
     return people.pooled_from(wealth, amounts).sum(axis=(0, 1, 2))
 
 
-def _between(first: Steady, final: Steady, equivalents: Equivalents) -> dict[str, Array]:
-    gain = _by_age(final, final.values)[0] - _by_age(first, first.values)[0]
+def _between(
+    first: Steady, final: Steady, equivalents: Equivalents, floor: float
+) -> dict[str, Array]:
+    gain = _by_age(final, final.values(floor))[0] - _by_age(first, first.values(floor))[0]
     more_spending = spending(final.inputs, final.means) - spending(first.inputs, first.means)
     return {
         "long_run_welfare": equivalents.of_groups(gain, lambda values: _by_age(first, values)[0]),
@@ -150,8 +151,7 @@ def _between(first: Steady, final: Steady, equivalents: Equivalents) -> dict[str
 
 def _share_gaining(gain: Array, scale: Array, mass: Array) -> Array:
     """A state stands for those halfway to its neighbours in age and wealth, so a part may gain."""
-    relative = gain[:, :-1] / scale[:, :-1].clip(min=1e-300) - WELFARE_NOISE
-    relative = relative.clip(-1, 1)
+    relative = (gain[:, :-1] / abs(scale[:, :-1])).clip(-1, 1) - WELFARE_NOISE
     by_age = np.gradient(relative, axis=1) if relative.shape[1] > 1 else 0.0
     width = np.hypot(by_age, np.gradient(relative, axis=-1))
     part = (0.5 + relative / (width + 1e-300)).clip(0, 1)

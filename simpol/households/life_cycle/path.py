@@ -4,6 +4,7 @@ Time takes the same step as age, so each cohort lives along a diagonal of the gr
 in the inputs, a path repeats the arithmetic of the steady state, and is exactly flat.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -67,15 +68,29 @@ class Path:
         """The keys of each step."""
         return [step.cohorts.inputs for step in self.steps]
 
-    @cached_property
+    @property
     def means(self) -> list[Means]:
         """What the households add up to over each step."""
-        means, left_before = [], self.first.left_at_the_last_age
+        return self._means_and_least[0]
+
+    @property
+    def floor(self) -> float:
+        """The floor of ``Policy.utility``, for the path and for both of its ends."""
+        return self.first.floor_below(self._means_and_least[1], self.final.unluckiest.least)
+
+    @cached_property
+    def _means_and_least(self) -> tuple[list[Means], float]:
+        """One pass gives the means, and the least that anybody consumes or bequeaths on the way."""
+        means, left_before, least = [], self.first.left_at_the_last_age, math.inf
+        unluckiest = list(self.first.unluckiest.wealth[:, self.steps[0].cohorts.place])
         for people in self._followed():
             left = people.left_at_the_last_age
             means.append(self._means_of(people, left - left_before))
             left_before = left
-        return means
+            for k, policy in enumerate(people.policies):
+                in_this_step, later = policy.of_the_unluckiest(unluckiest[k][: len(policy.choice)])
+                least, unluckiest[k] = min(least, in_this_step), np.append(0.0, later)
+        return means, least
 
     def people(self) -> Iterator[Population]:
         """The population of each step in turn. Each call follows the mass afresh."""
@@ -101,12 +116,13 @@ class Path:
 
     def values(self) -> Iterator[tuple[list[Policy], list[Array]]]:
         """Each type's policy and its value at the start of each step, from the last step back."""
-        values = [value[:-1] for value in self.final.values]
+        at_the_end = self.final.values(self.floor)
+        values = list(at_the_end[:, :-1])
         for step in reversed(self.steps):
             policies = step.policies_on(self.final.nodes)
             for k, policy in enumerate(policies):
-                later = step.cohorts.a_step_older(values[k], self.final.values[k, -1])
-                values[k] = policy.value_before(policy.utility(), later)
+                later = step.cohorts.a_step_older(values[k], at_the_end[k, -1])
+                values[k] = policy.value_before(policy.utility(self.floor), later)
             yield policies, values
 
     def _means_of(self, people: Population, rise_in_what_is_left: float) -> Means:

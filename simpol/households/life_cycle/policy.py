@@ -64,6 +64,23 @@ class Policy:
         """The same, at the borrowing limit."""
         return self.staying_at(self.cells.start.wealth[..., :1], self.cells.end.wealth[..., :1])
 
+    def followed_from(self, wealth: Array, rows: slice = EVERY_ROW) -> tuple[Array, Array]:
+        """By (cohort, income): the choice and the later wealth of one with its cohort's wealth."""
+        points = np.repeat(wealth[:, None, None], self.cells.shape[1], axis=1)
+        stencils = Stencils.of(self.cells.start.wealth[rows], points, self.cells.nodes.kink)
+        choice, later = (stencils.read(k[rows])[..., 0] for k in (self.choice, self.later_wealth))
+        return choice, later
+
+    def of_the_unluckiest(self, wealth: Array, rows: slice = EVERY_ROW) -> tuple[float, Array]:
+        """For those who always get the worst income: the least that any of them consumes or
+        bequeaths in this step, and the later wealth of each cohort's."""
+        choice, later = self.followed_from(wealth, rows)
+        cohorts, least, later = self.cells.cohorts, choice.min(), later.min(axis=1)
+        if motive := life_of(cohorts.inputs).bequest_motive:
+            may_die = ((cohorts.mortality > 0) | cohorts.is_last)[rows]
+            least = (motive.shift + later[may_die]).min(initial=least)
+        return float(least), later
+
     def contributions(self) -> Iterator[tuple[str, Array, Amount]]:
         """Each part of each mean: its name, its weight by cohort, and its amount by state.
 
@@ -86,18 +103,23 @@ class Policy:
 
     # The value
 
-    def utility(self) -> Array:
-        """The flow of utility over the step, from the choice and from wealth at both ends."""
-        cells, x = self.cells, self.choice / self.cells.nodes.unit
+    def utility(self, floor: float) -> Array:
+        """The flow of utility over the step, from the choice and from wealth at both ends.
+
+        A choice or a bequest counts as at least the ``floor``, which must be less than anybody's.
+        Where nobody is, utility may be all but infinite, and a cubic would carry that far away.
+        """
+        cells, choice = self.cells, np.maximum(self.choice, floor)
+        x = choice / cells.nodes.unit
         household, tastes = cells.household, cells.household.preferences
         weight, price = household.weight_of_utility, household.price
         # Counted so, its constant does not depend on the tax on consumption.
         flow = weight * price ** (1 - tastes.gamma) * tastes.utility(x / price)
         if household.supply.responds:
-            loss = household.supply.loss(self.choice) / cells.nodes.unit
+            loss = household.supply.loss(choice) / cells.nodes.unit
             flow -= weight * tastes.marginal_utility(x) * loss
-        at_the_end = self.stencils.read(cells.utility_of_wealth(cells.end.wealth))
-        return flow + (cells.utility_of_wealth(cells.start.wealth) + at_the_end) / 2
+        at_the_end = self.stencils.read(cells.utility_of_wealth(cells.end.wealth, floor))
+        return flow + (cells.utility_of_wealth(cells.start.wealth, floor) + at_the_end) / 2
 
     def value_before(self, flow: Array, later: Array, rows: slice = EVERY_ROW) -> Array:
         """The value at the step's start, from this flow by state and from the value at its end."""

@@ -1,7 +1,9 @@
 """The steady state at given inputs: one cohort, followed back through its life and then forward."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +18,14 @@ from simpol.model.inputs import Inputs
 from simpol.numerics.grid import Array
 
 NOTHING = 1e-9  # typical incomes
+FLOOR = 0.25  # of the least that anybody has
+
+
+class Unluckiest(NamedTuple):
+    """The households who always get the worst income."""
+
+    wealth: Array  # by (type, edge)
+    least: float  # that they ever consume or bequeath
 
 
 class Steady(Population):
@@ -29,27 +39,43 @@ class Steady(Population):
         cells = self.policies[0].cells
         self.limits = np.append(cells.limits_before, cells.limits_after[-1])  # by edge
 
-    @cached_property
-    def values(self) -> Array:
-        """The value by (type, edge, income, node), with goods counted in the nodes' unit."""
-        return np.array(
-            [
-                summed_over_life(one, one.utility(), one.cells.bequest(one.cells.end.wealth[-1]))
-                for one in self.policies
-            ]
-        )
+    def values(self, floor: float) -> Array:
+        """The value by (type, edge, income, node), with goods counted in the nodes' unit.
+
+        The floor is that of ``Policy.utility``.
+        """
+        values = []
+        for policy in self.policies:
+            at_the_last_age = policy.cells.bequest(policy.cells.end.wealth[-1], floor)
+            values.append(summed_over_life(policy, policy.utility(floor), at_the_last_age))
+        return np.array(values)
 
     @cached_property
     def reach(self) -> float:
         """The most wealth that anybody has: that of one who is always lucky."""
         most = 0.0
         for policy in self.policies:
-            wealth = 0.0
-            for nodes, later in zip(policy.cells.start.wealth, policy.later_wealth, strict=True):
-                at_best, past_the_top = later.max(axis=0), max(wealth - nodes[0, -1], 0)
-                wealth = float(np.interp(wealth, nodes[0], at_best)) + past_the_top
-                most = max(most, wealth)
+            wealth = np.zeros(1)
+            for n in range(self.cohorts.place.size):
+                wealth = policy.followed_from(wealth, slice(n, n + 1))[1].max(axis=1)
+                most = max(most, wealth.item())
         return most
+
+    @cached_property
+    def unluckiest(self) -> Unluckiest:
+        """Those of each type who always get the worst income."""
+        wealth, least = np.zeros((len(self.policies), self.limits.size)), math.inf
+        for policy, own in zip(self.policies, wealth, strict=True):
+            for n in range(self.cohorts.place.size):
+                now = slice(n, n + 1)
+                in_this_step, own[n + 1 : n + 2] = policy.of_the_unluckiest(own[now], now)
+                least = min(least, in_this_step)
+        return Unluckiest(wealth, least)
+
+    def floor_below(self, *others: float) -> float:
+        """A floor for ``values``: well below what the unluckiest have, and these other amounts."""
+        least = min([self.unluckiest.least, *others])
+        return max(FLOOR * least, self.policies[0].cells.least_choice)
 
     def mass_in_top(self, fraction: float) -> float:
         """The same as for any population, but the ripples of the cubics alone do not count."""

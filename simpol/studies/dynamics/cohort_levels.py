@@ -27,7 +27,7 @@ from simpol.model.inputs import Inputs
 from simpol.model.life import GROWTH_OF_WEALTH
 from simpol.model.means import CONSUMPTION, WEALTH, Means, typical_size
 from simpol.model.model import Model
-from simpol.numerics.dates import Dates
+from simpol.numerics.dates import STENCIL, Dates, EvenDates
 from simpol.numerics.grid import Array
 from simpol.numerics.repair import without_negatives
 from simpol.progress import Progress
@@ -145,8 +145,10 @@ class CohortLevels:
         summaries = map(partial(_summary_of, experiment=self.experiment), self)
         if self.is_rough:
             return summaries
-        coarsest, second = islice(summaries, 2)
-        return chain([_on_the_dates_of(second, coarsest), second], summaries)
+        coarsest, second, third = islice(summaries, 3)
+        second = _with_the_steps_of(third, second, fewer_than=STENCIL)
+        coarsest = _with_the_steps_of(second, coarsest, fewer_than=math.inf)
+        return chain([coarsest, second, third], summaries)
 
     def summary_of_a_neighbour(self, neighbour: Experiment, like: Summary) -> Summary:
         """That of an experiment that differs a little from this one, on the first level."""
@@ -305,15 +307,27 @@ def _mass_of_all_ages(people: Population) -> Array:
     return np.array([without_negatives(mass, people.wealth) for mass in by_type])
 
 
-def _on_the_dates_of(finer: Summary, coarse: Summary) -> Summary:
-    """The coarse level on the next one's dates, with its differences from that level as they are.
+def _with_the_steps_of(finer: Summary, coarse: Summary, fewer_than: float) -> Summary:
+    """The coarse level with the finer one's steps, in each segment where it has fewer than so many.
 
-    Two corners may be only one of its steps apart, which is too few to read a slope from.
+    Two corners may be so close that no curve can be read from the steps between them. There the
+    finer level gives the shape, and the coarse one only its difference from that level's means.
     """
-    means_over_its_steps = (finer.by_step[::2] + finer.by_step[1::2]) / 2
-    by_step = finer.by_step + coarse.dates.on_steps_of(
-        finer.dates, coarse.by_step - means_over_its_steps
-    )
+    segments, pieces = [], []
+    for own, values, fine, shape in zip(
+        *(coarse.dates.segments, coarse.dates.by_segment(coarse.by_step)),
+        *(finer.dates.segments, finer.dates.by_segment(finer.by_step)),
+        strict=True,
+    ):
+        if own.steps < fewer_than:
+            differences = values - shape.reshape(own.steps, -1, shape.shape[-1]).mean(axis=1)
+            own, values = (
+                fine,
+                shape + EvenDates((own,)).on_steps_of(EvenDates((fine,)), differences),
+            )
+        segments.append(own)
+        pieces.append(values)
+    dates, by_step = EvenDates(tuple(segments)), np.concatenate(pieces)
     return replace(
-        coarse, dates=finer.dates, by_step=by_step, over_steps=by_step, check_gaps=finer.check_gaps
+        coarse, dates=dates, by_step=by_step, over_steps=by_step, check_gaps=by_step[:, :0]
     )

@@ -138,7 +138,7 @@ def _of_a_group(name: str, three: Sequence[Totals]) -> WithBars:
         # At so low an order, the changes still to come add up to many times the last one.
         error += abs(fine - middle) / (2**order - 1)
     if is_by_birth:
-        error += allowances.OF_THE_WIDEST_AGE * np.median(error)
+        error += allowances.OF_THE_MEDIAN_COHORT * np.median(error)
     elif np.ndim(error):
         error += allowances.OF_THE_WIDEST_GROUP * np.fmax.reduce(error)
     return WithBars(value, error + WELFARE_NOISE / 2)
