@@ -7,6 +7,8 @@ A sweep back in time writes each step's v as a function of its u, and that u as 
 one before. A sweep forward then finds them all.
 """
 
+from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -87,3 +89,9 @@ class Riccati:
         for n in range(1, steps):
             u[n] += self.u_by_earlier[n] @ u[n - 1]
         return LinearPath(v + self.value_by_u @ u[:-1], u[:-1, self.z], u[:-1, self.x])
+
+
+def newtons_step(linear: GapModel, lengths: Array) -> Callable[[Array], Array]:
+    """The function that turns a path's gaps into Newton's step, on steps of these lengths."""
+    riccati = cache(lambda: Riccati(linear, lengths))  # with no unknowns it is never needed
+    return lambda gaps: riccati().solve(gaps[..., None]).unknowns[..., 0]

@@ -97,6 +97,9 @@ class Population(Protocol):
     def mean(self, values: Array) -> float:
         """The mean of a function of the state."""
 
+    def quantile(self, level: float) -> float:
+        """The wealth below which this share of the households lies."""
+
     def share_up_to(self, ceilings: Array) -> float:
         """The share whose wealth is at most their own ceiling, which is a function of the state."""
 

@@ -99,7 +99,7 @@ def std_wealth(people: Population) -> float:
 
 @statistic("Median wealth", Unit.WEALTH, roles=Role.CHARTED, is_above_limit=True, is_quantile=True)
 def median_wealth(people: Population) -> float:
-    return people.ranking.quantile(0.5)
+    return people.quantile(0.5)
 
 
 @statistic(
@@ -249,7 +249,7 @@ for _k in range(1, 6):
 
 
 def _quantile(level: float, people: Population) -> float:
-    return people.ranking.quantile(level)
+    return people.quantile(level)
 
 
 for _k in (10, 25, 75, 90, 99):

@@ -12,6 +12,7 @@ from simpol.households.life_cycle.cells import Cells
 from simpol.households.life_cycle.domain import holding_domain
 from simpol.model.model import model_of
 from simpol.numerics.cubics import Stencils
+from simpol.numerics.lines import mass_by_cell
 from simpol.progress import Progress
 from simpol.studies.dynamics.transition import prepared
 from simpol.studies.validity import checked_scenario
@@ -36,7 +37,7 @@ def test_a_fault_in_the_solvers_budget_is_caught(monkeypatch):
     outlay = Cells.outlay
     monkeypatch.setattr(Cells, "outlay", lambda *arguments: 0.98 * outlay(*arguments))
     people = solved(short())
-    assert "mean wealth" in check_lives(people, 20_000, seed=0).failure
+    assert "standard errors" in check_lives(people, 20_000, seed=0).failure
     assert "goods_error" in conservation_with_ages(people, model_of(people.inputs.keys)).failures[0]
 
 
@@ -72,3 +73,9 @@ def test_the_winding_number_tells_one_path_from_many_or_none(earlier, later, tur
     """The equation is x(t) = earlier·x(t − 1) + later·x(t + 1)."""
     news = np.array([[1.0, -later], [-earlier, 0.0]]).reshape(2, 1, 2, 1)
     assert winding_number(news) == turns
+
+
+def test_mass_along_lines_is_shared_by_overlap():
+    edges = np.array([0.0, 1, 2, 4, 8])
+    middles, lengths, mass = np.array([[3, 5, 10], [1.5, 0, 2], [0, 1, 4], [8, 10, -1]]).T
+    assert mass_by_cell(edges, middles, lengths, mass) == pytest.approx([5, 4, 3.9, 2.1])

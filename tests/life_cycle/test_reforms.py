@@ -8,7 +8,12 @@ import simpol
 from simpol.config.dotted import with_values
 from tests.life_cycle.economies import FIRM, REPLACEMENT, assert_covers, short
 from tests.life_cycle.reference import AFTER_THE_CUT, BIRTHS, LIFE_CYCLES, TIMES
-from tests.life_cycle.test_steady_states import TAXES, UNTIL_DEATH, with_death_and_with_ages
+from tests.life_cycle.test_steady_states import (
+    SMALL_FIRM,
+    TAXES,
+    UNTIL_DEATH,
+    with_death_and_with_ages,
+)
 
 R, RHO, GAMMA, WORK, YEARS = 0.04, 0.02, 2, 8, 12
 CERTAIN = {
@@ -77,7 +82,7 @@ def test_those_who_have_retired_stay_so_when_the_age_moves(change):
     later = with_values(CERTAIN, {"life_cycle.retirement_age": 20 + WORK + change})
     path = simpol.transition(CERTAIN, later, times=[0, 0.5, 1.25, 2, 5, 20])
     assert_balanced(path)
-    assert_covers(path, "labour", [workers(time) / YEARS for time in path["time"].values])
+    assert_covers(path, "labour", [workers(time) / YEARS for time in path["time"].values], 1e-12)
     assert path["labour_error"].max() < 1e-4
     truth = [gain_with_no_risk(birth, income) for birth in path["birth"].values]
     assert_covers(path, "welfare_by_birth", truth)
@@ -137,7 +142,7 @@ def test_longer_lives_have_a_path_and_no_welfare():
 @pytest.mark.parametrize(
     ("changes", "key", "to"),
     [
-        ({"economy.r": None, "market": FIRM}, "government.debt", 0.1),
+        ({"economy.r": None, "market": SMALL_FIRM}, "government.debt", 0.1),
         (
             {
                 "economy.r": None,

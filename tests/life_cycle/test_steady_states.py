@@ -55,11 +55,15 @@ DEATH = 0.25
 FOR_EVER = {"economy": {"r": 0.03, "rho": 0.04, "gamma": 2}, "income": TWO_INCOMES}
 UNTIL_DEATH = {
     "first_age": 0,
-    "last_age": 64,
+    "last_age": 100,
     "mortality": {"ages": [0], "probabilities": [-np.expm1(-DEATH)]},
     "annuities": True,
 }
 TAXES = {"labour_tax": 0.2, "progressivity": 0.15, "consumption_tax": 0.1, "balance": "transfer"}
+SMALL_FIRM = FIRM | {
+    "alpha": 0.15,
+    "delta": 0.2,
+}  # with little capital r is low, and no tail is fat
 
 
 def with_death_and_with_ages(changes):
@@ -74,7 +78,7 @@ def with_death_and_with_ages(changes):
         *(
             pytest.param(changes, marks=pytest.mark.slow)
             for changes in [
-                {"economy.r": None, "market": FIRM, "government": TAXES | {"debt": 0.1}},
+                {"economy.r": None, "market": SMALL_FIRM, "government": TAXES | {"debt": 0.1}},
                 {"labour.frisch": 0.5, "government": TAXES, "income.newborn": [0.9, 0.1]},
                 {"labour": {"kind": "ghh", "frisch": 0.5}, "economy.a_min": -0.2},
                 {"labour": {"kind": "leisure", "weight": 1, "curvature": 2}},
@@ -93,9 +97,9 @@ def test_constant_mortality_and_annuities_are_the_death_of_the_other_block(chang
     with_death, with_ages = (simpol.refine(**one) for one in with_death_and_with_ages(changes))
     shared = set(with_ages["statistic"].values) & set(with_death["statistic"].values)
     assert len(shared) > 25
-    for name in shared - {"top_01_share"}:  # whose richest are older than the last age
+    for name in shared:
         (ours, our_bar), (theirs, their_bar) = (estimate(k, name) for k in (with_ages, with_death))
-        assert abs(ours - theirs) <= our_bar + their_bar + 1e-5 * abs(theirs), name
+        assert abs(ours - theirs) <= our_bar + their_bar, name
 
 
 def test_the_dataset_of_solve_adds_up_to_its_statistics():

@@ -37,7 +37,11 @@ def config():
             },
             "cohorts": {"transitions": ["reform"], "statistics": ["welfare_by_birth", "labour"]},
         },
-        "archive": {"title": "Ages", "creators": [{"name": "The test suite"}]},
+        "archive": {
+            "title": "Ages",
+            "creators": [{"name": "The test suite", "kind": "institution"}],
+            "sources": {"table.csv": {"citation": "Made up for this test"}},
+        },
     }
 
 
@@ -51,7 +55,8 @@ def test_a_life_cycle_runs_reruns_and_archives(tmp_path):
     accuracy = xr.load_dataset(project / "results/scenarios/baseline/accuracy.nc")
     in_python = simpol.refine(**SHORT)
     for name in ("limit", "as_configured", "wealth_by_age"):
-        assert accuracy[name].equals(in_python[name]), name
+        # A job has one thread, and here several may share a long sum, which moves the last digit.
+        assert accuracy[name].values == pytest.approx(in_python[name].values, rel=1e-12), name
     for name in (
         "scenarios/baseline/fpk",
         "scenarios/later/monte_carlo",

@@ -16,6 +16,7 @@ from simpol.equilibrium.determinacy import winding_number
 from simpol.equilibrium.linear import LinearEconomy
 from simpol.equilibrium.path import PathSearch
 from simpol.equilibrium.reduced import Effect, Reduced
+from simpol.equilibrium.riccati import newtons_step
 from simpol.equilibrium.steady import steady_state
 from simpol.model.equations import Gap
 from simpol.model.markets import Aiyagari
@@ -119,7 +120,9 @@ def test_another_block_has_one_path_and_it_solves_the_differential_equation():
     linear = LinearEconomy(model, final, Linear(final))
     assert winding_number(linear) == 0
     search = PathSearch(model, Block(), [model.given] * dates.ends.size, dates, first, final)
-    path = search.solve(linear.gap_model(16, 2), search.first_guess()).path
+    path = search.solve(
+        newtons_step(linear.gap_model(16, 2), dates.lengths), search.first_guess()
+    ).path
 
     def saving(_, capital):
         return SPEED * (target(ALPHA * 1.1 * capital ** (ALPHA - 1) - DELTA) - capital)

@@ -22,7 +22,8 @@ from simpol.model.inputs import Inputs
 from simpol.model.life import GROWTH_OF_POPULATION
 from simpol.model.means import WEALTH, Means
 from simpol.numerics.cubics import Stencils
-from simpol.numerics.grid import Array
+from simpol.numerics.grid import Array, edges
+from simpol.numerics.lines import mass_by_cell
 
 
 class Part(NamedTuple):
@@ -141,18 +142,34 @@ class Population:
     def share_up_to(self, ceilings: Array) -> float:
         """The share whose wealth is at most their own ceiling, which is a function of the state.
 
-        Wealth follows a line through the step, so a household may count for a part of it.
+        A household may count for a part of the step.
         """
-        before = np.array([policy.cells.start.wealth for policy in self.policies])
-        after = np.array([policy.later_wealth for policy in self.policies])
-        # A node's mass stands for all the wealths up to halfway to its neighbours.
-        width = np.hypot(after - before, np.gradient(before + after, axis=-1) / 2)
-        room = ceilings - (before + after) / 2
+        middle, width = self._lines
+        room = ceilings - middle
         is_below = (room >= 0).astype(float)
         part = np.divide(room + width / 2, width, out=is_below, where=width > 1e-3 * abs(room))
         return self.mean(np.where(room == 0, 1.0, part.clip(0, 1)))
 
     # The distribution of wealth
+
+    @cached_property
+    def _lines(self) -> tuple[Array, Array]:
+        """By state: the middle and the length of the line that wealth follows through the step."""
+        before = np.array([policy.cells.start.wealth for policy in self.policies])
+        after = np.array([policy.later_wealth for policy in self.policies])
+        middle = (before + after) / 2
+        # A node's mass stands for all the wealths up to halfway to its neighbours.
+        return middle, np.hypot(after - before, np.gradient(middle, axis=-1))
+
+    def quantile(self, level: float) -> float:
+        """The wealth below which this share of the households lies."""
+        return self._ranking_along_lines.quantile(level)
+
+    @cached_property
+    def _ranking_along_lines(self) -> Ranking:
+        """With little risk, the middles of the steps alone would make a staircase of the CDF."""
+        mass = mass_by_cell(edges(self.wealth), *self._lines, self.joint_mass)
+        return Ranking(self.wealth, mass, self.nodes.kink, has_atom=True)
 
     def pooled(self, amounts: Array) -> Array:
         """From amounts by state, to the same by (type, cohort, income, node of ``wealth``)."""

@@ -184,6 +184,10 @@ class Population:
         """The households in order of wealth."""
         return Ranking(self.wealth, self.mass, self.problem.kink, self.problem.has_atom)
 
+    def quantile(self, level: float) -> float:
+        """The wealth below which this share of the households lies."""
+        return self.ranking.quantile(level)
+
     def share_up_to(self, ceilings: Array) -> float:
         """The share whose wealth is at most their own ceiling, which is a function of the state."""
         return self.ranking.share_up_to(self.joint_mass, ceilings)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 from itertools import tee
 
 import numpy as np
@@ -11,9 +10,8 @@ from simpol.bars.allowances import LEFT_AT_THE_HORIZON
 from simpol.config.equations import STOCK
 from simpol.equilibrium.determinacy import check_determinacy, halvings_needed
 from simpol.equilibrium.failures import TooCoarse
-from simpol.equilibrium.linear import GapModel
-from simpol.equilibrium.path import CLEARED, ROUGHLY, Cleared, NewtonsStep, PathSearch, guess_from
-from simpol.equilibrium.riccati import Riccati
+from simpol.equilibrium.path import CLEARED, ROUGHLY, Cleared, PathSearch, guess_from
+from simpol.equilibrium.riccati import newtons_step
 from simpol.errors import ConfigError, NotConverged
 from simpol.households.one_asset.cautions import CROWDED_TOP
 from simpol.households.one_asset.gains import long_run_gains
@@ -133,7 +131,7 @@ class PathLevels:
             given = self.experiment.given(dates, first.inputs, final.inputs, ends.model.given)
             search = PathSearch(ends.model, households, given, dates, first, final)
             guess = guess_from(solved[-2:], dates) if solved else search.first_guess()
-            newton = _newtons_step(linear, dates)
+            newton = newtons_step(linear, dates.lengths)
             # A direct move rests on the prices of the guess, so a rough one is first brought near.
             for steps in (dates.with_none_brief(), dates) if is_brief and not solved else ():
                 nearer = PathSearch(ends.model, households, given, steps, first, final)
@@ -219,8 +217,3 @@ def _grids_for(experiment: Experiment, ends: Sequence[Accuracy]) -> Grids:
     needed = max((end.points[-1] for end in ends), default=0)
     models = experiment.distinct_models
     return Grids.holding(models, final.numerics, asked_for, needed, experiment.has_kink)
-
-
-def _newtons_step(linear: GapModel, dates: Dates) -> NewtonsStep:
-    riccati = cache(lambda: Riccati(linear, dates.lengths))  # with no unknowns it is never needed
-    return lambda gaps: riccati().solve(gaps[..., None]).unknowns[..., 0]
