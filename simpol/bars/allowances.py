@@ -91,6 +91,9 @@ OF_NEARBY_MEANS = {1: 1.0, 3: OF_NEARBY_BARS, 6: OF_NEARBY_BARS}
 # Inequality converges erratically, and its error can outlast the dates at which the levels show it.
 # So at every date, of a path or of a cycle, its bar has this share of its widest as well.
 OF_THE_WIDEST_ON_INEQUALITY = 0.75
+# A life cycle's coarsest level may have one step between two corners, and cannot show the error in
+# the shape of the path there. So any other statistic's bar has this share of its widest.
+OF_THE_WIDEST_BY_MIDPOINTS = 0.25
 # Households gather at a threshold or part at a watershed, and which nodes they are on changes
 # erratically between grids. A bar then has this share of the largest change between the first two
 # levels as well, in a cycle too.
@@ -117,6 +120,7 @@ WELFARE_NOISE = 1e-8  # the solvers' tolerances. A household counts as gaining a
 LEAST_ON_WELFARE = 3e-5  # relative: three levels can show their order too closely, by luck
 OF_THE_WIDEST_GROUP = 0.5  # groups share the causes of their errors, so none has a far narrower bar
 WELFARE_AT_A_THRESHOLD = (1, 2)  # times the first and the last change, which are erratic there
+WELFARE_BY_MIDPOINTS = 0.5  # of the last change, since a life cycle's welfare has no clean order
 NEARBY_NODES = 2  # the reach within which the error of a gain by state may pass through zero
 # The top of the grid may distort a gain where there is less mass above than this, and beyond this
 # share of the domain. The bar there is the whole gain.

@@ -97,6 +97,9 @@ class Population(Protocol):
     def mean(self, values: Array) -> float:
         """The mean of a function of the state."""
 
+    def half_the_mean_difference(self, values: Array) -> float:
+        """Half the mean of |x − x′| over all pairs of households, for a function x of the state."""
+
     def quantile(self, level: float) -> float:
         """The wealth below which this share of the households lies."""
 

@@ -305,15 +305,10 @@ def consumption_gini(people: Population) -> float:
 
 def _gini_of(values: Array, people: Population, beyond: float, name: str) -> float:
     """The Gini index of a function of the state, of which ``beyond`` lies past the last node."""
-    has_mass = people.joint_mass != 0
-    values, mass = values[has_mass], people.joint_mass[has_mass]
-    order = values.argsort(kind="stable")  # which is quick on rows that are sorted
-    values, mass = values[order], mass[order]
-    mean = mass @ values + beyond
-    if mean <= 1e-4 * (mass @ abs(values)):
+    mean = people.mean(values) + beyond
+    if mean <= 1e-4 * people.mean(abs(values)):
         raise Undefined(f"mean {name} is not clearly positive, so shares of it have no meaning")
-    below, above = mass[:-1].cumsum(), mass[:0:-1].cumsum()[::-1]
-    return ((below * above) @ (values[1:] - values[:-1]) + abs(beyond)) / mean
+    return (people.half_the_mean_difference(values) + abs(beyond)) / mean
 
 
 def _total_to_share(people: Population) -> float:

@@ -197,7 +197,9 @@ class _FiscalInstrument(Instrument):
         )
 
     def _what_lies_beyond(self, inputs: Inputs, obstacle: str) -> str:
-        return f"past it there is {obstacle}"
+        # A search for several unknowns gives a long account, of which only the verdict helps here.
+        is_a_search = obstacle.startswith("no equilibrium was found")
+        return "past it no equilibrium was found" if is_a_search else f"past it there is {obstacle}"
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from simpol.equilibrium.sequences import winding_number
 from simpol.households.life_cycle.cells import Cells
 from simpol.households.life_cycle.domain import holding_domain
 from simpol.model.model import model_of
+from simpol.numerics import differences
 from simpol.numerics.cubics import Stencils
 from simpol.numerics.lines import mass_by_cell
 from simpol.progress import Progress
@@ -79,3 +80,12 @@ def test_mass_along_lines_is_shared_by_overlap():
     edges = np.array([0.0, 1, 2, 4, 8])
     middles, lengths, mass = np.array([[3, 5, 10], [1.5, 0, 2], [0, 1, 4], [8, 10, -1]]).T
     assert mass_by_cell(edges, middles, lengths, mass) == pytest.approx([5, 4, 3.9, 2.1])
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1, 1e9])
+def test_the_mean_difference_by_bins_is_that_by_sorting(unit):
+    random = np.random.default_rng(0)
+    values = unit * np.append(random.lognormal(0, 0.5, 50_000) - 0.3, np.ones(10_000))
+    mass = random.uniform(-0.1, 1, values.size)
+    exact = differences.by_sorting(values, mass / mass.sum())
+    assert differences.by_bins(values, mass / mass.sum()) == pytest.approx(exact, abs=2e-8 * unit)

@@ -184,3 +184,16 @@ def test_the_reference_reform_is_inside_its_bars():
     assert_balanced(path)
     for name, (truth, its_error) in AFTER_THE_CUT.items():
         assert_covers(path.sel(birth=BIRTHS), name, truth, its_error)
+
+
+def test_labour_ends_at_its_true_value_though_the_scenarios_do_not_report_it():
+    death = 0.4
+
+    def labour(growth):
+        return np.expm1(-(death + growth) * WORK) / np.expm1(-(death + growth) * YEARS)
+
+    mortality = {"ages": [20], "probabilities": [-np.expm1(-death)]}
+    first = with_values(CERTAIN, {"life_cycle.mortality": mortality})
+    final = with_values(first, {"life_cycle.population_growth": 0.01})
+    path = simpol.transition(first, final, times=[0, 500], tolerance=0.1)
+    assert_covers(path, "labour", [labour(0), labour(0.01)])

@@ -21,6 +21,7 @@ from simpol.model.budget import Amount
 from simpol.model.inputs import Inputs
 from simpol.model.life import GROWTH_OF_POPULATION
 from simpol.model.means import WEALTH, Means
+from simpol.numerics import differences
 from simpol.numerics.cubics import Stencils
 from simpol.numerics.grid import Array, edges
 from simpol.numerics.lines import mass_by_cell
@@ -89,6 +90,10 @@ class Population:
     def mean(self, values: Array) -> float:
         """The mean of a function of the state."""
         return float(np.vdot(self.joint_mass, values))
+
+    def half_the_mean_difference(self, values: Array) -> float:
+        """Half the mean of |x − x′| over all pairs of households, for a function x of the state."""
+        return differences.by_bins(values, self.joint_mass)
 
     @cached_property
     def consumption(self) -> Array:

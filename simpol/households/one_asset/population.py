@@ -21,6 +21,7 @@ from simpol.model.means import (
     power_among_the_rich,
     slopes_among_the_rich,
 )
+from simpol.numerics import differences
 from simpol.numerics.grid import Array, Bulk
 
 
@@ -183,6 +184,10 @@ class Population:
     def ranking(self) -> Ranking:
         """The households in order of wealth."""
         return Ranking(self.wealth, self.mass, self.problem.kink, self.problem.has_atom)
+
+    def half_the_mean_difference(self, values: Array) -> float:
+        """Half the mean of |x − x′| over all pairs of households, for a function x of the state."""
+        return differences.by_sorting(values, self.joint_mass)
 
     def quantile(self, level: float) -> float:
         """The wealth below which this share of the households lies."""

@@ -154,9 +154,12 @@ def extrapolated_transition(
     """The transition from the last three levels. ``carried`` are errors from calibration."""
     reported, three, finest = reported_on_a_path(experiment), levels[-3:], levels[-1]
     names, period = reported.names, section.period
-    before = _steady_values(reported, experiment.first, ends[0], finest.first)
+    order = finest.dates.order
+    at_first = extrapolate_in_time([level.first for level in three], order=order)
+    at_last = extrapolate_in_time([level.final for level in three], order=order)
+    before = _steady_values(reported, experiment.first, ends[0], at_first)
     before = WithBars(*np.where(np.isin(names, reported.new), np.nan, before))
-    after = _steady_values(reported, experiment.final, ends[1], finest.final)
+    after = _steady_values(reported, experiment.final, ends[1], at_last)
     # What has no value before the news is counted from its final one.
     start = WithBars(*np.where(np.isin(names, reported.new), after, before))
     path = ExtrapolatedPath(reported.statistics, three, start, after)
@@ -221,15 +224,15 @@ def _exogenous(experiment: Experiment, reported: Reported) -> Iterator[tuple[int
 
 
 def _steady_values(
-    reported: Reported, scenario: Scenario, steady: Accuracy, on_the_grid: Array
+    reported: Reported, scenario: Scenario, steady: Accuracy, on_the_levels: WithBars
 ) -> WithBars:
-    """A statistic that the scenario does not report is one of its keys, or follows from them."""
-    values, errors = np.array(on_the_grid), np.zeros(on_the_grid.size)
+    """What the scenario reports; and any other statistic, as the path's own levels give it."""
+    values, errors = np.array(on_the_levels)
     for k, name in enumerate(reported.names):
         if name in steady.estimates:
             values[k], errors[k] = steady.estimates[name].value, steady.estimates[name].error
         elif key := reported.keys.get(name):
-            errors[k] = scenario.origin.error_of(key, values[k])
+            errors[k] += scenario.origin.error_of(key, values[k])
     return WithBars(values, errors)
 
 
