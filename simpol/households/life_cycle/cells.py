@@ -179,8 +179,10 @@ class Cells:
 
     def _income_from(self, wealth: Array) -> Array:
         """f, the sum of the terms that vary with wealth."""
-        amounts = each_receipt(self.household, wealth, *EVERY_ACCOUNT)
-        return sum((one for one in amounts if _varies_with_wealth(one)), np.zeros_like(wealth))
+        income = np.zeros_like(wealth)
+        for amount in each_receipt(self.household, wealth, *EVERY_ACCOUNT):
+            income = income + amount if _varies_with_wealth(amount) else income
+        return income
 
 
 def _varies_with_wealth(amount: Amount) -> bool:
