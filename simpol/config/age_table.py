@@ -10,8 +10,18 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from simpol.config.age_headings import (
+    AGE_HEADING,
+    EARNINGS,
+    MORTALITY,
+    Kind,
+    column_of_values,
+    is_the_same,
+    own_heading,
+    sheet_by_age,
+)
 from simpol.config.array_file import is_an_array_file
-from simpol.config.csv_table import Sheet, sheet_in
+from simpol.config.csv_table import Sheet
 from simpol.config.data_files import text_of
 from simpol.config.fields import as_number, folded, shown
 from simpol.config.matrices import as_a_vector
@@ -19,7 +29,6 @@ from simpol.config.named_files import names_a_file
 from simpol.config.number_marks import as_python_writes, is_a_number, with_decimal_points
 from simpol.errors import first_few
 
-AGE_HEADING = re.compile(r"(?i)x|(exact )?ages?( \(?(x|years|in years|group)\)?)?")
 # 20, 20.5, 110+, 20-24, "100 and over", and "85 years or older".
 AN_AGE = re.compile(
     r"(?i)(?P<start>\d+(?:[.,]\d+)?)(?P<end> *(?:-|to) *\d+)?"
@@ -27,24 +36,6 @@ AN_AGE = re.compile(
 )
 ABRIDGED = [0, 1, 5, 10]  # the ages with which a life table in groups of five years starts
 KEYS_OF_A_FILE = {"file", "column", "where"}
-
-
-class Kind(NamedTuple):
-    """What stands beside the ages."""
-
-    key: str  # of the list in the config
-    heading: re.Pattern[str]  # the usual words over its column
-    example: str
-
-
-EARNINGS = Kind(
-    "values", re.compile(r"(?i)values?|earnings|wages?|efficiency|productivity"), "age,earnings"
-)
-MORTALITY = Kind(
-    "probabilities",
-    re.compile(r"(?i)n?q_?\(?x?\)?|probabilit(y|ies)|death probability|probability of d.*"),
-    "age,qx",
-)
 
 
 class Table(NamedTuple):
@@ -56,6 +47,13 @@ class Table(NamedTuple):
 
 def lists_by_age(given: Any, kind: Kind) -> Any:
     """The section with its two lists as numbers, wherever it has named a file for them."""
+    if isinstance(given, int | float) or (
+        isinstance(given, str) and re.search(r"[*+^]|^[\d.]+$", given)
+    ):
+        raise ValueError(
+            f"{shown(given)} is neither a table by age nor the name of a file; write {{ages: [20, "
+            f"60], {kind.key}: [0.01, 0.02]}}, in which one age will do for a constant"
+        )
     if isinstance(given, str | os.PathLike):
         given = {"file": given}
     if not isinstance(given, Mapping):
@@ -109,8 +107,8 @@ def _table_named(keys: Mapping[str, Any], kind: Kind) -> Table:
 
 
 def _table_in(text: str, kind: Kind, column: object, where: Mapping[Any, Any]) -> Table:
-    sheet = _sheet_in(text, kind)
-    of_values = _column_of_values(sheet.header, kind, column)
+    sheet = sheet_by_age(text, kind)
+    of_values = column_of_values(sheet.header, kind, column)
     # Two tables may stand side by side, and then each has its own ages, on its left.
     of_ages = [k for k, heading in enumerate(sheet.header) if AGE_HEADING.fullmatch(heading)]
     of_ages = [k for k in of_ages if k < of_values][-1:] or of_ages
@@ -122,68 +120,20 @@ def _table_in(text: str, kind: Kind, column: object, where: Mapping[Any, Any]) -
     written = [(line, cells[of_values]) for line, cells in rows]
     values = _numbers(written, sheet.separator, is_a_probability=kind is MORTALITY)
 
+    if kind is MORTALITY and max(values) > 1:
+        line, cell = written[next(k for k, value in enumerate(values) if value > 1)]
+        raise ValueError(
+            f"line {line}: {shown(cell)} is no probability; divide deaths per 1,000 by 1,000, or "
+            "choose another column"
+        )
+
     has_ranges = any(span and span["end"] for span in spans)
     if kind is EARNINGS:
         return Table(_middles(starts) if has_ranges else starts, values)
-    is_abridged = sheet.header[of_values].lower() == "nqx" or starts[: len(ABRIDGED)] == ABRIDGED
-    return _year_by_year(starts, values) if has_ranges or is_abridged else Table(starts, values)
-
-
-def _sheet_in(text: str, kind: Kind) -> Sheet:
-    """From the line of headings on. Where only spaces part its cells, they are read as tabs."""
-    lines = text.split("\n")
-    for index, line in enumerate(lines):
-        is_delimited = re.search(r"[,;\t]", line.strip())
-        cells = re.split(r"[,;\t]" if is_delimited else r" +", line.strip())
-        has_an_age = any(AGE_HEADING.fullmatch(cell.strip(' "')) for cell in cells)
-        following = next((one for one in lines[index + 1 :] if one.strip(" ,;\t")), "")
-        # A title may have the word "age" in it too, but no numbers follow a title.
-        if has_an_age and (is_delimited or len(following.split()) == len(cells) > 1):
-            rest = lines[index:] if is_delimited else ["\t".join(k.split()) for k in lines[index:]]
-            if is_delimited and _has_headings_below(cells, following, kind):
-                continue
-            return sheet_in("\n" * index + "\n".join(rest), AGE_HEADING.fullmatch, kind.example)
-    raise ValueError(
-        f"has no line of headings, such as: {kind.example} (a file of one list goes under ages or "
-        f"under {kind.key})"
+    is_abridged = (
+        own_heading(sheet.header[of_values]).lower() == "nqx" or starts[: len(ABRIDGED)] == ABRIDGED
     )
-
-
-def _has_headings_below(cells: list[str], following: str, kind: Kind) -> bool:
-    """Whether the next line has the headings again, and is the one that names our column."""
-    below = [cell.strip(' "') for cell in re.split(r"[,;\t]", following)]
-    is_named_here = any(kind.heading.fullmatch(cell.strip(' "')) for cell in cells)
-    return not is_named_here and any(map(AGE_HEADING.fullmatch, below))
-
-
-def _column_of_values(header: list[str], kind: Kind, column: object) -> int:
-    """Its place, from 0. The user may give its heading, or its number from 1."""
-    others = [k for k, text in enumerate(header) if text and not AGE_HEADING.fullmatch(text)]
-    if column is None:
-        places = [k for k in others if kind.heading.fullmatch(header[k])]
-        places = places or (others if len(others) == 1 else [])
-    else:
-        places = [k for k in others if _is_the_same(header[k], column)]
-        places = places or [k for k in others if str(k + 1) == str(column).strip()]
-    if len(places) != 1:
-        listed = ", ".join(first_few([f"{k + 1} ({header[k]})" for k in places or others], 20))
-        fault = f"has no one column of {kind.key}"
-        if column is not None and not places:
-            fault = f"has no column {shown(column)}"
-        raise ValueError(
-            f"{fault}; choose among {listed or 'its columns'}, by heading or by number, as in "
-            f"{{file: …, column: {(places or others or [1])[0] + 1}}}"
-        )
-    if kind is MORTALITY and re.fullmatch(r"(?i)n?[mlpde]_?\(?x\)?", header[places[0]]):
-        raise ValueError(
-            f"the column {header[places[0]]!r} is not the probability of dying, which a life table "
-            "calls qx; give that"
-        )
-    return places[0]
-
-
-def _is_the_same(cell: str, wanted: object) -> bool:
-    return cell.strip().casefold() == str(wanted).strip().casefold()
+    return _year_by_year(starts, values) if has_ranges or is_abridged else Table(starts, values)
 
 
 def _age_in(cell: str) -> re.Match[str] | None:
@@ -212,12 +162,12 @@ def _rows_chosen(
                 f"it one for each, and quote any that holds {sheet.separator!r}"
             )
     for heading, wanted in where.items():
-        place = next((k for k, text in enumerate(sheet.header) if _is_the_same(text, heading)), -1)
+        place = next((k for k, text in enumerate(sheet.header) if is_the_same(text, heading)), -1)
         if place < 0:
             headings = ", ".join(first_few([*filter(None, sheet.header)], 20))
             raise ValueError(f"has no column {shown(heading)}, for where; it has {headings}")
         entries = first_few(list(dict.fromkeys(cells[place] for _, cells in rows)), 10)
-        rows = [(line, cells) for line, cells in rows if _is_the_same(cells[place], wanted)]
+        rows = [(line, cells) for line, cells in rows if is_the_same(cells[place], wanted)]
         if not rows:
             raise ValueError(
                 f"has no row where {heading} is {shown(wanted)}; it has {', '.join(entries)}"

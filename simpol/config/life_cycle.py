@@ -7,7 +7,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import PrivateAttr, model_validator
 
-from simpol.config.age_table import EARNINGS, MORTALITY, lists_by_age
+from simpol.config.age_headings import EARNINGS, MORTALITY
+from simpol.config.age_table import lists_by_age
 from simpol.config.fields import FRACTION, Flag, Section, number, refuse, whole
 from simpol.config.government import HIGHEST_TAX
 from simpol.config.household import Weight

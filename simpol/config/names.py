@@ -22,7 +22,8 @@ from simpol.config.scenario import Scenario
 OF_THE_STATE = ("a", "z", "state")  # wealth, the income level, and the income state from 0
 OF_THE_CHOICES = ("c", "h")  # consumption and hours
 ABILITY = "ability"  # a type's own key, which a term may name
-AGE = "age"  # which a term may name, in a life cycle
+# What a term may name too, in a life cycle.
+AGE, EFFICIENCY, RETIRED, OWN_PENSION = OF_A_LIFE = ("age", "efficiency", "retired", "pension")
 SPENDING = "government.spending"
 
 

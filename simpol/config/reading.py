@@ -21,7 +21,7 @@ from simpol.config.formula import ASSETS, Formula, Formulas
 from simpol.config.household import KEYS_OF_A_TYPE
 from simpol.config.keys import is_on_a_diagonal, is_real, typed
 from simpol.config.life_cycle import LIFE_CYCLE
-from simpol.config.names import ABILITY, AGE, OF_THE_CHOICES, OF_THE_STATE, Names
+from simpol.config.names import ABILITY, OF_A_LIFE, OF_THE_CHOICES, OF_THE_STATE, Names
 from simpol.config.own import KINDS_OF_TERM, SECTIONS_OF_A_MODEL, with_labels_apart
 from simpol.config.scenario import ECONOMY_SECTIONS, Scenario
 from simpol.errors import ConfigError, NoValue
@@ -329,7 +329,7 @@ class _Reader:
                 needed.update(formula.tree.names)
         of_keys = [one for one in self.in_order if one.name in self.of_keys or one.name in needed]
         own = {name for name, _ in self.names.own}
-        of_a_household = OF_A_HOUSEHOLD | ({AGE} if self.sections.get(LIFE_CYCLE) else set())
+        of_a_household = OF_A_HOUSEHOLD | ({*OF_A_LIFE} if self.sections.get(LIFE_CYCLE) else set())
         needed -= (of_a_household - own) | self.guesses.keys()
         return Formulas(
             of_keys=tuple(of_keys),

@@ -11,12 +11,12 @@ from simpol.config.formula import Formula
 from simpol.config.government import HIGHEST_TAX
 from simpol.config.life_conflicts import NOT_SUPPORTED
 from simpol.config.life_cycle import PAYROLL_TAX, REPLACEMENT, LifeCycle
-from simpol.config.names import AGE
+from simpol.config.names import AGE, OF_A_LIFE
 from simpol.config.numerics import fewest_points_with_ages
 from simpol.config.scenario import Scenario
 from simpol.formulas.tree import COMPARISONS
 from simpol.model.generations import pension_rates
-from simpol.model.household import Household
+from simpol.model.household import WAGE, Household
 from simpol.model.life import chances_of_death, efficiency_by_step, share_of_pensioners
 from simpol.model.life_size import why_too_large
 from simpol.model.means import any_means
@@ -25,6 +25,7 @@ from simpol.model.terms import values_for
 from simpol.model.thresholds import thresholds_of
 
 MOST_DEADLY = 0.99  # a yearly chance of death above which nobody is taken to live on
+MOST_YEARS_UNLISTED = 10  # at either end of a profile, before a warning
 
 
 def problems_of_the_ages(scenario: Scenario) -> Iterator[str]:
@@ -95,6 +96,29 @@ def problems_of_a_life(model: Model) -> Iterator[str]:
                 f".market.bond_supply: there is no equilibrium: mean wealth must equal {bonds:g}, "
                 f"but nobody holds less than a_min = {inputs.household.a_min:g}; lower "
                 "economy.a_min or raise the supply"
+            )
+
+
+def doubts_about_a_life(scenario: Scenario) -> Iterator[str]:
+    """A warning for each profile that misses the life, and each term that may mistake earnings."""
+    if not (keys := scenario.life_cycle):
+        return
+    first, last = keys.first_age, keys.last_age
+    profiles = ("mortality", keys.mortality, last), ("earnings", keys.earnings, keys.end_of_work)
+    for name, profile, end in profiles:
+        ages = profile.ages if profile else ()
+        if len(ages) > 1 and max(ages[0] - first, end - ages[-1]) > MOST_YEARS_UNLISTED:
+            yield (
+                f"life_cycle.{name} lists the ages {ages[0]:g} to {ages[-1]:g}, and is taken to be "
+                f"flat over the rest of those from {first} to {end}; if that is meant, list those "
+                "two ages too"
+            )
+    for term in scenario.formulas.terms:
+        names = set(term.tree.names)
+        if {WAGE, "z"} <= names and names.isdisjoint(OF_A_LIFE):
+            yield (
+                f"{term.place}: in the formula {term.text!r}, y*z is not earnings, since it is the "
+                "same at every age and in retirement; for earnings, write y*z*efficiency"
             )
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from simpol.config.formula import Formula
-from simpol.config.names import AGE, OF_THE_CHOICES
+from simpol.config.names import AGE, EFFICIENCY, OF_THE_CHOICES, OWN_PENSION, RETIRED
 from simpol.formulas.tree import COMPARISONS, Value
 from simpol.numerics.grid import Array
 
@@ -25,8 +25,10 @@ def values_for(household: Household, wealth: Array, x: Array | None = None) -> d
         "state": np.arange(household.levels.size, dtype=float)[:, None],
         "ability": household.ability,
     }
-    if household.life:
-        values[AGE] = household.age.years
+    if life := household.life:
+        age = household.age
+        values |= {AGE: age.years, EFFICIENCY: age.efficiency, RETIRED: 1 - age.is_working}
+        values[OWN_PENSION] = life.pension(household.levels[:, None], age)
     if x is not None:
         hours = household.supply.hours(x) * household.age.is_working
         values |= {"c": household.supply.consumption(x), "h": hours}

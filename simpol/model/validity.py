@@ -9,7 +9,7 @@ from simpol.config.names import OF_THE_CHOICES
 from simpol.config.scenario import Scenario
 from simpol.model.household import WAGE, Household
 from simpol.model.inputs import Inputs
-from simpol.model.life_validity import problems_of_a_life
+from simpol.model.life_validity import doubts_about_a_life, problems_of_a_life
 from simpol.model.markets import ClearingMarket
 from simpol.model.means import any_means, outside_the_budget, power_among_the_rich
 from simpol.model.model import Model, model_of
@@ -233,7 +233,7 @@ def _problems_of_clearing(market: ClearingMarket, model: Model) -> Iterator[str]
 
 def doubtful_keys(inputs: Inputs) -> list[str]:
     """A warning for each key that can have no effect, or is likely to be a slip."""
-    economy, warnings = inputs.household.economy, []
+    economy, warnings = inputs.household.economy, [*doubts_about_a_life(inputs.keys)]
     if economy.spread and economy.a_min >= 0:
         warnings.append(
             "economy.spread has no effect, since nobody can borrow; lower economy.a_min"

@@ -140,13 +140,19 @@ def gains(path: xr.Dataset) -> Chart | None:
 
 
 def gain_table(path: xr.Dataset) -> Table | None:
-    """The same for every fifth cohort, up to those born a life after the news."""
+    """The same for every fifth cohort and those at a peak, up to a life after the news."""
     if "birth" not in path.dims or "reason" in path["welfare_by_birth"].attrs:
         return None
     life = scenario_in(path).life_cycle
     assert life
     path = path.sel(birth=slice(life.years))
-    path = path.isel(birth=_every_few(path["birth"].values))
+    gain, bar = path["welfare_by_birth"].values, path["welfare_by_birth_error"].values
+    # At a peak or a trough the gain turns, and by more than its bar.
+    turns = 1 + np.flatnonzero(
+        (np.diff(np.sign(np.diff(gain))) != 0) & (abs(np.diff(gain, 2)) > bar[1:-1])
+    )
+    shown = [*_every_few(path["birth"].values), *turns]
+    path = path.isel(birth=np.unique([*shown, gain.argmin(), gain.argmax()]))
     cells = percentages(path["welfare_by_birth"], path["welfare_by_birth_error"])
     rows: list[list[Cell]] = [
         [number(birth, "d"), number(life.first_age - birth, "d"), *pair]
@@ -159,5 +165,8 @@ def gain_table(path: xr.Dataset) -> Table | None:
         "error": "Error",
     }
     about_spending = change_in_spending(path)
-    caption = "The gain of each cohort, as a share of its remaining consumption."
+    caption = (
+        "The gain of every fifth cohort, and of each at a peak or a trough, as a share of its "
+        "remaining consumption. The transition's NetCDF file has all the cohorts."
+    )
     return Table(f"{caption} {about_spending}".strip(), columns, rows, note=about_spending)

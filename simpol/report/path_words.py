@@ -60,7 +60,7 @@ def _leaves(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def _change(key: str, before: Any, after: Any) -> str:
-    if isinstance(before, float) and isinstance(after, float):
+    if {type(before), type(after)} <= {float, int}:
         return f"{key} goes from {before:.6g} to {after:.6g}"
     if isinstance(after, float | str):
         return (
@@ -78,7 +78,10 @@ def _path_of(key: str, path: dict[str, Any], final: float | str | None) -> str:
             f"{key} starts {start}, and {path['persistence']:g} of that gap is left after a year."
         )
     times, values = path["times"], path["values"]
-    corners = [f"{value:.6g} in year {time:g}" for time, value in zip(times, values, strict=True)]
+    corners = [
+        f"{value:.6g} {'until' if time in times[k + 1 :] else 'in'} year {time:g}"
+        for k, (time, value) in enumerate(zip(times, values, strict=True))
+    ]
     if len(corners) > MOST_CORNERS:
         corners[MOST_CORNERS - 2 : -1] = ["…"]
     waits = f"stays where it was until year {times[0]:g}, " if times[0] else ""

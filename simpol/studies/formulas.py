@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from simpol.config.fields import nearest
 from simpol.config.formula import Formula
 from simpol.config.keys import declaration_of
-from simpol.config.names import ABILITY, AGE, OF_THE_CHOICES, OF_THE_STATE, Names
+from simpol.config.names import ABILITY, OF_A_LIFE, OF_THE_CHOICES, OF_THE_STATE, Names
 from simpol.config.scenario import Scenario
 from simpol.config.variables import Kind, Topic
 from simpol.formulas.tree import NUMBER
@@ -71,7 +71,7 @@ def problems_of_formulas(scenario: Scenario) -> Iterator[str]:
 
 def _of_a_household(scenario: Scenario) -> tuple[str, ...]:
     """The names that a term has for a household's own state and choices."""
-    return (*OF_A_TERM, *OF_THE_CHOICES, *([AGE] if scenario.life_cycle else []))
+    return (*OF_A_TERM, *OF_THE_CHOICES, *(OF_A_LIFE if scenario.life_cycle else ()))
 
 
 def _about(formula: Formula, words: str) -> str:
@@ -130,7 +130,7 @@ def _why_no_meaning(name: str, formula: Formula, scenario: Scenario) -> str:
         return (
             f"names {name}, which would change the household's first-order conditions; use "
             "government.consumption_tax, labour_tax and progressivity, or labour.kind. With fixed "
-            "hours, earnings are y*z"
+            f"hours, earnings are y*z{'*efficiency' if scenario.life_cycle else ''}"
         )
     if name in _of_a_household(scenario):
         return (
@@ -143,9 +143,13 @@ def _why_no_meaning(name: str, formula: Formula, scenario: Scenario) -> str:
         )
     if name in STATISTICS:
         return ""
-    if name == AGE:
-        return "names age, which households have only in a life cycle; add a life_cycle section"
-    offered = [*scenario.formulas.names_on_offer, *STATISTICS, *(OF_A_TERM if is_a_term else ())]
+    if name in OF_A_LIFE:
+        return f"names {name}, which households have only in a life cycle; add a life_cycle section"
+    offered = [
+        *scenario.formulas.names_on_offer,
+        *STATISTICS,
+        *_of_a_household(scenario) * is_a_term,
+    ]
     alike = [one for one in offered if one.lower() == name.lower()]
     advice = f"did you mean {alike[0]!r}?" if alike else nearest(name, offered)
     if formula.text == name and not is_a_term:

@@ -134,8 +134,9 @@ class SubjectSolver:
     def rough_numbers(self, change: Change) -> Numbers:
         """Those of a transition on its coarsest level, with no bars."""
         line = self._line(change)
-        values = rough_numbers(line[0].scenario, line[-1].scenario, self._transition(change))
-        return Numbers(values, dict.fromkeys(values, 0.0), {}, [])
+        first, final = line[0].scenario, line[-1].scenario
+        values, undefined = rough_numbers(first, final, self._transition(change))
+        return Numbers(values, dict.fromkeys(values, 0.0), undefined, [])
 
     def _line(self, change: Change) -> list[_Economy]:
         """The first economy, then each heir, of which the last is the final one."""

@@ -29,6 +29,13 @@ age,mx,qx,,age,mx,qx
 21,0.009,0.009,,21,0.0025,0.0025
 22,0.9,1,,22,0.9,1
 """
+BY_SEX = """\
+Exact age,Male,,Female,
+,Death probability a,Number of lives b,Death probability a,Number of lives b
+20,0.009,100000,0.001,100000
+21,0.009,99100,0.0025,99900
+22,1,98208,1,99650
+"""
 WITH_NOTES = """\
 "Table 1. Life table, by age",,
 ,Probability of dying between ages x and x + 1,Number surviving to age x
@@ -57,6 +64,13 @@ def read(tmp_path, monkeypatch):
         ("age,qx\n20,0.001\n21,0.0025\n22,1\n", {}),
         ("Age;Sterberisiko\r\n20;0,001\r\n21;0,0025\r\n22;1\r\n\r\n", {}),
         ("x\tq(x)\tl(x)\n20\t0.1%\t100\n21\t0.25%\t99\n22\t100%\t98", {}),
+        (BY_SEX, {"column": "female"}),
+        (
+            BY_SEX.replace(",,", ",").replace("Female,", "Female").replace("\n,", "\n"),
+            {"column": "Female"},
+        ),
+        (BY_SEX.replace("Exact age", "").replace("\n,", "\nExact age,"), {"column": "Female"}),
+        (SIDE_BY_SIDE, {"column": "Females"}),
         ('"","age","qx"\n"1",20,1e-03\n"2",21,0.0025\n"3",22,1\n', {}),
         ("age,male,female\n20,0.2,0.001\n21,0.2,0.0025\n22,1,1\n", {"column": "Female"}),
         (BY_YEAR, {"where": {"year": 2019}}),
@@ -102,7 +116,8 @@ def test_earnings_in_ranges_of_age_stand_at_their_middles(read):
         (BY_YEAR, {"where": {"year": 2020}}, "it has 2018, 2019"),
         (BY_YEAR, {"where": {"sex": "f"}}, "has no column 'sex'"),
         (BY_YEAR, {"where": {"year": 2019}, "column": "mx"}, "not the probability of dying"),
-        (SIDE_BY_SIDE, {}, r"choose among 3 \(qx\), 7 \(qx\)"),
+        (BY_YEAR, {"where": {"year": 2019}, "column": "ax"}, "not the probability of dying"),
+        (SIDE_BY_SIDE, {}, r"choose among 3 \(Males: qx\), 7 \(Females: qx\)"),
         ("age,male,female\n20,0.1,0.2\n", {}, r"2 \(male\), 3 \(female\)"),
         ("20,0.1\n21,0.2\n", {}, "has no line of headings"),
         ("age,qx\n20,0.1\n21,\n22,0.2\n", {}, "line 3: '' is not a number"),
@@ -115,3 +130,9 @@ def test_earnings_in_ranges_of_age_stand_at_their_middles(read):
 def test_a_doubtful_table_is_refused_with_its_cause(read, text, keys, message):
     with pytest.raises(ConfigError, match=message):
         read(text, **keys)
+
+
+@pytest.mark.parametrize("given", [0.01, "1 + 0.01*age"])
+def test_a_number_or_a_formula_is_not_taken_for_a_file(given):
+    with pytest.raises(ConfigError, match="one age will do for a constant"):
+        validated(Mortality, given)

@@ -6,6 +6,7 @@ from scipy.integrate import quad
 
 import simpol
 from simpol.config.dotted import with_values
+from simpol.report.life_figures import gain_table
 from tests.life_cycle.economies import FIRM, REPLACEMENT, assert_covers, short
 from tests.life_cycle.reference import AFTER_THE_CUT, BIRTHS, LIFE_CYCLES, TIMES
 from tests.life_cycle.test_steady_states import (
@@ -197,3 +198,16 @@ def test_labour_ends_at_its_true_value_though_the_scenarios_do_not_report_it():
     final = with_values(first, {"life_cycle.population_growth": 0.01})
     path = simpol.transition(first, final, times=[0, 500], tolerance=0.1)
     assert_covers(path, "labour", [labour(0), labour(0.01)])
+
+
+def test_the_table_of_cohorts_has_the_one_that_loses_most():
+    path = simpol.transition(short(), short(life_cycle__retirement_age=30), tolerance=0.25)
+    worst = int(path["welfare_by_birth"].idxmin())
+    assert worst % 5
+    assert worst in [row[0].value for row in gain_table(path).rows]
+
+
+def test_an_optimum_of_a_welfare_that_is_undefined_says_why():
+    safer = short(life_cycle__mortality__probabilities=[0.001, 0.02])
+    with pytest.raises(simpol.NotConverged, match="the death rate change"):
+        simpol.optimum(short(), {f"to.{REPLACEMENT}": [0.2, 0.4]}, to=safer)

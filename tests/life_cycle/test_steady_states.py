@@ -187,3 +187,25 @@ def test_a_calibration_finds_a_discount_rate_below_zero_and_its_errors_reach_the
     assert abs(result["value"].item() + 0.015) <= result["error"].item() < 1e-3
     exact = simpol.refine(**short(economy__rho=result["value"].item()))
     assert (simpol.refine(**sections)["wealth_by_age_error"] > exact["wealth_by_age_error"]).all()
+
+
+def test_terms_on_earnings_and_on_pensions_are_the_keys_that_they_spell_out():
+    taxes = {"on_pay": "0.1*y*z*efficiency", "on_pensions": "0.2*pension"}
+    data = simpol.solve(**short(), household={"taxes": taxes, "means": {"old": "retired"}})
+    assert not data.attrs["warnings"]
+    by_the_key = simpol.solve(**short(), government={"labour_tax": 0.1})
+    assert data["on_pay"].item() == pytest.approx(by_the_key["revenue"].item(), rel=1e-6)
+    assert data["on_pensions"].item() == pytest.approx(0.2 * data["mean_pension"] * data["old"])
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"household": {"taxes": {"t": "0.1*y*z"}}}, r"write y\*z\*efficiency"),
+        ({"life_cycle__earnings": {"ages": [0, 8], "values": [1, 2]}}, "lists the ages 0 to 8"),
+        ({"life_cycle__last_age": 45}, "mortality lists the ages 20 to 32"),
+    ],
+)
+def test_a_likely_slip_draws_a_warning(changes, message):
+    with pytest.warns(UserWarning, match=message):
+        simpol.solve(**short(**changes))

@@ -2,7 +2,7 @@
 
 News at time 0 of a change in step s moves the choices of those who will live to see it. One pass
 back through the ages finds that move for every s. What a move then does to the gaps t steps later
-is found for every t, by one pass that takes expectations. F is the product of the two (the method of
+is found for every t, by one pass that takes expectations. F is the product of the two (after
 Bardóczy and Velásquez-Giraldo).
 
 It only guides the search, and so is measured on few nodes, and with the borrowing limits held.

@@ -14,7 +14,7 @@ from simpol.config.keys import (
     why_it_cannot_change,
 )
 from simpol.config.life_conflicts import NOT_SUPPORTED
-from simpol.config.life_cycle import PENSION_RATES
+from simpol.config.life_cycle import PENSION, PENSION_RATES
 from simpol.config.scenario import Scenario
 from simpol.config.variables import Kind
 from simpol.errors import ConfigError
@@ -52,6 +52,8 @@ def why_it_cannot_move(key: str, scenario: Scenario) -> str:
             "cannot move through time, as prices, taxes, incomes and rho can; to "
             "change it for good, give it in the final scenario of a transition"
         )
+    if key.startswith(PENSION) and scenario.life_cycle and not scenario.life_cycle.pension:
+        return "the final scenario has no pension; to phase one out, give it a rate of 0 there"
     scenario = with_room_for([key], scenario)
     if why := _why_its_formulas_cannot_follow(key, scenario):
         return why

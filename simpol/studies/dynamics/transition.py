@@ -19,6 +19,7 @@ from simpol.model.government import SPENDING
 from simpol.numerics.grid import Array, resampled
 from simpol.progress import Progress
 from simpol.studies.carried import carried_errors
+from simpol.studies.dynamics import welfare
 from simpol.studies.dynamics.cohort_levels import CohortLevels
 from simpol.studies.dynamics.convergence import (
     check_convergence,
@@ -32,7 +33,12 @@ from simpol.studies.dynamics.path_bars import (
     distances_by_step,
 )
 from simpol.studies.dynamics.reported import reported_on_a_path
-from simpol.studies.dynamics.results import REVALUATION, numbers_of_a_path, outcomes_on_a_path
+from simpol.studies.dynamics.results import (
+    RESULTS,
+    REVALUATION,
+    numbers_of_a_path,
+    outcomes_on_a_path,
+)
 from simpol.studies.dynamics.summary import Summary
 from simpol.studies.dynamics.transition_answer import (
     Transition,
@@ -117,15 +123,18 @@ def solve_transition(
 
 def rough_numbers(
     first: Scenario, final: Scenario, section: dynamics.Transition
-) -> dict[str, float]:
-    """The final statistics and the single numbers on the coarsest level alone, for a search."""
+) -> tuple[dict[str, float], dict[str, str]]:
+    """The final statistics and the single numbers on the coarsest level alone, for a search; and
+    the reason for each that is known to be undefined."""
     check_experiment(first, final, section)
     experiment = Experiment.of(first, final, section.paths)
     levels = kind_of_levels(experiment).between(experiment, [], Progress())
     experiment, summary = levels.experiment, next(filter(None, levels.summaries()))
     numbers = numbers_on_a_level(summary, experiment, outcomes_on_a_path(experiment, section))
     statistics = zip(reported_on_a_path(experiment).names, summary.final.tolist(), strict=True)
-    return dict(statistics) | {name: float(value) for name, value in numbers.items()}
+    values = dict(statistics) | {name: float(value) for name, value in numbers.items()}
+    no_welfare = welfare.why_undefined(experiment)
+    return values, summary.undefined | dict.fromkeys(RESULTS if no_welfare else (), no_welfare)
 
 
 def numbers_on_a_level(
