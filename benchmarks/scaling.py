@@ -14,8 +14,8 @@ from simpol.checks.simulation import Simulator
 from simpol.config.dynamics import Transition
 from simpol.progress import Progress
 from simpol.studies.dynamics.experiment import Experiment
-from simpol.studies.dynamics.grids import Grids
 from simpol.studies.dynamics.levels import PathLevels
+from simpol.studies.dynamics.one_asset_grids import OneAssetGrids
 from simpol.studies.validity import checked_scenario
 from tests.reference import SEVEN_STATES
 from tests.reference_paths import RECESSION, SEVEN
@@ -45,7 +45,7 @@ def recession(points: int, steps: int) -> object:
     """One level of it, with its steady states."""
     scenario, paths = checked_scenario(SEVEN), Transition(scenario="any", paths=RECESSION).paths
     experiment = Experiment.of(scenario, scenario, paths)
-    grids = Grids.holding(experiment.models[1:], scenario.numerics, 61)
+    grids = OneAssetGrids.holding(experiment.models[1:], scenario.numerics, 61)
     levels = PathLevels(experiment, replace(grids, coarsest=grids.coarsest.on(points)), Progress())
     with patch("simpol.numerics.dates.SPACING", math.log1p(levels.horizon) / steps):
         return next(filter(None, levels))

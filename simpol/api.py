@@ -61,6 +61,7 @@ def solve(
     types: Mapping[str, Keys] | None = None,
     market: Market | Keys | None = None,
     life_cycle: Keys | None = None,
+    illiquid: Keys | None = None,
     parameters: Keys | None = None,
     household: Keys | None = None,
     outcomes: Keys | None = None,
@@ -84,7 +85,7 @@ def solve(
     """
     scenario, notes = at_its_values(_scenario(locals()))
     model = model_of(scenario)
-    solution, messages = solve_and_check(model, scenario.numerics)
+    solution, messages = solve_and_check(model, scenario.numerics, on_stderr("solve"))
     return _told(solution_dataset(solution.people, model, scenario, messages), notes)
 
 
@@ -97,6 +98,7 @@ def refine(
     types: Mapping[str, Keys] | None = None,
     market: Market | Keys | None = None,
     life_cycle: Keys | None = None,
+    illiquid: Keys | None = None,
     parameters: Keys | None = None,
     household: Keys | None = None,
     outcomes: Keys | None = None,
@@ -119,7 +121,7 @@ def refine(
     check_functions(statistics or {}, given)
     scenario, notes = at_its_values(given)
     own = partial(own_statistics, statistics, scenario) if statistics else None
-    accuracy = refine_scenario(scenario, own)
+    accuracy = refine_scenario(scenario, own, on_stderr("refine"))
     configured = as_configured(accuracy, own)
     return _told(accuracy_dataset(accuracy, configured, scenario), notes)
 

@@ -106,7 +106,7 @@ def transition_dataset(
         variables[f"{name}_gap"] = variable(label, gap, tolerance=BALANCED)
     variables |= _check_variables(path.checks)
     if path.experiment.final.jumps_in_assets:
-        label = "Relative change in all wealth at the news"
+        label = f"Relative change in {'illiquid' if final.illiquid else 'all'} wealth at the news"
         variables |= with_error("revaluation", label, path.revaluation)
     if not inputs.type_names:
         variables = {

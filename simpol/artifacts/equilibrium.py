@@ -5,13 +5,16 @@ from typing import Any
 from simpol.artifacts.variables import Variables, check_variables, statistic_variables, variable
 from simpol.equilibrium.solution import SteadyState, Trial
 from simpol.model.government import balancing_key, budget
+from simpol.model.household import INTEREST_RATE
 from simpol.model.model import Model
 from simpol.model.outcomes import name_as_a_statistic
 from simpol.studies.steady.supply import Solve, supply_curve
 
 
-def equilibrium_variables(solution: SteadyState[Any], model: Model, solve: Solve) -> Variables:
-    """Those of one solution. ``solve`` gives the households at the other rates of the curve."""
+def equilibrium_variables(
+    solution: SteadyState[Any], model: Model, solve: Solve | None
+) -> Variables:
+    """Those of one solution. Any ``solve`` gives the households at the rates of a curve."""
     inputs, means, trials = solution.inputs, solution.means, solution.search.trials
     excess = model.market.wealth_and_assets(inputs, means).excess
     variables = {
@@ -19,7 +22,7 @@ def equilibrium_variables(solution: SteadyState[Any], model: Model, solve: Solve
         "excess_supply": variable("Mean wealth less the assets on offer", excess),
         **_trial_variables("search", trials, model),
     }
-    if model.price:
+    if model.price and solve:
         variables |= _trial_variables("curve", supply_curve(solution, model, solve), model)
     if (key := balancing_key(inputs)) in model.found_keys:
         values = [trial.inputs[key] for trial in trials]
@@ -34,8 +37,9 @@ def equilibrium_variables(solution: SteadyState[Any], model: Model, solve: Solve
 
 def _trial_variables(name: str, trials: list[Trial], model: Model) -> Variables:
     gaps = [model.market.wealth_and_assets(*trial) for trial in trials]
+    rates = [trial.inputs[model.price.key if model.price else INTEREST_RATE] for trial in trials]
     return {
-        f"{name}_r": variable("Interest rate", [trial.inputs.r for trial in trials], name),
+        f"{name}_r": variable("Interest rate", rates, name),
         f"{name}_supply": variable("Mean wealth", [gap.supply for gap in gaps], name),
         f"{name}_demand": variable("Assets on offer", [gap.demand for gap in gaps], name),
     }

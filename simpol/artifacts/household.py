@@ -19,6 +19,7 @@ from simpol.artifacts.variables import (
     statistic_variables,
     variable,
 )
+from simpol.config.illiquid import ILLIQUID_R, ILLIQUID_RATE
 from simpol.households.one_asset.hjb import HjbSolution, Iteration
 from simpol.households.one_asset.policy import Policy
 from simpol.households.one_asset.steady import stationary_problems
@@ -40,6 +41,8 @@ class Stored(NamedTuple):
 def price_variables(model: Model, inputs: Inputs) -> Variables:
     """The prices, the other unknowns and the income chain, at which a policy was found."""
     prices = {"r": inputs.r} | {unknown.name: inputs[unknown.key] for unknown in model.unknowns}
+    if inputs.keys.illiquid:
+        prices[ILLIQUID_R] = inputs[ILLIQUID_RATE]
     variables = statistic_variables(prices, {}, inputs)
     variables["y"] = variable("Income, for each unit of the income level", inputs[WAGE])
     if (chain := inputs.household.chain).levels.size > 1:

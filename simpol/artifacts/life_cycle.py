@@ -19,7 +19,7 @@ from simpol.numerics.repair import without_negatives
 BY_STATE = ("age", "income", "wealth")
 
 
-def coordinates_with_ages(people: Steady) -> Variables:
+def coordinates(people: Steady) -> Variables:
     """The coordinates of a function of the state."""
     ages = variable("Age, in the middle of a step", np.ravel(people.cohorts.age.years), "age")
     return grid_coordinates(people.inputs, people.wealth) | {"age": ages}

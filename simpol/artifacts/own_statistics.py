@@ -9,16 +9,16 @@ just so much more mass at the last node as adds the same.
 import math
 from collections.abc import Callable, Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from simpol.artifacts.solution import solution_dataset
-from simpol.bars.allowances import OF_THE_TAILS_PART
+from simpol.bars.allowances import FAR_OUT, OF_THE_LARGEST_HOLDINGS, OF_THE_TAILS_PART
 from simpol.config.scenario import Scenario
 from simpol.config.variables import Role
 from simpol.errors import ConfigError
-from simpol.households.life_cycle.steady import Steady as WithAges
 from simpol.households.one_asset.estimates import time_error
 from simpol.households.one_asset.fpk import Distribution
 from simpol.households.one_asset.steady import Steady
@@ -39,7 +39,10 @@ def check_functions(functions: object, scenario: Scenario) -> None:
     One takes the place of a built-in statistic of its name, so a name that a later release adds
     breaks no program. The statistics on which others rest cannot be replaced.
     """
-    needed = {*having(Role.HEADLINE), *scenario.own_names, *scenario.formulas.names_in_all}
+    ours = (
+        k for k in having(Role.HEADLINE) if scenario.illiquid or not STATISTICS[k].needs_two_assets
+    )
+    needed = {*ours, *scenario.own_names, *scenario.formulas.names_in_all}
     needed |= {name_as_a_statistic(key) for key in scenario.keys_found}
     if not isinstance(functions, Mapping):
         raise ConfigError("statistics: write them as {'my_name': function}")
@@ -51,7 +54,7 @@ def check_functions(functions: object, scenario: Scenario) -> None:
 
 
 def own_statistics(
-    functions: Mapping[str, Function], scenario: Scenario, people: Steady | WithAges, model: Model
+    functions: Mapping[str, Function], scenario: Scenario, people: Any, model: Model
 ) -> Measured:
     """Each function's value on this solution, and the errors in it that no finer grid reveals."""
     data = solution_dataset(people, model, scenario)
@@ -75,14 +78,24 @@ def own_statistics(
                 with_more = partial(_value_with_more, name, function, data)
                 value, error = _with_the_tail(with_more, value, people)
                 hidden += error
+            elif scenario.illiquid and people.has_tail:
+                hidden += _reach_into_the_tail(name, function, data, value)
             measured.values[name], measured.hidden[name] = value, hidden
         except Undefined as reason:
             measured.values[name], measured.undefined[name] = math.nan, str(reason)
     return measured
 
 
-def _time_error(statistic: Statistic, people: Steady | WithAges) -> float:
-    """With ages the levels show that error. Any trace of one tells who rests on the MPC."""
+def _reach_into_the_tail(name: str, function: Function, data: xr.Dataset, value: float) -> float:
+    """With two assets the tail is not counted. Its part is taken to be no more than some times that
+    of the largest holdings on the grid."""
+    factor = 1 + (data["illiquid"] > data["illiquid"].max() / FAR_OUT)
+    doubled = data.assign(mass=data["mass"] * factor, density=data["density"] * factor)
+    return OF_THE_LARGEST_HOLDINGS * abs(_value(name, function, doubled) - value)
+
+
+def _time_error(statistic: Statistic, people: Any) -> float:
+    """In another block, any trace of that error is enough to tell who rests on the MPC."""
     return time_error(statistic, people) if isinstance(people, Steady) else statistic.time_error
 
 

@@ -36,6 +36,7 @@ SLOW_IN_TIME = 3  # times the gap, where a path converges at an order under one
 WITH_AGES = Expansion(2, None, 1.0, orders_accepted=(1.7, 2.3), if_erratic=(0.7, 2))
 # The same for what rests on a kink of the policy, or on the households at one rank in wealth.
 WITH_AGES_AT_A_KINK = WITH_AGES._replace(if_erratic=(1, 3))
+WITH_TWO_ASSETS = Expansion(2, None, 0.1, orders_accepted=(1.5, 2.5), if_erratic=(1, 3))
 MIDPOINT_IN_TIME = Expansion(2, None, 0.3)  # and for its paths and its welfare
 
 # A steady state
@@ -70,12 +71,19 @@ BY_AGE, NEARBY_AGES = (0.5, 1), 2
 OF_THE_WIDEST_AGE = 0.15  # and has this share of the widest, since such an error lasts through life
 OF_THE_MEDIAN_COHORT = 0.3  # of its bar, which every cohort's gain has too, as they share prices
 
+# A steady state with two assets
+
+NOISE_WITH_TWO_ASSETS = 2e-6  # relative: what the HJB's and the prices' searches leave
+
 # A statistic of the user's own
 
 # Nested grids share their nodes, so a function that picks a node can seem to have converged. It is
 # tried on grids of these relative sizes too, and the bar is at least this many times its surprise.
 OTHER_GRIDS, OF_A_SURPRISE = (0.83, 0.91, 1.07, 1.13), 2
 OF_THE_TAILS_PART = 0.02  # of what a Pareto tail adds to it, whose power is only measured
+# With two assets it is not counted. The bar then has so many times the part of all holdings within
+# this factor of the top, which covers any tail whose part shrinks by a tenth over that factor.
+FAR_OUT, OF_THE_LARGEST_HOLDINGS = 30, 10
 
 # A path
 

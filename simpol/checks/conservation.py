@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from simpol.households.life_cycle.cohorts import life_of
 from simpol.households.life_cycle.population import Population as WithAges
 from simpol.households.one_asset.fpk import Distribution
 from simpol.households.one_asset.population import Population
+from simpol.households.two_assets.population import Population as WithTwoAssets
 from simpol.model.generations import pension_budget
 from simpol.model.means import CONSUMPTION, WEALTH
 from simpol.model.model import Model
@@ -78,14 +78,14 @@ def conservation(people: Population, model: Model) -> Conservation:
     return Conservation((flux[0], flux[1]), inflow, {k: float(v) for k, v in errors.items()})
 
 
-def conservation_with_ages(people: WithAges, model: Model) -> Conservation:
-    """Check a life cycle's stationary population. No mass can leave through an end of its grid."""
-    income, keys = people.nodes.unit, life_of(people.inputs)
+def accounts_of(people: WithAges | WithTwoAssets, model: Model) -> Conservation:
+    """Check a life cycle, or two assets. No mass can leave through an end of their grids."""
+    income, life = people.inputs.typical_income, people.inputs.keys.life_cycle
     errors = {
         "mass_error": abs(people.joint_mass.sum() - 1),
         "goods_error": abs(model.goods_market(people.inputs, people.means).excess) / income,
     }
-    if keys.pension:
+    if life and life.pension:
         errors["pension_error"] = abs(pension_budget(people.means).excess) / income
     return Conservation((0.0, 0.0), 0.0, {name: float(error) for name, error in errors.items()})
 

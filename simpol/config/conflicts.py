@@ -7,6 +7,7 @@ from typing import Any
 from simpol.config.fields import FRACTION, MISSING, Section, nearest
 from simpol.config.government import DEBT
 from simpol.config.household import LEAST_DISCOUNT_RATE
+from simpol.config.illiquid_conflicts import conflicts_with_two_assets
 from simpol.config.life_conflicts import conflicts_with_a_life_cycle
 from simpol.config.life_cycle import PENSION
 from simpol.config.numerics import MAX_GRADING, MAX_MATRIX
@@ -46,12 +47,16 @@ def conflicts(scenario: Scenario) -> Iterator[str]:
         elif key in scenario.value_of(section).model_fields_set and section != PENSION:
             yield f".{path}: {reason}; remove it ({key}: null if it is inherited)"
     yield from _household_problems(scenario)
-    if scenario.life_cycle:
-        yield from conflicts_with_a_life_cycle(scenario)
-        return
     yield from _discount_rates_too_low(scenario)
-    yield from _papers_devices(scenario)
-    yield from _grid_problems(scenario)
+    if scenario.formulas.liquid_assets and not scenario.illiquid:
+        yield ".market.assets: has two kinds, but there is one asset; add an illiquid section"
+    if scenario.illiquid:
+        yield from conflicts_with_two_assets(scenario)
+    elif scenario.life_cycle:
+        yield from conflicts_with_a_life_cycle(scenario)
+    else:
+        yield from _papers_devices(scenario)
+        yield from _grid_problems(scenario)
 
 
 def _discount_rates_too_low(scenario: Scenario) -> Iterator[str]:

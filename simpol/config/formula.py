@@ -61,7 +61,8 @@ class Formulas:
     equations: tuple[Formula, ...] = ()
     in_steady_states: tuple[Formula, ...] = ()  # the same equations, or their second forms
     checks: tuple[Formula, ...] = ()
-    assets: Formula | None = None  # of the user's own market
+    assets: Formula | None = None  # of the user's own market; with two assets, the illiquid ones
+    liquid_assets: Formula | None = None
     # The keys whose formulas name an unknown or a statistic, so that they must be found.
     found_keys: tuple[str, ...] = ()
     # The statistics that keys or terms name. The households face those, so they must be found too.
@@ -79,7 +80,17 @@ class Formulas:
     def of_the_model(self) -> list[Formula]:
         """The equations in both of their forms, the checks, and any assets."""
         equations = dict.fromkeys([*self.equations, *self.in_steady_states])
-        return [*equations, *self.checks, *filter(None, [self.assets])]
+        return [*equations, *self.checks, *self.of_the_market]
+
+    @property
+    def of_the_market(self) -> list[Formula]:
+        """The assets of the user's own market: none, one, or the liquid and the illiquid ones."""
+        return [*filter(None, [self.liquid_assets, self.assets])]
+
+    @property
+    def names_in_assets(self) -> set[str]:
+        """Every reference in those."""
+        return {name for formula in self.of_the_market for name in formula.tree.names}
 
     @property
     def everything(self) -> list[Formula]:

@@ -14,6 +14,7 @@ from simpol.config.dotted import spelt_as_in, value_at, with_values
 from simpol.config.fields import Section, Wealth, nearest, number, section_in
 from simpol.config.formula import ASSETS
 from simpol.config.household import Type
+from simpol.config.illiquid import ILLIQUID, ILLIQUID_R, ILLIQUID_RATE
 from simpol.config.life_cycle import LIFE_CYCLE, PENSION
 from simpol.config.matrices import Level, LogLevel, Probability
 from simpol.config.own import SECTIONS_OF_A_MODEL, Parameter
@@ -34,7 +35,8 @@ def _annotations() -> dict[str, Any]:
     return {
         key: annotation
         for key, annotation in _leaves(Scenario, "")
-        if key.partition(".")[0] in set(MODEL_SECTIONS).difference(WITHOUT_KEYS) and key != ASSETS
+        if key.partition(".")[0] in set(MODEL_SECTIONS).difference(WITHOUT_KEYS)
+        and not key.startswith(ASSETS)
     }
 
 
@@ -58,7 +60,7 @@ def _leaves(section: type[Section], path: str) -> Iterator[tuple[str, Any]]:
 def annotation_of(key: str) -> Any:
     """The type of a key that the statistics depend on; or a ValueError."""
     if (general := _general_form(key)) not in _annotations():
-        if key.partition(".")[0] in WITHOUT_KEYS or key == ASSETS:
+        if key.partition(".")[0] in WITHOUT_KEYS or key.startswith(ASSETS):
             raise ValueError("is a formula, and no number; give it a parameter, and name that")
         suggestion = nearest(general, _annotations())
         raise ValueError(f"is not a key that the statistics depend on; {suggestion}")
@@ -93,6 +95,8 @@ def key_named(name: str, *scenarios: Scenario) -> str:
     """The dotted key that a name stands for, if any. A last part will do, and economy's wins."""
     if any(name in one.parameter_names for one in scenarios):
         return f"parameters.{name}"
+    if name == ILLIQUID_R:
+        return ILLIQUID_RATE
     sections = [*(section for section in MODEL_SECTIONS if section != "parameters"), PENSION]
     keys = [name, *(f"{section}.{name}" for section in sections)]
     return next((key for key in keys if _general_form(key) in _annotations()), "")
@@ -164,7 +168,8 @@ def why_it_cannot_change(key: str, scenario: Scenario) -> str:
                 "statistic, so it cannot be varied; vary a parameter in that formula"
             )
     if key in scenario.determined_keys:
-        source = {"economy": "market", LIFE_CYCLE: "pension"}.get(section, "budget")
+        sources = {"economy": "market", ILLIQUID: "market", LIFE_CYCLE: "pension"}
+        source = sources.get(section, "budget")
         return f"is an outcome of the scenario's {source}, so it cannot be varied"
     if key == "government.balance":
         return "changes which key is an outcome, so it cannot be varied; write a scenario for each"
@@ -223,7 +228,7 @@ def _is_in_use(key: str, sections: Mapping[str, Any]) -> bool:
         implied["width"] = around.get("method") == "tauchen"
         return name in around or implied.get(name, False)
     has_defaults = parent in ("economy", "government", "grid", "solver", "postprocess")
-    has_defaults |= parent in (LIFE_CYCLE, PENSION) and around is not None
+    has_defaults |= parent in (LIFE_CYCLE, PENSION, ILLIQUID) and around is not None
     return has_defaults or value_at(sections, key) is not None
 
 

@@ -13,9 +13,10 @@ from simpol.config.dotted import spelt_as_in, value_at
 from simpol.config.fields import as_key, normal_form, section_in
 from simpol.config.government import OWN, balancing_key_named
 from simpol.config.household import KEYS_OF_LABOUR
+from simpol.config.illiquid import ILLIQUID, ILLIQUID_R, ILLIQUID_RATE, LIQUID
 from simpol.config.keys import is_a_list, is_real, typed
 from simpol.config.life_cycle import LIFE_CYCLE, PENSION, PENSION_RATES
-from simpol.config.market import KEYS_OF_MARKET, OUTCOMES_OF_MARKET
+from simpol.config.market import KEYS_OF_MARKET, outcomes_of_market
 from simpol.config.own import KINDS_OF_TERM
 from simpol.config.scenario import Scenario
 
@@ -25,6 +26,11 @@ ABILITY = "ability"  # a type's own key, which a term may name
 # What a term may name too, in a life cycle.
 AGE, EFFICIENCY, RETIRED, OWN_PENSION = OF_A_LIFE = ("age", "efficiency", "retired", "pension")
 SPENDING = "government.spending"
+
+
+def further_states(has_ages: bool, has_two_assets: bool) -> tuple[str, ...]:
+    """What else a term may name of a household's state. Elsewhere these names are free."""
+    return OF_A_LIFE * has_ages + (LIQUID, ILLIQUID) * has_two_assets
 
 
 class Names:
@@ -69,7 +75,8 @@ class Names:
             "income": self.entries_at("income"),
         }
         keys = []
-        for section in ("economy", "labour", "government", "market", "income", LIFE_CYCLE, PENSION):
+        sections = "economy", "labour", "government", "market", "income"
+        for section in (*sections, LIFE_CYCLE, PENSION, ILLIQUID):
             if section == "economy" or isinstance(value_at(self.sections, section), Mapping):
                 names = kinds[section] if section in kinds else _fields_of(section)
                 keys += [f"{section}.{name}" for name in names if is_real(f"{section}.{name}")]
@@ -78,7 +85,7 @@ class Names:
     @cached_property
     def determined(self) -> set[str]:
         """The keys that the market and the government's budget determine."""
-        keys = set(OUTCOMES_OF_MARKET.get(self._kind_of("market"), ()))
+        keys = set(outcomes_of_market(self._kind_of("market"), bool(self.entries_at(ILLIQUID))))
         if isinstance(self.sections.get("government"), Mapping):
             keys.add(balancing_key_named(value_at(self.sections, "government.balance")))
         if self.entries_at(PENSION):
@@ -92,6 +99,8 @@ class Names:
         """What a name stands for. One that is not known here is taken for a statistic."""
         if (holder := dict(self.own).get(name)) is not None:
             return f"parameters.{name}" if holder == "parameters" else name
+        if name == ILLIQUID_R and self.entries_at(ILLIQUID):
+            return ILLIQUID_RATE
         if name == "wage" and self._kind_of("market") == "aiyagari":
             return "economy.y"
         # The economy's keys are listed first, so they win where two keys end alike.

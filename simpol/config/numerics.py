@@ -12,6 +12,7 @@ MAX_POINTS = 1_000_000
 MAX_MATRIX = 50_000_000  # points × states², which sets the memory of a solve
 MAX_GRADING = 1e12  # the domain over the first gap; beyond it, slopes are lost to round-off
 POINTS_WITH_AGES = (241, 481, 961, 1921)  # the sizes that a life cycle's finest grid may have
+POINTS_WITH_TWO_ASSETS = (65, 129, 257, 513)  # likewise, counting the nodes of liquid savings
 
 Points = Annotated[int, whole(10, MAX_POINTS)]
 
@@ -128,7 +129,7 @@ def most_points(grid: Grid, states: int) -> int:
     return most
 
 
-def fewest_points_with_ages(numerics: Numerics) -> int:
-    """The points of a life cycle's finest grid, unless its bars call for more."""
+def fewest_points_among(sizes: tuple[int, ...], numerics: Numerics) -> int:
+    """The points of the finest grid, where only these sizes may be; unless the bars call for more."""
     is_ours_to_choose = numerics.chooses_points or numerics.grid.tolerance
-    return POINTS_WITH_AGES[0] if is_ours_to_choose else numerics.grid.points
+    return sizes[0] if is_ours_to_choose else numerics.grid.points

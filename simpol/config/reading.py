@@ -19,9 +19,10 @@ from simpol.config.dotted import spelt_as_in, value_at, with_values
 from simpol.config.fields import Section, as_number, folded, is_meant_as_a_number, validated
 from simpol.config.formula import ASSETS, Formula, Formulas
 from simpol.config.household import KEYS_OF_A_TYPE
+from simpol.config.illiquid import ILLIQUID, LIQUID
 from simpol.config.keys import is_on_a_diagonal, is_real, typed
 from simpol.config.life_cycle import LIFE_CYCLE
-from simpol.config.names import ABILITY, OF_A_LIFE, OF_THE_CHOICES, OF_THE_STATE, Names
+from simpol.config.names import ABILITY, OF_THE_CHOICES, OF_THE_STATE, Names, further_states
 from simpol.config.own import KINDS_OF_TERM, SECTIONS_OF_A_MODEL, with_labels_apart
 from simpol.config.scenario import ECONOMY_SECTIONS, Scenario
 from simpol.errors import ConfigError, NoValue
@@ -114,9 +115,9 @@ class _Reader:
         self.guesses = dict(self._guesses())
         self.equations, self.checks = self._equations("equations"), self._equations("checks")
         self.in_steady_states = self.equations | self._equations("equations", "steady")
-        self.assets = self._entries("market").get(
-            spelt_as_in(self.names.entries_at("market"), "assets")
-        )
+        of_both = {name.strip().lower(): one for name, one in self._entries(ASSETS).items()}
+        of_one = self._entries("market").get(spelt_as_in(self.names.entries_at("market"), "assets"))
+        self.assets, self.liquid_assets = of_both.get(ILLIQUID, of_one), of_both.get(LIQUID)
         of_keys = {key: self._formula(key, key, text) for key, text in self.texts.items()}
         self.of_keys = {key: formula for key, formula in of_keys.items() if formula}
         self.faulty |= self.texts.keys() - self.of_keys.keys()
@@ -247,7 +248,12 @@ class _Reader:
             *self.in_steady_states.values(),
             *self.checks.values(),
         ]
-        for formula in (*self.in_order, *self.terms, *of_the_model, *filter(None, [self.assets])):
+        for formula in (
+            *self.in_order,
+            *self.terms,
+            *of_the_model,
+            *filter(None, [self.liquid_assets, self.assets]),
+        ):
             if not self._names_only_keys_that_exist(formula) and formula in self.in_order:
                 self.faulty.add(formula.name)
         for formula in self.in_order:
@@ -322,14 +328,19 @@ class _Reader:
 
     def formulas(self) -> Formulas:
         """What the scenario keeps."""
-        faced = [*self.of_keys.values(), *self.terms, *filter(None, [self.assets])]
+        faced = [
+            *self.of_keys.values(),
+            *self.terms,
+            *filter(None, [self.liquid_assets, self.assets]),
+        ]
         needed = {name for one in faced for name in one.tree.names}
         for formula in reversed(self.in_order):
             if formula.name in needed:
                 needed.update(formula.tree.names)
         of_keys = [one for one in self.in_order if one.name in self.of_keys or one.name in needed]
         own = {name for name, _ in self.names.own}
-        of_a_household = OF_A_HOUSEHOLD | ({*OF_A_LIFE} if self.sections.get(LIFE_CYCLE) else set())
+        blocks = (bool(self.sections.get(section)) for section in (LIFE_CYCLE, ILLIQUID))
+        of_a_household = OF_A_HOUSEHOLD.union(further_states(*blocks))
         needed -= (of_a_household - own) | self.guesses.keys()
         return Formulas(
             of_keys=tuple(of_keys),
@@ -339,6 +350,7 @@ class _Reader:
             in_steady_states=tuple(self.in_steady_states.values()),
             checks=tuple(self.checks.values()),
             assets=self.assets,
+            liquid_assets=self.liquid_assets,
             found_keys=tuple(sorted(self.to_be_found & self.of_keys.keys())),
             aggregates=tuple(sorted(filter(self._is_a_statistic, needed))),
             names_on_offer=tuple(self.names.on_offer()),

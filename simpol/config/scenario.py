@@ -17,9 +17,10 @@ from simpol.config.fields import (
 from simpol.config.formula import NO_FORMULAS, Formulas
 from simpol.config.government import OWN, Government, keeps_a_first_guess
 from simpol.config.household import Economy, Labour, Types
+from simpol.config.illiquid import ILLIQUID, Illiquid
 from simpol.config.income import Income
 from simpol.config.life_cycle import LIFE_CYCLE, LifeCycle
-from simpol.config.market import OUTCOMES_OF_MARKET, Market
+from simpol.config.market import Market, outcomes_of_market
 from simpol.config.numerics import Grid, Numerics, Postprocess, Solver
 from simpol.config.origin import Origin
 from simpol.config.own import (
@@ -34,7 +35,7 @@ from simpol.config.own import (
 from simpol.formulas.parsing import in_standard_form
 
 ECONOMY_SECTIONS = (
-    *("economy", "income", "labour", "government", "types", "market", LIFE_CYCLE),
+    *("economy", "income", "labour", "government", "types", "market", LIFE_CYCLE, ILLIQUID),
     *("parameters", "household", "outcomes", *SECTIONS_OF_A_MODEL),
 )
 NUMERICAL_SECTIONS = ("grid", "solver", "postprocess")
@@ -56,6 +57,7 @@ class Scenario(Section):
     types: Types | None = None
     market: Market | None = None
     life_cycle: LifeCycle | None = None
+    illiquid: Illiquid | None = None
     parameters: Parameters | None = None
     household: Terms | None = None
     outcomes: NamedFormulas | None = None
@@ -160,6 +162,11 @@ class Scenario(Section):
         return Numerics(grid, solver, self.postprocess)
 
     @property
+    def has_own_method(self) -> bool:
+        """Whether it has a life cycle or a second asset. Each is solved by a method of its own."""
+        return bool(self.life_cycle or self.illiquid)
+
+    @property
     def states(self) -> int:
         """The number of income states."""
         return self.income.size if self.income else 1
@@ -167,7 +174,7 @@ class Scenario(Section):
     @property
     def determined_keys(self) -> dict[str, str]:
         """The keys that the market and the budgets determine, each with the reason."""
-        keys = dict(OUTCOMES_OF_MARKET[self.market.kind]) if self.market else {}
+        keys = outcomes_of_market(self.market.kind if self.market else "", bool(self.illiquid))
         if (government := self.government) and government.balance != OWN:
             reason = f"{government.balance} is an outcome, since it balances the budget"
             keys[government.balancing_key] = reason
@@ -192,7 +199,7 @@ class Scenario(Section):
     @property
     def beyond_the_paper(self) -> list[str]:
         """The keys in use for which the paper's own devices have no meaning."""
-        added = ("labour", "government", "types", "household", "unknowns", LIFE_CYCLE)
+        added = ("labour", "government", "types", "household", "unknowns", LIFE_CYCLE, ILLIQUID)
         sections = [name for name in added if getattr(self, name)]
         keys = [
             f"economy.{name}"
@@ -208,8 +215,8 @@ class Scenario(Section):
 
     @property
     def checks_not_made(self) -> set[str]:
-        """The same, and with a life cycle that of contraction, which has no meaning there."""
-        return {*self.skipped_checks, *(["w2"] if self.life_cycle else [])}
+        """The same, and that of contraction, which needs one asset and no life cycle."""
+        return {*self.skipped_checks, *(["w2"] if self.has_own_method else [])}
 
     def as_written(self) -> dict[str, Any]:
         """The keys that were given, as plain data."""

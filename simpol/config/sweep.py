@@ -180,7 +180,7 @@ class Sweep(Study):
         cost *= len(scenario.types or [None])
         if scenario.has_unknowns:
             cost *= 3
-        if scenario.life_cycle:
+        if scenario.has_own_method:
             cost *= 10
         if self.refine or scenario.grid.tolerance or subject.has_bars:
             cost *= 2

@@ -69,6 +69,7 @@ class Variable:
     symbol: str = ""
     short_label: str = ""  # for the head of a column
     bounds: tuple[float, float] = (-math.inf, math.inf)
+    needs_two_assets: bool = False  # with one asset, its name is free for the user's own
 
     @property
     def is_in_goods(self) -> bool:

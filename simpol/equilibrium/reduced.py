@@ -18,6 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simpol.numerics.exponentials import Exponentials
 from simpol.numerics.grid import Array, Mask
 
 NUDGE = 1e-6  # for a derivative, relative to the typical size of what is nudged
@@ -63,6 +64,24 @@ class Reduced:
     by_consumption: Array  # at a given mass, the outputs change by by_consumption·δc
     by_source: Array  # and by by_source·source, for mass that moves faster than z can follow
     revalued: Array  # the jump in z if all wealth rises in proportion, by a unit; or zeros
+
+    @classmethod
+    def of_exponentials(
+        cls, ahead: Exponentials, behind: Exponentials, **matrices: Array
+    ) -> "Reduced":
+        """The model in which each input's v, and each output's z, is a sum of these exponentials.
+
+        The ``matrices`` are all those that depend on the households.
+        """
+        each_output, each_input = map(np.eye, matrices["of_inputs"].shape)
+        return cls(
+            backward=np.kron(each_input, ahead.matrix),
+            flows=np.kron(each_input, ahead.start[:, None]),
+            forward=np.kron(each_output, behind.matrix.T),
+            of_mass=np.kron(each_output, behind.start),
+            blocks_of_value=len(each_input),
+            **matrices,
+        )
 
     def outputs_at_once(self, shifts: Sequence[ShiftOfPlans]) -> Array:
         """By (output, shift): what each does to each output, before z has moved."""

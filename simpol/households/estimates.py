@@ -2,12 +2,16 @@
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import product
 
 from simpol.bars import allowances
 from simpol.bars.richardson import Estimate
+from simpol.config.illiquid import ILLIQUID_R, ILLIQUID_RATE
 from simpol.config.variables import Topic, Unit
+from simpol.errors import NoValue
 from simpol.households.outcomes import UNDEFINED
-from simpol.households.statistics import Measured, Statistic, statistics_in
+from simpol.households.population import Population
+from simpol.households.statistics import Measured, Statistic, Undefined, check_tail, statistics_in
 from simpol.model.household import INTEREST_RATE
 from simpol.model.model import Model
 
@@ -31,11 +35,12 @@ def estimates_of(
         **statistics_in(model.given.keys),
         **dict.fromkeys(finest.from_functions, USERS_OWN),
     }
-    is_r_given = INTEREST_RATE not in model.given.keys.keys_found
+    found = model.given.keys.keys_found
     for name in estimates:
         statistic = statistics[name]
         values = [one.values[name] for one in measured]
-        if statistic.topic is Topic.PRICES and is_r_given:
+        is_given = (ILLIQUID_RATE if name == ILLIQUID_R else INTEREST_RATE) not in found
+        if statistic.topic is Topic.PRICES and is_given:
             estimates[name] = Estimate(values[-1], 0.0, math.nan, False)
         elif name not in undefined and not (statistic.is_from_prices or statistic.formula):
             is_at_kink = statistic.at_kink or name in finest.at_kink
@@ -68,3 +73,41 @@ def size_of(statistic: Statistic, value: float, rate: float, income: float, spre
         case Unit.WEALTH_SHARE:
             return max(abs(value), allowances.LEAST_SHARE_OF_WEALTH)
     return abs(value)
+
+
+def with_the_tails_exponent(
+    estimates: dict[str, Estimate],
+    undefined: dict[str, str],
+    finest: Population,
+    measured: Measured,
+    model: Model,
+) -> None:
+    """Fill in the exponent of any Pareto tail, or the reason that it is undefined."""
+    statistics = statistics_in(model.given.keys)
+    for name in estimates.keys() - measured.from_functions:
+        if statistics[name].is_from_prices and not finest.why_none:
+            undefined.pop(name, None)
+            try:
+                estimates[name] = _tail_exponent(estimates, finest, model)
+            except Undefined as reason:
+                undefined[name] = str(reason)
+
+
+def _tail_exponent(estimates: dict[str, Estimate], finest: Population, model: Model) -> Estimate:
+    """The exponent at the extrapolated prices, and how far their bars can move it.
+
+    It is a formula in the return after tax. It cannot be extrapolated itself, since it is infinite
+    on a grid whose r falls just short of the rate at which a tail appears.
+    """
+    unknowns = [estimates[unknown.name] for unknown in model.unknowns]
+    exponent = model.inputs_at([one.value for one in unknowns]).tail_exponent
+    ends_of_the_bars = [(one.value - one.error, one.value + one.error) for one in unknowns]
+    try:
+        at_the_corners = [model.inputs_at(x).tail_exponent for x in product(*ends_of_the_bars)]
+    except NoValue:
+        raise Undefined("the error bars on the prices are too wide to place the tail") from None
+    check_tail(min(at_the_corners), finest)
+    if max(at_the_corners) == math.inf:
+        raise Undefined("r is within its error bar of the rate at which a Pareto tail appears")
+    error = max(abs(other - exponent) for other in at_the_corners)
+    return Estimate(exponent, error + allowances.STEADY_NOISE * exponent, math.nan, False)

@@ -100,11 +100,15 @@ class Population(Protocol):
     def half_the_mean_difference(self, values: Array) -> float:
         """Half the mean of |x − x′| over all pairs of households, for a function x of the state."""
 
+    @property
+    def debts(self) -> float:
+        """The mean of what households owe."""
+
     def quantile(self, level: float) -> float:
         """The wealth below which this share of the households lies."""
 
     def share_up_to(self, ceilings: Array) -> float:
-        """The share whose wealth is at most their own ceiling, which is a function of the state."""
+        """The share whose liquid wealth is at most their own ceiling, a function of the state."""
 
     def mass_in_top(self, fraction: float) -> float:
         """The mass in this fraction of the domain, counted from its top."""
@@ -117,6 +121,8 @@ def incomes_of(household: Household, wealth: Array, x: Array) -> Incomes:
     """The incomes of one type, where it has this wealth and makes the choice x."""
     earnings = household.earnings(household.supply.hours(x))
     interest = receipts(household, wealth, Account.ASSETS, Account.OUTSIDE)
+    if household.illiquid:
+        interest = interest + household.illiquid_income(Account.ASSETS)
     benefits = receipts(household, wealth, Account.BENEFIT, Account.PENSIONS)
     take_home = household.after_tax(earnings) + benefits - _own_taxes_on_pay(household)
     return Incomes(*(np.broadcast_to(one, x.shape) for one in (earnings + interest, take_home)))
@@ -125,4 +131,5 @@ def incomes_of(household: Household, wealth: Array, x: Array) -> Incomes:
 def _own_taxes_on_pay(household: Household) -> Amount:
     """The part of the user's taxes that is due with no wealth at all."""
     taxes = (term for term in household.own_terms if term.kind == "taxes")
+    household = household.with_no_holding
     return sum((amount_of(term, household, np.zeros(1)) for term in taxes), 0.0)

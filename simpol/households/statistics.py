@@ -18,6 +18,7 @@ import numpy as np
 from simpol.bars.allowances import GROUP_MPC_IN_TIME, IMPC_IN_TIME, MEAN_MPC_IN_TIME
 from simpol.config.variables import Kind, Role, Topic, Unit, Variable
 from simpol.errors import NoValue
+from simpol.model.illiquid import ILLIQUID_WEALTH
 from simpol.model.means import CONSUMPTION, WEALTH
 from simpol.model.outcomes import EVERYWHERE, OUTCOMES, own_variables
 
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from simpol.config.scenario import Scenario
     from simpol.households.one_asset.population import Population as WithOneAsset
     from simpol.households.population import Population
+    from simpol.households.two_assets.population import Population as WithTwoAssets
     from simpol.model.inputs import Inputs
     from simpol.model.model import Model
     from simpol.numerics.grid import Array
@@ -165,18 +167,18 @@ def mass_at_zero(people: Population) -> float:
     applies_to=lambda inputs: inputs.may_have_tail,
     is_from_prices=True,
 )
-def tail_exponent(people: WithOneAsset) -> float:
+def tail_exponent(people: Population) -> float:
     check_tail(people.tail_exponent, people)
     return people.tail_exponent
 
 
-def check_tail(exponent: float, people: WithOneAsset) -> None:
+def check_tail(exponent: float, people: Population) -> None:
     """Raise Undefined unless these households have the tail that the rich's exponent describes.
 
     If fortunes grow on average, the highest income always saves, so the tail is reached however
     little mass a grid shows there. Luck in returns makes a tail only if somebody has savings.
     """
-    riches = [policy.problem.rich for policy in people.policies]
+    riches = [household.rich for household in people.inputs.households]
     if not all(rich.is_mertons for rich in riches):
         raise Undefined("a term under household makes the very rich unlike those of our formula")
     if exponent == math.inf:
@@ -265,7 +267,7 @@ for _k in (10, 25, 75, 90, 99):
 @statistic("Household debt", Unit.WEALTH, kind=Kind.STOCK, bounds=(0, math.inf), is_of_debts=True)
 def household_debt(people: Population) -> float:
     """It is the mean of what households owe, with savers counted as zero."""
-    return people.ranking.debts
+    return people.debts
 
 
 @statistic(
@@ -274,7 +276,7 @@ def household_debt(people: Population) -> float:
     short_label="iMPC, year",
     at_kink=True,
     time_error=IMPC_IN_TIME,
-    applies_to=lambda inputs: not inputs.keys.life_cycle,
+    applies_to=lambda inputs: not inputs.keys.has_own_method,
 )
 def impc_year(people: WithOneAsset) -> float:
     return people.impc
@@ -283,12 +285,39 @@ def impc_year(people: WithOneAsset) -> float:
 @statistic("Share living hand to mouth", Unit.NUMBER, bounds=(0, 1), at_kink=True)
 def hand_to_mouth(people: Population) -> float:
     """They are those whose wealth is at most two weeks of their own pay."""
-    return people.share_up_to(people.incomes.take_home * (2 / 52))
+    return people.share_up_to(_two_weeks_pay(people))
+
+
+def _two_weeks_pay(people: Population) -> Array:
+    return people.incomes.take_home * (2 / 52)
+
+
+OF_THE_HAND_TO_MOUTH: dict[str, Any] = {
+    "bounds": (0, 1),
+    "at_kink": True,
+    "needs_two_assets": True,
+    "applies_to": lambda inputs: bool(inputs.keys.illiquid),
+}
+
+
+@statistic("Poor hand to mouth", Unit.NUMBER, **OF_THE_HAND_TO_MOUTH)
+def poor_hand_to_mouth(people: WithTwoAssets) -> float:
+    """They have little liquid wealth, and no illiquid wealth at all."""
+    return float(people.up_to_by_holding(_two_weeks_pay(people))[0])
+
+
+@statistic("Wealthy hand to mouth", Unit.NUMBER, **OF_THE_HAND_TO_MOUTH)
+def wealthy_hand_to_mouth(people: WithTwoAssets) -> float:
+    """They have as little liquid wealth, but some illiquid wealth."""
+    return float(people.up_to_by_holding(_two_weeks_pay(people))[1:].sum())
 
 
 @statistic("Gini index of income", Unit.FLOW_SHARE, topic=Topic.INEQUALITY, bounds=(0, math.inf))
 def income_gini(people: Population) -> float:
-    interest_beyond = people.inputs.r * people.beyond(1).amount
+    illiquid = people.inputs.keys.illiquid
+    interest_beyond = ((illiquid.r or 0.0) if illiquid else people.inputs.r) * people.beyond(
+        1
+    ).amount
     return _gini_of(people.incomes.before_tax, people, interest_beyond, "income")
 
 
@@ -353,7 +382,13 @@ def statistics_in(*scenarios: Scenario) -> Statistics:
                 for name, variable in own_variables(scenario).items()
             }
         if scenario.jumps_in_assets:  # news revalues it
-            statistics = statistics | {WEALTH: replace(STATISTICS[WEALTH], kind=Kind.FLOW)}
+            revalued = (WEALTH, ILLIQUID_WEALTH) if scenario.illiquid else (WEALTH,)
+            statistics = statistics | {k: replace(STATISTICS[k], kind=Kind.FLOW) for k in revalued}
+        if scenario.jumps_in_assets and scenario.illiquid:  # and only one kind, so shares jump too
+            of_inequality = (k for k, one in STATISTICS.items() if one.unit is Unit.WEALTH_SHARE)
+            statistics = statistics | {
+                k: replace(STATISTICS[k], kind=Kind.FLOW) for k in of_inequality
+            }
     return statistics
 
 

@@ -1,9 +1,16 @@
 """What any block reports of the welfare of a change, on one grid."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
+from simpol.households.population import Population
+from simpol.model.government import spending
+from simpol.model.means import CONSUMPTION
+from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
 
 
@@ -23,3 +30,20 @@ class Totals:
     order_in_time: int  # of the block's scheme
     order: float = math.inf  # of the sums' convergence, where those with no income slow it
     has_thresholds: bool = False
+
+
+def long_run_change_in_spending(first: Population, final: Population) -> Array:
+    """The change in government spending between two steady states, over the first's consumption."""
+    change = spending(final.inputs, final.means) - spending(first.inputs, first.means)
+    return np.array(change / first.means[CONSUMPTION])
+
+
+def change_in_spending(
+    first: Population, final: Population, by_step: Sequence[Population], dates: Dates
+) -> Array:
+    """The same as a mean over a path, in which households who never age discount each date."""
+    after, *on_the_way = (spending(people.inputs, people.means) for people in (final, *by_step))
+    shares, discounts = np.transpose([(one.share, one.discount) for one in first.inputs.households])
+    weight_left = shares @ np.exp(-np.outer(discounts, np.append(0.0, dates.ends)))
+    until_then = -np.diff(weight_left) @ (np.array(on_the_way) - after)
+    return long_run_change_in_spending(first, final) + until_then / first.means[CONSUMPTION]

@@ -131,7 +131,7 @@ def checked_figure(figure: FigureSpec, project: Project, path: str) -> FigureSpe
     update["labels"] = _by_defined_name(figure, "labels", known, as_defined, problems)
     figure = figure.model_copy(update=update)
     problems += [*_problems_of_lines(figure, project), *_problems_of_the_axis(figure, project)]
-    problems += _problems_of_ages(figure, project)
+    problems += _problems_of_further_states(figure, project)
     points = None
     if figure.data:
         try:
@@ -319,14 +319,20 @@ def _problems_of_lines(figure: FigureSpec, project: Project) -> Iterator[str]:
             yield f".functions: hours are fixed in {fixed}; add a labour section, or remove hours"
 
 
-def _problems_of_ages(figure: FigureSpec, project: Project) -> Iterator[str]:
-    """A function of wealth has no one age to be drawn at, and a function of age needs ages."""
+def _problems_of_further_states(figure: FigureSpec, project: Project) -> Iterator[str]:
+    """A function of wealth has no one age or holding to be drawn at, and one of age needs ages."""
     lives = {name: project.scenarios[name].life_cycle for name in figure.scenarios or ()}
     with_ages, without = ([k for k in lives if bool(lives[k]) is has] for has in (True, False))
     for name in (name for name in figure.panels if name in OF_A_STATE and with_ages):
         yield (
             f".functions: {name} differs by age in {with_ages[0]}, which has a life_cycle; list "
             f"any of {', '.join([*PROFILES, *OF_WEALTH])}"
+        )
+    with_two = [name for name in lives if project.scenarios[name].illiquid]
+    for name in (name for name in figure.panels if name in OF_A_STATE and with_two):
+        yield (
+            f".functions: {name} differs by illiquid wealth in {with_two[0]}; list density or cdf, "
+            "which are of total wealth"
         )
     if figure.of_age and without:
         yield (

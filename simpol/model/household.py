@@ -10,7 +10,8 @@ counted relative to a trend that grows at the rate g. So with s the share of con
     discount = ρ + death − g·s·(1 − γ).
 
 In a life cycle it also has an age, which ``life`` describes. One Household then stands for many
-cohorts at once, and its arrays gain a first axis for them.
+cohorts at once, and its arrays gain a first axis for them. With a second asset, which ``illiquid``
+describes, a is its liquid wealth, and that first axis is for its illiquid holding.
 """
 
 from collections.abc import Mapping
@@ -24,7 +25,9 @@ import numpy as np
 from simpol.config.formula import Formula
 from simpol.config.government import Government
 from simpol.config.household import Economy, Labour
+from simpol.config.illiquid import ILLIQUID, LIQUID, Illiquid
 from simpol.model.budget import ACCOUNT_OF_KIND, TERMS, Account, Amount, Term, receipts
+from simpol.model.illiquid import RichInIlliquid
 from simpol.model.income import Chain
 from simpol.model.labour import Supply, consumption_share_of, supply_of, typical_hours
 from simpol.model.life import Age, Life
@@ -54,10 +57,34 @@ class Household:
     mean_ability: float = 1.0  # of all the types
     life: Life | None = None
     age: Age = Age()  # noqa: RUF009 (it is a tuple)
+    illiquid: Illiquid | None = None
+    holding: Array | float = 0.0  # of the illiquid asset: a number, or an array by (holding, 1, 1)
 
     def at(self, age: Age) -> Self:
         """The same type of household, at these ages."""
         return replace(self, age=age)
+
+    def with_holdings(self, holdings: Array) -> Self:
+        """The same type of household, with each of these amounts of the illiquid asset."""
+        return replace(self, holding=holdings[:, None, None])
+
+    @property
+    def with_no_holding(self) -> Self:
+        """The same type of household, with no illiquid wealth."""
+        return replace(self, holding=0.0)
+
+    @cached_property
+    def illiquid_account(self) -> Self:
+        """A household with no terms of its own, whose one asset is this one's illiquid asset."""
+        assert self.illiquid
+        economy = self.economy.model_copy(update={"r": self.illiquid.r})
+        return replace(self, economy=economy, budget=TERMS, own_terms=(), illiquid=None)
+
+    def illiquid_income(self, *accounts: Account) -> Amount:
+        """What its holding earns from these accounts, or else from all. That is added to it."""
+        account, accounts = self.illiquid_account, accounts or EVERY_ACCOUNT
+        holding = np.asarray(self.holding)
+        return receipts(account, holding, *accounts) - receipts(account, 0 * holding, *accounts)
 
     @property
     def r(self) -> float:
@@ -138,7 +165,8 @@ class Household:
 
     def other_income(self, wealth: Array) -> Array:
         """All income but earnings, after tax, by (income, wealth)."""
-        income = np.empty((*np.shape(self.age.years)[:1], self.levels.size, wealth.shape[-1]))
+        first_axis = np.shape(self.age.years)[:1] + np.shape(self.holding)[:1]
+        income = np.empty((*first_axis, self.levels.size, wealth.shape[-1]))
         income[:] = receipts(self, wealth, *EVERY_ACCOUNT)
         return income
 
@@ -199,6 +227,8 @@ class Household:
     @cached_property
     def typical_income(self) -> float:
         """Mean earnings after tax, with benefits. It sets the scale of grids and tolerances."""
+        if np.ndim(self.holding):
+            return self.with_no_holding.typical_income
         if self.life and np.ndim(self.age.years):
             return self.at(self.life.typical_age).typical_income
         mean_level = self.chain.mean * self.ability * float(self.age.efficiency)
@@ -214,6 +244,8 @@ class Household:
     @cached_property
     def rich(self) -> Rich:
         """The household's problem as its wealth grows without bound."""
+        if self.illiquid:
+            return self._rich_in_illiquid(self.illiquid)
         return Rich(
             mean_return=min(self.returns_of_the_rich()),
             variance=self._return_sd**2,
@@ -224,6 +256,32 @@ class Household:
             is_net_of_growth=bool(self.economy.growth),
             is_mertons=not (self.own_terms and self.irregular_term),
         )
+
+    def _rich_in_illiquid(self, keys: Illiquid) -> RichInIlliquid:
+        def liquid_income(holdings: Array) -> Array:
+            return self.with_holdings(holdings).other_income(np.zeros(1))[..., 0].T
+
+        with np.errstate(invalid="ignore"):  # the user's terms may overflow
+            slopes = slopes_by_state(liquid_income)
+        fortunes = self.with_holdings(self.typical_income * np.array([1e6, 2e6]))
+        utility = np.broadcast_to(fortunes.other_utility(np.zeros(1)), (2, self.levels.size, 1))
+        is_regular = len(set(slopes)) == 1 and -STEEPEST < slopes[0] <= 0
+        return RichInIlliquid(
+            mean_return=self.illiquid_account.rich.mean_return,
+            variance=0.0,
+            discount=self.discount,
+            death=self.economy.death,
+            preferences=self.preferences,
+            is_net_of_growth=bool(self.economy.growth),
+            is_mertons=is_regular and not np.diff(utility, axis=0).any(),
+            keys=keys,
+            taken_by_terms=-slopes[0] if is_regular else 0.0,
+        )
+
+    @property
+    def margin_of_liquid_return(self) -> float:
+        """With two assets: how much more liquid wealth must pay, for the rich to pile it up."""
+        return self.discount - max(self.with_no_holding.returns_of_the_rich())
 
     def returns_of_the_rich(self) -> list[float]:
         """What a unit of a vast fortune adds to the drift, in each income state."""
@@ -255,7 +313,9 @@ class Household:
     @cached_property
     def terms_in_wealth(self) -> list[Formula]:
         """Those of the user's terms that vary with wealth, and so change the return on saving."""
-        return [one for one in self.own_terms if one.kind != "means" and "a" in one.tree.names]
+        wealths = {"a", LIQUID, ILLIQUID} if self.illiquid else {"a"}
+        terms = (one for one in self.own_terms if one.kind != "means")
+        return [one for one in terms if wealths.intersection(one.tree.names)]
 
     @property
     def has_noise(self) -> bool:

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
 from simpol.config.formula import Formula
 from simpol.config.government import Government
 from simpol.config.household import Economy, Type
+from simpol.config.illiquid import Illiquid
 from simpol.config.keys import is_a_stock, with_numbers
 from simpol.config.market import Market
 from simpol.config.reading import why_out_of_range
@@ -20,6 +21,7 @@ from simpol.model.household import INTEREST_RATE, Household
 from simpol.model.income import income_chain
 from simpol.model.life import INHERITANCE, MEAN_PENSION, Age, Life
 
+S = TypeVar("S", Economy, Illiquid)
 NO_GOVERNMENT = Government()  # all of its keys are zero
 SCALE_OF_RATES_IN_A_LIFE = 0.04  # at least, since ρ may there be zero or negative
 
@@ -120,14 +122,22 @@ class Inputs:
             values[name] += self.step * self.growth_of(name)
         return formula.number_at(values)
 
-    def _economy_of_households(self) -> Economy:
-        """The return r is earned on assets at the prices of the step's start. The households' step
-        pays it on their wealth at its end, so theirs is scaled, and the accounts close exactly."""
-        economy = self.keys.economy
-        if not (self.step and self.keys.jumps_in_assets):
-            return economy
-        r = self.r * self.own_assets(at_the_end=False) / self.own_assets()
-        return economy.model_copy(update={"r": r})
+    def liquid_assets(self) -> float:
+        """With two assets, the liquid ones of the user's own market."""
+        formula = self.keys.formulas.liquid_assets
+        assert formula
+        return formula.number(self.__getitem__)
+
+    def _with_the_return_as_paid(self, section: S) -> S:
+        """The section that has the return on the assets that news revalues.
+
+        That return is earned at the prices of the step's start. The households' step pays it on
+        their wealth at its end, so theirs is scaled, and the accounts close exactly.
+        """
+        if not (self.step and self.keys.jumps_in_assets and section.r):
+            return section
+        r = section.r * self.own_assets(at_the_end=False) / self.own_assets()
+        return section.model_copy(update={"r": r})
 
     # The households
 
@@ -140,7 +150,7 @@ class Inputs:
             life = Life(ages, keys.income, self[INHERITANCE], self[MEAN_PENSION])
             turnover = 1 / (ages.end_of_work - ages.first_age)  # for a rough mean of the levels
         shared = Household(
-            self._economy_of_households(),
+            keys.economy if keys.illiquid else self._with_the_return_as_paid(keys.economy),
             income_chain(keys.income, turnover),
             keys.labour,
             self.government,
@@ -148,6 +158,7 @@ class Inputs:
             keys.formulas.terms,
             life=life,
             age=life.typical_age if life else Age(),
+            illiquid=keys.illiquid and self._with_the_return_as_paid(keys.illiquid),
         )
         if not keys.types:
             return (replace(shared, named=self._named("")) if shared.own_terms else shared,)

@@ -12,7 +12,7 @@ from simpol.config.government import HIGHEST_TAX
 from simpol.config.life_conflicts import NOT_SUPPORTED
 from simpol.config.life_cycle import PAYROLL_TAX, REPLACEMENT, LifeCycle
 from simpol.config.names import AGE, OF_A_LIFE
-from simpol.config.numerics import fewest_points_with_ages
+from simpol.config.numerics import POINTS_WITH_AGES, fewest_points_among
 from simpol.config.scenario import Scenario
 from simpol.formulas.tree import COMPARISONS
 from simpol.model.generations import pension_rates
@@ -81,7 +81,7 @@ def problems_of_a_life(model: Model) -> Iterator[str]:
     if problems := list(_pension_beyond_the_earnings(scenario.life_cycle, scenario)):
         yield from problems
         return
-    if why := why_too_large(fewest_points_with_ages(scenario.numerics), inputs):
+    if why := why_too_large(fewest_points_among(POINTS_WITH_AGES, scenario.numerics), inputs):
         yield f".life_cycle: {why}"
     for household in inputs.households:
         yield from _thresholds_in_wealth(household)

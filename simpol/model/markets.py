@@ -19,7 +19,7 @@ from simpol.config.government import DEBT
 from simpol.errors import NoValue
 from simpol.model.equations import Equations, Gap, Price
 from simpol.model.government import dilution, spending
-from simpol.model.household import INTEREST_RATE, WAGE
+from simpol.model.household import INTEREST_RATE, WAGE, Household
 from simpol.model.inputs import Inputs
 from simpol.model.means import LABOUR, WEALTH, Means
 from simpol.numerics.roots import root_between
@@ -45,6 +45,10 @@ class Market(Equations, ABC):
     @abstractmethod
     def assets(self, inputs: Inputs, means: Means) -> float:
         """The assets on offer, but for the public debt."""
+
+    def all_assets(self, inputs: Inputs, means: Means) -> float:
+        """The same of every kind. Their growth takes goods, and is investment."""
+        return self.assets(inputs, means)
 
     def net_output(self, inputs: Inputs, means: Means) -> float:
         """The goods on hand each year: labour's product, and the return on assets from outside."""
@@ -73,6 +77,7 @@ class ClearingMarket(Market):
     """The interest rate makes the households hold just the assets on offer."""
 
     rate: ClassVar[type[Price]] = Price
+    key_of_rate: ClassVar[str] = INTEREST_RATE
 
     def lowest_rate(self, inputs: Inputs) -> float:
         """The floor under the interest rate."""
@@ -119,10 +124,10 @@ class ClearingMarket(Market):
         """
 
         def margins_at(r: float) -> list[float]:
-            tried = inputs.with_keys({INTEREST_RATE: r}, is_whole=False)
-            return [one.rich.margin_of_return for one in tried.households]
+            tried = inputs.with_keys({self.key_of_rate: r}, is_whole=False)
+            return [*map(self.margin_of_return, tried.households)]
 
-        if INTEREST_RATE not in inputs.keys.formulas.names:
+        if self.key_of_rate not in inputs.keys.formulas.names:
             return _first_root(0.0, margins_at(0.0), 1.0, margins_at(1.0))
         earlier, later = inputs.rho, 1.01 * inputs.rho
         before = margins_at(earlier)
@@ -134,12 +139,16 @@ class ClearingMarket(Market):
             earlier, before, later = later, after, root
         return root
 
+    def margin_of_return(self, household: Household) -> float:
+        """How much higher that rate's return must be, for their wealth to grow without bound."""
+        return household.rich.margin_of_return
+
     def gaps(self, inputs: Inputs, means: Means) -> dict[str, Gap]:
         return {INTEREST_RATE: self.wealth_and_assets(inputs, means)}
 
     def at_rate(self, r: float, inputs: Inputs) -> Inputs:
         """The inputs with this interest rate, and with the wage that goes with it."""
-        values = {INTEREST_RATE: r}
+        values = {self.key_of_rate: r}
         return inputs.with_keys(values | self.implied_keys(values, inputs), is_whole=False)
 
 
@@ -211,7 +220,7 @@ class Aiyagari(ClearingMarket):
     asset, judged, rate = "capital", ("r", "capital"), ReturnOnCapital
 
     def implied_keys(self, values: dict[str, float], inputs: Inputs) -> dict[str, float]:
-        r = values.get(INTEREST_RATE)
+        r = values.get(self.key_of_rate)
         if r is None:  # another unknown is being set, before r has its first guess
             return {}
         if inputs.formulas:  # which may move the firm's own keys
@@ -224,11 +233,11 @@ class Aiyagari(ClearingMarket):
         return {WAGE: (1 - firm.alpha) * firm.output_per_worker(r)}
 
     def assets(self, inputs: Inputs, means: Means) -> float:
-        return Firm.of(inputs).capital_per_worker(inputs.r) * means[LABOUR]
+        return Firm.of(inputs).capital_per_worker(inputs[self.key_of_rate]) * means[LABOUR]
 
     def output(self, inputs: Inputs, means: Means) -> float:
         """Y, before depreciation."""
-        return Firm.of(inputs).output_per_worker(inputs.r) * means[LABOUR]
+        return Firm.of(inputs).output_per_worker(inputs[self.key_of_rate]) * means[LABOUR]
 
     def net_output(self, inputs: Inputs, means: Means) -> float:
         return self.output(inputs, means) - self.replacement(inputs, means)
@@ -259,4 +268,10 @@ class Aiyagari(ClearingMarket):
         return outcomes
 
 
-MARKETS: dict[str, Market] = {"huggett": Huggett(), "aiyagari": Aiyagari(), "own": OwnMarket()}
+# By kind. With no market, prices are given.
+MARKETS: dict[str, Market] = {
+    "": GivenPrices(),
+    "huggett": Huggett(),
+    "aiyagari": Aiyagari(),
+    "own": OwnMarket(),
+}

@@ -2,7 +2,8 @@
 
 They are mean wealth, consumption, hours and labour, the mean of each term of the budget that the
 government or the goods market needs, and the mean of each of the user's terms. A life cycle adds
-the share of pensioners, the estates, and the growth of the population and of mean wealth.
+the share of pensioners, the estates, and the growth of the population and of mean wealth. A second
+asset adds each kind of wealth, and the goods that deposits and withdrawals use up.
 """
 
 from collections.abc import Mapping
@@ -13,6 +14,7 @@ import numpy as np
 from simpol.config.formula import Formula
 from simpol.model.budget import Account, Amount, Term, terms_in
 from simpol.model.household import Household
+from simpol.model.illiquid import COSTS, ILLIQUID_WEALTH, LIQUID_WEALTH, OF_TWO_ASSETS, cost_of
 from simpol.model.life import GROWTH_OF_POPULATION, OF_THE_POPULATION
 from simpol.model.rich import VAST_FORTUNE, slope_among_the_rich
 from simpol.model.terms import amount_of
@@ -65,6 +67,26 @@ def amounts_at_a_wealth(household: Household, wealth: Array, x: Array) -> dict[s
     return each
 
 
+def amounts_with_two_assets(
+    household: Household, liquid: Array, x: Array, deposit: Array
+) -> dict[str, Amount]:
+    """The same as ``amounts``, for a household that has an illiquid holding and deposits in it."""
+    assert household.illiquid
+    each, holding = amounts(household, liquid, x), np.asarray(household.holding)
+    account = household.illiquid_account
+    for name, one in _averaged_terms(account).items():
+        if not one.is_on_earnings:
+            on_the_holding = one.amount(account, holding) - one.amount(account, 0 * holding)
+            each[name] = each[name] + on_the_holding
+    costs = cost_of(household.illiquid, deposit, holding)
+    return each | {
+        WEALTH: liquid + holding,
+        LIQUID_WEALTH: liquid,
+        ILLIQUID_WEALTH: holding,
+        COSTS: costs,
+    }
+
+
 def slopes_among_the_rich(household: Household) -> dict[str, float]:
     """What a unit of a vast fortune adds to mean wealth, and to the mean of each budget term.
 
@@ -108,10 +130,14 @@ def any_means(household: Household) -> Means:
     """A value for each mean, for when only their names matter."""
     own = [term.name for term in household.own_terms]
     means = dict.fromkeys([*OF_CHOICES, *_averaged_terms(household), *own], 1.0)
-    return means | _of_no_population(household)
+    return means | _further_means(household)
 
 
-def _of_no_population(household: Household) -> dict[str, float]:
+def _further_means(household: Household) -> dict[str, float]:
+    """A stand-in for each mean that a life cycle or a second asset adds."""
+    if household.illiquid:
+        income = household.typical_income
+        return dict(zip(OF_TWO_ASSETS, (income / 2, 3 * income, income / 50), strict=True))
     return dict.fromkeys(OF_THE_POPULATION if household.life else (), 0.0)
 
 
@@ -126,4 +152,4 @@ def rough_means(household: Household) -> Means:
     wealth = np.array([max(household.a_min, 0) + 3 * income])
     each = amounts(household, wealth, np.full(weights.shape, income))
     means = {name: float((weights * one).sum()) or 1e-3 * income for name, one in each.items()}
-    return means | _of_no_population(household)
+    return means | _further_means(household)

@@ -30,12 +30,14 @@ from simpol.model.equations import Equations, Gap, Instrument, Price, Unknown
 from simpol.model.feedback import Feedback
 from simpol.model.generations import Generations
 from simpol.model.household import Household
+from simpol.model.illiquid import COSTS
 from simpol.model.inputs import Inputs, inputs_of
 from simpol.model.life import INHERITANCE, MEAN_PENSION
-from simpol.model.markets import MARKETS, GivenPrices, Market
+from simpol.model.markets import MARKETS, Market
 from simpol.model.means import CONSUMPTION, HOURS, LABOUR, Means, any_means, rough_means, total_of
 from simpol.model.outcomes import keys_reported, name_as_a_statistic
 from simpol.model.own_equations import Moment, OwnEquations, anchored, check_keys_rest
+from simpol.model.two_markets import MARKETS_OF_TWO_ASSETS
 
 
 @dataclass(frozen=True)
@@ -103,6 +105,7 @@ class Model:
         """The goods on hand, and their uses. Investment is the growth of the market's assets."""
         from_outside = total_of(inputs.household, means, Account.OUTSIDE)
         uses = means[CONSUMPTION] + investment + government.spending(inputs, means)
+        uses += means[COSTS] if inputs.keys.illiquid else 0.0
         return Gap(self.market.net_output(inputs, means) + from_outside, uses)
 
     def holding(self, values: Mapping[str, float]) -> Self:
@@ -234,7 +237,7 @@ class Model:
     def is_papers_kind(self) -> bool:
         """Whether all the mass lies next to the borrowing limit, as in the paper's own model."""
         inputs = self.first_inputs
-        if inputs.keys.life_cycle:
+        if inputs.keys.has_own_method:
             return False
         has_own_return = any("a" in term.tree.names for term in self.household.own_terms)
         is_spread_out = inputs.has_kink or inputs.may_have_tail or self.is_unbounded
@@ -276,7 +279,8 @@ def _own_outcomes(inputs: Inputs, statistics: Mapping[str, float]) -> dict[str, 
 
 def model_of(scenario: Scenario) -> Model:
     """The economy that a scenario describes."""
-    market = MARKETS[scenario.market.kind] if scenario.market else GivenPrices()
+    markets = MARKETS_OF_TWO_ASSETS if scenario.illiquid else MARKETS
+    market = markets[scenario.market.kind if scenario.market else ""]
     model = Model(inputs_of(scenario), market, checks=scenario.formulas.checks)
     if scenario.unknowns:
         own = OwnEquations(scenario.formulas.in_steady_states, model.outcomes_on_a_path)

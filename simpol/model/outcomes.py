@@ -1,16 +1,19 @@
 """The declaration of each statistic that comes from the equations, or that the user has named."""
 
+import math
 import re
 from dataclasses import replace
 
 from simpol.config.equations import STOCK
 from simpol.config.government import FISCAL_KEYS
 from simpol.config.household import Economy
+from simpol.config.illiquid import ILLIQUID_R, ILLIQUID_RATE, Illiquid
 from simpol.config.keys import declaration_of, parameter_named_by
 from simpol.config.life_cycle import PENSION, PENSION_RATES, Pension
 from simpol.config.scenario import Scenario
 from simpol.config.variables import Kind, Role, Topic, Unit, Variable
 from simpol.model.household import INTEREST_RATE
+from simpol.model.illiquid import COSTS, ILLIQUID_WEALTH, LIQUID_WEALTH
 from simpol.model.life import INHERITANCE, MEAN_PENSION
 
 EVERYWHERE = Role.HEADLINE | Role.COMPARED | Role.CHARTED | Role.LEADING
@@ -18,6 +21,19 @@ EVERYWHERE = Role.HEADLINE | Role.COMPARED | Role.CHARTED | Role.LEADING
 OUTCOMES: dict[str, Variable] = {
     "r": replace(
         Economy.declared()["r"], topic=Topic.PRICES, roles=EVERYWHERE, symbol="", short_label="r"
+    ),
+    ILLIQUID_R: replace(
+        Illiquid.declared()["r"], topic=Topic.PRICES, roles=EVERYWHERE, needs_two_assets=True
+    ),
+    **{
+        name: Variable(label, Unit.WEALTH, Kind.STOCK, roles=EVERYWHERE, needs_two_assets=True)
+        for name, label in ((LIQUID_WEALTH, "Liquid wealth"), (ILLIQUID_WEALTH, "Illiquid wealth"))
+    },
+    COSTS: Variable(
+        "Costs of deposits and withdrawals",
+        Unit.NET_GOODS,
+        bounds=(0, math.inf),
+        needs_two_assets=True,
     ),
     "wage": Variable("Wage", Unit.GOODS, topic=Topic.PRICES, roles=Role.SUPPORTING),
     "capital": Variable("Capital", Unit.GOODS, Kind.STOCK, roles=Role.LEADING),
@@ -61,6 +77,7 @@ NAMES_IN_RESULTS = re.compile(
     r"|welfare_by_(income|quintile|state)|\w+_by_type|\w+_error"
 )
 NAMES_IN_A_LIFE_CYCLE = re.compile(r"age|birth|welfare_by_birth|\w+_by_age|pension_gap")  # likewise
+NAMES_WITH_TWO_ASSETS = re.compile(r"(il)?liquid|deposit|illiquid_drift|mpc|total_(mass|wealth)")
 OF_A_KIND = {  # the unit and the topic of the user's own statistics
     "taxes": (Unit.NET_GOODS, Topic.GOVERNMENT),
     "benefits": (Unit.NET_GOODS, Topic.GOVERNMENT),
@@ -73,6 +90,8 @@ def name_as_a_statistic(key: str) -> str:
     *sections, last = key.split(".")
     if key in PENSION_RATES:
         return last
+    if key == ILLIQUID_RATE:
+        return ILLIQUID_R
     return last if len(sections) <= 1 and not NAMES_IN_RESULTS.fullmatch(last) else key
 
 
@@ -80,6 +99,7 @@ def keys_reported(scenario: Scenario) -> dict[str, str]:
     """Each dotted key that is reported if it is found or moves, by its name as a statistic."""
     keys = [INTEREST_RATE, *(f"government.{name}" for name in FISCAL_KEYS)]
     keys += PENSION_RATES if scenario.life_cycle and scenario.life_cycle.pension else ()
+    keys += [ILLIQUID_RATE] if scenario.illiquid else []
     keys += [
         *(f"parameters.{name}" for name in scenario.parameters or ()),
         *scenario.formulas.found_keys,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from simpol.config.formula import Formula
+from simpol.config.illiquid import ILLIQUID, LIQUID
 from simpol.config.names import AGE, EFFICIENCY, OF_THE_CHOICES, OWN_PENSION, RETIRED
 from simpol.formulas.tree import COMPARISONS, Value
 from simpol.numerics.grid import Array
@@ -29,6 +30,9 @@ def values_for(household: Household, wealth: Array, x: Array | None = None) -> d
         age = household.age
         values |= {AGE: age.years, EFFICIENCY: age.efficiency, RETIRED: 1 - age.is_working}
         values[OWN_PENSION] = life.pension(household.levels[:, None], age)
+    if household.illiquid:
+        liquid, illiquid = values["a"], household.holding
+        values |= {LIQUID: liquid, ILLIQUID: illiquid, "a": liquid + illiquid}
     if x is not None:
         hours = household.supply.hours(x) * household.age.is_working
         values |= {"c": household.supply.consumption(x), "h": hours}
@@ -41,7 +45,7 @@ def amount_of(term: Formula, household: Household, wealth: Array, x: Array | Non
     amount = term.tree.value(values)
     if not np.isfinite(amount).all():
         shape = np.broadcast_shapes(*map(np.shape, values.values()))
-        is_missing = ~np.isfinite(np.broadcast_to(amount, shape)) & (wealth < FINITE_UP_TO)
+        is_missing = ~np.isfinite(np.broadcast_to(amount, shape)) & (values["a"] < FINITE_UP_TO)
         for place in np.argwhere(is_missing.T)[:1]:  # the lowest wealth at which it is
             there = {name: np.broadcast_to(one, shape).T[*place] for name, one in values.items()}
             raise term.no_value(there)

@@ -8,6 +8,7 @@ from simpol.config.formula import Formula
 from simpol.config.names import OF_THE_CHOICES
 from simpol.config.scenario import Scenario
 from simpol.model.household import WAGE, Household
+from simpol.model.illiquid_validity import problems_of_two_assets
 from simpol.model.inputs import Inputs
 from simpol.model.life_validity import doubts_about_a_life, problems_of_a_life
 from simpol.model.markets import ClearingMarket
@@ -28,6 +29,11 @@ def economic_problems(scenario: Scenario) -> Iterator[str]:
         return
     if scenario.life_cycle:
         yield from problems_of_a_life(model)
+        return
+    if scenario.illiquid:
+        yield from problems_of_two_assets(model)
+        if not model.unknowns:
+            yield from (f".{why}" for why in map(starvation, model.given.households) if why)
         return
     forbids_dissaving = scenario.solver.enforce_mu_nonneg_sigma0 and scenario.economy.sigma == 0
     if isinstance(model.market, ClearingMarket):
@@ -70,6 +76,8 @@ def _problems_of_terms(model: Model) -> Iterator[str]:
         for term in household.own_terms:
             if not set(OF_THE_CHOICES).intersection(term.tree.names):
                 amount_of(term, household, wealth)
+        if household.illiquid:
+            continue
         thresholds_of(household)
         if not household.life and (gain := _term_that_outgrows_wealth(household)):
             yield (

@@ -14,7 +14,8 @@ FIGURES = {
     "paper": "ablation",
     "merton": "merton",
     "scenario": "market value consumption hours drift slope density density_by_income tail lorenz "
-    "approach convergence w2 accuracy by_age simulated_lives",
+    "approach convergence w2 accuracy by_age simulated_lives joint_distribution deposits "
+    "mpc_by_wealth simulated_portfolios",
     "transition": "transition moving_distribution groups welfare welfare_by_birth path_simulation",
     "cycle": "responses channels cycle_groups",
     "sweep": "sweep",

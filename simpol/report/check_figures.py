@@ -42,3 +42,21 @@ def scheme_errors(accuracy: xr.Dataset) -> Chart | None:
         else ""
     )
     return Chart(figure, f"The absolute error of {statistic} for each scheme.{same}")
+
+
+def means_compared(check: xr.Dataset | None, along: str, caption: str) -> Chart | None:
+    """A panel for each measure, with the solution's means and the agents', by age or by time."""
+    if check is None:
+        return None
+    figure, panels = canvas(1, check.sizes["measure"], wide=True)
+    for axes, measure in zip(panels, check["measure"].values.tolist(), strict=True):
+        one = check.sel(measure=measure)
+        axes.plot(one[along], one["expected"], color=GREY, label="the solution")
+        ends = (one["expected"] + side * one["allowance"] for side in (-1, 1))
+        axes.fill_between(one[along], *ends, color=GREY, alpha=0.2, linewidth=0)
+        spread = 2 * one["standard_error"].values
+        axes.errorbar(one[along], one["simulated"], spread, fmt=".", label="simulated")
+        axes.set(title=measure, xlabel=check[along].attrs["long_name"])
+    panels[0].legend()
+    key = "The whiskers are two standard errors, and the band is the allowance for the grid."
+    return Chart(figure, f"{caption} {key}")

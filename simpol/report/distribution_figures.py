@@ -131,7 +131,8 @@ def tail(fpk: xr.Dataset) -> Chart | None:
     if np.isnan(exponent):
         return None
     figure, axes = canvas()
-    a, mass = edges(fpk["wealth"].values)[:-1], pooled(fpk)["mass"].values.sum(axis=0)
+    fpk = pooled(fpk)
+    a, mass = edges(fpk["wealth"].values)[:-1], fpk["mass"].values.sum(axis=0)
     above = np.cumsum(mass[::-1])[::-1]
     shown = (a > 0.1 * float(fpk["mean_consumption"])) & (a < a[-1] / 3) & (above > 1e-12)
     if not shown.any():
@@ -149,13 +150,13 @@ def tail(fpk: xr.Dataset) -> Chart | None:
 
 
 def lorenz(by_name: Iterable[tuple[str, xr.Dataset]]) -> Chart | None:
-    defined = [(name, fpk) for name, fpk in by_name if np.isfinite(fpk["gini"])]
+    defined = [(name, pooled(fpk)) for name, fpk in by_name if np.isfinite(fpk["gini"])]
     if not defined:
         return None
     figure, axes = canvas()
     lines = axes.plot([0, 1], [0, 1], color=GREY, linewidth=0.6)
     for (_, fpk), dashes in zip(defined, DASHES, strict=False):
-        mass = pooled(fpk)["mass"].values.sum(axis=0)
+        mass = fpk["mass"].values.sum(axis=0)
         held = np.cumsum(mass * fpk["wealth"].values) / float(fpk["mean_wealth"])
         lines += axes.plot([0, *np.cumsum(mass), 1], [0, *held, 1], linestyle=dashes)
     names = ["equality", *(name for name, _ in defined)][: len(lines)]
@@ -166,14 +167,14 @@ def lorenz(by_name: Iterable[tuple[str, xr.Dataset]]) -> Chart | None:
 
 
 def cumulative(by_name: Iterable[tuple[str, xr.Dataset]]) -> Chart | None:
-    defined = [(name, fpk) for name, fpk in by_name if "reason" not in fpk.attrs]
+    defined = [(name, pooled(fpk)) for name, fpk in by_name if "reason" not in fpk.attrs]
     if not defined:
         return None
     figure, axes = canvas()
     lines = []
     for (_, fpk), dashes in zip(defined, DASHES, strict=False):
         a = edges(fpk["wealth"].values) / float(fpk["mean_consumption"])
-        cdf = np.append(0, np.cumsum(pooled(fpk)["mass"].values.sum(axis=0)))
+        cdf = np.append(0, np.cumsum(fpk["mass"].values.sum(axis=0)))
         last = np.searchsorted(cdf, 0.999) + 1
         lines += axes.plot(a[:last], cdf[:last], linestyle=dashes)
     if any(WealthAxis.of(fpk).width for _, fpk in defined):

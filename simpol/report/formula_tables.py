@@ -6,6 +6,7 @@ from simpol.artifacts.settings import scenario_in, scenarios_in
 from simpol.config.equations import JUMP, STOCK
 from simpol.config.formula import Formula
 from simpol.formulas.parsing import parsed_equation
+from simpol.model.illiquid import ILLIQUID_WEALTH, LIQUID_WEALTH
 from simpol.model.means import WEALTH
 from simpol.report.mathematics import maths
 from simpol.report.numbers import Number, number
@@ -56,9 +57,12 @@ def equations(data: xr.Dataset) -> Table | None:
             rows.append([title, role, maths(one.formula, parsed_equation)])
             if steady := getattr(one, "steady", None):
                 rows.append([title, "In a steady state", maths(steady, parsed_equation)])
-    if assets := scenario.formulas.assets:
-        cleared = maths(f"{WEALTH} = {assets.text}", parsed_equation)
-        rows.insert(0, [Label(assets.place, "assets"), "Market", cleared])
+    held = (LIQUID_WEALTH, ILLIQUID_WEALTH) if scenario.illiquid else (WEALTH,)
+    for place, (wealth, assets) in enumerate(
+        zip(held, scenario.formulas.of_the_market, strict=False)
+    ):
+        cleared = maths(f"{wealth} = {assets.text}", parsed_equation)
+        rows.insert(place, [Label(assets.place, "assets"), "Market", cleared])
     if not rows:
         return None
     kinds = [

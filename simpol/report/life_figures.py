@@ -4,17 +4,17 @@ import numpy as np
 import xarray as xr
 from matplotlib import colormaps
 
-from simpol.artifacts.settings import scenario_in, stored_settings
-from simpol.checks.comparison import STANDARD_ERRORS
+from simpol.artifacts.settings import scenario_in
 from simpol.config.figures import LEVEL
 from simpol.config.life_cycle import PROFILES
 from simpol.report.age_overlays import of_ages, of_cohorts
-from simpol.report.chart import DASHES, GREY, Chart, canvas, label
+from simpol.report.chart import DASHES, Chart, canvas, label
+from simpol.report.check_figures import means_compared
 from simpol.report.numbers import Number, for_a_journal, number
 from simpol.report.panels import BANDS, drawn
 from simpol.report.path_tables import change_in_spending, percentages
 from simpol.report.side_by_side import SUPPORTED
-from simpol.report.table import Cell, Columns, Label, Table, yes
+from simpol.report.table import Cell, Columns, Label, Table
 from simpol.report.wealth_axis import WealthAxis
 
 WIDE = 8.4  # inches
@@ -70,35 +70,7 @@ def consumption(policy: xr.Dataset, fpk: xr.Dataset) -> Chart:
 
 def simulation(check: xr.Dataset | None) -> Chart | None:
     """The solution's means by age, beside those of the agents."""
-    if check is None:
-        return None
-    figure, panels = canvas(1, check.sizes["measure"], wide=True)
-    for axes, measure in zip(panels, check["measure"].values.tolist(), strict=True):
-        one = check.sel(measure=measure)
-        axes.plot(one["age"], one["expected"], color=GREY, label="the solution")
-        spread = 2 * one["standard_error"].values
-        axes.errorbar(one["age"], one["simulated"], spread, fmt=".", label="simulated")
-        axes.set(title=measure, xlabel="Age")
-    panels[0].legend()
-    caption = "Agents who are followed from birth, against the solution."
-    return Chart(figure, f"{caption} The whiskers are two standard errors.")
-
-
-def simulation_table(check: xr.Dataset | None) -> Table | None:
-    """The verdict of that check."""
-    if check is None:
-        return None
-    cells: dict[tuple[str, str], Cell] = {
-        ("agents", "Agents"): number(stored_settings(check)["monte_carlo"]["agents"], ",d"),
-        ("comparisons", "Means compared"): number(check["expected"].size, "d"),
-        ("largest_gap", "Largest gap"): number(check["largest_gap"], ".1f"),
-        ("passed", "Passed"): yes(check["passed"]),
-    }
-    caption = (
-        "The Monte Carlo check. A gap is in standard errors, beyond an allowance for the grid, and "
-        f"must be at most {STANDARD_ERRORS:g}."
-    )
-    return Table(caption, dict(cells.keys()), [list(cells.values())])
+    return means_compared(check, "age", "Agents who are followed from birth, against the solution.")
 
 
 def description(accuracy: xr.Dataset) -> str:

@@ -252,7 +252,8 @@ def _against(line: Line, first: Line, is_of_wealth: bool) -> tuple[Line, Base]:
 
 def _last_wealth(fpk: xr.Dataset) -> float:
     """The 99th percentile, unless so far out a tail would hide the bulk."""
-    wealth, cdf = fpk["wealth"].values, np.cumsum(pooled(fpk)["mass"].values.sum(axis=0))
+    fpk = pooled(fpk)
+    wealth, cdf = fpk["wealth"].values, np.cumsum(fpk["mass"].values.sum(axis=0))
     if not cdf[0] < 0.99:  # there is no distribution, or no spread in it
         return float(wealth[wealth.size // 2])
     bulk, most = wealth[np.searchsorted(cdf, [0.75, 0.99])] - wealth[0]

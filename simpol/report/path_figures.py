@@ -14,6 +14,7 @@ from simpol.config.figures import PERCENT
 from simpol.model.means import CONSUMPTION
 from simpol.numerics.grid import Array
 from simpol.report.chart import DASHES, GREY, Chart, by_income, canvas, label, line_style
+from simpol.report.check_figures import means_compared
 from simpol.report.overlays import YEARS, of_paths, up_to, year_settled
 from simpol.report.panels import BANDS, Line, Panel, drawn
 from simpol.report.path_tables import (
@@ -202,6 +203,9 @@ def gains(data: xr.Dataset) -> Chart | None:
 def simulation(check: xr.Dataset | None) -> Chart | None:
     if check is None:
         return None
+    if "measure" in check.dims:
+        caption = "The change in each kind of wealth, against agents beside twins who hear no news."
+        return means_compared(check, "time", caption)
     figure, panels = _panels(check.sizes["cap"])
     times = check["time"].values
     for k, axes in enumerate(panels):

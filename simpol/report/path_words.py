@@ -40,10 +40,11 @@ def transition(data: xr.Dataset, first: str, final: str) -> str:
     if balance and balance != OWN:
         sentences.append(f"At every date, {outcome} balances the budget.")
     if "revaluation" in data:
+        kind = "illiquid" if "illiquid" in settings["to"] else "all"
         change, _ = with_error(
             *(100 * float(data[k]) for k in ("revaluation", "revaluation_error"))
         )
-        sentences.append(f"The news changes the value of all wealth by {change.text}%.")
+        sentences.append(f"The news changes the value of {kind} wealth by {change.text}%.")
     years = float(data["horizon"])
     return " ".join([*sentences, f"The path has arrived within the {years:,.0f} years solved."])
 

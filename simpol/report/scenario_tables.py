@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from simpol.artifacts.settings import scenario_in, stored_settings
+from simpol.checks.comparison import STANDARD_ERRORS
 from simpol.config.government import OWN
 from simpol.config.household import Economy
 from simpol.config.sweep import label
@@ -53,7 +54,15 @@ def description(run: Run) -> str:
         terms = f"has {_listed(policy)}, and " if policy else ""
         by = "one of the equations" if government.balance == OWN else government.balance
         sentences.append(f"The government {terms}balances its budget by {by}.")
-    if assets := scenario.formulas.assets:
+    if scenario.illiquid:
+        sentences.append(
+            f"The illiquid asset has {_listed({k: v for k, v in settings['illiquid'].items() if v})}."
+        )
+    if (assets := scenario.formulas.assets) and (liquid := scenario.formulas.liquid_assets):
+        sentences.append(
+            f"The two returns make liquid wealth equal {liquid.text}, and illiquid wealth {assets.text}."
+        )
+    elif assets:
         sentences.append(f"The interest rate makes mean wealth equal {assets.text}.")
     elif scenario.market:
         sentences.append(f"Prices clear the market of {scenario.market.kind.title()}'s model.")
@@ -61,6 +70,13 @@ def description(run: Run) -> str:
         sentences.append(
             f"The finest grid has {hjb.sizes['age']:,} steps of age, and {a.size:,} points of "
             f"wealth from {a[0]:.4g} to {a[-1]:.4g}."
+        )
+        return " ".join(sentences)
+    if scenario.illiquid:
+        sentences.append(
+            f"The finest grid has {a.size:,} points of liquid wealth from {a[0]:.4g} to "
+            f"{a[-1]:.4g}, and {hjb.sizes['illiquid']:,} of illiquid wealth up to "
+            f"{float(hjb['illiquid'][-1]):.4g}. Wealth is their sum, unless it is named otherwise."
         )
         return " ".join(sentences)
     steps = f"took {hjb.sizes['iteration']} iterations"
@@ -211,13 +227,30 @@ def simulation(monte_carlo: xr.Dataset | None) -> Table | None:
     return Table(caption, dict(cells.keys()), [list(cells.values())])
 
 
+def means_compared(check: xr.Dataset | None) -> Table | None:
+    """The verdict of a simulation whose means are compared with the solution's."""
+    if check is None:
+        return None
+    cells: dict[tuple[str, str], Cell] = {
+        ("agents", "Agents"): number(stored_settings(check)["monte_carlo"]["agents"], ",d"),
+        ("comparisons", "Means compared"): number(check["expected"].size, "d"),
+        ("largest_gap", "Largest gap"): number(check["largest_gap"], ".1f"),
+        ("passed", "Passed"): yes(check["passed"]),
+    }
+    caption = (
+        "The Monte Carlo check. A gap is in standard errors, beyond an allowance for the grid, and "
+        f"must be at most {STANDARD_ERRORS:g}."
+    )
+    return Table(caption, dict(cells.keys()), [list(cells.values())])
+
+
 def checks_left_out(run: Run) -> str:
     """Which checks were not made, and why."""
     names = {"monte_carlo": "Monte Carlo", "w2": "W2"}
     sentences = [
         f"The {name} check was skipped, since the config has {check}: false."
         for check, name in names.items()
-        if check not in run and not (check == "w2" and "age" in run["fpk"].dims)
+        if check not in run and not (check == "w2" and scenario_in(run["fpk"]).has_own_method)
     ]
     if "w2" in run and (why := run["w2"]["ratio"].attrs.get("reason")):
         sentences.append(f"{why[0].upper()}{why[1:]}.")

@@ -10,10 +10,13 @@ from matplotlib.ticker import NullLocator, SymmetricalLogLocator
 from simpol.numerics.grid import Array, edges
 
 SKEWED = 20  # the 99.9th percentile over the 75th, past which a linear axis hides the bulk
+SMOOTHED_OVER = 8  # nodes of total wealth, on each side
 
 
 def pooled(fpk: xr.Dataset) -> xr.Dataset:
-    """With the mass and density summed over any types and ages."""
+    """With the mass and density summed over any types and ages, and by the sum of two assets."""
+    if "total_mass" in fpk:
+        fpk = _by_total_wealth(fpk)
     dims = [dim for dim in ("type", "age") if dim in fpk["mass"].dims]
     if not dims:
         return fpk
@@ -21,6 +24,26 @@ def pooled(fpk: xr.Dataset) -> xr.Dataset:
     if "age" in dims:
         whole["density"] = whole["density"].copy(data=_smoothed(whole))
     return whole
+
+
+def _by_total_wealth(fpk: xr.Dataset) -> xr.Dataset:
+    """The single numbers of two assets, with a distribution and atoms that are those of the sum."""
+    mass = fpk["total_mass"].rename(total_wealth="wealth")
+    wealth, by_node = (
+        mass["wealth"].values,
+        mass.values.reshape(-1, mass.sizes["wealth"]).sum(axis=0),
+    )
+    # Each cell of the grid spans several of these nodes, so the density is a mean over some.
+    below = np.pad(mass.values.cumsum(axis=-1), [(0, 0)] * (mass.ndim - 1) + [(1, 0)])
+    zero, nodes = int(np.searchsorted(wealth, 0)), np.arange(wealth.size)
+    reach = np.minimum(SMOOTHED_OVER, (nodes - zero - 1).clip(min=0))
+    low, high = nodes - reach, np.minimum(nodes + reach + 1, wealth.size)
+    density = (below[..., high] - below[..., low]) / (edges(wealth)[high] - edges(wealth)[low])
+    whole = fpk.drop_dims(["illiquid", "wealth", "total_wealth"]).drop_vars(
+        "mass_at_zero", errors="ignore"
+    )
+    atoms = {"mass_at_limit": by_node[0]} | ({"mass_at_zero": by_node[zero]} if zero else {})
+    return whole.assign(mass=mass, density=mass.copy(data=density), **atoms)
 
 
 def _smoothed(fpk: xr.Dataset) -> Array:
@@ -52,7 +75,8 @@ class WealthAxis:
 
     @classmethod
     def of(cls, fpk: xr.Dataset) -> "WealthAxis":
-        a, cdf = fpk["wealth"].values, np.cumsum(pooled(fpk)["mass"].values.sum(axis=0))
+        fpk = pooled(fpk)
+        a, cdf = fpk["wealth"].values, np.cumsum(fpk["mass"].values.sum(axis=0))
         if np.isnan(cdf[0]) or cdf[0] >= 0.999:  # there is no spread to show
             is_vast = a[-1] - a[0] > 1e3 * (a[a.size // 3] - a[0])
             return cls(slice(a.size // 3 if is_vast else None))

@@ -3,10 +3,13 @@ policy of every date."""
 
 import numpy as np
 
+from simpol.artifacts.two_assets import simulation_variables
 from simpol.artifacts.variables import comparison_variables, variable
+from simpol.bars.refinement import refine
 from simpol.bars.richardson import WithBars
 from simpol.checks.lives import LifeCheck, check_generations
 from simpol.checks.path_simulation import PathCheck, check_path
+from simpol.checks.portfolios import check_portfolios_on
 from simpol.numerics.grid import Array
 from simpol.pipeline.job import Task
 from simpol.progress import Progress
@@ -20,6 +23,15 @@ def run(task: Task) -> None:
     assert first.monte_carlo
     _, levels = prepared(first, final, section.paths, Progress(task.tell))
     agents, seed = first.monte_carlo.agents, task.settings["seed"]
+    if first.illiquid:
+        two = refine(levels, lambda two: [level.path for level in two], lambda _: True, fewest=2)
+        twins = check_portfolios_on(*two, agents, seed)
+        save(
+            task,
+            *simulation_variables(twins, "The change in the path's mean"),
+            failures=[twins.failure],
+        )
+        return
     path = read(task, "path").sel(statistic="mean_wealth")
 
     def published(times: Array) -> WithBars:

@@ -20,7 +20,7 @@ def problems_of_equations(scenario: Scenario) -> Iterator[str]:
         yield from _problems_of_counting(scenario)
         yield from _idle_unknowns(scenario)
         yield from _hidden_jumps(scenario)
-    if scenario.jumps_in_assets and scenario.economy.a_min:
+    if scenario.jumps_in_assets and scenario.economy.a_min and not scenario.illiquid:
         yield (
             f".{ASSETS}: names the jump {scenario.jumps_in_assets[0]}, so news revalues all "
             "wealth, which has no meaning beside debts or a positive limit; set economy.a_min to 0"
@@ -117,21 +117,22 @@ def _hidden_jumps(scenario: Scenario) -> Iterator[str]:
     if WEALTH in tied:
         equation = next(one for one in at_once if WEALTH in one.tree.names)
         yield _about(equation, f"ties {WEALTH} to a jump, but wealth cannot jump so; {remedy}")
-    if formulas.assets and (hidden := (tied - jumps).intersection(formulas.assets.tree.names)):
-        yield _about(
-            formulas.assets,
-            f"names {min(hidden)}, which moves at once with a jump, so that news would revalue "
-            f"wealth unseen; {remedy}",
-        )
+    for assets in formulas.of_the_market:
+        if hidden := (tied - jumps).intersection(assets.tree.names):
+            yield _about(
+                assets,
+                f"names {min(hidden)}, which moves at once with a jump, so that news would revalue "
+                f"wealth unseen; {remedy}",
+            )
 
 
 def debt_that_nobody_holds(scenario: Scenario) -> list[str]:
     """A warning, if there is public debt and the user's own market leaves it out."""
     formulas = scenario.formulas
     has_debt = scenario.value_of(DEBT) or DEBT in scenario.keys_found
-    if not (has_debt and formulas.assets):
+    if not (has_debt and formulas.of_the_market):
         return []
-    is_held = formulas.moved_by([DEBT]).intersection(formulas.assets.tree.names)
+    is_held = formulas.moved_by([DEBT]).intersection(formulas.names_in_assets)
     is_in_equations = any(DEBT in one.tree.names for one in formulas.equations)
     if is_held or is_in_equations:
         return []

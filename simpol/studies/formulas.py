@@ -5,8 +5,16 @@ from collections.abc import Iterator
 
 from simpol.config.fields import nearest
 from simpol.config.formula import Formula
+from simpol.config.illiquid import ILLIQUID, LIQUID
 from simpol.config.keys import declaration_of
-from simpol.config.names import ABILITY, OF_A_LIFE, OF_THE_CHOICES, OF_THE_STATE, Names
+from simpol.config.names import (
+    ABILITY,
+    OF_A_LIFE,
+    OF_THE_CHOICES,
+    OF_THE_STATE,
+    Names,
+    further_states,
+)
 from simpol.config.scenario import Scenario
 from simpol.config.variables import Kind, Topic
 from simpol.formulas.tree import NUMBER
@@ -17,7 +25,12 @@ from simpol.model.household import WAGE
 from simpol.model.life import OF_THE_POPULATION
 from simpol.model.means import OF_CHOICES
 from simpol.model.model import model_of
-from simpol.model.outcomes import NAMES_IN_A_LIFE_CYCLE, NAMES_IN_RESULTS, OF_GENERATIONS
+from simpol.model.outcomes import (
+    NAMES_IN_A_LIFE_CYCLE,
+    NAMES_IN_RESULTS,
+    NAMES_WITH_TWO_ASSETS,
+    OF_GENERATIONS,
+)
 from simpol.model.terms import jumps_with_a_choice
 
 OF_A_TERM = (*OF_THE_STATE, ABILITY)
@@ -71,7 +84,8 @@ def problems_of_formulas(scenario: Scenario) -> Iterator[str]:
 
 def _of_a_household(scenario: Scenario) -> tuple[str, ...]:
     """The names that a term has for a household's own state and choices."""
-    return (*OF_A_TERM, *OF_THE_CHOICES, *(OF_A_LIFE if scenario.life_cycle else ()))
+    further = further_states(bool(scenario.life_cycle), bool(scenario.illiquid))
+    return (*OF_A_TERM, *OF_THE_CHOICES, *further)
 
 
 def _about(formula: Formula, words: str) -> str:
@@ -104,6 +118,8 @@ def _is_in_results(name: str, scenario: Scenario) -> bool:
     of_a_life = name in (*LIFE_TERMS, *OF_THE_POPULATION) or NAMES_IN_A_LIFE_CYCLE.fullmatch(name)
     if scenario.life_cycle and of_a_life:
         return True
+    if scenario.illiquid and NAMES_WITH_TWO_ASSETS.fullmatch(name):
+        return True
     of_the_accounts = (*TERMS, INTEREST, ON_CONSUMPTION)
     return name in of_the_accounts or bool(NAMES_IN_RESULTS.fullmatch(name))
 
@@ -113,6 +129,8 @@ def _is_ours(name: str, scenario: Scenario) -> bool:
     one, market = STATISTICS[name], scenario.market
     if name in OF_GENERATIONS:
         return bool(scenario.life_cycle)
+    if one.needs_two_assets:
+        return bool(scenario.illiquid)
     if one.measure or name in (*OF_CHOICES, "r"):
         return True
     if one.topic is Topic.GOVERNMENT:
@@ -143,6 +161,8 @@ def _why_no_meaning(name: str, formula: Formula, scenario: Scenario) -> str:
         )
     if name in STATISTICS:
         return ""
+    if name in (LIQUID, ILLIQUID):
+        return f"names {name}, which needs a second asset; add an illiquid section, or name a"
     if name in OF_A_LIFE:
         return f"names {name}, which households have only in a life cycle; add a life_cycle section"
     offered = [

@@ -29,7 +29,7 @@ def checked_scenario(sections: object, path: str = "", is_whole: bool = True) ->
     of_names = list(problems_of_names(scenario)) or list(problems_of_equations(scenario))
     problems = [*missing, *of_names, *conflicts(scenario)]
     no_economy = (*missing, *of_names, ".government", ".income.newborn", ".parameters")
-    no_economy += tuple(line for line in problems if scenario.life_cycle or "economy.rho:" in line)
+    no_economy += tuple(k for k in problems if scenario.has_own_method or "economy.rho:" in k)
     if not any(line.startswith(no_economy) for line in problems):
         problems = [*_of_the_economy(scenario, is_whole and not scenario.calibrate), *problems]
     if problems:

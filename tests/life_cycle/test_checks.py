@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from simpol.checks.conservation import conservation_with_ages
+from simpol.checks.conservation import accounts_of
 from simpol.checks.lives import check_generations, check_lives
 from simpol.equilibrium.sequences import winding_number
 from simpol.households.life_cycle.cells import Cells
@@ -39,7 +39,7 @@ def test_a_fault_in_the_solvers_budget_is_caught(monkeypatch):
     monkeypatch.setattr(Cells, "outlay", lambda *arguments: 0.98 * outlay(*arguments))
     people = solved(short())
     assert "standard errors" in check_lives(people, 20_000, seed=0).failure
-    assert "goods_error" in conservation_with_ages(people, model_of(people.inputs.keys)).failures[0]
+    assert "goods_error" in accounts_of(people, model_of(people.inputs.keys)).failures[0]
 
 
 def test_a_fault_in_its_jumps_is_caught(monkeypatch):

@@ -78,7 +78,7 @@ def test_a_life_cycle_runs_reruns_and_archives(tmp_path):
     assert "Nothing to be done" in project.simpol("run")
     (project / "table.csv").write_text(TABLE.replace("0.05", "0.06"))
     stale = project.simpol("run", "--dry-run")
-    assert "scenarios.later: life_cycle" in stale
+    assert "scenarios.later: steady_state" in stale
     assert "scenarios.for_ever" not in stale
 
 

@@ -10,7 +10,7 @@ rule monte_carlo:
         settings=simulation_settings("monte_carlo"),
         code=code_of("simpol/stages/monte_carlo.py"),
     wildcard_constraints:
-        scenario=scenarios_where(lambda one: one.monte_carlo and not one.life_cycle),
+        scenario=scenarios_where(lambda one: one.monte_carlo and not one.has_own_method),
     log:
         ".simpol/logs/scenarios/{scenario}/monte_carlo.log",
     threads: simulation_threads
@@ -38,6 +38,29 @@ rule life_simulation:
     resources:
         mem_mb=solve_megabytes,
         runtime=lambda wildcards: 20 + simulated_agents(wildcards) // 500_000,
+    script:
+        "../scripts/stage.py"
+
+
+rule portfolio_simulation:
+    """Two assets against agents who are followed in both."""
+    input:
+        policy="results/scenarios/{scenario}/policy.nc",
+        fpk="results/scenarios/{scenario}/fpk.nc",
+        accuracy="results/scenarios/{scenario}/accuracy.nc",
+        found=values_if_to_be_found,
+    output:
+        "results/scenarios/{scenario}/monte_carlo.nc",
+    params:
+        settings=simulation_settings("monte_carlo"),
+        code=code_of("simpol/stages/portfolio_simulation.py"),
+    wildcard_constraints:
+        scenario=scenarios_where(lambda one: one.monte_carlo and one.illiquid),
+    log:
+        ".simpol/logs/scenarios/{scenario}/portfolio_simulation.log",
+    resources:
+        mem_mb=2000,
+        runtime=lambda wildcards: 20 + simulated_agents(wildcards) // 200_000,
     script:
         "../scripts/stage.py"
 

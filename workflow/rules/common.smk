@@ -42,13 +42,13 @@ def scenarios_where(condition):
     return any_of(name for name, one in PROJECT.scenarios.items() if condition(one))
 
 
-# A life cycle has rules of its own for its steady state and its simulation.
-WITHOUT_AGES = scenarios_where(lambda one: not one.life_cycle)
+# The others have a life cycle or two assets, and one rule makes their whole steady state.
+BY_STAGES = scenarios_where(lambda one: not one.has_own_method)
 
 
 wildcard_constraints:
     scenario=any_of(PROJECT.scenarios),
-    with_market=scenarios_where(lambda one: one.has_unknowns and not one.life_cycle),
+    with_market=scenarios_where(lambda one: one.has_unknowns and not one.has_own_method),
     sweep=any_of(PROJECT.sweeps),
     transition=any_of(PROJECT.transitions),
     cycle=any_of(PROJECT.cycles),
@@ -65,7 +65,7 @@ def scenario_artifacts(name, stages=None):
     if stages is None:
         scenario = PROJECT.scenarios[name]
         stages = [stage for stage in SCENARIO_STAGES if stage not in scenario.checks_not_made]
-        if scenario.has_unknowns or scenario.life_cycle:
+        if scenario.has_unknowns or scenario.has_own_method:
             stages.insert(0, "equilibrium")
         if scenario.calibrate:
             stages.insert(0, "calibration")

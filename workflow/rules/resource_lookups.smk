@@ -23,7 +23,7 @@ def unknowns_and_states(wildcards):
 
 def solve_megabytes(wildcards):
     """Leave room for the banded matrix, and for the solutions that a search keeps."""
-    if scenario_named(wildcards).life_cycle:
+    if scenario_named(wildcards).has_own_method:
         return 5000  # its finest grid is chosen as it solves, up to a limit that this holds
     unknowns, states = unknowns_and_states(wildcards)
     return 1000 + unknowns * 8 * (8 * states + 200) // 10**6

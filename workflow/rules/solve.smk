@@ -86,7 +86,7 @@ rule hjb:
         settings=solver_settings,
         code=code_of("simpol/stages/hjb.py"),
     wildcard_constraints:
-        scenario=WITHOUT_AGES,
+        scenario=BY_STAGES,
     log:
         ".simpol/logs/scenarios/{scenario}/hjb.log",
     resources:
@@ -107,7 +107,7 @@ rule policy:
         settings=model_settings,
         code=code_of("simpol/stages/policy.py"),
     wildcard_constraints:
-        scenario=WITHOUT_AGES,
+        scenario=BY_STAGES,
     log:
         ".simpol/logs/scenarios/{scenario}/policy.log",
     resources:
@@ -128,7 +128,7 @@ rule fpk:
         settings=model_settings,
         code=code_of("simpol/stages/fpk.py"),
     wildcard_constraints:
-        scenario=WITHOUT_AGES,
+        scenario=BY_STAGES,
     log:
         ".simpol/logs/scenarios/{scenario}/fpk.log",
     resources:
@@ -138,8 +138,8 @@ rule fpk:
         "../scripts/stage.py"
 
 
-rule life_cycle:
-    """The prices, value, policy and distribution of households who age."""
+rule steady_state:
+    """The prices, value, policy and distribution of a life cycle, or of two assets."""
     input:
         found=values_if_to_be_found,
     output:
@@ -149,11 +149,11 @@ rule life_cycle:
         "results/scenarios/{scenario}/fpk.nc",
     params:
         settings=model_settings,
-        code=code_of("simpol/stages/life_cycle.py"),
+        code=code_of("simpol/stages/steady_state.py"),
     wildcard_constraints:
-        scenario=scenarios_where(lambda one: one.life_cycle),
+        scenario=scenarios_where(lambda one: one.has_own_method),
     log:
-        ".simpol/logs/scenarios/{scenario}/life_cycle.log",
+        ".simpol/logs/scenarios/{scenario}/steady_state.log",
     resources:
         mem_mb=solve_megabytes,
         runtime=solve_minutes,

@@ -64,6 +64,10 @@ class WithAges:
         """The same block with this many nodes, not counting those that a kink adds."""
         return self if points == self.points else replace(self, points=points)
 
+    def ticking(self, tick: Callable[[], None]) -> Self:
+        """The same block, which calls this at each step of its work."""
+        return replace(self, tick=tick)
+
     def finer(self) -> Self:
         """The same block with half the spacing, in wealth and in age."""
         return self.on(2 * self.points - 1)

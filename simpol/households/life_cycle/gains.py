@@ -22,7 +22,11 @@ from simpol.households.life_cycle.path import Path
 from simpol.households.life_cycle.policy import at_birth
 from simpol.households.life_cycle.steady import Steady, summed_over_life
 from simpol.households.ranking import Ranking, running_total
-from simpol.households.welfare import Infinite, Totals
+from simpol.households.welfare import (
+    Infinite,
+    Totals,
+    long_run_change_in_spending,
+)
 from simpol.model.government import spending
 from simpol.model.means import CONSUMPTION
 from simpol.numerics.dates import EvenDates
@@ -142,10 +146,9 @@ def _between(
     first: Steady, final: Steady, equivalents: Equivalents, floor: float
 ) -> dict[str, Array]:
     gain = _by_age(final, final.values(floor))[0] - _by_age(first, first.values(floor))[0]
-    more_spending = spending(final.inputs, final.means) - spending(first.inputs, first.means)
     return {
         "long_run_welfare": equivalents.of_groups(gain, lambda values: _by_age(first, values)[0]),
-        "long_run_spending_change": np.array(more_spending / first.means[CONSUMPTION]),
+        "long_run_spending_change": long_run_change_in_spending(first, final),
     }
 
 

@@ -166,6 +166,11 @@ class Population:
         # A node's mass stands for all the wealths up to halfway to its neighbours.
         return middle, np.hypot(after - before, np.gradient(middle, axis=-1))
 
+    @property
+    def debts(self) -> float:
+        """The mean of what households owe."""
+        return self.ranking.debts
+
     def quantile(self, level: float) -> float:
         """The wealth below which this share of the households lies."""
         return self._ranking_along_lines.quantile(level)

@@ -108,6 +108,10 @@ class OneAsset:
         """The same block with this many nodes."""
         return self if points == self.points else replace(self, points=points)
 
+    def ticking(self, tick: Callable[[], None]) -> Self:
+        """The same block, which calls this at each step of its work."""
+        return replace(self, tick=tick)
+
     def finer(self) -> Self:
         """The same block with half the spacing."""
         return self.on(2 * self.points - 1)

@@ -14,7 +14,6 @@ The constants are in ``bars/allowances``.
 import math
 from collections.abc import Sequence
 from functools import cache, cached_property
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -24,14 +23,19 @@ from simpol.bars.allowances import AT_THRESHOLDS, ATOM, CENTRAL, THREE_NODES, UP
 from simpol.bars.richardson import Estimate, extrapolate
 from simpol.config.numerics import Numerics
 from simpol.config.variables import Unit
-from simpol.errors import OF_ACCURACY, NoValue
+from simpol.errors import OF_ACCURACY
 from simpol.formulas.tree import COMPARISONS
-from simpol.households.estimates import estimates_of, size_of, within_its_bounds
+from simpol.households.estimates import (
+    estimates_of,
+    size_of,
+    with_the_tails_exponent,
+    within_its_bounds,
+)
 from simpol.households.one_asset.fpk import Distribution
 from simpol.households.one_asset.population import Population
 from simpol.households.one_asset.steady import Steady
 from simpol.households.outcomes import with_own_outcomes
-from simpol.households.statistics import Measured, Statistic, Undefined, check_tail, statistics_in
+from simpol.households.statistics import Measured, Statistic
 from simpol.model.model import Model
 from simpol.model.terms import jumps_with_a_choice, values_for
 
@@ -44,15 +48,7 @@ def estimates_from(
     hidden = {name: measured[-1].hidden.get(name, 0.0) + one for name, one in in_steps.items()}
     measured = [*measured[:-1], measured[-1].joined(Measured({}, {}, hidden))]
     estimates, undefined = estimates_of(measured, model, grids.estimate_of)
-
-    statistics = statistics_in(model.given.keys)
-    for name in estimates.keys() - measured[-1].from_functions:
-        if statistics[name].is_from_prices and not three[-1].why_none:
-            undefined.pop(name, None)
-            try:
-                estimates[name] = _tail_exponent(estimates, three[-1], model)
-            except Undefined as reason:
-                undefined[name] = str(reason)
+    with_the_tails_exponent(estimates, undefined, three[-1], measured[-1], model)
     return with_own_outcomes(estimates, undefined, three[-1].inputs)
 
 
@@ -233,23 +229,3 @@ def unresponsive_tail(people: Population) -> TailAllowance:
         "narrower ones, solve a small transition"
     )
     return TailAllowance(share, [warning] if share > 0.01 else [])
-
-
-def _tail_exponent(estimates: dict[str, Estimate], finest: Steady, model: Model) -> Estimate:
-    """The exponent at the extrapolated prices, and how far their bars can move it.
-
-    It is a formula in the return after tax. It cannot be extrapolated itself, since it is infinite
-    on a grid whose r falls just short of the rate at which a tail appears.
-    """
-    unknowns = [estimates[unknown.name] for unknown in model.unknowns]
-    exponent = model.inputs_at([one.value for one in unknowns]).tail_exponent
-    ends_of_the_bars = [(one.value - one.error, one.value + one.error) for one in unknowns]
-    try:
-        at_the_corners = [model.inputs_at(x).tail_exponent for x in product(*ends_of_the_bars)]
-    except NoValue:
-        raise Undefined("the error bars on the prices are too wide to place the tail") from None
-    check_tail(min(at_the_corners), finest)
-    if max(at_the_corners) == math.inf:
-        raise Undefined("r is within its error bar of the rate at which a Pareto tail appears")
-    error = max(abs(other - exponent) for other in at_the_corners)
-    return Estimate(exponent, error + allowances.STEADY_NOISE * exponent, math.nan, False)

@@ -21,9 +21,12 @@ from simpol.households.one_asset.hjb import backward
 from simpol.households.one_asset.path import Path
 from simpol.households.one_asset.steady import Steady
 from simpol.households.ranking import running_total
-from simpol.households.welfare import Infinite, Totals
-from simpol.model.government import spending
-from simpol.model.means import CONSUMPTION
+from simpol.households.welfare import (
+    Infinite,
+    Totals,
+    change_in_spending,
+    long_run_change_in_spending,
+)
 from simpol.model.penniless import margin_of_mean_value, penniless_states
 from simpol.numerics.dates import Dates
 from simpol.numerics.elimination import Resolvent
@@ -70,7 +73,7 @@ def gains_on(path: Path, numerics: Numerics) -> Gains:
         "welfare_by_income": of_groups(summed_over(0, 2)),
         "welfare_by_quintile": of_groups(by_quintile),
         "welfare_by_type": equivalents.of_each_type(gain, summed_over(1, 2)),
-        "spending_change": _change_in_spending(path),
+        "spending_change": change_in_spending(first, final, path.people, path.dates),
     }
     infinite = long_run.infinite
     if not infinite.at_the_news and (why := _why_some_have_nothing(path)):
@@ -98,10 +101,9 @@ def _equivalents(people: Steady) -> Equivalents:
 def _between(first: Steady, final: Steady, before: Array, equivalents: Equivalents) -> Totals:
     mass, after = first.signed_mass, np.array([hjb.value for hjb in final.hjbs])
     gain = (final.signed_mass * after).sum() - (mass * before).sum()
-    more_spending = spending(final.inputs, final.means) - spending(first.inputs, first.means)
     results = {
         "long_run_welfare": equivalents.of_groups(gain, lambda values: (mass * values).sum()),
-        "long_run_spending_change": np.array(more_spending / first.means[CONSUMPTION]),
+        "long_run_spending_change": long_run_change_in_spending(first, final),
     }
     margins = [min(map(margin_of_mean_value, end.inputs.households)) for end in (first, final)]
     order = min((margin for margin in margins if margin > 0), default=math.inf)
@@ -117,17 +119,6 @@ def _first_values(first: Steady, final: Steady, numerics: Numerics) -> Array:
         problem = replace(before.problem, unit=after.problem.unit)
         values.append(backward(problem, numerics, guess=before.drift).value)
     return np.array(values)
-
-
-def _change_in_spending(path: Path) -> Array:
-    first = path.first
-    before, after, *by_step = (
-        spending(people.inputs, people.means) for people in (first, path.final, *path.people)
-    )
-    discounts = [policy.problem.discount for policy in first.policies]
-    weight_left = first.shares @ np.exp(-np.outer(discounts, np.append(0.0, path.dates.ends)))
-    on_the_way = -np.diff(weight_left) @ (np.array(by_step) - after)
-    return np.array((after - before + on_the_way) / first.means[CONSUMPTION])
 
 
 def _why_infinite(first_margin: float, final_margin: float) -> Infinite:

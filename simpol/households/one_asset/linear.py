@@ -150,17 +150,13 @@ class Linearised:
 
         sources = self._rows([shift.source for shift in shifts])
         shifts_in_c = self._rows([shift.change_in_c for shift in shifts])
-        each_input, each_output = np.eye(len(effects)), np.eye(len(outputs))
-        return Reduced(
-            backward=np.kron(each_input, ahead.matrix),
-            flows=np.kron(each_input, ahead.start[:, None]),
-            forward=np.kron(each_output, behind.matrix.T),
+        return Reduced.of_exponentials(
+            ahead,
+            behind,
             saving=saving,
             sources=mass_basis @ sources.T,
-            of_mass=np.kron(each_output, behind.start),
             of_value=of_value,
             of_inputs=by_consumption @ shifts_in_c.T + by_source @ sources.T,
-            blocks_of_value=len(effects),
             mass_basis=mass_basis,
             by_consumption=by_consumption,
             by_source=by_source,

@@ -189,6 +189,11 @@ class Population:
         """Half the mean of |x − x′| over all pairs of households, for a function x of the state."""
         return differences.by_sorting(values, self.joint_mass)
 
+    @property
+    def debts(self) -> float:
+        """The mean of what households owe."""
+        return self.ranking.debts
+
     def quantile(self, level: float) -> float:
         """The wealth below which this share of the households lies."""
         return self.ranking.quantile(level)

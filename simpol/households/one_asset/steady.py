@@ -26,6 +26,21 @@ class Steady(Population):
         super().__init__(parts, inputs)
         self.hjbs = tuple(hjbs)
 
+    @property
+    def points(self) -> int:
+        """The number of nodes."""
+        return self.wealth.size
+
+    @property
+    def unit(self) -> float:
+        """A typical income."""
+        return self.problem.unit
+
+    @property
+    def has_thresholds(self) -> bool:
+        """Whether some term bends or steps at a wealth that has a node."""
+        return bool(self.problem.thresholds)
+
     def fell_back(self, solver: Solver) -> bool:
         """Whether the second-order scheme was asked for, and did not converge for some type."""
         return any(fell_back(hjb.policy, solver) for hjb in self.hjbs)

@@ -19,12 +19,12 @@ from simpol.config.scenario import MODEL_SECTIONS, Scenario
 from simpol.equilibrium.solution import SteadyState
 from simpol.equilibrium.steady import steady_state
 from simpol.errors import NotConverged, SimpolError
-from simpol.households.life_cycle import domain as with_ages
 from simpol.households.one_asset.domain import holding_domain
 from simpol.households.statistics import statistic_names, statistics_of
 from simpol.model.model import Model, model_of
 from simpol.model.validity import why_unbounded
 from simpol.numerics.grid import Array
+from simpol.studies.steady.doubling import method_of
 from simpol.studies.steady.extrapolated import Block
 from simpol.studies.validity import checked_scenario
 
@@ -139,8 +139,8 @@ class Trials:
 
 def _placed_for(model: Model, numerics: Numerics) -> tuple[Block, SteadyState[Any] | None, int]:
     """A grid that holds this economy, any coarse solution, and the fewest points that will do."""
-    if model.given.keys.life_cycle:
-        return *with_ages.holding_domain(model, numerics), 0
+    if model.given.keys.has_own_method:
+        return *method_of(model).first_level(model, numerics), 0
     households, near = holding_domain(model, numerics)
     # Where r is near ρ, a coarse solution already needs more points, and fewer would mislead.
     return households, near, near.people.wealth.size if near and households.is_adapted else 0

@@ -150,7 +150,7 @@ class CohortLevels:
         coarsest = _with_the_steps_of(second, coarsest, fewer_than=math.inf)
         return chain([coarsest, second, third], summaries)
 
-    def summary_of_a_neighbour(self, neighbour: Experiment, like: Summary) -> Summary:
+    def summary_of_a_neighbour(self, neighbour: Experiment) -> Summary:
         """That of an experiment that differs a little from this one, on the first level."""
         levels = CohortLevels(neighbour, self.grids.for_a_neighbour(neighbour), self.progress)
         levels.size = self.size

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from simpol.config.numerics import POINTS_WITH_AGES, fewest_points_with_ages
+from simpol.config.numerics import POINTS_WITH_AGES, fewest_points_among
 from simpol.model.life_size import first_steps_in_a_year, states_on
 from simpol.numerics.dates import EvenDates
 from simpol.studies.dynamics.experiment import Experiment
@@ -30,7 +30,7 @@ class FirstLevel:
         """A grid.points above the default halves its steps, as it does a steady state's."""
         scenarios, life = (experiment.first, experiment.final), experiment.final.life_cycle
         assert life
-        asked_for = max(fewest_points_with_ages(one.numerics) for one in scenarios)
+        asked_for = max(fewest_points_among(POINTS_WITH_AGES, one.numerics) for one in scenarios)
         factor = (asked_for - 1) // (POINTS_WITH_AGES[0] - 1)
         steps = max(first_steps_in_a_year(model.first_inputs) for model in experiment.models)
         while max(experiment.rates, default=0) > FASTEST_FADING * steps:

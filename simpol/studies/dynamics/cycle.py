@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from itertools import tee
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,7 @@ from simpol.equilibrium.determinacy import check_determinacy, halvings_needed
 from simpol.equilibrium.responses import Impulse, Responses
 from simpol.errors import OF_ACCURACY, ConfigError
 from simpol.households.one_asset.estimates import unresponsive_tail
+from simpol.households.one_asset.groups import QUINTILES
 from simpol.households.statistics import measure, statistics_in
 from simpol.model.means import CONSUMPTION, WEALTH
 from simpol.model.model import Model, model_of
@@ -33,6 +35,7 @@ from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array, Mask
 from simpol.progress import Progress
 from simpol.studies.carried import carried_errors
+from simpol.studies.dynamics.blocks import kind_of_grids
 from simpol.studies.dynamics.convergence import check_convergence, check_stocks
 from simpol.studies.dynamics.cycle_parts import Parts, channels_of
 from simpol.studies.dynamics.experiment import (
@@ -41,7 +44,7 @@ from simpol.studies.dynamics.experiment import (
     value_in,
     with_room_for,
 )
-from simpol.studies.dynamics.grids import Ends, Grids
+from simpol.studies.dynamics.grids import Ends
 from simpol.studies.dynamics.moments import Integral, Moments, extrapolated_moments
 from simpol.studies.dynamics.movable import problems_of_a_cycle
 from simpol.studies.dynamics.outcomes import Paths, exactly, outcomes_of, why_undefined
@@ -116,7 +119,7 @@ def solve_cycle(
     scenario = with_room_for(shocks, scenario)
     model, numerics = model_of(scenario), scenario.numerics
     reported = reported_in_a_cycle(model, shocks)
-    grids = Grids.holding([model], numerics, numerics.grid.points)
+    grids = kind_of_grids(scenario).holding([model], numerics, numerics.grid.points)
     steady_states, again = tee(grids)
     check_determinacy(model, (ends.linear_economy for ends in again))
     levels, by_level, curves, shortfalls, jumping_stocks = refine(
@@ -138,7 +141,7 @@ def solve_cycle(
     in_logs = _in_logs(section, reported, steady)
 
     def results_of_a_neighbour(nearby: Scenario) -> dict[str, Array]:
-        points = coarsest.steady.people.wealth.size
+        points = coarsest.steady.people.points
         ends = next(iter(grids.for_neighbours([model_of(nearby)], points)))
         responses = _responses(shocks, reported, ends, grids.halvings_asked_for)
         level = _level(responses, reported, ends, coarsest.dates)
@@ -172,12 +175,12 @@ def solve_cycle(
         whole = WithBars(curves.value[..., [k]], curves.error[..., [k]])
         parts = _parts(three, sizes, whole, tail.share, float(rounding[k]))
         parts["channel"] = _carrying(parts["channel"], carried, "channel")
-        if np.isnan(parts["group"].value).all():
-            undefined["group"] = WATERSHED
+        if why := _why_no_groups(people):
+            undefined["group"] = why
 
     warnings = economy_warnings(finest.steady, model, numerics) + tail.warnings
     warnings += [
-        f"{OF_ACCURACY}: refining stopped at {people.wealth.size:,} points, where the bar on "
+        f"{OF_ACCURACY}: refining stopped at {people.points:,} points, where the bar on "
         f"{name} is {share:.1%} of its largest response; raise grid.points for a narrower one"
         for name, share in shortfalls.items()
     ]
@@ -192,9 +195,9 @@ def solve_cycle(
         channels=[*sizes, *[REVALUATION] * bool(scenario.jumps_in_assets)],
         parts=parts,
         checks=_verdicts(three, model),
-        points=people.wealth.size,
+        points=people.points,
         undefined=undefined,
-        warnings=[*warnings, *_vast_shocks(scenario, shocks, people.problem.unit)],
+        warnings=[*warnings, *_vast_shocks(scenario, shocks, people.unit)],
     )
 
 
@@ -269,12 +272,16 @@ def _parts(
 ) -> dict[str, WithBars]:
     """Consumption's response by channel and by group. The ``whole`` has the same axes."""
     dates, people = three[-1].dates, three[-1].steady.people
-    parts, has_thresholds = (
-        [Parts(level, sizes) for level in three],
-        bool(people.problem.thresholds),
-    )
+    parts, has_thresholds = [Parts(level, sizes) for level in three], people.has_thresholds
     value, error = with_bars([one.by_channel(dates) for one in parts], has_thresholds)
     by_channel = WithBars(value + 0.0, error + of_the_tail * abs(value).max(axis=0) + noise)
+
+    if _why_no_groups(people):
+        groups = QUINTILES + people.inputs.household.levels.size
+        return {
+            "channel": by_channel,
+            "group": WithBars(*np.full((2, *value.shape[:2], groups), np.nan)),
+        }
 
     # The groups are costly to follow, so they take steps of twice the length.
     own = three[0].dates.doubled()
@@ -283,9 +290,14 @@ def _parts(
     error = with_allowance_for_groups(error, by_level, people.inputs.has_kink)
     error += of_the_tail * abs(value).max(axis=0)
     by_group = WithBars(whole.value + value, whole.error + error)
-    if any(policy.watersheds for policy in people.policies):
-        by_group = WithBars(*np.full((2, *value.shape), np.nan))
     return {"channel": by_channel, "group": by_group}
+
+
+def _why_no_groups(people: Any) -> str:
+    """Why the consumption of the groups of time 0 is not followed; or nothing."""
+    if people.inputs.keys.illiquid:
+        return "with two assets, the consumption of groups is not followed"
+    return WATERSHED if any(policy.watersheds for policy in people.policies) else ""
 
 
 def _verdicts(three: list[Level], model: Model) -> list[Verdict]:
@@ -327,7 +339,7 @@ def _responses(
     shocks: Mapping[str, Shock], reported: Reported, ends: Ends, halvings: int
 ) -> Responses:
     """The linear model on one grid. Each halving of the steps makes it follow faster changes."""
-    model, impulses, income = ends.model, [], ends.final.people.problem.unit
+    model, impulses, income = ends.model, [], ends.final.people.unit
     for key, shock in shocks.items():
         size = typical_size(key, model.given[key], income)
         impulses.append(Impulse(Nudge(model.given, key), size, shock.sd, _rate_of(shock)))

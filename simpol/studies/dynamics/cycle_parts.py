@@ -34,9 +34,13 @@ class Parts:
     def __init__(self, level: Level, sizes: dict[str, float]) -> None:
         self.level, self.sizes = level, sizes
         self.channels = Channels(level.responses, sizes)
-        households = level.responses.economy.households
+
+    @property
+    def households(self) -> Linearised:
+        """The block to first order. Only one with a single asset has its groups followed."""
+        households = self.level.responses.economy.households
         assert isinstance(households, Linearised)
-        self.households = households
+        return households
 
     def by_channel(self, dates: Dates) -> Array:
         """By (knot, shock, channel), on these finer dates."""

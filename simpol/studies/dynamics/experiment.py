@@ -11,6 +11,7 @@ import numpy as np
 from simpol.config.dynamics import KeyPath
 from simpol.config.government import Government
 from simpol.config.keys import declaration_of, is_a_stock
+from simpol.config.numerics import POINTS_WITH_TWO_ASSETS
 from simpol.config.scenario import Scenario
 from simpol.config.variables import Kind, OwnParameter
 from simpol.equilibrium.solution import SteadyState
@@ -166,6 +167,14 @@ class Experiment:
     def rates(self) -> list[float]:
         """The rates at which the changes fade."""
         return [path.rate for path in self.paths.values() if not math.isnan(path.rate)]
+
+    @property
+    def points_asked_for(self) -> int:
+        """The larger grid.points of the two. With two assets, the default asks for the fewest."""
+        points = [one.grid.points for one in (self.first, self.final)]
+        if self.final.illiquid:
+            return max(k if k in POINTS_WITH_TWO_ASSETS else 0 for k in points)
+        return max(points)
 
     def dates(self, horizon: float) -> Dates:
         """The coarsest dates. Where a stock bends, the flow that changes it jumps."""

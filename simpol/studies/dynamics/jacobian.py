@@ -22,13 +22,15 @@ from simpol.equilibrium.reduced import Effect
 from simpol.errors import ConfigError
 from simpol.households.one_asset.estimates import unresponsive_tail
 from simpol.households.one_asset.linear import Linearised
+from simpol.model.illiquid import ILLIQUID_WEALTH, LIQUID_WEALTH, OF_TWO_ASSETS
 from simpol.model.means import OF_CHOICES, WEALTH
 from simpol.model.model import Model, model_of
 from simpol.model.terms import jumps_with_a_choice
 from simpol.numerics.grid import Array
 from simpol.studies.carried import carried_errors
+from simpol.studies.dynamics.blocks import kind_of_grids
 from simpol.studies.dynamics.experiment import Nudge, moved_with, typical_size, with_room_for
-from simpol.studies.dynamics.grids import Ends, Grids
+from simpol.studies.dynamics.grids import Ends
 from simpol.studies.dynamics.movable import why_no_linear_response
 from simpol.studies.steady.cautions import economy_warnings
 
@@ -52,7 +54,8 @@ def solve_jacobian(scenario: Scenario, asked: JacobianSettings) -> Jacobian:
         raise ConfigError("\n".join(problems))
     scenario = with_room_for(asked.inputs, scenario)
     model = model_of(scenario)
-    grids = Grids.holding([model], scenario.numerics, 2 * scenario.grid.points - 2)
+    asked_for = scenario.grid.points if scenario.illiquid else 2 * scenario.grid.points - 2
+    grids = kind_of_grids(scenario).holding([model], scenario.numerics, asked_for)
     coarsest, middle, finest = islice(grids, 3)
 
     on_the_coarsest = _OneGrid(asked, coarsest)
@@ -73,7 +76,7 @@ def solve_jacobian(scenario: Scenario, asked: JacobianSettings) -> Jacobian:
 
 def _has_corners(ends: Ends) -> bool:
     """Whether households may rest at some wealth above the limit, where their budget bends."""
-    return ends.final.inputs.has_two_rates or bool(ends.final.people.problem.thresholds)
+    return ends.final.inputs.has_two_rates or ends.final.people.has_thresholds
 
 
 def extrapolated_entries(
@@ -103,6 +106,7 @@ class _OneGrid:
     def __init__(self, asked: JacobianSettings, ends: Ends) -> None:
         people = ends.final.people
         self.asked, self.households = asked, ends.households.linear(people)
+        self.has_two_assets = bool(people.inputs.keys.illiquid)
         self.effects = [_effect_of(key, self.households, ends.model) for key in asked.inputs]
         weights = np.array([[float(k == name) for k in people.means] for name in asked.outputs])
         self.outputs = [self.households.output(row) for row in weights]
@@ -111,7 +115,10 @@ class _OneGrid:
     def entries(self, fastest: float, repeats: int) -> Array:
         asked, per_year = self.asked, fastest / min(self.asked.period, 1)
         reduced = self.households.reduced(self.effects, self.outputs, per_year, repeats)
-        is_stock = np.equal(asked.outputs, WEALTH)
+        is_stock = np.isin(
+            asked.outputs,
+            [WEALTH, LIQUID_WEALTH, ILLIQUID_WEALTH] if self.has_two_assets else WEALTH,
+        )
         direct = reduced.of_inputs + self.direct
         return by_period(reduced, direct, is_stock, asked.periods, asked.period)
 
@@ -142,7 +149,7 @@ def _problems(scenario: Scenario, asked: JacobianSettings) -> Iterator[str]:
         elif key not in scenario.keys_found and (why := why_no_linear_response(key, scenario)):
             yield f"inputs: {key}: {why}"
     terms = (term.name for term in scenario.formulas.terms if not jumps_with_a_choice(term))
-    totals = [*OF_CHOICES, *terms]
+    totals = [*OF_CHOICES, *terms, *(OF_TWO_ASSETS if scenario.illiquid else ())]
     for name in asked.outputs:
         if name not in totals:
             hint = nearest(name, totals)

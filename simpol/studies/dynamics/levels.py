@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import tee
+from typing import Any
 
 import numpy as np
 
@@ -14,15 +15,13 @@ from simpol.equilibrium.path import CLEARED, ROUGHLY, Cleared, PathSearch, guess
 from simpol.equilibrium.riccati import newtons_step
 from simpol.errors import ConfigError, NotConverged
 from simpol.households.one_asset.cautions import CROWDED_TOP
-from simpol.households.one_asset.gains import long_run_gains
-from simpol.households.one_asset.path import Path
 from simpol.households.welfare import Totals
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
 from simpol.progress import Progress
+from simpol.studies.dynamics.blocks import kind_of_grids
 from simpol.studies.dynamics.experiment import Experiment
 from simpol.studies.dynamics.grids import Grids
-from simpol.studies.dynamics.one_asset_summary import summary_of
 from simpol.studies.dynamics.size import MOST_STATES, first_horizon, longer, why_too_large
 from simpol.studies.dynamics.summary import Summary
 from simpol.studies.dynamics.validity import check_pace
@@ -32,7 +31,6 @@ MOST_WIDENINGS = 4
 LEFT_ON_A_ROUGH_LEVEL = 0.01  # of its largest move, at its horizon
 FOR_BRIEF_STEPS = 121  # points: on fewer, the second-order scheme fails at the moving kink
 FASTEST = 8  # with brief steps: the rate that the search follows, in first steps of the shortest
-FINEST_START = 241  # points of the first level, if coarser ones find no path
 
 
 class PathLevels:
@@ -46,7 +44,7 @@ class PathLevels:
         self.is_rough = is_rough
         rho = min(model.given.rho for model in experiment.models)
         self.horizon = first_horizon(rho, experiment.rates, max(experiment.corners, default=0))
-        self.widenings = 0
+        self.widenings = self.first_points = 0
         if (
             grids.coarsest.points < FOR_BRIEF_STEPS
             and experiment.dates(self.horizon).is_brief.any()
@@ -80,11 +78,10 @@ class PathLevels:
 
     def summaries(self, by_group: bool = False) -> Iterator[Summary | None]:
         """The summary of each level in turn, or None where those so far prove void."""
-        numerics = self.grids.coarsest.numerics
         for level in self:
-            yield None if level is None else summary_of(level, self.experiment, numerics, by_group)
+            yield None if level is None else self.grids.summary_of(level, self.experiment, by_group)
 
-    def __iter__(self) -> Iterator[Cleared[Path] | None]:
+    def __iter__(self) -> Iterator[Cleared[Any] | None]:
         """It yields None and starts again, if the domain, horizon or first grid falls short."""
         while True:
             try:
@@ -95,36 +92,36 @@ class PathLevels:
                 else:
                     return
             except TooCoarse:
-                if self.grids.coarsest.points >= FINEST_START:
+                if self.grids.coarsest.points >= self.grids.finest_start:
                     raise
                 self.grids = self.grids.finer()
             yield None
 
-    def summary_of_a_neighbour(self, neighbour: Experiment, like: Summary) -> Summary:
-        """That of an experiment that differs a little from this one, on that coarse level."""
-        points = like.snapshots.wealth.size
+    def summary_of_a_neighbour(self, neighbour: Experiment) -> Summary:
+        """That of an experiment that differs a little from this one, on the first level."""
+        points = self.first_points
         models = neighbour.models[-len(self.grids.models) :]
         levels = PathLevels(neighbour, self.grids.for_neighbours(models, points), self.progress)
         levels.horizon = self.horizon
-        return summary_of(next(levels._levels()), neighbour, self.grids.coarsest.numerics)
+        return levels.grids.summary_of(next(levels._levels()), neighbour, by_group=False)
 
-    def _levels(self) -> Iterator[Cleared[Path]]:
+    def _levels(self) -> Iterator[Cleared[Any]]:
         """The levels on the present domain and horizon, until the next would be too large."""
         dates = self.experiment.dates(self.horizon)
         solved: list[tuple[Dates, Array]] = []  # the unknowns of each level
         for ends in self.grids:
             first, final = ends.first.people, ends.final.people
             if not solved:
-                economy = ends.linear_economy
+                economy, self.first_points = ends.linear_economy, first.points
                 dates = dates.halved(
                     self.grids.halvings_asked_for + halvings_needed(economy, dates)
                 )
-                if why := why_too_large(first.joint_mass.size, dates):
+                if why := why_too_large(first.joint_mass.size, dates, self.grids.growth):
                     raise ConfigError(why)
                 linear = economy.model_of_gaps
                 if is_brief := dates.is_brief.any():
                     linear = economy.gap_model(FASTEST / dates.lengths.min(), repeats=2)
-            stage = f"{first.wealth.size:,} points and {dates.ends.size:,} dates"
+            stage = f"{first.points:,} points and {dates.ends.size:,} dates"
             self.progress.begin(stage, dates.ends.size * len(first.parts))
 
             households = replace(ends.households, tick=self.progress.tick)
@@ -135,7 +132,9 @@ class PathLevels:
             # A direct move rests on the prices of the guess, so a rough one is first brought near.
             for steps in (dates.with_none_brief(), dates) if is_brief and not solved else ():
                 nearer = PathSearch(ends.model, households, given, steps, first, final)
-                guess = nearer.roughly(newton, guess, self.grids.coarsest.points < FINEST_START)
+                guess = nearer.roughly(
+                    newton, guess, self.grids.coarsest.points < self.grids.finest_start
+                )
             try:
                 level = search.solve(newton, guess, self._will_do)
             except NotConverged:
@@ -146,14 +145,15 @@ class PathLevels:
             solved.append((dates, level.x))
             yield level
 
-            if len(solved) >= 3 and 4 * first.joint_mass.size * dates.ends.size > MOST_STATES:
+            next_size = self.grids.growth * first.joint_mass.size * dates.ends.size
+            if len(solved) >= 3 and next_size > MOST_STATES:
                 return
             dates = dates.halved()
 
-    def _will_do(self, _: Path, gaps: Array) -> bool:
+    def _will_do(self, _: Any, gaps: Array) -> bool:
         return self.is_rough and bool(abs(gaps).max() < ROUGHLY)
 
-    def _widens(self, path: Path) -> bool:
+    def _widens(self, path: Any) -> bool:
         """Widen the domain if wealth has reached its top, and say whether that was needed."""
         at_the_top = max(people.mass_in_top(0.05) for people in path.people)
         if at_the_top <= CROWDED_TOP or path.first.has_tail or path.final.has_tail:
@@ -167,10 +167,10 @@ class PathLevels:
         self.grids = self.grids.wider()
         return True
 
-    def _lengthens(self, level: Cleared[Path], number: int) -> bool:
+    def _lengthens(self, level: Cleared[Any], number: int) -> bool:
         """Lengthen the horizon if the path has not arrived, and say whether that was needed."""
         path, distances = level.path, level.path.distances_from_the_end()
-        rounding = 10 * CLEARED * max(path.final.gross_wealth, path.final.problem.unit)
+        rounding = 10 * CLEARED * max(path.final.gross_wealth, path.final.unit)
         # A finer level need not undo all the coarser ones for a little.
         allowed = LEFT_AT_THE_HORIZON * (10 if number else 1)
         if self.is_rough:
@@ -194,26 +194,19 @@ class LongRun:
     def __iter__(self) -> Iterator[Totals]:
         for ends in self.grids:
             self.first_points = self.first_points or ends.households.points
-            people = ends.first.people, ends.final.people
-            yield long_run_gains(*people, self.grids.coarsest.numerics)
+            yield self.grids.long_run_gains(ends)
 
     def of_a_neighbour(self, neighbour: Experiment) -> Totals:
         """Those of an experiment that differs a little from this one, on the first of the grids."""
-        return next(
-            iter(
-                LongRun(
-                    self.grids.for_neighbours(
-                        neighbour.models[-len(self.grids.models) :], self.first_points
-                    )
-                )
-            )
-        )
+        models = neighbour.models[-len(self.grids.models) :]
+        return next(iter(LongRun(self.grids.for_neighbours(models, self.first_points))))
 
 
 def _grids_for(experiment: Experiment, ends: Sequence[Accuracy]) -> Grids:
     """Grids that hold both economies, and start as finely as any of these ends needed."""
-    first, final = experiment.first, experiment.final
-    asked_for = max(first.grid.points, final.grid.points)
+    final, asked_for = experiment.final, experiment.points_asked_for
     needed = max((end.points[-1] for end in ends), default=0)
     models = experiment.distinct_models
-    return Grids.holding(models, final.numerics, asked_for, needed, experiment.has_kink)
+    return kind_of_grids(final).holding(
+        models, final.numerics, asked_for, needed, experiment.has_kink
+    )

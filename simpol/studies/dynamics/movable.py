@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from simpol.config import illiquid_conflicts
 from simpol.config.dynamics import Cycle
 from simpol.config.equations import STOCK
 from simpol.config.government import DEBT
@@ -18,6 +19,7 @@ from simpol.config.life_cycle import PENSION, PENSION_RATES
 from simpol.config.scenario import Scenario
 from simpol.config.variables import Kind
 from simpol.errors import ConfigError
+from simpol.model.household import BORROWING_LIMIT
 from simpol.model.model import model_of
 from simpol.model.outcomes import OF_INVESTMENT
 from simpol.model.validity import problems_of_growth
@@ -52,6 +54,8 @@ def why_it_cannot_move(key: str, scenario: Scenario) -> str:
             "cannot move through time, as prices, taxes, incomes and rho can; to "
             "change it for good, give it in the final scenario of a transition"
         )
+    if key == BORROWING_LIMIT and scenario.illiquid:
+        return f"a limit that moves {illiquid_conflicts.NOT_SUPPORTED}; give economy.spread a path"
     if key.startswith(PENSION) and scenario.life_cycle and not scenario.life_cycle.pension:
         return "the final scenario has no pension; to phase one out, give it a rate of 0 there"
     scenario = with_room_for([key], scenario)
@@ -99,8 +103,7 @@ def _why_its_formulas_cannot_follow(key: str, scenario: Scenario) -> str:
 
 
 def _why_it_upsets_a_stock(moved: set[str], scenario: Scenario) -> str:
-    assets = scenario.formulas.assets
-    in_assets = moved.intersection(assets.tree.names if assets else ())
+    in_assets = moved & scenario.formulas.names_in_assets
     if jumping := [name for name in sorted(in_assets) if not is_a_stock(name)]:
         return assets_cannot_jump(jumping[0])
     if scenario.income and scenario.income.normalise and any(".rates." in key for key in moved):

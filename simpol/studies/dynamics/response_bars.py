@@ -10,13 +10,13 @@ from simpol.bars.richardson import WithBars, extrapolate_in_time, raised_to_near
 from simpol.config.dynamics import Cycle
 from simpol.config.variables import Kind, Topic
 from simpol.equilibrium.responses import OnDates, Responses
-from simpol.households.one_asset.block import Solution
 from simpol.households.statistics import STATISTICS, Statistics
 from simpol.model.means import WEALTH
 from simpol.model.model import Model
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array, Mask
 from simpol.studies.dynamics.convergence import shares_of_wide_bars, stocks_that_jump
+from simpol.studies.dynamics.grids import Solution
 from simpol.studies.dynamics.reported import Reported
 
 
@@ -56,7 +56,7 @@ def extrapolated_responses(levels: list[Level], model: Model, section: Cycle) ->
         for name in (name for name, own in levels[-1].reported.keys.items() if own == key):
             for responses in by_level:  # the shock itself is known exactly
                 responses[:, shock, names.index(name)] = one.sd * one.persistence**dates.knots
-    value, error = with_bars(by_level, bool(levels[-1].steady.people.problem.thresholds))
+    value, error = with_bars(by_level, levels[-1].steady.people.has_thresholds)
     rounding = rounding_of(statistics, model)
     error += np.where(error > 0, rounding, 0.0)
     error += allowances.OF_THE_WIDEST_ON_INEQUALITY * error.max(axis=0) * is_inequality(names)

@@ -6,8 +6,11 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from simpol.config.dynamics import KeyPath
+from simpol.config.numerics import POINTS_WITH_TWO_ASSETS
 from simpol.config.scenario import Scenario
 from simpol.errors import NotConverged
+from simpol.households.two_assets.nodes import FEWEST_GAPS
+from simpol.model.illiquid_validity import states_on
 from simpol.numerics.dates import Dates
 from simpol.studies.dynamics.cohort_size import FirstLevel
 from simpol.studies.dynamics.experiment import Experiment
@@ -25,6 +28,11 @@ def coarsest_points(least: float) -> int:
 def halvings_for(asked_for: int) -> int:
     """How many times a grid.points above the default halves the first level's steps."""
     return _halvings_to(asked_for / 16)
+
+
+def halvings_with_two_assets(asked_for: int) -> int:
+    """The same with two assets, where the default grid.points is none of the sizes on offer."""
+    return POINTS_WITH_TWO_ASSETS.index(asked_for) if asked_for in POINTS_WITH_TWO_ASSETS else 0
 
 
 def _halvings_to(points: float) -> int:
@@ -46,9 +54,9 @@ def longer(horizon: float) -> float:
     return 4 * horizon
 
 
-def why_too_large(states: int, dates: Dates) -> str:
+def why_too_large(states: int, dates: Dates, growth: int) -> str:
     """Why a path whose first level has so many states, on these dates, is refused; or nothing."""
-    size = 16 * states * dates.ends.size  # of its third level
+    size = growth**2 * states * dates.ends.size  # of its third level
     if size <= MOST_STATES:
         return ""
     return (
@@ -68,8 +76,11 @@ def problems_of_size(
     # A discount rate that is still to be found may be as high as 1, which has the least horizon.
     rho = min(model.given.rho for model in experiment.models) if has_its_values else 1.0
     horizon = first_horizon(rho, experiment.rates, max(experiment.corners, default=0))
-    asked_for = max(first.grid.points, final.grid.points)
+    asked_for = experiment.points_asked_for
     states = len(first.types or [None]) * first.states * coarsest_points(asked_for / 16)
-    dates = experiment.dates(horizon).halved(halvings_for(asked_for))
-    if why := why_too_large(states, dates):
+    halvings, growth = halvings_for(asked_for), 4
+    if final.illiquid:
+        halvings, growth = halvings_with_two_assets(asked_for), 8
+        states = states_on(FEWEST_GAPS * 2**halvings + 1, experiment.models[1].first_inputs)
+    if why := why_too_large(states, experiment.dates(horizon).halved(halvings), growth):
         yield f": {why}"

@@ -1,12 +1,13 @@
 """What is kept of a path on one level, once its policies are no longer needed."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from simpol.bars.allowances import OF_NEWTONS_NEXT_STEP
+from simpol.config.variables import Kind
 from simpol.equilibrium.path import Cleared
 from simpol.equilibrium.solution import Trial
 from simpol.households.one_asset.groups import ByGroup
@@ -107,6 +108,30 @@ def summary_along(
         check_gaps=np.empty((len(trials), 0)),
         check_sizes=np.empty(0),
         fell_back=path.fell_back,
+    )
+
+
+def summary_of_implicit_steps(
+    cleared: Cleared[Any], experiment: Experiment, snapshots: Snapshots
+) -> Summary:
+    """The same, for a path that keeps the population at the end of each step."""
+    path, market = cleared.path, experiment.models[1].market
+    assets = [market.all_assets(one.inputs, one.means) for one in (path.first, *path.people)]
+    investment = np.diff(assets) / path.dates.lengths
+    summary = summary_along(cleared, experiment, path.people, investment, snapshots)
+
+    statistics = reported_on_a_path(experiment).statistics
+    is_a_stock = [one.kind is Kind.STOCK for one in statistics.values()]
+    at_the_starts = np.vstack([summary.first, summary.by_step[:-1]])
+    checks = cleared.model.checks
+    moments = [cleared.model.at(people.inputs, people.means) for people in path.people]
+    return replace(
+        summary,
+        over_steps=np.where(is_a_stock, (at_the_starts + summary.by_step) / 2, summary.by_step),
+        check_gaps=np.array([[one.gap_in(k) for k in checks] for one in moments]),
+        check_sizes=np.array([moments[-1].size_of(check) for check in checks]),
+        revaluation=path.revaluation,
+        has_thresholds=path.final.has_thresholds,
     )
 
 

@@ -101,12 +101,12 @@ def solve_transition(
     if experiment.models[1].own:
         check_convergence(transition.shares_of_moves, experiment.models[1])
         check_stocks(transition.jumping_stocks)
-    coarsest, *_, finest = transition.levels
+    finest = transition.levels[-1]
 
     def results_of_a_neighbour(nearby_first: Scenario, nearby_final: Scenario) -> dict[str, Array]:
         nearby = Experiment.of(nearby_first, nearby_final, paths)
         nearby = nearby.between(ends[0].values, ends[1].values)
-        summary = levels.summary_of_a_neighbour(nearby, coarsest)
+        summary = levels.summary_of_a_neighbour(nearby)
         results = _shaped_like(finest, summary)
         return results | (numbers_on_a_level(summary, nearby, formulas) if formulas else {})
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from simpol.config import illiquid_conflicts
 from simpol.config.conflicts import why_out_of_range_in
 from simpol.config.dynamics import KeyPath, Transition
 from simpol.config.equations import STOCK
@@ -134,6 +135,13 @@ def _mismatches(first: Scenario, final: Scenario) -> Iterator[str]:
             "carries over; give both a life_cycle with the same first_age and last_age (mortality "
             "may differ)"
         )
+    if bool(first.illiquid) != bool(final.illiquid):
+        yield (
+            ".to: only one of the two has an illiquid asset, so nobody's wealth carries over; give "
+            "both an illiquid section (its return and its costs may differ)"
+        )
+    elif final.illiquid and first.economy.a_min != final.economy.a_min:
+        yield f".to: a change in economy.a_min {illiquid_conflicts.NOT_SUPPORTED}; give both the same"
     if first.states != final.states:
         yield (
             f".to: has {final.states} income states and the first scenario has {first.states}, so "
@@ -155,8 +163,10 @@ def _mismatches(first: Scenario, final: Scenario) -> Iterator[str]:
         )
     elif first.market and final.market and first.market.assets != final.market.assets:
         yield ".to: its market.assets differs from the first scenario's; give both the same formula"
-    elif assets := final.formulas.assets:
-        for key in (name for name in assets.tree.names if "." in name and not is_a_stock(name)):
+    else:
+        for key in sorted(
+            k for k in final.formulas.names_in_assets if "." in k and not is_a_stock(k)
+        ):
             if not _is_same(value_in(first, key), value_in(final, key)):
                 yield f".to: {assets_cannot_jump(key)}"
     carried_over = {*final.unknowns_of_kind(STOCK), *final.jumps_in_assets}

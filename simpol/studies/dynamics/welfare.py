@@ -70,8 +70,9 @@ def _in_utility(household: Household) -> dict[str, float]:
 def no_welfare(experiment: Experiment, shape: tuple[int, ...], horizon: float) -> Welfare:
     """NaN for every result, where the states have this shape: (types, incomes, points)."""
     sizes = dict(zip(RESULTS["welfare_by_state"].dims, shape, strict=True)) | {"quintile": 5}
-    if life := experiment.final.life_cycle:  # it has gains by cohort, in place of those by state
+    if life := experiment.final.life_cycle:
         sizes["birth"] = births_on(life.years, horizon).size
+    if experiment.final.has_own_method:
         del sizes["wealth"]
     results = {
         name: _nans([sizes[dim] for dim in one.dims])

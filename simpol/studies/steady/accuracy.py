@@ -23,16 +23,19 @@ from simpol.households.one_asset.domain import TAIL, choose_grid
 from simpol.households.one_asset.estimates import estimates_from
 from simpol.households.one_asset.steady import Steady
 from simpol.model.model import Model, model_of
+from simpol.progress import Progress
 from simpol.studies.carried import carried_errors
+from simpol.studies.steady.doubling import refine_by_doubling
 from simpol.studies.steady.extrapolated import NO_FINER_GRID, Accuracy, OwnStatistics, measured_on
 from simpol.studies.steady.levels import COARSEST, FOR_A_TOLERANCE, Level, levels
-from simpol.studies.steady.life_cycle import refine_a_life_cycle
 from simpol.studies.steady.resolution import USE_THE_DEFAULTS
 
 
-def refine_scenario(scenario: Scenario, own: OwnStatistics | None = None) -> Accuracy:
+def refine_scenario(
+    scenario: Scenario, own: OwnStatistics | None = None, progress: Progress | None = None
+) -> Accuracy:
     """Extrapolate a scenario. The bars carry the errors of its calibrated and inherited values."""
-    accuracy = refine_model(model_of(scenario), scenario.numerics, own)
+    accuracy = refine_model(model_of(scenario), scenario.numerics, own, progress)
     coarsest = accuracy.households.on(accuracy.points[0])
 
     def statistics_of_a_neighbour(nearby: Scenario) -> dict[str, Any]:
@@ -53,14 +56,19 @@ def refine_scenario(scenario: Scenario, own: OwnStatistics | None = None) -> Acc
     return replace(accuracy, estimates=estimates, profiles=profiles)
 
 
-def refine_model(model: Model, numerics: Numerics, own: OwnStatistics | None = None) -> Accuracy:
+def refine_model(
+    model: Model,
+    numerics: Numerics,
+    own: OwnStatistics | None = None,
+    progress: Progress | None = None,
+) -> Accuracy:
     """Extrapolate an economy whose keys are all taken as exact.
 
     Three grids that are all too coarse can agree with each other, and be wrong. So the bars from
     unusual numerics are widened to cover the answer of the default ones.
     """
-    if model.given.keys.life_cycle:
-        return refine_a_life_cycle(model, numerics, own)
+    if model.given.keys.has_own_method:
+        return refine_by_doubling(model, numerics, own, progress or Progress())
     accuracy, grid = _extrapolated(model, numerics, own), numerics.grid
     fewest = FOR_A_TOLERANCE if grid.tolerance else COARSEST
     if not (numerics.has_default_kind and accuracy.points[0] >= fewest):

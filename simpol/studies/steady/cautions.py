@@ -4,7 +4,6 @@ from simpol.config.numerics import Numerics
 from simpol.equilibrium.balancing import second_value
 from simpol.equilibrium.steady import steady_state
 from simpol.errors import NotConverged
-from simpol.households.life_cycle.block import WithAges
 from simpol.households.one_asset.block import OneAsset, Solution
 from simpol.households.one_asset.cautions import boundary_warnings, distribution_warnings
 from simpol.households.one_asset.domain import placed_by
@@ -14,6 +13,7 @@ from simpol.model.government import SPENDING, balancing_key, budget, spending
 from simpol.model.model import Model
 from simpol.model.validity import doubtful_keys
 from simpol.studies.equations import debt_that_nobody_holds
+from simpol.studies.steady.doubling import method_of
 from simpol.studies.steady.extrapolated import Block
 
 POINTS_FOR_A_SECOND_VALUE = 121
@@ -53,8 +53,8 @@ def _failed_checks(solution: Solution, model: Model) -> list[str]:
 
 def _coarse_grid(solution: Solution, model: Model, numerics: Numerics) -> Block:
     plain, a_max = numerics.with_default_solver(), float(solution.people.wealth[-1])
-    if model.given.keys.life_cycle:
-        return WithAges.first_level(model, plain, a_max)
+    if model.given.keys.has_own_method:
+        return method_of(model).first_level(model, plain)[0]
     return placed_by(solution, OneAsset(model, plain, a_max, POINTS_FOR_A_SECOND_VALUE))
 
 

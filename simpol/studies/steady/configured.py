@@ -12,6 +12,7 @@ from simpol.households.one_asset.block import OneAsset, Solution
 from simpol.households.one_asset.domain import ROUGHLY, choose_grid
 from simpol.households.statistics import Measured
 from simpol.model.model import Model
+from simpol.progress import Progress
 from simpol.studies.steady.accuracy import refine_model, with_points
 from simpol.studies.steady.cautions import economy_warnings, settings_warnings
 from simpol.studies.steady.extrapolated import Accuracy, OwnStatistics, measured_on
@@ -47,10 +48,12 @@ def solve_as_configured(model: Model, numerics: Numerics) -> tuple[Solution, lis
     return on_enough_points(solve_on(households, coarse), households)
 
 
-def solve_and_check(model: Model, numerics: Numerics) -> tuple[Solution, list[str]]:
+def solve_and_check(
+    model: Model, numerics: Numerics, progress: Progress | None = None
+) -> tuple[Solution, list[str]]:
     """The solution on one grid, and all that a user should hear before trusting it."""
-    if model.given.keys.life_cycle:  # its coarser grids cost little, and show its error
-        accuracy = refine_model(model, numerics)
+    if model.given.keys.has_own_method:  # its coarser grids cost little, and show its error
+        accuracy = refine_model(model, numerics, progress=progress)
         return accuracy.solutions[-1], as_configured(accuracy).warnings + accuracy.shortfall
     numerics, shortfall = with_points(model, numerics)
     solution, coarseness = solve_as_configured(model, numerics)

@@ -34,6 +34,13 @@ class Block(Households[Any, Any], Protocol):
     def a_max(self) -> float:
         """The top of the grid."""
 
+    @property
+    def points(self) -> int:
+        """The number of its nodes."""
+
+    def ticking(self, tick: Callable[[], None]) -> Self:
+        """The same block, which calls this at each step of its work."""
+
     def on(self, points: int) -> Self:
         """The same block with this many nodes."""
 

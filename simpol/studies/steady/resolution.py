@@ -45,10 +45,11 @@ def worst_headline(values: Mapping[str, float], errors: Mapping[str, float], mod
     That of a rate is relative to ρ. A statistic is left out if it is undefined, or all but zero, as
     mean wealth is with bonds in zero net supply.
     """
-    of_wealth = [abs(values[name]) for name, unit in HEADLINES.items() if unit is Unit.WEALTH]
+    headlines = {name: unit for name, unit in HEADLINES.items() if name in values}
+    of_wealth = [abs(values[name]) for name, unit in headlines.items() if unit is Unit.WEALTH]
     next_to_no_wealth = 1e-6 * np.fmax.reduce([*of_wealth, -model.household.a_min])
     worst = Worst(0.0, "")
-    for name, unit in HEADLINES.items():
+    for name, unit in headlines.items():
         size = model.given.rho if unit is Unit.RATE else abs(values[name])
         is_zero = size == 0 or (unit is Unit.WEALTH and size < next_to_no_wealth)
         if not is_zero and errors[name] / size > worst.error:  # and so neither is NaN
@@ -126,7 +127,7 @@ def _error_of(people: Steady, coarser: Steady, model: Model) -> Worst:
     """The largest relative error of a headline statistic; or of the policy, if there are none."""
     if people.why_none:
         return _error_of_the_policy(people, coarser)
-    names = list(HEADLINES)
+    names = [name for name in HEADLINES if not STATISTICS[name].needs_two_assets]
     own, other = (statistics_of(one, model, names).values for one in (people, coarser))
     # At second order a third of the last change is left. Hybrid can be of first order where it
     # counts, and the wide cells of a Pareto tail are slow to show any order.

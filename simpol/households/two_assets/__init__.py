@@ -1,0 +1,1 @@
+"""Households with a liquid and an illiquid asset."""

@@ -1,0 +1,115 @@
+"""Households with two assets on one grid, as the block that the equilibrium solvers ask for."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+from simpol.config.numerics import Numerics
+from simpol.equilibrium.solution import SteadyState
+from simpol.errors import NotConverged
+from simpol.households.two_assets.linear import Linearised
+from simpol.households.two_assets.nodes import FEWEST_GAPS, Nodes
+from simpol.households.two_assets.path import STEP_ALONE, STEP_IN_A_SEARCH, Path, solve_path
+from simpol.households.two_assets.steady import Steady, solve_steady
+from simpol.model.inputs import Inputs
+from simpol.model.model import Model
+from simpol.numerics.dates import Dates
+from simpol.numerics.grid import Array
+
+Solution = SteadyState[Steady]  # an economy's steady state, with these households
+# The HJB's relative residual: where nothing is searched for, and where a search needs smooth means.
+ALONE, IN_A_SEARCH = 1e-7, 1e-10
+
+
+@dataclass(frozen=True)
+class TwoAssets:
+    """A grid of both kinds of wealth. Its ``points`` are the nodes of liquid savings."""
+
+    model: Model  # the economy for which the nodes are placed
+    numerics: Numerics
+    nodes: Nodes
+    unit: float  # a typical income
+    tolerance: float = IN_A_SEARCH
+    tick: Callable[[], None] = lambda: None  # called at each step, to show progress
+
+    @property
+    def points(self) -> int:
+        """The number of nodes of liquid savings."""
+        return self.nodes.gaps + 1
+
+    @property
+    def a_max(self) -> float:
+        """The top of the grid, in illiquid wealth."""
+        return self.nodes.a_max
+
+    def on(self, points: int) -> Self:
+        """The same block with this many points."""
+        return replace(self, nodes=self.nodes.with_gaps(points - 1))
+
+    def ticking(self, tick: Callable[[], None]) -> Self:
+        """The same block, which calls this at each step of its work."""
+        return replace(self, tick=tick)
+
+    def finer(self) -> Self:
+        """The same block with half the spacing, in both kinds of wealth."""
+        return self.on(2 * self.points - 1)
+
+    def for_a_search(self, points: int) -> Self:
+        """The block for a search that asks for so many points, as it would with one asset."""
+        gaps = max((points - 1) // 8, FEWEST_GAPS // 2)
+        return replace(self.on(2 ** (gaps - 1).bit_length() + 1), tolerance=IN_A_SEARCH)
+
+    def for_neighbour(self, model: Model) -> Self:
+        """Much the same nodes, for an economy that differs a little from this one."""
+        keys = model.given.keys
+        assert keys.illiquid
+        nodes = replace(self.nodes, a_min=keys.economy.a_min, floor=keys.illiquid.floor)
+        return replace(self, model=model, nodes=nodes, tolerance=IN_A_SEARCH)
+
+    def is_next_finer_than(self, other: Steady) -> bool:
+        """Whether this grid has half the spacing of the one on which that was solved."""
+        return self.nodes == other.nodes.with_gaps(2 * other.nodes.gaps)
+
+    # Solving
+
+    def steady(self, inputs: Inputs, guess: Array | None = None) -> Steady:
+        """Their steady state at these inputs."""
+        return solve_steady(inputs, self.nodes, self.unit, guess, self.tolerance, self.tick)
+
+    def guess_from(self, near: Steady) -> Array:
+        """A guess from a steady state at other inputs, or on another grid."""
+        return near.as_a_guess(self.nodes)
+
+    def path(
+        self,
+        inputs: Sequence[Inputs],
+        dates: Dates,
+        first: Steady,
+        final: Steady,
+        guess: Sequence[Array] | None = None,
+        revaluation: float = 1.0,
+    ) -> Path:
+        """Their path from the first steady state to the final one. Both are on this grid."""
+        tolerance = STEP_IN_A_SEARCH if self.model.unknowns else STEP_ALONE
+        return solve_path(inputs, dates, first, final, guess, revaluation, tolerance, self.tick)
+
+    def linear(self, steady: Steady) -> Linearised:
+        """Their behaviour to first order around the steady state."""
+        return Linearised(steady, self.tick)
+
+    # Why a search may have failed
+
+    def why_no_more_wealth(self, steady: Steady, needed: float) -> NotConverged | None:
+        """At any higher return, the very rich would save without bound."""
+        return NotConverged(
+            "and at a higher rate wealth would grow without bound; add risk, or lower the assets "
+            "on offer"
+        )
+
+    def why_supply_may_jump(self) -> str:
+        """A likely cause, with a remedy, of a jump in their wealth at some price."""
+        return "illiquid.floor makes the problem not concave; use illiquid.shift in its place"
+
+    def why_prices_may_not_settle(self, final: Steady) -> str:
+        """Nothing is known of two assets that the search does not know itself."""
+        return ""

@@ -1,0 +1,277 @@
+"""The HJB of two assets, by Newton's method on the equivalent consumption W.
+
+    discount·V = max u + (db/dt)·∂V/∂b + (da/dt)·∂V/∂a + Λ·V + (V of dt years later − V)/dt.
+
+W is the constant consumption that is worth V, so that V = u(W)/discount. It is nearly linear in
+both kinds of wealth, and so it is W that is differenced. A steady state has an infinite dt.
+
+Two safeguards keep Newton's steps sound, and neither changes the solution:
+
+    viscosity   Where liquid wealth is held, a node hears nothing of its neighbours, and an error in
+                the step is then a large one in the slope between them. So Newton's matrix alone
+                gets a diffusion, which vanishes with the residual.
+    damping     A step after which W would not rise with liquid wealth, or the residual would be
+                much larger, is taken again as a finite step in time.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from simpol.equilibrium.failures import Infeasible
+from simpol.errors import NotConverged
+from simpol.households.two_assets.choice import Choice, best_choice
+from simpol.households.two_assets.problem import Problem
+from simpol.numerics.compiled import fused_kernel
+from simpol.numerics.grid import Array
+from simpol.numerics.plane import Slopes
+from simpol.numerics.sweeps import Matrix
+
+MOST_STEPS = 200
+LEAST_SLOPE = 1e-3  # of W in either wealth, over the discount rate: a trial may have a lower one
+VISCOSITY = 0.1  # of the change in the drift that the residual could hide
+ROUGHLY = 1e-2  # the share of the residual that the linear solve of a step may leave
+MOST_GROWTH = 2  # of a relative residual above one, in a step
+MOST_DAMPING = 1e6  # a year
+HUMAN_WEALTH = 8  # times the highest earnings over the discount rate: it errs on the high side
+
+
+class Later(NamedTuple):
+    """The value of some years later. With none, the solution is the stationary one."""
+
+    value: Array | float = 0.0
+    rate: float = 0.0  # 1/dt
+
+
+@dataclass(frozen=True)
+class Utility:
+    """The map between V and W. It is the same at all dates of a path.
+
+    The user's terms of utility could take V out of the range of u. So they are counted from the
+    ``offset``, which leaves V on the right side of zero.
+    """
+
+    gamma: float
+    discount: float
+    offset: float
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Utility":
+        """That of a stationary problem."""
+        gamma, terms = problem.tastes.gamma, problem.other_utility
+        offset = np.min(terms) if gamma < 1 else np.max(terms)
+        return cls(gamma, problem.household.discount, float(offset))
+
+    def value_and_slope(self, equivalent: Array) -> tuple[Array, Array]:
+        """V and dV/dW."""
+        slope = equivalent**-self.gamma / self.discount
+        if self.gamma == 1:
+            return np.log(equivalent) / self.discount, slope
+        return equivalent * slope / (1 - self.gamma), slope
+
+
+@dataclass(frozen=True)
+class Bellman:
+    """The two sides of the HJB at one W, and the choice that goes with it."""
+
+    problem: Problem
+    utility: Utility
+    equivalent: Array  # W, in the problem's unit
+    later: Later = Later()  # noqa: RUF009 (it is a tuple)
+    is_first_order: bool = False  # which is less accurate, but surer from a poor start
+
+    @cached_property
+    def _value_and_slope(self) -> tuple[Array, Array]:
+        return self.utility.value_and_slope(self.equivalent)
+
+    @property
+    def value(self) -> Array:
+        """V."""
+        return self._value_and_slope[0]
+
+    @property
+    def by_equivalent(self) -> Array:
+        """dV/dW."""
+        return self._value_and_slope[1]
+
+    @cached_property
+    def slopes(self) -> tuple[Slopes, Slopes]:
+        """Those of W in illiquid and in liquid wealth. Above the top, W is in proportion to all
+        that a household has."""
+        in_goods = self.equivalent * self.problem.unit
+        illiquid, liquid = (
+            axis.slopes(in_goods, self.is_first_order) for axis in self.problem.nodes.axes
+        )
+        illiquid.up[-1] = in_goods[-1] / self._all_at_the_top
+        return illiquid, liquid
+
+    @cached_property
+    def _all_at_the_top(self) -> Array:
+        """By liquid wealth: both kinds of wealth, and the worth of future earnings."""
+        problem, nodes = self.problem, self.problem.nodes
+        # Were it too low, the slope would be too steep, and W convex at the top.
+        future = (
+            HUMAN_WEALTH * problem.unit * max(problem.earnings.max(), 1) / self.utility.discount
+        )
+        return nodes.illiquid[-1] + nodes.liquid - nodes.liquid[0] + future
+
+    @cached_property
+    def choice(self) -> Choice:
+        """The best choice at each node; or Infeasible."""
+        choice = best_choice(self.problem, *self.marginal_values())
+        if not choice.x.min() > 0:
+            raise Infeasible(_why_no_choice(self.problem, choice))
+        return choice
+
+    def marginal_values(self) -> list[Array]:
+        """The slopes of V, over the weight of utility: up and down in liquid wealth, and then in
+        illiquid wealth."""
+        (illiquid, liquid), least = self.slopes, LEAST_SLOPE * self.utility.discount
+        by_equivalent = self.by_equivalent / self.problem.household.weight_of_utility
+        of_w = liquid.up, liquid.down, illiquid.up, illiquid.down
+        return [np.maximum(slope, least) * by_equivalent for slope in of_w]
+
+    @cached_property
+    def _rise(self) -> Array:
+        """The rate at which the drifts raise W."""
+        (illiquid, liquid), choice = self.slopes, self.choice
+        return _along_the_drifts(
+            choice.illiquid_drift,
+            illiquid.up,
+            illiquid.down,
+            choice.liquid_drift,
+            liquid.up,
+            liquid.down,
+        )
+
+    @cached_property
+    def residual(self) -> Array:
+        """The right side of the HJB, less the left."""
+        problem, later, household = self.problem, self.later, self.problem.household
+        rates = household.chain.rates - (household.discount + later.rate) * np.eye(problem.shape[1])
+        residual = household.weight_of_utility * self.choice.utility
+        residual += self.by_equivalent * self._rise + rates @ self.value
+        residual += problem.other_utility - self.utility.offset
+        return residual + later.rate * later.value if later.rate else residual
+
+    @cached_property
+    def sizes(self) -> Array:
+        """x·u′(x), the size of utility at each node. A residual is judged against it."""
+        return self.choice.x ** (1 - self.utility.gamma)
+
+    @cached_property
+    def errors(self) -> Array:
+        """By (holding, income, 1): the row's largest relative residual, beyond rounding."""
+        errors = abs(self.residual / self.sizes) - self.problem.rounding
+        return errors.max(axis=2, keepdims=True, initial=0.0)
+
+    @property
+    def viscosity(self) -> Array:
+        """A speed in liquid wealth. It rests on the changes in consumption and in the deposit that
+        would each be worth the residual."""
+        tastes, scale, x = self.problem.tastes, self.problem.scale[:, None, None], self.choice.x
+        error = np.maximum(self.errors, self.errors.max() / 10)
+        in_deposit = scale * (error * x[..., :1] / (tastes.convex_cost * scale)) ** (
+            1 / tastes.power
+        )
+        return VISCOSITY * (x * np.sqrt(error) + in_deposit)
+
+    def with_nothing_kept(self) -> "Bellman":
+        """The same, without the arrays that were worked out for it, which would fill memory."""
+        return replace(self)
+
+    def jacobian(self, viscosity: Array | None = None) -> Matrix:
+        """Minus the derivative of the residual in V. A viscosity is a speed in liquid wealth."""
+        problem, choice, unit = self.problem, self.choice, self.problem.unit
+        (rows, columns), (illiquid, liquid) = problem.nodes.axes, self.slopes
+        between = rows.rates(unit * choice.illiquid_drift, illiquid)
+        within = columns.rates(unit * choice.liquid_drift, liquid)
+        if viscosity is not None:
+            over_gaps = unit / np.diff(columns.nodes)
+            within[1, ..., 1:-1] += viscosity[..., 1:-1] * over_gaps[:-1]
+            within[2, ..., 1:-1] += viscosity[..., 1:-1] * over_gaps[1:]
+        generator = Matrix.of_a_generator(between, within, problem.household.chain.jumps)
+        _from_w_to_v(between, within, self.by_equivalent)
+        rate = self.utility.gamma * self._rise / self.equivalent
+        rate[-1] -= unit * np.maximum(choice.illiquid_drift[-1], 0) / self._all_at_the_top
+        return generator.shifted(rate + (problem.household.discount + self.later.rate))
+
+
+def solve_hjb(
+    start: Bellman, tolerance: float, damping: float = 0.0, tick: Callable[[], None] = lambda: None
+) -> Bellman:
+    """The solution from this start; or NotConverged. A start that is far off needs damping."""
+    bellman, discount = start, start.utility.discount
+    for _ in range(MOST_STEPS):
+        if bellman.errors.max() < tolerance:
+            return bellman
+        jacobian = bellman.jacobian(bellman.viscosity)
+        while not (following := _after_a_step(bellman, jacobian.shifted(damping))):
+            if (damping := max(4 * damping, discount)) > MOST_DAMPING:
+                raise NotConverged(_why_not_converged(bellman))
+        bellman, damping = following, damping / 2 if damping > discount else 0.0
+        tick()
+    raise NotConverged(_why_not_converged(bellman))
+
+
+def is_sound(equivalent: Array) -> bool:
+    """Whether this W is positive and rises with liquid wealth, as a start must."""
+    return bool(equivalent[..., 0].min() > 0 and np.diff(equivalent).min() > 0)
+
+
+def _after_a_step(bellman: Bellman, matrix: Matrix) -> Bellman | None:
+    """The same after Newton's step; or None, if that step is not sound."""
+    change, is_found = matrix.solve(bellman.residual, ROUGHLY, bellman.sizes, most_steps=120)
+    equivalent = bellman.equivalent + change / bellman.by_equivalent
+    if not (is_found and is_sound(equivalent)):
+        return None
+    following = replace(bellman, equivalent=equivalent)
+    return (
+        following if following.errors.max() < max(MOST_GROWTH * bellman.errors.max(), 1) else None
+    )
+
+
+@fused_kernel
+def _along_the_drifts(
+    illiquid: Array, q_up: Array, q_down: Array, liquid: Array, p_up: Array, p_down: Array
+) -> Array:
+    rise = np.empty_like(liquid)
+    for state in np.ndindex(liquid.shape):
+        rise[state] = illiquid[state] * (q_up[state] if illiquid[state] > 0 else q_down[state])
+        rise[state] += liquid[state] * (p_up[state] if liquid[state] > 0 else p_down[state])
+    return rise
+
+
+@fused_kernel
+def _from_w_to_v(between: Array, within: Array, slope: Array) -> None:
+    """Scale each rate in place, by dV/dW at its own node over that at its neighbour."""
+    rows, incomes, columns = slope.shape
+    over = 1 / slope
+    for n, offset in enumerate((-2, -1, 1, 2)):
+        for i, j in np.ndindex(rows, incomes):
+            other = min(max(i + offset, 0), rows - 1)
+            for k in range(columns):
+                between[n, i, j, k] *= slope[i, j, k] * over[other, j, k]
+            for k in range(max(-offset, 0), columns - max(offset, 0)):
+                within[n, i, j, k] *= slope[i, j, k] * over[i, j, k + offset]
+
+
+def _why_no_choice(problem: Problem, choice: Choice) -> str:
+    row, _, column = np.argwhere(~(choice.x > 0))[0]
+    return (
+        f"no equilibrium: a household with {problem.nodes.liquid[column]:.3g} in liquid wealth and "
+        f"{problem.nodes.illiquid[row]:.3g} in illiquid wealth cannot pay what it owes, whatever "
+        "it withdraws; lower its taxes or the illiquid costs, or raise economy.a_min"
+    )
+
+
+def _why_not_converged(bellman: Bellman) -> str:
+    row = int(bellman.errors.max(axis=(1, 2)).argmax())
+    return (
+        f"the HJB did not converge: its relative residual is still {bellman.errors.max():.1e}, at "
+        f"an illiquid wealth of {bellman.problem.nodes.illiquid[row]:.3g}; raise "
+        "illiquid.convex_cost or illiquid.shift, or smooth any term under household"
+    )

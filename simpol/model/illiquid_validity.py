@@ -1,0 +1,96 @@
+"""Whether an economy with two assets has a solution, as far as one can tell without solving it."""
+
+from collections.abc import Iterator
+
+from simpol.config.government import DEBT
+from simpol.config.illiquid import ILLIQUID_RATE
+from simpol.config.illiquid_conflicts import NOT_SUPPORTED
+from simpol.config.numerics import POINTS_WITH_TWO_ASSETS, fewest_points_among
+from simpol.model.household import Household
+from simpol.model.illiquid import RichInIlliquid
+from simpol.model.inputs import Inputs
+from simpol.model.model import Model
+
+ILLIQUID_GAPS = 2  # for each gap in liquid savings
+MOST_STATES = 2.5e6  # types × incomes × nodes, of which each takes about 750 bytes
+
+
+def states_on(points: int, inputs: Inputs) -> int:
+    """The number of states, on the grid that has so many nodes of liquid savings."""
+    household, gaps = inputs.household, points - 1
+    nodes = (ILLIQUID_GAPS * gaps + 1) * (points + gaps // 2 * (household.a_min < 0))
+    return len(inputs.households) * household.levels.size * nodes
+
+
+def why_too_large(points: int, inputs: Inputs) -> str:
+    """Why a steady state is refused on that grid; or nothing."""
+    if (size := states_on(points, inputs)) <= MOST_STATES:
+        return ""
+    return (
+        f"it needs {size:.2g} types × incomes × nodes, above the limit of {MOST_STATES:.2g}; use "
+        "fewer income states, types or grid.points"
+    )
+
+
+def why_no_distribution(household: Household) -> str:
+    """Why its wealth would grow without bound at these prices, starting with the key; or nothing."""
+    rich, economy = household.rich, household.economy
+    assert isinstance(rich, RichInIlliquid)
+    if household.margin_of_liquid_return <= 0:
+        outcome = f"a Pareto tail in liquid wealth {NOT_SUPPORTED}"
+        return (
+            f"economy.r: after tax, {household.r:.4g} is not below rho, so "
+            f"{outcome if economy.death else 'liquid wealth grows without bound'}; lower it, or "
+            "raise rho"
+        )
+    if not rich.is_mertons:
+        return ""
+    if not rich.can_pay:
+        return (
+            f"household: its terms take {rich.taken_by_terms:.3g} of a large illiquid holding each "
+            "year, and no withdrawal brings in so much after its cost; lower them, or "
+            "illiquid.convex_cost"
+        )
+    if rich.growth < economy.death:
+        return ""
+    beside = f", and only {economy.death:.2%} of their owners die" if economy.death else ""
+    return (
+        f"{ILLIQUID_RATE}: at {rich.keys.r:.4g} wealth grows without bound: large fortunes grow by "
+        f"{rich.growth:.2%} a year{beside}, since a larger holding also makes withdrawals cheaper; "
+        f"lower it by more than {_with_tax(-rich.margin_of_return, household):.2g}, or raise rho"
+    )
+
+
+def _with_tax(change: float, household: Household) -> float:
+    """The change before tax, rounded up, that gives this one after it."""
+    return 1.05 * change / (1 - household.government.capital_tax)
+
+
+def problems_of_two_assets(model: Model) -> Iterator[str]:
+    """A line for each problem, starting with the key's path."""
+    inputs, scenario = model.first_inputs, model.given.keys
+    household = inputs.household
+    if why := why_too_large(fewest_points_among(POINTS_WITH_TWO_ASSETS, scenario.numerics), inputs):
+        yield f".illiquid: {why}"
+    if not any(one.faces_risk for one in inputs.households):
+        yield (
+            ".illiquid: with no risk, every household ends up at one point, and there is no "
+            "distribution to find; add an income section, or economy.death"
+        )
+    if any(one.least_cash_flow(0) <= 0 for one in inputs.households) and not model.instrument:
+        yield (
+            f".income: a state in which the poorest have nothing to live on {NOT_SUPPORTED}; give "
+            "them a small income or a benefit"
+        )
+    if not model.unknowns:
+        yield from (f".{why}" for why in map(why_no_distribution, inputs.households) if why)
+    if market := scenario.market:
+        is_known = not scenario.formulas.found_keys and DEBT not in scenario.determined_keys
+        on_offer = inputs[DEBT] + market.bond_supply
+        if is_known and market.kind != "own" and on_offer <= household.a_min:
+            key = "market.bond_supply" if market.kind == "huggett" else DEBT
+            yield (
+                f".{key}: no liquid rate clears the market: liquid wealth must equal {on_offer:g}, "
+                f"but nobody holds less than a_min = {household.a_min:g}; raise it, or lower "
+                "economy.a_min"
+            )

@@ -1,0 +1,155 @@
+"""Slopes and drifts on a grid of two dimensions, with a set of incomes at each node.
+
+A function of the state is an array by (row, income, column). Along each axis a slope is taken
+upwind, from three nodes. With n the slope over the gap next to the node, and f that over the gap
+beyond,
+
+    slope = n + θ·(n − f),        θ = the near gap over the sum of the two.
+
+That is exact for a parabola. θ is zero where there is no second gap, or a kink lies between them.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from simpol.numerics.compiled import fused_kernel, inlined_kernel
+from simpol.numerics.grid import Array
+
+ROWS, COLUMNS = 0, 2  # the two axes, as those of an array
+OFFSETS = (-2, -1, 1, 2)  # of the four neighbours along an axis
+
+
+class Slopes(NamedTuple):
+    """By state: the slope towards each side, and the θ with which it was taken."""
+
+    up: Array
+    down: Array
+    theta_up: Array
+    theta_down: Array
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The nodes along one axis. No stencil reaches across the node ``kink``, unless that is 0."""
+
+    nodes: Array
+    axis: int
+    kink: int = 0
+
+    @cached_property
+    def _over_gaps(self) -> Array:
+        """One over each gap, with two zeros at either end. The gap above node i is at i + 2."""
+        return np.pad(1 / np.diff(self.nodes), 2)
+
+    @cached_property
+    def _thetas(self) -> Array:
+        """By (side, node), with the upper side first."""
+        gaps, thetas = np.diff(self.nodes), np.zeros((2, self.nodes.size))
+        thetas[0, :-2] = gaps[:-1] / (gaps[:-1] + gaps[1:])
+        thetas[1, 2:] = 1 - thetas[0, :-2]
+        if self.kink:
+            thetas[0, self.kink - 1] = thetas[1, self.kink + 1] = 0
+        return thetas
+
+    def slopes(self, values: Array, is_first_order: bool = False) -> Slopes:
+        """Those of a function that rises. θ fades where the two gaps' slopes are far apart.
+
+        The slope is zero towards a side that has no node.
+        """
+        slopes = _slopes(self._along(values), self._over_gaps, self._thetas * (not is_first_order))
+        return Slopes(*slopes.reshape(4, *values.shape))
+
+    def rates(self, drift: Array, slopes: Slopes | None = None) -> Array:
+        """By (neighbour, state): the rates that a drift gives to the nodes at −2, −1, +1 and +2.
+
+        They have the θ of any ``slopes``, or else the whole θ. No rate leads past an end.
+        """
+        drift_along = self._along(drift)
+        if slopes:
+            up, down = self._along(slopes.theta_up), self._along(slopes.theta_down)
+        else:
+            up, down = (np.broadcast_to(one[:, None], drift_along.shape) for one in self._thetas)
+        return _rates(drift_along, self._over_gaps, up, down).reshape(4, *drift.shape)
+
+    def _along(self, values: Array) -> Array:
+        """The same array by (all that comes before this axis, node, all that comes after)."""
+        shape = (1, self.nodes.size, -1) if self.axis == ROWS else (-1, self.nodes.size, 1)
+        return values.reshape(shape)
+
+
+@inlined_kernel
+def _faded(theta: float, near: float, far: float) -> float:
+    """It is smooth, so that a solution does not depend on the way by which it was found."""
+    product = near * far
+    share = product / (product + (near - far) ** 2 + 1e-300)
+    return theta * share * share if product > 0 else 0.0
+
+
+@fused_kernel
+def _slopes(values: Array, over_gaps: Array, thetas: Array) -> Array:
+    before, size, after = values.shape
+    slopes = np.empty((4, before, size, after))
+    over_each_gap = np.zeros((size + 3, after))
+    for m in range(before):
+        for i in range(size - 1):
+            for n in range(after):
+                rise = values[m, i + 1, n] - values[m, i, n]
+                over_each_gap[i + 2, n] = rise * over_gaps[i + 2]
+        for i in range(size):
+            for n in range(after):
+                near, far = over_each_gap[i + 2, n], over_each_gap[i + 3, n]
+                slopes[2, m, i, n] = theta = _faded(thetas[0, i], near, far)
+                slopes[0, m, i, n] = near + theta * (near - far)
+                near, far = over_each_gap[i + 1, n], over_each_gap[i, n]
+                slopes[3, m, i, n] = theta = _faded(thetas[1, i], near, far)
+                slopes[1, m, i, n] = near + theta * (near - far)
+    return slopes
+
+
+@fused_kernel
+def _rates(drift: Array, over_gaps: Array, theta_up: Array, theta_down: Array) -> Array:
+    before, size, after = drift.shape
+    rates = np.empty((4, before, size, after))
+    for m in range(before):
+        for i in range(size):
+            for n in range(after):
+                rising, falling = max(drift[m, i, n], 0.0), max(-drift[m, i, n], 0.0)
+                up, down = theta_up[m, i, n], theta_down[m, i, n]
+                far_up, far_down = rising * up * over_gaps[i + 3], falling * down * over_gaps[i]
+                rates[0, m, i, n] = -far_down
+                rates[1, m, i, n] = falling * (1 + down) * over_gaps[i + 1] + far_down
+                rates[2, m, i, n] = rising * (1 + up) * over_gaps[i + 2] + far_up
+                rates[3, m, i, n] = -far_up
+    return rates
+
+
+@dataclass(frozen=True)
+class Upwind:
+    """The slope along one axis, on the side to which a drift points. It is zero with no drift."""
+
+    axis: int
+    weights: Array  # by (neighbour, state), on the difference from the state itself
+
+    @classmethod
+    def of(cls, axis: Axis, drift: Array, slopes: Slopes | None = None) -> "Upwind":
+        """It has the θ of any ``slopes``, or else the whole θ."""
+        side = np.sign(drift)
+        return cls(axis.axis, side * axis.rates(side, slopes))
+
+    def slope_of(self, values: Array) -> Array:
+        """That of a function of the state. No weight leads past an end, so a roll does no harm."""
+        slope = np.zeros_like(values)
+        for weight, offset in zip(self.weights, OFFSETS, strict=True):
+            slope += weight * (np.roll(values, -offset, self.axis) - values)
+        return slope
+
+    def arrivals_from(self, flux: Array) -> Array:
+        """The transpose: what a flux of mass, which is mass times drift, adds to dm/dt."""
+        arrivals = np.zeros_like(flux)
+        for weight, offset in zip(self.weights, OFFSETS, strict=True):
+            moved = weight * flux
+            arrivals += np.roll(moved, offset, self.axis) - moved
+        return arrivals

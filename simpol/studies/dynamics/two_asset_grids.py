@@ -1,0 +1,93 @@
+"""The grids of a path or a cycle with two assets, and the summary of such a path."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from simpol.config.numerics import Numerics
+from simpol.equilibrium.path import Cleared
+from simpol.households.two_assets.block import IN_A_SEARCH
+from simpol.households.two_assets.domain import holding_domain
+from simpol.households.two_assets.gains import gains_on, long_run_gains
+from simpol.households.two_assets.nodes import FEWEST_GAPS, Span
+from simpol.households.two_assets.path import Path
+from simpol.households.welfare import Totals
+from simpol.model.model import Model
+from simpol.studies.dynamics.experiment import Experiment
+from simpol.studies.dynamics.grids import Ends, Grids
+from simpol.studies.dynamics.size import halvings_with_two_assets
+from simpol.studies.dynamics.summary import (
+    Snapshots,
+    Summary,
+    steps_of_the_snapshots,
+    summary_of_implicit_steps,
+)
+from simpol.studies.dynamics.welfare import why_undefined
+
+WIDER = 3  # the factor on both tops, if households reach one along a path
+
+
+@dataclass(frozen=True)
+class TwoAssetGrids(Grids):
+    """Each has twice the gaps of the last, in both kinds of wealth."""
+
+    finest_start, growth = FEWEST_GAPS + 1, 8
+
+    @classmethod
+    def holding(
+        cls,
+        models: Sequence[Model],
+        numerics: Numerics,
+        asked_for: int,
+        needed: int = 0,
+        keeps_zero: bool = False,
+    ) -> Self:
+        blocks, coarse = zip(*(holding_domain(model, numerics) for model in models), strict=True)
+        halvings = halvings_with_two_assets(asked_for)
+        nodes = replace(
+            blocks[-1].nodes,
+            illiquid_span=_around([one.nodes.illiquid_span for one in blocks]),
+            liquid_span=_around([one.nodes.liquid_span for one in blocks]),
+            gaps=FEWEST_GAPS * 2**halvings,
+        )
+        return cls(
+            models, coarse, replace(blocks[-1], nodes=nodes, tolerance=IN_A_SEARCH), halvings
+        )
+
+    def for_neighbours(self, models: Sequence[Model], points: int) -> Self:
+        return replace(
+            self, models=models, coarsest=self.coarsest.for_neighbour(models[-1]).on(points)
+        )
+
+    def wider(self) -> Self:
+        nodes = self.coarsest.nodes
+        illiquid, liquid = (
+            k._replace(top=WIDER * k.top) for k in (nodes.illiquid_span, nodes.liquid_span)
+        )
+        nodes = replace(nodes, illiquid_span=illiquid, liquid_span=liquid)
+        return replace(self, coarsest=replace(self.coarsest, nodes=nodes))
+
+    def summary_of(self, cleared: Cleared[Path], experiment: Experiment, by_group: bool) -> Summary:
+        """No group's consumption is followed, since each would cost as much as the path's mass."""
+        path, steps = cleared.path, steps_of_the_snapshots(cleared.path.dates)
+        shown, times = (
+            [path.first, *(path.people[n] for n in steps)],
+            np.append(0.0, path.dates.ends[steps]),
+        )
+        limits = np.full(times.size, path.first.nodes.a_min)
+        snapshots = Snapshots(
+            times, np.array([one.mass_by_total_wealth for one in shown]), path.first.wealth, limits
+        )
+        summary = summary_of_implicit_steps(cleared, experiment, snapshots)
+        return replace(summary, gains=None if why_undefined(experiment) else gains_on(path))
+
+    def long_run_gains(self, ends: Ends) -> Totals:
+        return long_run_gains(ends.first.people, ends.final.people)
+
+
+def _around(spans: Sequence[Span]) -> Span:
+    """A span that holds the households of them all."""
+    units, bulks, tops = zip(*spans, strict=True)
+    return Span(float(np.mean(units)), max(bulks), max(tops))
