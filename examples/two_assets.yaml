@@ -20,7 +20,7 @@ transitions:
       parameters.cheque: {times: [0, 0.25, 0.25], values: [0.4, 0.4, 0]}
     period: 0.25
     outcomes:
-      spent_in_a_year: integral(mean_consumption - before(mean_consumption), 0, 1)/0.1
+      spent_in_a_year: integral(mean_consumption - before(mean_consumption), 1)/0.1
 
 tables:
   hand_to_mouth:

@@ -39,9 +39,7 @@ def check_functions(functions: object, scenario: Scenario) -> None:
     One takes the place of a built-in statistic of its name, so a name that a later release adds
     breaks no program. The statistics on which others rest cannot be replaced.
     """
-    ours = (
-        k for k in having(Role.HEADLINE) if scenario.illiquid or not STATISTICS[k].needs_two_assets
-    )
+    ours = having(Role.HEADLINE, two_assets=bool(scenario.illiquid))
     needed = {*ours, *scenario.own_names, *scenario.formulas.names_in_all}
     needed |= {name_as_a_statistic(key) for key in scenario.keys_found}
     if not isinstance(functions, Mapping):

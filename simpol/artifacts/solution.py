@@ -16,8 +16,11 @@ from simpol.model.model import Model
 
 
 def variables_of(scenario: Scenario) -> ModuleType:
-    """The module that makes the variables of a life cycle, or of two assets. Both have the functions
-    ``coordinates``, ``value_variables``, ``policy_variables`` and ``distribution_variables``."""
+    """The module that makes the variables of a life cycle, or of two assets.
+
+    Both have ``coordinates``, ``value_variables``, ``policy_variables`` and
+    ``distribution_variables``.
+    """
     return two_assets if scenario.illiquid else life_cycle
 
 

@@ -1,7 +1,7 @@
 """Check two assets against agents who are followed in both, with no matrix.
 
 Each agent draws the times of its own jumps and of its death. In between, both kinds of its wealth
-move by the drifts that the model's own budget gives to the solution's choices, and not the solver's.
+move by the drifts that the model's own budget gives to the solution's choices, not the solver's.
 """
 
 import math
@@ -28,8 +28,8 @@ YEARS_OF_A_PATH = 20  # after its last corner
 LONGEST_STEP, SHORTEST_STEP = 0.25, 2e-3  # years. In between, a step crosses about one gap.
 BATCH = 100_000  # agents at a time
 TOP_SHARE = 0.01  # the holdings of these households are capped, since a tail has no standard error
-# An agent reads the choices between the nodes, so it has an error like the grid's own. The allowance
-# for it is so many times that error, and this share of the level or of the move.
+# An agent reads the choices between the nodes, so it has an error like the grid's own. The
+# allowance for it is so many times that error, and this share of the level or of the move.
 OF_THE_GRIDS_ERROR, OF_A_LEVEL, OF_A_MOVE = 3, 3e-3, 0.03
 
 
@@ -106,8 +106,9 @@ def check_portfolios(
 
     ``masses`` sum to one over the types. ``errors`` are those of the grid, in the two means.
     """
-    cap, times = _cap_for(tables[0], sum(masses)), np.linspace(0, YEARS, DATES_COMPARED + 1)[1:]
-    expected = sum(_means_of(table, mass, cap) for table, mass in zip(tables, masses, strict=True))
+    everyone, times = np.sum(masses, axis=0), np.linspace(0, YEARS, DATES_COMPARED + 1)[1:]
+    cap = _cap_for(tables[0], everyone)
+    expected = _means_of(tables[0], everyone, cap)
     simulated, variance = np.zeros((2, times.size, 2))
     for k, (table, mass) in enumerate(zip(tables, masses, strict=True)):
         drifts, counts = table.drifts(), _batches(mass.sum() * agents)

@@ -130,6 +130,6 @@ def most_points(grid: Grid, states: int) -> int:
 
 
 def fewest_points_among(sizes: tuple[int, ...], numerics: Numerics) -> int:
-    """The points of the finest grid, where only these sizes may be; unless the bars call for more."""
+    """The points of the finest grid, among these sizes. The bars may still call for more."""
     is_ours_to_choose = numerics.chooses_points or numerics.grid.tolerance
     return sizes[0] if is_ours_to_choose else numerics.grid.points

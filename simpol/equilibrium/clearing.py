@@ -17,7 +17,7 @@ from simpol.equilibrium.failures import TooCoarse
 from simpol.equilibrium.protocol import Households, S
 from simpol.equilibrium.solution import Search, SteadyState, Trial
 from simpol.errors import NotConverged
-from simpol.model.equations import Gap
+from simpol.model.equations import Gap, Price
 from simpol.model.model import Model
 from simpol.numerics.grid import Array
 from simpol.numerics.roots import root_between
@@ -37,7 +37,7 @@ def clear(
     if not model.price:
         return SteadyState(households.steady(model.inputs_at([]), guess))
 
-    search = _Search(model, households, guess, tolerance)
+    search = PriceSearch(model, model.price, households, guess, tolerance)
     before = near.search if near else Search()
     # The grid's error is of second order, so each halving moves z a quarter as far as the last.
     is_halved = near is not None and households.is_next_finer_than(near.people)
@@ -59,16 +59,18 @@ def clear(
     return SteadyState(search.solved[z], Search(trials, z, search.slope_at(z), last_move))
 
 
-class _Search(Generic[S]):
+class PriceSearch(Generic[S]):
+    """The trials of one price, and the steps that bracket it."""
+
     def __init__(
         self,
         model: Model,
+        price: Price,
         households: Households[S, Any],
         first_guess: Array | None,
         tolerance: float,
     ) -> None:
-        assert model.price
-        self.model, self.price, self.households = model, model.price, households
+        self.model, self.price, self.households = model, price, households
         self.first_guess, self.tolerance = first_guess, tolerance
         self.solved: dict[float, S] = {}  # by z, in the order in which they were tried
         self.gaps: dict[float, Gap] = {}
@@ -82,11 +84,16 @@ class _Search(Generic[S]):
     def excess(self, z: float) -> float:
         """The relative excess supply, which is exactly 0 once the market clears."""
         if z not in self.solved:
-            inputs = self.model.inputs_at([self.price_at(z)])
-            self.solved[z] = self.households.steady(inputs, self.guess_at(z))
-            (self.gaps[z],) = self.model.gaps(inputs, self.solved[z].means)
+            self.solved[z], self.gaps[z] = self.trial_at(z)
         excess = self.price.relative_excess(self.gaps[z], self.solved[z].inputs)
         return 0.0 if abs(excess) < self.tolerance else excess
+
+    def trial_at(self, z: float) -> tuple[S, Gap]:
+        """The households at that price, and the two sides of its market."""
+        inputs = self.model.inputs_at([self.price_at(z)])
+        people = self.households.steady(inputs, self.guess_at(z))
+        (gap,) = self.model.gaps(inputs, people.means)
+        return people, gap
 
     def guess_at(self, z: float) -> Array | None:
         """A guess on the line through the two nearest solutions, or else from the nearest."""

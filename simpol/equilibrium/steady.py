@@ -1,9 +1,9 @@
 """The steady state: the unknowns x at which F(x, 0, means(x)) = 0, on one grid.
 
-A price alone is bracketed by ``clearing``. An instrument is bracketed by ``balancing``, which finds
-the other unknowns at each trial. Those searches are sure but slow. So once there is a solution on
-another grid, ``newton`` starts from it, and moves all the unknowns together. An unknown with no
-bounds cannot be bracketed, and is always left to ``newton``.
+A price alone is bracketed by ``clearing``, and two prices by ``two_prices``. An instrument is
+bracketed by ``balancing``, which finds the other unknowns at each trial. Those searches are sure
+but slow. So once there is a solution on another grid, ``newton`` starts from it, and moves all the
+unknowns together. An unknown with no bounds cannot be bracketed, and is always left to ``newton``.
 """
 
 from contextlib import suppress
@@ -14,7 +14,9 @@ from simpol.equilibrium.clearing import clear
 from simpol.equilibrium.newton import Newton
 from simpol.equilibrium.protocol import Households, S
 from simpol.equilibrium.solution import SteadyState
+from simpol.equilibrium.two_prices import clear_both
 from simpol.errors import NotConverged
+from simpol.model.equations import SecondPrice
 from simpol.model.model import Model
 
 CLEARED = 1e-10  # the relative gap that ends a search
@@ -49,9 +51,14 @@ def _from_the_guesses(
     If the market cannot clear at those guesses, it may at better ones. But if that fails too, the
     first failure says more.
     """
-    held = model.holding({unknown.key: unknown.first_guess for unknown in model.others})
+    guessed = [one for one in model.others if not isinstance(one, SecondPrice)]
+    held = model.holding({unknown.key: unknown.first_guess for unknown in guessed})
+    second = next((one for one in held.unknowns if isinstance(one, SecondPrice)), None)
     try:
-        near = clear(held, households, None, ROUGHLY)
+        if second:
+            near = clear_both(held, second, households)
+        else:
+            near = clear(held, households, None, ROUGHLY)
     except NotConverged as failure:
         with suppress(NotConverged):
             return Newton(model, households, model.first_inputs, None).solve(tolerance)

@@ -392,9 +392,10 @@ def statistics_in(*scenarios: Scenario) -> Statistics:
     return statistics
 
 
-def having(role: Role, statistics: Statistics = STATISTICS) -> list[str]:
-    """The names of the statistics that have this role, or any of these."""
-    return [name for name, one in statistics.items() if one.roles & role]
+def having(role: Role, statistics: Statistics = STATISTICS, two_assets: bool = False) -> list[str]:
+    """The names of the statistics that have this role, or any of these, with so many assets."""
+    names = (name for name, one in statistics.items() if one.roles & role)
+    return [name for name in names if two_assets or not statistics[name].needs_two_assets]
 
 
 def in_a_papers_order(names: Iterable[str], statistics: Statistics = STATISTICS) -> list[str]:

@@ -122,6 +122,18 @@ class Price(Unknown):
 
 
 @dataclass(frozen=True)
+class SecondPrice(Unknown):
+    """The return on another asset, in an economy that has a ``Price`` already."""
+
+    clears_a_stock = True
+
+    @property
+    def alone(self) -> Price:
+        """The same, for a search that moves no other price."""
+        return Price(self.key, self.floor, self.ceiling, self.first_guess)
+
+
+@dataclass(frozen=True)
 class Instrument(Unknown):
     """A key that closes a gap in a flow of goods. That gap may turn, as a Laffer curve does."""
 

@@ -34,8 +34,8 @@ def scale_of_the_cost(keys: Illiquid, holding: Array | float) -> Array:
 def cost_of(keys: Illiquid, deposit: Array | float, holding: Array | float) -> Array:
     """The goods that are used up in a year by this deposit, or by this withdrawal."""
     scale = scale_of_the_cost(keys, holding)
-    convex = keys.convex_cost * (abs(deposit) / scale) ** keys.power * scale
-    return keys.linear_cost * abs(deposit) + convex
+    size = np.abs(np.asarray(deposit))
+    return keys.linear_cost * size + keys.convex_cost * (size / scale) ** keys.power * scale
 
 
 @dataclass(frozen=True, kw_only=True)

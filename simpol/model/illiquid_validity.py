@@ -11,6 +11,7 @@ from simpol.model.illiquid import RichInIlliquid
 from simpol.model.inputs import Inputs
 from simpol.model.model import Model
 
+FEWEST_GAPS = 16  # in liquid savings, on the first level
 ILLIQUID_GAPS = 2  # for each gap in liquid savings
 MOST_STATES = 2.5e6  # types × incomes × nodes, of which each takes about 750 bytes
 
@@ -33,15 +34,15 @@ def why_too_large(points: int, inputs: Inputs) -> str:
 
 
 def why_no_distribution(household: Household) -> str:
-    """Why its wealth would grow without bound at these prices, starting with the key; or nothing."""
+    """Why wealth would grow without bound at these prices, starting with the key; or nothing."""
     rich, economy = household.rich, household.economy
     assert isinstance(rich, RichInIlliquid)
-    if household.margin_of_liquid_return <= 0:
+    if (margin := household.margin_of_liquid_return) <= 0:
         outcome = f"a Pareto tail in liquid wealth {NOT_SUPPORTED}"
         return (
-            f"economy.r: after tax, {household.r:.4g} is not below rho, so "
-            f"{outcome if economy.death else 'liquid wealth grows without bound'}; lower it, or "
-            "raise rho"
+            f"economy.r: at {household.r:.4g} the very rich would pile up liquid wealth, and "
+            f"{outcome if economy.death else 'it would grow without bound'}; lower it by more "
+            f"than {_with_tax(-margin, household):.2g}, or raise rho"
         )
     if not rich.is_mertons:
         return ""

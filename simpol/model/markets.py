@@ -67,7 +67,8 @@ class Market(Equations, ABC):
 class GivenPrices(Market):
     """A small open economy: the rest of the world borrows whatever the households lend."""
 
-    asset, judged = "wealth", (WEALTH,)
+    asset = "wealth"
+    judged: ClassVar[tuple[str, ...]] = (WEALTH,)
 
     def assets(self, inputs: Inputs, means: Means) -> float:
         return means[WEALTH] - inputs[DEBT]
@@ -76,6 +77,7 @@ class GivenPrices(Market):
 class ClearingMarket(Market):
     """The interest rate makes the households hold just the assets on offer."""
 
+    judged: ClassVar[tuple[str, ...]] = ("r",)
     rate: ClassVar[type[Price]] = Price
     key_of_rate: ClassVar[str] = INTEREST_RATE
 
@@ -161,7 +163,7 @@ def _first_root(r: float, at_r: list[float], other: float, at_other: list[float]
 class Huggett(ClearingMarket):
     """Bonds are in fixed supply."""
 
-    asset, judged, fixes_mean_wealth = "bonds", ("r",), True
+    asset, fixes_mean_wealth = "bonds", True
 
     def assets(self, inputs: Inputs, means: Means) -> float:
         assert inputs.market
@@ -171,7 +173,7 @@ class Huggett(ClearingMarket):
 class OwnMarket(ClearingMarket):
     """The user's equations say what the assets are, and where goods come from."""
 
-    asset, judged, knows_its_goods = "assets", ("r",), False
+    asset, knows_its_goods = "assets", False
 
     def assets(self, inputs: Inputs, means: Means) -> float:
         return inputs.own_assets() - inputs[DEBT]
@@ -217,7 +219,8 @@ class ReturnOnCapital(Price):
 class Aiyagari(ClearingMarket):
     """The households own the capital of a firm, which also employs them."""
 
-    asset, judged, rate = "capital", ("r", "capital"), ReturnOnCapital
+    asset, rate = "capital", ReturnOnCapital
+    judged: ClassVar[tuple[str, ...]] = ("r", "capital")
 
     def implied_keys(self, values: dict[str, float], inputs: Inputs) -> dict[str, float]:
         r = values.get(self.key_of_rate)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from simpol.config.government import DEBT
 from simpol.config.illiquid import ILLIQUID_R, ILLIQUID_RATE
-from simpol.model.equations import Gap, Price, Unknown
+from simpol.model.equations import Gap, Price, SecondPrice
 from simpol.model.government import dilution
 from simpol.model.household import INTEREST_RATE, Household
 from simpol.model.illiquid import ILLIQUID_WEALTH, LIQUID_WEALTH, OF_TWO_ASSETS
@@ -26,7 +26,7 @@ from simpol.model.markets import (
 )
 from simpol.model.means import Means
 
-FIRST_PREMIUM = 0.4  # of the illiquid return over the liquid one, as a share of ρ
+FIRST_PREMIUM = 0.25  # of the illiquid return over the liquid one, as a share of ρ
 LONGEST_STEP = 0.25  # of the liquid rate in a search, likewise
 
 
@@ -70,10 +70,8 @@ class LiquidBonds(_IlliquidFromOutside, Huggett):
 
 
 @dataclass(frozen=True)
-class LiquidRate(Unknown):
+class LiquidRate(SecondPrice):
     """The liquid rate, beside the price that clears the market for capital."""
-
-    clears_a_stock = True
 
     @property
     def condition(self) -> str:
@@ -92,16 +90,27 @@ class _BothCleared(ClearingMarket):
         """The liquid assets on offer."""
         return inputs[DEBT]
 
-    def unknowns(self, inputs: Inputs) -> tuple[Price, Unknown]:  # type: ignore[override]
-        """The illiquid return stays below that at which fortunes would grow without bound."""
-        # The liquid rate plays no part in that, but the households need one to exist.
+    def unknowns(self, inputs: Inputs) -> tuple[Price, SecondPrice]:  # type: ignore[override]
+        """Both returns stay below that at which fortunes would grow without bound.
+
+        Nobody deposits unless the illiquid asset pays more, or a term of the user's rewards it. So
+        where the liquid rate is held, it is a floor under the other.
+        """
+        held = inputs.keys.economy.r
+        # The liquid rate plays no part in the ceiling, but the households need one to exist.
         inputs = inputs.with_keys({INTEREST_RATE: 0.0}, is_whole=False)
         floor, ceiling = self.lowest_rate(inputs), self.highest_rate(inputs)
-        guess = ceiling - min(inputs.rho, ceiling - floor) / 4
-        liquid_guess = min(guess, inputs.rho + inputs.trend) - FIRST_PREMIUM * inputs.rho
+        at_the_ceiling = inputs.with_keys({ILLIQUID_RATE: ceiling}, is_whole=False)
+        liquid_ceiling = min(ceiling, LiquidBonds().highest_rate(at_the_ceiling))
+        if held is not None and held < ceiling and not inputs.household.terms_in_wealth:
+            floor = max(floor, held)
+        guess = ceiling - min(inputs.rho, 2 * (ceiling - floor)) / 4
+        if held is None:
+            guess = min(guess, max(inputs.rho + inputs.trend, (floor + guess) / 2))
+        liquid_guess = min(guess, liquid_ceiling) - FIRST_PREMIUM * inputs.rho
         return (
             self.rate(ILLIQUID_RATE, floor, ceiling, guess),
-            LiquidRate(INTEREST_RATE, first_guess=liquid_guess),
+            LiquidRate(INTEREST_RATE, LOWEST_RATE, liquid_ceiling, liquid_guess),
         )
 
     def wealth_and_assets(self, inputs: Inputs, means: Means) -> Gap:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
+from simpol.artifacts.settings import scenario_in
 from simpol.config.variables import Role
 from simpol.households.statistics import STATISTICS, having
 from simpol.report.chart import COLOURS, Chart, canvas, name_the_rows
@@ -15,6 +16,12 @@ from simpol.report.words import term
 
 MOST_DRAWN = 60
 LONGEST_LABEL = 30
+
+
+def _shared_by(accuracies: Mapping[str, xr.Dataset]) -> list[str]:
+    """The statistics that are compared. Those of two assets are, if every scenario has two."""
+    have_two = all(scenario_in(one).illiquid for one in accuracies.values())
+    return having(Role.COMPARED, two_assets=have_two)
 
 
 def _compared(accuracies: Mapping[str, xr.Dataset], name: str) -> list[list[float]]:
@@ -31,7 +38,7 @@ def table(accuracies: Mapping[str, xr.Dataset], titles: list[str]) -> Table:
     """A row for each scenario."""
     columns = Columns()
     columns.add("scenario", "Scenario", [*map(Label, accuracies, titles)])
-    for name in having(Role.COMPARED):
+    for name in _shared_by(accuracies):
         limits, errors = _compared(accuracies, name)
         columns.add(name, _heading(name), for_a_journal(limits, errors, term(name).is_rate))
         columns.add(f"{name}_error", "", [Number(error, "") for error in errors])
@@ -47,7 +54,7 @@ def figure(accuracies: Mapping[str, xr.Dataset], titles: list[str]) -> Chart | N
     if len(titles) <= len(COLOURS):
         return None
     panels = {}
-    for name in having(Role.COMPARED):
+    for name in _shared_by(accuracies):
         limits, errors = np.array(_compared(accuracies, name))[:, :MOST_DRAWN]
         is_defined = np.isfinite(limits)
         if is_defined.any() and np.ptp(limits[is_defined]) > 2 * errors[is_defined].max():

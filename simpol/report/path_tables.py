@@ -8,6 +8,7 @@ import xarray as xr
 from simpol.artifacts.settings import dynamics_in, logs_in, scenarios_in, stored_settings
 from simpol.config.variables import Role
 from simpol.households.statistics import having, in_a_papers_order
+from simpol.model.illiquid import ILLIQUID_WEALTH
 from simpol.model.means import CONSUMPTION, WEALTH
 from simpol.report.numbers import Number, for_a_journal, number, with_error
 from simpol.report.path_words import of_moments, over_periods
@@ -18,6 +19,8 @@ from simpol.report.words import Term, statistics_of, term
 DATES = (0, 0.25, 1, 2, 5, 10, 20, 50, 100)
 MOST_ROWS = 25
 MOST_COLUMNS = 7
+# Where the first of a pair is shown, the second is not.
+TELL_THE_SAME_STORY = (ILLIQUID_WEALTH, WEALTH), ("capital", WEALTH), ("capital", ILLIQUID_WEALTH)
 VALUED = "The gains count what a term of utility makes of that."
 NOT_VALUED = "Nobody values it, so no gain counts that change."
 
@@ -25,11 +28,12 @@ NOT_VALUED = "Nobody values it, so no gain counts that change."
 def headline_statistics(data: xr.Dataset, most: int = MOST_COLUMNS) -> list[str]:
     """The most telling of the statistics that move, in the order of a paper."""
     statistics = statistics_of(data)
-    leading, shown = (having(k, statistics) for k in (Role.LEADING, Role.LEADING | Role.SUPPORTING))
+    leading = having(Role.LEADING, statistics, two_assets=True)
+    shown = having(Role.LEADING | Role.SUPPORTING, statistics, two_assets=True)
     names = [k for k in shown if k in data["statistic"] and _moves(data.sel(statistic=k))]
     moving = in_a_papers_order(names, statistics)
-    if "capital" in moving:  # which tells the same story
-        moving = [name for name in moving if name != WEALTH]
+    for teller, told in TELL_THE_SAME_STORY:
+        moving = [name for name in moving if name != told or teller not in moving]
     own = unknowns_in(data)
     leading_first = sorted(moving, key=lambda name: (name not in ("r", *own), name not in leading))
     return [name for name in moving if name in leading_first[:most]]

@@ -55,12 +55,12 @@ def description(run: Run) -> str:
         by = "one of the equations" if government.balance == OWN else government.balance
         sentences.append(f"The government {terms}balances its budget by {by}.")
     if scenario.illiquid:
-        sentences.append(
-            f"The illiquid asset has {_listed({k: v for k, v in settings['illiquid'].items() if v})}."
-        )
+        given = {key: value for key, value in settings["illiquid"].items() if value}
+        sentences.append(f"The illiquid asset has {_listed(given)}.")
     if (assets := scenario.formulas.assets) and (liquid := scenario.formulas.liquid_assets):
         sentences.append(
-            f"The two returns make liquid wealth equal {liquid.text}, and illiquid wealth {assets.text}."
+            f"The two returns make liquid wealth equal {liquid.text}, and illiquid wealth "
+            f"{assets.text}."
         )
     elif assets:
         sentences.append(f"The interest rate makes mean wealth equal {assets.text}.")

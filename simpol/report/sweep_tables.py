@@ -47,8 +47,14 @@ def quality(sweep: xr.Dataset) -> str:
 
 def is_bond_supply(sweep: xr.Dataset) -> bool:
     """Whether mean wealth is only the supply of bonds, and so says nothing."""
-    market = scenario_in(sweep).market
-    return market is not None and market.kind == "huggett"
+    scenario = scenario_in(sweep)
+    return bool(scenario.market and scenario.market.kind == "huggett" and not scenario.illiquid)
+
+
+def prices_found(sweep: xr.Dataset, prices: list[str]) -> list[str]:
+    """Those of these prices that a market determines."""
+    found = [name_as_a_statistic(key) for key in scenario_in(sweep).determined_keys]
+    return [name for name in prices if name in found]
 
 
 def main_statistics(sweep: xr.Dataset) -> list[str]:
@@ -57,12 +63,12 @@ def main_statistics(sweep: xr.Dataset) -> list[str]:
     calibrated = list(scenario.calibrate.parameters if scenario.calibrate else ())
     if has_an_experiment(settings):
         return [name for name in _of_an_experiment(sweep) if name in sweep] + calibrated
-    names = having(Role.COMPARED)
-    if not scenario.market:
-        names = [name for name in names if STATISTICS[name].topic is not Topic.PRICES]
-    elif is_bond_supply(sweep):  # which may be zero, so that shares of it are undefined
+    names = having(Role.COMPARED, two_assets=bool(scenario.illiquid))
+    if is_bond_supply(sweep):  # which may be zero, so that shares of it are undefined
         names = having(Role.COMPARED | Role.HEADLINE)
         names = [k for k in names if k != WEALTH and STATISTICS[k].topic is not Topic.INEQUALITY]
+    prices = [name for name in names if STATISTICS[name].topic is Topic.PRICES]
+    names = prices_found(sweep, prices) + [name for name in names if name not in prices]
     own = list(scenario.unknowns or ())
     own += [one.name for one in (*scenario.formulas.terms, *scenario.formulas.outcomes)]
     return names + own[:MOST_OWN] + calibrated
@@ -76,7 +82,7 @@ def _of_an_experiment(sweep: xr.Dataset) -> list[str]:
     if "optimum" in settings:
         return [*settings["optimum"]["choose"], "objective"]
     if "cycle" in settings:
-        leading = [*(scenario_in(sweep).unknowns or ()), *having(Role.LEADING)]
+        leading = [*(scenario_in(sweep).unknowns or ()), *having(Role.LEADING, two_assets=True)]
         moving = [k for k in (f"volatility_of_{name}" for name in leading) if _differs(sweep, k)]
         return own + moving[: 2 * MOST_OWN - len(own)]
     gains = [name for name, result in RESULTS.items() if result.heading]

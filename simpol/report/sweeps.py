@@ -16,16 +16,18 @@ from simpol.households.statistics import STATISTICS, having
 from simpol.report.chart import Chart, canvas
 from simpol.report.overlays import of_a_sweep
 from simpol.report.panels import drawn
-from simpol.report.sweep_tables import is_bond_supply, main_statistics, quality, subject_of
+from simpol.report.sweep_tables import (
+    is_bond_supply,
+    main_statistics,
+    prices_found,
+    quality,
+    subject_of,
+)
 from simpol.report.table import Cell, Label, Table
 from simpol.report.words import term
 
 MOST_LISTED = 10
 MOST_SLICES = 6
-
-
-def _has_market(sweep: xr.Dataset) -> bool:
-    return scenario_in(sweep).market is not None
 
 
 def description(sweep: xr.Dataset) -> str:
@@ -63,9 +65,11 @@ def chart(sweep: xr.Dataset) -> Chart | None:
     """Of the first four statistics that are defined somewhere and differ between points."""
     if "case" in sweep.dims:
         return None
-    charted = sorted(having(Role.CHARTED), key=lambda name: name not in having(Role.COMPARED))
+    has_two = bool(scenario_in(sweep).illiquid)
+    charted, compared = (having(k, two_assets=has_two) for k in (Role.CHARTED, Role.COMPARED))
+    charted.sort(key=lambda name: name not in compared)
     prices = [name for name in charted if STATISTICS[name].topic is Topic.PRICES]
-    preferred = (prices if _has_market(sweep) else []) + [k for k in charted if k not in prices]
+    preferred = prices_found(sweep, prices) + [k for k in charted if k not in prices]
     if has_an_experiment(stored_settings(sweep)):
         preferred = main_statistics(sweep)
     names = [name for name in preferred if np.isfinite(sweep[name]).any()]

@@ -24,13 +24,10 @@ def run(task: Task) -> None:
     _, levels = prepared(first, final, section.paths, Progress(task.tell))
     agents, seed = first.monte_carlo.agents, task.settings["seed"]
     if first.illiquid:
-        two = refine(levels, lambda two: [level.path for level in two], lambda _: True, fewest=2)
-        twins = check_portfolios_on(*two, agents, seed)
-        save(
-            task,
-            *simulation_variables(twins, "The change in the path's mean"),
-            failures=[twins.failure],
-        )
+        coarse, finer = refine(levels, list, lambda _: True, fewest=2)
+        twins = check_portfolios_on(coarse.path, finer.path, agents, seed)
+        label = "The change in the path's mean"
+        save(task, *simulation_variables(twins, label), failures=[twins.failure])
         return
     path = read(task, "path").sel(statistic="mean_wealth")
 

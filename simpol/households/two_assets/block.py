@@ -4,13 +4,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
+from simpol.config.illiquid import ILLIQUID_RATE
 from simpol.config.numerics import Numerics
 from simpol.equilibrium.solution import SteadyState
 from simpol.errors import NotConverged
 from simpol.households.two_assets.linear import Linearised
-from simpol.households.two_assets.nodes import FEWEST_GAPS, Nodes
+from simpol.households.two_assets.nodes import Nodes
 from simpol.households.two_assets.path import STEP_ALONE, STEP_IN_A_SEARCH, Path, solve_path
 from simpol.households.two_assets.steady import Steady, solve_steady
+from simpol.model.illiquid_validity import FEWEST_GAPS
 from simpol.model.inputs import Inputs
 from simpol.model.model import Model
 from simpol.numerics.dates import Dates
@@ -19,6 +21,7 @@ from simpol.numerics.grid import Array
 Solution = SteadyState[Steady]  # an economy's steady state, with these households
 # The HJB's relative residual: where nothing is searched for, and where a search needs smooth means.
 ALONE, IN_A_SEARCH = 1e-7, 1e-10
+NEARLY_ALL = 0.95  # of the households
 
 
 @dataclass(frozen=True)
@@ -101,14 +104,23 @@ class TwoAssets:
 
     def why_no_more_wealth(self, steady: Steady, needed: float) -> NotConverged | None:
         """At any higher return, the very rich would save without bound."""
+        if steady.illiquid_mass[0] > NEARLY_ALL and ILLIQUID_RATE in self.model.found_keys:
+            return NotConverged(
+                "since hardly anybody pays the cost of a first deposit, and at a higher rate large "
+                "fortunes would grow without bound; lower illiquid.linear_cost and "
+                "illiquid.convex_cost"
+            )
         return NotConverged(
-            "and at a higher rate wealth would grow without bound; add risk, or lower the assets "
-            "on offer"
+            "and at a higher rate the very rich would pile up that asset; add risk, or lower the "
+            "assets on offer"
         )
 
     def why_supply_may_jump(self) -> str:
         """A likely cause, with a remedy, of a jump in their wealth at some price."""
-        return "illiquid.floor makes the problem not concave; use illiquid.shift in its place"
+        cause = "most households then start to deposit at once"
+        if self.nodes.floor:
+            return f"{cause}; lower the illiquid costs, or use illiquid.shift in place of floor"
+        return f"{cause}; lower the illiquid costs, or add risk"
 
     def why_prices_may_not_settle(self, final: Steady) -> str:
         """Nothing is known of two assets that the search does not know itself."""

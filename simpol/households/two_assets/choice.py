@@ -125,14 +125,12 @@ def _best(
     rows, incomes, columns = p_up.shape
     choice = np.full((5, rows, incomes, columns), np.nan)
     for i, j, k in np.ndindex(rows, incomes, columns):
-        income, to_stay, best = other_income[i, j, k], -illiquid_income[i], -np.inf
-        slopes = p_up[i, j, k], p_down[i, j, k]
-        spendings = (
-            _spending_at(slopes[0], earnings[j], tastes),
-            _spending_at(slopes[1], earnings[j], tastes),
-        )
+        income, pay, s = float(other_income[i, j, k]), float(earnings[j]), float(scale[i])
+        to_stay, best = -float(illiquid_income[i]), -np.inf
+        slopes = float(p_up[i, j, k]), float(p_down[i, j, k])
+        spendings = _spending_at(slopes[0], pay, tastes), _spending_at(slopes[1], pay, tastes)
         for falls in range(2 if i else 1):  # the holding
-            q = q_down[i, j, k] if falls else q_up[i, j, k]
+            q = float(q_down[i, j, k] if falls else q_up[i, j, k])
             least, most = (-np.inf, to_stay) if falls else (to_stay, np.inf)
             moves = False
             for side in range(3):  # liquid wealth rises, falls, or is held
@@ -140,15 +138,13 @@ def _best(
                     if moves:
                         break
                     start = slopes[0] if k < columns - 1 else slopes[1]
-                    p, x, earned, deposit = _held(
-                        start, q, least, most, income, earnings[j], scale[i], tastes
-                    )
+                    p, x, earned, deposit = _held(start, q, least, most, income, pay, s, tastes)
                     drift = 0.0
                 else:
                     if k == (0 if side else columns - 1):
                         continue
                     p, (x, earned) = slopes[side], spendings[side]
-                    deposit, cost, _ = _deposit_at(q / p, least, most, scale[i], tastes)
+                    deposit, cost, _ = _deposit_at(q / p, least, most, s, tastes)
                     drift = income + earned - x - deposit - cost
                     if not (drift < 0 if side else drift > 0):
                         continue

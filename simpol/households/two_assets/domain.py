@@ -8,8 +8,9 @@ from simpol.config.numerics import Numerics
 from simpol.equilibrium.steady import steady_state
 from simpol.errors import NotConverged
 from simpol.households.two_assets.block import ALONE, IN_A_SEARCH, Solution, TwoAssets
-from simpol.households.two_assets.nodes import FEWEST_GAPS, Nodes, Span
+from simpol.households.two_assets.nodes import Nodes, Span
 from simpol.households.two_assets.steady import Steady
+from simpol.model.illiquid_validity import FEWEST_GAPS
 from simpol.model.model import Model
 from simpol.numerics.grid import Array
 
@@ -31,10 +32,10 @@ def holding_domain(model: Model, numerics: Numerics) -> tuple[TwoAssets, Solutio
     household = model.household
     highest = max(one.levels.max() for one in model.first_inputs.households)
     rich = unit * highest / (household.chain.mean * household.mean_ability)
-    spans = (
+    illiquid, liquid = (
         Span(unit * k.unit, unit * k.bulk, rich * k.top) for k in (FIRST_ILLIQUID, FIRST_LIQUID)
     )
-    nodes = Nodes(*spans, keys.economy.a_min, keys.illiquid.floor, FEWEST_GAPS)
+    nodes = Nodes(illiquid, liquid, keys.economy.a_min, keys.illiquid.floor, FEWEST_GAPS)
     households, rough = TwoAssets(model, numerics, nodes, unit), None
     for _ in range(MOST_TRIALS):
         loosely = replace(

@@ -229,6 +229,6 @@ class Linearised:
         return np.ravel(solved)
 
     def _centred(self, function: Array) -> Array:
-        """The function less each type's mean. A constant moves no mean, and would hide what does."""
+        """The function less each type's mean. A constant moves no mean, and hides what does."""
         rows, mass = (one.reshape(len(self.types), -1) for one in (function, self.mass))
         return (rows - ((rows * mass).sum(axis=1) / mass.sum(axis=1))[:, None]).ravel()

@@ -11,12 +11,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from simpol.model.illiquid_validity import ILLIQUID_GAPS
+from simpol.model.illiquid_validity import FEWEST_GAPS, ILLIQUID_GAPS
 from simpol.numerics.grid import Array, crowded_at_both_ends
 from simpol.numerics.plane import COLUMNS, ROWS, Axis
 from simpol.numerics.roots import root_between
 
-FEWEST_GAPS = 16  # in liquid savings, on the first level
 FINER_IN_TOTAL = 16
 
 

@@ -49,7 +49,7 @@ class Path:
         return [people.means for people in self.people]
 
     def distances_from_the_end(self) -> Array:
-        """By step: the distance W1 from the final distribution, summed over both kinds of wealth."""
+        """By step: the distance W1 from the final distribution, in both kinds of wealth."""
         final, nodes, distances = self.final, self.final.nodes, []
         for people in self.people:
             in_illiquid = abs(np.cumsum(people.illiquid_mass - final.illiquid_mass))[:-1]

@@ -9,8 +9,7 @@ from simpol.config.dynamics import KeyPath
 from simpol.config.numerics import POINTS_WITH_TWO_ASSETS
 from simpol.config.scenario import Scenario
 from simpol.errors import NotConverged
-from simpol.households.two_assets.nodes import FEWEST_GAPS
-from simpol.model.illiquid_validity import states_on
+from simpol.model.illiquid_validity import FEWEST_GAPS, states_on
 from simpol.numerics.dates import Dates
 from simpol.studies.dynamics.cohort_size import FirstLevel
 from simpol.studies.dynamics.experiment import Experiment

@@ -11,9 +11,10 @@ from simpol.equilibrium.path import Cleared
 from simpol.households.two_assets.block import IN_A_SEARCH
 from simpol.households.two_assets.domain import holding_domain
 from simpol.households.two_assets.gains import gains_on, long_run_gains
-from simpol.households.two_assets.nodes import FEWEST_GAPS, Span
+from simpol.households.two_assets.nodes import Span
 from simpol.households.two_assets.path import Path
 from simpol.households.welfare import Totals
+from simpol.model.illiquid_validity import FEWEST_GAPS
 from simpol.model.model import Model
 from simpol.studies.dynamics.experiment import Experiment
 from simpol.studies.dynamics.grids import Ends, Grids

@@ -141,7 +141,8 @@ def _mismatches(first: Scenario, final: Scenario) -> Iterator[str]:
             "both an illiquid section (its return and its costs may differ)"
         )
     elif final.illiquid and first.economy.a_min != final.economy.a_min:
-        yield f".to: a change in economy.a_min {illiquid_conflicts.NOT_SUPPORTED}; give both the same"
+        refused = illiquid_conflicts.NOT_SUPPORTED
+        yield f".to: a change in economy.a_min {refused}; give both the same"
     if first.states != final.states:
         yield (
             f".to: has {final.states} income states and the first scenario has {first.states}, so "

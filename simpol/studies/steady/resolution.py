@@ -23,7 +23,6 @@ from simpol.numerics.grid import resampled
 USE_THE_DEFAULTS = "leave out solver.scheme, grid.spacing and grid.power, for the default numerics"
 DOUBTFUL = 0.005  # an estimated relative error that draws a warning, on points that the user chose
 MOST_CHOSEN = 61_441  # points
-HEADLINES = {name: STATISTICS[name].unit for name in having(Role.HEADLINE)}
 CLOSE_ENOUGH = 1e-6  # relative excess supply, for a solution that is only compared
 
 
@@ -45,7 +44,8 @@ def worst_headline(values: Mapping[str, float], errors: Mapping[str, float], mod
     That of a rate is relative to ρ. A statistic is left out if it is undefined, or all but zero, as
     mean wealth is with bonds in zero net supply.
     """
-    headlines = {name: unit for name, unit in HEADLINES.items() if name in values}
+    names = having(Role.HEADLINE, two_assets=bool(model.given.keys.illiquid))
+    headlines = {name: STATISTICS[name].unit for name in names if name in values}
     of_wealth = [abs(values[name]) for name, unit in headlines.items() if unit is Unit.WEALTH]
     next_to_no_wealth = 1e-6 * np.fmax.reduce([*of_wealth, -model.household.a_min])
     worst = Worst(0.0, "")
@@ -127,7 +127,7 @@ def _error_of(people: Steady, coarser: Steady, model: Model) -> Worst:
     """The largest relative error of a headline statistic; or of the policy, if there are none."""
     if people.why_none:
         return _error_of_the_policy(people, coarser)
-    names = [name for name in HEADLINES if not STATISTICS[name].needs_two_assets]
+    names = having(Role.HEADLINE)
     own, other = (statistics_of(one, model, names).values for one in (people, coarser))
     # At second order a third of the last change is left. Hybrid can be of first order where it
     # counts, and the wide cells of a Pareto tail are slow to show any order.
