@@ -23,12 +23,11 @@ OFFSETS = (-2, -1, 1, 2)  # of the four neighbours along an axis
 
 
 class Slopes(NamedTuple):
-    """By state: the slope towards each side, and the θ with which it was taken."""
+    """By state: the slope towards each side, and its derivatives in n and in f."""
 
     up: Array
     down: Array
-    theta_up: Array
-    theta_down: Array
+    weights: Array  # by (side, n or f, state), with the upper side first
 
 
 @dataclass(frozen=True)
@@ -59,20 +58,23 @@ class Axis:
 
         The slope is zero towards a side that has no node.
         """
-        slopes = _slopes(self._along(values), self._over_gaps, self._thetas * (not is_first_order))
-        return Slopes(*slopes.reshape(4, *values.shape))
+        thetas = self._thetas * (not is_first_order)
+        slopes, weights = _slopes(self._along(values), self._over_gaps, thetas)
+        up, down = slopes.reshape(2, *values.shape)
+        return Slopes(up, down, weights.reshape(2, 2, *values.shape))
 
     def rates(self, drift: Array, slopes: Slopes | None = None) -> Array:
         """By (neighbour, state): the rates that a drift gives to the nodes at −2, −1, +1 and +2.
 
-        They have the θ of any ``slopes``, or else the whole θ. No rate leads past an end.
+        They are the derivative of any ``slopes``, or else have the whole θ. None leads past an end.
         """
         drift_along = self._along(drift)
         if slopes:
-            up, down = self._along(slopes.theta_up), self._along(slopes.theta_down)
+            weights = slopes.weights.reshape(2, 2, *drift_along.shape)
         else:
-            up, down = (np.broadcast_to(one[:, None], drift_along.shape) for one in self._thetas)
-        return _rates(drift_along, self._over_gaps, up, down).reshape(4, *drift.shape)
+            by_node = np.stack([1 + self._thetas, -self._thetas], axis=1)
+            weights = np.broadcast_to(by_node[:, :, None, :, None], (2, 2, *drift_along.shape))
+        return _rates(drift_along, self._over_gaps, weights).reshape(4, *drift.shape)
 
     def _along(self, values: Array) -> Array:
         """The same array by (all that comes before this axis, node, all that comes after)."""
@@ -81,17 +83,23 @@ class Axis:
 
 
 @inlined_kernel
-def _faded(theta: float, near: float, far: float) -> float:
-    """It is smooth, so that a solution does not depend on the way by which it was found."""
-    product = near * far
-    share = product / (product + (near - far) ** 2 + 1e-300)
-    return theta * share * share if product > 0 else 0.0
+def _faded(theta: float, near: float, far: float) -> tuple[float, float, float]:
+    """The slope, and its derivatives in the near one and the far one.
+
+    θ fades smoothly, so that a solution does not depend on the way by which it was found.
+    """
+    product, gap = near * far, near - far
+    over = 1 / (product + gap * gap + 1e-150)
+    share = max(product, 0.0) * over
+    faded = theta * share * share
+    fading = 2 * theta * share * (gap * over) ** 2 * (near + far)
+    return near + faded * gap, 1 + faded - fading * far, fading * near - faded
 
 
 @fused_kernel
-def _slopes(values: Array, over_gaps: Array, thetas: Array) -> Array:
+def _slopes(values: Array, over_gaps: Array, thetas: Array) -> tuple[Array, Array]:
     before, size, after = values.shape
-    slopes = np.empty((4, before, size, after))
+    slopes, weights = np.empty((2, before, size, after)), np.empty((2, 2, before, size, after))
     over_each_gap = np.zeros((size + 3, after))
     for m in range(before):
         for i in range(size - 1):
@@ -100,29 +108,27 @@ def _slopes(values: Array, over_gaps: Array, thetas: Array) -> Array:
                 over_each_gap[i + 2, n] = rise * over_gaps[i + 2]
         for i in range(size):
             for n in range(after):
-                near, far = over_each_gap[i + 2, n], over_each_gap[i + 3, n]
-                slopes[2, m, i, n] = theta = _faded(thetas[0, i], near, far)
-                slopes[0, m, i, n] = near + theta * (near - far)
-                near, far = over_each_gap[i + 1, n], over_each_gap[i, n]
-                slopes[3, m, i, n] = theta = _faded(thetas[1, i], near, far)
-                slopes[1, m, i, n] = near + theta * (near - far)
-    return slopes
+                up = _faded(thetas[0, i], over_each_gap[i + 2, n], over_each_gap[i + 3, n])
+                down = _faded(thetas[1, i], over_each_gap[i + 1, n], over_each_gap[i, n])
+                slopes[0, m, i, n], weights[0, 0, m, i, n], weights[0, 1, m, i, n] = up
+                slopes[1, m, i, n], weights[1, 0, m, i, n], weights[1, 1, m, i, n] = down
+    return slopes, weights
 
 
 @fused_kernel
-def _rates(drift: Array, over_gaps: Array, theta_up: Array, theta_down: Array) -> Array:
+def _rates(drift: Array, over_gaps: Array, weights: Array) -> Array:
     before, size, after = drift.shape
     rates = np.empty((4, before, size, after))
     for m in range(before):
         for i in range(size):
             for n in range(after):
                 rising, falling = max(drift[m, i, n], 0.0), max(-drift[m, i, n], 0.0)
-                up, down = theta_up[m, i, n], theta_down[m, i, n]
-                far_up, far_down = rising * up * over_gaps[i + 3], falling * down * over_gaps[i]
-                rates[0, m, i, n] = -far_down
-                rates[1, m, i, n] = falling * (1 + down) * over_gaps[i + 1] + far_down
-                rates[2, m, i, n] = rising * (1 + up) * over_gaps[i + 2] + far_up
-                rates[3, m, i, n] = -far_up
+                far_up = rising * weights[0, 1, m, i, n] * over_gaps[i + 3]
+                far_down = falling * weights[1, 1, m, i, n] * over_gaps[i]
+                rates[0, m, i, n] = far_down
+                rates[1, m, i, n] = falling * weights[1, 0, m, i, n] * over_gaps[i + 1] - far_down
+                rates[2, m, i, n] = rising * weights[0, 0, m, i, n] * over_gaps[i + 2] - far_up
+                rates[3, m, i, n] = far_up
     return rates
 
 
@@ -135,7 +141,7 @@ class Upwind:
 
     @classmethod
     def of(cls, axis: Axis, drift: Array, slopes: Slopes | None = None) -> "Upwind":
-        """It has the θ of any ``slopes``, or else the whole θ."""
+        """It is the derivative of any ``slopes``, or else has the whole θ."""
         side = np.sign(drift)
         return cls(axis.axis, side * axis.rates(side, slopes))
 

@@ -34,6 +34,8 @@ MOST_STEPS = 200
 LEAST_SLOPE = 1e-3  # of W in either wealth, over the discount rate: a trial may have a lower one
 VISCOSITY = 0.1  # of the change in the drift that the residual could hide
 ROUGHLY = 1e-2  # the share of the residual that the linear solve of a step may leave
+ROUNDING = 1e-8  # a relative residual that will do, if rounding stops it from shrinking
+AT_THE_WORST = 100  # times the tolerance on the mean residual, which any one state may have
 MOST_GROWTH = 2  # of a relative residual above one, in a step
 MOST_DAMPING = 1e6  # a year
 HUMAN_WEALTH = 8  # times the highest earnings over the discount rate: it errs on the high side
@@ -206,12 +208,14 @@ def solve_hjb(
     """The solution from this start; or NotConverged. A start that is far off needs damping."""
     bellman, discount = start, start.utility.discount
     for _ in range(MOST_STEPS):
-        if bellman.errors.max() < tolerance:
+        if max(bellman.errors.mean(), bellman.errors.max() / AT_THE_WORST) < tolerance:
             return bellman
         jacobian = bellman.jacobian(bellman.viscosity)
         while not (following := _after_a_step(bellman, jacobian.shifted(damping))):
             if (damping := max(4 * damping, discount)) > MOST_DAMPING:
                 raise NotConverged(_why_not_converged(bellman))
+        if bellman.errors.max() / 2 < following.errors.max() < ROUNDING:
+            return following
         bellman, damping = following, damping / 2 if damping > discount else 0.0
         tick()
     raise NotConverged(_why_not_converged(bellman))

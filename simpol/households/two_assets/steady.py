@@ -20,7 +20,7 @@ from simpol.numerics.cubics import Stencils
 from simpol.numerics.grid import Array
 
 COLD_DAMPING = 2.0  # a year: from no guess, the first steps are half a year long
-NEAR_ENOUGH = 1e-2  # the residual at which the first-order scheme hands over
+NEAR_ENOUGH = 1e-3  # the residual at which the first-order scheme hands over
 
 
 class Steady(Population):

@@ -173,9 +173,8 @@ class Experiment:
         """The larger grid.points of the two. With two assets, the default asks for the fewest."""
         points = [one.grid.points for one in (self.first, self.final)]
         if self.final.illiquid:
-            return max(
-                k if k in POINTS_WITH_TWO_ASSETS else POINTS_WITH_TWO_ASSETS[0] for k in points
-            )
+            points = [k for k in points if k in POINTS_WITH_TWO_ASSETS]
+            return max(points, default=POINTS_WITH_TWO_ASSETS[0])
         return max(points)
 
     def dates(self, horizon: float) -> Dates:
