@@ -1,8 +1,10 @@
-"""Seeded random economies with two assets."""
+"""Seeded random economies with two assets, and their transitions and shocks."""
 
 import numpy as np
 
 from benchmarks.economies import Sections
+from benchmarks.experiments import OUTCOMES, PERIODS, Arguments
+from simpol.config.dotted import with_values
 from simpol.config.scenario import Scenario
 from simpol.model.inputs import inputs_of
 
@@ -78,3 +80,38 @@ def two_assets(seed: int, number: int) -> tuple[str, Sections]:
         words.append("terms")
     words += ["floor"] * ("floor" in sections["illiquid"])
     return ", ".join(words), sections
+
+
+def _shocked_key(sections: Sections) -> str:
+    return "market.tfp" if sections.get("market", {}).get("kind") == "aiyagari" else "economy.y"
+
+
+def experiment(seed: int, number: int) -> tuple[str, Arguments]:
+    """Of simpol.transition. The kinds of change take turns, and so do the periods."""
+    title, sections = two_assets(seed, number)
+    rng = np.random.default_rng([seed, number, 1])
+    key, cost = _shocked_key(sections), sections["illiquid"]["convex_cost"]
+    cheque = {"times": [0, 0.5, 0.5], "values": [0.2, 0.2, 0]}
+    with_a_cheque = {"parameters.cheque": 0, "household.gains.windfall": "cheque"}
+    kinds: dict[str, Arguments] = {
+        "slump": {"paths": {key: {"change": -0.1, "persistence": rng.uniform(0.3, 0.9)}}},
+        "lasting": {"to": with_values(sections, {key: rng.uniform(0.85, 1.15)})},
+        "cheque": {
+            "scenario": with_values(sections, with_a_cheque),
+            "paths": {"parameters.cheque": cheque},
+        },
+        "cheaper": {"to": with_values(sections, {"illiquid.convex_cost": 0.7 * cost})},
+    }
+    kind = list(kinds)[number % len(kinds)]
+    reporting = {"period": PERIODS[number % 3], "outcomes": OUTCOMES}
+    return f"{kind}: {title}", {"scenario": sections} | kinds[kind] | reporting
+
+
+def shocks(seed: int, number: int) -> tuple[str, Arguments]:
+    """Of simpol.cycle: a shock to income, or in every other economy one to patience."""
+    title, sections = two_assets(seed, number)
+    rng = np.random.default_rng([seed, number, 2])
+    key, sd = ("economy.rho", 0.002) if number % 2 else (_shocked_key(sections), 0.02)
+    found = {key: {"persistence": rng.uniform(0.2, 0.95), "sd": sd}}
+    reporting = {"period": PERIODS[number % 3], "outcomes": OUTCOMES}
+    return title, {"scenario": sections, "shocks": found} | reporting

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 from unittest.mock import patch
 
 import numpy as np
@@ -20,6 +21,8 @@ from benchmarks.coverage import beyond_their_bars, print_coverage, print_lists
 from benchmarks.experiments import OUTCOMES, Draw, experiment
 
 SEED, COUNT = 31, 63
+FAILURES = (simpol.NotConverged, simpol.ConfigError)
+ON_THREE_LEVELS = patch("simpol.bars.refinement.MOST_LEVELS_IN_TIME", 3)
 WELFARE = (
     "welfare",
     "long_run_welfare",
@@ -39,6 +42,41 @@ class Case:
     warnings: str = ""
     seconds: float = 0.0
     bars: dict[str, tuple[float, float]] = field(default_factory=dict)  # error/bar, bar/move
+
+
+def solved(case: Case, solve: Callable[..., xr.Dataset], **arguments: Any) -> xr.Dataset | None:
+    """The result, or None. The case gets its time and its warnings, or its refusal."""
+    warnings.simplefilter("ignore")
+    start = time.perf_counter()
+    try:
+        found = solve(**arguments)
+    except FAILURES as failure:
+        case.refusal = str(failure)
+        return None
+    case.seconds = time.perf_counter() - start
+    case.warnings = (found.attrs.get("failures", "") + " " + found.attrs["warnings"]).strip()
+    return found
+
+
+def truth_of(case: Case, solve: Callable[..., xr.Dataset], **arguments: Any) -> xr.Dataset | None:
+    """A finer solution from just three levels; or None, of which the case is warned."""
+    try:
+        with ON_THREE_LEVELS:
+            return solve(**arguments)
+    except FAILURES as failure:
+        case.warnings += f" No finer solution: {failure}"
+        return None
+
+
+def of_a_steady_state(found: xr.Dataset, truth: xr.Dataset) -> dict[str, tuple[float, float]]:
+    """For each statistic: its error over its bar, and that bar over its value."""
+    bars = {}
+    with_bars = found[["limit", "error"]].to_dataframe().query("error > 0")
+    for name, (value, bar) in with_bars.iterrows():
+        miss = abs(value - float(truth["limit"].sel(statistic=name)))
+        if not np.isnan(miss):
+            bars[name] = miss / bar, bar / abs(value) if value else np.nan
+    return bars
 
 
 def finer_than(finest: int, sections: dict | None) -> dict | None:
@@ -63,25 +101,13 @@ def of_outcomes_and_groups(found: xr.Dataset, truth: xr.Dataset) -> dict[str, tu
 
 
 def study(seed: int, number: int, draw: Draw = experiment) -> Case:
-    warnings.simplefilter("ignore")
     title, arguments = draw(seed, number)
-    case, start = Case(f"{number} ({title})"), time.perf_counter()
-    try:
-        found = simpol.transition(**arguments)
-    except (simpol.NotConverged, simpol.ConfigError) as failure:
-        case.refusal = str(failure)
-        return case
-    case.seconds = time.perf_counter() - start
-    case.warnings = (found.attrs["failures"] + " " + found.attrs["warnings"]).strip()
-    points = found.sizes["wealth"]
-    finer = arguments | {k: finer_than(points, arguments.get(k)) for k in ("scenario", "to")}
-    try:
-        with patch("simpol.bars.refinement.MOST_LEVELS_IN_TIME", 3):
-            truth = simpol.transition(**finer, times=found["time"].values)
-    except (simpol.NotConverged, simpol.ConfigError) as failure:
-        case.warnings += f" No finer solution: {failure}"
-        return case
-    case.bars = of_a_path(found, truth)
+    case = Case(f"{number} ({title})")
+    if found := solved(case, simpol.transition, **arguments):
+        points = found.sizes["wealth"]
+        finer = arguments | {k: finer_than(points, arguments.get(k)) for k in ("scenario", "to")}
+        if truth := truth_of(case, simpol.transition, **finer, times=found["time"].values):
+            case.bars = of_a_path(found, truth)
     return case
 
 

@@ -12,6 +12,7 @@ Each kind of result adds these up in one function, which names the allowances th
 
     a steady state      households/one_asset/estimates.py    estimate_of
     one with ages       households/life_cycle/estimates.py   estimate_of
+    with two assets     households/two_assets/estimates.py   estimate_of
     a path              studies/dynamics/path_bars.py        ExtrapolatedPath
     its outcomes        studies/dynamics/outcomes.py         outcomes_of
     welfare             studies/dynamics/welfare.py          extrapolated_welfare

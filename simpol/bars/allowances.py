@@ -36,8 +36,11 @@ SLOW_IN_TIME = 3  # times the gap, where a path converges at an order under one
 WITH_AGES = Expansion(2, None, 1.0, orders_accepted=(1.7, 2.3), if_erratic=(0.7, 2))
 # The same for what rests on a kink of the policy, or on the households at one rank in wealth.
 WITH_AGES_AT_A_KINK = WITH_AGES._replace(if_erratic=(1, 3))
-WITH_TWO_ASSETS = Expansion(2, None, 0.1, orders_accepted=(1.5, 2.5), if_erratic=(1, 3))
 MIDPOINT_IN_TIME = Expansion(2, None, 0.3)  # and for its paths and its welfare
+# Two assets. Their nodes widen quickly, which adds a term in h³.
+WITH_TWO_ASSETS = Expansion(2, 3, 0.3, orders_accepted=(1.4, 2.8), if_erratic=(0.5, 2))
+# What rests on the households at one rank in wealth, or on a kink of the policy, has no order.
+WITH_TWO_ASSETS_AT_A_RANK = WITH_TWO_ASSETS._replace(if_erratic=(0.3, 1.5))
 
 # A steady state
 
@@ -74,6 +77,15 @@ OF_THE_MEDIAN_COHORT = 0.3  # of its bar, which every cohort's gain has too, as 
 # A steady state with two assets
 
 NOISE_WITH_TWO_ASSETS = 2e-6  # relative: what the HJB's and the prices' searches leave
+MPC_OF_A_WINDFALL_IN_TIME = 1e-3  # relative: its short series in time was 3e-4 off
+# The quantiles share the causes of their errors, and so do the MPCs. Any one can settle by
+# accident, so its bar has this share of their median relative change as well.
+OF_ITS_FAMILY = 0.7
+# The wealth past the last row is reckoned from the policy at the top, which is a little off.
+OF_THE_WEALTH_BEYOND = 0.005
+# Where hardly anybody holds the illiquid asset, a finer grid may find a few who do. The bar on its
+# mean has so many typical incomes, in proportion to the share who hold none beyond this one.
+UNSEEN_HOLDINGS, HOLDING_NONE = 3e-4, 0.8
 
 # A statistic of the user's own
 

@@ -13,9 +13,15 @@ PATH_TARGET = 0.01  # on a path or a response, as a share of its largest move, w
 # And where the borrowing limit moves along a line. Its first level has three times the usual steps,
 # and prices spike at the line's end, so without a period they are judged by their quarterly means.
 RAMP_TARGET, RAMP_PERIOD = 0.04, 0.25
+TWO_ASSET_TARGET = 0.05  # and with two assets, where each level costs eight times the one before
 WELFARE_TARGET = 0.01  # on welfare, as a share of that target
 DIVERGING = 0.5  # a bar of this share of the response, on the finest level
 MOST_LEVELS_IN_TIME = 5  # each of which costs four times the one before
+
+
+def usual_tolerance(has_two_assets: bool) -> float:
+    """The widest bar that will do on a path or a response, as a share of its largest move."""
+    return TWO_ASSET_TARGET if has_two_assets else PATH_TARGET
 
 
 def refine(

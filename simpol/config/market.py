@@ -59,9 +59,9 @@ class Market(Section):
     tfp: Annotated[Scale, _of_the_firm("Productivity", Unit.FACTOR)] = 1.0
     assets: Amount | BothAssets | None = None  # the formula that mean wealth must equal
 
-    @field_validator("assets", mode="plain")
+    @field_validator("assets", mode="wrap")
     @classmethod
-    def _one_formula_or_two(cls, given: Any) -> Any:
+    def _one_formula_or_two(cls, given: Any, _: Any) -> Any:
         """Its form decides which is meant, so that a fault is reported once."""
         if isinstance(given, Mapping | BothAssets):
             return BothAssets.model_validate(given)

@@ -13,6 +13,7 @@ MAX_MATRIX = 50_000_000  # points × states², which sets the memory of a solve
 MAX_GRADING = 1e12  # the domain over the first gap; beyond it, slopes are lost to round-off
 POINTS_WITH_AGES = (241, 481, 961, 1921)  # the sizes that a life cycle's finest grid may have
 POINTS_WITH_TWO_ASSETS = (65, 129, 257, 513)  # likewise, counting the nodes of liquid savings
+CHOSEN_WITH_TWO_ASSETS = (129, 257)  # those that a steady state takes, unless it is told otherwise
 
 Points = Annotated[int, whole(10, MAX_POINTS)]
 

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from simpol.bars.allowances import GROUP_MPC_IN_TIME, IMPC_IN_TIME, MEAN_MPC_IN_TIME
+from simpol.config.illiquid import ILLIQUID_RATE
 from simpol.config.variables import Kind, Role, Topic, Unit, Variable
 from simpol.errors import NoValue
 from simpol.model.illiquid import ILLIQUID_WEALTH
@@ -45,7 +46,8 @@ class Statistic(Variable):
     is_above_limit: bool = False  # it is a wealth, and so at least a_min
     is_quantile: bool = False  # of wealth, so that it rests on the mass of a few nodes
     is_of_debts: bool = False  # so that it is exactly zero where nobody can borrow
-    atom_at: Callable[[WithOneAsset], int] | None = None  # the node, if it is the mass of an atom
+    atom_at: Callable[[Any], int] | None = None  # the node, if it is the mass of an atom
+    parts_holders: bool = False  # it tells those with no illiquid wealth from those with a little
     moment: int = 1  # the power of wealth whose mean it needs
     at_kink: bool = False  # it rests on the policy's kink near a_min, so has no clean order
     time_error: float = 0.0  # relative, if it is integrated in time
@@ -152,7 +154,7 @@ def mass_at_limit(people: Population) -> float:
     "Mass at zero wealth",
     Unit.SHARE,
     bounds=(0, 1),
-    atom_at=lambda people: people.problem.kink,
+    atom_at=lambda people: people.nodes.kink,
     at_kink=True,
     applies_to=lambda inputs: inputs.has_two_rates,
 )
@@ -295,6 +297,7 @@ def _two_weeks_pay(people: Population) -> Array:
 OF_THE_HAND_TO_MOUTH: dict[str, Any] = {
     "bounds": (0, 1),
     "at_kink": True,
+    "parts_holders": True,
     "needs_two_assets": True,
     "applies_to": lambda inputs: bool(inputs.keys.illiquid),
 }
@@ -314,10 +317,9 @@ def wealthy_hand_to_mouth(people: WithTwoAssets) -> float:
 
 @statistic("Gini index of income", Unit.FLOW_SHARE, topic=Topic.INEQUALITY, bounds=(0, math.inf))
 def income_gini(people: Population) -> float:
-    illiquid = people.inputs.keys.illiquid
-    interest_beyond = ((illiquid.r or 0.0) if illiquid else people.inputs.r) * people.beyond(
-        1
-    ).amount
+    inputs = people.inputs
+    rate_of_the_rich = inputs[ILLIQUID_RATE] if inputs.keys.illiquid else inputs.r
+    interest_beyond = rate_of_the_rich * people.beyond(1).amount
     return _gini_of(people.incomes.before_tax, people, interest_beyond, "income")
 
 

@@ -263,8 +263,10 @@ class Household:
 
         with np.errstate(invalid="ignore"):  # the user's terms may overflow
             slopes = slopes_by_state(liquid_income)
-        fortunes = self.with_holdings(self.typical_income * np.array([1e6, 2e6]))
-        utility = np.broadcast_to(fortunes.other_utility(np.zeros(1)), (2, self.levels.size, 1))
+        fortunes = self.typical_income * np.array([0, 1e6, 2e6])
+        utility = self.with_holdings(fortunes).other_utility(fortunes)
+        utility = np.broadcast_to(utility, (3, self.levels.size, 3))
+        is_flat = not (np.diff(utility[1:], axis=0).any() or np.diff(utility[..., 1:]).any())
         is_regular = len(set(slopes)) == 1 and -STEEPEST < slopes[0] <= 0
         return RichInIlliquid(
             mean_return=self.illiquid_account.rich.mean_return,
@@ -273,7 +275,7 @@ class Household:
             death=self.economy.death,
             preferences=self.preferences,
             is_net_of_growth=bool(self.economy.growth),
-            is_mertons=is_regular and not np.diff(utility, axis=0).any(),
+            is_mertons=is_regular and is_flat,
             keys=keys,
             taken_by_terms=-slopes[0] if is_regular else 0.0,
         )

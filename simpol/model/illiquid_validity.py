@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from simpol.config.government import DEBT
 from simpol.config.illiquid import ILLIQUID_RATE
 from simpol.config.illiquid_conflicts import NOT_SUPPORTED
-from simpol.config.numerics import POINTS_WITH_TWO_ASSETS, fewest_points_among
+from simpol.config.numerics import CHOSEN_WITH_TWO_ASSETS, fewest_points_among
 from simpol.model.household import Household
 from simpol.model.illiquid import RichInIlliquid
 from simpol.model.inputs import Inputs
@@ -14,6 +14,7 @@ from simpol.model.model import Model
 FEWEST_GAPS = 16  # in liquid savings, on the first level
 ILLIQUID_GAPS = 2  # for each gap in liquid savings
 MOST_STATES = 2.5e6  # types × incomes × nodes, of which each takes about 750 bytes
+MOST_LINEAR_STATES = 5e5  # likewise for a cycle or a Jacobian, where each takes about 8,000
 
 
 def states_on(points: int, inputs: Inputs) -> int:
@@ -23,12 +24,12 @@ def states_on(points: int, inputs: Inputs) -> int:
     return len(inputs.households) * household.levels.size * nodes
 
 
-def why_too_large(points: int, inputs: Inputs) -> str:
-    """Why a steady state is refused on that grid; or nothing."""
-    if (size := states_on(points, inputs)) <= MOST_STATES:
+def why_too_large(points: int, inputs: Inputs, most: float = MOST_STATES) -> str:
+    """Why a steady state, or else work with this limit, is refused on that grid; or nothing."""
+    if (size := states_on(points, inputs)) <= most:
         return ""
     return (
-        f"it needs {size:.2g} types × incomes × nodes, above the limit of {MOST_STATES:.2g}; use "
+        f"it needs {size:.2g} types × incomes × nodes, above the limit of {most:.2g}; use "
         "fewer income states, types or grid.points"
     )
 
@@ -71,7 +72,7 @@ def problems_of_two_assets(model: Model) -> Iterator[str]:
     """A line for each problem, starting with the key's path."""
     inputs, scenario = model.first_inputs, model.given.keys
     household = inputs.household
-    if why := why_too_large(fewest_points_among(POINTS_WITH_TWO_ASSETS, scenario.numerics), inputs):
+    if why := why_too_large(fewest_points_among(CHOSEN_WITH_TWO_ASSETS, scenario.numerics), inputs):
         yield f".illiquid: {why}"
     if not any(one.faces_risk for one in inputs.households):
         yield (

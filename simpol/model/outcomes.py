@@ -17,6 +17,7 @@ from simpol.model.illiquid import COSTS, ILLIQUID_WEALTH, LIQUID_WEALTH
 from simpol.model.life import INHERITANCE, MEAN_PENSION
 
 EVERYWHERE = Role.HEADLINE | Role.COMPARED | Role.CHARTED | Role.LEADING
+A_KIND_OF_WEALTH = Variable("", Unit.WEALTH, Kind.STOCK, roles=EVERYWHERE, needs_two_assets=True)
 
 OUTCOMES: dict[str, Variable] = {
     "r": replace(
@@ -25,10 +26,8 @@ OUTCOMES: dict[str, Variable] = {
     ILLIQUID_R: replace(
         Illiquid.declared()["r"], topic=Topic.PRICES, roles=EVERYWHERE, needs_two_assets=True
     ),
-    **{
-        name: Variable(label, Unit.WEALTH, Kind.STOCK, roles=EVERYWHERE, needs_two_assets=True)
-        for name, label in ((LIQUID_WEALTH, "Liquid wealth"), (ILLIQUID_WEALTH, "Illiquid wealth"))
-    },
+    LIQUID_WEALTH: replace(A_KIND_OF_WEALTH, label="Liquid wealth"),
+    ILLIQUID_WEALTH: replace(A_KIND_OF_WEALTH, label="Illiquid wealth", bounds=(0, math.inf)),
     COSTS: Variable(
         "Costs of deposits and withdrawals",
         Unit.NET_GOODS,

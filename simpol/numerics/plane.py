@@ -76,6 +76,12 @@ class Axis:
             weights = np.broadcast_to(by_node[:, :, None, :, None], (2, 2, *drift_along.shape))
         return _rates(drift_along, self._over_gaps, weights).reshape(4, *drift.shape)
 
+    def add_diffusion(self, rates: Array, speed: Array) -> None:
+        """Add to these rates the same speed towards both neighbours, except at the two ends."""
+        inner, over_gaps = self._along(speed)[:, 1:-1], self._over_gaps[2:-2, None]
+        self._along(rates[1])[:, 1:-1] += inner * over_gaps[:-1]
+        self._along(rates[2])[:, 1:-1] += inner * over_gaps[1:]
+
     def _along(self, values: Array) -> Array:
         """The same array by (all that comes before this axis, node, all that comes after)."""
         shape = (1, self.nodes.size, -1) if self.axis == ROWS else (-1, self.nodes.size, 1)

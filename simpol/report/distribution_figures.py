@@ -22,6 +22,7 @@ from simpol.report.chart import (
 from simpol.report.wealth_axis import WealthAxis, compress, pooled
 
 ATOM = " The atom at the borrowing limit is a mass, not a density, and is drawn apart."
+WITH_NO_HOLDING = " It counts only those who have no illiquid wealth."
 
 
 def _with_atom(fpk: xr.Dataset, bars: list[tuple[int, Any]]) -> tuple[Figure, Any, xr.Dataset, str]:
@@ -47,7 +48,8 @@ def _with_atom(fpk: xr.Dataset, bars: list[tuple[int, Any]]) -> tuple[Figure, An
     left.bar(0, mass.sum() - stacked, bottom=stacked, color=GREY if bars else COLOURS[0])
     left.set(xticks=[0], xticklabels=["at the\nlimit"], ylabel="Mass", ylim=(0, 1.1 * mass.sum()))
     axis.draw(axes)
-    return figure, axes, shown.isel(wealth=slice(1, None)), ATOM + note
+    whom = WITH_NO_HOLDING if "wealthy_hand_to_mouth" in fpk else ""
+    return figure, axes, shown.isel(wealth=slice(1, None)), ATOM + whom + note
 
 
 def _fit_height(axes: Any, axis: WealthAxis, wealth: Array, density: Array) -> None:

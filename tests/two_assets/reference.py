@@ -1,13 +1,18 @@
-"""Economies with two assets, and each statistic with its error, from a solver apart from ours.
+"""Economies with two assets, from a solver that shares no code with ours.
 
-That solver has fixed nodes, and SciPy's GMRES. Its values are extrapolated from finer grids.
+A pair is a value and about how far it may be off.
 """
+
+TWO_LEVELS = {"levels": [0.5, 1.5], "rates": [[-0.25, 0.25], [0.25, -0.25]]}
+THREE_LEVELS = {"persistence": 0.75, "log_sd": 0.5, "states": 3}
+WITH_DEBTS = {"rho": 0.06, "gamma": 2, "a_min": -0.5, "spread": 0.06}
+KINKED = {"linear_cost": 0.03, "convex_cost": 0.6, "power": 1.5, "floor": 0.2}
 
 TWO_ASSETS = {
     "smooth cost": {
         "scenario": {
             "economy": {"rho": 0.05, "gamma": 2, "r": 0.01},
-            "income": {"levels": [0.5, 1.5], "rates": [[-0.25, 0.25], [0.25, -0.25]]},
+            "income": TWO_LEVELS,
             "illiquid": {"r": 0.04, "convex_cost": 0.5, "shift": 0.25},
         },
         "limit": {
@@ -34,15 +39,9 @@ TWO_ASSETS = {
     },
     "kinked cost, and debt": {
         "scenario": {
-            "economy": {"rho": 0.06, "gamma": 2, "a_min": -0.5, "spread": 0.06, "r": 0.02},
-            "income": {"persistence": 0.75, "log_sd": 0.5, "states": 3},
-            "illiquid": {
-                "linear_cost": 0.03,
-                "convex_cost": 0.6,
-                "power": 1.5,
-                "floor": 0.2,
-                "r": 0.05,
-            },
+            "economy": WITH_DEBTS | {"r": 0.02},
+            "income": THREE_LEVELS,
+            "illiquid": KINKED | {"r": 0.05},
         },
         "limit": {
             "illiquid_wealth": (14.80874, 0.001),
@@ -55,7 +54,7 @@ TWO_ASSETS = {
     "death": {
         "scenario": {
             "economy": {"rho": 0.05, "gamma": 1.5, "r": 0.01, "death": 0.025},
-            "income": {"persistence": 0.75, "log_sd": 0.5, "states": 3},
+            "income": THREE_LEVELS,
             "illiquid": {"r": 0.055, "linear_cost": 0.02, "convex_cost": 1, "shift": 0.25},
         },
         "limit": {
@@ -68,9 +67,9 @@ TWO_ASSETS = {
     },
     "equilibrium": {
         "scenario": {
-            "economy": {"rho": 0.06, "gamma": 2, "a_min": -0.5, "spread": 0.06},
-            "income": {"persistence": 0.75, "log_sd": 0.5, "states": 3},
-            "illiquid": {"linear_cost": 0.03, "convex_cost": 0.6, "power": 1.5, "floor": 0.2},
+            "economy": WITH_DEBTS,
+            "income": THREE_LEVELS,
+            "illiquid": KINKED,
             "market": {"kind": "aiyagari", "alpha": 0.33, "delta": 0.07},
             "government": {"debt": 0.8, "balance": "transfer"},
         },

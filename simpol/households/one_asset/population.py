@@ -32,7 +32,7 @@ class Population:
         self.parts, self.inputs, self.households = tuple(parts), inputs, inputs.households
         self.policies = [part.policy for part in parts]
         self.problem = self.policies[0].problem  # for what all types share
-        self.wealth = self.problem.wealth  # the nodes
+        self.nodes, self.wealth = self.problem.nodes, self.problem.wealth
         shares = [policy.problem.share for policy in self.policies]
         self.shares = np.array(shares) / sum(shares)
         self.why_none = next((part.why_none for part in parts if part.why_none), "")

@@ -21,7 +21,7 @@ FIRST_ILLIQUID, FIRST_LIQUID = Span(4, 30, 1500), Span(0.3, 3, 150)
 LEAST_ILLIQUID, LEAST_LIQUID = 2, 0.1  # in typical incomes: a span's unit, if nobody has much
 OUTSIDE_THE_BULK, NOBODY = 0.03, 1e-7  # shares of the households
 ROOM = 2  # the factor on the highest wealth that anybody has
-TOP_OF_A_TAIL = 300  # times the bulk
+TOP_OF_A_TAIL = 10_000  # times the bulk. Below that, income still bends the policy of the rich.
 MOST_TRIALS = 6
 
 
@@ -38,27 +38,32 @@ def holding_domain(model: Model, numerics: Numerics) -> tuple[TwoAssets, Solutio
     nodes = Nodes(illiquid, liquid, keys.economy.a_min, keys.illiquid.floor, FEWEST_GAPS)
     households, rough = TwoAssets(model, numerics, nodes, unit), None
     for _ in range(MOST_TRIALS):
-        loosely = replace(
-            households, tolerance=IN_A_ROUGH_SEARCH if model.unknowns else ROUGH_RESIDUAL
-        )
-        rough = steady_state(model, loosely, rough, ROUGHLY)
+        tolerance = IN_A_ROUGH_SEARCH if model.unknowns else ROUGH_RESIDUAL
+        try:
+            rough = steady_state(model, replace(households, tolerance=tolerance), rough, ROUGHLY)
+        except NotConverged:
+            if rough and not household.rich.is_mertons:  # they have outgrown the last nodes
+                break
+            raise
         placed = _placed_by(rough.people, unit)
         is_settled = _is_like(placed, households.nodes)
         households = replace(households, nodes=placed)
         if is_settled:
             return replace(households, tolerance=IN_A_SEARCH if model.unknowns else ALONE), rough
+    assert rough
+    tried = rough.people.nodes
     raise NotConverged(
-        f"no grid was found that holds the households: some have more than "
-        f"{households.a_max:.3g} in illiquid wealth, or {households.nodes.liquid_span.top:.3g} in "
-        "liquid wealth; lower the returns, or any term under household that grows with wealth"
+        f"no grid was found that holds the households: some have more than {tried.a_max:.3g} in "
+        f"illiquid wealth, or {tried.liquid_span.top:.3g} in liquid wealth; lower the returns, or "
+        "cap the wealth that a term under household counts, as min(liquid, 10) does"
     )
 
 
 def _placed_by(people: Steady, unit: float) -> Nodes:
     nodes, savings = people.nodes, slice(people.nodes.kink, None)
     illiquid = _span_of(nodes.illiquid, people.illiquid_mass, LEAST_ILLIQUID * unit)
-    if people.has_tail:
-        illiquid = illiquid._replace(top=min(illiquid.top, TOP_OF_A_TAIL * illiquid.bulk))
+    if people.has_tail and illiquid.top > nodes.a_max:
+        illiquid = illiquid._replace(top=TOP_OF_A_TAIL * illiquid.bulk)
     liquid = _span_of(nodes.liquid[savings], people.liquid_mass[savings], LEAST_LIQUID * unit)
     return replace(nodes, illiquid_span=illiquid, liquid_span=liquid)
 

@@ -9,7 +9,8 @@ Two safeguards keep Newton's steps sound, and neither changes the solution:
 
     viscosity   Where liquid wealth is held, a node hears nothing of its neighbours, and an error in
                 the step is then a large one in the slope between them. So Newton's matrix alone
-                gets a diffusion, which vanishes with the residual.
+                gets a diffusion, which vanishes with the residual. A cheap deposit may need one in
+                illiquid wealth too. That slows the linear solves, so it waits for some setbacks.
     damping     A step after which W would not rise with liquid wealth, or the residual would be
                 much larger, is taken again as a finite step in time.
 """
@@ -32,7 +33,8 @@ from simpol.numerics.sweeps import Matrix
 
 MOST_STEPS = 200
 LEAST_SLOPE = 1e-3  # of W in either wealth, over the discount rate: a trial may have a lower one
-VISCOSITY = 0.1  # of the change in the drift that the residual could hide
+IN_LIQUID, IN_ILLIQUID = 0.1, 0.03  # shares of the viscosity
+SETBACKS = 2  # steps that raise the residual, before illiquid wealth has its share
 ROUGHLY = 1e-2  # the share of the residual that the linear solve of a step may leave
 ROUNDING = 1e-8  # a relative residual that will do, if rounding stops it from shrinking
 AT_THE_WORST = 100  # times the tolerance on the mean residual, which any one state may have
@@ -170,31 +172,31 @@ class Bellman:
         errors = abs(self.residual / self.sizes) - self.problem.rounding
         return errors.max(axis=2, keepdims=True, initial=0.0)
 
-    @property
+    @cached_property
     def viscosity(self) -> Array:
-        """A speed in liquid wealth. It rests on the changes in consumption and in the deposit that
-        would each be worth the residual."""
+        """A speed in wealth. It rests on the changes in consumption and in the deposit that would
+        each be worth the residual."""
         tastes, scale, x = self.problem.tastes, self.problem.scale[:, None, None], self.choice.x
         error = np.maximum(self.errors, self.errors.max() / 10)
         in_deposit = scale * (error * x[..., :1] / (tastes.convex_cost * scale)) ** (
             1 / tastes.power
         )
-        return VISCOSITY * (x * np.sqrt(error) + in_deposit)
+        return x * np.sqrt(error) + in_deposit
 
     def with_nothing_kept(self) -> "Bellman":
         """The same, without the arrays that were worked out for it, which would fill memory."""
         return replace(self)
 
-    def jacobian(self, viscosity: Array | None = None) -> Matrix:
-        """Minus the derivative of the residual in V. A viscosity is a speed in liquid wealth."""
+    def jacobian(self, in_liquid: float = 0.0, in_illiquid: float = 0.0) -> Matrix:
+        """Minus the derivative of the residual in V, with these shares of the viscosity."""
         problem, choice, unit = self.problem, self.choice, self.problem.unit
         (rows, columns), (illiquid, liquid) = problem.nodes.axes, self.slopes
         between = rows.rates(unit * choice.illiquid_drift, illiquid)
         within = columns.rates(unit * choice.liquid_drift, liquid)
-        if viscosity is not None:
-            over_gaps = unit / np.diff(columns.nodes)
-            within[1, ..., 1:-1] += viscosity[..., 1:-1] * over_gaps[:-1]
-            within[2, ..., 1:-1] += viscosity[..., 1:-1] * over_gaps[1:]
+        if in_liquid:
+            columns.add_diffusion(within, in_liquid * unit * self.viscosity)
+        if in_illiquid:
+            rows.add_diffusion(between, in_illiquid * unit * self.viscosity)
         generator = Matrix.of_a_generator(between, within, problem.household.chain.jumps)
         _from_w_to_v(between, within, self.by_equivalent)
         rate = self.utility.gamma * self._rise / self.equivalent
@@ -206,16 +208,17 @@ def solve_hjb(
     start: Bellman, tolerance: float, damping: float = 0.0, tick: Callable[[], None] = lambda: None
 ) -> Bellman:
     """The solution from this start; or NotConverged. A start that is far off needs damping."""
-    bellman, discount = start, start.utility.discount
+    bellman, discount, setbacks = start, start.utility.discount, 0
     for _ in range(MOST_STEPS):
         if max(bellman.errors.mean(), bellman.errors.max() / AT_THE_WORST) < tolerance:
             return bellman
-        jacobian = bellman.jacobian(bellman.viscosity)
+        jacobian = bellman.jacobian(IN_LIQUID, IN_ILLIQUID if setbacks >= SETBACKS else 0.0)
         while not (following := _after_a_step(bellman, jacobian.shifted(damping))):
             if (damping := max(4 * damping, discount)) > MOST_DAMPING:
                 raise NotConverged(_why_not_converged(bellman))
         if bellman.errors.max() / 2 < following.errors.max() < ROUNDING:
             return following
+        setbacks += following.errors.max() > bellman.errors.max()
         bellman, damping = following, damping / 2 if damping > discount else 0.0
         tick()
     raise NotConverged(_why_not_converged(bellman))

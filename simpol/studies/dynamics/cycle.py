@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from simpol.bars import allowances, refinement
+from simpol.bars import allowances
 from simpol.bars.allowances import THREE_NODES
 from simpol.bars.refinement import refine
 from simpol.bars.richardson import WithBars, steps_of
@@ -120,13 +120,14 @@ def solve_cycle(
     model, numerics = model_of(scenario), scenario.numerics
     reported = reported_in_a_cycle(model, shocks)
     grids = kind_of_grids(scenario).holding([model], numerics, numerics.grid.points)
+    most_levels = grids.most_linear_levels()
     steady_states, again = tee(grids)
     check_determinacy(model, (ends.linear_economy for ends in again))
     levels, by_level, curves, shortfalls, jumping_stocks = refine(
         _levels(shocks, reported, steady_states, grids.halvings_asked_for, progress),
         lambda so_far: extrapolated_responses(so_far, model, section),
         lambda answer: not answer.shortfalls,
-        most=refinement.MOST_LEVELS_IN_TIME,
+        most=most_levels,
     )
     check_convergence(shortfalls, model)
     check_stocks(jumping_stocks)

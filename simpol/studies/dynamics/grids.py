@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
+from simpol.bars import refinement
 from simpol.config.numerics import Numerics
 from simpol.equilibrium.failures import DomainTooSmall
 from simpol.equilibrium.linear import LinearEconomy
@@ -85,6 +86,10 @@ class Grids(ABC):
     def is_sound(self, people: Any) -> bool:
         """Whether this steady state was found by the scheme that a path will use."""
         return True
+
+    def most_linear_levels(self) -> int:
+        """The most levels that a linear model may take; or ConfigError, if three are too many."""
+        return refinement.MOST_LEVELS_IN_TIME
 
     def finer(self) -> Self:
         """The same grids, but for the coarsest."""

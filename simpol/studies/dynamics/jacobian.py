@@ -56,7 +56,7 @@ def solve_jacobian(scenario: Scenario, asked: JacobianSettings) -> Jacobian:
     model = model_of(scenario)
     asked_for = scenario.grid.points if scenario.illiquid else 2 * scenario.grid.points - 2
     grids = kind_of_grids(scenario).holding([model], scenario.numerics, asked_for)
-    coarsest, middle, finest = islice(grids, 3)
+    coarsest, middle, finest = islice(grids, min(grids.most_linear_levels(), 3))
 
     on_the_coarsest = _OneGrid(asked, coarsest)
     three = [on_the_coarsest.entries(*CLOSELY)]
@@ -106,7 +106,9 @@ class _OneGrid:
     def __init__(self, asked: JacobianSettings, ends: Ends) -> None:
         people = ends.final.people
         self.asked, self.households = asked, ends.households.linear(people)
-        self.has_two_assets = bool(people.inputs.keys.illiquid)
+        self.stocks = [WEALTH]
+        if people.inputs.keys.illiquid:
+            self.stocks += [LIQUID_WEALTH, ILLIQUID_WEALTH]
         self.effects = [_effect_of(key, self.households, ends.model) for key in asked.inputs]
         weights = np.array([[float(k == name) for k in people.means] for name in asked.outputs])
         self.outputs = [self.households.output(row) for row in weights]
@@ -115,10 +117,7 @@ class _OneGrid:
     def entries(self, fastest: float, repeats: int) -> Array:
         asked, per_year = self.asked, fastest / min(self.asked.period, 1)
         reduced = self.households.reduced(self.effects, self.outputs, per_year, repeats)
-        is_stock = np.isin(
-            asked.outputs,
-            [WEALTH, LIQUID_WEALTH, ILLIQUID_WEALTH] if self.has_two_assets else WEALTH,
-        )
+        is_stock = np.isin(asked.outputs, self.stocks)
         direct = reduced.of_inputs + self.direct
         return by_period(reduced, direct, is_stock, asked.periods, asked.period)
 

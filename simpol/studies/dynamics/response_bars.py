@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simpol.bars import allowances
-from simpol.bars.refinement import PATH_TARGET
+from simpol.bars.refinement import usual_tolerance
 from simpol.bars.richardson import WithBars, extrapolate_in_time, raised_to_nearby_bars
 from simpol.config.dynamics import Cycle
 from simpol.config.variables import Kind, Topic
@@ -72,7 +72,7 @@ def extrapolated_responses(levels: list[Level], model: Model, section: Cycle) ->
     shown = read_at(dates.knots, dates, curves, section.period) if section.period else curves
     moves, bars = (abs(part[..., judged]).max(axis=0) for part in shown)  # by shock
     noise = 2 * rounding[judged]
-    tolerance = section.tolerance or PATH_TARGET
+    tolerance = section.tolerance or usual_tolerance(bool(model.given.keys.illiquid))
     shares = shares_of_wide_bars(bars, moves, sizes, noise, tolerance).max(axis=0)
     shortfalls = {name: float(k) for name, k in zip(model.judged, shares, strict=True) if k}
     return Extrapolated(levels, by_level, curves, shortfalls, jumping)

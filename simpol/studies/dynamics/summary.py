@@ -39,6 +39,7 @@ class Summary:
     """A path's statistics on one level. They are along the last axis of each array."""
 
     dates: Dates
+    points: int
     by_step: Array
     over_steps: Array  # the mean over each step: for a stock, that of its two ends
     first: Array  # in the first steady state, on this level's grid
@@ -96,6 +97,7 @@ def summary_along(
     values = np.array([list(one.values.values()) for one in measured])
     return Summary(
         dates=path.dates,
+        points=snapshots.wealth.size,
         by_step=values[1:-1],
         over_steps=values[1:-1],
         first=values[0],

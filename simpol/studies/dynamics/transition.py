@@ -207,7 +207,7 @@ def _warnings(transition: Transition) -> Iterator[str]:
     experiment, finest = transition.experiment, transition.levels[-1]
     if transition.shortfalls:
         yield (
-            f"{OF_ACCURACY}: refining stopped at {finest.snapshots.wealth.size:,} points and "
+            f"{OF_ACCURACY}: refining stopped at {finest.points:,} points and "
             f"{finest.dates.ends.size:,} dates, where {', and '.join(transition.shortfalls)}; "
             "raise grid.points for narrower bars"
         )

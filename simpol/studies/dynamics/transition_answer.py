@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from simpol.bars.allowances import LEFT_OF_AN_UNKNOWN, OF_THE_LARGEST_RESPONSE, PATH_NOISE
-from simpol.bars.refinement import PATH_TARGET, RAMP_PERIOD, RAMP_TARGET, WELFARE_TARGET
+from simpol.bars.refinement import RAMP_PERIOD, RAMP_TARGET, WELFARE_TARGET, usual_tolerance
 from simpol.bars.richardson import WithBars, extrapolate_in_time
 from simpol.config import dynamics
 from simpol.config.formula import Formula
@@ -179,7 +179,8 @@ def extrapolated_transition(
         *(welfare.results, undefined, levels, revaluation),
     )
     has_a_ramp = finest.dates.is_brief.any()
-    tolerance = section.tolerance or (RAMP_TARGET if has_a_ramp else PATH_TARGET)
+    usual = RAMP_TARGET if has_a_ramp else usual_tolerance(bool(experiment.final.illiquid))
+    tolerance = section.tolerance or usual
     wide = wide_bars(transition, period or (RAMP_PERIOD if has_a_ramp else None), tolerance)
     shortfalls = [bar_in_words(name, *where) for name, where in wide.items()]
     if (width := welfare.results["welfare"].error) > WELFARE_TARGET * tolerance:

@@ -8,13 +8,14 @@ import numpy as np
 
 from simpol.config.numerics import Numerics
 from simpol.equilibrium.path import Cleared
+from simpol.errors import ConfigError
 from simpol.households.two_assets.block import IN_A_SEARCH
 from simpol.households.two_assets.domain import holding_domain
 from simpol.households.two_assets.gains import gains_on, long_run_gains
 from simpol.households.two_assets.nodes import Span
 from simpol.households.two_assets.path import Path
 from simpol.households.welfare import Totals
-from simpol.model.illiquid_validity import FEWEST_GAPS
+from simpol.model.illiquid_validity import FEWEST_GAPS, MOST_LINEAR_STATES, why_too_large
 from simpol.model.model import Model
 from simpol.studies.dynamics.experiment import Experiment
 from simpol.studies.dynamics.grids import Ends, Grids
@@ -70,6 +71,14 @@ class TwoAssetGrids(Grids):
         nodes = replace(nodes, illiquid_span=illiquid, liquid_span=liquid)
         return replace(self, coarsest=replace(self.coarsest, nodes=nodes))
 
+    def most_linear_levels(self) -> int:
+        inputs, gaps = self.models[-1].first_inputs, self.coarsest.nodes.gaps
+        levels = range(super().most_linear_levels())
+        whys = [why_too_large(gaps * 2**k + 1, inputs, MOST_LINEAR_STATES) for k in levels]
+        if whys[2]:
+            raise ConfigError(f"illiquid: to first order, {whys[2]}")
+        return whys.count("")
+
     def summary_of(self, cleared: Cleared[Path], experiment: Experiment, by_group: bool) -> Summary:
         """No group's consumption is followed, since each would cost as much as the path's mass."""
         path, steps = cleared.path, steps_of_the_snapshots(cleared.path.dates)
@@ -82,7 +91,8 @@ class TwoAssetGrids(Grids):
             times, np.array([one.mass_by_total_wealth for one in shown]), path.first.wealth, limits
         )
         summary = summary_of_implicit_steps(cleared, experiment, snapshots)
-        return replace(summary, gains=None if why_undefined(experiment) else gains_on(path))
+        gains = None if why_undefined(experiment) else gains_on(path)
+        return replace(summary, points=path.first.points, gains=gains)
 
     def long_run_gains(self, ends: Ends) -> Totals:
         return long_run_gains(ends.first.people, ends.final.people)

@@ -11,11 +11,13 @@ from typing import Any, NamedTuple
 from simpol.bars.refinement import refine
 from simpol.bars.richardson import Estimate, WithBars
 from simpol.config.numerics import (
+    CHOSEN_WITH_TWO_ASSETS,
     POINTS_WITH_AGES,
     POINTS_WITH_TWO_ASSETS,
     Numerics,
     fewest_points_among,
 )
+from simpol.equilibrium.failures import TooCoarse
 from simpol.equilibrium.solution import SteadyState
 from simpol.equilibrium.steady import steady_state
 from simpol.households.life_cycle import domain as of_a_life
@@ -43,6 +45,7 @@ class Method(NamedTuple):
     """What differs between the blocks."""
 
     sizes: tuple[int, ...]  # the points that the finest grid may have
+    chosen: tuple[int, ...]  # those of them that are tried by default
     cleared: float  # the relative gap that ends a search
     first_level: Callable[..., Level]  # from a model and numerics; with a rough solution
     why_too_large: Callable[[int, Inputs], str]
@@ -53,6 +56,7 @@ class Method(NamedTuple):
 
 LIFE_CYCLE = Method(
     POINTS_WITH_AGES,
+    POINTS_WITH_AGES,
     1e-8,
     of_a_life.holding_domain,
     life_size.why_too_large,
@@ -62,6 +66,7 @@ LIFE_CYCLE = Method(
 )
 TWO_ASSETS = Method(
     POINTS_WITH_TWO_ASSETS,
+    CHOSEN_WITH_TWO_ASSETS,
     3e-7,
     of_two_assets.holding_domain,
     illiquid_validity.why_too_large,
@@ -94,7 +99,8 @@ def refine_by_doubling(
     levels = _levels(first, coarse, progress)
     accuracy = refine(levels, from_the_last_three, lambda one: one.is_enough_for(numerics))
     finer = 2 * accuracy.points[-1] - 1
-    remedy = f"set grid.points to {finer}" if _is_allowed(finer, model) else NO_FINER_GRID
+    may_be_finer = _is_allowed(finer, method.sizes, model)
+    remedy = f"set grid.points to {finer}" if may_be_finer else NO_FINER_GRID
     return replace(
         accuracy,
         profiles=method.profiles_from([solution.people for solution in accuracy.solutions]),
@@ -106,18 +112,23 @@ def _levels(households: Block, near: SteadyState[Any], progress: Progress) -> It
     """The three that end with the points asked for. More follow, if the choice is ours."""
     model, numerics = households.model, households.numerics
     method = method_of(model)
-    asked_for = fewest_points_among(method.sizes, numerics)
-    may_go_on = numerics.chooses_points or numerics.grid.tolerance
-    while households.points <= asked_for or (may_go_on and _is_allowed(households.points, model)):
-        progress.begin(f"the steady state on {households.points:,} points")
-        near = steady_state(model, households.ticking(progress.tick), near, method.cleared)
-        if households.points == asked_for:
+    asked_for = fewest_points_among(method.chosen, numerics)
+    further = method.chosen if numerics.chooses_points else ()
+    further = method.sizes if numerics.grid.tolerance else further
+    while (points := households.points) <= asked_for or _is_allowed(points, further, model):
+        progress.begin(f"the steady state on {points:,} points")
+        is_only_a_start = points <= asked_for // 4
+        try:
+            near = steady_state(model, households.ticking(progress.tick), near, method.cleared)
+        except TooCoarse:
+            if not is_only_a_start:
+                raise
+        if points == asked_for:
             method.check(near.people)
-        if households.points > asked_for // 4:
+        if not is_only_a_start:
             yield households, near
         households = households.finer()
 
 
-def _is_allowed(points: int, model: Model) -> bool:
-    method = method_of(model)
-    return points in method.sizes and not method.why_too_large(points, model.first_inputs)
+def _is_allowed(points: int, sizes: tuple[int, ...], model: Model) -> bool:
+    return points in sizes and not method_of(model).why_too_large(points, model.first_inputs)

@@ -51,6 +51,8 @@ def worst_headline(values: Mapping[str, float], errors: Mapping[str, float], mod
     worst = Worst(0.0, "")
     for name, unit in headlines.items():
         size = model.given.rho if unit is Unit.RATE else abs(values[name])
+        if unit is Unit.WEALTH and model.given.keys.illiquid:  # either kind may be all but unheld
+            size = max(size, model.typical_income)
         is_zero = size == 0 or (unit is Unit.WEALTH and size < next_to_no_wealth)
         if not is_zero and errors[name] / size > worst.error:  # and so neither is NaN
             worst = Worst(errors[name] / size, name)

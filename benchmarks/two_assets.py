@@ -1,0 +1,67 @@
+"""Do the bars of random economies with two assets cover finer solutions?
+
+A steady state's truth is from grids twice as fine as those at which it stopped, whose tops are
+three times as far. A path or a cycle is stopped at its first three levels, and its truth is from
+three that are twice as fine. It is covered only if it is so at every date.
+"""
+
+from unittest.mock import patch
+
+import simpol
+from benchmarks.portfolios import experiment, shocks, two_assets
+from benchmarks.responses import beside_a_finer_one
+from benchmarks.transitions import (
+    ON_THREE_LEVELS,
+    Case,
+    of_a_path,
+    of_a_steady_state,
+    solved,
+    table,
+    truth_of,
+)
+from simpol.households.two_assets import domain
+
+SEED_OF_STEADY_STATES, STEADY_STATES = 61, 100
+SEED_OF_TRANSITIONS, TRANSITIONS = 71, 24
+SEED_OF_CYCLES, CYCLES = 81, 24
+FINER = {"grid": {"points": 129}}
+FARTHER = {"ROOM": 3 * domain.ROOM, "TOP_OF_A_TAIL": 3 * domain.TOP_OF_A_TAIL}
+
+
+def steady_state(seed: int, number: int) -> Case:
+    title, sections = two_assets(seed, number)
+    case = Case(f"{number} ({title})")
+    if found := solved(case, simpol.refine, **sections):
+        grid = {"points": 2 * int(found["points"][-1]) - 1}
+        with patch.multiple(domain, **FARTHER):
+            truth = truth_of(case, simpol.refine, **sections, grid=grid)
+        case.bars = of_a_steady_state(found, truth) if truth else {}
+    return case
+
+
+def path(seed: int, number: int) -> Case:
+    title, arguments = experiment(seed, number)
+    case = Case(f"{number} ({title})")
+    with ON_THREE_LEVELS:
+        found = solved(case, simpol.transition, **arguments)
+    if found:
+        finer = {name: arguments[name] | FINER for name in ("scenario", "to") if name in arguments}
+        truth = truth_of(case, simpol.transition, **arguments | finer, times=found["time"].values)
+        case.bars = of_a_path(found, truth) if truth else {}
+    return case
+
+
+def cycle(seed: int, number: int) -> Case:
+    title, arguments = shocks(seed, number)
+    case = Case(f"{number} ({title})")
+    with ON_THREE_LEVELS:
+        found = solved(case, simpol.cycle, **arguments)
+    if found:
+        return beside_a_finer_one(case, found, arguments, arguments["scenario"] | FINER)
+    return case
+
+
+def main() -> None:
+    table("economies with two assets", steady_state, SEED_OF_STEADY_STATES, STEADY_STATES)
+    table("transitions with two assets", path, SEED_OF_TRANSITIONS, TRANSITIONS)
+    table("cycles with two assets", cycle, SEED_OF_CYCLES, CYCLES)
