@@ -11,18 +11,9 @@ libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "
 print(
     f"{platform.system()}, {os.cpu_count()} cores, Python {platform.python_version()}, {libraries}"
 )
-SPEED = (
-    "solvers",
-    "features",
-    "dynamics",
-    "policy",
-    "hank",
-    "ages",
-    "illiquid",
-    "scaling",
-    "workflow",
-)
+SPEED = ("solvers", "features", "dynamics", "policy", "hank", "ages", "illiquid")
+OF_SIZE = ("scaling", "workflow")
 ACCURACY = ("coverage", "hard", "general", "own_terms", "calibrated", "calibrations")
 OF_PATHS = ("transitions", "responses", "own_paths", "own_models", "simulations", "optima")
-for part in sys.argv[1:] or (*SPEED, *ACCURACY, *OF_PATHS, "life_cycles", "two_assets"):
+for part in sys.argv[1:] or (*SPEED, *OF_SIZE, *ACCURACY, *OF_PATHS, "life_cycles", "two_assets"):
     import_module(f"benchmarks.{part}").main()

@@ -25,6 +25,7 @@ SEED_OF_STEADY_STATES, STEADY_STATES = 61, 100
 SEED_OF_TRANSITIONS, TRANSITIONS = 71, 24
 SEED_OF_CYCLES, CYCLES = 81, 24
 FINER = {"grid": {"points": 129}}
+WITH_MORE_MEMORY = patch("simpol.studies.dynamics.size.MOST_STATES", 1e8)
 FARTHER = {"ROOM": 3 * domain.ROOM, "TOP_OF_A_TAIL": 3 * domain.TOP_OF_A_TAIL}
 
 
@@ -46,7 +47,9 @@ def path(seed: int, number: int) -> Case:
         found = solved(case, simpol.transition, **arguments)
     if found:
         finer = {name: arguments[name] | FINER for name in ("scenario", "to") if name in arguments}
-        truth = truth_of(case, simpol.transition, **arguments | finer, times=found["time"].values)
+        with WITH_MORE_MEMORY:
+            times = found["time"].values
+            truth = truth_of(case, simpol.transition, **arguments | finer, times=times)
         case.bars = of_a_path(found, truth) if truth else {}
     return case
 

@@ -3,7 +3,7 @@
 Each is by (illiquid, income, wealth), where ``wealth`` is liquid wealth.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from simpol.model.model import Model
 from simpol.numerics.grid import Array, edges
 from simpol.numerics.repair import without_negatives
 
+MOST_TILT = 0.2  # so that no mass turns negative
 BY_STATE = ("illiquid", "income", "wealth")
 
 
@@ -92,14 +93,29 @@ def simulation_variables(check: PortfolioCheck, label: str) -> tuple[Variables, 
 
 
 def _repaired(mass: Array, holdings: Array, liquid: Array) -> Array:
-    """With nothing below zero, and all but the same totals and means.
+    """With nothing below zero, and the same totals and means.
 
     The ripples are mended along one axis and then the other. What is left, on a line whose total is
-    negative, is too small to matter.
+    negative, is cut off.
     """
     by_income = mass.sum(axis=(0, 2), keepdims=True)
     across = np.moveaxis(mass, 0, -1)
     across = without_negatives(across.reshape(-1, holdings.size), holdings).reshape(across.shape)
     along = np.moveaxis(across, -1, 0).reshape(-1, liquid.size)
     mended = without_negatives(along, liquid).reshape(mass.shape).clip(min=0)
-    return mended * by_income.clip(min=0) / mended.sum(axis=(0, 2), keepdims=True).clip(1e-300)
+    mended *= by_income.clip(min=0) / mended.sum(axis=(0, 2), keepdims=True).clip(1e-300)
+    return _tilted(mended, mass, np.broadcast_arrays(holdings[:, None, None], liquid, mass)[:2])
+
+
+def _tilted(mended: Array, mass: Array, wealths: Sequence[Array]) -> Array:
+    """The mended mass, tilted a little so that it has the other's mean of each kind of wealth.
+
+    The tilt is in a bounded rank of each, so that the few in a long tail do not take it all.
+    """
+    by_income, ranks = mended.sum(axis=(0, 2), keepdims=True).clip(1e-300), []
+    for wealth in wealths:
+        rank = np.tanh(wealth * mended.sum() / (4 * np.vdot(mended, abs(wealth)) + 1e-12))
+        ranks.append(rank - (mended * rank).sum(axis=(0, 2), keepdims=True) / by_income)
+    effects = [[np.vdot(mended * rank, wealth) for rank in ranks] for wealth in wealths]
+    tilts = np.linalg.lstsq(effects, [np.vdot(mass - mended, wealth) for wealth in wealths])[0]
+    return mended * (1 + np.tensordot(tilts.clip(-MOST_TILT, MOST_TILT), ranks, 1))

@@ -114,6 +114,9 @@ OF_THE_WIDEST_ON_INEQUALITY = 0.75
 # A life cycle's coarsest level may have one step between two corners, and cannot show the error in
 # the shape of the path there. So any other statistic's bar has this share of its widest.
 OF_THE_WIDEST_BY_MIDPOINTS = 0.25
+# With two assets, the edges of the region where nobody deposits fall anywhere between the nodes,
+# so errors pass through zero erratically. Every bar has this share of its widest, in a cycle too.
+OF_THE_WIDEST_WITH_TWO_ASSETS = 0.5
 # Households gather at a threshold or part at a watershed, and which nodes they are on changes
 # erratically between grids. A bar then has this share of the largest change between the first two
 # levels as well, in a cycle too.
@@ -168,6 +171,7 @@ JACOBIAN_OF_THE_LARGEST_CHANGE, JACOBIAN_NOISE = 0.1, 1e-7
 # those are changes erratically between grids. So a bar then has these shares of the largest first
 # change, and of the largest entry, as well.
 JACOBIAN_AT_A_KINK = (0.5, 2e-3)
+JACOBIAN_WITH_TWO_ASSETS = (1.0, 5e-3)  # the same, for those who neither deposit nor withdraw
 
 
 # An optimum

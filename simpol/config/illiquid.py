@@ -14,7 +14,7 @@ LIQUID = "liquid"  # a term may name the two kinds of wealth as liquid and illiq
 
 LinearCost = Annotated[float, number(0, 0.9, hint="write 0.03 for 3% of the amount moved")]
 ConvexCost = Annotated[
-    float, number(1e-4, 1e4, hint="with no convex cost, wealth would move in lumps")
+    float, number(1e-3, 1e4, hint="with no convex cost, wealth would move in lumps")
 ]
 Power = Annotated[float, number(1.2, 4, hint="2 is a quadratic cost")]
 Holding = Annotated[float, number(0, 1e18)]

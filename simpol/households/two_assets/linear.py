@@ -29,7 +29,8 @@ from simpol.numerics.grid import Array
 from simpol.numerics.sweeps import Matrix
 
 RATIO = 4  # between the rates of the exponentials
-CLOSELY = 1e-9  # the share of the right side that each solve may leave
+CLOSELY = 1e-7  # the share of the right side that each solve may leave
+MOST_STEPS = 2400  # of a solve. Slow changes in wealth take several hundred.
 SLOWEST = 0.01  # of the discount rate: wealth that settles more slowly is not told apart
 
 
@@ -218,7 +219,7 @@ class Linearised:
         for matrix, part, size in zip(
             matrices, function.reshape(self.mass.shape), sizes, strict=True
         ):
-            solution, is_found = matrix.solve(part, CLOSELY, size)
+            solution, is_found = matrix.solve(part, CLOSELY, size, MOST_STEPS)
             if not is_found:
                 raise NotConverged(
                     "the households' linear model did not converge, as where wealth moves far more "

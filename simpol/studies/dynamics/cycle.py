@@ -273,8 +273,8 @@ def _parts(
 ) -> dict[str, WithBars]:
     """Consumption's response by channel and by group. The ``whole`` has the same axes."""
     dates, people = three[-1].dates, three[-1].steady.people
-    parts, has_thresholds = [Parts(level, sizes) for level in three], people.has_thresholds
-    value, error = with_bars([one.by_channel(dates) for one in parts], has_thresholds)
+    parts = [Parts(level, sizes) for level in three]
+    value, error = with_bars([one.by_channel(dates) for one in parts], people)
     by_channel = WithBars(value + 0.0, error + of_the_tail * abs(value).max(axis=0) + noise)
 
     if _why_no_groups(people):
@@ -287,7 +287,7 @@ def _parts(
     # The groups are costly to follow, so they take steps of twice the length.
     own = three[0].dates.doubled()
     by_level = [one.by_group(dates, own.halved(k)) for k, one in enumerate(parts)]
-    value, error = with_bars(by_level, has_thresholds)
+    value, error = with_bars(by_level, people)
     error = with_allowance_for_groups(error, by_level, people.inputs.has_kink)
     error += of_the_tail * abs(value).max(axis=0)
     by_group = WithBars(whole.value + value, whole.error + error)

@@ -11,6 +11,7 @@ from simpol.bars.allowances import (
     JACOBIAN_AT_A_KINK,
     JACOBIAN_NOISE,
     JACOBIAN_OF_THE_LARGEST_CHANGE,
+    JACOBIAN_WITH_TWO_ASSETS,
 )
 from simpol.bars.richardson import WithBars, steps_of
 from simpol.config.dynamics import JacobianSettings
@@ -62,8 +63,8 @@ def solve_jacobian(scenario: Scenario, asked: JacobianSettings) -> Jacobian:
     three = [on_the_coarsest.entries(*CLOSELY)]
     three += [_OneGrid(asked, ends).entries(*CLOSELY) for ends in (middle, finest)]
     tail = unresponsive_tail(finest.final.people)
-    rough, has_kink = on_the_coarsest.entries(*ROUGHLY), _has_corners(finest)
-    value, error = extrapolated_entries(three, rough, tail.share, has_kink)
+    rough = on_the_coarsest.entries(*ROUGHLY)
+    value, error = extrapolated_entries(three, rough, tail.share, _for_corners(finest))
 
     def entries_of_a_neighbour(nearby: Scenario) -> dict[str, Array]:
         ends = next(iter(grids.for_neighbours([model_of(nearby)], coarsest.households.points)))
@@ -74,13 +75,17 @@ def solve_jacobian(scenario: Scenario, asked: JacobianSettings) -> Jacobian:
     return Jacobian(WithBars(value, error), finest.households.points, warnings)
 
 
-def _has_corners(ends: Ends) -> bool:
-    """Whether households may rest at some wealth above the limit, where their budget bends."""
-    return ends.final.inputs.has_two_rates or ends.final.people.has_thresholds
+def _for_corners(ends: Ends) -> tuple[float, float]:
+    """The allowance for those who rest where their budget bends, as shares of the largest first
+    change and of the largest entry."""
+    if ends.final.inputs.keys.illiquid:
+        return JACOBIAN_WITH_TWO_ASSETS
+    has_corners = ends.final.inputs.has_two_rates or ends.final.people.has_thresholds
+    return JACOBIAN_AT_A_KINK if has_corners else (0.0, 0.0)
 
 
 def extrapolated_entries(
-    three: list[Array], rough: Array, of_the_tail: float, has_kink: bool
+    three: list[Array], rough: Array, of_the_tail: float, for_corners: tuple[float, float]
 ) -> WithBars:
     """The entries from three grids, with their bars.
 
@@ -96,9 +101,8 @@ def extrapolated_entries(
     of_reducing = largest(rough - three[0])
     allowance = JACOBIAN_OF_THE_LARGEST_CHANGE * largest(steps.last_change)
     allowance += (JACOBIAN_NOISE + of_the_tail) * largest(three[-1])
-    if has_kink:
-        of_the_change, of_the_entry = JACOBIAN_AT_A_KINK
-        allowance += of_the_change * largest(steps.first_change) + of_the_entry * largest(three[-1])
+    of_the_change, of_the_entry = for_corners
+    allowance += of_the_change * largest(steps.first_change) + of_the_entry * largest(three[-1])
     return WithBars(steps.extrapolant, truncation + of_reducing + allowance)
 
 

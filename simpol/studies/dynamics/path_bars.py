@@ -117,7 +117,7 @@ class ExtrapolatedPath:
     def _allowances(self, distance: Array, error: Array, times: Array) -> Array:
         """What every date's bar has, from the distances and errors at times that span the path."""
         is_inequality = [one.topic is Topic.INEQUALITY for one in self.statistics.values()]
-        of_any = allowances.OF_THE_WIDEST_BY_MIDPOINTS if self.dates.order == 2 else 0.0
+        of_any = self.three[-1].of_the_widest
         of_the_widest = np.where(is_inequality, allowances.OF_THE_WIDEST_ON_INEQUALITY, of_any)
         move = np.ptp(distance + self._between(times).value, axis=0)
         return of_the_widest * error.max(axis=0) + allowances.OF_THE_MOVE * move

@@ -1,6 +1,6 @@
 """A cycle's responses, extrapolated from three levels, with their error bars."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -56,7 +56,7 @@ def extrapolated_responses(levels: list[Level], model: Model, section: Cycle) ->
         for name in (name for name, own in levels[-1].reported.keys.items() if own == key):
             for responses in by_level:  # the shock itself is known exactly
                 responses[:, shock, names.index(name)] = one.sd * one.persistence**dates.knots
-    value, error = with_bars(by_level, levels[-1].steady.people.has_thresholds)
+    value, error = with_bars(by_level, levels[-1].steady.people)
     rounding = rounding_of(statistics, model)
     error += np.where(error > 0, rounding, 0.0)
     error += allowances.OF_THE_WIDEST_ON_INEQUALITY * error.max(axis=0) * is_inequality(names)
@@ -88,12 +88,14 @@ def read_at(times: Array, dates: Dates, curves: WithBars, period: float | None) 
     return WithBars(means, abs(bars))
 
 
-def with_bars(three: list[Array], has_thresholds: bool) -> WithBars:
-    """Any responses by knot, with the parts of a bar that they all have."""
+def with_bars(three: list[Array], people: Any) -> WithBars:
+    """Any responses of these people by knot, with the parts of a bar that they all have."""
     value, error = extrapolate_in_time(three, allowances.ONE_COARSE_STEP)
     error, largest = raised_to_nearby_bars(error), abs(value).max(axis=0)
     error += abs(three[-1][-1]) + allowances.OF_THE_LARGEST_RESPONSE * largest
-    if has_thresholds:
+    if people.inputs.keys.illiquid:
+        error += allowances.OF_THE_WIDEST_WITH_TWO_ASSETS * error.max(axis=0)
+    if people.has_thresholds:
         error += allowances.OF_A_CHANGE_AT_A_THRESHOLD * abs(three[1] - three[0]).max(axis=0)
         error += allowances.OF_THE_RESPONSE_AT_A_THRESHOLD * largest
     return WithBars(value, error)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simpol.bars.allowances import OF_NEWTONS_NEXT_STEP
+from simpol.bars.allowances import OF_NEWTONS_NEXT_STEP, OF_THE_WIDEST_BY_MIDPOINTS
 from simpol.config.variables import Kind
 from simpol.equilibrium.path import Cleared
 from simpol.equilibrium.solution import Trial
@@ -56,6 +56,7 @@ class Summary:
     groups: ByGroup | None = None
     revaluation: float = 1.0  # the factor on all wealth at time 0
     has_thresholds: bool = False
+    of_the_widest: float = 0.0  # the share of a statistic's widest bar that it has at every date
 
 
 def summary_along(
@@ -110,6 +111,7 @@ def summary_along(
         check_gaps=np.empty((len(trials), 0)),
         check_sizes=np.empty(0),
         fell_back=path.fell_back,
+        of_the_widest=OF_THE_WIDEST_BY_MIDPOINTS if path.dates.order == 2 else 0.0,
     )
 
 

@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from simpol.bars.allowances import OF_THE_WIDEST_WITH_TWO_ASSETS
 from simpol.config.numerics import Numerics
 from simpol.equilibrium.path import Cleared
 from simpol.errors import ConfigError
@@ -28,6 +29,7 @@ from simpol.studies.dynamics.summary import (
 )
 from simpol.studies.dynamics.welfare import why_undefined
 
+MOST_LINEAR_LEVELS = 4  # since a fifth would take minutes
 WIDER = 3  # the factor on both tops, if households reach one along a path
 
 
@@ -73,7 +75,7 @@ class TwoAssetGrids(Grids):
 
     def most_linear_levels(self) -> int:
         inputs, gaps = self.models[-1].first_inputs, self.coarsest.nodes.gaps
-        levels = range(super().most_linear_levels())
+        levels = range(min(super().most_linear_levels(), MOST_LINEAR_LEVELS))
         whys = [why_too_large(gaps * 2**k + 1, inputs, MOST_LINEAR_STATES) for k in levels]
         if whys[2]:
             raise ConfigError(f"illiquid: to first order, {whys[2]}")
@@ -92,7 +94,8 @@ class TwoAssetGrids(Grids):
         )
         summary = summary_of_implicit_steps(cleared, experiment, snapshots)
         gains = None if why_undefined(experiment) else gains_on(path)
-        return replace(summary, points=path.first.points, gains=gains)
+        of_the_widest = OF_THE_WIDEST_WITH_TWO_ASSETS
+        return replace(summary, points=path.first.points, gains=gains, of_the_widest=of_the_widest)
 
     def long_run_gains(self, ends: Ends) -> Totals:
         return long_run_gains(ends.first.people, ends.final.people)

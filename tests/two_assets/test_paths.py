@@ -1,0 +1,65 @@
+"""Paths, responses and Jacobians with two assets, against one asset and against each other."""
+
+import re
+
+import numpy as np
+import pytest
+import yaml
+
+import simpol
+from tests.projects import ROOT
+from tests.two_assets.economies import SMALL, small, with_one_asset
+
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:limited accuracy")]
+ROUGHLY = {"times": [0, 0.25, 1, 3, 10], "tolerance": 0.25}
+UNHELD = small(illiquid__r=0.01, illiquid__linear_cost=0.05)
+
+
+def assert_agree(one, other, name, widest):
+    """They do within their bars, which are at most this share of the largest value."""
+    bars = one[f"{name}_error"].values + other[f"{name}_error"].values
+    assert np.all(abs(one[name].values - other[name].values) <= bars), name
+    assert bars.max() < widest * abs(other[name]).max(), name
+
+
+def test_where_nobody_holds_it_a_reform_and_its_welfare_are_those_of_one_asset():
+    ends = UNHELD, small(illiquid=UNHELD["illiquid"], economy__r=0.01, economy__y=1.05)
+    two = simpol.transition(*ends, **ROUGHLY)
+    one = simpol.transition(*map(with_one_asset, ends), **ROUGHLY)
+    assert not two.attrs["failures"]
+    for name in ("mean_wealth", "mean_consumption", "gini", "welfare", "long_run_welfare"):
+        assert_agree(two, one, name, 0.02)
+    for name in ("welfare_by_income", "welfare_by_quintile"):
+        assert_agree(two, one, name, 0.02)
+
+
+def test_and_so_are_its_jacobians():
+    two, one = (simpol.jacobian(k, periods=20) for k in (UNHELD, with_one_asset(UNHELD)))
+    assert_agree(two, one, "jacobian", 0.15)
+
+
+def test_the_budget_holds_in_the_jacobians_of_both_kinds_of_wealth():
+    """A year's extra wage is consumed, lost in costs, or held at its end with what it earned."""
+    outputs = ["mean_consumption", "adjustment_costs", "liquid_wealth", "illiquid_wealth"]
+    found = simpol.jacobian(SMALL, ["economy.y"], outputs, periods=4)["jacobian"]
+    consumed, costs, liquid, illiquid = found.sel(input="economy.y").sum("s").values
+    interest = np.trapezoid(np.append(0, 0.02 * liquid + 0.04 * illiquid), dx=0.25)
+    assert illiquid[-1] > 0.1
+    uses = (consumed + costs).mean() + liquid[-1] + illiquid[-1]
+    assert uses == pytest.approx(1 + interest, abs=1e-3)
+
+
+@pytest.mark.long
+def test_the_pages_hank_has_a_small_transition_that_is_its_linear_response():
+    page = (ROOT / "docs/two-assets.md").read_text("utf-8")
+    (block,) = (k for k in re.findall(r"```yaml\n(.*?)```", page, re.DOTALL) if "phillips" in k)
+    hank, shock = yaml.safe_load(block), {"persistence": 0.5}
+    cycle = simpol.cycle(hank, {"parameters.eps": shock | {"sd": 1e-3}}, **ROUGHLY)
+    path = simpol.transition(hank, paths={"parameters.eps": shock | {"change": 1e-3}}, **ROUGHLY)
+    assert not cycle.attrs["failures"] + path.attrs["failures"]
+    for name in ("Y", "r", "p", "liquid_wealth", "illiquid_wealth", "mean_consumption"):
+        response = cycle["response"].sel(statistic=name).squeeze().values
+        change = path[name].values - path["before"].sel(statistic=name).item()
+        assert change == pytest.approx(response, abs=0.01 * abs(response).max()), name
+    assert f"output by {-10 * cycle['response'].sel(statistic='Y')[0].item():.2%}" in page
+    assert f"equity by {-10 * path['revaluation'].item():.1%}" in page
