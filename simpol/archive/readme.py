@@ -55,9 +55,9 @@ The results were made with those versions, on Python {platform.python_version()}
 
 ### Controlled randomness
 
-The seed is {project.seed}, under `seed` in `config.yaml`. Only the rules `monte_carlo`, `w2` and
-`path_simulation` draw random numbers. Their streams depend on the seed and the rule alone, not on
-the cores.
+The seed is {project.seed}, under `seed` in `config.yaml`. Only the checks draw random numbers, in
+the rules `monte_carlo` and `w2`, and those whose names end in `_simulation`. Their streams depend
+on the seed and the rule alone, not on the cores.
 
 ### Memory, runtime and storage requirements
 

@@ -3,7 +3,9 @@
 from typing import Any
 
 from simpol.artifacts.variables import Variables, check_variables, statistic_variables, variable
+from simpol.config.illiquid import ILLIQUID_RATE
 from simpol.equilibrium.solution import SteadyState, Trial
+from simpol.model.equations import Gap
 from simpol.model.government import balancing_key, budget
 from simpol.model.household import INTEREST_RATE
 from simpol.model.model import Model
@@ -16,12 +18,17 @@ def equilibrium_variables(
 ) -> Variables:
     """Those of one solution. Any ``solve`` gives the households at the rates of a curve."""
     inputs, means, trials = solution.inputs, solution.means, solution.search.trials
-    excess = model.market.wealth_and_assets(inputs, means).excess
+    excess = _cleared_by_r(solution.trial, model).excess
     variables = {
         **statistic_variables(model.outcomes(inputs, means), {}, inputs),
-        "excess_supply": variable("Mean wealth less the assets on offer", excess),
+        "excess_supply": variable(f"{_wealth_in(model)} less the assets on offer", excess),
         **_trial_variables("search", trials, model),
     }
+    if model.price and model.price.key == ILLIQUID_RATE:
+        rates = [trial.inputs[ILLIQUID_RATE] for trial in trials]
+        excesses = [model.market.gaps(*trial)[ILLIQUID_RATE].excess for trial in trials]
+        variables["search_illiquid_r"] = variable("Illiquid return", rates, "search")
+        variables["search_illiquid_excess"] = variable("Its excess supply", excesses, "search")
     if model.price and solve:
         variables |= _trial_variables("curve", supply_curve(solution, model, solve), model)
     if (key := balancing_key(inputs)) in model.found_keys:
@@ -35,11 +42,20 @@ def equilibrium_variables(
     )
 
 
+def _cleared_by_r(trial: Trial, model: Model) -> Gap:
+    """The two sides of the market for the one asset, or for the liquid one."""
+    return model.market.gaps(*trial).get(INTEREST_RATE, model.market.wealth_and_assets(*trial))
+
+
+def _wealth_in(model: Model) -> str:
+    return "Liquid wealth" if model.given.keys.illiquid else "Mean wealth"
+
+
 def _trial_variables(name: str, trials: list[Trial], model: Model) -> Variables:
-    gaps = [model.market.wealth_and_assets(*trial) for trial in trials]
-    rates = [trial.inputs[model.price.key if model.price else INTEREST_RATE] for trial in trials]
+    gaps = [_cleared_by_r(trial, model) for trial in trials]
+    rates = [trial.inputs[INTEREST_RATE] for trial in trials]
     return {
         f"{name}_r": variable("Interest rate", rates, name),
-        f"{name}_supply": variable("Mean wealth", [gap.supply for gap in gaps], name),
+        f"{name}_supply": variable(_wealth_in(model), [gap.supply for gap in gaps], name),
         f"{name}_demand": variable("Assets on offer", [gap.demand for gap in gaps], name),
     }

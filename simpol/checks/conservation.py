@@ -81,10 +81,9 @@ def conservation(people: Population, model: Model) -> Conservation:
 def accounts_of(people: WithAges | WithTwoAssets, model: Model) -> Conservation:
     """Check a life cycle, or two assets. No mass can leave through an end of their grids."""
     income, life = people.inputs.typical_income, people.inputs.keys.life_cycle
-    errors = {
-        "mass_error": abs(people.joint_mass.sum() - 1),
-        "goods_error": abs(model.goods_market(people.inputs, people.means).excess) / income,
-    }
+    errors = {"mass_error": abs(people.joint_mass.sum() - 1)}
+    if model.knows_its_goods:
+        errors["goods_error"] = abs(model.goods_market(people.inputs, people.means).excess) / income
     if life and life.pension:
         errors["pension_error"] = abs(pension_budget(people.means).excess) / income
     return Conservation((0.0, 0.0), 0.0, {name: float(error) for name, error in errors.items()})

@@ -306,13 +306,14 @@ OF_THE_HAND_TO_MOUTH: dict[str, Any] = {
 @statistic("Poor hand to mouth", Unit.NUMBER, **OF_THE_HAND_TO_MOUTH)
 def poor_hand_to_mouth(people: WithTwoAssets) -> float:
     """They have little liquid wealth, and no illiquid wealth at all."""
-    return float(people.up_to_by_holding(_two_weeks_pay(people))[0])
+    by_holding = people.up_to_by_holding(_two_weeks_pay(people))
+    return max(float(min(by_holding[0], by_holding.sum())), 0.0)  # some masses are negative
 
 
 @statistic("Wealthy hand to mouth", Unit.NUMBER, **OF_THE_HAND_TO_MOUTH)
 def wealthy_hand_to_mouth(people: WithTwoAssets) -> float:
     """They have as little liquid wealth, but some illiquid wealth."""
-    return float(people.up_to_by_holding(_two_weeks_pay(people))[1:].sum())
+    return max(hand_to_mouth(people) - poor_hand_to_mouth(people), 0.0)
 
 
 @statistic("Gini index of income", Unit.FLOW_SHARE, topic=Topic.INEQUALITY, bounds=(0, math.inf))

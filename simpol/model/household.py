@@ -282,14 +282,9 @@ class Household:
 
     @property
     def margin_of_liquid_return(self) -> float:
-        """With two assets: how much more liquid wealth must pay, for the rich to pile it up.
-
-        It must make up for their impatience, and for any growth of their consumption.
-        """
-        rich = self.rich
-        growth = min(max(rich.growth, 0), self.economy.death) if rich.is_mertons else 0.0
-        asked = self.discount + self.preferences.gamma * growth
-        return asked - max(self.with_no_holding.returns_of_the_rich())
+        """With two assets: how much more liquid wealth must pay, for the rich to pile it up."""
+        assert isinstance(self.rich, RichInIlliquid)
+        return self.rich.asked_return - max(self.with_no_holding.returns_of_the_rich())
 
     def returns_of_the_rich(self) -> list[float]:
         """What a unit of a vast fortune adds to the drift, in each income state."""

@@ -23,6 +23,7 @@ from simpol.numerics.roots import root_between
 # The names of the means that a second asset adds.
 LIQUID_WEALTH, ILLIQUID_WEALTH, COSTS = "liquid_wealth", "illiquid_wealth", "adjustment_costs"
 OF_TWO_ASSETS = (LIQUID_WEALTH, ILLIQUID_WEALTH, COSTS)
+LEAST_KEPT = 0.2  # of the last unit that is withdrawn, in a rough reckoning
 FASTEST = 20.0  # a yearly rate of withdrawal that no fortune comes near
 
 
@@ -80,6 +81,19 @@ class RichInIlliquid(Rich):
         is_inside = excess(least) < 0 < excess(most)
         withdrawal = root_between(excess, least, most) if is_inside else least
         return self.death + withdrawal - self.mean_return
+
+    @property
+    def asked_return(self) -> float:
+        """The return that makes up for their impatience, and for the growth of their fortunes."""
+        growth = min(max(self.growth, 0), self.death) if self.is_mertons else 0.0
+        return self.discount + self.preferences.gamma * growth
+
+    @property
+    def worth_of_an_income(self) -> float:
+        """The holding that they would give for one unit of liquid income a year, for life."""
+        keys = self.keys
+        cost = keys.linear_cost + keys.power * keys.convex_cost * self.mpc ** (keys.power - 1)
+        return 1 / (self.asked_return * max(1 - cost, LEAST_KEPT))
 
     @property
     def can_pay(self) -> bool:

@@ -6,7 +6,7 @@ from simpol.config.government import DEBT
 from simpol.config.illiquid import ILLIQUID_RATE
 from simpol.config.illiquid_conflicts import NOT_SUPPORTED
 from simpol.config.numerics import CHOSEN_WITH_TWO_ASSETS, fewest_points_among
-from simpol.model.household import Household
+from simpol.model.household import INTEREST_RATE, Household
 from simpol.model.illiquid import RichInIlliquid
 from simpol.model.inputs import Inputs
 from simpol.model.model import Model
@@ -59,7 +59,8 @@ def why_no_distribution(household: Household) -> str:
     return (
         f"{ILLIQUID_RATE}: at {rich.keys.r:.4g} wealth grows without bound: large fortunes grow by "
         f"{rich.growth:.2%} a year{beside}, since a larger holding also makes withdrawals cheaper; "
-        f"lower it by more than {_with_tax(-rich.margin_of_return, household):.2g}, or raise rho"
+        f"lower it by more than {_with_tax(-rich.margin_of_return, household):.2g}, or raise rho, "
+        "or lower illiquid.convex_cost"
     )
 
 
@@ -87,6 +88,13 @@ def problems_of_two_assets(model: Model) -> Iterator[str]:
     if not model.unknowns:
         yield from (f".{why}" for why in map(why_no_distribution, inputs.households) if why)
     if market := scenario.market:
+        follows_r = ILLIQUID_RATE in scenario.formulas.moved_by([INTEREST_RATE])
+        if market.kind == "huggett" and follows_r:
+            yield (
+                f".{ILLIQUID_RATE}: a formula in r is not supported in a market of kind huggett, "
+                "since liquid wealth can then fall as r rises, and several rates may clear the "
+                "market; give it a number"
+            )
         is_known = not scenario.formulas.found_keys and DEBT not in scenario.determined_keys
         on_offer = inputs[DEBT] + market.bond_supply
         if is_known and market.kind != "own" and on_offer <= household.a_min:

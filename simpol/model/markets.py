@@ -39,7 +39,7 @@ class Market(Equations, ABC):
     asset: ClassVar[str]  # in a word
     # The statistics that say most about it. Their bars decide how fine a path's grids must be.
     judged: ClassVar[tuple[str, ...]]
-    fixes_mean_wealth: ClassVar[bool] = False  # so that no shock can move it
+    fixes: ClassVar[str] = ""  # any mean that equals a given stock, so that no shock can move it
     knows_its_goods: ClassVar[bool] = True  # so that ``net_output`` is all that there is
 
     @abstractmethod
@@ -163,7 +163,7 @@ def _first_root(r: float, at_r: list[float], other: float, at_other: list[float]
 class Huggett(ClearingMarket):
     """Bonds are in fixed supply."""
 
-    asset, fixes_mean_wealth = "bonds", True
+    asset, fixes = "bonds", WEALTH
 
     def assets(self, inputs: Inputs, means: Means) -> float:
         assert inputs.market

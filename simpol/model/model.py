@@ -34,7 +34,16 @@ from simpol.model.illiquid import COSTS
 from simpol.model.inputs import Inputs, inputs_of
 from simpol.model.life import INHERITANCE, MEAN_PENSION
 from simpol.model.markets import MARKETS, Market
-from simpol.model.means import CONSUMPTION, HOURS, LABOUR, Means, any_means, rough_means, total_of
+from simpol.model.means import (
+    CONSUMPTION,
+    HOURS,
+    LABOUR,
+    WEALTH,
+    Means,
+    any_means,
+    rough_means,
+    total_of,
+)
 from simpol.model.outcomes import keys_reported, name_as_a_statistic
 from simpol.model.own_equations import Moment, OwnEquations, anchored, check_keys_rest
 from simpol.model.two_markets import MARKETS_OF_TWO_ASSETS
@@ -176,9 +185,14 @@ class Model:
         return list(dict.fromkeys([*self.market.judged, *own]))
 
     @property
+    def fixed_mean(self) -> str:
+        """The name of any mean of wealth that no shock can move."""
+        return "" if DEBT in self.given.keys.determined_keys else self.market.fixes
+
+    @property
     def fixes_mean_wealth(self) -> bool:
-        """Whether no shock can move it."""
-        return self.market.fixes_mean_wealth and DEBT not in self.given.keys.determined_keys
+        """Whether that is the mean of all wealth."""
+        return self.fixed_mean == WEALTH
 
     @property
     def knows_its_budget(self) -> bool:

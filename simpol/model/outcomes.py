@@ -29,7 +29,7 @@ OUTCOMES: dict[str, Variable] = {
     LIQUID_WEALTH: replace(A_KIND_OF_WEALTH, label="Liquid wealth"),
     ILLIQUID_WEALTH: replace(A_KIND_OF_WEALTH, label="Illiquid wealth", bounds=(0, math.inf)),
     COSTS: Variable(
-        "Costs of deposits and withdrawals",
+        "Adjustment costs",
         Unit.NET_GOODS,
         bounds=(0, math.inf),
         needs_two_assets=True,

@@ -13,7 +13,7 @@ from simpol.config.illiquid import ILLIQUID_R, ILLIQUID_RATE
 from simpol.model.equations import Gap, Price, SecondPrice
 from simpol.model.government import dilution
 from simpol.model.household import INTEREST_RATE, Household
-from simpol.model.illiquid import ILLIQUID_WEALTH, LIQUID_WEALTH, OF_TWO_ASSETS
+from simpol.model.illiquid import COSTS, ILLIQUID_WEALTH, LIQUID_WEALTH, OF_TWO_ASSETS
 from simpol.model.inputs import Inputs
 from simpol.model.markets import (
     LOWEST_RATE,
@@ -31,7 +31,9 @@ LONGEST_STEP = 0.25  # of the liquid rate in a search, likewise
 
 
 def _outcomes(inputs: Inputs, means: Means) -> dict[str, float]:
-    return {ILLIQUID_R: inputs[ILLIQUID_RATE]} | {name: means[name] for name in OF_TWO_ASSETS}
+    """Where hardly anybody holds the illiquid asset, a grid's signed mass may put it below zero."""
+    outcomes = {ILLIQUID_R: inputs[ILLIQUID_RATE]} | {name: means[name] for name in OF_TWO_ASSETS}
+    return outcomes | {name: max(means[name], 0.0) for name in (ILLIQUID_WEALTH, COSTS)}
 
 
 class _IlliquidFromOutside(Market):
@@ -63,7 +65,7 @@ class BothPricesGiven(_IlliquidFromOutside, GivenPrices):
 class LiquidBonds(_IlliquidFromOutside, Huggett):
     """The liquid rate clears the market for bonds."""
 
-    judged, fixes_mean_wealth = ("r", ILLIQUID_WEALTH), False
+    judged, fixes = ("r", ILLIQUID_WEALTH), LIQUID_WEALTH
 
     def margin_of_return(self, household: Household) -> float:
         return household.margin_of_liquid_return
@@ -129,7 +131,7 @@ class _BothCleared(ClearingMarket):
 class IlliquidCapital(_BothCleared, Aiyagari):
     """The households own the firm's capital as their illiquid asset."""
 
-    judged = ("r", ILLIQUID_R, "capital")
+    judged, fixes = ("r", ILLIQUID_R, "capital"), LIQUID_WEALTH
 
 
 class OwnMarkets(_BothCleared, OwnMarket):

@@ -54,10 +54,11 @@ def problems_of_growth(inputs: Inputs) -> Iterator[str]:
     for one in inputs.households if inputs.trend else ():
         labour, gamma = one.labour, one.economy.gamma
         if labour and labour.kind != "cobb_douglas" and (labour.kind == "ghh" or gamma != 1):
+            others = "cobb_douglas, or gamma: 1 with separable or leisure"
             yield (
                 f".economy.growth: with labour of kind {labour.kind} and gamma = {gamma:g}, hours "
                 "would drift as wages grow, so there is no steady state; use fixed hours, "
-                "cobb_douglas, or gamma: 1 with separable or leisure"
+                f"{'or gamma: 1 with separable' if one.illiquid else others}"
             )
         elif one.impatience <= 0 and not one.life:
             yield (

@@ -57,6 +57,6 @@ def means_compared(check: xr.Dataset | None, along: str, caption: str) -> Chart 
         spread = 2 * one["standard_error"].values
         axes.errorbar(one[along], one["simulated"], spread, fmt=".", label="simulated")
         axes.set(title=measure, xlabel=check[along].attrs["long_name"])
-    panels[0].legend()
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
     key = "The whiskers are two standard errors, and the band is the allowance for the grid."
     return Chart(figure, f"{caption} {key}")

@@ -42,10 +42,12 @@ def table(accuracies: Mapping[str, xr.Dataset], titles: list[str]) -> Table:
         limits, errors = _compared(accuracies, name)
         columns.add(name, _heading(name), for_a_journal(limits, errors, term(name).is_rate))
         columns.add(f"{name}_error", "", [Number(error, "") for error in errors])
+    has_two = any(scenario_in(one).illiquid for one in accuracies.values())
+    of_two = " With two assets, the interest rate is that of the liquid one." if has_two else ""
     return columns.table(
         "Each scenario's extrapolated values, with no digit that their errors do not support. They "
         "have no grid in them, so numerical settings do not move them. A scenario's own section "
-        "has the errors, and says why a value is undefined."
+        f"has the errors, and says why a value is undefined.{of_two}"
     )
 
 

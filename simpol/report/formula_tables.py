@@ -38,6 +38,8 @@ def formulas(data: xr.Dataset) -> Table | None:
             " A household's term is in its wealth a and its income level z, and its mean is a "
             "statistic. 1[…] is one where the condition holds, and zero elsewhere."
         )
+    if scenario.household and scenario.illiquid:
+        caption += " Its wealth is the sum of liquid and illiquid."
     columns = {"key": "Name", "role": "Role", "formula": "Formula"}
     return Table(caption, columns, rows, {"key": 0.24, "formula": 0.52})
 

@@ -191,7 +191,7 @@ def checks(data: xr.Dataset, simulation: xr.Dataset | None) -> Table | None:
     if simulation is None:
         caption += " The simulation is skipped, as the first scenario asks."
     else:
-        words = "Largest gap from the simulation, in standard errors"
+        words = "Largest gap from the simulation, in standard errors beyond the grid's allowance"
         largest = number(simulation["largest_gap"], ".1f")
         rows.append([Label("simulation", words), largest, yes(simulation["passed"])])
     columns = {"check": "Check", "value": "Value", "passed": "Passed"}

@@ -10,6 +10,7 @@ from simpol.artifacts.settings import scenario_in, stored_settings
 from simpol.checks.comparison import STANDARD_ERRORS
 from simpol.config.government import OWN
 from simpol.config.household import Economy
+from simpol.config.illiquid import ILLIQUID_R
 from simpol.config.sweep import label
 from simpol.households.statistics import STATISTICS
 from simpol.model.model import model_of
@@ -76,7 +77,8 @@ def description(run: Run) -> str:
         sentences.append(
             f"The finest grid has {a.size:,} points of liquid wealth from {a[0]:.4g} to "
             f"{a[-1]:.4g}, and {hjb.sizes['illiquid']:,} of illiquid wealth up to "
-            f"{float(hjb['illiquid'][-1]):.4g}. Wealth is their sum, unless it is named otherwise."
+            f"{float(hjb['illiquid'][-1]):.4g}. Wealth is their sum. But the interest rate, debts, "
+            "and the masses at the borrowing limit and at zero are those of liquid wealth."
         )
         return " ".join(sentences)
     steps = f"took {hjb.sizes['iteration']} iterations"
@@ -286,6 +288,10 @@ def search(equilibrium: xr.Dataset | None) -> Table | None:
         excess = equilibrium["search_supply"] - equilibrium["search_demand"]
         columns["r", "Rate tried"] = equilibrium["search_r"].values, ".8f"
         columns["excess_supply", "Excess supply"] = excess.values, ".1e"
+    if "search_illiquid_r" in equilibrium:
+        rates, excess = (equilibrium[f"search_illiquid_{name}"] for name in ("r", "excess"))
+        columns[ILLIQUID_R, "Illiquid return"] = rates.values, ".8f"
+        columns["illiquid_excess_supply", "Its excess supply"] = excess.values, ".1e"
     if scenario.government and "search_instrument" in equilibrium:
         key = name_as_a_statistic(scenario.government.balancing_key)
         columns[key, term(key, equilibrium).words] = equilibrium["search_instrument"].values, ".8f"

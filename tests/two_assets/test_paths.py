@@ -49,6 +49,14 @@ def test_the_budget_holds_in_the_jacobians_of_both_kinds_of_wealth():
     assert uses == pytest.approx(1 + interest, abs=1e-3)
 
 
+def test_liquid_wealth_that_the_market_fixes_has_no_response():
+    bonds = small(economy__r=None, market={"kind": "huggett", "bond_supply": 0.3})
+    cycle = simpol.cycle(bonds, {"economy.y": {"persistence": 0.5, "sd": 0.01}}, tolerance=0.25)
+    liquid = cycle.sel(statistic="liquid_wealth")
+    assert not liquid["response"].any()
+    assert np.isnan(liquid["autocorrelation"])
+
+
 @pytest.mark.long
 def test_the_pages_hank_has_a_small_transition_that_is_its_linear_response():
     page = (ROOT / "docs/two-assets.md").read_text("utf-8")

@@ -38,6 +38,10 @@ MANY = {"persistence": 0.9, "log_sd": 0.3, "states": 100}
         ({"grid.points": 100}, "give one of 65, 129"),
         ({"income": MANY, "grid": None}, "above the limit of 2.5e+06"),
         ({"economy.r": None, "market": FIRM}, "the illiquid return is an outcome"),
+        (
+            {"economy.r": None, "illiquid.r": "r + 0.02", "market": {"kind": "huggett"}},
+            "several rates may clear the market",
+        ),
         (CLEARED | {"market": FIRM}, "government.debt: no liquid rate clears the market"),
         (CLEARED | {"market": {"kind": "own", "assets": "3"}}, "each needs its own formula"),
     ],

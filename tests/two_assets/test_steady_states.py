@@ -84,6 +84,28 @@ def test_goods_and_the_budget_balance(changes):
     assert not accounts_of(people, model_of(people.inputs.keys)).failures
 
 
+def test_a_market_of_your_own_is_not_held_to_our_goods():
+    market = {"kind": "own", "assets": {"liquid": "0.3", "illiquid": "0.1/illiquid_r"}}
+    people = solved(small(economy__r=None, illiquid__r=None, market=market), 17)
+    assert people.means["illiquid_wealth"] == pytest.approx(0.1 / people.inputs["illiquid.r"])
+    assert not accounts_of(people, model_of(people.inputs.keys)).failures
+
+
+def test_no_share_is_negative_where_hardly_anybody_deposits():
+    data = simpol.solve(
+        **small(
+            economy={"rho": 0.07, "gamma": 2, "a_min": -0.3, "spread": 0.04},
+            income={"persistence": 0.8, "log_sd": 0.55, "states": 2},
+            government={"labour_tax": 0.25, "capital_tax": 0.2, "spending": 0.15, "debt": 0.2}
+            | {"balance": "transfer"},
+            market={"kind": "huggett"},
+            illiquid={"r": 0.05, "linear_cost": 0.5, "convex_cost": 0.4, "shift": 0.25},
+        )
+    )
+    assert 0 <= data["illiquid_wealth"] < 1e-3
+    assert 0 <= data["wealthy_hand_to_mouth"] < data["poor_hand_to_mouth"] <= data["hand_to_mouth"]
+
+
 def test_with_death_the_liquid_rate_may_be_above_rho():
     economy = {"rho": 0.02, "gamma": 2, "death": 0.03}
     people = solved(small(economy=economy, illiquid__r=None, market=FIRM, government__debt=3), 17)

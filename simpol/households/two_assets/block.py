@@ -117,7 +117,7 @@ class TwoAssets:
 
     def why_supply_may_jump(self) -> str:
         """A likely cause, with a remedy, of a jump in their wealth at some price."""
-        cause = "most households then start to deposit at once"
+        cause = "the poor may hardly ever deposit there, and the rich hardly ever become poor"
         if self.nodes.floor:
             return f"{cause}; lower the illiquid costs, or use illiquid.shift in place of floor"
         return f"{cause}; lower the illiquid costs, or add risk"

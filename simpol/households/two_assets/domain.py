@@ -21,7 +21,7 @@ FIRST_ILLIQUID, FIRST_LIQUID = Span(4, 30, 1500), Span(0.3, 3, 150)
 LEAST_ILLIQUID, LEAST_LIQUID = 2, 0.1  # in typical incomes: a span's unit, if nobody has much
 OUTSIDE_THE_BULK, NOBODY = 0.03, 1e-7  # shares of the households
 ROOM = 2  # the factor on the highest wealth that anybody has
-TOP_OF_A_TAIL = 10_000  # times the bulk. Below that, income still bends the policy of the rich.
+TOP_OF_A_TAIL = 200  # times the bulk. Much farther out, rounding hides the slope in liquid wealth.
 MOST_TRIALS = 6
 
 
@@ -62,8 +62,8 @@ def holding_domain(model: Model, numerics: Numerics) -> tuple[TwoAssets, Solutio
 def _placed_by(people: Steady, unit: float) -> Nodes:
     nodes, savings = people.nodes, slice(people.nodes.kink, None)
     illiquid = _span_of(nodes.illiquid, people.illiquid_mass, LEAST_ILLIQUID * unit)
-    if people.has_tail and illiquid.top > nodes.a_max:
-        illiquid = illiquid._replace(top=TOP_OF_A_TAIL * illiquid.bulk)
+    if people.has_tail:
+        illiquid = illiquid._replace(top=min(illiquid.top, TOP_OF_A_TAIL * illiquid.bulk))
     liquid = _span_of(nodes.liquid[savings], people.liquid_mass[savings], LEAST_LIQUID * unit)
     return replace(nodes, illiquid_span=illiquid, liquid_span=liquid)
 

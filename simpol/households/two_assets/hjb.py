@@ -36,11 +36,10 @@ LEAST_SLOPE = 1e-3  # of W in either wealth, over the discount rate: a trial may
 IN_LIQUID, IN_ILLIQUID = 0.1, 0.03  # shares of the viscosity
 SETBACKS = 2  # steps that raise the residual, before illiquid wealth has its share
 ROUGHLY = 1e-2  # the share of the residual that the linear solve of a step may leave
-ROUNDING = 1e-8  # a relative residual that will do, if rounding stops it from shrinking
+ROUNDING = 1e-7  # a relative residual that will do, if rounding stops it from shrinking
 AT_THE_WORST = 100  # times the tolerance on the mean residual, which any one state may have
 MOST_GROWTH = 2  # of a relative residual above one, in a step
 MOST_DAMPING = 1e6  # a year
-HUMAN_WEALTH = 8  # times the highest earnings over the discount rate: it errs on the high side
 
 
 class Later(NamedTuple):
@@ -109,18 +108,8 @@ class Bellman:
         illiquid, liquid = (
             axis.slopes(in_goods, self.is_first_order) for axis in self.problem.nodes.axes
         )
-        illiquid.up[-1] = in_goods[-1] / self._all_at_the_top
+        illiquid.up[-1] = in_goods[-1] / self.problem.all_at_the_top
         return illiquid, liquid
-
-    @cached_property
-    def _all_at_the_top(self) -> Array:
-        """By liquid wealth: both kinds of wealth, and the worth of future earnings."""
-        problem, nodes = self.problem, self.problem.nodes
-        # Were it too low, the slope would be too steep, and W convex at the top.
-        future = (
-            HUMAN_WEALTH * problem.unit * max(problem.earnings.max(), 1) / self.utility.discount
-        )
-        return nodes.illiquid[-1] + nodes.liquid - nodes.liquid[0] + future
 
     @cached_property
     def choice(self) -> Choice:
@@ -135,7 +124,8 @@ class Bellman:
         illiquid wealth."""
         (illiquid, liquid), least = self.slopes, LEAST_SLOPE * self.utility.discount
         by_equivalent = self.by_equivalent / self.problem.household.weight_of_utility
-        of_w = liquid.up, liquid.down, illiquid.up, illiquid.down
+        # Rounding alone must not lead the very rich to save in liquid wealth.
+        of_w = liquid.up * (1 - self.problem.rounding), liquid.down, illiquid.up, illiquid.down
         return [np.maximum(slope, least) * by_equivalent for slope in of_w]
 
     @cached_property
@@ -177,7 +167,8 @@ class Bellman:
         """A speed in wealth. It rests on the changes in consumption and in the deposit that would
         each be worth the residual."""
         tastes, scale, x = self.problem.tastes, self.problem.scale[:, None, None], self.choice.x
-        error = np.maximum(self.errors, self.errors.max() / 10)
+        with_rounding = abs(self.residual / self.sizes).max(axis=2, keepdims=True)
+        error = np.maximum(with_rounding, self.errors.max() / 10)
         in_deposit = scale * (error * x[..., :1] / (tastes.convex_cost * scale)) ** (
             1 / tastes.power
         )
@@ -200,7 +191,7 @@ class Bellman:
         generator = Matrix.of_a_generator(between, within, problem.household.chain.jumps)
         _from_w_to_v(between, within, self.by_equivalent)
         rate = self.utility.gamma * self._rise / self.equivalent
-        rate[-1] -= unit * np.maximum(choice.illiquid_drift[-1], 0) / self._all_at_the_top
+        rate[-1] -= unit * np.maximum(choice.illiquid_drift[-1], 0) / self.problem.all_at_the_top
         return generator.shifted(rate + (problem.household.discount + self.later.rate))
 
 
@@ -280,5 +271,6 @@ def _why_not_converged(bellman: Bellman) -> str:
     return (
         f"the HJB did not converge: its relative residual is still {bellman.errors.max():.1e}, at "
         f"an illiquid wealth of {bellman.problem.nodes.illiquid[row]:.3g}; raise "
-        "illiquid.convex_cost or illiquid.shift, or smooth any term under household"
+        "illiquid.convex_cost, bring illiquid.shift nearer to a year's income, or smooth any term "
+        "under household"
     )

@@ -6,7 +6,7 @@ apart. With g the rate at which it grows,
     d(beyond)/dt = the top row's saving + (g − death)·beyond.
 
 Among the very rich everything is linear in the holding. So a unit of that wealth adds to each mean
-what a unit adds between the last two rows.
+what a unit adds just below the top.
 """
 
 from dataclasses import dataclass
@@ -73,12 +73,14 @@ class Part:
         return self.mass[-1] * self.problem.unit * np.maximum(self.choice.illiquid_drift[-1], 0)
 
     def _slope_at_the_top(self, amount: Amount) -> float:
-        """Its slope between the last two rows, among those who save there."""
+        """Its slope over the upper half of the holdings, among those who save at the top."""
         saving = self._saving_at_the_top
         if np.ndim(amount) < 3 or not saving.any():
             return 0.0
-        lower, top = np.asarray(amount)[-2:]
-        gap = np.diff(self.problem.nodes.illiquid[-2:]).item()
+        holdings = self.problem.nodes.illiquid
+        row = int(np.searchsorted(holdings, holdings[-1] / 2)) - 1
+        lower, top = np.asarray(amount)[[row, -1]]
+        gap = holdings[-1] - holdings[row]
         return float((saving * (top - lower)).sum() / (saving.sum() * gap))
 
     @cached_property

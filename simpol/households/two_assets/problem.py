@@ -13,9 +13,11 @@ import numpy as np
 from simpol.config.illiquid import Illiquid
 from simpol.households.two_assets.nodes import Nodes
 from simpol.model.household import Household
-from simpol.model.illiquid import scale_of_the_cost
+from simpol.model.illiquid import RichInIlliquid, scale_of_the_cost
 from simpol.model.labour import Separable
 from simpol.numerics.grid import Array
+
+AMPLE = 8  # times the highest earnings over the discount rate
 
 
 class Tastes(NamedTuple):
@@ -99,8 +101,22 @@ class Problem:
         return births
 
     @cached_property
+    def all_at_the_top(self) -> Array:
+        """By liquid wealth: both kinds of wealth, and the worth of future earnings.
+
+        That worth is the one which the very rich put on them. Were it too low at a top that is not
+        so far out, W would be convex there. So such a top adds an ample margin.
+        """
+        household, nodes, rich = self.household, self.nodes, self.household.rich
+        assert isinstance(rich, RichInIlliquid)
+        ample = AMPLE * self.unit * max(self.earnings.max(), 1) / household.discount
+        margin = ample / (1 + nodes.a_max / (10 * ample)) ** 3
+        future = rich.worth_of_an_income * household.typical_income + margin
+        return nodes.a_max + nodes.liquid - nodes.liquid[0] + future
+
+    @cached_property
     def rounding(self) -> Array:
         """The relative error that rounding leaves in a slope. It is large for the very rich."""
         holdings, liquid = self.nodes.illiquid[:, None, None], self.nodes.liquid
         everything = holdings + liquid - liquid[0] + self.unit / self.household.discount
-        return 4 * np.finfo(float).eps * everything / np.gradient(liquid)
+        return 16 * np.finfo(float).eps * everything / np.gradient(liquid)

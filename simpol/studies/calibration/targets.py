@@ -41,8 +41,8 @@ def why_not_offered(name: str, offered: Iterable[str]) -> str:
     if name in STATISTICS:
         return (
             f"{name} is not among this economy's outcomes; it needs the market, government, "
-            "labour, life cycle or key that gives it, which the documentation's table of "
-            "statistics names"
+            "labour, life cycle, number of assets or key that gives it, which the documentation's "
+            "table of statistics names"
         )
     return f"{name!r} is not a statistic; {nearest(name, offered)}"
 

@@ -29,7 +29,7 @@ from simpol.errors import OF_ACCURACY, ConfigError
 from simpol.households.one_asset.estimates import unresponsive_tail
 from simpol.households.one_asset.groups import QUINTILES
 from simpol.households.statistics import measure, statistics_in
-from simpol.model.means import CONSUMPTION, WEALTH
+from simpol.model.means import CONSUMPTION
 from simpol.model.model import Model, model_of
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array, Mask
@@ -355,8 +355,8 @@ def _responses(
 def _level(responses: Responses, reported: Reported, ends: Ends, dates: Dates) -> Level:
     on_dates = responses.on(dates)
     by_name = on_dates.by_name
-    if ends.model.fixes_mean_wealth:  # what is left is rounding
-        by_name[WEALTH] = np.zeros_like(by_name[WEALTH])
+    if fixed := ends.model.fixed_mean:  # what is left is rounding
+        by_name[fixed] = np.zeros_like(by_name[fixed])
     by_step = np.stack([by_name[name] for name in reported.names], axis=-1)
     no_value = [name for name in responses.outcomes if np.isnan(by_name[name]).any()]
     undefined = responses.undefined | dict.fromkeys(no_value, "its formula has no value there")
