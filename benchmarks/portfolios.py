@@ -7,6 +7,9 @@ from benchmarks.experiments import OUTCOMES, PERIODS, Arguments
 from simpol.config.dotted import with_values
 from simpol.config.scenario import Scenario
 from simpol.model.inputs import inputs_of
+from tests.two_assets.economies import hank_of_the_page
+
+EVERY_HANK = 7  # one in so many transitions and cycles has equations of its own
 
 
 def _income(rng: np.random.Generator) -> Sections:
@@ -82,14 +85,33 @@ def two_assets(seed: int, number: int) -> tuple[str, Sections]:
     return ", ".join(words), sections
 
 
+def hank(seed: int, number: int) -> tuple[str, Sections]:
+    """The docs' model with debt and equity, at other risks, costs and rules."""
+    rng = np.random.default_rng([seed, number])
+    values = {
+        "income.log_sd": rng.uniform(0.5, 0.8),
+        "illiquid.linear_cost": rng.uniform(0, 0.04),
+        "illiquid.convex_cost": rng.uniform(0.2, 0.8),
+        "parameters.kappa": rng.uniform(0.05, 0.2),
+        "parameters.phi": rng.uniform(1.25, 2),
+        "parameters.target": rng.uniform(0.3, 0.7),
+    }
+    return "hank", with_values(hank_of_the_page(), values)
+
+
 def _shocked_key(sections: Sections) -> str:
     return "market.tfp" if sections.get("market", {}).get("kind") == "aiyagari" else "economy.y"
 
 
 def experiment(seed: int, number: int) -> tuple[str, Arguments]:
     """Of simpol.transition. The kinds of change take turns, and so do the periods."""
-    title, sections = two_assets(seed, number)
     rng = np.random.default_rng([seed, number, 1])
+    reporting = {"period": PERIODS[number % 3], "outcomes": OUTCOMES}
+    if number % EVERY_HANK == 0:
+        title, sections = hank(seed, number)
+        paths = {"parameters.eps": {"change": 0.02, "persistence": rng.uniform(0.3, 0.8)}}
+        return title, {"scenario": sections, "paths": paths} | reporting
+    title, sections = two_assets(seed, number)
     key, cost = _shocked_key(sections), sections["illiquid"]["convex_cost"]
     cheque = {"times": [0, 0.5, 0.5], "values": [0.2, 0.2, 0]}
     with_a_cheque = {"parameters.cheque": 0, "household.gains.windfall": "cheque"}
@@ -103,15 +125,15 @@ def experiment(seed: int, number: int) -> tuple[str, Arguments]:
         "cheaper": {"to": with_values(sections, {"illiquid.convex_cost": 0.7 * cost})},
     }
     kind = list(kinds)[number % len(kinds)]
-    reporting = {"period": PERIODS[number % 3], "outcomes": OUTCOMES}
     return f"{kind}: {title}", {"scenario": sections} | kinds[kind] | reporting
 
 
 def shocks(seed: int, number: int) -> tuple[str, Arguments]:
     """Of simpol.cycle: a shock to income, or in every other economy one to patience."""
-    title, sections = two_assets(seed, number)
+    title, sections = (two_assets if number % EVERY_HANK else hank)(seed, number)
     rng = np.random.default_rng([seed, number, 2])
     key, sd = ("economy.rho", 0.002) if number % 2 else (_shocked_key(sections), 0.02)
+    key = key if number % EVERY_HANK else "parameters.eps"
     found = {key: {"persistence": rng.uniform(0.2, 0.95), "sd": sd}}
     reporting = {"period": PERIODS[number % 3], "outcomes": OUTCOMES}
     return title, {"scenario": sections, "shocks": found} | reporting

@@ -22,8 +22,8 @@ from benchmarks.transitions import (
 from simpol.households.two_assets import domain
 
 SEED_OF_STEADY_STATES, STEADY_STATES = 62, 100
-SEED_OF_TRANSITIONS, TRANSITIONS = 72, 24
-SEED_OF_CYCLES, CYCLES = 82, 24
+SEED_OF_TRANSITIONS, TRANSITIONS = 72, 28
+SEED_OF_CYCLES, CYCLES = 82, 28
 FINER = {"grid": {"points": 129}}
 WITH_MORE_MEMORY = patch("simpol.studies.dynamics.size.MOST_STATES", 1e8)
 FARTHER = {"ROOM": 3 * domain.ROOM, "TOP_OF_A_TAIL": 3 * domain.TOP_OF_A_TAIL}

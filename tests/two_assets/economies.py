@@ -1,5 +1,10 @@
 """Small economies with two assets, on the coarsest grids."""
 
+import re
+from pathlib import Path
+
+import yaml
+
 from simpol.config.dotted import with_values
 from simpol.equilibrium.steady import steady_state
 from simpol.households.two_assets.domain import holding_domain
@@ -7,6 +12,7 @@ from simpol.model.model import model_of
 from simpol.studies.validity import checked_scenario
 from tests.two_assets.reference import TWO_LEVELS
 
+PAGE = Path(__file__).parents[2] / "docs" / "two-assets.md"
 FIRM = {"kind": "aiyagari", "alpha": 0.33, "delta": 0.07}
 SMALL = {
     "economy": {"rho": 0.06, "gamma": 2, "r": 0.02},
@@ -34,6 +40,12 @@ def small(**changes):
 def with_one_asset(sections, **changes):
     """The same economy with the liquid asset alone, on the default grid."""
     return with_values(sections, {"illiquid": None, "grid": None} | changes)
+
+
+def hank_of_the_page():
+    """The scenario with a Phillips curve, as the docs print it."""
+    blocks = re.findall(r"```yaml\n(.*?)```", PAGE.read_text("utf-8"), re.DOTALL)
+    return yaml.safe_load(next(block for block in blocks if "phillips" in block))
 
 
 def solved(sections, points=65):

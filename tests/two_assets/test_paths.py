@@ -1,14 +1,10 @@
 """Paths, responses and Jacobians with two assets, against one asset and against each other."""
 
-import re
-
 import numpy as np
 import pytest
-import yaml
 
 import simpol
-from tests.projects import ROOT
-from tests.two_assets.economies import SMALL, small, with_one_asset
+from tests.two_assets.economies import PAGE, SMALL, hank_of_the_page, small, with_one_asset
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:limited accuracy")]
 ROUGHLY = {"times": [0, 0.25, 1, 3, 10], "tolerance": 0.25}
@@ -59,9 +55,7 @@ def test_liquid_wealth_that_the_market_fixes_has_no_response():
 
 @pytest.mark.long
 def test_the_pages_hank_has_a_small_transition_that_is_its_linear_response():
-    page = (ROOT / "docs/two-assets.md").read_text("utf-8")
-    (block,) = (k for k in re.findall(r"```yaml\n(.*?)```", page, re.DOTALL) if "phillips" in k)
-    hank, shock = yaml.safe_load(block), {"persistence": 0.5}
+    page, hank, shock = PAGE.read_text("utf-8"), hank_of_the_page(), {"persistence": 0.5}
     cycle = simpol.cycle(hank, {"parameters.eps": shock | {"sd": 1e-3}}, **ROUGHLY)
     path = simpol.transition(hank, paths={"parameters.eps": shock | {"change": 1e-3}}, **ROUGHLY)
     assert not cycle.attrs["failures"] + path.attrs["failures"]
@@ -69,5 +63,5 @@ def test_the_pages_hank_has_a_small_transition_that_is_its_linear_response():
         response = cycle["response"].sel(statistic=name).squeeze().values
         change = path[name].values - path["before"].sel(statistic=name).item()
         assert change == pytest.approx(response, abs=0.01 * abs(response).max()), name
-    assert f"output by {-10 * cycle['response'].sel(statistic='Y')[0].item():.2%}" in page
+    assert f"output by {-10 * cycle['response'].sel(statistic='Y', time=0).item():.2%}" in page
     assert f"equity by {-10 * path['revaluation'].item():.1%}" in page

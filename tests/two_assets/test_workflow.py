@@ -6,8 +6,8 @@ import xarray as xr
 
 import simpol
 from simpol.load import load_project
-from tests.projects import ROOT, InProcess
-from tests.two_assets.economies import small, with_one_asset
+from tests.projects import InProcess
+from tests.two_assets.economies import PAGE, small, with_one_asset
 
 ROUGH = small(grid={"tolerance": 0.01}, monte_carlo={"agents": 2000})
 
@@ -68,7 +68,7 @@ def test_the_example_gives_the_numbers_that_its_page_prints(tmp_path):
     limit = xr.load_dataset(project / "results/scenarios/baseline/accuracy.nc")["limit"]
     path = xr.load_dataset(project / "results/transitions/cheque.nc")
     assert xr.load_dataset(project / "results/transitions/cheque/monte_carlo.nc")["passed"]
-    page = (ROOT / "docs/two-assets.md").read_text("utf-8")
+    page = PAGE.read_text("utf-8")
     shares = limit.sel(statistic=["poor_hand_to_mouth", "wealthy_hand_to_mouth", "mpc_quarter"])
     for share in (*shares.values, path["spent_in_a_year"].item()):
         assert f" {share:.0%}" in page
