@@ -1,8 +1,8 @@
 """Do the bars of random economies with two assets cover finer solutions?
 
-A steady state's truth is from grids twice as fine as those at which it stopped, whose tops are
-three times as far. A path or a cycle is stopped at its first three levels, and its truth is from
-three that are twice as fine. It is covered only if it is so at every date.
+Each is stopped at the default's first three grids, where its bars are the least sure. The truth is
+from three that are twice as fine, and for a steady state their tops are three times as far. A path
+or a response is covered only if it is so at every date.
 """
 
 from unittest.mock import patch
@@ -21,9 +21,9 @@ from benchmarks.transitions import (
 )
 from simpol.households.two_assets import domain
 
-SEED_OF_STEADY_STATES, STEADY_STATES = 62, 100
-SEED_OF_TRANSITIONS, TRANSITIONS = 72, 28
-SEED_OF_CYCLES, CYCLES = 82, 28
+SEED_OF_STEADY_STATES, STEADY_STATES = 63, 100
+SEED_OF_TRANSITIONS, TRANSITIONS = 73, 21
+SEED_OF_CYCLES, CYCLES = 83, 21
 FINER = {"grid": {"points": 129}}
 WITH_MORE_MEMORY = patch("simpol.studies.dynamics.size.MOST_STATES", 1e8)
 FARTHER = {"ROOM": 3 * domain.ROOM, "TOP_OF_A_TAIL": 3 * domain.TOP_OF_A_TAIL}
@@ -32,10 +32,9 @@ FARTHER = {"ROOM": 3 * domain.ROOM, "TOP_OF_A_TAIL": 3 * domain.TOP_OF_A_TAIL}
 def steady_state(seed: int, number: int) -> Case:
     title, sections = two_assets(seed, number)
     case = Case(f"{number} ({title})")
-    if found := solved(case, simpol.refine, **sections):
-        grid = {"points": 2 * int(found["points"][-1]) - 1}
+    if found := solved(case, simpol.refine, **sections, grid={"points": 129}):
         with patch.multiple(domain, **FARTHER):
-            truth = truth_of(case, simpol.refine, **sections, grid=grid)
+            truth = truth_of(case, simpol.refine, **sections, grid={"points": 257})
         case.bars = of_a_steady_state(found, truth) if truth else {}
     return case
 

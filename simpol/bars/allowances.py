@@ -144,6 +144,7 @@ LEAST_ON_WELFARE = 3e-5  # relative: three levels can show their order too close
 OF_THE_WIDEST_GROUP = 0.5  # groups share the causes of their errors, so none has a far narrower bar
 WELFARE_AT_A_THRESHOLD = (1, 2)  # times the first and the last change, which are erratic there
 WELFARE_BY_MIDPOINTS = 0.5  # of the last change, since a life cycle's welfare has no clean order
+WELFARE_WITH_TWO_ASSETS = 0.3  # likewise, since the errors in wealth and in time can cancel
 NEARBY_NODES = 2  # the reach within which the error of a gain by state may pass through zero
 # The top of the grid may distort a gain where there is less mass above than this, and beyond this
 # share of the domain. The bar there is the whole gain.

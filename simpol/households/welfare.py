@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +28,8 @@ class Totals:
     results: dict[str, Array]  # by their names in studies/dynamics/results.py
     infinite: Infinite
     order_in_time: int  # of the block's scheme
+    # The share of its last change that each bar has as well, where gains have no clean order.
+    of_the_last_change: float = field(default=0.0, kw_only=True)
     order: float = math.inf  # of the sums' convergence, where those with no income slow it
     has_thresholds: bool = False
 

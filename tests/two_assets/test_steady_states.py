@@ -106,6 +106,23 @@ def test_no_share_is_negative_where_hardly_anybody_deposits():
     assert 0 <= data["wealthy_hand_to_mouth"] < data["poor_hand_to_mouth"] <= data["hand_to_mouth"]
 
 
+def test_those_who_rest_at_zero_do_so_on_a_fine_grid_too():
+    """With a loose tolerance on the HJB, they came to rest on the next node."""
+    economy = {
+        "rho": 0.087,
+        "gamma": 1,
+        "r": 0.044,
+        "a_min": -0.45,
+        "spread": 0.057,
+        "death": 0.025,
+    }
+    costs = {"r": 0.064, "linear_cost": 0.025, "convex_cost": 1, "power": 2.5, "floor": 0.2}
+    income = {"persistence": 0.73, "log_sd": 0.63, "states": 3}
+    people = solved(small(economy=economy, income=income, illiquid=costs), 129)
+    at_zero, beside = people.liquid_mass[people.nodes.kink :][:2]
+    assert beside < at_zero / 30
+
+
 def test_with_death_the_liquid_rate_may_be_above_rho():
     economy = {"rho": 0.02, "gamma": 2, "death": 0.03}
     people = solved(small(economy=economy, illiquid__r=None, market=FIRM, government__debt=3), 17)

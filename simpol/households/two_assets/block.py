@@ -19,8 +19,9 @@ from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
 
 Solution = SteadyState[Steady]  # an economy's steady state, with these households
-# The HJB's relative residual: where nothing is searched for, and where a search needs smooth means.
-ALONE, IN_A_SEARCH = 1e-7, 1e-10
+# The HJB's relative residual. An error in a slope shows in it only as its square, and next to an
+# atom the drifts are tiny. With a larger one, households there would rest on the wrong node.
+TOLERANCE = 1e-10
 NEARLY_ALL = 0.95  # of the households
 
 
@@ -32,7 +33,7 @@ class TwoAssets:
     numerics: Numerics
     nodes: Nodes
     unit: float  # a typical income
-    tolerance: float = IN_A_SEARCH
+    tolerance: float = TOLERANCE
     tick: Callable[[], None] = lambda: None  # called at each step, to show progress
 
     @property
@@ -60,14 +61,14 @@ class TwoAssets:
     def for_a_search(self, points: int) -> Self:
         """The block for a search that asks for so many points, as it would with one asset."""
         gaps = max((points - 1) // 8, FEWEST_GAPS // 2)
-        return replace(self.on(2 ** (gaps - 1).bit_length() + 1), tolerance=IN_A_SEARCH)
+        return self.on(2 ** (gaps - 1).bit_length() + 1)
 
     def for_neighbour(self, model: Model) -> Self:
         """Much the same nodes, for an economy that differs a little from this one."""
         keys = model.given.keys
         assert keys.illiquid
         nodes = replace(self.nodes, a_min=keys.economy.a_min, floor=keys.illiquid.floor)
-        return replace(self, model=model, nodes=nodes, tolerance=IN_A_SEARCH)
+        return replace(self, model=model, nodes=nodes)
 
     def is_next_finer_than(self, other: Steady) -> bool:
         """Whether this grid has half the spacing of the one on which that was solved."""

@@ -7,7 +7,7 @@ import numpy as np
 from simpol.config.numerics import Numerics
 from simpol.equilibrium.steady import steady_state
 from simpol.errors import NotConverged
-from simpol.households.two_assets.block import ALONE, IN_A_SEARCH, Solution, TwoAssets
+from simpol.households.two_assets.block import Solution, TwoAssets
 from simpol.households.two_assets.nodes import Nodes, Span
 from simpol.households.two_assets.steady import Steady
 from simpol.model.illiquid_validity import FEWEST_GAPS
@@ -49,7 +49,7 @@ def holding_domain(model: Model, numerics: Numerics) -> tuple[TwoAssets, Solutio
         is_settled = _is_like(placed, households.nodes)
         households = replace(households, nodes=placed)
         if is_settled:
-            return replace(households, tolerance=IN_A_SEARCH if model.unknowns else ALONE), rough
+            return households, rough
     assert rough
     tried = rough.people.nodes
     raise NotConverged(

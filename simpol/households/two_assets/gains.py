@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from simpol.bars.allowances import WELFARE_NOISE
+from simpol.bars.allowances import WELFARE_NOISE, WELFARE_WITH_TWO_ASSETS
 from simpol.errors import NotConverged
 from simpol.households.equivalents import Equivalents, Plan
 from simpol.households.ranking import running_total
@@ -26,7 +26,7 @@ CLOSELY = 1e-9  # the share of a flow that the solve for its value may leave
 
 def long_run_gains(first: Steady, final: Steady) -> Totals:
     """The gain between two steady states, which needs no path."""
-    return Totals(_between(first, final, _equivalents(first)), Infinite(), Dates.order)
+    return _totals(_between(first, final, _equivalents(first)))
 
 
 def gains_on(path: Path) -> Totals:
@@ -53,7 +53,11 @@ def gains_on(path: Path) -> Totals:
             "share_gaining": _share_gaining(gain / abs(equivalents.scale), first),
             "spending_change": change_in_spending(first, final, path.people, path.dates),
         }
-    return Totals(results, Infinite(), Dates.order)
+    return _totals(results)
+
+
+def _totals(results: dict[str, Array]) -> Totals:
+    return Totals(results, Infinite(), Dates.order, of_the_last_change=WELFARE_WITH_TWO_ASSETS)
 
 
 def _left_out(people: Steady) -> Array:

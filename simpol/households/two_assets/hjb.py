@@ -207,7 +207,7 @@ def solve_hjb(
         while not (following := _after_a_step(bellman, jacobian.shifted(damping))):
             if (damping := max(4 * damping, discount)) > MOST_DAMPING:
                 raise NotConverged(_why_not_converged(bellman))
-        if bellman.errors.max() / 2 < following.errors.max() < ROUNDING:
+        if 0.8 * bellman.errors.max() < following.errors.max() < ROUNDING:
             return following
         setbacks += following.errors.max() > bellman.errors.max()
         bellman, damping = following, damping / 2 if damping > discount else 0.0

@@ -10,7 +10,6 @@ from simpol.bars.allowances import OF_THE_WIDEST_WITH_TWO_ASSETS
 from simpol.config.numerics import Numerics
 from simpol.equilibrium.path import Cleared
 from simpol.errors import ConfigError
-from simpol.households.two_assets.block import IN_A_SEARCH
 from simpol.households.two_assets.domain import holding_domain
 from simpol.households.two_assets.gains import gains_on, long_run_gains
 from simpol.households.two_assets.nodes import Span
@@ -56,9 +55,7 @@ class TwoAssetGrids(Grids):
             liquid_span=_around([one.nodes.liquid_span for one in blocks]),
             gaps=FEWEST_GAPS * 2**halvings,
         )
-        return cls(
-            models, coarse, replace(blocks[-1], nodes=nodes, tolerance=IN_A_SEARCH), halvings
-        )
+        return cls(models, coarse, replace(blocks[-1], nodes=nodes), halvings)
 
     def for_neighbours(self, models: Sequence[Model], points: int) -> Self:
         return replace(
