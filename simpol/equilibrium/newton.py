@@ -11,7 +11,7 @@ from typing import Any, Generic
 
 import numpy as np
 
-from simpol.equilibrium.failures import Infeasible, NotTheGrid, Singular
+from simpol.equilibrium.failures import Infeasible, NotTheGrid, Singular, TooCoarse
 from simpol.equilibrium.protocol import Households, S
 from simpol.equilibrium.solution import Search, SteadyState, Trial
 from simpol.errors import NotConverged, first_few
@@ -21,6 +21,7 @@ from simpol.model.model import Model
 from simpol.numerics.grid import Array
 
 ROUNDING = 1e-8  # a relative gap that will do, if rounding stops it from shrinking
+ALL_BUT_CLOSED = 1e-4  # one that shows a solution to be near
 MOST_STEPS = 15  # where a sure search can take over; otherwise several times as many
 NUDGE = 1e-4  # for a Jacobian
 SHORTEST_SECANT = 1e-7  # a shorter step measures only rounding
@@ -86,6 +87,11 @@ class Newton(Generic[S]):
             x, gaps, is_fresh = x + step, following, False
         if abs(gaps).max() < ROUNDING and abs(self.gaps(x)).max() < ROUNDING:
             return self.solution_at(x, jacobian)
+        if abs(gaps).max() < ALL_BUT_CLOSED and not self.model.own:
+            raise TooCoarse(
+                f"no equilibrium was found: at {self._listed(x)} the gaps are all but closed, and "
+                "then jump, as they can on a coarse grid; raise grid.points"
+            )
         raise (NotTheGrid if self.model.own else NotConverged)(self._why_not(x, gaps))
 
     def gaps(self, x: Array) -> Array:

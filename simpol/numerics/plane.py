@@ -9,7 +9,7 @@ beyond,
 That is exact for a parabola. θ is zero where there is no second gap, or a kink lies between them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -37,6 +37,11 @@ class Axis:
     nodes: Array
     axis: int
     kink: int = 0
+    has_three_nodes: bool = True  # in a slope
+
+    def of_two_nodes(self) -> "Axis":
+        """The same axis with no θ. Its slopes are of first order, and its rates are positive."""
+        return replace(self, has_three_nodes=False)
 
     @cached_property
     def _over_gaps(self) -> Array:
@@ -51,15 +56,14 @@ class Axis:
         thetas[1, 2:] = 1 - thetas[0, :-2]
         if self.kink:
             thetas[0, self.kink - 1] = thetas[1, self.kink + 1] = 0
-        return thetas
+        return thetas * self.has_three_nodes
 
-    def slopes(self, values: Array, is_first_order: bool = False) -> Slopes:
+    def slopes(self, values: Array) -> Slopes:
         """Those of a function that rises. θ fades where the two gaps' slopes are far apart.
 
         The slope is zero towards a side that has no node.
         """
-        thetas = self._thetas * (not is_first_order)
-        slopes, weights = _slopes(self._along(values), self._over_gaps, thetas)
+        slopes, weights = _slopes(self._along(values), self._over_gaps, self._thetas)
         up, down = slopes.reshape(2, *values.shape)
         return Slopes(up, down, weights.reshape(2, 2, *values.shape))
 

@@ -7,6 +7,7 @@ import simpol
 from simpol.checks.conservation import accounts_of
 from simpol.households.two_assets import domain
 from simpol.model.model import model_of
+from simpol.studies.validity import checked_scenario
 from tests.life_cycle.economies import estimate
 from tests.two_assets.economies import EVERYTHING, FIRM, SMALL, small, solved, with_one_asset
 from tests.two_assets.reference import TWO_ASSETS
@@ -121,6 +122,20 @@ def test_those_who_rest_at_zero_do_so_on_a_fine_grid_too():
     people = solved(small(economy=economy, income=income, illiquid=costs), 129)
     at_zero, beside = people.liquid_mass[people.nodes.kink :][:2]
     assert beside < at_zero / 30
+
+
+def test_negative_masses_on_the_first_grid_do_not_hide_an_equilibrium():
+    sections = small(
+        economy={"rho": 0.0504872, "gamma": 4},
+        income={"persistence": 0.799267, "log_sd": 0.684763, "states": 3},
+        illiquid={"r": 0.0408314, "linear_cost": 0.0261705, "convex_cost": 0.0759622}
+        | {"power": 1.5, "shift": 0.245754},
+        government={"labour_tax": 0.156026},
+        market={"kind": "huggett", "bond_supply": 0.56334},
+    )
+    scenario = checked_scenario(sections)
+    _, rough = domain.holding_domain(model_of(scenario), scenario.numerics)
+    assert rough.means["liquid_wealth"] == pytest.approx(0.56334, rel=0.01)
 
 
 def test_with_death_the_liquid_rate_may_be_above_rho():

@@ -34,6 +34,7 @@ class TwoAssets:
     nodes: Nodes
     unit: float  # a typical income
     tolerance: float = TOLERANCE
+    is_monotone: bool = False  # whether its distribution is of first order, for a sure start
     tick: Callable[[], None] = lambda: None  # called at each step, to show progress
 
     @property
@@ -78,7 +79,8 @@ class TwoAssets:
 
     def steady(self, inputs: Inputs, guess: Array | None = None) -> Steady:
         """Their steady state at these inputs."""
-        return solve_steady(inputs, self.nodes, self.unit, guess, self.tolerance, self.tick)
+        settings = self.tolerance, self.tick, self.is_monotone
+        return solve_steady(inputs, self.nodes, self.unit, guess, *settings)
 
     def guess_from(self, near: Steady) -> Array:
         """A guess from a steady state at other inputs, or on another grid."""

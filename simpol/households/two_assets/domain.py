@@ -1,10 +1,12 @@
 """Place the nodes of both kinds of wealth where a rough solution has the households."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from simpol.config.numerics import Numerics
+from simpol.equilibrium.failures import TooCoarse
 from simpol.equilibrium.steady import steady_state
 from simpol.errors import NotConverged
 from simpol.households.two_assets.block import Solution, TwoAssets
@@ -38,9 +40,8 @@ def holding_domain(model: Model, numerics: Numerics) -> tuple[TwoAssets, Solutio
     nodes = Nodes(illiquid, liquid, keys.economy.a_min, keys.illiquid.floor, FEWEST_GAPS)
     households, rough = TwoAssets(model, numerics, nodes, unit), None
     for _ in range(MOST_TRIALS):
-        tolerance = IN_A_ROUGH_SEARCH if model.unknowns else ROUGH_RESIDUAL
         try:
-            rough = steady_state(model, replace(households, tolerance=tolerance), rough, ROUGHLY)
+            rough = _roughly(households, rough)
         except NotConverged:
             if rough and not household.rich.is_mertons:  # they have outgrown the last nodes
                 break
@@ -57,6 +58,16 @@ def holding_domain(model: Model, numerics: Numerics) -> tuple[TwoAssets, Solutio
         f"illiquid wealth, or {tried.liquid_span.top:.3g} in liquid wealth; lower the returns, or "
         "cap the wealth that a term under household counts, as min(liquid, 10) does"
     )
+
+
+def _roughly(households: TwoAssets, near: Solution | None) -> Solution:
+    """Where few pass between the poor and the rich, negative masses on so coarse a grid can make
+    the supply of assets explode. The search is then made again with none."""
+    model = households.model
+    loosely = replace(households, tolerance=IN_A_ROUGH_SEARCH if model.unknowns else ROUGH_RESIDUAL)
+    with suppress(TooCoarse):
+        return steady_state(model, loosely, near, ROUGHLY)
+    return steady_state(model, replace(loosely, is_monotone=True), near, ROUGHLY)
 
 
 def _placed_by(people: Steady, unit: float) -> Nodes:

@@ -23,9 +23,12 @@ _WHY_NOT = (
 )
 
 
-def generator_of(problem: Problem, choice: Choice) -> Matrix:
-    """−A. Nobody leaves the grid, so whoever would rise past the top stays there."""
-    rows, columns = problem.nodes.axes
+def generator_of(problem: Problem, choice: Choice, is_monotone: bool = False) -> Matrix:
+    """−A. Nobody leaves the grid, so whoever would rise past the top stays there.
+
+    A monotone one is only of first order, but leaves no mass negative.
+    """
+    rows, columns = (axis.of_two_nodes() if is_monotone else axis for axis in problem.nodes.axes)
     between = rows.rates(problem.unit * choice.illiquid_drift)
     within = columns.rates(problem.unit * choice.liquid_drift)
     return Matrix.of_a_generator(between, within, problem.household.chain.jumps)

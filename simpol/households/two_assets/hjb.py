@@ -35,6 +35,7 @@ MOST_STEPS = 200
 LEAST_SLOPE = 1e-3  # of W in either wealth, over the discount rate: a trial may have a lower one
 IN_LIQUID, IN_ILLIQUID = 0.1, 0.03  # shares of the viscosity
 SETBACKS = 2  # steps that raise the residual, before illiquid wealth has its share
+IN_A_CYCLE = 10  # setbacks, after which the share of liquid wealth grows
 ROUGHLY = 1e-2  # the share of the residual that the linear solve of a step may leave
 ROUNDING = 1e-7  # a relative residual that will do, if rounding stops it from shrinking
 AT_THE_WORST = 100  # times the tolerance on the mean residual, which any one state may have
@@ -105,9 +106,8 @@ class Bellman:
         """Those of W in illiquid and in liquid wealth. Above the top, W is in proportion to all
         that a household has."""
         in_goods = self.equivalent * self.problem.unit
-        illiquid, liquid = (
-            axis.slopes(in_goods, self.is_first_order) for axis in self.problem.nodes.axes
-        )
+        axes = (k.of_two_nodes() if self.is_first_order else k for k in self.problem.nodes.axes)
+        illiquid, liquid = (axis.slopes(in_goods) for axis in axes)
         illiquid.up[-1] = in_goods[-1] / self.problem.all_at_the_top
         return illiquid, liquid
 
@@ -203,7 +203,8 @@ def solve_hjb(
     for _ in range(MOST_STEPS):
         if max(bellman.errors.mean(), bellman.errors.max() / AT_THE_WORST) < tolerance:
             return bellman
-        jacobian = bellman.jacobian(IN_LIQUID, IN_ILLIQUID if setbacks >= SETBACKS else 0.0)
+        in_liquid = IN_LIQUID * max(1, setbacks / IN_A_CYCLE) ** 2
+        jacobian = bellman.jacobian(in_liquid, IN_ILLIQUID if setbacks >= SETBACKS else 0.0)
         while not (following := _after_a_step(bellman, jacobian.shifted(damping))):
             if (damping := max(4 * damping, discount)) > MOST_DAMPING:
                 raise NotConverged(_why_not_converged(bellman))

@@ -69,15 +69,17 @@ def solve_steady(
     guess: Array | None,
     tolerance: float,
     tick: Callable[[], None],
+    is_monotone: bool = False,
 ) -> Steady:
-    """Solve each type's HJB, and then find its distribution."""
+    """Solve each type's HJB, and then find its distribution. A monotone one is of first order."""
     check_inputs(inputs)
     parts, bellmans = [], []
     for k, household in enumerate(inputs.households):
         problem = Problem.of(household, nodes, unit)
         equivalent, mass = (None, np.zeros(problem.shape)) if guess is None else guess[k]
         bellman = _solved(problem, equivalent, tolerance, tick)
-        mass = stationary_mass(problem, generator_of(problem, bellman.choice), mass, tolerance)
+        generator = generator_of(problem, bellman.choice, is_monotone)
+        mass = stationary_mass(problem, generator, mass, tolerance)
         parts.append(Part(problem, bellman.choice, mass))
         bellmans.append(bellman.with_nothing_kept())
     return Steady(parts, inputs, bellmans)

@@ -121,8 +121,10 @@ def _levels(households: Block, near: SteadyState[Any], progress: Progress) -> It
         try:
             near = steady_state(model, households.ticking(progress.tick), near, method.cleared)
         except TooCoarse:
-            if not is_only_a_start:
-                raise
+            if not is_only_a_start:  # the first of the three may still give way to a finer one
+                asked_for, is_only_a_start = 2 * asked_for - 1, True
+                if points > asked_for // 4 or not _is_allowed(asked_for, further, model):
+                    raise
         if points == asked_for:
             method.check(near.people)
         if not is_only_a_start:
