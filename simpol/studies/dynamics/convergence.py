@@ -39,6 +39,11 @@ def check_convergence(shares: Mapping[str, float], model: Model) -> None:
             f"{unsettled}, as where it would have to spike to move a stock at once. The stocks are "
             f"{', '.join(stocks)}; declare any that is a price with kind: jump"
         )
+    if model.given.keys.illiquid:
+        raise NotConverged(
+            f"{unsettled}, as where a price would have to spike, or few households are near the "
+            "point of depositing; raise grid.points, or give a period such as 0.25"
+        )
     if model.own:
         raise NotConverged(
             f"{unsettled}, as where it would have to spike to move wealth at once. If "
