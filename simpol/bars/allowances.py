@@ -83,6 +83,9 @@ MPC_OF_A_WINDFALL_IN_TIME = 1e-3  # relative: its short series in time was 3e-4 
 OF_ITS_FAMILY = 0.7
 # The wealth past the last row is reckoned from the policy at the top, which is a little off.
 OF_THE_WEALTH_BEYOND = 0.01
+# Liquid wealth rests on the edges of the region where nobody deposits, which fall anywhere between
+# the nodes. So the bar on the rate that clears it has this share of ρ, over the number of gaps.
+ON_THE_LIQUID_RATE = 0.015
 # Where hardly anybody holds the illiquid asset, a finer grid may find a few who do. The bar on its
 # mean has so many typical incomes, in proportion to the share who hold none beyond this one.
 UNSEEN_HOLDINGS, HOLDING_NONE = 3e-4, 0.8

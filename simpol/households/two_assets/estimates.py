@@ -7,6 +7,7 @@ The scheme is of second order in both kinds of wealth. The bar is the truncation
     an atom         the mass on the next nodes, which may belong to it
     a family        a quantile or an MPC that has settled by accident, while the others have not
     the tail        the part of wealth that lies past the last row
+    the edges       of the region where nobody deposits, which move the liquid rate erratically
     first holders   the few whom a finer grid may find to deposit, where hardly anybody does
 
 The constants are in ``bars/allowances``.
@@ -63,6 +64,8 @@ class _Finest:
         allowance = hidden + relative * size + self.beside_its_atom(statistic)
         if statistic is STATISTICS[ILLIQUID_WEALTH]:
             allowance += self.of_first_holders
+        if statistic is STATISTICS["r"]:
+            allowance += allowances.ON_THE_LIQUID_RATE * size / people.nodes.gaps
         if statistic.is_quantile:
             least = LEAST_QUANTILE * people.unit
             allowance += self.of_its_family(lambda one: one.is_quantile, value, least)
