@@ -11,6 +11,7 @@ from simpol.numerics.plane import COLUMNS, ROWS, Axis, Upwind
 from simpol.numerics.sweeps import Matrix
 from tests.two_assets.economies import EVERYTHING, SMALL, small, solved
 
+pytestmark = pytest.mark.slow  # since they compile the kernels of two assets
 SHAPE = (7, 2, 9)
 AXES = Axis(np.linspace(0, 1, 7) ** 2, ROWS), Axis(np.linspace(-1, 1, 9) ** 3, COLUMNS, kink=4)
 

@@ -51,6 +51,7 @@ def test_a_scenario_is_refused(changes, message):
         simpol.refine(**with_values(SMALL, changes))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", ["illiquid.r", "economy.r"])
 def test_the_remedy_for_wealth_with_no_bound_works(key):
     taxed = small(government={"capital_tax": 0.2})
@@ -60,6 +61,7 @@ def test_the_remedy_for_wealth_with_no_bound_works(key):
     assert simpol.solve(**with_values(taxed, {key: 0.08 - change - 0.002}))["mean_wealth"] > 5
 
 
+@pytest.mark.slow
 def test_costs_that_keep_everybody_out_are_named():
     costs = {"linear_cost": 0.05, "convex_cost": 3, "power": 1.4, "shift": 0.7}
     economy = {"rho": 0.035, "gamma": 2, "death": 0.02}

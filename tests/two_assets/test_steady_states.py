@@ -12,7 +12,7 @@ from tests.life_cycle.economies import estimate
 from tests.two_assets.economies import EVERYTHING, FIRM, SMALL, small, solved, with_one_asset
 from tests.two_assets.reference import TWO_ASSETS
 
-pytestmark = pytest.mark.filterwarnings("ignore:limited accuracy")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:limited accuracy")]
 WIDEST = {"illiquid_wealth": 1e-3, "gini": 1e-3, "liquid_wealth": 5e-3}  # relative bars
 
 

@@ -31,7 +31,7 @@ from simpol.numerics.grid import Array
 from simpol.numerics.plane import Slopes
 from simpol.numerics.sweeps import Matrix
 
-MOST_STEPS = 200
+USUAL_STEPS, MOST_STEPS = 50, 200
 LEAST_SLOPE = 1e-3  # of W in either wealth, over the discount rate: a trial may have a lower one
 IN_LIQUID, IN_ILLIQUID = 0.1, 0.03  # shares of the viscosity
 SETBACKS = 2  # steps that raise the residual, before illiquid wealth has its share
@@ -200,8 +200,8 @@ def solve_hjb(
 ) -> Bellman:
     """The solution from this start; or NotConverged. A start that is far off needs damping."""
     bellman, discount, setbacks = start, start.utility.discount, 0
-    for _ in range(MOST_STEPS):
-        if max(bellman.errors.mean(), bellman.errors.max() / AT_THE_WORST) < tolerance:
+    for step in range(MOST_STEPS):
+        if _is_within(bellman, tolerance):
             return bellman
         in_liquid = IN_LIQUID * max(1, setbacks / IN_A_CYCLE) ** 2
         jacobian = bellman.jacobian(in_liquid, IN_ILLIQUID if setbacks >= SETBACKS else 0.0)
@@ -210,10 +210,16 @@ def solve_hjb(
                 raise NotConverged(_why_not_converged(bellman))
         if 0.8 * bellman.errors.max() < following.errors.max() < ROUNDING:
             return following
+        if step >= USUAL_STEPS and _is_within(following, ROUNDING):  # a few states still dither
+            return following
         setbacks += following.errors.max() > bellman.errors.max()
         bellman, damping = following, damping / 2 if damping > discount else 0.0
         tick()
     raise NotConverged(_why_not_converged(bellman))
+
+
+def _is_within(bellman: Bellman, tolerance: float) -> bool:
+    return bool(max(bellman.errors.mean(), bellman.errors.max() / AT_THE_WORST) < tolerance)
 
 
 def is_sound(equivalent: Array) -> bool:
