@@ -282,12 +282,14 @@ def test_the_remedies_for_a_doubtful_mark_work(load, tmp_path, separator, cell, 
     assert [change for _, change in sweep.named_changes()] == [{"economy.y": value}, {}]
 
 
-RUN_WHOLE = ("pension", "two_assets")  # by long tests, since their calibrations take a while
+EXAMPLES = [
+    pytest.param(path, marks=[pytest.mark.slow] * (path.stem in ("pension", "two_assets")))
+    for path in sorted(ROOT.glob("examples/*.yaml"))
+]
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.yaml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
 def test_every_example_solves(path):
     names = set(load_project(path).scenarios) - {"optimal"}  # which a slow test finds
-    assert names
-    for name in sorted(names) if path.stem not in RUN_WHOLE else ():
+    for name in sorted(names):
         assert simpol.solve(**simpol.load_scenario(path, name)).attrs["warnings"] == ""
