@@ -39,7 +39,7 @@ WITH_AGES_AT_A_KINK = WITH_AGES._replace(if_erratic=(1, 3))
 MIDPOINT_IN_TIME = Expansion(2, None, 0.3)  # and for its paths and its welfare
 # Two assets. Their nodes widen quickly, which adds a term in h³.
 WITH_TWO_ASSETS = Expansion(2, 3, 0.3, orders_accepted=(1.4, 2.8), if_erratic=(0.5, 2))
-# What rests on the households at one rank in wealth, or on a kink of the policy, has no order.
+# The same for a percentile or a share, which rests on the households at one rank in wealth.
 WITH_TWO_ASSETS_AT_A_RANK = WITH_TWO_ASSETS._replace(if_erratic=(0.3, 1.5))
 
 # A steady state

@@ -44,7 +44,7 @@ class Table(NamedTuple):
 
     @classmethod
     def of(cls, part: Part) -> "Table":
-        """Those of a solution."""
+        """Return the table of the consumption and the deposits that the solver found for a type."""
         nodes = part.problem.nodes
         return cls(part.problem.household, nodes.illiquid, nodes.liquid, part.x, part.deposit)
 

@@ -89,7 +89,7 @@ class Formulas:
 
     @property
     def names_in_assets(self) -> set[str]:
-        """Every reference in those."""
+        """Return every key, unknown and statistic that the market's formulas for assets name."""
         return {name for formula in self.of_the_market for name in formula.tree.names}
 
     @property

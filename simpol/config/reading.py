@@ -118,6 +118,7 @@ class _Reader:
         of_both = {name.strip().lower(): one for name, one in self._entries(ASSETS).items()}
         of_one = self._entries("market").get(spelt_as_in(self.names.entries_at("market"), "assets"))
         self.assets, self.liquid_assets = of_both.get(ILLIQUID, of_one), of_both.get(LIQUID)
+        self.of_the_market = [*filter(None, [self.liquid_assets, self.assets])]
         of_keys = {key: self._formula(key, key, text) for key, text in self.texts.items()}
         self.of_keys = {key: formula for key, formula in of_keys.items() if formula}
         self.faulty |= self.texts.keys() - self.of_keys.keys()
@@ -248,12 +249,7 @@ class _Reader:
             *self.in_steady_states.values(),
             *self.checks.values(),
         ]
-        for formula in (
-            *self.in_order,
-            *self.terms,
-            *of_the_model,
-            *filter(None, [self.liquid_assets, self.assets]),
-        ):
+        for formula in (*self.in_order, *self.terms, *of_the_model, *self.of_the_market):
             if not self._names_only_keys_that_exist(formula) and formula in self.in_order:
                 self.faulty.add(formula.name)
         for formula in self.in_order:
@@ -328,11 +324,7 @@ class _Reader:
 
     def formulas(self) -> Formulas:
         """What the scenario keeps."""
-        faced = [
-            *self.of_keys.values(),
-            *self.terms,
-            *filter(None, [self.liquid_assets, self.assets]),
-        ]
+        faced = [*self.of_keys.values(), *self.terms, *self.of_the_market]
         needed = {name for one in faced for name in one.tree.names}
         for formula in reversed(self.in_order):
             if formula.name in needed:

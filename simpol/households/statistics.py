@@ -385,13 +385,11 @@ def statistics_in(*scenarios: Scenario) -> Statistics:
                 for name, variable in own_variables(scenario).items()
             }
         if scenario.jumps_in_assets:  # news revalues it
-            revalued = (WEALTH, ILLIQUID_WEALTH) if scenario.illiquid else (WEALTH,)
+            revalued = [WEALTH]
+            if scenario.illiquid:  # only one kind is revalued, so the shares jump too
+                shares = (k for k, one in STATISTICS.items() if one.unit is Unit.WEALTH_SHARE)
+                revalued += [ILLIQUID_WEALTH, *shares]
             statistics = statistics | {k: replace(STATISTICS[k], kind=Kind.FLOW) for k in revalued}
-        if scenario.jumps_in_assets and scenario.illiquid:  # and only one kind, so shares jump too
-            of_inequality = (k for k, one in STATISTICS.items() if one.unit is Unit.WEALTH_SHARE)
-            statistics = statistics | {
-                k: replace(STATISTICS[k], kind=Kind.FLOW) for k in of_inequality
-            }
     return statistics
 
 

@@ -71,7 +71,7 @@ class Household:
     @property
     def with_no_holding(self) -> Self:
         """The same type of household, with no illiquid wealth."""
-        return replace(self, holding=0.0)
+        return replace(self, holding=0.0) if self.illiquid else self
 
     @cached_property
     def illiquid_account(self) -> Self:

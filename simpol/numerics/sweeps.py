@@ -37,7 +37,7 @@ class Matrix:
         return cls(leaving, between_rows, within_rows, jumps)
 
     def shifted(self, rate: Array | float) -> Self:
-        """rate·I + M."""
+        """Return this matrix with the rate added to its diagonal."""
         rates = self.between_rows, self.within_rows, self.jumps
         return type(self)(self.diagonal + rate, *rates, self.is_transposed)
 
@@ -53,7 +53,7 @@ class Matrix:
         return type(self)(self.diagonal, *rates, not self.is_transposed)
 
     def times(self, x: Array) -> Array:
-        """M·x."""
+        """Return the product of this matrix and a function of the state."""
         return _times(self.diagonal, self.between_rows, self.within_rows, self.jumps, x)
 
     def swept(self, right_side: Array) -> Array:

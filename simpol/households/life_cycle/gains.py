@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simpol.bars.allowances import WELFARE_NOISE
+from simpol.bars.allowances import WELFARE_BY_MIDPOINTS, WELFARE_NOISE
 from simpol.households.equivalents import Equivalents, Plan
 from simpol.households.life_cycle.cohorts import fading, life_of
 from simpol.households.life_cycle.path import Path
@@ -42,7 +42,7 @@ def long_run_gains(first: Steady, final: Steady) -> Totals:
     """The gain of one who is born into the final steady state, which needs no path."""
     floor = first.floor_below(final.unluckiest.least)
     results = _between(first, final, _equivalents(first, floor), floor)
-    return Totals(results, Infinite(), EvenDates.order)
+    return _totals(results)
 
 
 def gains_on(path: Path) -> Totals:
@@ -81,7 +81,7 @@ def gains_on(path: Path) -> Totals:
             "share_gaining": _share_gaining(gain.of_all, equivalents.scale, mass),
             "spending_change": _change_in_spending(path),
         }
-    return Totals(results, Infinite(), EvenDates.order)
+    return _totals(results)
 
 
 class _Gain(NamedTuple):
@@ -140,6 +140,10 @@ def _by_age(people: Steady, values: Array) -> Array:
 
 def _by_wealth(people: Steady, wealth: Array, amounts: Array) -> Array:
     return people.pooled_from(wealth, amounts).sum(axis=(0, 1, 2))
+
+
+def _totals(results: dict[str, Array]) -> Totals:
+    return Totals(results, Infinite(), EvenDates.order, of_the_last_change=WELFARE_BY_MIDPOINTS)
 
 
 def _between(

@@ -28,12 +28,12 @@ class Steady(Population):
 
     @property
     def points(self) -> int:
-        """The number of nodes."""
+        """Return the number of nodes of wealth on the grid."""
         return self.wealth.size
 
     @property
     def unit(self) -> float:
-        """A typical income."""
+        """Return a typical yearly income, which is the unit of goods in the solver."""
         return self.problem.unit
 
     @property

@@ -25,7 +25,7 @@ class Derivatives:
     """Each array ends in (holding, income, liquid wealth)."""
 
     def __init__(self, bellman: Bellman, part: Part) -> None:
-        self.bellman, self.part, self.problem = replace(bellman), part, part.problem
+        self.bellman, self.part, self.problem = bellman.with_nothing_kept(), part, part.problem
         bellman, choice = self.bellman, part.choice
         self.mass = self.problem.household.share * part.mass
         self.of_values, self.of_mass = bellman.jacobian(), generator_of(self.problem, choice)

@@ -58,7 +58,7 @@ def stationary_mass(problem: Problem, generator: Matrix, guess: Array, tolerance
 
 def sizes_of_mass(problem: Problem) -> Array:
     """By holding: the size against which an error in the mass counts. The rich count for more."""
-    return 1 / (1 + problem.nodes.illiquid[:, None, None] / problem.nodes.illiquid_span.bulk)
+    return 1 / problem.nodes.weights_of_holdings
 
 
 def mass_after_a_step(problem: Problem, generator: Matrix, mass: Array, years: float) -> Array:

@@ -70,7 +70,7 @@ class Utility:
         return cls(gamma, problem.household.discount, float(offset))
 
     def value_and_slope(self, equivalent: Array) -> tuple[Array, Array]:
-        """V and dV/dW."""
+        """Return the value V that this equivalent consumption W is worth, and the slope dV/dW."""
         slope = equivalent**-self.gamma / self.discount
         if self.gamma == 1:
             return np.log(equivalent) / self.discount, slope
@@ -93,12 +93,12 @@ class Bellman:
 
     @property
     def value(self) -> Array:
-        """V."""
+        """Return the value V at each state."""
         return self._value_and_slope[0]
 
     @property
     def by_equivalent(self) -> Array:
-        """dV/dW."""
+        """Return dV/dW at each state, which turns a change in W into one in the value."""
         return self._value_and_slope[1]
 
     @cached_property
@@ -157,9 +157,13 @@ class Bellman:
         return self.choice.x ** (1 - self.utility.gamma)
 
     @cached_property
+    def _relative_residual(self) -> Array:
+        return abs(self.residual / self.sizes)
+
+    @cached_property
     def errors(self) -> Array:
         """By (holding, income, 1): the row's largest relative residual, beyond rounding."""
-        errors = abs(self.residual / self.sizes) - self.problem.rounding
+        errors = self._relative_residual - self.problem.rounding
         return errors.max(axis=2, keepdims=True, initial=0.0)
 
     @cached_property
@@ -167,7 +171,7 @@ class Bellman:
         """A speed in wealth. It rests on the changes in consumption and in the deposit that would
         each be worth the residual."""
         tastes, scale, x = self.problem.tastes, self.problem.scale[:, None, None], self.choice.x
-        with_rounding = abs(self.residual / self.sizes).max(axis=2, keepdims=True)
+        with_rounding = self._relative_residual.max(axis=2, keepdims=True)
         error = np.maximum(with_rounding, self.errors.max() / 10)
         in_deposit = scale * (error * x[..., :1] / (tastes.convex_cost * scale)) ** (
             1 / tastes.power

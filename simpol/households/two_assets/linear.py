@@ -193,11 +193,8 @@ class Linearised:
 
     def _surviving(self, rate: float, function: Array) -> Array:
         """(rate + death − A)⁻¹·function, with the A of the mass."""
-        nodes = self.steady.nodes
-        sizes = 1 + nodes.illiquid[:, None, None] / nodes.illiquid_span.bulk
-        return self._solved(
-            self._shifted(rate, is_of_values=False), function, [sizes] * len(self.types)
-        )
+        sizes = [self.steady.nodes.weights_of_holdings] * len(self.types)
+        return self._solved(self._shifted(rate, is_of_values=False), function, sizes)
 
     def _shifted(self, rate: float, is_of_values: bool) -> list[Matrix]:
         """Each rate is used several times in a row, and its factors are kept so long."""

@@ -88,6 +88,14 @@ class Nodes:
         return Axis(self.illiquid, ROWS), Axis(self.liquid, COLUMNS, self.kink)
 
     @cached_property
+    def weights_of_holdings(self) -> Array:
+        """Return the weight of each holding in a linear solve, shaped like a function of the state.
+
+        It is one for the poor, and grows in proportion to the holding beyond the bulk.
+        """
+        return 1 + self.illiquid[:, None, None] / self.illiquid_span.bulk
+
+    @cached_property
     def total(self) -> Array:
         """Nodes for the sum of the two, on which its statistics are taken. They are much finer."""
         illiquid, liquid = self.illiquid_span, self.liquid_span

@@ -180,7 +180,7 @@ class CohortLevels:
             self.progress.begin(stage, 2 * dates.ends.size)  # back through them, and forward
 
             given = self.experiment.given(dates, first.inputs, final.inputs, model.given)
-            ticking = replace(households, tick=self.progress.tick)
+            ticking = households.ticking(self.progress.tick)
             search = PathSearch(model, ticking, given, dates, first, final)
             guess = guess_from(solved[-2:], dates) if solved else search.first_guess()
             newton = _newtons_step(search.coordinates, households, dates, is_first=not solved)

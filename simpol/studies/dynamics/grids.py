@@ -73,7 +73,7 @@ class Grids(ABC):
 
     @abstractmethod
     def wider(self) -> Self:
-        """Grids that reach farther."""
+        """Return the same grids with a higher top, for a path on which wealth has reached it."""
 
     @abstractmethod
     def summary_of(self, cleared: Cleared[Any], experiment: Experiment, by_group: bool) -> Summary:

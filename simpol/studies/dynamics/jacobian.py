@@ -57,7 +57,8 @@ def solve_jacobian(scenario: Scenario, asked: JacobianSettings) -> Jacobian:
     model = model_of(scenario)
     asked_for = scenario.grid.points if scenario.illiquid else 2 * scenario.grid.points - 2
     grids = kind_of_grids(scenario).holding([model], scenario.numerics, asked_for)
-    coarsest, middle, finest = islice(grids, min(grids.most_linear_levels(), 3))
+    grids.most_linear_levels()  # it refuses grids of which three would be too large
+    coarsest, middle, finest = islice(grids, 3)
 
     on_the_coarsest = _OneGrid(asked, coarsest)
     three = [on_the_coarsest.entries(*CLOSELY)]

@@ -124,7 +124,7 @@ class PathLevels:
             stage = f"{first.points:,} points and {dates.ends.size:,} dates"
             self.progress.begin(stage, dates.ends.size * len(first.parts))
 
-            households = replace(ends.households, tick=self.progress.tick)
+            households = ends.households.ticking(self.progress.tick)
             given = self.experiment.given(dates, first.inputs, final.inputs, ends.model.given)
             search = PathSearch(ends.model, households, given, dates, first, final)
             guess = guess_from(solved[-2:], dates) if solved else search.first_guess()

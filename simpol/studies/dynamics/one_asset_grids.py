@@ -27,11 +27,11 @@ from simpol.numerics.grid import Array, Bulk
 from simpol.studies.dynamics.experiment import Experiment
 from simpol.studies.dynamics.grids import Ends, Grids
 from simpol.studies.dynamics.reported import reported_on_a_path
-from simpol.studies.dynamics.size import coarsest_points, halvings_for
+from simpol.studies.dynamics.size import GROWTH, coarsest_points, halvings_for
 from simpol.studies.dynamics.summary import (
     Snapshots,
     Summary,
-    steps_of_the_snapshots,
+    populations_shown,
     summary_of_implicit_steps,
 )
 from simpol.studies.dynamics.welfare import why_undefined
@@ -41,7 +41,7 @@ from simpol.studies.dynamics.welfare import why_undefined
 class OneAssetGrids(Grids):
     """Each has twice the gaps in wealth of the last."""
 
-    finest_start, growth = 241, 4
+    finest_start, growth = 241, GROWTH
 
     @classmethod
     def holding(
@@ -143,8 +143,6 @@ def _from_targets(statistics: Statistics, people: Population) -> Array:
 
 
 def _snapshots(path: Path) -> Snapshots:
-    steps = steps_of_the_snapshots(path.dates)
-    times = np.append(0.0, path.dates.ends[steps])
-    shown = [path.first, *(path.people[n] for n in steps)]
+    times, shown = populations_shown(path)
     mass, limits = np.array([one.joint_mass for one in shown]), [one.wealth[0] for one in shown]
     return Snapshots(times, mass, path.first.wealth, np.array(limits))

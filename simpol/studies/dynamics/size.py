@@ -17,6 +17,7 @@ from simpol.studies.dynamics.experiment import Experiment
 COARSEST = 61  # points
 LONGEST_HORIZON = 1e6  # years
 MOST_STATES = 3e7  # types × incomes × points × steps, each of which takes about 80 bytes
+GROWTH, GROWTH_WITH_TWO_ASSETS = 4, 8  # the factor on that size, from one level to the next
 
 
 def coarsest_points(least: float) -> int:
@@ -76,10 +77,11 @@ def problems_of_size(
     rho = min(model.given.rho for model in experiment.models) if has_its_values else 1.0
     horizon = first_horizon(rho, experiment.rates, max(experiment.corners, default=0))
     asked_for = experiment.points_asked_for
-    states = len(first.types or [None]) * first.states * coarsest_points(asked_for / 16)
-    halvings, growth = halvings_for(asked_for), 4
     if final.illiquid:
-        halvings, growth = halvings_with_two_assets(asked_for), 8
+        halvings, growth = halvings_with_two_assets(asked_for), GROWTH_WITH_TWO_ASSETS
         states = states_on(FEWEST_GAPS * 2**halvings + 1, experiment.models[1].first_inputs)
+    else:
+        halvings, growth = halvings_for(asked_for), GROWTH
+        states = len(first.types or [None]) * first.states * coarsest_points(asked_for / 16)
     if why := why_too_large(states, experiment.dates(horizon).halved(halvings), growth):
         yield f": {why}"

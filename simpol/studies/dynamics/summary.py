@@ -144,6 +144,12 @@ def steps_of_the_snapshots(dates: Dates) -> list[int]:
     return sorted({int(abs(dates.ends - date).argmin()) for date in (*SNAPSHOTS, dates.horizon)})
 
 
+def populations_shown(path: Any) -> tuple[Array, list[Any]]:
+    """Return the dates of a path's snapshots, from time 0 on, and the households at each."""
+    steps = steps_of_the_snapshots(path.dates)
+    return np.append(0.0, path.dates.ends[steps]), [path.first, *(path.people[n] for n in steps)]
+
+
 def _imbalances(
     trials: Sequence[Trial], investment: Array, model: Model, income: float
 ) -> dict[str, float]:

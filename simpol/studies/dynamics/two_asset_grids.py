@@ -19,11 +19,11 @@ from simpol.model.illiquid_validity import FEWEST_GAPS, MOST_LINEAR_STATES, why_
 from simpol.model.model import Model
 from simpol.studies.dynamics.experiment import Experiment
 from simpol.studies.dynamics.grids import Ends, Grids
-from simpol.studies.dynamics.size import halvings_with_two_assets
+from simpol.studies.dynamics.size import GROWTH_WITH_TWO_ASSETS, halvings_with_two_assets
 from simpol.studies.dynamics.summary import (
     Snapshots,
     Summary,
-    steps_of_the_snapshots,
+    populations_shown,
     summary_of_implicit_steps,
 )
 from simpol.studies.dynamics.welfare import why_undefined
@@ -36,7 +36,7 @@ WIDER = 3  # the factor on both tops, if households reach one along a path
 class TwoAssetGrids(Grids):
     """Each has twice the gaps of the last, in both kinds of wealth."""
 
-    finest_start, growth = FEWEST_GAPS + 1, 8
+    finest_start, growth = FEWEST_GAPS + 1, GROWTH_WITH_TWO_ASSETS
 
     @classmethod
     def holding(
@@ -80,15 +80,11 @@ class TwoAssetGrids(Grids):
 
     def summary_of(self, cleared: Cleared[Path], experiment: Experiment, by_group: bool) -> Summary:
         """No group's consumption is followed, since each would cost as much as the path's mass."""
-        path, steps = cleared.path, steps_of_the_snapshots(cleared.path.dates)
-        shown, times = (
-            [path.first, *(path.people[n] for n in steps)],
-            np.append(0.0, path.dates.ends[steps]),
-        )
+        path = cleared.path
+        times, shown = populations_shown(path)
+        mass = np.array([people.mass_by_total_wealth for people in shown])
         limits = np.full(times.size, path.first.nodes.a_min)
-        snapshots = Snapshots(
-            times, np.array([one.mass_by_total_wealth for one in shown]), path.first.wealth, limits
-        )
+        snapshots = Snapshots(times, mass, path.first.wealth, limits)
         summary = summary_of_implicit_steps(cleared, experiment, snapshots)
         gains = None if why_undefined(experiment) else gains_on(path)
         of_the_widest = OF_THE_WIDEST_WITH_TWO_ASSETS

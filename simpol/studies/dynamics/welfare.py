@@ -129,8 +129,6 @@ def _of_a_group(name: str, three: Sequence[Totals]) -> WithBars:
     value, error = extrapolate_in_time(by_level, reach, three[-1].order_in_time)
     error += allowances.LEAST_ON_WELFARE * abs(value)
     error += three[-1].of_the_last_change * abs(fine - middle)
-    if three[-1].order_in_time == 2:
-        error += allowances.WELFARE_BY_MIDPOINTS * abs(fine - middle)
     if RESULTS[name].of is Of.EACH_STATE:  # it is a share, which rests on where a gain turns
         of_the_first, of_the_last = allowances.WITH_AGES_AT_A_KINK.if_erratic
         error += of_the_first * abs(middle - coarse) + of_the_last * abs(fine - middle)
