@@ -70,6 +70,7 @@ class Variable:
     short_label: str = ""  # for the head of a column
     bounds: tuple[float, float] = (-math.inf, math.inf)
     needs_two_assets: bool = False  # with one asset, its name is free for the user's own
+    is_illiquid: bool = False  # it is wealth that a household pays a cost to start holding
 
     @property
     def is_in_goods(self) -> bool:

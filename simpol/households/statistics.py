@@ -45,6 +45,7 @@ class Statistic(Variable):
     applies_to: Callable[[Inputs], bool] = lambda _: True
     is_above_limit: bool = False  # it is a wealth, and so at least a_min
     is_quantile: bool = False  # of wealth, so that it rests on the mass of a few nodes
+    sums_all_ranks: bool = False  # it is a share of wealth that rests on no one rank
     is_of_debts: bool = False  # so that it is exactly zero where nobody can borrow
     atom_at: Callable[[Any], int] | None = None  # the node, if it is the mass of an atom
     parts_holders: bool = False  # it tells those with no illiquid wealth from those with a little
@@ -110,6 +111,7 @@ def median_wealth(people: Population) -> float:
     "Gini index of wealth",
     Unit.WEALTH_SHARE,
     short_label="Gini",
+    sums_all_ranks=True,
     roles=EVERYWHERE | THROUGH_TIME,
     **OF_WEALTH_INEQUALITY,
 )

@@ -27,7 +27,9 @@ OUTCOMES: dict[str, Variable] = {
         Illiquid.declared()["r"], topic=Topic.PRICES, roles=EVERYWHERE, needs_two_assets=True
     ),
     LIQUID_WEALTH: replace(A_KIND_OF_WEALTH, label="Liquid wealth"),
-    ILLIQUID_WEALTH: replace(A_KIND_OF_WEALTH, label="Illiquid wealth", bounds=(0, math.inf)),
+    ILLIQUID_WEALTH: replace(
+        A_KIND_OF_WEALTH, label="Illiquid wealth", bounds=(0, math.inf), is_illiquid=True
+    ),
     COSTS: Variable(
         "Adjustment costs",
         Unit.NET_GOODS,

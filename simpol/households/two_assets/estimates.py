@@ -30,7 +30,6 @@ from simpol.households.estimates import (
 from simpol.households.outcomes import with_own_outcomes
 from simpol.households.statistics import STATISTICS, Measured, Statistic
 from simpol.households.two_assets.steady import Steady
-from simpol.model.illiquid import ILLIQUID_WEALTH
 from simpol.model.model import Model
 
 LEAST_QUANTILE, LEAST_MPC = 0.1, 0.01  # against which a change counts; the first is in incomes
@@ -62,7 +61,7 @@ class _Finest:
         size = size_of(statistic, value, people.inputs.rho, people.unit, people.unit)
         relative = allowances.NOISE_WITH_TWO_ASSETS + self.of_the_tail(statistic.moment)
         allowance = hidden + relative * size + self.beside_its_atom(statistic)
-        if statistic is STATISTICS[ILLIQUID_WEALTH]:
+        if statistic.is_illiquid:
             allowance += self.of_first_holders
         if statistic is STATISTICS["r"]:
             allowance += allowances.ON_THE_LIQUID_RATE * size / people.nodes.gaps
@@ -73,7 +72,7 @@ class _Finest:
             allowance += allowances.MPC_OF_A_WINDFALL_IN_TIME * abs(value)
             allowance += self.of_its_family(lambda one: one.time_error > 0, value, LEAST_MPC)
 
-        is_a_share = statistic.unit is Unit.WEALTH_SHARE and statistic is not STATISTICS["gini"]
+        is_a_share = statistic.unit is Unit.WEALTH_SHARE and not statistic.sums_all_ranks
         if statistic.is_quantile or is_a_share:
             estimate = extrapolate(values, WITH_TWO_ASSETS_AT_A_RANK, allowance, is_smooth=False)
         else:
