@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 import xarray as xr
 
+from simpol.artifacts.sampling import sampling_variables, standard_errors_beside
 from simpol.artifacts.settings import origin_attribute
 from simpol.artifacts.variables import dataset, reasons_by_name, variable, with_error
 from simpol.config.life_cycle import PROFILES
@@ -48,6 +49,11 @@ def accuracy_dataset(accuracy: Accuracy, configured: Configured, scenario: Scena
     for name, profile in accuracy.profiles.items():
         label = f"{PROFILES[name].label} of the survivors, over the year of age"
         variables |= with_error(name, label, profile, "age")
+    if sampling := accuracy.sampling:
+        effects = np.array([sampling.effects[name] for name in names])
+        effects[np.isnan(limit)] = np.nan
+        variables |= sampling_variables(sampling.sources, effects, by, reason=why)
+        variables |= standard_errors_beside(variables, sampling.effects, accuracy.profiles)
     settings = scenario.settings(*MODEL_SECTIONS)
     warnings = configured.warnings + accuracy.shortfall
     return dataset(
@@ -56,7 +62,7 @@ def accuracy_dataset(accuracy: Accuracy, configured: Configured, scenario: Scena
         settings,
         warnings,
         a_max=accuracy.households.a_max,
-        origin=origin_attribute(scenario.origin.shifts),
+        origin=origin_attribute(scenario.origin),
     )
 
 

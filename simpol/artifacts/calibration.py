@@ -1,12 +1,17 @@
 """A calibration as a Dataset."""
 
+import numpy as np
 import xarray as xr
 
+from simpol.artifacts.sampling import sampling_variables
 from simpol.artifacts.settings import origin_attribute
-from simpol.artifacts.variables import dataset, variable
+from simpol.artifacts.variables import Variables, dataset, variable
 from simpol.config.calibrate import Calibrate
+from simpol.config.origin import moves_of
 from simpol.config.scenario import MODEL_SECTIONS
+from simpol.numerics.grid import Array
 from simpol.studies.calibration.answer import Calibration
+from simpol.studies.calibration.standard_errors import overidentification
 
 
 def calibration_dataset(calibration: Calibration, section: Calibrate) -> xr.Dataset:
@@ -21,9 +26,7 @@ def calibration_dataset(calibration: Calibration, section: Calibrate) -> xr.Data
             "Estimated error of the value", list(calibration.errors.values()), "parameter"
         ),
         "target": variable("Target", [one.value for one in targets], "statistic"),
-        "weight": variable(
-            "Weight of the squared relative gap", [one.weight for one in targets], "statistic"
-        ),
+        "weight": variable("Weight of the squared relative gap", section.weights, "statistic"),
         "achieved": variable("Extrapolated, at the values found", values, "statistic"),
         "achieved_error": variable("Estimated error of that value", errors, "statistic"),
         "sensitivity": variable(
@@ -33,11 +36,34 @@ def calibration_dataset(calibration: Calibration, section: Calibrate) -> xr.Data
             "parameter",
         ),
     }
+    if calibration.scenario.origin.sampling:
+        variables |= _sampling_variables(calibration, section, np.array(values))
     coordinates = {
         "parameter": variable("Key", list(calibration.values), "parameter"),
         "statistic": variable("Statistic", list(section.targets), "statistic"),
     }
     settings = calibration.scenario.settings(*MODEL_SECTIONS)
-    settings["calibrate"] = section.model_dump(mode="json")
-    origin = origin_attribute(calibration.scenario.origin.shifts)
+    settings["calibrate"] = section.model_dump(mode="json", exclude_none=True)
+    origin = origin_attribute(calibration.scenario.origin)
     return dataset(variables, coordinates, settings, calibration.warnings, origin=origin)
+
+
+def _sampling_variables(calibration: Calibration, section: Calibrate, achieved: Array) -> Variables:
+    sampling, found = calibration.scenario.origin.sampling, calibration.values
+    effects = np.array([moves_of(key, value, sampling.values()) for key, value in found.items()])
+    is_held = np.isin(list(found), calibration.on_a_bound)
+    effects[is_held] = np.nan
+    why = "NaN for a value on a bound, which the others take as given" if is_held.any() else ""
+    of_targets = [one.se or 0.0 for one in section.targets.values()]
+    variables = {
+        **sampling_variables(list(sampling), effects, "parameter", reason=why),
+        "covariance": variable(
+            "Sampling covariance", effects @ effects.T, "parameter", "other", reason=why
+        ),
+        "other": variable("Key", list(found), "other"),
+        "target_standard_error": variable("Of the target, if any", of_targets, "statistic"),
+    }
+    if test := overidentification(section, achieved):
+        variables["j_statistic"] = variable("Sum of the squared gaps, in standard errors", test[0])
+        variables["p_value"] = variable("Chance of so poor a fit, if the model holds", test[1])
+    return variables

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import xarray as xr
 
+from simpol.artifacts.sampling import standard_errors_beside
 from simpol.artifacts.settings import origin_attribute
 from simpol.artifacts.variables import (
     Variables,
@@ -27,6 +28,7 @@ from simpol.numerics.dates import reporting_dates
 from simpol.numerics.grid import Array
 from simpol.studies.dynamics.cycle import Cycle
 from simpol.studies.dynamics.jacobian import Jacobian
+from simpol.studies.dynamics.outcomes import exactly
 from simpol.studies.dynamics.own_checks import Verdict
 from simpol.studies.dynamics.results import RESULTS, Of
 from simpol.studies.dynamics.transition_answer import BALANCED, Transition
@@ -108,6 +110,10 @@ def transition_dataset(
     if path.experiment.final.jumps_in_assets:
         label = f"Relative change in {'illiquid' if final.illiquid else 'all'} wealth at the news"
         variables |= with_error("revaluation", label, path.revaluation)
+    if path.sampling:
+        effects = path.sampling.effects | path.effects_at(times)
+        names = effects.keys() - {"curve", "welfare_by_state"}
+        variables |= standard_errors_beside(variables, effects, sorted(names))
     if not inputs.type_names:
         variables = {
             name: one.isel(type=0, missing_dims="ignore")
@@ -128,7 +134,7 @@ def transition_dataset(
         coordinates,
         settings,
         path.warnings,
-        origin=origin_attribute(final.origin.shifts),
+        origin=origin_attribute(final.origin),
     )
     return data.assign_attrs(failures="\n".join(path.failures))
 
@@ -231,6 +237,11 @@ def cycle_dataset(cycle: Cycle, scenario: Scenario) -> xr.Dataset:
         **_check_variables(cycle.checks),
         "horizon": variable("Years by which the responses have faded", cycle.dates.horizon),
     }
+    if cycle.sampling:
+        effects = dict(cycle.sampling.effects)
+        by_source = (by_time_last(cycle.at(times, exactly(one))) for one in effects["response"])
+        effects["response"] = np.array([one.value for one in by_source])
+        variables |= standard_errors_beside(variables, effects, effects)
     coordinates = _time_coordinates(times, cycle.dates.knots, names)
     coordinates["shock"] = variable("Key that is shocked", list(section.shocks), "shock")
     coordinates |= income_coordinates(model_of(scenario).first_inputs)
@@ -245,7 +256,7 @@ def cycle_dataset(cycle: Cycle, scenario: Scenario) -> xr.Dataset:
         settings,
         cycle.warnings,
         points=np.int32(cycle.points),
-        origin=origin_attribute(scenario.origin.shifts),
+        origin=origin_attribute(scenario.origin),
     )
     return data.assign_attrs(failures="\n".join(k.failure for k in cycle.checks if not k.passed))
 

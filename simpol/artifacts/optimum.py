@@ -8,7 +8,7 @@ import xarray as xr
 from simpol.artifacts.settings import origin_attribute, without_origin
 from simpol.artifacts.variables import Variables, dataset, reasons_by_name, variable
 from simpol.config.dotted import value_at
-from simpol.config.origin import SHIFTS, Shift
+from simpol.config.origin import SHIFTS, Origin, Shift
 from simpol.config.study_keys import TO, under
 from simpol.studies.optima.answer import Best
 from simpol.studies.optima.objective import Trials
@@ -46,7 +46,7 @@ def optimum_dataset(best: Best, settings: Mapping[str, Any]) -> xr.Dataset:
     ranges = {k: (x, x + bar) for k, x, bar in zip(keys, *map(list, best.chosen), strict=True)}
     shifts: list[Shift] = list(value_at(settings.get("to", settings["base"]), SHIFTS) or ())
     shifts += [{key: pair} for key, pair in (under("", ranges) | under(TO, ranges)).items()]
-    origin = origin_attribute(shifts)
+    origin = origin_attribute(Origin(shifts=shifts))
     return dataset(
         variables, coordinates, without_origin(settings), warnings, origin=origin, lies=best.verdict
     )

@@ -1,14 +1,14 @@
 """The settings that an artifact carries, as the typed sections that they came from."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
 import xarray as xr
 
 from simpol.config.fields import as_key, validated
-from simpol.config.origin import SHIFTS, Origin, Shift
+from simpol.config.origin import Origin, Shift, moves_of
 from simpol.config.reading import read_scenario
 from simpol.config.scenario import Scenario
 from simpol.config.study_keys import TO
@@ -72,9 +72,10 @@ def without_origin(settings: Mapping[str, Any]) -> dict[str, Any]:
     return bare | {name: without_origin(bare[name]) for name in ("base", "to") if name in bare}
 
 
-def origin_attribute(shifts: Sequence[Shift]) -> str:
+def origin_attribute(origin: Origin) -> str:
     """The errors of a scenario's calibrated and inherited values, as an artifact stores them."""
-    return json.dumps({"shifts": shifts}, sort_keys=True) if shifts else ""
+    errors = origin.model_dump(mode="json", include={"shifts", "sampling"}, exclude_defaults=True)
+    return json.dumps(errors, sort_keys=True) if errors else ""
 
 
 def origin_in(data: xr.Dataset) -> Origin:
@@ -83,20 +84,31 @@ def origin_in(data: xr.Dataset) -> Origin:
 
 
 def values_inherited(sources: Mapping[str, xr.Dataset]) -> dict[str, Any]:
-    """Each key's value in the artifact that found it, and their errors under ``origin.shifts``.
+    """Each key's value in the artifact that found it, and their errors under ``origin``.
 
     A key was calibrated or chosen there. Or else it balanced the budget, and its extrapolated value
     is taken.
     """
     values: dict[str, float] = {}
     shifts: list[Shift] = []
+    sampling: dict[str, Shift] = {}
     for key, data in sources.items():
         if "parameter" in data.dims:
-            name = TO + key if TO + key in data["parameter"] else key
-            values[key] = float(data["value"].sel(parameter=name))
-            shifts += [shift for shift in origin_in(data).shifts if shift not in shifts]
+            name, origin = TO + key if TO + key in data["parameter"] else key, origin_in(data)
+            value = values[key] = float(data["value"].sel(parameter=name))
+            shifts += [shift for shift in origin.shifts if shift not in shifts]
+            moves = moves_of(key, value, origin.sampling.values())
+            effects = dict(zip(origin.sampling, moves, strict=True))
         else:
             outcome = data.sel(statistic=name_as_a_statistic(key))
-            values[key] = float(outcome["limit"])
-            shifts.append({key: (values[key], values[key] + float(outcome["error"]))})
-    return values | {SHIFTS: shifts} if values else {}
+            value = values[key] = float(outcome["limit"])
+            shifts.append({key: (value, value + float(outcome["error"]))})
+            effects = effects_in(outcome)
+        for source, effect in effects.items():
+            sampling.setdefault(source, {})[key] = value, value + effect
+    return values | Origin(shifts=shifts, sampling=sampling).errors() if values else {}
+
+
+def effects_in(outcome: xr.Dataset) -> dict[str, float]:
+    """By source: what its sampling error does to one statistic of an accuracy.nc."""
+    return outcome["effect"].to_series().to_dict() if "effect" in outcome.data_vars else {}

@@ -6,10 +6,11 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, TypeAdapter, model_validator
 
-from simpol.config.fields import Section, as_list, dotted, folded, number, shown
+from simpol.config.fields import Scale, Section, as_list, dotted, folded, number, shown
 from simpol.config.own import name_as_read
 
 MAX_PARAMETERS = 20
+IF_EXACT = "leave it out for a target that is exact"
 
 
 def _parameters(given: Any) -> dict[str, Any]:
@@ -39,10 +40,16 @@ Parameters = Annotated[dict[str, Bounds], BeforeValidator(_parameters)]
 
 
 class Target(Section):
+    """A statistic's value in the data."""
+
     value: Annotated[float, number()]
-    weight: Annotated[float, number(1e-12, 1e12, positive=True)] = (
-        1.0  # of the squared relative gap
-    )
+    weight: Scale | None = None  # of the squared relative gap
+    se: Annotated[float, number(1e-12, 1e18, positive=True, hint=IF_EXACT)] | None = None
+
+    @property
+    def size(self) -> float:
+        """What a gap from it is relative to."""
+        return abs(self.value) or 1.0
 
 
 def _targets(given: Any) -> dict[str, Any]:
@@ -67,6 +74,18 @@ class Calibrate(Section):
                 ", so many values would do; add a target, or fix a parameter"
             )
         return self
+
+    @property
+    def is_efficient(self) -> bool:
+        """Whether each target is weighted by its precision, since all have one and no weight."""
+        return all(one.se and not one.weight for one in self.targets.values())
+
+    @property
+    def weights(self) -> list[float]:
+        """By target: the weight of its squared relative gap."""
+        if self.is_efficient:
+            return [(one.size / one.se) ** 2 for one in self.targets.values() if one.se]
+        return [one.weight or 1.0 for one in self.targets.values()]
 
 
 def parameters_in(section: Any) -> dict[str, tuple[float, float]]:

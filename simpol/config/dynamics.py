@@ -1,6 +1,7 @@
 """The ``transitions`` and ``cycles`` sections. Whether they suit their scenarios is for
 studies/dynamics/validity.py to say."""
 
+import math
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import Annotated, Any, Self
@@ -91,6 +92,11 @@ class Shock(Section):
     persistence: Persistence
     sd: Size
 
+    @property
+    def rate(self) -> float:
+        """The rate θ at which it fades, per year."""
+        return -math.log(self.persistence)
+
 
 def _by_key(kind: type[Section], example: str) -> BeforeValidator:
     def parse(given: Any) -> dict[str, Any]:
@@ -174,6 +180,19 @@ class Cycle(Dynamics):
         if self.filter and not self.period:
             raise ValueError(".filter: works on a series of periods; for quarters add period: 0.25")
         return self
+
+    @property
+    def numbers(self) -> dict[str, float]:
+        """Each shock's two numbers, under names such as ``shocks.market.tfp.sd``."""
+        return {f"shocks.{key}.{k}": x for key, shock in self.shocks.items() for k, x in shock}
+
+    def with_numbers(self, numbers: Mapping[str, float]) -> Self:
+        """The same cycle, with other values for some of those."""
+        shocks = {
+            key: shock.model_copy(update={k: numbers.get(f"shocks.{key}.{k}", x) for k, x in shock})
+            for key, shock in self.shocks.items()
+        }
+        return self.model_copy(update={"shocks": shocks})
 
 
 class JacobianSettings(Section):

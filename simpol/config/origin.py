@@ -1,23 +1,40 @@
 """The ``origin`` section, which we write and users do not: how a scenario's values were found."""
 
+import math
+from collections.abc import Iterable
 from typing import Any
 
 from simpol.config.fields import Section
 
-# One source of numerical error in the values that were found. Each key that it affects has its
-# value, and the value that it would have if that error were at the end of its bar.
+# One source of error in the values that were found. Each key that it affects has its value, and the
+# value that it would have if that error were at the end of its bar, or were one standard error.
 Shift = dict[str, tuple[float, float]]
-SHIFTS = "origin.shifts"  # their dotted key in a scenario
+SHIFTS, SAMPLING = "origin.shifts", "origin.sampling"  # their dotted keys in a scenario
 
 
 class Origin(Section):
     """It travels with a scenario, from job to job or from ``load_scenario`` to a function."""
 
-    shifts: tuple[Shift, ...] = ()
+    shifts: tuple[Shift, ...] = ()  # the numerical errors
+    # The sampling errors, by the datum that has each. Two scenarios may rest on the same datum.
+    sampling: dict[str, Shift] = {}  # noqa: RUF012 (pydantic copies it)
     # The scenario before the user edited it. Its calibration gives the edited copy its values.
     as_loaded: dict[str, Any] | None = None
 
     def error_of(self, key: str, value: float) -> float:
         """The error bar on a key that has this value. It is zero if the value was given."""
-        pairs = (shift[key] for shift in self.shifts if key in shift)
-        return sum(abs(moved - found) for found, moved in pairs if found == value)
+        return sum(map(abs, moves_of(key, value, self.shifts)))
+
+    def standard_error_of(self, key: str, value: float) -> float:
+        """Its standard error, which is zero unless it was found from data that have some."""
+        return math.hypot(*moves_of(key, value, self.sampling.values()))
+
+    def errors(self) -> dict[str, Any]:
+        """Both kinds of error by their dotted keys, to be set in a scenario with these values."""
+        return {SHIFTS: self.shifts} | ({SAMPLING: self.sampling} if self.sampling else {})
+
+
+def moves_of(key: str, value: float, shifts: Iterable[Shift]) -> list[float]:
+    """How far each shift moves a key. None moves one that no longer has the value found."""
+    pairs = (shift.get(key, (value, value)) for shift in shifts)
+    return [moved - found if found == value else 0.0 for found, moved in pairs]

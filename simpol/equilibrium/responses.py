@@ -8,7 +8,7 @@ Write s(t) for the shocks, x(t) for the unknowns, and M(t) for the households' m
 4. Any outcome G(s, x, M, dK/dt), where K are the stocks, moves by its derivatives times those.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -29,7 +29,7 @@ class Impulse(NamedTuple):
     nudged: Callable[[float], Inputs]  # the economy's given keys, with this one moved by an amount
     typical_size: float  # of the key
     jump: float
-    rate: float  # at which it fades, per year
+    rates: Sequence[float]  # at which it fades, per year. Each is a case, with its own response.
 
 
 class Derivatives(NamedTuple):
@@ -42,7 +42,7 @@ class Derivatives(NamedTuple):
 
 
 class OnDates(NamedTuple):
-    """Each array has the step as its first axis, and the shock as its last."""
+    """Each array has the step as its first axis, and the case as its last."""
 
     by_name: dict[str, Array]  # each statistic
     unknowns: Array
@@ -51,16 +51,18 @@ class OnDates(NamedTuple):
 
 
 class Responses:
-    """The responses of some outcomes and of the households. Arrays have the shock as a last axis.
+    """The responses of some outcomes and of the households. Arrays have the case as a last axis.
 
     ``keys`` has the dotted key of each outcome that is one. ``stocks`` are the outcomes on whose
-    growth others may depend. ``fastest`` and ``repeats`` are as in ``Linear.reduced``.
+    growth others may depend. ``fastest`` and ``repeats`` are as in ``Linear.reduced``. Of the
+    households' further statistics, only those among ``names`` are followed.
     """
 
     def __init__(
         self,
         economy: LinearEconomy,
         shocks: Sequence[Impulse],
+        names: Container[str],
         outcomes: Sequence[str],
         keys: Mapping[str, str],
         stocks: Sequence[str],
@@ -69,12 +71,14 @@ class Responses:
     ) -> None:
         self.economy, self.shocks, self.outcomes = economy, shocks, list(outcomes)
         self.keys, self.fastest, self.repeats = keys, fastest, repeats
+        self.rates = [rate for one in shocks for rate in one.rates]  # by case
+        self.shock_of = [k for k, one in enumerate(shocks) for _ in one.rates]
         households, count = economy.households, len(economy.steady.means)
         effects = [households.effect_of(self._nudge(one), one.typical_size) for one in shocks]
 
         # The reduced model follows each mean that can move, and then the other statistics.
         self.followed = [k for k in range(count) if households.varies(k, effects + economy.effects)]
-        others = households.other_outputs()
+        others = {k: one for k, one in households.other_outputs().items() if k in names}
         self.undefined = {name: why for name, why in others.items() if isinstance(why, str)}
         self.others = {name: one for name, one in others.items() if not isinstance(one, str)}
         outputs = [households.output(weights) for weights in np.eye(count)[self.followed]]
@@ -82,24 +86,20 @@ class Responses:
         self.reduced = economy.reduced(outputs, fastest, repeats)
 
         # Step 1.
-        shifts = [households.fading(*pair) for pair in zip(effects, self.rates, strict=True)]
+        cases = zip(self.shock_of, self.rates, strict=True)
+        shifts = [households.fading(effects[k], rate) for k, rate in cases]
         self.inflow_by_shocks = self.reduced.mass_basis @ np.array([k.source for k in shifts]).T
         self.outputs_by_shocks = self.reduced.outputs_at_once(shifts)
-        self.means_by_shocks = columns([one.direct for one in effects], count)
+        self.means_by_shocks = columns([effects[k].direct for k in self.shock_of], count)
 
         self.of_gaps = self.derivatives(economy.coordinates.gaps)
         self.of_outcomes = self.derivatives(self._outcomes)
         self.of_checks = [self.derivatives(partial(self._check, k)) for k in economy.model.checks]
         self.outcomes_by_growth = {name: self._by_growth_of(name) for name in stocks}
 
-    @property
-    def rates(self) -> list[float]:
-        """The rate at which each shock fades."""
-        return [one.rate for one in self.shocks]
-
     def shocks_on(self, dates: Dates) -> Array:
-        """s, by (step, 1, shock)."""
-        jumps = np.array([one.jump for one in self.shocks])
+        """s, by (step, 1, case)."""
+        jumps = np.array([self.shocks[k].jump for k in self.shock_of])
         return (jumps * np.exp(-np.outer(dates.ends, self.rates)))[:, None, :]
 
     def on(self, dates: Dates) -> OnDates:
@@ -113,7 +113,7 @@ class Responses:
         outputs = reduced.of_mass @ reduced.mass_moved_by(inflow, dates.lengths)
         outputs += reduced.of_value @ v + reduced.of_inputs @ x + self.outputs_by_shocks * s
         of_means, of_others = np.split(outputs, [len(self.followed)], axis=1)
-        by_behaviour = np.zeros((dates.ends.size, len(economy.steady.means), len(self.shocks)))
+        by_behaviour = np.zeros((dates.ends.size, len(economy.steady.means), len(self.rates)))
         by_behaviour[:, self.followed] = of_means
         means = by_behaviour + economy.means_by_unknowns @ x + self.means_by_shocks * s
 
@@ -171,7 +171,7 @@ class Responses:
         economy = self.economy
         by_means = economy.by_means(function)
         held = [economy.by_input(function, self._nudge(k), k.typical_size) for k in self.shocks]
-        by_shocks = columns(held, len(by_means)) + by_means @ self.means_by_shocks
+        by_shocks = columns(held, len(by_means))[:, self.shock_of] + by_means @ self.means_by_shocks
         by_unknowns = economy.by_unknowns(function, by_means)
         return Derivatives(by_means, by_unknowns, by_shocks, economy.by_growth(function))
 

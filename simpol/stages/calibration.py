@@ -4,7 +4,6 @@ import json
 
 from simpol.artifacts import netcdf
 from simpol.artifacts.calibration import calibration_dataset
-from simpol.config.origin import SHIFTS
 from simpol.pipeline.job import Task
 from simpol.stages.exchange import scenario_of
 from simpol.studies.calibration.answer import calibrate
@@ -15,6 +14,6 @@ def run(task: Task) -> None:
     assert scenario.calibrate
     calibration = calibrate(scenario)
     netcdf.write(calibration_dataset(calibration, scenario.calibrate), task.output())
-    values = task.values_found | calibration.values | {SHIFTS: calibration.scenario.origin.shifts}
+    values = task.values_found | calibration.values | calibration.scenario.origin.errors()
     task.output(1).write_text(json.dumps(values))
     task.warnings.extend(calibration.warnings)

@@ -16,7 +16,7 @@ from simpol.bars.richardson import WithBars
 from simpol.config.dotted import value_at, with_values
 from simpol.config.dynamics import Cycle, Transition
 from simpol.config.fields import validated
-from simpol.config.origin import SHIFTS
+from simpol.config.origin import SAMPLING, SHIFTS
 from simpol.config.own import statistic_as_defined
 from simpol.config.scenario import Scenario
 from simpol.config.study_keys import TARGETS, TO, under, with_moves_changed
@@ -63,10 +63,11 @@ class _Economy:
 
     def __init__(self, text: str) -> None:
         self.sections = json.loads(text)
-        self.scenario = checked_scenario(self.sections)
+        self.scenario = checked_scenario(with_values(self.sections, {SAMPLING: None}))
         self.calibration = calibrate(self.scenario) if self.scenario.calibrate else None
         if self.calibration:
-            self.scenario = self.calibration.scenario
+            # A sweep or an optimum reports no standard errors, and so does not pay for them.
+            self.scenario = self.calibration.scenario.but(origin={"sampling": {}})
             values = self.calibration.values | {SHIFTS: self.scenario.origin.shifts}
             self.sections = with_values(self.sections, values)
             del self.sections["calibrate"]

@@ -14,7 +14,7 @@ from simpol.numerics.crossings import Sample, crossings, samples_of
 from simpol.report.side_by_side import Column
 from simpol.studies.calibration import answer
 from simpol.studies.calibration.scan import fits_along_the_range
-from simpol.studies.carried import carried_errors
+from simpol.studies.carried import Nearby, carried_errors
 from simpol.studies.validity import checked_scenario
 from tests.solving import sweep_point
 
@@ -233,7 +233,9 @@ def test_a_wide_error_is_carried_to_a_result_that_turns_inside_it():
     """The result is the same at the value found and at one end of its bar."""
     origin = {"shifts": [{"economy.rho": (0.05, 0.052)}]}
     scenario = checked_scenario(with_values(SAVER, {"economy.rho": 0.05}) | {"origin": origin})
-    errors = carried_errors([scenario], lambda one: {"bowl": (one.economy.rho - 0.051) ** 2})
+    errors = carried_errors(
+        Nearby([scenario], lambda one: {"bowl": (one.economy.rho - 0.051) ** 2})
+    )
     assert errors["bowl"] == pytest.approx(0.003**2 - 0.001**2)
 
 

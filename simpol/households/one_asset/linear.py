@@ -94,18 +94,14 @@ class Linearised:
 
     def fading(self, effect: Effect, rate: float) -> ShiftOfPlans:
         """The response to an input that fades at this rate, in proportion to it."""
-        return self._shift_of_plans(effect, self._discounted(rate, effect.flow))
+        return self._shift_of_plans(effect, self._discounted_once(rate, effect.flow))
 
     def plans_along(self, flows: Array, lengths: Array) -> Array:
         """By step: the change in consumption, where the HJB gains these flows in each step."""
         value: Array = np.zeros(self.mass.size)
         changes = []
-        generators = [part.generator_of_values for part in self.steady.parts]
         for flow, dt in zip(flows[::-1], lengths[::-1].tolist(), strict=True):
-            by_type = zip(
-                generators, self.discounts, (flow + value / dt).reshape(self.shape), strict=True
-            )
-            value = _flat([Resolvent.of(a, rate + 1 / dt).solve(b) for a, rate, b in by_type])
+            value = self._discounted_once(1 / dt, flow + value / dt)
             changes.append(self.c_by_slope * self._slope(value))
         return np.reshape(changes[::-1], (-1, *self.shape))
 
@@ -201,6 +197,13 @@ class Linearised:
     def _discounted(self, rate: float, function: Array) -> Array:
         generators = [part.generator_of_values for part in self.steady.parts]
         return self._solve(generators, [rate + one for one in self.discounts], function)
+
+    def _discounted_once(self, rate: float, function: Array) -> Array:
+        """The same, for a rate that will not come again, so that its factors are not kept."""
+        by_type = zip(self.steady.parts, self.discounts, function.reshape(self.shape), strict=True)
+        return _flat(
+            [Resolvent.of(k.generator_of_values, own + rate).solve(b) for k, own, b in by_type]
+        )
 
     def _surviving(self, rate: float, function: Array) -> Array:
         generators = [part.generator for part in self.steady.parts]

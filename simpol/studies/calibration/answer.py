@@ -6,6 +6,7 @@ parameters. The whole range between the bounds is searched, since there may be s
 
 With J the Jacobian of the statistics in the parameters, an error e in a statistic moves the
 parameters by J⁻¹e. Those shifts are the parameters' error, and every later bar carries them.
+``standard_errors`` does the same for the sampling errors of the targets.
 """
 
 from contextlib import suppress
@@ -29,6 +30,7 @@ from simpol.studies.calibration.diagnosis import (
 )
 from simpol.studies.calibration.polish import SHARP, Fit
 from simpol.studies.calibration.scan import fits_along_the_range
+from simpol.studies.calibration.standard_errors import cautions, sampling_of
 from simpol.studies.calibration.trials import Trials
 from simpol.studies.carried import shifts_in
 from simpol.studies.steady.accuracy import refine_scenario
@@ -45,6 +47,7 @@ class Calibration:
     errors: dict[str, float]
     accuracy: Accuracy  # of that scenario, with the values taken as exact
     sensitivity: Array  # (statistic, parameter)
+    on_a_bound: list[str]  # the parameters that a best fit leaves there
     warnings: list[str]
 
 
@@ -58,15 +61,21 @@ def calibrate(scenario: Scenario) -> Calibration:
 
     calibrated = trials.scenario(best.x).model_copy(update={"origin": scenario.origin})
     values = dict(zip(trials.keys, trials.values(best.x).tolist(), strict=True))
-    own = _shifts(trials, _with_inherited_errors(trials, best, calibrated))
+    inherits = shifts_in(calibrated) or calibrated.origin.sampling
+    with_inherited = refine_scenario(calibrated) if inherits else best.accuracy
+    own = _shifts(trials, _with_bars_of(with_inherited, trials, best))
     errors = {key: Origin(shifts=own).error_of(key, value) for key, value in values.items()}
-    origin = Origin(shifts=[*shifts_in([calibrated]), *own])
+    sampling = sampling_of(trials, best, calibrated, with_inherited.sampling)
+    origin = Origin(shifts=[*shifts_in(calibrated), *own], sampling=sampling)
 
     if not trials.is_exact:
         warnings += [
             f"the best fit has {words}, so the targets do not determine it; widen its bounds"
             for words in at_bounds(trials, best.x)
         ]
+    assert scenario.calibrate
+    achieved = np.array([best.accuracy.values[name] for name in trials.names])
+    warnings += cautions(scenario.calibrate, values, origin, achieved)
     finest = best.accuracy.solutions[-1]
     warnings += economy_warnings(finest, model_of(calibrated), calibrated.numerics)
     return Calibration(
@@ -75,6 +84,7 @@ def calibrate(scenario: Scenario) -> Calibration:
         errors,
         best.accuracy,
         best.jacobian * trials.sizes[:, None] / trials.slopes(best.x),
+        np.compress(trials.is_held(best.x), trials.keys).tolist(),
         warnings + best.accuracy.shortfall,
     )
 
@@ -167,12 +177,9 @@ def _is_preferred(trials: Trials, x: Array, rival: Array) -> bool:
     return _from_the_guess(trials, rival) - _from_the_guess(trials, x) >= 1e-3
 
 
-def _with_inherited_errors(trials: Trials, fit: Fit, scenario: Scenario) -> Fit:
+def _with_bars_of(wider: Accuracy, trials: Trials, fit: Fit) -> Fit:
     """Values that the scenario inherits have errors too, and those move its statistics."""
-    if not shifts_in([scenario]):
-        return fit
-    wider = refine_scenario(scenario).estimates
-    carried = [wider[name].error - fit.accuracy.estimates[name].error for name in trials.names]
+    carried = [wider.errors[name] - fit.accuracy.errors[name] for name in trials.names]
     return replace(fit, bars=fit.bars + np.array(carried) / trials.sizes)
 
 

@@ -6,7 +6,6 @@ from functools import lru_cache
 
 from simpol.config.calibrate import placeholder_for
 from simpol.config.dotted import value_at, with_values
-from simpol.config.origin import SHIFTS
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
 from simpol.studies.calibration.answer import Calibration, calibrate
 from simpol.studies.calibration.targets import check_calibration
@@ -51,4 +50,4 @@ def holding_values(copy: Scenario, original: Scenario, calibrated: Scenario) -> 
         if value_at(after, key) in (value_at(before, key), placeholder_for(bounds))
     }
     sections = copy.as_written() | {"calibrate": None, "origin": None}
-    return checked_scenario(with_values(sections, values | {SHIFTS: calibrated.origin.shifts}))
+    return checked_scenario(with_values(sections, values | calibrated.origin.errors()))

@@ -1,5 +1,6 @@
 """Whether a calibration makes sense, as far as one can tell without solving."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
@@ -17,6 +18,7 @@ from simpol.model.model import model_of
 from simpol.studies.validity import checked_scenario
 
 LARGEST_SHARE = 3  # debts can take one above 1
+WIDEST_ON_A_RATE, WIDEST_ON_A_SHARE = 0.1, 0.5  # standard errors
 
 
 def check_calibration(scenario: Scenario, path: str = "") -> None:
@@ -64,6 +66,18 @@ def _problems(scenario: Scenario) -> Iterator[str]:
             yield f"targets.{name}: {target.value:g} is too large; write 0.03 for 3%"
         elif _is_a_share(statistics[name]) and abs(target.value) > LARGEST_SHARE:
             yield f"targets.{name}: {target.value:g} is too large; write 0.7 for 70%"
+        elif (target.se or 0) >= _widest_standard_error(statistics[name]):
+            yield (
+                f"targets.{name}.se: {target.se:g} is too large; it is in the units of the value, "
+                "so write 0.005 for half a percentage point"
+            )
+
+
+def _widest_standard_error(one: Statistic) -> float:
+    """One that is so wide was surely typed in percentage points."""
+    if one.unit is Unit.RATE:
+        return WIDEST_ON_A_RATE
+    return WIDEST_ON_A_SHARE if one.is_in_percent or _is_a_share(one) else math.inf
 
 
 def _is_a_share(one: Statistic) -> bool:

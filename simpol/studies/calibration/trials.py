@@ -23,7 +23,7 @@ from simpol.households.one_asset.domain import holding_domain
 from simpol.households.statistics import statistic_names, statistics_of
 from simpol.model.model import Model, model_of
 from simpol.model.validity import why_unbounded
-from simpol.numerics.grid import Array
+from simpol.numerics.grid import Array, Mask
 from simpol.studies.steady.doubling import method_of
 from simpol.studies.steady.extrapolated import Block
 from simpol.studies.validity import checked_scenario
@@ -51,9 +51,9 @@ class Trials:
         self.width = self._unfolded(self.high) - self.origin
         self.reach = np.where(self.in_logs, self.width, 1.0)  # of x, in relative changes
         self.targets = np.array([target.value for target in targets.values()])
-        self.sizes = np.where(self.targets == 0, 1.0, abs(self.targets))
+        self.sizes = np.array([target.size for target in targets.values()])
         self.is_exact = len(targets) == len(parameters)
-        weights = np.array([1.0 if self.is_exact else one.weight for one in targets.values()])
+        weights = np.ones(len(targets)) if self.is_exact else np.array(scenario.calibrate.weights)
         self.root_weights = np.sqrt(weights / weights.max())
         self.failures: list[tuple[Array, str]] = []  # the trials with no solution, and why
         self.unsure: list[Array] = []  # where the target is passed, but with too wide a bar
@@ -104,6 +104,10 @@ class Trials:
     def slopes(self, x: Array) -> Array:
         """The derivative of each parameter in its own x."""
         return self.width * np.where(self.in_logs, self.values(x), 1)
+
+    def is_held(self, x: Array) -> Mask:
+        """By parameter: whether a best fit has it on a bound, so that no target determines it."""
+        return (np.minimum(x, 1 - x) < 1e-9) & (not self.is_exact)
 
     def length(self, step: Array) -> float:
         """The largest relative change that a step in x makes in a parameter."""

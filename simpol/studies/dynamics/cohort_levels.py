@@ -150,11 +150,11 @@ class CohortLevels:
         coarsest = _with_the_steps_of(second, coarsest, fewer_than=math.inf)
         return chain([coarsest, second, third], summaries)
 
-    def summary_of_a_neighbour(self, neighbour: Experiment) -> Summary:
-        """That of an experiment that differs a little from this one, on the first level."""
+    def summaries_of_a_neighbour(self, neighbour: Experiment) -> Iterator[Summary]:
+        """Those of an experiment that differs a little from this one, on the same levels."""
         levels = CohortLevels(neighbour, self.grids.for_a_neighbour(neighbour), self.progress)
         levels.size = self.size
-        return _summary_of(next(levels._levels()), neighbour)
+        return (_summary_of(level, neighbour) for level in levels._levels())
 
     def __iter__(self) -> Iterator[Cleared[Path]]:
         """The first level is solved again, until its domain and its horizon hold the path."""

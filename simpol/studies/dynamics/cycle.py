@@ -4,9 +4,8 @@ A shock is an Ornstein-Uhlenbeck process. The response to a jump of one standard
 linearised transition, which ``equilibrium/responses`` solves on each level.
 """
 
-import math
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import tee
 from typing import Any
@@ -23,49 +22,43 @@ from simpol.config.formula import Formula
 from simpol.config.keys import parameter_named_by
 from simpol.config.scenario import Scenario
 from simpol.equilibrium.channels import REVALUATION
-from simpol.equilibrium.determinacy import check_determinacy, halvings_needed
-from simpol.equilibrium.responses import Impulse, Responses
+from simpol.equilibrium.determinacy import check_determinacy
 from simpol.errors import OF_ACCURACY, ConfigError
 from simpol.households.one_asset.estimates import unresponsive_tail
 from simpol.households.one_asset.groups import QUINTILES
-from simpol.households.statistics import measure, statistics_in
 from simpol.model.means import CONSUMPTION
 from simpol.model.model import Model, model_of
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array, Mask
 from simpol.progress import Progress
-from simpol.studies.carried import carried_errors
+from simpol.studies.carried import Nearby, carried_errors
 from simpol.studies.dynamics.blocks import kind_of_grids
 from simpol.studies.dynamics.convergence import check_convergence, check_stocks
 from simpol.studies.dynamics.cycle_parts import Parts, channels_of
 from simpol.studies.dynamics.experiment import (
-    Nudge,
     typical_size,
     value_in,
     with_room_for,
 )
-from simpol.studies.dynamics.grids import Ends
 from simpol.studies.dynamics.moments import Integral, Moments, extrapolated_moments
 from simpol.studies.dynamics.movable import problems_of_a_cycle
 from simpol.studies.dynamics.outcomes import Paths, exactly, outcomes_of, why_undefined
 from simpol.studies.dynamics.own_checks import IN_A_CYCLE, Verdict, verdicts
 from simpol.studies.dynamics.path_bars import with_allowance_for_groups
-from simpol.studies.dynamics.reported import Reported, reported_in_a_cycle, stocks_among
+from simpol.studies.dynamics.reported import Reported, reported_in_a_cycle
 from simpol.studies.dynamics.response_bars import (
-    Level,
     extrapolated_responses,
-    is_inequality,
     read_at,
-    rounding_of,
     with_bars,
 )
+from simpol.studies.dynamics.response_levels import Jump, Level, levels_like, levels_of, rounding_of
 from simpol.studies.dynamics.results import (
     moments_of,
     names_by_shock,
     names_in_logs,
     outcomes_in_a_cycle,
 )
-from simpol.studies.dynamics.size import first_horizon, longer
+from simpol.studies.sampling import Sampling, from_two_levels, sampling_effects
 from simpol.studies.steady.cautions import economy_warnings
 
 WATERSHED = "some households part at a watershed, across which a group's mass is not followed"
@@ -84,6 +77,7 @@ class Cycle:
     outcomes: dict[str, WithBars]  # by shock, if they differ
     channels: list[str]
     parts: dict[str, WithBars]  # of consumption's response, by (knot, shock, channel or group)
+    sampling: Sampling  # the effects of any data's errors
     checks: list[Verdict]
     points: int
     undefined: dict[str, str]
@@ -124,39 +118,44 @@ def solve_cycle(
     steady_states, again = tee(grids)
     check_determinacy(model, (ends.linear_economy for ends in again))
     levels, by_level, curves, shortfalls, jumping_stocks = refine(
-        _levels(shocks, reported, steady_states, grids.halvings_asked_for, progress),
+        levels_of(_jumps_of(shocks), reported, steady_states, grids.halvings_asked_for, progress),
         lambda so_far: extrapolated_responses(so_far, model, section),
         lambda answer: not answer.shortfalls,
         most=most_levels,
     )
     check_convergence(shortfalls, model)
     check_stocks(jumping_stocks)
-    coarsest, three, finest = levels[0], levels[-3:], levels[-1]
+    three, finest = levels[-3:], levels[-1]
     dates, people = finest.dates, finest.steady.people
     sizes = channels_of(shocks, finest.responses.economy)
-    rates = np.array([_rate_of(shock) for shock in shocks.values()])
+    rates = np.array([shock.rate for shock in shocks.values()])
     hp = section.filter.hp if section.filter else None
     integral = Integral.over(dates, rates, section.period, hp)
     formulas = outcomes_in_a_cycle(reported, scenario, section)
     steady = _steady_values(three)
     in_logs = _in_logs(section, reported, steady)
 
-    def results_of_a_neighbour(nearby: Scenario) -> dict[str, Array]:
-        points = coarsest.steady.people.points
-        ends = next(iter(grids.for_neighbours([model_of(nearby)], points)))
-        responses = _responses(shocks, reported, ends, grids.halvings_asked_for)
-        level = _level(responses, reported, ends, coarsest.dates)
-        response = coarsest.dates.on_knots_of(dates, level.by_step)
-        results = {"response": response, "steady": _steady_values_on(level)}
-        results |= integral.moments_on_a_level(response / np.where(in_logs, results["steady"], 1))
-        if with_parts:
-            results["channel"] = Parts(level, sizes).by_channel(dates)
-        moments = Moments(*(exactly(results[name]) for name in Moments._fields))
-        plain = exactly(response), exactly(results["steady"])
-        outcomes = _outcomes(formulas, section, [level], *plain, moments, nearby)
-        return results | {name: one.value for name, one in outcomes.items()}
+    def on_each_level(nearby: Scenario, moves: Mapping[str, float]) -> Iterator[dict[str, Array]]:
+        """The results of a scenario and of shocks that differ a little from these."""
+        own = section.with_numbers(moves).shocks
+        own_integral = integral.at_rates(np.array([one.rate for one in own.values()]) / rates)
+        own_grids = grids.for_neighbours([model_of(nearby)], levels[0].steady.people.points)
+        for level in levels_like(levels, _jumps_of(own), own_grids):
+            response, at_rest = level.dates.on_knots_of(dates, level.by_step), level.steady_values
+            results = {"response": response, "steady": at_rest}
+            results |= own_integral.moments_on_a_level(response / np.where(in_logs, at_rest, 1))
+            if with_parts:
+                results["channel"] = Parts(level, sizes).by_channel(dates)
+            moments = Moments(*(exactly(results[name]) for name in Moments._fields))
+            plain = exactly(level.dates.on_knots_of(level.dates, level.by_step)), exactly(at_rest)
+            outcomes = _outcomes(formulas, section, [level], *plain, moments, nearby)
+            yield results | {name: one.value for name, one in outcomes.items()}
 
-    carried = carried_errors([scenario], results_of_a_neighbour)
+    nearby = Nearby([scenario], lambda *k: next(on_each_level(*k)), section.numbers)
+    carried = carried_errors(nearby)
+    sampling = sampling_effects(
+        replace(nearby, results_of=lambda *k: from_two_levels(on_each_level(*k)))
+    )
     tail = unresponsive_tail(people)
     rounding, units = rounding_of(reported.statistics, model), np.where(in_logs, steady.value, 1)
     moments = extrapolated_moments(
@@ -195,6 +194,7 @@ def solve_cycle(
         outcomes={name: _carrying(one, carried, name) for name, one in outcomes.items()},
         channels=[*sizes, *[REVALUATION] * bool(scenario.jumps_in_assets)],
         parts=parts,
+        sampling=sampling,
         checks=_verdicts(three, model),
         points=people.points,
         undefined=undefined,
@@ -206,17 +206,9 @@ def _carrying(result: WithBars, carried: Mapping[str, Array], name: str) -> With
     return WithBars(result.value, result.error + carried.get(name, 0.0))
 
 
-def _steady_values_on(level: Level) -> Array:
-    people, (statistics, keys, _) = level.steady.people, level.reported
-    outcomes = {name: people.inputs[key] for name, key in keys.items()}
-    outcomes |= level.responses.economy.model.outcomes_on_a_path(people.inputs, people.means)
-    declared = {**statistics, **statistics_in(people.inputs.keys)}
-    return np.array(list(measure(statistics, people, outcomes, declared).values.values()))
-
-
 def _steady_values(three: list[Level]) -> WithBars:
     """Each statistic's steady state, from the cycle's own grids."""
-    steps = steps_of([*map(_steady_values_on, three)], THREE_NODES.order)
+    steps = steps_of([level.steady_values for level in three], THREE_NODES.order)
     return WithBars(steps.extrapolant, abs(steps.last_change) + abs(steps.gap))
 
 
@@ -252,8 +244,6 @@ def _outcomes(
     if not formulas:
         return {}
     names, dates = levels[-1].reported.names, levels[-1].dates
-    if len(levels) == 1:  # the curves are on the knots of finer dates
-        curves = exactly(dates.on_knots_of(dates, levels[0].by_step))
     by_shock, numbers = [], _as_numbers(moments, names)
     for k in range(len(section.shocks)):
         after_this_one = WithBars(curves.value[:, k], curves.error[:, k])
@@ -307,70 +297,8 @@ def _verdicts(three: list[Level], model: Model) -> list[Verdict]:
     return verdicts(model.checks, gaps, IN_A_CYCLE * largest + allowances.LINEAR_ROUNDING)
 
 
-def _rate_of(shock: Shock) -> float:
-    """The rate at which it fades, per year."""
-    return -math.log(shock.persistence)
-
-
-def _levels(
-    shocks: Mapping[str, Shock],
-    reported: Reported,
-    steady_states: Iterable[Ends],
-    first_halvings: int,
-    progress: Progress,
-) -> Iterator[Level]:
-    """Ever finer levels, over a horizon by which the responses of the first have faded."""
-    rates, horizon = [_rate_of(shock) for shock in shocks.values()], None
-    for halvings, ends in enumerate(steady_states, first_halvings):
-        progress.begin(f"{ends.households.points:,} points")
-        responses = _responses(shocks, reported, ends, halvings)
-        is_first, horizon = horizon is None, horizon or first_horizon(ends.model.given.rho, rates)
-        while True:
-            dates = Dates.spanning(horizon, 1 / max(1, *rates))
-            if is_first:
-                further = halvings_needed(ends.linear_economy, dates)
-            level = _level(responses, reported, ends, dates.halved(halvings + further))
-            if not is_first or _has_faded(level, ends.model):
-                break
-            horizon = longer(horizon)
-        yield level
-
-
-def _responses(
-    shocks: Mapping[str, Shock], reported: Reported, ends: Ends, halvings: int
-) -> Responses:
-    """The linear model on one grid. Each halving of the steps makes it follow faster changes."""
-    model, impulses, income = ends.model, [], ends.final.people.unit
-    for key, shock in shocks.items():
-        size = typical_size(key, model.given[key], income)
-        impulses.append(Impulse(Nudge(model.given, key), size, shock.sd, _rate_of(shock)))
-    outcomes = [name for name, one in reported.statistics.items() if not one.measure]
-    stocks = stocks_among([name for name in outcomes if name not in reported.keys], model)
-    fastest = 16 * 2**halvings * max(1, *(one.rate for one in impulses))
-    return Responses(
-        ends.linear_economy, impulses, outcomes, reported.keys, stocks, fastest, 3 + halvings
-    )
-
-
-def _level(responses: Responses, reported: Reported, ends: Ends, dates: Dates) -> Level:
-    on_dates = responses.on(dates)
-    by_name = on_dates.by_name
-    if fixed := ends.model.fixed_mean:  # what is left is rounding
-        by_name[fixed] = np.zeros_like(by_name[fixed])
-    by_step = np.stack([by_name[name] for name in reported.names], axis=-1)
-    no_value = [name for name in responses.outcomes if np.isnan(by_name[name]).any()]
-    undefined = responses.undefined | dict.fromkeys(no_value, "its formula has no value there")
-    return Level(ends.final, dates, reported, by_step, undefined, responses, on_dates)
-
-
-def _has_faded(level: Level, model: Model) -> bool:
-    """Only the market's own statistics and inequality count. The other responses follow from
-    those, and may be only rounding, which never fades."""
-    sizes, names = abs(level.by_step), level.reported.names
-    rounding = rounding_of(level.reported.statistics, model)
-    allowed = allowances.LEFT_AT_THE_HORIZON * sizes.max(axis=0) + rounding
-    counts = np.logical_or(np.isin(names, model.judged), is_inequality(names))
-    return not ((sizes[-1] > allowed) & counts).any()
+def _jumps_of(shocks: Mapping[str, Shock]) -> dict[str, Jump]:
+    return {key: Jump(shock.sd, [shock.rate]) for key, shock in shocks.items()}
 
 
 def _vast_shocks(scenario: Scenario, shocks: Mapping[str, Shock], income: float) -> Iterator[str]:

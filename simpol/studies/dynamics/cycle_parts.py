@@ -15,7 +15,7 @@ from simpol.model.model import faced_by_households
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
 from simpol.studies.dynamics.experiment import moved_with, typical_size
-from simpol.studies.dynamics.response_bars import Level
+from simpol.studies.dynamics.response_levels import Level
 
 SMALL = 1e-7  # the largest move of a key along which the groups are followed, in its typical size
 

@@ -15,6 +15,7 @@ from simpol.config.numerics import Numerics
 from simpol.equilibrium.failures import DomainTooSmall
 from simpol.equilibrium.linear import LinearEconomy
 from simpol.equilibrium.path import Cleared
+from simpol.equilibrium.protocol import Linear
 from simpol.equilibrium.solution import SteadyState
 from simpol.equilibrium.steady import steady_state
 from simpol.errors import NotConverged
@@ -35,12 +36,13 @@ class Ends:
     first: Solution
     final: Solution
     model: Model  # the final economy, through time
+    linear: Linear | None = None  # the final households to first order, if they are known already
 
     @cached_property
     def linear_economy(self) -> LinearEconomy:
         """The final economy to first order."""
         people = self.final.people
-        return LinearEconomy(self.model, people, self.households.linear(people))
+        return LinearEconomy(self.model, people, self.linear or self.households.linear(people))
 
 
 @dataclass(frozen=True)

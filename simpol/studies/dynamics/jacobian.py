@@ -28,7 +28,7 @@ from simpol.model.means import OF_CHOICES, WEALTH
 from simpol.model.model import Model, model_of
 from simpol.model.terms import jumps_with_a_choice
 from simpol.numerics.grid import Array
-from simpol.studies.carried import carried_errors
+from simpol.studies.carried import Nearby, carried_errors
 from simpol.studies.dynamics.blocks import kind_of_grids
 from simpol.studies.dynamics.experiment import Nudge, moved_with, typical_size, with_room_for
 from simpol.studies.dynamics.grids import Ends
@@ -71,7 +71,7 @@ def solve_jacobian(scenario: Scenario, asked: JacobianSettings) -> Jacobian:
         ends = next(iter(grids.for_neighbours([model_of(nearby)], coarsest.households.points)))
         return {"entries": _OneGrid(asked, ends).entries(*CLOSELY)}
 
-    error += carried_errors([scenario], entries_of_a_neighbour).get("entries", 0.0)
+    error += carried_errors(Nearby([scenario], entries_of_a_neighbour)).get("entries", 0.0)
     warnings = economy_warnings(finest.final, model, scenario.numerics) + tail.warnings
     return Jacobian(WithBars(value, error), finest.households.points, warnings)
 

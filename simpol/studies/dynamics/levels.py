@@ -97,13 +97,13 @@ class PathLevels:
                 self.grids = self.grids.finer()
             yield None
 
-    def summary_of_a_neighbour(self, neighbour: Experiment) -> Summary:
-        """That of an experiment that differs a little from this one, on the first level."""
+    def summaries_of_a_neighbour(self, neighbour: Experiment) -> Iterator[Summary]:
+        """Those of an experiment that differs a little from this one, on the same levels."""
         points = self.first_points
         models = neighbour.models[-len(self.grids.models) :]
         levels = PathLevels(neighbour, self.grids.for_neighbours(models, points), self.progress)
         levels.horizon = self.horizon
-        return levels.grids.summary_of(next(levels._levels()), neighbour, by_group=False)
+        return (levels.grids.summary_of(k, neighbour, by_group=False) for k in levels._levels())
 
     def _levels(self) -> Iterator[Cleared[Any]]:
         """The levels on the present domain and horizon, until the next would be too large."""

@@ -7,7 +7,7 @@ from simpol.bars.refinement import PATH_TARGET, WELFARE_TARGET, refine
 from simpol.bars.richardson import WithBars
 from simpol.config.scenario import Scenario
 from simpol.numerics.grid import Array
-from simpol.studies.carried import carried_errors
+from simpol.studies.carried import Nearby, carried_errors
 from simpol.studies.dynamics.experiment import Experiment
 from simpol.studies.dynamics.transition import kind_of_levels
 from simpol.studies.dynamics.welfare import Welfare, extrapolated_totals, why_undefined
@@ -30,7 +30,7 @@ def long_run_welfare(first: Scenario, final: Scenario, ends: Sequence[Accuracy])
         lambda one: not one.results["long_run_welfare"].error > WELFARE_TARGET * PATH_TARGET,
         most=refinement.MOST_LEVELS_IN_TIME,
     )
-    carried = carried_errors([first, final], results_of_a_neighbour)
+    carried = carried_errors(Nearby([first, final], results_of_a_neighbour))
     return Welfare(
         {k: WithBars(one.value, one.error + carried.get(k, 0.0)) for k, one in results.items()},
         undefined,

@@ -11,7 +11,7 @@ applied to R. That R starts before time 0, since both look ahead.
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -74,6 +74,10 @@ class Integral:
             times, weights = np.append(phases - period, times), np.append(shares, weights)
             now, later = means_from(times), means_from(times + period)
         return cls(np.outer(weights, 2 * rates), now, later)
+
+    def at_rates(self, factors: Array) -> Self:
+        """The same rule, for shocks whose rates are higher by these factors."""
+        return replace(self, weights=self.weights * factors)
 
     def moments_on_a_level(self, response: Array) -> dict[str, Array]:
         """Each field of Moments. A statistic that does not move has correlations of NaN."""

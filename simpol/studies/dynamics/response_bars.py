@@ -8,28 +8,13 @@ from simpol.bars import allowances
 from simpol.bars.refinement import usual_tolerance
 from simpol.bars.richardson import WithBars, extrapolate_in_time, raised_to_nearby_bars
 from simpol.config.dynamics import Cycle
-from simpol.config.variables import Kind, Topic
-from simpol.equilibrium.responses import OnDates, Responses
-from simpol.households.statistics import STATISTICS, Statistics
+from simpol.config.variables import Kind
 from simpol.model.means import WEALTH
 from simpol.model.model import Model
 from simpol.numerics.dates import Dates
-from simpol.numerics.grid import Array, Mask
+from simpol.numerics.grid import Array
 from simpol.studies.dynamics.convergence import shares_of_wide_bars, stocks_that_jump
-from simpol.studies.dynamics.grids import Solution
-from simpol.studies.dynamics.reported import Reported
-
-
-class Level(NamedTuple):
-    """The responses on one grid and one set of dates."""
-
-    steady: Solution
-    dates: Dates
-    reported: Reported
-    by_step: Array  # by (step, shock, statistic)
-    undefined: dict[str, str]
-    responses: Responses
-    on_dates: OnDates
+from simpol.studies.dynamics.response_levels import Level, is_inequality, rounding_of
 
 
 class Extrapolated(NamedTuple):
@@ -99,14 +84,3 @@ def with_bars(three: list[Array], people: Any) -> WithBars:
         error += allowances.OF_A_CHANGE_AT_A_THRESHOLD * abs(three[1] - three[0]).max(axis=0)
         error += allowances.OF_THE_RESPONSE_AT_A_THRESHOLD * largest
     return WithBars(value, error)
-
-
-def rounding_of(statistics: Statistics, model: Model) -> Array:
-    """By statistic: the size of a response that is zero in theory, in the statistic's own unit."""
-    units = [model.typical_income if one.is_in_goods else 1.0 for one in statistics.values()]
-    return allowances.LINEAR_ROUNDING * np.array(units)
-
-
-def is_inequality(names: list[str]) -> Mask:
-    """By name: whether that statistic is a measure of inequality."""
-    return np.isin(names, [k for k, one in STATISTICS.items() if one.topic is Topic.INEQUALITY])

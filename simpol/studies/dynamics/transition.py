@@ -18,7 +18,7 @@ from simpol.households.one_asset.gains import Gains
 from simpol.model.government import SPENDING
 from simpol.numerics.grid import Array, resampled
 from simpol.progress import Progress
-from simpol.studies.carried import carried_errors
+from simpol.studies.carried import Nearby, carried_errors
 from simpol.studies.dynamics import welfare
 from simpol.studies.dynamics.cohort_levels import CohortLevels
 from simpol.studies.dynamics.convergence import (
@@ -49,6 +49,7 @@ from simpol.studies.dynamics.transition_answer import (
 )
 from simpol.studies.dynamics.validity import check_experiment
 from simpol.studies.dynamics.welfare import share_gaining
+from simpol.studies.sampling import Sampling, from_two_levels, sampling_effects
 from simpol.studies.steady.accuracy import refine_scenario
 from simpol.studies.steady.cautions import economy_warnings, is_a_deficit, unfunded
 from simpol.studies.steady.extrapolated import Accuracy
@@ -103,22 +104,45 @@ def solve_transition(
         check_stocks(transition.jumping_stocks)
     finest = transition.levels[-1]
 
-    def results_of_a_neighbour(nearby_first: Scenario, nearby_final: Scenario) -> dict[str, Array]:
-        nearby = Experiment.of(nearby_first, nearby_final, paths)
-        nearby = nearby.between(ends[0].values, ends[1].values)
-        summary = levels.summary_of_a_neighbour(nearby)
-        results = _shaped_like(finest, summary)
-        return results | (numbers_on_a_level(summary, nearby, formulas) if formulas else {})
+    def on_each_level(*nearby: Scenario) -> Iterator[dict[str, Array]]:
+        """The results of two scenarios that differ a little from the first and the final."""
+        at_the_ends = [
+            refine_scenario(one).values if paths.keys() & one.keys_found else end.values
+            for one, end in zip(nearby, ends, strict=True)
+        ]
+        neighbour = Experiment.of(nearby[0], nearby[1], paths).between(*at_the_ends)
+        for summary in levels.summaries_of_a_neighbour(neighbour):
+            yield numbers_on_a_level(summary, neighbour, formulas) | _shaped_like(finest, summary)
+
+    def on_two_levels(*nearby: Scenario) -> dict[str, Array]:
+        return from_two_levels(on_each_level(*nearby), finest.dates.order)
 
     warnings = [*warnings_of_the_ends(ends), *_warnings(transition)]
-    if carried := carried_errors([first, final], results_of_a_neighbour):
+    if carried := carried_errors(Nearby([first, final], lambda *k: next(on_each_level(*k)))):
         transition = extrapolated_transition(experiment, section, ends, transition.levels, carried)
     outcomes = {
         name: WithBars(value, error + carried.get(name, 0.0))
         for name, (value, error) in outcomes_with_bars(transition, formulas).items()
     }
-    undefined = transition.undefined | why_undefined(outcomes)
-    return replace(transition, outcomes=outcomes, undefined=undefined, warnings=warnings)
+    return replace(
+        transition,
+        outcomes=outcomes,
+        sampling=_with_the_ends(
+            sampling_effects(Nearby([first, final], on_two_levels)), transition, ends
+        ),
+        undefined=transition.undefined | why_undefined(outcomes),
+        warnings=warnings,
+    )
+
+
+def _with_the_ends(sampling: Sampling, path: Transition, ends: Sequence[Accuracy]) -> Sampling:
+    """The same effects, where those on a steady state are just what its scenario reports."""
+    for which, end in zip(("before", "after"), ends, strict=True):
+        for name in end.sampling.effects.keys() & path.names if sampling else ():
+            own = dict(zip(end.sampling.sources, end.sampling.effects[name], strict=True))
+            effects = [own.get(source, 0.0) for source in sampling.sources]
+            sampling.effects[which][:, path.names.index(name)] = effects
+    return sampling
 
 
 def rough_numbers(
@@ -177,9 +201,10 @@ def _steady_state(scenario: Scenario, which: str, refined: Refined) -> Accuracy:
 
 
 def _shaped_like(finest: Summary, coarse: Summary) -> dict[str, Array]:
-    """A coarse level's distance from its ends, and its welfare, on the finest dates and nodes."""
+    """A coarse level's ends, distance from them and welfare, on the finest dates and nodes."""
     results = {"curve": distance_from_its_ends(coarse, finest.dates)}
-    results["revaluation"] = np.array(coarse.revaluation)
+    results |= {"before": coarse.first, "after": coarse.final}
+    results[REVALUATION] = np.array(coarse.revaluation - 1)
     results |= coarse.gains.results if coarse.gains else {}
     if isinstance(coarse.gains, Gains) and isinstance(finest.gains, Gains):
         by_state, shape = coarse.gains.by_state, finest.gains.by_state.shape

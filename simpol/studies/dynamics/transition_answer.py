@@ -22,7 +22,7 @@ from simpol.studies.dynamics.convergence import (
 )
 from simpol.studies.dynamics.experiment import Experiment
 from simpol.studies.dynamics.key_paths import ExogenousPath
-from simpol.studies.dynamics.outcomes import Paths, blend, outcomes_of
+from simpol.studies.dynamics.outcomes import Paths, blend, exactly, outcomes_of
 from simpol.studies.dynamics.own_checks import ON_A_PATH, Verdict, verdicts
 from simpol.studies.dynamics.path_bars import (
     ExtrapolatedPath,
@@ -30,9 +30,11 @@ from simpol.studies.dynamics.path_bars import (
     extrapolated_groups,
 )
 from simpol.studies.dynamics.reported import Reported, reported_on_a_path
+from simpol.studies.dynamics.response_bars import read_at
 from simpol.studies.dynamics.results import REVALUATION, numbers_of_a_path
 from simpol.studies.dynamics.summary import Summary
 from simpol.studies.dynamics.welfare import extrapolated_welfare, no_welfare
+from simpol.studies.sampling import Sampling
 from simpol.studies.steady.extrapolated import Accuracy
 
 BALANCED = 1e-5  # the gap in the goods market or the budget, over income, that fails the check
@@ -53,6 +55,7 @@ class Transition:
     levels: list[Summary]  # all that were solved, of which the last three are extrapolated
     revaluation: WithBars  # the relative change in all wealth at time 0
     outcomes: dict[str, WithBars] = field(default_factory=dict)
+    sampling: Sampling = field(default_factory=Sampling)  # the effects of any data's errors
     shortfalls: list[str] = field(default_factory=list)  # in words: each bar that is too wide
     warnings: list[str] = field(default_factory=list)
     shares_of_moves: dict[str, float] = field(default_factory=dict)  # of the bars that fall short
@@ -104,6 +107,16 @@ class Transition:
             value[:, k] = path.means_from(times, period) if period else path.at(times)
             error[:, k] = self._error_of_a_key(k) + dates.bound_at(times, self.carried[:, k])
         return WithBars(value, error)
+
+    def effects_at(self, times: Array) -> dict[str, Array]:
+        """By statistic, and then (source, time): what sampling errors do to what ``at`` gives."""
+        dates, effects = self.dates, self.sampling.effects
+        by_source = []
+        each = zip(effects["before"], effects["after"], effects["curve"], strict=True)
+        for before, after, distance in each:
+            curves = exactly(distance + blend(before, after, dates.knots, dates.horizon))
+            by_source.append(read_at(times, dates, curves, self.period).value)
+        return dict(zip(self.names, np.transpose(by_source, (2, 0, 1)), strict=True))
 
     def _error_of_a_key(self, k: int) -> float:
         """A key with a path has none, unless its value at an end was found."""

@@ -24,7 +24,8 @@ from simpol.households.one_asset.estimates import estimates_from
 from simpol.households.one_asset.steady import Steady
 from simpol.model.model import Model, model_of
 from simpol.progress import Progress
-from simpol.studies.carried import carried_errors
+from simpol.studies.carried import Nearby, carried_errors
+from simpol.studies.sampling import sampling_effects
 from simpol.studies.steady.doubling import refine_by_doubling
 from simpol.studies.steady.extrapolated import NO_FINER_GRID, Accuracy, OwnStatistics, measured_on
 from simpol.studies.steady.levels import COARSEST, FOR_A_TOLERANCE, Level, levels
@@ -36,15 +37,16 @@ def refine_scenario(
 ) -> Accuracy:
     """Extrapolate a scenario. The bars carry the errors of its calibrated and inherited values."""
     accuracy = refine_model(model_of(scenario), scenario.numerics, own, progress)
-    coarsest = accuracy.households.on(accuracy.points[0])
 
-    def statistics_of_a_neighbour(nearby: Scenario) -> dict[str, Any]:
-        model = model_of(nearby)
-        people = steady_state(model, coarsest.for_neighbour(model), accuracy.solutions[0]).people
+    def statistics_of_a_neighbour(level: int, nearby: Scenario) -> dict[str, Any]:
+        model, block = model_of(nearby), accuracy.households.on(accuracy.points[level])
+        people = steady_state(model, block.for_neighbour(model), accuracy.solutions[level]).people
         profiles = profiles_of(people) if accuracy.profiles else {}
         return measured_on(people, model, own).values | profiles
 
-    carried = carried_errors([scenario], statistics_of_a_neighbour)
+    # A bar needs only the rough size of a slope, but a standard error is printed to two digits.
+    carried = carried_errors(Nearby([scenario], partial(statistics_of_a_neighbour, 0)))
+    sampling = sampling_effects(Nearby([scenario], partial(statistics_of_a_neighbour, -1)))
     estimates = {
         name: estimate._replace(error=estimate.error + float(carried.get(name, 0.0)))
         for name, estimate in accuracy.estimates.items()
@@ -53,7 +55,7 @@ def refine_scenario(
         name: WithBars(value, error + carried.get(name, 0.0))
         for name, (value, error) in accuracy.profiles.items()
     }
-    return replace(accuracy, estimates=estimates, profiles=profiles)
+    return replace(accuracy, estimates=estimates, profiles=profiles, sampling=sampling)
 
 
 def refine_model(

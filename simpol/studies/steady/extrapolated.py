@@ -14,6 +14,7 @@ from simpol.errors import OF_ACCURACY
 from simpol.households.population import Population
 from simpol.households.statistics import STATISTICS, Measured, statistics_of
 from simpol.model.model import Model
+from simpol.studies.sampling import Sampling
 from simpol.studies.steady.resolution import Worst, worst_headline
 
 OwnStatistics = Callable[[Any, Model], Measured]  # of a block's steady state, by the user's Python
@@ -63,6 +64,7 @@ class Accuracy:
     households: Block  # the finest one's grid, whose top may lie past the configured one
     configured: tuple[Block, SteadyState[Any] | None]  # that grid, and any coarse solution
     profiles: dict[str, WithBars] = field(default_factory=dict)  # by age, in a life cycle
+    sampling: Sampling = field(default_factory=Sampling)  # on the statistics and the profiles
     shortfall: list[str] = field(default_factory=list)  # a warning, if the bars stay too wide
 
     @property
