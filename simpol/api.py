@@ -14,12 +14,14 @@ import xarray as xr
 from simpol.artifacts.accuracy import accuracy_dataset
 from simpol.artifacts.calibration import calibration_dataset
 from simpol.artifacts.dynamics import cycle_dataset, jacobian_dataset, transition_dataset
+from simpol.artifacts.estimate import estimate_dataset
 from simpol.artifacts.optimum import optimum_dataset
 from simpol.artifacts.own_statistics import Function, check_functions, own_statistics
 from simpol.artifacts.settings import values_inherited
 from simpol.artifacts.solution import solution_dataset
 from simpol.config.dotted import value_at, with_values
 from simpol.config.dynamics import Cycle, JacobianSettings, Transition
+from simpol.config.estimates import Estimate
 from simpol.config.fields import S, shown, validated
 from simpol.config.government import Government
 from simpol.config.household import Economy, Labour
@@ -28,6 +30,7 @@ from simpol.config.keys import without_first_guesses
 from simpol.config.market import Market
 from simpol.config.numerics import Grid, Postprocess, Solver
 from simpol.config.own import statistic_as_defined
+from simpol.config.sample import Sample, sample_of
 from simpol.config.scenario import Scenario
 from simpol.config.study_keys import TO, under
 from simpol.config.subject import AS_A_SOURCE, Heir, Optimum, Subject
@@ -42,6 +45,10 @@ from simpol.studies.dynamics.cycle import solve_cycle
 from simpol.studies.dynamics.jacobian import solve_jacobian
 from simpol.studies.dynamics.transition import solve_transition
 from simpol.studies.dynamics.validity import check_experiment
+from simpol.studies.estimation import answer as estimation
+from simpol.studies.estimation.function import LogLikelihood
+from simpol.studies.estimation.likelihood import Likelihood
+from simpol.studies.estimation.validity import problems_of_an_estimate
 from simpol.studies.optima.answer import find_optimum
 from simpol.studies.steady.accuracy import refine_scenario
 from simpol.studies.steady.configured import as_configured, solve_and_check
@@ -195,6 +202,67 @@ def cycle(
     return _told(cycle_dataset(responses, steady), notes)
 
 
+def estimate(
+    scenario: Keys,
+    *,
+    data: Any,
+    period: float,
+    observe: Keys,
+    shocks: Keys,
+    noise: Keys | None = None,
+    parameters: Keys | None = None,
+    priors: Keys | None = None,
+    tolerance: float | None = None,
+) -> xr.Dataset:
+    """The ``value`` of each shock's number and each key that is given bounds, by maximum likelihood
+    or with ``priors`` as the posterior's mode, with its ``standard_error`` and numerical ``error``.
+
+    ``data`` is a file's name, a DataFrame or a dict of columns, with a row for each ``period`` of
+    so many years. ``observe`` gives each column's formula, as in ``{"inflation": "pi"}``, and
+    ``shocks`` are as in ``{"market.tfp": {"persistence": [0.02, 0.98], "sd": [0.001, 0.1]}}``.
+    It raises and warns as ``solve`` does.
+    """
+    steady, section, sample, notes = _to_estimate(locals())
+    estimated = estimation.estimate(steady, section, sample, on_stderr("estimate"))
+    return _told(estimate_dataset(estimated, steady), notes)
+
+
+def likelihood(
+    scenario: Keys,
+    *,
+    data: Any,
+    period: float,
+    observe: Keys,
+    shocks: Keys,
+    noise: Keys | None = None,
+    parameters: Keys | None = None,
+    priors: Keys | None = None,
+    tolerance: float | None = None,
+) -> LogLikelihood:
+    """A function from a dict of the estimated values to the log likelihood, for any sampler.
+
+    It takes the same arguments as ``estimate``. The function has the attributes ``bounds``,
+    ``log_prior`` and ``log_posterior``.
+    """
+    steady, section, sample, notes = _to_estimate(locals())
+    function = Likelihood(steady, section, sample, on_stderr("likelihood"))
+    notes += function.refine()
+    failures, cautions = estimation.cautions_of_the_cycle(function, function.first_values)
+    for line in dict.fromkeys([*failures, *notes, *function.doubts, *cautions]):
+        warnings.warn(line, stacklevel=2)
+    return LogLikelihood(function)
+
+
+def _to_estimate(arguments: Keys) -> tuple[Scenario, Estimate, Sample, list[str]]:
+    """The scenario at its values, the section, the sample, and the warnings of any calibration."""
+    section, given = _section(Estimate, arguments), _whole(arguments["scenario"], "scenario")
+    if problems := [line.lstrip(".") for line in problems_of_an_estimate(given, section)]:
+        raise ConfigError("\n".join(problems))
+    sample = sample_of(section)
+    steady, notes = at_its_values(given)
+    return steady, section, sample, notes
+
+
 def optimum(
     scenario: Keys,
     choose: Keys,
@@ -313,7 +381,7 @@ def _scenario(arguments: Keys) -> Scenario:
 
 
 def _section(kind: type[S], arguments: Keys) -> S:
-    """The entry of a config that the arguments of ``transition`` or ``cycle`` stand for."""
+    """The entry of a config that the arguments of a function such as ``cycle`` stand for."""
     keys = {name: value for name, value in arguments.items() if name != "to"}
     return validated(kind, keys | {"scenario": "scenario"})
 

@@ -144,12 +144,16 @@ def _up_to_date(
 
 def _init(arguments: argparse.Namespace) -> None:
     refuse_inside_outputs()
-    for name in USUAL_NAMES:
+    example = EXAMPLES[arguments.example]
+    files = {data.name: data for data in example.parent.glob(f"{arguments.example}.csv")}
+    files["config.yaml"] = example
+    for name in (*USUAL_NAMES, *files):
         if os.path.lexists(name):
             raise ConfigError(f"{name} already exists, and is left as it is; use another folder")
-    with replacing(Path("config.yaml")) as partial:
-        partial.write_bytes(EXAMPLES[arguments.example].read_bytes())
-    print("Wrote config.yaml. Edit it, then type: simpol run")
+    for name, source in files.items():
+        with replacing(Path(name)) as partial:
+            partial.write_bytes(source.read_bytes())
+    print(f"Wrote {' and '.join(reversed(files))}. Edit the config, then type: simpol run")
 
 
 def _archive(arguments: argparse.Namespace) -> None:

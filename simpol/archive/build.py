@@ -31,6 +31,7 @@ from simpol.stages.execution import as_text, without_outputs
 TOP = "replication"
 SHIPPED_FILES = (
     *("LICENSE", "Makefile", "Snakefile", "environment.yml", "pyproject.toml", "examples/*.yaml"),
+    "examples/*.csv",
     *("profiles/default/config.yaml", "profiles/slurm/config.yaml"),
     *("workflow/rules/*.smk", "workflow/scripts/*.py", "workflow/notebooks/*.ipynb"),
 )

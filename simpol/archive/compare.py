@@ -6,7 +6,8 @@ wealth, of income for other amounts of goods, and of 1 for the rest but those in
 
 An error bar is a difference of nearly equal numbers, so it may differ by a thousandth of itself.
 A path's search stops at a tolerance, which rounding may let it meet a pass sooner. So its numbers
-may also differ by a hundredth of their widest bar, and the bars by a tenth.
+may also differ by a hundredth of their widest bar, and the bars by a tenth. An estimate's search is
+longer still. Its numbers may differ by half their bars, and its errors of either kind by a tenth.
 """
 
 import csv
@@ -19,7 +20,7 @@ import numpy as np
 import xarray as xr
 
 from simpol.artifacts import netcdf
-from simpol.artifacts.settings import scenario_in, stored_settings
+from simpol.artifacts.settings import origin_in, scenario_in, stored_settings
 from simpol.artifacts.variables import TRACE
 from simpol.checks.conservation import CHECKS
 from simpol.households.statistics import STATISTICS
@@ -76,7 +77,9 @@ def of_netcdf(archived: Path, recomputed: Path) -> Difference:
 
 def _differences(old: xr.Dataset, new: xr.Dataset) -> Iterator[Difference]:
     income, is_of_a_path = _income(new), _is_of_a_path(new)
-    if not _are_alike(stored_settings(old), stored_settings(new)):
+    pairs = (pair for shift in origin_in(new).shifts for pair in shift.values())
+    bars = {found: abs(moved - found) for found, moved in pairs}
+    if not _are_alike(stored_settings(old), stored_settings(new), bars):
         yield Difference(np.inf, "its settings")
     if old.attrs["simpol_version"] != new.attrs["simpol_version"]:
         yield Difference(np.inf, "its version of simpol")
@@ -94,7 +97,11 @@ def _differences(old: xr.Dataset, new: xr.Dataset) -> Iterator[Difference]:
     for name in map(str, old.variables.keys() & new.variables.keys()):
         a, b = old[name], new[name]
         floor: Any = _floor(name, income)
-        if is_of_a_path:
+        if "estimate" in stored_settings(new):
+            floor = _allowed_in_an_estimate(name, new) / TOLERANCE + 1e-3
+        elif name in ("effect", "covariance"):  # they are as sure as the standard errors
+            floor = OF_A_BAR / TOLERANCE * np.nan_to_num(abs(b.values)).max(-1, keepdims=True) + 0.1
+        elif is_of_a_path:
             floor = _floor_along_a_path(name, new)
         elif "statistic" in b.dims and name not in FLOORS:
             floor = new["statistic"].copy(data=[_floor(k, income) for k in new["statistic"].values])
@@ -136,6 +143,21 @@ def _floor_along_a_path(name: str, data: xr.Dataset) -> Any:
     return floor.broadcast_like(data[name]).transpose(*data[name].dims).values
 
 
+def _allowed_in_an_estimate(name: str, data: xr.Dataset) -> Any:
+    """The difference that each entry of a variable may have. A value with no bar may have any."""
+    variable = data[name]
+    if name == "covariance":
+        return 0.2 * np.outer(data["standard_error"], data["standard_error"])
+    if name == "peak_value":  # a lower peak is located only roughly
+        return np.fmax(data["standard_error"].values / 2, 0.1 * abs(variable.values))
+    if name == "peak_depth":
+        return 0.1
+    if _is_a_bar(name):
+        return 0.1 * np.nan_to_num(variable.values)
+    bars = data.get("error" if name == "value" else f"{name}_error")
+    return 0.0 if bars is None else np.nan_to_num(bars.values / 2, nan=np.inf)
+
+
 def _income(data: xr.Dataset) -> float:
     return max(1.0, scenario_in(data).economy.y)
 
@@ -144,11 +166,13 @@ def _floor(name: str, income: float) -> float:
     return FLOORS.get(name, 1e-3 * (income if name in IN_GOODS else 1))
 
 
-def _are_alike(old: Any, new: Any) -> bool:
+def _are_alike(old: Any, new: Any, bars: dict[float, float]) -> bool:
+    """A setting may be inherited from a result. ``bars`` has the bar on each such value."""
     if isinstance(old, dict) and isinstance(new, dict):
-        return old.keys() == new.keys() and all(_are_alike(old[key], new[key]) for key in old)
-    if isinstance(old, float) and isinstance(new, float):  # it may be inherited from a result
-        return math.isclose(old, new, rel_tol=TOLERANCE, abs_tol=1e-3 * TOLERANCE)
+        return old.keys() == new.keys() and all(_are_alike(old[key], new[key], bars) for key in old)
+    if isinstance(old, float) and isinstance(new, float):
+        least = max(1e-3 * TOLERANCE, 0.01 * bars.get(new, 0.0))
+        return math.isclose(old, new, rel_tol=TOLERANCE, abs_tol=least)
     return bool(old == new)
 
 
@@ -188,6 +212,10 @@ def of_csv(archived: Path, recomputed: Path) -> Difference:
 
 def _floor_of_a_column(name: str, twin: xr.Dataset, income: float) -> float:
     statistic = name.removesuffix("_error")
+    if "estimate" in stored_settings(twin):
+        of_a_shock = "contribution" + name.removeprefix(statistic)
+        variable = of_a_shock if statistic in twin["shock"] else name
+        return float(np.max(_allowed_in_an_estimate(variable, twin))) / TOLERANCE + 1e-3
     if not _is_of_a_path(twin):
         return _floor(name, income)
     if "statistic" not in twin.dims or statistic not in twin["statistic"]:

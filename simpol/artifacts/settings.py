@@ -7,6 +7,7 @@ from typing import Any
 
 import xarray as xr
 
+from simpol.config.estimates import Estimate
 from simpol.config.fields import as_key, validated
 from simpol.config.origin import Origin, Shift, moves_of
 from simpol.config.reading import read_scenario
@@ -62,6 +63,11 @@ def dynamics_in(data: xr.Dataset) -> dict[str, Any]:
 def sweep_in(data: xr.Dataset) -> Sweep:
     """The sweep that made an artifact."""
     return validated(Sweep, stored_settings(data)["sweep"])
+
+
+def estimate_in(data: xr.Dataset) -> Estimate:
+    """The estimate that made an artifact. Its data are not among its settings."""
+    return Estimate.from_settings(stored_settings(data)["estimate"])
 
 
 def without_origin(settings: Mapping[str, Any]) -> dict[str, Any]:

@@ -190,3 +190,16 @@ OF_THE_QUARTIC_TERMS = 0.01
 # Towards the top of a Laffer curve the objective moves as a square root, so over the last step it
 # can gain this many times what it did over the one before.
 AT_AN_EDGE = 3
+
+# An estimate from time series
+
+# The responses are moved by these shares of the gap and of the last change. They are half of a
+# cycle's, whose bar must hold at every date, while an estimate averages over them all.
+ON_AN_ESTIMATE = (0.5, 0.025)
+# The responses' errors may cancel in one estimate by accident, and their interpolation in the
+# persistence and the search itself leave some too. So each bar has this share of its standard error.
+OF_A_STANDARD_ERROR = 0.01
+ON_A_LOG_LIKELIHOOD = 0.01  # and for the same reasons, so much in absolute terms
+TO_AN_EDGE = (
+    0.02  # of the keys with one path: the most by which an estimate stops short, in its log
+)

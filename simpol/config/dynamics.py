@@ -2,6 +2,7 @@
 studies/dynamics/validity.py to say."""
 
 import math
+import re
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import Annotated, Any, Self
@@ -25,10 +26,24 @@ Persistence = Annotated[
     number(1e-6, 0.999, positive=True, hint="it is the share that is left after a year"),
 ]
 Size = Annotated[float, number(most=1e18, positive=True)]
-Period = Annotated[float, number(1e-3, 100, positive=True, hint="it is in years")]
+Period = Annotated[
+    float,
+    number(1e-3, 100, positive=True, hint="it is in years"),
+    BeforeValidator(lambda given: _unless_a_fraction(given)),
+]
 Tolerance = Annotated[
     float, number(1e-4, 0.25, positive=True, hint="it is a share of the largest move, 0.05 for 5%")
 ]
+
+
+def _unless_a_fraction(given: Any) -> Any:
+    """A month has no short decimal, so it may be written 1/12."""
+    parts = (
+        re.fullmatch(r"(\d{1,3}) */ *([1-9]\d{0,3})", given.strip())
+        if isinstance(given, str)
+        else None
+    )
+    return int(parts[1]) / int(parts[2]) if parts else given
 
 
 def _listed(given: Any) -> Any:
@@ -98,7 +113,7 @@ class Shock(Section):
         return -math.log(self.persistence)
 
 
-def _by_key(kind: type[Section], example: str) -> BeforeValidator:
+def by_key(kind: type[Section], example: str) -> BeforeValidator:
     def parse(given: Any) -> dict[str, Any]:
         if not isinstance(given, Mapping):
             raise ValueError(f"{shown(given)} is not a section; write it as {example}")
@@ -117,9 +132,9 @@ def _by_key(kind: type[Section], example: str) -> BeforeValidator:
 
 
 Paths = Annotated[
-    dict[str, KeyPath], _by_key(KeyPath, "{market.tfp: {change: -0.05, persistence: 0.8}}")
+    dict[str, KeyPath], by_key(KeyPath, "{market.tfp: {change: -0.05, persistence: 0.8}}")
 ]
-Shocks = Annotated[dict[str, Shock], _by_key(Shock, "{market.tfp: {persistence: 0.8, sd: 0.02}}")]
+Shocks = Annotated[dict[str, Shock], by_key(Shock, "{market.tfp: {persistence: 0.8, sd: 0.02}}")]
 
 
 class Dynamics(Section):
@@ -141,7 +156,9 @@ class Dynamics(Section):
     def settings(self) -> dict[str, Any]:
         """All that its numbers depend on, as plain data, but for its scenarios."""
         data = self.model_dump(
-            mode="json", exclude_none=True, exclude={"scenario", "to", "title", "labels"}
+            mode="json",
+            exclude_none=True,
+            exclude={"scenario", "to", "estimate", "title", "labels"},
         )
         if self.outcomes:
             data["outcomes"] = {k: in_standard_form(text) for k, text in self.outcomes.items()}
@@ -193,6 +210,12 @@ class Cycle(Dynamics):
             for key, shock in self.shocks.items()
         }
         return self.model_copy(update={"shocks": shocks})
+
+
+class EstimatedCycle(Cycle):
+    """A cycle at an estimate's values. Until those are found, its shocks have stand-ins."""
+
+    estimate: Text
 
 
 class JacobianSettings(Section):

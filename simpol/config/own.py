@@ -82,7 +82,8 @@ def _refuse_other_keys(given: Any) -> Any:
 BY_NAME = BeforeValidator(_by_name)
 Parameter = Annotated[float, number(-1e100, 1e100), BeforeValidator(_refuse_other_keys)]
 Parameters = Annotated[dict[str, Parameter], BY_NAME]
-NamedFormulas = Annotated[dict[str, Annotated[str, BeforeValidator(_formula)]], BY_NAME]
+FormulaText = Annotated[str, BeforeValidator(_formula)]
+NamedFormulas = Annotated[dict[str, FormulaText], BY_NAME]
 OfAPath = Annotated[str, BeforeValidator(lambda given: _formula(given, parsed_outcome))]
 OutcomesOfAPath = Annotated[dict[str, OfAPath], BY_NAME]
 

@@ -8,9 +8,11 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from simpol.config.dynamics import Cycle, Transition
+from simpol.config.estimates import Estimate
 from simpol.config.fields import LIST, Flag, Section, Text, choice, shown, whole
 from simpol.config.figures import FigureSpec
 from simpol.config.numerics import Points
+from simpol.config.sample import Sample
 from simpol.config.scenario import Scenario
 from simpol.config.subject import AS_A_SOURCE, SECTIONS, Heir, Optimum, Subject
 from simpol.config.sweep import Sweep
@@ -123,6 +125,7 @@ class TopLevel(Section):
     cycles: Any = None
     sweeps: Any = None
     optima: Any = None
+    estimates: Any = None
     tables: Any = None
     figures: Any = None
     notebooks: Annotated[tuple[Annotated[Text, AfterValidator(_notebook)], ...], LIST] = ()
@@ -153,9 +156,13 @@ class Project:
     # That of each sweep and each optimum, by its kind and its name.
     subjects: dict[tuple[str, str], Subject] = field(default_factory=dict)
     figures: dict[str, FigureSpec] = field(default_factory=dict)
+    estimates: dict[str, Estimate] = field(default_factory=dict)
+    samples: dict[str, Sample] = field(default_factory=dict)  # of each estimate
 
     def subject(self, kind: str, name: str) -> Subject:
-        """What a scenario, a transition, a cycle, a sweep or an optimum solves."""
+        """What a scenario, a transition, a cycle, a sweep, an optimum or an estimate solves."""
+        if kind == "estimate":
+            return Subject(self.estimates[name].scenario)
         if kind == "transition":
             first, final = self.transitions[name].ends
             heirs = (Heir(final, [], {}),) if final != first else ()

@@ -7,14 +7,15 @@ from typing import Any, Self
 from pydantic import field_validator, model_validator
 
 from simpol.config.calibrate import Parameters
-from simpol.config.dynamics import Cycle, Transition
+from simpol.config.dynamics import Cycle, EstimatedCycle, Transition
 from simpol.config.fields import Section, Text, folded, refuse
 from simpol.config.own import name_as_read
 from simpol.config.scenario import MODEL_SECTIONS, NUMERICAL_SECTIONS, Scenario
 from simpol.config.study_keys import TARGETS, TO, typed_in_a_study
 
 KINDS = ("scenario", "transition", "cycle", "optimum")
-SECTIONS = {kind: f"{kind}s" for kind in (*KINDS, "sweep")} | {"optimum": "optima"}  # of a config
+# The section of a config that has the entries of each kind.
+SECTIONS = {kind: f"{kind}s" for kind in (*KINDS, "sweep", "estimate")} | {"optimum": "optima"}
 MAX_CHOSEN = 4  # keys; the scan across their bounds grows as a power of their number
 AS_A_SOURCE = "optima/"  # before an optimum's name, among those of scenarios, which have no slash
 
@@ -131,6 +132,11 @@ class Subject:
     def dynamics(self) -> Transition | Cycle | None:
         """Its transition or its cycle."""
         return self.transition or self.cycle
+
+    @property
+    def estimate(self) -> str:
+        """The name of the estimate at whose values its cycle is, if there is one."""
+        return self.cycle.estimate if isinstance(self.cycle, EstimatedCycle) else ""
 
     @property
     def has_bars(self) -> bool:

@@ -28,10 +28,11 @@ Data = Annotated[dict[str, Annotated[float, number()]], by_name("{r: 0.04}")]
 class TableSpec(Exhibit):
     """A row for each statistic and a column for each subject; or a sweep's points."""
 
-    kinds = (*Exhibit.kinds, "optimum")
+    kinds = (*Exhibit.kinds, "optimum", "estimate")
 
-    statistics: StatisticNames
+    statistics: StatisticNames = ()  # for estimates, all that they find by default
     optima: Names | None = None
+    estimates: Names | None = None
     relative_to: Text | None = None
     rows: Keys | None = None
     columns: Keys | None = None
@@ -40,8 +41,14 @@ class TableSpec(Exhibit):
 
     @model_validator(mode="after")
     def _has_only_its_own_keys(self) -> Self:
-        if not self.statistics:
-            raise ValueError(".statistics: is empty; list at least one, as in [r, gini]")
+        if not (self.statistics or self.estimates):
+            state = "is empty" if "statistics" in self.model_fields_set else "is missing"
+            raise ValueError(f".statistics: {state}; list at least one, as in [r, gini]")
+        if self.estimates and self.relative_to is not None:
+            raise ValueError(
+                ".relative_to: is not for estimates, whose difference has no standard error that "
+                "we know; remove it"
+            )
         if self.sweep and self.relative_to is not None:
             raise ValueError(
                 ".relative_to: is only for a table of scenarios, transitions, cycles or optima; "

@@ -18,6 +18,7 @@ from simpol.config.yaml_file import read_yaml
 from simpol.errors import ConfigError, first_few
 from simpol.load import studies
 from simpol.load.entries import Problems, find_name, named_entries
+from simpol.load.estimates import read_estimates, with_their_estimates
 from simpol.load.exhibits import checked_figure, checked_table, read_exhibits
 from simpol.load.scenarios import read_scenarios
 from simpol.load.subjects import Subjects, chosen_by
@@ -62,7 +63,10 @@ def _project(data: dict[str, Any], problems: Problems) -> Project | None:
     chosen = {name: chosen_by(name, written) for name in written["optimum"]}
     scenarios = read_scenarios(written["scenario"], chosen, problems)
     transitions = studies.read_transitions(written["transition"], scenarios, problems)
-    cycles = studies.read_cycles(written["cycle"], scenarios, problems)
+    estimates, samples = read_estimates(written["estimate"], scenarios, problems)
+    cycles = studies.read_cycles(
+        with_their_estimates(written, estimates, problems), scenarios, problems
+    )
     subjects = Subjects(written, scenarios, transitions, cycles, problems)
     optima = subjects.read_optima()
     sweeps = subjects.read_sweeps(written["sweep"])
@@ -86,6 +90,8 @@ def _project(data: dict[str, Any], problems: Problems) -> Project | None:
         transitions=transitions,
         cycles=cycles,
         optima=optima,
+        estimates=estimates,
+        samples=samples,
         subjects=subjects.found,
         tables=tables,
         figures=figures,

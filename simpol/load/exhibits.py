@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from simpol.artifacts.declarations import declared
 from simpol.config.dynamics import Cycle
+from simpol.config.estimates import LOG_LIKELIHOOD, LOG_POSTERIOR, PERIODS, name_as_estimated
 from simpol.config.exhibit import key_for
 from simpol.config.fields import BLANK, nearest, validated
 from simpol.config.figures import (
@@ -71,6 +72,8 @@ def read_exhibits(
 
 def checked_table(table: TableSpec, project: Project, path: str) -> TableSpec:
     """Return the table with its names spelt as they are defined, or raise ConfigError."""
+    if table.estimates:
+        return _checked_table_of_estimates(table, project, path)
     offered, scenarios = _numbers_for(table, project), _scenarios_of(table, project)
     own = {*offered, *(name for one in scenarios for name in one.own_names)}
 
@@ -100,6 +103,32 @@ def checked_table(table: TableSpec, project: Project, path: str) -> TableSpec:
             problems.append(f".data.{name}: {value:g} is too large; write 0.04 for 4%")
     if table.sweep:
         problems += table.problems(project.sweeps[table.sweep])
+    _refuse(path, problems)
+    return table.model_copy(update=update)
+
+
+def _checked_table_of_estimates(table: TableSpec, project: Project, path: str) -> TableSpec:
+    """By default its rows are all that any of them estimates, and then the fit."""
+    sections = [project.estimates[name] for name in table.read]
+    fit = [LOG_LIKELIHOOD, *[LOG_POSTERIOR] * any(one.priors for one in sections), PERIODS]
+    offered = [*dict.fromkeys(name for one in sections for name in one.numbers), *fit]
+    estimated = {name for one in sections for name in one.bounds}
+    by_default = [name for name in offered if name in estimated or name in fit]
+
+    def as_defined(name: str) -> str:
+        spelt = name_as_estimated(name)
+        key = key_named(name, *_scenarios_of(table, project))
+        return next((one for one in (spelt, key, f"parameters.{name}") if one in offered), spelt)
+
+    statistics = tuple(dict.fromkeys(map(as_defined, table.statistics or by_default)))
+    problems = [
+        f".statistics: {name!r} is not among their values; {nearest(name, offered)}"
+        for name in statistics
+        if name not in offered
+    ]
+    update: dict[str, Any] = {"statistics": statistics}
+    for key, known in (("digits", [EVERY_ROW]), ("data", []), ("labels", [*table.read, DATA])):
+        update[key] = _by_defined_name(table, key, [*statistics, *known], as_defined, problems)
     _refuse(path, problems)
     return table.model_copy(update=update)
 

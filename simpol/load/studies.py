@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from simpol.config.dynamics import Cycle, Transition
+from simpol.config.dynamics import Cycle, EstimatedCycle, Transition
 from simpol.config.fields import BLANK, S, validated
 from simpol.load.entries import Problems, find_name
 from simpol.load.scenarios import Scenarios
@@ -16,7 +16,7 @@ def read_transitions(
     written: dict[str, Any], scenarios: Scenarios, problems: Problems
 ) -> dict[str, Transition]:
     """Return the transitions, having checked that a path can join the two ends of each."""
-    transitions = _studies(Transition, written, scenarios, problems)
+    transitions = studies_of(Transition, "transitions", written, scenarios, problems)
     for name, transition in list(transitions.items()):
         first, final = (scenarios.valid[end] for end in transition.ends)
         inherited = {key for end in transition.ends for key in scenarios.pending.get(end, ())}
@@ -33,13 +33,18 @@ def read_cycles(
     written: dict[str, Any], scenarios: Scenarios, problems: Problems
 ) -> dict[str, Cycle]:
     """Return the cycles, having checked their shocks against their scenarios."""
-    cycles = _studies(Cycle, written, scenarios, problems)
+    estimated = {
+        k: one for k, one in written.items() if isinstance(one, dict) and "estimate" in one
+    }
+    others = {name: entry for name, entry in written.items() if name not in estimated}
+    cycles = studies_of(Cycle, "cycles", others, scenarios, problems)
+    cycles |= studies_of(EstimatedCycle, "cycles", estimated, scenarios, problems)
     for name, cycle in list(cycles.items()):
         faults = problems_of_a_cycle(scenarios.valid[cycle.scenario], cycle)
         problems.add(f"cycles.{name}", *faults)
         if faults:
             del cycles[name]
-    return cycles
+    return dict(sorted(cycles.items()))
 
 
 def papers_scenario(section: str, entry: object, scenarios: Scenarios, problems: Problems) -> str:
@@ -63,13 +68,13 @@ def papers_scenario(section: str, entry: object, scenarios: Scenarios, problems:
     return name
 
 
-def _studies(
-    kind: type[S], written: dict[str, Any], scenarios: Scenarios, problems: Problems
+def studies_of(
+    kind: type[S], section: str, written: dict[str, Any], scenarios: Scenarios, problems: Problems
 ) -> dict[str, S]:
     """Return those that are valid, and whose scenarios are, with these spelt as defined."""
     studies = {}
     for name, entry in sorted(written.items()):
-        path = f"{kind.__name__.lower()}s.{name}"
+        path = f"{section}.{name}"
         references = {"scenario": _scenario_named(path, entry, "scenario", scenarios, problems)}
         with problems.noting():
             study = validated(kind, {} if entry is BLANK else entry, path)

@@ -7,7 +7,8 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any, TypeVar
 
 from simpol.config.dynamics import Cycle, Transition
-from simpol.config.fields import BLANK, validated
+from simpol.config.estimates import Estimate
+from simpol.config.fields import BLANK, folded, validated
 from simpol.config.study_keys import TO, prefix_of
 from simpol.config.subject import AS_A_SOURCE, Heir, Optimum, Subject
 from simpol.config.sweep import Sweep
@@ -35,6 +36,9 @@ def chosen_by(name: str, written: Written) -> Chosen | None:
             entry = written[kind][find_name(subject, written[kind])]
             if kind == "transition":
                 ends = validated(Transition, entry).ends
+            elif estimate := folded(entry).get("estimate") if isinstance(entry, dict) else None:
+                entry = written["estimate"][find_name(estimate, written["estimate"])]
+                ends = (validated(Estimate, entry).scenario,) * 2
             else:
                 ends = (validated(Cycle, entry).scenario,) * 2
         first, final = (find_name(end, written["scenario"]) for end in ends)
@@ -64,6 +68,7 @@ class Subjects:
                 self.problems.add(f"optima.{name}", *problems_of_an_optimum(subject, valid))
                 self.optima[name], self.found["optimum", name] = optimum, subject
         self._refuse_a_circle()
+        self._refuse_heirs_of_estimates()
         return self.optima
 
     def read_sweeps(self, written: dict[str, Any]) -> dict[str, Sweep]:
@@ -139,6 +144,18 @@ class Subjects:
         has_welfare = subject.transition and not subject.optimum
         if has_welfare and (why := why_welfare_is_free(subject, valid, sweep.keys)):
             yield f".{sweep.named[0]}: {why}"
+
+    def _refuse_heirs_of_estimates(self) -> None:
+        """Such a scenario would have the keys that were chosen, and not those that were estimated."""
+        for heir, lineage in self.scenarios.family.lineages.items():
+            parent = lineage[1].removeprefix(AS_A_SOURCE) if lineage[1:] else ""
+            subject = self.found.get(("optimum", parent))
+            if subject and subject.estimate and lineage[1].startswith(AS_A_SOURCE):
+                self.problems.add(
+                    f"scenarios.{heir}.extends",
+                    f": {parent} is at the values of an estimate, which no scenario can inherit; "
+                    f"extend {subject.first}, and give it those values and the chosen ones",
+                )
 
     def _refuse_a_circle(self) -> None:
         """An optimum cannot start from a scenario that waits for it."""

@@ -85,7 +85,7 @@ def _like_results(plan: Plan) -> Iterator[str]:
     paths = [path for path in Path("results/scenarios").glob("*/*.nc") if path.stem in stages]
     paths += [Path("results/merton.nc"), Path("results/ablation.nc")]
     paths += Path("results/transitions").glob("*/monte_carlo.nc")
-    for folder in ("sweeps", "transitions", "cycles", "optima"):
+    for folder in ("sweeps", "transitions", "cycles", "optima", "estimates"):
         for study in Path("results", folder).glob("*.nc"):
             paths += [study, study.with_suffix(".csv")]
     for notebook in Path("reports/notebooks").rglob("*.ipynb"):

@@ -20,6 +20,7 @@ FIGURES = {
     "cycle": "responses channels cycle_groups",
     "sweep": "sweep",
     "optimum": "optimum",
+    "estimate": "decomposition",
 }
 # And those that it passes to ``sheet.table``.
 TABLES = {
@@ -33,6 +34,7 @@ TABLES = {
     "cycle": "moments correlations responses channels cycle_outcomes cycle_checks",
     "sweep": "sweep robustness marked_points",
     "optimum": "optimum",
+    "estimate": "estimates variance_shares observed_series",
 }
 FILE_NAMES = {
     r"reports/figures/(\w+)(-[^/]+)?\.(?:png|pdf)": FIGURES,

@@ -10,7 +10,7 @@ from typing import Any
 
 from simpol.pipeline.layout import PROGRESS, STATE
 
-EXPERIMENTS = ("transition", "cycle", "optimum", "sweep")  # as wildcards
+EXPERIMENTS = ("transition", "cycle", "optimum", "sweep", "estimate")  # as wildcards
 
 
 @dataclass(frozen=True)
@@ -110,15 +110,15 @@ class Task:
 
     @property
     def values_found(self) -> dict[str, float]:
-        """These are the values that its scenario calibrates, or inherits from results."""
+        """These are the values that its scenario calibrates or inherits, or its estimate finds."""
         return _values_in(self.inputs.get("found"))
 
     @cached_property
     def settings(self) -> dict[str, Any]:
         """These are the job's settings, with those values filled in."""
-        from simpol.config.dotted import (
-            with_values,  # it loads NumPy, which must wait for its limits
-        )
+        # These load NumPy, which must wait for its limits.
+        from simpol.config.dotted import with_values
+        from simpol.config.study_keys import SHOCKS, with_moves_changed
 
         settings = self.job.settings
         if "to" in settings:  # the final scenario of a transition
@@ -130,7 +130,10 @@ class Task:
             filled = {name: with_values(one, _values_in(files.get(name))) for name, one in between}
             settings = settings | {"between": filled}
         if "base" in settings:  # the scenario of a sweep, a transition or a cycle
-            return settings | {"base": with_values(settings["base"], self.values_found)}
+            found = self.values_found
+            if shocks := {key: found.pop(key) for key in list(found) if key.startswith(SHOCKS)}:
+                settings = settings | {"cycle": with_moves_changed(settings["cycle"], shocks)}
+            return settings | {"base": with_values(settings["base"], found)}
         return with_values(settings, self.values_found)
 
     def tell(self, progress: str) -> None:

@@ -3,6 +3,7 @@
 import xarray as xr
 
 from simpol.report.numbers import Number, number, with_error
+from simpol.report.sampling import standard_errors_in, with_standard_errors
 from simpol.report.table import Columns, Label, Table
 from simpol.report.words import term
 
@@ -35,10 +36,12 @@ def parameters(calibration: xr.Dataset | None) -> Table | None:
     columns = Columns()
     columns.add("parameter", "Parameter", _labels(calibration, "parameter"))
     _add_with_errors(columns, "value", "Value", calibration, "error")
-    return columns.table(
+    table = columns.table(
         "The calibrated parameters, at which everything below is solved. Their errors come from "
         "those of the statistics, and take the targets as exact. Every later bar includes them."
     )
+    are_rates = (term(key, calibration).is_rate for key in calibration["parameter"].values.tolist())
+    return with_standard_errors(table, standard_errors_in(calibration), are_rates)
 
 
 def targets(calibration: xr.Dataset | None) -> Table | None:
@@ -50,10 +53,18 @@ def targets(calibration: xr.Dataset | None) -> Table | None:
     columns.add(
         "target", "Target", [Number(x, term(name, calibration).value(x)) for name, x in pairs]
     )
+    if "target_standard_error" in calibration:
+        given = zip(names, calibration["target_standard_error"].values.tolist(), strict=True)
+        cells = [Number(x, term(name, calibration).value(x) if x else "") for name, x in given]
+        columns.add("target_standard_error", "Standard error", cells)
     if calibration.sizes["statistic"] > calibration.sizes["parameter"]:
         columns.add("weight", "Weight", [number(x, "g") for x in calibration["weight"]])
     _add_with_errors(columns, "achieved", "Achieved", calibration, "achieved_error")
-    return columns.table("The targets, and the extrapolated statistics at the values found.")
+    test = ""
+    if "j_statistic" in calibration:
+        j, p = (float(calibration[name]) for name in ("j_statistic", "p_value"))
+        test = f"Hansen's J is {j:.3g}, and its p-value {p:.2g}."
+    return columns.table("The targets, and the extrapolated statistics at the values found.", test)
 
 
 def sensitivity(calibration: xr.Dataset | None) -> Table | None:

@@ -18,7 +18,7 @@ class Number(NamedTuple):
 
 def parts_of_a_number(text: str) -> tuple[str, str]:
     """Up to its decimal point, and from there on. Any other text is all in the first."""
-    match = re.fullmatch(r"(†?[−+]?[0-9,]+)((?:\.[0-9]+)?(?: ± \S+)?)", text)
+    match = re.fullmatch(r"([†(]?[−+]?[0-9,]+)((?:\.[0-9]+)?(?: ± \S+| \(\S+\)|\))?)", text)
     return (match[1], match[2]) if match else (text, "")
 
 
@@ -100,3 +100,37 @@ def for_a_journal(
         rounded = round(scale * value, places) + 0.0
         numbers.append(Number(value, _signed(f"{rounded:,.{max(places, 0)}f}")))
     return numbers
+
+
+def with_standard_error(
+    value: float,
+    error: float,
+    standard_error: float,
+    in_percent: bool = False,
+    most: int | None = None,
+) -> tuple[Number, Number]:
+    """A value and its standard error, to the place at which that has two digits.
+
+    They have a place fewer if the numerical error reaches that one, and fewer still if it is over
+    half the standard error. ``most`` names another place.
+    """
+    if not 0 < standard_error < math.inf:
+        return for_a_journal([value], [error], in_percent, most)[0], Number(standard_error, "")
+    scale = 100 if in_percent else 1
+    places = 1 - math.floor(math.log10(scale * standard_error)) if most is None else most
+    if error > 0:
+        supported = math.floor(-math.log10(2 * scale * error))
+        first_digit = -math.floor(math.log10(scale * standard_error))
+        places = min(
+            places, max(supported, first_digit) if error < standard_error / 2 else supported
+        )
+    shown, spread = (
+        _signed(f"{round(scale * x, places) + 0.0:,.{max(places, 0)}f}")
+        for x in (value, standard_error)
+    )
+    return Number(value, shown), Number(standard_error, spread)
+
+
+def in_brackets(standard_error: Number) -> Number:
+    """A standard error as a journal sets it, under its value."""
+    return standard_error._replace(text=standard_error.text and f"({standard_error.text})")

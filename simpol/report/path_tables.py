@@ -10,8 +10,9 @@ from simpol.config.variables import Role
 from simpol.households.statistics import having, in_a_papers_order
 from simpol.model.illiquid import ILLIQUID_WEALTH
 from simpol.model.means import CONSUMPTION, WEALTH
-from simpol.report.numbers import Number, for_a_journal, number, with_error
+from simpol.report.numbers import Number, for_a_journal, number, with_error, with_standard_error
 from simpol.report.path_words import of_moments, over_periods
+from simpol.report.sampling import standard_errors_in, with_standard_errors
 from simpol.report.side_by_side import SUPPORTED
 from simpol.report.table import Cell, Columns, Label, Table, yes
 from simpol.report.words import Term, statistics_of, term
@@ -128,18 +129,21 @@ def welfare(data: xr.Dataset) -> Table | None:
     if not (about_spending := change_in_spending(data)):
         groups = {name: labels for name, labels in groups.items() if "spending" not in name}
     rows: list[list[Cell]] = []
+    spreads = []
     for name, labels in groups.items():
         is_shown = name in data and "reason" not in data[name].attrs
         if is_shown and (name != "welfare_by_income" or 1 < len(levels) <= 12):
             cells = percentages(data[name], data[f"{name}_error"])
             rows += [[group, *pair] for group, pair in zip(labels, cells, strict=True)]
+            spreads += standard_errors_in(data, name)
     span = "for the rest of life" if "birth" in data.dims else "for ever"
     caption = (
         f"Welfare: the rise in consumption, {span} and in the first steady state, that would be "
         "worth as much as the change. Groups are those of time 0. The last row counts households."
     )
     columns = {"group": "Group", "value": "Percent", "error": "Error"}
-    return Table(f"{caption} {about_spending}".strip(), columns, rows, note=about_spending)
+    table = Table(f"{caption} {about_spending}".strip(), columns, rows, note=about_spending)
+    return with_standard_errors(table, spreads, [True] * len(rows))
 
 
 def change_in_spending(data: xr.Dataset) -> str:
@@ -156,7 +160,9 @@ def change_in_spending(data: xr.Dataset) -> str:
 def outcomes(data: xr.Dataset) -> Table | None:
     """The entry's own outcomes, each with its bar."""
     rows: list[list[Cell]] = []
+    spreads, are_rates = [], []
     for name, text in dynamics_in(data).get("outcomes", {}).items():
+        spreads += standard_errors_in(data, name)
         shocks = data["shock"].values.tolist() if data[name].dims else []
         parts = (np.ravel(data[name + k]).tolist() for k in ("", "_error"))
         for key, value, error in zip(
@@ -166,8 +172,10 @@ def outcomes(data: xr.Dataset) -> Table | None:
             shown, bound = with_error(*((100 if words.is_rate else 1) * k for k in (value, error)))
             cells = shown._replace(value=value), bound._replace(value=error)
             rows.append([Label(key, words.heading), Label(text, text), *cells])
+            are_rates.append(words.is_rate)
     columns = {"outcome": "Outcome", "formula": "Formula", "value": "Value", "error": "Error"}
-    return Table("Your outcomes.", columns, rows, {"formula": 0.4}) if rows else None
+    table = Table("Your outcomes.", columns, rows, {"formula": 0.4})
+    return with_standard_errors(table, spreads, are_rates) if rows else None
 
 
 def why_no_welfare(data: xr.Dataset) -> str:
@@ -212,6 +220,10 @@ def moments(data: xr.Dataset) -> Table | None:
     columns.add("volatility_error", "", [Number(error, "") for error in errors])
     scaled = zip(np.multiply(scales, sds), np.multiply(scales, errors), strict=True)
     columns.add("scaled", "S.d.", [for_a_journal([sd], [error])[0] for sd, error in scaled])
+    if spreads := standard_errors_in(data, "volatility"):
+        shown = [with_standard_error(0.0, 0.0, x)[1] for x in np.multiply(scales, spreads).tolist()]
+        cells = [one._replace(value=x) for one, x in zip(shown, spreads, strict=True)]
+        columns.add("volatility_standard_error", "Its standard error", cells)
     columns.add("unit", "Unit", units)
     others = {"autocorrelation": ("Autocorrelation", data)}
     if anchor := next((k for k in ("output", "mean_consumption") if k in names), None):

@@ -16,6 +16,7 @@ from simpol.households.statistics import STATISTICS
 from simpol.model.model import model_of
 from simpol.model.outcomes import name_as_a_statistic
 from simpol.report.numbers import number, to_place_of, with_error
+from simpol.report.sampling import standard_errors_in, with_standard_errors
 from simpol.report.table import Cell, Label, Table, yes
 from simpol.report.words import statistics_of, term
 
@@ -132,7 +133,7 @@ def statistics(accuracy: xr.Dataset) -> Table:
     if accuracy["erratic"].any():
         notes.insert(0, "† marks those with no clean order, so the error is widened.")
     foot = " ".join(notes)
-    return Table(
+    table = Table(
         "Statistics, each cut at its first uncertain digit. The value to publish is extrapolated "
         f"from grids of {grids} points, without post-processing; the error estimates its distance "
         f"from the truth. {foot}".strip(),
@@ -148,6 +149,7 @@ def statistics(accuracy: xr.Dataset) -> Table:
         rows,
         note=foot,
     )
+    return with_standard_errors(table, standard_errors_in(accuracy))
 
 
 def trace(hjb: xr.Dataset) -> Table:

@@ -1,19 +1,29 @@
 """Scenarios, transitions, cycles or optima side by side, with their changes from a baseline."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 import xarray as xr
 
-from simpol.artifacts.settings import origin_in, scenarios_in, stored_settings
+from simpol.artifacts.settings import effects_in, origin_in, scenarios_in, stored_settings
 from simpol.config.keys import key_named
+from simpol.config.origin import moves_of
 from simpol.config.study_keys import FIELDS, TO, prefix_of
 from simpol.config.tables import TableSpec
 from simpol.model.household import WAGE
 from simpol.model.outcomes import name_as_a_statistic
 from simpol.report.given import given_value
-from simpol.report.numbers import NO_VALUE, Number, for_a_journal, number
+from simpol.report.numbers import (
+    NO_VALUE,
+    Number,
+    for_a_journal,
+    in_brackets,
+    number,
+    with_standard_error,
+)
 from simpol.report.path_words import of_moments
 from simpol.report.table import Cell, Columns, Label, Table
 from simpol.report.words import Term, statistics_of, term
@@ -21,6 +31,8 @@ from simpol.studies.dynamics.results import RESULTS, moments_of
 
 SUPPORTED = "Each value is extrapolated, with no digit that its error bar does not support."
 DASH = "A dash marks a value that is undefined, or does not apply."
+IN_BRACKETS = "Standard errors, from sampling error in the data, are in brackets."
+CHANGES = "Changes are in percentage points for rates, and in percent for the rest."
 AT_THE_OPTIMUM = "All is at the optimum, and allows for the error in where that is."
 
 
@@ -28,9 +40,12 @@ class Value(NamedTuple):
     limit: float
     error: float
     words: str = ""  # in place of a number, for a key that is a choice
+    standard_error: float = math.nan  # if it rests on data that have some
+    effects: Mapping[str, float] | None = None  # of each such datum, where those are known
 
 
 NONE = Value(math.nan, math.nan)
+Shown = tuple[Cell, Number]  # a value, and its standard error
 
 
 class Column(NamedTuple):
@@ -57,13 +72,21 @@ class Column(NamedTuple):
             return NONE
         if isinstance(given, bool | str):
             return NONE._replace(words=Term("").value(given))
-        return Value(given, origin_in(self.data).error_of(key, given))
+        origin = origin_in(self.data)
+        moves = moves_of(key, given, origin.sampling.values())
+        effects = dict(zip(origin.sampling, moves, strict=True))
+        spread = origin.standard_error_of(key, given) or math.nan
+        return Value(given, origin.error_of(key, given), "", spread, effects)
 
 
 def _result(data: xr.Dataset, name: str) -> Value | None:
     def one(variable: str, bar: str = "", **place: str) -> Value:
-        error = data[bar or f"{variable}_error"]
-        return Value(float(data[variable].sel(place)), float(error.sel(place)))
+        bar = bar or f"{variable}_error"
+        value = Value(float(data[variable].sel(place)), float(data[bar].sel(place)))
+        if (spread := bar.removesuffix("error") + "standard_error") not in data:
+            return value._replace(effects=None if origin_in(data).sampling else {})
+        effects = effects_in(data.sel(place)) or None
+        return value._replace(standard_error=float(data[spread].sel(place)), effects=effects)
 
     if name in data.indexes.get("parameter", ()):
         return one("value", "error", parameter=name)
@@ -87,38 +110,61 @@ def _result(data: xr.Dataset, name: str) -> Value | None:
 def side_by_side(columns_read: Mapping[str, Column], spec: TableSpec) -> Table:
     """A row for each statistic, and a column for each subject, for any data and for each change."""
     artifacts = [column.data for column in columns_read.values()]
-    names, terms = spec.shown, [term(name, *artifacts) for name in spec.statistics]
+    terms = [term(name, *artifacts) for name in spec.statistics]
     values = {name: [one.value(k) for k in spec.statistics] for name, one in columns_read.items()}
-    rows = [
-        _row([values[name][k] for name in names], one.is_rate, spec.digits_of(statistic))
-        for k, (statistic, one) in enumerate(zip(spec.statistics, terms, strict=True))
-    ]
-    columns = Columns()
-    labels = [Label(name, one.heading) for name, one in zip(spec.statistics, terms, strict=True)]
-    columns.add("statistic", "Statistic", labels)
-    for k, name in enumerate(names):
-        columns.add(name, columns_read[name].title, [row[k] for row in rows])
-        columns.add(f"{name}_error", "", [Number(one.error, "") for one in values[name]])
-    if spec.data:
-        cells = [as_data(spec, *pair) for pair in zip(spec.statistics, terms, strict=True)]
-        columns.add("data", spec.labels.get("data", "Data"), cells)
+    titles = {name: column.title for name, column in columns_read.items()}
+    at_the_end = dict.fromkeys(of_the_final_state(spec.statistics, one) for one in artifacts)
+    notes = [*at_the_end, CHANGES * bool(spec.relative_to)]
+    notes += [_of_moments(columns_read, spec), _of_spending(columns_read, spec)]
+    caption = f"{AT_THE_OPTIMUM * bool(spec.optima)} {SUPPORTED}"
+    return table_of_values(values, titles, terms, spec, caption, notes)
 
-    note = ""
+
+def table_of_values(
+    values: Mapping[str, Sequence[Value]],
+    titles: Mapping[str, str],
+    terms: Sequence[Term],
+    spec: TableSpec,
+    caption: str,
+    notes: Iterable[str],
+) -> Table:
+    """The table of these values, which are by subject and then by statistic.
+
+    A standard error stands under its value for a reader, and has a column of its own in the CSV.
+    """
+    columns, under = Columns(), dict[str, Sequence[Number]]()
+
+    def add(
+        key: str, title: str, some: Sequence[Value], cells: Sequence[Shown], group: str = ""
+    ) -> None:
+        under[columns.add(key, title, [cell for cell, _ in cells], group)] = [k for _, k in cells]
+        columns.add(f"{key}_error", "", [Number(one.error, "") for one in some])
+        if any(one.standard_error >= 0 for one in some):
+            columns.add(f"{key}_standard_error", "", [Number(k.standard_error, "") for k in some])
+
+    each = list(zip(spec.statistics, terms, strict=True))
+    columns.add("statistic", "Statistic", [Label(name, one.heading) for name, one in each])
+    rows = [
+        _row([values[name][k] for name in spec.shown], one.is_rate, spec.digits_of(statistic))
+        for k, (statistic, one) in enumerate(each)
+    ]
+    for k, name in enumerate(spec.shown):
+        add(name, titles[name], values[name], [row[k] for row in rows])
+    if spec.data:
+        columns.add("data", spec.labels.get("data", "Data"), [as_data(spec, *k) for k in each])
     if base := spec.relative_to:
         columns.add("change_unit", "", ["points" if one.is_rate else "percent" for one in terms])
-        for name in (name for name in names if name != base):
+        for name in (name for name in spec.shown if name != base):
             pairs = zip(values[name], values[base], terms, strict=True)
             changes = [_change(new, old, one.is_rate) for new, old, one in pairs]
-            shown = for_a_journal([k.limit for k in changes], [k.error for k in changes], most=2)
-            title, group = columns_read[name].title, f"Change from {columns_read[base].title}"
-            columns.add(f"{name}_change", title, [*map(_with_sign, shown)], group)
-            columns.add(f"{name}_change_error", "", [Number(one.error, "") for one in changes])
-        note = "Changes are in percentage points for rates, and in percent for the rest."
+            shown = [(_with_sign(cell), spread) for cell, spread in _numbers(changes, False, 2)]
+            add(f"{name}_change", titles[name], changes, shown, f"Change from {titles[base]}")
+
+    under = {key: [*map(in_brackets, spreads)] for key, spreads in under.items()}
     has_dash = any(getattr(cell, "text", "") == NO_VALUE for one in columns.cells for cell in one)
-    caption = [AT_THE_OPTIMUM * bool(spec.optima), SUPPORTED, DASH * has_dash]
-    at_the_end = dict.fromkeys(of_the_final_state(spec.statistics, one) for one in artifacts)
-    notes = [*at_the_end, note, _of_moments(columns_read, spec), _of_spending(columns_read, spec)]
-    return columns.table(" ".join(caption), " ".join(filter(None, notes)))
+    has_brackets = any(cell.text for spreads in under.values() for cell in spreads)
+    note = " ".join(filter(None, [IN_BRACKETS * has_brackets, *notes]))
+    return replace(columns.table(f"{caption} {DASH * has_dash}", note), under=under)
 
 
 def as_data(spec: TableSpec, statistic: str, words: Term) -> Number:
@@ -132,12 +178,22 @@ def as_data(spec: TableSpec, statistic: str, words: Term) -> Number:
     return shown._replace(value=value)
 
 
-def _row(values: list[Value], is_rate: bool, digits: int | None) -> list[Cell]:
-    limits, errors, _ = zip(*values, strict=True)
-    if digits is None and any(isinstance(one, int) for one in limits):  # it is a count
+def _row(values: list[Value], is_rate: bool, digits: int | None) -> list[Shown]:
+    if digits is None and any(isinstance(one.limit, int) for one in values):  # it is a count
         digits = 0
-    numbers = zip(values, for_a_journal(limits, errors, is_rate, digits), strict=True)
-    return [Label(one.words, one.words) if one.words else cell for one, cell in numbers]
+    each = zip(values, _numbers(values, is_rate, digits), strict=True)
+    return [(Label(k.words, k.words) if k.words else cell, spread) for k, (cell, spread) in each]
+
+
+def _numbers(values: list[Value], is_rate: bool, digits: int | None) -> list[tuple[Number, Number]]:
+    """Each value and its standard error. One under the numerical error is not shown."""
+    plain = for_a_journal([k.limit for k in values], [k.error for k in values], is_rate, digits)
+    return [
+        with_standard_error(one.limit, one.error, one.standard_error, is_rate, digits)
+        if one.standard_error > np.fmax(one.error, 1e-9 * abs(one.limit))
+        else (cell, Number(math.nan, ""))
+        for one, cell in zip(values, plain, strict=True)
+    ]
 
 
 def of_the_final_state(statistics: Iterable[str], data: xr.Dataset) -> str:
@@ -171,7 +227,7 @@ def _of_spending(columns: Mapping[str, Column], spec: TableSpec) -> str:
     sentences = []
     for column in columns.values():
         name = spending_beside(spec.statistics, column.data)
-        change, bar, _ = column.value(name) if name else NONE
+        change, bar, *_ = column.value(name) if name else NONE
         if abs(change) > bar:
             size = for_a_journal([100 * abs(change)], [100 * bar], most=2)[0].text
             sentences.append(
@@ -184,11 +240,25 @@ def _of_spending(columns: Mapping[str, Column], spec: TableSpec) -> str:
 def _change(new: Value, old: Value, is_rate: bool) -> Value:
     """In points, or in percent of a baseline that is clearly not zero."""
     if is_rate:
-        return Value(100 * (new.limit - old.limit), 100 * (new.error + old.error))
-    if abs(old.limit) <= 2 * old.error or math.isnan(old.limit):
+        change, error, of_new, of_old = new.limit - old.limit, new.error + old.error, 1.0, 1.0
+    elif abs(old.limit) <= 2 * old.error or math.isnan(old.limit):
         return NONE
-    error = (new.error + abs(new.limit / old.limit) * old.error) / (abs(old.limit) - old.error)
-    return Value(100 * (new.limit - old.limit) / abs(old.limit), 100 * error)
+    else:
+        size, ratio = abs(old.limit), new.limit / old.limit
+        change, of_new, of_old = (new.limit - old.limit) / size, 1 / size, ratio / size
+        error = (new.error + abs(ratio) * old.error) / (size - old.error)
+    spread = math.nan
+    # The two rest on the same data, so much of their sampling error cancels.
+    if (
+        new.effects is not None
+        and old.effects is not None
+        and (sources := {*new.effects, *old.effects})
+    ):
+        effects = (
+            of_new * new.effects.get(k, 0) - of_old * old.effects.get(k, 0) for k in sorted(sources)
+        )
+        spread = math.hypot(*effects)
+    return Value(100 * change, 100 * error, standard_error=100 * spread)
 
 
 def _with_sign(change: Number) -> Number:

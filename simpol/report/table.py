@@ -1,7 +1,7 @@
 """A table, and its three forms: CSV, booktabs LaTeX, and cells for the page."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -32,6 +32,8 @@ class Table:
     widths: dict[str, float] = field(default_factory=dict)  # of columns that wrap, as a share
     groups: dict[str, str] = field(default_factory=dict)  # a heading over neighbouring columns
     note: str = ""  # for the foot of the LaTeX, which has no caption
+    # By column: a number to set under each cell, such as its standard error, if that has a text.
+    under: Mapping[str, Sequence[Number]] = field(default_factory=dict)
 
     def save(self, stem: Path) -> None:
         """As CSV and as LaTeX."""
@@ -43,6 +45,8 @@ class Table:
 
     def shown(self) -> dict[str, Any]:
         """The columns that a reader sees."""
+        if self.under:
+            return self._with_rows_under().shown()
         keep = [(k, key) for k, (key, title) in enumerate(self.columns.items()) if title]
         return {
             "keys": [key for _, key in keep],
@@ -54,6 +58,15 @@ class Table:
             "maths": [[getattr(row[k], "for_the_page", "") for k, _ in keep] for row in self.rows],
         }
 
+    def _with_rows_under(self) -> "Table":
+        rows = []
+        for k, row in enumerate(self.rows):
+            under: list[Cell] = [
+                self.under[key][k] if key in self.under else "" for key in self.columns
+            ]
+            rows += [row, under] if any(getattr(cell, "text", "") for cell in under) else [row]
+        return replace(self, rows=rows, under={})
+
     def _blanks(self, column: int) -> list[str]:
         """By row: the unseen text after a number that brings the decimal points into line."""
         cells = [row[column] for row in self.rows]
@@ -63,6 +76,9 @@ class Table:
 
     def write_latex(self, path: Path) -> None:
         """A tabular, to be placed in the user's own float."""
+        if self.under:
+            self._with_rows_under().write_latex(path)
+            return
         shown = self.shown()
         columns = [
             Column(
@@ -89,12 +105,13 @@ class Columns:
         self.groups: dict[str, str] = {}
         self.cells: list[Sequence[Cell]] = []
 
-    def add(self, key: str, title: str, cells: Sequence[Cell], group: str = "") -> None:
-        """With no title, it is for the CSV alone."""
+    def add(self, key: str, title: str, cells: Sequence[Cell], group: str = "") -> str:
+        """Add one, and return the key that it takes. With no title, it is for the CSV alone."""
         while key in self.titles:  # a scenario may have any name
             key += "_"
         self.titles[key], self.groups[key] = title, group
         self.cells.append(cells)
+        return key
 
     def table(self, caption: str, note: str = "") -> Table:
         rows = [list(row) for row in zip(*self.cells, strict=True)]

@@ -56,10 +56,15 @@ def with_labels(data: xr.Dataset, labels: Mapping[str, Mapping[str, Any]]) -> xr
 
 def term(name: str, *artifacts: xr.Dataset) -> Term:
     """The words for a statistic, a key or a number. The artifacts have the user's own titles."""
+    return relabelled(_term(name, artifacts), name, *artifacts)
+
+
+def relabelled(plain: Term, name: str, *artifacts: xr.Dataset) -> Term:
+    """These words, under any title and ``rate`` that the config gives to this name."""
     labels = {
         k: v for one in artifacts for k, v in json.loads(one.attrs.get("labels", "{}")).items()
     }
-    plain, label = _term(name, artifacts), labels.get(name, {})
+    label = labels.get(name, {})
     if "title" in label:
         plain = plain._replace(words=label["title"], symbol="")
     return plain._replace(is_rate=plain.is_rate or label.get("rate", False))

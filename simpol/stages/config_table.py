@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from simpol.config.fields import validated
 from simpol.config.tables import TableSpec
 from simpol.pipeline.job import Task
+from simpol.report.estimates_side_by_side import estimates_side_by_side
 from simpol.report.shown import Shown, artifacts_shown
 from simpol.report.side_by_side import Column, side_by_side
 from simpol.report.sweep_tables import laid_out
@@ -29,4 +30,4 @@ def table_of(spec: TableSpec, shown: Mapping[str, Shown]) -> Table:
         name: Column(one.title, one.main, one.by_stage.get("calibration"))
         for name, one in shown.items()
     }
-    return side_by_side(columns, spec)
+    return (estimates_side_by_side if spec.estimates else side_by_side)(columns, spec)

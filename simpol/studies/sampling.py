@@ -37,6 +37,13 @@ class Sampling:
         """The standard error of that result."""
         return standard_error_from(self.effects[name])
 
+    def joined(self, other: "Sampling") -> "Sampling":
+        """These sources and then those, which act on the same results."""
+        if not other:
+            return self
+        effects = {k: np.concatenate([one, other.effects[k]]) for k, one in self.effects.items()}
+        return Sampling(self.sources + other.sources, effects)
+
 
 def standard_error_from(effects: Array) -> Array:
     """The standard error that these effects give. The sources are along the first axis."""

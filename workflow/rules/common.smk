@@ -25,6 +25,7 @@ def report_sections():
     return [
         "overview",
         *(study for study in ("paper", "merton") if getattr(PROJECT, study)),
+        *(f"estimate-{name}" for name in in_reading_order(PROJECT.estimates)),
         *(f"optimum-{name}" for name in in_reading_order(PROJECT.optima)),
         *(f"transition-{name}" for name in in_reading_order(PROJECT.transitions)),
         *(f"cycle-{name}" for name in in_reading_order(PROJECT.cycles)),
@@ -53,6 +54,7 @@ wildcard_constraints:
     transition=any_of(PROJECT.transitions),
     cycle=any_of(PROJECT.cycles),
     optimum=any_of(PROJECT.optima),
+    estimate=any_of(PROJECT.estimates),
     table=any_of(PROJECT.tables),
     figure=any_of(PROJECT.figures),
     batch=r"\d+",
@@ -95,4 +97,6 @@ def all_artifacts():
         files += [f"results/cycles/{name}.nc", f"results/cycles/{name}.csv"]
     for name in PROJECT.sweeps:
         files += [f"results/sweeps/{name}.nc", f"results/sweeps/{name}.csv"]
+    for name in PROJECT.estimates:
+        files += [f"results/estimates/{name}.nc", f"results/estimates/{name}.csv"]
     return files + [f"results/optima/{name}.nc" for name in PROJECT.optima]

@@ -58,3 +58,23 @@ rule cycle:
         runtime=solve_minutes,
     script:
         "../scripts/stage.py"
+
+
+rule estimate:
+    """The shocks and parameters under which some time series are likeliest."""
+    input:
+        found=values_if_to_be_found,
+    output:
+        "results/estimates/{estimate}.nc",
+        "results/estimates/{estimate}.csv",
+        ".simpol/estimated/{estimate}.json",
+    params:
+        settings=estimate_settings,
+        code=code_of("simpol/stages/estimate.py"),
+    log:
+        ".simpol/logs/estimates/{estimate}.log",
+    resources:
+        mem_mb=lambda wildcards: 3000 + solve_megabytes(wildcards),
+        runtime=estimate_minutes,
+    script:
+        "../scripts/stage.py"

@@ -45,3 +45,9 @@ def subject_minutes(wildcards):
     subject = subject_named(wildcards)
     minutes = 6 * solve_minutes(wildcards) if subject.transition else 60
     return minutes * (2 * len(subject.optimum.choose) if subject.optimum else 1)
+
+
+def estimate_minutes(wildcards):
+    """Only the keys of the economy take solves, and their number grows as the square of the keys."""
+    keys = len(PROJECT.estimates[wildcards.estimate].parameters or ())
+    return 60 + solve_minutes(wildcards) * keys**2 + 240 * keys * scenario_named(wildcards).has_own_method

@@ -5,7 +5,7 @@ from simpol.pipeline.job import EXPERIMENTS
 
 
 def subject_named(wildcards):
-    """Return what the job's scenario, transition, cycle, optimum or sweep solves."""
+    """Return what the job's scenario, transition, cycle, optimum, sweep or estimate solves."""
     for kind in EXPERIMENTS:
         if name := wildcards.get(kind):
             return PROJECT.subject(kind, name)
@@ -51,6 +51,8 @@ def found_values_of(name):
 
 
 def values_if_to_be_found(wildcards):
+    if estimate := subject_named(wildcards).estimate:  # it hands on the scenario's values too
+        return f".simpol/estimated/{estimate}.json"
     return found_values_of(name_of_scenario(wildcards))
 
 

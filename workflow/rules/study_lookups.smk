@@ -1,4 +1,4 @@
-"""The inputs and settings of transitions, cycles, optima and sweeps."""
+"""The inputs and settings of transitions, cycles, estimates, optima and sweeps."""
 
 
 def final_values_if_to_be_found(wildcards):
@@ -28,6 +28,13 @@ def path_simulation_settings(wildcards):
 
 def cycle_settings(wildcards):
     return {"base": model_settings(wildcards), "cycle": PROJECT.cycles[wildcards.cycle].settings()}
+
+
+def estimate_settings(wildcards):
+    """They hold the sample, so that only a change in the numbers that it uses reruns it."""
+    section, sample = PROJECT.estimates[wildcards.estimate], PROJECT.samples[wildcards.estimate]
+    base = model_settings(wildcards)
+    return {"base": base, "estimate": section.settings(), "sample": sample.as_plain()}
 
 
 def optimum_settings(wildcards):

@@ -53,7 +53,7 @@ def _problems(scenario: Scenario) -> Iterator[str]:
     if not scenario.calibrate:
         return
     for key, bounds in scenario.calibrate.parameters.items():
-        if why := _why_not_a_parameter(key, bounds, scenario):
+        if why := why_not_a_parameter(key, bounds, scenario):
             yield f"parameters.{key}: {why}"
     middles = {
         key: placeholder_for(bounds) for key, bounds in scenario.calibrate.parameters.items()
@@ -84,7 +84,8 @@ def _is_a_share(one: Statistic) -> bool:
     return one.unit in (Unit.WEALTH_SHARE, Unit.FLOW_SHARE, Unit.SHARE) or one.bounds == (0, 1)
 
 
-def _why_not_a_parameter(key: str, bounds: tuple[float, float], scenario: Scenario) -> str:
+def why_not_a_parameter(key: str, bounds: tuple[float, float], scenario: Scenario) -> str:
+    """Why a search cannot move this key between these bounds; or nothing."""
     if key.partition(".")[0] in NUMERICAL_SECTIONS:
         return "is a numerical setting, which moves no true value; calibrate a key of the economy"
     if key.startswith("types.") and key.endswith(".share"):

@@ -12,7 +12,7 @@ from simpol.config.formula import Formula
 from simpol.config.names import Names
 from simpol.config.scenario import Scenario
 from simpol.errors import ConfigError
-from simpol.formulas.parsing import parsed_outcome
+from simpol.formulas.parsing import parsed, parsed_outcome
 from simpol.formulas.tree import BEFORE, NAME, OF_A_PATH, RATE_OF_CHANGE, STEADY, Node
 from simpol.households.statistics import STATISTICS
 from simpol.model.household import WAGE
@@ -57,6 +57,21 @@ def outcomes_in_order(
         ) from None
 
 
+def formula_at_each_date(text: str, place: str, reported: Reported, scenario: Scenario) -> Formula:
+    """A formula in the statistics of one date, as inside ``at``; or a ConfigError."""
+    meanings = _Meanings((), reported, (), scenario)
+    formula = Formula(place, place, text, parsed(text).renamed(meanings.of))
+    faults = [
+        "uses d(); for a change from one period to the next, add difference: true"
+        if words.startswith("uses d()")
+        else words
+        for words in meanings.faults(formula.tree, inside=STEADY)
+    ]
+    if faults:
+        raise ConfigError("\n".join(f"{place}: the formula {text!r} {words}" for words in faults))
+    return formula
+
+
 def rests_on(name: str, formulas: list[Formula]) -> Iterator[Node]:
     """Each part of an outcome's formula, and of the outcomes that it names."""
     needed = {name}
@@ -96,24 +111,24 @@ class _Meanings:
                 f"{formula.place}: is the name of a key or a result already; choose another, and "
                 "give it any title"
             )
-        for words in self._faults(formula.tree, inside=""):
+        for words in self.faults(formula.tree, inside=""):
             yield f"{formula.place}: the formula {formula.text!r} {words}"
 
-    def _faults(self, node: Node, inside: str) -> Iterator[str]:
+    def faults(self, node: Node, inside: str) -> Iterator[str]:
         """``inside`` is the nearest operation around the node that looks through time."""
         if node.kind == NAME:
             yield from filter(None, [self._why_no_meaning(node, inside)])
         elif node.kind == RATE_OF_CHANGE:
             yield "uses d(), which only an equation may; write at(x, 1) - at(x, 0) for a change"
         elif node.kind in OF_A_PATH:
-            yield from self._faults(node.operands[0], node.kind)
-            yield from self._faults(years := node.operands[1], "")
+            yield from self.faults(node.operands[0], node.kind)
+            yield from self.faults(years := node.operands[1], "")
             if not years.names and not 0 <= years.value({}) <= 1e7:
                 yield f"has {years.text} as its years; they count from the news, which comes at 0"
         else:
             inside = node.kind if node.kind in (BEFORE, STEADY) else inside
             for operand in node.operands:
-                yield from self._faults(operand, inside)
+                yield from self.faults(operand, inside)
 
     def _why_no_meaning(self, node: Node, inside: str) -> str:
         name, text = node.name, node.text

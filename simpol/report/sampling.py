@@ -1,0 +1,41 @@
+"""A column of standard errors, for any table whose results rest on data that have some."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from simpol.report.numbers import Number, with_standard_error
+from simpol.report.table import Table
+
+TWO_KINDS = "The error is numerical, and the standard error comes from sampling error in the data."
+
+
+def with_standard_errors(
+    table: Table, standard_errors: Sequence[float], in_percent: Iterable[bool] = ()
+) -> Table:
+    """The table with one more column, after that of its errors; or as it is, if there are none.
+
+    ``in_percent`` tells by row whether the reader sees it so. By default none is.
+    """
+    if not len(standard_errors):
+        return table
+    keys, scales = list(table.columns), list(in_percent) or [False] * len(table.rows)
+    place, rows = keys.index("error") + 1, []
+    for row, spread, is_a_rate in zip(table.rows, standard_errors, scales, strict=True):
+        # One that is under the numerical error may be only rounding, around a true zero.
+        is_clear = spread > getattr(row[place - 1], "value", 0.0)
+        shown = with_standard_error(0.0, 0.0, spread, is_a_rate)[1]
+        rows.append([*row[:place], shown if is_clear else Number(spread, ""), *row[place:]])
+    columns = list(table.columns.items())
+    columns[place - 1 : place] = [
+        ("error", "Numerical error"),
+        ("standard_error", "Standard error"),
+    ]
+    return replace(table, caption=f"{table.caption} {TWO_KINDS}", columns=dict(columns), rows=rows)
+
+
+def standard_errors_in(data: xr.Dataset, name: str = "") -> list[float]:
+    """Those of a variable, or with no name the artifact's ``standard_error``; or none."""
+    return np.ravel(data.get(f"{name}_standard_error" if name else "standard_error", [])).tolist()

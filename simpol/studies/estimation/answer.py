@@ -1,0 +1,229 @@
+"""The estimates, their two kinds of error, and the data split by shock.
+
+The *standard error* is sampling error. It comes from the curvature at the peak, and reaches any
+other result by the delta method.
+
+The *error* is numerical. The responses are moved by each part of their own error bar, the peak
+moves with them, and a result's error is the sum of its changes in size, plus an allowance.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from simpol.bars import allowances
+from simpol.bars.richardson import WithBars
+from simpol.config.dynamics import Cycle
+from simpol.config.estimates import NOISE, Estimate
+from simpol.config.origin import Origin, Shift
+from simpol.config.sample import Sample
+from simpol.config.scenario import Scenario
+from simpol.config.study_keys import SHOCKS
+from simpol.errors import OF_ACCURACY
+from simpol.numerics.grid import Array
+from simpol.progress import Progress
+from simpol.studies.carried import Nearby, Results, carried_errors, shifts_in
+from simpol.studies.dynamics.cycle import solve_cycle
+from simpol.studies.estimation import diagnosis
+from simpol.studies.estimation.likelihood import Likelihood
+from simpol.studies.estimation.peak import Peak, peak_near
+from simpol.studies.estimation.polynomial import Polynomial
+from simpol.studies.estimation.posterior import Point, Posterior
+from simpol.studies.estimation.search import Search
+from simpol.studies.sampling import Sampling, sampling_effects, standard_error_from
+
+VALUE = "value"
+FOR_A_SLOPE = 0.01  # standard errors
+LOOSELY = 0.25  # the tolerance of the cycle that is solved only for what it has to warn of
+
+
+@dataclass(frozen=True)
+class Estimated:
+    """What an estimate has found. Its results are those that ``_results_at`` names."""
+
+    section: Estimate
+    sample: Sample
+    names: list[str]  # of the estimated values
+    results: dict[str, WithBars]
+    sampling: Sampling  # from the time series, and from any targets that the scenario rests on
+    remarks: list[str]  # by value: why it has no standard error, if it has none
+    other_peaks: list[tuple[Array, float]]  # the values of each, and how much lower it is
+    origin: Origin  # of the scenario and the shocks at these values
+    points: int
+    warnings: list[str]
+    failures: list[str]
+
+    @property
+    def values(self) -> dict[str, float]:
+        """The estimates, under the keys that a cycle's settings have for them."""
+        return _as_a_cycles(self.section, self.names, self.results[VALUE].value.tolist())
+
+
+def estimate(
+    scenario: Scenario, section: Estimate, sample: Sample, progress: Progress
+) -> Estimated:
+    """Find the highest peak of the likelihood or the posterior; or raise a SimpolError."""
+    likelihood = Likelihood(scenario, section, sample, progress)
+    search = Search(likelihood, progress)
+    space, summits = search.space, search.summits()
+    while True:
+        progress.begin("the standard errors")
+        peak = peak_near(search, summits[0])
+        results = _results_at(peak.posterior, peak.point)
+        of_the_series = _sampling_at(peak, results)
+        own_errors = _errors_at(peak, results, of_the_series)
+        too_wide = diagnosis.inaccuracies(peak, own_errors, of_the_series.standard_error(VALUE))
+        if not (too_wide and likelihood.economies.add_a_level()):
+            break
+        summits = search.summits([peak.point.x, *(one.x for one in summits[1:])])
+
+    def results_of_a_neighbour(nearby: Scenario) -> Results:
+        table = likelihood.economies.near(peak.solved, peak.solved.values, nearby).table
+        change = table.responses - peak.solved.table.responses
+        return _results_under(peak, peak.posterior.responses.plus(change))
+
+    nearby = Nearby([scenario], results_of_a_neighbour)
+    carried, sampling = carried_errors(nearby), of_the_series.joined(sampling_effects(nearby))
+    errors = {name: error + carried.get(name, 0.0) for name, error in own_errors.items()}
+
+    values = peak.values
+    failures, of_the_cycle = cautions_of_the_cycle(likelihood, values)
+    other_peaks = diagnosis.rivals(search, peak, summits[1:], float(errors["log_likelihood"]))
+    return Estimated(
+        section=section,
+        sample=sample,
+        names=space.names,
+        results={name: WithBars(np.asarray(results[name]), errors[name]) for name in results},
+        sampling=sampling,
+        remarks=diagnosis.remarks(peak),
+        other_peaks=[
+            (space.numbers_at(k.x), max(peak.point.height - k.height, 0.0)) for k in other_peaks
+        ],
+        origin=_origin(scenario, section, values, errors[VALUE], sampling),
+        points=peak.solved.levels[-1].steady.people.points,
+        warnings=[
+            *likelihood.doubts,
+            *diagnosis.warnings(peak, other_peaks, sampling.standard_error(VALUE)),
+            *too_wide,
+            *of_the_cycle,
+        ],
+        failures=failures,
+    )
+
+
+def cautions_of_the_cycle(
+    likelihood: Likelihood, values: dict[str, float]
+) -> tuple[list[str], list[str]]:
+    """Return the failed checks and the warnings of the cycle at these values, or its refusal."""
+    section, scenario = (
+        likelihood.section,
+        likelihood.economies.scenario_at(likelihood.keys_among(values)),
+    )
+    asked = Cycle(
+        scenario=section.scenario,
+        shocks=section.shocks_at(values),
+        period=section.period,
+        tolerance=LOOSELY,
+    )
+    cycle = solve_cycle(scenario, asked, Progress(), with_parts=False)
+    failures = [one.failure for one in cycle.checks if not one.passed]
+    return failures, [line for line in cycle.warnings if not line.startswith(OF_ACCURACY)]
+
+
+def _results_at(posterior: Posterior, point: Point) -> Results:
+    assert point.fit
+    parts = posterior.parts_at(point.x)
+    variances = parts[:, 0].diagonal(axis1=1, axis2=2).T  # by (series, part)
+    expected = point.fit.expected_parts(parts).transpose(2, 0, 1)
+    return {
+        VALUE: posterior.space.numbers_at(point.x),
+        "log_likelihood": point.fit.log_likelihood,
+        "log_posterior": point.height,
+        "series_mean": point.fit.means,
+        "series_sd": np.sqrt(variances.sum(axis=1)),
+        "variance_share": variances[:, :-1] / variances[:, :-1].sum(axis=1, keepdims=True),
+        "noise_share": variances[:, -1] / variances.sum(axis=1),
+        "contribution": expected[:, :-1],
+    }
+
+
+def _results_near(peak: Peak, posterior: Posterior, x: Array) -> Results:
+    """They are NaN where the sample is impossible."""
+    if np.isfinite(x).all() and (point := posterior.at(x)).fit:
+        return _results_at(posterior, point)
+    return {k: one * np.nan for k, one in _results_at(peak.posterior, peak.point).items()}
+
+
+def _results_under(peak: Peak, responses: Polynomial) -> Results:
+    """The results at the peak that these slightly other responses have."""
+    return _results_near(peak, *peak.moved_to(responses))
+
+
+def _sampling_at(peak: Peak, results: Results) -> Sampling:
+    moved = [
+        _results_near(peak, peak.posterior, peak.point.x + FOR_A_SLOPE * k) for k in peak.spread.T
+    ]
+    back = [
+        _results_near(peak, peak.posterior, peak.point.x - FOR_A_SLOPE * k) for k in peak.spread.T
+    ]
+    effects = {
+        name: np.reshape(
+            [
+                (up[name] - down[name]) / (2 * FOR_A_SLOPE)
+                for up, down in zip(moved, back, strict=True)
+            ],
+            (len(moved), *np.shape(value)),
+        )
+        for name, value in results.items()
+    }
+    return Sampling([f"the time series, part {k + 1}" for k in range(len(moved))], effects)
+
+
+def _errors_at(peak: Peak, results: Results, sampling: Sampling) -> Results:
+    errors, bias = {}, peak.posterior.likelihood.bias(peak.solved, peak.values)
+    # Ripples in the likelihood move its top by about their height, in standard errors.
+    of_the_spread = allowances.OF_A_STANDARD_ERROR + bias * peak.has_ripples
+    after = [_results_under(peak, one) for one in peak.posterior.responses.with_errors()]
+    for name, value in results.items():
+        error = sum(abs(one[name] - value) for one in after)
+        error = np.where(np.isnan(error), np.inf, error)
+        spread = standard_error_from(sampling.effects[name])
+        if name == "contribution":  # its error passes through zero at some dates
+            error, spread = (k.max(axis=-1, keepdims=True) + 0 * value for k in (error, spread))
+        if name.startswith("log_"):  # its changes may cancel by accident, but this is their s.d.
+            errors[name] = np.maximum(error, bias) + allowances.ON_A_LOG_LIKELIHOOD
+        else:
+            errors[name] = error + of_the_spread * spread
+    space = peak.posterior.space
+    to_the_edge = space.numbers_at(peak.point.x + allowances.TO_AN_EDGE) - results[VALUE]
+    errors[VALUE] += peak.is_at_an_edge * abs(to_the_edge)
+    errors[VALUE][np.isin(diagnosis.remarks(peak), diagnosis.NOT_IDENTIFIED)] = np.nan
+    return errors
+
+
+def _as_a_cycles(section: Estimate, names: list[str], numbers: Iterable[Any]) -> dict[str, Any]:
+    """A key keeps its name, a shock's number starts with ``shocks.``, and a noise is left out."""
+    keys = section.parameters or {}
+    pairs = zip(names, numbers, strict=True)
+    return {k if k in keys else SHOCKS + k: x for k, x in pairs if not k.startswith(NOISE)}
+
+
+def _origin(
+    scenario: Scenario, section: Estimate, values: dict[str, float], bars: Array, sampling: Sampling
+) -> Origin:
+    def shift(moves: Array) -> Shift:
+        pairs = ((x, x + move) for x, move in zip(values.values(), moves.tolist(), strict=True))
+        every = _as_a_cycles(section, list(values), pairs)
+        return {
+            key: (x, moved)
+            for key, (x, moved) in every.items()
+            if np.isfinite(moved) and moved != x
+        }
+
+    by_source = zip(sampling.sources, sampling.effects[VALUE], strict=True)
+    return Origin(
+        shifts=[*shifts_in(scenario), *filter(None, map(shift, np.diag(bars)))],
+        sampling={k: scenario.origin.sampling.get(k, {}) | shift(moves) for k, moves in by_source},
+    )
