@@ -197,8 +197,8 @@ AT_AN_EDGE = 3
 # cycle's, whose bar must hold at every date, while an estimate averages over them all.
 ON_AN_ESTIMATE = (0.5, 0.025)
 # The responses' errors may cancel in one estimate by accident, and their interpolation in the
-# persistence and the search itself leave some too. So each bar has this share of its standard error.
-OF_A_STANDARD_ERROR = 0.01
+# persistence and the search itself leave some too. So a bar has this share of each sampling effect.
+OF_A_STANDARD_ERROR = 0.005
 ON_A_LOG_LIKELIHOOD = 0.01  # and for the same reasons, so much in absolute terms
 TO_AN_EDGE = (
     0.02  # of the keys with one path: the most by which an estimate stops short, in its log

@@ -19,17 +19,18 @@ from scipy import fft
 from scipy.linalg import lapack
 
 from simpol.numerics.grid import Array
+from simpol.numerics.toeplitz import toeplitz_factor
 
 
 def autocovariances(weights: Array, lags: int) -> Array:
     """Γ by (lag, series, series), for a sum of moving averages of independent unit shocks.
 
-    ``weights`` are by (lag, shock, series). Such a Γ is positive semidefinite, whatever they are.
+    ``weights`` are by (series, shock, lag). Such a Γ is positive semidefinite, whatever they are.
     """
-    size = fft.next_fast_len(len(weights) + lags, real=True)
-    transform = fft.rfft(weights, size, axis=0)
-    spectrum = np.einsum("fki,fkj->fij", transform, transform.conj())
-    return fft.irfft(spectrum, size, axis=0)[:lags]
+    size = fft.next_fast_len(weights.shape[-1] + lags, real=True)
+    transform = fft.rfft(weights, size)
+    spectrum = np.einsum("ikf,jkf->ijf", transform, transform.conj())
+    return fft.irfft(spectrum, size)[..., :lags].transpose(2, 0, 1).copy()
 
 
 class GaussianSample:
@@ -49,6 +50,9 @@ class GaussianSample:
 
     def under(self, gamma: Array) -> "Fit | None":
         """Return its fit under these autocovariances; or None, if they make Σ singular."""
+        if self.is_observed.all():  # gaps would break the pattern that makes this quick
+            factor = toeplitz_factor(gamma)
+            return None if factor is None else Fit(self, factor)
         matrix = gamma.ravel().take(self.places).T
         factor, failed = lapack.dpotrf(matrix, lower=True, overwrite_a=True)
         return None if failed or not np.isfinite(factor[-1, -1]) else Fit(self, factor)

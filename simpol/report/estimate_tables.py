@@ -1,30 +1,29 @@
 """An estimate in the report: the values, the series, and each shock's share of their variances."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
 from simpol.artifacts.settings import estimate_in
-from simpol.config.estimates import MODEL, NOISE
+from simpol.config.estimates import NOISE
 from simpol.config.priors import Prior
 from simpol.config.study_keys import SHOCKS
 from simpol.report.numbers import (
     NO_VALUE,
     Number,
     for_a_journal,
+    in_brackets,
     number,
     plus_minus,
     with_error,
     with_standard_error,
 )
+from simpol.report.sampling import IN_BRACKETS, TWO_KINDS
 from simpol.report.table import Columns, Label, Table
 from simpol.report.words import Term, relabelled, term
-
-TWO_KINDS = (
-    "A standard error is sampling error: how well the data tell the value. A numerical error is how "
-    "well it is computed."
-)
 
 
 def term_of_a_value(name: str, *artifacts: xr.Dataset) -> Term:
@@ -110,27 +109,20 @@ def series(data: xr.Dataset) -> Table:
     columns.add("series", "Series", [Label(name, name) for name in observe])
     of_the_data = [as_taken(one.data or k, one.difference is True) for k, one in observe.items()]
     columns.add("data", "In the data", of_the_data)
-    of_the_model = [
-        as_taken(one.model, one.difference in (True, MODEL)) for one in observe.values()
-    ]
+    of_the_model = [as_taken(one.model, bool(one.difference)) for one in observe.values()]
     columns.add("model", "In the model", of_the_model)
     columns.add(
         "count", "Numbers", [number(k, ",d") for k in data["observed"].count("date").values]
     )
     in_the_sample = data["observed"].std("date").values
     columns.add("sample_sd", "S.d., sample", [number(sd, "#.3g") for sd in in_the_sample])
-    fitted = _with_standard_errors(data, "series_sd", in_percent=False)
-    columns.add("series_sd", "S.d., model", fitted)
-    columns.add(
-        "series_sd_standard_error",
-        "",
-        [Number(k, "") for k in data["series_sd_standard_error"].values.tolist()],
-    )
-    return columns.table(
+    under = _add_with_standard_errors(columns, "series_sd", "S.d., model", data, ["series_sd"])
+    table = columns.table(
         "The observed series, in their own units. The model's standard deviation is that of an "
-        "endless series, with any noise, and has its standard error in brackets. A sample of a "
-        "persistent series tends to show less."
+        "endless series, with any noise. A sample of a persistent series tends to show less.",
+        IN_BRACKETS,
     )
+    return replace(table, under=under)
 
 
 def variance_shares(data: xr.Dataset) -> Table:
@@ -139,30 +131,33 @@ def variance_shares(data: xr.Dataset) -> Table:
     has_noise = bool(data["noise_share"].any())
     rows = [Label(key, term(key, data).words) for key in shocks]
     columns.add("shock", "Shock to", rows + [Label("noise", "Noise, of the observed")] * has_noise)
+    parts = ["variance_share", *["noise_share"] * has_noise]
+    under: dict[str, Sequence[Number]] = {}
     for name in data["series"].values.tolist():
-        one = data.sel(series=name)
-        parts = ["variance_share", *["noise_share"] * has_noise]
-        columns.add(
-            name, name, [k for part in parts for k in _with_standard_errors(one, part, True, 1)]
-        )
-        for suffix in ("_standard_error", "_error"):
-            cells = [Number(x, "") for part in parts for x in np.ravel(one[part + suffix]).tolist()]
-            columns.add(name + suffix, "", cells)
-    return columns.table(
-        "Each shock's share of the variance of each series in the model, in percent.",
-        "Standard errors are in brackets.",
+        under |= _add_with_standard_errors(columns, name, name, data.sel(series=name), parts, 0)
+    caption = "Each shock's share of the variance of each series in the model, in percent."
+    return replace(columns.table(caption, IN_BRACKETS), under=under)
+
+
+def _add_with_standard_errors(
+    columns: Columns,
+    key: str,
+    title: str,
+    data: xr.Dataset,
+    names: list[str],
+    digits: int | None = None,
+) -> dict[str, Sequence[Number]]:
+    """Add a column of the entries of these variables, and return what goes under them.
+
+    With ``digits``, they are shown in percent.
+    """
+    values, errors, spreads = (
+        [x for name in names for x in np.ravel(data[name + suffix]).tolist()]
+        for suffix in ("", "_error", "_standard_error")
     )
-
-
-def _with_standard_errors(
-    data: xr.Dataset, name: str, in_percent: bool, most: int | None = None
-) -> list[Number]:
-    """Each entry of a variable, with its standard error after it in brackets."""
-    cells = []
-    parts = (np.ravel(data[name + suffix]).tolist() for suffix in ("", "_error", "_standard_error"))
-    for value, error, spread in zip(*parts, strict=True):
-        shown, its_spread = with_standard_error(value, error, spread, in_percent, most)
-        cells.append(
-            shown._replace(text=f"{shown.text} ({its_spread.text})") if its_spread.text else shown
-        )
-    return cells
+    each = zip(values, errors, spreads, strict=True)
+    pairs = [with_standard_error(*one, digits is not None, digits) for one in each]
+    key = columns.add(key, title, [value for value, _ in pairs])
+    columns.add(f"{key}_error", "", [Number(error, "") for error in errors])
+    columns.add(f"{key}_standard_error", "", [Number(spread, "") for spread in spreads])
+    return {key: [in_brackets(spread) for _, spread in pairs]}

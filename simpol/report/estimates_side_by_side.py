@@ -27,9 +27,8 @@ def estimates_side_by_side(columns: Mapping[str, Column], spec: TableSpec) -> Ta
         for name in spec.statistics
     ]
     values = {name: [_value(k, one.data) for k in spec.statistics] for name, one in columns.items()}
-    spec = spec.model_copy(update={"digits": {LOG_LIKELIHOOD: 1, LOG_POSTERIOR: 1} | spec.digits})
     titles = {name: column.title for name, column in columns.items()}
-    notes = ["A persistence is over a year."]
+    notes = ["A persistence is over a year, and ± is a numerical error."]
     for column in columns.values():
         notes += _remarks(column, dict(zip(spec.statistics, terms, strict=True)))
     caption = (
@@ -48,7 +47,9 @@ def _value(name: str, data: xr.Dataset) -> Value:
     if name == PERIODS:
         return Value(data.sizes["date"], 0.0)
     if name in OF_THE_FIT:
-        return Value(float(data[name]), float(data[f"{name}_error"])) if name in data else NONE
+        if name not in data:
+            return NONE
+        return Value(float(data[name]), float(data[f"{name}_error"]), shows_its_bar=True)
     held = estimate_in(data).stand_ins.get(name)
     if held is None and is_real(name):  # a key that only another of them estimates
         held = scenario_in(data).value_of(name)
@@ -63,6 +64,9 @@ def _remarks(column: Column, terms: Mapping[str, Term]) -> list[str]:
             sentences.append(
                 f"Under {column.title}, {in_a_sentence(terms[name].words)} is {remark}."
             )
+    of_others = (name for name in terms if name not in (*data.indexes["parameter"], *OF_THE_FIT))
+    if any(_value(name, data) is not NONE for name in of_others):
+        sentences.append(f"Under {column.title}, a value with no standard error is held.")
     if "peak_depth" in data:
         depth = float(data["peak_depth"].min())
         sentences.append(f"Under {column.title}, a second peak is only {depth:.2f} lower, in logs.")

@@ -18,7 +18,7 @@ class Number(NamedTuple):
 
 def parts_of_a_number(text: str) -> tuple[str, str]:
     """Up to its decimal point, and from there on. Any other text is all in the first."""
-    match = re.fullmatch(r"([†(]?[−+]?[0-9,]+)((?:\.[0-9]+)?(?: ± \S+| \(\S+\)|\))?)", text)
+    match = re.fullmatch(r"([†(]?[−+]?[0-9,]+)((?:\.[0-9]+)?(?: ± \S+|\))?)", text)
     return (match[1], match[2]) if match else (text, "")
 
 

@@ -9,7 +9,11 @@ import xarray as xr
 from simpol.report.numbers import Number, with_standard_error
 from simpol.report.table import Table
 
-TWO_KINDS = "The error is numerical, and the standard error comes from sampling error in the data."
+IN_BRACKETS = "Standard errors, from sampling error in the data, are in brackets."
+TWO_KINDS = (
+    "A numerical error says how well a value is computed, and a standard error how well the data "
+    "tell it."
+)
 
 
 def with_standard_errors(

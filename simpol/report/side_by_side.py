@@ -22,16 +22,17 @@ from simpol.report.numbers import (
     for_a_journal,
     in_brackets,
     number,
+    plus_minus,
     with_standard_error,
 )
 from simpol.report.path_words import of_moments
+from simpol.report.sampling import IN_BRACKETS
 from simpol.report.table import Cell, Columns, Label, Table
 from simpol.report.words import Term, statistics_of, term
 from simpol.studies.dynamics.results import RESULTS, moments_of
 
 SUPPORTED = "Each value is extrapolated, with no digit that its error bar does not support."
 DASH = "A dash marks a value that is undefined, or does not apply."
-IN_BRACKETS = "Standard errors, from sampling error in the data, are in brackets."
 CHANGES = "Changes are in percentage points for rates, and in percent for the rest."
 AT_THE_OPTIMUM = "All is at the optimum, and allows for the error in where that is."
 
@@ -42,6 +43,7 @@ class Value(NamedTuple):
     words: str = ""  # in place of a number, for a key that is a choice
     standard_error: float = math.nan  # if it rests on data that have some
     effects: Mapping[str, float] | None = None  # of each such datum, where those are known
+    shows_its_bar: bool = False  # since only its last digits are of interest
 
 
 NONE = Value(math.nan, math.nan)
@@ -143,7 +145,8 @@ def table_of_values(
             columns.add(f"{key}_standard_error", "", [Number(k.standard_error, "") for k in some])
 
     each = list(zip(spec.statistics, terms, strict=True))
-    columns.add("statistic", "Statistic", [Label(name, one.heading) for name, one in each])
+    heading = "Parameter" if spec.estimates else "Statistic"
+    columns.add("statistic", heading, [Label(name, one.heading) for name, one in each])
     rows = [
         _row([values[name][k] for name in spec.shown], one.is_rate, spec.digits_of(statistic))
         for k, (statistic, one) in enumerate(each)
@@ -188,6 +191,10 @@ def _row(values: list[Value], is_rate: bool, digits: int | None) -> list[Shown]:
 def _numbers(values: list[Value], is_rate: bool, digits: int | None) -> list[tuple[Number, Number]]:
     """Each value and its standard error. One under the numerical error is not shown."""
     plain = for_a_journal([k.limit for k in values], [k.error for k in values], is_rate, digits)
+    plain = [
+        plus_minus(k.limit, k.error) if k.shows_its_bar else cell
+        for k, cell in zip(values, plain, strict=True)
+    ]
     return [
         with_standard_error(one.limit, one.error, one.standard_error, is_rate, digits)
         if one.standard_error > np.fmax(one.error, 1e-9 * abs(one.limit))

@@ -209,8 +209,8 @@ def _cells(column: Column) -> Iterator[str]:
         if column.share:
             text = rf"\raggedright {text}"
         start, end = parts_of_a_number(cell)
-        if column.is_numeric and not maths and ("±" in widest or " (" in widest):
-            over, under = (escape(part.replace(" ± ", "±")) for part in (end, widest))
+        if column.is_numeric and not maths and "±" in widest:
+            over, under = (escape(part.replace(" ", "")) for part in (end, widest))
             text = rf"{as_latex(start)}\rlap{{{over}}}\phantom{{{under}}}"
         elif (
             column.is_numeric

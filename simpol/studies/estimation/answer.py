@@ -16,7 +16,7 @@ import numpy as np
 from simpol.bars import allowances
 from simpol.bars.richardson import WithBars
 from simpol.config.dynamics import Cycle
-from simpol.config.estimates import NOISE, Estimate
+from simpol.config.estimates import LOG_LIKELIHOOD, LOG_POSTERIOR, NOISE, Estimate
 from simpol.config.origin import Origin, Shift
 from simpol.config.sample import Sample
 from simpol.config.scenario import Scenario
@@ -32,7 +32,7 @@ from simpol.studies.estimation.peak import Peak, peak_near
 from simpol.studies.estimation.polynomial import Polynomial
 from simpol.studies.estimation.posterior import Point, Posterior
 from simpol.studies.estimation.search import Search
-from simpol.studies.sampling import Sampling, sampling_effects, standard_error_from
+from simpol.studies.sampling import Sampling, sampling_effects
 
 VALUE = "value"
 FOR_A_SLOPE = 0.01  # standard errors
@@ -73,7 +73,8 @@ def estimate(
         peak = peak_near(search, summits[0])
         results = _results_at(peak.posterior, peak.point)
         of_the_series = _sampling_at(peak, results)
-        own_errors = _errors_at(peak, results, of_the_series)
+        sources = _sources_of_error(peak, results, of_the_series)
+        own_errors = _errors_from(sources, peak)
         too_wide = diagnosis.inaccuracies(peak, own_errors, of_the_series.standard_error(VALUE))
         if not (too_wide and likelihood.economies.add_a_level()):
             break
@@ -89,8 +90,9 @@ def estimate(
     errors = {name: error + carried.get(name, 0.0) for name, error in own_errors.items()}
 
     values = peak.values
+    moves = [*(one[VALUE] for one in sources), *np.diag(carried.get(VALUE, np.zeros(len(values))))]
     failures, of_the_cycle = cautions_of_the_cycle(likelihood, values)
-    other_peaks = diagnosis.rivals(search, peak, summits[1:], float(errors["log_likelihood"]))
+    other_peaks = diagnosis.rivals(search, peak, summits[1:], float(errors[LOG_LIKELIHOOD]))
     return Estimated(
         section=section,
         sample=sample,
@@ -101,7 +103,7 @@ def estimate(
         other_peaks=[
             (space.numbers_at(k.x), max(peak.point.height - k.height, 0.0)) for k in other_peaks
         ],
-        origin=_origin(scenario, section, values, errors[VALUE], sampling),
+        origin=_origin(scenario, section, values, moves, sampling),
         points=peak.solved.levels[-1].steady.people.points,
         warnings=[
             *likelihood.doubts,
@@ -139,8 +141,8 @@ def _results_at(posterior: Posterior, point: Point) -> Results:
     expected = point.fit.expected_parts(parts).transpose(2, 0, 1)
     return {
         VALUE: posterior.space.numbers_at(point.x),
-        "log_likelihood": point.fit.log_likelihood,
-        "log_posterior": point.height,
+        LOG_LIKELIHOOD: point.fit.log_likelihood,
+        LOG_POSTERIOR: point.height,
         "series_mean": point.fit.means,
         "series_sd": np.sqrt(variances.sum(axis=1)),
         "variance_share": variances[:, :-1] / variances[:, :-1].sum(axis=1, keepdims=True),
@@ -181,24 +183,30 @@ def _sampling_at(peak: Peak, results: Results) -> Sampling:
     return Sampling([f"the time series, part {k + 1}" for k in range(len(moved))], effects)
 
 
-def _errors_at(peak: Peak, results: Results, sampling: Sampling) -> Results:
-    errors, bias = {}, peak.posterior.likelihood.bias(peak.solved, peak.values)
+def _sources_of_error(peak: Peak, results: Results, sampling: Sampling) -> list[Results]:
+    """How far each source of numerical error may move each result, with its sign."""
+    moved = (_results_under(peak, one) for one in peak.posterior.responses.with_errors())
+    sources = [{name: one[name] - value for name, value in results.items()} for one in moved]
     # Ripples in the likelihood move its top by about their height, in standard errors.
-    of_the_spread = allowances.OF_A_STANDARD_ERROR + bias * peak.has_ripples
-    after = [_results_under(peak, one) for one in peak.posterior.responses.with_errors()]
-    for name, value in results.items():
-        error = sum(abs(one[name] - value) for one in after)
-        error = np.where(np.isnan(error), np.inf, error)
-        spread = standard_error_from(sampling.effects[name])
-        if name == "contribution":  # its error passes through zero at some dates
-            error, spread = (k.max(axis=-1, keepdims=True) + 0 * value for k in (error, spread))
-        if name.startswith("log_"):  # its changes may cancel by accident, but this is their s.d.
-            errors[name] = np.maximum(error, bias) + allowances.ON_A_LOG_LIKELIHOOD
-        else:
-            errors[name] = error + of_the_spread * spread
+    share = allowances.OF_A_STANDARD_ERROR + peak.bias * peak.has_ripples
+    for k in range(len(sampling.sources)):
+        sources.append({name: share * sampling.effects[name][k] for name in results})
     space = peak.posterior.space
-    to_the_edge = space.numbers_at(peak.point.x + allowances.TO_AN_EDGE) - results[VALUE]
-    errors[VALUE] += peak.is_at_an_edge * abs(to_the_edge)
+    further = space.numbers_at(peak.point.x + allowances.TO_AN_EDGE) - results[VALUE]
+    return sources + [
+        {VALUE: further * space.axis(k)} for k in np.flatnonzero(peak.is_at_an_edge).tolist()
+    ]
+
+
+def _errors_from(sources: list[Results], peak: Peak) -> Results:
+    errors = {}
+    for name in sources[0]:
+        error = np.sum([abs(source[name]) for source in sources if name in source], axis=0)
+        errors[name] = np.where(np.isnan(error), np.inf, error)
+    for name in (LOG_LIKELIHOOD, LOG_POSTERIOR):  # its changes may cancel, but this is their s.d.
+        errors[name] = np.maximum(errors[name], peak.bias) + allowances.ON_A_LOG_LIKELIHOOD
+    # The error of a shock's part passes through zero at some dates by accident.
+    errors["contribution"][:] = errors["contribution"].max(axis=-1, keepdims=True)
     errors[VALUE][np.isin(diagnosis.remarks(peak), diagnosis.NOT_IDENTIFIED)] = np.nan
     return errors
 
@@ -211,8 +219,14 @@ def _as_a_cycles(section: Estimate, names: list[str], numbers: Iterable[Any]) ->
 
 
 def _origin(
-    scenario: Scenario, section: Estimate, values: dict[str, float], bars: Array, sampling: Sampling
+    scenario: Scenario,
+    section: Estimate,
+    values: dict[str, float],
+    errors: list[Array],
+    sampling: Sampling,
 ) -> Origin:
+    """The errors of the estimates move them together, so much of that cancels in a cycle."""
+
     def shift(moves: Array) -> Shift:
         pairs = ((x, x + move) for x, move in zip(values.values(), moves.tolist(), strict=True))
         every = _as_a_cycles(section, list(values), pairs)
@@ -224,6 +238,6 @@ def _origin(
 
     by_source = zip(sampling.sources, sampling.effects[VALUE], strict=True)
     return Origin(
-        shifts=[*shifts_in(scenario), *filter(None, map(shift, np.diag(bars)))],
+        shifts=[*shifts_in(scenario), *filter(None, map(shift, errors))],
         sampling={k: scenario.origin.sampling.get(k, {}) | shift(moves) for k, moves in by_source},
     )

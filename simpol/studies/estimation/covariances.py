@@ -44,7 +44,7 @@ class Reading:
     @cached_property
     def _gauss(self) -> tuple[Array, Array]:
         """Its nodes within a period, and their weights, in years."""
-        count = PHASES + math.ceil(self.fastest * self.period - 0.5)
+        count = PHASES + int(self.fastest * self.period)
         places, weights = np.polynomial.legendre.leggauss(count)
         return self.period * (places + 1) / 2, self.period * weights / 2
 
@@ -60,17 +60,21 @@ class Reading:
                 f"{MOST_PERIODS:,}; use longer periods, or lower the highest persistence"
             )
         integral = make_interp_spline(self.knots, np.eye(self.knots.size)).antiderivative()
-        times = np.add.outer(self.period * np.arange(-1, periods), phases).ravel()
-        at_times = BSpline.design_matrix(times.clip(0, horizon), integral.t, integral.k)
-        means = (at_times[phases.size :] - at_times[: -phases.size]) / self.period
+        ends = np.add.outer(phases, self.period * np.arange(periods)).ravel()
+        at_the_end, at_the_start = (
+            BSpline.design_matrix(times.clip(0, horizon), integral.t, integral.k)
+            for times in (ends, ends - self.period)
+        )
+        means = (at_the_end - at_the_start) / self.period
         return means, integral.c[: means.shape[1]]
 
     def autocovariances(self, response: Array, rate: float) -> Array:
         """Return Γ for a shock whose sd is 1, given R by (knot, series)."""
         (to_means, to_spline), (_, weights) = self._operators, self._gauss
-        means = (to_means @ (to_spline @ response)).reshape(-1, weights.size, response.shape[1])
+        means = np.array([to_means @ spline for spline in (to_spline @ response).T])
+        means = means.reshape(len(means), weights.size, -1)  # by (series, phase, period)
         for series in np.flatnonzero(self.is_differenced):
-            means[:, :, series] = np.diff(means[:, :, series], axis=0, prepend=0.0)
+            means[series] = np.diff(means[series], prepend=0.0)
         return autocovariances(means * np.sqrt(2 * rate * weights)[:, None], self.lags)
 
 

@@ -6,6 +6,7 @@ solves nothing more.
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -50,6 +51,11 @@ class Peak:
     def values(self) -> dict[str, float]:
         """The estimates, by name."""
         return self.posterior.space.values_at(self.point.x)
+
+    @cached_property
+    def bias(self) -> float:
+        """The most by which the grids' error may bias an estimate, in standard errors."""
+        return self.posterior.likelihood.bias(self.solved, self.values)
 
     @property
     def solved(self) -> Solved:

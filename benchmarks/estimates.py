@@ -1,0 +1,94 @@
+"""How often two standard errors cover the truth, and the numerical bars a far finer answer."""
+
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
+
+import numpy as np
+
+import simpol
+from benchmarks.samples import Simulator
+from benchmarks.timing import heading
+from tests.projects import ROOT
+
+SEED, QUARTERS = 2000, 200
+HANK = simpol.load_scenario(ROOT / "examples/estimate.yaml", "hank")
+SHOCKS = {
+    "parameters.eps": {"persistence": 0.3, "sd": 0.005},
+    "economy.rho": {"persistence": 0.6, "sd": 0.01},
+    "parameters.mu": {"persistence": 0.4, "sd": 0.02},
+}
+BOUNDS = {"persistence": [0.02, 0.98], "sd": [1e-4, 0.2]}
+OF_THE_HANK = {
+    "period": 0.25,
+    "observe": {"Y": "Y", "pi": "pi", "i": "i"},
+    "shocks": dict.fromkeys(SHOCKS, BOUNDS),
+}
+TRUTH = {f"{key}.{k}": x for key, shock in SHOCKS.items() for k, x in shock.items()}
+TRUTH |= {"parameters.kappa": 0.1, "parameters.phi": 1.5, "economy.gamma": 2.0}
+# By title: the number of samples, how many of those are solved again more finely, and the keys.
+STUDIES = {
+    "The three shocks": (100, 30, {}),
+    "With the rules": (40, 6, {"parameters.kappa": [0.01, 1], "parameters.phi": [1.01, 4]}),
+    "With risk aversion": (20, 6, {"economy.gamma": [0.5, 8]}),
+}
+WITH_BARS = {"value": "error"} | {
+    name: f"{name}_error" for name in ("log_likelihood", "variance_share", "contribution")
+}
+
+
+@cache
+def simulator() -> Simulator:
+    return Simulator(HANK, SHOCKS, ["Y", "pi", "i"], 0.25, tolerance=0.005)
+
+
+def sample(seed: int) -> dict[str, np.ndarray]:
+    return dict(zip(("Y", "pi", "i"), simulator().levels(QUARTERS, seed), strict=True))
+
+
+def estimated(number: int, is_refined: bool, parameters: dict) -> list:
+    """The estimates by default, and perhaps on the finest grids."""
+    keys = OF_THE_HANK | {"data": sample(SEED + number), "parameters": parameters}
+    with warnings.catch_warnings(action="ignore"):
+        tolerances = [None, 0.02] if is_refined else [None]
+        return [simpol.estimate(HANK, **keys, tolerance=one) for one in tolerances]
+
+
+def report(results: list[list]) -> None:
+    firsts = [pair[0] for pair in results]
+    print("| Value | Covered | With no standard error | Spread of the estimates ÷ mean s.e. |")
+    everything = []
+    for name in firsts[0]["parameter"].values.tolist():
+        values, errors = (
+            np.array([float(one[k].sel(parameter=name)) for one in firsts])
+            for k in ("value", "standard_error")
+        )
+        has_one = np.isfinite(errors)
+        covered = (abs(values - TRUTH[name]) <= 2 * errors)[has_one]
+        ratio = values[has_one].std() / errors[has_one].mean()
+        print(f"| `{name}` | {covered.mean():.0%} | {(~has_one).sum()} | {ratio:.2f} |")
+        everything += covered.tolist()
+    rivals = sum("peak" in one.dims for one in firsts)
+    print(f"In all {np.mean(everything):.1%} of {len(everything)}; {rivals} have a second peak.")
+
+    pairs = [pair for pair in results if len(pair) == 2]
+    for name, bar in WITH_BARS.items():
+        shares = np.concatenate([np.ravel(abs(a[name] - b[name]) / a[bar]) for a, b in pairs])
+        shares = shares[np.isfinite(shares)]
+        print(f"{name}: {(shares <= 1).mean():.1%} of {shares.size:,} inside their bars", end="")
+        print(f", the worst at {shares.max():.2f}")
+    bars = np.concatenate([one["error"] / one["standard_error"] for one in firsts])
+    spreads = np.concatenate([a["standard_error"] / b["standard_error"] - 1 for a, b in pairs])
+    print(
+        f"The median bar is {np.nanmedian(bars):.3f} standard errors, which are themselves", end=""
+    )
+    print(f" at most {np.nanmax(abs(spreads)):.1%} from the finer ones.")
+
+
+def main() -> None:
+    with ProcessPoolExecutor() as pool:
+        for title, (samples, refined, parameters) in STUDIES.items():
+            heading(f"{title}: {samples} samples of {QUARTERS} quarters from a HANK model")
+            numbers = range(samples)
+            are_refined = [number < refined for number in numbers]
+            report(list(pool.map(estimated, numbers, are_refined, [parameters] * samples)))
