@@ -8,7 +8,6 @@ import numpy as np
 
 import simpol
 from benchmarks.samples import Simulator
-from benchmarks.timing import heading
 from tests.projects import ROOT
 
 SEED, QUARTERS = 2000, 200
@@ -57,6 +56,7 @@ def estimated(number: int, is_refined: bool, parameters: dict) -> list:
 def report(results: list[list]) -> None:
     firsts = [pair[0] for pair in results]
     print("| Value | Covered | With no standard error | Spread of the estimates ÷ mean s.e. |")
+    print("|---|--:|--:|--:|")
     everything = []
     for name in firsts[0]["parameter"].values.tolist():
         values, errors = (
@@ -88,7 +88,7 @@ def report(results: list[list]) -> None:
 def main() -> None:
     with ProcessPoolExecutor() as pool:
         for title, (samples, refined, parameters) in STUDIES.items():
-            heading(f"{title}: {samples} samples of {QUARTERS} quarters from a HANK model")
+            print(f"\n### {title}: {samples} samples of {QUARTERS} quarters from a HANK model\n")
             numbers = range(samples)
             are_refined = [number < refined for number in numbers]
             report(list(pool.map(estimated, numbers, are_refined, [parameters] * samples)))

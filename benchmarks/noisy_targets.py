@@ -6,7 +6,6 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import simpol
-from benchmarks.timing import heading
 
 SEED, SAMPLES = 3000, 100
 ECONOMY = {
@@ -45,7 +44,7 @@ def calibrated(number: int, true: dict[str, float]) -> tuple[dict, float]:
 
 
 def main() -> None:
-    heading(f"{SAMPLES} calibrations of two parameters to three noisy targets")
+    print(f"\n### {SAMPLES} calibrations of two parameters to three noisy targets\n")
     steady = simpol.refine(**ECONOMY)["limit"]
     true = {name: float(steady.sel(statistic=name)) for name in STANDARD_ERRORS}
     truth = {"economy.rho": 0.05, "income.log_sd": 0.5}
@@ -54,7 +53,7 @@ def main() -> None:
         results, p_values = zip(
             *pool.map(calibrated, range(SAMPLES), [true] * SAMPLES), strict=True
         )
-    print("| Result | Covered | Spread of the results ÷ mean s.e. |")
+    print("| Result | Covered | Spread of the results ÷ mean s.e. |\n|---|--:|--:|")
     for name, value in truth.items():
         values, errors = np.transpose([one[name] for one in results])
         covered = (abs(values - value) <= 2 * errors).mean()

@@ -48,6 +48,7 @@ from simpol.studies.dynamics.validity import check_experiment
 from simpol.studies.estimation import answer as estimation
 from simpol.studies.estimation.function import LogLikelihood
 from simpol.studies.estimation.likelihood import Likelihood
+from simpol.studies.estimation.threads import on_one_thread
 from simpol.studies.estimation.validity import problems_of_an_estimate
 from simpol.studies.optima.answer import find_optimum
 from simpol.studies.steady.accuracy import refine_scenario
@@ -223,7 +224,8 @@ def estimate(
     It raises and warns as ``solve`` does.
     """
     steady, section, sample, notes = _to_estimate(locals())
-    estimated = estimation.estimate(steady, section, sample, on_stderr("estimate"))
+    with on_one_thread():
+        estimated = estimation.estimate(steady, section, sample, on_stderr("estimate"))
     return _told(estimate_dataset(estimated, steady), notes)
 
 
@@ -245,9 +247,10 @@ def likelihood(
     ``log_prior`` and ``log_posterior``.
     """
     steady, section, sample, notes = _to_estimate(locals())
-    function = Likelihood(steady, section, sample, on_stderr("likelihood"))
-    notes += function.refine()
-    failures, cautions = estimation.cautions_of_the_cycle(function, function.first_values)
+    with on_one_thread():
+        function = Likelihood(steady, section, sample, on_stderr("likelihood"))
+        notes += function.refine()
+        failures, cautions = estimation.cautions_of_the_cycle(function, function.first_values)
     for line in dict.fromkeys([*failures, *notes, *function.doubts, *cautions]):
         warnings.warn(line, stacklevel=2)
     return LogLikelihood(function)

@@ -6,6 +6,9 @@ from hypothesis import HealthCheck, settings
 
 from tests.projects import SMALL, Project
 
+# The tests run side by side, and threads that wait for a busy core make small matrices very slow.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 settings.register_profile(
     "seeded",
     derandomize=True,

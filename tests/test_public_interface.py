@@ -16,7 +16,7 @@ from tests.reference import TABLE_2, TABLE_2_ECONOMY
 def test_public_names():
     functions, errors = (
         {"solve", "refine", "calibrate", "load_scenario", "transition", "cycle", "jacobian"}
-        | {"optimum"},
+        | {"optimum", "estimate", "likelihood"},
         {"ConfigError", "NotConverged"},
     )
     sections = {

@@ -85,6 +85,7 @@ def _columns_of_dates(others: pd.DataFrame) -> Iterator[pd.Series]:
         elif numbers.notna().mean() > 0.5:  # an unnamed count of rows says nothing of their order
             is_first_or_whole = (k == 0 and numbers.between(1500, 2300).all()) or is_of_years
             is_long = k == 0 and cells.str.fullmatch(r"(19|20)\d{3,6}").all()
+            is_long |= cells.name == "" and numbers.min() > 10_000  # a spreadsheet's days
             is_dates = is_in_order and (is_first_or_whole or is_long or cells.name == "t")
         else:
             is_dates = (
@@ -156,7 +157,7 @@ def _with_centuries(years: np.ndarray) -> np.ndarray:
 
 
 def _places(years: np.ndarray, period: float) -> np.ndarray | None:
-    """By row: its period; or None, unless most rows are one period apart, and all a whole number."""
+    """By row: its period; or None, unless rows are whole periods apart, and many just one."""
     if np.isnan(years).any():
         return None
     order = np.argsort(years)

@@ -18,6 +18,8 @@ from simpol.config.number_marks import as_python_writes, check_marks, is_a_numbe
 
 MAX_LINES, MAX_COLUMNS = 20_000, 2_000
 LINES_OF_A_TITLE = 200
+LETTERS_OF_A_ROW = 20  # a line that has more, and the wrong number of cells, is a note
+REMARK = re.compile(r"(?i)\s*#(?!N/?A|DIV/|VALUE|REF|NUM|NAME|NULL)")  # and no spreadsheet's error
 SPACES = " "  # as a separator, it stands for any run of them
 MISSING = re.compile(r"(?i)|[.…]+|:|-+|#?n[./]?[ad]\.?|nan|nat|<na>|null|none|missing")
 FOOTNOTE = re.compile(r"(?<=[\d.])( [bdefprsu]{1,2}| ?\([a-z]\)| ?\*+)$")  # as in "1.2 p"
@@ -36,10 +38,7 @@ def cells_in(text: str, lacking: Lacking) -> tuple[pd.DataFrame, str]:
     if len(lines) > MAX_LINES:
         raise ValueError(f"has {len(lines):,} lines, above the limit of {MAX_LINES:,}")
     start, separator, header = _header_in(lines, lacking)
-    body = [
-        "" if line.lstrip().startswith("#") and not line.upper().startswith("#N") else line
-        for line in lines[start + 1 :]
-    ]
+    body = ["" if REMARK.match(line) else line for line in lines[start + 1 :]]
     widest = max((len(_split(line, separator)) for line in body), default=0)
     if max(widest, len(header)) > MAX_COLUMNS:
         raise ValueError(f"has over {MAX_COLUMNS:,} columns; give it a row for each period")
@@ -57,13 +56,10 @@ def cells_in(text: str, lacking: Lacking) -> tuple[pd.DataFrame, str]:
     except pd.errors.ParserError:
         raise ValueError("has a quote that is not closed; close it, or remove it") from None
     cells = cells.apply(lambda column: column.str.strip()).set_axis(cells.index + start + 2)
-    # In a file of one column, an empty line is an empty cell.
-    is_blank = [
-        not k.strip() and (len(header) > 1 or bool(lines[n])) for n, k in enumerate(body, start + 1)
-    ]
-    cells = cells.drop(
-        start + 2 + pd.Series(is_blank, dtype=bool).to_numpy().nonzero()[0], errors="ignore"
-    )
+    # A remark or an empty line is no row, but in a file of one column the second is an empty cell.
+    as_written = pd.Series(lines, index=range(1, len(lines) + 1), dtype=str)[cells.index]
+    is_empty = (as_written.str.strip() == "") & (len(header) > 1)
+    cells = cells[~(is_empty | as_written.map(REMARK.match).astype(bool))]
     _check_lengths(cells, len(header), separator)
     cells = cells.iloc[:, : len(header)].set_axis(header, axis=1)
     return cells[(cells != header).any(axis=1)], separator
@@ -79,12 +75,7 @@ def cells_of(table: Any) -> pd.DataFrame:
         raise ValueError("its columns differ in length; fill them out with NaN") from None
     if len(frame) > MAX_LINES:
         raise ValueError(f"has {len(frame):,} rows, above the limit of {MAX_LINES:,}")
-    index = frame.index.to_frame(
-        index=False,
-        name=[k or "" for k in frame.index.names]
-        if frame.index.nlevels > 1
-        else frame.index.name or "",
-    )
+    index = frame.index.to_frame(index=False).set_axis([k or "" for k in frame.index.names], axis=1)
     frame = pd.concat([index, frame.reset_index(drop=True)], axis=1).astype(object)
     cells = frame.map(lambda cell: "" if pd.isna(cell) is True else str(cell).strip()).astype(str)
     return cells.set_axis(cells.index + 1).set_axis([str(k).strip() for k in frame], axis=1)
@@ -151,13 +142,11 @@ def _header_in(lines: list[str], lacking: Lacking) -> tuple[int, str, list[str]]
 
 def _check_lengths(cells: pd.DataFrame, headings: int, separator: str) -> None:
     """With cells left over, or spaces as the separator and cells lacking, they would slip."""
-    counts = (cells != "").mul(range(1, cells.shape[1] + 1)).max(axis=1)
+    counts = (cells != "").mul(list(range(1, cells.shape[1] + 1))).max(axis=1)
     is_off = (counts > headings) | ((counts < headings) & (separator == SPACES))
-    for line in cells.index[is_off][:]:
-        if (
-            any(map(is_a_number, cells.loc[line].iloc[1:]))
-            and sum(map(str.isalpha, "".join(cells.loc[line]))) < 20
-        ):
+    for line, row in cells[is_off].iterrows():
+        is_a_note = sum(map(str.isalpha, "".join(row))) > LETTERS_OF_A_ROW
+        if not is_a_note and any(map(is_a_number, row.iloc[1:])):
             raise ValueError(
                 f"line {line} has {counts[line]} cells, and the header {headings}; give it one for "
                 "each heading, with NA for a missing value, and no comma inside a number"

@@ -146,7 +146,7 @@ class Subjects:
             yield f".{sweep.named[0]}: {why}"
 
     def _refuse_heirs_of_estimates(self) -> None:
-        """Such a scenario would have the keys that were chosen, and not those that were estimated."""
+        """Such a scenario would have the keys that were chosen, and not the estimated ones."""
         for heir, lineage in self.scenarios.family.lineages.items():
             parent = lineage[1].removeprefix(AS_A_SOURCE) if lineage[1:] else ""
             subject = self.found.get(("optimum", parent))

@@ -1,9 +1,9 @@
 """Cholesky's factor of a block Toeplitz matrix, by Schur's algorithm.
 
 With Z the shift by one block, such a matrix has Σ − Z·Σ·Zᵀ = U·Uᵀ − V·Vᵀ, where U and V have only
-as many columns as a block. A hyperbolic rotation of a column of each leaves that difference as it is.
-Once such rotations have cleared V's first block, U is the factor's first block of columns. Shifting
-U down by a block then gives the same problem for the rest of Σ.
+as many columns as a block. A hyperbolic rotation of a column of each leaves that difference as it
+is. Once such rotations have cleared V's first block, U is the factor's first block of columns.
+Shifting U down by a block then gives the same problem for the rest of Σ.
 
 The work grows as the square of the number of blocks, and that of the usual method as its cube.
 """

@@ -57,7 +57,7 @@ def decomposition(data: xr.Dataset) -> Chart:
     return Chart(
         figure,
         "Each series less its mean, in its own units, and the part of it that each shock is "
-        f"expected to have made, given all the data. Shocks from before the sample count too.{rest}",
+        f"expected to have made, given all the data. Earlier shocks count too.{rest}",
     )
 
 

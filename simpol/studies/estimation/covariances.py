@@ -1,7 +1,8 @@
 """From the responses of the observed series to their autocovariances.
 
 A datum is a series' mean over one period Δ. With R(t) the response to a unit jump of a shock that
-fades at θ, let R̄(s) be the mean of R from s − Δ to s, with R = 0 before time 0. At a lag of k periods,
+fades at θ, let R̄(s) be the mean of R from s − Δ to s, with R = 0 before time 0. At a lag
+of k periods,
 
     Γ(k) = 2θ·sd²·∫ R̄(s + kΔ)·R̄(s)ᵀ ds,        summed over the shocks.
 

@@ -1,4 +1,4 @@
-"""What a reader must be told of some estimates: a rival peak, a bound, or what is not identified."""
+"""What a reader must be told of estimates: a rival peak, a bound, or what is not identified."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, repeat
@@ -15,7 +15,7 @@ from simpol.studies.estimation.peak import Peak
 from simpol.studies.estimation.search import Search
 
 DIP = 0.05  # in height, by which two peaks are parted, and are not two places on one ridge
-# Times the tolerance: the bar that will do on the log likelihood, and the share of a standard error.
+# Times the tolerance: the bar that will do on the log likelihood, and on a standard error.
 OF_THE_HEIGHT, OF_THE_SPREAD = 2.0, 0.2
 TREND = 4.0  # the t-statistic from which a trend is reported
 ON_A_BOUND, AT_AN_EDGE, NOT_IDENTIFIED = "on a bound", "at an edge", "not identified"
@@ -76,6 +76,7 @@ def warnings(peak: Peak, others: Sequence[Summit], spreads: Array) -> Iterator[s
     values = peak.values
     surface = "posterior" if peak.posterior.likelihood.section.priors else "likelihood"
     for other, which in zip(others, chain(["a second"], repeat("a further")), strict=False):
+        depth = abs(peak.point.height - other.height)
         differs = abs(space.numbers_at(other.x) - list(values.values())) > spreads
         there = {
             k: x
@@ -83,7 +84,7 @@ def warnings(peak: Peak, others: Sequence[Summit], spreads: Array) -> Iterator[s
             if one
         }
         yield (
-            f"the {surface} has {which} peak, only {abs(peak.point.height - other.height):.2f} lower "
+            f"the {surface} has {which} peak, only {depth:.2f} lower "
             f"in logs, at {listed(there or space.values_at(other.x))}. The standard errors know "
             "nothing of it; report both, or rule one out by the bounds or a prior"
         )

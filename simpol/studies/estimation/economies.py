@@ -115,7 +115,8 @@ class Economies:
         self.reported = reported._replace(statistics=kept)
 
         self.level_count = 3
-        self.of_rules: Values = {}  # the keys that leave the steady state alone, at their first values
+        # The keys that leave the steady state alone, at their first values.
+        self.of_rules: Values = {}
         self._steady_states = lru_cache(2)(self._on_their_own_grids)
         self._solved = lru_cache(2)(self._solve)
         self._reading = lru_cache(4)(self._reading_at)
@@ -151,7 +152,7 @@ class Economies:
         return self.first if values == self.first.values else self._solved(tuple(values.items()))
 
     def near(self, solved: Solved, values: Values, scenario: Scenario | None = None) -> Solved:
-        """The same on the nodes and dates of one that is nearby, so that the two differ smoothly."""
+        """The same on the nodes and dates of one that is nearby, so that they differ smoothly."""
         model = model_of(self.scenario_at(values, scenario))
         changed = [key for key, value in values.items() if value != solved.values[key]]
         steady_states = None

@@ -13,6 +13,7 @@ from simpol.config.scenario import MODEL_SECTIONS
 from simpol.errors import ConfigError
 from simpol.progress import Progress
 from simpol.studies.estimation.likelihood import Likelihood
+from simpol.studies.estimation.threads import on_one_thread
 from simpol.studies.validity import checked_scenario
 
 
@@ -30,10 +31,11 @@ class LogLikelihood:
     def __call__(self, values: Mapping[str, float]) -> float:
         """Return the log likelihood, with its constant, and without any prior."""
         numbers = self._numbers(values)
-        return self._likelihood(numbers) if self._are_inside(numbers) else -math.inf
+        with on_one_thread():
+            return self._likelihood(numbers) if self._are_inside(numbers) else -math.inf
 
     def log_prior(self, values: Mapping[str, float]) -> float:
-        """Return the log of the priors' density. A value with no prior is flat between its bounds."""
+        """Return the log of the priors' density. A value with none is flat between its bounds."""
         numbers = self._numbers(values)
         return self._likelihood.log_prior(numbers) if self._are_inside(numbers) else -math.inf
 
@@ -73,6 +75,7 @@ def _rebuilt(text: str) -> LogLikelihood:
     scenario, keys, sample = json.loads(text)
     section = Estimate.from_settings(keys)
     parts = checked_scenario(scenario), section, Sample.from_plain(sample)
-    likelihood = Likelihood(*parts, Progress())
-    likelihood.refine()
+    with on_one_thread():
+        likelihood = Likelihood(*parts, Progress())
+        likelihood.refine()
     return LogLikelihood(likelihood)

@@ -169,6 +169,6 @@ def _count(rule: tuple[int, int], size: int) -> int:
 
 
 def _rank_among(summits: Sequence[Summit]) -> Callable[[Summit], int]:
-    """The highest is first. Those that are as high but for rounding keep the order of their starts."""
+    """The highest is first. Those as high but for rounding keep the order of their starts."""
     highest = max((one.height for one in summits), default=0.0)
     return lambda one: round((highest - one.height) / (10 * ROUGHLY))

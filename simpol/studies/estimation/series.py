@@ -103,14 +103,15 @@ def why_not_its_data(series: Series, model: Linearised, column: Array) -> str:
     if has_a_trend and not (is_scaled or (is_like_a_rate and (is_far or is_too_wide))):
         return (
             f"has a trend: it {'rises' if rise > 0 else 'falls'} by {abs(rise):.3g} over the "
-            f"sample, but the model's {series.model} returns to a steady state; {_untrended(series)}. "
-            f"{OVERRIDE}"
+            f"sample, but the model's {series.model} returns to a steady state; "
+            f"{_untrended(series)}. If it is only in percent, divide it by 100. {OVERRIDE}"
         )
     if is_far or is_too_wide:
+        steady = round(model.steady, 9) + 0.0
         return (
             f"seems to be in percent, or in other units than the model's: it has a mean of "
             f"{mean:.3g} and a standard deviation of {sd:.3g}, where {series.model} is "
-            f"{round(model.steady, 9) + 0:.3g} and 1% is {size / 100:.2g}; {_in_its_units(series)}. {OVERRIDE}"
+            f"{steady:.3g} and 1% is {size / 100:.2g}; {_in_its_units(series)}. {OVERRIDE}"
         )
     return ""
 
@@ -118,7 +119,8 @@ def why_not_its_data(series: Series, model: Linearised, column: Array) -> str:
 def doubts_of_its_data(series: Series, model: Linearised, column: Array) -> Iterator[str]:
     """A line for what may be a slip in the units, but is not sure to be."""
     sd = float(np.nanstd(column))
-    said = f"has a standard deviation of {sd:.2g}, where 1% of {series.model} is {model.size / 100:.2g}"
+    one_percent = f"1% of {series.model} is {model.size / 100:.2g}"
+    said = f"has a standard deviation of {sd:.2g}, where {one_percent}"
     if series.checked and sd > DOUBTFUL * _widest(series, model):
         yield f"{said}. That is a large move for a first-order model; {_in_its_units(series)}"
     if series.checked and sd < NARROWEST * model.size:
