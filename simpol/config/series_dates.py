@@ -25,6 +25,8 @@ PARTS_OF_A_YEAR = {"Q": 4, "T": 4, "K": 4, "M": 12, "H": 2, "S": 2}  # by the le
 ROMAN = {"IV": "Q4", "III": "Q3", "II": "Q2", "I": "Q1"}
 MONTH_AND_SHORT_YEAR = ("%b-%y", "%b %y", "%b%y", "%b/%y", "%y-%b")
 SPREADSHEET_DAYS = pd.Timestamp("1899-12-30"), 3_000, 80_000  # the first, and the usual range
+FIRST_YEAR, LAST_YEAR = 1500, 2300  # of a column of numbers that has no telling heading
+OF_SPACING, REPEATED, UNREAD = range(3)  # kinds of fault, of which the first tells the most
 SLACK, SLACK_ON_AVERAGE = 0.25, 0.03  # in periods, since months and working days are uneven
 SPACINGS = {1: "a year", 0.5: "half a year", 0.25: "a quarter", 1 / 12: "a month", 1 / 52: "a week"}
 
@@ -42,13 +44,14 @@ def periods_of(others: pd.DataFrame, period: float) -> Dated | None:
     The cells are text, and the index has their lines. It is None if no column has dates.
     """
     faults = []
-    for cells in _columns_of_dates(others):
+    for cells, is_sure in _columns_of_dates(others):
         readings = []
         for years in _readings(cells, period):
             if (places := _places(years, period)) is not None:
                 return Dated(places, float(years.min()) if years.min() > 1000 else None)
             readings.append(years)
-        faults.append(_fault(cells, readings, period))
+        if is_sure:
+            faults.append(_fault(cells, readings, period))
     if faults:
         raise ValueError(min(faults)[1])
     return None
@@ -68,31 +71,32 @@ def labels_from(first_year: float | None, period: float, count: int) -> list[str
     return days.astype(str).tolist()
 
 
-def _columns_of_dates(others: pd.DataFrame) -> Iterator[pd.Series]:
-    """Each column that seems meant as dates. A year is joined to any quarter or month beside it."""
+def _columns_of_dates(others: pd.DataFrame) -> Iterator[tuple[pd.Series, bool]]:
+    """Each column that may have the dates, and whether it surely is meant to.
+
+    A year is joined to any quarter or month beside it.
+    """
     columns = [others.iloc[:, k] for k in range(others.shape[1])]
     for k, cells in enumerate(columns):
-        is_of_years = cells.str.fullmatch(r"([12]\d{3}(\.0)?)?").all() and cells.iloc[0] != ""
-        for beside in columns[k + 1 : k + 2] + columns[max(k - 1, 0) : k] if is_of_years else ():
-            years = cells.str[:4].replace("", None).ffill()
-            if years.duplicated().any() and 1 < beside.nunique() <= 12:
-                yield years + " " + beside.str.removesuffix(".0")
+        if cells.nunique() < 2:
+            continue
+        if cells.str.fullmatch(r"([12]\d{3}(\.0)?)?").all():
+            years = cells.str[:4].replace("", None).ffill().fillna("")
+            for beside in (*columns[k + 1 : k + 2], *columns[max(k - 1, 0) : k]):
+                if years.nunique() <= len(years) / 2 + 1 and 1 < beside.nunique() <= 12:
+                    yield years + " " + beside.str.removesuffix(".0"), True
         numbers = pd.to_numeric(cells.str.replace(",", "."), errors="coerce")
         is_in_order = numbers.is_monotonic_increasing or numbers.is_monotonic_decreasing
-        is_in_order &= numbers.nunique() > 1
         if HEADING.fullmatch(str(cells.name)):
-            is_dates = cells.nunique() > 1
-        elif numbers.notna().mean() > 0.5:  # an unnamed count of rows says nothing of their order
-            is_first_or_whole = (k == 0 and numbers.between(1500, 2300).all()) or is_of_years
-            is_long = k == 0 and cells.str.fullmatch(r"(19|20)\d{3,6}").all()
-            is_long |= cells.name == "" and numbers.min() > 10_000  # a spreadsheet's days
-            is_dates = is_in_order and (is_first_or_whole or is_long or cells.name == "t")
-        else:
-            is_dates = (
-                cells.str.contains(r"\d\d").mean() > 0.5 and cells.nunique() > len(cells) / 20
-            )
-        if is_dates and cells.nunique() > 1:
-            yield cells
+            yield cells, True
+        elif numbers.notna().mean() <= 0.5:  # it is text, such as a date or a country's code
+            if cells.str.contains(r"\d\d").mean() > 0.5:
+                yield cells, cells.nunique() > len(cells) / 2
+        elif is_in_order and numbers.min() >= FIRST_YEAR:
+            are_years = numbers.max() <= LAST_YEAR or cells.str.fullmatch(r"(19|20)\d{3,6}").all()
+            yield cells, k == 0 and bool(are_years)
+        elif is_in_order and cells.name == "t":  # with no heading, a count of rows tells no order
+            yield cells, True
 
 
 def _readings(cells: pd.Series, period: float) -> Iterator[np.ndarray]:
@@ -173,7 +177,7 @@ def _places(years: np.ndarray, period: float) -> np.ndarray | None:
 
 
 def _fault(cells: pd.Series, readings: list[np.ndarray], period: float) -> tuple[int, str]:
-    """Why no reading will do, after a rank that is lowest for the most telling kind of fault."""
+    """Why no reading will do, after the kind of that fault."""
 
     def unevenness(years: np.ndarray) -> tuple[int, float]:
         steps = np.diff(np.unique(years[np.isfinite(years)]))
@@ -183,7 +187,7 @@ def _fault(cells: pd.Series, readings: list[np.ndarray], period: float) -> tuple
     years = min(readings, key=unevenness, default=np.full(len(cells), np.nan))
     if (is_unread := np.isnan(years)).any():
         line, cell = next(iter(cells[is_unread].items()))
-        return 2, (
+        return UNREAD, (
             f"line {line}: {shown(cell)} is not a date like the others; write dates as in "
             "1990-01-01 or 1990Q1, and remove any row that is no period's"
         )
@@ -192,7 +196,7 @@ def _fault(cells: pd.Series, readings: list[np.ndarray], period: float) -> tuple
     usual = float(np.median(steps))
     if not (steps > 0).all():
         first, second = cells.index[order[steps.argmin() :][:2]]
-        return 1, (
+        return REPEATED, (
             f"lines {first} and {second} have the same date, {shown(cells[second])}; keep one row "
             "for each period, and give any quarter or month with the year"
         )
@@ -200,13 +204,13 @@ def _fault(cells: pd.Series, readings: list[np.ndarray], period: float) -> tuple
     if abs((known or usual) / period - 1) > SLACK_ON_AVERAGE:
         apart = SPACINGS[known] if known else f"{usual:.3g} years"
         value = f"1/{round(1 / known)}" if known and known < 0.1 else f"{known or usual:.3g}"
-        return 0, (
+        return OF_SPACING, (
             f"its dates are {apart} apart, but period is {period:.3g} years; write period: "
             f"{value}, or give the means over each period"
         )
     odd = abs(steps / period - np.maximum(np.round(steps / period), 1)).argmax()
     first, second = cells.index[order[odd:][:2]]
-    return 0, (
+    return OF_SPACING, (
         f"lines {first} and {second}: {shown(cells[first])} and {shown(cells[second])} are not a "
         "whole number of periods apart; mend the date, or remove the row"
     )

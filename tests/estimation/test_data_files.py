@@ -113,6 +113,7 @@ LAYOUTS = {
         ",",
     ),
     "further columns": lines_of([f"{n},US,{day}" for n, day in enumerate(ISO)], ",country,date"),
+    "dates that are not first": lines_of(QUARTERS.strftime("US,%Y%q"), "land,kvartal"),
     "empty rows": [*lines_of()[:9], ",,", "", "# revised", *lines_of()[9:], ",,"],
 }
 
