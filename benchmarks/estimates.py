@@ -10,7 +10,7 @@ import simpol
 from benchmarks.samples import Simulator
 from tests.projects import ROOT
 
-SEED, QUARTERS = 2000, 200
+SEED, QUARTERS = 5000, 200
 HANK = simpol.load_scenario(ROOT / "examples/estimate.yaml", "hank")
 SHOCKS = {
     "parameters.eps": {"persistence": 0.3, "sd": 0.005},
@@ -28,8 +28,8 @@ TRUTH |= {"parameters.kappa": 0.1, "parameters.phi": 1.5, "economy.gamma": 2.0}
 # By title: the number of samples, how many of those are solved again more finely, and the keys.
 STUDIES = {
     "The three shocks": (100, 30, {}),
-    "With the rules": (40, 6, {"parameters.kappa": [0.01, 1], "parameters.phi": [1.01, 4]}),
-    "With risk aversion": (20, 6, {"economy.gamma": [0.5, 8]}),
+    "With the rules": (24, 4, {"parameters.kappa": [0.01, 1], "parameters.phi": [1.01, 4]}),
+    "With risk aversion": (24, 4, {"economy.gamma": [0.5, 8]}),
 }
 WITH_BARS = {"value": "error"} | {
     name: f"{name}_error" for name in ("log_likelihood", "variance_share", "contribution")
@@ -45,9 +45,9 @@ def sample(seed: int) -> dict[str, np.ndarray]:
     return dict(zip(("Y", "pi", "i"), simulator().levels(QUARTERS, seed), strict=True))
 
 
-def estimated(number: int, is_refined: bool, parameters: dict) -> list:
+def estimated(seed: int, is_refined: bool, parameters: dict) -> list:
     """The estimates by default, and perhaps on the finest grids."""
-    keys = OF_THE_HANK | {"data": sample(SEED + number), "parameters": parameters}
+    keys = OF_THE_HANK | {"data": sample(seed), "parameters": parameters}
     with warnings.catch_warnings(action="ignore"):
         tolerances = [None, 0.02] if is_refined else [None]
         return [simpol.estimate(HANK, **keys, tolerance=one) for one in tolerances]
@@ -70,6 +70,7 @@ def report(results: list[list]) -> None:
         everything += covered.tolist()
     rivals = sum("peak" in one.dims for one in firsts)
     print(f"In all {np.mean(everything):.1%} of {len(everything)}; {rivals} have a second peak.")
+    print(f"{sum(bool(one.attrs['warnings']) for one in firsts)} drew a warning of any kind.")
 
     pairs = [pair for pair in results if len(pair) == 2]
     for name, bar in WITH_BARS.items():
@@ -87,8 +88,8 @@ def report(results: list[list]) -> None:
 
 def main() -> None:
     with ProcessPoolExecutor() as pool:
-        for title, (samples, refined, parameters) in STUDIES.items():
+        for k, (title, (samples, refined, parameters)) in enumerate(STUDIES.items()):
             print(f"\n### {title}: {samples} samples of {QUARTERS} quarters from a HANK model\n")
-            numbers = range(samples)
-            are_refined = [number < refined for number in numbers]
-            report(list(pool.map(estimated, numbers, are_refined, [parameters] * samples)))
+            seeds = range(SEED + 1000 * k, SEED + 1000 * k + samples)
+            are_refined = [number < refined for number in range(samples)]
+            report(list(pool.map(estimated, seeds, are_refined, [parameters] * samples)))

@@ -38,7 +38,7 @@ MAX_ESTIMATED = 40
 USUAL_TOLERANCE = 0.25
 NOISE = "noise."  # before a series' name, for the size of its error of measurement
 LOG_LIKELIHOOD, LOG_POSTERIOR, PERIODS = "log_likelihood", "log_posterior", "periods"  # in a table
-MODEL = "model"  # as `difference`: the data are differences already
+MODEL, DATA = "model", "data"  # as `difference`, for that side alone
 
 Range = tuple[float, float]
 
@@ -68,13 +68,13 @@ class ShockToEstimate(Section):
     sd: Annotated[Any, _held_or_estimated(Size)]
 
 
-def _of_the_model_alone(given: Any) -> Any:
-    if normal_form(given) == MODEL:
-        return MODEL
+def _sides(given: Any) -> Any:
+    if normal_form(given) in (MODEL, DATA):
+        return normal_form(given)
     try:
         return TypeAdapter(Flag).validate_python(given)
     except ValidationError:
-        raise ValueError(f"{shown(given)} is not true, false or model") from None
+        raise ValueError(f"{shown(given)} is not true, false, model or data") from None
 
 
 class Series(Section):
@@ -82,8 +82,12 @@ class Series(Section):
 
     model: FormulaText
     data: Text | None = None  # a column or a formula in the columns; by default, the series' name
-    difference: Annotated[Any, PlainValidator(_of_the_model_alone)] = False
+    difference: Annotated[Any, PlainValidator(_sides)] = False
     checked: Flag = True  # for its units, and for a trend
+
+    def is_differenced(self, side: str) -> bool:
+        """Whether the change from period to period is taken in the MODEL, or in the DATA."""
+        return self.difference in (True, side)
 
 
 def _by_series(example: str) -> BeforeValidator:
@@ -168,7 +172,7 @@ class Estimate(Section):
             yield f"has {len(bounds)} values to estimate, above the limit of {MAX_ESTIMATED}"
         for name, prior in self.priors.items():
             if name not in bounds:
-                yield f".priors.{name}: is not given bounds to lie between; {nearest(name, bounds)}"
+                yield f".priors.{name}: is not estimated; those that are: {', '.join(bounds)}"
             elif why := prior.why_not_between(*bounds[name]):
                 yield f".priors.{name}: {why}"
 

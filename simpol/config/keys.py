@@ -62,7 +62,10 @@ def annotation_of(key: str) -> Any:
     if (general := _general_form(key)) not in _annotations():
         if key.partition(".")[0] in WITHOUT_KEYS or key.startswith(ASSETS):
             raise ValueError("is a formula, and no number; give it a parameter, and name that")
+        ending_so = [one for one in _annotations() if one.endswith(f".{general}")]
         suggestion = nearest(general, _annotations())
+        if ending_so:
+            suggestion = f"did you mean {ending_so[0]!r}?"
         raise ValueError(f"is not a key that the statistics depend on; {suggestion}")
     return _annotations()[general]
 

@@ -12,7 +12,7 @@ from typing import Any, Self
 import numpy as np
 
 from simpol.config.data_files import text_of
-from simpol.config.estimates import Estimate, Series
+from simpol.config.estimates import DATA, Estimate, Series
 from simpol.config.fields import nearest, shown
 from simpol.config.named_files import DoubtfulFile
 from simpol.config.own import name_as_read
@@ -65,7 +65,7 @@ def _read(section: Estimate, path: str) -> Sample:
         cells, separator = series_table.cells_in(text_of(path), lacking)
     else:
         cells, separator = series_table.cells_of(section.data), ","
-    sources = _sources(section, list(cells))
+    sources = _sources(section, cells)
     needed = list(dict.fromkeys(name for tree in sources.values() for name in tree.names))
     numbers = series_table.numbers_in(cells[needed], separator)
     _refuse_codes(numbers)
@@ -85,7 +85,7 @@ def _read(section: Estimate, path: str) -> Sample:
     values = np.full((places.max() + 1, len(sources)), np.nan)
     values[places] = np.transpose([_worked_out(*one, filled) for one in sources.items()])
     for k, series in enumerate(section.observe.values()):
-        if series.difference is True:
+        if series.is_differenced(DATA):
             values[:, k] = np.diff(values[:, k], prepend=np.nan)
     if problem := next(_problems_of_size(section, values), ""):
         raise ValueError(problem)
@@ -119,18 +119,18 @@ def _source(name: str, series: Series, headings: Sequence[str]) -> Node | None:
     return Node(NAME, name=heading, text=text) if heading and not is_a_formula else None
 
 
-def _sources(section: Estimate, headings: list[str]) -> dict[str, Node]:
-    sources = {}
+def _sources(section: Estimate, cells: Any) -> dict[str, Node]:
+    sources, headings = {}, list(cells)
     for name, series in section.observe.items():
         if (tree := _source(name, series, headings)) is None:
             wanted = series.data or name
             with suppress(ValueError):
                 names = parsed(wanted).names if series.data else ()
                 wanted = next((k for k in names if not _heading_for(k, headings)), wanted)
-            raise ValueError(
-                f"has no column {shown(wanted)}, for observe.{name}; "
-                f"{nearest(wanted, filter(None, headings))}"
-            )
+            remedy = nearest(wanted, filter(None, headings))
+            if len(headings) > max(len(cells), FEWEST):
+                remedy = "if it has a row for each series, transpose it to have one for each period"
+            raise ValueError(f"has no column {shown(wanted)}, for observe.{name}; {remedy}")
         for heading in (one for one in tree.names if headings.count(one) > 1):
             raise ValueError(f"has two columns {shown(heading)}; rename one")
         sources[name] = tree

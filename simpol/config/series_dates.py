@@ -9,6 +9,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ PARTS_OF_A_YEAR = {"Q": 4, "T": 4, "K": 4, "M": 12, "H": 2, "S": 2}  # by the le
 ROMAN = {"IV": "Q4", "III": "Q3", "II": "Q2", "I": "Q1"}
 MONTH_AND_SHORT_YEAR = ("%b-%y", "%b %y", "%b%y", "%b/%y", "%y-%b")
 SPREADSHEET_DAYS = pd.Timestamp("1899-12-30"), 3_000, 80_000  # the first, and the usual range
+HALF_A_DAY = 0.5 / 365  # the last day of a period is not yet in the next
 FIRST_YEAR, LAST_YEAR = 1500, 2300  # of a column of numbers that has no telling heading
 OF_SPACING, REPEATED, UNREAD = range(3)  # kinds of fault, of which the first tells the most
 SLACK, SLACK_ON_AVERAGE = 0.25, 0.03  # in periods, since months and working days are uneven
@@ -43,18 +45,36 @@ def periods_of(others: pd.DataFrame, period: float) -> Dated | None:
 
     The cells are text, and the index has their lines. It is None if no column has dates.
     """
-    faults = []
+    readable, faults = [], []
     for cells, is_sure in _columns_of_dates(others):
-        readings = []
-        for years in _readings(cells, period):
-            if (places := _places(years, period)) is not None:
-                return Dated(places, float(years.min()) if years.min() > 1000 else None)
-            readings.append(years)
-        if is_sure:
-            faults.append(_fault(cells, readings, period))
+        filled = cells[cells != ""]
+        readings = [*_readings(filled, period)]
+        if fitting := [k for k in readings if _places(k, period) is not None]:
+            readable.append(pd.Series(fitting[0], filled.index, name=cells.name))
+        elif is_sure:
+            faults.append(_fault(filled, readings, period))
+    calendars = [years for years in readable if years.min() > 1000]  # and not counts of periods
+    _refuse_two_calendars(calendars, period)
+    for years in calendars or ([] if faults else readable):
+        for line in others.index.difference(years.index)[:1]:
+            faults.append(
+                (UNREAD, f"line {line} has numbers and no date; add it, or remove the row")
+            )
+        if (places := _places(years.to_numpy(), period)) is not None and len(years) == len(others):
+            return Dated(places, float(years.min()) if calendars else None)
     if faults:
         raise ValueError(min(faults)[1])
     return None
+
+
+def _refuse_two_calendars(calendars: list[pd.Series], period: float) -> None:
+    """Two downloads that are pasted side by side may start at different dates."""
+    for first, other in combinations(calendars, 2):
+        for line in (other - first).abs().loc[lambda gap: gap > period - HALF_A_DAY].index[:1]:
+            raise ValueError(
+                f"line {line}: the columns {shown(first.name)} and {shown(other.name)} have dates "
+                "of different periods; line the series up, and keep one column of dates"
+            )
 
 
 def labels_from(first_year: float | None, period: float, count: int) -> list[str] | list[int]:
@@ -95,8 +115,10 @@ def _columns_of_dates(others: pd.DataFrame) -> Iterator[tuple[pd.Series, bool]]:
         elif is_in_order and numbers.min() >= FIRST_YEAR:
             are_years = numbers.max() <= LAST_YEAR or cells.str.fullmatch(r"(19|20)\d{3,6}").all()
             yield cells, k == 0 and bool(are_years)
-        elif is_in_order and cells.name == "t":  # with no heading, a count of rows tells no order
+        elif is_in_order and cells.name == "t":
             yield cells, True
+        elif cells.name == "" and numbers.is_monotonic_increasing:
+            yield cells, False  # a count of rows shows the gaps, but one that falls tells no order
 
 
 def _readings(cells: pd.Series, period: float) -> Iterator[np.ndarray]:

@@ -47,7 +47,7 @@ def with_their_estimates(
         with problems.noting(f"cycles.{name}"):
             keys = folded(entry)
             for key in sorted({"scenario", "shocks"}.intersection(keys)):
-                raise ValueError(f"has both estimate and {key}, which that gives it; remove one")
+                raise ValueError(f"has both estimate and {key}; remove one of the two")
             defined = find_name(keys["estimate"], written["estimate"], "estimate")
             if section := estimates.get(defined):
                 taken = {"scenario": section.scenario, "shocks": section.shocks_at({})}

@@ -91,6 +91,16 @@ class Fit:
             -(residuals.size * math.log(math.tau) + residuals @ residuals) / 2 - half_log_det
         )
 
+    @property
+    def surprises(self) -> Array:
+        """By (period, series): each number's forecast error, in standard deviations.
+
+        The forecast knows the earlier periods, and the earlier series of the same one.
+        """
+        surprises = np.full(self.sample.values.shape, np.nan)
+        surprises[self.sample.is_observed] = self._regression[1]
+        return surprises
+
     @cached_property
     def alpha(self) -> Array:
         """Σ⁻¹e, by number."""

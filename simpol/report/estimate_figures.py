@@ -46,7 +46,7 @@ def decomposition(data: xr.Dataset) -> Chart:
             markevery=is_alone.tolist(),
             color="black",
             linewidth=0.9,
-            label="Data",
+            label="Data, less its mean",
         )
         axes.set(title=name, xlim=times[[0, -1]])
     axes.set(xlabel=heading)

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from simpol.artifacts.settings import estimate_in
-from simpol.config.estimates import NOISE
+from simpol.config.estimates import DATA, MODEL, NOISE
 from simpol.config.priors import Prior
 from simpol.config.study_keys import SHOCKS
 from simpol.report.numbers import (
@@ -107,13 +107,11 @@ def series(data: xr.Dataset) -> Table:
         return Label(words, words)
 
     columns.add("series", "Series", [Label(name, name) for name in observe])
-    of_the_data = [as_taken(one.data or k, one.difference is True) for k, one in observe.items()]
+    of_the_data = [as_taken(one.data or k, one.is_differenced(DATA)) for k, one in observe.items()]
     columns.add("data", "In the data", of_the_data)
-    of_the_model = [as_taken(one.model, bool(one.difference)) for one in observe.values()]
+    of_the_model = [as_taken(one.model, one.is_differenced(MODEL)) for one in observe.values()]
     columns.add("model", "In the model", of_the_model)
-    columns.add(
-        "count", "Numbers", [number(k, ",d") for k in data["observed"].count("date").values]
-    )
+    columns.add("count", "", [number(k, ",d") for k in data["observed"].count("date").values])
     in_the_sample = data["observed"].std("date").values
     columns.add("sample_sd", "S.d., sample", [number(sd, "#.3g") for sd in in_the_sample])
     under = _add_with_standard_errors(columns, "series_sd", "S.d., model", data, ["series_sd"])
@@ -122,7 +120,7 @@ def series(data: xr.Dataset) -> Table:
         "endless series, with any noise. A sample of a persistent series tends to show less.",
         IN_BRACKETS,
     )
-    return replace(table, under=under)
+    return replace(table, under=under, widths={"data": 0.22, "model": 0.2})
 
 
 def variance_shares(data: xr.Dataset) -> Table:
@@ -130,13 +128,14 @@ def variance_shares(data: xr.Dataset) -> Table:
     shocks, columns = data["shock"].values.tolist(), Columns()
     has_noise = bool(data["noise_share"].any())
     rows = [Label(key, term(key, data).words) for key in shocks]
-    columns.add("shock", "Shock to", rows + [Label("noise", "Noise, of the observed")] * has_noise)
+    columns.add("shock", "Shock to", rows + [Label("noise", "Noise")] * has_noise)
     parts = ["variance_share", *["noise_share"] * has_noise]
     under: dict[str, Sequence[Number]] = {}
     for name in data["series"].values.tolist():
         under |= _add_with_standard_errors(columns, name, name, data.sel(series=name), parts, 0)
     caption = "Each shock's share of the variance of each series in the model, in percent."
-    return replace(columns.table(caption, IN_BRACKETS), under=under)
+    of_noise = " The shocks' shares sum to 100, and that of the noise is of the variance with it."
+    return replace(columns.table(caption, IN_BRACKETS + of_noise * has_noise), under=under)
 
 
 def _add_with_standard_errors(

@@ -114,21 +114,25 @@ def with_standard_error(
     They have a place fewer if the numerical error reaches that one, and fewer still if it is over
     half the standard error. ``most`` names another place.
     """
-    if not 0 < standard_error < math.inf:
-        return for_a_journal([value], [error], in_percent, most)[0], Number(standard_error, "")
     scale = 100 if in_percent else 1
-    places = 1 - math.floor(math.log10(scale * standard_error)) if most is None else most
+    if not 0 < standard_error < math.inf:
+        shown = for_a_journal([value], [error], in_percent, most)[0]
+        if error == 0 and most is None:  # it is a bound, or is held
+            shown = number(scale * value, ",.6g")._replace(value=value)
+        return shown, Number(standard_error, "")
+    first_digit = -math.floor(math.log10(scale * standard_error))
+    places = first_digit + 1 if most is None else most
     if error > 0:
         supported = math.floor(-math.log10(2 * scale * error))
-        first_digit = -math.floor(math.log10(scale * standard_error))
         places = min(
             places, max(supported, first_digit) if error < standard_error / 2 else supported
         )
-    shown, spread = (
-        _signed(f"{round(scale * x, places) + 0.0:,.{max(places, 0)}f}")
-        for x in (value, standard_error)
-    )
-    return Number(value, shown), Number(standard_error, spread)
+
+    def to_place(x: float, place: int) -> Number:
+        return Number(x, _signed(f"{round(scale * x, place) + 0.0:,.{max(place, 0)}f}"))
+
+    # A standard error is never printed as zero.
+    return to_place(value, places), to_place(standard_error, max(places, first_digit))
 
 
 def in_brackets(standard_error: Number) -> Number:

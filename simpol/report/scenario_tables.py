@@ -143,7 +143,7 @@ def statistics(accuracy: xr.Dataset) -> Table:
             "as_configured": "As configured",
             "limit": "Extrapolated",
             "error": "Error",
-            "order": "Order",
+            "order": "" if "standard_error" in accuracy else "Order",  # there is room for one
             "note": "",
         },
         rows,

@@ -146,6 +146,16 @@ def test_tables_from_python():
         assert_is_the_sample(read(table), list(range(1, 25)))
 
 
+def test_rows_that_were_dropped_from_a_table_are_missing_data():
+    frame = pd.DataFrame(VALUES, columns=["GDP", "Real rate"])
+    assert np.isnan(read(frame.dropna()).values[5]).all()
+
+
+def test_the_first_and_the_last_day_of_each_period_agree(saved):
+    both = [f"{day},{last:%Y-%m-%d}" for day, last in zip(ISO, QUARTERS.end_time, strict=True)]
+    assert_is_the_sample(read(saved(lines_of(both, "start,end"))))
+
+
 def test_a_gap_in_the_dates_is_missing_data_and_no_difference_spans_it(saved):
     lines = lines_of()
     del lines[11:13]
@@ -192,6 +202,18 @@ def edited(number, line):
         (
             edited(1, "DATE,GPD,Real rate"),
             "has no column 'GDP', for observe.GDP; did you mean 'GPD'?",
+        ),
+        (
+            [
+                f"{line},{date}"
+                for line, date in zip(lines_of(), ["DATE", *ISO[1:], ""], strict=True)
+            ],
+            "line 2: the columns 'DATE' and 'DATE' have dates of different periods",
+        ),
+        (edited(4, ",1500,1400"), "line 4 has numbers and no date"),
+        (
+            [",".join(["series", *ISO]), ",".join(["gdp.us", *map(str, VALUES[:, 0])])],
+            "transpose it",
         ),
         (edited(1, "GDP,GDP,Real rate"), "has two columns 'GDP'"),
         (

@@ -1,5 +1,7 @@
 """The estimates, their standard errors, and what is said of a peak that is not clean."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -146,7 +148,7 @@ def test_the_ripples_of_a_grid_do_not_pass_for_information():
     assert fit["standard_error"].item() == pytest.approx(curvature**-0.5, rel=0.1)
 
 
-@pytest.mark.filterwarnings("ignore:observe.i. has a trend")
+@pytest.mark.filterwarnings("ignore:observe.i. has")
 def test_a_trend_too_gentle_to_be_obvious_is_reported():
     with pytest.warns(UserWarning, match=r"observe\.pi: has a trend that the fitted shocks"):
         of_the_hank(data=hank_data() | {"pi": hank_data()["pi"] + 3e-4 * np.arange(80)})
@@ -157,3 +159,34 @@ def test_with_nothing_to_estimate_the_data_are_still_split():
     fit = of_the_reference(shocks=shocks | {"economy.rho": {"persistence": 0.4, "sd": 0.004}})
     assert fit["log_likelihood"] == pytest.approx(reference.LOG_LIKELIHOOD_THERE, abs=0.02)
     assert fit["contribution"].shape == (2, 2, DATA["c"].size)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_bad_fit_is_reported_and_its_peak_is_still_found():
+    keys = {"shocks": {"economy.y": BOUNDS}, "noise": {"a": 1e-3}}
+    with pytest.warns(UserWarning, match="the model fits it badly") as said:
+        fit = of_the_reference(**keys)
+    assert not any("not yet a clear peak" in str(one.message) for one in said)
+    function, best = of_the_reference(simpol.likelihood, **keys), values_in(fit)
+    for name, factor in product(best, (0.998, 1.002)):
+        assert function(best | {name: factor * best[name]}) < function(best)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_fit_so_bad_that_rounding_misleads_the_search_is_not_called_a_peak():
+    fit = of_the_reference(shocks={"economy.y": BOUNDS}, noise={"a": 1e-5})
+    assert "not yet a clear peak" in fit.attrs["warnings"]
+
+
+@pytest.mark.filterwarnings("ignore:economy.rho.persistence is on its")
+def test_an_outlier_is_reported_by_its_date():
+    with pytest.warns(UserWarning, match=r"observe\.c: has an outlier at 41,"):
+        of_the_reference(data=DATA | {"c": DATA["c"] - 0.03 * (np.arange(100) == 40)})
+
+
+def test_an_index_is_differenced_in_the_data_alone(fit):
+    observe = {"a": "mean_wealth", "c": {"model": "mean_consumption", "difference": "data"}}
+    data = {"a": np.append(np.nan, DATA["a"]), "c": np.append(0, DATA["c"].cumsum())}
+    assert of_the_reference(data=data, observe=observe)["value"].values == pytest.approx(
+        fit["value"], rel=1e-4
+    )

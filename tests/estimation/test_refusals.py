@@ -37,7 +37,7 @@ CALIBRATED = {"parameters": {"economy.gamma": [1, 3]}, "targets": {"mean_wealth"
         ({"observe": {str(k): "r" for k in range(13)}}, "above the limit of 12"),
         ({"noise": {"b": 0.1}}, "noise.b: is not a series"),
         ({"parameters": {"grid.points": [100, 200]}}, "is a numerical setting"),
-        ({"priors": {"economy.y.sdd": BETA}}, "did you mean 'economy.y.sd'"),
+        ({"priors": {"economy.y.sdd": BETA}}, "sdd: is not estimated; those that are"),
         ({"priors": {"economy.y.persistence": BETA | {"sd": 0.6}}}, "no beta with this mean"),
         (
             {"priors": {"economy.y.sd": BETA | {"kind": "normal", "mean": 2}}},
@@ -83,7 +83,7 @@ def test_each_remedy_for_units_or_a_trend_works(column, remedy):
 
 def test_a_rate_in_percent_is_refused_and_a_gross_one_is_not():
     data = hank_data()
-    with pytest.raises(simpol.ConfigError, match=r"observe\.i: seems to be in percent"):
+    with pytest.raises(simpol.ConfigError, match=r"observe\.i: .* in percent"):
         of_the_hank(simpol.likelihood, data=data | {"i": 100 * data["i"]})
     of_the_hank(simpol.likelihood, data=data | {"i": 1 + data["i"]})
 

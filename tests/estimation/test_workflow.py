@@ -52,7 +52,7 @@ def test_an_estimate_is_a_rule_like_the_rest(project):
     table = pd.read_csv(project / "reports/tables/main.csv", index_col=0)
     assert table.loc["economy.y.sd", "us"] == pytest.approx(values["economy.y.sd"])
     assert table.loc["economy.y.persistence", "held"] == 0.7
-    assert re.search(r"\n +& \(0\.\d+\)", (project / "reports/tables/main.tex").read_text())
+    assert re.search(r"\n +& \(0\\rlap\{\.\d+\)", (project / "reports/tables/main.tex").read_text())
     assert (project / "reports/figures/decomposition-us.pdf").exists()
 
     cycle = xr.load_dataset(project / "results/cycles/fitted.nc").sel(statistic="y")

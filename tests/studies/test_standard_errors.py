@@ -70,7 +70,8 @@ def test_more_targets_are_weighted_by_their_precision_unless_weights_are_given()
     assert fit["standard_error"].item() == pytest.approx(1 / np.linalg.norm(slopes))
     assert fit["j_statistic"].item() == pytest.approx(gaps @ gaps)
 
-    weighted = simpol.calibrate(**calibrated(mean_wealth=WEALTH | {"weight": 1}, gini=gini))
+    with pytest.warns(UserWarning, match="gini is .* misses its target by"):
+        weighted = simpol.calibrate(**calibrated(mean_wealth=WEALTH | {"weight": 1}, gini=gini))
     assert weighted["weight"].values.tolist() == [1, 1]
     assert "j_statistic" not in weighted
 

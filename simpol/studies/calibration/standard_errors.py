@@ -2,7 +2,7 @@
 
 With J the statistics' derivatives in the parameters and W the weights, a change e in the targets
 moves the parameters by B·e, where B = (JᵀWJ)⁻¹JᵀW. With S the targets' variances, the parameters'
-covariance is then B·S·Bᵀ. A target with no ``se`` is taken as exact, and the others as independent.
+covariance is then B·S·Bᵀ. A target with no ``se`` is exact, and the others are independent.
 """
 
 from collections.abc import Iterator
@@ -17,6 +17,7 @@ from simpol.studies.calibration.polish import Fit
 from simpol.studies.calibration.trials import Trials
 from simpol.studies.sampling import Sampling
 
+MISSED = 3  # standard errors, from which a gap is remarked on
 REJECTED = 0.01  # the p-value under which the fit of more targets than parameters is remarked on
 
 
@@ -72,6 +73,17 @@ def cautions(
                 f"{key} is {values[key]:.4g} with a standard error of {error:.2g}, which reaches "
                 "past its bounds, so the standard errors are only rough; widen the bounds, or add "
                 "a target that tells more of it"
+            )
+    for (name, target), value in zip(section.targets.items(), achieved.tolist(), strict=True):
+        if (
+            target.se
+            and not section.is_efficient
+            and abs(value - target.value) > MISSED * target.se
+        ):
+            yield (
+                f"{name} is {value:.4g}, which misses its target by "
+                f"{abs(value - target.value) / target.se:.0f} standard errors. The targets are "
+                "weighted by their precision only if each has an se, and none a weight"
             )
     if (test := overidentification(section, achieved)) and test[1] < REJECTED:
         yield (

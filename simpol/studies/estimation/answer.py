@@ -107,7 +107,7 @@ def estimate(
         points=peak.solved.levels[-1].steady.people.points,
         warnings=[
             *likelihood.doubts,
-            *diagnosis.warnings(peak, other_peaks, sampling.standard_error(VALUE)),
+            *diagnosis.warnings(peak, other_peaks, of_the_series),
             *too_wide,
             *of_the_cycle,
         ],
@@ -131,7 +131,8 @@ def cautions_of_the_cycle(
     )
     cycle = solve_cycle(scenario, asked, Progress(), with_parts=False)
     failures = [one.failure for one in cycle.checks if not one.passed]
-    return failures, [line for line in cycle.warnings if not line.startswith(OF_ACCURACY)]
+    # Its own grids are not the likelihood's, and the size of a shock is no slip in typing here.
+    return failures, [k for k in cycle.warnings if not k.startswith((OF_ACCURACY, SHOCKS))]
 
 
 def _results_at(posterior: Posterior, point: Point) -> Results:

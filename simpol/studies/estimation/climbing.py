@@ -1,6 +1,8 @@
 """The top of one hill of the posterior, by Newton's steps inside a trust region.
 
-The curvature is the information of ``Fit.information``, corrected by the last step.
+The curvature is the information of ``Fit.information``, corrected by the last step. Where the model
+fits badly, that is far above the true curvature, and the steps are too short. So a climb that lasts
+keeps its corrections from step to step, as the method of BFGS does.
 """
 
 from collections.abc import Sequence
@@ -11,13 +13,14 @@ import numpy as np
 from simpol.numerics.grid import Array
 from simpol.studies.estimation.posterior import Point, Posterior
 
-MOST_STEPS = 150
+MOST_STEPS, FRESH_STEPS = 150, 12
 ROUGHLY = 1e-3  # a gain in height that is not worth a step: 0.05 standard errors from the top
 LEAST_INFORMATION = 1e-3  # so that a flat direction has a finite step
 WIDEST_STEP = 1.0  # in any entry of x
 # A step that gains under the first share of what it promised is tried again, a third as long. After
 # one that gains over the second, the next may be twice as long.
 POOR, GOOD = 0.05, 0.5
+LEAST_KEPT = 0.2  # of the curvature along a step
 SAME_HILL = 0.5  # standard errors from a known top, at which a climb is taken to end there too
 
 
@@ -49,12 +52,16 @@ def climb(
     """
     (low, high), reach = box, WIDEST_STEP
     step, last_gradient = np.zeros_like(low), np.zeros_like(low)
-    for _ in range(MOST_STEPS):
+    for number in range(MOST_STEPS):
         for summit in (one for one in known if one.covers(point.x, point.height)):
             return summit
         slopes = posterior.slopes(point, low < high)
         gradient = slopes.gradient
-        curvature = _with_secant(slopes.information, step, last_gradient - gradient)
+        if number < FRESH_STEPS:
+            curvature = slopes.information
+        # At first, a step of over a standard error tells little of the curvature at its end.
+        if number >= FRESH_STEPS or step @ curvature @ step < 1:
+            curvature = _with_secant(curvature, step, last_gradient - gradient)
         while True:
             least, most = np.maximum(low, point.x - reach), np.minimum(high, point.x + reach)
             x = _top_of_the_quadratic(point.x, gradient, curvature, least, most)
@@ -72,14 +79,15 @@ def climb(
 
 
 def _with_secant(curvature: Array, step: Array, fall: Array) -> Array:
-    """The curvature, corrected to give this fall in the gradient over the last step (BFGS).
+    """The curvature, corrected toward one that gives this fall in the gradient over the last step.
 
-    Where the model fits badly, the information alone may be well off the true curvature. A step of
-    over a standard error tells little of the curvature at its end, and is not used.
+    Along that step it keeps at least a fifth of what it had, and so stays positive.
     """
     expected = curvature @ step
-    if not (0 < step @ expected < 1 and step @ fall > 0.1 * step @ expected):
+    if not step @ expected > 0:
         return curvature
+    if (share := step @ fall / (step @ expected)) < LEAST_KEPT:
+        fall = expected + (1 - LEAST_KEPT) / (1 - share) * (fall - expected)
     curvature = curvature - np.outer(expected, expected) / (step @ expected)
     return curvature + np.outer(fall, fall) / (step @ fall)
 

@@ -5,7 +5,7 @@ from itertools import chain, repeat
 
 import numpy as np
 
-from simpol.config.estimates import NOISE
+from simpol.config.estimates import LOG_POSTERIOR, NOISE
 from simpol.errors import OF_ACCURACY
 from simpol.numerics.grid import Array, Mask
 from simpol.studies.carried import Results
@@ -13,11 +13,15 @@ from simpol.studies.estimation.climbing import Summit
 from simpol.studies.estimation.likelihood import listed
 from simpol.studies.estimation.peak import Peak
 from simpol.studies.estimation.search import Search
+from simpol.studies.sampling import Sampling
 
 DIP = 0.05  # in height, by which two peaks are parted, and are not two places on one ridge
 # Times the tolerance: the bar that will do on the log likelihood, and on a standard error.
 OF_THE_HEIGHT, OF_THE_SPREAD = 2.0, 0.2
+LEVEL = 0.1  # the most that the height may rise over one standard error, at a peak
 TREND = 4.0  # the t-statistic from which a trend is reported
+OUTLIER = 5.0  # a forecast error, in standard deviations, from which its date is reported
+MISFIT = 1.3  # and their usual size, beyond what chance may add
 ON_A_BOUND, AT_AN_EDGE, NOT_IDENTIFIED = "on a bound", "at an edge", "not identified"
 
 
@@ -70,11 +74,12 @@ def remarks(peak: Peak) -> list[str]:
     return np.select(masks, reasons, "").tolist()
 
 
-def warnings(peak: Peak, others: Sequence[Summit], spreads: Array) -> Iterator[str]:
+def warnings(peak: Peak, others: Sequence[Summit], sampling: Sampling) -> Iterator[str]:
     """Yield a line for each thing that qualifies the estimates or their standard errors."""
     space, said = peak.posterior.space, np.array(remarks(peak), dtype=str)
     values = peak.values
     surface = "posterior" if peak.posterior.likelihood.section.priors else "likelihood"
+    spreads = sampling.standard_error("value")
     for other, which in zip(others, chain(["a second"], repeat("a further")), strict=False):
         depth = abs(peak.point.height - other.height)
         differs = abs(space.numbers_at(other.x) - list(values.values())) > spreads
@@ -97,11 +102,14 @@ def warnings(peak: Peak, others: Sequence[Summit], spreads: Array) -> Iterator[s
             "number, or give it a prior"
         )
     yield from _of_identification(peak, said == NOT_IDENTIFIED)
-    if not (peak.has_settled and peak.is_curved):
+    # This slope is from the heights alone, and so checks the gradient by which the search went.
+    is_level = (abs(sampling.effects[LOG_POSTERIOR]) < LEVEL).all()
+    if not (peak.has_settled and peak.is_curved and is_level):
         yield (
             f"the search ended where the {surface} is not yet a clear peak, so the estimates and "
             "their standard errors are rough; narrow the bounds, hold a value, or add priors"
         )
+    yield from _of_the_fit(peak)
     yield from _of_trends(peak)
 
 
@@ -135,9 +143,33 @@ def _of_trends(peak: Peak) -> Iterator[str]:
     """A trend that is too gentle to be obvious may still be more than the fitted model can make."""
     assert peak.point.fit
     observe = peak.posterior.likelihood.section.observe.items()
-    for (name, series), t in zip(observe, peak.point.fit.t_statistics_of_trends(), strict=True):
+    misfit = max(float(np.nanstd(peak.point.fit.surprises)), 1.0)  # which would inflate them all
+    statistics = peak.point.fit.t_statistics_of_trends() / misfit
+    for (name, series), t in zip(observe, statistics, strict=True):
         if series.checked and abs(t) > TREND:
             yield (
                 f"observe.{name}: has a trend that the fitted shocks do not explain (t = {t:.1f}), "
                 "which makes them seem too persistent; detrend it, or observe its differences"
+            )
+
+
+def _of_the_fit(peak: Peak) -> Iterator[str]:
+    """The standard errors assume that the forecast errors are as large as the model expects."""
+    assert peak.point.fit
+    likelihood = peak.posterior.likelihood
+    for name, column in zip(likelihood.section.observe, peak.point.fit.surprises.T, strict=True):
+        sizes = np.sort(abs(column[np.isfinite(column)]))
+        usual = np.sqrt(np.square(sizes[: -max(sizes.size // 50, 1)]).mean())  # less the largest
+        if usual > MISFIT + 2 / np.sqrt(sizes.size):
+            yield (
+                f"observe.{name}: the model fits it badly, with forecast errors {usual:.2g} times "
+                "as large as it expects, so the estimates and their standard errors are not to be "
+                "trusted; give a noise or an sd wider bounds, or add a shock"
+            )
+        elif sizes[-1] > OUTLIER:
+            date = likelihood.sample.dates[int(np.nanargmax(abs(column)))]
+            yield (
+                f"observe.{name}: has an outlier at {date}, {sizes[-1]:.0f} standard deviations "
+                "from the model's forecast, and such a period may decide the estimates alone; to "
+                "see, leave its cells empty"
             )

@@ -16,7 +16,7 @@ import numpy as np
 from simpol.bars.allowances import IN_TIME, ON_AN_ESTIMATE
 from simpol.bars.richardson import extrapolate_in_time, steps_of
 from simpol.config.dotted import with_values
-from simpol.config.estimates import Estimate
+from simpol.config.estimates import MODEL, Estimate
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
 from simpol.config.variables import Kind
 from simpol.equilibrium.determinacy import check_determinacy
@@ -218,5 +218,5 @@ class Economies:
 
     def _reading_at(self, knots: tuple[float, ...]) -> Reading:
         fastest = max(one.fastest for one in self.nodes)
-        is_differenced = [bool(one.difference) for one in self.section.observe.values()]
+        is_differenced = [one.is_differenced(MODEL) for one in self.section.observe.values()]
         return Reading(np.array(knots), self.section.period, self.periods, fastest, is_differenced)

@@ -127,6 +127,8 @@ class Search:
         if not (first := self._step_to(x)):
             return None
         (posterior, here), reach = first, FIRST_REACH * self.space.is_a_key
+        if not reach.any():
+            return next((one for one in known if one.covers(here.x, here.height)), here)
         enough = AMONG_RIPPLES if self.expansions.has_ripples.any() else 3 * ROUGHLY
         top: Summit | None = None
         for _ in range(MOST_STEPS):

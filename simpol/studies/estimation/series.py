@@ -6,6 +6,7 @@ log or a rate, and 100 for 100*log(Y). A first-order model is one of moves far b
 data that move so much are in other units, or have a trend.
 """
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
@@ -99,12 +100,12 @@ def why_not_its_data(series: Series, model: Linearised, column: Array) -> str:
     is_too_wide = sd > _widest(series, model)
 
     has_a_trend = explained > EXPLAINED and abs(rise) > LARGEST_RISE * size
-    is_scaled = is_far and abs(rise) < LARGEST_RISE * abs(mean)
-    if has_a_trend and not (is_scaled or (is_like_a_rate and (is_far or is_too_wide))):
+    is_only_scaled = is_far and abs(rise) < LARGEST_RISE * abs(mean) and not model.is_a_rate
+    if has_a_trend and not is_only_scaled:
         return (
             f"has a trend: it {'rises' if rise > 0 else 'falls'} by {abs(rise):.3g} over the "
             f"sample, but the model's {series.model} returns to a steady state; "
-            f"{_untrended(series)}. If it is only in percent, divide it by 100. {OVERRIDE}"
+            f"{_untrended(series, model)}. If it is only in percent, divide it by 100. {OVERRIDE}"
         )
     if is_far or is_too_wide:
         steady = round(model.steady, 9) + 0.0
@@ -133,15 +134,25 @@ def _widest(series: Series, model: Linearised) -> float:
 
 def _in_its_units(series: Series) -> str:
     return (
-        f"for percent, write {{model: {series.model}, data: COLUMN/100}}, and for other units, "
-        "take the log of both sides"
+        f"for percent, give it data: {_on_its_own(series.data or 'COLUMN')}/100, and for other "
+        "units, take the log of both sides"
     )
 
 
-def _untrended(series: Series) -> str:
+def _on_its_own(formula: str) -> str:
+    return f"({formula})" if re.search(r"[-+]", formula) else formula
+
+
+def _untrended(series: Series, model: Linearised) -> str:
     if series.difference:
         return "detrend it first"
+    if model.is_a_rate:
+        return (
+            "if it is the log of an index, and the model has its growth, add difference: data, and "
+            "otherwise detrend it first"
+        )
+    in_logs = series.model if model.is_in_logs else f"log({series.model})"
     return (
-        "observe its growth, as in {model: log(Y), data: log(COLUMN), difference: true}, or "
+        f"observe its growth, as in {{model: {in_logs}, data: log(COLUMN), difference: true}}, or "
         "detrend it first"
     )
