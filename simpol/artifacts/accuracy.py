@@ -50,7 +50,8 @@ def accuracy_dataset(accuracy: Accuracy, configured: Configured, scenario: Scena
         label = f"{PROFILES[name].label} of the survivors, over the year of age"
         variables |= with_error(name, label, profile, "age")
     if sampling := accuracy.sampling:
-        effects = np.array([sampling.effects[name] for name in names])
+        unknown = np.full(len(sampling.sources), np.nan)
+        effects = np.array([sampling.effects.get(name, unknown) for name in names])
         effects[np.isnan(limit)] = np.nan
         variables |= sampling_variables(sampling.sources, effects, by, reason=why)
         variables |= standard_errors_beside(variables, sampling.effects, accuracy.profiles)

@@ -74,7 +74,9 @@ def test_an_estimate_is_a_rule_like_the_rest(project):
     due = project.due()
     assert {"results/estimates/us.nc", "results/cycles/fitted.nc"} <= due.keys()
     assert not [name for name in due if "scenarios" in name]
-    assert "reproduced" in project.simpol("verify", "--rerun", "replication.zip").lower()
+    assert re.search(
+        r"estimates/us\.csv .* ok", project.simpol("verify", "--rerun", "replication.zip")
+    )
     names = ["main", "estimates-us", "variance_shares-held", "observed_series-us"]
     tables = [project / f"reports/tables/{name}.tex" for name in names]
     assert "Overfull" not in compile_tables(tables, project.folder)

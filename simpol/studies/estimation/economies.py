@@ -123,7 +123,9 @@ class Economies:
 
     def scenario_at(self, values: Values, scenario: Scenario | None = None) -> Scenario:
         """The scenario, or another like it, with these values; or a ConfigError."""
-        sections = (scenario or self.scenario).settings(*MODEL_SECTIONS)
+        sections = with_room_for(self.section.shocks, scenario or self.scenario).settings(
+            *MODEL_SECTIONS
+        )
         return checked_scenario(with_values(sections, values))
 
     def start_at(self, values: Values, progress: Progress) -> None:
