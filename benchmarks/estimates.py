@@ -5,6 +5,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import cache
 
 import numpy as np
+from scipy.stats import chi2
 
 import simpol
 from benchmarks.samples import Simulator
@@ -50,7 +51,10 @@ def estimated(seed: int, is_refined: bool, parameters: dict) -> list:
     keys = OF_THE_HANK | {"data": sample(seed), "parameters": parameters}
     with warnings.catch_warnings(action="ignore"):
         tolerances = [None, 0.02] if is_refined else [None]
-        return [simpol.estimate(HANK, **keys, tolerance=one) for one in tolerances]
+        fits = [simpol.estimate(HANK, **keys, tolerance=one) for one in tolerances]
+        likelihood = simpol.likelihood(HANK, **keys)
+        fits[0]["at_the_truth"] = likelihood({name: TRUTH[name] for name in likelihood.bounds})
+    return fits
 
 
 def report(results: list[list]) -> None:
@@ -71,6 +75,12 @@ def report(results: list[list]) -> None:
     rivals = sum("peak" in one.dims for one in firsts)
     print(f"In all {np.mean(everything):.1%} of {len(everything)}; {rivals} have a second peak.")
     print(f"{sum(bool(one.attrs['warnings']) for one in firsts)} drew a warning of any kind.")
+    # This tests the likelihood itself, and needs no quadratic shape.
+    ratios = np.array([2 * float(one["log_likelihood"] - one["at_the_truth"]) for one in firsts])
+    freedom = firsts[0].sizes["parameter"]
+    rejected = (ratios > chi2.ppf(0.95, freedom)).sum()
+    print(f"A likelihood-ratio test at 5% rejects the truth in {rejected} of {ratios.size}", end="")
+    print(f"; its mean is {ratios.mean():.1f}, with {freedom} degrees of freedom.")
 
     pairs = [pair for pair in results if len(pair) == 2]
     for name, bar in WITH_BARS.items():

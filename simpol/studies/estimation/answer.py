@@ -119,10 +119,8 @@ def cautions_of_the_cycle(
     likelihood: Likelihood, values: dict[str, float]
 ) -> tuple[list[str], list[str]]:
     """Return the failed checks and the warnings of the cycle at these values, or its refusal."""
-    section, scenario = (
-        likelihood.section,
-        likelihood.economies.scenario_at(likelihood.keys_among(values)),
-    )
+    section = likelihood.section
+    scenario = likelihood.economies.scenario_at(likelihood.keys_among(values))
     asked = Cycle(
         scenario=section.scenario,
         shocks=section.shocks_at(values),
@@ -165,23 +163,15 @@ def _results_under(peak: Peak, responses: Polynomial) -> Results:
 
 
 def _sampling_at(peak: Peak, results: Results) -> Sampling:
-    moved = [
-        _results_near(peak, peak.posterior, peak.point.x + FOR_A_SLOPE * k) for k in peak.spread.T
-    ]
-    back = [
-        _results_near(peak, peak.posterior, peak.point.x - FOR_A_SLOPE * k) for k in peak.spread.T
-    ]
-    effects = {
-        name: np.reshape(
-            [
-                (up[name] - down[name]) / (2 * FOR_A_SLOPE)
-                for up, down in zip(moved, back, strict=True)
-            ],
-            (len(moved), *np.shape(value)),
-        )
-        for name, value in results.items()
-    }
-    return Sampling([f"the time series, part {k + 1}" for k in range(len(moved))], effects)
+    """How far each independent move of one standard error in the estimates moves each result."""
+    moves = peak.spread.T
+    effects = {name: np.empty((len(moves), *np.shape(one))) for name, one in results.items()}
+    for k, move in enumerate(moves):
+        above = _results_near(peak, peak.posterior, peak.point.x + FOR_A_SLOPE * move)
+        below = _results_near(peak, peak.posterior, peak.point.x - FOR_A_SLOPE * move)
+        for name in results:
+            effects[name][k] = (above[name] - below[name]) / (2 * FOR_A_SLOPE)
+    return Sampling([f"the time series, part {k + 1}" for k in range(len(moves))], effects)
 
 
 def _sources_of_error(peak: Peak, results: Results, sampling: Sampling) -> list[Results]:

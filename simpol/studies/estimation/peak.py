@@ -103,7 +103,8 @@ def peak_near(search: Search, summit: Summit) -> Peak:
         is_off_centre = abs(top.x - start.x) > np.where(space.is_a_key, steps / 2, np.inf)
         if not is_off_centre.any() or top.height < start.height + ROUGHLY:
             break
-        if not (solved := search.solved_at(top.x)):
+        solved = search.solved_at(top.x)
+        if not (solved and solved.at(top.x).fit):
             break
 
     point = posterior.at(top.x)
@@ -166,10 +167,8 @@ def _spread(
     If the top is not curved downward in them all, the information stands in for the curvature.
     """
     space, information = posterior.space, slopes.information
-    steps, curvature = (
-        FOR_THE_CURVATURE * standard_errors_alone(information),
-        np.zeros_like(information),
-    )
+    steps = FOR_THE_CURVATURE * standard_errors_alone(information)
+    curvature = np.zeros_like(information)
     for k in np.flatnonzero(is_free).tolist():
         ends = map(posterior.at, space.either_side(point.x, k, steps[k]))
         below, above = (end if end.fit else point for end in ends)
