@@ -165,7 +165,9 @@ def _results_under(peak: Peak, responses: Polynomial) -> Results:
 def _sampling_at(peak: Peak, results: Results) -> Sampling:
     """How far each independent move of one standard error in the estimates moves each result."""
     moves = peak.spread.T
-    effects = {name: np.empty((len(moves), *np.shape(one))) for name, one in results.items()}
+    effects: dict[str, Array] = {
+        name: np.empty((len(moves), *np.shape(one))) for name, one in results.items()
+    }
     for k, move in enumerate(moves):
         above = _results_near(peak, peak.posterior, peak.point.x + FOR_A_SLOPE * move)
         below = _results_near(peak, peak.posterior, peak.point.x - FOR_A_SLOPE * move)
