@@ -30,7 +30,7 @@ TRUTH |= {"parameters.kappa": 0.1, "parameters.phi": 1.5, "economy.gamma": 2.0}
 STUDIES = {
     "The three shocks": (100, 30, {}),
     "With the rules": (24, 4, {"parameters.kappa": [0.01, 1], "parameters.phi": [1.01, 4]}),
-    "With risk aversion": (24, 4, {"economy.gamma": [0.5, 8]}),
+    "With risk aversion": (100, 4, {"economy.gamma": [0.5, 8]}),
 }
 WITH_BARS = {"value": "error"} | {
     name: f"{name}_error" for name in ("log_likelihood", "variance_share", "contribution")
