@@ -49,7 +49,7 @@ from simpol.studies.estimation import answer as estimation
 from simpol.studies.estimation.function import LogLikelihood
 from simpol.studies.estimation.likelihood import Likelihood
 from simpol.studies.estimation.threads import on_one_thread
-from simpol.studies.estimation.validity import problems_of_an_estimate
+from simpol.studies.estimation.validity import check_estimate
 from simpol.studies.optima.answer import find_optimum
 from simpol.studies.steady.accuracy import refine_scenario
 from simpol.studies.steady.configured import as_configured, solve_and_check
@@ -259,8 +259,7 @@ def likelihood(
 def _to_estimate(arguments: Keys) -> tuple[Scenario, Estimate, Sample, list[str]]:
     """The scenario at its values, the section, the sample, and the warnings of any calibration."""
     section, given = _section(Estimate, arguments), _whole(arguments["scenario"], "scenario")
-    if problems := [line.lstrip(".") for line in problems_of_an_estimate(given, section)]:
-        raise ConfigError("\n".join(problems))
+    check_estimate(given, section)  # before any calibration, which may take long
     sample = sample_of(section)
     steady, notes = at_its_values(given)
     return steady, section, sample, notes

@@ -7,7 +7,6 @@ from simpol.artifacts.sampling import sampling_variables
 from simpol.artifacts.settings import origin_attribute
 from simpol.artifacts.variables import Variables, dataset, variable
 from simpol.config.calibrate import Calibrate
-from simpol.config.origin import moves_of
 from simpol.config.scenario import MODEL_SECTIONS
 from simpol.numerics.grid import Array
 from simpol.studies.calibration.answer import Calibration
@@ -49,14 +48,14 @@ def calibration_dataset(calibration: Calibration, section: Calibrate) -> xr.Data
 
 
 def _sampling_variables(calibration: Calibration, section: Calibrate, achieved: Array) -> Variables:
-    sampling, found = calibration.scenario.origin.sampling, calibration.values
-    effects = np.array([moves_of(key, value, sampling.values()) for key, value in found.items()])
+    origin, found = calibration.scenario.origin, calibration.values
+    effects = np.array([list(origin.effects_on(key, x).values()) for key, x in found.items()])
     is_held = np.isin(list(found), calibration.on_a_bound)
     effects[is_held] = np.nan
     why = "NaN for a value on a bound, which the others take as given" if is_held.any() else ""
     of_targets = [one.se or 0.0 for one in section.targets.values()]
     variables = {
-        **sampling_variables(list(sampling), effects, "parameter", reason=why),
+        **sampling_variables(list(origin.sampling), effects, "parameter", reason=why),
         "covariance": variable(
             "Sampling covariance", effects @ effects.T, "parameter", "other", reason=why
         ),

@@ -9,7 +9,7 @@ import xarray as xr
 
 from simpol.config.estimates import Estimate
 from simpol.config.fields import as_key, validated
-from simpol.config.origin import Origin, Shift, moves_of
+from simpol.config.origin import Origin, Shift
 from simpol.config.reading import read_scenario
 from simpol.config.scenario import Scenario
 from simpol.config.study_keys import TO
@@ -103,8 +103,7 @@ def values_inherited(sources: Mapping[str, xr.Dataset]) -> dict[str, Any]:
             name, origin = TO + key if TO + key in data["parameter"] else key, origin_in(data)
             value = values[key] = float(data["value"].sel(parameter=name))
             shifts += [shift for shift in origin.shifts if shift not in shifts]
-            moves = moves_of(key, value, origin.sampling.values())
-            effects = dict(zip(origin.sampling, moves, strict=True))
+            effects = origin.effects_on(key, value)
         else:
             outcome = data.sel(statistic=name_as_a_statistic(key))
             value = values[key] = float(outcome["limit"])

@@ -28,7 +28,7 @@ from simpol.config.fields import (
     shown,
     validated,
 )
-from simpol.config.own import FormulaText, name_as_read
+from simpol.config.own import FormulaText, entries_by_name, name_as_read
 from simpol.config.priors import Prior
 from simpol.config.study_keys import SHOCKS
 from simpol.formulas.parsing import in_standard_form
@@ -92,11 +92,7 @@ class Series(Section):
 
 def _by_series(example: str) -> BeforeValidator:
     def parse(given: Any) -> dict[str, Any]:
-        if not isinstance(given, Mapping):
-            raise ValueError(f"{shown(given)} is not a section; write it as {example}")
-        entries = {name_as_read(name): one for name, one in given.items() if one is not None}
-        if len(entries) > MAX_SERIES:
-            raise ValueError(f"has {len(entries):,} series, above the limit of {MAX_SERIES}")
+        entries = entries_by_name(given, f"it as {example}", MAX_SERIES, "series")
         return dict(sorted(entries.items()))  # the order in the file changes no result
 
     return BeforeValidator(parse)

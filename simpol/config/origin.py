@@ -23,18 +23,22 @@ class Origin(Section):
 
     def error_of(self, key: str, value: float) -> float:
         """The error bar on a key that has this value. It is zero if the value was given."""
-        return sum(map(abs, moves_of(key, value, self.shifts)))
+        return sum(map(abs, _moves_of(key, value, self.shifts)))
 
     def standard_error_of(self, key: str, value: float) -> float:
         """Its standard error, which is zero unless it was found from data that have some."""
-        return math.hypot(*moves_of(key, value, self.sampling.values()))
+        return math.hypot(*self.effects_on(key, value).values())
+
+    def effects_on(self, key: str, value: float) -> dict[str, float]:
+        """Return by datum how far one standard error of it moves a key that has this value."""
+        return dict(zip(self.sampling, _moves_of(key, value, self.sampling.values()), strict=True))
 
     def errors(self) -> dict[str, Any]:
         """Both kinds of error by their dotted keys, to be set in a scenario with these values."""
         return {SHIFTS: self.shifts} | ({SAMPLING: self.sampling} if self.sampling else {})
 
 
-def moves_of(key: str, value: float, shifts: Iterable[Shift]) -> list[float]:
+def _moves_of(key: str, value: float, shifts: Iterable[Shift]) -> list[float]:
     """How far each shift moves a key. None moves one that no longer has the value found."""
     pairs = (shift.get(key, (value, value)) for shift in shifts)
     return [moved - found if found == value else 0.0 for found, moved in pairs]

@@ -27,13 +27,22 @@ HOLDERS_OF_NAMES = frozenset(
 )
 
 
+def entries_by_name(given: Any, form: str, most: int, noun: str) -> dict[str, Any]:
+    """Return a section's entries that are not empty, by their names; or raise a ValueError.
+
+    The messages tell the user to write it in this ``form``, and with at ``most`` so many ``noun``.
+    """
+    if not isinstance(given, Mapping):
+        raise ValueError(f"{shown(given)} is not a section; write {form}")
+    entries = {name_as_read(name): entry for name, entry in given.items() if entry is not None}
+    if len(entries) > most:
+        raise ValueError(f"has {len(entries):,} {noun}, above the limit of {most}")
+    return entries
+
+
 def _by_name(given: Any) -> dict[str, Any]:
     """In alphabetical order, so that the order in the file changes no result."""
-    if not isinstance(given, Mapping):
-        raise ValueError(f"{shown(given)} is not a section; write each entry as name: formula")
-    entries = {name_as_read(name): entry for name, entry in given.items() if entry is not None}
-    if len(entries) > MAX_ENTRIES:
-        raise ValueError(f"has {len(entries):,} entries, above the limit of {MAX_ENTRIES}")
+    entries = entries_by_name(given, "each entry as name: formula", MAX_ENTRIES, "entries")
     for name in entries:
         if not re.fullmatch(A_NAME, name) or len(name) > MAX_NAME_LENGTH:
             raise ValueError(

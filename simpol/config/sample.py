@@ -40,7 +40,7 @@ class Sample:
 
     @classmethod
     def from_plain(cls, data: Mapping[str, Any]) -> Self:
-        """The inverse of ``as_plain``."""
+        """Return the sample that ``as_plain`` stored, with NaN for each missing number."""
         return cls(np.array(data["values"], dtype=float), data["dates"])
 
 

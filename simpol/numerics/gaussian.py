@@ -85,7 +85,7 @@ class Fit:
 
     @property
     def log_likelihood(self) -> float:
-        """L, at those means."""
+        """Return the log likelihood L, with its constant, at the best value of each mean."""
         residuals, half_log_det = self._regression[1], np.log(self.factor.diagonal()).sum()
         return float(
             -(residuals.size * math.log(math.tau) + residuals @ residuals) / 2 - half_log_det
@@ -103,7 +103,7 @@ class Fit:
 
     @cached_property
     def alpha(self) -> Array:
-        """Σ⁻¹e, by number."""
+        """Return α = Σ⁻¹e, which has one entry for each number that was observed."""
         return lapack.dtrtrs(self.factor, self._regression[1], lower=True, trans=1)[0]
 
     def gradient(self) -> Array:

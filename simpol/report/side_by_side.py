@@ -10,7 +10,6 @@ import xarray as xr
 
 from simpol.artifacts.settings import effects_in, origin_in, scenarios_in, stored_settings
 from simpol.config.keys import key_named
-from simpol.config.origin import moves_of
 from simpol.config.study_keys import FIELDS, TO, prefix_of
 from simpol.config.tables import TableSpec
 from simpol.model.household import WAGE
@@ -75,8 +74,7 @@ class Column(NamedTuple):
         if isinstance(given, bool | str):
             return NONE._replace(words=Term("").value(given))
         origin = origin_in(self.data)
-        moves = moves_of(key, given, origin.sampling.values())
-        effects = dict(zip(origin.sampling, moves, strict=True))
+        effects = origin.effects_on(key, given)
         spread = origin.standard_error_of(key, given) or math.nan
         return Value(given, origin.error_of(key, given), "", spread, effects)
 

@@ -15,7 +15,7 @@ from simpol.studies.estimation.posterior import Point, Posterior
 
 MOST_STEPS, FRESH_STEPS = 150, 12
 ROUGHLY = 1e-3  # a gain in height that is not worth a step: 0.05 standard errors from the top
-LEAST_INFORMATION = 1e-3  # so that a flat direction has a finite step
+LEAST_CURVATURE = 1e-3  # so that a flat direction has a finite step
 WIDEST_STEP = 1.0  # in any entry of x
 # A step that gains under the first share of what it promised is tried again, a third as long. After
 # one that gains over the second, the next may be twice as long.
@@ -101,7 +101,7 @@ def _top_of_the_quadratic(
     best, is_free = x.copy(), least < most
     if is_free.any():
         sizes, axes = np.linalg.eigh(curvature[np.ix_(is_free, is_free)])
-        roots = np.sqrt(sizes.clip(min=0) + LEAST_INFORMATION)
+        roots = np.sqrt(sizes.clip(min=0) + LEAST_CURVATURE)
         bounds = (least - x)[is_free], (most - x)[is_free]
         fit = lsq_linear((axes * roots).T, gradient[is_free] @ axes / roots, bounds, "bvls")
         ends = np.where(fit.active_mask < 0, least[is_free], most[is_free])

@@ -208,7 +208,7 @@ class Economies:
         dates, three = levels[-1].dates, []
         cannot_jump = [one.kind is Kind.STOCK for one in self.reported.statistics.values()]
         for level in levels[-3:]:
-            series = [linearised(formula, level) for formula in self.formulas]
+            series = linearised(self.formulas, level)
             weights = np.transpose([one.weights for one in series])
             is_named = weights.any(axis=1)
             by_knot = level.dates.on_knots_of(dates, level.by_step[..., is_named])

@@ -16,7 +16,7 @@ from simpol.studies.estimation.covariances import Table
 from simpol.studies.estimation.economies import Economies, Solved, Values
 from simpol.studies.estimation.series import Linearised, doubts_of_its_data, why_not_its_data
 from simpol.studies.estimation.starts import keys_to_start_from, shocks_to_start_from
-from simpol.studies.estimation.validity import problems_of_an_estimate
+from simpol.studies.estimation.validity import check_estimate
 
 # A series is tied to the others if they cut its forecast's error to this share, given so many lags.
 TIED, LAGS = 2e-3, 6
@@ -29,8 +29,7 @@ class Likelihood:
         self, scenario: Scenario, section: Estimate, sample: Sample, progress: Progress
     ) -> None:
         """It solves the economy on the fewest levels, and raises a SimpolError if none will do."""
-        if problems := [line.lstrip(".") for line in problems_of_an_estimate(scenario, section)]:
-            raise ConfigError("\n".join(problems))
+        check_estimate(scenario, section)
         self.section, self.sample = section, sample
         self.gaussian, self.stand_ins = GaussianSample(sample.values), section.stand_ins
         self.economies = Economies(scenario, section, len(sample.values))

@@ -49,7 +49,7 @@ class Peak:
 
     @property
     def values(self) -> dict[str, float]:
-        """The estimates, by name."""
+        """Return each estimated value by its name, in its own units and not those of x."""
         return self.posterior.space.values_at(self.point.x)
 
     @cached_property

@@ -50,11 +50,10 @@ class Posterior:
 
     def at(self, x: Array) -> Point:
         """Return the trial at x."""
-        if not (fit := self.likelihood.gaussian.under(self.parts_at(x).sum(axis=0))):
+        values = self.space.values_at(x)
+        if not (fit := self.likelihood.fit(self.responses(x), values)):
             return Point(x, -math.inf, None)
-        return Point(
-            x, fit.log_likelihood + self.likelihood.log_prior(self.space.values_at(x)), fit
-        )
+        return Point(x, fit.log_likelihood + self.likelihood.log_prior(values), fit)
 
     def parts_at(self, x: Array) -> Array:
         """Return Γ by (part, lag, series, series). The parts are each shock, and last the noise."""

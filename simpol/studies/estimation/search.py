@@ -43,12 +43,12 @@ class Search:
 
     @cached_property
     def space(self) -> Space:
-        """Its coordinates."""
+        """Return the map between the estimated values and the x in which the search moves."""
         return Space(self.likelihood.section)
 
     @cached_property
     def expansions(self) -> Expansions:
-        """What makes its polynomials."""
+        """Return the maker of the polynomials that stand in for the responses between solves."""
         return Expansions(self.likelihood.economies, self.space)
 
     def solved_at(self, x: Array) -> Posterior | None:

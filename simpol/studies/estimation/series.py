@@ -7,7 +7,7 @@ data that move so much are in other units, or have a trend.
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -42,10 +42,14 @@ class Linearised(NamedTuple):
     is_in_logs: bool
 
 
-def linearised(formula: Formula, level: Level) -> Linearised:
-    """Return the formula to first order; or a ConfigError, if it has no value there."""
+def linearised(formulas: Iterable[Formula], level: Level) -> list[Linearised]:
+    """Return each formula to first order; or a ConfigError, if one has no value there."""
+    at_rest = dict(zip(level.reported.statistics, level.steady_values.tolist(), strict=True))
+    return [_to_first_order(formula, level, at_rest) for formula in formulas]
+
+
+def _to_first_order(formula: Formula, level: Level, at_rest: Mapping[str, float]) -> Linearised:
     statistics, people = level.reported.statistics, level.steady.people
-    at_rest = dict(zip(statistics, level.steady_values.tolist(), strict=True))
     for name in (name for name in formula.tree.names if name in level.undefined):
         raise ConfigError(f"{formula.place}: {name} has no response, since {level.undefined[name]}")
     values = {k: at_rest[k] if k in at_rest else people.inputs[k] for k in formula.tree.names}

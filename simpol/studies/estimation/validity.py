@@ -17,6 +17,12 @@ from simpol.studies.dynamics.outcome_names import formula_at_each_date
 from simpol.studies.dynamics.reported import Reported, reported_in_a_cycle
 
 
+def check_estimate(scenario: Scenario, section: Estimate) -> None:
+    """Raise a ConfigError that lists every problem, if the estimate has any."""
+    if problems := [line.lstrip(".") for line in problems_of_an_estimate(scenario, section)]:
+        raise ConfigError("\n".join(problems))
+
+
 def problems_of_an_estimate(scenario: Scenario, section: Estimate) -> Iterator[str]:
     """A line for each problem, starting with the key's path."""
     if scenario.life_cycle:
