@@ -24,9 +24,13 @@ class Expansion(NamedTuple):
 
 UPWIND = Expansion(1, 2, 0.05, orders_accepted=(0.8, 1.2), if_erratic=(2, 2))
 CENTRAL = Expansion(2, 4, 0.002, orders_accepted=(1.8, 2.2), if_erratic=(2, 2))
-THREE_NODES = Expansion(2, None, 0.1, orders_accepted=(1.7, 2.3))  # the scheme second_order
-# The nodes crowd at a threshold over a few gaps of the coarsest grid, which adds a term in h³.
-AT_THRESHOLDS = THREE_NODES._replace(of_the_last_change=0.3)
+# The scheme second_order. Its one-sided differences leave a term in h³ as well.
+THREE_NODES = Expansion(2, 3, 0.1, orders_accepted=(1.7, 2.6))
+# The same for a mean over all households, or a price. Those are smoother in h than a quantile or a
+# share, which rests on the few nodes around one rank.
+THREE_NODES_FOR_A_MEAN = THREE_NODES._replace(of_the_last_change=0.05, of_the_gap=0.5)
+# The nodes crowd at a threshold over a few gaps of the coarsest grid, which disturbs that term.
+AT_THRESHOLDS = Expansion(2, None, 0.3, orders_accepted=(1.7, 2.3))
 # The mass at the first of nodes that start as a cube. The mass next to an atom grows as the square
 # root of the distance from it, which adds a term in h^1.5.
 ATOM = Expansion(1.5, 2, 0.2, of_the_gap=1 / 3, orders_accepted=(1.3, 2.3))
@@ -48,11 +52,11 @@ STEADY_NOISE = 1e-9  # relative: round-off, the solver's tolerances and the sear
 # The few who are cut off by the top of the grid all belong to the smallest top share. So the cut is
 # reckoned on at least this share of wealth.
 LEAST_SHARE_OF_WEALTH = 0.05
-# An MPC is integrated in time by a few long steps, on every grid alike. These relative errors are
-# above the largest seen against steps 16 times shorter. Without noise to smooth it, expected
+# An MPC is summed over time by a short series, on every grid alike. These relative errors are
+# above the largest seen against a converged integration. Without noise to smooth it, expected
 # consumption has a kink in time, and the error is far larger.
-MEAN_MPC_IN_TIME, GROUP_MPC_IN_TIME, KINKED_MPC_IN_TIME = 2e-7, 1e-5, 4e-4
-IMPC_IN_TIME = 4e-4  # that of a year's extra income is a short series, which was 1e-4 off at most
+MEAN_MPC_IN_TIME, GROUP_MPC_IN_TIME, KINKED_MPC_IN_TIME = 2e-6, 1e-4, 4e-4
+IMPC_IN_TIME = 4e-4  # that of a year's extra income has a shorter series
 # Households gather at a target wealth, which falls anywhere between two nodes. This share of the
 # mass around a target is taken to be one gap from where it belongs.
 MISPLACED_AT_A_TARGET = 0.1

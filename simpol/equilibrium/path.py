@@ -19,7 +19,7 @@ from simpol.model.model import Model
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
 
-CLEARED = 1e-7  # the largest gap, relative to wealth or income
+CLEARED = 1e-6  # the largest gap, relative to wealth or income
 ALL_BUT_CLEARED = 1e-5
 ROUGHLY = 1e-4
 CLOSE = 1e-4  # and the largest next step, relative to the unknowns' whole move

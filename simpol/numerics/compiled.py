@@ -5,6 +5,7 @@ any function that it calls does. A kernel may read constants from its own module
 that rule. A cache that is damaged, or cannot be written, costs a compilation and nothing else.
 """
 
+import gc
 import hashlib
 import inspect
 import os
@@ -19,7 +20,7 @@ import numba
 from filelock import FileLock
 from numba.core.registry import cpu_target
 from numba.core.serialize import dumps
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 LONGEST_WAIT = 20  # seconds for another process's turn, which is seldom more than three
@@ -46,6 +47,15 @@ def for_kernels(*formulas: Callable[..., Any]) -> None:
     for formula in formulas:
         _digest(formula.__code__.co_filename)
         register_jitable(error_model="numpy")(formula)
+
+
+def in_kernels(plain: Callable[..., Any]) -> Any:
+    """Declare the function below as the one that says how kernels compute this plain function.
+
+    It is given the types of the arguments, and returns the function to compile for them.
+    """
+    _digest(plain.__code__.co_filename)
+    return overload(plain, jit_options={"fastmath": {"contract"}}, strict=False)
 
 
 def start_numba() -> None:
@@ -109,7 +119,7 @@ class _CheckedFiles:
 
 
 def _compiled(function: F, **options: Any) -> F:
-    options |= {"nogil": True, "error_model": "numpy"}
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
     try:
@@ -125,6 +135,9 @@ def _compiled(function: F, **options: Any) -> F:
         with ExitStack() as stack:
             if not _locked(dispatcher.stats.cache_path, stack):
                 dispatcher._cache.disable()
+            if gc.isenabled():  # the compiler's many small objects would set it off all the time
+                gc.disable()
+                stack.callback(gc.enable)
             return compile_now(signature)
 
     dispatcher.compile = compile_in_turn

@@ -22,8 +22,7 @@ from numpy import uint64 as index
 from simpol.numerics.compiled import fused_kernel
 from simpol.numerics.generator import Generator
 from simpol.numerics.grid import Array
-
-Width = tuple[int, ...]
+from simpol.numerics.rows import Width, add_multiple
 
 
 def _width(w: int) -> Width:
@@ -67,13 +66,6 @@ class Resolvent:
         by_state[:] = b
         _substitute_all_transposed(self.band, x)
         return by_state
-
-    def combine_steps(self, start: Array, flow: Array, weights: Array, repeats: int) -> Array:
-        """Replace x by Σₖ weightsₖ·xₖ, where x₀ = x and (shift·I − A)xₖ = shift·xₖ₋₁ + flow."""
-        x, source = _by_node(start, self.w), _by_node(flow, self.w)
-        for _ in range(repeats):
-            x = _combine_steps(self.band, self.shift, x, source, weights, self.width)
-        return _by_state(x, self.w, len(start))
 
     def series(self, values: Array, count: int) -> Array:
         """With R this resolvent: (1 − shift·R)ᵏ·shift·R·values, for k from 0, on a first axis."""
@@ -164,7 +156,6 @@ def _pack_second_neighbours(band: Array, up: Array, down: Array) -> None:
 def _eliminate(band: Array, shift: float, width: Width) -> None:
     w, n = index(len(width) or band.shape[1] // 2), index(len(band))
     leak = np.full(len(band), shift)  # each row's sum, the rate of leaving altogether
-    row = np.empty(w)
     for done in range(n - w):
         k = n - index(1) - done
         pivot = leak[k]
@@ -172,15 +163,14 @@ def _eliminate(band: Array, shift: float, width: Width) -> None:
             pivot += band[k, d]
         inverse = band[k, w] = 1 / pivot if pivot != 0 else 0.0
         leaving = leak[k] * inverse if pivot != 0 else 1.0
-        for d in range(w):
-            row[d] = band[k, d] = band[k, d] * inverse
         for e in range(index(1), w + index(1)):
             rate = band[k - e, w + e]
             if rate == 0:  # as most are: those who dissave never step up
                 continue
             leak[k - e] += rate * leaving
-            for d in range(w):
-                band[k - e, d + e] += rate * row[d]
+            add_multiple(band, k - e, e, rate * inverse, k, width)
+        for d in range(w):
+            band[k, d] *= inverse
 
 
 @fused_kernel
@@ -199,20 +189,6 @@ def _substitute(band: Array, x: Array, width: Width) -> None:
         for d in range(w - index(1)):
             total += band[k, d] * x[k - w + d]
         x[k] = last = total + band[k, w - index(1)] * last
-
-
-@fused_kernel
-def _combine_steps(
-    band: Array, shift: float, x: Array, flow: Array, weights: Array, width: Width
-) -> Array:
-    total = np.zeros(x.size)
-    for weight in weights:
-        for k in range(x.size):
-            x[k] = shift * x[k] + flow[k]
-        _substitute(band, x, width)
-        for k in range(x.size):
-            total[k] += weight * x[k]
-    return total
 
 
 @fused_kernel

@@ -185,31 +185,33 @@ class Bellman:
         _constrain(c, self.cash_flow, self.is_open_at_top)
         return c
 
-    def watersheds(self, system: System, value: Value) -> tuple[Watershed, ...]:
-        """Those of the system's policy, which is the best one for this value."""
+    def watersheds(self, system: System, value: Value, better: Array) -> tuple[Watershed, ...]:
+        """Those of the ``better`` policy, which is the best one for the system's value."""
         if not (self.problem.has_terms_in_wealth and self.scheme == "second_order"):
             return ()
         if self.problem.direct:  # the signs of what is left of the drift mean nothing
             return ()
         slope = _slopes(self.wealth, *value, system.theta, self.ends.top_slope)
-        drift, units = self.problem.drift(system.consumption), (self.unit, self.unit_of_value)
+        drift, units = self.problem.drift(better), (self.unit, self.unit_of_value)
         return watersheds_of(self.problem, slope, drift, self.arrays.is_smooth, *units)
 
-    def errors(self, c: Array, value: Value, improved: System) -> tuple[float, float]:
-        """The FOC error of c and the HJB residual of its value: relative, and net of round-off."""
+    def foc_error(self, system: System, value: Value, better: Array) -> float:
+        """The largest relative change from the system's c to the better one, net of round-off."""
+        rounding = 0.0 if self.is_very_fine else ROUND_OFF / self.arrays.gamma
+        return _foc_error(
+            self.wealth, system.consumption, better, system.scale, value.level, rounding
+        )
+
+    def residual(self, improved: System, value: Value) -> float:
+        """The largest residual of the HJB at this value: relative, and net of round-off."""
         generator = improved.generator
-        return _errors(
-            self.wealth,
-            c,
-            improved.consumption,
+        return _residual(
             improved.scale,
             value.level,
             improved.flow,
             generator.apply(value.level),
             (generator.up, generator.down, generator.jumps),
             self.shift,
-            self.arrays.gamma,
-            self.is_very_fine,
             generator.second is not None,
         )
 
@@ -296,37 +298,45 @@ def _slopes(wealth: Array, level: Array, correction: Array, theta: Array, top: A
 
 
 @kernel
-def _errors(
-    wealth: Array,
-    c: Array,
-    better: Array,
-    scale: Array,  # c·u′(c) at the better policy
+def _foc_error(
+    wealth: Array, c: Array, better: Array, scale: Array, value: Array, rounding: float
+) -> float:
+    """Rounding in V moves its slope, and that moves c. So much of each change is not counted."""
+    error = 0.0
+    for j in range(c.shape[0]):
+        for i in range(c.shape[1]):
+            gap = wealth[max(i, 1)] - wealth[max(i, 1) - 1]
+            from_rounding = rounding * abs(value[j, i]) * c[j, i] / (gap * scale[j, i])
+            change = abs(better[j, i] / c[j, i] - 1) - from_rounding
+            if not np.isfinite(change):
+                return np.inf
+            error = max(error, change)
+    return error
+
+
+@kernel
+def _residual(
+    scale: Array,  # c·u′(c)
     value: Array,
     flow: Array,
     generated: Array,  # AV
     rates: tuple[Array, Array, Array],  # up, down and between incomes
     shift: float,
-    risk_aversion: float,
-    slopes_are_exact: bool,
     is_second_order: bool,
-) -> tuple[float, float]:
-    (up, down, jumps), foc, residual = rates, 0.0, 0.0
-    for j in range(c.shape[0]):
+) -> float:
+    (up, down, jumps), residual = rates, 0.0
+    for j in range(value.shape[0]):
         jump_rate = 0.0
         for rate in jumps[j]:
             jump_rate += rate
-        for i in range(c.shape[1]):
-            v, change = value[j, i], abs(better[j, i] / c[j, i] - 1)
-            if not slopes_are_exact:  # rounding in V moves its slope, and that moves c
-                h = wealth[max(i, 1)] - wealth[max(i, 1) - 1]
-                change -= ROUND_OFF * abs(v) * better[j, i] / (risk_aversion * h * scale[j, i])
-            foc = max(foc, change)
+        for i in range(value.shape[1]):
+            v = value[j, i]
             # Negative rates round V like the flows that it sums, even where it is zero.
             size = abs(v) + is_second_order * scale[j, i] / shift
             exit_rate = abs(up[j, i] + down[j, i] + jump_rate)
             noise = ROUND_OFF * (abs(flow[j, i]) + (shift + 2 * exit_rate) * size)
             excess = (abs(flow[j, i] + generated[j, i] - shift * v) - noise) / scale[j, i]
             if not np.isfinite(excess):
-                return np.inf, np.inf
+                return np.inf
             residual = max(residual, excess)
-    return foc, residual
+    return residual

@@ -19,13 +19,22 @@ from typing import NamedTuple
 import numpy as np
 
 from simpol.bars import allowances
-from simpol.bars.allowances import AT_THRESHOLDS, ATOM, CENTRAL, THREE_NODES, UPWIND, Expansion
+from simpol.bars.allowances import (
+    AT_THRESHOLDS,
+    ATOM,
+    CENTRAL,
+    THREE_NODES,
+    THREE_NODES_FOR_A_MEAN,
+    UPWIND,
+    Expansion,
+)
 from simpol.bars.richardson import Estimate, extrapolate
 from simpol.config.numerics import Numerics
 from simpol.config.variables import Unit
 from simpol.errors import OF_ACCURACY
 from simpol.formulas.tree import COMPARISONS
 from simpol.households.estimates import (
+    USERS_OWN,
     estimates_of,
     size_of,
     with_the_tails_exponent,
@@ -102,7 +111,10 @@ class _ThreeGrids:
             allowance += error_from_targets(statistic, self.misplaced, self.finest)
             if statistic.is_quantile:
                 allowance += error_inside_a_pile(values[-1], self.finest)
-            expansion = AT_THRESHOLDS if problem.thresholds else expansion
+            if problem.thresholds:
+                expansion = AT_THRESHOLDS
+            elif _is_a_mean(statistic):
+                expansion = THREE_NODES_FOR_A_MEAN
         estimate = extrapolate(values, expansion, allowance, is_smooth)
         return within_its_bounds(estimate, statistic, problem.wealth[0])
 
@@ -141,6 +153,12 @@ class _ThreeGrids:
     @cached_property
     def misplaced(self) -> float:
         return misplaced_wealth(self.finest)
+
+
+def _is_a_mean(statistic: Statistic) -> bool:
+    """Whether it is known to be a mean over all households, or to follow from such means."""
+    is_a_share = statistic.unit in (Unit.SHARE, Unit.WEALTH_SHARE, Unit.FLOW_SHARE)
+    return not (is_a_share or statistic.is_quantile or statistic is USERS_OWN)
 
 
 def _expansion_of(three: Sequence[Steady], numerics: Numerics) -> tuple[Expansion, bool]:

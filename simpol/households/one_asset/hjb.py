@@ -129,25 +129,27 @@ def iterate(
         system = bellman.discretise(c)
         for _ in range(most_iterations or solver.max_iterations):
             value = bellman.evaluate(system)
-            following = bellman.discretise(bellman.improve(system, value))
-            foc, residual = bellman.errors(system.consumption, value, following)
+            c = bellman.improve(system, value)
+            foc = bellman.foc_error(system, value, c)
+            is_sound = system.is_m_matrix or bellman.scheme == "second_order"
+            is_sound &= bool(c.max() < bellman.ceiling)
+            # A step in time starts so near that its residual is about the square of its FOC error.
+            if stopped := dt < math.inf and is_sound and foc < solver.tol_foc:
+                break
+            following = bellman.discretise(c)
+            residual = bellman.residual(following, value)
             iterations.append(Iteration(residual, foc, system.is_m_matrix))
             if in_loop:
-                c, _moved = postprocess(
-                    following.consumption, bellman.problem, numerics.postprocess
-                )
+                c, _moved = postprocess(c, bellman.problem, numerics.postprocess)
                 following = bellman.discretise(c)
                 settled = bool(abs(c - system.consumption).max() < solver.tol_foc)
             else:
                 settled = foc < solver.tol_foc and residual < solver.tol_hjb
-            c = following.consumption
-            is_sound = system.is_m_matrix or bellman.scheme == "second_order"
-            stopped = settled and is_sound and bool(c.max() < bellman.ceiling)
-            system = following
+            stopped, system = settled and is_sound, following
             if stopped or not math.isfinite(residual):
                 break
         drift = bellman.problem.drift(c) * problem.unit
-        watersheds = bellman.watersheds(system, value) if stopped else ()
+        watersheds = bellman.watersheds(system, value, c) if stopped else ()
         is_second_order = bellman.scheme == "second_order"
         policy = Policy(problem, c * problem.unit, drift, is_second_order, watersheds)
         level = value.level * bellman.unit_of_value

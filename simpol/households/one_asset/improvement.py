@@ -43,16 +43,12 @@ class Improvement:
         if self.has_centre:
             drifts = _drifts_at_the_kinks(problem.wealth, problem.variance)
             self.least_centred, self.most_centred = map(problem.choice_for, drifts)
-        if scheme == "second_order":
-            self.slope_at_rest = _slope_at_rest(arrays.cash_flow, arrays.gamma)
 
     def best_consumption(self, slope: Array) -> Array:
         """The best c, given the slope of V from each node to the next, the ghost node included."""
         arrays, ceiling = self.arrays, self.ceiling
         if self.scheme == "second_order":
-            c, rival = _from_three_nodes(
-                arrays, slope, self.slope_at_rest, ceiling, self.may_dissave
-            )
+            c, rival = _from_three_nodes(arrays, slope, ceiling, self.may_dissave)
             if self.problem.has_terms_in_wealth and (is_torn := rival[:, 1:] > 0).any():
                 saves = leaning(self.problem, slope, arrays.is_smooth) > 0
                 both = np.sort([c[:, 1:], rival[:, 1:]], axis=0)
@@ -89,19 +85,8 @@ def _drifts_at_the_kinks(wealth: Array, variance: Array) -> tuple[Array, Array]:
 
 
 @kernel
-def _slope_at_rest(cash_flow: Array, gamma: float) -> Array:
-    """The slope of V at which the household neither saves nor dissaves."""
-    slope = np.empty(cash_flow.shape)
-    for j in range(len(cash_flow)):
-        for i in range(cash_flow.shape[1]):
-            cash = cash_flow[j, i]
-            slope[j, i] = marginal_utility(cash, gamma) if cash > 0 else np.inf
-    return slope
-
-
-@kernel
 def _from_three_nodes(
-    arrays: Arrays, slope: Array, at_rest: Array, ceiling: float, may_dissave: bool
+    arrays: Arrays, slope: Array, ceiling: float, may_dissave: bool
 ) -> tuple[Array, Array]:
     """The best c under the scheme second_order; and a rival to it where there is one, or else 0.
 
@@ -117,10 +102,10 @@ def _from_three_nodes(
             forward = max(forwards[j, i - 1], slope[j, i] / 2)
             backward = max(backwards[j, i - 1], slope[j, i - 1] / 2)
             less = more = cash = arrays.cash_flow[j, i]
-            if forward > at_rest[j, i]:
-                less = min(_first_order(forward, gamma, ceiling), cash)
-            if may_dissave and backward < at_rest[j, i]:
+            if may_dissave:
                 more = max(_first_order(backward, gamma, ceiling), cash)
+            if more == cash or forward > backward:  # or else saving cannot pay
+                less = min(_first_order(forward, gamma, ceiling), cash)
             spends = more - cash > cash - less
             c[j, i] = more if spends else less
             if less < cash < more:

@@ -90,8 +90,8 @@ def solve_path(
     revaluation: float = 1.0,
 ) -> Path:
     """The path at these inputs. ``guess`` has the drifts in each step at nearby ones."""
-    tolerances = {"tol_foc": STEP_TOLERANCE, "tol_hjb": STEP_TOLERANCE}
-    numerics = replace(numerics, solver=numerics.solver.model_copy(update=tolerances))
+    solver = numerics.solver.model_copy(update={"tol_foc": STEP_TOLERANCE})
+    numerics = replace(numerics, solver=solver)
     for household in first.inputs.households:
         check_cliffs_stay(household, first.problem.nodes)
     policies, values = [], []

@@ -33,7 +33,7 @@ def regularity(solved: Policy, final: Policy, numerics: Numerics) -> Regularity:
     system = bellman.discretise(bellman.problem.choice_for(final.drift / bellman.unit))
     value = bellman.evaluate(system)
     improved = bellman.improve(system, value)
-    foc_error, _ = bellman.errors(system.consumption, value, bellman.discretise(improved))
+    foc_error = bellman.foc_error(system, value, improved)
 
     raw = improved * bellman.unit if settings.when == "in_loop" else solved.choice
     binds = np.zeros(raw.shape, dtype=bool)
