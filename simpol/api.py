@@ -51,7 +51,7 @@ from simpol.studies.estimation.likelihood import Likelihood
 from simpol.studies.estimation.threads import on_one_thread
 from simpol.studies.estimation.validity import check_estimate
 from simpol.studies.optima.answer import find_optimum
-from simpol.studies.steady.accuracy import refine_scenario
+from simpol.studies.steady.accuracy import refine_scenario, with_carried_errors
 from simpol.studies.steady.configured import as_configured, solve_and_check
 from simpol.studies.subject import SubjectSolver
 from simpol.studies.subject_validity import problems_of_an_optimum, with_objective_as_defined
@@ -91,7 +91,7 @@ def solve(
     Raises ConfigError for bad input and NotConverged for a failed solve, and warns of a doubtful
     answer. An undefined statistic is NaN, with the cause in its ``reason`` attribute.
     """
-    scenario, notes = at_its_values(_scenario(locals()))
+    scenario, notes, _ = at_its_values(_scenario(locals()))
     model = model_of(scenario)
     solution, messages = solve_and_check(model, scenario.numerics, on_stderr("solve"))
     return _told(solution_dataset(solution.people, model, scenario, messages), notes)
@@ -127,9 +127,12 @@ def refine(
     """
     given = _scenario(locals())
     check_functions(statistics or {}, given)
-    scenario, notes = at_its_values(given)
+    scenario, notes, known = at_its_values(given)
     own = partial(own_statistics, statistics, scenario) if statistics else None
-    accuracy = refine_scenario(scenario, own, on_stderr("refine"))
+    if known and not own:
+        accuracy = with_carried_errors(known, scenario)
+    else:
+        accuracy = refine_scenario(scenario, own, on_stderr("refine"))
     configured = as_configured(accuracy, own)
     return _told(accuracy_dataset(accuracy, configured, scenario), notes)
 
@@ -172,7 +175,7 @@ def transition(
     given = _whole(scenario, "scenario")
     reform = given if to is None else _whole(to, "to")
     check_experiment(given, reform, section)  # before any calibration
-    first, notes = at_its_values(given)
+    first, notes, _ = at_its_values(given)
     final, more = (first, []) if to is None else _reformed(reform, given, first)
     path = solve_transition(first, final, section, on_stderr("transition"))
     notes += [f"to: {line}" for line in more if line not in notes]
@@ -198,7 +201,7 @@ def cycle(
     The other keywords are those of ``transition``.
     """
     section = _section(Cycle, locals())
-    steady, notes = at_its_values(_whole(scenario, "scenario"))
+    steady, notes, _ = at_its_values(_whole(scenario, "scenario"))
     responses = solve_cycle(steady, section, on_stderr("cycle"))
     return _told(cycle_dataset(responses, steady), notes)
 
@@ -261,7 +264,7 @@ def _to_estimate(arguments: Keys) -> tuple[Scenario, Estimate, Sample, list[str]
     section, given = _section(Estimate, arguments), _whole(arguments["scenario"], "scenario")
     check_estimate(given, section)  # before any calibration, which may take long
     sample = sample_of(section)
-    steady, notes = at_its_values(given)
+    steady, notes, _ = at_its_values(given)
     return steady, section, sample, notes
 
 
@@ -306,7 +309,7 @@ def optimum(
         raise ConfigError("\n".join(problems))
 
     solved = {}
-    solved["scenario"], notes = at_its_values(given["scenario"])
+    solved["scenario"], notes, _ = at_its_values(given["scenario"])
     if to is not None:
         solved["to"], more = _reformed(given["to"], given["scenario"], solved["scenario"])
         notes += [f"to: {line}" for line in more if line not in notes]
@@ -337,7 +340,7 @@ def jacobian(
     """
     given = {"inputs": inputs, "outputs": outputs, "periods": periods, "period": period}
     asked = validated(JacobianSettings, given)
-    steady, notes = at_its_values(_whole(scenario, "scenario"))
+    steady, notes, _ = at_its_values(_whole(scenario, "scenario"))
     outputs = tuple(statistic_as_defined(name, steady.own_names) for name in asked.outputs)
     asked = asked.model_copy(update={"outputs": outputs})
     return _told(jacobian_dataset(solve_jacobian(steady, asked), steady, asked), notes)
@@ -358,7 +361,7 @@ def load_scenario(path: str | PathLike[str], name: str) -> dict[str, Any]:
         if stage == "optimum":
             subject = project.subject(stage, source.removeprefix(AS_A_SOURCE))
             solved = {
-                name: at_its_values(checked_scenario(whole(name)))[0] for name in subject.line
+                name: at_its_values(checked_scenario(whole(name))).scenario for name in subject.line
             }
             return _told(_optimum_of(subject, solved))
         return (calibrate if stage == "calibration" else refine)(**whole(source))
@@ -400,7 +403,7 @@ def _whole(sections: object, argument: str) -> Scenario:
 def _reformed(final: Scenario, given: Scenario, calibrated: Scenario) -> tuple[Scenario, list[str]]:
     """A copy of the first scenario keeps the values found for it, even if neither was loaded."""
     if not given.calibrate or final.calibrate != given.calibrate or original_of(final):
-        return at_its_values(final)
+        return at_its_values(final)[:2]
     note = (
         "has the first scenario's calibrate section, so it keeps the values found there; to "
         "calibrate it afresh, give it the values from simpol.calibrate in place of that section"

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simpol.checks.simulation import Simulator, by_the_budget
+from simpol.checks.simulation import Simulator, by_the_budget, stretch_of
 from simpol.config.checks import MonteCarlo, too_much_work
 from simpol.config.numerics import Solver
 from simpol.errors import ConfigError
@@ -84,7 +84,7 @@ def within_floor(l1: float, floor: float) -> bool:
 
 def _unsplit(people: Population) -> list[range]:
     """The nodes around each target wealth, and those around zero and each threshold, which
-    Euler steps overshoot."""
+    the steps overshoot."""
     a, ranges = people.wealth, []
     for policy in people.policies:
         if policy.is_second_order:
@@ -161,7 +161,8 @@ def _default_step(policy: Policy, agents: int, settling_time: float, horizon: fl
     jump_rate = float(chain.shares @ chain.jumps.sum(axis=1))
     steps = 5000 if policy.is_second_order else 1500  # a finer solution shows a finer bias
     dt = min(settling_time / steps, 0.04 / jump_rate if jump_rate else np.inf)
-    return max(dt * min(1, math.sqrt(1e5 / agents)), horizon / MAX_DEFAULT_STEPS)
+    dt *= stretch_of(policy) * min(1, math.sqrt(1e5 / agents))
+    return max(dt, horizon / MAX_DEFAULT_STEPS)
 
 
 def _strays_from_the_budget(people: Population) -> bool:

@@ -13,7 +13,7 @@ import numpy as np
 from simpol.bars.refinement import refine
 from simpol.bars.richardson import WithBars, extrapolate_in_time
 from simpol.checks.comparison import Comparison
-from simpol.checks.simulation import Simulator, States, by_the_budget
+from simpol.checks.simulation import Simulator, States, by_the_budget, stretch_of
 from simpol.equilibrium.path import Cleared
 from simpol.households.one_asset.path import Path
 from simpol.numerics.grid import Array
@@ -21,7 +21,7 @@ from simpol.numerics.grid import Array
 STREAM = 3
 YEARS = 50  # after the last corner
 MOST_STEPS = 20_000
-LONGEST_STEP = 0.04  # years; and of a typical income spell
+LONGEST_STEP = 0.04  # of Euler's steps: in years, and in typical income spells
 
 
 @dataclass(frozen=True)
@@ -58,10 +58,11 @@ def check_path(
     """
     paths = refine(levels, lambda three: [level.path for level in three], lambda _: True)
     first, dates = paths[-1].first, paths[0].dates
+    stretch = min(stretch_of(one) for people in paths[0].people for one in people.policies)
     if dt is None:
         chain = paths[0].people[0].problem.chain
         jump_rate = float(chain.shares @ chain.jumps.sum(axis=1))
-        dt = LONGEST_STEP / max(jump_rate, 1) * min(1, math.sqrt(1e5 / agents))
+        dt = stretch * LONGEST_STEP / max(jump_rate, 1) * min(1, math.sqrt(1e5 / agents))
     years = min(dates.segments[-1].start + YEARS, MOST_STEPS * dt)
     count = max(int(np.searchsorted(dates.ends, years)), 1)
     # The mean of a Pareto tail has no standard error to speak of, so the richest are capped.
@@ -82,7 +83,7 @@ def check_path(
         expected[:, 0], bar = published(times)
         error[:, 0] += bar
     speed = abs(np.diff(expected, axis=0)) / np.diff(times)[:, None]
-    allowance = error + dt * speed.max(axis=0, initial=0) + 1e-9 * first.problem.unit
+    allowance = error + dt / stretch * speed.max(axis=0, initial=0) + 1e-9 * first.problem.unit
     # One agent's worth, for a state so rare that the sample has none of it.
     standard_error = np.array(spreads) / math.sqrt(agents) + first.bulk.spread / agents
     return PathCheck(times, expected, np.array(means), standard_error, allowance, caps, dt)

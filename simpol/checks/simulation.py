@@ -1,4 +1,8 @@
-"""Euler steps of wealth under an interpolated policy. No generator is involved.
+"""Steps of wealth under an interpolated policy. No generator is involved.
+
+With noise they are Euler's steps. Without it, wealth follows an ordinary differential equation
+between two changes of income. A step then follows that equation's own path, and a change of income
+takes effect inside its step. Such steps can be several times longer for the same error.
 
 Agents move in fixed blocks, each with its own random stream, so the number of threads changes
 nothing. The draws do not depend on wealth, so two populations with the same stream get the same
@@ -27,6 +31,8 @@ from simpol.numerics.grid import Array
 
 BLOCK = 2048  # agents; part of the random streams, so changing it changes every result
 STEPS_AT_ONCE = 128
+LONGER_WITHOUT_NOISE = 5  # the factor on a default step
+DOUBLINGS = 6  # a step without noise is made from Euler's steps that are 2⁶ times shorter
 States = NDArray[np.uint8]
 
 
@@ -48,6 +54,19 @@ def _lines_through(x: Array, values: Array) -> tuple[Array, Array]:
     return values[:, :-1] - slope * x[:-1], slope
 
 
+def stretch_of(policy: Policy) -> float:
+    """Return how many times longer than Euler's a step may be under this policy."""
+    return 1.0 if policy.problem.has_noise else LONGER_WITHOUT_NOISE
+
+
+def _moves_without_noise(x: Array, drift: Array, dt: float) -> Array:
+    """Return how far the drift takes each node in dt years. Two moves make one twice as long."""
+    moves = np.maximum(drift * dt / 2**DOUBLINGS, -x)
+    for _ in range(DOUBLINGS):
+        moves += [np.interp(x + row, x, row) for row in moves]
+    return moves
+
+
 class Simulator:
     """Agents who follow one policy, by steps of dt years.
 
@@ -60,8 +79,10 @@ class Simulator:
         self.a_min = policy.wealth[0]
         x = policy.wealth - self.a_min
         # In cell i, one step of drift takes x to lines[i, 0] + lines[i, 1]·x.
-        intercept, slope = _lines_through(x, policy.drift)
-        self.lines = np.stack([dt * intercept, 1 + dt * slope], -1).reshape(-1, 2)
+        self.has_noise = problem.has_noise
+        moves = dt * policy.drift if self.has_noise else _moves_without_noise(x, policy.drift, dt)
+        intercept, slope = _lines_through(x, moves)
+        self.lines = np.stack([intercept, 1 + slope], -1).reshape(-1, 2)
         # A shock is drawn at the largest volatility, and scaled by a line of the same kind.
         volatility = np.sqrt(problem.variance)
         largest = float(volatility.max())
@@ -106,13 +127,16 @@ class Simulator:
             next_jump = rng.standard_exponential(x.size) / self.cumulative_rates[state, -1]
         for done in range(0, steps, STEPS_AT_ONCE):
             count = min(STEPS_AT_ONCE, steps - done)
-            words = rng.bit_generator.random_raw(count * math.ceil(x.size / 4))  # 4 draws each
-            draws = words.view(np.uint16).reshape(count, -1)
+            draws = None
+            if self.has_noise:
+                words = rng.bit_generator.random_raw(count * math.ceil(x.size / 4))  # 4 draws each
+                draws = words.view(np.uint16).reshape(count, -1)
             _advance(
                 x,
                 state,
                 next_jump,
                 (done + 1 + np.arange(count)) * self.dt,
+                self.dt,
                 draws,
                 rng,
                 self.cumulative_rates,
@@ -129,12 +153,21 @@ class Simulator:
 
 
 @kernel
+def _cell_of(x: float, at_least: int, upper_edges: Array) -> index:
+    cell = index(at_least)
+    while x > upper_edges[cell]:
+        cell += index(1)
+    return cell
+
+
+@kernel
 def _advance(
     x: Array,
     state: States,
     next_jump: Array,
     times: Array,
-    draws: NDArray[np.uint16],
+    dt: float,
+    draws: NDArray[np.uint16] | None,  # None where there is no noise
     rng: np.random.Generator,
     cumulative_rates: Array,
     shocks: NDArray[np.float32],
@@ -154,11 +187,10 @@ def _advance(
             root = np.sqrt(np.sqrt(np.float32(x[n] * scale)))
             entry[n] = np.int32(root if root < last else last)
         for n in range(x.size):
-            cell = index(guide[entry[n]])
-            while x[n] > upper_edges[cell]:
-                cell += index(1)
-            line = index(state[n]) * cells + cell
-            shock = shocks[draws[step, n]]
+            line = index(state[n]) * cells + _cell_of(x[n], guide[entry[n]], upper_edges)
+            shock = 0.0
+            if draws is not None:
+                shock = shocks[draws[step, n]]
             if shock_lines is not None:
                 shock *= shock_lines[line, 0] + shock_lines[line, 1] * x[n]
             x[n] = lines[line, 0] + lines[line, 1] * x[n] + shock
@@ -171,7 +203,16 @@ def _advance(
                     target, to = rng.random() * cumulative_rates[state[n], -1], 0
                     while cumulative_rates[state[n], to] <= target:
                         to += 1
-                    if to >= len(cumulative_rates):
+                    is_born = to >= len(cumulative_rates)
+                    if is_born:
                         to, x[n] = to - len(cumulative_rates), at_birth
+                    if draws is None:  # the rest of the step belongs to the new state
+                        root = np.sqrt(np.sqrt(x[n] * scale))
+                        cell = _cell_of(x[n], guide[np.int32(min(root, last))], upper_edges)
+                        new, old = index(to) * cells + cell, index(state[n]) * cells + cell
+                        ends_at = lines[new, 0] + lines[new, 1] * x[n]
+                        ended_at = x[n] if is_born else lines[old, 0] + lines[old, 1] * x[n]
+                        rest = (times[step] - next_jump[n]) / dt
+                        x[n] = min(max(x[n] + rest * (ends_at - ended_at), 0.0), top)
                     state[n] = to
                     next_jump[n] += rng.standard_exponential() / cumulative_rates[to, -1]

@@ -193,8 +193,9 @@ class Firm:
     @classmethod
     def of(cls, inputs: Inputs) -> "Firm":
         """The firm that the ``market`` section describes."""
-        assert inputs.market
-        return cls(**inputs.market.parameters)
+        market = inputs.market
+        assert market and market.alpha is not None and market.delta is not None
+        return cls(market.alpha, market.delta, market.tfp)
 
     def capital_per_worker(self, r: float) -> float:
         """The K/L at which the marginal product of capital is r + δ."""

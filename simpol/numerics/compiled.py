@@ -49,13 +49,14 @@ def for_kernels(*formulas: Callable[..., Any]) -> None:
         register_jitable(error_model="numpy")(formula)
 
 
-def in_kernels(plain: Callable[..., Any]) -> Any:
+def in_kernels(plain: Callable[..., Any]) -> Callable[[F], F]:
     """Declare the function below as the one that says how kernels compute this plain function.
 
     It is given the types of the arguments, and returns the function to compile for them.
     """
     _digest(plain.__code__.co_filename)
-    return overload(plain, jit_options={"fastmath": {"contract"}}, strict=False)
+    declare = overload(plain, jit_options={"fastmath": {"contract"}}, strict=False)
+    return cast(Callable[[F], F], declare)
 
 
 def start_numba() -> None:

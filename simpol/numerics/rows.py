@@ -15,10 +15,11 @@ from numpy import uint64 as index
 from simpol.numerics.compiled import in_kernels
 from simpol.numerics.grid import Array
 
+Row = Any  # the number of a row or a column, unsigned
 Width = tuple[int, ...]  # its length is the width, which numba then knows when it compiles
 
 
-def add_multiple(band: Array, to: int, first: int, factor: float, of: int, width: Width) -> None:
+def add_multiple(band: Array, to: Row, first: Row, factor: float, of: Row, width: Width) -> None:
     """Add ``factor`` times the left half of the row ``of`` to the row ``to``, from a column on.
 
     ``width`` is that of the left half. It may be left empty, at some cost in speed.
@@ -29,23 +30,22 @@ def add_multiple(band: Array, to: int, first: int, factor: float, of: int, width
 
 @in_kernels(add_multiple)
 def _by_width(band: Any, to: Any, first: Any, factor: Any, of: Any, width: Any) -> Any:
-    def at_once(band: Array, to: int, first: int, factor: float, of: int, width: Width) -> None:
+    def at_once(band: Array, to: Row, first: Row, factor: float, of: Row, width: Width) -> None:
         length = index(band.shape[1])
         _add_vector(band, to * length + first, factor, of * length, width)
 
-    def in_fours(band: Array, to: int, first: int, factor: float, of: int, width: Width) -> None:
+    def in_fours(band: Array, to: Row, first: Row, factor: float, of: Row, width: Width) -> None:
         length, w = index(band.shape[1]), index(band.shape[1] // 2)
         for four in range(w // index(4)):
             d = index(4) * four
             _add_vector(band, to * length + first + d, factor, of * length + d, (0, 0, 0, 0))
-        for d in range(w - w % index(4), w):
-            band[to, first + d] += factor * band[of, d]
+        for left in range(w - w % index(4), w):
+            band[to, first + left] += factor * band[of, left]
 
     return at_once if len(width) else in_fours
 
 
-@intrinsic
-def _add_vector(_: Any, band: Any, to: Any, factor: Any, of: Any, width: Any) -> Any:
+def _vector_instructions(_: Any, band: Any, to: Any, factor: Any, of: Any, width: Any) -> Any:
     """The same in LLVM's instructions, where ``to`` and ``of`` count from the first entry."""
     vector = ir.VectorType(ir.DoubleType(), len(width))
 
@@ -63,3 +63,6 @@ def _add_vector(_: Any, band: Any, to: Any, factor: Any, of: Any, width: Any) ->
         build.store(total, target, align=8)
 
     return numba.void(band, to, factor, of, width), instructions
+
+
+_add_vector: Any = intrinsic(_vector_instructions)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.linalg import expm
 
 from simpol.numerics.elimination import Resolvent, solve_with_pivoting, stationary_mass
-from simpol.numerics.evolution import accumulate
+from simpol.numerics.evolution import summing_weights
 from simpol.numerics.generator import Generator, reflected, step_rates
 from simpol.numerics.grid import nodes
 from simpol.numerics.spectrum import spectral_gap
@@ -81,12 +81,13 @@ def test_several_closed_classes_are_reported():
 
 
 @pytest.mark.parametrize("variance", [0.3, 0.0])
-def test_accumulation_agrees_with_the_matrix_exponential(variance):
+def test_a_flow_summed_over_time_agrees_with_the_matrix_exponential(variance):
     generator = random_generator(1, 2, variance=variance)
     flow = np.linspace(1, 2, 24)
     augmented = np.block([[dense(generator), flow[:, None]], [np.zeros(25)]])
-    total = accumulate(generator, flow.reshape(2, 12), np.zeros((2, 12)), 0.25, steps=4)
-    assert total.ravel() == pytest.approx(expm(0.25 * augmented)[:-1, -1], rel=1e-7)
+    series = Resolvent.of(generator, 16).series(flow.reshape(2, 12), 16).reshape(16, -1)
+    (total,) = summing_weights(np.array([0.25]), 0.0, 16, 16) @ series
+    assert total == pytest.approx(expm(0.25 * augmented)[:-1, -1], rel=1e-7)
 
 
 def test_gap_of_an_ornstein_uhlenbeck_process_is_its_pull():

@@ -33,7 +33,7 @@ from simpol.studies.calibration.scan import fits_along_the_range
 from simpol.studies.calibration.standard_errors import cautions, sampling_of
 from simpol.studies.calibration.trials import Trials
 from simpol.studies.carried import shifts_in
-from simpol.studies.steady.accuracy import refine_scenario
+from simpol.studies.steady.accuracy import with_carried_errors
 from simpol.studies.steady.cautions import economy_warnings
 from simpol.studies.steady.extrapolated import Accuracy
 
@@ -61,8 +61,7 @@ def calibrate(scenario: Scenario) -> Calibration:
 
     calibrated = trials.scenario(best.x).model_copy(update={"origin": scenario.origin})
     values = dict(zip(trials.keys, trials.values(best.x).tolist(), strict=True))
-    inherits = shifts_in(calibrated) or calibrated.origin.sampling
-    with_inherited = refine_scenario(calibrated) if inherits else best.accuracy
+    with_inherited = with_carried_errors(best.accuracy, calibrated)
     own = _shifts(trials, _with_bars_of(with_inherited, trials, best))
     errors = {key: Origin(shifts=own).error_of(key, value) for key, value in values.items()}
     sampling = sampling_of(trials, best, calibrated, with_inherited.sampling)

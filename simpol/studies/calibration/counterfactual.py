@@ -3,28 +3,38 @@ targets of the scenario that it is an edited copy of. To calibrate a reform agai
 
 import json
 from functools import lru_cache
+from typing import NamedTuple
 
 from simpol.config.calibrate import placeholder_for
 from simpol.config.dotted import value_at, with_values
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
 from simpol.studies.calibration.answer import Calibration, calibrate
 from simpol.studies.calibration.targets import check_calibration
+from simpol.studies.steady.extrapolated import Accuracy
 from simpol.studies.validity import checked_scenario
 
 
-def at_its_values(scenario: Scenario) -> tuple[Scenario, list[str]]:
-    """The scenario with nothing left to calibrate, and the warnings of its calibration."""
+class Calibrated(NamedTuple):
+    """A scenario with nothing left to calibrate."""
+
+    scenario: Scenario
+    warnings: list[str]  # of its calibration
+    accuracy: Accuracy | None = None  # with its values taken as exact, if that is known already
+
+
+def at_its_values(scenario: Scenario) -> Calibrated:
+    """Calibrate a scenario, or give it the values of the one that it is a copy of."""
     if not scenario.calibrate:
-        return scenario, []
+        return Calibrated(scenario, [])
     original = original_of(scenario)
     if original is None:
         check_calibration(scenario)
         calibration = calibrate(scenario)
-        return calibration.scenario, calibration.warnings
+        return Calibrated(calibration.scenario, calibration.warnings, calibration.accuracy)
     calibration = _calibration_of(json.dumps(scenario.origin.as_loaded))
     is_edited = scenario.settings(*MODEL_SECTIONS) != original.settings(*MODEL_SECTIONS)
     held = holding_values(scenario, original, calibration.scenario)
-    return held, [] if is_edited else list(calibration.warnings)
+    return Calibrated(held, [] if is_edited else list(calibration.warnings))
 
 
 def original_of(scenario: Scenario) -> Scenario | None:

@@ -7,7 +7,6 @@ linearised transition, which ``equilibrium/responses`` solves on each level.
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import tee
 from typing import Any
 
 import numpy as np
@@ -115,10 +114,9 @@ def solve_cycle(
     reported = reported_in_a_cycle(model, shocks)
     grids = kind_of_grids(scenario).holding([model], numerics, numerics.grid.points)
     most_levels = grids.most_linear_levels()
-    steady_states, again = tee(grids)
-    check_determinacy(model, (ends.linear_economy for ends in again))
+    check_determinacy(model, (ends.linear_economy for ends in grids))
     levels, by_level, curves, shortfalls, jumping_stocks = refine(
-        levels_of(_jumps_of(shocks), reported, steady_states, grids.halvings_asked_for, progress),
+        levels_of(_jumps_of(shocks), reported, iter(grids), grids.halvings_asked_for, progress),
         lambda so_far: extrapolated_responses(so_far, model, section),
         lambda answer: not answer.shortfalls,
         most=most_levels,

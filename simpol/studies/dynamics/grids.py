@@ -98,35 +98,42 @@ class Grids(ABC):
         return replace(self, coarsest=self.coarsest.finer())
 
     def __iter__(self) -> Iterator[Ends]:
-        """The steady states on each grid in turn.
-
-        The first few grids are passed over if they have no solution, or if the second-order scheme
-        fails on them.
-        """
-        households, near, may_pass_over = self.coarsest, list(self.coarse), MOST_PASSED_OVER
+        """The steady states on each grid in turn."""
+        ends = self.first_ends
         while True:
-            try:
-                solutions = self._solved(households, near)
-            except NotConverged as failure:
-                if isinstance(failure, DomainTooSmall) or not may_pass_over:
-                    raise
-                is_sound = False
-            else:
-                near = list(solutions)
-                is_sound = all(self.is_sound(one.people) for one in solutions)
-            if is_sound or not may_pass_over:
-                may_pass_over = 0
-                first, final = (self.models[k].at(*solutions[k].trial) for k in (0, -1))
-                model = self.models[-1].around(first, final)
-                yield Ends(households, solutions[0], solutions[-1], model)
-            else:
-                may_pass_over -= 1
-            households = households.finer()
+            yield ends
+            ends = self._solved(ends.households.finer(), self._solutions_in(ends))
 
-    def _solved(self, households: Any, near: list[Solution | None]) -> list[Solution]:
+    @cached_property
+    def first_ends(self) -> Ends:
+        """The steady states on the first grid that will do. They are solved only once.
+
+        A few grids may be passed over, if they have no solution or the second-order scheme fails.
+        """
+        households, near = self.coarsest, self.coarse
+        for _ in range(MOST_PASSED_OVER):
+            try:
+                ends = self._solved(households, near)
+            except DomainTooSmall:
+                raise
+            except NotConverged:
+                pass
+            else:
+                near = self._solutions_in(ends)
+                if self.is_sound(ends.first.people) and self.is_sound(ends.final.people):
+                    return ends
+            households = households.finer()
+        return self._solved(households, near)
+
+    def _solutions_in(self, ends: Ends) -> list[Solution]:
+        """Return one steady state for each of the models."""
+        return [ends.first, ends.final][-len(self.models) :]
+
+    def _solved(self, households: Any, near: Sequence[Solution | None]) -> Ends:
         solutions = []
         for model, start in zip(self.models, near, strict=True):
             solutions.append(steady_state(model, households, start))
             if why := solutions[-1].people.why_none:
                 raise DomainTooSmall(why)
-        return solutions
+        first, final = (self.models[k].at(*solutions[k].trial) for k in (0, -1))
+        return Ends(households, solutions[0], solutions[-1], self.models[-1].around(first, final))

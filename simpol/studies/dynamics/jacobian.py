@@ -68,7 +68,7 @@ def solve_jacobian(scenario: Scenario, asked: JacobianSettings) -> Jacobian:
     value, error = extrapolated_entries(three, rough, tail.share, _for_corners(finest))
 
     def entries_of_a_neighbour(nearby: Scenario) -> dict[str, Array]:
-        ends = next(iter(grids.for_neighbours([model_of(nearby)], coarsest.households.points)))
+        ends = grids.for_neighbours([model_of(nearby)], coarsest.households.points).first_ends
         return {"entries": _OneGrid(asked, ends).entries(*CLOSELY)}
 
     error += carried_errors(Nearby([scenario], entries_of_a_neighbour)).get("entries", 0.0)

@@ -1,8 +1,6 @@
 """A transition's path on ever finer grids and dates, over a horizon by which it has arrived."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from itertools import tee
 from typing import Any
 
 import numpy as np
@@ -62,14 +60,11 @@ class PathLevels:
         if ends:
             check_pace(experiment, *(end.solutions[-1].inputs for end in ends))
         grids = _grids_for(experiment, ends)
-        steady_states, again = tee(grids)
-        check_determinacy(grids.models[-1], (one.linear_economy for one in again))
+        check_determinacy(grids.models[-1], (one.linear_economy for one in grids))
         if ends:
             return cls(experiment, grids, progress)
-        coarsest = next(steady_states)
-        solutions = [coarsest.first, coarsest.final]
-        grids = replace(grids, coarse=solutions[-len(grids.models) :])
-        return cls(experiment.between_these(*solutions), grids, progress, is_rough=True)
+        between = experiment.between_these(grids.first_ends.first, grids.first_ends.final)
+        return cls(between, grids, progress, is_rough=True)
 
     @staticmethod
     def long_run(experiment: Experiment, ends: Sequence[Accuracy]) -> "LongRun":

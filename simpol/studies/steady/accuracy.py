@@ -37,6 +37,13 @@ def refine_scenario(
 ) -> Accuracy:
     """Extrapolate a scenario. The bars carry the errors of its calibrated and inherited values."""
     accuracy = refine_model(model_of(scenario), scenario.numerics, own, progress)
+    return with_carried_errors(accuracy, scenario, own)
+
+
+def with_carried_errors(
+    accuracy: Accuracy, scenario: Scenario, own: OwnStatistics | None = None
+) -> Accuracy:
+    """Add the errors of a scenario's values to an extrapolation that took them as exact."""
 
     def statistics_of_a_neighbour(level: int, nearby: Scenario) -> dict[str, Any]:
         model, block = model_of(nearby), accuracy.households.on(accuracy.points[level])
