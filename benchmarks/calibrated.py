@@ -25,7 +25,7 @@ from simpol.config.dotted import value_at, with_values
 from simpol.model.model import model_of
 from simpol.studies.validity import checked_scenario
 
-SEED, COUNT = 40, 160
+SEED, COUNT = 140, 160
 SCANNED = 41  # values of the one parameter
 BOUNDS = {"economy.rho": [0.005, 0.2], "labour.disutility": [0.1, 20], "income.log_sd": [0.05, 1]}
 FOR_RHO = ("mean_wealth", "mpc_year", "gini", "mpc_quarter", "top_10_share", "median_wealth")

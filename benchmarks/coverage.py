@@ -8,6 +8,7 @@ import re
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ Sections = dict[str, dict[str, Any]]
 
 
 def one_income(seed: int) -> Sections:
-    rng = np.random.default_rng([1, seed])
+    rng = np.random.default_rng([101, seed])
     rho, y = rng.uniform(0.02, 0.1), 10 ** rng.uniform(-1, 5)
     economy = {
         "r": rho - 10 ** rng.uniform(-2.5, -1.1),
@@ -33,7 +34,7 @@ def one_income(seed: int) -> Sections:
 
 def with_income_risk(seed: int) -> Sections:
     """Every other one has wealth risk too, and one in three has a market."""
-    rng = np.random.default_rng([2, seed])
+    rng = np.random.default_rng([102, seed])
     economy = {"rho": rng.uniform(0.03, 0.08), "gamma": 0.5 * 10 ** rng.random()}
     economy["sigma"] = rng.uniform(0.02, 0.2) * (seed % 2)
     income = {
@@ -50,7 +51,7 @@ def with_income_risk(seed: int) -> Sections:
 
 def on_any_grid(seed: int) -> Sections:
     """Either kind of economy, with numerical settings that may be poor ones."""
-    rng = np.random.default_rng([3, seed])
+    rng = np.random.default_rng([103, seed])
     sections = (with_income_risk if seed % 3 == 1 else one_income)(seed)
     a_max = sections["economy"].get("y", 1) * 10 ** rng.uniform(0.3, 3)
     grid = {"points": int(10 ** rng.uniform(1.3, 3.3)), "power": rng.choice([1, 2, 3])}
@@ -66,6 +67,7 @@ def much_finer(sections: Sections) -> dict[str, float]:
 
 def misses(sections: Sections) -> dict[str, tuple[float, float]]:
     """For each statistic: the true error over the estimate, and the estimate over the value."""
+    warnings.simplefilter("ignore")
     found = simpol.refine(**sections)
     truth = much_finer(sections)
     if "income" not in sections:
@@ -112,10 +114,10 @@ def beyond_their_bars(cases: Iterable[Any]) -> list[str]:
 
 
 def main() -> None:
-    warnings.simplefilter("ignore")
     for title, draw, count in (
         ("One income", one_income, 300),
         ("Income risk", with_income_risk, 120),
         ("Random grids and schemes", on_any_grid, 240),
     ):
-        print_coverage(f"{title}, {count} economies", (misses(draw(k)) for k in range(count)))
+        with ProcessPoolExecutor() as pool:
+            print_coverage(f"{title}, {count} economies", pool.map(misses, map(draw, range(count))))

@@ -3,7 +3,7 @@
 from benchmarks.economies import general
 from benchmarks.hard import table
 
-SEED = 24
+SEED = 124
 
 
 def main() -> None:

@@ -26,7 +26,7 @@ from simpol.households.statistics import measure
 from simpol.model.model import model_of
 from simpol.studies.validity import checked_scenario
 
-SEED = 23
+SEED = 123
 Draw = Callable[[int, int], tuple[str, Sections]]
 PROMISED = ("mean_wealth", "std_wealth", "gini")
 

@@ -15,7 +15,7 @@ from benchmarks.own_economies import with_own_terms
 from simpol.checks.conservation import conservation
 from tests.solving import equilibrium
 
-SEED, COUNT = 5, 200
+SEED, COUNT = 105, 200
 
 
 @dataclass

@@ -29,7 +29,9 @@ from simpol.model.household import Household
 from simpol.numerics.compiled import kernel
 from simpol.numerics.grid import Array
 
-BLOCK = 2048  # agents; part of the random streams, so changing it changes every result
+# The agents in a block. They are part of the random streams, so a change changes every result.
+# Without noise a run may have very few steps, and larger blocks then spare the cost of starting.
+BLOCK_WITH_NOISE, BLOCK_WITHOUT = 2048, 8192
 STEPS_AT_ONCE = 128
 LONGER_WITHOUT_NOISE = 5  # the factor on a default step
 DOUBLINGS = 6  # a step without noise is made from Euler's steps that are 2⁶ times shorter
@@ -112,13 +114,14 @@ class Simulator:
     ) -> tuple[Array, States]:
         """Everyone's wealth and income state after the steps."""
         x, state = wealth - self.a_min, income.copy()
+        size = BLOCK_WITH_NOISE if self.has_noise else BLOCK_WITHOUT
 
         def move(first: int) -> None:
-            block = slice(first, first + BLOCK)
+            block = slice(first, first + size)
             self._move(x[block], state[block], steps, np.random.default_rng([*stream, first]))
 
         with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(move, range(0, x.size, BLOCK)))
+            list(pool.map(move, range(0, x.size, size)))
         return x + self.a_min, state
 
     def _move(self, x: Array, state: States, steps: int, rng: np.random.Generator) -> None:

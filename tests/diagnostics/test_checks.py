@@ -107,12 +107,23 @@ def test_populations_beyond_a_chosen_domain_are_refused():
 
 def test_threads_change_nothing_and_the_seed_changes_everything():
     simulator = Simulator(solved(**HUGGETT["scenario"]).policies[0], 0.05)
-    start = np.zeros(5001), np.zeros(5001, np.uint8)
+    start = np.zeros(17_001), np.zeros(17_001, np.uint8)  # three blocks
     one, three, other = (
         simulator.run(*start, 300, [seed], n)[0] for seed, n in ((0, 1), (0, 3), (1, 1))
     )
     assert np.array_equal(one, three)
     assert np.mean(one == other) < 0.01
+
+
+def test_long_steps_without_noise_follow_a_closed_form():
+    """With one income and death, wealth is (e^(g·age) − 1)/(r + death), and age exponential."""
+    r, rho, death, dt = 0.06, 0.03, 0.05, 4.0
+    policy = solved(economy={"r": r, "rho": rho, "gamma": 2, "death": death}).policies[0]
+    start = np.zeros(200_000), np.zeros(200_000, np.uint8)
+    wealth, _ = Simulator(policy, dt).run(*start, 80, [0])
+    ages = np.log1p(wealth * (r + death)) / ((r - rho) / 2)
+    for age in (1, 2, 5, 15, 40):  # none is a whole number of steps
+        assert np.mean(ages > age) == pytest.approx(np.exp(-death * age), abs=0.005)
 
 
 def test_the_path_settles_at_the_rate_of_the_gap():

@@ -56,6 +56,7 @@ def test_adapted_nodes_rise_and_nest():
 def test_extrapolation_removes_the_terms_that_it_knows():
     h = np.array([0.04, 0.02, 0.01])
     assert extrapolate(3 + h**1.5 + 4 * h**2, ATOM, 0).value == pytest.approx(3, abs=1e-12)
-    for values in (3 + h**2 + h**3, 3 + h):
+    assert extrapolate(3 + h**2 + h**3, THREE_NODES, 0).value == pytest.approx(3, abs=1e-12)
+    for values in (3 + h**2 + h**2.5, 3 + h):
         found = extrapolate(values, THREE_NODES, 0)
         assert abs(found.value - 3) < found.error

@@ -5,10 +5,14 @@ from functools import partial
 
 import numpy as np
 import pytest
+from scipy.linalg import expm
 
 import simpol
 from benchmarks.economies import general, hard
+from simpol.bars.allowances import MEAN_MPC_IN_TIME
+from simpol.numerics.interpolation import slopes
 from tests.reference import FIVE_STATES, TABLE_2_ECONOMY
+from tests.solving import solved
 
 HOUSEHOLD = {"economy": {"r": 0.03, "rho": 0.07, "gamma": 2}, "income": FIVE_STATES}
 
@@ -138,3 +142,15 @@ def test_a_moment_is_infinite_at_an_exponent_of_exactly_its_power(economy, name)
 def test_a_wrong_function_is_refused(statistics, words):
     with pytest.raises(simpol.ConfigError, match=words):
         simpol.refine(economy=TABLE_2_ECONOMY, statistics=statistics)
+
+
+def test_the_mpc_with_noise_is_that_of_the_matrix_exponential_to_its_allowance():
+    """The cost of reflection makes spending spike at the first node, which is hard to sum."""
+    people = solved(economy=TABLE_2_ECONOMY, grid={"points": 241})
+    (part,), size = people.parts, people.wealth.size
+    generator = np.array([part.generator.apply(unit[None])[0] for unit in np.eye(size)]).T
+    with_the_flow = np.block([[generator, part.policy.net_consumption.T], [np.zeros(size + 1)]])
+    for years, mpc in zip((0.25, 1), people.mpcs, strict=True):
+        spent = expm(years * with_the_flow)[None, :-1, -1]
+        exact = part.mean(slopes(np.ascontiguousarray(spent), people.wealth))
+        assert people.mean(mpc) == pytest.approx(exact, rel=MEAN_MPC_IN_TIME / 2)
