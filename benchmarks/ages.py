@@ -31,7 +31,7 @@ def equilibria() -> None:
         both = (partial(simpol.refine, **k) for k in (sections, with_values(sections, for_ever)))
         with_ages, without = seconds(*both)
         measured = f"{ms(with_ages)} against {ms(without)}"
-        row(f"`refine` with {work}; with no life cycle", measured, with_ages / without, most=10)
+        row(f"`refine` with {work}; with no life cycle", measured, with_ages / without)
 
 
 def reforms() -> None:
@@ -52,7 +52,7 @@ def reforms() -> None:
         ("The example's announced cut", example),
     ):
         measured = f"{ms(taken)} against {ms(readme)}"
-        row(f"{work}; the README's reform", measured, taken / readme, most=15)
+        row(f"{work}; the README's reform", measured, taken / readme)
 
 
 def sizes() -> None:

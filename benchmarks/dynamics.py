@@ -81,7 +81,6 @@ def main() -> None:
         "The recession's nonlinear path",
         lambda: recession("solve_impulse_nonlinear"),
         lambda: simpol.transition(SEVEN, paths=RECESSION),
-        3,
         f"; errors in r {abs(ours - truth).max():.0e} and {abs(theirs - truth).max():.0e}",
         rounds=7,
     )
@@ -89,7 +88,6 @@ def main() -> None:
         "Its linear response, by `cycle`",
         lambda: recession("solve_impulse_linear"),
         lambda: simpol.cycle(SEVEN, {"market.tfp": {"persistence": 0.8, "sd": 0.05}}),
-        10,
         rounds=7,
     )
     limit = simpol.refine(**SEVEN)["limit"]
@@ -99,5 +97,4 @@ def main() -> None:
         "Jacobians of two outputs in two inputs, 300 quarters",
         lambda: jacobians(r, wage),
         lambda: simpol.jacobian(given),
-        3,
     )

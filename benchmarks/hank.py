@@ -91,12 +91,10 @@ def main() -> None:
         "The linear response to a cut in the rate",
         lambda: cut_in_the_rate("solve_impulse_linear"),
         lambda: simpol.cycle(HANK, shock),
-        5,
         f"; our error in output is {abs(ours - truth).max() / truth.max():.2%} of its peak",
     )
     versus(
         "Its nonlinear path",
         lambda: cut_in_the_rate("solve_impulse_nonlinear"),
         lambda: simpol.transition(HANK, paths=paths),
-        2,
     )

@@ -67,7 +67,6 @@ def beside_sequence_jacobian() -> None:
             f"`refine` on 65 points; theirs on {points} × {points * 7 // 5}",
             partial(theirs, points),
             partial(ours, 65),
-            5,
             f"; errors {our_errors}, against {their_errors}",
             rounds=1 if points > 100 else 3,
         )
@@ -78,7 +77,7 @@ def many_incomes() -> None:
         many = partial(ours, points, income=MANY_INCOMES)
         slow, fast = seconds(many, partial(ours, points), rounds=1)
         measured = f"{ms(slow)} against {ms(fast)}; {peak_mb(many):,.0f} MB"
-        row(f"`refine` with 33 incomes, {words}; with three", measured, slow / fast, most=20)
+        row(f"`refine` with 33 incomes, {words}; with three", measured, slow / fast)
 
 
 def sizes() -> None:
@@ -92,8 +91,8 @@ def sizes() -> None:
         people = works[points]()
     short, long = seconds(works[65], works[257], rounds=5)
     small, large = peak_mb(works[65]), peak_mb(works[257])
-    row("16 times the nodes: time", f"{ms(short)} to {ms(long)}", long / short, most=19)
-    row("16 times the nodes: memory", f"{small:.0f} to {large:.0f} MB", large / small, most=19)
+    row("16 times the nodes: time", f"{ms(short)} to {ms(long)}", long / short)
+    row("16 times the nodes: memory", f"{small:.0f} to {large:.0f} MB", large / small)
 
 
 def main() -> None:

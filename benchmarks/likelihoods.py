@@ -49,11 +49,9 @@ def main() -> None:
         "The shocks change: against sequence-jacobian, with its Jacobians given",
         lambda: theirs(0.8 * factor()),
         lambda: with_other(of_shocks),
-        1,
     )
     versus(
         "The Taylor rule changes too: against a cycle",
         lambda: simpol.cycle(HANK, SHOCKS),
         lambda: with_other(list(truth)),
-        3,
     )

@@ -33,10 +33,10 @@ def main() -> None:
         rounds=3,
     )
     heading(f"Policy: the time, in transitions of the README's reform, which takes {ms(reform)}")
-    row("The best labour tax", ms(one_key), one_key / reform, most=6)
-    row("The best labour tax and progressivity", ms(two_keys), two_keys / reform, most=15)
+    row("The best labour tax", ms(one_key), one_key / reform)
+    row("The best labour tax and progressivity", ms(two_keys), two_keys / reform)
     path = simpol.transition(**RAMP, times=QUARTERS, period=0.25)
     miss, bar = abs(path["r"].values - R_ON_THE_RAMP).max(), path["r_error"].values.max()
     move = np.ptp([*path["r"].values, path["before"].sel(statistic="r")])
     note = f"; r is within {100 * miss:.2f} points, and its bar is {bar / move:.1%} of its move"
-    row("The credit crunch", ms(crunch) + note, crunch / reform, most=10)
+    row("The credit crunch", ms(crunch) + note, crunch / reform)

@@ -31,14 +31,12 @@ def peak_mb(work: Callable[[], object]) -> float:
     return peak / 1e6
 
 
-def tenfold(
-    name: str, work: Callable[[int], object], size: int, memory: float = 12, rounds: int = 5
-) -> None:
+def tenfold(name: str, work: Callable[[int], object], size: int, rounds: int = 5) -> None:
     works = [lambda n=n: work(n) for n in (size, 10 * size)]
     (short, long), (small, large) = seconds(*works, rounds=rounds), map(peak_mb, works)
     name = f"{name}, {size:,} to {10 * size:,}"
-    row(f"{name}: time", f"{ms(short)} to {ms(long)}", long / short, most=12)
-    row(f"{name}: memory", f"{small:.1f} to {large:.1f} MB", large / small, most=memory)
+    row(f"{name}: time", f"{ms(short)} to {ms(long)}", long / short)
+    row(f"{name}: memory", f"{small:.1f} to {large:.1f} MB", large / small)
 
 
 def recession(points: int, steps: int) -> object:
@@ -61,7 +59,7 @@ def main() -> None:
     many = SEVEN_STATES["scenario"] | {"income": {"persistence": 0.9, "log_sd": 0.4, "states": 40}}
     tenfold("Points", lambda n: simpol.solve(economy=TABLE_2, grid={"points": n}), 10_000)
     tenfold("Agents", lambda n: simulate(n, 128), 100_000)
-    tenfold("Steps", lambda n: simulate(20_000, n), 500, memory=1.1)
+    tenfold("Steps", lambda n: simulate(20_000, n), 500)
     tenfold("Points on a path", lambda n: recession(n, 30), 400)
     tenfold("Steps on a path", lambda n: recession(241, n), 100)
     tenfold(

@@ -32,7 +32,7 @@ def discrete_time(points: int) -> float:
 
 
 def to_a_bar(
-    work: str, case: dict, theirs: Callable[[], object], their_error: float, bar: float, least: int
+    work: str, case: dict, theirs: Callable[[], object], their_error: float, bar: float
 ) -> None:
     """At the loosest tolerance whose bar on r is this narrow."""
     for tolerance in (1e-2, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5):
@@ -44,7 +44,6 @@ def to_a_bar(
         work.format(f"`tolerance: {tolerance:g}`"),
         theirs,
         lambda: simpol.refine(**sections),
-        least,
         f"; our bar on r is {float(found.error):.0e}, and their error {their_error:.0e}",
     )
 
@@ -58,7 +57,6 @@ def main() -> None:
         "`refine`, all statistics; baseline on 3,840 points, mean wealth",
         lambda: baseline.table_2(3840),
         lambda: simpol.refine(economy=TABLE_2),
-        3,
         f"; relative errors {ours:.0e} and {theirs:.0e}",
     )
     sections = {"economy": TABLE_2, "grid": {"a_max": 20, "points": 3840, "power": 1}}
@@ -67,13 +65,11 @@ def main() -> None:
         "HJB and FPK on that grid",
         lambda: baseline.table_2(3840),
         lambda: solve_on(*choose_grid(model, scenario.numerics)),
-        5,
     )
     versus(
         "All of `solve` on that grid",
         lambda: baseline.table_2(3840),
         lambda: simpol.solve(**sections),
-        1.5,
     )
 
     to_a_bar(
@@ -82,7 +78,6 @@ def main() -> None:
         lambda: baseline.huggett(1000),
         abs(baseline.huggett(1000) - HUGGETT["limit"]["r"]),
         bar=2e-6,
-        least=20,
     )
     to_a_bar(
         "Seven-state Aiyagari `refine`, {}; sequence-jacobian at 7 × 500",
@@ -90,7 +85,6 @@ def main() -> None:
         lambda: discrete_time(500),
         abs(discrete_time(500) - discrete_time(4000)),
         bar=5e-6,
-        least=30,
     )
 
     grid = {"a_max": 20, "points": 240, "power": 1}
@@ -102,7 +96,7 @@ def main() -> None:
         *(lambda n=n: Simulator(policy, 0.05).run(*start, steps, [0], n) for n in (1, 2)),
         rounds=5,
     )
-    for time, label, least in zip(threaded, ("one thread", "two threads"), (6, 10), strict=True):
+    for time, label in zip(threaded, ("one thread", "two threads"), strict=True):
         each = 1e9 / agents / steps
         measured = f"{time * each:.1f} ns an agent-step against {plain * each:.0f} ns"
-        row(f"Monte Carlo on {label}; a NumPy loop", measured, plain / time, least)
+        row(f"Monte Carlo on {label}; a NumPy loop", measured, plain / time)

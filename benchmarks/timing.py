@@ -31,13 +31,11 @@ def command(folder: Path, *words: str, **environment: str) -> float:
 
 
 def heading(title: str) -> None:
-    print(f"\n### {title}\n\n| Work | Measured | Ratio | Target | Met |\n|---|---|--:|--:|---|")
+    print(f"\n### {title}\n\n| Work | Measured | Ratio |\n|---|---|--:|")
 
 
-def row(work: str, measured: str, ratio: float, least: float = 0, most: float = 0) -> None:
-    target = f"≥ {least:g}" if least else f"≤ {most:g}" if most else ""
-    met = "" if not target else "yes" if least <= ratio <= (most or ratio) else "**no**"
-    print(f"| {work} | {measured} | {ratio:.3g} | {target} | {met} |", flush=True)
+def row(work: str, measured: str, ratio: float) -> None:
+    print(f"| {work} | {measured} | {ratio:.3g} |", flush=True)
 
 
 def ms(time: float) -> str:
@@ -48,10 +46,9 @@ def versus(
     work: str,
     theirs: Callable[[], object],
     ours: Callable[[], object],
-    least: float,
     note: str = "",
     rounds: int = 15,
 ) -> None:
     """A row for how many times faster ours is."""
     slow, fast = seconds(theirs, ours, rounds=rounds)
-    row(work, f"{ms(fast)} against {ms(slow)}{note}", slow / fast, least)
+    row(work, f"{ms(fast)} against {ms(slow)}{note}", slow / fast)

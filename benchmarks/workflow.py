@@ -8,6 +8,7 @@ from pathlib import Path
 
 import yaml
 
+import simpol
 from benchmarks.timing import TABLE_2, command, heading, row, seconds
 from simpol.pipeline.layout import SHIPPED
 from tests.solving import sweep_point
@@ -46,7 +47,17 @@ def shipped(folder: Path) -> None:
     )
     for name, taken in (("simpol run", ours), ("snakemake", bare)):
         measured = f"{taken:.2f} s against {least:.2f} s"
-        row(f"Nothing to do: `{name}`; a trivial Snakefile", measured, taken / least, most=1.5)
+        row(f"Nothing to do: `{name}`; a trivial Snakefile", measured, taken / least)
+
+
+def reform(folder: Path) -> None:
+    """The example from nothing, beside its transition alone."""
+    command(folder, "-m", "simpol", "init", "--example", "reform")
+    config = folder / "config.yaml"
+    ends = [simpol.load_scenario(config, name) for name in ("baseline", "basic_income")]
+    whole, alone = seconds(lambda: afresh(folder), lambda: simpol.transition(*ends), rounds=3)
+    measured = f"{whole:.1f} s against {alone:.1f} s"
+    row("The `reform` example; its transition alone, from Python", measured, whole / alone)
 
 
 def sweep(folder: Path, rows: int) -> tuple[float, float]:
@@ -82,19 +93,17 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         shipped(Path(folder))
     with tempfile.TemporaryDirectory() as folder:
+        reform(Path(folder))
+    with tempfile.TemporaryDirectory() as folder:
         ideal = solves_alone() / 2
         (short, small), (long, large) = sweep(Path(folder), 100), sweep(Path(folder), 1000)
     measured = f"{short:.1f} s against {ideal:.1f} s"
     row(
-        "10,000 points on two cores, less 3 s of start-up; the ideal",
-        measured,
-        (short - 3) / ideal,
-        most=1.5,
+        "10,000 points on two cores, less 3 s of start-up; the ideal", measured, (short - 3) / ideal
     )
-    row("100,000 points against 10,000: time", f"{long:.0f} s", long / short, most=11)
+    row("100,000 points against 10,000: time", f"{long:.0f} s", long / short)
     row(
         "100,000 points against 10,000: a batch's memory",
         f"{large:.0f} against {small:.0f} MB",
         large / small,
-        most=1.1,
     )

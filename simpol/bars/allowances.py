@@ -55,7 +55,7 @@ LEAST_SHARE_OF_WEALTH = 0.05
 # An MPC is summed over time by a short series, on every grid alike. These relative errors are
 # above the largest seen against a converged integration. Without noise to smooth it, expected
 # consumption has a kink in time, and the error is far larger.
-MEAN_MPC_IN_TIME, GROUP_MPC_IN_TIME, KINKED_MPC_IN_TIME = 2e-6, 1e-4, 4e-4
+MEAN_MPC_IN_TIME, GROUP_MPC_IN_TIME, KINKED_MPC_IN_TIME = 2e-7, 5e-5, 4e-4
 IMPC_IN_TIME = 4e-4  # that of a year's extra income has a shorter series
 # Households gather at a target wealth, which falls anywhere between two nodes. This share of the
 # mass around a target is taken to be one gap from where it belongs.

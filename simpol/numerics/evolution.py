@@ -6,14 +6,15 @@ With R = (shift·I − A)⁻¹, C is close to a weighted sum of the terms (1 −
 which ``Resolvent.series`` gives. So one real factorisation and a short series serve every horizon.
 Contour methods would need R in the left half-plane, where it overflows if drift dominates.
 
-The weights grow quickly with the number of terms. Past 16 terms they magnify rounding.
+The weights grow quickly with the number of terms, and so magnify rounding in a long series.
 """
-
-from functools import cache
 
 import numpy as np
 
 from simpol.numerics.grid import Array
+
+EIGENVALUES = -np.geomspace(0.01, 1e4, 80)
+IMPORTANCE = np.sqrt(1 - EIGENVALUES)[:, None]  # a fast mode's integral is small, but counts too
 
 
 def summing_weights(horizons: Array, decay: float, shift: float, terms: int) -> Array:
@@ -22,16 +23,9 @@ def summing_weights(horizons: Array, decay: float, shift: float, terms: int) -> 
     They are fitted by least squares to what the integral does to an eigenvector, for negative
     eigenvalues of every size.
     """
-    eigenvalues, fit = _fit(shift, terms)
-    rates = eigenvalues - decay
-    return np.expm1(np.outer(horizons, rates)) / rates @ fit
-
-
-@cache
-def _fit(shift: float, terms: int) -> tuple[Array, Array]:
-    """Return the eigenvalues, and the matrix that turns the integral at those into the weights."""
-    eigenvalues = -np.geomspace(0.01, 1e4, 5 * terms)
-    resolvent = (shift / (shift - eigenvalues))[:, None]
+    resolvent = (shift / (shift - EIGENVALUES))[:, None]
     series = resolvent * (1 - resolvent) ** np.arange(terms)
-    weights = np.sqrt(1 - eigenvalues)  # the integral of a fast mode is small, but counts too
-    return eigenvalues, (np.linalg.pinv(weights[:, None] * series) * weights).T
+    rates = EIGENVALUES[:, None] - decay
+    integrals = np.expm1(rates * horizons) / rates
+    # The terms are nearly collinear. A stored inverse would lose digits that this solve keeps.
+    return np.linalg.lstsq(IMPORTANCE * series, IMPORTANCE * integrals, rcond=0)[0].T

@@ -153,4 +153,16 @@ def test_the_mpc_with_noise_is_that_of_the_matrix_exponential_to_its_allowance()
     for years, mpc in zip((0.25, 1), people.mpcs, strict=True):
         spent = expm(years * with_the_flow)[None, :-1, -1]
         exact = part.mean(slopes(np.ascontiguousarray(spent), people.wealth))
-        assert people.mean(mpc) == pytest.approx(exact, rel=MEAN_MPC_IN_TIME / 2)
+        assert people.mean(mpc) == pytest.approx(exact, rel=MEAN_MPC_IN_TIME)
+
+
+@pytest.mark.parametrize("sections", [{"economy": TABLE_2_ECONOMY}, HOUSEHOLD])
+def test_the_mpcs_series_keeps_rounding_far_below_what_verifying_an_archive_allows(sections):
+    """Another machine rounds otherwise, as this one does with another unit of goods."""
+    other_unit = {"y": 3.0, "sigma": 3 * sections["economy"].get("sigma", 0)}
+    one, other = (
+        simpol.solve(**sections | {"economy": sections["economy"] | unit})
+        for unit in ({}, other_unit)
+    )
+    for name in ("mpc_quarter", "mpc_year", "impc_year", "quintile_1_mpc"):
+        assert one[name].item() == pytest.approx(other[name].item(), rel=2e-8)

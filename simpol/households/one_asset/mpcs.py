@@ -1,7 +1,6 @@
 """How much of a windfall, or of a year's extra income, is spent. Spending counts any tax on it."""
 
 from functools import cache, lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -15,38 +14,33 @@ from simpol.numerics.grid import Array
 from simpol.numerics.interpolation import slopes
 
 LEAST_GAP = 1e-9  # in typical incomes, between two nodes from which an MPC is measured
-RATE, TERMS = 16.0, 16  # of the series in time, which ``numerics/evolution`` describes
-QUARTER_AND_YEAR = np.array([0.25, 1.0])
-PAIRED_TERMS = 10  # for a year's extra income, where two series are multiplied
-HORIZONS = 10  # at which those are summed
+# The rate and the terms of each series in time, which ``numerics/evolution`` describes.
+WITH_NOISE = 16.0, 16
+# Without noise, spending has a kink on the day that a household reaches the borrowing limit. A
+# longer series resolves that. It also magnifies rounding, which the wider bars then cover.
+WITH_A_KINK = 32.0, 20
+RATE, TERMS = 7.0, 8  # for a year's extra income, where two series are multiplied
+HORIZONS = 10  # at which that series is summed
 NUDGE = 1e-6
 
 
-class Mpcs(NamedTuple):
-    """How one type of household spends more money."""
+def mpcs_of(distribution: Distribution) -> Array:
+    """The MPC over a quarter and over a year, of a household that lives through it.
 
-    quarter: Array  # of a windfall, by (income, wealth)
-    year: Array
-    of_extra_income: float  # the mean over the households
-
-
-def mpcs_of(distribution: Distribution, has_two_rates: bool) -> Mpcs:
-    """Return the MPCs of a windfall, and of a year's extra income.
-
-    That of a windfall is the slope in wealth of expected spending summed over the horizon,
-    dC/dτ = c + AC, for a household that lives through it.
+    Each is the slope in wealth of expected spending summed over the horizon, dC/dτ = c + AC.
     """
-    policy, resolvent = distribution.policy, Resolvent.of(distribution.generator, RATE)
-    spent = resolvent.series(_spending(policy), TERMS)
-    summed = np.tensordot(summing_weights(QUARTER_AND_YEAR, 0.0, RATE, TERMS), spent, axes=1)
-    quarter, year = _slope(summed, policy)
-    of_extra_income = _of_extra_income(distribution, resolvent, spent[:PAIRED_TERMS], has_two_rates)
-    return Mpcs(quarter, year, of_extra_income)
+    policy = distribution.policy
+    rate, terms = WITH_A_KINK if policy.problem.has_atom else WITH_NOISE
+    series = Resolvent.of(distribution.generator, rate).series(_spending(policy), terms)
+    return _slope(np.tensordot(_over_a_quarter_and_a_year(rate, terms), series, axes=1), policy)
 
 
-def _of_extra_income(
-    distribution: Distribution, resolvent: Resolvent, spent: Array, has_two_rates: bool
-) -> float:
+@cache
+def _over_a_quarter_and_a_year(rate: float, terms: int) -> Array:
+    return summing_weights(np.array([0.25, 1.0]), 0.0, rate, terms)
+
+
+def impc_of(distribution: Distribution, has_two_rates: bool) -> float:
     """The share of an extra income, paid evenly over a year from the news, that is spent in it.
 
     With τ years of it still to come, the value has risen by ∫ e^(s·(A − discount))·V′ ds up to τ.
@@ -61,20 +55,21 @@ def _of_extra_income(
     if not problem.has_atom:  # the extra income makes reflection at the limit cheaper
         flow[:, 0] += _fall_in_the_price(policy) * _reflection(policy)
 
+    resolvent = for_values = Resolvent.of(distribution.generator, RATE)
     if policy.watersheds:
-        resolvent = Resolvent.of(distribution.generator_of_values, RATE)
-    values = resolvent.series(flow, PAIRED_TERMS)
+        for_values = Resolvent.of(distribution.generator_of_values, RATE)
+    values, spent = for_values.series(flow, TERMS), resolvent.series(_spending(policy), TERMS)
 
     # Those who are held spend what the income allows. Anyone else follows the slope of the value.
     spending_by_x, saving_by_x = _responses_to_the_choice(policy)
     held_mass = mass * policy.is_held(at_the_kink=has_two_rates)
     free_mass, x_by_slope = mass - held_mass, -x / (problem.preferences.gamma * marginal_value)
-    changes = (_slope(values, policy) * (free_mass * x_by_slope)).reshape(PAIRED_TERMS, -1)
-    mpcs = _slope(spent, policy).reshape(PAIRED_TERMS, -1)
+    changes = (_slope(values, policy) * (free_mass * x_by_slope)).reshape(TERMS, -1)
+    mpcs = _slope(spent, policy).reshape(TERMS, -1)
     later = (changes * saving_by_x.ravel()) @ mpcs.T  # by the terms of both series
     if policy.watersheds:
         crossing = distribution.crossing_over(values * problem.unit_of_value / problem.unit)
-        later += crossing.reshape(PAIRED_TERMS, -1) @ spent.reshape(PAIRED_TERMS, -1).T
+        later += crossing.reshape(TERMS, -1) @ spent.reshape(TERMS, -1).T
 
     of_values, of_spending, of_pairs = _weights(problem.discount, problem.death)
     at_once = -(held_mass * spending_by_x / saving_by_x).sum()
@@ -114,8 +109,7 @@ def _fall_in_the_price(policy: Policy) -> float:
 def _weights(discount: float, death: float) -> tuple[Array, Array, Array]:
     """The mean over τ of the weights of the value's series, of spending's, and their products."""
     roots, rule = _gauss_rule()
-    of_values = summing_weights(roots**2, discount, RATE, PAIRED_TERMS)
-    of_spending = summing_weights(roots**2, death, RATE, PAIRED_TERMS)
+    of_values, of_spending = (summing_weights(roots**2, k, RATE, TERMS) for k in (discount, death))
     return rule @ of_values, rule @ of_spending, (of_values.T * rule) @ of_spending
 
 

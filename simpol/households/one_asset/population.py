@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from simpol.households.one_asset.fpk import Distribution
-from simpol.households.one_asset.mpcs import Mpcs, mpcs_of
+from simpol.households.one_asset.mpcs import impc_of, mpcs_of
 from simpol.households.one_asset.policy import Policy
 from simpol.households.population import Beyond, Incomes, incomes_of
 from simpol.households.ranking import Ranking, running_total
@@ -147,7 +147,7 @@ class Population:
             return self
         alone = Population([self.parts[k]], self.inputs)
         alone.households = self.households[k : k + 1]
-        alone._mpcs_by_type = self._mpcs_by_type[k : k + 1]  # which are costly
+        alone.mpcs = (self.mpcs[0][k : k + 1], self.mpcs[1][k : k + 1])  # which are costly
         return alone
 
     def facing(self, inputs: Inputs) -> "Population":
@@ -210,18 +210,14 @@ class Population:
     @cached_property
     def mpcs(self) -> tuple[Array, Array]:
         """The MPC over a quarter and over a year, of a household that lives through it."""
-        quarter, year, _ = zip(*self._mpcs_by_type, strict=True)
+        quarter, year = zip(*map(mpcs_of, self.parts), strict=True)
         return np.array(quarter), np.array(year)
 
-    @property
+    @cached_property
     def impc(self) -> float:
         """The share of a year's extra income that is spent in that year."""
-        return float(self.shares @ [one.of_extra_income for one in self._mpcs_by_type])
-
-    @cached_property
-    def _mpcs_by_type(self) -> list[Mpcs]:
         has_two_rates = bool(self.problem.kink) and self.inputs.has_two_rates
-        return [mpcs_of(part, has_two_rates) for part in self.parts]
+        return sum(share * impc_of(part, has_two_rates) for share, part in self._weighted())
 
     def _weighted(self) -> list[tuple[float, Distribution]]:
         return list(zip(self.shares.tolist(), self.parts, strict=True))
