@@ -83,6 +83,7 @@ def check_path(
         expected[:, 0], bar = published(times)
         error[:, 0] += bar
     speed = abs(np.diff(expected, axis=0)) / np.diff(times)[:, None]
+    # Steps without noise are of second order, so they are allowed only what shorter ones would be.
     allowance = error + dt / stretch * speed.max(axis=0, initial=0) + 1e-9 * first.problem.unit
     # One agent's worth, for a state so rare that the sample has none of it.
     standard_error = np.array(spreads) / math.sqrt(agents) + first.bulk.spread / agents

@@ -31,7 +31,7 @@ from simpol.numerics.grid import Array
 
 # The agents in a block. They are part of the random streams, so a change changes every result.
 # Without noise a run may have very few steps, and larger blocks then spare the cost of starting.
-BLOCK_WITH_NOISE, BLOCK_WITHOUT = 2048, 8192
+BLOCK_WITH_NOISE, BLOCK_WITHOUT_NOISE = 2048, 8192
 STEPS_AT_ONCE = 128
 LONGER_WITHOUT_NOISE = 5  # the factor on a default step
 DOUBLINGS = 6  # a step without noise is made from Euler's steps that are 2⁶ times shorter
@@ -114,7 +114,7 @@ class Simulator:
     ) -> tuple[Array, States]:
         """Everyone's wealth and income state after the steps."""
         x, state = wealth - self.a_min, income.copy()
-        size = BLOCK_WITH_NOISE if self.has_noise else BLOCK_WITHOUT
+        size = BLOCK_WITH_NOISE if self.has_noise else BLOCK_WITHOUT_NOISE
 
         def move(first: int) -> None:
             block = slice(first, first + size)
@@ -156,6 +156,19 @@ class Simulator:
 
 
 @kernel
+def _entry_of(x: float, scale: float, last: np.float32) -> np.int32:
+    """Return the place of x in the guide, which has the first cell that x can be in."""
+    root = np.sqrt(np.sqrt(np.float32(x * scale)))
+    return np.int32(root if root < last else last)
+
+
+@kernel
+def _move(x: float, lines: Array, line: index) -> float:
+    """Return how far the drift takes x in a whole step."""
+    return float(lines[line, 0] + (lines[line, 1] - 1) * x)
+
+
+@kernel
 def _cell_of(x: float, at_least: int, upper_edges: Array) -> index:
     cell = index(at_least)
     while x > upper_edges[cell]:
@@ -187,8 +200,7 @@ def _advance(
     entry = np.empty(x.size, np.uint32)
     for step in range(times.size):
         for n in range(x.size):  # apart from the loop below, so that it vectorises
-            root = np.sqrt(np.sqrt(np.float32(x[n] * scale)))
-            entry[n] = np.int32(root if root < last else last)
+            entry[n] = _entry_of(x[n], scale, last)
         for n in range(x.size):
             line = index(state[n]) * cells + _cell_of(x[n], guide[entry[n]], upper_edges)
             shock = 0.0
@@ -209,13 +221,13 @@ def _advance(
                     is_born = to >= len(cumulative_rates)
                     if is_born:
                         to, x[n] = to - len(cumulative_rates), at_birth
-                    if draws is None:  # the rest of the step belongs to the new state
-                        root = np.sqrt(np.sqrt(x[n] * scale))
-                        cell = _cell_of(x[n], guide[np.int32(min(root, last))], upper_edges)
-                        new, old = index(to) * cells + cell, index(state[n]) * cells + cell
-                        ends_at = lines[new, 0] + lines[new, 1] * x[n]
-                        ended_at = x[n] if is_born else lines[old, 0] + lines[old, 1] * x[n]
+                    if draws is None:
+                        # The rest of the step belongs to the new state, and not to the old one.
+                        cell = _cell_of(x[n], guide[_entry_of(x[n], scale, last)], upper_edges)
+                        change = _move(x[n], lines, index(to) * cells + cell)
+                        if not is_born:
+                            change -= _move(x[n], lines, index(state[n]) * cells + cell)
                         rest = (times[step] - next_jump[n]) / dt
-                        x[n] = min(max(x[n] + rest * (ends_at - ended_at), 0.0), top)
+                        x[n] = min(max(x[n] + rest * change, 0.0), top)
                     state[n] = to
                     next_jump[n] += rng.standard_exponential() / cumulative_rates[to, -1]

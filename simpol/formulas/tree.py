@@ -14,7 +14,8 @@ NUMBER, NAME, NEGATIVE = "number", "name", "negative"
 # nothing.
 RATE_OF_CHANGE, STEADY, BEFORE = OF_TIME = "d", "steady", "before"
 # These turn a path into one number, and so stand only in the outcomes of a transition or a cycle.
-INTEGRAL, AT = OF_A_PATH = "integral", "at"
+AT = "at"
+OF_A_PATH = "integral", AT
 EQUALS = "="  # the value of an equation is its left side less its right
 
 

@@ -44,6 +44,7 @@ class Statistic(Variable):
     measure: Measure | None = None  # None for an outcome of the equations
     applies_to: Callable[[Inputs], bool] = lambda _: True
     is_above_limit: bool = False  # it is a wealth, and so at least a_min
+    is_a_mean: bool = False  # over all households, or follows from such, so it is smooth in h
     is_quantile: bool = False  # of wealth, so that it rests on the mass of a few nodes
     sums_all_ranks: bool = False  # it is a share of wealth that rests on no one rank
     is_of_debts: bool = False  # so that it is exactly zero where nobody can borrow
@@ -81,6 +82,7 @@ def statistic(label: str, unit: Unit, **traits: Any) -> Callable[[Measure], Meas
     kind=Kind.STOCK,
     roles=EVERYWHERE | THROUGH_TIME | Role.BY_TYPE,
     is_above_limit=True,
+    is_a_mean=True,
 )
 def mean_wealth(people: Population) -> float:
     return people.mean_wealth
@@ -93,6 +95,7 @@ def mean_wealth(people: Population) -> float:
     roles=Role.HEADLINE | Role.CHARTED,
     bounds=(0, math.inf),
     moment=2,
+    is_a_mean=True,
 )
 def std_wealth(people: Population) -> float:
     if people.tail_exponent <= 2:
@@ -134,7 +137,9 @@ def top_10_share(people: Population) -> float:
     return 1 - people.ranking.held(0.9) / _total_to_share(people)
 
 
-@statistic("Mean consumption", Unit.GOODS, roles=THROUGH_TIME | Role.BY_TYPE | Role.LEADING)
+@statistic(
+    "Mean consumption", Unit.GOODS, roles=THROUGH_TIME | Role.BY_TYPE | Role.LEADING, is_a_mean=True
+)
 def mean_consumption(people: Population) -> float:
     return people.means[CONSUMPTION]
 
@@ -215,7 +220,9 @@ def as_a_statistic(variable: Variable, formula: Formula | None = None) -> Statis
     )
 
 
-STATISTICS |= {name: as_a_statistic(outcome) for name, outcome in OUTCOMES.items()}
+STATISTICS |= {
+    name: replace(as_a_statistic(outcome), is_a_mean=True) for name, outcome in OUTCOMES.items()
+}
 
 
 def _share_between(low: float, high: float, people: Population) -> float:
@@ -268,7 +275,14 @@ for _k in (10, 25, 75, 90, 99):
     )
 
 
-@statistic("Household debt", Unit.WEALTH, kind=Kind.STOCK, bounds=(0, math.inf), is_of_debts=True)
+@statistic(
+    "Household debt",
+    Unit.WEALTH,
+    kind=Kind.STOCK,
+    bounds=(0, math.inf),
+    is_of_debts=True,
+    is_a_mean=True,
+)
 def household_debt(people: Population) -> float:
     """It is the mean of what households owe, with savers counted as zero."""
     return people.debts

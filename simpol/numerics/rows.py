@@ -30,6 +30,9 @@ def add_multiple(band: Array, to: Row, first: Row, factor: float, of: Row, width
 
 @in_kernels(add_multiple)
 def _by_width(band: Any, to: Any, first: Any, factor: Any, of: Any, width: Any) -> Any:
+    if band != numba.float64[:, ::1]:  # the instructions below take its rows to lie end to end
+        return None
+
     def at_once(band: Array, to: Row, first: Row, factor: float, of: Row, width: Width) -> None:
         length = index(band.shape[1])
         _add_vector(band, to * length + first, factor, of * length, width)

@@ -186,7 +186,7 @@ class Bellman:
         return c
 
     def watersheds(self, system: System, value: Value, better: Array) -> tuple[Watershed, ...]:
-        """Those of the ``better`` policy, which is the best one for the system's value."""
+        """Return the watersheds of the ``better`` policy, which is the best for this value."""
         if not (self.problem.has_terms_in_wealth and self.scheme == "second_order"):
             return ()
         if self.problem.direct:  # the signs of what is left of the drift mean nothing

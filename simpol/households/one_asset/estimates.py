@@ -34,7 +34,6 @@ from simpol.config.variables import Unit
 from simpol.errors import OF_ACCURACY
 from simpol.formulas.tree import COMPARISONS
 from simpol.households.estimates import (
-    USERS_OWN,
     estimates_of,
     size_of,
     with_the_tails_exponent,
@@ -113,7 +112,7 @@ class _ThreeGrids:
                 allowance += error_inside_a_pile(values[-1], self.finest)
             if problem.thresholds:
                 expansion = AT_THRESHOLDS
-            elif _is_a_mean(statistic):
+            elif statistic.is_a_mean:
                 expansion = THREE_NODES_FOR_A_MEAN
         estimate = extrapolate(values, expansion, allowance, is_smooth)
         return within_its_bounds(estimate, statistic, problem.wealth[0])
@@ -153,12 +152,6 @@ class _ThreeGrids:
     @cached_property
     def misplaced(self) -> float:
         return misplaced_wealth(self.finest)
-
-
-def _is_a_mean(statistic: Statistic) -> bool:
-    """Whether it is known to be a mean over all households, or to follow from such means."""
-    is_a_share = statistic.unit in (Unit.SHARE, Unit.WEALTH_SHARE, Unit.FLOW_SHARE)
-    return not (is_a_share or statistic.is_quantile or statistic is USERS_OWN)
 
 
 def _expansion_of(three: Sequence[Steady], numerics: Numerics) -> tuple[Expansion, bool]:

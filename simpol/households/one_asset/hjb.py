@@ -63,9 +63,14 @@ def backward(
         solution = _from_a_close_start(problem, numerics, later_value, dt, guess)
     else:
         solution = iterate(problem, numerics, later_value, dt, guess)
-    if not solution.stopped:
-        raise NotConverged(_diagnosis(solution, numerics), solution.trace)
-    return solution
+    if solution.stopped:
+        return solution
+    if dt < math.inf:  # a path has settings of its own, so the user's are no remedy
+        raise NotConverged(
+            f"the HJB did not converge in {len(solution.iterations)} iterations; make the change "
+            "smaller, or spread it over more years with a path"
+        )
+    raise NotConverged(_diagnosis(solution, numerics), solution.trace)
 
 
 def fell_back(policy: Policy, solver: Solver) -> bool:
@@ -134,7 +139,9 @@ def iterate(
             is_sound = system.is_m_matrix or bellman.scheme == "second_order"
             is_sound &= bool(c.max() < bellman.ceiling)
             # A step in time starts so near that its residual is about the square of its FOC error.
+            # So it is spared the cost of measuring that residual.
             if stopped := dt < math.inf and is_sound and foc < solver.tol_foc:
+                iterations.append(Iteration(math.nan, foc, system.is_m_matrix))
                 break
             following = bellman.discretise(c)
             residual = bellman.residual(following, value)

@@ -216,6 +216,7 @@ class Population:
     @cached_property
     def impc(self) -> float:
         """The share of a year's extra income that is spent in that year."""
+        # Two rates put a kink at zero. With no kink, the costly test for them can be skipped.
         has_two_rates = bool(self.problem.kink) and self.inputs.has_two_rates
         return sum(share * impc_of(part, has_two_rates) for share, part in self._weighted())
 
