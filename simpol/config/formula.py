@@ -50,6 +50,11 @@ class Formula:
         return ", ".join(f"{text} = {values[name]:.6g}" for name, text in spellings.items())
 
 
+def about(formula: Formula, words: str) -> str:
+    """Return a line for a config's list of problems, which says these words of the formula."""
+    return f".{formula.place}: the formula {formula.text!r} {words}"
+
+
 @dataclass(frozen=True)
 class Formulas:
     """All the formulas of a scenario. In each tuple, one comes after those that it names."""

@@ -4,7 +4,7 @@ it. Every line starts with the path of the key at fault."""
 from collections.abc import Iterable, Iterator
 
 from simpol.config.equations import JUMP, STATIC, STOCK
-from simpol.config.formula import ASSETS, Formula
+from simpol.config.formula import ASSETS, about
 from simpol.config.government import DEBT
 from simpol.config.keys import is_a_stock
 from simpol.config.scenario import Scenario
@@ -25,10 +25,6 @@ def problems_of_equations(scenario: Scenario) -> Iterator[str]:
             f".{ASSETS}: names the jump {scenario.jumps_in_assets[0]}, so news revalues all "
             "wealth, which has no meaning beside debts or a positive limit; set economy.a_min to 0"
         )
-
-
-def _about(formula: Formula, words: str) -> str:
-    return f".{formula.place}: the formula {formula.text!r} {words}"
 
 
 def _listed(names: Iterable[str]) -> str:
@@ -65,7 +61,7 @@ def _idle_unknowns(scenario: Scenario) -> Iterator[str]:
             )
     for equation in dict.fromkeys([*formulas.equations, *formulas.in_steady_states]):
         if all("." in name and name not in scenario.keys_found for name in equation.tree.names):
-            yield _about(equation, "names only numbers that are given; make one of them an unknown")
+            yield about(equation, "names only numbers that are given; make one of them an unknown")
 
 
 def _misplaced_operations(scenario: Scenario) -> Iterator[str]:
@@ -76,7 +72,7 @@ def _misplaced_operations(scenario: Scenario) -> Iterator[str]:
         used = {part.kind for part in formula.tree.parts()}.intersection(OF_TIME)
         allowed = OF_TIME if is_an_equation else (STEADY, BEFORE) if is_a_key else ()
         if misplaced := used.difference(allowed):
-            yield _about(
+            yield about(
                 formula,
                 f"has {min(misplaced)}(), which cannot stand here; give that part an unknown and "
                 "an equation of its own, and name the unknown",
@@ -84,13 +80,13 @@ def _misplaced_operations(scenario: Scenario) -> Iterator[str]:
             continue
         for name in formula.tree.names_inside(RATE_OF_CHANGE):
             if name in (scenario.unknowns or {}) and name not in can_change:
-                yield _about(
+                yield about(
                     formula,
                     f"has d({name}), but {name} is static; declare it as {name}: {{guess: …, kind: "
                     "stock} if it is given at time 0, or with kind: jump if it is free then",
                 )
             elif name not in can_change and not ("." in name and is_a_stock(name)):
-                yield _about(
+                yield about(
                     formula,
                     f"has d({name}), but d takes an unknown of kind stock or jump, or a stock "
                     f"such as debt; declare one, with an equation that sets it to {name}",
@@ -116,10 +112,10 @@ def _hidden_jumps(scenario: Scenario) -> Iterator[str]:
     remedy = "write that price in the market itself, as in market: {kind: own, assets: q*K}"
     if WEALTH in tied:
         equation = next(one for one in at_once if WEALTH in one.tree.names)
-        yield _about(equation, f"ties {WEALTH} to a jump, but wealth cannot jump so; {remedy}")
+        yield about(equation, f"ties {WEALTH} to a jump, but wealth cannot jump so; {remedy}")
     for assets in formulas.of_the_market:
         if hidden := (tied - jumps).intersection(assets.tree.names):
-            yield _about(
+            yield about(
                 assets,
                 f"names {min(hidden)}, which moves at once with a jump, so that news would revalue "
                 f"wealth unseen; {remedy}",

@@ -4,7 +4,7 @@ it does. Every line starts with the path of the key at fault."""
 from collections.abc import Iterator
 
 from simpol.config.fields import nearest
-from simpol.config.formula import Formula
+from simpol.config.formula import Formula, about
 from simpol.config.illiquid import ILLIQUID, LIQUID
 from simpol.config.keys import declaration_of
 from simpol.config.names import (
@@ -49,7 +49,7 @@ def problems_of_names(scenario: Scenario) -> Iterator[str]:
     for formula in scenario.formulas.everything:
         for name in (one for one in formula.tree.names if "." not in one and one not in own):
             if why := _why_no_meaning(name, formula, scenario):
-                yield _about(formula, why)
+                yield about(formula, why)
 
 
 def problems_of_formulas(scenario: Scenario) -> Iterator[str]:
@@ -70,9 +70,9 @@ def problems_of_formulas(scenario: Scenario) -> Iterator[str]:
             if name in _of_a_household(scenario) and formula in formulas.terms:
                 continue
             if name not in offered:
-                yield _about(formula, f"names {name}, {NOT_OFFERED}")
+                yield about(formula, f"names {name}, {NOT_OFFERED}")
             elif feeds_back and (name in in_steps or not _comes_from_means(name, scenario)):
-                yield _about(
+                yield about(
                     formula,
                     f"names {name}, which the economy cannot depend on, since it is not a smooth "
                     "mean of the households; name mean_wealth, output, revenue or a smooth term "
@@ -86,10 +86,6 @@ def _of_a_household(scenario: Scenario) -> tuple[str, ...]:
     """The names that a term has for a household's own state and choices."""
     further = further_states(bool(scenario.life_cycle), bool(scenario.illiquid))
     return (*OF_A_TERM, *OF_THE_CHOICES, *further)
-
-
-def _about(formula: Formula, words: str) -> str:
-    return f".{formula.place}: the formula {formula.text!r} {words}"
 
 
 def _repeated_names(scenario: Scenario) -> Iterator[str]:
@@ -189,7 +185,7 @@ def _states_that_do_not_exist(scenario: Scenario) -> Iterator[str]:
             sides = {side.name or side.kind: side for side in test.operands}
             if sides.keys() == {"state", NUMBER} and sides[NUMBER].value({}) not in range(states):
                 words = f"tests {test.text}, but the income states run from 0 to {states - 1}"
-                yield _about(term, f"{words}; name one of those")
+                yield about(term, f"{words}; name one of those")
 
 
 def _keys_that_cannot_be_found(scenario: Scenario) -> Iterator[str]:
@@ -198,12 +194,12 @@ def _keys_that_cannot_be_found(scenario: Scenario) -> Iterator[str]:
     for formula in (one for one in formulas.of_keys if one.name in formulas.found_keys):
         declaration = declaration_of(formula.name)
         if not declaration or declaration.kind is Kind.FIXED:
-            yield _about(
+            yield about(
                 formula,
                 "names an unknown or a statistic, but this key cannot move with the economy, as "
                 "prices, taxes and transfers can; give it a number, or calibrate it",
             )
         elif formula.name.startswith("market.") and formula.name in of_the_wage:
-            yield _about(
+            yield about(
                 formula, "names the wage, which the firm's keys define in turn; name output instead"
             )

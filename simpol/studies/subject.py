@@ -113,7 +113,9 @@ class SubjectSolver:
         elif with_a_path:
             numbers = self._of_a_transition(line[0], line[-1], change)
         else:
-            numbers = _of_the_long_run(line[0], line[-1])
+            numbers = _of_the_long_run(
+                line[0], line[-1], self.settings["transition"].get("tolerance")
+            )
         return _with_calibrated_keys(numbers, line)
 
     def best_numbers(
@@ -207,12 +209,12 @@ def _of_a_steady_state(economy: _Economy, refine: bool) -> Numbers:
     return Numbers(measured.values, {}, measured.undefined, warnings)
 
 
-def _of_the_long_run(first: _Economy, final: _Economy) -> Numbers:
+def _of_the_long_run(first: _Economy, final: _Economy, tolerance: float | None) -> Numbers:
     def refined(scenario: Scenario) -> Accuracy:
         return (first if scenario is first.scenario else final).accuracy
 
     ends = steady_states_of(first.scenario, final.scenario, refined)
-    results, undefined = long_run_welfare(first.scenario, final.scenario, ends)
+    results, undefined = long_run_welfare(first.scenario, final.scenario, ends, tolerance)
     offered = numbers_of_a_path(final.scenario)
     numbers = Numbers(
         ends[1].values, ends[1].errors, ends[1].undefined | undefined, warnings_of_the_ends(ends)

@@ -149,3 +149,12 @@ def test_the_best_tax_is_the_top_of_transitions_run_alone(objective):
 def test_an_optimum_that_makes_no_sense_is_refused(scenario, choose, objective, words):
     with pytest.raises(simpol.ConfigError, match=words):
         simpol.optimum(scenario, {choose: [0.1, 0.4]}, objective)
+
+
+def test_the_long_run_objective_heeds_the_transitions_tolerance():
+    choose = {f"to.{TAX}": [0.05, 0.6]}
+    usual, tight = (
+        simpol.optimum(TAXED, choose, maximise="long_run_welfare", tolerance=tolerance)
+        for tolerance in (0.01, 1e-4)
+    )
+    assert tight["objective_error"] < usual["objective_error"] / 3

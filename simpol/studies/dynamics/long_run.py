@@ -14,8 +14,14 @@ from simpol.studies.dynamics.welfare import Welfare, extrapolated_totals, why_un
 from simpol.studies.steady.extrapolated import Accuracy
 
 
-def long_run_welfare(first: Scenario, final: Scenario, ends: Sequence[Accuracy]) -> Welfare:
-    """The gain, and the change in spending. ``ends`` are the two extrapolated steady states."""
+def long_run_welfare(
+    first: Scenario, final: Scenario, ends: Sequence[Accuracy], tolerance: float | None
+) -> Welfare:
+    """Return the gain, and the change in spending.
+
+    ``ends`` are the two extrapolated steady states, and ``tolerance`` is the transition's.
+    """
+    widest_bar = WELFARE_TARGET * (tolerance or PATH_TARGET)
     experiment = Experiment.of(first, final, {})
     if why := why_undefined(experiment):
         return Welfare({}, {"long_run_welfare": why})
@@ -27,7 +33,7 @@ def long_run_welfare(first: Scenario, final: Scenario, ends: Sequence[Accuracy])
     results, undefined = refine(
         by_grid,
         lambda so_far: extrapolated_totals(so_far[-3:], experiment),
-        lambda one: not one.results["long_run_welfare"].error > WELFARE_TARGET * PATH_TARGET,
+        lambda one: not one.results["long_run_welfare"].error > widest_bar,
         most=refinement.MOST_LEVELS_IN_TIME,
     )
     carried = carried_errors(Nearby([first, final], results_of_a_neighbour))
