@@ -24,7 +24,8 @@ from matplotlib.image import imread
 
 from simpol import __version__
 from simpol.archive import MANIFEST, compare
-from simpol.archive.compare import TOLERANCE, Difference
+from simpol.archive.compare import Difference
+from simpol.archive.floors import TOLERANCE
 from simpol.archive.messages import printable
 from simpol.archive.other_version import compare_with_this_version
 from simpol.archive.unpacking import ARCHIVED, recompute, unpack, version_of

@@ -1,8 +1,10 @@
 """What a block of households must offer, for an economy to be solved around it.
 
 A block is the households on one grid. It turns the keys of the economy into named means: in a
-steady state, and along a path. ``households/one_asset`` and ``households/life_cycle`` are such
-blocks. One that has cycles gives its behaviour to first order too, as a ``Linear``.
+steady state, and along a path. The folders ``one_asset``, ``life_cycle`` and ``two_assets`` under
+``households`` each hold such a block. To have cycles, a block also needs a method
+``linear(steady)``, which gives its behaviour to first order as a ``Linear``. What the studies ask
+of a block's grid is in ``Block``, in ``studies/steady/extrapolated``.
 
 A guess is an array whose meaning is the block's own affair. The searches only hand guesses back,
 or weighted sums of them.

@@ -113,9 +113,7 @@ class SubjectSolver:
         elif with_a_path:
             numbers = self._of_a_transition(line[0], line[-1], change)
         else:
-            numbers = _of_the_long_run(
-                line[0], line[-1], self.settings["transition"].get("tolerance")
-            )
+            numbers = _of_the_long_run(line[0], line[-1], self._transition(change).tolerance)
         return _with_calibrated_keys(numbers, line)
 
     def best_numbers(
