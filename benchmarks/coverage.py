@@ -93,8 +93,9 @@ def print_coverage(title: str, economies: Iterable[dict[str, tuple[float, float]
         print(
             f"| `{name}` | {ratio.size} | {np.mean(ratio <= 1):.1%} | {ratio.max():.2f} "
             f"| {np.nanmedian(width):.1e} |",
-            flush=True,
         )
+    ratios = np.array([ratio for pairs in by_name.values() for ratio, _ in pairs])
+    print(f"\nCovered in all: {np.mean(ratios <= 1):.1%} of {ratios.size}", flush=True)
 
 
 def print_lists(lists: dict[str, list[str]]) -> None:

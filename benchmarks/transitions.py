@@ -129,8 +129,6 @@ def table(title: str, one: Callable[[int, int], Case], seed: int, count: int) ->
         everyone = list(pool.map(partial(one, seed), range(count)))
     cases = [case for case in everyone if not case.refusal]
     print_coverage(f"{count} {title}", (case.bars for case in cases))
-    ratios = [ratio for case in cases for ratio, _ in case.bars.values()]
-    print(f"\nCovered in all: {np.mean(np.array(ratios) <= 1):.1%} of {len(ratios)}")
     print(
         "Seconds: median {:.1f}, most {:.1f}".format(
             *np.quantile([k.seconds for k in cases], [0.5, 1])

@@ -274,6 +274,8 @@ def _explain(section: type[Section], error: ErrorDetails, path: str) -> list[str
 def _unknown_key(key: str, section: type[Section]) -> str:
     if ":" in key:
         return f"unknown key; put a space after the colon: {key.replace(':', ': ', 1)}"
+    if key == "beta" and "rho" in section.model_fields:
+        return "unknown key; time is continuous, so give the discount rate rho, as (1/β − 1)/period"
     is_misspelt = difflib.get_close_matches(key, section.model_fields, cutoff=0.8)
     for name, field in section.model_fields.items():
         inner = section_in(field.annotation)

@@ -66,6 +66,8 @@ def annotation_of(key: str) -> Any:
         suggestion = nearest(general, _annotations())
         if ending_so:
             suggestion = f"did you mean {ending_so[0]!r}?"
+        if "." not in key:
+            suggestion += f" A parameter of your own is written parameters.{key}"
         raise ValueError(f"is not a key that the statistics depend on; {suggestion}")
     return _annotations()[general]
 

@@ -148,11 +148,7 @@ def checked_figure(figure: FigureSpec, project: Project, path: str) -> FigureSpe
         return _with_its_moment(by_key.get(name, name), offered)
 
     panels = tuple(dict.fromkeys(map(as_defined, figure.panels)))
-    problems = [
-        f".statistics: {name!r} is not among its results; {nearest(name, offered)}"
-        for name in panels
-        if name not in offered
-    ]
+    problems = [f".statistics: {_why_no_panel(k, offered)}" for k in panels if k not in offered]
     shocks = [key for name in figure.cycles or () for key in project.cycles[name].shocks]
     keys = project.sweeps[figure.sweep].keys if figure.sweep else shocks
     known = [*panels, *figure.shown, *keys, DATA]
@@ -259,6 +255,22 @@ def _problems_of_logs(
             )
 
 
+def _why_no_panel(name: str, offered: list[str]) -> str:
+    return _why_not_by_group(name) or f"{name!r} is not among its results; {nearest(name, offered)}"
+
+
+def _why_not_by_group(name: str) -> str:
+    """Say where to find the gains by group or by state, if that is what the name asks for."""
+    result = name.partition(".")[0]
+    if result == BY_BIRTH or result not in RESULTS or not RESULTS[result].dims:
+        return ""
+    return (
+        f"{result} has many values, which your own tables and figures cannot show; the report has "
+        "them in reports/tables/welfare-NAME.tex and reports/figures/welfare-NAME.pdf, where NAME "
+        "is the transition"
+    )
+
+
 def _why_no_key(name: str, scenarios: list[Scenario], offered: list[str]) -> str:
     """Why a name that is no result is not a key that one of these scenarios has; or nothing."""
     key = key_named(name.removeprefix(TO), *scenarios)
@@ -273,6 +285,8 @@ def _why_no_key(name: str, scenarios: list[Scenario], offered: list[str]) -> str
         return f"{name} is not among its results; a sweep has a correlation if an outcome names it"
     if name in (*PROFILES, BY_BIRTH):
         return f"{name} is no single number; draw it under figures, or see the report's own table"
+    if why := _why_not_by_group(name):
+        return why
     if name in RESULTS:
         return f"{name} is a result of a transition; list transitions, or a sweep of one"
     if name in STATISTICS:

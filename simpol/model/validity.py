@@ -1,6 +1,7 @@
 """Whether a scenario's economy has a solution, as far as one can tell without solving it."""
 
 from collections.abc import Iterator
+from difflib import get_close_matches
 
 import numpy as np
 
@@ -240,9 +241,22 @@ def _problems_of_clearing(market: ClearingMarket, model: Model) -> Iterator[str]
             yield f".{fault}"
 
 
+def _misspelt_parameters(keys: Scenario) -> Iterator[str]:
+    """A reform that misspells a parameter adds a new one, and so changes nothing."""
+    named = {name.rpartition("parameters.")[2] for name in keys.formulas.names_in_all}
+    used = [name for name in keys.parameter_names if name in named]
+    for name in (one for one in keys.parameter_names if one not in named):
+        for alike in get_close_matches(name, used, n=1, cutoff=0.8):
+            yield (
+                f"parameters.{name} has no effect, since none of the scenario's formulas names it; "
+                f"if you meant {alike!r}, correct the name, and if not, choose one less like that"
+            )
+
+
 def doubtful_keys(inputs: Inputs) -> list[str]:
     """A warning for each key that can have no effect, or is likely to be a slip."""
-    economy, warnings = inputs.household.economy, [*doubts_about_a_life(inputs.keys)]
+    economy = inputs.household.economy
+    warnings = [*doubts_about_a_life(inputs.keys), *_misspelt_parameters(inputs.keys)]
     if economy.spread and economy.a_min >= 0:
         warnings.append(
             "economy.spread has no effect, since nobody can borrow; lower economy.a_min"

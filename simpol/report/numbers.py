@@ -69,6 +69,11 @@ def _signed(text: str) -> str:
     return "−" + text[1:] if text.startswith("-") else text
 
 
+def _would_mislead(value: float, places: int) -> bool:
+    """Whether rounding at this place would put zeros for digits, or could move it by a tenth."""
+    return places < 0 or 10.0**-places / 2 > abs(value) / 10
+
+
 def for_a_journal(
     values: Sequence[float],
     errors: Sequence[float],
@@ -94,7 +99,7 @@ def for_a_journal(
             places = min(2 - math.floor(math.log10(abs(scale * value))), most)
         elif error > 0:  # it may be half a unit in the last place
             places = min(math.floor(-math.log10(2 * scale * error)), most)
-        if places < most and error > abs(value) / 10:  # rounding would hide that so little is known
+        if places < most and error > 0 and _would_mislead(scale * value, places):
             numbers.append(Number(value, plus_minus(scale * value, scale * error).text))
             continue
         rounded = round(scale * value, places) + 0.0
@@ -124,6 +129,7 @@ def with_standard_error(
     places = first_digit + 1 if most is None else most
     if error > 0:
         supported = math.floor(-math.log10(2 * scale * error))
+        supported += _would_mislead(scale * value, supported)  # the error's own first digit
         places = min(
             places, max(supported, first_digit) if error < standard_error / 2 else supported
         )

@@ -74,7 +74,7 @@ def drawn(
         axes.tick_params(labelsize=8)
         axes.ticklabel_format(style="plain")
         room = (0.7 if cases else 1) * width / columns
-        axes.set_title(_wrapped(panel.title, room - 0.3))
+        axes.set_title(_wrapped(panel.title, room - 0.6))  # the rest is for the vertical axis
         if cases:
             handles |= _draw_cases(axes, panel, labels, cases)
         else:

@@ -34,6 +34,7 @@ from simpol.model.outcomes import (
 from simpol.model.terms import jumps_with_a_choice
 
 OF_A_TERM = (*OF_THE_STATE, ABILITY)
+SYMBOLS = {"w": "y", "K": "capital", "Y": "output", "C": "mean_consumption"}  # as papers write them
 NOT_OFFERED = (
     "which this economy does not have; it needs the market, government or labour that gives it, "
     "which the documentation's table of statistics names"
@@ -161,12 +162,9 @@ def _why_no_meaning(name: str, formula: Formula, scenario: Scenario) -> str:
         return f"names {name}, which needs a second asset; add an illiquid section, or name a"
     if name in OF_A_LIFE:
         return f"names {name}, which households have only in a life cycle; add a life_cycle section"
-    offered = [
-        *scenario.formulas.names_on_offer,
-        *STATISTICS,
-        *_of_a_household(scenario) * is_a_term,
-    ]
-    alike = [one for one in offered if one.lower() == name.lower()]
+    offered = [*scenario.formulas.names_on_offer, *_of_a_household(scenario) * is_a_term]
+    offered = list(dict.fromkeys([*offered, *(k for k in STATISTICS if _is_ours(k, scenario))]))
+    alike = [one for one in offered if one.lower() == name.lower() or one == SYMBOLS.get(name)]
     advice = f"did you mean {alike[0]!r}?" if alike else nearest(name, offered)
     if formula.text == name and not is_a_term:
         return f"is not a number, nor a parameter, key or statistic; {advice}"

@@ -19,6 +19,7 @@ def message_of(sections):
     [
         ("rat*a", "did you mean 'rate'?"),
         ("Rate*a", "did you mean 'rate'?"),
+        ("rate*w", "did you mean 'y'?"),
         ("a/(rate - 0.01)", "divides by zero"),
         ("rate/(a - 3.3)", "a = 3.3"),
         ("rate*log(a)", "a = 0, since log(a) takes the log of 0"),
@@ -38,6 +39,14 @@ def test_a_faulty_term(formula, words):
     assert words in message
 
 
+def test_a_reform_that_misspells_a_parameter_is_warned_of():
+    taxed = PLAIN | {"household": {"taxes": {"levy": "wealth_rate*a"}}}
+    with pytest.warns(UserWarning, match="wealth_rte has no effect.*'wealth_rate'"):
+        simpol.solve(**taxed | {"parameters": {"wealth_rate": 0.01, "wealth_rte": 0.02}})
+    unlike = simpol.solve(**taxed | {"parameters": {"wealth_rate": 0.01, "for_later": 0.02}})
+    assert not unlike.attrs["warnings"]
+
+
 def economy(**keys):
     return {"economy": PLAIN["economy"] | keys}
 
@@ -47,6 +56,8 @@ def economy(**keys):
     [
         ({"parameters": {"p": "q", "q": "2*p"}}, "parameters.p is 'q', and parameters.q is '2*p'"),
         (economy(y="-rho"), "economy.y: the formula '-rho' is out of range"),
+        (economy(beta=0.96), "give the discount rate rho"),
+        ({"government": {"benefits": "0.4"}}, "write a list"),
         (economy(y="a"), "only a term under household may"),
         (economy(gamma="2 + 0.01*mean_wealth"), "cannot move"),
         ({"parameters": {"rho": 1}}, "is the name of the key economy.rho"),

@@ -196,6 +196,7 @@ def test_the_reports_own_responses_are_changes_and_name_no_key(paper):
     ("entry", "message"),
     [
         ({"transitions": ["reform"], "statistics": ["mean_welth"]}, "did you mean 'mean_wealth'"),
+        ({"transitions": ["reform"], "statistics": ["welfare_by_income"]}, "welfare-NAME.pdf"),
         ({"transitions": ["reform"], "statistics": ["r"], "points": {}}, "points"),
         ({"scenarios": ["base"], "functions": ["cdf"], "show": "change"}, "list a second"),
         ({"scenarios": ["base"], "functions": ["cdf"], "until": 0}, "wealth starts at 0"),

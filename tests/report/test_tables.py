@@ -11,7 +11,7 @@ import simpol
 from simpol.config.tables import TableSpec
 from simpol.load import load_project
 from simpol.report import income_tables, sweep_tables
-from simpol.report.numbers import for_a_journal, number
+from simpol.report.numbers import for_a_journal, number, with_standard_error
 from simpol.report.side_by_side import Column, side_by_side
 from simpol.report.table import Columns
 from tests.latex import compile_tables, needs_latex
@@ -48,7 +48,8 @@ def test_aiyagaris_table():
 @given(st.floats(-1e6, 1e6), st.floats(1e-12, 1e3), st.booleans())
 def test_a_printed_value_is_within_one_unit_of_its_last_place(value, error, in_percent):
     (shown,), scale = for_a_journal([value], [error], in_percent), 100 if in_percent else 1
-    if "±" not in shown.text and (places := len(shown.text.partition(".")[2])):
+    if "±" not in shown.text:
+        places = len(shown.text.partition(".")[2])
         assert abs(read(shown.text) - scale * value) + scale * error <= 1.000001 * 10.0**-places
 
 
@@ -58,6 +59,10 @@ def test_digits():
     )
     assert [one.text for one in shown] == ["6.598", "0.520", "1.2", "–", "2.35"]
     assert for_a_journal([0.3], [0.6])[0].text == "0.3 ± 0.6"
+    assert for_a_journal([0.0613], [0.006], in_percent=True)[0].text == "6.1 ± 0.7"
+    assert for_a_journal([0.0613, 1], [0.006, 0])[0].text == "0.061 ± 0.007"
+    assert for_a_journal([0.843], [0.006], in_percent=True)[0].text == "84.3 ± 0.6"
+    assert with_standard_error(6.13, 0.6, 1.0)[0].text == "6"
     assert for_a_journal([-0.000521], [1e-8], in_percent=True)[0].text == "−0.052"
 
 
