@@ -6,7 +6,8 @@ import numpy as np
 
 import simpol
 from benchmarks.experiments import experiment
-from simpol.checks.path_simulation import STANDARD_ERRORS, check_path
+from simpol.checks.comparison import STANDARD_ERRORS
+from simpol.checks.path_simulation import check_path
 from simpol.config.dynamics import Transition
 from simpol.progress import Progress
 from simpol.studies.dynamics.transition import prepared

@@ -25,6 +25,8 @@ STREAM = 1
 FEWEST_BINS = 20
 MAX_BINS = 50
 MAX_DEFAULT_STEPS = 50_000
+# Years. A change of income inside a step leaves an error of second order, which shows beyond this.
+LONGEST_STRETCHED = 0.25
 INCOME_Z = 5  # standard errors within which each simulated income share must fall
 
 
@@ -161,7 +163,8 @@ def _default_step(policy: Policy, agents: int, settling_time: float, horizon: fl
     jump_rate = float(chain.shares @ chain.jumps.sum(axis=1))
     steps = 5000 if policy.is_second_order else 1500  # a finer solution shows a finer bias
     dt = min(settling_time / steps, 0.04 / jump_rate if jump_rate else np.inf)
-    dt *= stretch_of(policy) * min(1, math.sqrt(1e5 / agents))
+    dt = max(dt, min(stretch_of(policy) * dt, LONGEST_STRETCHED))
+    dt *= min(1, math.sqrt(1e5 / agents))
     return max(dt, horizon / MAX_DEFAULT_STEPS)
 
 

@@ -140,6 +140,12 @@ def test_a_market_that_does_not_clear_fails_conservation():
     assert ["resource_error" in line for line in checks.failures] == [True]
 
 
+@pytest.mark.slow
+def test_an_economy_that_settles_slowly_gets_steps_that_are_short_enough():
+    sections = CALIBRATIONS["Krusell and Smith (1998)"] | {"monte_carlo": {"agents": 40_000}}
+    assert not simulated(**sections).failure
+
+
 def test_the_mass_at_a_target_wealth_is_one_bin_and_fails_if_misplaced():
     sections = CALIBRATIONS["Davila et al. (2012)"] | {"monte_carlo": {"agents": 20_000}}
     assert not simulated(**sections).failure
