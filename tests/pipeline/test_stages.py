@@ -59,7 +59,7 @@ def test_a_later_stage_takes_the_parameters_and_prices_from_its_input(tmp_path):
 def test_a_tolerance_sets_the_grid_of_every_stage_and_a_coarse_grid_warns(tmp_path):
     project, hard = InProcess(tmp_path), HARD["almost no benefit"]["scenario"]
     scenarios = {
-        "given": hard | {"grid": {"tolerance": 1e-2}},
+        "given": hard | {"grid": {"tolerance": 1e-3}},
         "market": HUGGETT["scenario"] | {"grid": {"tolerance": 1e-2}},
     }
     sweep = {"scenario": "given", "vary": {"grid.points": [121, 961]}}
