@@ -5,6 +5,7 @@ numbers differ by TOLERANCE times itself, however small they are. An error bar i
 nearly equal numbers, so it may differ by a thousandth of itself.
 """
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -57,7 +58,7 @@ class Floors:
 
     def of_a_variable(self, name: str) -> Any:
         """Return one floor for the whole variable, or one for each of its entries."""
-        variable, income = self.data[name], self._income()
+        variable, income = self.data[name], self._income
         if name in OF_SAMPLING:
             return _of_sampling(variable)
         if "statistic" in variable.dims and name not in FLOORS:
@@ -70,8 +71,9 @@ class Floors:
 
     def of_a_column(self, name: str) -> float:
         """Return the floor of a column in the CSV file that goes with the artifact."""
-        return _plain(name, self._income())
+        return _plain(name, self._income)
 
+    @cached_property
     def _income(self) -> float:
         return max(1.0, scenario_in(self.data).economy.y)
 

@@ -80,8 +80,8 @@ class Simulator:
         problem, self.dt = policy.problem, dt
         self.a_min = policy.wealth[0]
         x = policy.wealth - self.a_min
-        # In cell i, one step of drift takes x to lines[i, 0] + lines[i, 1]·x.
         self.has_noise = problem.has_noise
+        # In cell i, one step of drift takes x to lines[i, 0] + lines[i, 1]·x.
         moves = dt * policy.drift if self.has_noise else _moves_without_noise(x, policy.drift, dt)
         intercept, slope = _lines_through(x, moves)
         self.lines = np.stack([intercept, 1 + slope], -1).reshape(-1, 2)
@@ -163,7 +163,7 @@ def _entry_of(x: float, scale: float, last: np.float32) -> np.int32:
 
 
 @kernel
-def _move(x: float, lines: Array, line: index) -> float:
+def _drifted(x: float, lines: Array, line: index) -> float:
     """Return how far the drift takes x in a whole step."""
     return float(lines[line, 0] + (lines[line, 1] - 1) * x)
 
@@ -224,9 +224,9 @@ def _advance(
                     if draws is None:
                         # The rest of the step belongs to the new state, and not to the old one.
                         cell = _cell_of(x[n], guide[_entry_of(x[n], scale, last)], upper_edges)
-                        change = _move(x[n], lines, index(to) * cells + cell)
+                        change = _drifted(x[n], lines, index(to) * cells + cell)
                         if not is_born:
-                            change -= _move(x[n], lines, index(state[n]) * cells + cell)
+                            change -= _drifted(x[n], lines, index(state[n]) * cells + cell)
                         rest = (times[step] - next_jump[n]) / dt
                         x[n] = min(max(x[n] + rest * change, 0.0), top)
                     state[n] = to

@@ -122,7 +122,7 @@ def test_long_steps_without_noise_follow_a_closed_form():
     start = np.zeros(200_000), np.zeros(200_000, np.uint8)
     wealth, _ = Simulator(policy, dt).run(*start, 80, [0])
     ages = np.log1p(wealth * (r + death)) / ((r - rho) / 2)
-    for age in (1, 2, 5, 15, 40):  # none is a whole number of steps
+    for age in (1, 2, 5, 15, 40):  # most lie inside a step
         assert np.mean(ages > age) == pytest.approx(np.exp(-death * age), abs=0.005)
 
 
