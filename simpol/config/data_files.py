@@ -16,6 +16,10 @@ OUTSIDE = "outside-data"  # where an archive keeps the files from beyond the con
 NOT_TEXT = (".xls", ".xlsx", ".ods", ".mat", ".npy", ".npz", ".rds", ".rdata", ".dta", ".pkl")
 
 
+class NoSuchFile(ValueError):
+    """The config names a file that is not there. What it names may not be meant as a file."""
+
+
 @dataclass(frozen=True)
 class Folder:
     path: Path
@@ -66,6 +70,6 @@ def _located(written: str) -> Path:
         path = folder.path.resolve() / Path(written.replace("\\", "/")).expanduser()
     if not path.is_file():
         start = "the config's folder" if _FOLDER.get() else "the working folder"
-        raise ValueError(f"there is no such file; paths start from {start}")
+        raise NoSuchFile(f"there is no such file; paths start from {start}")
     folder.read[name] = path
     return path

@@ -1,7 +1,6 @@
 """The vectors and matrices of income, typed out or in files, and the usual mistakes in them."""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Annotated, Any
@@ -19,8 +18,6 @@ AS_PROBABILITIES = "give them under probabilities, with period, the years in one
 
 def as_a_vector(given: Any) -> list[Any]:
     """Return the entries of a list that is typed out or in a file, or raise a ValueError."""
-    if isinstance(given, str) and re.fullmatch(r"-?[\d.]+", given):  # YAML's numbers come as text
-        raise ValueError(f"is one number; write a list with one for each state, as in [{given}, 0]")
     cells = as_one_list(cells_of(given, vector_in))
     if names_a_file(given) and not is_one_list(cells):
         raise ValueError(

@@ -2,17 +2,19 @@
 
 import math
 import os
+import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from simpol.config.array_file import array_in, is_an_array_file
-from simpol.config.data_files import text_of
+from simpol.config.data_files import NoSuchFile, text_of
 from simpol.config.fields import as_list, folded, shown
 from simpol.config.number_file import Reading, matrix_in, vector_in
 from simpol.config.state_names import listed, order_differs
 
 Parser = Callable[[str], Reading]
+ONE_NUMBER = r"[-+]?[\d.]+([eE][-+]?\d+)?"  # YAML's numbers reach the schema as text
 
 
 class DoubtfulFile(UserWarning):
@@ -86,6 +88,11 @@ def _read(given: Any, parse: Parser) -> Reading:
             raise ValueError("only .mat and .npz files have variables; set variable to null")
         return parse(text_of(path))
     except ValueError as error:
+        if isinstance(error, NoSuchFile) and re.fullmatch(ONE_NUMBER, path):
+            raise ValueError(
+                f"is one number, but needs an entry for each state; write a list as [{path}, 0], "
+                "or a matrix as a list of its rows"
+            ) from None
         remedy = "" if any(map(str.isalpha, path)) else ", and a list is written [1, 2]"
         raise ValueError(f"{shown(path)}: {error}{remedy}") from None
 

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import simpol
+from simpol.config.income import Income
 from simpol.config.number_file import matrix_in, vector_in
 
 P = [[0.9, 0.075, 0.025], [0.05, 0.9, 0.05], [0.125, 0.075, 0.8]]
@@ -247,3 +248,17 @@ def test_any_text_gives_numbers_or_a_message(text):
             assert "line" in str(error) or "label" in str(error)
         else:
             assert np.array(cells, float).size > 1
+
+
+@pytest.mark.parametrize("number", ["0.5", "-1", "1e-3"])
+@pytest.mark.parametrize("key", ["levels", "rates"])
+def test_one_number_in_place_of_a_list_is_not_called_a_missing_file(key, number):
+    income = {"levels": [1, 2], "rates": [[-1, 1], [1, -1]], key: number}
+    with pytest.raises(simpol.ConfigError, match=f"^income.{key}: is one number"):
+        simpol.solve(economy={"r": 0.02, "rho": 0.05, "gamma": 2}, income=income)
+
+
+def test_a_file_may_have_a_number_for_its_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "2019").write_text("0.5\n1.5\n")
+    assert Income(levels="2019", rates=[[-1, 1], [1, -1]]).levels == (0.5, 1.5)
