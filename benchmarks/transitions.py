@@ -92,6 +92,9 @@ def compared(found: xr.DataArray, bar: xr.DataArray, truth: xr.DataArray) -> flo
 def of_outcomes_and_groups(found: xr.Dataset, truth: xr.Dataset) -> dict[str, tuple[float, float]]:
     """For each: the largest error over its bar, and the widest bar over the largest value."""
     groups = [name for name in GROUPS if name in found]
+    # Groups may go on mixing past the horizon, so a truth with a shorter one is none out there.
+    if truth["horizon"] < found["horizon"]:
+        found, truth = (one.sel(time=slice(float(truth["horizon"]))) for one in (found, truth))
     bars = {}
     for name in [*filter(found.__contains__, OUTCOMES), *groups]:
         bar, size = found[f"{name}_error"], float(abs(found[name]).max())
