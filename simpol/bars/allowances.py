@@ -109,6 +109,7 @@ FAR_OUT, OF_THE_LARGEST_HOLDINGS = 30, 10
 PATH_NOISE = 1e-8  # relative
 LEFT_OF_AN_UNKNOWN = 1e-6  # a bar on one of the user's that calls for no finer level
 OF_NEWTONS_NEXT_STEP = 2  # times the step that the search for prices would have taken next
+OF_THE_GAP_IN_ASSETS = 5  # the weights of three levels in an extrapolation are 1/3, −2 and 8/3
 ONE_COARSE_STEP = 4  # knots of the finest level: the reach within which an error may pass zero
 # The errors in time and in wealth can cancel for years on end, in a cycle too. So a bar is at
 # least this share of the widest within so many knots.

@@ -41,7 +41,8 @@ class Cleared(Generic[P]):
     path: P
     x: Array  # by (step, unknown), in the coordinates of the final steady state
     model: Model  # through time, around the steady states of this grid
-    share_left: float  # the step that Newton's method would take next, over the whole move
+    share_left: float = 0.0  # the step that Newton's method would take next, over the whole move
+    wealth_left: float = 0.0  # the widest gap that remains between the supply of assets and demand
 
 
 class _Trial(NamedTuple):
@@ -92,7 +93,7 @@ class PathSearch(Generic[S, P]):
     ) -> Cleared[P]:
         """Find the path from a guess at x, or one whose gaps will do; or raise NotConverged."""
         if not self.coordinates.count:
-            return Cleared(self._tried(x, None)[0], x, self.coordinates.model, 0.0)
+            return Cleared(self._tried(x, None)[0], x, self.coordinates.model)
         history: list[_Trial] = []
         best: _Trial | None = None
         share, guess, obstacle, may_jump = 1.0, None, None, False
@@ -111,7 +112,8 @@ class PathSearch(Generic[S, P]):
                 if self._is_cleared(gaps, trial) or will_do(path, gaps):
                     move = max(abs(x).max(), self.coordinates.distance_of(self.first.inputs))
                     share_left = abs(trial.step).max() / max(move, ROUNDING)
-                    return Cleared(path, x, self.coordinates.model, share_left)
+                    wealth_left = abs(self._in_stocks(gaps)).max(initial=0)
+                    return Cleared(path, x, self.coordinates.model, share_left, wealth_left)
                 guess, may_jump = path.guess, path.fell_back or abs(gaps).max() < ALL_BUT_CLEARED
                 del path  # to make room for the next
 
@@ -149,10 +151,13 @@ class PathSearch(Generic[S, P]):
             raise NotConverged("the households' totals overflow")
         return path, gaps
 
+    def _in_stocks(self, gaps: Array) -> Array:
+        """By step: the gap in each market for a stock, in units of wealth."""
+        return (gaps * self.coordinates.sizes_of_gaps)[:, self.coordinates.is_of_a_stock]
+
     def _is_cleared(self, gaps: Array, trial: _Trial) -> bool:
         """A gap in a stock that changes fast is goods that vanish, even if it stays small."""
-        coordinates = self.coordinates
-        in_stocks = (gaps * coordinates.sizes_of_gaps)[:, coordinates.is_of_a_stock]
+        coordinates, in_stocks = self.coordinates, self._in_stocks(gaps)
         leaks = abs(np.diff(in_stocks, axis=0, prepend=0.0)) / self.dates.lengths[:, None]
         is_close = abs(trial.step).max() < CLOSE * abs(trial.x).max()
         is_tight = leaks.max(initial=0) < LEAK * coordinates.income

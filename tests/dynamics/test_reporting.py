@@ -9,6 +9,7 @@ from scipy.signal import fftconvolve
 import simpol
 from simpol.config.dotted import with_values
 from tests.dynamics.test_transitions import FIRM, GIVEN, simulated
+from tests.life_cycle.economies import short
 from tests.reference_paths import QUARTERS, R_ON_THE_RAMP, RAMP
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -83,6 +84,24 @@ def test_a_date_has_the_mean_over_the_period_that_starts_there(stimulus):
             miss = abs(one[name] - simpson(year, x=year.time))
             assert (miss <= one[f"{name}_error"] + 1e-10).all(), name
     assert means.welfare == stimulus.welfare
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("economy", [FIRM, short(economy__r=None, market=FIRM["market"])])
+def test_so_it_has_on_the_way_to_another_steady_state(economy):
+    richer = with_values(economy, {"market.tfp": 1.1})
+    instants = simpol.transition(economy, richer, times=FIVE_YEARS, tolerance=0.1)
+    means = simpol.transition(economy, richer, times=[0], period=5, tolerance=0.1)
+    for name in ("r", "output", "capital", "mean_consumption"):
+        mean = simpson(instants[name], x=FIVE_YEARS) / 5
+        assert abs(means[name].item() - mean) <= means[f"{name}_error"].item(), name
+
+
+def test_wealth_that_a_fixed_supply_of_bonds_holds_still_is_within_its_bar_of_that_supply():
+    market = {"kind": "huggett", "bond_supply": 3}
+    economy = {"economy": {"rho": 0.04, "gamma": 2}, "income": GIVEN["income"], "market": market}
+    path = simpol.transition(economy, paths={"economy.y": {"change": -0.2, "persistence": 0.6}})
+    assert (abs(path["mean_wealth"] - 3) <= path["mean_wealth_error"]).all()
 
 
 def test_outcomes_have_their_closed_forms_and_agree_with_the_path(stimulus):

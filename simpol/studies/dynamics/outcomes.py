@@ -14,6 +14,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from scipy.special import exprel
 
 from simpol.bars.allowances import UNCANCELLED_INTEGRAL
 from simpol.bars.richardson import WithBars, extrapolate_in_time
@@ -50,10 +51,14 @@ class Paths:
         return blend(self.before.value, self.after.value, times, self.dates.horizon)
 
 
-def blend(first: Array, final: Array, times: Array, horizon: float) -> Array:
-    """By time: a curve from the first values to the final ones. Any smooth one would do."""
-    weight_of_first = np.exp(-25 * times / horizon)[:, None]
-    return final + weight_of_first * (first - final)
+def blend(first: Array, final: Array, times: Array, horizon: float, period: float = 0.0) -> Array:
+    """By time: a curve from the first values to the final ones. Any smooth one would do.
+
+    With a period, it is the curve's exact mean over the period that starts at each time.
+    """
+    rate = 25 / horizon
+    weight_of_first = np.exp(-rate * times) * exprel(-rate * period)
+    return final + weight_of_first[:, None] * (first - final)
 
 
 def exactly(value: Any) -> WithBars:

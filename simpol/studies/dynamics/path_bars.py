@@ -20,7 +20,7 @@ import numpy as np
 from simpol.bars import allowances
 from simpol.bars.richardson import WithBars, extrapolate_in_time, raised_to_nearby_bars
 from simpol.config.life_cycle import PENSION_RATES
-from simpol.config.variables import Kind, Role, Topic
+from simpol.config.variables import Kind, Role, Topic, Unit
 from simpol.households.one_asset.groups import QUINTILES
 from simpol.households.statistics import Statistic, Statistics
 from simpol.model.outcomes import name_as_a_statistic
@@ -100,8 +100,7 @@ class ExtrapolatedPath:
         (distance, error), usual = means.at(times), means.at(means.usual_dates)
         error += self._left_over
         error += self._allowances(usual.value, usual.error + self._left_over, means.usual_dates)
-        # The blend is all but a line over a period, so its mean is its value in the middle.
-        return self._with_the_ends(WithBars(distance, error), times + period / 2)
+        return self._with_the_ends(WithBars(distance, error), times, period)
 
     @cached_property
     def _left_over(self) -> Array:
@@ -110,9 +109,9 @@ class ExtrapolatedPath:
         at_the_horizon = abs(finest.by_step[-1] - finest.final)
         return at_the_horizon + sum(k.unsettled for k in self.three) + finest.from_targets
 
-    def _between(self, times: Array) -> WithBars:
+    def _between(self, times: Array, period: float = 0.0) -> WithBars:
         pairs = zip(self.before, self.after, strict=True)
-        return WithBars(*(blend(*pair, times, self.dates.horizon) for pair in pairs))
+        return WithBars(*(blend(*pair, times, self.dates.horizon, period) for pair in pairs))
 
     def _allowances(self, distance: Array, error: Array, times: Array) -> Array:
         """What every date's bar has, from the distances and errors at times that span the path."""
@@ -120,10 +119,17 @@ class ExtrapolatedPath:
         of_any = self.three[-1].of_the_widest
         of_the_widest = np.where(is_inequality, allowances.OF_THE_WIDEST_ON_INEQUALITY, of_any)
         move = np.ptp(distance + self._between(times).value, axis=0)
-        return of_the_widest * error.max(axis=0) + allowances.OF_THE_MOVE * move
+        return of_the_widest * error.max(axis=0) + allowances.OF_THE_MOVE * move + self._uncleared
 
-    def _with_the_ends(self, distance: WithBars, times: Array) -> WithBars:
-        between, (after, bar_after) = self._between(times), self.after
+    @cached_property
+    def _uncleared(self) -> Array:
+        """A mean of wealth is off by the gap in its market, even if it does not move in theory."""
+        is_mean_wealth = [k.is_a_mean and k.unit is Unit.WEALTH for k in self.statistics.values()]
+        gap = max(level.wealth_left for level in self.three)
+        return allowances.OF_THE_GAP_IN_ASSETS * gap * np.array(is_mean_wealth)
+
+    def _with_the_ends(self, distance: WithBars, times: Array, period: float = 0.0) -> WithBars:
+        between, (after, bar_after) = self._between(times, period), self.after
         size = abs(self.truncation.value + self._between(self.dates.knots).value).max(axis=0)
         value = distance.value + between.value
         error = distance.error + between.error + allowances.PATH_NOISE * size

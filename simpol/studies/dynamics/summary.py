@@ -45,6 +45,7 @@ class Summary:
     first: Array  # in the first steady state, on this level's grid
     final: Array
     unsettled: Array  # how far the search for prices may have left each
+    wealth_left: float  # the widest gap that it left between the supply of assets and demand
     from_targets: Array  # the error from the mass at a target wealth, which finer grids may hide
     undefined: dict[str, str]
     snapshots: Snapshots
@@ -104,6 +105,7 @@ def summary_along(
         first=values[0],
         final=values[-1],
         unsettled=OF_NEWTONS_NEXT_STEP * cleared.share_left * np.ptp(values[:-1], axis=0),
+        wealth_left=cleared.wealth_left,
         from_targets=np.zeros(len(names)),
         undefined={name: why for one in measured for name, why in one.undefined.items()},
         snapshots=snapshots,
