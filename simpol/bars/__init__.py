@@ -16,7 +16,7 @@ Each kind of result adds these up in one function, which names the allowances th
     a path              studies/dynamics/path_bars.py        ExtrapolatedPath
     its outcomes        studies/dynamics/outcomes.py         outcomes_of
     welfare             studies/dynamics/welfare.py          extrapolated_welfare
-    a cycle             studies/dynamics/cycle.py            extrapolated_responses
+    a cycle             studies/dynamics/response_bars.py    extrapolated_responses
     its moments         studies/dynamics/moments.py          extrapolated_moments
     a Jacobian          studies/dynamics/jacobian.py         extrapolated_entries
 

@@ -5,9 +5,7 @@ linearised transition, which ``equilibrium/responses`` solves on each level.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -23,44 +21,45 @@ from simpol.config.scenario import Scenario
 from simpol.equilibrium.channels import REVALUATION
 from simpol.equilibrium.determinacy import check_determinacy
 from simpol.errors import OF_ACCURACY, ConfigError
-from simpol.households.one_asset.estimates import unresponsive_tail
-from simpol.households.one_asset.groups import QUINTILES
+from simpol.households.one_asset.estimates import TailAllowance, unresponsive_tail
 from simpol.model.means import CONSUMPTION
 from simpol.model.model import Model, model_of
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array, Mask
 from simpol.progress import Progress
-from simpol.studies.carried import Nearby, carried_errors
+from simpol.studies.carried import Nearby, Results, carried_errors
 from simpol.studies.dynamics.blocks import kind_of_grids
 from simpol.studies.dynamics.convergence import check_convergence, check_stocks
-from simpol.studies.dynamics.cycle_parts import Parts, channels_of
+from simpol.studies.dynamics.cycle_outcomes import moments_as_numbers, outcomes_after_shocks
+from simpol.studies.dynamics.cycle_parts import (
+    Parts,
+    channels_of,
+    extrapolated_parts,
+    why_no_groups,
+)
 from simpol.studies.dynamics.experiment import (
     typical_size,
     value_in,
     with_room_for,
 )
+from simpol.studies.dynamics.grids import Grids
 from simpol.studies.dynamics.moments import Integral, Moments, extrapolated_moments
 from simpol.studies.dynamics.movable import problems_of_a_cycle
-from simpol.studies.dynamics.outcomes import Paths, exactly, outcomes_of, why_undefined
+from simpol.studies.dynamics.outcomes import exactly, why_undefined
 from simpol.studies.dynamics.own_checks import IN_A_CYCLE, Verdict, verdicts
-from simpol.studies.dynamics.path_bars import with_allowance_for_groups
 from simpol.studies.dynamics.reported import Reported, reported_in_a_cycle
 from simpol.studies.dynamics.response_bars import (
+    Extrapolated,
     extrapolated_responses,
     read_at,
-    with_bars,
 )
 from simpol.studies.dynamics.response_levels import Jump, Level, levels_like, levels_of, rounding_of
 from simpol.studies.dynamics.results import (
-    moments_of,
-    names_by_shock,
     names_in_logs,
     outcomes_in_a_cycle,
 )
 from simpol.studies.sampling import Sampling, from_two_levels, sampling_effects
 from simpol.studies.steady.cautions import economy_warnings
-
-WATERSHED = "some households part at a watershed, across which a group's mass is not followed"
 
 
 @dataclass(frozen=True)
@@ -90,7 +89,7 @@ class Cycle:
     @property
     def numbers(self) -> dict[str, WithBars]:
         """Its moments and its outcomes, as single numbers."""
-        numbers = _as_numbers(self.moments, self.names)
+        numbers = moments_as_numbers(self.moments, self.names)
         for name, (value, error) in self.outcomes.items():
             names = [f"{name}.{key}" for key in self.section.shocks] if np.ndim(value) else [name]
             for one, *with_bar in zip(names, np.ravel(value), np.ravel(error), strict=True):
@@ -102,105 +101,224 @@ class Cycle:
         return read_at(times, self.dates, curves, self.section.period)
 
 
+@dataclass(frozen=True)
+class _Solved:
+    """A cycle's responses on its levels, with all that is needed to turn them into results."""
+
+    scenario: Scenario
+    section: dynamics.Cycle
+    model: Model
+    grids: Grids
+    responses: Extrapolated
+    channel_sizes: dict[str, float]  # the typical size of each key that reaches the households
+    integral: Integral  # which turns responses into moments
+    formulas: list[Formula]  # of the outcomes
+    steady: WithBars  # by statistic
+    in_logs: Mask  # by statistic: whether its moments are those of its log
+    rounding: Array  # by statistic: the size of a response that is zero in theory
+    tail: TailAllowance
+
+    @property
+    def three(self) -> list[Level]:
+        """The three levels from which the results are extrapolated, the coarsest first."""
+        return self.responses.levels[-3:]
+
+    @property
+    def finest(self) -> Level:
+        """The last level, on whose knots the responses are given."""
+        return self.responses.levels[-1]
+
+
 def solve_cycle(
     scenario: Scenario, section: dynamics.Cycle, progress: Progress, with_parts: bool = True
 ) -> Cycle:
-    """The cycle from the first three levels that give narrow bars, or else the finest three."""
+    """Return the responses to the section's shocks, with their moments, outcomes and error bars.
+
+    They come from the first three levels that give narrow bars, or else from the finest three.
+    ``with_parts`` also splits consumption's response by channel and by group, which takes longer.
+
+    Raises ConfigError if a shock, an outcome or a log has no meaning. Raises NotConverged if the
+    economy has no unique path, or if finer levels do not settle the responses.
+    """
     if problems := [line.lstrip(".") for line in problems_of_a_cycle(scenario, section)]:
         raise ConfigError("\n".join(problems))
-    shocks = section.shocks
-    scenario = with_room_for(shocks, scenario)
+    scenario = with_room_for(section.shocks, scenario)
+    solved = _solve_levels(scenario, section, progress)
+    carried, sampling = _errors_from_found_values(solved, with_parts)
+
+    moments = _moments(solved, carried)
+    curves = _curves(solved)
+    # The outcomes have carried errors of their own, so they read the curves without those.
+    outcomes = outcomes_after_shocks(
+        solved.formulas, section, solved.three, curves, solved.steady, moments, scenario
+    )
+    curves = _carrying(curves, carried, "response")
+    parts = _parts(solved, curves, carried) if with_parts else {}
+
+    finest, people = solved.finest, solved.finest.steady.people
+    undefined = finest.undefined | why_undefined(outcomes)
+    if with_parts and (why := why_no_groups(people)):
+        undefined["group"] = why
+    return Cycle(
+        reported=finest.reported,
+        section=section,
+        dates=finest.dates,
+        steady=_carrying(solved.steady, carried, "steady"),
+        curves=curves,
+        moments=moments,
+        outcomes={name: _carrying(one, carried, name) for name, one in outcomes.items()},
+        channels=[*solved.channel_sizes, *[REVALUATION] * bool(scenario.jumps_in_assets)],
+        parts=parts,
+        sampling=sampling,
+        checks=_verdicts(solved.three, solved.model),
+        points=people.points,
+        undefined=undefined,
+        warnings=_warnings(solved),
+    )
+
+
+def _solve_levels(scenario: Scenario, section: dynamics.Cycle, progress: Progress) -> _Solved:
+    """Solve the linear model on ever finer levels, and prepare to read results from them."""
     model, numerics = model_of(scenario), scenario.numerics
-    reported = reported_in_a_cycle(model, shocks)
+    reported = reported_in_a_cycle(model, section.shocks)
     grids = kind_of_grids(scenario).holding([model], numerics, numerics.grid.points)
+    responses = _refined_responses(model, section, reported, grids, progress)
+
+    finest = responses.levels[-1]
+    steady = _steady_values(responses.levels[-3:])
+    hp = section.filter.hp if section.filter else None
+    return _Solved(
+        scenario=scenario,
+        section=section,
+        model=model,
+        grids=grids,
+        responses=responses,
+        channel_sizes=channels_of(section.shocks, finest.responses.economy),
+        integral=Integral.over(finest.dates, _rates_of(section.shocks), section.period, hp),
+        formulas=outcomes_in_a_cycle(reported, scenario, section),
+        steady=steady,
+        in_logs=_in_logs(section, reported, steady),
+        rounding=rounding_of(reported.statistics, model),
+        tail=unresponsive_tail(finest.steady.people),
+    )
+
+
+def _refined_responses(
+    model: Model, section: dynamics.Cycle, reported: Reported, grids: Grids, progress: Progress
+) -> Extrapolated:
+    """Add levels until the bars are narrow, and refuse responses that cannot be trusted."""
     most_levels = grids.most_linear_levels()
     check_determinacy(model, (ends.linear_economy for ends in grids))
-    levels, by_level, curves, shortfalls, jumping_stocks = refine(
-        levels_of(_jumps_of(shocks), reported, iter(grids), grids.halvings_asked_for, progress),
+    jumps = _jumps_of(section.shocks)
+    responses = refine(
+        levels_of(jumps, reported, iter(grids), grids.halvings_asked_for, progress),
         lambda so_far: extrapolated_responses(so_far, model, section),
         lambda answer: not answer.shortfalls,
         most=most_levels,
     )
-    check_convergence(shortfalls, model)
-    check_stocks(jumping_stocks)
-    three, finest = levels[-3:], levels[-1]
-    dates, people = finest.dates, finest.steady.people
-    sizes = channels_of(shocks, finest.responses.economy)
-    rates = np.array([shock.rate for shock in shocks.values()])
-    hp = section.filter.hp if section.filter else None
-    integral = Integral.over(dates, rates, section.period, hp)
-    formulas = outcomes_in_a_cycle(reported, scenario, section)
-    steady = _steady_values(three)
-    in_logs = _in_logs(section, reported, steady)
+    check_convergence(responses.shortfalls, model)
+    check_stocks(responses.jumping_stocks)
+    return responses
 
-    def on_each_level(nearby: Scenario, moves: Mapping[str, float]) -> Iterator[dict[str, Array]]:
-        """The results of a scenario and of shocks that differ a little from these."""
-        own = section.with_numbers(moves).shocks
-        own_integral = integral.at_rates(np.array([one.rate for one in own.values()]) / rates)
-        own_grids = grids.for_neighbours([model_of(nearby)], levels[0].steady.people.points)
-        for level in levels_like(levels, _jumps_of(own), own_grids):
-            response, at_rest = level.dates.on_knots_of(dates, level.by_step), level.steady_values
-            results = {"response": response, "steady": at_rest}
-            results |= own_integral.moments_on_a_level(response / np.where(in_logs, at_rest, 1))
-            if with_parts:
-                results["channel"] = Parts(level, sizes).by_channel(dates)
-            moments = Moments(*(exactly(results[name]) for name in Moments._fields))
-            plain = exactly(level.dates.on_knots_of(level.dates, level.by_step)), exactly(at_rest)
-            outcomes = _outcomes(formulas, section, [level], *plain, moments, nearby)
-            yield results | {name: one.value for name, one in outcomes.items()}
 
-    nearby = Nearby([scenario], lambda *k: next(on_each_level(*k)), section.numbers)
-    carried = carried_errors(nearby)
-    sampling = sampling_effects(
-        replace(nearby, results_of=lambda *k: from_two_levels(on_each_level(*k)))
-    )
-    tail = unresponsive_tail(people)
-    rounding, units = rounding_of(reported.statistics, model), np.where(in_logs, steady.value, 1)
+def _errors_from_found_values(solved: _Solved, with_parts: bool) -> tuple[Results, Sampling]:
+    """Return what the errors of calibrated, inherited or estimated values do to each result.
+
+    Their numerical errors come first, and are to be added to the bars. The effects of their
+    sampling errors come second.
+    """
+
+    def on_the_first_level(nearby: Scenario, numbers: Mapping[str, float]) -> Results:
+        return next(_results_nearby(solved, nearby, numbers, with_parts))
+
+    def on_two_levels(nearby: Scenario, numbers: Mapping[str, float]) -> Results:
+        return from_two_levels(_results_nearby(solved, nearby, numbers, with_parts))
+
+    scenarios, numbers = [solved.scenario], solved.section.numbers
+    carried = carried_errors(Nearby(scenarios, on_the_first_level, numbers))
+    sampling = sampling_effects(Nearby(scenarios, on_two_levels, numbers))
+    return carried, sampling
+
+
+def _results_nearby(
+    solved: _Solved, nearby: Scenario, numbers: Mapping[str, float], with_parts: bool
+) -> Iterator[Results]:
+    """Yield the results on each level, for a scenario and shocks that differ a little.
+
+    ``numbers`` has the persistence and the standard deviation of each of those shocks.
+    """
+    section, levels, dates = solved.section, solved.responses.levels, solved.finest.dates
+    shocks = section.with_numbers(numbers).shocks
+    integral = solved.integral.at_rates(_rates_of(shocks) / _rates_of(section.shocks))
+    grids = solved.grids.for_neighbours([model_of(nearby)], levels[0].steady.people.points)
+    for level in levels_like(levels, _jumps_of(shocks), grids):
+        response = level.dates.on_knots_of(dates, level.by_step)
+        steady = level.steady_values
+        results = {"response": response, "steady": steady}
+        results |= integral.moments_on_a_level(response / np.where(solved.in_logs, steady, 1))
+        if with_parts:
+            results["channel"] = Parts(level, solved.channel_sizes).by_channel(dates)
+
+        moments = Moments(*(exactly(results[name]) for name in Moments._fields))
+        curves = exactly(level.dates.on_knots_of(level.dates, level.by_step))
+        outcomes = outcomes_after_shocks(
+            solved.formulas, section, [level], curves, exactly(steady), moments, nearby
+        )
+        yield results | {name: one.value for name, one in outcomes.items()}
+
+
+def _moments(solved: _Solved, carried: Results) -> Moments:
+    """Return the extrapolated moments, with their whole error bars."""
+    # To first order, the response of a log is the response over the steady state.
+    units = np.where(solved.in_logs, solved.steady.value, 1)
     moments = extrapolated_moments(
-        [response / units for response in by_level],
-        *(curves.error / units, integral, rounding / units, tail.share, carried),
+        three=[response / units for response in solved.responses.by_level],
+        bars=solved.responses.curves.error / units,
+        integral=solved.integral,
+        rounding=solved.rounding / units,
+        of_the_tail=solved.tail.share,
+        carried=carried,
     )
+    # So the volatility of a log has the relative error of that steady state as well.
     volatility, bar = moments.volatility
-    bar = bar + volatility * np.where(in_logs, steady.error / units, 0.0)
-    moments = moments._replace(volatility=WithBars(volatility, bar))
-    curves = WithBars(curves.value, curves.error + tail.share * abs(curves.value).max(axis=0))
-    outcomes = _outcomes(formulas, section, three, curves, steady, moments, scenario)
+    bar = bar + volatility * np.where(solved.in_logs, solved.steady.error / units, 0.0)
+    return moments._replace(volatility=WithBars(volatility, bar))
 
-    undefined, parts = finest.undefined | why_undefined(outcomes), {}
-    curves = _carrying(curves, carried, "response")
-    if with_parts:
-        k = reported.names.index(CONSUMPTION)
-        whole = WithBars(curves.value[..., [k]], curves.error[..., [k]])
-        parts = _parts(three, sizes, whole, tail.share, float(rounding[k]))
-        parts["channel"] = _carrying(parts["channel"], carried, "channel")
-        if why := _why_no_groups(people):
-            undefined["group"] = why
 
-    warnings = economy_warnings(finest.steady, model, numerics) + tail.warnings
-    warnings += [
-        f"{OF_ACCURACY}: refining stopped at {people.points:,} points, where the bar on "
+def _curves(solved: _Solved) -> WithBars:
+    """Return the extrapolated responses, with the allowance for any Pareto tail in their bars."""
+    value, error = solved.responses.curves
+    return WithBars(value, error + solved.tail.share * abs(value).max(axis=0))
+
+
+def _parts(solved: _Solved, curves: WithBars, carried: Results) -> dict[str, WithBars]:
+    """Split the response of consumption, which is among these curves, by channel and by group."""
+    k = solved.finest.reported.names.index(CONSUMPTION)
+    whole = WithBars(curves.value[..., [k]], curves.error[..., [k]])
+    noise = float(solved.rounding[k])
+    parts = extrapolated_parts(solved.three, solved.channel_sizes, whole, solved.tail.share, noise)
+    parts["channel"] = _carrying(parts["channel"], carried, "channel")
+    return parts
+
+
+def _warnings(solved: _Solved) -> list[str]:
+    """Return the warnings about the economy, any tail, wide bars, and shocks that are too large."""
+    scenario, steady = solved.scenario, solved.finest.steady
+    of_wide_bars = [
+        f"{OF_ACCURACY}: refining stopped at {steady.people.points:,} points, where the bar on "
         f"{name} is {share:.1%} of its largest response; raise grid.points for a narrower one"
-        for name, share in shortfalls.items()
+        for name, share in solved.responses.shortfalls.items()
     ]
-    return Cycle(
-        reported=reported,
-        section=section,
-        dates=dates,
-        steady=_carrying(steady, carried, "steady"),
-        curves=curves,
-        moments=moments,
-        outcomes={name: _carrying(one, carried, name) for name, one in outcomes.items()},
-        channels=[*sizes, *[REVALUATION] * bool(scenario.jumps_in_assets)],
-        parts=parts,
-        sampling=sampling,
-        checks=_verdicts(three, model),
-        points=people.points,
-        undefined=undefined,
-        warnings=[*warnings, *_vast_shocks(scenario, shocks, people.unit)],
-    )
+    return [
+        *economy_warnings(steady, solved.model, scenario.numerics),
+        *solved.tail.warnings,
+        *of_wide_bars,
+        *_vast_shocks(scenario, solved.section.shocks, steady.people.unit),
+    ]
 
 
-def _carrying(result: WithBars, carried: Mapping[str, Array], name: str) -> WithBars:
+def _carrying(result: WithBars, carried: Results, name: str) -> WithBars:
+    """Return the result of this name, with the errors of any found values added to its bar."""
     return WithBars(result.value, result.error + carried.get(name, 0.0))
 
 
@@ -221,74 +339,6 @@ def _in_logs(section: dynamics.Cycle, reported: Reported, steady: WithBars) -> M
     return in_logs
 
 
-def _as_numbers(moments: Moments, names: list[str]) -> dict[str, WithBars]:
-    numbers = {}
-    for name, (kind, *subjects) in moments_of(names).items():
-        place = tuple(map(names.index, subjects))
-        numbers[name] = WithBars(*(part[place] for part in getattr(moments, kind)))
-    return numbers
-
-
-def _outcomes(
-    formulas: list[Formula],
-    section: dynamics.Cycle,
-    levels: list[Level],
-    curves: WithBars,
-    steady: WithBars,
-    moments: Moments,
-    scenario: Scenario,
-) -> dict[str, WithBars]:
-    """In an outcome, a statistic is its steady state plus its response to one shock."""
-    if not formulas:
-        return {}
-    names, dates = levels[-1].reported.names, levels[-1].dates
-    by_shock, numbers = [], _as_numbers(moments, names)
-    for k in range(len(section.shocks)):
-        after_this_one = WithBars(curves.value[:, k], curves.error[:, k])
-        responses = [(level.dates, level.by_step[:, k]) for level in levels]
-        read = partial(read_at, dates=dates, curves=after_this_one, period=None)
-        paths = Paths(names, responses, read, steady, steady, (scenario, scenario), numbers)
-        by_shock.append(outcomes_of(formulas, paths))
-    outcomes = {}
-    for name, one in by_shock[0].items():
-        differs = len(names_by_shock(name, formulas, section.shocks)) > 1
-        outcomes[name] = WithBars(*np.transpose([k[name] for k in by_shock])) if differs else one
-    return outcomes
-
-
-def _parts(
-    three: list[Level], sizes: dict[str, float], whole: WithBars, of_the_tail: float, noise: float
-) -> dict[str, WithBars]:
-    """Consumption's response by channel and by group. The ``whole`` has the same axes."""
-    dates, people = three[-1].dates, three[-1].steady.people
-    parts = [Parts(level, sizes) for level in three]
-    value, error = with_bars([one.by_channel(dates) for one in parts], people)
-    by_channel = WithBars(value + 0.0, error + of_the_tail * abs(value).max(axis=0) + noise)
-
-    if _why_no_groups(people):
-        groups = QUINTILES + people.inputs.household.levels.size
-        return {
-            "channel": by_channel,
-            "group": WithBars(*np.full((2, *value.shape[:2], groups), np.nan)),
-        }
-
-    # The groups are costly to follow, so they take steps of twice the length.
-    own = three[0].dates.doubled()
-    by_level = [one.by_group(dates, own.halved(k)) for k, one in enumerate(parts)]
-    value, error = with_bars(by_level, people)
-    error = with_allowance_for_groups(error, by_level, people.inputs.has_kink)
-    error += of_the_tail * abs(value).max(axis=0)
-    by_group = WithBars(whole.value + value, whole.error + error)
-    return {"channel": by_channel, "group": by_group}
-
-
-def _why_no_groups(people: Any) -> str:
-    """Why the consumption of the groups of time 0 is not followed; or nothing."""
-    if people.inputs.keys.illiquid:
-        return "with two assets, the consumption of groups is not followed"
-    return WATERSHED if any(policy.watersheds for policy in people.policies) else ""
-
-
 def _verdicts(three: list[Level], model: Model) -> list[Verdict]:
     gaps = [(level.dates, level.on_dates.check_gaps.swapaxes(1, 2)) for level in three]
     largest = np.transpose([abs(k).max(axis=(0, 1)) for k in three[-1].on_dates.check_terms])
@@ -297,6 +347,10 @@ def _verdicts(three: list[Level], model: Model) -> list[Verdict]:
 
 def _jumps_of(shocks: Mapping[str, Shock]) -> dict[str, Jump]:
     return {key: Jump(shock.sd, [shock.rate]) for key, shock in shocks.items()}
+
+
+def _rates_of(shocks: Mapping[str, Shock]) -> Array:
+    return np.array([shock.rate for shock in shocks.values()])
 
 
 def _vast_shocks(scenario: Scenario, shocks: Mapping[str, Shock], income: float) -> Iterator[str]:
