@@ -19,8 +19,9 @@ from simpol.model.model import Model
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
 
-CLEARED = 1e-6  # the largest gap in a stock, relative to wealth
-CLEARED_IN_A_FLOW = 1e-7  # relative to income; it passes in full into a flow such as revenue
+# The gaps between supply and demand that a solved path may leave, at any date.
+MOST_GAP_IN_A_STOCK = 1e-6  # relative to wealth
+MOST_GAP_IN_A_FLOW = 1e-7  # relative to income; it passes in full into a flow such as revenue
 ALL_BUT_CLEARED = 1e-5
 ROUGHLY = 1e-4
 CLOSE = 1e-4  # and the largest next step, relative to the unknowns' whole move
@@ -161,7 +162,7 @@ class PathSearch(Generic[S, P]):
         leaks = abs(np.diff(in_stocks, axis=0, prepend=0.0)) / self.dates.lengths[:, None]
         is_close = abs(trial.step).max() < CLOSE * abs(trial.x).max()
         is_tight = leaks.max(initial=0) < LEAK * coordinates.income
-        allowed = np.where(coordinates.is_of_a_stock, CLEARED, CLEARED_IN_A_FLOW)
+        allowed = np.where(coordinates.is_of_a_stock, MOST_GAP_IN_A_STOCK, MOST_GAP_IN_A_FLOW)
         return bool((abs(gaps) < (allowed if is_close and is_tight else ROUNDING)).all())
 
     def _why_not(self, best: _Trial | None, obstacle: NotConverged | None) -> str:

@@ -19,7 +19,7 @@ from simpol.errors import NotConverged
 from simpol.model.equations import SecondPrice
 from simpol.model.model import Model
 
-CLEARED = 1e-10  # the relative gap that ends a search
+MOST_GAP_IN_A_STEADY_STATE = 1e-10  # the relative gap that ends a search
 ROUGHLY = 1e-3  # one that will do for a start
 
 
@@ -27,7 +27,7 @@ def steady_state(
     model: Model,
     households: Households[S, Any],
     near: SteadyState[S] | None = None,
-    tolerance: float = CLEARED,
+    tolerance: float = MOST_GAP_IN_A_STEADY_STATE,
 ) -> SteadyState[S]:
     """Solve the economy with this block of households; or raise NotConverged.
 

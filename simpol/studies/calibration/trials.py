@@ -30,7 +30,7 @@ from simpol.studies.validity import checked_scenario
 
 NUDGE = 1e-3  # for a derivative: of a parameter, or of its range if that reaches zero
 CROWDED, OUTGROWN = 1e-8, 0.01  # the mass near the top of a grid
-CLEARED = 1e-8  # the market's relative gap that will do
+MOST_GAP_IN_A_TRIAL = 1e-8  # the market's relative gap that will do
 
 
 class Trials:
@@ -168,7 +168,7 @@ class FixedGrid:
         if key not in self._known:
             model = self.trials.model(x)
             households = self.households.for_neighbour(model).for_a_search(self.points)
-            solution = steady_state(model, households, self.near, CLEARED)
+            solution = steady_state(model, households, self.near, MOST_GAP_IN_A_TRIAL)
             names = [name for name in self.trials.names if name in statistic_names(model)]
             measured = statistics_of(solution.people, model, names)
             self._known[key] = self.trials.gaps(measured.values, measured.undefined)

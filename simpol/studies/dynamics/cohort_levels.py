@@ -43,7 +43,7 @@ from simpol.studies.dynamics.welfare import why_undefined
 from simpol.studies.steady.extrapolated import Accuracy
 
 POINTS_FOR_NEWS = 21
-CLEARED = 1e-6  # the largest gap, relative to wealth or income
+MOST_GAP_ON_A_PATH = 1e-6  # between supply and demand, relative to wealth or income
 LEFT_AT_THE_HORIZON, LEFT_ON_A_ROUGH_LEVEL = 5e-4, 1e-2  # of the largest move
 LONGER = 1.5  # the factor on a horizon by which the path has not arrived
 MARGIN = 1.1  # on the top of the steady states' grids
@@ -184,7 +184,7 @@ class CohortLevels:
             search = PathSearch(model, ticking, given, dates, first, final)
             guess = guess_from(solved[-2:], dates) if solved else search.first_guess()
             newton = _newtons_step(search.coordinates, households, dates, is_first=not solved)
-            tolerance = ROUGHLY if self.is_rough else CLEARED
+            tolerance = ROUGHLY if self.is_rough else MOST_GAP_ON_A_PATH
             level = search.solve(newton, guess, lambda _, gaps: abs(gaps).max() < tolerance)  # noqa: B023
             solved.append((dates, level.x))
             yield level
@@ -220,7 +220,7 @@ class CohortLevels:
             final.nodes.unit,
         ]
         allowed = LEFT_ON_A_ROUGH_LEVEL if self.is_rough else LEFT_AT_THE_HORIZON
-        rounding = 3 * (ROUGHLY if self.is_rough else CLEARED)
+        rounding = 3 * (ROUGHLY if self.is_rough else MOST_GAP_ON_A_PATH)
         if distances[-steps_of_a_life // 8 :].max() <= allowed * distances.max() + rounding:
             return False
         self.size = replace(self.size, horizon=math.ceil(LONGER * self.size.horizon))

@@ -9,7 +9,7 @@ from simpol.bars.allowances import LEFT_AT_THE_HORIZON
 from simpol.config.equations import STOCK
 from simpol.equilibrium.determinacy import check_determinacy, halvings_needed
 from simpol.equilibrium.failures import TooCoarse
-from simpol.equilibrium.path import CLEARED, ROUGHLY, Cleared, PathSearch, guess_from
+from simpol.equilibrium.path import MOST_GAP_IN_A_STOCK, ROUGHLY, Cleared, PathSearch, guess_from
 from simpol.equilibrium.riccati import newtons_step
 from simpol.errors import ConfigError, NotConverged
 from simpol.households.one_asset.cautions import CROWDED_TOP
@@ -167,13 +167,14 @@ class PathLevels:
         path, distances = level.path, level.path.distances_from_the_end()
         wealth = max(path.final.gross_wealth, path.final.unit)
         # A finer level need not undo all the coarser ones for a little.
-        allowed, rounding = LEFT_AT_THE_HORIZON * (10 if number else 1), 3 * CLEARED * wealth
+        allowed = LEFT_AT_THE_HORIZON * (10 if number else 1)
+        rounding = 3 * MOST_GAP_IN_A_STOCK * wealth
         if self.is_rough:
             allowed, rounding = LEFT_ON_A_ROUGH_LEVEL, 10 * ROUGHLY * wealth
         # A stock of the user's may be slower than wealth.
         is_a_stock = [one.kind == STOCK for one in self.experiment.models[1].unknowns]
         stocks = abs(level.x[:, np.array(is_a_stock, dtype=bool)])
-        have_arrived = (stocks[-1] <= allowed * stocks.max(axis=0) + 3 * CLEARED).all()
+        have_arrived = (stocks[-1] <= allowed * stocks.max(axis=0) + 3 * MOST_GAP_IN_A_STOCK).all()
         if have_arrived and distances[-1] <= allowed * distances.max() + rounding:
             return False
         self.horizon = longer(self.horizon)

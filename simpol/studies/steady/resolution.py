@@ -9,7 +9,7 @@ import numpy as np
 from simpol.bars.refinement import ONE_GRID_TARGET, first_good_enough
 from simpol.config.numerics import Grid, Numerics, most_points
 from simpol.config.variables import Role, Unit
-from simpol.equilibrium.steady import CLEARED, steady_state
+from simpol.equilibrium.steady import MOST_GAP_IN_A_STEADY_STATE, steady_state
 from simpol.errors import OF_ACCURACY, NotConverged
 from simpol.households.one_asset.block import OneAsset, Solution
 from simpol.households.one_asset.cautions import is_plainly_coarse
@@ -119,7 +119,7 @@ def _judged(
     while numerics.chooses_points and (households := households.finer()).points <= most:
         coarser = solution
         try:
-            solution = solved_on(households, CLEARED)
+            solution = solved_on(households, MOST_GAP_IN_A_STEADY_STATE)
         except NotConverged:
             return
         yield _Judged(solution, _error_of(solution.people, coarser.people, model))
