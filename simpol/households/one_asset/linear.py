@@ -20,6 +20,7 @@ from functools import cache, cached_property, partial
 import numpy as np
 
 from simpol.equilibrium.reduced import Effect, Output, Reduced, ShiftOfPlans
+from simpol.households.centring import centred
 from simpol.households.one_asset.derivatives import Derivatives, arrivals
 from simpol.households.one_asset.influence import influences
 from simpol.households.one_asset.revaluation import change_in_mass
@@ -44,6 +45,7 @@ class Linearised:
         self.types = [Derivatives(*one, steady.inputs) for one in of_each_type]
         self.shape = (len(self.types), *self.types[0].mass.shape)
         self.mass = _flat([one.mass for one in self.types])
+        self.mass_by_type = self.mass.reshape(self.shape)
         self.c_by_slope = _flat([one.c_by_slope for one in self.types])
         self.drift_by_c = _flat([one.drift_by_c for one in self.types])
         self.discounts = [one.problem.discount for one in self.types]
@@ -124,9 +126,9 @@ class Linearised:
         behind = Exponentials.between(self.slowest_rate, fastest, RATIO, repeats)
         mass_terms, by_source = [], np.zeros((len(outputs), self.mass.size))
         for k, output in enumerate(outputs):
-            terms = behind.of_a_function(self._centred(output.amount), self._surviving)
+            terms = behind.of_a_function(centred(output.amount, self.mass_by_type), self._surviving)
             if output.spike is not None:
-                spike = self._centred(output.spike)
+                spike = centred(output.spike, self.mass_by_type)
                 of_the_spike, by_source[k] = behind.of_an_impulse(spike, self._surviving)
                 terms += of_the_spike
             mass_terms.append(terms)
@@ -165,7 +167,7 @@ class Linearised:
             return np.zeros(len(mass_basis))
         nodes = self.steady.wealth
         change = _flat([change_in_mass(nodes, one.mass) for one in self.types])
-        wealth = self._centred(self._output_of_wealth(nodes).amount)
+        wealth = centred(self._output_of_wealth(nodes).amount, self.mass_by_type)
         as_reduced = behind.start @ behind.of_a_function(wealth, self._surviving) @ change
         return mass_basis @ change * (self.steady.means[WEALTH] / as_reduced)
 
@@ -174,8 +176,9 @@ class Linearised:
         """Half the rate at which wealth settles, by inverse iteration; or half the discount."""
         shift, weights = 1e-5, abs(self.mass)
         wealth = self._output_of_wealth(self.types[0].problem.wealth).amount
-        once = self._centred(self._surviving(shift, self._centred(wealth)))
-        twice = self._centred(self._surviving(shift, once))
+        wealth = centred(wealth, self.mass_by_type)
+        once = centred(self._surviving(shift, wealth), self.mass_by_type)
+        twice = centred(self._surviving(shift, once), self.mass_by_type)
         size = float(weights @ abs(twice))
         rate = float(weights @ abs(once)) / size if size else math.inf
         return max(min(rate, *self.discounts) / 2, shift)
@@ -221,15 +224,6 @@ class Linearised:
     def _slope(self, function: Array) -> Array:
         parts = zip(self.types, function.reshape(self.shape), strict=True)
         return _flat([one.slope.apply(part) for one, part in parts])
-
-    def _centred(self, function: Array) -> Array:
-        """The function less each type's mean. A constant moves no mean, and would hide what does.
-
-        A flow to the HJB must not be centred. Marginal utility spans many powers of ten from the
-        poorest to the richest, and a constant would round away the response of the rich.
-        """
-        rows, mass = (one.reshape(len(self.types), -1) for one in (function, self.mass))
-        return (rows - ((rows * mass).sum(axis=1) / mass.sum(axis=1))[:, None]).ravel()
 
 
 def _flat(by_type: Sequence[Array]) -> Array:

@@ -17,6 +17,7 @@ import numpy as np
 
 from simpol.equilibrium.reduced import NUDGE, Effect, Output, Reduced, ShiftOfPlans
 from simpol.errors import NotConverged
+from simpol.households.centring import centred
 from simpol.households.statistics import Undefined, gini, top_10_share
 from simpol.households.two_assets.derivatives import Derivatives
 from simpol.households.two_assets.revaluation import change_in_mass
@@ -119,7 +120,7 @@ class Linearised:
         ahead = Exponentials.between(min(self._discounts), fastest, RATIO, repeats)
         behind = Exponentials.between(self.slowest_rate, fastest, RATIO, repeats)
         by_output = [
-            behind.of_a_function(self._centred(k.amount), self._surviving) for k in outputs
+            behind.of_a_function(centred(k.amount, self.mass), self._surviving) for k in outputs
         ]
         mass_basis = np.reshape(by_output, (-1, self.mass.size))
         of_both_choices = np.repeat(self.mass[:, None], 2, axis=1).ravel()
@@ -168,8 +169,9 @@ class Linearised:
         """Half the rate at which wealth settles, by inverse iteration; or half the discount."""
         shift, weights = SLOWEST * min(self._discounts), abs(self.mass).ravel()
         wealth = self._amounts[0][list(self.steady.means).index(WEALTH)].ravel()
-        once = self._centred(self._surviving(shift, self._centred(wealth)))
-        twice = self._centred(self._surviving(shift, once))
+        wealth = centred(wealth, self.mass)
+        once = centred(self._surviving(shift, wealth), self.mass)
+        twice = centred(self._surviving(shift, once), self.mass)
         size = float(weights @ abs(twice))
         rate = float(weights @ abs(once)) / size if size else np.inf
         return min(rate, *self._discounts) / 2
@@ -225,8 +227,3 @@ class Linearised:
             solved.append(solution)
         self.tick()
         return np.ravel(solved)
-
-    def _centred(self, function: Array) -> Array:
-        """The function less each type's mean. A constant moves no mean, and hides what does."""
-        rows, mass = (one.reshape(len(self.types), -1) for one in (function, self.mass))
-        return (rows - ((rows * mass).sum(axis=1) / mass.sum(axis=1))[:, None]).ravel()
