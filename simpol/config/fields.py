@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from numbers import Real
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_args
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
@@ -207,6 +207,8 @@ class Section(BaseModel, metaclass=_RaisesConfigError):
     """A frozen group of settings. Keys ignore letter case, and None stands for the default."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    # For each key that people try and that the section lacks: what to write in its place.
+    hints: ClassVar[Mapping[str, str]] = {}
 
     @model_validator(mode="before")
     @classmethod
@@ -274,8 +276,8 @@ def _explain(section: type[Section], error: ErrorDetails, path: str) -> list[str
 def _unknown_key(key: str, section: type[Section]) -> str:
     if ":" in key:
         return f"unknown key; put a space after the colon: {key.replace(':', ': ', 1)}"
-    if key == "beta" and "rho" in section.model_fields:
-        return "unknown key; time is continuous, so give the discount rate rho, as (1/β − 1)/period"
+    if key in section.hints:
+        return f"unknown key; {section.hints[key]}"
     is_misspelt = difflib.get_close_matches(key, section.model_fields, cutoff=0.8)
     for name, field in section.model_fields.items():
         inner = section_in(field.annotation)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
@@ -41,8 +41,15 @@ def _extension(label: str) -> Key:
     return Key(label, Unit.RATE, Kind.FLOW, bounds=(0, math.inf), is_extension=True)
 
 
+HINTS_OF_ECONOMY = {
+    "beta": "time is continuous, so give the discount rate rho, as (1/β − 1)/period",
+}
+
+
 class Economy(Section):
     """Preferences, prices and wealth risk. Time is in years."""
+
+    hints: ClassVar[Mapping[str, str]] = HINTS_OF_ECONOMY
 
     r: Annotated[InterestRate | None, Key("Interest rate", Unit.RATE, Kind.FLOW, symbol="r")] = None
     # These two are needed, unless every type gives them.
@@ -106,6 +113,8 @@ class Labour(Section):
 
 
 class EconomyOfAType(Section):
+    hints: ClassVar[Mapping[str, str]] = HINTS_OF_ECONOMY
+
     rho: DiscountRate | None = None
     gamma: RiskAversion | None = None
     return_sd: YearlyRate | None = None

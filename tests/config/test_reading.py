@@ -109,6 +109,7 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{k + 1}: &a{k + 1} [*a{k}, *a{k}]\n" for 
             CLEAN.replace("gamma", "gama"),
             r"régime_a\.economy\.gama: unknown key; did you mean 'gamma'",
         ),
+        (CLEAN.replace("gamma", "beta"), r"economy\.beta: unknown key; time is continuous"),
         (CLEAN.replace("scenarios", "scenario"), "did you mean 'scenarios'"),
         (with_section("sigma: 0.2"), "belongs under 'economy'"),
         (CLEAN.replace("r: 0.03", "r:0.03"), "space after the colon"),
