@@ -39,7 +39,12 @@ from simpol.load import find_name, load_project
 from simpol.model.model import model_of
 from simpol.progress import on_stderr
 from simpol.studies.calibration import answer
-from simpol.studies.calibration.counterfactual import at_its_values, holding_values, original_of
+from simpol.studies.calibration.counterfactual import (
+    at_its_values,
+    find_values,
+    holding_values,
+    original_of,
+)
 from simpol.studies.calibration.targets import check_calibration
 from simpol.studies.dynamics.cycle import solve_cycle
 from simpol.studies.dynamics.jacobian import solve_jacobian
@@ -51,7 +56,6 @@ from simpol.studies.estimation.likelihood import Likelihood
 from simpol.studies.estimation.threads import on_one_thread
 from simpol.studies.estimation.validity import check_estimate
 from simpol.studies.optima.answer import find_optimum
-from simpol.studies.steady.accuracy import refine_scenario, with_carried_errors
 from simpol.studies.steady.configured import as_configured, solve_and_check
 from simpol.studies.subject import SubjectSolver
 from simpol.studies.subject_validity import problems_of_an_optimum, with_objective_as_defined
@@ -91,7 +95,7 @@ def solve(
     Raises ConfigError for bad input and NotConverged for a failed solve, and warns of a doubtful
     answer. An undefined statistic is NaN, with the cause in its ``reason`` attribute.
     """
-    scenario, notes, _ = at_its_values(_scenario(locals()))
+    scenario, notes = at_its_values(_scenario(locals()))
     model = model_of(scenario)
     solution, messages = solve_and_check(model, scenario.numerics, on_stderr("solve"))
     return _told(solution_dataset(solution.people, model, scenario, messages), notes)
@@ -127,14 +131,12 @@ def refine(
     """
     given = _scenario(locals())
     check_functions(statistics or {}, given)
-    scenario, notes, known = at_its_values(given)
+    calibrated = find_values(given)
+    scenario = calibrated.scenario
     own = partial(own_statistics, statistics, scenario) if statistics else None
-    if known and not own:
-        accuracy = with_carried_errors(known, scenario)
-    else:
-        accuracy = refine_scenario(scenario, own, on_stderr("refine"))
+    accuracy = calibrated.extrapolated(own, on_stderr("refine"))
     configured = as_configured(accuracy, own)
-    return _told(accuracy_dataset(accuracy, configured, scenario), notes)
+    return _told(accuracy_dataset(accuracy, configured, scenario), calibrated.warnings)
 
 
 def calibrate(**sections: Any) -> xr.Dataset:
@@ -175,7 +177,7 @@ def transition(
     given = _whole(scenario, "scenario")
     reform = given if to is None else _whole(to, "to")
     check_experiment(given, reform, section)  # before any calibration
-    first, notes, _ = at_its_values(given)
+    first, notes = at_its_values(given)
     final, more = (first, []) if to is None else _reformed(reform, given, first)
     path = solve_transition(first, final, section, on_stderr("transition"))
     notes += [f"to: {line}" for line in more if line not in notes]
@@ -201,7 +203,7 @@ def cycle(
     The other keywords are those of ``transition``.
     """
     section = _section(Cycle, locals())
-    steady, notes, _ = at_its_values(_whole(scenario, "scenario"))
+    steady, notes = at_its_values(_whole(scenario, "scenario"))
     responses = solve_cycle(steady, section, on_stderr("cycle"))
     return _told(cycle_dataset(responses, steady), notes)
 
@@ -264,7 +266,7 @@ def _to_estimate(arguments: Keys) -> tuple[Scenario, Estimate, Sample, list[str]
     section, given = _section(Estimate, arguments), _whole(arguments["scenario"], "scenario")
     check_estimate(given, section)  # before any calibration, which may take long
     sample = sample_of(section)
-    steady, notes, _ = at_its_values(given)
+    steady, notes = at_its_values(given)
     return steady, section, sample, notes
 
 
@@ -309,7 +311,7 @@ def optimum(
         raise ConfigError("\n".join(problems))
 
     solved = {}
-    solved["scenario"], notes, _ = at_its_values(given["scenario"])
+    solved["scenario"], notes = at_its_values(given["scenario"])
     if to is not None:
         solved["to"], more = _reformed(given["to"], given["scenario"], solved["scenario"])
         notes += [f"to: {line}" for line in more if line not in notes]
@@ -340,7 +342,7 @@ def jacobian(
     """
     given = {"inputs": inputs, "outputs": outputs, "periods": periods, "period": period}
     asked = validated(JacobianSettings, given)
-    steady, notes, _ = at_its_values(_whole(scenario, "scenario"))
+    steady, notes = at_its_values(_whole(scenario, "scenario"))
     outputs = tuple(statistic_as_defined(name, steady.own_names) for name in asked.outputs)
     asked = asked.model_copy(update={"outputs": outputs})
     return _told(jacobian_dataset(solve_jacobian(steady, asked), steady, asked), notes)
@@ -361,7 +363,7 @@ def load_scenario(path: str | PathLike[str], name: str) -> dict[str, Any]:
         if stage == "optimum":
             subject = project.subject(stage, source.removeprefix(AS_A_SOURCE))
             solved = {
-                name: at_its_values(checked_scenario(whole(name))).scenario for name in subject.line
+                name: find_values(checked_scenario(whole(name))).scenario for name in subject.line
             }
             return _told(_optimum_of(subject, solved))
         return (calibrate if stage == "calibration" else refine)(**whole(source))
@@ -403,7 +405,7 @@ def _whole(sections: object, argument: str) -> Scenario:
 def _reformed(final: Scenario, given: Scenario, calibrated: Scenario) -> tuple[Scenario, list[str]]:
     """A copy of the first scenario keeps the values found for it, even if neither was loaded."""
     if not given.calibrate or final.calibrate != given.calibrate or original_of(final):
-        return at_its_values(final)[:2]
+        return at_its_values(final)
     note = (
         "has the first scenario's calibrate section, so it keeps the values found there; to "
         "calibrate it afresh, give it the values from simpol.calibrate in place of that section"

@@ -2,28 +2,53 @@
 targets of the scenario that it is an edited copy of. To calibrate a reform again would undo it."""
 
 import json
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
 
 from simpol.config.calibrate import placeholder_for
 from simpol.config.dotted import value_at, with_values
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
+from simpol.progress import Progress
 from simpol.studies.calibration.answer import Calibration, calibrate
 from simpol.studies.calibration.targets import check_calibration
-from simpol.studies.steady.extrapolated import Accuracy
+from simpol.studies.steady.accuracy import refine_scenario, with_carried_errors
+from simpol.studies.steady.extrapolated import Accuracy, OwnStatistics
 from simpol.studies.validity import checked_scenario
 
 
-class Calibrated(NamedTuple):
+@dataclass(frozen=True)
+class Calibrated:
     """A scenario with nothing left to calibrate."""
 
     scenario: Scenario
     warnings: list[str]  # of its calibration
     accuracy: Accuracy | None = None  # with its values taken as exact, if that is known already
 
+    def extrapolated(self, own: OwnStatistics | None, progress: Progress) -> Accuracy:
+        """Return the scenario's extrapolated statistics, whose bars carry its values' errors.
 
-def at_its_values(scenario: Scenario) -> Calibrated:
-    """Calibrate a scenario, or give it the values of the one that it is a copy of."""
+        A calibration ends with an extrapolation, and that one is used again. But it lacks the
+        user's ``own`` statistics, so those call for a new one.
+        """
+        if self.accuracy and not own:
+            return with_carried_errors(self.accuracy, self.scenario)
+        return refine_scenario(self.scenario, own, progress)
+
+
+def at_its_values(scenario: Scenario) -> tuple[Scenario, list[str]]:
+    """Return the scenario with nothing left to calibrate, and the warnings of any calibration.
+
+    It finds the values as ``find_values`` does, and raises the same errors.
+    """
+    calibrated = find_values(scenario)
+    return calibrated.scenario, calibrated.warnings
+
+
+def find_values(scenario: Scenario) -> Calibrated:
+    """Calibrate a scenario, or give it the values of the one that it is a copy of.
+
+    Raises ConfigError for a faulty ``calibrate`` section, and NotConverged if calibration fails.
+    """
     if not scenario.calibrate:
         return Calibrated(scenario, [])
     original = original_of(scenario)
