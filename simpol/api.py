@@ -124,7 +124,10 @@ def refine(
     statistics: Mapping[str, Function] | None = None,
     **others: Any,
 ) -> xr.Dataset:
-    """Each statistic ``as_configured``, extrapolated to no grid (``limit``), and its ``error``.
+    """Extrapolate one economy's statistics to an infinitely fine grid, with error bars.
+
+    The Dataset has each statistic on the configured grid (``as_configured``), its extrapolated
+    value (``limit``), and its ``error``.
 
     It takes the same keywords as ``solve``, and raises and warns in the same way. ``statistics``
     adds your own: each is a function from the Dataset of ``solve`` to a number.
@@ -140,7 +143,10 @@ def refine(
 
 
 def calibrate(**sections: Any) -> xr.Dataset:
-    """Each parameter's ``value`` and ``error``, and each statistic's ``target`` and ``achieved``.
+    """Find the values of some parameters at which the economy meets its targets.
+
+    The Dataset has each parameter's ``value`` and ``error``, and each statistic's ``target`` and
+    ``achieved``.
 
     It takes the same keywords as ``solve``, of which ``calibrate`` is required. It raises
     NotConverged if a target is out of reach, if the targets cannot tell the parameters apart, or
@@ -164,8 +170,9 @@ def transition(
     tolerance: float | None = None,
     outcomes: Keys | None = None,
 ) -> xr.Dataset:
-    """The path from the scenario's steady state to that of ``to``, or back to its own: each price
-    and aggregate by ``time``, and welfare, each with a ``NAME_error``.
+    """Solve the path from the scenario's steady state to that of ``to``, or back to its own.
+
+    The Dataset has each price and aggregate by ``time``, and welfare, each with a ``NAME_error``.
 
     A scenario is a dict of sections, as ``load_scenario`` gives. Keys that differ change at time 0,
     unless they are in ``paths``, as in ``{"market.tfp": {"change": -0.05, "persistence": 0.8}}``.
@@ -195,8 +202,10 @@ def cycle(
     filter: Keys | None = None,
     logs: Sequence[str] | None = None,
 ) -> xr.Dataset:
-    """Aggregate shocks to first order: each statistic's ``response``, ``volatility``,
-    ``autocorrelation`` and ``correlation``, each with a ``NAME_error``.
+    """Find the economy's responses to aggregate shocks to first order, and their moments.
+
+    The Dataset has each statistic's ``response``, ``volatility``, ``autocorrelation`` and
+    ``correlation``, each with a ``NAME_error``.
 
     ``shocks`` are as in ``{"market.tfp": {"persistence": 0.8, "sd": 0.02}}``. The moments are
     of the logs of the statistics in ``logs``, and after any ``filter``, as in ``{"hp": 1600}``.
@@ -220,8 +229,11 @@ def estimate(
     priors: Keys | None = None,
     tolerance: float | None = None,
 ) -> xr.Dataset:
-    """The ``value`` of each shock's number and each key that is given bounds, by maximum likelihood
-    or with ``priors`` as the posterior's mode, with its ``standard_error`` and numerical ``error``.
+    """Estimate shocks and parameters from time series.
+
+    Each number of a shock, and each key, is estimated if it is given bounds. The method is maximum
+    likelihood, or with ``priors`` the posterior's mode. The Dataset has each ``value``, with its
+    ``standard_error`` and its numerical ``error``.
 
     ``data`` is a file's name, a DataFrame or a dict of columns, with a row for each ``period`` of
     so many years. ``observe`` gives each column's formula, as in ``{"inflation": "pi"}``, and
@@ -246,7 +258,7 @@ def likelihood(
     priors: Keys | None = None,
     tolerance: float | None = None,
 ) -> LogLikelihood:
-    """A function from a dict of the estimated values to the log likelihood, for any sampler.
+    """Return the log likelihood as a function of a dict of the estimated values, for any sampler.
 
     It takes the same arguments as ``estimate``. The function has the attributes ``bounds``,
     ``log_prior`` and ``log_posterior``.
@@ -281,7 +293,9 @@ def optimum(
     shocks: Keys | None = None,
     **options: Any,
 ) -> xr.Dataset:
-    """The best ``value`` of each key in ``choose``, and the ``objective`` there, with their errors.
+    """Find the values of the keys in ``choose`` that maximise or minimise one result.
+
+    The Dataset has the best ``value`` of each key and the ``objective`` there, with their errors.
 
     ``choose`` has each key's bounds, as in ``{"to.government.labour_tax": [0.1, 0.6]}``. The
     subject is the cycle that ``shocks`` give; or the transition that ``to``, ``paths``,
@@ -334,8 +348,10 @@ def jacobian(
     periods: int = 300,
     period: float = 0.25,
 ) -> xr.Dataset:
-    """The households' ``jacobian`` and ``jacobian_error`` by (output, input, t, s), at the
-    scenario's steady state: the response in period t to an input that is changed throughout s.
+    """Find the households' sequence-space Jacobians at the scenario's steady state.
+
+    The Dataset has ``jacobian`` and ``jacobian_error`` by (output, input, t, s). Each entry is the
+    response in period t to an input that is changed throughout period s.
 
     A period is in years. Wealth is that at the end of period t, and a flow is its yearly rate,
     averaged over period t.
@@ -349,12 +365,15 @@ def jacobian(
 
 
 def load_scenario(path: str | PathLike[str], name: str) -> dict[str, Any]:
-    """One scenario of a config file, with ``extends`` resolved, as keywords for ``solve``.
+    """Return one scenario of a config file, with ``extends`` resolved, as keywords for ``solve``.
 
-    Where it inherits a value that another scenario or an optimum finds, that one is solved first. A
-    key that it calibrates itself is left out, unless the config gives a first guess. In both cases
-    it has a section ``origin``. By that, its bars carry the errors of those values, and an
-    edited copy holds the values that the scenario itself would find.
+    If the scenario inherits a value that another scenario or an optimum finds, that one is solved
+    first. A key that the scenario calibrates itself is left out, unless the config gives a first
+    guess.
+
+    In both cases the result has a section ``origin``. That section makes later bars carry the
+    errors of those values, and makes an edited copy keep the values that the scenario itself would
+    find.
     """
     project = load_project(Path(path))
 

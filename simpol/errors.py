@@ -30,7 +30,7 @@ class NoValue(ConfigError, NotConverged):
 
 
 def first_few(items: list[str], most: int) -> list[str]:
-    """For a message: the first items, and then a count of the rest."""
+    """Return the first items for a message, followed by a count of any that are left out."""
     if len(items) <= most:
         return items
     return [*items[:most], f"and {len(items) - most:,} more"]

@@ -14,7 +14,10 @@ from simpol.studies.calibration.standard_errors import overidentification
 
 
 def calibration_dataset(calibration: Calibration, section: Calibrate) -> xr.Dataset:
-    """Its settings have the values found, and the section that asked for them."""
+    """Return a Dataset of the values found and the statistics achieved, with their errors.
+
+    Its settings have the values found, and the ``calibrate`` section that asked for them.
+    """
     targets = section.targets.values()
     values, errors, *_ = zip(
         *(calibration.accuracy.estimates[k] for k in section.targets), strict=True

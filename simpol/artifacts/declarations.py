@@ -22,7 +22,11 @@ OF_A_MOVE = {  # the words for a number in a path or a shock
 
 
 def declared(name: str, scenarios: Sequence[Scenario], in_logs: Collection[str] = ()) -> Variable:
-    """Its declaration, in the words of these scenarios. Failing that, it is the name as words."""
+    """Return the label and unit of a name in a result, in the words of these scenarios.
+
+    A name that has no declaration is labelled by its own words. ``in_logs`` names the statistics
+    whose moments are those of their logs.
+    """
 
     def of(other: str) -> Variable:
         return declared(other, scenarios, in_logs)

@@ -26,7 +26,7 @@ from simpol.numerics.grid import edges
 
 
 def distribution_variables(people: Population, model: Model, checks: Conservation) -> Variables:
-    """The mass and all its statistics."""
+    """Return the variables of a stationary distribution: its mass and all its statistics."""
     why, inputs = people.why_none, people.inputs
     mass = people.joint_mass + (np.nan if why else 0)  # if one type has none, the whole has none
     density, (gap, why_no_gap) = mass / np.diff(edges(people.wealth)), gap_of(people)
@@ -87,7 +87,7 @@ def check_variables(checks: Conservation, why_none: str) -> Variables:
 
 
 def approach_variables(path: Approach, people: Population) -> Variables:
-    """The path on which the distribution settles."""
+    """Return the variables of the path on which a distribution nears the stationary one."""
     density = path.snapshots / np.diff(edges(people.wealth))
     return {
         "start_wealth": variable("Wealth at the start of the path", path.start),
@@ -101,7 +101,7 @@ def approach_variables(path: Approach, people: Population) -> Variables:
 
 
 def population_from(data: xr.Dataset, inputs: Inputs, policies: list[Policy]) -> Population:
-    """The households whose mass an artifact has, and who follow these policies."""
+    """Return the households who have an artifact's mass and follow these policies."""
     why = data["mass"].attrs.get("reason", "")
     return Population(
         [
@@ -113,7 +113,10 @@ def population_from(data: xr.Dataset, inputs: Inputs, policies: list[Policy]) ->
 
 
 def approach_from(data: xr.Dataset) -> Approach:
-    """The inverse of ``approach_variables``."""
+    """Read from an artifact the path on which a distribution nears the stationary one.
+
+    It undoes ``approach_variables``.
+    """
     snapshots = data["snapshot_density"].values * np.diff(edges(data["wealth"].values))
     times, shown = data["time"].values, data["snapshot"].values
     distance = np.array(for_each_type(data["distance"]))

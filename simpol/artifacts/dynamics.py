@@ -85,7 +85,7 @@ def _time_coordinates(times: Array, knots: Array, names: list[str]) -> Variables
 def transition_dataset(
     path: Transition, first: Scenario, final: Scenario, section: dynamics.Transition
 ) -> xr.Dataset:
-    """The path, its welfare, its outcomes and its checks."""
+    """Return a transition as a Dataset, with its path, welfare, outcomes and checks."""
     dates, finest, inputs = path.dates, path.levels[-1], path.experiment.models[0].given
     times = _times(section, dates.horizon, sorted(path.experiment.corners))
     variables = {
@@ -184,7 +184,7 @@ def _welfare_variables(path: Transition) -> Variables:
 
 
 def cycle_dataset(cycle: Cycle, scenario: Scenario) -> xr.Dataset:
-    """The responses, the moments and the outcomes."""
+    """Return a cycle as a Dataset, with its responses, moments and outcomes."""
     names, moments, section = cycle.names, cycle.moments, cycle.section
     times = _times(section, cycle.dates.horizon)
 
@@ -266,7 +266,7 @@ def _check_variables(verdicts: Sequence[Verdict]) -> Variables:
 
 
 def jacobian_dataset(jacobian: Jacobian, scenario: Scenario, asked: JacobianSettings) -> xr.Dataset:
-    """The entries and their bars, by output, input, t and s."""
+    """Return the Jacobians and their error bars as a Dataset, by (output, input, t, s)."""
     label = "Change in the output in period t, for a unit of the input throughout period s"
     coordinates = {
         "output": variable("Total of the households", asked.outputs, "output"),

@@ -16,7 +16,11 @@ from simpol.studies.steady.supply import Solve, supply_curve
 def equilibrium_variables(
     solution: SteadyState[Any], model: Model, solve: Solve | None
 ) -> Variables:
-    """Those of one solution. Any ``solve`` gives the households at the rates of a curve."""
+    """Return the variables of an equilibrium: its prices, the search for them, and its checks.
+
+    If a price was searched for and ``solve`` is given, they include the supply of assets at nearby
+    rates, for which that function solves the households.
+    """
     inputs, means, trials = solution.inputs, solution.means, solution.search.trials
     excess = _cleared_by_r(solution.trial, model).excess
     variables = {

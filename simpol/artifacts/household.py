@@ -74,7 +74,7 @@ def policy_variables(model: Model, inputs: Inputs, policies: Sequence[Policy]) -
 
 
 def hjb_variables(model: Model, inputs: Inputs, solutions: Sequence[HjbSolution]) -> Variables:
-    """The value and the trace, with the policy and its prices."""
+    """Return the variables of the HJB: the value, the policy, the prices and the iterations."""
     policies, values = [one.policy for one in solutions], [one.value for one in solutions]
     pairs = zip(inputs.households, policies, strict=True)
     constants = [household.constant_left_out(policy.problem.unit) for household, policy in pairs]
@@ -105,7 +105,7 @@ def _attribute(by_type: Sequence[float], kind: Any) -> Any:
 
 
 def stored_in(data: xr.Dataset) -> Stored:
-    """The economy, prices and policy of an artifact that has ``policy_variables``."""
+    """Read the economy, prices and policies from an artifact that has ``policy_variables``."""
     model = model_of(scenario_in(data))
     inputs = model.inputs_at([float(data[unknown.name]) for unknown in model.unknowns])
     wealth = np.array(data["wealth"].values)
@@ -129,7 +129,11 @@ def stored_in(data: xr.Dataset) -> Stored:
 
 
 def hjb_in(data: xr.Dataset) -> tuple[list[HjbSolution], Inputs]:
-    """The inverse of ``hjb_variables``. Each type is given the trace of all."""
+    """Read each type's solution of the HJB from an artifact, and return those and the inputs.
+
+    It undoes ``hjb_variables``. The artifact has one record of the iterations for all the types, so
+    each type is given that one.
+    """
     stored = stored_in(data)
     columns = (data[name].values.tolist() for name in Iteration._fields)
     iterations = [Iteration(*row) for row in zip(*columns, strict=True)]

@@ -26,7 +26,7 @@ def coordinates(people: Steady) -> Variables:
 
 
 def value_variables(people: Steady, model: Model) -> Variables:
-    """The value, and the prices at which it was found."""
+    """Return the variables of the value function, and of the prices at which it was found."""
     nodes, values = people.nodes.above(people.limits), []
     by_type_and_edge = people.values(people.floor_below())
     for by_edge, household in zip(by_type_and_edge, people.inputs.households, strict=True):

@@ -17,7 +17,10 @@ NO_SOLUTION = "NaN where there is no solution"
 
 
 def optimum_dataset(best: Best, settings: Mapping[str, Any]) -> xr.Dataset:
-    """The values chosen, the subject's numbers there, and the trials. The settings are its own."""
+    """Return an optimum as a Dataset: the values chosen, the results there, and the trials.
+
+    ``settings`` are those of the optimum and its subject, and are stored with it.
+    """
     (values, errors, undefined, warnings), name = best.numbers, best.section.objective
     keys, why = list(best.section.choose), reasons_by_name(undefined)
     curves, along = best.curves, ("parameter", "point")

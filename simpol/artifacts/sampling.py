@@ -14,9 +14,10 @@ FROM_THE_DATA = "Standard error, from sampling error in the data"
 def sampling_variables(
     sources: Sequence[str], effects: Array, dim: str, reason: str = ""
 ) -> Variables:
-    """The ``standard_error`` of each entry along a dimension, and each source's ``effect`` on it.
+    """Return the variables ``standard_error``, ``effect`` and ``source`` for some results.
 
-    The effects are by that dimension, and then by source.
+    The results lie along the dimension ``dim``. The ``effects`` are by that dimension and then by
+    source, and say how far one standard error of each source moves each result.
     """
     label = "Change in the value if that datum were higher by its standard error"
     return {
@@ -31,7 +32,10 @@ def sampling_variables(
 def standard_errors_beside(
     variables: Variables, effects: Mapping[str, Array], names: Iterable[str]
 ) -> Variables:
-    """NAME_standard_error, for each of these variables that has effects of its own shape."""
+    """Return a variable NAME_standard_error for each of these names that has a result and effects.
+
+    The effects have the source as their first axis, and then the shape of the result.
+    """
     beside = {}
     for name in (name for name in names if name in variables and name in effects):
         result = variables[name]

@@ -49,7 +49,7 @@ def scenarios_from(settings: Mapping[str, Any]) -> list[Scenario]:
 
 
 def logs_in(settings: Mapping[str, Any]) -> list[str]:
-    """The statistics whose moments a cycle takes in logs, in each way that they may be named."""
+    """Return the statistics whose moments a cycle takes in logs, under every name they may have."""
     written = settings.get("cycle", {}).get("logs", ())
     return [k for name in written for k in (name, as_key(name), name_as_a_statistic(as_key(name)))]
 
@@ -71,7 +71,10 @@ def estimate_in(data: xr.Dataset) -> Estimate:
 
 
 def without_origin(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """The errors of the values that were found are results, and not settings."""
+    """Return a copy of the settings in which no scenario has an ``origin`` section.
+
+    That section has the errors of the values that were found, which are results and not settings.
+    """
     bare = {name: section for name, section in settings.items() if name != "origin"}
     if "between" in bare:
         bare["between"] = {name: without_origin(one) for name, one in bare["between"].items()}
@@ -85,7 +88,10 @@ def origin_attribute(origin: Origin) -> str:
 
 
 def origin_in(data: xr.Dataset) -> Origin:
-    """The inverse of ``origin_attribute``."""
+    """Read the errors of the calibrated and inherited values that an artifact stores.
+
+    It undoes ``origin_attribute``.
+    """
     return validated(Origin, json.loads(data.attrs.get("origin", "{}")))
 
 
@@ -115,5 +121,5 @@ def values_inherited(sources: Mapping[str, xr.Dataset]) -> dict[str, Any]:
 
 
 def effects_in(outcome: xr.Dataset) -> dict[str, float]:
-    """By source: what its sampling error does to one statistic of an accuracy.nc."""
+    """Return by source how far its sampling error moves one statistic of an accuracy.nc."""
     return outcome["effect"].to_series().to_dict() if "effect" in outcome.data_vars else {}

@@ -16,9 +16,9 @@ from simpol.model.model import Model
 
 
 def variables_of(scenario: Scenario) -> ModuleType:
-    """The module that makes the variables of a life cycle, or of two assets.
+    """Return the module that makes the variables of this scenario's life cycle or two assets.
 
-    Both have ``coordinates``, ``value_variables``, ``policy_variables`` and
+    Both such modules have ``coordinates``, ``value_variables``, ``policy_variables`` and
     ``distribution_variables``.
     """
     return two_assets if scenario.illiquid else life_cycle

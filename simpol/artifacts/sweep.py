@@ -29,8 +29,11 @@ WHY_NAN = (
 def sweep_variables(
     sweep: Sweep, points: Iterable[dict[str, Any]], settings: Mapping[str, Any]
 ) -> tuple[Variables, Variables]:
-    """The variables and coordinates of a sweep whose subject has these settings: its numbers, any
-    that a point adds, and the parameters that are calibrated at each."""
+    """Return the variables and the coordinates of a sweep whose subject has these settings.
+
+    The variables are the subject's numbers, any further numbers that a point has, and the
+    parameters that are calibrated at each point.
+    """
     scenarios = scenarios_from(settings)
     scenario, is_of_an_experiment = scenarios[0], has_an_experiment(settings)
     parameters = list(scenario.calibrate.parameters) if scenario.calibrate else []

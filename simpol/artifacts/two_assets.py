@@ -38,7 +38,7 @@ def coordinates(people: Steady) -> Variables:
 
 
 def value_variables(people: Steady, model: Model) -> Variables:
-    """The value, and the prices at which it was found."""
+    """Return the variables of the value function, and of the prices at which it was found."""
     scales = [one.preferences.scale(np.array(people.unit)) for one in people.inputs.households]
     values = np.reshape(scales, (-1, 1, 1, 1)) * values_of(people)
     value = by_type(people.inputs, "Value, less a constant", values, *BY_STATE)
@@ -83,7 +83,10 @@ def distribution_variables(people: Steady, model: Model) -> Variables:
 
 
 def simulation_variables(check: PortfolioCheck, label: str) -> tuple[Variables, Variables]:
-    """The variables and the coordinates of a check by simulation. The label is the solution's."""
+    """Return the variables and the coordinates of a check by simulation.
+
+    ``label`` describes the solution's means, with which the agents' are compared.
+    """
     variables = comparison_variables(check, label, "time", "measure")
     variables["counted_up_to"] = variable("The cap on each agent's illiquid wealth", check.cap)
     return variables, {

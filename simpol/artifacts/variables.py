@@ -39,14 +39,20 @@ def with_error(name: str, label: str, result: WithBars, *dims: str, reason: str 
 
 
 def by_type(inputs: Inputs, long_name: str, data: Any, *dims: str, **attrs: Any) -> xr.Variable:
-    """A variable from one entry for each type. With no types, there is no such dimension."""
+    """Return a labelled variable from ``data`` that has one entry for each type.
+
+    If the scenario has no types, the variable has no dimension ``type``.
+    """
     if inputs.type_names:
         return variable(long_name, data, "type", *dims, **attrs)
     return variable(long_name, data[0], *dims, **attrs)
 
 
 def for_each_type(data: xr.DataArray) -> list[Array]:
-    """The inverse of ``by_type``, as the writable copies that the kernels expect."""
+    """Return a variable's values as a list with one array for each type.
+
+    It undoes ``by_type``. The arrays are writable copies, as the kernels expect.
+    """
     values = data.values if "type" in data.dims else [data.values]
     return [np.array(one, order="C") for one in values]
 
@@ -109,7 +115,7 @@ def reasons_by_name(undefined: Mapping[str, str]) -> str:
 
 
 def check_variables(checks: Mapping[str, tuple[float, bool]]) -> Variables:
-    """From the name of each of the user's checks to its gap, and whether it passed."""
+    """Return the variables of the user's checks, given each one's gap and verdict by its name."""
     if not checks:
         return {}
     gaps, passed = zip(*checks.values(), strict=True)

@@ -51,5 +51,9 @@ def refine(
 def first_good_enough(
     answers: Iterable[Answer], is_enough: Callable[[Answer], bool], most: int | None = None
 ) -> Answer:
-    """The same, where each level gives an answer by itself."""
+    """Return the first of these answers that is accurate enough, or else the last one tried.
+
+    It is ``refine`` for levels that each give an answer by themselves. No more than ``most`` are
+    tried.
+    """
     return refine(answers, lambda so_far: so_far[-1], is_enough, fewest=1, most=most)

@@ -43,7 +43,7 @@ class WithBars(NamedTuple):
 
 
 class Steps(NamedTuple):
-    """What three results show. Each field is a number, or an array of them."""
+    """How a result changes over three levels. Each field is a number, or an array of them."""
 
     first_change: Any
     last_change: Any
@@ -109,12 +109,12 @@ def extrapolate_in_time(results: Sequence[Array], reach: int = 0, order: int = 1
 
 
 def raised_to_nearby_bars(error: Array) -> Array:
-    """Bars by knot, none of which is far narrower than those of the years around it."""
+    """Return these bars by knot, with any raised that is far narrower than those around it."""
     return np.maximum(error, OF_NEARBY_BARS * largest_within(NEARBY_KNOTS, error))
 
 
 def largest_within(reach: int, values: Array) -> Array:
-    """For each value, the largest of it and its neighbours along the first axis."""
+    """Return for each value the largest within this reach of it, along the first axis."""
     largest = np.array(values)
     for shift in range(1, reach + 1):
         np.maximum(largest[shift:], values[:-shift], out=largest[shift:])

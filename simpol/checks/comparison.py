@@ -11,7 +11,10 @@ STANDARD_ERRORS = 4.5  # that a gap may have, at any of some forty comparisons
 
 @dataclass(frozen=True)
 class Comparison:
-    """Each array but the first is by (date or age, mean)."""
+    """The means that a solution gives, beside those of simulated agents.
+
+    Each array but ``times`` is by (date or age, mean).
+    """
 
     times: Array
     expected: Array

@@ -15,7 +15,7 @@ from simpol.numerics.grid import Array
 
 
 class Check(NamedTuple):
-    """The declaration of one of them."""
+    """The declaration of one conservation law, with the error that is tolerated in it."""
 
     label: str
     tolerance: float
@@ -39,7 +39,7 @@ CHECKS = {
 
 @dataclass(frozen=True)
 class Conservation:
-    """How far one distribution is from conserving each."""
+    """How far one stationary distribution is from meeting each conservation law."""
 
     boundary_flux: tuple[float, float]
     reflection_inflow: float

@@ -41,7 +41,11 @@ MEASURES: dict[str, Measure] = {
 
 @dataclass(frozen=True)
 class LifeCheck(Comparison):
-    """By (age, measure) for a steady state, and by (date, 1) for the mean wealth of a path."""
+    """A life cycle's means, beside those of agents who are followed through their lives.
+
+    The arrays are by (age, measure) for a steady state, and by (date, 1) for the mean wealth of a
+    path.
+    """
 
     when: str  # the words before one of its times
 

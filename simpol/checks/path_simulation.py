@@ -26,7 +26,10 @@ LONGEST_STEP = 0.04  # of Euler's steps: in years, and in typical income spells
 
 @dataclass(frozen=True)
 class PathCheck(Comparison):
-    """By (date, cap): the mean of wealth, counted up to each cap."""
+    """A path's mean wealth, beside that of simulated agents.
+
+    The arrays are by (date, cap), since wealth is counted only up to each of the ``caps``.
+    """
 
     caps: Array
     dt: float

@@ -49,7 +49,7 @@ class Table(NamedTuple):
         return cls(part.problem.household, nodes.illiquid, nodes.liquid, part.x, part.deposit)
 
     def drifts(self) -> Array:
-        """By (state, kind of wealth): the liquid drift and the illiquid one, from the budget."""
+        """The drifts of liquid and illiquid wealth from the budget, by (state, kind of wealth)."""
         household = self.household.with_holdings(self.holdings)
         assert household.illiquid
         costs = cost_of(household.illiquid, self.deposit, household.holding)
@@ -59,7 +59,7 @@ class Table(NamedTuple):
 
 @dataclass(frozen=True)
 class PortfolioCheck(Comparison):
-    """By (date, kind of wealth)."""
+    """The means of both assets, beside those of simulated agents, by (date, kind of wealth)."""
 
     cap: float  # on each agent's illiquid wealth
 
@@ -95,7 +95,10 @@ class Agents:
         _follow(self.wealth, self.state, *nodes, drifts, rates.cumsum(axis=1), years, self.random)
 
     def measured(self, cap: float) -> Array:
-        """By (agent, kind of wealth): what each adds to the two means."""
+        """Return what each agent adds to the two means, by (agent, kind of wealth).
+
+        Illiquid wealth counts only up to the ``cap``.
+        """
         return self.weights[:, None] * np.minimum(self.wealth, [np.inf, cap])
 
 

@@ -45,7 +45,7 @@ def _normal_quantiles() -> Array:
 
 
 def by_the_budget(policy: Policy, household: Household) -> Policy:
-    """The same consumption, with the drift that the model's budget gives it, not the solver's."""
+    """Return the policy with the drift that the model's budget gives, in place of the solver's."""
     drift = household.drift(policy.wealth, policy.choice)
     return replace(policy, drift=drift - policy.problem.grid_speed)
 

@@ -36,7 +36,7 @@ def w2_distance(first: Array, second: Array) -> float:
 
 
 def why_no_bound(policies: list[Policy]) -> str:
-    """Why the theory does not apply to these types, or nothing if it does."""
+    """Return why the bound on contraction does not apply to these types, or "" if it does."""
     problem = policies[0].problem
     if any(policy.problem.rich.variance for policy in policies):
         cause = "with return risk, common shocks pull two fortunes apart as well as together"

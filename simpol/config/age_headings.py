@@ -13,7 +13,7 @@ UNDER = ": "  # parts a heading that spans several columns from the heading of o
 
 
 class Kind(NamedTuple):
-    """What stands beside the ages."""
+    """A kind of value that a table gives by age: earnings or mortality."""
 
     key: str  # of the list in the config
     heading: re.Pattern[str]  # the usual words over its column
@@ -74,7 +74,7 @@ def _with_both_lines_of_headings(sheet: Sheet, above: list[str], kind: Kind) -> 
 
 
 def own_heading(heading: str) -> str:
-    """That of the column alone, without any that spans it."""
+    """Return a column's own heading, without any heading above it that spans several columns."""
     return heading.rpartition(UNDER)[2]
 
 
@@ -86,7 +86,11 @@ def _has_headings_below(cells: list[str], following: str, kind: Kind) -> bool:
 
 
 def column_of_values(header: list[str], kind: Kind, column: object) -> int:
-    """The place of the column, from 0. The user may give its heading, or its number from 1."""
+    """Return the place, counted from 0, of the column that has the values.
+
+    The user may name the ``column`` by its heading, or by its number from 1. Raises ValueError
+    unless just one column fits, or if a life table's column is not the probability of dying.
+    """
     others = [k for k, text in enumerate(header) if text and not AGE_HEADING.fullmatch(text)]
     usual = [k for k in others if kind.heading.fullmatch(own_heading(header[k]))]
     if column is None:

@@ -39,7 +39,7 @@ KEYS_OF_A_FILE = {"file", "column", "where"}
 
 
 class Table(NamedTuple):
-    """The two lists, as the config would give them."""
+    """The ages and the values of a table, as the config would list them."""
 
     ages: list[float]
     values: list[float]

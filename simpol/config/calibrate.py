@@ -89,7 +89,10 @@ class Calibrate(Section):
 
 
 def parameters_in(section: Any) -> dict[str, tuple[float, float]]:
-    """Of a section as it is written; or none, if they have a fault for the schema to report."""
+    """Return the bounds of each parameter in a ``calibrate`` section as it is written.
+
+    If they have a fault, the result is empty, and the fault is left for the schema to report.
+    """
     try:
         written = folded(section)["parameters"]
         return TypeAdapter(Parameters).validate_python(written)
@@ -98,7 +101,7 @@ def parameters_in(section: Any) -> dict[str, tuple[float, float]]:
 
 
 def placeholder_for(bounds: tuple[float, float]) -> float:
-    """The value that a parameter has until it is found, if the user gives no first guess.
+    """Return the value that a parameter has until it is found, if it has no first guess.
 
     It is the middle of the bounds, in logs if both are positive. It is a hair off that, so that no
     number that a user types is taken for it.

@@ -15,7 +15,7 @@ Case = dict[str, Any]  # its name, and the keys that it changes
 
 
 def read_cases(given: Any) -> list[Case]:
-    """From the path of a file, or from a list of cases; or a ValueError."""
+    """Return a sweep's cases from the path of a file or from a list, or raise ValueError."""
     if not isinstance(given, str | os.PathLike):
         return _checked({f"case {k + 1}": case for k, case in enumerate(as_list(given))})
     written = os.fspath(given).strip()

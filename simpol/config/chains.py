@@ -22,13 +22,16 @@ def off_diagonal(matrix: Array) -> Array:
 
 
 def generator(jumps: Array) -> Array:
-    """From the rates between states, the matrix whose rows sum to zero."""
+    """Return the generator matrix, whose rows sum to zero, given the rates between states."""
     return jumps - np.diag(jumps.sum(axis=1))
 
 
 def stationary_shares(jumps: Array) -> Array:
-    """From rates or probabilities. States are removed one by one, as Grassmann, Taksar and Heyman
-    do: nothing is subtracted, so even the rarest share keeps its digits."""
+    """Return a chain's stationary distribution, given its rates or its probabilities.
+
+    States are removed one by one, as Grassmann, Taksar and Heyman do. Nothing is subtracted, so
+    even the rarest share keeps its digits.
+    """
     moves, shares = np.array(jumps, dtype=float), np.ones(len(jumps))
     for last in range(len(moves) - 1, 0, -1):
         moves[:last, last] /= moves[last, :last].sum()
@@ -40,7 +43,10 @@ def stationary_shares(jumps: Array) -> Array:
 
 
 def speed(levels: Array, probabilities: Array) -> float:
-    """It is 2 with no persistence, near 1 with much, and infinite if income alternates."""
+    """Return the factor on P − I that gives a chain the same lasting risk in continuous time.
+
+    It is 2 with no persistence, near 1 with much, and infinite if income alternates.
+    """
     moves = off_diagonal(probabilities)
     # A reducible chain has no lasting variance to match, and keeps the mean length of each spell.
     if levels.min() == levels.max() or why_reducible(moves):
@@ -58,13 +64,20 @@ def even_logs(width: float, states: int) -> Array:
 
 
 def coin_flips(persistence: float, states: int) -> Array:
-    """Rouwenhorst's chain in continuous time: the heads among coins that flip at one rate."""
+    """Return the rates between the states of Rouwenhorst's chain in continuous time.
+
+    The state is the number of heads among coins that all flip at one rate.
+    """
     rate, heads = -math.log(persistence) / 2, np.arange(1, states)
     return np.diag(rate * heads[::-1], 1) + np.diag(rate * heads, -1)
 
 
 def rouwenhorst(persistence: float, states: int) -> Array:
-    """The heads among coins that each flip with the chance (1 − persistence)/2 in a period."""
+    """Return the transition probabilities of Rouwenhorst's chain.
+
+    The state is the number of heads among coins that each flip with the chance (1 − persistence)/2
+    in a period.
+    """
     flips = (1 - persistence) / 2
     head, tail = np.array([flips, 1 - flips]), np.array([1 - flips, flips])
     rows = ([head] * heads + [tail] * (states - 1 - heads) for heads in range(states))
@@ -89,7 +102,7 @@ def independent(first: tuple[Array, Array], second: tuple[Array, Array]) -> tupl
 
 
 def why_reducible(jumps: Array) -> str:
-    """Two states of which one cannot reach the other, in words; or nothing."""
+    """Return words that name a state which cannot reach another, or "" if there is none."""
     first = np.arange(len(jumps)) == 0
     for matrix, way in ((jumps, "be reached from"), (jumps.T, "reach")):
         if (state := unreachable(matrix, first)) is not None:

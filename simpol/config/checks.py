@@ -55,7 +55,7 @@ class W2(Section):
         return self
 
     def outside(self, a_min: float, a_max: float) -> Iterator[str]:
-        """A problem for each pair of starting ranges that leaves the grid."""
+        """Yield a message for each pair of ranges of starting wealth that leaves the grid."""
         for k, pair in enumerate(self.populations or ()):
             if any(low < a_min or high > a_max for low, high in pair):
                 yield (
@@ -65,7 +65,7 @@ class W2(Section):
 
 
 def too_much_work(agents: int, steps: float) -> Iterator[str]:
-    """A problem, if a simulation of this size would not finish."""
+    """Yield a message if a simulation of this size would take too long to finish."""
     if steps > 1e8 or agents * steps > MAX_AGENT_STEPS:
         yield (
             f"{agents:,} agents over {steps:.3g} steps is past the limit of 1e8 steps or "

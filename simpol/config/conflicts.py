@@ -15,7 +15,7 @@ from simpol.config.scenario import Scenario
 
 
 def missing_keys(sections: Any) -> Iterator[str]:
-    """The keys of ``economy`` that no other section stands in for.
+    """Yield a message for each missing key of ``economy`` that no other section stands in for.
 
     It reads the sections as written, so that these are reported beside any other faults.
     """
@@ -36,7 +36,7 @@ def _keys(section: object) -> dict[str, Any]:
 
 
 def conflicts(scenario: Scenario) -> Iterator[str]:
-    """A line for each, starting with the key's path."""
+    """Yield a line for each conflict between a scenario's sections, starting with its key."""
     for path, reason in scenario.determined_keys.items():
         section, _, key = path.rpartition(".")
         if section == "parameters":
@@ -67,7 +67,7 @@ def _discount_rates_too_low(scenario: Scenario) -> Iterator[str]:
 
 
 def why_out_of_range_in(scenario: Scenario, key: str, value: float) -> str:
-    """Why this scenario's key cannot have a value that the schema allows it; or nothing."""
+    """Return why this scenario rules out a value that the schema allows, or "" if it does not."""
     if scenario.life_cycle or not key.endswith("economy.rho") or value >= LEAST_DISCOUNT_RATE:
         return ""
     fault = "is not positive" if value <= 0 else f"is below the limit of {LEAST_DISCOUNT_RATE:g}"

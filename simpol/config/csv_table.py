@@ -21,9 +21,10 @@ class Sheet(NamedTuple):
     body: list[tuple[int, list[str]]]
 
     def rows(self, keys: list[str], words: str = "") -> Rows:
-        """The rows, with a key for each column, and decimal points in all but the one of ``words``.
+        """Return each row under its line's number, as a dict whose ``keys`` name the columns.
 
-        A column whose key starts with x- is left out.
+        Numbers are given decimal points, except in the column whose key is ``words``. A column
+        whose key starts with x- is left out.
         """
         rows = {line: _row(line, cells, keys, self.separator) for line, cells in self.body}
         places = [
@@ -41,7 +42,10 @@ class Sheet(NamedTuple):
 
 
 def sheet_in(text: str, is_a_heading: Callable[[str], object], example: str) -> Sheet:
-    """From the first line that has such a heading; or a ValueError."""
+    """Return the table that starts at the first line with a cell that ``is_a_heading``.
+
+    Raises ValueError if there is no such line. Its message shows the ``example``.
+    """
     lines = text.split("\n")
     for index, line in enumerate(lines):
         separator = max(",;\t", key=line.count)

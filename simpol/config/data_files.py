@@ -41,7 +41,7 @@ def relative_to(folder: Folder) -> Iterator[None]:
 
 
 def archived_name(written: str) -> str:
-    """Its place in an archive, whose top is the config's folder."""
+    """Return a data file's path inside an archive, whose top is the config's folder."""
     name = written.replace("\\", "/")
     if not (name.startswith(("/", "~")) or ".." in name.split("/") or PureWindowsPath(name).drive):
         return posixpath.normpath(name)

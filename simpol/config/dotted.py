@@ -9,7 +9,7 @@ ROW_SUMS = {"rates": 0, "probabilities": 1}  # of the matrices of income
 
 
 def value_at(sections: Mapping[str, Any], key: str) -> Any:
-    """The key's value, or None."""
+    """Return the value of a dotted key in these sections, or None if it has none."""
     value: Any = sections
     holder = ""
     for part in key.split("."):
@@ -66,9 +66,10 @@ def _diagonal(before: Mapping[str, Any], after: Mapping[str, Any], key: str) -> 
 
 
 def spelt_as_in(section: Mapping[str, Any], name: str, holder: str = "") -> str:
-    """The name as the section, which stands under the key ``holder``, spells it.
+    """Return a name as this section spells it.
 
-    Keys and the names of types ignore letter case. The names that formulas use do not.
+    The section stands under the key ``holder``. Keys and the names of types ignore letter case. The
+    names that formulas use do not.
     """
     if holder in HOLDERS_OF_NAMES:
         return name

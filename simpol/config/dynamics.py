@@ -166,7 +166,7 @@ class Dynamics(Section):
 
 
 class Transition(Dynamics):
-    """From one scenario's steady state to another's, or back to its own."""
+    """A path from one scenario's steady state to another's, or back to its own."""
 
     to: Text | None = None
     paths: Paths = {}  # noqa: RUF012 (pydantic copies it)
@@ -204,7 +204,7 @@ class Cycle(Dynamics):
         return {f"shocks.{key}.{k}": x for key, shock in self.shocks.items() for k, x in shock}
 
     def with_numbers(self, numbers: Mapping[str, float]) -> Self:
-        """The same cycle, with other values for some of those."""
+        """Return a copy with other values for some of its shocks' ``numbers``, given by name."""
         shocks = {
             key: shock.model_copy(update={k: numbers.get(f"shocks.{key}.{k}", x) for k, x in shock})
             for key, shock in self.shocks.items()

@@ -188,7 +188,7 @@ class Estimate(Section):
 
     @property
     def bounds(self) -> dict[str, Range]:
-        """Those of each value that is estimated."""
+        """The lower and the upper bound of each value that is estimated, by its name."""
         return {name: one for name, one in self.numbers.items() if isinstance(one, tuple)}
 
     @property
@@ -213,7 +213,7 @@ class Estimate(Section):
 
     @classmethod
     def from_settings(cls, settings: Mapping[str, Any]) -> Self:
-        """The inverse of ``settings``, with no scenario and no data."""
+        """Return the estimate that has these ``settings``, with no real scenario and no data."""
         return validated(cls, {"scenario": "base", "data": "", **settings})
 
     def settings(self) -> dict[str, Any]:

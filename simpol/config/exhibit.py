@@ -12,7 +12,11 @@ from simpol.config.subject import SECTIONS
 
 
 def by_name(example: str) -> BeforeValidator:
-    """For a section whose keys are statistics or other names, which keep their letter case."""
+    """Return the validator of a section whose keys are names, which keep their letter case.
+
+    Such names are those of statistics, for example. Its message for a value that is no section
+    shows the ``example``.
+    """
 
     def parse(given: Any) -> dict[str, Any]:
         if not isinstance(given, Mapping):
@@ -26,7 +30,7 @@ Words = Annotated[Text, BeforeValidator(lambda given: str(given) if type(given) 
 
 
 class Exhibit(Section):
-    """It shows several scenarios, transitions or cycles, or one sweep."""
+    """A table or a figure. It shows several scenarios, transitions or cycles, or one sweep."""
 
     kinds: ClassVar[tuple[str, ...]] = ("scenario", "transition", "cycle", "sweep")
 
@@ -50,12 +54,12 @@ class Exhibit(Section):
 
     @property
     def shown(self) -> tuple[str, ...]:
-        """The names of those that it shows."""
+        """The names of the scenarios, or of the other subjects, that it shows."""
         return (self.sweep,) if self.sweep else getattr(self, key_for(self.kind))
 
     @property
     def read(self) -> list[str]:
-        """The names of those whose results it needs."""
+        """The names of the subjects whose results it needs."""
         return list(self.shown)
 
 

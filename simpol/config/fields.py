@@ -20,12 +20,13 @@ BLANK: Any = type("Blank", (), {"__repr__": lambda _: "an empty value"})()
 
 
 def shown(value: object) -> str:
+    """Return a value as a message shows it, cut short if it is long."""
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
 
 
 def nearest(word: str, valid: Iterable[str]) -> str:
-    """The end of a message about an unknown word."""
+    """Return the end of a message about an unknown word: the nearest valid one, or else a list."""
     options = list(valid)
     close = difflib.get_close_matches(word, options, n=1, cutoff=0.5)
     if close:
@@ -36,7 +37,7 @@ def nearest(word: str, valid: Iterable[str]) -> str:
 
 
 def as_number(value: object) -> float:
-    """However it was typed; or a ValueError."""
+    """Return the value as a finite float, however it was typed, or raise ValueError."""
     if isinstance(value, str):
         text = value.strip().replace("−", "-")
         if re.fullmatch(r"[-+]?[\d.,]+\s*%", text):
@@ -69,6 +70,8 @@ def is_meant_as_a_number(text: str) -> bool:
 def number(
     least: float = -math.inf, most: float = math.inf, *, positive: bool = False, hint: str = ""
 ) -> BeforeValidator:
+    """Return the validator of a number between these limits. Any ``hint`` ends its message."""
+
     def parse(value: object) -> float:
         x = as_number(value)
         if positive and x <= 0:
@@ -85,6 +88,8 @@ def number(
 
 
 def whole(least: int, most: int) -> BeforeValidator:
+    """Return the validator of a whole number between these limits."""
+
     def parse(value: object) -> int:
         x = as_number(value)
         if not x.is_integer():
@@ -97,12 +102,12 @@ def whole(least: int, most: int) -> BeforeValidator:
 
 
 def normal_form(value: object) -> str:
-    """A word from a list of choices, however it was typed."""
+    """Return a word in lower case with underscores, as a list of choices spells it."""
     return re.sub(r"[- ]", "_", str(value).strip().lower())
 
 
 def one_of(options: Sequence[str], value: object) -> str:
-    """The option that the value names, however it was typed; or a ValueError."""
+    """Return the option that the value names, however it was typed, or raise ValueError."""
     word = normal_form(value)
     if word not in options:
         raise ValueError(f"{shown(value)} is not one of {', '.join(options)}")
@@ -110,6 +115,7 @@ def one_of(options: Sequence[str], value: object) -> str:
 
 
 def choice(*options: str) -> BeforeValidator:
+    """Return the validator of a word that must be one of these options."""
     return BeforeValidator(lambda value: one_of(options, value))
 
 
@@ -136,7 +142,7 @@ def _text(value: object) -> str:
 
 
 def as_list(value: Any) -> list[Any] | tuple[Any, ...]:
-    """A list, a tuple or an array; or a ValueError."""
+    """Return the entries of a list, a tuple or an array. Raise ValueError for any other value."""
     value = value.tolist() if hasattr(value, "tolist") else value
     if not isinstance(value, list | tuple):
         raise ValueError(f"{shown(value)} is not a list; write it as [first, second]")
@@ -174,9 +180,9 @@ def folded(mapping: Mapping[Any, Any]) -> dict[str, Any]:
 
 
 def dotted(given: Mapping[str, Any], leaves: Container[str] = ()) -> Iterator[tuple[str, Any]]:
-    """Keys may be nested, as they are in a scenario; and levels[2] is levels.2.
+    """Yield each value of a nested mapping with its dotted key, in which levels[2] is levels.2.
 
-    A mapping with a key among ``leaves`` is a value.
+    A mapping that has a key among ``leaves`` counts as one value.
     """
     for written, value in given.items():
         key = re.sub(r"\[(\d+)\]", r".\1", str(written).strip())
@@ -235,7 +241,7 @@ S = TypeVar("S", bound=Section)
 
 
 def validated(section: type[S], data: object, path: str = "") -> S:
-    """The section, or a ConfigError that lists every problem in it."""
+    """Return the data as this kind of section, or raise a ConfigError that lists every problem."""
     try:
         return section.model_validate(data)
     except ValidationError as error:
@@ -287,7 +293,10 @@ def _unknown_key(key: str, section: type[Section]) -> str:
 
 
 def problems_of_a_kind(section: Section, used: Mapping[str, Any], words: str) -> Iterator[str]:
-    """A line for each key that the section's ``kind`` uses and lacks, or has and does not use."""
+    """Yield a line for each key that the section's ``kind`` needs and lacks, or does not use.
+
+    ``used`` has the keys of that kind with their values, and ``words`` name the kind in a message.
+    """
     yield from (f".{key}: {MISSING}" for key, value in used.items() if value is None)
     for key in sorted(section.model_fields_set - {"kind", *used}):
         yield f".{key}: has no meaning {words}; remove it ({key}: null if it is inherited)"

@@ -61,7 +61,7 @@ class FigureSpec(Exhibit):
 
     @property
     def of_age(self) -> list[str]:
-        """Those of its functions that are of age, and not of wealth."""
+        """The names of the figure's functions that are of age, and not of wealth."""
         return [name for name in self.functions or () if name in PROFILES]
 
     @property

@@ -26,11 +26,17 @@ class Formula:
         return self.place.split(".")[-2]
 
     def number(self, value_of: Callable[[str], float]) -> float:
-        """Its value, given a function from each reference to a number; or NoValue."""
+        """Return the formula's value, given a function from each reference to a number.
+
+        Raises NoValue if the result is not finite.
+        """
         return self.number_at({name: value_of(name) for name in self.tree.names})
 
     def number_at(self, values: Mapping[str, float]) -> float:
-        """The same, given the value of each reference."""
+        """Return the formula's value, given the value of each reference.
+
+        Raises NoValue if the result is not finite.
+        """
         if not math.isfinite(value := self.tree.value(values)):
             raise self.no_value(values)
         return float(value) + 0.0  # −0 is 0
@@ -45,7 +51,7 @@ class Formula:
         )
 
     def listed(self, values: Mapping[str, float]) -> str:
-        """The value of each name in it, in words."""
+        """Return the value of each name in the formula, as words for a message."""
         spellings = {part.name: part.text for part in self.tree.parts() if part.name}
         return ", ".join(f"{text} = {values[name]:.6g}" for name, text in spellings.items())
 
@@ -109,7 +115,7 @@ class Formulas:
 
     @cached_property
     def names_in_all(self) -> set[str]:
-        """The same, with those that only an outcome or an equation names."""
+        """Every reference in any formula, even if only an outcome or an equation names it."""
         return self.names.union(*(one.tree.names for one in self.everything))
 
     def reaches_the_economy(self, key: str, held: Iterable[str] = ()) -> bool:

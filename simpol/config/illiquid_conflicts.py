@@ -21,7 +21,7 @@ KINDS_OF_LABOUR = ("separable", "ghh")
 
 
 def conflicts_with_two_assets(scenario: Scenario) -> Iterator[str]:
-    """A line for each, starting with the key's path."""
+    """Yield a line for each key or formula that two assets rule out, starting with its path."""
     assert scenario.illiquid
     if scenario.illiquid.r is None and ILLIQUID_RATE not in scenario.determined_keys:
         yield f".{ILLIQUID_RATE}: is missing; give a rate, or an Aiyagari market that determines it"

@@ -26,7 +26,7 @@ class Resolved:
     pending: dict[str, str] = field(default_factory=dict)
 
     def extended(self, name: str, own: dict[str, Any]) -> "Resolved":
-        """The child that has these sections of its own."""
+        """Return the child of this scenario that has this name and these sections of its own."""
         inherited = {key: value for key, value in self.sections.items() if key not in NOT_INHERITED}
         sections = _overridden(inherited, own)
         calibrated = parameters_in(self.sections.get("calibrate"))
@@ -43,7 +43,7 @@ class Resolved:
         return Resolved(name, with_first_guesses(sections), pending)
 
     def overruled(self, own: dict[str, Any]) -> Iterator[str]:
-        """A problem for each change by a child that the types it inherits would undo."""
+        """Yield a line for each of a child's ``own`` keys that its inherited types override."""
         before, types = self.sections.get("types"), _overridden(self.sections, own).get("types")
         if isinstance(before, dict) and isinstance(types, dict):
             names = [name for name, one in types.items() if one is not None]
@@ -58,7 +58,10 @@ class Resolved:
 
 
 def tidied(entry: dict[str, Any]) -> dict[str, Any]:
-    """With its keys in lower case, but for the names of types and those that formulas use."""
+    """Return a scenario's sections with their keys in lower case.
+
+    The names of types, and the names that formulas use, keep their case.
+    """
     sections = with_labels_apart(folded(entry))
     for name, keys in sections.items():
         if name == "types" and isinstance(keys, dict):

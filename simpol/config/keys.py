@@ -58,7 +58,7 @@ def _leaves(section: type[Section], path: str) -> Iterator[tuple[str, Any]]:
 
 
 def annotation_of(key: str) -> Any:
-    """The type of a key that the statistics depend on; or a ValueError."""
+    """Return the type of a dotted key. Raise ValueError unless the statistics depend on it."""
     if (general := _general_form(key)) not in _annotations():
         if key.partition(".")[0] in WITHOUT_KEYS or key.startswith(ASSETS):
             raise ValueError("is a formula, and no number; give it a parameter, and name that")
@@ -92,12 +92,18 @@ def is_real(key: str) -> bool:
 
 
 def parameter_named_by(key: str) -> str:
-    """The name of the parameter that a dotted key sets, for everyone or for a type; or nothing."""
+    """Return the name of the parameter that a dotted key sets, or "" if it sets none.
+
+    The key may set it for everyone, or for one type.
+    """
     return key.rpartition(".")[2] if _general_form(key).endswith("parameters.NAME") else ""
 
 
 def key_named(name: str, *scenarios: Scenario) -> str:
-    """The dotted key that a name stands for, if any. A last part will do, and economy's wins."""
+    """Return the dotted key that a name stands for, or "" if there is none.
+
+    The last part of a key will do. If several sections have that part, ``economy`` comes first.
+    """
     if any(name in one.parameter_names for one in scenarios):
         return f"parameters.{name}"
     if name == ILLIQUID_R:
@@ -108,7 +114,7 @@ def key_named(name: str, *scenarios: Scenario) -> str:
 
 
 def declaration_of(key: str) -> Key | None:
-    """What the schema says of a dotted key, if anything.
+    """Return the schema's declaration of a dotted key, or None if it has none.
 
     A type's own key is declared by the scenario's, a component's by that of the whole income
     process, and an entry of a list by the list.
@@ -126,7 +132,7 @@ def is_a_stock(key: str) -> bool:
 
 
 def is_on_a_diagonal(key: str) -> bool:
-    """Whether the key is such an entry of one of income's matrices. The solvers never read it."""
+    """Whether the key is on the diagonal of a matrix of income, which the solvers never read."""
     return bool(re.search(r"\.(\d+)\.\1$", key))
 
 
@@ -150,7 +156,7 @@ def _declarations_under(outer: type[Section], path: str) -> Iterator[tuple[str, 
 
 
 def typed(key: str, values: list[Any]) -> list[Any]:
-    """The values as the key's section would read them; or a ValueError."""
+    """Return the values as the key's section would read them, or raise ValueError."""
     try:
         return _reader(key).validate_python(values)
     except ValidationError as error:
@@ -163,7 +169,7 @@ def _reader(key: str) -> TypeAdapter[Any]:
 
 
 def why_it_cannot_change(key: str, scenario: Scenario) -> str:
-    """Why another value of this key would be ignored or meaningless; or nothing."""
+    """Return why another value of this key would be ignored or meaningless, or else ""."""
     section, name = key.split(".")[:2]
     base = scenario.settings(*MODEL_SECTIONS)
     for formula in (one for one in scenario.formulas.of_keys if one.name == key):
@@ -238,9 +244,10 @@ def _is_in_use(key: str, sections: Mapping[str, Any]) -> bool:
 
 
 def with_numbers(scenario: Scenario, values: Mapping[str, float]) -> Scenario:
-    """A copy with some dotted keys set. It is quick, since it checks nothing.
+    """Return a copy of the scenario with some dotted keys set.
 
-    No formula is worked out again. ``Inputs.with_keys`` does that.
+    It is quick, as it checks nothing. No formula is worked out again. ``Inputs.with_keys`` does
+    that.
     """
     return _with_numbers(scenario, values)
 
@@ -266,9 +273,10 @@ def _with_numbers(around: Any, values: Mapping[str, float]) -> Any:
 
 
 def with_first_guesses(sections: Mapping[str, Any]) -> dict[str, Any]:
-    """With the middle of its bounds for each key that is to be calibrated, and has no value.
+    """Return the sections with a placeholder for each key to be calibrated that has no value.
 
-    It reads the sections as written, and leaves any fault in them for the schema to report.
+    The placeholder is the middle of the key's bounds. It reads the sections as written, and leaves
+    any fault in them for the schema to report.
     """
     if value_at(sections, "calibrate") is None:
         return dict(sections)
@@ -285,7 +293,10 @@ def with_first_guesses(sections: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def without_first_guesses(sections: Mapping[str, Any]) -> dict[str, Any]:
-    """The inverse, so that no placeholder can be taken for a calibrated value."""
+    """Return the sections without the placeholders that ``with_first_guesses`` puts in.
+
+    So no placeholder can be taken for a calibrated value.
+    """
     bare = deepcopy(dict(sections))
     for key in parameters_in(value_at(bare, "calibrate")):
         owner, _, name = key.rpartition(".")

@@ -18,7 +18,7 @@ NOT_SUPPORTED = f"is not supported beside {BESIDE}"
 
 
 def conflicts_with_a_life_cycle(scenario: Scenario) -> Iterator[str]:
-    """A line for each, starting with the key's path."""
+    """Yield a line for each key or formula that a life cycle rules out, starting with its path."""
     yield from _of_the_economy(scenario)
     # Consumption is found from its first-order condition, which a step in wealth would break.
     remedy = "write a smooth term, or one that bends only at zero, as max(a, 0) does"

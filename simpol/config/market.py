@@ -29,7 +29,10 @@ KEYS_OF_MARKET = {
 
 
 def outcomes_of_market(kind: str, has_two_assets: bool) -> dict[str, str]:
-    """The keys that a market of this kind determines, and why. With no market there are none."""
+    """Return the keys that a market of this kind determines, each with the reason in words.
+
+    With no market there are none.
+    """
     keys = {"economy.r": "with a market, r is an outcome"} if kind in KEYS_OF_MARKET else {}
     if kind == "aiyagari":
         keys["economy.y"] = "with an Aiyagari market, y is the wage, an outcome"

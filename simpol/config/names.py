@@ -117,7 +117,7 @@ class Names:
         return ".".join([section, name, *rest])
 
     def written_value(self, key: str) -> Any:
-        """The key's value as it is written, or else its default; or None if it has neither."""
+        """Return a key's value as it is written, or else its default, or None if it has neither."""
         value = value_at(self.sections, key)
         whole_list, _, place = key.rpartition(".")
         if value is None and is_a_list(whole_list) and value_at(self.sections, whole_list):

@@ -100,21 +100,23 @@ class Numerics:
         return grid.a_max is not None and grid.spacing == "power" and not grid.tolerance
 
     def has_method_of(self, other: "Numerics") -> bool:
-        """Whether the two would give the same solution on the same nodes."""
+        """Whether these settings and the other ones give the same solution on the same nodes."""
         return (self.solver, self.postprocess) == (other.solver, other.postprocess)
 
     def defaults(self) -> "Numerics":
-        """The default grid and solver, for the same economy."""
+        """Return the settings with the default grid and solver, for the same economy."""
         return replace(self.with_default_solver("second_order"), grid=Grid())
 
     def on_points(self, points: int) -> "Numerics":
-        """With this number of points, such as the one found for a tolerance."""
+        """Return the settings with just so many points, such as those found for a tolerance."""
         exactly = {"points": points, "more_points": False}
         return replace(self, grid=self.grid.model_copy(update=exactly))
 
     def with_default_solver(self, scheme: str | None = None) -> "Numerics":
-        """With the default tolerances and boundary, and no post-processing. Unless a scheme is
-        named, a monotone one becomes hybrid."""
+        """Return the settings with the default tolerances and boundary, and no post-processing.
+
+        Unless a ``scheme`` is named, a monotone scheme becomes hybrid.
+        """
         if scheme is None:
             scheme = "second_order" if self.solver.scheme == "second_order" else "hybrid"
         enforce = self.solver.enforce_mu_nonneg_sigma0  # it changes the economy, so it stays

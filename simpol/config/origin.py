@@ -13,7 +13,10 @@ SHIFTS, SAMPLING = "origin.shifts", "origin.sampling"  # their dotted keys in a 
 
 
 class Origin(Section):
-    """It travels with a scenario, from job to job or from ``load_scenario`` to a function."""
+    """The errors of a scenario's calibrated and inherited values, and where they came from.
+
+    It travels with the scenario, from job to job or from ``load_scenario`` to a function.
+    """
 
     shifts: tuple[Shift, ...] = ()  # the numerical errors
     # The sampling errors, by the datum that has each. Two scenarios may rest on the same datum.
@@ -26,7 +29,10 @@ class Origin(Section):
         return sum(map(abs, _moves_of(key, value, self.shifts)))
 
     def standard_error_of(self, key: str, value: float) -> float:
-        """Its standard error, which is zero unless it was found from data that have some."""
+        """Return the standard error of a key that has this value.
+
+        It is zero unless the value was found from data that have standard errors.
+        """
         return math.hypot(*self.effects_on(key, value).values())
 
     def effects_on(self, key: str, value: float) -> dict[str, float]:
@@ -34,7 +40,10 @@ class Origin(Section):
         return dict(zip(self.sampling, _moves_of(key, value, self.sampling.values()), strict=True))
 
     def errors(self) -> dict[str, Any]:
-        """Both kinds of error by their dotted keys, to be set in a scenario with these values."""
+        """Return the numerical and sampling errors, to be set in a scenario with these values.
+
+        They are under their dotted keys, such as ``origin.shifts``.
+        """
         return {SHIFTS: self.shifts} | ({SAMPLING: self.sampling} if self.sampling else {})
 
 

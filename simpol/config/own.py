@@ -121,7 +121,10 @@ Entry = tuple[Any, dict[str, Any]]  # without its label, and that label
 
 
 def with_labels_apart(sections: Mapping[str, Any]) -> dict[str, Any]:
-    """The same sections, whose keys are in lower case, with each entry as its plain value."""
+    """Return the sections with each entry as its plain value, and its label moved to ``labels``.
+
+    The keys of the sections must be in lower case already.
+    """
     given = sections.get("labels")
     labels = dict(given) if isinstance(given, Mapping) else {}
 

@@ -63,7 +63,7 @@ class Prior(Section):
         return a, mean * (a - 1)
 
     def why_not_between(self, low: float, high: float) -> str:
-        """Why it is no prior for a value with these bounds; or nothing."""
+        """Return why this prior does not suit a value with these bounds, or "" if it does."""
         least, most = SUPPORTS[self.kind]
         if low < least or high > most:
             return (

@@ -160,7 +160,10 @@ class Project:
     samples: dict[str, Sample] = field(default_factory=dict)  # of each estimate
 
     def subject(self, kind: str, name: str) -> Subject:
-        """What a scenario, a transition, a cycle, a sweep, an optimum or an estimate solves."""
+        """Return the subject that the entry of this kind and name solves.
+
+        The kind is scenario, transition, cycle, sweep, optimum or estimate.
+        """
         if kind == "estimate":
             return Subject(self.estimates[name].scenario)
         if kind == "transition":
@@ -172,7 +175,7 @@ class Project:
         return Subject(name) if kind == "scenario" else self.subjects[kind, name]
 
     def title_of(self, kind: str, name: str) -> str:
-        """The words under which one of those is shown."""
+        """Return the title of the entry of this kind and name, or its name if it has no title."""
         return getattr(getattr(self, SECTIONS[kind])[name], "title", None) or name
 
     def labels_of(self, kind: str, name: str) -> dict[str, dict[str, Any]]:
@@ -182,7 +185,10 @@ class Project:
         return {name: one.model_dump(exclude_defaults=True) for name, one in labels.items()}
 
     def stage_that_finds(self, source: str, key: str) -> str:
-        """Whose artifact has the value of a key that this scenario or optimum finds."""
+        """Return the stage whose artifact has the value that this source finds for a key.
+
+        The source is a scenario or an optimum.
+        """
         if source.startswith(AS_A_SOURCE):
             return "optimum"
         section = self.scenarios[source].calibrate

@@ -34,9 +34,10 @@ OF_A_HOUSEHOLD = {*OF_THE_STATE, *OF_THE_CHOICES, ABILITY}
 
 
 def read_scenario(sections: object, path: str = "") -> Scenario:
-    """The scenario; or a ConfigError with a line for each problem, starting with the key's path.
+    """Return the scenario that these sections describe, with their formulas worked out.
 
     Whether a name that is neither a key nor the user's own is a statistic is not judged here.
+    Raises a ConfigError with a line for each problem, starting with the key's path.
     """
     if not (isinstance(sections, Mapping) and _may_have_formulas(sections)):
         return validated(Scenario, sections, path)
@@ -350,7 +351,10 @@ class _Reader:
 
 
 def why_out_of_range(formula: Formula, value: float) -> str:
-    """Why the formula's key cannot have this value, starting with its place; or nothing."""
+    """Return why the formula's key cannot have this value, or "" if it can.
+
+    The message starts with the formula's place in the config.
+    """
     try:
         if "." in formula.name and not is_on_a_diagonal(formula.name):
             typed(formula.name, [value])

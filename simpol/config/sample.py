@@ -34,7 +34,7 @@ class Sample:
     dates: list[str] | list[int]
 
     def as_plain(self) -> dict[str, Any]:
-        """The same, as data that JSON can hold."""
+        """Return the sample as data that JSON can hold, with None for each missing number."""
         rows = [[None if math.isnan(x) else x for x in row] for row in self.values.tolist()]
         return {"values": rows, "dates": self.dates}
 

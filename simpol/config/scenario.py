@@ -127,7 +127,7 @@ class Scenario(Section):
         return self.__pydantic_private__["_formulas"]
 
     def with_formulas(self, formulas: Formulas) -> Self:
-        """The same scenario, whose keys came from these formulas."""
+        """Return a copy of the scenario that records the formulas from which its keys came."""
         copy = self.model_copy()
         copy._formulas = formulas
         return copy
@@ -184,7 +184,7 @@ class Scenario(Section):
 
     @property
     def keys_found(self) -> list[str]:
-        """Those keys, and the keys whose formulas name an unknown or a statistic."""
+        """The ``determined_keys``, and the keys whose formulas name an unknown or a statistic."""
         return [*self.determined_keys, *self.formulas.found_keys]
 
     @property
@@ -215,7 +215,10 @@ class Scenario(Section):
 
     @property
     def checks_not_made(self) -> set[str]:
-        """The same, and that of contraction, which needs one asset and no life cycle."""
+        """The checks that the config turns off, and any that this economy cannot have.
+
+        The check of contraction needs one asset and no life cycle.
+        """
         return {*self.skipped_checks, *(["w2"] if self.has_own_method else [])}
 
     def as_written(self) -> dict[str, Any]:
@@ -253,7 +256,7 @@ class Scenario(Section):
         return with_values(data, texts | dict.fromkeys(copies), mends_diagonal=False)
 
     def implied_keys(self) -> list[str]:
-        """Those that ``settings`` fills in, but which follow other keys if those are changed."""
+        """Return the keys that ``settings`` fills in, but that follow changes in other keys."""
         names = ("spacing", "power", "points", "more_points")
         return [f"grid.{name}" for name in names if name not in self.grid.model_fields_set]
 

@@ -33,7 +33,7 @@ FIELDS = {
 
 
 def prefix_of(key: str) -> str:
-    """One of PREFIXES, or nothing for a plain key."""
+    """Return the one of PREFIXES with which the key starts, or "" for a plain key."""
     return next(filter(key.startswith, PREFIXES), "")
 
 
@@ -43,7 +43,10 @@ def under(prefix: str, change: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def parts_of(key: str) -> tuple[str, str, int | None]:
-    """For a number in a path or a shock: the key that moves, the field, and any place in it."""
+    """Split the key of a number in a path or a shock into three parts, or raise ValueError.
+
+    They are the key that moves, the field such as ``sd``, and any place in that field's list.
+    """
     prefix = prefix_of(key)
     pattern = r"(.+?)\.(?:(change|persistence|sd)|(times|values)\.(\d+))"
     match = re.fullmatch(pattern, key.removeprefix(prefix))
@@ -56,7 +59,10 @@ def parts_of(key: str) -> tuple[str, str, int | None]:
 
 
 def typed_in_a_study(key: str, values: list[Any]) -> list[Any]:
-    """The values as the key's section would read them; or a ValueError, for a bad key too."""
+    """Return the values as the section of a study's key would read them.
+
+    Raises ValueError for a bad value, and for a bad key too.
+    """
     if (prefix := prefix_of(key)) in ("", TO):
         return typed(key.removeprefix(prefix), values)
     field = ""

@@ -79,7 +79,7 @@ class Optimum(Study):
         return name_as_read(self.maximise or self.minimise)
 
     def with_objective(self, name: str) -> Self:
-        """The same, with that name spelt so."""
+        """Return a copy of the optimum whose objective has this name."""
         return self.model_copy(update={"maximise" if self.maximise else "minimise": name})
 
     def settings(self) -> dict[str, Any]:

@@ -117,7 +117,7 @@ class Sweep(Study):
 
     @cached_property
     def keys(self) -> list[str]:
-        """Those that vary."""
+        """The keys that the sweep varies, in alphabetical order."""
         return sorted({*self.vary, *(key for case in self.cases or () for key in case)} - {"name"})
 
     def settings(self) -> dict[str, Any]:
@@ -136,7 +136,11 @@ class Sweep(Study):
         return axes
 
     def named_changes(self) -> list[tuple[str, dict[str, Any]]]:
-        """The cases; or, one at a time, the scenario itself and then each single change."""
+        """The name of each point and the keys that it changes, if the sweep is no product.
+
+        The points are the cases. If one key changes at a time, they are the scenario itself and
+        then each single change.
+        """
         if self.cases:
             return [(one["name"], {k: one[k] for k in one if k != "name"}) for one in self.cases]
         singles = [(key, value) for key, values in self.axes.items() for value in values]
@@ -192,7 +196,7 @@ class Sweep(Study):
         return cost * times
 
     def problems_of_size(self) -> Iterator[str]:
-        """A line for each limit that it passes."""
+        """Yield a message if the sweep has too many points, or too many batches."""
         if self.size > MAX_POINTS:
             yield f".vary: makes {self.size:,} points, above the limit of {MAX_POINTS:,}"
         elif self.batch_size and self.size > self.batch_size * MAX_BATCHES:

@@ -61,7 +61,7 @@ class TableSpec(Exhibit):
 
     @property
     def read(self) -> list[str]:
-        """Those shown, and the one that they are compared with."""
+        """The names of the subjects that it shows, and of any that they are compared with."""
         return list(dict.fromkeys(filter(None, [*self.shown, self.relative_to])))
 
     def digits_of(self, statistic: str) -> int | None:
@@ -77,7 +77,7 @@ class TableSpec(Exhibit):
         return rows, left if self.columns is None else columns
 
     def problems(self, sweep: Sweep) -> Iterator[str]:
-        """What is wrong with it as a table of this sweep."""
+        """Yield a line for each reason why this table cannot show this sweep."""
         if sweep.size > MAX_POINTS:
             yield f".sweep: has {sweep.size:,} points, above a table's limit of {MAX_POINTS:,}"
         elif not sweep.is_product:

@@ -20,7 +20,10 @@ REVALUATION = "revaluation"
 
 
 class Channels:
-    """The parts of these responses. ``sizes`` has each channel's key, with its typical size."""
+    """The response of consumption, split by the keys through which it reaches households.
+
+    ``sizes`` has each channel's key, with its typical size.
+    """
 
     def __init__(self, responses: Responses, sizes: Mapping[str, float]) -> None:
         economy = responses.economy
@@ -53,12 +56,12 @@ class Channels:
                 self.at_once[key, shock] = size * at_once
 
     def keys_on(self, dates: Dates, x: Array) -> Array:
-        """By (step, key, shock): the change in each key, where the unknowns take this path."""
+        """Return the change in each key by (step, key, shock), given the unknowns' path x."""
         s = self.responses.shocks_on(dates)
         return self.of_keys.by_unknowns @ x + self.of_keys.by_shocks * s
 
     def on(self, dates: Dates, x: Array) -> Array:
-        """By (step, channel, shock), where the unknowns take this path."""
+        """Return consumption's response by (step, channel, shock), given the unknowns' path x."""
         reduced, s = self.reduced, self.responses.shocks_on(dates)
         steps, (channels, shocks) = dates.ends.size, self.at_once.shape
         # Each pair of a channel and a shock is one case, in which that key alone moves.

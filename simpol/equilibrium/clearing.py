@@ -82,7 +82,7 @@ class PriceSearch(Generic[S]):
         return math.log(self.price.ceiling - price)
 
     def excess(self, z: float) -> float:
-        """The relative excess supply, which is exactly 0 once the market clears."""
+        """Return the relative excess supply at the price z, or exactly 0 once the market clears."""
         if z not in self.solved:
             self.solved[z], self.gaps[z] = self.trial_at(z)
         excess = self.price.relative_excess(self.gaps[z], self.solved[z].inputs)
@@ -133,7 +133,10 @@ class PriceSearch(Generic[S]):
         return slope if slope < 0 else -self.price.steepness
 
     def no_equilibrium(self, z: float) -> NotConverged:
-        """The failure of a search that has reached a bound. The households may know its cause."""
+        """Return the error to raise for a search that has reached a bound at z.
+
+        Its message has the cause, if the households know of one.
+        """
         people, gap = self.solved[z], self.gaps[z]
         obstacle = (
             self.households.why_no_more_wealth(people, gap.demand) if gap.excess < 0 else None

@@ -15,7 +15,7 @@ from simpol.numerics.grid import Array
 
 
 class Coordinates:
-    """In these, the steady state is at x = 0."""
+    """The unknowns as a vector x, counted in typical steps from a steady state at x = 0."""
 
     def __init__(self, model: Model, steady: Steady) -> None:
         self.model, self.steady, self.count = model, steady, len(model.unknowns)
@@ -36,7 +36,10 @@ class Coordinates:
         return np.array([one.coordinate_of(inputs[one.key], inputs) for one in unknowns])
 
     def with_growth(self, inputs: Inputs, rates: Array, step: float) -> Inputs:
-        """The same inputs, where x changes at these rates. Only stocks and jumps take note."""
+        """Return the inputs with x changing at these rates, over a step of this length.
+
+        Only the unknowns that are stocks or jumps have a rate of change.
+        """
         pairs = zip(self.model.unknowns, (self.steps * rates).tolist(), strict=True)
         return inputs.with_growth({k.key: rate for k, rate in pairs if k.kind != STATIC}, step)
 

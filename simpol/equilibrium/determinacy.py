@@ -56,9 +56,10 @@ def halvings_needed(economy: LinearEconomy, dates: Dates) -> int:
 
 
 def winding_number(economy: LinearEconomy, dt: float | None = None) -> int:
-    """It is positive with many paths, negative with none, and zero with exactly one.
+    """Return the winding number, which tells how many paths the linear economy has.
 
-    That is on even steps of dt years, which by default are short enough not to matter.
+    It is positive with many paths, negative with none, and zero with exactly one. It is found on
+    even steps of dt years, which by default are short enough not to matter.
     """
     model, direct, rates = economy.model_of_gaps
     dt = dt or (STEP_WITH_RATES if economy.has_rates else STEP)

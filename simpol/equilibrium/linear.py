@@ -91,7 +91,10 @@ class LinearEconomy:
         return chosen, np.linalg.lstsq(moves[:, chosen], moves)[0]
 
     def reduced(self, outputs: Sequence[Output], fastest: float, repeats: int) -> Reduced:
-        """The households' small model from the unknowns. See ``Linear.reduced``."""
+        """Return the households' reduced model from the unknowns to these outputs.
+
+        ``fastest`` and ``repeats`` are as in ``Linear.reduced``.
+        """
         reduced = self.households.reduced(self.effects, outputs, fastest, repeats)
         return reduced.of_mixed_inputs(self.mixing)
 
@@ -99,7 +102,7 @@ class LinearEconomy:
         return self.coordinates.inputs_at(amount * axis, self.model.given)
 
     def by_means(self, function: Function) -> Array:
-        """The derivative of a function of the inputs and the means, in each of the means."""
+        """Return the derivative in each mean of a function of the inputs and the means."""
         inputs, means = self.steady.inputs, dict(self.steady.means)
 
         def with_more(name: str, amount: float) -> Array:
@@ -113,16 +116,25 @@ class LinearEconomy:
         return np.array(slopes).T
 
     def by_input(self, function: Function, nudged: Callable[[float], Inputs], size: float) -> Array:
-        """Its derivative in one input, with the means held."""
+        """Return a function's derivative in one input, with the means held fixed.
+
+        ``nudged`` moves that input by an amount, and ``size`` is its typical size.
+        """
         return derivative(lambda amount: function(nudged(amount), self.steady.means), size)
 
     def by_unknowns(self, function: Function, by_means: Array) -> Array:
-        """Its derivative in each unknown, with what that does to the means directly."""
+        """Return a function's derivative in each unknown, with the direct effect on the means.
+
+        ``by_means`` is the function's derivative in each mean.
+        """
         held = [self.by_input(function, nudged, 1.0) for nudged in self.nudges]
         return columns(held, len(by_means)) + by_means @ self.means_by_unknowns
 
     def by_growth(self, function: Function, step: float = 0.0) -> Array:
-        """Its derivative in the rate of change of each unknown, over a step of this length."""
+        """Return a function's derivative in the rate of change of each unknown.
+
+        The change takes place over a step of this length.
+        """
         coordinates, steady = self.coordinates, self.steady
 
         def growing(axis: Array, rate: float) -> Inputs:

@@ -31,7 +31,11 @@ SINGULAR = 1e-9  # the least singular value of the Jacobian, against its largest
 
 
 class Newton(Generic[S]):
-    """The search. ``start`` has the first value of each unknown, and ``near`` any households."""
+    """Newton's search for all the unknowns of a steady state at once.
+
+    ``start`` has the first value of each unknown, and ``near`` is any solution from which the
+    households can start.
+    """
 
     def __init__(
         self,
@@ -55,7 +59,7 @@ class Newton(Generic[S]):
         self.place_of_price = model.unknowns.index(price) if price else None
 
     def solve(self, tolerance: float) -> SteadyState[S]:
-        """The steady state; or NotConverged."""
+        """Return the steady state at which the gaps are closed, or raise NotConverged."""
         x = self._first_x()
         gaps, jacobian, is_fresh = self.gaps(x), self._known_jacobian(), False
         is_patient = bool(self.model.others)  # since no surer search can take over
@@ -113,7 +117,10 @@ class Newton(Generic[S]):
         return relative
 
     def solution_at(self, x: Array, jacobian: Array | None) -> SteadyState[S]:
-        """The latest solve, unless more of the instrument would there lower the surplus."""
+        """Return the latest solve as the steady state, with the record of the search.
+
+        Raises NotConverged if more of the instrument would there lower the budget's surplus.
+        """
         assert self.latest
         instrument = self.model.instrument
         if instrument and instrument.may_turn and jacobian is not None:

@@ -76,11 +76,18 @@ class PathSearch(Generic[S, P]):
         self.at_first = self.coordinates.keeping_the_stocks_of(first.inputs)
 
     def first_guess(self) -> Array:
-        """An x that starts with the first steady state's stocks, and fades at the discount rate."""
+        """Return an x that starts with the first steady state's stocks, and then fades.
+
+        It fades at the discount rate.
+        """
         return np.outer(np.exp(-self.final.inputs.rho * self.dates.ends), self.at_first)
 
     def roughly(self, newton: NewtonsStep, x: Array, has_a_finer_grid: bool) -> Array:
-        """A better guess at x. With a finer grid left to try, a rougher scheme ends the search."""
+        """Return a better guess at x, at which the gaps are roughly closed.
+
+        Raises TooCoarse if the second-order scheme fails here and a finer grid is left to try, and
+        NotConverged if no path is found.
+        """
 
         def is_near(path: Path, gaps: Array) -> bool:
             if path.fell_back and has_a_finer_grid:

@@ -61,7 +61,10 @@ class Linear(Protocol):
     """The households to first order around a steady state."""
 
     def effect_of(self, nudged: Callable[[float], Inputs], size: float) -> Effect:
-        """What an input does at once. ``nudged`` moves it by an amount; ``size`` is typical."""
+        """Return the direct effect of a unit of an input, before anyone changes their plans.
+
+        ``nudged`` moves the input by an amount, and ``size`` is its typical size.
+        """
 
     def output(self, weights: Array) -> Output:
         """The sum of the means with these weights, which are in the order of ``Steady.means``."""
@@ -70,10 +73,16 @@ class Linear(Protocol):
         """Whether those inputs can move that mean, through the households' plans or their mass."""
 
     def other_outputs(self) -> dict[str, Output | str]:
-        """Each further statistic that has a linear response; or the reason that it is undefined."""
+        """Return by name each further statistic as an output, or the reason that it is undefined.
+
+        These are the statistics that have a linear response and are not among the means.
+        """
 
     def fading(self, effect: Effect, rate: float) -> ShiftOfPlans:
-        """The response to an input that fades at this rate, in proportion to it."""
+        """Return the change in plans for a unit of an input that fades at this rate.
+
+        That change fades in proportion to the input.
+        """
 
     def reduced(
         self, effects: Sequence[Effect], outputs: Sequence[Output], fastest: float, repeats: int
@@ -90,7 +99,7 @@ class Households(Protocol[S, P]):
     """A block of households, on one grid. A solve raises NotConverged if it fails."""
 
     def steady(self, inputs: Inputs, guess: Array | None = None) -> S:
-        """Their steady state at these inputs, whether or not the economy's equations hold."""
+        """Return the households' steady state at these inputs, which need not be an equilibrium."""
 
     def guess_from(self, near: S) -> Array:
         """A guess from a steady state at other inputs, or on another grid."""
@@ -104,17 +113,23 @@ class Households(Protocol[S, P]):
         guess: Sequence[Array] | None = None,
         revaluation: float = 1.0,
     ) -> P:
-        """Their path from the first distribution, with these inputs in each step and the final
-        steady state's ever after. At time 0, all wealth is multiplied by the ``revaluation``."""
+        """Return the households' path from the first steady state's distribution.
+
+        They face these inputs in each step, and the final steady state's ever after. At time 0, all
+        wealth is multiplied by the ``revaluation``.
+        """
 
     def finer(self) -> Self:
-        """The same block, with half the spacing."""
+        """Return this block on a grid with half the spacing."""
 
     def is_next_finer_than(self, other: S) -> bool:
         """Whether this grid has half the spacing of the one on which that was solved."""
 
     def why_no_more_wealth(self, steady: S, needed: float) -> NotConverged | None:
-        """What keeps them from holding so much, with a remedy, if they know of anything."""
+        """Return an error that says why the households hold less wealth than is ``needed``.
+
+        Its message has a remedy. The result is None if no cause is known.
+        """
 
     def why_supply_may_jump(self) -> str:
         """A likely cause, with a remedy, of a jump in their wealth at some price."""

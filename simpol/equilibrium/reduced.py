@@ -49,7 +49,10 @@ class Output(NamedTuple):
 
 @dataclass(frozen=True)
 class Reduced:
-    """The matrices of those equations. Each output has a block of z to itself."""
+    """The matrices of the households' reduced linear model, as this module's head names them.
+
+    Each output has a block of z to itself.
+    """
 
     backward: Array
     flows: Array
@@ -84,13 +87,16 @@ class Reduced:
         )
 
     def outputs_at_once(self, shifts: Sequence[ShiftOfPlans]) -> Array:
-        """By (output, shift): what each does to each output, before z has moved."""
+        """Return each shift's effect on each output before z has moved, by (output, shift)."""
         changes_in_c = np.reshape([one.change_in_c for one in shifts], (len(shifts), -1))
         sources = np.reshape([one.source for one in shifts], (len(shifts), -1))
         return self.by_consumption @ changes_in_c.T + self.by_source @ sources.T
 
     def of_sums_of_outputs(self, weights: Array) -> tuple["Reduced", Array]:
-        """The smaller model whose outputs are weights·outputs; and what turns this z into its z."""
+        """Return the smaller model whose outputs are weights·outputs, and a matrix.
+
+        That matrix turns this model's z into the smaller model's z.
+        """
         size = len(self.forward) // len(self.of_mass)
         each, mixing = np.eye(len(weights)), np.kron(weights, np.eye(size))
         smaller = replace(
@@ -109,12 +115,15 @@ class Reduced:
         return smaller, mixing
 
     def of_mixed_inputs(self, mixing: Array) -> "Reduced":
-        """The same model with other inputs, where its own are mixing·those."""
+        """Return the model with new inputs, such that the old inputs are mixing·(the new ones)."""
         flows, sources, of_inputs = (k @ mixing for k in (self.flows, self.sources, self.of_inputs))
         return replace(self, flows=flows, sources=sources, of_inputs=of_inputs)
 
     def with_outputs_among(self, is_its_own: Mask) -> "Reduced":
-        """The same model with more outputs, which never move. It serves only for a ``GapModel``."""
+        """Return the model with further outputs that never move, for use in a ``GapModel`` alone.
+
+        ``is_its_own`` marks the places of the present outputs among them all.
+        """
         places = np.eye(is_its_own.size)[:, is_its_own]
         of_mass, of_value, of_inputs = (
             places @ k for k in (self.of_mass, self.of_value, self.of_inputs)
@@ -122,17 +131,26 @@ class Reduced:
         return replace(self, of_mass=of_mass, of_value=of_value, of_inputs=of_inputs)
 
     def value_moved_by(self, x: Array, lengths: Array) -> Array:
-        """v, by implicit steps back in time. Both it and x are by (step, coordinate, case)."""
+        """Return the path of v under the inputs x, by implicit steps back in time.
+
+        Both v and x are by (step, coordinate, case).
+        """
         inflow = (self.flows @ x)[::-1]
         return _in_blocks(self.backward, self.blocks_of_value, inflow, lengths[::-1])[::-1]
 
     def mass_moved_by(self, inflow: Array, lengths: Array) -> Array:
-        """z, by implicit steps of dz/dt = forward·z + inflow. Both are by (step, z, case)."""
+        """Return the path of z, by implicit steps of dz/dt = forward·z + inflow.
+
+        Both z and the inflow are by (step, coordinate, case).
+        """
         return _in_blocks(self.forward, len(self.of_mass), inflow, lengths)
 
 
 def implicit_steps(matrix: Array, blocks: int, lengths: Array) -> Array:
-    """By step: (I − length·block)⁻¹, for a matrix with so many like blocks along its diagonal."""
+    """Return (I − length·block)⁻¹ for each step's length.
+
+    The matrix has so many ``blocks`` along its diagonal, which are all alike.
+    """
     size = len(matrix) // max(blocks, 1)
     return np.linalg.inv(np.eye(size) - lengths[:, None, None] * matrix[:size, :size])
 

@@ -33,7 +33,7 @@ class Impulse(NamedTuple):
 
 
 class Derivatives(NamedTuple):
-    """Those of some functions of the economy, with a row for each function."""
+    """The derivatives of some functions of the economy, with a row for each function."""
 
     by_means: Array
     by_unknowns: Array  # with what they do to the means directly
@@ -42,7 +42,10 @@ class Derivatives(NamedTuple):
 
 
 class OnDates(NamedTuple):
-    """Each array has the step as its first axis, and the case as its last."""
+    """The responses on one set of dates.
+
+    Each array has the step as its first axis, and the case as its last.
+    """
 
     by_name: dict[str, Array]  # each statistic
     unknowns: Array
@@ -98,12 +101,12 @@ class Responses:
         self.outcomes_by_growth = {name: self._by_growth_of(name) for name in stocks}
 
     def shocks_on(self, dates: Dates) -> Array:
-        """s, by (step, 1, case)."""
+        """Return the path s of the shocks at the end of each step, by (step, 1, case)."""
         jumps = np.array([self.shocks[k].jump for k in self.shock_of])
         return (jumps * np.exp(-np.outer(dates.ends, self.rates)))[:, None, :]
 
     def on(self, dates: Dates) -> OnDates:
-        """The responses at the end of each step."""
+        """Return the responses at the end of each step of these dates."""
         reduced, economy, s = self.reduced, self.economy, self.shocks_on(dates)
         v, _, x = self._closing_the_gaps(dates, s)
 
@@ -167,7 +170,7 @@ class Responses:
         return lambda amount: at_rest(shock.nudged(amount))
 
     def derivatives(self, function: Callable[[Inputs, Means], Array]) -> Derivatives:
-        """Those of any function of the economy."""
+        """Return the steady-state derivatives of any function of the inputs and the means."""
         economy = self.economy
         by_means = economy.by_means(function)
         held = [economy.by_input(function, self._nudge(k), k.typical_size) for k in self.shocks]

@@ -18,7 +18,10 @@ FREQUENCIES = 16  # for each step that the news reaches
 
 
 def newtons_step(news: Array, steps: int) -> NewtonsStep:
-    """The step for a path of so many steps, given F by (t, gap, s, unknown)."""
+    """Return the function that turns a path's gaps into Newton's step.
+
+    The path has so many ``steps``, and ``news`` is the fake-news matrix F by (t, gap, s, unknown).
+    """
     from scipy.linalg import lu_factor, lu_solve  # slow to import
 
     reach, count = min(len(news), steps), news.shape[1]

@@ -47,5 +47,5 @@ class SteadyState(Generic[S]):
 
     @property
     def trial(self) -> Trial:
-        """The same two, without the distribution."""
+        """The inputs and the means, without the distribution."""
         return Trial(self.inputs, self.means)

@@ -18,7 +18,10 @@ NEAR_ENOUGH, IN_A_TRIAL = 0.05, 2e-3
 
 
 def clear_both(model: Model, second: SecondPrice, households: Households[S, Any]) -> SteadyState[S]:
-    """A start for Newton's method, in a model whose only unknowns are the two prices."""
+    """Return a rough steady state of a model whose only unknowns are two prices.
+
+    It is a start for Newton's method. Raises NotConverged if either market cannot be cleared.
+    """
     search = _Search(model, second, households)
     low, high = search.bracket(search.z_of(second.first_guess), -1.0)
     z = low if low == high else root_between(search.excess, low, high, NEAR_ENOUGH / 100)

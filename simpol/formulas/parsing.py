@@ -71,19 +71,22 @@ class Token(NamedTuple):
 
 @lru_cache(maxsize=4096)  # a calibration or a sweep reads the same formulas at each trial
 def parsed(text: str) -> Node:
-    """The tree of a formula; or a ValueError."""
+    """Return the tree of a formula, or raise ValueError."""
     return _parser_of(text).whole()
 
 
 @lru_cache(maxsize=1024)
 def parsed_equation(text: str) -> Node:
-    """The tree of two formulas with = between them; or a ValueError."""
+    """Return the tree of two formulas with = between them, or raise ValueError."""
     return _parser_of(text).equation()
 
 
 @lru_cache(maxsize=1024)
 def parsed_outcome(text: str) -> Node:
-    """The tree of a formula that may also use integral(f, years) and at(f, t); or a ValueError."""
+    """Return the tree of an outcome's formula, or raise ValueError.
+
+    Unlike other formulas, it may use integral(f, years) and at(f, t).
+    """
     return _parser_of(text, is_of_a_path=True).whole()
 
 

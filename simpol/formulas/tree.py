@@ -109,7 +109,7 @@ class Node:
         return [term for operand in self.operands for term in operand.summands()]
 
     def renamed(self, meaning_of: Callable[[str], str]) -> "Node":
-        """The same tree with each name replaced. The text stays as it was written."""
+        """Return the tree with each name replaced. The text stays as it was written."""
         if self.kind == NAME:
             return replace(self, name=meaning_of(self.name))
         return replace(self, operands=tuple(one.renamed(meaning_of) for one in self.operands))

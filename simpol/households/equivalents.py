@@ -33,7 +33,10 @@ class Plan(NamedTuple):
 
 
 class Equivalents:
-    """For the households of one steady state, who have one plan for each type."""
+    """The map from changes in value to consumption equivalents λ, in one steady state.
+
+    Its households have one plan for each type.
+    """
 
     def __init__(self, plans: Sequence[Plan]) -> None:
         self.tastes = [plan.preferences for plan in plans]
@@ -47,11 +50,17 @@ class Equivalents:
             )
 
     def of_groups(self, change: Array, total: Total) -> Array:
-        """λ for groups whose values change by so much in total. All types must share their γ."""
+        """Return the consumption equivalent λ of groups whose total values have this ``change``.
+
+        ``total`` sums a function of the state over each group. All types must share their γ.
+        """
         return self._solved(self.tastes[0], change, total)
 
     def of_each_type(self, change: Array, total: Total) -> Array:
-        """λ from the change by state, for groups that have the type as their first axis."""
+        """Return each type's consumption equivalent λ, given the ``change`` in value by state.
+
+        ``total`` sums a function of the state over groups that have the type as their first axis.
+        """
 
         def of_one(k: int, tastes: Preferences) -> Array:
             return self._solved(tastes, total(change)[k], lambda values: total(values)[k])

@@ -24,9 +24,9 @@ Rule = Callable[[Statistic, list[float], bool, float], Estimate]
 def estimates_of(
     measured: Sequence[Measured], model: Model, rule: Rule
 ) -> tuple[dict[str, Estimate], dict[str, str]]:
-    """The estimate of each statistic, and why any is undefined.
+    """Return each statistic's estimate, and the reason for each that is undefined.
 
-    Those that are formulas in the others are left undefined, for the caller to work out.
+    A statistic that is a formula in the others is left undefined, for the caller to work out.
     """
     finest = measured[-1]
     undefined = {name: why for one in measured for name, why in one.undefined.items()}

@@ -29,7 +29,10 @@ class Incomes(NamedTuple):
 
 
 class Population(Protocol):
-    """A function of the state is an array that has the shape of ``joint_mass``."""
+    """The households at one date, as the statistics see them.
+
+    A function of the state is an array that has the shape of ``joint_mass``.
+    """
 
     inputs: Inputs
     wealth: Array  # the nodes on which ``mass`` lies
@@ -114,7 +117,7 @@ class Population(Protocol):
         """The mass in this fraction of the domain, counted from its top."""
 
     def of_type(self, k: int) -> "Population":
-        """One type, as if it were everyone."""
+        """Return the households of type k, as if they were the whole population."""
 
 
 def incomes_of(household: Household, wealth: Array, x: Array) -> Incomes:

@@ -28,13 +28,16 @@ class Ranking:
         return self._place(level)[0]
 
     def held(self, level: float) -> float:
-        """The wealth that this share holds, for each household of the whole population."""
+        """Return the wealth that this poorest share holds, per head of the whole population."""
         if level not in self._held:
             self._held[level] = self.total(level, self._running_wealth)
         return self._held[level]
 
     def total(self, level: float, running: Array) -> float:
-        """A ``running_total`` by wealth, read at this share. An atom is split in proportion."""
+        """Return the total of some amount over this poorest share of the households.
+
+        ``running`` is the amount's ``running_total`` by wealth. An atom is split in proportion.
+        """
         if level in (0, 1):
             return running[-1] if level else 0.0
         wealth, where = self._place(level)
@@ -44,7 +47,7 @@ class Ranking:
         return running[where] + part * (running[where + 1] - running[where])
 
     def weights_below(self, level: float) -> Array:
-        """By node: the weight with which ``total`` counts an amount there."""
+        """Return the weight of each node in a ``total`` over this poorest share."""
         node, size = int(np.searchsorted(self.cdf, level)), self.wealth.size
         weights = (np.arange(size) < node).astype(float)
         for near in range(max(node - REACH, 0), min(node + REACH, size)):
@@ -52,7 +55,10 @@ class Ranking:
         return weights
 
     def share_up_to(self, joint_mass: Array, ceilings: Array) -> float:
-        """The share whose wealth is at most their own ceiling. Both are functions of the state."""
+        """Return the share of the households whose wealth is at most their own ceiling.
+
+        The mass and the ceilings are both functions of the state.
+        """
         kink, by_row = self.kink, (-1, self.wealth.size)
         first = kink + 1 if self.has_atom or kink else 0
         mass, ceilings = joint_mass.reshape(by_row), ceilings.reshape(by_row)
@@ -89,7 +95,7 @@ class Ranking:
 
 
 def running_total(amounts: Array) -> Array:
-    """From amounts at the nodes, their sum below each cell edge."""
+    """Return the sum of these amounts at the nodes, below each edge of a cell."""
     running = np.zeros(amounts.size + 1)
     amounts.cumsum(out=running[1:])
     return running

@@ -119,7 +119,10 @@ def median_wealth(people: Population) -> float:
     **OF_WEALTH_INEQUALITY,
 )
 def gini(people: Population) -> float:
-    """With F the distribution of wealth, it is ∫F(1 − F) da over mean wealth."""
+    """Return the Gini index of wealth.
+
+    With F the distribution of wealth, it is ∫F(1 − F) da over mean wealth.
+    """
     below = people.ranking.cdf[1:-1]
     above = np.cumsum(people.mass[:0:-1])[::-1]  # 1 − F would lose a long tail's digits
     on_the_grid = (below * above * np.diff(people.wealth)).sum()
@@ -284,7 +287,7 @@ for _k in (10, 25, 75, 90, 99):
     is_a_mean=True,
 )
 def household_debt(people: Population) -> float:
-    """It is the mean of what households owe, with savers counted as zero."""
+    """Return the mean of what households owe, with savers counted as zero."""
     return people.debts
 
 
@@ -302,7 +305,7 @@ def impc_year(people: WithOneAsset) -> float:
 
 @statistic("Share living hand to mouth", Unit.NUMBER, bounds=(0, 1), at_kink=True)
 def hand_to_mouth(people: Population) -> float:
-    """They are those whose wealth is at most two weeks of their own pay."""
+    """Return the share of the households whose liquid wealth is at most two weeks of their pay."""
     return people.share_up_to(_two_weeks_pay(people))
 
 
@@ -321,14 +324,14 @@ OF_THE_HAND_TO_MOUTH: dict[str, Any] = {
 
 @statistic("Poor hand to mouth", Unit.NUMBER, **OF_THE_HAND_TO_MOUTH)
 def poor_hand_to_mouth(people: WithTwoAssets) -> float:
-    """They have little liquid wealth, and no illiquid wealth at all."""
+    """Return the share of the households who are hand to mouth and have no illiquid wealth."""
     by_holding = people.up_to_by_holding(_two_weeks_pay(people))
     return max(float(min(by_holding[0], by_holding.sum())), 0.0)  # some masses are negative
 
 
 @statistic("Wealthy hand to mouth", Unit.NUMBER, **OF_THE_HAND_TO_MOUTH)
 def wealthy_hand_to_mouth(people: WithTwoAssets) -> float:
-    """They have as little liquid wealth, but some illiquid wealth."""
+    """Return the share of the households who are hand to mouth but have some illiquid wealth."""
     return max(hand_to_mouth(people) - poor_hand_to_mouth(people), 0.0)
 
 

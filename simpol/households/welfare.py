@@ -43,7 +43,11 @@ def long_run_change_in_spending(first: Population, final: Population) -> Array:
 def change_in_spending(
     first: Population, final: Population, by_step: Sequence[Population], dates: Dates
 ) -> Array:
-    """The same as a mean over a path, in which households who never age discount each date."""
+    """Return the mean change in government spending over a path, as a share of consumption.
+
+    Each date is weighted as households who never age discount it. The change is from the first
+    steady state, and the consumption is that steady state's.
+    """
     after, *on_the_way = (spending(people.inputs, people.means) for people in (final, *by_step))
     shares, discounts = np.transpose([(one.share, one.discount) for one in first.inputs.households])
     weight_left = shares @ np.exp(-np.outer(discounts, np.append(0.0, dates.ends)))

@@ -33,7 +33,11 @@ class Family:
     lineages: dict[str, list[str]]  # each, then its parent, and so on up; or nothing, if broken
 
     def after(self, first: str, final: str) -> list[str]:
-        """Those through which the final scenario extends the first, and last itself; or nothing."""
+        """Return the line of scenarios from a child of the first one down to the final one.
+
+        Each extends the one before it. The list is empty if the final one does not extend the
+        first.
+        """
         lineage = self.lineages.get(final, [])
         return lineage[: lineage.index(first)][::-1] if first in lineage else []
 

@@ -71,7 +71,10 @@ def papers_scenario(section: str, entry: object, scenarios: Scenarios, problems:
 def studies_of(
     kind: type[S], section: str, written: dict[str, Any], scenarios: Scenarios, problems: Problems
 ) -> dict[str, S]:
-    """Return those that are valid, and whose scenarios are, with these spelt as defined."""
+    """Return the entries of a section that are valid and have valid scenarios.
+
+    The names of those scenarios are spelt as they are defined. Faults are noted in ``problems``.
+    """
     studies = {}
     for name, entry in sorted(written.items()):
         path = f"{section}.{name}"

@@ -27,7 +27,10 @@ S = TypeVar("S", Sweep, Optimum)
 
 
 def chosen_by(name: str, written: Written) -> Chosen | None:
-    """What an optimum hands down, read before any scenario is. Its faults are reported later."""
+    """Return what an optimum hands to a scenario that extends it, or None if it has a fault.
+
+    This is read before any scenario is, and the faults are reported later.
+    """
     with suppress(ValueError):
         optimum = validated(Optimum, written["optimum"][name])
         kind, subject = optimum.named

@@ -75,20 +75,23 @@ def term(
 
 @term("Interest", Account.ASSETS)
 def asset_income(household: Household, wealth: Array) -> Amount:
-    """Savers earn r, and borrowers pay it."""
+    """Return the interest on wealth. Savers earn r, and borrowers pay it."""
     return household.r * wealth
 
 
 @term("Spread on debts", Account.OUTSIDE)
 def cost_of_lending(household: Household, wealth: Array) -> Amount:
-    """Borrowers pay a spread on top of r, which lending uses up."""
+    """Return minus the spread that borrowers pay on top of r, which lending uses up."""
     spread = household.economy.spread
     return spread and spread * np.minimum(wealth, 0)
 
 
 @term("Annuities", Account.INSURANCE)
 def annuities(household: Household, wealth: Array) -> Amount:
-    """The wealth of those who die is shared among the living, in proportion to their own."""
+    """Return the annuity by which the living share the wealth of those who die.
+
+    Each gets a part in proportion to their own wealth.
+    """
     if household.life and household.life.keys.annuities:
         return household.age.mortality * wealth
     death = household.economy.death
@@ -97,15 +100,17 @@ def annuities(household: Household, wealth: Array) -> Amount:
 
 @term("Growth of the trend", Account.TREND)
 def dilution(household: Household, wealth: Array) -> Amount:
-    """Wealth that stays the same falls behind the trend."""
+    """Return the loss of wealth relative to the trend, behind which a constant stock falls."""
     growth = household.economy.growth
     return growth and -growth * wealth
 
 
 @term("Taxes on earnings", Account.TAX, is_on_earnings=True)
 def labour_taxes(household: Household, earnings: Array) -> Amount:
-    """It is all that ``after_tax`` takes, but for a payroll tax. No term may depend on earnings in
-    another way, since the choice of hours rests on that schedule."""
+    """Return all the tax that ``after_tax`` takes from these earnings, but for a payroll tax.
+
+    No term may depend on earnings in another way, since the choice of hours rests on that schedule.
+    """
     return (1 - household.payroll_tax) * earnings - household.after_tax(earnings)
 
 
@@ -118,13 +123,13 @@ def capital_taxes(household: Household, wealth: Array) -> Amount:
 
 @term("Transfer", Account.BENEFIT)
 def transfer(household: Household, wealth: Array) -> Amount:
-    """Everyone gets the same. A negative transfer is a lump-sum tax."""
+    """Return the transfer, which is the same for everyone. A negative one is a lump-sum tax."""
     return household.government.transfer
 
 
 @term("Benefits", Account.BENEFIT)
 def benefits(household: Household, wealth: Array) -> Amount:
-    """Each income state has its own."""
+    """Return the benefit of each income state."""
     by_state = household.government.benefits
     return np.array(by_state)[:, None] if by_state else 0.0
 
@@ -171,12 +176,15 @@ def terms_in(household: Household, *accounts: Account) -> dict[str, Term]:
 
 
 def receipts(household: Household, wealth: Array, *accounts: Account) -> Amount:
-    """What a household gets from these accounts, net of what it pays, with earnings left aside."""
+    """Return what a household gets from these accounts net of what it pays, apart from earnings."""
     return sum(each_receipt(household, wealth, *accounts), 0.0)
 
 
 def each_receipt(household: Household, wealth: Array, *accounts: Account) -> Iterator[Amount]:
-    """The same, term by term, with a tax as a negative amount."""
+    """Yield what a household gets from each term in these accounts, with a tax as negative.
+
+    Terms on earnings are left out, and so are those that are not in use.
+    """
     for one in household.budget.values():
         if one.account in accounts and not one.is_on_earnings:
             amount = one.amount(household, wealth)

@@ -52,11 +52,11 @@ class Unknown:
         return f"the gap that {self.key} must close"
 
     def coordinate_of(self, value: float, inputs: Inputs) -> float:
-        """Its coordinate, when it has this value."""
+        """Return the coordinate by which a path moves the unknown, when it has this value."""
         return value
 
     def value_at(self, coordinate: float, inputs: Inputs) -> float:
-        """The inverse of ``coordinate_of``."""
+        """Return the unknown's value at this coordinate. It undoes ``coordinate_of``."""
         return coordinate
 
     def typical_step(self, steady: Inputs) -> float:
@@ -68,11 +68,14 @@ class Unknown:
         return steady.household.typical_income
 
     def why_impossible(self, value: float) -> str:
-        """Why it cannot have this value at a date of a path; or nothing."""
+        """Return why the unknown cannot have this value at a date of a path, or "" if it can."""
         return ""
 
     def why_indeterminate(self) -> str:
-        """If it is a likely cause of there being many paths or none: how, and the remedy."""
+        """Return how this unknown may cause there to be many paths or none, with the remedy.
+
+        The result is "" if it is no likely cause.
+        """
         return ""
 
 
@@ -129,7 +132,7 @@ class SecondPrice(Unknown):
 
     @property
     def alone(self) -> Price:
-        """The same, for a search that moves no other price."""
+        """This price as a plain ``Price``, for a search that moves no other one."""
         return Price(self.key, self.floor, self.ceiling, self.first_guess)
 
 
@@ -164,7 +167,7 @@ class Equations:
         return {}
 
     def gaps(self, inputs: Inputs, means: Means) -> dict[str, Gap]:
-        """Its conditions, each under the key of the unknown that it determines."""
+        """Return the set's conditions, each under the key of the unknown that it determines."""
         return {}
 
     def outcomes(self, inputs: Inputs, means: Means) -> dict[str, float]:

@@ -34,7 +34,10 @@ def balancing_key(inputs: Inputs) -> str:
 
 
 def taxes_on_consumption(inputs: Inputs, means: Means) -> float:
-    """They are no term of the budget, since they change the price of what is chosen."""
+    """Return the revenue from the tax on consumption.
+
+    That tax is no term of the budget, since it changes the price of what is chosen.
+    """
     rate = inputs.government.consumption_tax
     return rate and rate * means[CONSUMPTION]
 
@@ -127,7 +130,7 @@ class Government(Equations):
 
 
 def policy(inputs: Inputs, means: Means) -> dict[str, float]:
-    """The value of each of the government's keys, by its name as a statistic."""
+    """Return the value of each of the government's keys, by its name as a statistic."""
     values = {name: getattr(inputs.government, name) for name in FISCAL_KEYS}
     return values | {"spending": spending(inputs, means)}
 

@@ -61,11 +61,11 @@ class Household:
     holding: Array | float = 0.0  # of the illiquid asset: a number, or an array by (holding, 1, 1)
 
     def at(self, age: Age) -> Self:
-        """The same type of household, at these ages."""
+        """Return this type of household at these ages."""
         return replace(self, age=age)
 
     def with_holdings(self, holdings: Array) -> Self:
-        """The same type of household, with each of these amounts of the illiquid asset."""
+        """Return this type of household with each of these amounts of the illiquid asset."""
         return replace(self, holding=holdings[:, None, None])
 
     @property
@@ -81,7 +81,10 @@ class Household:
         return replace(self, economy=economy, budget=TERMS, own_terms=(), illiquid=None)
 
     def illiquid_income(self, *accounts: Account) -> Amount:
-        """What its holding earns from these accounts, or else from all. That is added to it."""
+        """Return what the illiquid holding earns from these accounts, or by default from all.
+
+        That income is added to the holding.
+        """
         account, accounts = self.illiquid_account, accounts or EVERY_ACCOUNT
         holding = np.asarray(self.holding)
         return receipts(account, holding, *accounts) - receipts(account, 0 * holding, *accounts)
@@ -141,7 +144,10 @@ class Household:
         return sum((amount_of(term, self, wealth) for term in terms), 0.0)
 
     def constant_in_utility(self) -> float:
-        """What a tax on consumption and growth add to u(x). Only comparing values needs it."""
+        """Return the constant that a tax on consumption and growth add to u(x).
+
+        It is needed only to compare values.
+        """
         if not self.preferences.keeps_constant or (self.price == 1 and not self.economy.growth):
             return 0.0
         of_the_tax = float(self.preferences.utility(np.array(1 / self.price)))
@@ -149,7 +155,7 @@ class Household:
         return (of_the_tax + of_growth) / self.price ** (self.preferences.gamma - 1)
 
     def constant_left_out(self, unit: float) -> float:
-        """What the value lacks, if the solvers count goods in this unit."""
+        """Return the constant that the value lacks, if the solvers count goods in this unit."""
         labour = self.labour
         constant = consumption_share_of(labour) * self.preferences.constant_left_out(unit)
         if labour and labour.weight and labour.curvature not in (None, 1):
@@ -217,11 +223,11 @@ class Household:
         return self.supply.choice_for(self.other_income(wealth))
 
     def cash_flow_at(self, wealth: float) -> Array:
-        """The same at one wealth, in each income state."""
+        """Return by income state the choice that leaves this wealth unchanged."""
         return self.cash_flow(np.array([wealth]))[:, 0]
 
     def least_cash_flow(self, wealth: float) -> float:
-        """The same, in the worst income state."""
+        """Return the choice that leaves this wealth unchanged, in the worst income state."""
         return float(self.cash_flow_at(wealth).min())
 
     @cached_property
@@ -315,7 +321,7 @@ class Household:
 
     @cached_property
     def terms_in_wealth(self) -> list[Formula]:
-        """Those of the user's terms that vary with wealth, and so change the return on saving."""
+        """The user's terms that vary with wealth, and so change the return on saving."""
         wealths = {"a", LIQUID, ILLIQUID} if self.illiquid else {"a"}
         terms = (one for one in self.own_terms if one.kind != "means")
         return [one for one in terms if wealths.intersection(one.tree.names)]

@@ -25,7 +25,10 @@ def states_on(points: int, inputs: Inputs) -> int:
 
 
 def why_too_large(points: int, inputs: Inputs, most: float = MOST_STATES) -> str:
-    """Why a steady state, or else work with this limit, is refused on that grid; or nothing."""
+    """Return why a grid with so many points has more than the ``most`` states, or else "".
+
+    The default limit is that of a steady state.
+    """
     if (size := states_on(points, inputs)) <= most:
         return ""
     return (
@@ -35,7 +38,10 @@ def why_too_large(points: int, inputs: Inputs, most: float = MOST_STATES) -> str
 
 
 def why_no_distribution(household: Household) -> str:
-    """Why wealth would grow without bound at these prices, starting with the key; or nothing."""
+    """Return why wealth would grow without bound at these prices, or "" if it would not.
+
+    The message starts with the key at fault.
+    """
     rich, economy = household.rich, household.economy
     assert isinstance(rich, RichInIlliquid)
     if (margin := household.margin_of_liquid_return) <= 0:
@@ -70,7 +76,7 @@ def _with_tax(change: float, household: Household) -> float:
 
 
 def problems_of_two_assets(model: Model) -> Iterator[str]:
-    """A line for each problem, starting with the key's path."""
+    """Yield a line for each problem of an economy with two assets, starting with the key's path."""
     inputs, scenario = model.first_inputs, model.given.keys
     household = inputs.household
     if why := why_too_large(fewest_points_among(CHOSEN_WITH_TWO_ASSETS, scenario.numerics), inputs):

@@ -27,7 +27,7 @@ class Chain:
         return generator(self.jumps)
 
     def moves_over(self, years: float) -> Array:
-        """By (from, to): the chance of being in each state after so many years."""
+        """Return the chance of being in each state after so many years, by (from, to)."""
         from scipy.linalg import expm  # slow to import
 
         if years not in self._moves:
@@ -37,10 +37,10 @@ class Chain:
 
 @lru_cache(maxsize=16)
 def income_chain(income: Income | None, death: float = 0.0) -> Chain:
-    """The chain that an ``income`` section describes. With no section, one level of 1.
+    """Return the chain that an ``income`` section describes.
 
-    If the newborn have shares of their own, those of the population solve π·Λ = death·(π −
-    newborn).
+    With no section, it has one level, 1. If the newborn have shares of their own, those of the
+    population solve π·Λ = death·(π − newborn).
     """
     levels, jumps = map(np.array, income.chain() if income else ([1.0], [[0.0]]))
     if income and income.newborn:

@@ -28,7 +28,10 @@ SCALE_OF_RATES_IN_A_LIFE = 0.04  # at least, since ρ may there be zero or negat
 
 @dataclass(frozen=True)
 class Inputs:
-    """A price or tax that must be found is a key like any other. ``Model.inputs_at`` sets it."""
+    """The value of every key of an economy at one date.
+
+    A price or tax that must be found is a key like any other, and ``Model.inputs_at`` sets it.
+    """
 
     keys: Scenario  # it holds their values
     formulas: tuple[Formula, ...] = ()  # by which some keys follow the others, in order
@@ -47,7 +50,7 @@ class Inputs:
         return self.keys.value_of(name) or 0.0  # with no government, its keys are zero
 
     def with_keys(self, values: Mapping[str, float], is_whole: bool = True) -> Self:
-        """The same inputs, with other values for some dotted keys or aggregates.
+        """Return a copy with other values for some dotted keys or aggregates.
 
         Each key that has a formula follows, unless it is among them. NoValue is raised if one then
         leaves its range. If the values are not yet whole, such a key stays as it is instead.
@@ -90,7 +93,7 @@ class Inputs:
                 values[formula.name] = value
 
     def through_time(self) -> Self:
-        """The same inputs, as the start of those of other dates.
+        """Return these inputs in the form from which those of a path's other dates are made.
 
         A formula for a stock, such as ``debt: b*output``, holds only in steady states. From here on
         the stock keeps its value, unless a path moves it.
@@ -104,17 +107,20 @@ class Inputs:
         return self.growth.get(stock, 0.0)
 
     def with_growth(self, growth: Mapping[str, float], step: float | None = None) -> Self:
-        """The same inputs, with these stocks or jumps changing at these rates over some step."""
+        """Return a copy in which these stocks or jumps change at these rates, over some step."""
         if not growth:
             return self
         return replace(self, growth={**self.growth, **growth}, step=step or self.step)
 
     def with_only(self, name: str, value: float) -> Self:
-        """The same inputs with one value changed, which no formula follows."""
+        """Return a copy with one value changed, and with no formula following that change."""
         return replace(self, formulas=()).with_keys({name: value})
 
     def own_assets(self, at_the_end: bool = True) -> float:
-        """The assets of the user's own market. Any jump in them is valued at an end of the step."""
+        """Return the assets on offer in the user's own market.
+
+        Any jump that they name is valued at the step's end, or else at its start.
+        """
         formula = self.keys.formulas.assets
         assert formula
         values = {name: self[name] for name in formula.tree.names}
@@ -123,7 +129,7 @@ class Inputs:
         return formula.number_at(values)
 
     def liquid_assets(self) -> float:
-        """With two assets, the liquid ones of the user's own market."""
+        """Return the liquid assets on offer in the user's own market, with two assets."""
         formula = self.keys.formulas.liquid_assets
         assert formula
         return formula.number(self.__getitem__)

@@ -50,7 +50,7 @@ class Supply:
         return 1.0
 
     def consumption(self, x: Array) -> Array:
-        """The consumption that goes with it."""
+        """Return the consumption that goes with the choice x."""
         return x if self.price == 1 else x / self.price
 
     def choice_of(self, consumption: Array, hours: Amount) -> Array:
@@ -62,22 +62,22 @@ class Supply:
         return self.pay
 
     def loss(self, x: Array) -> Array:
-        """What work takes from the utility u(x), in goods at the marginal value."""
+        """Return what work takes from u(x), in goods at the marginal value of wealth."""
         return np.zeros_like(x)
 
     def earnings_and_loss(self, x: Array) -> tuple[Array, Array]:
-        """Both at once, since they share most of the work."""
+        """Return ``earnings`` and ``loss`` together, since they share most of the work."""
         return self.earnings(x), self.loss(x)
 
     def choice_for(self, outlay: Array, near: Array | None = None) -> Array:
-        """The x at which x − earnings(x) is the outlay. It is not positive where none will do.
+        """Return the x at which x − earnings(x) is the outlay.
 
-        ``near`` is any x that is likely to be close.
+        It is not positive where no choice will do. ``near`` is any x that is likely to be close.
         """
         return outlay + self.earnings(outlay)
 
     def in_units_of(self, unit: float) -> Self:
-        """The same supply, with goods counted in this unit."""
+        """Return this supply of labour with goods counted in this unit."""
         return replace(self, pay=self.pay / unit)
 
     def __getitem__(self, rows: Any) -> Self:
@@ -189,7 +189,10 @@ class Leisure(Supply):
         return after_tax - x * np.expm1(self.power_of_leisure * log_leisure)
 
     def loss(self, x: Array) -> Array:
-        """The first-order condition makes weight·l^(−curvature) the worth of an hour's pay."""
+        """Return what work takes from u(x), in goods at the marginal value of wealth.
+
+        The first-order condition makes weight·l^(−curvature) the worth of an hour's pay.
+        """
         log_leisure = self._log_leisure(x)
         hours = np.maximum(-np.expm1(log_leisure), 1e-300)
         last_hours_pay = (1 - self.progressivity) * self.pay * hours**-self.progressivity
@@ -197,7 +200,10 @@ class Leisure(Supply):
         return last_hours_pay * np.exp(self.curvature * log_leisure) * leisure_lost
 
     def choice_for(self, outlay: Array, near: Array | None = None) -> Array:
-        """Hours give x at once, so this solves for their log odds, t = log(h/l)."""
+        """Return the x at which x − earnings(x) is the outlay.
+
+        Hours give x at once, so this solves for their log odds, t = log(h/l).
+        """
         first_hour = np.exp(self.log_worth / self.sensitivity) * self.reference
         stays_home = (self.pay == 0) | ((outlay >= first_hour) & (self.progressivity == 0))
         is_inside = ~stays_home & (outlay + self.pay > 0)
@@ -286,7 +292,7 @@ def _log_leisure_at(worth: Array, of_hours: float, of_leisure: float) -> Array:
 
 
 def consumption_share_of(labour: Labour | None) -> float:
-    """s under Cobb-Douglas utility, and 1 under any other."""
+    """Return consumption's share s under Cobb-Douglas utility, and 1 under any other."""
     return (labour and labour.consumption_share) or 1.0
 
 

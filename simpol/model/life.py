@@ -59,7 +59,7 @@ class Life:
 
     @property
     def tastes(self) -> list[object]:
-        """All in it that must be the same in two economies, for their values to be compared."""
+        """The mortality and bequest motive, which two economies must share to compare values."""
         keys = self.keys
         chances = chances_of_death(keys.mortality, keys.first_age, keys.last_age)
         return [chances.tolist(), keys.bequest_motive]
@@ -102,10 +102,10 @@ def efficiency_by_step(
 
 
 def chances_of_death(mortality: Mortality | None, first_age: int, last_age: int) -> Array:
-    """The probability q of dying within each year of age.
+    """Return the probability q of dying within each year of age.
 
-    Between two of the listed ages its log is a line. Where one of them has a q of zero, q itself
-    is.
+    Between two of the listed ages, log q follows a straight line. If q is zero at one of them, q
+    itself does.
     """
     ages = np.arange(first_age, last_age)
     if mortality is None:

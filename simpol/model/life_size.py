@@ -31,7 +31,7 @@ def states_on(points: int, steps_in_a_year: int, inputs: Inputs) -> int:
 
 
 def why_too_large(points: int, inputs: Inputs) -> str:
-    """Why a steady state is refused on a level with so many points; or nothing."""
+    """Return why a steady state on so many points is too large to solve, or "" if it is not."""
     steps = first_steps_in_a_year(inputs) * (points - 1) // (FIRST_POINTS - 1)
     if (size := states_on(points, steps, inputs)) <= MOST_STATES:
         return ""

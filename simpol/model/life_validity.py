@@ -29,7 +29,7 @@ MOST_YEARS_UNLISTED = 10  # at either end of a profile, before a warning
 
 
 def problems_of_the_ages(scenario: Scenario) -> Iterator[str]:
-    """What must hold of any mortality and earnings, before the economy can be built."""
+    """Yield a line for each problem in mortality or earnings, before the economy is built."""
     if not (keys := scenario.life_cycle):
         return
     chances = chances_of_death(keys.mortality, keys.first_age, keys.last_age)
@@ -74,7 +74,10 @@ def _pension_beyond_the_earnings(keys: LifeCycle, scenario: Scenario) -> Iterato
 
 
 def problems_of_a_life(model: Model) -> Iterator[str]:
-    """What can be told once it is built: of pensions, bequests, terms, the market and units."""
+    """Yield a line for each problem of a life cycle that shows once its economy is built.
+
+    They concern its pensions, bequests, size, terms, market and units.
+    """
     inputs, scenario = model.first_inputs, model.given.keys
     assert scenario.life_cycle
     yield from _bequest_with_no_slope(scenario.life_cycle, inputs.household.a_min)

@@ -47,7 +47,10 @@ class Market(Equations, ABC):
         """The assets on offer, but for the public debt."""
 
     def all_assets(self, inputs: Inputs, means: Means) -> float:
-        """The same of every kind. Their growth takes goods, and is investment."""
+        """Return the assets of every kind, but for the public debt.
+
+        Their growth takes goods, and is investment.
+        """
         return self.assets(inputs, means)
 
     def net_output(self, inputs: Inputs, means: Means) -> float:
@@ -56,7 +59,10 @@ class Market(Equations, ABC):
         return inputs[WAGE] * means[LABOUR] + net_return * self.assets(inputs, means)
 
     def outcomes(self, inputs: Inputs, means: Means) -> dict[str, float]:
-        """With no firm, output is what labour earns. It says something only if hours are chosen."""
+        """Return output, which with no firm is what labour earns.
+
+        It is left out unless hours are chosen, since it would say nothing.
+        """
         return {"output": inputs[WAGE] * means[LABOUR]} if inputs.keys.labour else {}
 
     def wealth_and_assets(self, inputs: Inputs, means: Means) -> Gap:
@@ -95,7 +101,10 @@ class ClearingMarket(Market):
         return root_between(left_at, LOWEST_RATE, 0.0)
 
     def unknowns(self, inputs: Inputs) -> tuple[Price]:
-        """r stays below the rates that make mean wealth infinite, or a_min the natural limit."""
+        """Return the interest rate as the one unknown, with its bounds and a first guess.
+
+        It stays below any rate that makes mean wealth infinite, or makes a_min the natural limit.
+        """
 
         def left_at(r: float) -> float:
             return self.at_rate(r, inputs).left_at_limit
@@ -142,7 +151,7 @@ class ClearingMarket(Market):
         return root
 
     def margin_of_return(self, household: Household) -> float:
-        """How much higher that rate's return must be, for their wealth to grow without bound."""
+        """Return by how much this market's return must rise for wealth to grow without bound."""
         return household.rich.margin_of_return
 
     def gaps(self, inputs: Inputs, means: Means) -> dict[str, Gap]:

@@ -42,7 +42,7 @@ def amounts(household: Household, wealth: Array, x: Array) -> dict[str, Amount]:
 
 
 def amounts_of_the_choice(household: Household, x: Array) -> dict[str, Amount]:
-    """Those of the amounts that follow from the choice, whatever the wealth."""
+    """Return what each household adds to the means that depend on its choice x, not its wealth."""
     hours = household.supply.hours(x)
     each: dict[str, Amount] = {
         CONSUMPTION: household.supply.consumption(x),
@@ -57,7 +57,7 @@ def amounts_of_the_choice(household: Household, x: Array) -> dict[str, Amount]:
 
 
 def amounts_at_a_wealth(household: Household, wealth: Array, x: Array) -> dict[str, Amount]:
-    """The other amounts, which are wealth itself and the terms that may depend on it."""
+    """Return what each household adds to mean wealth, and to the terms that may depend on it."""
     each: dict[str, Amount] = {WEALTH: wealth}
     for name, one in _averaged_terms(household).items():
         if not one.is_on_earnings:
@@ -70,7 +70,10 @@ def amounts_at_a_wealth(household: Household, wealth: Array, x: Array) -> dict[s
 def amounts_with_two_assets(
     household: Household, liquid: Array, x: Array, deposit: Array
 ) -> dict[str, Amount]:
-    """The same as ``amounts``, for a household that has an illiquid holding and deposits in it."""
+    """Return what each household adds to each mean, if it has an illiquid holding.
+
+    The household has this ``liquid`` wealth, makes the choice x, and deposits so much.
+    """
     assert household.illiquid
     each, holding = amounts(household, liquid, x), np.asarray(household.holding)
     account = household.illiquid_account
@@ -88,7 +91,7 @@ def amounts_with_two_assets(
 
 
 def slopes_among_the_rich(household: Household) -> dict[str, float]:
-    """What a unit of a vast fortune adds to mean wealth, and to the mean of each budget term.
+    """Return what a unit of a vast fortune adds to mean wealth, and to each budget term's mean.
 
     A Pareto tail goes on past any grid, and the wealth out there counts at these rates.
     """
@@ -100,7 +103,7 @@ def slopes_among_the_rich(household: Household) -> dict[str, float]:
 
 
 def power_among_the_rich(term: Formula, household: Household, mpc: float) -> tuple[Array, float]:
-    """The k by income state, and the p, for which a term is k·wealth^p among the very rich.
+    """Return k by income state and p, such that a term is k·wealth^p among the very rich.
 
     They spend the share ``mpc`` of their wealth. If the term hardly grows with wealth, p is zero.
     """

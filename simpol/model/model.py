@@ -79,7 +79,7 @@ class Model:
         return tuple(unknowns)
 
     def inputs_at(self, x: Sequence[float], given: Inputs | None = None) -> Inputs:
-        """The value of every key, when the unknowns have these values.
+        """Return the value of every key, when the unknowns have the values x.
 
         The other keys are the model's own, unless others are ``given``, as at a date of a path.
         """
@@ -87,7 +87,7 @@ class Model:
         return self._with_unknowns(values, given or self.given)
 
     def gaps(self, inputs: Inputs, means: Means) -> list[Gap]:
-        """F: the two sides of each unknown's condition."""
+        """Return F, as the supply and the demand in each unknown's condition."""
         gaps = {key: gap for one in self.equations for key, gap in one.gaps(inputs, means).items()}
         return [gaps[unknown.key] for unknown in self.unknowns]
 
@@ -103,7 +103,10 @@ class Model:
         return outcomes | {term.name: means[term.name] for term in formulas.terms}
 
     def outcomes_on_a_path(self, inputs: Inputs, means: Means) -> dict[str, float]:
-        """The same, with what else may move: labour, some keys, and the outcomes of these."""
+        """Return the ``outcomes``, with the further statistics that may move along a path.
+
+        Those are hours, labour, spending, some keys, and the user's outcomes of them all.
+        """
         keys = {name: inputs[key] for name, key in self.keys_reported.items()}
         outcomes = keys | {name: means[name] for name in (HOURS, LABOUR)}
         outcomes["spending"] = government.spending(inputs, means)
@@ -118,7 +121,7 @@ class Model:
         return Gap(self.market.net_output(inputs, means) + from_outside, uses)
 
     def holding(self, values: Mapping[str, float]) -> Self:
-        """The same economy with some unknowns held at these values, and without their gaps."""
+        """Return the economy with some unknowns held at these values, and without their gaps."""
         given = self.given.with_keys(values, is_whole=False)
         return replace(self, given=given, held=self.held.union(values))
 
@@ -127,7 +130,11 @@ class Model:
         return Moment(inputs, means, self.outcomes_on_a_path)
 
     def around(self, first: Moment, final: Moment) -> Self:
-        """The economy through time, from the first steady state to its own, which is the final."""
+        """Return the model for the dates of a path from the first steady state to the final one.
+
+        The final one must be this model's own. Each steady() and before() in a formula becomes a
+        number.
+        """
         formulas = final.inputs.keys.formulas
         if not (final.inputs.formulas or formulas.of_the_model):
             return self
@@ -191,7 +198,7 @@ class Model:
 
     @property
     def fixes_mean_wealth(self) -> bool:
-        """Whether that is the mean of all wealth."""
+        """Whether no shock can move the mean of all wealth."""
         return self.fixed_mean == WEALTH
 
     @property
@@ -261,7 +268,10 @@ class Model:
 def faced_by_households(
     references: Iterable[str], inputs: Inputs, kinds: Container[str] = KINDS_OF_TERM
 ) -> list[str]:
-    """Those that stand in the households' problem themselves, or in a term of these kinds."""
+    """Return those references that enter the households' problem, directly or through a term.
+
+    Only terms of these ``kinds`` count.
+    """
     terms = (term for term in inputs.keys.formulas.terms if term.kind in kinds)
     in_terms = {name for term in terms for name in term.tree.names}
 

@@ -45,17 +45,18 @@ class Moment:
         return {name: self[name] for name in tree.names} | self._rates
 
     def gap_in(self, equation: Formula) -> float:
-        """The left side less the right; or NoValue."""
+        """Return the equation's left side less its right, or raise NoValue."""
         return equation.number_at(self.values_for(equation.tree))
 
     def holds(self, equation: Formula) -> bool:
-        """Whether the equation does, as closely as one can in a steady state."""
+        """Whether the equation holds at this date, as closely as one can in a steady state."""
         return abs(self.gap_in(equation)) <= AT_REST * self.size_of(equation)
 
     def size_of(self, equation: Formula) -> float:
-        """A gap that is large for this equation: the most that a typical change in one name makes.
+        """Return a size beside which a gap in this equation is small or large.
 
-        Its sides are no guide, since both may be zero.
+        It is the largest gap that a typical change in one of its names makes. The equation's two
+        sides are no guide, since both may be zero.
         """
         values, effects = self.values_for(equation.tree), []
         gap = equation.number_at(values)
@@ -114,7 +115,10 @@ class OwnEquations(Equations):
         )
 
     def through_time(self, first: Moment, final: Moment) -> "OwnEquations":
-        """The equations in their first forms, which must hold in the final steady state too."""
+        """Return the equations in their forms for a path between these steady states.
+
+        Raises ConfigError if one of them does not hold in the final steady state.
+        """
         written = final.inputs.keys.formulas.equations
         equations = anchored(written, first, final)
         for equation, as_written, steady in zip(equations, written, self.formulas, strict=True):
@@ -134,7 +138,10 @@ class OwnEquations(Equations):
 
 
 def anchored(formulas: Iterable[Formula], first: Moment, final: Moment) -> tuple[Formula, ...]:
-    """The same formulas, with a number in place of each steady() and before()."""
+    """Return the formulas with a number in place of each steady() and before().
+
+    Those are read from the final steady state and from the first one.
+    """
 
     def with_numbers(formula: Formula, node: Node) -> Node:
         if node.kind not in (STEADY, BEFORE):

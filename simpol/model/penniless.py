@@ -22,13 +22,13 @@ NO_INCOME = 1e-7  # in typical incomes: no grid that we use could tell a smaller
 
 
 def penniless_states(household: Household) -> Mask:
-    """By income state: whether a household at the borrowing limit has nothing to consume."""
+    """Return by income state whether a household at the borrowing limit has nothing to consume."""
     at_the_limit = household.cash_flow_at(household.a_min)
     return at_the_limit <= NO_INCOME * household.typical_income
 
 
 def margin_of_mean_value(household: Household) -> float:
-    """The power p at which those with less wealth than a add a^p to the mean value.
+    """Return the power p such that those with less wealth than a add a^p to the mean value.
 
     If it is not positive, mean value is minus infinity. Where all have an income, p is infinite.
     """

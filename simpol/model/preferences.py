@@ -74,8 +74,10 @@ class Preferences:
         return c ** (1 - self.gamma)
 
     def equivalent(self, worth: Array) -> Array:
-        """The λ at which u((1 + λ)·c) − u(c) is worth·scale(c). It is −1 or infinite where no
-        change in consumption would be enough."""
+        """Return the λ at which u((1 + λ)·c) − u(c) is worth·scale(c).
+
+        It is −1 or infinite where no change in consumption would be enough.
+        """
         if self.gamma == 1:
             return np.expm1(worth)
         with np.errstate(divide="ignore"):

@@ -28,7 +28,7 @@ STEEPEST = 5.0  # a yearly return that no ordinary term comes near
 
 
 def slopes_by_state(function: Callable[[Array], Array | float]) -> list[float]:
-    """The limit of function(wealth)/wealth as wealth grows, in each income state.
+    """Return the limit of function(wealth)/wealth as wealth grows, in each income state.
 
     Where the function grows faster than wealth, its slope is STEEPEST or minus that.
     """
@@ -39,7 +39,7 @@ def slopes_by_state(function: Callable[[Array], Array | float]) -> list[float]:
 
 
 def slope_among_the_rich(function: Callable[[Array], Array | float]) -> float:
-    """The same, of a function that has one such slope in all income states."""
+    """Return the limit of function(wealth)/wealth, where that is the same in all income states."""
     return slopes_by_state(function)[0]
 
 
@@ -77,7 +77,7 @@ class Rich:
         return self.preferences.merton_mpc(self.discount, self.mean_return, self.variance)
 
     def before(self, later: "Rich", dt: float) -> "Rich":
-        """The rich at a date of a path, given those of dt years later.
+        """Return the very rich at a date of a path, given those of dt years later.
 
         With κ* the value of Merton's formula at this date's prices, d(1/κ)/dt = κ*/κ − 1. A change
         in the tax on consumption moves κ at once, since the marginal value of wealth cannot jump.

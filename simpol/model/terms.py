@@ -19,7 +19,7 @@ FINITE_UP_TO = 1e30  # a term may overflow beyond this, where it is only asked a
 
 
 def values_for(household: Household, wealth: Array, x: Array | None = None) -> dict[str, Value]:
-    """The value of each name that a term may use. ``x`` is the choice, if it is known."""
+    """Return the value of each name that a term may use. ``x`` is the choice, if it is known."""
     values: dict[str, Value] = {
         "a": np.maximum(wealth, household.a_min),  # a term need have no meaning below the limit
         "z": household.levels[:, None],
@@ -40,7 +40,10 @@ def values_for(household: Household, wealth: Array, x: Array | None = None) -> d
 
 
 def amount_of(term: Formula, household: Household, wealth: Array, x: Array | None = None) -> Value:
-    """The term as a number, or an array by wealth, by income state, or by both; or NoValue."""
+    """Return a term's value, as a number or an array by wealth, by income state, or by both.
+
+    Raises NoValue if it is not finite at some state.
+    """
     values = values_for(household, wealth, x)
     amount = term.tree.value(values)
     if not np.isfinite(amount).all():

@@ -53,9 +53,10 @@ class Switch(NamedTuple):
 
 
 def thresholds_of(household: Household, only_comparisons: bool = False) -> list[Threshold]:
-    """Each threshold above the borrowing limit; or NoValue, if a term has a pole.
+    """Return each threshold of a household's terms that lies above the borrowing limit.
 
     A kink is left out where the term is zero on both sides, unless all income states share it.
+    Raises NoValue if a term has a pole.
     """
     thresholds = []
     for term in household.own_terms:

@@ -23,7 +23,10 @@ LIKE_A_DISCOUNT_FACTOR = 0.7
 
 
 def economic_problems(scenario: Scenario) -> Iterator[str]:
-    """A line for each problem, starting with the key's path; or NoValue, if a term has none."""
+    """Yield a line for each reason why the economy has no solution, starting with the key's path.
+
+    Raises NoValue if one of the user's terms has no value.
+    """
     model = model_of(scenario)
     if problems := [*problems_of_growth(model.first_inputs), *_problems_of_terms(model)]:
         yield from problems
@@ -51,7 +54,10 @@ def economic_problems(scenario: Scenario) -> Iterator[str]:
 
 
 def problems_of_growth(inputs: Inputs) -> Iterator[str]:
-    """Hours must stay the same while wages grow, and the future must still be discounted."""
+    """Yield a line for each type whose preferences allow no steady state with trend growth.
+
+    Hours must stay the same while wages grow, and the future must still be discounted.
+    """
     for one in inputs.households if inputs.trend else ():
         labour, gamma = one.labour, one.economy.gamma
         if labour and labour.kind != "cobb_douglas" and (labour.kind == "ghh" or gamma != 1):
@@ -100,7 +106,10 @@ def _term_that_outgrows_wealth(household: Household) -> Formula | None:
 
 
 def why_no_grid_holds(inputs: Inputs) -> str:
-    """The words for wealth that has outgrown the widest grid, if one of the user's terms is why."""
+    """Return the message for wealth that has outgrown the widest grid because of a user's term.
+
+    The result is "" if no term can be the cause.
+    """
     term = next(filter(None, (one.irregular_term for one in inputs.households)), None)
     if term is None:
         return ""
@@ -113,7 +122,10 @@ def why_no_grid_holds(inputs: Inputs) -> str:
 
 
 def starvation(household: Household) -> str:
-    """Why the poorest cannot live at the borrowing limit, starting with the key; or nothing."""
+    """Return why the poorest cannot live at the borrowing limit, or "" if they can.
+
+    The message starts with the key at fault.
+    """
     a_min, economy, transfer = household.a_min, household.economy, household.government.transfer
     lowest = household.least_cash_flow(0)
     left = household.least_cash_flow(a_min)
@@ -168,7 +180,7 @@ def tightening_too_fast(when: str, speed: float, left: float) -> str:
 
 
 def why_unbounded(rich: Rich) -> str:
-    """Why mean wealth grows without bound, if the rich are like this; or nothing."""
+    """Return why mean wealth grows without bound if the rich are like this, or else ""."""
     if rich.tail_exponent <= 1 and (rich.variance or rich.death):
         return (
             f"mean wealth is infinite, so no distribution is given: the tail's exponent is "
@@ -186,7 +198,7 @@ def why_unbounded(rich: Rich) -> str:
 
 
 def ill_posedness(household: Household) -> str:
-    """Why utility is unbounded, starting with the key; or nothing."""
+    """Return why utility is unbounded, starting with the key at fault, or "" if it is bounded."""
     rich, gamma = household.rich, household.preferences.gamma
     if rich.mpc > 0 or gamma >= 1 or not rich.is_mertons:
         return ""

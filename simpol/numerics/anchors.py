@@ -28,7 +28,7 @@ def stride_for(points: int, count: int) -> int:
 
 
 def places_for(nodes: Array, kept: Sequence[int], wealths: Sequence[float]) -> list[int] | None:
-    """The node that each of these rising wealths takes; or None, if there are too few.
+    """Return the node that each of these rising wealths takes, or None if the nodes are too few.
 
     The nodes in ``kept`` stay where they are. The first and the last are among them.
     """

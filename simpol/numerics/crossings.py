@@ -38,7 +38,10 @@ class Sample(NamedTuple):
 
 
 def samples_of(function: Callable[[float], Sample], places: Iterable[float]) -> list[Sample]:
-    """In order of x: at these places, and wherever a crossing might lie unseen between them."""
+    """Return samples of the function in order of x, at these places and between them.
+
+    More are taken wherever a crossing might lie unseen.
+    """
     samples = sorted(map(function, places))
     while len(samples) < MOST_SAMPLES and (more := list(_unclear(samples))):
         samples = sorted([*samples, *map(function, more)])
@@ -46,7 +49,7 @@ def samples_of(function: Callable[[float], Sample], places: Iterable[float]) -> 
 
 
 def crossings(samples: list[Sample]) -> list[tuple[Sample, Sample]]:
-    """The neighbours between which the sign changes."""
+    """Return each pair of neighbouring samples between which the sign changes."""
     return [(left, right) for left, right in pairwise(samples) if left.value * right.value < 0]
 
 
@@ -56,7 +59,10 @@ def share_to_zero(left: Sample, right: Sample) -> float:
 
 
 def touches(samples: list[Sample]) -> list[Sample]:
-    """Those that are zero to within their errors, and not the one such end of a crossing."""
+    """Return the samples that are zero to within their errors, and that no crossing explains.
+
+    A crossing explains the one of its two ends that is nearer to zero.
+    """
     explained = {min(pair, key=lambda one: abs(one.value)) for pair in crossings(samples)}
     return [one for one in samples if one.clearance == 0 and one not in explained]
 

@@ -47,7 +47,7 @@ class Stencils(NamedTuple):
 
 
 def by_row(values: Array) -> Array:
-    """The same numbers as one block of rows, which is the only layout that the kernels take."""
+    """Return the values as one block of rows, which is the only layout that the kernels take."""
     rows = values.reshape(-1, values.shape[-1])
     return rows if rows.flags.carray else rows.copy()
 

@@ -35,7 +35,7 @@ class Segment:
     is_brief: bool = False  # its steps were made short, for something that moves fast
 
     def x(self, t: Array) -> Array:
-        """The coordinate in which the dates are evenly spaced."""
+        """Return the coordinate of the times t in which the dates are evenly spaced."""
         return np.log((t - self.after) / (1 - (t - self.after) / (self.before - self.after)))
 
     @property
@@ -44,7 +44,7 @@ class Segment:
         return tuple(self.x(np.array([self.start, self.end])).tolist())
 
     def dates(self) -> Array:
-        """Its dates, with both of its ends among them."""
+        """Return the segment's dates, with both of its ends among them."""
         growth = np.exp(np.linspace(*self.span, self.steps + 1))
         dates = self.after + growth / (1 + growth / (self.before - self.after))
         dates[0], dates[-1] = self.start, self.end
@@ -75,10 +75,11 @@ class Dates:
         fast: Collection[tuple[float, float]] = (),
         brief: float = math.inf,
     ) -> "Dates":
-        """The coarsest dates. ``scale`` is the time over which things change just after news.
+        """Return the coarsest dates up to the horizon.
 
-        Between the two dates of each pair in ``fast``, the steps are even, and no longer than
-        ``brief``. Those before and after start from that length.
+        ``scale`` is the time over which things change just after news. Between the two dates of
+        each pair in ``fast``, the steps are even, and no longer than ``brief``. Those before and
+        after start from that length.
         """
         segments, scales = [], {t: min(scale, brief / SPACING) for pair in fast for t in pair}
         for start, end in pairwise(sorted({0.0, *corners, *jumps, horizon})):
@@ -105,7 +106,7 @@ class Dates:
         return Dates(tuple(replace(k, steps=n) for k, n in zip(self.segments, steps, strict=True)))
 
     def with_none_brief(self) -> "Dates":
-        """The same dates, as ordinary steps."""
+        """Return these dates with no segment marked as having brief steps."""
         return Dates(tuple(replace(one, is_brief=False) for one in self.segments))
 
     @cached_property
@@ -149,11 +150,11 @@ class Dates:
         return place * at_the_dates[1:] + (1 - place) * at_the_dates[:-1]
 
     def on_knots_of(self, finer: "Dates", by_step: Array) -> Array:
-        """From values by step, along the first axis, to those at the knots of finer dates."""
+        """Return values that are by step along their first axis, at the knots of finer dates."""
         return self._read(by_step, [np.linspace(0, 1, one.steps + 1) for one in finer.segments])
 
     def on_steps_of(self, finer: "Dates", by_step: Array) -> Array:
-        """From values by step, along the first axis, to those by step of finer dates."""
+        """Return values that are by step along their first axis, on the steps of finer dates."""
         shares = [(np.arange(k.steps) + self.place_in_a_step) / k.steps for k in finer.segments]
         return self._read(by_step, shares)
 
@@ -182,7 +183,7 @@ class Dates:
         return result
 
     def means_by_step(self, by_knot: Array) -> Array:
-        """The mean over each step of values that are stored by knot, by Simpson's rule."""
+        """Return the mean over each step of values that are stored by knot, by Simpson's rule."""
         ends = np.flatnonzero(self.is_an_end)
         return (by_knot[ends - 1] + 4 * self.at(self.middles, by_knot) + by_knot[ends]) / 6
 
@@ -191,7 +192,10 @@ class Dates:
         return self._excess_to(times, by_step) + np.multiply.outer(times, by_step[-1])
 
     def means_from(self, times: Array, period: float, by_step: Array) -> Array:
-        """The mean of the same over the period that starts at each time. A constant stays exact."""
+        """Return the mean of these values by step over the period that starts at each time.
+
+        The last step's value holds ever after. The mean of a constant is exact.
+        """
         at_start, at_end = (self._excess_to(k, by_step) for k in (times, times + period))
         return by_step[-1] + (at_end - at_start) / period
 
@@ -236,7 +240,10 @@ class EvenDates(Dates):
 
     @classmethod
     def between(cls, corners: Collection[float], steps_in_a_year: int) -> Self:
-        """From the first of these dates to the last. They must all be whole years."""
+        """Return even steps from the first of these corners to the last.
+
+        The corners must all be whole years.
+        """
         spans = pairwise(sorted(set(corners)))
         return cls(
             tuple(

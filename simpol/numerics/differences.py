@@ -13,7 +13,10 @@ LARGE = 4  # times the mean size: bins are even for smaller values, and grow wid
 
 
 def by_sorting(values: Array, mass: Array) -> float:
-    """It is exact: each gap between two neighbours parts all those below from all those above."""
+    """Return half the mean of |x − x′| over all pairs, exactly, by sorting the values.
+
+    Each gap between two neighbours parts all those below it from all those above.
+    """
     values, mass = values[mass != 0], mass[mass != 0]
     order = values.argsort(kind="stable")  # which is quick on rows that are sorted
     values, mass = values[order], mass[order]
@@ -22,9 +25,10 @@ def by_sorting(values: Array, mass: Array) -> float:
 
 
 def by_bins(values: Array, mass: Array) -> float:
-    """For thousands of rows, which are slow to sort.
+    """Return half the mean of |x − x′| over all pairs, by putting the values in bins.
 
-    It leaves out only the pairs that share a bin, which come to about 1e-8 of the mean.
+    It is for thousands of rows, which are slow to sort. It leaves out only the pairs that share a
+    bin, which come to about 1e-8 of the mean.
     """
     values, mass = np.ravel(values), np.ravel(mass)
     in_the_bin, total = _binned(values, mass, LARGE * float(abs(values) @ abs(mass)) or 1.0)

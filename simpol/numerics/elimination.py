@@ -59,7 +59,10 @@ class Resolvent:
         return _by_state(x, self.w, len(b))
 
     def solve_all_transposed(self, b: Array) -> Array:
-        """The same for many right-hand sides at once, which are by (state, node, case)."""
+        """Return the x that solves (shift·I − A)ᵀx = b, for many right-hand sides at once.
+
+        Both x and b are by (state, node, case).
+        """
         states, points, cases = b.shape
         x = np.zeros((len(self.band), cases))
         by_state = x[self.w :].reshape(points, states, cases).swapaxes(0, 1)
@@ -68,7 +71,10 @@ class Resolvent:
         return by_state
 
     def series(self, values: Array, count: int) -> Array:
-        """With R this resolvent: (1 − shift·R)ᵏ·shift·R·values, for k from 0, on a first axis."""
+        """Return (1 − shift·R)ᵏ·shift·R·values for k from 0, where R is this resolvent.
+
+        The result has ``count`` such terms along a new first axis.
+        """
         return _series(self.band, self.shift, values, count, self.width)
 
     @property
@@ -77,7 +83,10 @@ class Resolvent:
 
 
 def stationary_mass(generator: Generator) -> tuple[Array, bool]:
-    """The probabilities m with Aᵀm = 0 reached from the first node, and whether no others exist."""
+    """Return the probabilities m with Aᵀm = 0, and whether they are the only such ones.
+
+    If there are several, these are the ones reached from the first node.
+    """
     resolvent = Resolvent.of(generator, 0)
     band, w = resolvent.band, resolvent.w
     # A zero pivot marks the lowest unknown of a closed class: nothing leads below it.

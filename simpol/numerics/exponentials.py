@@ -27,7 +27,10 @@ class Exponentials:
 
     @classmethod
     def between(cls, slowest: float, fastest: float, ratio: float, repeats: int) -> "Exponentials":
-        """Each rate is about ``ratio`` times the one before, and is used several times."""
+        """Return exponentials whose rates run from the slowest to the fastest.
+
+        Each rate is about ``ratio`` times the one before, and is used ``repeats`` times.
+        """
         count = 1 + max(round(np.log(fastest / slowest) / np.log(ratio)), 1)
         return cls(np.repeat(np.geomspace(slowest, fastest, count), repeats))
 
@@ -42,14 +45,19 @@ class Exponentials:
         return -np.diag(self.rates) - np.tril(np.outer(self.start, self.start), -1)
 
     def of_a_function(self, function: Array, resolvent: Resolvent) -> Array:
-        """The fₖ, as rows, with the last one moved so that the sum is exact at t = 0."""
+        """Return the fₖ of this function as rows.
+
+        The last one is moved so that the sum is exact at t = 0.
+        """
         terms, rest = self._expand(function, resolvent)
         terms[-1] += rest / self.start[-1]
         return terms
 
     def of_an_impulse(self, impulse: Array, resolvent: Resolvent) -> tuple[Array, Array]:
-        """For an f that may be a spike, which spreads faster than any of the rates: the fₖ, and the
-        weight of one more term, which acts at once."""
+        """Return the fₖ of an impulse, and the weight of one more term, which acts at once.
+
+        The impulse may be a spike, which spreads faster than any of the rates.
+        """
         terms, rest = self._expand(impulse, resolvent)
         at_once = resolvent(float(self.rates[-1]), rest)
         return terms - np.outer(self.start, at_once), at_once

@@ -23,7 +23,7 @@ from simpol.numerics.toeplitz import toeplitz_factor
 
 
 def autocovariances(weights: Array, lags: int) -> Array:
-    """Γ by (lag, series, series), for a sum of moving averages of independent unit shocks.
+    """Return Γ by (lag, series, series), for a sum of moving averages of independent unit shocks.
 
     ``weights`` are by (series, shock, lag). Such a Γ is positive semidefinite, whatever they are.
     """
@@ -116,10 +116,10 @@ class Fit:
         return sums.reshape(periods, count, count).astype(float)
 
     def expected_parts(self, gammas: Array) -> Array:
-        """By (part, period, series): the expectation of each part of the series, given the sample.
+        """Return the expectation of each part of the series, given the sample.
 
-        The parts are independent of each other, and have these autocovariances. The formula, which
-        is the part's own Σ times α, is linear in those.
+        It is by (part, period, series). The parts are independent of each other, and have these
+        autocovariances. The formula, which is the part's own Σ times α, is linear in those.
         """
         periods = len(self.sample.values)
         alpha = np.zeros(self.sample.values.shape)
@@ -149,7 +149,7 @@ class Fit:
         return math.sqrt(max(twice, 0.0))
 
     def t_statistics_of_trends(self) -> Array:
-        """By series: the slope of a linear trend in it alone, in its standard errors."""
+        """Return by series the slope of a linear trend in it alone, in standard errors."""
         sample = self.sample
         constants = self.whitened(sample.constants)
         trends = self.whitened(sample.constants * sample.periods[:, None])

@@ -16,9 +16,10 @@ RESTART = 60  # steps, each of which keeps one vector
 def gmres(
     product: Callable[[Array], Array], right_side: Array, within: float, most_steps: int
 ) -> tuple[Array, bool]:
-    """The x at which the norm of product(x) − right_side is ``within`` so much, and whether it is.
+    """Solve product(x) = right_side, and return x and whether it is close enough.
 
-    The vectors are flat. Each step adds one to an orthonormal basis, and x is the best in its span.
+    It is if the norm of the residual is at most ``within``. The vectors are flat. Each step adds
+    one to an orthonormal basis, and x is the best in its span.
     """
     x, residual = np.zeros_like(right_side), right_side
     for _ in range(math.ceil(most_steps / RESTART)):

@@ -52,7 +52,7 @@ def resampled(values: Array, old: Array, new: Array) -> Array:
 
 
 def lagrange_weights(nodes: Array, points: Array) -> Array:
-    """By (node, point): the weights of the polynomial through each point's own nodes."""
+    """Return the weights of the polynomial through each point's own nodes, by (node, point)."""
     weights = np.ones(nodes.shape)
     for k, other in permutations(range(len(nodes)), 2):
         weights[k] *= (points - nodes[other]) / (nodes[k] - nodes[other])

@@ -35,23 +35,26 @@ class Samples:
     known: dict[Place, Height | None] = field(default_factory=dict)
 
     def has_value(self, place: Place) -> bool:
-        """Whether it has one there. That is worked out, if it is not yet known."""
+        """Whether the function has a value at this place.
+
+        It is called, if that is not yet known.
+        """
         if place not in self.known:
             self.known[place] = self.function(place)
         return self.known[place] is not None
 
     @property
     def heights(self) -> dict[Place, Height]:
-        """Those that are known to exist."""
+        """The function's value at each place where it is known to have one."""
         return {place: one for place, one in self.known.items() if one}
 
     @property
     def failed(self) -> list[Place]:
-        """The places at which there is known to be none."""
+        """The places at which the function is known to have no value."""
         return [place for place, one in self.known.items() if not one]
 
     def at(self, places: list[Place]) -> tuple[Array, Array]:
-        """The values and the bars at these places, all of which are known to have them."""
+        """Return the values and the bars at these places, which must be known to have them."""
         heights = self.heights
         values, errors = np.transpose([heights[place] for place in places])
         return values, errors
@@ -72,7 +75,7 @@ def lattice(size: int) -> list[Place]:
 
 
 def neighbours(place: Place, among: list[Place], distance: float) -> list[Place]:
-    """The others that are within this distance along every axis."""
+    """Return the other places that are within this distance of a place along every axis."""
     return [one for one in among if 0 < abs(np.subtract(one, place)).max() <= distance]
 
 

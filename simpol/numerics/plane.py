@@ -40,7 +40,10 @@ class Axis:
     has_three_nodes: bool = True  # in a slope
 
     def of_two_nodes(self) -> "Axis":
-        """The same axis with no θ. Its slopes are of first order, and its rates are positive."""
+        """Return this axis with slopes from two nodes, which have no weight θ.
+
+        Those slopes are of first order, and their rates are positive.
+        """
         return replace(self, has_three_nodes=False)
 
     @cached_property
@@ -59,18 +62,20 @@ class Axis:
         return thetas * self.has_three_nodes
 
     def slopes(self, values: Array) -> Slopes:
-        """Those of a function that rises. θ fades where the two gaps' slopes are far apart.
+        """Return the slopes of a function that rises along this axis.
 
-        The slope is zero towards a side that has no node.
+        The weight θ fades where the two gaps' slopes are far apart. The slope is zero towards a
+        side that has no node.
         """
         slopes, weights = _slopes(self._along(values), self._over_gaps, self._thetas)
         up, down = slopes.reshape(2, *values.shape)
         return Slopes(up, down, weights.reshape(2, 2, *values.shape))
 
     def rates(self, drift: Array, slopes: Slopes | None = None) -> Array:
-        """By (neighbour, state): the rates that a drift gives to the nodes at −2, −1, +1 and +2.
+        """Return the rates that a drift gives to the nodes at −2, −1, +1 and +2.
 
-        They are the derivative of any ``slopes``, or else have the whole θ. None leads past an end.
+        They are by (neighbour, state), and none leads past an end. If ``slopes`` are given, the
+        rates use their derivatives. Otherwise they use the whole weight θ.
         """
         drift_along = self._along(drift)
         if slopes:
@@ -151,19 +156,28 @@ class Upwind:
 
     @classmethod
     def of(cls, axis: Axis, drift: Array, slopes: Slopes | None = None) -> "Upwind":
-        """It is the derivative of any ``slopes``, or else has the whole θ."""
+        """Return the upwind slope along this axis, for this drift.
+
+        If ``slopes`` are given, it is their derivative. Otherwise it has the whole weight θ.
+        """
         side = np.sign(drift)
         return cls(axis.axis, side * axis.rates(side, slopes))
 
     def slope_of(self, values: Array) -> Array:
-        """That of a function of the state. No weight leads past an end, so a roll does no harm."""
+        """Return the upwind slope of a function of the state.
+
+        No weight leads past an end, so rolling the array does no harm.
+        """
         slope = np.zeros_like(values)
         for weight, offset in zip(self.weights, OFFSETS, strict=True):
             slope += weight * (np.roll(values, -offset, self.axis) - values)
         return slope
 
     def arrivals_from(self, flux: Array) -> Array:
-        """The transpose: what a flux of mass, which is mass times drift, adds to dm/dt."""
+        """Return what a flux of mass, which is mass times drift, adds to dm/dt.
+
+        This is the transpose of ``slope_of``.
+        """
         arrivals = np.zeros_like(flux)
         for weight, offset in zip(self.weights, OFFSETS, strict=True):
             moved = weight * flux

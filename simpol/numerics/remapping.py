@@ -15,14 +15,14 @@ from simpol.numerics.grid import Array, lagrange_weights
 
 @dataclass(frozen=True)
 class Remapping:
-    """From each (state, node) to a place in the same state."""
+    """A move from each (state, node) to a place between the nodes, in the same state."""
 
     near: NDArray[np.intp]  # by (4, state·node): the nodes around each place, in a flat array
     weights: Array
 
     @classmethod
     def to(cls, places: Array, nodes: Array, is_repeated: bool = False) -> Self:
-        """``places`` is by (state, node).
+        """Return the move from the nodes to these ``places``, which are by (state, node).
 
         Hermite's cubic is smooth in the places. But many short moves by it amount to central
         differences, which let ripples grow. A move that is repeated takes Lagrange's cubic, which

@@ -29,7 +29,10 @@ class Stencil:
 
     @classmethod
     def around(cls, centre: Array, steps: Array, has_value: Callable[[Place], bool]) -> Self | None:
-        """The nearest places that are in the cube and have a value; or None, if too few do."""
+        """Return the stencil of the nearest places that are in the cube and have a value.
+
+        The result is None if too few places do.
+        """
 
         def place_at(offset: Array) -> Place:
             return tuple((centre + offset * steps).tolist())
@@ -52,7 +55,10 @@ class Stencil:
         return cls(centre, steps, [*map(place_at, [*near, *corners, *far])])
 
     def weights_at(self, places: Array, is_cubic: bool = True) -> Array:
-        """By (place, sample): what turns the samples' values into the polynomial's."""
+        """Return the matrix that turns the samples' values into the polynomial's at these places.
+
+        It is by (place, sample).
+        """
         return self._terms(places) @ (self._of_the_cubic if is_cubic else self._of_the_quadratic)
 
     def curvatures(self, values: Array) -> Array:

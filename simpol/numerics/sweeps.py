@@ -19,9 +19,10 @@ from simpol.numerics.plane import OFFSETS
 
 @dataclass(frozen=True)
 class Matrix:
-    """(M·x)[state] = diagonal·x − Σ rate·x[neighbour] − Σ jump·x[other income].
+    """A sparse matrix M on the grid of two assets, stored as its diagonal and its rates.
 
-    The rates are by (neighbour, state), and the jumps by (income, other income).
+    It acts as (M·x)[state] = diagonal·x − Σ rate·x[neighbour] − Σ jump·x[other income]. The rates
+    are by (neighbour, state), and the jumps by (income, other income).
     """
 
     diagonal: Array
@@ -42,7 +43,7 @@ class Matrix:
         return type(self)(self.diagonal + rate, *rates, self.is_transposed)
 
     def transposed(self) -> Self:
-        """Mᵀ. A rate to a neighbour becomes that neighbour's rate from it."""
+        """Return Mᵀ, in which a rate to a neighbour becomes that neighbour's rate from it."""
 
         def turned(rates: Array, axis: int) -> Array:
             return np.array(
@@ -63,8 +64,11 @@ class Matrix:
     def solve(
         self, right_side: Array, share: float, sizes: Array | float = 1.0, most_steps: int = 600
     ) -> tuple[Array, bool]:
-        """The x that leaves this share of the right side, counted in these sizes by state; and
-        whether it was found."""
+        """Solve M·x = right_side, and return x and whether it is close enough.
+
+        It is if the residual is at most this ``share`` of the right side. Both are counted in these
+        ``sizes`` by state.
+        """
         shape = right_side.shape
 
         def product(scaled: Array) -> Array:

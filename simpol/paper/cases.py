@@ -5,7 +5,7 @@ from simpol.studies.validity import checked_scenario
 
 
 def is_papers_model(scenario: Scenario) -> bool:
-    """One income, given prices, and an impatient household."""
+    """Whether the scenario is the paper's: one income, given prices, and an impatient household."""
     economy = scenario.economy
     if scenario.income or scenario.beyond_the_paper or scenario.has_unknowns:
         return False

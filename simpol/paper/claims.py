@@ -28,7 +28,10 @@ class Claim(NamedTuple):
 
 
 def claims(run: Mapping[str, xr.Dataset]) -> list[Claim]:
-    """``run`` has the paper scenario's artifacts by stage, with ``merton`` and ``ablation``."""
+    """Return each of the paper's claims with its verdict.
+
+    ``run`` has the artifacts of the paper's scenario by stage, with ``merton`` and ``ablation``.
+    """
     return [
         *_of_the_solver(run["hjb"], run["ablation"]),
         _of_the_band(run["policy"]),

@@ -46,7 +46,7 @@ class Outcome:
 
     @property
     def failed(self) -> list[Job]:
-        """Of those, these were started."""
+        """These jobs were due and were started, but have not succeeded."""
         return [job for job in self.unfinished if job.id in self.started]
 
     def listen(self) -> None:

@@ -28,7 +28,10 @@ TELLING = re.compile(r"\w/|\.\w*[A-Za-z]\w*$")  # a pattern needs a folder or a 
 
 
 def relied_on(notebook: Path, heard: Entries) -> set[str]:
-    """Return their names. The workflow's results and the notebook's outputs may be among them."""
+    """Return the names of the files that a notebook relies on.
+
+    The workflow's results and the notebook's outputs may be among them.
+    """
     used = heard.read | heard.edited
     announced, visible = used | heard.made, visible_files()
     for folder in heard.folders:

@@ -16,7 +16,7 @@ from simpol.pipeline.layout import REPORT
 
 
 def write_partial_report(outcome: Outcome, failed: list[tuple[str, str]]) -> None:
-    """Write it, if the report was asked for and an experiment has no result.
+    """Write a partial report, if the report was asked for and an experiment has no result.
 
     ``failed`` has the title of each job that failed, and why.
     """

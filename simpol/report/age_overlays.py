@@ -20,7 +20,11 @@ def of_ages(
     labels: Mapping[str, str],
     until: float | None = None,
 ) -> list[Panel]:
-    """From each scenario's title and its accuracy.nc. A change is from the first scenario."""
+    """Return a panel for each of these profiles by age, with a line for each scenario.
+
+    ``accuracies`` has each scenario's title and its accuracy.nc. A change is from the first
+    scenario.
+    """
     panels = []
     for name in names:
         lines = [

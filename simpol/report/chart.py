@@ -43,7 +43,10 @@ class Chart(NamedTuple):
     caption: str
 
     def save(self, stem: Path) -> None:
-        """As PNG and as PDF, from one layout, since that costs more than drawing."""
+        """Write the figure as PNG and as PDF.
+
+        Both use one layout, since that costs more than drawing.
+        """
         for text in self.figure.findobj(Text):
             if has_maths(text.get_text()) and not text.get_parse_math():
                 text.set(text=for_matplotlib(text.get_text()), parse_math=True)
@@ -85,7 +88,10 @@ def points_axis(axes: Axes, points: xr.DataArray) -> None:
 
 
 def name_the_rows(axes: Axes, names: Sequence[str]) -> None:
-    """A tick's text is set again each time that it is drawn, so its mathematics is marked here."""
+    """Label the rows of a chart with these names, and typeset any mathematics in them.
+
+    A tick's text is set again each time that it is drawn, so its mathematics is marked here.
+    """
     texts = [for_matplotlib(name) if has_maths(name) else name for name in names]
     axes.set_yticks(range(len(names)), texts)
     for tick, name in zip(axes.get_yticklabels(), names, strict=True):

@@ -45,7 +45,10 @@ def scheme_errors(accuracy: xr.Dataset) -> Chart | None:
 
 
 def means_compared(check: xr.Dataset | None, along: str, caption: str) -> Chart | None:
-    """A panel for each measure, with the solution's means and the agents', by age or by time."""
+    """Return a chart of a solution's means beside the agents', or None if there is no check.
+
+    It has a panel for each measure, and runs ``along`` age or time.
+    """
     if check is None:
         return None
     figure, panels = canvas(1, check.sizes["measure"], wide=True)

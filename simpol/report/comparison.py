@@ -52,7 +52,10 @@ def table(accuracies: Mapping[str, xr.Dataset], titles: list[str]) -> Table:
 
 
 def figure(accuracies: Mapping[str, xr.Dataset], titles: list[str]) -> Chart | None:
-    """The statistics that differ. It is for more scenarios than a figure of curves can show."""
+    """Return a chart of the statistics that differ between scenarios, or None if none does.
+
+    It is drawn only for more scenarios than a figure of curves can show.
+    """
     if len(titles) <= len(COLOURS):
         return None
     panels = {}

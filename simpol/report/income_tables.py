@@ -21,7 +21,10 @@ MOMENTS = (
 
 
 def conversion(hjb: xr.Dataset) -> Table | None:
-    """For each process that is given in discrete time."""
+    """Return a table that compares each income process in discrete time with its conversion.
+
+    The result is None if there is no such process.
+    """
     income, columns, sentences = scenario_in(hjb).income, Columns(), []
     columns.add("moment", "Moment", MOMENTS)
     for k, process in enumerate((income.components or [income]) if income else []):

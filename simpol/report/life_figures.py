@@ -30,7 +30,7 @@ def profiles(accuracy: xr.Dataset) -> Chart:
 
 
 def profile_table(accuracy: xr.Dataset) -> Table:
-    """The same at every fifth age."""
+    """Return a table of the life cycle's profiles at every fifth age."""
     shown, columns = accuracy.isel(age=_every_few(accuracy["age"].values)), Columns()
     columns.add("age", "Age", [Label(age, str(age)) for age in shown["age"].values.tolist()])
     for name, variable in PROFILES.items():
@@ -112,7 +112,10 @@ def gains(path: xr.Dataset) -> Chart | None:
 
 
 def gain_table(path: xr.Dataset) -> Table | None:
-    """The same for every fifth cohort and those at a peak, up to a life after the news."""
+    """Return a table of the gains of some cohorts, or None if there are no gains by cohort.
+
+    It has every fifth cohort and those at a peak or a trough, up to one life after the news.
+    """
     if "birth" not in path.dims or "reason" in path["welfare_by_birth"].attrs:
         return None
     life = scenario_in(path).life_cycle

@@ -47,7 +47,7 @@ class Maths(NamedTuple):
 
 
 def maths(text: str, parser: Callable[[str], Node] = parsed) -> Maths:
-    """A formula; or an equation, with its own parser."""
+    """Return a formula as a table's cell of mathematics. An equation needs its own ``parser``."""
 
     def typeset(as_text: Callable[[str], str]) -> str:
         return _Typesetter(as_text).of(parser(text))

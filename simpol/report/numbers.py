@@ -17,7 +17,10 @@ class Number(NamedTuple):
 
 
 def parts_of_a_number(text: str) -> tuple[str, str]:
-    """Up to its decimal point, and from there on. Any other text is all in the first."""
+    """Split a number's text into the part before its decimal point, and the rest.
+
+    Text that is no number is all in the first part.
+    """
     match = re.fullmatch(r"([†(]?[−+]?[0-9,]+)((?:\.[0-9]+)?(?: ± \S+|\))?)", text)
     return (match[1], match[2]) if match else (text, "")
 
@@ -31,7 +34,7 @@ def number(value: object, spec: str = ".4g", missing: str = UNDEFINED) -> Number
 
 
 def to_place_of(value: float, error: float) -> Number:
-    """Rounded at the first digit that the error reaches."""
+    """Return the value, rounded at the first digit that its error reaches."""
     if not (math.isfinite(value) and 0 < error < math.inf):
         return number(value, ".12g")
     places = -math.floor(math.log10(error))
@@ -40,7 +43,10 @@ def to_place_of(value: float, error: float) -> Number:
 
 
 def with_error(value: float, error: float) -> tuple[Number, Number]:
-    """The error is rounded up to one digit, after the value's own rounding is added to it."""
+    """Return a value and its error, both rounded for a reader.
+
+    The error is rounded up to one digit, after the value's own rounding is added to it.
+    """
     if not (math.isfinite(value) and 0 < error < math.inf):
         return number(value, ".12g"), number(error, "g", "") if error else Number(0.0, "exact")
     bound = _rounded_up(error)
@@ -80,7 +86,7 @@ def for_a_journal(
     in_percent: bool = False,
     most: int | None = None,
 ) -> list[Number]:
-    """Values of one kind, to the same decimal place, but for any whose error reaches it.
+    """Round values of one kind to the same decimal place, but for any whose error reaches it.
 
     That place is the third of a percentage, or else gives the largest value four digits, unless
     ``most`` names it. A value with no error estimate keeps three digits.
@@ -114,7 +120,7 @@ def with_standard_error(
     in_percent: bool = False,
     most: int | None = None,
 ) -> tuple[Number, Number]:
-    """A value and its standard error, to the place at which that has two digits.
+    """Round a value and its standard error to the place at which the second has two digits.
 
     They have a place fewer if the numerical error reaches that one, and fewer still if it is over
     half the standard error. ``most`` names another place.

@@ -59,7 +59,7 @@ def table(data: xr.Dataset) -> Table:
 
 
 def chart(data: xr.Dataset) -> Chart:
-    """For each key: the scan across its bounds, and beside it the fit around the optimum."""
+    """Return a chart of each key's scan across its bounds, beside the fit around the optimum."""
     keys, objective = data["parameter"].values.tolist(), term("objective", data)
     figure, grid = canvas(len(keys), 2, wide=True, squeeze=False)
     up, is_a_maximum = (

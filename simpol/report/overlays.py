@@ -210,9 +210,11 @@ def of_functions(
     until: float | None,
     labels: Mapping[str, str],
 ) -> list[Panel]:
-    """From each scenario's title and its artifacts by stage. A change is from the first scenario.
+    """Return a panel for each of these functions of wealth, with lines for each scenario.
 
-    A function of the state is drawn for the lowest and highest incomes, in a panel for each type.
+    ``results`` has each scenario's title and its artifacts by stage. A change is from the first
+    scenario. A function of the state is drawn for the lowest and highest incomes, in a panel for
+    each type.
     """
     last = until if until is not None else max(_last_wealth(one["fpk"]) for _, one in results)
     panels = []

@@ -33,7 +33,7 @@ class Section:
 
     @property
     def in_the_contents(self) -> str:
-        """Under the name of its kind."""
+        """The heading as the table of contents shows it, where it stands under its kind's name."""
         return self.heading.removeprefix(f"{self.kind.capitalize()} ")
 
 
@@ -46,7 +46,11 @@ _MARKDOWN = MarkdownIt("commonmark", {"html": False}).use(dollarmath_plugin, ren
 
 
 def render(notebooks: Mapping[str, Any], own_blocks: list[Block], **context: Any) -> str:
-    """The config's tables and figures go first, and then the notebooks, named KIND-NAME or NAME."""
+    """Return the report's page as HTML.
+
+    The config's tables and figures go first, and then the notebooks, which are named KIND-NAME or
+    NAME.
+    """
     sections = [
         Section(f"Your {kind}s", blocks=list(blocks))
         for kind, blocks in itertools.groupby(own_blocks, lambda block: block["kind"])

@@ -41,7 +41,7 @@ def headline_statistics(data: xr.Dataset, most: int = MOST_COLUMNS) -> list[str]
 
 
 def unknowns_in(data: xr.Dataset) -> list[str]:
-    """The user's own, which come before any other statistic."""
+    """Return the names of the user's own unknowns, which are shown before any other statistic."""
     return list(scenarios_in(data)[-1].unknowns or ())
 
 
@@ -52,7 +52,7 @@ def _moves(one: xr.Dataset) -> bool:
 
 
 def in_percent(name: str, cycle: xr.Dataset) -> tuple[float, str]:
-    """What scales a change in a statistic for a reader, and its unit then."""
+    """Return the factor that scales a change in a statistic for a reader, and the unit after it."""
     if term(name, cycle).is_rate:
         return 100.0, "points"
     steady, error = (float(cycle[k].sel(statistic=name)) for k in ("steady", "steady_error"))
@@ -94,7 +94,7 @@ def path(data: xr.Dataset) -> Table:
 
 
 def percentages(values: xr.DataArray, errors: xr.DataArray) -> list[tuple[Number, Number]]:
-    """In percent for the reader, and as fractions in the CSV."""
+    """Return each value with its error, in percent for the reader and as fractions for the CSV."""
     cells = []
     for value, error in zip(np.ravel(values).tolist(), np.ravel(errors).tolist(), strict=True):
         shown, bound = with_error(100 * value, 100 * error)

@@ -15,7 +15,7 @@ PERIODS = {1: "a month", 3: "a quarter", 12: "a year"}  # by their months
 
 
 def transition(data: xr.Dataset, first: str, final: str) -> str:
-    """Between the scenarios with these titles."""
+    """Return the sentences that describe a transition between the scenarios with these titles."""
     settings = stored_settings(data)
     paths, ends = settings["transition"].get("paths", {}), [settings["base"], settings["to"]]
     if any("government" in end for end in ends) or any("government" in key for key in paths):
@@ -91,7 +91,7 @@ def _path_of(key: str, path: dict[str, Any], final: float | str | None) -> str:
 
 
 def cycle(data: xr.Dataset, title: str) -> str:
-    """Around the scenario with this title."""
+    """Return the sentences that describe a cycle's shocks around the scenario with this title."""
     each = [
         f"{key} has a standard deviation of {one['sd']:g} and a yearly autocorrelation of "
         f"{one['persistence']:g}"
@@ -108,13 +108,16 @@ def _period_in(data: xr.Dataset) -> str:
 
 
 def over_periods(data: xr.Dataset) -> str:
-    """A sentence for a path or a response that is reported as means."""
+    """Return a sentence to say that a path is reported as means over a period, or else ""."""
     period = _period_in(data)
     return f"Each date has the mean over {period} from then." if period else ""
 
 
 def over_periods_of(results: Sequence[tuple[str, xr.Dataset]]) -> str:
-    """The same for several, by their titles, which may not all have the same period."""
+    """Return the sentences that say over which periods several results are means.
+
+    Each result comes with its title. They need not all have the same period.
+    """
     periods = [(title, _period_in(data)) for title, data in results]
     if len({period for _, period in periods}) == 1:
         return over_periods(results[0][1])

@@ -19,9 +19,10 @@ TWO_KINDS = (
 def with_standard_errors(
     table: Table, standard_errors: Sequence[float], in_percent: Iterable[bool] = ()
 ) -> Table:
-    """The table with one more column, after that of its errors; or as it is, if there are none.
+    """Return the table with a column of standard errors after that of its numerical errors.
 
-    ``in_percent`` tells by row whether the reader sees it so. By default none is.
+    With no standard errors, the table is returned as it is. ``in_percent`` tells by row whether the
+    reader sees it so. By default none is.
     """
     if not len(standard_errors):
         return table
@@ -41,5 +42,8 @@ def with_standard_errors(
 
 
 def standard_errors_in(data: xr.Dataset, name: str = "") -> list[float]:
-    """Those of a variable, or with no name the artifact's ``standard_error``; or none."""
+    """Return the standard errors of a variable, or an empty list if it has none.
+
+    With no name, they are those in the artifact's ``standard_error``.
+    """
     return np.ravel(data.get(f"{name}_standard_error" if name else "standard_error", [])).tolist()

@@ -30,7 +30,10 @@ def labels_for(exhibit: Exhibit, of_outcomes: Mapping[str, dict[str, Any]]) -> d
 
 
 def artifacts_shown(exhibit: Exhibit, settings: Mapping[str, Any]) -> dict[str, Shown]:
-    """By name. The settings have each one's ``files`` and title, and the labels of its outcomes."""
+    """Return each subject that an exhibit reads, with its title and artifacts, by its name.
+
+    The settings have each one's ``files`` and title, and the labels of its outcomes.
+    """
     labels = labels_for(exhibit, settings["labels"])
     return {
         name: Shown(

@@ -57,7 +57,10 @@ class Column(NamedTuple):
     calibration: xr.Dataset | None = None
 
     def value(self, name: str) -> Value:
-        """Of a result; or of a key, which may be chosen, calibrated, inherited or given."""
+        """Return the value of the result or the key of this name, with its errors.
+
+        A key may be chosen, calibrated, inherited or given.
+        """
         scenario = scenarios_in(self.data)[-1]
         key = name if prefix_of(name) in FIELDS else key_named(name.removeprefix(TO), scenario)
         if key and name.removeprefix(TO) in scenario.own_names.difference(scenario.parameter_names):
@@ -128,7 +131,7 @@ def table_of_values(
     caption: str,
     notes: Iterable[str],
 ) -> Table:
-    """The table of these values, which are by subject and then by statistic.
+    """Return the table of these values, which are by subject and then by statistic.
 
     A standard error stands under its value for a reader, and has a column of its own in the CSV.
     """

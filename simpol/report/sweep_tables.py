@@ -52,13 +52,17 @@ def is_bond_supply(sweep: xr.Dataset) -> bool:
 
 
 def prices_found(sweep: xr.Dataset, prices: list[str]) -> list[str]:
-    """Those of these prices that a market determines."""
+    """Return the names among ``prices`` that a market determines in this sweep."""
     found = [name_as_a_statistic(key) for key in scenario_in(sweep).determined_keys]
     return [name for name in prices if name in found]
 
 
 def main_statistics(sweep: xr.Dataset) -> list[str]:
-    """Those that say most in its kind of economy, the user's own, and what it calibrates."""
+    """Return the names of the statistics that a sweep's table shows by default.
+
+    They are those that say most in its kind of economy, the user's own, and the keys that it
+    calibrates.
+    """
     scenario, settings = scenario_in(sweep), stored_settings(sweep)
     calibrated = list(scenario.calibrate.parameters if scenario.calibrate else ())
     if has_an_experiment(settings):
@@ -95,7 +99,7 @@ def _differs(sweep: xr.Dataset, name: str) -> bool:
 
 
 def robustness(sweep: xr.Dataset) -> Table | None:
-    """The table of a sweep that changes one key at a time."""
+    """Return the table of a sweep that changes one key at a time, or None for a product of keys."""
     if sweep_in(sweep).combine == "product" or not main_statistics(sweep):
         return None
     return laid_out(sweep, TableSpec(sweep="any", statistics=main_statistics(sweep)))
@@ -165,7 +169,7 @@ def laid_out(sweep: xr.Dataset, spec: TableSpec) -> Table:
 
 
 def subject_of(sweep: xr.Dataset) -> str:
-    """Its subject's kind and name, to start a sentence."""
+    """Return the kind and name of a sweep's subject, as the start of a sentence."""
     kind, name = sweep_in(sweep).named
     return f"{kind.capitalize()} {name}"
 
@@ -226,7 +230,7 @@ def _add_keys(columns: Columns, sweep: xr.Dataset, keys: Sequence[str]) -> None:
 
 
 def case_labels(sweep: xr.Dataset) -> list[Label]:
-    """Each case's name, and its words."""
+    """Return a label for each case of a sweep: its name for the CSV, and its words for a reader."""
     settings, labels = sweep_in(sweep), []
     for name, change in settings.named_changes():
         words = (

@@ -62,7 +62,10 @@ def marked_points(sweep: xr.Dataset) -> Table | None:
 
 
 def chart(sweep: xr.Dataset) -> Chart | None:
-    """Of the first four statistics that are defined somewhere and differ between points."""
+    """Return a chart of a sweep's main statistics, or None if it has nothing to draw.
+
+    It shows up to four of those that are defined at some point. A sweep of cases has no chart.
+    """
     if "case" in sweep.dims:
         return None
     has_two = bool(scenario_in(sweep).illiquid)

@@ -36,7 +36,7 @@ class Table:
     under: Mapping[str, Sequence[Number]] = field(default_factory=dict)
 
     def save(self, stem: Path) -> None:
-        """As CSV and as LaTeX."""
+        """Write the table as CSV and as LaTeX."""
         self.write_csv(Path(f"{stem}.csv"))
         self.write_latex(Path(f"{stem}.tex"))
 
@@ -75,7 +75,7 @@ class Table:
         return ["" if end is None else widest[len(end) :] for end in ends]
 
     def write_latex(self, path: Path) -> None:
-        """A tabular, to be placed in the user's own float."""
+        """Write the table as a LaTeX tabular, to be placed in the user's own float."""
         if self.under:
             self._with_rows_under().write_latex(path)
             return
@@ -106,7 +106,10 @@ class Columns:
         self.cells: list[Sequence[Cell]] = []
 
     def add(self, key: str, title: str, cells: Sequence[Cell], group: str = "") -> str:
-        """Add one, and return the key that it takes. With no title, it is for the CSV alone."""
+        """Add a column, and return the key that it takes.
+
+        With no title, it is for the CSV alone.
+        """
         while key in self.titles:  # a scenario may have any name
             key += "_"
         self.titles[key], self.groups[key] = title, group

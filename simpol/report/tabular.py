@@ -40,7 +40,7 @@ class Column:
 
 
 def tabular(columns: Sequence[Column], note: str = "") -> str:
-    """The LaTeX. The note goes under the last rule."""
+    """Return the LaTeX of a tabular that has these columns. The note goes under the last rule."""
     for size in SIZES:
         for room in (200, 80, 55, 42, 1):  # points, for a line of a heading
             if _width(columns, room, size) <= PAGE:

@@ -14,7 +14,10 @@ SMOOTHED_OVER = 8  # nodes of total wealth, on each side
 
 
 def pooled(fpk: xr.Dataset) -> xr.Dataset:
-    """With the mass and density summed over any types and ages, and by the sum of two assets."""
+    """Return the distribution with its mass and density summed over any types and ages.
+
+    With two assets, its wealth is the sum of both.
+    """
     if "total_mass" in fpk:
         fpk = _by_total_wealth(fpk)
     dims = [dim for dim in ("type", "age") if dim in fpk["mass"].dims]
@@ -99,7 +102,7 @@ class WealthAxis:
 
     @property
     def note(self) -> str:
-        """For a caption."""
+        """The sentence for a caption that says where the axis is logarithmic, or "" if nowhere."""
         return f" The wealth axis is logarithmic beyond {self.width:g}." if self.width else ""
 
     @property

@@ -50,7 +50,7 @@ class Nearby:
         return self.results_of(*shifted, *filter(None, [others]))
 
     def feels(self, shifts: Sequence[Shift]) -> bool:
-        """Whether any of them still moves a value."""
+        """Whether any of these shifts, one for each scenario, still moves a value."""
         pairs = zip(self.scenarios, shifts, strict=True)
         moves_a_key = any(_moved(shift, _values_in(scenario)) for scenario, shift in pairs)
         return moves_a_key or bool(_moved(shifts[0], self.others.get))
@@ -58,9 +58,10 @@ class Nearby:
     def either_side(
         self, shifts: Sequence[Shift], change: float, needs_both: bool = True
     ) -> list[tuple[float, Results]]:
-        """The multiples of the shifts that make this relative change, with the results there.
+        """Return the multiples of the shifts that make this relative change, with their results.
 
         A value may lie next to those with no solution. Then one side will do, or a shorter step.
+        Raises NotConverged if neither side has a solution.
         """
         size, results = relative_size(shifts), []
         for step in (change, VISIBLE / 30):
@@ -109,7 +110,7 @@ def carried_errors(nearby: Nearby) -> Results:
 
 
 def relative_size(shifts: Iterable[Shift]) -> float:
-    """The largest relative change that they make in a value."""
+    """Return the largest relative change that these shifts make in any value."""
     pairs = (pair for shift in shifts for pair in shift.values())
     return max(abs(moved - found) / max(abs(found), LEAST_SIZE) for found, moved in pairs)
 

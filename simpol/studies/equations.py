@@ -14,7 +14,7 @@ from simpol.model.means import WEALTH
 
 
 def problems_of_equations(scenario: Scenario) -> Iterator[str]:
-    """A line for each problem."""
+    """Yield a line for each problem in the user's unknowns and equations."""
     yield from _misplaced_operations(scenario)
     if scenario.unknowns or scenario.equations:
         yield from _problems_of_counting(scenario)

@@ -42,7 +42,10 @@ NOT_OFFERED = (
 
 
 def problems_of_names(scenario: Scenario) -> Iterator[str]:
-    """What can be told before the economy is built."""
+    """Yield a line for each name that is repeated, or that has no meaning in its formula.
+
+    These problems can be told before the economy is built.
+    """
     if not (scenario.formulas.everything or scenario.own_names):
         return
     yield from _repeated_names(scenario)
@@ -54,7 +57,10 @@ def problems_of_names(scenario: Scenario) -> Iterator[str]:
 
 
 def problems_of_formulas(scenario: Scenario) -> Iterator[str]:
-    """What can be told once it is built, and has its list of statistics."""
+    """Yield a line for each problem in the formulas that shows only once the economy is built.
+
+    Its list of statistics is known by then.
+    """
     formulas = scenario.formulas
     if not formulas.everything:
         return

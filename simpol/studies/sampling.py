@@ -34,11 +34,11 @@ class Sampling:
         return bool(self.sources)
 
     def standard_error(self, name: str) -> Array:
-        """The standard error of that result."""
+        """Return the standard error of the result of this name."""
         return standard_error_from(self.effects[name])
 
     def joined(self, other: "Sampling") -> "Sampling":
-        """These sources and then those, which act on the same results."""
+        """Return the effects of these sources and then of the other's, on the same results."""
         if not other:
             return self
         effects = {k: np.concatenate([one, other.effects[k]]) for k, one in self.effects.items()}

@@ -52,7 +52,7 @@ class Numbers(NamedTuple):
     warnings: list[str]
 
     def with_more(self, more: Mapping[str, WithBars]) -> "Numbers":
-        """These numbers, and then those."""
+        """Return these numbers with more added after them."""
         values = self.values | {name: float(one.value) for name, one in more.items()}
         errors = self.errors | {name: float(one.error) for name, one in more.items()}
         return self._replace(values=values, errors=errors)
@@ -91,7 +91,7 @@ class _Economy:
 
 @dataclass
 class SubjectSolver:
-    """It solves the subject that has these settings, which ``config/subject`` lays out."""
+    """The solver of one subject, whose settings are laid out as in ``config/subject``."""
 
     settings: Mapping[str, Any]
     progress: Progress = field(default_factory=Progress)
@@ -100,10 +100,11 @@ class SubjectSolver:
         self._economy = lru_cache(maxsize=4)(_Economy)  # the first is often the same throughout
 
     def numbers(self, change: Change, refine: bool = True, with_a_path: bool = True) -> Numbers:
-        """The subject's numbers, and any calibrated keys; or a SimpolError.
+        """Return the subject's numbers and any calibrated keys, after this change to its keys.
 
-        A transition's are the statistics of its final steady state, its welfare and its outcomes.
-        Without its path, they are only those that compare the two steady states.
+        A transition's numbers are the statistics of its final steady state, its welfare and its
+        outcomes. Without its path, they are only those that compare the two steady states. Raises
+        SimpolError if the subject cannot be solved.
         """
         line = self._line(change)
         if "cycle" in self.settings:
@@ -119,7 +120,7 @@ class SubjectSolver:
     def best_numbers(
         self, change: Change, search: Callable[["SubjectSolver", Change], Numbers]
     ) -> Numbers:
-        """What a search finds with these keys changed, and any calibrated keys.
+        """Return the numbers that a search finds after this change, and any calibrated keys.
 
         The targets are met once, before the search, which then holds the values that meet them.
         """
@@ -133,7 +134,7 @@ class SubjectSolver:
         return _with_calibrated_keys(search(SubjectSolver(settings, self.progress), held), line)
 
     def rough_numbers(self, change: Change) -> Numbers:
-        """Those of a transition on its coarsest level, with no bars."""
+        """Return a transition's numbers after this change, on its coarsest level, with no bars."""
         line = self._line(change)
         first, final = line[0].scenario, line[-1].scenario
         values, undefined = rough_numbers(first, final, self._transition(change))

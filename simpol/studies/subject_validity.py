@@ -52,7 +52,10 @@ def numbers_offered(
 def numbers_of_a_transition(
     subject: Subject, scenarios: Scenarios, changes: Iterable[Change] = ()
 ) -> list[str]:
-    """Those that a transition's own artifact has, which lacks the statistics that have no path."""
+    """Return the names of the numbers in a transition's own artifact, under any of these changes.
+
+    That artifact lacks the statistics that have no path.
+    """
     assert subject.transition
     names = [*(subject.transition.outcomes or ())]
     for change in ({}, *changes):
@@ -63,7 +66,7 @@ def numbers_of_a_transition(
 
 
 def numbers_left_out(subject: Subject, offered: Iterable[str]) -> list[str]:
-    """Those of the offered numbers that an optimum lacks, because its objective solves no path."""
+    """Return the offered numbers that an optimum lacks, because its objective solves no path."""
     if not (subject.optimum and subject.transition):
         return []
     outcomes = subject.transition.outcomes or ()
@@ -73,7 +76,7 @@ def numbers_left_out(subject: Subject, offered: Iterable[str]) -> list[str]:
 
 
 def middle_of(optimum: Optimum) -> dict[str, float]:
-    """A value of each key that it chooses."""
+    """Return the middle of the bounds of each key that an optimum chooses."""
     return {key: (low + high) / 2 for key, (low, high) in optimum.choose.items()}
 
 
@@ -158,7 +161,7 @@ def _overlap(key: str, other: str) -> bool:
 
 
 def why_welfare_is_free(subject: Subject, scenarios: Scenarios, keys: Iterable[str]) -> str:
-    """Why this transition's welfare may be bought with spending that nobody values; or nothing."""
+    """Return why a transition's welfare may be bought with spending that nobody values, or ""."""
     first, final = scenarios[subject.first], scenarios[subject.final]
     moving = [*keys, *(subject.transition.paths if subject.transition else ())]
     is_fiscal = any(key.removeprefix(prefix_of(key)).startswith("government.") for key in moving)
@@ -173,7 +176,10 @@ def why_welfare_is_free(subject: Subject, scenarios: Scenarios, keys: Iterable[s
 
 
 def with_objective_as_defined(subject: Subject, scenarios: Scenarios) -> Optimum:
-    """The subject's optimum. Our names are in lower case, and the user's own as they are."""
+    """Return the subject's optimum, with the name of its objective spelt as it is defined.
+
+    Our names are in lower case, and the user's own keep their case.
+    """
     optimum = subject.optimum
     assert optimum
     offered = numbers_offered(subject, scenarios, [middle_of(optimum)])
@@ -181,7 +187,7 @@ def with_objective_as_defined(subject: Subject, scenarios: Scenarios) -> Optimum
 
 
 def problems_of_an_optimum(subject: Subject, scenarios: Scenarios) -> Iterator[str]:
-    """A line for each problem, starting with the key's path."""
+    """Yield a line for each problem of an optimum, starting with the key's path."""
     optimum = subject.optimum
     assert optimum
     faults = list(problems_of_keys(optimum.choose, subject, scenarios, recalibrate=False))

@@ -14,9 +14,10 @@ from simpol.studies.formulas import problems_of_formulas, problems_of_names
 
 
 def checked_scenario(sections: object, path: str = "", is_whole: bool = True) -> Scenario:
-    """The scenario; or a ConfigError with a line for each problem, starting with the key's path.
+    """Return the scenario that these sections describe, once it has passed every check.
 
     If it is not yet whole, since some values are still to be found, its economy is not judged.
+    Raises a ConfigError with a line for each problem, starting with the key's path.
     """
     missing = []
     if isinstance(sections, Mapping):

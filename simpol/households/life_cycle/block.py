@@ -41,7 +41,7 @@ class WithAges:
 
     @classmethod
     def first_level(cls, model: Model, numerics: Numerics, a_max: float) -> Self:
-        """The first level for this economy."""
+        """Return the block on the coarsest grid for this economy, with its top at ``a_max``."""
         steps = first_steps_in_a_year(model.first_inputs)
         return cls(model, numerics, a_max, FIRST_POINTS, model.typical_income, steps)
 
@@ -61,23 +61,26 @@ class WithAges:
         return Nodes(self.a_max, self.points - 1, has_kink, self.unit)
 
     def on(self, points: int) -> Self:
-        """The same block with this many nodes, not counting those that a kink adds."""
+        """Return this block with so many nodes, not counting those that a kink adds."""
         return self if points == self.points else replace(self, points=points)
 
     def ticking(self, tick: Callable[[], None]) -> Self:
-        """The same block, which calls this at each step of its work."""
+        """Return a copy of the block that calls ``tick`` at each step of its work."""
         return replace(self, tick=tick)
 
     def finer(self) -> Self:
-        """The same block with half the spacing, in wealth and in age."""
+        """Return this block on a grid with half the spacing, in wealth and in age."""
         return self.on(2 * self.points - 1)
 
     def with_few_nodes(self, points: int) -> Self:
-        """The same steps in age, with only so many nodes."""
+        """Return this block with only so many nodes of wealth, and the same steps in age."""
         return replace(self, points=points, first_points=points, first_steps=self.steps_in_a_year)
 
     def for_a_search(self, points: int) -> Self:
-        """The block for a search that asks for so many points. Half as many are as accurate."""
+        """Return the block for a search that asks for so many points.
+
+        It has half as many, which are as accurate in a life cycle.
+        """
         return self.on(points // 2 + 1)
 
     def for_neighbour(self, model: Model) -> Self:
@@ -93,11 +96,11 @@ class WithAges:
     # Solving
 
     def steady(self, inputs: Inputs, guess: Array | None = None) -> Steady:
-        """Their steady state at these inputs."""
+        """Return the households' steady state at these inputs. No guess is used."""
         return solve_steady(inputs, self.nodes, self.steps_in_a_year)
 
     def guess_from(self, near: Steady) -> Array:
-        """None is needed."""
+        """Return an empty guess, since a life cycle is solved backward with no iteration."""
         return NO_GUESS
 
     def path(
@@ -109,21 +112,27 @@ class WithAges:
         guess: Sequence[Array] | None = None,
         revaluation: float = 1.0,
     ) -> Path:
-        """Their path from the first steady state to the final one. Both are on this grid."""
+        """Return the households' path from the first steady state to the final one.
+
+        Both steady states must be on this grid.
+        """
         return solve_path(inputs, dates, first, final, self.model.fixes_mean_wealth, self.tick)
 
     # Why a search may have failed
 
     def why_no_more_wealth(self, steady: Steady, needed: float) -> NotConverged | None:
-        """Lives are too short to save without bound, whatever the rate."""
+        """Return the error for households who hold too little wealth at the highest rate tried.
+
+        Lives are too short for them to save without bound, whatever the rate.
+        """
         return NotConverged(
             "and no higher rate is tried; lower the assets on offer, economy.rho or the pension"
         )
 
     def why_supply_may_jump(self) -> str:
-        """A likely cause, with a remedy, of a jump in their wealth at some price."""
+        """Return a likely cause, with a remedy, of a jump in households' wealth at some price."""
         return "a term under household may make the budget convex in wealth; smooth it"
 
     def why_prices_may_not_settle(self, final: Steady) -> str:
-        """Nothing is known of a life cycle that the search does not know itself."""
+        """Return "", since a life cycle adds no known cause of a failed search for a path."""
         return ""

@@ -56,7 +56,7 @@ class Cells:
 
     @cached_property
     def shape(self) -> tuple[int, int, int]:
-        """That of a function of the state: (cohort, income, node)."""
+        """The shape of a function of the state: (cohort, income, node)."""
         return self.cohorts.place.size, self.household.levels.size, self.nodes.size
 
     @cached_property
@@ -129,7 +129,7 @@ class Cells:
         return motive.weight * self.household.preferences.utility(left)
 
     def marginal_bequest(self, wealth: Array) -> Array:
-        """Its slope, B′."""
+        """Return B′, the marginal value of dying with this wealth."""
         motive = life_of(self.cohorts.inputs).bequest_motive
         if not motive:
             return np.zeros_like(wealth)
@@ -154,7 +154,7 @@ class Cells:
 
     @cached_property
     def slopes(self) -> tuple[Slopes, Slopes]:
-        """Those at the start of the step, and those at its end."""
+        """The derivatives in wealth at the start of the step, and those at its end."""
         return self._slopes(self.limits_before, +1), self._slopes(self.limits_after, -1)
 
     def _slopes(self, limits: Array, sign: int) -> Slopes:

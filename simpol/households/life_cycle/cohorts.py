@@ -40,7 +40,7 @@ class Alive:
 
     @classmethod
     def stationary(cls, inputs: Inputs, steps_in_a_year: int) -> "Alive":
-        """Those of an economy whose keys have always been as they are."""
+        """Return the cohorts of an economy whose keys have always been as they are now."""
         keys, chain, length = life_of(inputs), inputs.household.chain, 1 / steps_in_a_year
         place = np.arange(keys.years * steps_in_a_year + 1)
         retires_at, draws_from = _places_of_the_ages(keys, steps_in_a_year)
@@ -65,7 +65,7 @@ class Alive:
         return self.density * _widths(self.place, self.place[-1]) / self.steps_in_a_year
 
     def under(self, keys: LifeCycle) -> "Alive":
-        """The same people, once they have heard of these ages of retirement and of the pension.
+        """Return these cohorts once they have heard of new ages of retirement and of the pension.
 
         Whoever has retired, or draws a pension, goes on doing so. A cohort stands for all who are
         within half a step of its age. So if an age is raised, the cohort that has just reached it
@@ -166,7 +166,7 @@ class Cohorts:
 
     @cached_property
     def households(self) -> list[Household]:
-        """Each type of household, at these ages; or Infeasible, if work would pay nothing."""
+        """Each type of household at these ages. It raises Infeasible if work would pay nothing."""
         taxes = self.inputs.government.labour_tax + self.inputs.household.payroll_tax
         if taxes >= 1:
             raise Infeasible(
@@ -177,7 +177,7 @@ class Cohorts:
 
     @property
     def at_the_end(self) -> Alive:
-        """Those who are alive when the step ends, with the newborn."""
+        """The cohorts that are alive when the step ends, the newborn among them."""
         start, count = self.at_the_start, self.place.size
         retires_at, draws_from = _places_of_the_ages(life_of(self.inputs), start.steps_in_a_year)
         return Alive(
@@ -190,7 +190,7 @@ class Cohorts:
         )
 
     def a_step_older(self, of_the_next_step: Array, at_the_last_age: Array | float) -> Array:
-        """What these cohorts have at the step's end, from what the next step's have at its start.
+        """Return a function at this step's end by cohort, given it at the next step's start.
 
         The next step has the newborn too, and lacks those who have reached the last age.
         """

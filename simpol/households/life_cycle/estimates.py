@@ -32,7 +32,10 @@ from simpol.numerics.grid import Array
 def estimates_from(
     three: Sequence[Steady], measured: Sequence[Measured], model: Model
 ) -> tuple[dict[str, Estimate], dict[str, str]]:
-    """The estimate of each statistic that was measured on the grids; and why any is undefined."""
+    """Return the estimate of each statistic, and the reason for each that is undefined.
+
+    ``measured`` has the statistics of each of the ``three`` steady states, the coarsest first.
+    """
     estimates, undefined = estimates_of(measured, model, _Finest(three[-1]).estimate_of)
     return with_own_outcomes(estimates, undefined, three[-1].inputs)
 
@@ -77,7 +80,7 @@ class _Finest:
 
 
 def profiles_of(people: Steady) -> dict[str, Array]:
-    """Each of ``PROFILES`` on one grid, by year of age."""
+    """Return each of ``PROFILES`` on one grid, by year of age."""
     policies, mean = people.policies, people.mean_by_cohort
     logs = [np.log(policy.consumption / people.nodes.unit) for policy in policies]
     hours = [amounts_of_the_choice(one.cells.household, one.choice)[HOURS] for one in policies]
@@ -93,7 +96,7 @@ def profiles_of(people: Steady) -> dict[str, Array]:
 
 
 def extrapolated_profiles(three: Sequence[Steady]) -> dict[str, WithBars]:
-    """The same, extrapolated from three grids."""
+    """Return each of ``PROFILES`` by year of age, extrapolated from three grids, with its bars."""
     by_level, profiles = [*map(profiles_of, three)], {}
     for name, variable in PROFILES.items():
         first, last, value, _ = steps_of([level[name] for level in by_level], WITH_AGES.order)

@@ -9,9 +9,10 @@ from simpol.numerics.grid import Array
 
 
 def mpcs_of(policy: Policy) -> tuple[Array, Array]:
-    """By state: the MPC over a quarter and over a year, of one who does not die before its time.
+    """Return the MPCs over a quarter and over a year, by state.
 
-    Each is the slope in wealth of expected spending, summed over the horizon or up to the last age.
+    They are those of a household that does not die before the last age. Each is the slope in wealth
+    of expected spending, summed over the horizon or up to the last age.
     """
     cells = policy.cells
     cohorts, steps_in_a_year = cells.cohorts, round(1 / cells.cohorts.length)

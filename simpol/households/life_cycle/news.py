@@ -26,7 +26,7 @@ NUDGE = 1e-5  # of an unknown in its typical steps, and of the log of a choice
 def fake_news(
     steady: Steady, nudged: Sequence[Callable[[float], Inputs]], by_means: Mapping[str, Array]
 ) -> Array:
-    """The households' part of F, by (t, gap, s, unknown).
+    """Return the households' part of the fake-news matrix F, by (t, gap, s, unknown).
 
     ``nudged`` moves each unknown by an amount. ``by_means`` has the gaps' slopes in each mean.
     """

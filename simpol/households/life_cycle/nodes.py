@@ -69,7 +69,10 @@ class Poorest(NamedTuple):
 
     @classmethod
     def among(cls, households: Sequence[Household], length: float) -> "Poorest":
-        """Of any type and in any income state. The households are at the ages of the cohorts."""
+        """Return the least income and the highest rate on debts of any type, by cohort.
+
+        The income is that of the worst income state. The households are at the ages of the cohorts.
+        """
         incomes, rates = [], []
         for household in households:
             supply, probe = household.supply, household.a_min or household.typical_income
@@ -80,7 +83,7 @@ class Poorest(NamedTuple):
         return cls(np.min(incomes, axis=0), np.max(rates, axis=0), length)
 
     def natural_limit(self, later: Array | float, rows: slice | int = slice(None)) -> Array:
-        """The least wealth from which they can be at the ``later`` limit when the step ends."""
+        """Return the least wealth from which the poorest can end a step at the ``later`` limit."""
         half_interest = self.rate[rows] * self.length / 2
         return (later * (1 - half_interest) - self.length * self.income[rows]) / (1 + half_interest)
 

@@ -135,7 +135,7 @@ class Path:
 
 
 def to_clear(means: Means, inputs: Inputs, length: float) -> Means:
-    """The means, with the wealth that must equal a fixed supply of assets in the step's middle.
+    """Return the means, with the wealth that must equal a fixed supply of assets in mid-step.
 
     It is the wealth of the step's end, less the growth of that supply in the meantime. A market
     that cleared in the middles alone would let wealth swing above and below it from end to end.

@@ -17,7 +17,10 @@ from simpol.numerics.grid import Array
 
 @dataclass(frozen=True)
 class Policy:
-    """Functions of the state are by (cohort, income, node), with the nodes of the step's start."""
+    """One type's choices over one step.
+
+    Functions of the state are by (cohort, income, node), with the nodes of the step's start.
+    """
 
     cells: Cells
     choice: Array
@@ -51,29 +54,41 @@ class Policy:
         return self.cells.mixed(self.stencils.spread(mass, rows), rows)
 
     def awaited(self, later: Array, rows: slice = EVERY_ROW) -> Array:
-        """The mean of a function of the state at the step's end. It is the transpose of moving."""
+        """Return by state the expectation of a function of the state at the step's end.
+
+        This is the transpose of ``moved``.
+        """
         return self.stencils.read(self.cells.expected(later, rows), rows)
 
     def staying_at(self, wealth_before: Array | float, wealth_after: Array | float) -> Array:
-        """One for a household that starts and ends the step at these wealths, and else zero."""
+        """Return 1 at each state whose household starts and ends the step at these wealths.
+
+        At every other state the result is 0.
+        """
         ends_there = self.stencils.read((self.cells.end.wealth == wealth_after).astype(float))
         return (self.cells.start.wealth == wealth_before) * ends_there
 
     @property
     def staying_at_the_limit(self) -> Array:
-        """The same, at the borrowing limit."""
+        """By state: 1 if the household stays at the borrowing limit over the step, and else 0."""
         return self.staying_at(self.cells.start.wealth[..., :1], self.cells.end.wealth[..., :1])
 
     def followed_from(self, wealth: Array, rows: slice = EVERY_ROW) -> tuple[Array, Array]:
-        """By (cohort, income): the choice and the later wealth of one with its cohort's wealth."""
+        """Return the choice and the later wealth of a household that starts with this wealth.
+
+        The ``wealth`` is by cohort, and both results are by (cohort, income).
+        """
         points = np.repeat(wealth[:, None, None], self.cells.shape[1], axis=1)
         stencils = Stencils.of(self.cells.start.wealth[rows], points, self.cells.nodes.kink)
         choice, later = (stencils.read(k[rows])[..., 0] for k in (self.choice, self.later_wealth))
         return choice, later
 
     def of_the_unluckiest(self, wealth: Array, rows: slice = EVERY_ROW) -> tuple[float, Array]:
-        """For those who always get the worst income: the least that any of them consumes or
-        bequeaths in this step, and the later wealth of each cohort's."""
+        """Follow over this step the households who always get the worst income.
+
+        Given their ``wealth`` by cohort, it returns the least that any of them consumes or
+        bequeaths, and their later wealth by cohort.
+        """
         choice, later = self.followed_from(wealth, rows)
         cohorts, least, later = self.cells.cohorts, choice.min(), later.min(axis=1)
         if motive := life_of(cohorts.inputs).bequest_motive:
@@ -82,7 +97,7 @@ class Policy:
         return float(least), later
 
     def contributions(self) -> Iterator[tuple[str, Array, Amount]]:
-        """Each part of each mean: its name, its weight by cohort, and its amount by state.
+        """Yield each part of each mean: its name, its weight by cohort, and its amount by state.
 
         What varies with wealth is the mean of its amounts at the two ends, as it is in the budget.
         """
@@ -104,7 +119,7 @@ class Policy:
     # The value
 
     def utility(self, floor: float) -> Array:
-        """The flow of utility over the step, from the choice and from wealth at both ends.
+        """Return the flow of utility over the step, from the choice and from wealth at both ends.
 
         A choice or a bequest counts as at least the ``floor``, which must be less than anybody's.
         Where nobody is, utility may be all but infinite, and a cubic would carry that far away.

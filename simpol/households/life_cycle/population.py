@@ -44,9 +44,10 @@ class Part(NamedTuple):
 
 
 class Population:
-    """Functions of the state are by (type, cohort, income, node), even with one type.
+    """The households of all ages and types over one step.
 
-    Each cohort has its own nodes. For the statistics of wealth, all are pooled on one set.
+    Functions of the state are by (type, cohort, income, node), even with one type. Each cohort has
+    its own nodes. For the statistics of wealth, all are pooled on one set.
     """
 
     why_none = ""  # lives end, so there always is a distribution
@@ -113,11 +114,11 @@ class Population:
         return np.array(quarter), np.array(year)
 
     def of_type(self, k: int) -> "Population":
-        """One type, as if it were everyone."""
+        """Return the households of type k, as if they were the whole population."""
         return self if len(self.parts) == 1 else Population([self.parts[k]])
 
     def facing(self, inputs: Inputs) -> "Population":
-        """The same mass and the same choices, at other inputs."""
+        """Return the households with the same mass and the same choices, at other inputs."""
         cohorts, parts = replace(self.cohorts, inputs=inputs), []
         for (policy, mass), household in zip(self.parts, cohorts.households, strict=True):
             cells = replace(policy.cells, household=household, cohorts=cohorts)
@@ -182,11 +183,17 @@ class Population:
         return Ranking(self.wealth, mass, self.nodes.kink, has_atom=True)
 
     def pooled(self, amounts: Array) -> Array:
-        """From amounts by state, to the same by (type, cohort, income, node of ``wealth``)."""
+        """Return amounts by state, moved to the nodes of ``wealth`` that all cohorts share.
+
+        The result is by (type, cohort, income, node).
+        """
         return self._spread(self._in_the_pool, amounts)
 
     def pooled_from(self, wealth: Array, amounts: Array) -> Array:
-        """The same, for amounts that lie at these wealths, and not in the middle of the step."""
+        """Return amounts that lie at these wealths, moved to the nodes that all cohorts share.
+
+        ``pooled`` does this for amounts that lie at the wealth of the step's middle.
+        """
         return self._spread(self._places_of(np.broadcast_to(wealth, amounts.shape)), amounts)
 
     @cached_property
@@ -230,11 +237,11 @@ class Population:
 
     @cached_property
     def tail_exponent(self) -> float:
-        """It is infinite, since nobody has time to build a fortune without bound."""
+        """The tail's exponent, which is infinite: nobody has time to build a boundless fortune."""
         return math.inf
 
     def beyond(self, power: int) -> Beyond:
-        """Nothing lies past the last node."""
+        """Return zero for the wealth past the last node, since a life cycle has no Pareto tail."""
         return Beyond(0.0, 0.0)
 
     def mass_in_top(self, fraction: float) -> float:

@@ -40,7 +40,7 @@ class Steady(Population):
         self.limits = np.append(cells.limits_before, cells.limits_after[-1])  # by edge
 
     def values(self, floor: float) -> Array:
-        """The value by (type, edge, income, node), with goods counted in the nodes' unit.
+        """Return the value by (type, edge, income, node), with goods counted in the nodes' unit.
 
         The floor is that of ``Policy.utility``.
         """
@@ -63,7 +63,7 @@ class Steady(Population):
 
     @cached_property
     def unluckiest(self) -> Unluckiest:
-        """Those of each type who always get the worst income."""
+        """The households of each type who always get the worst income."""
         wealth, least = np.zeros((len(self.policies), self.limits.size)), math.inf
         for policy, own in zip(self.policies, wealth, strict=True):
             for n in range(self.cohorts.place.size):
@@ -78,12 +78,15 @@ class Steady(Population):
         return max(FLOOR * least, self.policies[0].cells.least_choice)
 
     def mass_in_top(self, fraction: float) -> float:
-        """The same as for any population, but the ripples of the cubics alone do not count."""
+        """Return the mass in this fraction of the domain, counted from its top.
+
+        It is zero if nobody can pass the top, since any mass there is only a ripple of the cubics.
+        """
         return super().mass_in_top(fraction) if self.reach > self.nodes.a_max else 0.0
 
 
 def solve_steady(inputs: Inputs, nodes: Nodes, steps_in_a_year: int) -> Steady:
-    """Solve each type's problem; or raise Infeasible, if the poorest cannot live."""
+    """Return the households' steady state, or raise Infeasible if the poorest cannot live."""
     cohorts = Cohorts(inputs, Alive.stationary(inputs, steps_in_a_year))
     households = cohorts.households
     poorest = Poorest.among(households, cohorts.length)
@@ -115,7 +118,10 @@ def check_the_newborn(poorest: Poorest, later_limit: float, inputs: Inputs) -> N
 
 
 def summed_over_life(policy: Policy, flow: Array, at_the_last_age: Array | float = 0.0) -> Array:
-    """By (edge, income, node): the discounted sum of a flow by state, over the rest of life."""
+    """Return the discounted sum of a flow by state, over the rest of life.
+
+    The result is by (edge, income, node), where an edge is the start or the end of a step of age.
+    """
     values = np.empty((len(flow) + 1, *flow.shape[1:]))
     values[-1] = at_the_last_age
     for n in reversed(range(len(flow))):

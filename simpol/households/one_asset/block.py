@@ -105,19 +105,19 @@ class OneAsset:
         return np.append(in_debt, above)
 
     def on(self, points: int) -> Self:
-        """The same block with this many nodes."""
+        """Return this block with so many nodes."""
         return self if points == self.points else replace(self, points=points)
 
     def ticking(self, tick: Callable[[], None]) -> Self:
-        """The same block, which calls this at each step of its work."""
+        """Return a copy of the block that calls ``tick`` at each step of its work."""
         return replace(self, tick=tick)
 
     def finer(self) -> Self:
-        """The same block with half the spacing."""
+        """Return this block on a grid with half the spacing."""
         return self.on(2 * self.points - 1)
 
     def coarser(self) -> Self:
-        """The same block with twice the spacing."""
+        """Return this block on a grid with twice the spacing."""
         return self.on(self.points // 2 + 1)
 
     def for_a_search(self, points: int) -> Self:
@@ -125,11 +125,11 @@ class OneAsset:
         return self.on(points)
 
     def with_numerics(self, numerics: Numerics) -> Self:
-        """The same domain and number of points, with other settings."""
+        """Return this block with other settings, and the same domain and number of points."""
         return replace(self, numerics=numerics)
 
     def with_grid(self, grid: Grid) -> Self:
-        """The same domain, number of points and solver, with another spacing."""
+        """Return this block with another spacing, and the same domain, points and solver."""
         return self.with_numerics(replace(self.numerics, grid=grid))
 
     def for_neighbour(self, model: Model) -> Self:
@@ -149,11 +149,14 @@ class OneAsset:
         return stationary_problems(inputs, self.nodes_at(inputs), self.model.is_unbounded)
 
     def steady(self, inputs: Inputs, guess: Array | None = None) -> Steady:
-        """Their steady state at these inputs. A guess is a drift, by (type, income, wealth)."""
+        """Return the households' steady state at these inputs.
+
+        A ``guess`` is a drift, by (type, income, wealth).
+        """
         return solve_steady(self.problems(inputs), inputs, self.numerics, guess)
 
     def guess_from(self, near: Steady) -> Array:
-        """The drift in that steady state, on these nodes."""
+        """Return the drift in a nearby steady state on this block's nodes, as a guess."""
         drifts = [hjb.policy.drift for hjb in near.hjbs]
         wealth = self.nodes_at(near.inputs).wealth  # as they would lie at its inputs
         if near.wealth is wealth:
@@ -169,17 +172,23 @@ class OneAsset:
         guess: Sequence[Array] | None = None,
         revaluation: float = 1.0,
     ) -> Path:
-        """Their path from the first steady state to the final one. Both are on this grid."""
+        """Return the households' path from the first steady state to the final one.
+
+        Both steady states must be on this grid.
+        """
         return solve_path(inputs, dates, first, final, self.numerics, guess, self.tick, revaluation)
 
     def linear(self, steady: Steady) -> Linearised:
-        """Their behaviour to first order around the steady state."""
+        """Return the households' behaviour to first order around this steady state."""
         return Linearised(steady)
 
     # Why a search may have failed
 
     def why_no_more_wealth(self, steady: Steady, needed: float) -> NotConverged | None:
-        """What keeps them from holding so much, with a remedy, if anything is known to."""
+        """Return an error that says why the households hold less wealth than is ``needed``.
+
+        Its message has a remedy. The result is None if no cause is known.
+        """
         top, income = steady.wealth[-1], steady.problem.unit
         has_vast_tail = steady.tail_exponent < NEARLY_ONE
         if has_vast_tail and top > 1e5 * income:
@@ -205,7 +214,7 @@ class OneAsset:
         return None
 
     def why_supply_may_jump(self) -> str:
-        """A likely cause, with a remedy, of a jump in their wealth at some price."""
+        """Return a likely cause, with a remedy, of a jump in households' wealth at some price."""
         if self.thresholds:
             return (
                 "those who rest at a threshold of a term under household may all leave it at that "
@@ -214,7 +223,10 @@ class OneAsset:
         return "raise grid.points, tighten solver.tol_foc, or turn post-processing off"
 
     def why_prices_may_not_settle(self, final: Steady) -> str:
-        """Prices move little of the wealth in a Pareto tail, which may be much of all there is."""
+        """Return a likely cause, with a remedy, of a failed search for a path, or else "".
+
+        The cause is a Pareto tail that holds much of all wealth, since prices move little of that.
+        """
         if final.beyond(1).amount <= 0.1 * final.gross_wealth:
             return ""
         return (

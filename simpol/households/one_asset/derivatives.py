@@ -41,7 +41,10 @@ class _Nudged(NamedTuple):
 
 
 class Derivatives:
-    """One type around its steady state. Each array ends in (income, wealth)."""
+    """The coefficients of one type's linear equations, around its steady state.
+
+    The last axes of each array are (income, wealth).
+    """
 
     def __init__(
         self, hjb: HjbSolution, distribution: Distribution, household: Household, inputs: Inputs
@@ -78,10 +81,11 @@ class Derivatives:
         ) / step_in_c
 
     def effect_of(self, nudged: Callable[[float], Household]) -> Effect:
-        """What an input does to this type. ``nudged`` moves it by a share of its typical size.
+        """Return the direct effect of an input on this type.
 
-        A nudge must be small beside a household's consumption, and those with no income consume
-        next to nothing near the borrowing limit. So they are nudged again, each time by much less.
+        ``nudged`` gives the household with that input moved by a share of its typical size. A nudge
+        must be small beside a household's consumption, and those with no income consume next to
+        nothing near the borrowing limit. So they are nudged again, each time by much less.
         """
         flow, source = np.zeros((2, *self.mass.shape))
         direct = (self._of_the_tail(nudged(NUDGE)) - self._of_the_tail(nudged(-NUDGE))) / (
@@ -153,5 +157,5 @@ class Derivatives:
 
 
 def arrivals(steps: Generator, mass: Array) -> Array:
-    """Aᵀm, for a generator that has steps of wealth and no jumps of income."""
+    """Return the net inflow of mass Aᵀm, for a generator that moves wealth and not income."""
     return -np.diff(steps.flux(mass), prepend=0.0, append=0.0)

@@ -24,7 +24,10 @@ LEFT_OVER = 0.03
 
 @dataclass(frozen=True)
 class DirectMove:
-    """Both arrays are by (income, wealth)."""
+    """The part of a step's saving that is moved directly, and not by the implicit step.
+
+    Both arrays are by (income, wealth).
+    """
 
     drift: Array  # μ̄, relative to the nodes
     wealth: Array  # at the end of the step, of those whom the implicit step leaves at each node
@@ -32,13 +35,13 @@ class DirectMove:
 
     @classmethod
     def of(cls, drift: Array, nodes: Array, dt: float) -> Self:
-        """The move at this drift."""
+        """Return the direct move of those who drift at this speed for dt years from these nodes."""
         wealth = nodes + dt * drift
         return cls(drift, wealth, Remapping.to(wealth, nodes, is_repeated=True))
 
 
 def direct_part_of(drift: Array, nodes: Array, dt: float, income: float) -> Array:
-    """μ̄, for households who are expected to drift so."""
+    """Return μ̄, the part of this expected drift that is to be moved directly."""
     drift, room = drift - LEFT_OVER * income, nodes - nodes[0]
     at_the_limit = room**2 / (room**2 + (dt * drift) ** 2).clip(min=1e-300)
     return drift * at_the_limit * (1 - (room / room[-1]) ** 2)

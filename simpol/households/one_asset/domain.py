@@ -119,7 +119,7 @@ def _gathered(households: OneAsset, coarse: Solution) -> Start:
 
 
 def placed_by(near: Solution | None, households: OneAsset) -> OneAsset:
-    """The same domain, with the nodes where this solution needs them."""
+    """Return the block on the same domain, with its nodes where this solution needs them."""
     thresholds = thresholds_in(near.inputs) if near else households.thresholds
     return replace(households, bulk=bulk_of(near), thresholds=thresholds)
 

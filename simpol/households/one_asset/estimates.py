@@ -51,7 +51,10 @@ from simpol.model.terms import jumps_with_a_choice, values_for
 def estimates_from(
     three: Sequence[Steady], measured: Sequence[Measured], model: Model, numerics: Numerics
 ) -> tuple[dict[str, Estimate], dict[str, str]]:
-    """The estimate of each statistic that was measured on the grids; and why any is undefined."""
+    """Return the estimate of each statistic, and the reason for each that is undefined.
+
+    ``measured`` has the statistics of each of the ``three`` steady states, the coarsest first.
+    """
     grids, in_steps = _ThreeGrids(three, numerics), _means_in_steps(three[-1])
     hidden = {name: measured[-1].hidden.get(name, 0.0) + one for name, one in in_steps.items()}
     measured = [*measured[:-1], measured[-1].joined(Measured({}, {}, hidden))]
@@ -182,7 +185,7 @@ def time_error(statistic: Statistic, people: Population) -> float:
 
 
 def misplaced_wealth(people: Population) -> float:
-    """The mean wealth that may be misplaced around the wealths that households save towards.
+    """Return the mean wealth that may be misplaced around the households' target wealths.
 
     Where such a target falls between two nodes changes erratically from grid to grid.
     """
@@ -195,7 +198,7 @@ def misplaced_wealth(people: Population) -> float:
 
 
 def error_from_targets(statistic: Statistic, misplaced: float, people: Population) -> float:
-    """What that misplaced wealth does to a statistic."""
+    """Return the error in a statistic that comes from the result of ``misplaced_wealth``."""
     match statistic.unit:
         case Unit.WEALTH:
             return misplaced
@@ -230,7 +233,7 @@ class TailAllowance(NamedTuple):
 
 
 def unresponsive_tail(people: Population) -> TailAllowance:
-    """The allowance for the wealth past the last node, which the linear model does not move."""
+    """Return the allowance for wealth past the last node, which the linear model does not move."""
     if not (beyond := people.beyond(1).amount):
         return TailAllowance(0.0, [])
     share = allowances.ELASTICITY_OF_THE_TAIL * abs(beyond) / people.gross_wealth

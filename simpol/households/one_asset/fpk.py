@@ -106,7 +106,7 @@ def forward(earlier: Distribution, policy: Policy, dt: float) -> Distribution:
 
 
 def why_no_distribution(problem: Problem, solver: Solver) -> str:
-    """Why there is no stationary distribution with a finite mean; or nothing if there is one."""
+    """Return why there is no stationary distribution with a finite mean, or "" if there is one."""
     if why := why_unbounded(problem.rich):
         return why
     if not may_dissave(problem, solver):

@@ -26,7 +26,7 @@ QUINTILES = 5
 
 
 class ByGroup(NamedTuple):
-    """By (step, group): how far each group's mean is above that of everyone."""
+    """The consumption of groups by (step, group), as each group's mean less that of everyone."""
 
     consumption: Array
     change: Array  # in consumption, from what it would have been with no news

@@ -54,10 +54,11 @@ def backward(
     dt: float = math.inf,
     guess: Array | None = None,
 ) -> HjbSolution:
-    """One implicit step back in time, from the value dt years later; or NotConverged.
+    """Take one implicit step of the HJB back in time, from the value dt years later.
 
-    The stationary solution is the step with dt = ∞, which needs no later value. ``guess`` is a
-    drift to start from. The later value must come from a problem with the same unit.
+    It returns the policy and the value, or raises NotConverged. The stationary solution is the step
+    with dt = ∞, which needs no later value. ``guess`` is a drift to start from. The later value
+    must come from a problem with the same unit.
     """
     if scheme_for(problem, numerics.solver.scheme) == "second_order":
         solution = _from_a_close_start(problem, numerics, later_value, dt, guess)
@@ -125,7 +126,11 @@ def iterate(
     guess: Array | None = None,
     most_iterations: int | None = None,
 ) -> HjbSolution:
-    """As ``backward``, but it reports how the iteration ended, converged or not."""
+    """Run Howard's iteration, and return the policy and value at which it ended.
+
+    The arguments are those of ``backward``. If it does not converge, nothing is raised, and the
+    result says so.
+    """
     solver, in_loop = numerics.solver, numerics.postprocess.when == "in_loop"
     iterations: list[Iteration] = []
     with np.errstate(all="ignore"):  # a scheme that is not monotone may overflow: see the trace

@@ -21,7 +21,10 @@ REACH = 3  # the nodes on each side of a target over which the scheme spreads it
 
 
 def influences(people: Population) -> dict[str, Array | str]:
-    """By statistic: the function of wealth whose mean moves as it does; or why it is undefined."""
+    """Return the influence function of each measure of inequality, or why it is undefined.
+
+    That is the function of wealth whose mean moves as the statistic does, to first order.
+    """
     a, functions = people.wealth, dict[str, Array | str]()
     for statistic, slope in zip((gini, top_10_share), _slopes(people), strict=True):
         try:

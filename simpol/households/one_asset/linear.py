@@ -54,7 +54,10 @@ class Linearised:
         self._resolvents: dict[tuple[int, float], Resolvent] = {}  # by generator and shift
 
     def effect_of(self, nudged: Callable[[float], Inputs], size: float) -> Effect:
-        """What an input does at once. ``nudged`` moves it by an amount, and ``size`` is typical."""
+        """Return the direct effect of a unit of an input, before anyone changes their plans.
+
+        ``nudged`` moves the input by an amount, and ``size`` is its typical size.
+        """
         inputs_at = cache(lambda share: nudged(share * size))
 
         def household_at(k: int, share: float) -> Household:
@@ -65,7 +68,7 @@ class Linearised:
         return Effect(_flat(flows) / size, _flat(sources) / size, np.sum(direct, axis=0) / size)
 
     def output(self, weights: Array) -> Output:
-        """The sum of the means with these weights."""
+        """Return the output that is the sum of the means with these weights."""
         amount = _flat([np.tensordot(weights, one.amounts, 1) for one in self.types])
         by_c = _flat([np.tensordot(weights, one.amounts_by_c, 1) for one in self.types])
         of_consumption = weights[list(self.steady.means).index(CONSUMPTION)]
@@ -76,7 +79,11 @@ class Linearised:
         return Output(amount, by_c, spike=-of_consumption * _flat(forgone))
 
     def varies(self, mean: int, effects: Sequence[Effect]) -> bool:
-        """Whether that mean's amount varies with wealth; or with income, if its shares move."""
+        """Whether inputs with these effects can move the mean at this place among the means.
+
+        They can if its amount varies with wealth. They also can if it varies with income, and they
+        move the shares of the income states.
+        """
         if any(np.ptp(one.amounts[mean], axis=-1).any() for one in self.types):
             return True
         sources = [effect.source.reshape(self.shape) for effect in effects]
@@ -84,7 +91,7 @@ class Linearised:
         return shares_move and any(np.ptp(one.amounts[mean]) for one in self.types)
 
     def other_outputs(self) -> dict[str, Output | str]:
-        """Each measure of inequality that has a linear response; or why it is undefined."""
+        """Return by name each measure of inequality as an output, or why it is undefined."""
         return {
             name: function if isinstance(function, str) else self._output_of_wealth(function)
             for name, function in influences(self.steady).items()
@@ -95,11 +102,14 @@ class Linearised:
         return Output(np.broadcast_to(amount, self.shape).ravel(), np.zeros(self.mass.size))
 
     def fading(self, effect: Effect, rate: float) -> ShiftOfPlans:
-        """The response to an input that fades at this rate, in proportion to it."""
+        """Return the change in plans for a unit of an input that fades at this rate.
+
+        That change fades in proportion to the input.
+        """
         return self._shift_of_plans(effect, self._discounted_once(rate, effect.flow))
 
     def plans_along(self, flows: Array, lengths: Array) -> Array:
-        """By step: the change in consumption, where the HJB gains these flows in each step."""
+        """Return the change in consumption by step, if the HJB gains these flows in each step."""
         value: Array = np.zeros(self.mass.size)
         changes = []
         for flow, dt in zip(flows[::-1], lengths[::-1].tolist(), strict=True):
@@ -173,7 +183,10 @@ class Linearised:
 
     @cached_property
     def slowest_rate(self) -> float:
-        """Half the rate at which wealth settles, by inverse iteration; or half the discount."""
+        """Half the rate at which wealth settles, or half the lowest discount rate if that is less.
+
+        The first is found by inverse iteration.
+        """
         shift, weights = 1e-5, abs(self.mass)
         wealth = self._output_of_wealth(self.types[0].problem.wealth).amount
         wealth = centred(wealth, self.mass_by_type)

@@ -25,7 +25,7 @@ NUDGE = 1e-6
 
 
 def mpcs_of(distribution: Distribution) -> Array:
-    """The MPC over a quarter and over a year, of a household that lives through it.
+    """Return the MPCs over a quarter and over a year, of a household that lives through them.
 
     Each is the slope in wealth of expected spending summed over the horizon, dC/dτ = c + AC.
     """
@@ -41,11 +41,14 @@ def _over_a_quarter_and_a_year(rate: float, terms: int) -> Array:
 
 
 def impc_of(distribution: Distribution, has_two_rates: bool) -> float:
-    """The share of an extra income, paid evenly over a year from the news, that is spent in it.
+    """Return the share of a year's extra income that is spent in that year.
 
-    With τ years of it still to come, the value has risen by ∫ e^(s·(A − discount))·V′ ds up to τ.
-    Its slope moves the choice, and what is not spent is saved. Of a unit saved, the slope of C(τ),
-    as above, is spent before the year ends. The sum of those two parts is averaged over τ. Both
+    The income is paid evenly over the year from the news. With τ years of it still to come, the
+    value has risen by ∫ e^(s·(A − discount))·V′ ds up to τ. Its slope moves the choice, and what is
+    not spent is saved.
+
+    Write C(τ) for expected spending summed over τ years, as in ``mpcs_of``. Of a unit saved, the
+    slope of C(τ) is spent before the year ends. The sum of those two parts is averaged over τ. Both
     functions of τ are short series, so that average is a sum over pairs of their terms.
     """
     policy, mass = distribution.policy, distribution.signed_mass

@@ -69,7 +69,7 @@ class Path:
         return any(fell_back(one, self.solver) for people in self.people for one in people.policies)
 
     def distances_from_the_end(self) -> Array:
-        """By step: the Wasserstein distance W1 from the final distribution."""
+        """Return by step the Wasserstein distance W1 from the final distribution."""
         final_mass, gaps = self.final.signed_mass, np.diff(self.final.wealth)
         distances = []
         for people in self.people:
@@ -89,7 +89,10 @@ def solve_path(
     tick: Callable[[], None],
     revaluation: float = 1.0,
 ) -> Path:
-    """The path at these inputs. ``guess`` has the drifts in each step at nearby ones."""
+    """Return the households' path at these inputs, or raise NotConverged.
+
+    Any ``guess`` has the drifts in each step of a path at nearby inputs.
+    """
     solver = numerics.solver.model_copy(update={"tol_foc": STEP_TOLERANCE})
     numerics = replace(numerics, solver=solver)
     for household in first.inputs.households:

@@ -46,9 +46,10 @@ class Policy:
         return list(zip(states.tolist(), (nodes + 1).tolist(), strict=True))
 
     def is_held(self, at_the_kink: bool) -> Mask:
-        """Who rests where the budget has a corner, and so consumes all of a small change in income.
+        """Return by state whether households rest at a corner of the budget.
 
-        They are those at the borrowing limit, at or beside a threshold, and if asked at the kink.
+        Such households consume all of a small change in income. The corners are the borrowing
+        limit, the nodes at or beside a threshold, and if asked the kink at zero.
         """
         problem, is_held = self.problem, np.zeros(self.drift.shape, dtype=bool)
         beside = [node + side for node in problem.thresholds for side in (-1, 0, 1)]

@@ -26,7 +26,10 @@ from simpol.numerics.grid import Array, Bulk
 
 
 class Population:
-    """Functions of the state are by (type, income, wealth), even with one type."""
+    """The households of all types at one date.
+
+    Functions of the state are by (type, income, wealth), even with one type.
+    """
 
     def __init__(self, parts: Sequence[Distribution], inputs: Inputs) -> None:
         self.parts, self.inputs, self.households = tuple(parts), inputs, inputs.households
@@ -59,7 +62,7 @@ class Population:
 
     @property
     def signed_mass(self) -> Array:
-        """The same mass as it was solved, before any negatives were removed."""
+        """The mass at each state as it was solved, before any negatives were removed."""
         return np.array([share * part.signed_mass for share, part in self._weighted()])
 
     @cached_property
@@ -133,7 +136,7 @@ class Population:
 
     @property
     def faces_risk(self) -> bool:
-        """Whether any type does."""
+        """Whether any type of household faces risk."""
         return any(policy.problem.faces_risk for policy in self.policies)
 
     @property
@@ -142,7 +145,7 @@ class Population:
         return any(policy.is_second_order for policy in self.policies)
 
     def of_type(self, k: int) -> "Population":
-        """One type, as if it were everyone."""
+        """Return the households of type k, as if they were the whole population."""
         if len(self.parts) == 1:
             return self
         alone = Population([self.parts[k]], self.inputs)
@@ -151,7 +154,7 @@ class Population:
         return alone
 
     def facing(self, inputs: Inputs) -> "Population":
-        """The same mass and the same choices, at other inputs."""
+        """Return the households with the same mass and the same choices, at other inputs."""
         return Population(self.parts, inputs)
 
     def mean(self, values: Array) -> float:

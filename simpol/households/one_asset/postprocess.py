@@ -10,7 +10,11 @@ from simpol.numerics.grid import Array
 
 
 def postprocess(c: Array, problem: Problem, settings: Postprocess) -> tuple[Array, Array]:
-    """The new policy, and how far the band alone moved it at each node."""
+    """Smooth the policy c, and hold its slope inside the band.
+
+    It returns the new policy, and how far the band alone moved it at each node. Raises NotConverged
+    if that leaves consumption at or below zero.
+    """
     wealth, r = problem.wealth, problem.rich.mean_return
     smooth = smoothed(c, wealth, settings.smoothing_passes)
     banded = _into_band(smooth, np.diff(wealth), r + settings.s_min, r + settings.s_max)

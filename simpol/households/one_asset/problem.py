@@ -74,7 +74,7 @@ class Problem:
         return self.direct.wealth if self.direct else self.wealth
 
     def at_the_end(self, mass: Array) -> Array:
-        """The mass on the nodes, once any direct move has been made."""
+        """Return this mass on the nodes at the step's end, once any direct move has been made."""
         return self.direct.remapping.moved(mass) if self.direct else mass
 
     def drift(self, c: Array) -> Array:
@@ -89,18 +89,18 @@ class Problem:
         return np.where(c == self.cash_flow, 0.0, self.other_income + earnings - c), loss
 
     def choice_for(self, drift: Array) -> Array:
-        """The inverse of ``drift``."""
+        """Return the choice at which wealth has this drift. It is the inverse of ``drift``."""
         if not self.supply.responds:
             return self.cash_flow - drift
         at_that_drift = self.supply.choice_for(self.other_income - drift, self.cash_flow)
         return np.where(drift == 0, self.cash_flow, at_that_drift)
 
     def net_of_reflection(self, consumption: Array) -> Array:
-        """What is really consumed, of this consumption. This is the flow to average.
+        """Return consumption less the cost of reflection at the limit.
 
-        Noise that would push wealth below the limit is reflected, and the household pays for each
-        unit by spending a unit less. On the grid that happens at the first node, at the rate
-        variance/gap.
+        This is the flow to average. Noise that would push wealth below the limit is reflected, and
+        the household pays for each unit by spending a unit less. On the grid that happens at the
+        first node, at the rate variance/gap.
         """
         if self.has_atom:
             return consumption
@@ -133,8 +133,11 @@ class Problem:
 
     @property
     def is_papers_kind(self) -> bool:
-        """Whether it is of the paper's kind: one income, and no kink, death or return risk. Nor
-        may fortunes grow, so that all the mass lies next to the limit."""
+        """Whether the problem is of the paper's kind, in which all the mass lies next to the limit.
+
+        That needs one income state, and no kink, death, return risk or terms in wealth. Nor may
+        fortunes grow.
+        """
         is_spread_out = self.kink or self.death or self.rich.variance or self.rich.growth > 1e-12
         has_own_return = self.has_terms_in_wealth or self.thresholds
         return len(self.cash_flow) == 1 and not (is_spread_out or has_own_return)
@@ -162,7 +165,7 @@ class Problem:
         return np.linalg.solve(discounting, self.cash_flow[:, -1])
 
     def in_units_of_income(self) -> "Problem":
-        """The same problem with a typical income of 1, in which tolerances mean the same."""
+        """Return the problem with a typical income of 1, so that tolerances suit any unit."""
         responds = self.supply.responds  # or else neither is read
         return replace(
             self,
@@ -185,7 +188,7 @@ def problem_of(
     rich: Rich | None = None,
     direct: DirectMove | None = None,
 ) -> Problem:
-    """The household's problem on these nodes.
+    """Return the household's problem on these nodes, as arrays.
 
     If the nodes move up at some speed, a household must save that much to stay on its own.
     A problem that is ``like`` one of another date has that one's unit, so that their values

@@ -16,12 +16,18 @@ from simpol.numerics.remapping import Remapping
 
 
 def read_at(factor: float, wealth: Array, values: Array) -> Array:
-    """A function of (income, wealth), as those have it whose wealth was at each node before."""
+    """Return a function of (income, wealth), read at each node's wealth times the factor.
+
+    That is its value after the news, for those who were at each node before.
+    """
     return _remapping(factor, wealth, len(values)).read(values)
 
 
 def moved_by(factor: float, wealth: Array, mass: Array) -> Array:
-    """The mass by (income, wealth), and any further axes, just after the news."""
+    """Return the mass after all wealth is multiplied by the factor.
+
+    The mass is by (income, wealth), and may have further axes.
+    """
     return _remapping(factor, wealth, len(mass)).moved(mass)
 
 

@@ -56,7 +56,10 @@ def _gap(distribution: Distribution) -> float:
 
 
 def approach(people: Population, gap: float) -> Approach:
-    """The path from a start four standard deviations above the mean."""
+    """Return the path on which a distribution that starts at one wealth nears the stationary one.
+
+    That wealth is four standard deviations above the mean. The spectral ``gap`` sets the steps.
+    """
     a, (mean, spread) = people.wealth, people.bulk
     start = mean + 4 * (spread or people.problem.unit)
     node = int(np.clip(np.searchsorted(a, start), 2, a.size - 1))

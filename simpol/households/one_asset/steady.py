@@ -47,7 +47,7 @@ class Steady(Population):
 
 
 def stationary_problems(inputs: Inputs, nodes: Nodes, is_unbounded: bool) -> list[Problem]:
-    """Each type's problem on these nodes; or Infeasible, if one of them has no solution."""
+    """Return each type's problem on these nodes, or raise Infeasible if one has no solution."""
     problems = []
     for household in inputs.households:
         problem = problem_of(household, nodes)

@@ -17,7 +17,7 @@ from simpol.numerics.grid import Array
 
 
 def beyond_the_cut(policy: Policy, generator: Generator, mass: Array, power: float) -> Beyond:
-    """What the mean of wealth^power over the grid lacks, for a positive power."""
+    """Return what the grid's mean of wealth^power lacks, for a positive power, and its error."""
     rich, a = policy.problem.rich, policy.wealth
     if not rich.has_tail or a[-1] <= 0:
         return Beyond(0.0, 0.0)
@@ -34,7 +34,7 @@ def beyond_the_cut(policy: Policy, generator: Generator, mass: Array, power: flo
 def carried_on(
     earlier: Beyond, policy: Policy, generator: Generator, mass: Array, dt: float
 ) -> Beyond:
-    """Along a path, the wealth past the cut after an implicit step of dt years."""
+    """Return the wealth past the last node, an implicit step of dt years after the ``earlier``."""
     rich = policy.problem.rich
     if not (earlier.amount or rich.death or rich.variance):
         return earlier

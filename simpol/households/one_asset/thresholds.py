@@ -27,12 +27,12 @@ class Nodes(NamedTuple):
 
     @classmethod
     def of(cls, wealth: Array, has_kink: bool, thresholds: Iterable[int] = ()) -> "Nodes":
-        """These nodes, which include zero if they have a kink."""
+        """Return the nodes at these wealths, which must include zero if there is a kink."""
         kink = int(np.searchsorted(wealth, 0)) if has_kink and wealth[-1] > 0 else 0
         return cls(wealth, kink, tuple(thresholds))
 
     def shifted_to(self, a_min: float) -> "Nodes":
-        """The same nodes, all moved with the borrowing limit."""
+        """Return these nodes, all moved by one amount so that the first is at a_min."""
         if a_min == self.wealth[0]:
             return self
         return self._replace(wealth=a_min + (self.wealth - self.wealth[0]))
@@ -57,10 +57,11 @@ def distinct(wealths: Iterable[float]) -> tuple[float, ...]:
 def with_thresholds(
     plain: Nodes, a_min: float, wealths: Sequence[float], expected: Sequence[float]
 ) -> Nodes:
-    """The plain nodes, made to start at a_min and to pass through each of these wealths.
+    """Return the plain nodes, made to start at a_min and to pass through each of these wealths.
 
     Each takes the place that was meant for the ``expected`` one, as long as they correspond. The
-    nodes then move smoothly with the prices, and a search for those is not disturbed.
+    nodes then move smoothly with the prices, and a search for those is not disturbed. Raises
+    ConfigError if there are too many such wealths, and TooCoarse if the nodes are too few for them.
     """
     if not plain.kink:
         plain = plain.shifted_to(a_min)

@@ -23,7 +23,7 @@ VAST_POINTS = 3841
 
 
 def with_true_top(problem: Problem, household: Household) -> Problem:
-    """The household's problem, told what is consumed just past its last node."""
+    """Return the household's problem, with what is consumed just past its last node filled in."""
     if not (problem.faces_risk or problem.supply.responds or problem.has_terms_in_wealth):
         return problem  # Merton's formula is exact
     return replace(problem, past_the_top=_consumption_at_the_top(problem, household))

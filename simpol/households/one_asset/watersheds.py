@@ -34,7 +34,7 @@ class Watershed(NamedTuple):
 
 
 def leaning(problem: Problem, slope: Array, is_smooth: Mask) -> Array:
-    """By node but the first: how much more there is to gain by saving than by spending.
+    """Return how much more is gained by saving than by spending, at each node but the first.
 
     Each gain over standing still is about the square of the slope's distance from that at rest. So
     its root is taken, with the sign of the drift, and the sum of the two is nearly a line in them.
@@ -55,7 +55,11 @@ def leaning(problem: Problem, slope: Array, is_smooth: Mask) -> Array:
 def watersheds_of(
     problem: Problem, slope: Array, drift: Array, is_smooth: Mask, unit: float, unit_of_value: float
 ) -> tuple[Watershed, ...]:
-    """Those of a policy. The problem, the slopes of V and the drift are in these units."""
+    """Return the watersheds of a policy, where its drift turns from negative to positive.
+
+    The problem, the slopes of V and the drift count goods in ``unit``, and the value in
+    ``unit_of_value``.
+    """
     states, below = np.nonzero((drift[:, 1:-2] < 0) & (drift[:, 2:-1] > 0))
     if not states.size:
         return ()
@@ -82,7 +86,7 @@ def watersheds_of(
 def crossing_over(
     watersheds: tuple[Watershed, ...], wealth: Array, mass: Array, value: Array
 ) -> Array:
-    """The rate at which mass moves, to first order, when this change in V shifts the watersheds.
+    """Return the rate at which mass moves, to first order, as a change in V shifts the watersheds.
 
     The change may have further axes before (income, wealth).
     """

@@ -48,19 +48,22 @@ class TwoAssets:
         return self.nodes.a_max
 
     def on(self, points: int) -> Self:
-        """The same block with this many points."""
+        """Return this block with so many nodes of liquid savings."""
         return replace(self, nodes=self.nodes.with_gaps(points - 1))
 
     def ticking(self, tick: Callable[[], None]) -> Self:
-        """The same block, which calls this at each step of its work."""
+        """Return a copy of the block that calls ``tick`` at each step of its work."""
         return replace(self, tick=tick)
 
     def finer(self) -> Self:
-        """The same block with half the spacing, in both kinds of wealth."""
+        """Return this block on a grid with half the spacing, in both kinds of wealth."""
         return self.on(2 * self.points - 1)
 
     def for_a_search(self, points: int) -> Self:
-        """The block for a search that asks for so many points, as it would with one asset."""
+        """Return the block for a search that would ask for so many points with one asset.
+
+        It has about an eighth as many nodes of liquid savings.
+        """
         gaps = max((points - 1) // 8, FEWEST_GAPS // 2)
         return self.on(2 ** (gaps - 1).bit_length() + 1)
 
@@ -78,7 +81,7 @@ class TwoAssets:
     # Solving
 
     def steady(self, inputs: Inputs, guess: Array | None = None) -> Steady:
-        """Their steady state at these inputs."""
+        """Return the households' steady state at these inputs, or raise NotConverged."""
         settings = self.tolerance, self.tick, self.is_monotone
         return solve_steady(inputs, self.nodes, self.unit, guess, *settings)
 
@@ -95,18 +98,24 @@ class TwoAssets:
         guess: Sequence[Array] | None = None,
         revaluation: float = 1.0,
     ) -> Path:
-        """Their path from the first steady state to the final one. Both are on this grid."""
+        """Return the households' path from the first steady state to the final one.
+
+        Both steady states must be on this grid.
+        """
         tolerance = STEP_IN_A_SEARCH if self.model.unknowns else STEP_ALONE
         return solve_path(inputs, dates, first, final, guess, revaluation, tolerance, self.tick)
 
     def linear(self, steady: Steady) -> Linearised:
-        """Their behaviour to first order around the steady state."""
+        """Return the households' behaviour to first order around this steady state."""
         return Linearised(steady, self.tick)
 
     # Why a search may have failed
 
     def why_no_more_wealth(self, steady: Steady, needed: float) -> NotConverged | None:
-        """At any higher return, the very rich would save without bound."""
+        """Return the error for households who hold too little wealth at the highest return tried.
+
+        At any higher return, the very rich would save without bound.
+        """
         if steady.illiquid_mass[0] > NEARLY_ALL and ILLIQUID_RATE in self.model.found_keys:
             return NotConverged(
                 "since hardly anybody pays the cost of a first deposit, and at a higher rate large "
@@ -119,12 +128,12 @@ class TwoAssets:
         )
 
     def why_supply_may_jump(self) -> str:
-        """A likely cause, with a remedy, of a jump in their wealth at some price."""
+        """Return a likely cause, with a remedy, of a jump in households' wealth at some price."""
         cause = "the poor may hardly ever deposit there, and the rich hardly ever become poor"
         if self.nodes.floor:
             return f"{cause}; lower the illiquid costs, or use illiquid.shift in place of floor"
         return f"{cause}; lower the illiquid costs, or add risk"
 
     def why_prices_may_not_settle(self, final: Steady) -> str:
-        """Nothing is known of two assets that the search does not know itself."""
+        """Return "", since two assets add no known cause of a failed search for a path."""
         return ""

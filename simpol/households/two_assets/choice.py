@@ -23,7 +23,10 @@ MOST_STEPS = 80  # in finding the p at which liquid wealth is held
 
 
 class Choice(NamedTuple):
-    """Each is a function of the state. It is NaN where no choice meets the budget."""
+    """The households' choices, and the drifts and the utility that follow from them.
+
+    Each field is a function of the state. It is NaN where no choice meets the budget.
+    """
 
     x: Array
     deposit: Array

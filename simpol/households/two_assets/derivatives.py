@@ -22,7 +22,10 @@ from simpol.numerics.plane import Upwind
 
 
 class Derivatives:
-    """Each array ends in (holding, income, liquid wealth)."""
+    """The coefficients of one type's linear equations, around its steady state.
+
+    The last axes of each array are (holding, income, liquid wealth).
+    """
 
     def __init__(self, bellman: Bellman, part: Part) -> None:
         self.bellman, self.part, self.problem = bellman.with_nothing_kept(), part, part.problem
@@ -76,7 +79,10 @@ class Derivatives:
         return self.upwind[0].arrivals_from(fluxes[0]) + self.upwind[1].arrivals_from(fluxes[1])
 
     def amounts_with(self, x: Array | float = 0.0, deposit: Array | float = 0.0) -> Array:
-        """By (mean, state): what each household adds to it, if its choices change by so much."""
+        """Return what each household adds to each mean, if its choices change by so much.
+
+        The result is by (mean, state).
+        """
         amounts = self._changed(self.problem, x, deposit).amounts.values()
         return np.array([np.broadcast_to(amount, self.problem.shape) for amount in amounts])
 
@@ -86,7 +92,10 @@ class Derivatives:
         return replace(self.part, problem=problem, choice=changed)
 
     def effect_of(self, nudged: Callable[[float], Household]) -> Effect:
-        """What an input does to this type. ``nudged`` moves it by a share of its typical size."""
+        """Return the direct effect of an input on this type.
+
+        ``nudged`` gives the household with that input moved by a share of its typical size.
+        """
         nodes, unit = self.problem.nodes, self.problem.unit
         higher, lower = (
             replace(self.bellman, problem=Problem.of(nudged(share), nodes, unit))

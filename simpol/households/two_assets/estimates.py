@@ -38,7 +38,10 @@ LEAST_QUANTILE, LEAST_MPC = 0.1, 0.01  # against which a change counts; the firs
 def estimates_from(
     three: Sequence[Steady], measured: Sequence[Measured], model: Model
 ) -> tuple[dict[str, Estimate], dict[str, str]]:
-    """The estimate of each statistic that was measured on the grids; and why any is undefined."""
+    """Return the estimate of each statistic, and the reason for each that is undefined.
+
+    ``measured`` has the statistics of each of the ``three`` steady states, the coarsest first.
+    """
     people = three[-1]
     estimates, undefined = estimates_of(measured, model, _Finest(people, measured).estimate_of)
     with_the_tails_exponent(estimates, undefined, people, measured[-1], model)

@@ -24,9 +24,10 @@ _WHY_NOT = (
 
 
 def generator_of(problem: Problem, choice: Choice, is_monotone: bool = False) -> Matrix:
-    """−A. Nobody leaves the grid, so whoever would rise past the top stays there.
+    """Return −A, where A is the generator of the state under these choices.
 
-    A monotone one is only of first order, but leaves no mass negative.
+    Nobody leaves the grid, so whoever would rise past the top stays there. A monotone generator is
+    only of first order, but leaves no mass negative.
     """
     rows, columns = (axis.of_two_nodes() if is_monotone else axis for axis in problem.nodes.axes)
     between = rows.rates(problem.unit * choice.illiquid_drift)
@@ -35,7 +36,11 @@ def generator_of(problem: Problem, choice: Choice, is_monotone: bool = False) ->
 
 
 def stationary_mass(problem: Problem, generator: Matrix, guess: Array, tolerance: float) -> Array:
-    """The mass at which dm/dt is zero. A term in its total, at the births, makes that total one."""
+    """Return the mass at which dm/dt is zero, or raise NotConverged.
+
+    The equations gain a term in the total mass, at the states of the newborn, which makes that
+    total one.
+    """
     household, sizes = problem.household, sizes_of_mass(problem)
     death, rate, births = household.economy.death, household.discount, problem.births
     matrix = generator.transposed().shifted(death)

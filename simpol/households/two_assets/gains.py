@@ -30,7 +30,7 @@ def long_run_gains(first: Steady, final: Steady) -> Totals:
 
 
 def gains_on(path: Path) -> Totals:
-    """The gains of the households who are alive at time 0."""
+    """Return the welfare gains from a path, for the households who are alive at time 0."""
     first, final, equivalents = path.first, path.final, _equivalents(path.first)
     gain = np.array(path.values) + _left_out(final) - values_of(first)  # ΔV
 

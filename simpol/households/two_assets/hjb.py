@@ -44,7 +44,10 @@ MOST_DAMPING = 1e6  # a year
 
 
 class Later(NamedTuple):
-    """The value of some years later. With none, the solution is the stationary one."""
+    """The value dt years later, from which the HJB steps back.
+
+    With the defaults there is no later value, and the solution is the stationary one.
+    """
 
     value: Array | float = 0.0
     rate: float = 0.0  # 1/dt
@@ -52,7 +55,7 @@ class Later(NamedTuple):
 
 @dataclass(frozen=True)
 class Utility:
-    """The map between V and W. It is the same at all dates of a path.
+    """The map between the value V and the equivalent consumption W, at all dates of a path.
 
     The user's terms of utility could take V out of the range of u. So they are counted from the
     ``offset``, which leaves V on the right side of zero.
@@ -64,7 +67,7 @@ class Utility:
 
     @classmethod
     def of(cls, problem: Problem) -> "Utility":
-        """That of a stationary problem."""
+        """Return the map between V and W that suits this stationary problem."""
         gamma, terms = problem.tastes.gamma, problem.other_utility
         offset = np.min(terms) if gamma < 1 else np.max(terms)
         return cls(gamma, problem.household.discount, float(offset))
@@ -103,8 +106,10 @@ class Bellman:
 
     @cached_property
     def slopes(self) -> tuple[Slopes, Slopes]:
-        """Those of W in illiquid and in liquid wealth. Above the top, W is in proportion to all
-        that a household has."""
+        """The slopes of W in illiquid wealth, and in liquid wealth.
+
+        Above the top, W is taken to be in proportion to all that a household has.
+        """
         in_goods = self.equivalent * self.problem.unit
         axes = (k.of_two_nodes() if self.is_first_order else k for k in self.problem.nodes.axes)
         illiquid, liquid = (axis.slopes(in_goods) for axis in axes)
@@ -113,15 +118,17 @@ class Bellman:
 
     @cached_property
     def choice(self) -> Choice:
-        """The best choice at each node; or Infeasible."""
+        """The best choice at each node. It raises Infeasible if no choice meets some budget."""
         choice = best_choice(self.problem, *self.marginal_values())
         if not choice.x.min() > 0:
             raise Infeasible(_why_no_choice(self.problem, choice))
         return choice
 
     def marginal_values(self) -> list[Array]:
-        """The slopes of V, over the weight of utility: up and down in liquid wealth, and then in
-        illiquid wealth."""
+        """Return four slopes of V, each divided by the weight of utility.
+
+        They are those upward and downward in liquid wealth, and then in illiquid wealth.
+        """
         (illiquid, liquid), least = self.slopes, LEAST_SLOPE * self.utility.discount
         by_equivalent = self.by_equivalent / self.problem.household.weight_of_utility
         # Rounding alone must not lead the very rich to save in liquid wealth.
@@ -168,8 +175,11 @@ class Bellman:
 
     @cached_property
     def viscosity(self) -> Array:
-        """A speed in wealth. It rests on the changes in consumption and in the deposit that would
-        each be worth the residual."""
+        """The speed in wealth of the artificial diffusion in ``jacobian``, by state.
+
+        It rests on the changes in consumption and in the deposit that would each be worth the
+        residual.
+        """
         tastes, scale, x = self.problem.tastes, self.problem.scale[:, None, None], self.choice.x
         with_rounding = self._relative_residual.max(axis=2, keepdims=True)
         error = np.maximum(with_rounding, self.errors.max() / 10)
@@ -179,7 +189,7 @@ class Bellman:
         return x * np.sqrt(error) + in_deposit
 
     def with_nothing_kept(self) -> "Bellman":
-        """The same, without the arrays that were worked out for it, which would fill memory."""
+        """Return a copy without the cached arrays, which would fill memory."""
         return replace(self)
 
     def jacobian(self, in_liquid: float = 0.0, in_illiquid: float = 0.0) -> Matrix:
@@ -202,7 +212,10 @@ class Bellman:
 def solve_hjb(
     start: Bellman, tolerance: float, damping: float = 0.0, tick: Callable[[], None] = lambda: None
 ) -> Bellman:
-    """The solution from this start; or NotConverged. A start that is far off needs damping."""
+    """Solve the HJB by Newton's method from this start, or raise NotConverged.
+
+    A start that is far off needs ``damping``.
+    """
     bellman, discount, setbacks = start, start.utility.discount, 0
     for step in range(MOST_STEPS):
         if _is_within(bellman, tolerance):

@@ -45,7 +45,10 @@ class Linearised:
         self._matrices: dict[bool, tuple[float, list[Matrix]]] = {}  # the latest of each kind
 
     def effect_of(self, nudged: Callable[[float], Inputs], size: float) -> Effect:
-        """What an input does at once. ``nudged`` moves it by an amount, and ``size`` is typical."""
+        """Return the direct effect of a unit of an input, before anyone changes their plans.
+
+        ``nudged`` moves the input by an amount, and ``size`` is its typical size.
+        """
         inputs_at = cache(lambda share: nudged(share * size))
 
         def household_at(k: int, share: float) -> Household:
@@ -71,11 +74,15 @@ class Linearised:
         )
 
     def output(self, weights: Array) -> Output:
-        """The sum of the means with these weights."""
+        """Return the output that is the sum of the means with these weights."""
         return Output(*(np.tensordot(weights, part, 1).ravel() for part in self._amounts))
 
     def varies(self, mean: int, effects: Sequence[Effect]) -> bool:
-        """Whether that mean's amount varies with wealth; or with income, if its shares move."""
+        """Whether inputs with these effects can move the mean at this place among the means.
+
+        They can if its amount varies with wealth. They also can if it varies with income, and they
+        move the shares of the income states.
+        """
         amount = self._amounts[0][mean]
         if np.ptp(amount, axis=(1, 3)).any():
             return True
@@ -84,10 +91,11 @@ class Linearised:
         return shares_move and bool(np.ptp(amount, axis=2).any())
 
     def other_outputs(self) -> dict[str, Output | str]:
-        """Each measure of inequality that has a linear response; or why it is undefined.
+        """Return by name each measure of inequality as an output, or why it is undefined.
 
-        It moves as the mean of its influence function does. With F the distribution of wealth and
-        T its mean, those have the slopes (2F − 1 − gini)/T and (1[F > 0.9] − top_10_share)/T.
+        Each moves as the mean of its influence function does. With F the distribution of wealth and
+        T its mean, those functions have the slopes (2F − 1 − gini)/T and (1[F > 0.9] −
+        top_10_share)/T.
         """
         people, outputs = self.steady, dict[str, Output | str]()
         wealth, gaps = people.wealth, np.diff(people.wealth)
@@ -107,7 +115,10 @@ class Linearised:
         return outputs
 
     def fading(self, effect: Effect, rate: float) -> ShiftOfPlans:
-        """The response to an input that fades at this rate, in proportion to it."""
+        """Return the change in plans for a unit of an input that fades at this rate.
+
+        That change fades in proportion to the input.
+        """
         return self._shift_of_plans(self._discounted(rate, effect.flow), effect.source)
 
     def reduced(
@@ -166,7 +177,10 @@ class Linearised:
 
     @cached_property
     def slowest_rate(self) -> float:
-        """Half the rate at which wealth settles, by inverse iteration; or half the discount."""
+        """Half the rate at which wealth settles, or half the lowest discount rate if that is less.
+
+        The first is found by inverse iteration.
+        """
         shift, weights = SLOWEST * min(self._discounts), abs(self.mass).ravel()
         wealth = self._amounts[0][list(self.steady.means).index(WEALTH)].ravel()
         wealth = centred(wealth, self.mass)

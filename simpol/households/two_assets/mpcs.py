@@ -19,7 +19,10 @@ CLOSELY = 1e-6  # the share of the right side that each solve may leave
 
 
 def mpcs_of(part: Part, windfall: float) -> Array:
-    """By (horizon, state): the MPC of one who lives through it. Spending counts any tax on it."""
+    """Return the MPC by (horizon, state), of a household that lives through the horizon.
+
+    Spending counts any tax on it. Raises NotConverged if a linear solve fails.
+    """
     problem, household = part.problem, part.problem.household
     matrix = generator_of(problem, part.choice).shifted(RATE)
     rest = flow = household.price * part.consumption

@@ -32,11 +32,14 @@ class Span(NamedTuple):
         return self.unit * np.expm1(bulk * t + (top - bulk) * t**6) ** 2
 
     def nodes(self, gaps: int) -> Array:
-        """So many gaps, from zero to the top."""
+        """Return the nodes from zero to the top, with so many gaps between them."""
         return self.at(np.arange(gaps + 1) / gaps)
 
     def nodes_through(self, wealth: float, gaps: int, first_gaps: int) -> Array:
-        """The same, bent a little so that the first level has a node at this wealth, if it can."""
+        """Return nodes with so many gaps, bent a little to put one at this wealth if possible.
+
+        That node is also one of the first level, which has ``first_gaps``.
+        """
         t = np.arange(gaps + 1) / gaps
         if not 0 < wealth < self.bulk:
             return self.at(t)
@@ -106,5 +109,5 @@ class Nodes:
         return np.append(self.liquid[: self.kink], savings)
 
     def with_gaps(self, gaps: int) -> Self:
-        """The same spans, with so many gaps in liquid savings."""
+        """Return the grid over the same spans, with so many gaps in liquid savings."""
         return self if gaps == self.gaps else replace(self, gaps=gaps)

@@ -25,7 +25,10 @@ LEAST_EROSION = 1e-5  # a year. A coarse grid may show a little less, next to th
 
 @dataclass(frozen=True)
 class Part:
-    """Functions of the state are by (holding, income, liquid wealth), and in goods."""
+    """One type's choices and mass at one date.
+
+    Functions of the state are by (holding, income, liquid wealth), and in goods.
+    """
 
     problem: Problem
     choice: Choice
@@ -92,12 +95,12 @@ class Part:
         return float(inflow / (erosion + self.rate))
 
     def added_by_the_tail(self, amount: Amount) -> float:
-        """What that wealth adds to the mean of an amount."""
+        """Return what the illiquid wealth past the last row adds to the mean of an amount."""
         return self.beyond and self.beyond * self._slope_at_the_top(amount)
 
     @property
     def squares_beyond(self) -> float:
-        """What it adds to the mean of wealth squared, in a steady state."""
+        """What the wealth past the last row adds to mean squared wealth, in a steady state."""
         rich, top = self.problem.household.rich, self.problem.nodes.illiquid[-1]
         if not rich.has_tail:
             return 2 * top * self.beyond

@@ -49,7 +49,7 @@ class Path:
         return [people.means for people in self.people]
 
     def distances_from_the_end(self) -> Array:
-        """By step: the distance W1 from the final distribution, in both kinds of wealth."""
+        """Return by step the distance W1 from the final distribution, in both kinds of wealth."""
         final, nodes, distances = self.final, self.final.nodes, []
         for people in self.people:
             in_illiquid = abs(np.cumsum(people.illiquid_mass - final.illiquid_mass))[:-1]
@@ -69,7 +69,10 @@ def solve_path(
     tolerance: float,
     tick: Callable[[], None],
 ) -> Path:
-    """The path at these inputs. ``guess`` has W in each step at nearby ones."""
+    """Return the households' path at these inputs, or raise NotConverged.
+
+    Any ``guess`` has W in each step of a path at nearby inputs.
+    """
     parts, equivalents, values = [], [], []
     for k, at_the_end in enumerate(final.bellmans):
         problems = [Problem.of(one.households[k], final.nodes, final.unit) for one in inputs]

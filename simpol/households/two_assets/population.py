@@ -26,7 +26,10 @@ from simpol.numerics.repair import without_negatives
 
 
 class Population:
-    """Functions of the state are by (type, holding, income, liquid wealth), even with one type."""
+    """The households of all types at one date.
+
+    Functions of the state are by (type, holding, income, liquid wealth), even with one type.
+    """
 
     why_none = ""  # prices at which there is no distribution are refused
     has_thresholds = False  # no node is placed at one
@@ -78,7 +81,10 @@ class Population:
         return np.array(quarter), np.array(year)
 
     def of_type(self, k: int) -> "Population":
-        """One type, as if it were everyone. Its windfall is still that of all."""
+        """Return the households of type k, as if they were the whole population.
+
+        Their MPCs are still those out of the windfall that suits all the types together.
+        """
         if len(self.parts) == 1:
             return self
         alone = Population([self.parts[k]], self.inputs)
@@ -86,7 +92,7 @@ class Population:
         return alone
 
     def facing(self, inputs: Inputs) -> "Population":
-        """The same mass and the same choices, at other inputs."""
+        """Return the households with the same mass and the same choices, at other inputs."""
         parts = [
             replace(part, problem=Problem.of(household, self.nodes, part.problem.unit))
             for part, household in zip(self.parts, inputs.households, strict=True)
@@ -121,7 +127,10 @@ class Population:
         return float(self.liquid_mass @ np.maximum(-self.nodes.liquid, 0))
 
     def up_to_by_holding(self, ceilings: Array) -> Array:
-        """By holding: the share of all households with liquid wealth of at most their ceiling."""
+        """Return the share of all households whose liquid wealth is at most their own ceiling.
+
+        The share is split by illiquid holding.
+        """
         cell_edges = edges(self.nodes.liquid)
         part = ((ceilings - cell_edges[:-1]) / np.diff(cell_edges)).clip(0, 1)
         for atom in (0, self.nodes.kink):
@@ -144,11 +153,14 @@ class Population:
         return np.add.outer(holdings, liquid), np.hypot.outer(across_rows, along_rows)
 
     def by_wealth(self, amounts: Array) -> Array:
-        """From amounts by state, to their sums by node of ``wealth``."""
+        """Return the sum of these amounts by state at each node of total ``wealth``."""
         return mass_by_cell(edges(self.wealth), *self._lines, amounts.sum(axis=(0, 2)))
 
     def by_state(self, function: Array) -> Array:
-        """By (holding, liquid wealth): the mean along its line of a function of ``wealth``."""
+        """Return a function of total ``wealth`` as one of (holding, liquid wealth).
+
+        Each state stands for a short range of total wealth, and gets the function's mean over it.
+        """
         middles, lengths = self._lines
         along = middles + np.multiply.outer(np.linspace(-3 / 8, 3 / 8, 4), lengths)
         return np.interp(along, self.wealth, function).mean(axis=0)
@@ -160,7 +172,7 @@ class Population:
 
     @property
     def mass_by_total_wealth(self) -> Array:
-        """The same by (type, income, node), and with none below zero."""
+        """The mass by (type, income, node of total ``wealth``), with none below zero."""
         incomes = range(self.joint_mass.shape[2])
         by_type = ([self.by_wealth(k[None, :, [j]]) for j in incomes] for k in self.joint_mass)
         return np.array([without_negatives(np.array(k), self.wealth).clip(min=0) for k in by_type])
@@ -181,7 +193,7 @@ class Population:
 
     @cached_property
     def mean_wealth(self) -> float:
-        """The mean of the sum."""
+        """The mean of liquid and illiquid wealth together."""
         return self.means[WEALTH]
 
     @cached_property

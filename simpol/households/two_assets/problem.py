@@ -33,7 +33,10 @@ class Tastes(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem:
-    """Amounts of goods are in the ``unit`` here, and the nodes are not."""
+    """One type's problem on a grid, as arrays.
+
+    Amounts of goods are counted in the ``unit`` here, but the nodes are not.
+    """
 
     household: Household  # with the holding of each row
     nodes: Nodes
@@ -41,7 +44,7 @@ class Problem:
 
     @classmethod
     def of(cls, household: Household, nodes: Nodes, unit: float) -> "Problem":
-        """This household's, on these nodes."""
+        """Return this household's problem on these nodes."""
         return cls(household.with_holdings(nodes.illiquid), nodes, unit)
 
     @property
@@ -52,7 +55,7 @@ class Problem:
 
     @property
     def shape(self) -> tuple[int, int, int]:
-        """That of a function of the state."""
+        """The shape of a function of the state: (holding, income, liquid wealth)."""
         return self.nodes.illiquid.size, self.household.levels.size, self.nodes.liquid.size
 
     @cached_property
@@ -71,7 +74,7 @@ class Problem:
 
     @cached_property
     def other_income(self) -> Array:
-        """By state: all other liquid income."""
+        """All liquid income but earnings, by state."""
         return self.household.other_income(self.nodes.liquid) / self.unit
 
     @cached_property
@@ -82,7 +85,7 @@ class Problem:
 
     @cached_property
     def scale(self) -> Array:
-        """By holding: the s of the cost."""
+        """The scale s in the cost of a deposit, by holding."""
         return scale_of_the_cost(self.keys, self.nodes.illiquid) / self.unit
 
     @cached_property
@@ -102,7 +105,7 @@ class Problem:
 
     @cached_property
     def all_at_the_top(self) -> Array:
-        """By liquid wealth: both kinds of wealth, and the worth of future earnings.
+        """Both kinds of wealth plus the worth of future earnings, in the top row by liquid wealth.
 
         That worth is the one which the very rich put on them. Were it too low at a top that is not
         so far out, W would be convex there. So such a top adds an ample margin.

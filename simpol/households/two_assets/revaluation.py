@@ -19,7 +19,10 @@ def _reading(factor: float, holdings: Array) -> Array:
 
 
 def read_at(factor: float, holdings: Array, values: Array) -> Array:
-    """A function of the state after the news, by the holding before it."""
+    """Return a function of the state, read at each holding times the factor.
+
+    That is its value after the news, by the holding before it.
+    """
     return values if factor == 1 else np.tensordot(_reading(factor, holdings), values, 1)
 
 
@@ -29,6 +32,6 @@ def revalued(factor: float, holdings: Array, mass: Array) -> Array:
 
 
 def change_in_mass(holdings: Array, mass: Array) -> Array:
-    """The derivative of that mass in the factor, at one."""
+    """Return the derivative of the ``revalued`` mass in the factor on holdings, at one."""
     higher, lower = (revalued(1 + side * NUDGE, holdings, mass) for side in (1, -1))
     return (higher - lower) / (2 * NUDGE)

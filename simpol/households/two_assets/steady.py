@@ -36,7 +36,10 @@ class Steady(Population):
         return self.nodes.gaps + 1
 
     def as_a_guess(self, nodes: Nodes) -> Array:
-        """By type: W in goods, and the mass, on these nodes. From other nodes the mass is zero."""
+        """Return each type's W in goods and its mass, as a guess on these nodes.
+
+        If the nodes are not this steady state's own, the mass is zero.
+        """
         equivalents = np.array([one.problem.unit * one.equivalent for one in self.bellmans])
         if nodes == self.nodes:
             return np.stack([equivalents, np.array([part.mass for part in self.parts])], axis=1)

@@ -27,7 +27,10 @@ class Records:
         self.reasons: dict[str, str] = {}  # why each job is stale, or nothing if it is current
 
     def replace(self, persistence: Any) -> None:
-        """Take the place of Snakemake's records. It reruns a job whose "parameters changed"."""
+        """Make Snakemake consult the receipts in place of its own records.
+
+        It is told that a stale job's parameters have changed, which makes it rerun the job.
+        """
         override(persistence, "has_metadata", lambda node: True)
         override(persistence, "has_outdated_metadata", lambda node: False)
         override(persistence, "params_changed", lambda node, file=None: self.why_stale(node))

@@ -63,7 +63,10 @@ def find_values(scenario: Scenario) -> Calibrated:
 
 
 def original_of(scenario: Scenario) -> Scenario | None:
-    """The scenario as ``load_scenario`` gave it, unless its calibrate section was edited since."""
+    """Return the scenario as ``load_scenario`` gave it, before any edits.
+
+    The result is None if it was not loaded so, or if its calibrate section was edited since.
+    """
     if not scenario.origin.as_loaded:
         return None
     original = checked_scenario(scenario.origin.as_loaded)
@@ -76,7 +79,10 @@ def _calibration_of(sections: str) -> Calibration:
 
 
 def holding_values(copy: Scenario, original: Scenario, calibrated: Scenario) -> Scenario:
-    """The copy, with the values that were found for the original, but for those that it edits."""
+    """Return an edited copy of a scenario, with the values that were found for the original.
+
+    ``calibrated`` is the original at those values. A key that the copy edits keeps its new value.
+    """
     assert original.calibrate
     before, after, found = (one.settings() for one in (original, copy, calibrated))
     values = {

@@ -23,7 +23,7 @@ MOST_STEPS = 8
 
 
 def crossings_on_the_curve(grid: FixedGrid, x: Array, also_leading: Iterable[int]) -> list[Array]:
-    """A point near each place where the last target is met, on the curves that pass near x.
+    """Return a point near each place where the last target is met, on the curves that pass near x.
 
     The worst determined parameter leads one curve, and so does each that is ``also_leading``.
     """

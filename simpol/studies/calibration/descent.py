@@ -26,9 +26,10 @@ class End(NamedTuple):
 
 
 def fits_from_many_starts(trials: Trials) -> list[Fit]:
-    """There is at least one, though it may miss the targets; or else it raises NotConverged.
+    """Return the fits to the targets that searches from many starts find.
 
-    A coarse grid can mislead, so before the targets are given up, a finer one is tried.
+    There is at least one, though it may miss the targets. Otherwise NotConverged is raised. A
+    coarse grid can mislead, so before the targets are given up, a finer one is tried.
     """
     fits: list[Fit] = []
     obstacle = None

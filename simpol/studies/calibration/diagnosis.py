@@ -11,7 +11,7 @@ FINE = 1921  # points
 
 
 def why_not_identified(trials: Trials, x: Array, jacobian: Array | None = None) -> str:
-    """If some change in the parameters moves no target; or else nothing.
+    """Return the message for parameters that can change with no effect on any target, or else "".
 
     A coarse grid's own error moves with the parameters, so a weak effect is measured again.
     """
@@ -35,7 +35,10 @@ def why_not_identified(trials: Trials, x: Array, jacobian: Array | None = None) 
 
 
 def why_flat(trials: Trials, one: float, other: float) -> str:
-    """For one parameter, whose target is met at both of these places and between them."""
+    """Return the message for a lone parameter that meets its target all along a range.
+
+    The range runs between the two places given.
+    """
     low, high = (trials.values(np.array([x])).item() for x in sorted((one, other)))
     return (
         f"calibration failed: the parameter is not identified: the targets ({trials.names[0]}) do "
@@ -46,7 +49,7 @@ def why_flat(trials: Trials, one: float, other: float) -> str:
 
 
 def why_vague(trials: Trials, x: Array, errors: Array) -> str:
-    """If the targets' own errors leave some parameter all but free; or else nothing."""
+    """Return the message for a parameter that the targets' errors leave all but free, or ""."""
     is_vague = errors * trials.reach > VAGUE
     keys = [key for key, vague in zip(trials.keys, is_vague, strict=True) if vague]
     if not keys:
@@ -60,7 +63,10 @@ def why_vague(trials: Trials, x: Array, errors: Array) -> str:
 
 
 def passes_unsurely(trials: Trials, x: float) -> str:
-    """For one parameter, whose statistic passes its target at x with a bar too wide to be sure."""
+    """Return words for a statistic that passes its target at x, with a bar too wide to be sure.
+
+    The calibration has one parameter.
+    """
     return (
         f"{trials.names[0]} passes {trials.targets.item():g} near {listed(trials, np.array([x]))}, "
         "but its error bar there is too wide to be sure of that"
@@ -68,7 +74,10 @@ def passes_unsurely(trials: Trials, x: float) -> str:
 
 
 def why_it_jumps(trials: Trials, x: float, gap_below: float, gap_above: float) -> str:
-    """For one parameter, whose statistic passes its target at x without meeting it."""
+    """Return the message for a statistic that passes its target at x without meeting it.
+
+    The calibration has one parameter.
+    """
     name, target, where = trials.names[0], trials.targets.item(), listed(trials, np.array([x]))
     if np.isnan(gap_below + gap_above):
         cause = f"{name} would pass {target:g} near {where}, where {trials.failures[-1][1]}"
@@ -79,7 +88,7 @@ def why_it_jumps(trials: Trials, x: float, gap_below: float, gap_above: float) -
 
 
 def why_it_cannot_start(trials: Trials) -> str:
-    """For a search in which no trial had a solution."""
+    """Return the message for a search in which no trial had a solution."""
     x, failure = trials.failures[0]
     return (
         f"calibration cannot start: at {listed(trials, x)}, {failure}. No other point that was "
@@ -96,7 +105,10 @@ def _weakest(trials: Trials, jacobian: Array) -> tuple[float, Array]:
 
 
 def why_out_of_reach(trials: Trials, x: Array, missed: dict[str, float]) -> str:
-    """``missed`` has the nearest value reached of each target that is not met."""
+    """Return the message for targets that even the best trial x does not meet.
+
+    ``missed`` has the nearest value that was reached, for each such target.
+    """
     targets = dict(zip(trials.names, trials.targets, strict=True))
     visibly = {k: near for k, near in missed.items() if f"{near:.6g}" != f"{targets[k]:.6g}"}
     facts = " and ".join(
@@ -114,7 +126,7 @@ def why_out_of_reach(trials: Trials, x: Array, missed: dict[str, float]) -> str:
 
 
 def at_bounds(trials: Trials, x: Array) -> list[str]:
-    """A phrase for each parameter that is at one."""
+    """Return a phrase for each parameter that is at one of its bounds."""
     return [
         f"{key} at its {'upper' if place > 0.5 else 'lower'} bound of {value:g}"
         for key, place, value in zip(trials.keys, x, trials.values(x), strict=True)

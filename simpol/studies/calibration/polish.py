@@ -71,7 +71,10 @@ class Fit:
 
 
 def extrapolated_at(trials: Trials, x: Array) -> Extrapolated:
-    """Extrapolate a trial; or raise SimpolError, if it has no solution or a target is undefined."""
+    """Return the extrapolated statistics of the trial x, with their gaps from the targets.
+
+    Raises SimpolError if the trial has no solution, or a target is undefined.
+    """
     accuracy = refine_model(trials.model(x), trials.numerics)
     gaps = trials.gaps(accuracy.values, accuracy.undefined)
     errors = np.array([accuracy.estimates[name].error for name in trials.names])
@@ -79,7 +82,10 @@ def extrapolated_at(trials: Trials, x: Array) -> Extrapolated:
 
 
 def polish(trials: Trials, x: Array, grid: FixedGrid) -> Fit:
-    """The best fit that steps from x reach; or NotConverged, if x itself has no solution."""
+    """Return the best fit that Gauss-Newton steps from x reach.
+
+    Raises NotConverged if x itself has no solution.
+    """
     fits = list(_fits_from(trials, x, grid))
     if trials.is_exact:
         return min(fits, key=lambda fit: (not fit.is_settled, trials.cost(fit.gaps)))

@@ -24,10 +24,10 @@ REJECTED = 0.01  # the p-value under which the fit of more targets than paramete
 def sampling_of(
     trials: Trials, fit: Fit, scenario: Scenario, inherited: Sampling
 ) -> dict[str, Shift]:
-    """By source: what one standard error does to the values found, and to those inherited.
+    """Return by source what one standard error does to the calibrated and inherited values.
 
-    ``inherited`` has the effects on the statistics through the second kind. The parameters must
-    undo those, to meet the targets still. A parameter on a bound stays there.
+    ``inherited`` has the effects on the statistics that come through the inherited values. The
+    parameters must undo those, to meet the targets still. A parameter on a bound stays there.
     """
     section = trials.scenario_as_given.calibrate
     assert section

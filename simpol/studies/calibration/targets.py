@@ -85,7 +85,7 @@ def _is_a_share(one: Statistic) -> bool:
 
 
 def why_not_a_parameter(key: str, bounds: tuple[float, float], scenario: Scenario) -> str:
-    """Why a search cannot move this key between these bounds; or nothing."""
+    """Return why a search cannot move this key between these bounds, or "" if it can."""
     if key.partition(".")[0] in NUMERICAL_SECTIONS:
         return "is a numerical setting, which moves no true value; calibrate a key of the economy"
     if key.startswith("types.") and key.endswith(".share"):

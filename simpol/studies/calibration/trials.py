@@ -106,7 +106,7 @@ class Trials:
         return self.width * np.where(self.in_logs, self.values(x), 1)
 
     def is_held(self, x: Array) -> Mask:
-        """By parameter: whether a best fit has it on a bound, so that no target determines it."""
+        """Return by parameter whether a best fit has it on a bound, so that no target sets it."""
         return (np.minimum(x, 1 - x) < 1e-9) & (not self.is_exact)
 
     def length(self, step: Array) -> float:
@@ -119,7 +119,10 @@ class Trials:
         return checked_scenario(with_values(self.sections, values))
 
     def model(self, x: Array) -> Model:
-        """The economy of a trial; or SimpolError, if it is plain that it has no steady state."""
+        """Return the economy of the trial x.
+
+        Raises SimpolError if it is plain that this economy has no steady state.
+        """
         if x.tobytes() not in self._models:
             self._models[x.tobytes()] = model_of(self.scenario(x))
         model = self._models[x.tobytes()]
@@ -128,11 +131,14 @@ class Trials:
         return model
 
     def cost(self, gaps: Array) -> float:
-        """The root of the weighted sum of the squared gaps."""
+        """Return the root of the weighted sum of the squared gaps."""
         return float(np.linalg.norm(gaps * self.root_weights))
 
     def gaps(self, values: Mapping[str, float], undefined: Mapping[str, str]) -> Array:
-        """The gaps of these statistics from their targets; or NotConverged, if one is undefined."""
+        """Return the relative gaps of these statistics from their targets.
+
+        Raises NotConverged if one of those statistics is undefined.
+        """
         for name in self.names:
             if name not in values or name in undefined:
                 raise NotConverged(
@@ -163,7 +169,7 @@ class FixedGrid:
         self._mass_at_top: dict[bytes, float] = {}
 
     def gaps(self, x: Array) -> Array:
-        """The gaps from the targets; or SimpolError, where the economy has no solution."""
+        """Return the gaps from the targets at x, or raise SimpolError if there is no solution."""
         key = self.points, x.tobytes()
         if key not in self._known:
             model = self.trials.model(x)
@@ -177,7 +183,10 @@ class FixedGrid:
         return self._known[key]
 
     def gaps_or_nan(self, x: Array) -> Array:
-        """The same, but NaN where there is no solution, or households have outgrown the nodes."""
+        """Return the gaps from the targets at x, or NaNs where they cannot be had.
+
+        That is where the economy has no solution, or the households have outgrown the nodes.
+        """
         try:
             gaps = self.gaps(x)
         except SimpolError as failure:
@@ -186,7 +195,7 @@ class FixedGrid:
         return gaps * np.nan if self._mass_at_top[x.tobytes()] > OUTGROWN else gaps
 
     def on(self, points: int) -> "FixedGrid":
-        """The same grid, from now on with so many points."""
+        """Give this grid so many points from now on, and return it."""
         self.points = points
         return self
 

@@ -7,5 +7,5 @@ from simpol.studies.dynamics.two_asset_grids import TwoAssetGrids
 
 
 def kind_of_grids(scenario: Scenario) -> type[Grids]:
-    """The grids of its paths, its cycles and its Jacobians."""
+    """Return the class of the grids for this scenario's paths, cycles and Jacobians."""
     return TwoAssetGrids if scenario.illiquid else OneAssetGrids

@@ -85,7 +85,7 @@ class CohortGrids:
         return cls(models, coarse, coarsest)
 
     def for_a_neighbour(self, neighbour: Experiment) -> "CohortGrids":
-        """The same nodes, for an experiment that differs a little from this one."""
+        """Return these grids for an experiment that differs a little, with much the same nodes."""
         models = neighbour.models[-len(self.models) :]
         return replace(self, models=models, coarsest=self.coarsest.for_neighbour(models[-1]))
 
@@ -109,7 +109,7 @@ class LongRunOfCohorts:
         return (long_run_gains(one.first.people, one.final.people) for one in self.grids)
 
     def of_a_neighbour(self, neighbour: Experiment) -> Totals:
-        """Those of an experiment that differs a little from this one, on the first of the grids."""
+        """Return the long-run gains of an experiment that differs a little, on the first grid."""
         return next(iter(LongRunOfCohorts(self.grids.for_a_neighbour(neighbour))))
 
 
@@ -127,7 +127,10 @@ class CohortLevels:
     def between(
         cls, experiment: Experiment, ends: Sequence[Accuracy], progress: Progress
     ) -> "CohortLevels":
-        """The levels between these extrapolated steady states; or with none, rough ones."""
+        """Return the levels for a path between these extrapolated steady states.
+
+        With no such ``ends``, the levels are rough ones, for a search.
+        """
         grids = CohortGrids.holding(experiment, ends)
         if ends:
             return cls(experiment, grids, progress)
@@ -151,7 +154,7 @@ class CohortLevels:
         return chain([coarsest, second, third], summaries)
 
     def summaries_of_a_neighbour(self, neighbour: Experiment) -> Iterator[Summary]:
-        """Those of an experiment that differs a little from this one, on the same levels."""
+        """Yield a summary on each of these levels, for an experiment that differs a little."""
         levels = CohortLevels(neighbour, self.grids.for_a_neighbour(neighbour), self.progress)
         levels.size = self.size
         return (_summary_of(level, neighbour) for level in levels._levels())

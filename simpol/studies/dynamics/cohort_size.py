@@ -18,7 +18,7 @@ MOST_UNKNOWNS = 12_000  # × dates, for Newton's matrix, which then takes 1.2 GB
 
 @dataclass(frozen=True)
 class FirstLevel:
-    """Its grid and its dates. Each later level halves all their steps."""
+    """The coarsest grid and dates of a life cycle's path. Each later level halves their steps."""
 
     experiment: Experiment
     points: int
@@ -27,7 +27,10 @@ class FirstLevel:
 
     @classmethod
     def of(cls, experiment: Experiment) -> "FirstLevel":
-        """A grid.points above the default halves its steps, as it does a steady state's."""
+        """Return the first level for this experiment.
+
+        A grid.points above the default halves its steps, as it does a steady state's.
+        """
         scenarios, life = (experiment.first, experiment.final), experiment.final.life_cycle
         assert life
         asked_for = max(fewest_points_among(POINTS_WITH_AGES, one.numerics) for one in scenarios)
@@ -47,7 +50,7 @@ class FirstLevel:
         return EvenDates.between(corners, self.steps_in_a_year)
 
     def why_too_large(self, halvings: int = 2) -> str:
-        """Why the level with so many more halvings is refused; or nothing."""
+        """Return why the level with so many more halvings is too large, or "" if it is not."""
         model, factor = self.experiment.models[1], 2**halvings
         steps, points = factor * self.steps_in_a_year, factor * (self.points - 1) + 1
         if self.experiment.has_kink:

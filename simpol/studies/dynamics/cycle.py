@@ -88,7 +88,7 @@ class Cycle:
 
     @property
     def numbers(self) -> dict[str, WithBars]:
-        """Its moments and its outcomes, as single numbers."""
+        """The cycle's moments and outcomes as single numbers, by name."""
         numbers = moments_as_numbers(self.moments, self.names)
         for name, (value, error) in self.outcomes.items():
             names = [f"{name}.{key}" for key in self.section.shocks] if np.ndim(value) else [name]
@@ -97,7 +97,7 @@ class Cycle:
         return numbers
 
     def at(self, times: Array, curves: WithBars) -> WithBars:
-        """Some of its curves, by time in place of knot; with a period, their means over it."""
+        """Return curves that are stored by knot at these times, or their means over any period."""
         return read_at(times, self.dates, curves, self.section.period)
 
 

@@ -34,7 +34,10 @@ def channels_of(shocks: Iterable[str], economy: LinearEconomy) -> dict[str, floa
 
 
 class Parts:
-    """The parts on this level. ``sizes`` has each channel's key, with its typical size."""
+    """The parts of consumption's response on one level.
+
+    ``sizes`` has each channel's key, with its typical size.
+    """
 
     def __init__(self, level: Level, sizes: dict[str, float]) -> None:
         self.level, self.sizes = level, sizes
@@ -48,13 +51,13 @@ class Parts:
         return households
 
     def by_channel(self, dates: Dates) -> Array:
-        """By (knot, shock, channel), on these finer dates."""
+        """Return consumption's response by (knot, shock, channel), on these finer dates."""
         own = self.level.dates
         parts = self.channels.on(own, self.level.on_dates.unknowns)
         return own.on_knots_of(dates, parts.swapaxes(1, 2))
 
     def by_group(self, dates: Dates, own: Dates) -> Array:
-        """By (knot, shock, group): how far each group's response is above that of everyone.
+        """Return how far each group's response is above everyone's, by (knot, shock, group).
 
         No small model follows a group, so its mass is moved on the whole grid, over the steps of
         ``own``, by the policies of a very small shock.

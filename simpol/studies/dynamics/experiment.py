@@ -42,19 +42,28 @@ def moved_with(keys: Iterable[str], scenario: Scenario) -> set[str]:
 
 
 def given_in(scenario: Scenario, key: str) -> float | None:
-    """The value of a key, if the scenario gives one. A type may take it from the scenario's."""
+    """Return the value that the scenario gives a key, or None if it has none or must find it.
+
+    A type may take its value from the scenario's.
+    """
     return None if key in scenario.keys_found else scenario.value_of(key)
 
 
 def value_in(scenario: Scenario, key: str) -> float:
-    """The same, where no government means one whose keys are all zero."""
+    """Return the value that the scenario gives a key, or 0 if it gives none.
+
+    So an economy with no government counts as having one whose keys are all zero.
+    """
     return given_in(scenario, key) or 0.0
 
 
 def with_room_for(
     keys: Iterable[str], scenario: Scenario, has_government: bool = False
 ) -> Scenario:
-    """The same economy, with any section or list that these keys belong to."""
+    """Return the scenario with any government, or list of zeros in it, that these keys need.
+
+    The economy stays the same.
+    """
     of_the_government = [key for key in keys if key.startswith("government.")]
     if not (has_government or of_the_government):
         return scenario
@@ -101,7 +110,7 @@ class Experiment:
         return cls(with_room, with_room_for(paths, final, has_government), paths)
 
     def between(self, first: Mapping[str, float], final: Mapping[str, float]) -> "Experiment":
-        """The same, between steady states that have these statistics.
+        """Return the experiment, told the statistics of its first and final steady states.
 
         A key with a path may be found at either end, as one that balanced the first budget is.
         """
@@ -112,7 +121,7 @@ class Experiment:
         return replace(self, found=(before, after))
 
     def between_these(self, first: SteadyState[Any], final: SteadyState[Any]) -> "Experiment":
-        """The same, between these two solutions on one grid."""
+        """Return the experiment, told the statistics of these two steady states on one grid."""
         pairs = zip(self.models, (first, final), strict=True)
         return self.between(*(model.outcomes_on_a_path(*end.trial) for model, end in pairs))
 
@@ -136,7 +145,7 @@ class Experiment:
 
     @property
     def distinct_models(self) -> tuple[Model, ...]:
-        """The same two; or only the final one, if the path returns to where it started."""
+        """The first economy and the final one, or only the final one if they are the same."""
         return self.models[1:] if self.final is self.first else self.models
 
     def moves(self, key: str) -> bool:
@@ -192,7 +201,7 @@ class Experiment:
         return Dates.spanning(horizon, scale, self.corners, jumps, fast, step)
 
     def given(self, dates: Dates, first: Inputs, final: Inputs, at_rest: Inputs) -> list[Inputs]:
-        """The keys of each step, but for the unknowns, between steady states with these inputs.
+        """Return the keys of each step but for the unknowns, between the first and final inputs.
 
         A stock has the value that the dates give it, and its growth over the step. Any other key
         has that of the step's middle. A stock must join the two steady states of this very grid.

@@ -66,12 +66,15 @@ class Grids(ABC):
         needed: int = 0,
         keeps_zero: bool = False,
     ) -> Self:
-        """Grids that hold these economies, given the points that were asked for, and those that
-        a steady state needed."""
+        """Return grids that hold the distributions of these economies.
+
+        ``asked_for`` is the number of points in the config, and ``needed`` is that which a steady
+        state took.
+        """
 
     @abstractmethod
     def for_neighbours(self, models: Sequence[Model], points: int) -> Self:
-        """The same nodes, from so many points up, for economies that differ a little from these."""
+        """Return these nodes, from so many points up, for economies that differ a little."""
 
     @abstractmethod
     def wider(self) -> Self:
@@ -83,18 +86,21 @@ class Grids(ABC):
 
     @abstractmethod
     def long_run_gains(self, ends: Ends) -> Totals:
-        """The gain between the two steady states on one of them."""
+        """Return the welfare gain between the two steady states on one of these grids."""
 
     def is_sound(self, people: Any) -> bool:
         """Whether this steady state was found by the scheme that a path will use."""
         return True
 
     def most_linear_levels(self) -> int:
-        """The most levels that a linear model may take; or ConfigError, if three are too many."""
+        """Return the most levels that a linear model may take.
+
+        Raises ConfigError if even three would be too large.
+        """
         return refinement.MOST_LEVELS_IN_TIME
 
     def finer(self) -> Self:
-        """The same grids, but for the coarsest."""
+        """Return these grids without the coarsest one."""
         return replace(self, coarsest=self.coarsest.finer())
 
     def __iter__(self) -> Iterator[Ends]:

@@ -24,7 +24,7 @@ class Fading:
         return self.final + self.change * np.exp(-self.rate * times)
 
     def means_from(self, times: Array, period: float) -> Array:
-        """Its mean over the period that starts at each time."""
+        """Return the key's mean over the period that starts at each time."""
         share = -math.expm1(-self.rate * period) / (self.rate * period)
         return self.final + share * self.change * np.exp(-self.rate * times)
 
@@ -54,7 +54,10 @@ class Lines:
         return np.where(part == 1, values[end], line)
 
     def means_from(self, times: Array, period: float) -> Array:
-        """Its mean over the period that starts at each time. The corners cut that into lines."""
+        """Return the key's mean over the period that starts at each time.
+
+        The corners cut such a period into straight lines.
+        """
         starts = times[:, None]
         cuts = np.clip([0.0, *self.corners, np.inf], starts, starts + period)
         above_the_final = self.at((cuts[:, 1:] + cuts[:, :-1]) / 2) - self.final

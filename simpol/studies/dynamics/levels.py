@@ -53,9 +53,10 @@ class PathLevels:
     def between(
         cls, experiment: Experiment, ends: Sequence[Accuracy], progress: Progress
     ) -> "PathLevels":
-        """The levels between these extrapolated steady states; or with none, rough ones.
+        """Return the levels for a path between these extrapolated steady states.
 
-        It raises ConfigError or NotConverged for an experiment that proves to have no one path.
+        With no such ``ends``, the levels are rough ones, for a search. Raises ConfigError or
+        NotConverged for an experiment that proves to have no unique path.
         """
         if ends:
             check_pace(experiment, *(end.solutions[-1].inputs for end in ends))
@@ -93,7 +94,7 @@ class PathLevels:
             yield None
 
     def summaries_of_a_neighbour(self, neighbour: Experiment) -> Iterator[Summary]:
-        """Those of an experiment that differs a little from this one, on the same levels."""
+        """Yield a summary on each of these levels, for an experiment that differs a little."""
         points = self.first_points
         models = neighbour.models[-len(self.grids.models) :]
         levels = PathLevels(neighbour, self.grids.for_neighbours(models, points), self.progress)
@@ -193,7 +194,7 @@ class LongRun:
             yield self.grids.long_run_gains(ends)
 
     def of_a_neighbour(self, neighbour: Experiment) -> Totals:
-        """Those of an experiment that differs a little from this one, on the first of the grids."""
+        """Return the long-run gains of an experiment that differs a little, on the first grid."""
         models = neighbour.models[-len(self.grids.models) :]
         return next(iter(LongRun(self.grids.for_neighbours(models, self.first_points))))
 

@@ -29,7 +29,7 @@ PHASES = 6  # nodes of Gauss's rule within a period
 
 
 class Moments(NamedTuple):
-    """Each is by statistic, and a correlation by two of them."""
+    """A cycle's second moments. Each is by statistic, and a correlation by two of them."""
 
     volatility: WithBars
     autocorrelation: WithBars  # over a period, or else a year
@@ -38,7 +38,10 @@ class Moments(NamedTuple):
 
 @dataclass(frozen=True)
 class Integral:
-    """A rule for that integral. Responses are by knot of the dates."""
+    """A quadrature rule for the integral that turns responses into covariances.
+
+    The responses are by knot of the dates.
+    """
 
     weights: Array  # by (time, shock)
     now: Array  # by (time, knot): what reads a response at the rule's times
@@ -76,11 +79,14 @@ class Integral:
         return cls(np.outer(weights, 2 * rates), now, later)
 
     def at_rates(self, factors: Array) -> Self:
-        """The same rule, for shocks whose rates are higher by these factors."""
+        """Return this rule for shocks whose rates are higher by these factors."""
         return replace(self, weights=self.weights * factors)
 
     def moments_on_a_level(self, response: Array) -> dict[str, Array]:
-        """Each field of Moments. A statistic that does not move has correlations of NaN."""
+        """Return the fields of ``Moments`` by name, for the responses of one level.
+
+        A statistic that does not move has correlations of NaN.
+        """
         now, later = (np.tensordot(k, response, 1) for k in (self.now, self.later))
         covariance = np.einsum("tk,tki,tkj->ij", self.weights, now, now)
         lagged = np.einsum("tk,tki,tki->i", self.weights, now, later)

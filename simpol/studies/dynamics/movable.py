@@ -40,7 +40,7 @@ MOVING_NORM = (
 
 
 def why_it_cannot_move(key: str, scenario: Scenario) -> str:
-    """Why this key can have no path and no shock; or nothing."""
+    """Return why this key can have no path and no shock, or "" if it can move."""
     try:
         annotation_of(key)
     except ValueError as error:
@@ -145,7 +145,7 @@ def problems_through_time(scenario: Scenario) -> Iterator[str]:
 
 
 def why_no_linear_response(key: str, scenario: Scenario) -> str:
-    """Why this key can be no shock, and no input of a Jacobian; or nothing."""
+    """Return why this key can be neither a shock nor an input of a Jacobian, or "" if it can."""
     if scenario.life_cycle:
         return (
             f"a cycle or a Jacobian {NOT_SUPPORTED}; for the response to one shock, give a "

@@ -39,7 +39,7 @@ from simpol.studies.dynamics.welfare import why_undefined
 
 @dataclass(frozen=True)
 class OneAssetGrids(Grids):
-    """Each has twice the gaps in wealth of the last."""
+    """The nested grids of one asset. Each has twice as many gaps in wealth as the last."""
 
     finest_start, growth = 241, GROWTH
 
@@ -52,7 +52,7 @@ class OneAssetGrids(Grids):
         needed: int = 0,
         keeps_zero: bool = False,
     ) -> Self:
-        """Grids that hold the distributions of these economies.
+        """Return grids that hold the distributions of these economies.
 
         The coarsest has a sixteenth of the points that were asked for, or that a steady state
         needed. It has at least half as many as it took to find where the distributions lie.
@@ -75,7 +75,7 @@ class OneAssetGrids(Grids):
         return cls(models, coarse, shared, halvings_for(asked_for))
 
     def for_neighbours(self, models: Sequence[Model], points: int) -> Self:
-        """The same nodes, from so many points up, for economies that differ a little from these."""
+        """Return these nodes, from so many points up, for economies that differ a little."""
         pairs = zip(models, self.models, strict=True)
         twin = next(nearby for nearby, own in pairs if own is self.coarsest.model)
         coarsest = self.coarsest.for_neighbour(twin).on(points)

@@ -34,9 +34,10 @@ def outcomes_in_order(
     numbers: Collection[str],
     scenario: Scenario,
 ) -> list[Formula]:
-    """The formulas, each after those that it names; or a ConfigError with a line for each problem.
+    """Return the outcomes' formulas, each after those that it names.
 
-    ``numbers`` are the names of the single numbers, and ``scenario`` is the final one.
+    ``numbers`` are the names of the single numbers, and ``scenario`` is the final one. Raises a
+    ConfigError with a line for each problem.
     """
     if not written:
         return []
@@ -58,7 +59,7 @@ def outcomes_in_order(
 
 
 def formula_at_each_date(text: str, place: str, reported: Reported, scenario: Scenario) -> Formula:
-    """A formula in the statistics of one date, as inside ``at``; or a ConfigError."""
+    """Read a formula in the statistics of one date, as inside ``at``, or raise ConfigError."""
     meanings = _Meanings((), reported, (), scenario)
     formula = Formula(place, place, text, parsed(text).renamed(meanings.of))
     faults = [
@@ -73,7 +74,7 @@ def formula_at_each_date(text: str, place: str, reported: Reported, scenario: Sc
 
 
 def rests_on(name: str, formulas: list[Formula]) -> Iterator[Node]:
-    """Each part of an outcome's formula, and of the outcomes that it names."""
+    """Yield each part of an outcome's formula, and of the outcomes that it names."""
     needed = {name}
     for formula in reversed(formulas):
         if formula.name in needed:

@@ -47,14 +47,15 @@ class Paths:
         return self.distances[-1][0]
 
     def blend_at(self, times: Array) -> Array:
-        """What the distances are counted from."""
+        """Return the curve between the two steady states from which the distances are counted."""
         return blend(self.before.value, self.after.value, times, self.dates.horizon)
 
 
 def blend(first: Array, final: Array, times: Array, horizon: float, period: float = 0.0) -> Array:
-    """By time: a curve from the first values to the final ones. Any smooth one would do.
+    """Return by time a curve from the first values to the final ones.
 
-    With a period, it is the curve's exact mean over the period that starts at each time.
+    Any smooth one would do. With a period, it is the curve's exact mean over the period that starts
+    at each time.
     """
     rate = 25 / horizon
     weight_of_first = np.exp(-rate * times) * exprel(-rate * period)

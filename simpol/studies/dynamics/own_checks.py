@@ -20,7 +20,7 @@ IN_A_CYCLE = 2e-3  # and the reduced model, against the largest response of one 
 
 
 class Verdict(NamedTuple):
-    """Of one check."""
+    """The result of one of the user's checks along a path."""
 
     check: Formula
     gap: float  # the left side less the right, where that is largest
@@ -29,7 +29,7 @@ class Verdict(NamedTuple):
 
     @property
     def failure(self) -> str:
-        """The message, or nothing if it passed."""
+        """The message for a check that failed, or "" if it passed."""
         if self.passed:
             return ""
         return (
@@ -42,7 +42,10 @@ class Verdict(NamedTuple):
 def verdicts(
     checks: Sequence[Formula], three: Sequence[tuple[Dates, Array]], tolerances: Array
 ) -> list[Verdict]:
-    """From the gaps on three levels, each by step and then, along the last axis, by check."""
+    """Return the verdict on each check, from its gaps on three levels.
+
+    Each level has its dates, and its gaps with the step as first axis and the check as last.
+    """
     if not checks:
         return []
     dates = three[-1][0]

@@ -50,14 +50,20 @@ class ExtrapolatedPath:
 
     @cached_property
     def truncation(self) -> WithBars:
-        """By knot: the distance from the blend of the ends, and the error that levels narrow."""
+        """The extrapolated distance from the ``blend`` of the two steady states, by knot.
+
+        Its error is only the part that finer levels would narrow.
+        """
         distances = [distance_from_its_ends(level, self.dates) for level in self.three]
         distance, error = _extrapolated(distances, self.three[-1].has_thresholds, self.dates.order)
         return WithBars(distance, error + self._left_over)
 
     @cached_property
     def distance(self) -> WithBars:
-        """By knot: the same, with all of its bar but for those of the steady states."""
+        """The extrapolated distance from the ``blend`` of the two steady states, by knot.
+
+        Its error is the whole bar, but for the errors of the steady states.
+        """
         distance, error = self.truncation
         bars = raised_to_nearby_bars(error) + self._allowances(distance, error, self.dates.knots)
         value = distance + self._between(self.dates.knots).value
@@ -86,12 +92,12 @@ class ExtrapolatedPath:
         return WithBars(value, error)
 
     def period_means(self, period: float) -> PeriodMeans:
-        """Those of the distance from the blend of the ends."""
+        """Return the means over a period of the distance from the two steady states' blend."""
         three = [(level.dates, distances_by_step(level)) for level in self.three]
         return PeriodMeans(three, period, self.three[-1].has_thresholds)
 
     def own_error_of(self, means: PeriodMeans) -> Array:
-        """By the usual dates: the part of each mean's bar that finer levels would narrow."""
+        """Return the part of each mean's bar that finer levels would narrow, at its usual dates."""
         return means.at(means.usual_dates).error + self._left_over
 
     def means_from(self, times: Array, period: float) -> WithBars:
@@ -150,7 +156,7 @@ def distance_from_its_ends(level: Summary, dates: Dates) -> Array:
 
 
 def distances_by_step(level: Summary) -> Array:
-    """The mean of that distance over each of its own steps."""
+    """Return the mean over each step of a level's distance from its own steady states' blend."""
     dates = level.dates
     return level.over_steps - blend(level.first, level.final, dates.middles, dates.horizon)
 
@@ -162,7 +168,10 @@ def extrapolated_groups(
     has_thresholds: bool,
     has_kink: bool,
 ) -> WithBars:
-    """By (time, group): a number by group, from its values by step on three levels."""
+    """Extrapolate a number by group from its values by step on three levels.
+
+    The result is by (time, group), with error bars.
+    """
     dates = three[-1][0]
     by_level = [own.on_knots_of(dates, k) for own, k in three]
     value, error = _extrapolated(by_level, has_thresholds, dates.order)
@@ -179,10 +188,11 @@ def extrapolated_groups(
 
 
 def with_allowance_for_groups(bars: Array, by_level: Sequence[Array], has_kink: bool) -> Array:
-    """Bars by time, whose last axis is the group, as the levels' values are.
+    """Return these bars by time, widened by the allowances for groups.
 
-    Groups share the causes of their errors. And a quintile ends between two nodes, at a place that
-    changes erratically from grid to grid, so the last two levels may agree by accident.
+    The group is the last axis, both of the bars and of each level's values. Groups share the causes
+    of their errors. And a quintile ends between two nodes, at a place that changes erratically from
+    grid to grid, so the last two levels may agree by accident.
     """
     bars = bars + allowances.OF_THE_WIDEST_GROUP * np.nanmedian(bars, axis=-1, keepdims=True)
     largest_change = abs(np.diff(by_level, axis=0)).max(axis=(0, 1))

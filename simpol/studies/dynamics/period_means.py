@@ -18,7 +18,10 @@ from simpol.numerics.grid import Array
 
 @dataclass(frozen=True)
 class PeriodMeans:
-    """Each level has its dates, and by (step, series) the mean over each step."""
+    """A path's means over a period, from three levels.
+
+    Each level has its dates, and by (step, series) the mean over each step.
+    """
 
     three: Sequence[tuple[Dates, Array]]
     period: float
@@ -31,7 +34,7 @@ class PeriodMeans:
         return reporting_dates(dates.horizon, [k.start for k in dates.segments], self.period)
 
     def at(self, times: Array) -> WithBars:
-        """By (time, series): the means from these times, and the truncation errors."""
+        """Return the means from these times and their truncation errors, by (time, series)."""
         value, error = self._extrapolated(times)
         coarsest = self.three[0][0]
         step = coarsest.lengths[np.searchsorted(coarsest.ends[:-1], times)]

@@ -95,7 +95,7 @@ def reported_in_a_cycle(model: Model, shocks: Iterable[str]) -> Reported:
 
 
 def stocks_among(outcomes: list[str], model: Model) -> list[str]:
-    """Those of the outcomes whose growth may enter others, as that of capital does investment."""
+    """Return the outcomes whose growth may enter others, as that of capital enters investment."""
     statistics, keys = statistics_in(model.given.keys), model.keys_reported
     known = {*keys, *(model.given.keys.unknowns or ())}  # whose growth the inputs have already
     return [name for name in outcomes if statistics[name].kind is Kind.STOCK and name not in known]

@@ -64,7 +64,10 @@ def extrapolated_responses(levels: list[Level], model: Model, section: Cycle) ->
 
 
 def read_at(times: Array, dates: Dates, curves: WithBars, period: float | None) -> WithBars:
-    """Responses by knot, at these times; or their means over the period that starts at each."""
+    """Return responses that are stored by knot, with their bars, at these times.
+
+    With a period, they are the means over the period that starts at each time.
+    """
     value, error = curves
     if not period:
         return WithBars(dates.at(times, value), dates.bound_at(times, error))
@@ -74,7 +77,10 @@ def read_at(times: Array, dates: Dates, curves: WithBars, period: float | None) 
 
 
 def with_bars(three: list[Array], people: Any) -> WithBars:
-    """Any responses of these people by knot, with the parts of a bar that they all have."""
+    """Extrapolate responses by knot from three levels, with the parts of a bar that all share.
+
+    ``people`` are the households in the steady state.
+    """
     value, error = extrapolate_in_time(three, allowances.ONE_COARSE_STEP)
     error, largest = raised_to_nearby_bars(error), abs(value).max(axis=0)
     error += abs(three[-1][-1]) + allowances.OF_THE_LARGEST_RESPONSE * largest

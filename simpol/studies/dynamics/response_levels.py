@@ -55,7 +55,10 @@ def levels_of(
     first_halvings: int,
     progress: Progress,
 ) -> Iterator[Level]:
-    """Ever finer levels, over a horizon by which the responses of the first have faded."""
+    """Yield the responses on ever finer levels.
+
+    They share one horizon, by which the responses of the first level have faded.
+    """
     rates, horizon = [rate for one in jumps.values() for rate in one.rates], None
     for halvings, ends in enumerate(steady_states, first_halvings):
         progress.begin(f"{ends.households.points:,} points")
@@ -77,7 +80,7 @@ def levels_of(
 def levels_like(
     levels: Iterable[Level], jumps: Mapping[str, Jump], steady_states: Iterable[Ends]
 ) -> Iterator[Level]:
-    """Those of an economy, or of jumps, that differ a little from theirs, on the same dates."""
+    """Yield the responses of a slightly different economy or jumps, on these levels' own dates."""
     for level, ends in zip(levels, steady_states, strict=False):
         fastest, repeats = level.responses.fastest, level.responses.repeats
         responses = _responses(jumps, level.reported, ends, fastest, repeats)
@@ -85,13 +88,13 @@ def levels_like(
 
 
 def rounding_of(statistics: Statistics, model: Model) -> Array:
-    """By statistic: the size of a response that is zero in theory, in the statistic's own unit."""
+    """Return by statistic the size of a response that is zero in theory, in its own unit."""
     units = [model.typical_income if one.is_in_goods else 1.0 for one in statistics.values()]
     return allowances.LINEAR_ROUNDING * np.array(units)
 
 
 def is_inequality(names: list[str]) -> Mask:
-    """By name: whether that statistic is a measure of inequality."""
+    """Return for each name whether that statistic is a measure of inequality."""
     return np.isin(names, [k for k, one in STATISTICS.items() if one.topic is Topic.INEQUALITY])
 
 

@@ -24,7 +24,7 @@ REVALUATION = "revaluation"
 
 
 class Of(Enum):
-    """What a result about welfare is of. That tells when it has a meaning."""
+    """Whose values a result about welfare adds up. That tells when it has a meaning."""
 
     ALL_TYPES = auto()  # a sum of values over the types, which must share their risk aversion
     EACH_TYPE = auto()  # a sum within each type
@@ -98,7 +98,7 @@ def numbers_of_a_path(final: Scenario) -> list[str]:
 
 
 def outcomes_on_a_path(experiment: Experiment, section: Transition) -> list[Formula]:
-    """The transition's outcomes, in an order in which to work them out; or a ConfigError."""
+    """Return a transition's outcomes in the order of their evaluation, or raise ConfigError."""
     if not section.outcomes:
         return []
     reported, final = reported_on_a_path(experiment), experiment.final
@@ -106,7 +106,7 @@ def outcomes_on_a_path(experiment: Experiment, section: Transition) -> list[Form
 
 
 def moments_of(names: Collection[str]) -> dict[str, tuple[str, ...]]:
-    """Each moment of these statistics by its name, with its kind and its subjects."""
+    """Return each moment of these statistics by its name, with its kind and its statistics."""
     moments: dict[str, tuple[str, ...]] = {}
     for kind in ("volatility", "autocorrelation"):
         moments |= {f"{kind}_of_{name}": (kind, name) for name in names}
@@ -115,20 +115,23 @@ def moments_of(names: Collection[str]) -> dict[str, tuple[str, ...]]:
 
 
 def outcomes_in_a_cycle(reported: Reported, scenario: Scenario, section: Cycle) -> list[Formula]:
-    """The cycle's outcomes, in an order in which to work them out; or a ConfigError."""
+    """Return a cycle's outcomes in the order of their evaluation, or raise ConfigError."""
     if not section.outcomes:
         return []
     return outcomes_in_order(section.outcomes, reported, moments_of(reported.names), scenario)
 
 
 def names_by_shock(name: str, formulas: list[Formula], shocks: Collection[str]) -> list[str]:
-    """An outcome's names as single numbers. It has one for each shock, if it rests on responses."""
+    """Return the names under which an outcome is reported as single numbers.
+
+    With several shocks it has one name for each, if it rests on the responses.
+    """
     is_of_responses = any(part.kind in OF_A_PATH for part in rests_on(name, formulas))
     return [f"{name}.{key}" for key in shocks] if is_of_responses and len(shocks) > 1 else [name]
 
 
 def names_in_logs(written: Iterable[str] | None, reported: Reported) -> list[str]:
-    """The statistics that a cycle's ``logs`` names; or a ConfigError."""
+    """Return the statistics that a cycle's ``logs`` names. Raise ConfigError for an unknown one."""
     by_key = {key: name for name, key in reported.keys.items()}
     names = [statistic_as_defined(name, reported.statistics) for name in written or ()]
     names = [by_key.get(name, name) for name in names]
@@ -142,7 +145,10 @@ def names_in_logs(written: Iterable[str] | None, reported: Reported) -> list[str
 def declaration_of_a_number(
     name: str, declared: Callable[[str], Variable], in_logs: Collection[str] = ()
 ) -> Variable | None:
-    """That of a result about welfare, or of a moment of the statistics that are ``declared``."""
+    """Return the label and unit of a result about welfare, or of a moment, or else None.
+
+    ``declared`` gives those of a statistic, and ``in_logs`` names the statistics that are in logs.
+    """
     if name in RESULTS and RESULTS[name].heading:
         return Variable(RESULTS[name].heading, Unit.FRACTION)
     if name == REVALUATION:

@@ -31,7 +31,10 @@ def halvings_for(asked_for: int) -> int:
 
 
 def halvings_with_two_assets(asked_for: int) -> int:
-    """The same with two assets, where the default grid.points is none of the sizes on offer."""
+    """Return how many times grid.points halves the first level's steps, with two assets.
+
+    The default grid.points is none of the sizes on offer, and halves nothing.
+    """
     return POINTS_WITH_TWO_ASSETS.index(asked_for) if asked_for in POINTS_WITH_TWO_ASSETS else 0
 
 
@@ -45,7 +48,10 @@ def first_horizon(rho: float, rates: list[float], last_corner: float = 0.0) -> f
 
 
 def longer(horizon: float) -> float:
-    """The next horizon to try, for a path that has not arrived; or NotConverged."""
+    """Return the next horizon to try, for a path that has not arrived by this one.
+
+    Raises NotConverged if this one is the longest allowed.
+    """
     if horizon >= LONGEST_HORIZON:
         raise NotConverged(
             f"the economy has not reached its final steady state after {horizon:,.0f} years, as "
@@ -55,7 +61,10 @@ def longer(horizon: float) -> float:
 
 
 def why_too_large(states: int, dates: Dates, growth: int) -> str:
-    """Why a path whose first level has so many states, on these dates, is refused; or nothing."""
+    """Return why a path is too large, if its first level has so many states and these dates.
+
+    The result is "" if it is not too large.
+    """
     size = growth**2 * states * dates.ends.size  # of its third level
     if size <= MOST_STATES:
         return ""
@@ -68,7 +77,7 @@ def why_too_large(states: int, dates: Dates, growth: int) -> str:
 def problems_of_size(
     first: Scenario, final: Scenario, paths: Mapping[str, KeyPath], has_its_values: bool
 ) -> Iterator[str]:
-    """A problem, if even the least that the path can need is too large. Nothing is solved."""
+    """Yield a message if even the least that the path can need is too large. Nothing is solved."""
     experiment = Experiment.of(first, final, paths)
     if final.life_cycle:
         yield from (f": {why}" for why in [FirstLevel.of(experiment).why_too_large()] if why)

@@ -67,9 +67,9 @@ def summary_along(
     investment: Array,
     snapshots: Snapshots,
 ) -> Summary:
-    """The part of a summary that is the same for every block, which then adds its own.
+    """Return the part of a path's summary that all blocks share.
 
-    ``investment`` is the growth of the market's assets in each step.
+    Each block then adds its own. ``investment`` is the growth of the market's assets in each step.
     """
     path, (first_model, model) = cleared.path, experiment.models
     statistics, keys, new = reported_on_a_path(experiment)
@@ -120,7 +120,7 @@ def summary_along(
 def summary_of_implicit_steps(
     cleared: Cleared[Any], experiment: Experiment, snapshots: Snapshots
 ) -> Summary:
-    """The same, for a path that keeps the population at the end of each step."""
+    """Return the summary of a path that keeps the population at the end of each step."""
     path, market = cleared.path, experiment.models[1].market
     assets = [market.all_assets(one.inputs, one.means) for one in (path.first, *path.people)]
     investment = np.diff(assets) / path.dates.lengths

@@ -69,9 +69,9 @@ def prepared(
     progress: Progress,
     refined: Refined = refine_scenario,
 ) -> tuple[list[Accuracy], PathLevels | CohortLevels]:
-    """The two steady states, extrapolated, and the levels on which to solve the path between.
+    """Return both extrapolated steady states, and the levels on which to solve the path between.
 
-    It raises ConfigError or NotConverged for an experiment that proves to have no one path.
+    Raises ConfigError or NotConverged for an experiment that proves to have no unique path.
     """
     progress.begin("the steady states")
     ends = steady_states_of(first, final, refined)
@@ -87,7 +87,11 @@ def solve_transition(
     by_group: bool = True,
     refined: Refined = refine_scenario,
 ) -> Transition:
-    """The path from the first three levels that give narrow bars, or else the finest three."""
+    """Return the path from the first scenario to the final one, with its welfare and error bars.
+
+    It comes from the first three levels that give narrow bars, or else from the finest three.
+    Raises ConfigError for an experiment that has no meaning, and NotConverged if no path is found.
+    """
     paths = section.paths
     check_experiment(first, final, section)
     ends, levels = prepared(first, final, paths, progress, refined)
@@ -148,8 +152,11 @@ def _with_the_ends(sampling: Sampling, path: Transition, ends: Sequence[Accuracy
 def rough_numbers(
     first: Scenario, final: Scenario, section: dynamics.Transition
 ) -> tuple[dict[str, float], dict[str, str]]:
-    """The final statistics and the single numbers on the coarsest level alone, for a search; and
-    the reason for each that is known to be undefined."""
+    """Solve a transition on its coarsest level alone, for a search.
+
+    It returns the final statistics and the single numbers by name, and the reason for each that is
+    known to be undefined.
+    """
     check_experiment(first, final, section)
     experiment = Experiment.of(first, final, section.paths)
     levels = kind_of_levels(experiment).between(experiment, [], Progress())
@@ -185,7 +192,10 @@ def numbers_on_a_level(
 
 
 def steady_states_of(first: Scenario, final: Scenario, refined: Refined) -> list[Accuracy]:
-    """The two, extrapolated; or NotConverged, with the one that is at fault."""
+    """Return the extrapolated steady states of the first scenario and the final one.
+
+    If one fails, NotConverged is raised, and its message says which.
+    """
     before = _steady_state(first, "first", refined)
     return [before, before if final is first else _steady_state(final, "final", refined)]
 

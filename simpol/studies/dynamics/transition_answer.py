@@ -95,7 +95,10 @@ class Transition:
         return WithBars(value, error + self.carried)
 
     def at(self, times: Array) -> WithBars:
-        """The path by (time, statistic), or its means over the period. A jump has happened."""
+        """Return the path by (time, statistic), or its means over any period.
+
+        At the date of a jump, the value is that just after it.
+        """
         dates, period = self.dates, self.period
         if period:
             value, error = self.path.means_from(times, period)
@@ -109,7 +112,10 @@ class Transition:
         return WithBars(value, error)
 
     def effects_at(self, times: Array) -> dict[str, Array]:
-        """By statistic, and then (source, time): what sampling errors do to what ``at`` gives."""
+        """Return what sampling errors do to the values that ``at`` gives for these times.
+
+        Each statistic has an array by (source, time).
+        """
         dates, effects = self.dates, self.sampling.effects
         by_source = []
         each = zip(effects["before"], effects["after"], effects["curve"], strict=True)
@@ -123,7 +129,7 @@ class Transition:
         return max(self.path.before.error[k], self.after.error[k])
 
     def groups_at(self, times: Array) -> tuple[WithBars, WithBars]:
-        """By (time, group): consumption, and its change from what it would be with no news."""
+        """Return consumption by (time, group), and its change from the path with no news."""
         three, k = self.levels[-3:], self.names.index(CONSUMPTION)
         mean, bar = (part[:, [k]] for part in self.at(times))
         consumption, change = (
@@ -164,7 +170,10 @@ def extrapolated_transition(
     levels: list[Summary],
     carried: Mapping[str, Array],
 ) -> Transition:
-    """The transition from the last three levels. ``carried`` are errors from calibration."""
+    """Return the transition that is extrapolated from the last three levels.
+
+    ``carried`` has the errors from calibrated values, which are added to the bars.
+    """
     reported, three, finest = reported_on_a_path(experiment), levels[-3:], levels[-1]
     names, period = reported.names, section.period
     order = finest.dates.order
@@ -253,7 +262,7 @@ def _steady_values(
 def wide_bars(
     transition: Transition, period: float | None, tolerance: float
 ) -> dict[str, tuple[float, float]]:
-    """For each statistic whose bar is too wide: that bar as a share of its move, and its year.
+    """Return each bar that is too wide, as a share of its statistic's move, with its year.
 
     The steady states' own bars do not count here, since no finer level would narrow them.
     """

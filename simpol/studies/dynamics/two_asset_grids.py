@@ -34,7 +34,10 @@ WIDER = 3  # the factor on both tops, if households reach one along a path
 
 @dataclass(frozen=True)
 class TwoAssetGrids(Grids):
-    """Each has twice the gaps of the last, in both kinds of wealth."""
+    """The nested grids of two assets.
+
+    Each has twice the last one's gaps, in both kinds of wealth.
+    """
 
     finest_start, growth = FEWEST_GAPS + 1, GROWTH_WITH_TWO_ASSETS
 
@@ -79,7 +82,10 @@ class TwoAssetGrids(Grids):
         return whys.count("")
 
     def summary_of(self, cleared: Cleared[Path], experiment: Experiment, by_group: bool) -> Summary:
-        """No group's consumption is followed, since each would cost as much as the path's mass."""
+        """Return the statistics and the gains along a path on one of these grids.
+
+        No group's consumption is followed, since each would cost as much as the path's mass.
+        """
         path = cleared.path
         times, shown = populations_shown(path)
         mass = np.array([people.mass_by_total_wealth for people in shown])

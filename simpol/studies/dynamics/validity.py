@@ -53,7 +53,7 @@ def check_experiment(first: Scenario, final: Scenario, section: Transition) -> N
 def problems_of_a_transition(
     first: Scenario, final: Scenario, section: Transition, inherited: Iterable[str] = ()
 ) -> Iterator[str]:
-    """A line for each problem, starting with the key's path.
+    """Yield a line for each problem of a transition, starting with the key's path.
 
     Keys that are yet to be calibrated or inherited have no values to judge.
     """

@@ -33,7 +33,7 @@ class Welfare(NamedTuple):
 
 
 def why_undefined(experiment: Experiment) -> str:
-    """Why no λ has a meaning; or nothing."""
+    """Return why no welfare gain has a meaning in this experiment, or "" if gains do."""
     first, final = (
         [*map(_tastes_of, model.first_inputs.households)] for model in experiment.models
     )
@@ -89,7 +89,10 @@ def _nans(shape: Sequence[int]) -> WithBars:
 def extrapolated_welfare(
     three: Sequence[Totals], experiment: Experiment, carried: Mapping[str, Array]
 ) -> Welfare:
-    """Every result, from three levels. ``carried`` has the errors from calibrated values."""
+    """Return every result about welfare, extrapolated from three levels.
+
+    ``carried`` has the errors from calibrated values, which are added to the bars.
+    """
     with np.errstate(invalid="ignore"):  # no λ may be enough, for a few in deep want
         results = {name: _of_a_group(name, three) for name in three[-1].results}
         if with_states := [one for one in three if isinstance(one, Gains)]:
@@ -103,7 +106,7 @@ def extrapolated_welfare(
 
 
 def extrapolated_totals(three: Sequence[Totals], experiment: Experiment) -> Welfare:
-    """The same, for results that need no gain by state."""
+    """Return the results about welfare that need no gain by state, from three levels."""
     with np.errstate(invalid="ignore"):
         results = {name: _of_a_group(name, three) for name in three[-1].results}
     return _where_defined(results, three[-1], experiment)

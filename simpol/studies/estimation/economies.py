@@ -46,7 +46,10 @@ Values = Mapping[str, float]  # by dotted key
 
 
 class SteadyStates:
-    """Those on ever finer grids. Each is solved when it is first asked for, and then kept."""
+    """An economy's steady states on ever finer grids.
+
+    Each is solved when it is first asked for, and then kept.
+    """
 
     def __init__(self, grids: Grids, ends: Iterable[Ends] | None = None) -> None:
         self.grids = grids
@@ -56,7 +59,10 @@ class SteadyStates:
         return copy(self._from_the_first)
 
     def as_those_of(self, model: Model, changed: Iterable[str]) -> "SteadyStates | None":
-        """The same ones, for a model in which these keys differ; or None, if they move them."""
+        """Return these steady states as those of a model in which some keys have changed.
+
+        The result is None if the change moves the steady state.
+        """
         changed = list(changed)
         if not (first := with_the_same_households(next(iter(self)), model, changed)):
             return None
@@ -122,7 +128,7 @@ class Economies:
         self._reading = lru_cache(4)(self._reading_at)
 
     def scenario_at(self, values: Values, scenario: Scenario | None = None) -> Scenario:
-        """The scenario, or another like it, with these values; or a ConfigError."""
+        """Return this scenario, or another like it, with these values, or raise ConfigError."""
         sections = with_room_for(self.section.shocks, scenario or self.scenario).settings(
             *MODEL_SECTIONS
         )
@@ -150,11 +156,17 @@ class Economies:
         return True
 
     def at(self, values: Values) -> Solved:
-        """The economy at these values; or a SimpolError, if it has not just one path."""
+        """Return the solved economy at these values.
+
+        Raises SimpolError unless it has just one path.
+        """
         return self.first if values == self.first.values else self._solved(tuple(values.items()))
 
     def near(self, solved: Solved, values: Values, scenario: Scenario | None = None) -> Solved:
-        """The same on the nodes and dates of one that is nearby, so that they differ smoothly."""
+        """Return the economy at these values, solved on the nodes and dates of a nearby one.
+
+        The two then differ smoothly. Raises SimpolError unless it has just one path.
+        """
         model = model_of(self.scenario_at(values, scenario))
         changed = [key for key, value in values.items() if value != solved.values[key]]
         steady_states = None

@@ -40,7 +40,7 @@ class LogLikelihood:
         return self._likelihood.log_prior(numbers) if self._are_inside(numbers) else -math.inf
 
     def log_posterior(self, values: Mapping[str, float]) -> float:
-        """Return the sum of the two."""
+        """Return the log likelihood plus the log of the priors' density."""
         return self.log_prior(values) + self(values)
 
     def _numbers(self, values: Mapping[str, float]) -> dict[str, float]:

@@ -23,7 +23,10 @@ TIED, LAGS = 2e-3, 6
 
 
 class Likelihood:
-    """The scenario must be at its values, with nothing left to calibrate."""
+    """The log likelihood of a sample, as a function of the estimated values.
+
+    The scenario must be at its values, with nothing left to calibrate.
+    """
 
     def __init__(
         self, scenario: Scenario, section: Estimate, sample: Sample, progress: Progress

@@ -35,7 +35,10 @@ Terms = Mapping[tuple[int, ...], Array]
 
 @dataclass(frozen=True)
 class Polynomial:
-    """The responses, and beside them each part of their error, as ``Solved.errors`` has those."""
+    """The responses near one solve, as a polynomial in the estimated keys.
+
+    Beside them it has each part of their error, as in ``Solved.errors``.
+    """
 
     solved: Solved  # at the centre
     centre: Array  # its x
@@ -53,11 +56,11 @@ class Polynomial:
         return self._latest[factors.tobytes()]
 
     def plus(self, change: Array) -> "Polynomial":
-        """Return the same, with this change in the responses everywhere."""
+        """Return the polynomial with this change added to the responses everywhere."""
         return replace(self, terms={**self.terms, (): self.terms[()] + change})
 
     def with_errors(self) -> list["Polynomial"]:
-        """Return the same with each part of the error added in turn, to the slopes as well."""
+        """Return one polynomial for each part of the error, with that part added to every term."""
         return [
             replace(self, terms={entries: one[:1] + one[k] for entries, one in self.terms.items()})
             for k in range(1, len(self.terms[()]))
@@ -71,7 +74,7 @@ def standard_errors_alone(information: Array) -> Array:
 
 @dataclass(frozen=True)
 class Expansions:
-    """It makes the polynomials of one estimate."""
+    """The maker of the polynomials that stand in for one estimate's responses."""
 
     economies: Economies
     space: Space
@@ -88,7 +91,10 @@ class Expansions:
         return np.where(self.has_ripples, long, _short_steps(information))
 
     def constant(self, x: Array) -> Polynomial | None:
-        """Return that of one solve at x; or None, if the model has not just one path there."""
+        """Solve the economy at x, and return its responses as a constant polynomial.
+
+        The result is None unless the model has just one path there.
+        """
         try:
             solved = self.economies.at(self._keys_at(x))
         except SimpolError:
@@ -96,7 +102,7 @@ class Expansions:
         return Polynomial(solved, x, {(): _with_errors(solved)})
 
     def for_a_step(self, centre: Polynomial, information: Array | None) -> Polynomial:
-        """Return it with a slope in each key, and a curvature too in one that has ripples."""
+        """Return the polynomial with a slope in each key, and a curvature in any with ripples."""
         terms, size = dict(centre.terms), centre.centre.size
         steps = np.full(size, LONGEST / 2) if information is None else self.steps_for(information)
         for k in np.flatnonzero(self.space.is_a_key).tolist():
@@ -111,7 +117,10 @@ class Expansions:
         return replace(centre, terms=terms)
 
     def quadratic(self, centre: Polynomial, information: Array) -> tuple[Polynomial, Array]:
-        """Return it with every term of the second order; and the steps, which are 0 at an edge."""
+        """Return the polynomial with every term of the second order, and the steps that gave them.
+
+        A step is 0 in a key that is at an edge.
+        """
         terms, shortest = dict(centre.terms), _short_steps(information)
         steps = self.steps_for(information) * self.space.is_a_key
         for k in np.flatnonzero(steps).tolist():

@@ -36,13 +36,16 @@ class Slopes(NamedTuple):
 
     @property
     def information(self) -> Array:
-        """That in the sample and the priors together."""
+        """The information matrix of the sample and the priors together."""
         return self.of_the_data + np.diag(self.of_the_priors)
 
 
 @dataclass(frozen=True)
 class Posterior:
-    """It takes the responses from a polynomial, and so solves nothing."""
+    """The log likelihood plus any log priors, as a function of x.
+
+    It takes the responses from a polynomial, and so solves nothing.
+    """
 
     likelihood: Likelihood
     space: Space
@@ -60,7 +63,10 @@ class Posterior:
         return self.likelihood.parts(self.responses(x), self.space.values_at(x))
 
     def slopes(self, point: Point, is_free: Mask | None = None) -> Slopes:
-        """Return those at a trial that has a fit. They are zero in an entry that is not free."""
+        """Return the posterior's derivatives at a trial that has a fit.
+
+        They are zero in any entry that is not free.
+        """
         assert point.fit
         by_gamma, size = point.fit.gradient(), point.x.size
         of_gamma, of_priors = np.zeros((size, *by_gamma.shape)), np.zeros((2, size))

@@ -25,7 +25,10 @@ from simpol.studies.dynamics.grids import Ends
 
 
 def with_the_same_households(ends: Ends, model: Model, changed: Iterable[str]) -> Ends | None:
-    """Return that steady state as this model's, where these keys differ; or None, if it is not."""
+    """Return a steady state as that of this model, in which some keys have changed.
+
+    The result is None if the change moves the steady state.
+    """
     before, means = ends.final.trial
     inputs = model.inputs_at([before[unknown.key] for unknown in model.unknowns])
     moved = inputs.keys.formulas.moved_by(changed)
@@ -42,7 +45,7 @@ def with_the_same_households(ends: Ends, model: Model, changed: Iterable[str]) -
 
 
 def remembering(ends: Ends) -> Ends:
-    """The same steady state, whose households answer no question twice."""
+    """Return the steady state with linear households that cache what they work out."""
     return replace(ends, linear=_Remembering(ends.households.linear(ends.final.people)))
 
 

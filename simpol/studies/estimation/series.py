@@ -86,7 +86,7 @@ def _anchored(node: Node, values: Mapping[str, float]) -> Node:
 
 
 def why_not_its_data(series: Series, model: Linearised, column: Array) -> str:
-    """Why these numbers, by period, cannot be the model's series; or nothing."""
+    """Return why these numbers by period cannot be the model's series, or "" if they can."""
     if not series.checked:
         return ""
     periods = np.flatnonzero(np.isfinite(column))

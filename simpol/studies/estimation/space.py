@@ -49,7 +49,7 @@ class Space:
         return np.where(x == self.low, self.least, np.where(x == self.high, self.most, values))
 
     def values_at(self, x: Array) -> dict[str, float]:
-        """Return the same by name."""
+        """Return the estimated values at x, by name."""
         return dict(zip(self.names, self.numbers_at(x).tolist(), strict=True))
 
     def axis(self, k: int) -> Array:

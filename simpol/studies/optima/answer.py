@@ -50,7 +50,7 @@ class Best:
     curves: Trials  # the polynomial along each key through the optimum, by (key, point)
 
     def as_numbers(self) -> Numbers:
-        """The chosen keys and the objective, and then the rest."""
+        """Return the optimum as single numbers: the chosen keys, the objective, and the rest."""
         name, (values, errors, *_) = self.section.objective, self.numbers
         first = dict(zip(self.section.choose, map(WithBars, *self.chosen), strict=True))
         first["objective"] = WithBars(np.array(values[name]), np.array(errors[name]))
@@ -59,7 +59,10 @@ class Best:
 
 
 def find_optimum(solver: SubjectSolver, change: Change | None = None) -> Best:
-    """The optimum in the solver's settings, with any other keys changed; or a SimpolError."""
+    """Find the optimum in the solver's settings, or raise SimpolError.
+
+    Any ``change`` gives other values to keys that are not chosen.
+    """
     section = validated(Optimum, {"scenario": "base", **solver.settings["optimum"]})
     held, size, progress = dict(change or {}), len(section.choose), solver.progress
     with_a_path = "transition" in solver.settings and needs_a_path(

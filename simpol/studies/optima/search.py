@@ -145,7 +145,7 @@ def _start_near(rough: Summit, fine: Objective, coarse: Objective) -> Place:
 
 
 def on_a_bound(place: Array) -> Mask:
-    """By axis: whether the place is on a face of the cube."""
+    """Return by axis whether the place is on a face of the cube."""
     return np.minimum(place, 1 - place) < 1e-9
 
 

@@ -96,7 +96,10 @@ def refine_model(
 
 
 def with_points(model: Model, numerics: Numerics) -> tuple[Numerics, list[str]]:
-    """The numerics with the points that any grid.tolerance asks for; and a warning if none do."""
+    """Return the numerics with the points that any grid.tolerance needs, and any warning.
+
+    There is a warning if even the finest grid does not meet the tolerance.
+    """
     if not numerics.grid.tolerance:
         return numerics, []
     accuracy = refine_model(model, numerics)

@@ -62,7 +62,10 @@ def solve_and_check(
 
 
 def as_configured(accuracy: Accuracy, own: OwnStatistics | None = None) -> Configured:
-    """What one grid gives, to set beside extrapolated values. It is often one of their three."""
+    """Return the statistics and warnings of the configured grid, to set beside extrapolated ones.
+
+    That grid is often one of the three behind them, and is then not solved again.
+    """
     households, coarse = accuracy.configured
     model, numerics = households.model, households.numerics
     if not isinstance(households, OneAsset):  # then it is the finest of the three

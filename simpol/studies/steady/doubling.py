@@ -75,7 +75,7 @@ TWO_ASSETS = Method(
 
 
 def method_of(model: Model) -> Method:
-    """That of an economy with a life cycle, or with two assets."""
+    """Return the method that suits this economy, which has a life cycle or two assets."""
     return TWO_ASSETS if model.given.keys.illiquid else LIFE_CYCLE
 
 

@@ -40,10 +40,10 @@ class Block(Households[Any, Any], Protocol):
         """The number of its nodes."""
 
     def ticking(self, tick: Callable[[], None]) -> Self:
-        """The same block, which calls this at each step of its work."""
+        """Return a copy of the block that calls ``tick`` at each step of its work."""
 
     def on(self, points: int) -> Self:
-        """The same block with this many nodes."""
+        """Return this block with so many nodes."""
 
     def for_a_search(self, points: int) -> Self:
         """The block for a search, such as a calibration, that asks for so many points."""

@@ -41,7 +41,7 @@ def grid_sizes(grid: Grid, states: int) -> list[int]:
 
 
 def levels(households: OneAsset, near: Solution | None) -> Iterator[Level | None]:
-    """Ever finer levels for ``refine``. Three in a row are solved, or else NotConverged is raised.
+    """Yield ever finer levels for ``refine``, or raise NotConverged unless three in a row solve.
 
     A grid is passed over if it has no solution, or if the second-order scheme fails on it, as long
     as three finer ones are left. That voids those before it.

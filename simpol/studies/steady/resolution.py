@@ -67,10 +67,11 @@ def is_judged(numerics: Numerics) -> bool:
 def on_enough_points(
     solution: Solution, households: OneAsset, known: Iterable[Solution] = ()
 ) -> tuple[Solution, list[str]]:
-    """From the solution on the configured grid: the one to report, and a warning if it is coarse.
+    """Return the solution to report, and a warning if its grid is too coarse.
 
-    Its error is judged from the same economy on half as many points. Where the user has left the
-    number to us, it is doubled until that error is small. ``known`` solutions are not found again.
+    It starts from the ``solution`` on the configured grid. Its error is judged from the same
+    economy on half as many points. Where the user has left the number to us, it is doubled until
+    that error is small. ``known`` solutions are not found again.
     """
     numerics = households.numerics
     if not _needs_judging(solution.people, households):
