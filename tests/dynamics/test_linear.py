@@ -117,3 +117,17 @@ def test_a_jacobians_bars_cover_a_finer_one_and_a_market_changes_nothing():
     assert (abs(found["jacobian"] - finer["jacobian"]) <= found["jacobian_error"]).all()
     widest = found["jacobian_error"].max(("t", "s")) / abs(found["jacobian"]).max(("t", "s"))
     assert widest.max() < 0.01
+
+
+@pytest.mark.parametrize("labour", [None, {"frisch": 0.5}])
+def test_a_shock_to_the_tax_on_consumption_gives_the_response_of_a_small_path(labour):
+    key, times, size = "government.consumption_tax", [0.5, 3, 10], 1e-4
+    economy = with_values(GIVEN, {key: 0.1, "labour": labour})
+    cycle = simpol.cycle(economy, {key: {"persistence": 0.7, "sd": size}}, times)
+    path = simpol.transition(
+        economy, paths={key: {"change": size, "persistence": 0.7}}, times=times
+    )
+    for name in ("mean_wealth", "mean_consumption"):
+        change = path[name] - path.before.sel(statistic=name)
+        response = cycle.response.sel(statistic=name).squeeze()
+        assert abs(response - change).max() < 0.01 * abs(change).max(), name

@@ -107,10 +107,16 @@ class Derivatives:
         return Effect(flow, source, direct)
 
     def policy_at(self, household: Household, change_in_c: Array | float) -> Policy:
-        """The policy at nearby inputs, where plans have changed by so much."""
+        """Return the policy at nearby inputs, where a change in V has moved plans by so much.
+
+        The choice solves weight·u′(c) = V′. So it also moves at the same V, if the inputs change
+        that weight, as a tax on consumption does.
+        """
         own = self.problem
         problem = problem_of(household, own.nodes, like=own, rich=own.rich)
-        c = np.where(self.is_held, problem.cash_flow, self.policy.choice + change_in_c)
+        rise_in_the_weight = problem.weight_of_utility / own.weight_of_utility
+        at_the_same_value = self.policy.choice * rise_in_the_weight ** (1 / own.preferences.gamma)
+        c = np.where(self.is_held, problem.cash_flow, at_the_same_value + change_in_c)
         return Policy(problem, c, problem.drift(c), self.policy.is_second_order)
 
     def _between_incomes(self, high: _Nudged, low: _Nudged, is_counted: Mask) -> Array:
