@@ -29,7 +29,7 @@ from simpol.model.budget import Account
 from simpol.model.equations import Equations, Gap, Instrument, Price, Unknown
 from simpol.model.feedback import Feedback
 from simpol.model.generations import Generations
-from simpol.model.household import Household
+from simpol.model.household import WAGE, Household
 from simpol.model.illiquid import COSTS
 from simpol.model.inputs import Inputs, inputs_of
 from simpol.model.life import INHERITANCE, MEAN_PENSION
@@ -110,6 +110,7 @@ class Model:
         keys = {name: inputs[key] for name, key in self.keys_reported.items()}
         outcomes = keys | {name: means[name] for name in (HOURS, LABOUR)}
         outcomes["spending"] = government.spending(inputs, means)
+        outcomes["output"] = inputs[WAGE] * means[LABOUR]  # unless the market has its own
         outcomes |= self.outcomes(inputs, means)
         return outcomes | _own_outcomes(inputs, {**means, **outcomes})
 

@@ -35,9 +35,9 @@ def stimulus():
     return simpol.transition(SPENDER, paths=STIMULUS, times=FIVE_YEARS, outcomes=OUTCOMES)
 
 
-@pytest.mark.parametrize("period", [1 / 12, 0.25, 5])
+@pytest.mark.parametrize("period", [1 / 12, 0.25, 5, 60])
 def test_the_moments_of_a_shocked_keys_means_have_their_closed_form(period):
-    found = simpol.cycle(FIRM, SHOCKS, [0], period=period).sel(statistic="tfp")
+    found = simpol.cycle(FIRM, SHOCKS, [0], period=period, tolerance=0.02).sel(statistic="tfp")
     x = THETA * period
     variance, covariance = 2 * (x - 1 + np.exp(-x)) / x**2, (np.expm1(-x) / x) ** 2
     exact = {

@@ -24,8 +24,11 @@ from simpol.bars.allowances import (
 from simpol.bars.richardson import WithBars, extrapolate_in_time
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
+from simpol.numerics.quadrature import gauss_rule
 
-PHASES = 6  # nodes of Gauss's rule within a period
+# The nodes of Gauss's rule within a period: at least so many, and this many times the square root
+# of the number of times that a shock fades by e in one.
+PHASES, FOR_A_FAST_SHOCK = 6, 2.5
 
 
 class Moments(NamedTuple):
@@ -64,7 +67,8 @@ class Integral:
             return (at_end - at_start) / period
 
         # The news may come at any phase of a period.
-        phases, shares = _gauss(PHASES, period)
+        count = max(PHASES, math.ceil(FOR_A_FAST_SHOCK * math.sqrt(rates.max() * period)))
+        phases, shares = gauss_rule(np.array([0, period]), count)
         if hp:
             cycle = _cycle_of_hp(hp)
             reach = cycle.size // 2
@@ -104,15 +108,10 @@ class Integral:
         return np.sqrt(np.einsum("tk,tki->i", self.weights, at_times**2))
 
 
-def _gauss(nodes: int, length: float) -> tuple[Array, Array]:
-    places, weights = np.polynomial.legendre.leggauss(nodes)
-    return length * (places + 1) / 2, length * weights / 2
-
-
 def _gauss_in_logs(dates: Dates) -> tuple[Array, Array]:
     """The times and weights of Gauss's rule over the log of time, up to the horizon."""
     scale = -dates.segments[0].after
-    logs, weights = _gauss(64, math.log1p(dates.horizon / scale))
+    logs, weights = gauss_rule(np.array([0, math.log1p(dates.horizon / scale)]), 64)
     return scale * np.expm1(logs), weights * scale * np.exp(logs)
 
 

@@ -4,6 +4,7 @@ A name is one of these, in this order: another outcome, a statistic of the path,
 such as welfare, a key that stays where it is, or the time t.
 """
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from graphlib import CycleError, TopologicalSorter
 
@@ -141,6 +142,8 @@ class _Meanings:
                 )
             is_lacking = inside == BEFORE and name in self.reported.new
             return f"names before({text}), which the first scenario lacks" if is_lacking else ""
+        if inside in OF_A_PATH and (leader := self._moving_key_behind(name)):
+            return f"names {text}, which moves with {leader}; write it in terms of that key"
         if name in self.outcomes or name in self.numbers or self._is_a_constant(name):
             return ""
         if name == TIME:
@@ -150,6 +153,21 @@ class _Meanings:
             return f"names {text}, which is not among this path's {', '.join(self.reported.names)}"
         offered += self.names.on_offer()
         return f"names {text!r}, which is no key, statistic or outcome; {nearest(text, offered)}"
+
+    def _moving_key_behind(self, key: str) -> str:
+        """A key that moves, and takes this one with it; or nothing.
+
+        A type takes any value that it lacks from the scenario. And the rate on the diagonal of a
+        generator is minus the sum of the others in its row.
+        """
+        moving = self.reported.keys.values()
+        if key.startswith("types.") and self.scenario.value_of(key, own_only=True) is None:
+            key = key.split(".", 2)[-1]
+            if key in moving:
+                return key
+        if diagonal := re.fullmatch(r"(.*\.rates\.(\d+)\.)\2", key):
+            return next((one for one in moving if one.startswith(diagonal[1])), "")
+        return ""
 
     def _is_a_constant(self, key: str) -> bool:
         is_given = "." in key and key not in self.scenario.keys_found

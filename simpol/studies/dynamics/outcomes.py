@@ -1,8 +1,9 @@
 """The values of the ``outcomes`` of a transition or a cycle, with their error bars.
 
 at(f, t) reads the extrapolated paths. integral(f, years) is summed on each level, and is then
-extrapolated as any number is. Bars pass through a formula by moving each name in it to the ends of
-its own bar, one at a time, and adding up the effects.
+extrapolated as any number is. But past the horizon, or if f has a comparison, it is summed on the
+extrapolated paths. Bars pass through a formula by moving each name in it to the ends of its own
+bar, one at a time, and adding up the effects.
 
 The error of a steady state is common to before(x) and to the whole path of x, and cancels in their
 difference. So it is no part of the paths' bars here, and the two are moved by it together.
@@ -11,21 +12,24 @@ difference. So it is no part of the paths' bars here, and the two are moved by i
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy.special import exprel
 
-from simpol.bars.allowances import UNCANCELLED_INTEGRAL
+from simpol.bars.allowances import PATH_NOISE, UNCANCELLED_INTEGRAL
 from simpol.bars.richardson import WithBars, extrapolate_in_time
 from simpol.config.formula import Formula
 from simpol.config.scenario import Scenario
-from simpol.formulas.tree import AT, BEFORE, NAME, OF_A_PATH, STEADY, Node
+from simpol.formulas.tree import AT, BEFORE, COMPARISONS, NAME, OF_A_PATH, STEADY, Node
 from simpol.numerics.dates import Dates
-from simpol.numerics.grid import Array
+from simpol.numerics.grid import Array, Mask
+from simpol.numerics.quadrature import edges_at_switches, gauss_rule
 from simpol.studies.dynamics.outcome_names import TIME
 
 Known = Mapping[str, WithBars]
+INTERVALS_IN_A_DOUBLING = 16  # of the time, in an integral past the horizon
 
 
 @dataclass(frozen=True)
@@ -144,24 +148,73 @@ class _Evaluation:
             end = int(node.kind == STEADY)
             values = (paths.before, paths.after)[end].value
             return self.of(inner, dict(zip(paths.names, map(exactly, values), strict=True)), end)
-        years = self.of(node.operands[1]).value.reshape(1)
-        if not 0 <= years[0] < math.inf:
+        years, bar = map(float, self.of(node.operands[1]))
+        if not 0 <= years < math.inf:
             return exactly(math.nan)
-        if node.kind == AT:
-            value, error = self._at(inner, years, paths.distance_at(years))
-            return WithBars(value[0], error[0])
+        operation = partial(self._at_a_date if node.kind == AT else self._integral, inner)
+        value, error = operation(years)
+        if 0 < bar < math.inf:  # the date is itself a result
+            ends = (operation(max(years + side * bar, 0.0)).value for side in (-1, 1))
+            error = error + max(abs(one - value) for one in ends)
+        return WithBars(value, error)
 
+    def _at_a_date(self, tree: Node, years: float) -> WithBars:
+        value, error = self._on_the_path(tree, np.array([years]))
+        return WithBars(value[0], error[0])
+
+    def _integral(self, tree: Node, years: float) -> WithBars:
+        """Past the horizon the statistics stay where they are, but the time t goes on."""
+        dates = self.paths.dates
+        within = min(years, dates.horizon)
+        if _comparisons_in(tree):
+            value, error = self._summed_on_the_path(tree, np.minimum(dates.knots, within))
+        else:
+            value, error = self._summed_on_each_level(tree, within)
+        if years > dates.horizon:
+            intervals = math.ceil(INTERVALS_IN_A_DOUBLING * math.log2(years / dates.horizon))
+            later = self._summed_on_the_path(tree, np.geomspace(within, years, intervals + 1))
+            value, error = value + later.value, error + later.error
+        return WithBars(value, error)
+
+    def _summed_on_each_level(self, tree: Node, years: float) -> WithBars:
+        """This converges even where a price has a spike, whose height does not."""
+        paths, until = self.paths, np.array([years])
         by_level = [
-            dates.integral_to(years, self._at(inner, dates.middles, exactly(by_step)).value)[0]
+            dates.integral_to(until, self._at(tree, dates.middles, exactly(by_step)).value)[0]
             for dates, by_step in paths.distances
         ]
         if len(by_level) == 1:
             return exactly(by_level[0])
         value, error = extrapolate_in_time(by_level, order=paths.dates.order)
-        middles = paths.dates.middles
-        bars = self._at(inner, middles, paths.distance_at(middles)).error
-        uncancelled = abs(paths.dates.integral_to(years, bars)[0])
+        bars = self._on_the_path(tree, paths.dates.middles).error
+        uncancelled = abs(paths.dates.integral_to(until, bars)[0])
         return WithBars(value, error + UNCANCELLED_INTEGRAL * uncancelled)
+
+    def _summed_on_the_path(self, tree: Node, edges: Array) -> WithBars:
+        """The integral from the first edge to the last, with no interval across a jump.
+
+        Each level would put a jump at the end of one of its steps, and often all at the same date.
+        """
+        edges = np.unique(edges)
+        if edges.size < 2:
+            return exactly(0.0)
+        conditions = (partial(self._holds, one) for one in _comparisons_in(tree))
+        switches = [edges_at_switches(edges, holds) for holds in conditions]
+        edges = np.unique(np.concatenate([edges, *switches]))
+
+        def by_gauss(nodes: int) -> WithBars:
+            times, weights = gauss_rule(edges, nodes)
+            return WithBars(*(weights @ part for part in self._on_the_path(tree, times)))
+
+        rougher, (value, error) = by_gauss(2), by_gauss(4)
+        return WithBars(value, error + abs(value - rougher.value) + PATH_NOISE * abs(value))
+
+    def _holds(self, comparison: Node, times: Array) -> Mask:
+        return self._on_the_path(comparison, times).value > 0
+
+    def _on_the_path(self, tree: Node, times: Array) -> WithBars:
+        """By time: the formula on the extrapolated path."""
+        return self._at(tree, times, self.paths.distance_at(times))
 
     def _at(self, tree: Node, times: Array, distance: WithBars) -> WithBars:
         """By time: the formula, where the statistics are so far from the blend."""
@@ -172,6 +225,10 @@ class _Evaluation:
             moving.setdefault(TIME, exactly(times))
         value, error = self.of(tree, moving)
         return WithBars(np.broadcast_to(value, times.shape), np.broadcast_to(error, times.shape))
+
+
+def _comparisons_in(tree: Node) -> list[Node]:
+    return [part for part in tree.parts() if part.kind in COMPARISONS]
 
 
 def _propagated(tree: Node, known: Known) -> WithBars:

@@ -26,6 +26,7 @@ from simpol.errors import ConfigError
 from simpol.numerics.chebyshev import RateNodes
 from simpol.numerics.gaussian import autocovariances
 from simpol.numerics.grid import Array
+from simpol.numerics.quadrature import gauss_rule
 
 PHASES = 3  # Gauss nodes in a period, and one more for each time that a shock fades by e in one
 MOST_PERIODS = 500_000  # up to the horizon
@@ -46,8 +47,7 @@ class Reading:
     def _gauss(self) -> tuple[Array, Array]:
         """Its nodes within a period, and their weights, in years."""
         count = PHASES + int(self.fastest * self.period)
-        places, weights = np.polynomial.legendre.leggauss(count)
-        return self.period * (places + 1) / 2, self.period * weights / 2
+        return gauss_rule(np.array([0, self.period]), count)
 
     @cached_property
     def _operators(self) -> tuple[Any, Array]:
