@@ -211,3 +211,17 @@ def test_an_optimum_of_a_welfare_that_is_undefined_says_why():
     safer = short(life_cycle__mortality__probabilities=[0.001, 0.02])
     with pytest.raises(simpol.NotConverged, match="the death rate change"):
         simpol.optimum(short(), {f"to.{REPLACEMENT}": [0.2, 0.4]}, to=safer)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:limited accuracy")
+def test_where_bonds_fix_mean_wealth_the_horizon_waits_for_the_price(monkeypatch):
+    monkeypatch.setattr("simpol.bars.refinement.MOST_LEVELS_IN_TIME", 3)
+    first = short(economy__r=None, life_cycle__earnings=None, life_cycle__mortality=None) | {
+        "market": {"kind": "huggett"},
+        "government": {"debt": 1.6, "spending": 0, "balance": "transfer"},
+    }
+    first, final = (with_values(first, {REPLACEMENT: rate}) for rate in (0.1, 0.11))
+    path = simpol.transition(first, final, {REPLACEMENT: {"times": [0, 2], "values": [0.1, 0.11]}})
+    distance = abs(path.r - path.after.sel(statistic="r"))
+    assert distance[-1] < 1e-3 * distance.max()

@@ -45,6 +45,7 @@ from simpol.studies.steady.extrapolated import Accuracy
 POINTS_FOR_NEWS = 21
 MOST_GAP_ON_A_PATH = 1e-6  # between supply and demand, relative to wealth or income
 LEFT_AT_THE_HORIZON, LEFT_ON_A_ROUGH_LEVEL = 5e-4, 1e-2  # of the largest move
+ROUNDING_IN_A_PRICE = 30  # such gaps: a price must move far to close a small one in one step
 LONGER = 1.5  # the factor on a horizon by which the path has not arrived
 MARGIN = 1.1  # on the top of the steady states' grids
 CROWDED_TOP = 1e-3  # the mass there. A line serves past the last node, and keeps mean wealth right.
@@ -164,7 +165,7 @@ class CohortLevels:
         while True:
             levels = self._levels()
             first = next(levels)
-            if not (self._widens(first.path) or self._lengthens(first.path)):
+            if not (self._widens(first.path) or self._lengthens(first)):
                 yield first
                 yield from levels
                 return
@@ -211,20 +212,15 @@ class CohortLevels:
         self.grids = replace(self.grids, coarsest=replace(coarsest, a_max=1.5 * coarsest.a_max))
         return True
 
-    def _lengthens(self, path: Path) -> bool:
-        """Lengthen the horizon if the path has not arrived, and say whether that was needed.
-
-        Each generation echoes the last, so a path swings around its end, and may pass it by chance.
-        """
-        final, steps_of_a_life = path.final, path.final.cohorts.place.size
+    def _lengthens(self, level: Cleared[Path]) -> bool:
+        """Lengthen the horizon if the path has not arrived, and say whether that was needed."""
+        path, final = level.path, level.path.final
         means = np.array([[one[WEALTH], one[CONSUMPTION]] for one in (*path.means, final.means)])
-        distances = abs(means[:-1] - means[-1]) / [
-            max(final.gross_wealth, final.nodes.unit),
-            final.nodes.unit,
-        ]
-        allowed = LEFT_ON_A_ROUGH_LEVEL if self.is_rough else LEFT_AT_THE_HORIZON
-        rounding = 3 * (ROUGHLY if self.is_rough else MOST_GAP_ON_A_PATH)
-        if distances[-steps_of_a_life // 8 :].max() <= allowed * distances.max() + rounding:
+        sizes = [max(final.gross_wealth, final.nodes.unit), final.nodes.unit]
+        has_arrived = self._fades(abs(means[:-1] - means[-1]) / sizes, path)
+        if level.model.fixes_mean_wealth:  # then only the prices show how far there is to go
+            has_arrived &= self._fades(abs(level.x), path, ROUNDING_IN_A_PRICE)
+        if has_arrived:
             return False
         self.size = replace(self.size, horizon=math.ceil(LONGER * self.size.horizon))
         if why := self.size.why_too_large():
@@ -233,6 +229,17 @@ class CohortLevels:
                 f"{path.dates.horizon:,.0f} years, and for longer {why}"
             )
         return True
+
+    def _fades(self, distances: Array, path: Path, rounding: float = 3) -> bool:
+        """Whether these distances from the final steady state, by step, have all but vanished.
+
+        Each generation echoes the last, so a path swings around its end, and may pass it by chance.
+        ``rounding`` is the distance that counts as none, in the gaps that a search may leave.
+        """
+        allowed = LEFT_ON_A_ROUGH_LEVEL if self.is_rough else LEFT_AT_THE_HORIZON
+        least = rounding * (ROUGHLY if self.is_rough else MOST_GAP_ON_A_PATH)
+        steps_of_a_life = path.final.cohorts.place.size
+        return bool(distances[-steps_of_a_life // 8 :].max() <= allowed * distances.max() + least)
 
 
 def _newtons_step(
