@@ -6,6 +6,7 @@ import xarray as xr
 
 from simpol.artifacts.settings import estimate_in, origin_in, scenario_in
 from simpol.config.estimates import LOG_LIKELIHOOD, LOG_POSTERIOR, PERIODS
+from simpol.config.followers import with_the_follower
 from simpol.config.keys import is_real
 from simpol.config.tables import TableSpec
 from simpol.config.variables import in_a_sentence
@@ -53,7 +54,10 @@ def _value(name: str, data: xr.Dataset) -> Value:
     held = estimate_in(data).stand_ins.get(name)
     if held is None and is_real(name):  # a key that only another of them estimates
         held = scenario_in(data).value_of(name)
-    return NONE if held is None else Value(held, origin_in(data).error_of(name, held))
+    if held is None:
+        return NONE
+    origin = with_the_follower(name, scenario_in(data), origin_in(data))
+    return Value(held, origin.error_of(name, held))
 
 
 def _remarks(column: Column, terms: Mapping[str, Term]) -> list[str]:

@@ -5,7 +5,15 @@ from typing import Any
 
 import xarray as xr
 
-from simpol.artifacts.settings import dynamics_in, scenario_from, scenarios_in, stored_settings
+from simpol.artifacts.settings import (
+    dynamics_in,
+    origin_in,
+    scenario_from,
+    scenarios_in,
+    stored_settings,
+)
+from simpol.config.followers import with_the_follower
+from simpol.config.scenario import Scenario
 from simpol.config.study_keys import FIELDS, TO, number_in_a_move, prefix_of, under
 from simpol.config.sweep import changed
 
@@ -36,12 +44,25 @@ def given_value(key: str, data: xr.Dataset, change: Mapping[str, Any] | None = N
     return values[0] if values[0] == values[-1] else None
 
 
+def error_of_a_given(key: str, value: float, sweep: xr.Dataset, change: Mapping[str, Any]) -> float:
+    """Return the error bar on a key that has this value at one point of a sweep."""
+    origin = origin_in(sweep)
+    if origin.shifts and (scenario := _scenario_after(change, stored_settings(sweep))):
+        origin = with_the_follower(key, scenario, origin)
+    return origin.error_of(key, value)
+
+
 def _after(change: Mapping[str, Any], key: str, settings: Mapping[str, Any]) -> Any:
     """The scenario is read again, since a key may follow another, or be an entry of its list."""
+    scenario = _scenario_after(change, settings)
+    return scenario.value_of(key) if scenario else None
+
+
+def _scenario_after(change: Mapping[str, Any], settings: Mapping[str, Any]) -> Scenario | None:
     own, final = under("", change), (settings.get("heirs") or [settings])[-1]
     own = {name: own[name] for name in own if name in final.get("follows", own)} | under(TO, change)
     sections = changed(settings.get("to") or settings["base"], own, final.get("implied", ()))
     try:
-        return scenario_from(sections).value_of(key)
+        return scenario_from(sections)
     except ValueError:  # that point has failed
         return None

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from simpol.artifacts.settings import effects_in, origin_in, scenarios_in, stored_settings
+from simpol.config.followers import with_the_follower
 from simpol.config.keys import key_named
 from simpol.config.study_keys import FIELDS, TO, prefix_of
 from simpol.config.tables import TableSpec
@@ -76,7 +77,7 @@ class Column(NamedTuple):
             return NONE
         if isinstance(given, bool | str):
             return NONE._replace(words=Term("").value(given))
-        origin = origin_in(self.data)
+        origin = with_the_follower(key, scenario, origin_in(self.data))
         effects = origin.effects_on(key, given)
         spread = origin.standard_error_of(key, given) or math.nan
         return Value(given, origin.error_of(key, given), "", spread, effects)

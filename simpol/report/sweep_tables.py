@@ -9,7 +9,6 @@ import xarray as xr
 
 from simpol.artifacts.settings import (
     dynamics_in,
-    origin_in,
     scenario_in,
     scenarios_in,
     stored_settings,
@@ -24,7 +23,7 @@ from simpol.config.variables import Role, Topic, in_a_sentence
 from simpol.households.statistics import STATISTICS, having
 from simpol.model.means import WEALTH
 from simpol.model.outcomes import name_as_a_statistic
-from simpol.report.given import given_value
+from simpol.report.given import error_of_a_given, given_value
 from simpol.report.numbers import NO_VALUE, Number, for_a_journal
 from simpol.report.path_words import of_moments
 from simpol.report.side_by_side import as_data, of_the_final_state, spending_beside
@@ -203,13 +202,16 @@ def _of_a_key(name: str, sweep: xr.Dataset) -> dict[str, xr.DataArray]:
     for other in (other for other in (TO + key, key, *found) if key and other in sweep.data_vars):
         return {name + k: sweep[other + k] for k in ("", "_error") if other + k in sweep}
     like = sweep["converged"]
-    changes = sweep_in(sweep).changes(0, like.size)
+    changes = list(sweep_in(sweep).changes(0, like.size))
     values = [given_value(key, sweep, change) if key else None for change in changes]
     if any(isinstance(value, bool | str) for value in values):  # it is a choice
         words = [NO_VALUE if value is None else Term("").value(value) for value in values]
         return {name: like.copy(data=np.reshape(words, like.shape))}
     numbers = [value if isinstance(value, float | int) else np.nan for value in values]
-    errors = [float(origin_in(sweep).error_of(key, value)) for value in numbers]
+    errors = [
+        float(error_of_a_given(key, value, sweep, change))
+        for value, change in zip(numbers, changes, strict=True)
+    ]
     return {
         name: like.copy(data=np.reshape(numbers, like.shape)),
         f"{name}_error": like.copy(data=np.reshape(errors, like.shape)),

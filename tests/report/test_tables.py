@@ -126,3 +126,20 @@ def test_any_table_fits_the_page(tmp_path):
             columns.table("", "A note.").write_latex(paths[-1])
     assert r"Overfull \hbox" not in compile_tables(paths, tmp_path)
     assert r"$-$1,234.5\phantom{000}" in paths[0].read_text()
+
+
+def test_a_key_that_follows_a_calibrated_one_has_its_errors():
+    found = simpol.refine(
+        parameters={"beta": 0.95},
+        economy={"r": 0.02, "gamma": 2, "rho": "1/beta - 1"},
+        income={"levels": [0.5, 1.5], "rates": [[-0.3, 0.3], [0.3, -0.3]]},
+        calibrate={
+            "parameters": {"parameters.beta": [0.9, 0.97]},
+            "targets": {"mean_wealth": {"value": 1.5, "se": 0.1}},
+        },
+    )
+    beta, rho = map(Column("Base", found).value, ("beta", "economy.rho"))
+    slope = (1 + rho.limit) ** 2
+    assert beta.error > 0
+    assert rho.error == pytest.approx(slope * beta.error, rel=1e-3)
+    assert rho.standard_error == pytest.approx(slope * beta.standard_error, rel=1e-3)

@@ -11,6 +11,7 @@ from simpol.bars.allowances import LEFT_OF_AN_UNKNOWN, OF_THE_LARGEST_RESPONSE, 
 from simpol.bars.refinement import RAMP_PERIOD, RAMP_TARGET, WELFARE_TARGET, usual_tolerance
 from simpol.bars.richardson import WithBars, extrapolate_in_time
 from simpol.config import dynamics
+from simpol.config.followers import with_the_follower
 from simpol.config.formula import Formula
 from simpol.config.scenario import Scenario
 from simpol.model.means import CONSUMPTION
@@ -255,7 +256,8 @@ def _steady_values(
         if name in steady.estimates:
             values[k], errors[k] = steady.estimates[name].value, steady.estimates[name].error
         elif key := reported.keys.get(name):
-            errors[k] += scenario.origin.error_of(key, values[k])
+            origin = with_the_follower(key, scenario, scenario.origin)
+            errors[k] += origin.error_of(key, values[k])
     return WithBars(values, errors)
 
 
