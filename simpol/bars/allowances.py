@@ -87,6 +87,12 @@ MPC_OF_A_WINDFALL_IN_TIME = 1e-3  # relative: its short series in time was 3e-4 
 OF_ITS_FAMILY = 0.7
 # The wealth past the last row is reckoned from the policy at the top, which is a little off.
 OF_THE_WEALTH_BEYOND = 0.01
+# Those at the top may not yet save as the very rich do, as under a tax with a high exemption. That
+# moves the wealth below the top too, so the bar has this many times its effect past the top.
+OF_A_GAP_IN_GROWTH = 2
+# What that wealth adds to one of the user's terms rests on the shape of the tail too, which is
+# Pareto's only as far as the very rich can neglect their earnings.
+OF_A_TERM_BEYOND = 0.03
 # Liquid wealth rests on the edges of the region where nobody deposits, which fall anywhere between
 # the nodes. So the bar on the rate that clears it has this share of ρ, over the number of gaps.
 ON_THE_LIQUID_RATE = 0.015

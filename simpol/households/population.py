@@ -94,6 +94,10 @@ class Population(Protocol):
     def consumption_beyond(self) -> float:
         """What the grid's mean of consumption lacks, with a Pareto tail."""
 
+    @property
+    def income_beyond(self) -> float:
+        """What the grid's mean of income before tax lacks, with a Pareto tail."""
+
     def beyond(self, power: int) -> Beyond:
         """What the grid's mean of wealth^power lacks, with a Pareto tail."""
 
@@ -123,12 +127,16 @@ class Population(Protocol):
 def incomes_of(household: Household, wealth: Array, x: Array) -> Incomes:
     """The incomes of one type, where it has this wealth and makes the choice x."""
     earnings = household.earnings(household.supply.hours(x))
-    interest = receipts(household, wealth, Account.ASSETS, Account.OUTSIDE)
-    if household.illiquid:
-        interest = interest + household.illiquid_income(Account.ASSETS)
     benefits = receipts(household, wealth, Account.BENEFIT, Account.PENSIONS)
     take_home = household.after_tax(earnings) + benefits - _own_taxes_on_pay(household)
-    return Incomes(*(np.broadcast_to(one, x.shape) for one in (earnings + interest, take_home)))
+    before_tax = earnings + interest_and_gains(household, wealth)
+    return Incomes(*(np.broadcast_to(one, x.shape) for one in (before_tax, take_home)))
+
+
+def interest_and_gains(household: Household, wealth: Array) -> Amount:
+    """Return a household's income before tax, apart from its earnings."""
+    income = receipts(household, wealth, Account.ASSETS, Account.OUTSIDE)
+    return income + household.illiquid_income(Account.ASSETS) if household.illiquid else income
 
 
 def _own_taxes_on_pay(household: Household) -> Amount:

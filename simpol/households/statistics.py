@@ -16,7 +16,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from simpol.bars.allowances import GROUP_MPC_IN_TIME, IMPC_IN_TIME, MEAN_MPC_IN_TIME
-from simpol.config.illiquid import ILLIQUID_RATE
 from simpol.config.variables import Kind, Role, Topic, Unit, Variable
 from simpol.errors import NoValue
 from simpol.model.illiquid import ILLIQUID_WEALTH
@@ -337,10 +336,7 @@ def wealthy_hand_to_mouth(people: WithTwoAssets) -> float:
 
 @statistic("Gini index of income", Unit.FLOW_SHARE, topic=Topic.INEQUALITY, bounds=(0, math.inf))
 def income_gini(people: Population) -> float:
-    inputs = people.inputs
-    rate_of_the_rich = inputs[ILLIQUID_RATE] if inputs.keys.illiquid else inputs.r
-    interest_beyond = rate_of_the_rich * people.beyond(1).amount
-    return _gini_of(people.incomes.before_tax, people, interest_beyond, "income")
+    return _gini_of(people.incomes.before_tax, people, people.income_beyond, "income")
 
 
 @statistic(

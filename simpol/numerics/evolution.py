@@ -10,6 +10,7 @@ The weights grow quickly with the number of terms, and so magnify rounding in a 
 """
 
 import numpy as np
+from scipy.special import exprel
 
 from simpol.numerics.grid import Array
 
@@ -26,6 +27,6 @@ def summing_weights(horizons: Array, decay: float, shift: float, terms: int) -> 
     resolvent = (shift / (shift - EIGENVALUES))[:, None]
     series = resolvent * (1 - resolvent) ** np.arange(terms)
     rates = EIGENVALUES[:, None] - decay
-    integrals = np.expm1(rates * horizons) / rates
+    integrals = horizons * exprel(rates * horizons)
     # The terms are nearly collinear. A stored inverse would lose digits that this solve keeps.
     return np.linalg.lstsq(IMPORTANCE * series, IMPORTANCE * integrals, rcond=0)[0].T

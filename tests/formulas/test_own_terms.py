@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from scipy.integrate import quad
 
 import simpol
 from simpol.checks.conservation import conservation
@@ -71,6 +72,32 @@ def test_ghh_is_fixed_hours_with_earnings_net_of_their_disutility():
 def test_growth_is_a_lower_r_and_another_rho():
     shifted = {"economy.r": 0.03 - 0.02, "economy.rho": 0.05 + 0.02}
     assert_alike(refined(TWO, {"economy.growth": 0.02}), refined(TWO, shifted))
+
+
+def test_with_growth_an_mpc_is_still_the_share_of_the_windfall_that_is_spent():
+    economy = {"r": 0.07, "rho": 0.01, "gamma": 2, "death": 0.02, "growth": 0.02}
+    found, rise, worth = refined({"economy": economy}), (0.07 - 0.01) / 2, 0.07 + 0.02
+    mpc = worth - rise  # of all resources, at each instant
+
+    def income_to_come(t):
+        return -np.expm1(-worth * (1 - t)) / worth
+
+    def spent_from(t):  # of a unit of resources, by those who are still alive
+        return mpc * np.expm1((rise - 0.02) * (1 - t)) / (rise - 0.02)
+
+    by_the_newborn = 0.02 * quad(lambda t: income_to_come(t) * spent_from(t), 0, 1)[0]
+    exact = {
+        "mpc_year": mpc * np.expm1(rise) / rise,
+        "impc_year": income_to_come(0) * spent_from(0) + by_the_newborn,
+    }
+    for name, value in exact.items():
+        assert abs(found["limit"][name] - value) <= found["error"][name] < 1e-4, name
+
+
+def test_a_gain_in_proportion_to_wealth_counts_in_income_as_interest_does():
+    economy = {"r": 0.04, "rho": 0.02, "gamma": 2, "death": 0.02}
+    with_a_gain = refined({"economy": economy, "household": {"gains": {"skill": "0.012*a"}}})
+    assert_alike(with_a_gain, refined({"economy": economy | {"r": 0.052}}), ["income_gini"])
 
 
 def test_terms_equal_the_keys_that_they_spell_out():

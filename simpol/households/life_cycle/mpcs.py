@@ -1,5 +1,7 @@
 """How much of a windfall is spent over a quarter and over a year, in a steady state."""
 
+import math
+
 import numpy as np
 
 from simpol.households.life_cycle.cohorts import life_of
@@ -13,13 +15,17 @@ def mpcs_of(policy: Policy) -> tuple[Array, Array]:
 
     They are those of a household that does not die before the last age. Each is the slope in wealth
     of expected spending, summed over the horizon or up to the last age.
+    With growth, spending is in actual goods, as the windfall is, and not relative to the trend.
     """
     cells = policy.cells
     cohorts, steps_in_a_year = cells.cohorts, round(1 / cells.cohorts.length)
-    spent = in_one_step = cohorts.length * cells.household.price * policy.consumption
+    trend = math.exp(cells.household.economy.growth * cohorts.length)  # its rise over one step
+    a_year = cells.household.price * policy.consumption
+    spent = in_one_step = cohorts.length * math.sqrt(trend) * a_year
     in_a_quarter = spent
     for steps in range(2, steps_in_a_year + 1):
-        spent = in_one_step + policy.awaited(cohorts.a_step_older(cells.expected(spent), 0.0))
+        later = policy.awaited(cohorts.a_step_older(cells.expected(spent), 0.0))
+        spent = in_one_step + trend * later
         if 4 * steps == steps_in_a_year:
             in_a_quarter = spent
     quarter, year = (slopes_at_the_nodes(one, cells.start.wealth) for one in (in_a_quarter, spent))

@@ -51,7 +51,7 @@ class Population:
     """
 
     why_none = ""  # lives end, so there always is a distribution
-    consumption_beyond = 0.0  # and it has no Pareto tail
+    consumption_beyond = income_beyond = 0.0  # and it has no Pareto tail
 
     def __init__(self, parts: Sequence[Part]) -> None:
         self.parts, self.policies = tuple(parts), [part.policy for part in parts]

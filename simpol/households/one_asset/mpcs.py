@@ -1,4 +1,8 @@
-"""How much of a windfall, or of a year's extra income, is spent. Spending counts any tax on it."""
+"""How much of a windfall, or of a year's extra income, is spent.
+
+Spending counts any tax on it. With growth it is in actual goods, as the windfall is, so what is
+spent t years later counts e^(growth·t) times its amount relative to the trend.
+"""
 
 from functools import cache, lru_cache
 
@@ -32,12 +36,13 @@ def mpcs_of(distribution: Distribution) -> Array:
     policy = distribution.policy
     rate, terms = WITH_A_KINK if policy.problem.has_atom else WITH_NOISE
     series = Resolvent.of(distribution.generator, rate).series(_spending(policy), terms)
-    return _slope(np.tensordot(_over_a_quarter_and_a_year(rate, terms), series, axes=1), policy)
+    weights = _over_a_quarter_and_a_year(policy.problem.growth, rate, terms)
+    return _slope(np.tensordot(weights, series, axes=1), policy)
 
 
-@cache
-def _over_a_quarter_and_a_year(rate: float, terms: int) -> Array:
-    return summing_weights(np.array([0.25, 1.0]), 0.0, rate, terms)
+@lru_cache(maxsize=64)
+def _over_a_quarter_and_a_year(growth: float, rate: float, terms: int) -> Array:
+    return summing_weights(np.array([0.25, 1.0]), -growth, rate, terms)
 
 
 def impc_of(distribution: Distribution, has_two_rates: bool) -> float:
@@ -74,7 +79,10 @@ def impc_of(distribution: Distribution, has_two_rates: bool) -> float:
         crossing = distribution.crossing_over(values * problem.unit_of_value / problem.unit)
         later += crossing.reshape(TERMS, -1) @ spent.reshape(TERMS, -1).T
 
-    of_values, of_spending, of_pairs = _weights(problem.discount, problem.death)
+    # An income that is even in goods falls behind the trend.
+    of_values, of_spending, of_pairs = _weights(
+        problem.discount + problem.growth, problem.death - problem.growth
+    )
     at_once = -(held_mass * spending_by_x / saving_by_x).sum()
     at_once += of_values @ (changes @ spending_by_x.ravel())
     return float(at_once + of_spending @ (mpcs @ free_mass.ravel()) + (of_pairs * later).sum())
@@ -109,10 +117,13 @@ def _fall_in_the_price(policy: Policy) -> float:
 
 
 @lru_cache(maxsize=64)
-def _weights(discount: float, death: float) -> tuple[Array, Array, Array]:
-    """The mean over τ of the weights of the value's series, of spending's, and their products."""
+def _weights(*decays: float) -> tuple[Array, Array, Array]:
+    """The mean over τ of the weights of the value's series, of spending's, and their products.
+
+    The two series decay at these rates.
+    """
     roots, rule = _gauss_rule()
-    of_values, of_spending = (summing_weights(roots**2, k, RATE, TERMS) for k in (discount, death))
+    of_values, of_spending = (summing_weights(roots**2, k, RATE, TERMS) for k in decays)
     return rule @ of_values, rule @ of_spending, (of_values.T * rule) @ of_spending
 
 

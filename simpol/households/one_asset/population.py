@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from simpol.households.one_asset.fpk import Distribution
 from simpol.households.one_asset.mpcs import impc_of, mpcs_of
 from simpol.households.one_asset.policy import Policy
-from simpol.households.population import Beyond, Incomes, incomes_of
+from simpol.households.population import Beyond, Incomes, incomes_of, interest_and_gains
 from simpol.households.ranking import Ranking, running_total
 from simpol.model.household import Household
 from simpol.model.inputs import Inputs
@@ -21,6 +21,7 @@ from simpol.model.means import (
     power_among_the_rich,
     slopes_among_the_rich,
 )
+from simpol.model.rich import slope_among_the_rich
 from simpol.numerics import differences
 from simpol.numerics.grid import Array, Bulk
 
@@ -116,6 +117,16 @@ class Population:
         return sum(
             share * _consumed_by_the_rich(part.policy) * part.beyond(1).amount
             for share, part in self._weighted()
+        )
+
+    @property
+    def income_beyond(self) -> float:
+        """What the grid's mean of income before tax lacks, with a Pareto tail."""
+        if not self.has_tail:
+            return 0.0
+        return sum(
+            share * slope_among_the_rich(partial(interest_and_gains, one)) * part.beyond(1).amount
+            for (share, part), one in zip(self._weighted(), self.households, strict=True)
         )
 
     @cached_property

@@ -49,6 +49,7 @@ class Problem:
     weight_of_utility: float = 1.0  # the marginal value of wealth is this times u′(c)
     constant_in_utility: float = 0.0  # added to u(c), with c in typical incomes
     other_utility: Amount = 0.0  # the user's terms, added once u(c) has its weight
+    growth: float = 0.0  # of the trend, relative to which all goods are counted
     grid_speed: float = 0.0  # at which the nodes move up, where they follow the borrowing limit
     direct: DirectMove | None = None  # which then goes with the step, and is paid for as saving
     past_the_top: Array | None = None  # by income: the choice just past the last node, if known
@@ -228,6 +229,7 @@ def problem_of(
         weight_of_utility=household.weight_of_utility,
         constant_in_utility=household.constant_in_utility(),
         other_utility=household.other_utility(wealth),
+        growth=household.economy.growth,
         grid_speed=grid_speed,
         direct=direct,
     )

@@ -24,6 +24,9 @@ LEAST_ILLIQUID, LEAST_LIQUID = 2, 0.1  # in typical incomes: a span's unit, if n
 OUTSIDE_THE_BULK, NOBODY = 0.03, 1e-7  # shares of the households
 ROOM = 2  # the factor on the highest wealth that anybody has
 TOP_OF_A_TAIL = 200  # times the bulk. Much farther out, rounding hides the slope in liquid wealth.
+# But a rare type or income may be far richer than the bulk. Its tail starts only where earnings no
+# longer matter, so the top may also be this many times an ample wealth.
+AMONG_THE_VERY_RICH = 60
 MOST_TRIALS = 6
 
 
@@ -74,7 +77,10 @@ def _placed_by(people: Steady, unit: float) -> Nodes:
     nodes, savings = people.nodes, slice(people.nodes.kink, None)
     illiquid = _span_of(nodes.illiquid, people.illiquid_mass, LEAST_ILLIQUID * unit)
     if people.has_tail:
-        illiquid = illiquid._replace(top=min(illiquid.top, TOP_OF_A_TAIL * illiquid.bulk))
+        problems = (part.problem for part in people.parts)
+        ample = max(one.ample_wealth for one in problems if one.household.rich.has_tail)
+        farthest = max(TOP_OF_A_TAIL * illiquid.bulk, AMONG_THE_VERY_RICH * ample)
+        illiquid = illiquid._replace(top=min(illiquid.top, farthest))
     liquid = _span_of(nodes.liquid[savings], people.liquid_mass[savings], LEAST_LIQUID * unit)
     return replace(nodes, illiquid_span=illiquid, liquid_span=liquid)
 

@@ -43,9 +43,25 @@ def estimates_from(
     ``measured`` has the statistics of each of the ``three`` steady states, the coarsest first.
     """
     people = three[-1]
+    in_the_tail = _terms_in_the_tail(people)
+    hidden = {name: measured[-1].hidden.get(name, 0.0) + one for name, one in in_the_tail.items()}
+    measured = [*measured[:-1], measured[-1].joined(Measured({}, {}, hidden))]
     estimates, undefined = estimates_of(measured, model, _Finest(people, measured).estimate_of)
     with_the_tails_exponent(estimates, undefined, people, measured[-1], model)
     return with_own_outcomes(estimates, undefined, people.inputs)
+
+
+def _terms_in_the_tail(people: Steady) -> dict[str, float]:
+    """The error in the mean of each of the user's terms, from its part past the last row."""
+    errors: dict[str, float] = {}
+    for share, part in zip(people.shares.tolist(), people.parts, strict=True):
+        if part.beyond > 0:
+            relative = allowances.OF_A_TERM_BEYOND + part.error_beyond(1) / part.beyond
+            added = part.parts_of_the_tail(part.amounts)
+            for term in part.problem.household.own_terms:
+                error = share * relative * abs(added[term.name])
+                errors[term.name] = errors.get(term.name, 0.0) + error
+    return errors
 
 
 class _Finest:
@@ -87,9 +103,10 @@ class _Finest:
         people = self.people
         if not people.has_tail or people.tail_exponent <= moment:
             return 0.0
-        beyond = abs(people.beyond(moment).amount)
+        beyond, error = map(abs, people.beyond(moment))
         on_the_grid = float(abs(people.mass) @ abs(people.wealth) ** moment)
-        return allowances.OF_THE_WEALTH_BEYOND * beyond / (on_the_grid + beyond + 1e-300)
+        error = allowances.OF_A_GAP_IN_GROWTH * error + allowances.OF_THE_WEALTH_BEYOND * beyond
+        return error / (on_the_grid + beyond + 1e-300)
 
     def beside_its_atom(self, statistic: Statistic) -> float:
         """The part of the mass next to it that may belong to it, if the statistic has an atom."""

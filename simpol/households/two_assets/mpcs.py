@@ -1,6 +1,7 @@
 """How much of a liquid windfall is spent over a quarter and over a year, in a steady state.
 
 The windfall is 1% of mean yearly earnings. That of a vanishing one would converge too slowly.
+With growth, spending is in actual goods, as the windfall is, and not relative to the trend.
 """
 
 import numpy as np
@@ -27,7 +28,7 @@ def mpcs_of(part: Part, windfall: float) -> Array:
     matrix = generator_of(problem, part.choice).shifted(RATE)
     rest = flow = household.price * part.consumption
     spent = np.zeros((HORIZONS.size, *problem.shape))
-    for weights in summing_weights(HORIZONS, 0.0, RATE, TERMS).T:
+    for weights in summing_weights(HORIZONS, -household.economy.growth, RATE, TERMS).T:
         term, is_found = matrix.solve(RATE * rest, CLOSELY, flow)
         if not is_found:
             raise NotConverged("the MPCs did not converge; make the jumps of income slower")

@@ -218,10 +218,17 @@ class Population:
         """What the grid's mean of consumption lacks, with a Pareto tail."""
         return self._over_types([k.added_by_the_tail(k.consumption) for k in self.parts])
 
+    @property
+    def income_beyond(self) -> float:
+        """What the grid's mean of income before tax lacks, with a Pareto tail."""
+        pairs = zip(self.parts, self.incomes.before_tax, strict=True)
+        return self._over_types([part.added_by_the_tail(income) for part, income in pairs])
+
     def beyond(self, power: int) -> Beyond:
         """What the grid's mean of wealth, or of its square, lacks with a Pareto tail."""
         by_type = [part.beyond if power == 1 else part.squares_beyond for part in self.parts]
-        return Beyond(self._over_types(by_type), 0.0)
+        errors = [part.error_beyond(power) for part in self.parts]
+        return Beyond(self._over_types(by_type), self._over_types(errors))
 
     def mass_in_top(self, fraction: float) -> float:
         """The mass in this fraction of either axis, counted from its top. A tail has its own."""

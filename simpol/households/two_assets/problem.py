@@ -104,6 +104,11 @@ class Problem:
         return births
 
     @cached_property
+    def ample_wealth(self) -> float:
+        """A wealth, in goods, that is well above the worth of the highest earnings for ever."""
+        return AMPLE * self.unit * max(self.earnings.max(), 1) / self.household.discount
+
+    @cached_property
     def all_at_the_top(self) -> Array:
         """Both kinds of wealth plus the worth of future earnings, in the top row by liquid wealth.
 
@@ -112,8 +117,7 @@ class Problem:
         """
         household, nodes, rich = self.household, self.nodes, self.household.rich
         assert isinstance(rich, RichInIlliquid)
-        ample = AMPLE * self.unit * max(self.earnings.max(), 1) / household.discount
-        margin = ample / (1 + nodes.a_max / (10 * ample)) ** 3
+        margin = self.ample_wealth / (1 + nodes.a_max / (10 * self.ample_wealth)) ** 3
         future = rich.worth_of_an_income * household.typical_income + margin
         return nodes.a_max + nodes.liquid - nodes.liquid[0] + future
 
