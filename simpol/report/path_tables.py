@@ -136,7 +136,7 @@ def welfare(data: xr.Dataset) -> Table | None:
             cells = percentages(data[name], data[f"{name}_error"])
             rows += [[group, *pair] for group, pair in zip(labels, cells, strict=True)]
             spreads += standard_errors_in(data, name)
-    span = "for the rest of life" if "birth" in data.dims else "for ever"
+    span = _span_of_a_gain(data)
     caption = (
         f"Welfare: the rise in consumption, {span} and in the first steady state, that would be "
         "worth as much as the change. Groups are those of time 0. The last row counts households."
@@ -146,13 +146,18 @@ def welfare(data: xr.Dataset) -> Table | None:
     return with_standard_errors(table, spreads, [True] * len(rows))
 
 
+def _span_of_a_gain(data: xr.Dataset) -> str:
+    return "for the rest of life" if "birth" in data.dims else "for ever"
+
+
 def change_in_spending(data: xr.Dataset) -> str:
     """A sentence to stand beside any welfare that is shown, if government spending changes."""
     names = [name for name in ("spending_change", "long_run_spending_change") if name in data]
     if not any(abs(data[name]) > data[f"{name}_error"] for name in names):
         return ""
     ((change, _),) = percentages(data["spending_change"], data["spending_change_error"])
-    return f"Government spending changes by as much as {change.text}% of consumption for ever. " + (
+    span = _span_of_a_gain(data)
+    return f"Government spending changes by as much as {change.text}% of consumption {span}. " + (
         VALUED if scenarios_in(data)[-1].values_spending else NOT_VALUED
     )
 
