@@ -225,3 +225,13 @@ def test_where_bonds_fix_mean_wealth_the_horizon_waits_for_the_price(monkeypatch
     path = simpol.transition(first, final, {REPLACEMENT: {"times": [0, 2], "values": [0.1, 0.11]}})
     distance = abs(path.r - path.after.sel(statistic="r"))
     assert distance[-1] < 1e-3 * distance.max()
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:limited accuracy", "ignore:spending balances")
+@pytest.mark.parametrize("changes", [{"life_cycle.annuities": True}, {}], ids=str)
+def test_no_goods_are_lost_when_the_wish_to_bequeath_ends(changes, monkeypatch):
+    monkeypatch.setattr("simpol.bars.refinement.MOST_LEVELS_IN_TIME", 3)
+    final = short(government__consumption_tax=0.1)
+    first = with_values(final, {"life_cycle.bequest_motive": {"weight": 5, "shift": 0.5}})
+    assert_balanced(simpol.transition(first, with_values(final, changes)))

@@ -25,7 +25,7 @@ from simpol.model.household import BORROWING_LIMIT
 from simpol.model.inputs import Inputs
 from simpol.model.life import ESTATES, GROWTH_OF_WEALTH
 from simpol.model.markets import BOND_SUPPLY
-from simpol.model.means import WEALTH, Means
+from simpol.model.means import CONSUMPTION, WEALTH, Means
 from simpol.numerics.dates import Dates
 from simpol.numerics.grid import Array
 
@@ -85,7 +85,7 @@ class Path:
         unluckiest = list(self.first.unluckiest.wealth[:, self.steps[0].cohorts.place])
         for people in self._followed():
             left = people.left_at_the_last_age
-            means.append(self._means_of(people, left - left_before))
+            means.append(self._means_of(people, left, left_before))
             left_before = left
             for k, policy in enumerate(people.policies):
                 in_this_step, later = policy.of_the_unluckiest(unluckiest[k][: len(policy.choice)])
@@ -125,11 +125,17 @@ class Path:
                 values[k] = policy.value_before(policy.utility(self.floor), later)
             yield policies, values
 
-    def _means_of(self, people: Population, rise_in_what_is_left: float) -> Means:
-        """Those who reach the last age between two steps leave half of their wealth to each."""
+    def _means_of(self, people: Population, left: float, left_before: float) -> Means:
+        """Those who reach the last age between two steps leave half of their wealth to each.
+
+        If the news has taken away their wish to bequeath, they spend the second half instead.
+        """
         means = dict(people.means)
-        means[ESTATES] -= rise_in_what_is_left / 2
-        means[GROWTH_OF_WEALTH] += rise_in_what_is_left / 2
+        means[ESTATES] -= (left - left_before) / 2
+        means[GROWTH_OF_WEALTH] += (left - left_before) / 2
+        if not life_of(people.inputs).bequest_motive:
+            means[ESTATES] -= left_before / 2
+            means[CONSUMPTION] += left_before / 2 / people.inputs.household.price
         length = people.cohorts.length
         return to_clear(means, people.inputs, length) if self.has_fixed_supply else means
 
