@@ -6,6 +6,9 @@ value of the flow c·∂U/∂c. So g(λ) = ΔV/S for one household, and the rati
 Under ``ghh``, utility is that of c − v(h), which grows by more than λ. The gain from each λ then
 has a value of its own. Those are found for a range of λ, and the one that gives ΔV is read between
 them.
+
+With noise in wealth, households pay for reflection at the borrowing limit by consuming less. That
+part of consumption rises by λ too, and so does its price, the marginal utility of the poorest.
 """
 
 from collections.abc import Callable, Sequence
@@ -22,6 +25,14 @@ TRIED = 48  # values of λ under ghh; an even number, so that none is zero
 WIDEST = 1e3  # the factor by which they at most raise or lower the c − v(h) of the hardest working
 
 
+class Reflection(NamedTuple):
+    """What one type gives up, so that noise cannot push its wealth below the borrowing limit."""
+
+    spending: Array  # by state, in a year
+    choice: Array  # the least that is affordable at the limit, which sets the price
+    leverage: float  # spending over that choice
+
+
 class Plan(NamedTuple):
     """One type's choices in a steady state, and what any flow of utility is worth to it."""
 
@@ -30,6 +41,7 @@ class Plan(NamedTuple):
     supply: Supply
     choice: Array
     value_of: Callable[[Array], Array]  # from a flow by state, to its discounted sum by state
+    reflection: Reflection | None = None
 
 
 class Equivalents:
@@ -80,7 +92,20 @@ class Equivalents:
 def _flow_of_scale(plan: Plan) -> Array:
     """c·∂U/∂c; or under ghh the same of c − v(h). The marginal value of spending gives both."""
     flow = plan.weight_of_utility * plan.preferences.scale(plan.choice)
-    return flow if isinstance(plan.supply, Ghh) else flow * _leverage(plan)
+    if not isinstance(plan.supply, Ghh):
+        flow = flow * _leverage(plan)
+    # The cost grows as (1 + λ)^(1 − γ), and so it adds (γ − 1)·g(λ) times itself to the value.
+    return flow + (plan.preferences.gamma - 1) * _cost_of_reflection(plan)
+
+
+def _cost_of_reflection(plan: Plan, share: float = 0.0) -> Array | float:
+    """By state: its flow of utility, once consumption has risen by this share under ghh."""
+    if not plan.reflection:
+        return 0.0
+    spending, least, leverage = plan.reflection
+    least = least * max(1 + share * leverage, 1 / WIDEST)
+    price = plan.weight_of_utility * plan.preferences.marginal_utility(least)
+    return price * (1 + share) * spending
 
 
 def _leverage(plan: Plan) -> Array:
@@ -90,7 +115,8 @@ def _leverage(plan: Plan) -> Array:
 
 def _gain_from(share: float, plan: Plan) -> Array:
     more = plan.choice * (1 + share * _leverage(plan))
-    return plan.weight_of_utility * gain(more, plan.choice, plan.preferences.gamma)
+    from_consuming = plan.weight_of_utility * gain(more, plan.choice, plan.preferences.gamma)
+    return from_consuming - (_cost_of_reflection(plan, share) - _cost_of_reflection(plan))
 
 
 def _shares_to_try(leverage: float) -> Array:

@@ -95,3 +95,39 @@ def test_a_path_past_the_limit_on_size_is_refused_before_anything_is_solved(monk
     for more in ({}, {"calibrate": section}):
         with pytest.raises(simpol.ConfigError, match=r"^the path needs .* above the limit of 3e"):
             simpol.transition(saver(0.3) | {"grid": {"points": 200_000}} | more)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"economy.gamma": 0.5},
+        {"labour": {"kind": "cobb_douglas", "consumption_share": 0.4}},
+        {"income": saver(0.5)["income"]},
+    ],
+    ids=str,
+)
+def test_with_noise_a_tax_that_takes_a_fifth_of_all_consumption_costs_everyone_a_fifth(changes):
+    first = with_values({"economy": {"r": 0.03, "rho": 0.04, "gamma": 2, "sigma": 0.22}}, changes)
+    path = simpol.transition(first, first | {"government": {"consumption_tax": 0.25}}, times=[0])
+    for name in ("welfare", "long_run_welfare", "welfare_by_quintile"):
+        assert (abs(path[name] + 0.2) <= path[f"{name}_error"]).all(), name
+        assert path[f"{name}_error"].max() < 1e-4
+
+
+def test_with_noise_ghh_and_next_to_no_cost_of_work_give_the_welfare_of_fixed_hours():
+    fixed = {"economy": {"r": 0.03, "rho": 0.04, "gamma": 2, "sigma": 0.22}}
+    first = fixed | {"labour": {"kind": "ghh", "frisch": 0.001}}
+    final = first | {"government": {"consumption_tax": 0.25}}
+    assert simpol.transition(first, final, times=[0]).welfare == pytest.approx(-0.2, abs=2e-4)
+
+
+@pytest.mark.filterwarnings("ignore:limited accuracy")
+def test_what_a_fat_tail_stops_consuming_is_not_laid_on_the_poorest():
+    rho, death, growth = 0.04, 0.02, 0.02 / 1.15
+    first = {"economy": {"r": rho + growth, "rho": rho, "gamma": 1, "death": death}}
+    path = simpol.transition(first, first | {"government": {"consumption_tax": 0.25}}, times=[0])
+    # The poorest fifth are the youngest, and each of them consumes a fifth less.
+    at_birth, oldest = (rho + death) / (rho + growth + death), -np.log(0.8) / death
+    total = at_birth * death * np.expm1((growth - death) * oldest) / (growth - death)
+    assert path.consumption_change_by_quintile[0].item() == pytest.approx(-total, rel=0.01)

@@ -16,9 +16,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from simpol.config.numerics import Numerics
-from simpol.households.equivalents import Equivalents, Plan
+from simpol.households.equivalents import Equivalents, Plan, Reflection
 from simpol.households.one_asset.hjb import backward
 from simpol.households.one_asset.path import Path
+from simpol.households.one_asset.problem import Problem
 from simpol.households.one_asset.steady import Steady
 from simpol.households.ranking import running_total
 from simpol.households.welfare import (
@@ -92,10 +93,19 @@ def _equivalents(people: Steady) -> Equivalents:
     for part in people.parts:
         problem, x = part.policy.problem, part.policy.choice
         value_of = Resolvent.of(part.generator_of_values, problem.discount).solve
-        plans.append(
-            Plan(problem.preferences, problem.weight_of_utility, problem.supply, x, value_of)
-        )
+        tastes = problem.preferences, problem.weight_of_utility
+        plans.append(Plan(*tastes, problem.supply, x, value_of, _reflection_in(problem)))
     return Equivalents(plans)
+
+
+def _reflection_in(problem: Problem) -> Reflection | None:
+    if problem.has_atom:
+        return None
+    supply, at_the_limit = problem.supply, problem.cash_flow[:, :1]
+    forgone = -problem.net_of_reflection(np.zeros_like(problem.cash_flow))
+    leverage = supply.price * supply.consumption(at_the_limit) / at_the_limit
+    poorest = at_the_limit.argmin()
+    return Reflection(supply.price * forgone, at_the_limit[poorest], leverage[poorest].item())
 
 
 def _between(first: Steady, final: Steady, before: Array, equivalents: Equivalents) -> Totals:

@@ -46,19 +46,23 @@ class Groups:
         )  # (type, income, wealth, group)
         self.sizes = self.mass.sum(axis=(0, 1, 2))
 
-        # What is consumed past the last node is counted there.
-        self.of_the_tail = np.zeros(first.wealth.size)
-        if (at_the_top := mass[..., -1].sum()) > 0:
-            self.of_the_tail[-1] = first.consumption_beyond / at_the_top
+    def following(
+        self,
+        policies: Iterable[Sequence[Policy]],
+        revaluation: float,
+        tails: Sequence[Array] | None = None,
+    ) -> ByGroup:
+        """Return the groups' consumption under these policies, which are by step and then by type.
 
-    def following(self, policies: Iterable[Sequence[Policy]], revaluation: float) -> ByGroup:
-        """The groups' consumption under these policies, which are by step and then by type."""
+        ``tails`` has ``of_the_tail`` for each step. Without it, the tail stays as it was at first.
+        """
+        tails = tails or [of_the_tail(self.first)] * len(self.lengths)
         masses, totals = list(self.mass), []
         if revaluation != 1:
             masses = [moved_by(revaluation, self.first.wealth, mass) for mass in masses]
-        for by_type, dt in zip(policies, self.lengths, strict=True):
+        for by_type, tail, dt in zip(policies, tails, self.lengths, strict=True):
             masses = [_forward(*pair, dt) for pair in zip(masses, by_type, strict=True)]
-            totals.append(self._totals(masses, [*map(self._consumed, by_type)]))
+            totals.append(self._totals(masses, [k.net_consumption + tail for k in by_type]))
             masses = [k.problem.at_the_end(mass) for k, mass in zip(by_type, masses, strict=True)]
         consumption = self._above_the_mean(np.array(totals))
         return ByGroup(consumption, consumption - self._with_no_news)
@@ -67,7 +71,8 @@ class Groups:
     def _with_no_news(self) -> Array:
         """One policy holds throughout, so one table of expected consumption serves all groups."""
         generators = [generator_of(policy) for policy in self.first.policies]
-        expected, totals = [*map(self._consumed, self.first.policies)], []
+        tail = of_the_tail(self.first)
+        expected, totals = [policy.net_consumption + tail for policy in self.first.policies], []
         for dt in self.lengths:
             for k, policy in enumerate(self.first.policies):
                 death, births = policy.problem.death, policy.problem.births
@@ -75,9 +80,6 @@ class Groups:
                 expected[k] = solved / dt + death * (births * solved).sum()
             totals.append(self._totals(self.mass, expected))
         return self._above_the_mean(np.array(totals))
-
-    def _consumed(self, policy: Policy) -> Array:
-        return policy.net_consumption + self.of_the_tail
 
     def _totals(self, masses: Iterable[Array], by_type: Sequence[Array]) -> Array:
         pairs = zip(by_type, masses, strict=True)
@@ -92,7 +94,16 @@ class Groups:
 def consumption_on(path: Path) -> ByGroup:
     """The groups' consumption along a path."""
     policies = (people.policies for people in path.people)
-    return Groups(path.first, path.dates.lengths).following(policies, path.revaluation)
+    tails = [*map(of_the_tail, path.people)]
+    return Groups(path.first, path.dates.lengths).following(policies, path.revaluation, tails)
+
+
+def of_the_tail(people: Population) -> Array:
+    """Return by node what each household consumes past the last one, which is counted there."""
+    amounts, beyond = np.zeros(people.wealth.size), people.consumption_beyond
+    if beyond and (at_the_top := people.signed_mass[..., -1].sum()) > 0:
+        amounts[-1] = beyond / at_the_top
+    return amounts
 
 
 def _forward(mass: Array, policy: Policy, dt: float) -> Array:
