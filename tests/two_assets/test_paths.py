@@ -65,3 +65,24 @@ def test_the_pages_hank_has_a_small_transition_that_is_its_linear_response():
         assert change == pytest.approx(response, abs=0.01 * abs(response).max()), name
     assert f"output by {-10 * cycle['response'].sel(statistic='Y', time=0).item():.2%}" in page
     assert f"equity by {-10 * path['revaluation'].item():.1%}" in page
+
+
+@pytest.mark.slow
+def test_a_constant_in_utility_is_discounted_along_a_path_of_growth():
+    """The constant changes no choice. So the gain u(1 + λ) − u(1) moves in proportion to it."""
+    economy = {
+        "economy": {"r": 0.01, "rho": 0.07, "gamma": 2, "growth": 0.01},
+        "income": {"levels": [0.6, 1.4], "rates": [[-0.3, 0.3], [0.3, -0.3]]},
+        "illiquid": {"r": 0.045, "linear_cost": 0.02, "convex_cost": 0.4, "shift": 0.25},
+    }
+    paths = {"economy.growth": {"change": 0.01, "persistence": 0.7}}
+
+    def gain(constant):
+        sections = economy | {"household": {"utility": {"u": constant}}}
+        path = simpol.transition(sections, paths=paths, times=[0], tolerance=0.25)
+        return path.welfare.item() / (1 + path.welfare.item()), path.mean_consumption.item()
+
+    (without, consumption), (with_it, _) = gain("0"), gain("-0.5")
+    # A faster trend raises the discount rate by 0.01·0.7^t. Here the scale of a gain is near 1/c.
+    share_lost = 0.01 / (0.08 - np.log(0.7))
+    assert with_it - without == pytest.approx(0.5 * share_lost * consumption, rel=0.1)

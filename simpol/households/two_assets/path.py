@@ -14,7 +14,7 @@ from simpol.equilibrium.failures import Infeasible
 from simpol.errors import NotConverged
 from simpol.households.two_assets.choice import Choice
 from simpol.households.two_assets.fpk import generator_of, mass_after_a_step
-from simpol.households.two_assets.hjb import Bellman, Later, is_sound, solve_hjb
+from simpol.households.two_assets.hjb import Bellman, Later, Utility, is_sound, solve_hjb
 from simpol.households.two_assets.part import Part
 from simpol.households.two_assets.population import Population
 from simpol.households.two_assets.problem import Problem
@@ -111,7 +111,16 @@ def _plans(
         choices.append(later.choice)
         equivalents.append(later.equivalent)
         tick()
-    return choices[::-1], equivalents[::-1], later.value
+    return choices[::-1], equivalents[::-1], later.value + _left_out(problems, dates, later.utility)
+
+
+def _left_out(problems: Sequence[Problem], dates: Dates, utility: Utility) -> float:
+    """The constant that the solver takes off utility is worth this much more on the path than in
+    the final steady state, since a change in growth moves the discount rate."""
+    for_ever = years = 1 / utility.discount
+    for problem, length in zip(problems[::-1], dates.lengths[::-1].tolist(), strict=True):
+        years = (length + years) / (1 + length * problem.household.discount)
+    return utility.offset * (years - for_ever)
 
 
 def _masses(
