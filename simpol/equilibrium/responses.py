@@ -9,13 +9,15 @@ Write s(t) for the shocks, x(t) for the unknowns, and M(t) for the households' m
 """
 
 from collections.abc import Callable, Container, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from simpol.config.formula import Formula
+from simpol.equilibrium.kinks import check_for_kinks
 from simpol.equilibrium.linear import GapModel, LinearEconomy, columns
+from simpol.equilibrium.reduced import NUDGE
 from simpol.equilibrium.riccati import LinearPath, Riccati
 from simpol.model.inputs import Inputs
 from simpol.model.means import Means
@@ -76,6 +78,7 @@ class Responses:
         self.keys, self.fastest, self.repeats = keys, fastest, repeats
         self.rates = [rate for one in shocks for rate in one.rates]  # by case
         self.shock_of = [k for k, one in enumerate(shocks) for _ in one.rates]
+        self._check_for_kinks()
         households, count = economy.households, len(economy.steady.means)
         effects = [households.effect_of(self._nudge(one), one.typical_size) for one in shocks]
 
@@ -99,6 +102,24 @@ class Responses:
         self.of_outcomes = self.derivatives(self._outcomes)
         self.of_checks = [self.derivatives(partial(self._check, k)) for k in economy.model.checks]
         self.outcomes_by_growth = {name: self._by_growth_of(name) for name in stocks}
+
+    def _check_for_kinks(self) -> None:
+        model, steady = self.economy.model, self.economy.steady
+        own = model.given.keys.formulas
+        formulas = [*model.given.formulas, *(model.own.formulas if model.own else ()), *own.terms]
+        formulas += [one for one in own.outcomes if one.name in self.outcomes]
+        formulas += filter(None, (own.assets, own.liquid_assets))
+        nudges = [(self._nudge(one), one.typical_size) for one in self.shocks]
+        nudges += [(nudge, 1.0) for nudge in self.economy.nudges]
+
+        @cache
+        def moves(name: str) -> bool:
+            """Only a key can be known to stay where it is."""
+            return "." not in name or any(
+                nudged(NUDGE * size)[name] != nudged(-NUDGE * size)[name] for nudged, size in nudges
+            )
+
+        check_for_kinks(formulas, model.at(steady.inputs, steady.means), moves)
 
     def shocks_on(self, dates: Dates) -> Array:
         """Return the path s of the shocks at the end of each step, by (step, 1, case)."""

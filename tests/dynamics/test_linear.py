@@ -131,3 +131,57 @@ def test_a_shock_to_the_tax_on_consumption_gives_the_response_of_a_small_path(la
         change = path[name] - path.before.sel(statistic=name)
         response = cycle.response.sel(statistic=name).squeeze()
         assert abs(response - change).max() < 0.01 * abs(change).max(), name
+
+
+SHOCK = {"persistence": 0.5, "sd": 1e-3}
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"government.transfer": "0.5*max(0, steady(y) - y)"},
+        {"government.transfer": "0.01*(y < 1)"},
+        {"household": {"benefits": {"relief": "0.5*abs(y - 1)*(state == 0)"}}},
+        {
+            "unknowns": {"T": 0},
+            "equations": {"rule": "T = min(0, y - 1)"},
+            "government.transfer": "T",
+        },
+    ],
+    ids=str,
+)
+def test_a_kink_just_at_the_steady_state_has_no_linear_response(changes):
+    economy = with_values(GIVEN, changes)
+    with pytest.raises(simpol.ConfigError, match="has a kink or a step just at the steady state"):
+        simpol.cycle(economy, {"economy.y": SHOCK})
+    if "unknowns" not in changes:  # a Jacobian holds those fixed
+        with pytest.raises(simpol.ConfigError, match="has a kink or a step"):
+            simpol.jacobian(economy, periods=4)
+
+
+@pytest.mark.parametrize(
+    "transfer", ["0.01*(y < 0.99)", "max(0, 1 - y)^2", "0*max(0, 1 - y)", "max(0, 0.02 - r)"]
+)
+def test_a_kink_that_is_elsewhere_or_has_no_weight_or_is_not_reached_does_nothing(transfer):
+    plain, with_a_rule = (
+        simpol.cycle(one, {"economy.y": SHOCK}, [1]).response.sel(statistic="mean_consumption")
+        for one in (GIVEN, with_values(GIVEN, {"government.transfer": transfer}))
+    )
+    assert with_a_rule.item() == pytest.approx(plain.item(), rel=1e-4)
+
+
+@pytest.mark.parametrize("inputs", [["economy.r"], ["economy.r", "economy.y"]])
+def test_a_jacobian_holds_a_price_fixed_even_if_it_has_a_formula(inputs):
+    plain, tied = (
+        simpol.jacobian(one, inputs, periods=4).jacobian
+        for one in (GIVEN, with_values(GIVEN, {"economy.y": "1.02 - r"}))
+    )
+    np.testing.assert_allclose(tied, plain, rtol=1e-6)
+
+
+def test_the_channels_add_up_where_a_type_has_its_own_shock_to_a_shared_key():
+    economy = GIVEN | {"types": {"a": {"share": 0.5}, "b": {"share": 0.5, "ability": 1.5}}}
+    shocks = dict.fromkeys(["economy.rho", "types.b.economy.rho"], SHOCK)
+    found = simpol.cycle(economy, shocks, [0, 1])
+    whole = found.response.sel(statistic="mean_consumption")
+    assert abs(found.consumption_by_channel.sum("channel") - whole).max() < 1e-3 * whole.max()

@@ -1,7 +1,7 @@
 """The households' sequence-space Jacobians: how a mean in period t responds to an input in
 period s, at given prices. Time has no error, and three grids give that of wealth."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -16,13 +16,16 @@ from simpol.bars.allowances import (
 from simpol.bars.richardson import WithBars, steps_of
 from simpol.config.dynamics import JacobianSettings
 from simpol.config.fields import nearest
+from simpol.config.illiquid import ILLIQUID_RATE
 from simpol.config.keys import declaration_of
 from simpol.config.scenario import Scenario
+from simpol.equilibrium.kinks import check_for_kinks
 from simpol.equilibrium.periods import by_period
-from simpol.equilibrium.reduced import Effect
+from simpol.equilibrium.reduced import NUDGE, Effect
 from simpol.errors import ConfigError
 from simpol.households.one_asset.estimates import unresponsive_tail
 from simpol.households.one_asset.linear import Linearised
+from simpol.model.household import INTEREST_RATE, WAGE
 from simpol.model.illiquid import ILLIQUID_WEALTH, LIQUID_WEALTH, OF_TWO_ASSETS
 from simpol.model.means import OF_CHOICES, WEALTH
 from simpol.model.model import Model, model_of
@@ -35,6 +38,7 @@ from simpol.studies.dynamics.grids import Ends
 from simpol.studies.dynamics.movable import why_no_linear_response
 from simpol.studies.steady.cautions import economy_warnings
 
+PRICES = INTEREST_RATE, WAGE, ILLIQUID_RATE
 MOST_ENTRIES = 5e7
 # The fastest change that a reduced model follows, per period, and its repeats of each rate.
 CLOSELY, ROUGHLY = (32, 5), (8, 3)
@@ -114,7 +118,9 @@ class _OneGrid:
         self.stocks = [WEALTH]
         if people.inputs.keys.illiquid:
             self.stocks += [LIQUID_WEALTH, ILLIQUID_WEALTH]
-        self.effects = [_effect_of(key, self.households, ends.model) for key in asked.inputs]
+        self.effects = [
+            _effect_of(key, asked.inputs, self.households, ends.model) for key in asked.inputs
+        ]
         weights = np.array([[float(k == name) for k in people.means] for name in asked.outputs])
         self.outputs = [self.households.output(row) for row in weights]
         self.direct = weights @ np.array([effect.direct for effect in self.effects]).T
@@ -127,11 +133,24 @@ class _OneGrid:
         return by_period(reduced, direct, is_stock, asked.periods, asked.period)
 
 
-def _effect_of(key: str, households: Linearised, model: Model) -> Effect:
-    """What the key does at once, while every unknown keeps its value. Formulas follow the key."""
-    steady = replace(households.steady.inputs, formulas=model.given.formulas)
-    size = typical_size(key, steady[key], steady.household.typical_income)
-    return households.effect_of(Nudge(steady, key), size)
+def _effect_of(key: str, inputs: Sequence[str], households: Linearised, model: Model) -> Effect:
+    """What the key does at once, while every unknown and every other input keeps its value.
+
+    If it is a price, so do the other prices. Any other key that has a formula follows it.
+    """
+    held = {*inputs, *(PRICES if key in PRICES else ())}
+    formulas = tuple(one for one in model.given.formulas if not held & {one.name, one.place})
+    steady = replace(households.steady.inputs, formulas=formulas)
+    nudged, size = (
+        Nudge(steady, key),
+        typical_size(key, steady[key], steady.household.typical_income),
+    )
+    check_for_kinks(
+        [*formulas, *steady.keys.formulas.terms],
+        model.at(steady, households.steady.means),
+        lambda name: nudged(NUDGE * size)[name] != nudged(-NUDGE * size)[name],
+    )
+    return households.effect_of(nudged, size)
 
 
 def _reaches_households(key: str, scenario: Scenario) -> bool:

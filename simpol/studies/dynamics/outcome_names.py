@@ -4,12 +4,12 @@ A name is one of these, in this order: another outcome, a statistic of the path,
 such as welfare, a key that stays where it is, or the time t.
 """
 
-import re
 from collections.abc import Collection, Iterator, Mapping
 from graphlib import CycleError, TopologicalSorter
 
 from simpol.config.fields import as_key, nearest
 from simpol.config.formula import Formula
+from simpol.config.keys import is_on_a_diagonal
 from simpol.config.names import Names
 from simpol.config.scenario import Scenario
 from simpol.errors import ConfigError
@@ -165,8 +165,9 @@ class _Meanings:
             key = key.split(".", 2)[-1]
             if key in moving:
                 return key
-        if diagonal := re.fullmatch(r"(.*\.rates\.(\d+)\.)\2", key):
-            return next((one for one in moving if one.startswith(diagonal[1])), "")
+        if is_on_a_diagonal(key):
+            row = key.rpartition(".")[0]
+            return next((one for one in moving if one.startswith(f"{row}.")), "")
         return ""
 
     def _is_a_constant(self, key: str) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from simpol.config.government import balancing_keys
-from simpol.config.keys import declared_keys, is_real
+from simpol.config.keys import declared_keys, is_on_a_diagonal, is_real
 from simpol.config.life_cycle import POPULATION_GROWTH
 from simpol.config.scenario import Scenario
 from simpol.config.variables import Kind, Role
@@ -127,7 +127,8 @@ def _further_keys(references: Iterable[str], model: Model) -> dict[str, str]:
     """The dotted keys among these that are no statistic of the economy, by the names they take."""
     scenario, keys = model.given.keys, {}
     for key in sorted({one for one in references if "." in one}):
-        if key not in (*model.keys_reported.values(), *scenario.keys_found):
+        is_reported = key in (*model.keys_reported.values(), *scenario.keys_found)
+        if not (is_reported or is_on_a_diagonal(key)):
             name = name_as_a_statistic(key)
             keys[key if name in statistics_in(scenario) else name] = key
     return keys
