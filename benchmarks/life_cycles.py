@@ -21,7 +21,7 @@ from benchmarks.transitions import (
 from simpol.config.life_cycle import PROFILES
 
 SEED_OF_STEADY_STATES, STEADY_STATES = 41, 200
-SEED_OF_REFORMS, REFORMS = 51, 30
+SEED_OF_REFORMS, REFORMS = 52, 30
 
 
 def steady_state(seed: int, number: int) -> Case:

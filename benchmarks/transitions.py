@@ -20,7 +20,7 @@ import simpol
 from benchmarks.coverage import beyond_their_bars, print_coverage, print_lists
 from benchmarks.experiments import OUTCOMES, Draw, experiment
 
-SEED, COUNT = 131, 63
+SEED, COUNT = 132, 63
 FAILURES = (simpol.NotConverged, simpol.ConfigError)
 ON_THREE_LEVELS = patch("simpol.bars.refinement.MOST_LEVELS_IN_TIME", 3)
 WELFARE = (

@@ -21,12 +21,14 @@ from benchmarks.transitions import (
 )
 from simpol.households.two_assets import domain
 
-SEED_OF_STEADY_STATES, STEADY_STATES = 64, 100
-SEED_OF_TRANSITIONS, TRANSITIONS = 73, 21
-SEED_OF_CYCLES, CYCLES = 83, 21
+SEED_OF_STEADY_STATES, STEADY_STATES = 65, 100
+SEED_OF_TRANSITIONS, TRANSITIONS = 74, 21
+SEED_OF_CYCLES, CYCLES = 84, 21
 FINER = {"grid": {"points": 129}}
 WITH_MORE_MEMORY = patch("simpol.studies.dynamics.size.MOST_STATES", 1e8)
-FARTHER = {"ROOM": 3 * domain.ROOM, "TOP_OF_A_TAIL": 3 * domain.TOP_OF_A_TAIL}
+FARTHER = {
+    name: 3 * getattr(domain, name) for name in ("ROOM", "TOP_OF_A_TAIL", "AMONG_THE_VERY_RICH")
+}
 
 
 def steady_state(seed: int, number: int) -> Case:
