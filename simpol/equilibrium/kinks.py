@@ -4,55 +4,75 @@ One such is max(0, steady(y) − y). A small rise in y then does nothing, while 
 something. A central difference would report the mean of the two, which is neither.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+
+import numpy as np
 
 from simpol.config.formula import Formula
 from simpol.errors import ConfigError
-from simpol.formulas.tree import COMPARISONS, OF_TWO_NUMBERS, Node, rate_of_change
+from simpol.formulas.tree import COMPARISONS, OF_TWO_NUMBERS, Node, Value, rate_of_change
 from simpol.model.own_equations import LIKE_A_RATE, Moment
+from simpol.model.terms import values_for
 
+Moves = Callable[[str], bool]  # whether the number behind a name can move
+HAS_A_KINK = "has a kink or a step just at the steady state"
 SWITCHES = (*COMPARISONS, *OF_TWO_NUMBERS, "abs")
 WIDE, NARROW = 1e-4, 1e-6  # two nudges, relative to the number that is nudged
 # With no kink, a second difference shrinks as the square of the nudge: here by 1e-4, and not 1e-2.
 LEAST_LEFT_AT_A_KINK = 1e-3
-ROUNDING = 1e-4  # in a second difference, against the first
+ROUNDING = 1e-13  # relative to the largest part of a formula
+# A term is tried at the borrowing limit, and at these odd numbers of typical incomes above it. A
+# kink that holds at only one wealth is no obstacle, and is unlikely to be at one of these.
+WEALTHS = np.array([0, 0.013719, 0.371293, 1.930717, 11.70713, 213.3719])
 
 
-def check_for_kinks(formulas: list[Formula], steady: Moment, moves: Callable[[str], bool]) -> None:
-    """Raise ConfigError if one of these formulas has no slope in a name that ``moves``."""
+def check_for_kinks(formulas: Iterable[Formula], steady: Moment, moves: Moves) -> None:
+    """Raise ConfigError if one of these formulas has no slope in a name that moves."""
     for formula in formulas:
-        for tree in _of_the_whole_economy(formula, steady):
-            values = steady.values_for(tree)
-            moving = list(filter(moves, tree.names))
-            for name in (*moving, *map(rate_of_change, moving)):
-                if _has_a_kink(tree, values, name):
-                    raise ConfigError(
-                        f"{formula.place}: the formula {formula.text!r} has a kink or a step just "
-                        "at the steady state, so a small rise and a small fall have different "
-                        "effects, and there is no linear response; solve a transition for each, "
-                        "or keep only the side of the formula that you want"
-                    )
+        if has_a_kink(formula, steady, moves):
+            raise ConfigError(
+                f"{formula.place}: the formula {formula.text!r} {HAS_A_KINK}, so a small rise and "
+                "a small fall have different effects, and there is no linear response; solve a "
+                "transition for each, or keep only the side of the formula that you want"
+            )
 
 
-def _of_the_whole_economy(formula: Formula, steady: Moment) -> Iterator[Node]:
-    """The formula, if it has a switch. Of a term, each switch that is the same for everyone."""
-    switches = [part for part in formula.tree.parts() if part.kind in SWITCHES]
-    if formula not in steady.inputs.keys.formulas.terms:
-        yield from [formula.tree] if switches else []
-        return
-    for switch in switches:
-        if all("." in name or name in steady.inputs.aggregates for name in switch.names):
-            yield switch
+def has_a_kink(formula: Formula, steady: Moment, moves: Moves) -> bool:
+    """Whether the formula lacks a slope in some name that moves, for anybody."""
+    tree = formula.tree
+    if not any(part.kind in SWITCHES for part in tree.parts()):
+        return False
+    if formula in steady.inputs.keys.formulas.terms:
+        return any(_bends(tree, *case) for case in _cases_of_a_term(tree, steady, moves))
+    values, moving = steady.values_for(tree), list(filter(moves, tree.names))
+    return any(_bends(tree, values, name) for name in (*moving, *map(rate_of_change, moving)))
 
 
-def _has_a_kink(tree: Node, values: Mapping[str, float], name: str) -> bool:
+def _cases_of_a_term(
+    tree: Node, steady: Moment, moves: Moves
+) -> Iterator[tuple[Mapping[str, Value], str]]:
+    """For each type and each name that moves: the values at some of its states, and that name."""
+    for household in steady.inputs.households:
+        above = household.typical_income * WEALTHS
+        if household.illiquid:
+            household = household.with_holdings(above)
+        choice = 0.5 * household.typical_income + 0.05 * above[None, :]
+        values = values_for(household, household.a_min + above, choice)
+        for name in household.named.keys() & tree.names:
+            is_a_shared_key = household.name and "." in name and not name.startswith("types.")
+            if moves(f"types.{household.name}.{name}" if is_a_shared_key else name):
+                yield values, name
+
+
+def _bends(tree: Node, values: Mapping[str, Value], name: str) -> bool:
     at_rest = values.get(name, 0.0)
 
-    def changes(nudge: float) -> list[float]:
-        step = nudge * max(abs(at_rest), LIKE_A_RATE)
-        either_side = ({**values, name: at_rest + side * step} for side in (-1, 1))
-        return [float(tree.value(one) - tree.value(values)) for one in either_side]
+    def second_difference(nudge: float) -> Value:
+        step = nudge * np.maximum(abs(at_rest), LIKE_A_RATE)
+        lower, higher = (tree.value({**values, name: at_rest + side * step}) for side in (-1, 1))
+        return abs(lower + higher - 2 * tree.value(values))
 
-    wide, narrow = changes(WIDE), changes(NARROW)
-    bend = abs(sum(narrow))
-    return bend > LEAST_LEFT_AT_A_KINK * abs(sum(wide)) + ROUNDING * sum(map(abs, narrow))
+    with np.errstate(invalid="ignore"):  # where a term has no value, it has no kink
+        rounding = ROUNDING * sum(abs(part.value(values)) for part in tree.parts())
+        if_smooth = LEAST_LEFT_AT_A_KINK * second_difference(WIDE) + rounding
+        return bool(np.any(second_difference(NARROW) > if_smooth))

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simpol.config.formula import Formula
-from simpol.equilibrium.kinks import check_for_kinks
+from simpol.equilibrium.kinks import HAS_A_KINK, check_for_kinks, has_a_kink
 from simpol.equilibrium.linear import GapModel, LinearEconomy, columns
 from simpol.equilibrium.reduced import NUDGE
 from simpol.equilibrium.riccati import LinearPath, Riccati
@@ -78,7 +78,6 @@ class Responses:
         self.keys, self.fastest, self.repeats = keys, fastest, repeats
         self.rates = [rate for one in shocks for rate in one.rates]  # by case
         self.shock_of = [k for k, one in enumerate(shocks) for _ in one.rates]
-        self._check_for_kinks()
         households, count = economy.households, len(economy.steady.means)
         effects = [households.effect_of(self._nudge(one), one.typical_size) for one in shocks]
 
@@ -86,6 +85,7 @@ class Responses:
         self.followed = [k for k in range(count) if households.varies(k, effects + economy.effects)]
         others = {k: one for k, one in households.other_outputs().items() if k in names}
         self.undefined = {name: why for name, why in others.items() if isinstance(why, str)}
+        self.undefined |= self._outcomes_with_no_slope()
         self.others = {name: one for name, one in others.items() if not isinstance(one, str)}
         outputs = [households.output(weights) for weights in np.eye(count)[self.followed]]
         outputs += self.others.values()
@@ -103,12 +103,12 @@ class Responses:
         self.of_checks = [self.derivatives(partial(self._check, k)) for k in economy.model.checks]
         self.outcomes_by_growth = {name: self._by_growth_of(name) for name in stocks}
 
-    def _check_for_kinks(self) -> None:
+    def _outcomes_with_no_slope(self) -> dict[str, str]:
+        """Why each of the user's outcomes has no response, if it has a kink or names what has none.
+
+        A kink in any formula that the economy itself rests on raises ConfigError.
+        """
         model, steady = self.economy.model, self.economy.steady
-        own = model.given.keys.formulas
-        formulas = [*model.given.formulas, *(model.own.formulas if model.own else ()), *own.terms]
-        formulas += [one for one in own.outcomes if one.name in self.outcomes]
-        formulas += filter(None, (own.assets, own.liquid_assets))
         nudges = [(self._nudge(one), one.typical_size) for one in self.shocks]
         nudges += [(nudge, 1.0) for nudge in self.economy.nudges]
 
@@ -119,7 +119,17 @@ class Responses:
                 nudged(NUDGE * size)[name] != nudged(-NUDGE * size)[name] for nudged, size in nudges
             )
 
-        check_for_kinks(formulas, model.at(steady.inputs, steady.means), moves)
+        own, at_rest = model.given.keys.formulas, model.at(steady.inputs, steady.means)
+        formulas = [*model.given.formulas, *(model.own.formulas if model.own else ()), *own.terms]
+        check_for_kinks([*formulas, *filter(None, (own.assets, own.liquid_assets))], at_rest, moves)
+
+        reasons: dict[str, str] = {}
+        for outcome in (one for one in own.outcomes if one.name in self.outcomes):
+            if has_a_kink(outcome, at_rest, moves):
+                reasons[outcome.name] = f"its formula {HAS_A_KINK}"
+            elif lacking := [k for k in outcome.tree.names if k in self.undefined | reasons]:
+                reasons[outcome.name] = f"it names {lacking[0]}, which has no response"
+        return reasons
 
     def shocks_on(self, dates: Dates) -> Array:
         """Return the path s of the shocks at the end of each step, by (step, 1, case)."""
@@ -153,13 +163,14 @@ class Responses:
             change = np.diff(outcomes[:, self.outcomes.index(name)], axis=0, prepend=0.0)
             outcomes += by_growth[:, None] * (change / dates.lengths[:, None])[:, None, :]
 
-        responses = {name: np.full_like(s[:, 0], np.nan) for name in self.undefined}
+        responses: dict[str, Array] = {}
         for names, values in (
             (economy.steady.means, means),
             (self.others, of_others),
             (self.outcomes, outcomes),
         ):
             responses |= {name: values[:, k] for k, name in enumerate(names)}
+        responses |= {name: np.full_like(s[:, 0], np.nan) for name in self.undefined}
         gaps = np.reshape([one[:, 0] for one in checks], (len(checks), *s[:, 0].shape))
         return OnDates(responses, x, gaps.swapaxes(0, 1), [one[:, 1:] for one in checks])
 

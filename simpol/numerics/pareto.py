@@ -15,6 +15,8 @@ def mean_slope(values: Array, exponent: float) -> float:
     The share above x is x^(−exponent), and the exponent is above one. The result is infinite if f
     grows at least as fast as that share falls.
     """
+    if np.isinf(values).any():
+        return math.inf
     return _mean_rise(values, exponent) / _mean_rise(PAST_THE_TOP, exponent)
 
 

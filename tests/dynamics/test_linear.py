@@ -6,7 +6,13 @@ from scipy.linalg import expm
 
 import simpol
 from simpol.config.dotted import with_values
+from simpol.config.formula import Formula
+from simpol.equilibrium.kinks import has_a_kink
+from simpol.formulas.parsing import parsed
+from simpol.model.model import model_of
+from simpol.model.own_equations import Moment
 from simpol.numerics.exponentials import Exponentials
+from simpol.studies.validity import checked_scenario
 from tests.dynamics.test_transitions import EVERYTHING, FIRM, GIVEN
 from tests.reference import TABLE_2_ECONOMY
 from tests.reference_paths import BONDS, PRODUCTIVITY, RESPONSES, SEVEN, TIMES, VOLATILITIES
@@ -142,6 +148,7 @@ SHOCK = {"persistence": 0.5, "sd": 1e-3}
         {"government.transfer": "0.5*max(0, steady(y) - y)"},
         {"government.transfer": "0.01*(y < 1)"},
         {"household": {"benefits": {"relief": "0.5*abs(y - 1)*(state == 0)"}}},
+        {"household": {"benefits": {"floor": "max(0, 0.5 - y*z)"}}},  # the lower income is on it
         {
             "unknowns": {"T": 0},
             "equations": {"rule": "T = min(0, y - 1)"},
@@ -168,6 +175,34 @@ def test_a_kink_that_is_elsewhere_or_has_no_weight_or_is_not_reached_does_nothin
         for one in (GIVEN, with_values(GIVEN, {"government.transfer": transfer}))
     )
     assert with_a_rule.item() == pytest.approx(plain.item(), rel=1e-4)
+
+
+@pytest.mark.parametrize("benefit", ["0*max(0, 1 - y)", "max(0, 1 - y)^2", "0.01*max(0, a - 9*y)"])
+def test_so_it_is_in_a_term(benefit):
+    economy = GIVEN | {"household": {"benefits": {"relief": benefit}}}
+    assert np.isfinite(simpol.cycle(economy, {"economy.y": SHOCK}, [1]).response).all()
+
+
+def test_rounding_is_not_taken_for_a_kink():
+    formula = Formula("tax", "tax", "", parsed("min(0.35*y, 2)/y + max(0, 0.02 + 1.5*p*y)"))
+    inputs = model_of(checked_scenario(GIVEN)).first_inputs
+    for y, p in np.random.default_rng(0).uniform((1, 0), (2, 1e-10), (200, 2)):
+        steady = Moment(inputs, {"y": y, "p": p}, lambda *_: {})
+        assert not has_a_kink(formula, steady, lambda _: True)
+
+
+def test_an_outcome_with_a_kink_alone_has_no_response():
+    outcomes = {"slump": "y < 1", "twice": "2*slump", "pay": "2*y"}
+    found = simpol.cycle(GIVEN | {"outcomes": outcomes}, {"economy.y": SHOCK}, [0]).response
+    assert found.sel(statistic=["slump", "twice"]).isnull().all()
+    assert found.sel(statistic="pay").item() == pytest.approx(2e-3, rel=1e-3)
+
+
+def test_a_jacobian_holds_a_types_key_fixed_if_that_is_an_input_too():
+    economy = GIVEN | {"types": {"a": {"share": 0.5}, "b": {"share": 0.5, "ability": 1.5}}}
+    both = simpol.jacobian(economy, ["economy.rho", "types.b.economy.rho"], periods=4).jacobian
+    whole = simpol.jacobian(economy, ["economy.rho"], periods=4).jacobian
+    np.testing.assert_allclose(both.sum("input"), whole.sum("input"), rtol=1e-3)
 
 
 @pytest.mark.parametrize("inputs", [["economy.r"], ["economy.r", "economy.y"]])

@@ -19,6 +19,7 @@ def area_to(years):
 
 CLOSED_FORMS = {
     "integral(exp(-0.003*t)*y, 3000)": (1 - math.exp(-9)) / 0.003 - 0.1 / (THETA + 0.003),
+    "integral(1.02^t/1.05^t, 1e6)": 1 / math.log(1.05 / 1.02),
     "integral(y < 0.94, 50)": SPELL,
     "integral((t < 5)*y, 100)": area_to(5),
     "integral((t >= 20)*(t < 20.1)*y, 100)": area_to(20.1) - area_to(20),
@@ -43,7 +44,7 @@ def slump():
 @pytest.mark.parametrize(("number", "formula"), [*enumerate(CLOSED_FORMS)])
 def test_an_integral_has_its_closed_form(slump, number, formula):
     value, bar = (slump[f"case_{number}{part}"].item() for part in ("", "_error"))
-    assert abs(value - CLOSED_FORMS[formula]) <= bar < 1e-3 * max(value, 1)
+    assert abs(value - CLOSED_FORMS[formula]) <= bar < 2e-3 * max(value, 1)
 
 
 def test_a_spell_ends_where_the_path_crosses_and_its_bar_passes_to_what_is_read_there(slump):

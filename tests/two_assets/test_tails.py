@@ -76,3 +76,24 @@ def test_the_wealth_past_the_top_stays_while_the_rich_dissave():
     path = simpol.transition(economy, paths=paths, times=[0.25], tolerance=0.2)
     fall = 1 - path.mean_wealth.item() / path.before.sel(statistic="mean_wealth").item()
     assert fall == pytest.approx(0.25 * (0.0656 - 0.02), rel=0.15)  # it is the return that is lost
+
+
+@pytest.mark.slow
+def test_a_term_that_lies_past_the_top_has_no_linear_response_and_not_one_of_zero():
+    means = {"far": "max(a - 40000, 0)"}
+    economy = with_values(TAIL, {"grid": None, "household": {"means": means}})
+    shocks = {"illiquid.r": {"persistence": 0.5, "sd": 1e-3}}
+    found = simpol.cycle(economy, shocks, [2], tolerance=0.25)
+    assert found.response.sel(statistic="far").isnull().all()
+    assert found.response.sel(statistic="mean_wealth") > 0
+    with pytest.raises(simpol.ConfigError, match="past the top of the grid"):
+        simpol.jacobian(economy, outputs=["far"], periods=4)
+
+
+@pytest.mark.slow
+def test_a_term_may_overflow_past_the_top_and_has_no_mean_if_it_outgrows_a_tail():
+    logistic = {"means": {"rich": "exp(a/10)/(1 + exp(a/10))"}}
+    assert 0.5 < estimate(refined(household=logistic, illiquid__r=0.04), "rich")[0] < 1
+    found = refined(household={"means": {"square": "illiquid^2"}})
+    assert np.isnan(estimate(found, "square")[0])
+    assert np.isfinite(estimate(found, "mean_wealth")).all()

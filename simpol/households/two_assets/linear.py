@@ -93,11 +93,13 @@ class Linearised:
     def other_outputs(self) -> dict[str, Output | str]:
         """Return by name each measure of inequality as an output, or why it is undefined.
 
+        A term of the user's is among them only if it has no response, with the reason.
+
         Each moves as the mean of its influence function does. With F the distribution of wealth and
         T its mean, those functions have the slopes (2F − 1 − gini)/T and (1[F > 0.9] −
         top_10_share)/T.
         """
-        people, outputs = self.steady, dict[str, Output | str]()
+        people, outputs = self.steady, dict[str, Output | str](self.steady.past_the_top)
         wealth, gaps = people.wealth, np.diff(people.wealth)
         of_the_top = ((wealth[1:] - people.quantile(0.9)) / gaps).clip(0, 1)
         for statistic, slope in (

@@ -20,12 +20,12 @@ from simpol.households.two_assets.choice import Choice
 from simpol.households.two_assets.problem import Problem
 from simpol.model.budget import Amount
 from simpol.model.means import amounts_with_two_assets
-from simpol.model.terms import amount_of
+from simpol.model.terms import values_for
 from simpol.numerics.grid import Array
 from simpol.numerics.pareto import PAST_THE_TOP, mean_slope
 
 LEAST_EROSION = 1e-5  # a year. A coarse grid may show a little less, next to the ceiling on r.
-FATTEST = 1.01  # the least exponent of a tail over which a term is averaged
+EXPONENTS = 1.01, 30  # the fattest and the thinnest tail over which a term is averaged
 
 
 @dataclass(frozen=True)
@@ -125,12 +125,16 @@ class Part:
         holdings = nodes.a_max * PAST_THE_TOP
         rise_in_x = self._slope_at_the_top(self.x) * (holdings - nodes.a_max)
         x = self.x[-1, :, [node]].T + np.maximum(rise_in_x, 0)[:, None, None]
-        amount = amount_of(term, household.with_holdings(holdings), nodes.liquid[[node]], x)
-        by_holding = np.broadcast_to(amount, x.shape)[..., 0] @ self._richest.sum(axis=1)
+        values = values_for(household.with_holdings(holdings), nodes.liquid[[node]], x)
+        amount = np.broadcast_to(term.tree.value(values), x.shape)[..., 0]
+        # A bounded term, such as a logistic one, may overflow on its way. It then stays as it was.
+        with_a_value = np.logical_and.accumulate(~np.isnan(amount).any(axis=1)).sum()
+        rows = np.arange(holdings.size).clip(max=max(with_a_value - 1, 0))
+        by_holding = amount[rows] @ self._richest.sum(axis=1)
 
         # Past a holding h, a Pareto tail has the wealth h/(exponent − 1) for each household in it.
         exponent = 1 + nodes.a_max * abs(self.mass[-1].sum()) / self.beyond
-        slope = mean_slope(by_holding, max(exponent, FATTEST)) / nodes.a_max
+        slope = mean_slope(by_holding, np.clip(exponent, *EXPONENTS)) / nodes.a_max
         return self.beyond * slope if np.isfinite(slope) or household.rich.has_tail else if_linear
 
     def error_beyond(self, power: int) -> float:

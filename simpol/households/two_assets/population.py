@@ -24,6 +24,8 @@ from simpol.numerics.grid import Array, edges
 from simpol.numerics.lines import mass_by_cell
 from simpol.numerics.repair import without_negatives
 
+NEGLIGIBLE = 1e-3  # the share of a mean that may lie past the last row, and not respond
+
 
 class Population:
     """The households of all types at one date.
@@ -223,6 +225,26 @@ class Population:
         """What the grid's mean of income before tax lacks, with a Pareto tail."""
         pairs = zip(self.parts, self.incomes.before_tax, strict=True)
         return self._over_types([part.added_by_the_tail(income) for part, income in pairs])
+
+    @property
+    def past_the_top(self) -> dict[str, str]:
+        """Return why each of the user's terms has no linear response, if it has none.
+
+        The linear model leaves the wealth past the last row where it is. Its bars allow for that,
+        unless a term has a much larger share out there than wealth has.
+        """
+        terms = self.inputs.household.own_terms
+        if not (terms and self.has_tail):
+            return {}
+        by_type = [part.parts_of_the_tail(part.amounts) for part in self.parts]
+        allowed = max(3 * self.beyond(1).amount / self.gross_wealth, NEGLIGIBLE)
+        return {
+            term.name: "much of it comes from fortunes past the top of the grid, which only a "
+            "transition follows"
+            for term in terms
+            if abs(self._over_types([added[term.name] for added in by_type]))
+            > allowed * abs(self.means[term.name])
+        }
 
     def beyond(self, power: int) -> Beyond:
         """What the grid's mean of wealth, or of its square, lacks with a Pareto tail."""

@@ -118,6 +118,8 @@ class _OneGrid:
         self.stocks = [WEALTH]
         if people.inputs.keys.illiquid:
             self.stocks += [LIQUID_WEALTH, ILLIQUID_WEALTH]
+            for name in people.past_the_top.keys() & asked.outputs:
+                raise ConfigError(f"outputs: {name}: {people.past_the_top[name]}; leave it out")
         self.effects = [
             _effect_of(key, asked.inputs, self.households, ends.model) for key in asked.inputs
         ]
@@ -141,6 +143,8 @@ def _effect_of(key: str, inputs: Sequence[str], households: Linearised, model: M
     held = {*inputs, *(PRICES if key in PRICES else ())}
     formulas = tuple(one for one in model.given.formulas if not held & {one.name, one.place})
     steady = replace(households.steady.inputs, formulas=formulas)
+    # A type that has no value of its own would follow the scenario's key.
+    steady = steady.with_keys({one: steady[one] for one in inputs if one.startswith("types.")})
     nudged, size = (
         Nudge(steady, key),
         typical_size(key, steady[key], steady.household.typical_income),

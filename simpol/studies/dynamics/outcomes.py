@@ -29,7 +29,7 @@ from simpol.numerics.quadrature import edges_at_switches, gauss_rule
 from simpol.studies.dynamics.outcome_names import TIME
 
 Known = Mapping[str, WithBars]
-INTERVALS_IN_A_DOUBLING = 16  # of the time, in an integral past the horizon
+EDGES_IN_A_DOUBLING = 17  # of the time, in an integral past the horizon
 
 
 @dataclass(frozen=True)
@@ -153,7 +153,9 @@ class _Evaluation:
             return exactly(math.nan)
         operation = partial(self._at_a_date if node.kind == AT else self._integral, inner)
         value, error = operation(years)
-        if 0 < bar < math.inf:  # the date is itself a result
+        if not bar < math.inf:
+            return WithBars(value, error + math.inf)
+        if bar:  # the date is itself a result
             ends = (operation(max(years + side * bar, 0.0)).value for side in (-1, 1))
             error = error + max(abs(one - value) for one in ends)
         return WithBars(value, error)
@@ -170,10 +172,13 @@ class _Evaluation:
             value, error = self._summed_on_the_path(tree, np.minimum(dates.knots, within))
         else:
             value, error = self._summed_on_each_level(tree, within)
-        if years > dates.horizon:
-            intervals = math.ceil(INTERVALS_IN_A_DOUBLING * math.log2(years / dates.horizon))
-            later = self._summed_on_the_path(tree, np.geomspace(within, years, intervals + 1))
-            value, error = value + later.value, error + later.error
+        start, last_part = dates.horizon, math.inf
+        while start < years:
+            end = min(2 * start, years)
+            part, bar = self._summed_on_the_path(tree, np.linspace(start, end, EDGES_IN_A_DOUBLING))
+            if not np.isfinite(part) and abs(last_part) <= PATH_NOISE * abs(value):
+                break  # a quotient such as 1.02^t/1.05^t overflows, long after it has faded
+            value, error, start, last_part = value + part, error + bar, end, float(part)
         return WithBars(value, error)
 
     def _summed_on_each_level(self, tree: Node, years: float) -> WithBars:
