@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from simpol.config.numerics import Grid, Postprocess, Solver
     from simpol.errors import ConfigError, NotConverged
 
-__version__ = "0.8.0"
+__version__ = "0.9.0"
 __all__ = [
     "ConfigError",
     "Economy",

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-RELEASES = ["0.1.0", "0.2.0", "0.3.0", "0.4.0", "0.5.0", "0.6.0", "0.7.0"]
+RELEASES = ["0.1.0", "0.2.0", "0.3.0", "0.4.0", "0.5.0", "0.6.0", "0.7.0", "0.8.0"]
 # With sigma > 0, later versions count reflection as consumption forgone. See CHANGELOG.md.
 CORRECTED_WITH_SIGMA = r"mean_consumption|consumption_gini|mpc_\w+|\w+_mpc"
 
