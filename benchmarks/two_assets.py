@@ -21,7 +21,7 @@ from benchmarks.transitions import (
 )
 from simpol.households.two_assets import domain
 
-SEED_OF_STEADY_STATES, STEADY_STATES = 65, 100
+SEED_OF_STEADY_STATES, STEADY_STATES = 66, 100
 SEED_OF_TRANSITIONS, TRANSITIONS = 74, 21
 SEED_OF_CYCLES, CYCLES = 84, 21
 FINER = {"grid": {"points": 129}}

@@ -150,7 +150,9 @@ class Part:
         past_the_top = upper_half * 0.5**rich.tail_exponent
         amount = past_the_top * holdings[-1] ** power * power / (rich.tail_exponent - power)
         gap = abs(self._growth_at_the_top - rich.growth)
-        return float(amount * power * gap / rich.erosion(power))
+        # ``beyond`` keeps the gap for ever. In ``squares_beyond`` it fades as the fortunes grow.
+        fading = rich.growth if power == 2 else 0.0
+        return float(amount * power * gap / (rich.erosion(power) + fading))
 
     @property
     def squares_beyond(self) -> float:
