@@ -92,6 +92,7 @@ def test_with_no_risk_a_path_matches_its_closed_form():
     assert agree(found, "welfare", 1 / (rho * value) - 1)
 
 
+@pytest.mark.slow
 def test_the_accounts_close_at_every_date_of_the_general_economy():
     to = with_values(EVERYTHING, {"government.debt": 0.9, "government.capital_tax": 0.3})
     paths = {
@@ -173,6 +174,7 @@ def test_welfare_is_undefined_where_values_cannot_be_compared_or_summed():
     assert (found["welfare_by_type"] > 0).all() and found["share_gaining"] > 0.999
 
 
+@pytest.mark.slow
 def test_a_horizon_that_is_too_short_is_lengthened_or_refused(monkeypatch):
     to = with_values(GIVEN, {"economy.r": 0.045})
     expected = simpol.transition(GIVEN, to, times=[20, 1e6])

@@ -87,6 +87,7 @@ def test_a_price_that_is_declared_as_a_stock_has_no_path_either():
         simpol.transition(sections, None, {"parameters.tfp": {"change": 0.01, "persistence": 0.5}})
 
 
+@pytest.mark.slow
 def test_the_taylor_principle_holds_at_the_threshold_of_the_reference():
     """Another solver puts the least phi at 0.9925, and nearby steady states put it at 0.9923."""
     assert "many paths" in refusal_of(HANK, {"parameters.phi": 0.9922})

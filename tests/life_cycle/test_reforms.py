@@ -200,6 +200,7 @@ def test_labour_ends_at_its_true_value_though_the_scenarios_do_not_report_it():
     assert_covers(path, "labour", [labour(0), labour(0.01)])
 
 
+@pytest.mark.slow
 def test_the_table_of_cohorts_has_the_one_that_loses_most():
     path = simpol.transition(short(), short(life_cycle__retirement_age=30), tolerance=0.25)
     worst = int(path["welfare_by_birth"].idxmin())

@@ -151,6 +151,7 @@ def test_an_optimum_that_makes_no_sense_is_refused(scenario, choose, objective, 
         simpol.optimum(scenario, {choose: [0.1, 0.4]}, objective)
 
 
+@pytest.mark.slow
 def test_the_long_run_objective_heeds_the_transitions_tolerance():
     choose = {f"to.{TAX}": [0.05, 0.6]}
     usual, tight = (
