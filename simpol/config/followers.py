@@ -3,8 +3,10 @@
 If ``rho`` is the formula 1/beta − 1 and beta is calibrated, then rho has an error too.
 """
 
+from functools import partial
+
 from simpol.config.dotted import value_at, with_values
-from simpol.config.origin import Origin, Shift
+from simpol.config.origin import Origin, Shift, values_after
 from simpol.config.reading import read_scenario
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
 from simpol.errors import ConfigError
@@ -20,11 +22,7 @@ def with_the_follower(key: str, scenario: Scenario, origin: Origin) -> Origin:
     sections = scenario.settings(*MODEL_SECTIONS)
 
     def slope_along(shift: Shift, share: float) -> float:
-        values = {
-            name: found + share * (moved - found)
-            for name, (found, moved) in shift.items()
-            if value_at(sections, name) == found
-        }
+        values = values_after(shift, partial(value_at, sections), share)
         return (read_scenario(with_values(sections, values)).value_of(key) - value) / share
 
     def followed(shift: Shift) -> Shift:

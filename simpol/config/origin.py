@@ -1,7 +1,7 @@
 """The ``origin`` section, which we write and users do not: how a scenario's values were found."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from simpol.config.fields import Section
@@ -45,6 +45,20 @@ class Origin(Section):
         They are under their dotted keys, such as ``origin.shifts``.
         """
         return {SHIFTS: self.shifts} | ({SAMPLING: self.sampling} if self.sampling else {})
+
+
+def values_after(
+    shift: Shift, value_of: Callable[[str], Any], times: float = 1.0
+) -> dict[str, float]:
+    """Return the value of each key that this multiple of the shift moves.
+
+    A key that was overridden, swept or edited no longer has the error of the value found.
+    """
+    return {
+        key: found + times * (moved - found)
+        for key, (found, moved) in shift.items()
+        if moved != found and value_of(key) == found
+    }
 
 
 def _moves_of(key: str, value: float, shifts: Iterable[Shift]) -> list[float]:

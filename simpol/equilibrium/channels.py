@@ -6,7 +6,6 @@ revalues their wealth is one more channel. The model is linear, so the parts sum
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -37,7 +36,7 @@ class Channels:
         def alone(key: str, amount: float) -> Inputs:
             """The others are set too, or a type's key would follow the scenario's."""
             held = {other: steady.inputs[other] for other in keys}
-            return replace(steady.inputs, formulas=()).with_keys(held | {key: held[key] + amount})
+            return steady.inputs.with_only(held | {key: held[key] + amount})
 
         self.of_keys = responses.derivatives(values)
         effects = [households.effect_of(partial(alone, key), sizes[key]) for key in keys]

@@ -9,8 +9,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 import numpy as np
 
 from simpol.config.formula import Formula
+from simpol.equilibrium.reduced import NUDGE
 from simpol.errors import ConfigError
 from simpol.formulas.tree import COMPARISONS, OF_TWO_NUMBERS, Node, Value, rate_of_change
+from simpol.model.inputs import Inputs
 from simpol.model.own_equations import LIKE_A_RATE, Moment
 from simpol.model.terms import values_for
 
@@ -24,6 +26,11 @@ ROUNDING = 1e-13  # relative to the largest part of a formula
 # A term is tried at the borrowing limit, and at these odd numbers of typical incomes above it. A
 # kink that holds at only one wealth is no obstacle, and is unlikely to be at one of these.
 WEALTHS = np.array([0, 0.013719, 0.371293, 1.930717, 11.70713, 213.3719])
+
+
+def is_moved(name: str, nudged: Callable[[float], Inputs], size: float) -> bool:
+    """Whether a key or an aggregate changes with an input, which has this typical size."""
+    return nudged(NUDGE * size)[name] != nudged(-NUDGE * size)[name]
 
 
 def check_for_kinks(formulas: Iterable[Formula], steady: Moment, moves: Moves) -> None:

@@ -15,9 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from simpol.config.formula import Formula
-from simpol.equilibrium.kinks import HAS_A_KINK, check_for_kinks, has_a_kink
+from simpol.equilibrium.kinks import HAS_A_KINK, check_for_kinks, has_a_kink, is_moved
 from simpol.equilibrium.linear import GapModel, LinearEconomy, columns
-from simpol.equilibrium.reduced import NUDGE
 from simpol.equilibrium.riccati import LinearPath, Riccati
 from simpol.model.inputs import Inputs
 from simpol.model.means import Means
@@ -115,9 +114,7 @@ class Responses:
         @cache
         def moves(name: str) -> bool:
             """Only a key can be known to stay where it is."""
-            return "." not in name or any(
-                nudged(NUDGE * size)[name] != nudged(-NUDGE * size)[name] for nudged, size in nudges
-            )
+            return "." not in name or any(is_moved(name, *nudge) for nudge in nudges)
 
         own, at_rest = model.given.keys.formulas, model.at(steady.inputs, steady.means)
         formulas = [*model.given.formulas, *(model.own.formulas if model.own else ()), *own.terms]

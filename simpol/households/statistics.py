@@ -374,6 +374,11 @@ class Measured:
     at_kink: set[str] = field(default_factory=set)  # the user's own that rest on an MPC
     from_functions: set[str] = field(default_factory=set)  # those that are the user's own Python
 
+    def with_hidden(self, errors: Mapping[str, float]) -> Measured:
+        """Return these statistics, with more of the errors that no finer grid would reveal."""
+        hidden = {name: self.hidden.get(name, 0.0) + error for name, error in errors.items()}
+        return self.joined(Measured({}, {}, hidden))
+
     def joined(self, other: Measured) -> Measured:
         """These statistics and the others together. Where both have a name, the other's stands."""
         undefined = {name: why for name, why in self.undefined.items() if name not in other.values}

@@ -112,9 +112,9 @@ class Inputs:
             return self
         return replace(self, growth={**self.growth, **growth}, step=step or self.step)
 
-    def with_only(self, name: str, value: float) -> Self:
-        """Return a copy with one value changed, and with no formula following that change."""
-        return replace(self, formulas=()).with_keys({name: value})
+    def with_only(self, values: Mapping[str, float]) -> Self:
+        """Return a copy with these values changed, and with no formula following them."""
+        return replace(self, formulas=()).with_keys(values)
 
     def own_assets(self, at_the_end: bool = True) -> float:
         """Return the assets on offer in the user's own market.

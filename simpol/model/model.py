@@ -151,7 +151,7 @@ class Model:
             return 1.0
         revalued = first
         for name in jumps:
-            revalued = revalued.with_only(name, at_the_news[name])
+            revalued = revalued.with_only({name: at_the_news[name]})
         return revalued.own_assets() / first.own_assets()
 
     def _with_unknowns(

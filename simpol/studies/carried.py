@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from simpol.config.dotted import value_at, with_values
-from simpol.config.origin import Shift
+from simpol.config.origin import Shift, values_after
 from simpol.config.scenario import MODEL_SECTIONS, Scenario
 from simpol.errors import NotConverged, SimpolError
 from simpol.studies.validity import checked_scenario
@@ -46,14 +46,14 @@ class Nearby:
         """The results once each scenario has taken this multiple of its own shift."""
         pairs = zip(self.scenarios, shifts, strict=True)
         shifted = [_shifted(scenario, shift, times) for scenario, shift in pairs]
-        others = {**self.others, **_moved(shifts[0], self.others.get, times)}
+        others = {**self.others, **values_after(shifts[0], self.others.get, times)}
         return self.results_of(*shifted, *filter(None, [others]))
 
     def feels(self, shifts: Sequence[Shift]) -> bool:
         """Whether any of these shifts, one for each scenario, still moves a value."""
         pairs = zip(self.scenarios, shifts, strict=True)
-        moves_a_key = any(_moved(shift, _values_in(scenario)) for scenario, shift in pairs)
-        return moves_a_key or bool(_moved(shifts[0], self.others.get))
+        moves_a_key = any(values_after(shift, _values_in(scenario)) for scenario, shift in pairs)
+        return moves_a_key or bool(values_after(shifts[0], self.others.get))
 
     def either_side(
         self, shifts: Sequence[Shift], change: float, needs_both: bool = True
@@ -83,7 +83,7 @@ class Nearby:
 
 def shifts_in(scenario: Scenario) -> list[Shift]:
     """The shifts that still apply to the scenario."""
-    return [shift for shift in scenario.origin.shifts if _moved(shift, _values_in(scenario))]
+    return [shift for shift in scenario.origin.shifts if values_after(shift, _values_in(scenario))]
 
 
 def carried_errors(nearby: Nearby) -> Results:
@@ -120,15 +120,6 @@ def _values_in(scenario: Scenario) -> Callable[[str], Any]:
     return lambda key: value_at(sections, key)
 
 
-def _moved(shift: Shift, value_of: Callable[[str], Any], times: float = 1.0) -> dict[str, float]:
-    """A key that was overridden, swept or edited no longer has the error of the value found."""
-    return {
-        key: found + times * (moved - found)
-        for key, (found, moved) in shift.items()
-        if moved != found and value_of(key) == found
-    }
-
-
 def _shifted(scenario: Scenario, shift: Shift, times: float) -> Scenario:
-    values = _moved(shift, _values_in(scenario), times)
+    values = values_after(shift, _values_in(scenario), times)
     return checked_scenario(with_values(scenario.settings(*MODEL_SECTIONS), values))

@@ -55,9 +55,8 @@ def estimates_from(
 
     ``measured`` has the statistics of each of the ``three`` steady states, the coarsest first.
     """
-    grids, in_steps = _ThreeGrids(three, numerics), _means_in_steps(three[-1])
-    hidden = {name: measured[-1].hidden.get(name, 0.0) + one for name, one in in_steps.items()}
-    measured = [*measured[:-1], measured[-1].joined(Measured({}, {}, hidden))]
+    grids = _ThreeGrids(three, numerics)
+    measured = [*measured[:-1], measured[-1].with_hidden(_means_in_steps(three[-1]))]
     estimates, undefined = estimates_of(measured, model, grids.estimate_of)
     with_the_tails_exponent(estimates, undefined, three[-1], measured[-1], model)
     return with_own_outcomes(estimates, undefined, three[-1].inputs)

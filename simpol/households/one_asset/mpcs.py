@@ -7,7 +7,6 @@ spent t years later counts e^(growth·t) times its amount relative to the trend.
 from functools import cache, lru_cache
 
 import numpy as np
-from numpy.polynomial import legendre
 
 from simpol.households.one_asset.fpk import Distribution
 from simpol.households.one_asset.policy import Policy
@@ -16,6 +15,7 @@ from simpol.numerics.elimination import Resolvent
 from simpol.numerics.evolution import summing_weights
 from simpol.numerics.grid import Array
 from simpol.numerics.interpolation import slopes
+from simpol.numerics.quadrature import gauss_rule
 
 LEAST_GAP = 1e-9  # in typical incomes, between two nodes from which an MPC is measured
 # The rate and the terms of each series in time, which ``numerics/evolution`` describes.
@@ -130,8 +130,8 @@ def _weights(*decays: float) -> tuple[Array, Array, Array]:
 @cache
 def _gauss_rule() -> tuple[Array, Array]:
     """Values of √τ, and their weights in a mean over τ. A sum can start as that root does."""
-    nodes, weights = legendre.leggauss(HORIZONS)
-    return (nodes + 1) / 2, weights * (nodes + 1) / 2
+    roots, weights = gauss_rule(np.array([0, 1]), HORIZONS)
+    return roots, 2 * roots * weights
 
 
 def _spending(policy: Policy) -> Array:

@@ -43,9 +43,7 @@ def estimates_from(
     ``measured`` has the statistics of each of the ``three`` steady states, the coarsest first.
     """
     people = three[-1]
-    in_the_tail = _terms_in_the_tail(people)
-    hidden = {name: measured[-1].hidden.get(name, 0.0) + one for name, one in in_the_tail.items()}
-    measured = [*measured[:-1], measured[-1].joined(Measured({}, {}, hidden))]
+    measured = [*measured[:-1], measured[-1].with_hidden(_terms_in_the_tail(people))]
     estimates, undefined = estimates_of(measured, model, _Finest(people, measured).estimate_of)
     with_the_tails_exponent(estimates, undefined, people, measured[-1], model)
     return with_own_outcomes(estimates, undefined, people.inputs)

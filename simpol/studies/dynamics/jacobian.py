@@ -19,9 +19,9 @@ from simpol.config.fields import nearest
 from simpol.config.illiquid import ILLIQUID_RATE
 from simpol.config.keys import declaration_of
 from simpol.config.scenario import Scenario
-from simpol.equilibrium.kinks import check_for_kinks
+from simpol.equilibrium.kinks import check_for_kinks, is_moved
 from simpol.equilibrium.periods import by_period
-from simpol.equilibrium.reduced import NUDGE, Effect
+from simpol.equilibrium.reduced import Effect
 from simpol.errors import ConfigError
 from simpol.households.one_asset.estimates import unresponsive_tail
 from simpol.households.one_asset.linear import Linearised
@@ -145,14 +145,12 @@ def _effect_of(key: str, inputs: Sequence[str], households: Linearised, model: M
     steady = replace(households.steady.inputs, formulas=formulas)
     # A type that has no value of its own would follow the scenario's key.
     steady = steady.with_keys({one: steady[one] for one in inputs if one.startswith("types.")})
-    nudged, size = (
-        Nudge(steady, key),
-        typical_size(key, steady[key], steady.household.typical_income),
-    )
+    nudged = Nudge(steady, key)
+    size = typical_size(key, steady[key], steady.household.typical_income)
     check_for_kinks(
         [*formulas, *steady.keys.formulas.terms],
         model.at(steady, households.steady.means),
-        lambda name: nudged(NUDGE * size)[name] != nudged(-NUDGE * size)[name],
+        lambda name: is_moved(name, nudged, size),
     )
     return households.effect_of(nudged, size)
 
